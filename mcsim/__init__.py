@@ -1,0 +1,1 @@
+"""Monte Carlo and critical values for seasonal unit-root and stationarity tests."""

@@ -1,0 +1,1 @@
+"""What every stage needs: errors, paths, size limits, messages and option checking."""
