@@ -1,0 +1,292 @@
+"""Recognise how a grid lays out its series, and bring it to a Table."""
+
+import re
+
+import numpy as np
+
+from mcsim.core.errors import DataError, suggest
+from mcsim.data.date_forms import fold, is_season, read_date, starts_like_date
+from mcsim.data.grids import Grid
+from mcsim.data.numerals import cell_text, is_missing, is_number
+from mcsim.data.options import ReadOptions
+from mcsim.data.table import Table, counts_rows, find_column, mostly_numbers
+from mcsim.data.time_axis import YEAR_NAMES, Axis, find_axes, is_year, names_time, rival_of
+
+_HEADER_ROWS = 60
+_NO_NUMBERS = (
+    "Found no column of numbers. If the columns were not split, give separator=; "
+    "if a workbook holds formulas, open and save it so that it stores their results."
+)
+
+
+def find_table(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
+    """The data in a grid, without its titles and footers."""
+    table = _by_layout(grid, options, notes)
+    if not table.value_columns:
+        raise DataError(_NO_NUMBERS)
+    return table
+
+
+def _by_layout(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
+    cells, date_format = grid.cells, options.date_format
+    if options.date_column == "none":
+        return _undated(grid, notes)
+    if options.date_column is not None:
+        column = _date_column(cells, options.date_column)
+        if axes := find_axes(cells, date_format, only=column):
+            return _dates_down(grid, axes[0], date_format)
+        raise _unreadable_dates(cells[:, column], column)
+    lines = np.broadcast_to(np.array(grid.lines)[:, None], cells.shape)
+    if table := _year_by_season(cells, lines) or _year_by_season(cells.T, lines.T):
+        return table
+    filled = cells != ""
+    down = find_axes(cells, date_format) if filled.any(axis=0).sum() > 1 else []
+    across = find_axes(cells.T, date_format) if filled.any(axis=1).sum() > 1 else []
+    if across and (not down or across[0].weight > down[0].weight):
+        return _dates_across(grid, across[0], date_format)
+    if not down:
+        table = _undated(grid, notes)
+        _refuse_unread_dates(table)
+        return table
+    if rival := rival_of(down[0], down[1:], date_format):
+        first, second = sorted(axis.columns[0] + 1 for axis in (down[0], rival))
+        raise DataError(
+            f"Columns {first} and {second} hold different dates. "
+            f"Give date_column={first} or date_column={second}."
+        )
+    return _dates_down(grid, down[0], date_format)
+
+
+def _date_column(cells: np.ndarray, wanted: str | int) -> int:
+    tops = [[cell_text(cell) for cell in column[:_HEADER_ROWS]] for column in cells.T]
+    headings = [[text for text in top if text and not is_number(text)] for top in tops]
+    column = find_column(wanted, [""] * len(tops), headings, by_position=True)
+    if column is None:
+        names = [found[0] for found in headings if found]
+        raise DataError(f"date_column: there is no column '{wanted}'. {suggest(wanted, names)}")
+    return column
+
+
+def _unreadable_dates(cells: np.ndarray, column: int) -> DataError:
+    texts = [cell_text(cell) for cell in cells if cell != ""] or [""]
+    return DataError(
+        f"Column {column + 1} should hold dates, but '{texts[len(texts) // 2]}' is not read as "
+        "one. Give a date_format= such as %d.%m.%Y (or excel, for serial numbers), or "
+        "date_column=none to take the rows as they stand, oldest first."
+    )
+
+
+def _refuse_unread_dates(table: Table) -> None:
+    """Dates that are not understood could hide gaps, or rows that run newest first."""
+    for column, name in enumerate(table.names):
+        texts = [text for text in table.texts(column) if not is_missing(text)]
+        if len(table.names) == 1 or len(set(texts)) < 2 or counts_rows(texts):
+            continue
+        datelike = [
+            text
+            for text in texts
+            if is_season(text) or (re.search(r"\d", text) and not is_number(text))
+        ]
+        serials = column == 0 and all(re.fullmatch(r"[1-5]\d{4}", text) for text in texts)
+        stepwise = serials and len(set(np.sign(np.diff([int(text) for text in texts])))) == 1
+        if names_time(name) or 2 * len(datelike) > len(texts) or stepwise:
+            raise _unreadable_dates(table.cells[:, column], column)
+
+
+def _dates_down(grid: Grid, axis: Axis, date_format: str | None) -> Table:
+    others = np.delete(grid.cells, axis.columns, axis=1)
+    dated = [i for i, label in enumerate(axis.labels) if read_date(label, date_format)]
+    # A title or a footer may carry a date too, but it has no number beside it.
+    first = next((i for i in dated if any(map(is_number, others[i]))), None)
+    if first is None:
+        raise DataError(_NO_NUMBERS)
+    dated_rows = set(dated)
+    # Keep a mistyped first date, so that it is refused and not taken for a title.
+    while first and starts_like_date(axis.labels[first - 1]):
+        row = others[first - 1]
+        if not (
+            any(map(is_number, row)) or (first - 1 in dated_rows and all(map(is_missing, row)))
+        ):
+            break
+        first -= 1
+    last = next(i for i in reversed(dated) if any(map(is_number, others[i])))
+    rows = [
+        i
+        for i in range(first, len(others))
+        if any(map(is_number, others[i]))
+        or (i in dated_rows and (i < last or grid.widths[i] >= grid.widths[last]))
+    ]
+    names, aliases = _headings(grid, rows, axis.columns)
+    return Table(
+        grid.cells[rows],
+        names,
+        np.array(grid.lines)[rows],
+        np.array(axis.labels, dtype=object)[rows],
+        axis.columns,
+        aliases,
+        years_filled=axis.years_filled,
+    )
+
+
+def _headings(
+    grid: Grid, body: list[int], date_columns: tuple[int, ...]
+) -> tuple[list[str], list[list[str]]]:
+    """A name for each column, and everything else that is written above it."""
+    above = [[cell_text(cell) for cell in row] for row in grid.cells[: body[0]]]
+    width = grid.cells.shape[1]
+    used = np.flatnonzero((grid.cells[body] != "").any(axis=0))
+    headed = [
+        i for i, row in enumerate(above) if any(row[j] for j in used if j not in date_columns)
+    ]
+    if not headed:
+        _refuse_split_numbers(grid, body, None)
+        return [f"column {j + 1}" for j in range(width)], []
+
+    def merit(i: int) -> tuple[bool, int, int]:
+        row = above[i]
+        names_dates = any(names_time(row[j]) for j in date_columns)
+        in_last_block = all(any(later) for later in above[i : headed[-1]])
+        distinct = len({row[j] for j in used if j not in date_columns and not is_missing(row[j])})
+        return in_last_block, distinct + names_dates, -i if date_columns else i
+
+    header = max(headed, key=merit)
+    _refuse_split_numbers(grid, body, max(grid.widths[i] for i in headed if i >= header))
+    names = [text or f"column {j + 1}" for j, text in enumerate(above[header])]
+    return names, [[above[i][j] for i in headed if above[i][j]] for j in range(width)]
+
+
+def _refuse_split_numbers(grid: Grid, body: list[int], header_width: int | None) -> None:
+    """An unquoted 1,234 adds a cell to its row and shifts the rest."""
+    widths = [grid.widths[i] for i in body]
+    usual = max(set(widths), key=widths.count)
+    limit = usual if header_width is None else header_width
+    for i in body:
+        # The extra cell may be an empty flag, which shows only in the row's length.
+        overlong = grid.widths[i] > usual == limit and is_number(grid.cells[i, limit - 1])
+        if any(map(is_number, grid.cells[i, limit:])) or (overlong and grid.separator == ","):
+            raise DataError(
+                f"Line {grid.lines[i]} has {grid.widths[i]} cells, but the table has {limit} "
+                "columns. If a number holds the separator, quote it; otherwise give every "
+                "column a heading."
+            )
+
+
+def _stack(
+    keys: np.ndarray, names: list[str], values: np.ndarray, labels: np.ndarray, lines: np.ndarray
+) -> Table:
+    """A long table from a block of values, with a row of ``keys`` for each of its rows."""
+    cells = np.column_stack([np.repeat(keys, values.shape[1], axis=0), values.ravel()])
+    return Table(cells, [*names, "value"], lines.ravel(), labels.ravel(), reshaped=True)
+
+
+def _dates_across(grid: Grid, axis: Axis, date_format: str | None) -> Table:
+    header = max(axis.columns)
+    first = next(j for j, label in enumerate(axis.labels) if read_date(label, date_format))
+    while first > 1 and starts_like_date(axis.labels[first - 1]):
+        first -= 1
+    rows = [
+        i for i in range(header + 1, len(grid.lines)) if any(map(is_number, grid.cells[i, first:]))
+    ]
+    if not rows:
+        raise DataError(_NO_NUMBERS)
+    _refuse_split_numbers(grid, rows, grid.widths[header])
+    lines = np.array(grid.lines)[rows]
+    values = grid.cells[rows, first:]
+    names = [
+        cell_text(cell) or f"label {j + 1}" for j, cell in enumerate(grid.cells[header, :first])
+    ]
+    return _stack(
+        np.column_stack([grid.cells[rows, :first], lines.astype(str).astype(object)]),
+        [*names, "line"],
+        values,
+        np.broadcast_to(np.array(axis.labels[first:], dtype=object), values.shape),
+        np.broadcast_to(lines[:, None], values.shape),
+    )
+
+
+def _season_headings(row: list[str]) -> dict[int, str]:
+    """The seasons that head the columns of a year-by-season grid, as endings for a year."""
+    named = {j: f" {text}" for j, text in enumerate(row) if is_season(text)}
+    if len(set(named.values())) >= 4:
+        return named
+    numbered = {j: text for j, text in enumerate(row) if text.isdecimal()}
+    if any(fold(text) in YEAR_NAMES for text in row):
+        for letter, count in (("Q", 4), ("M", 12)):
+            if [int(text) for text in numbered.values()] == list(range(1, count + 1)):
+                return {j: f" {letter}{text}" for j, text in numbered.items()}
+    return {}
+
+
+def _year_by_season(cells: np.ndarray, lines: np.ndarray) -> Table | None:
+    for header, top in enumerate(cells[:_HEADER_ROWS]):
+        row = [cell_text(cell) for cell in top]
+        if not (seasons := _season_headings(row)):
+            continue
+        columns = list(seasons)
+        rows = [
+            i
+            for i in range(header + 1, len(cells))
+            if any(map(is_number, cells[i, columns])) and list(cells[i]) != list(top)
+        ]
+        for year in range(columns[0]):
+            years = [cell_text(cell) for cell in cells[rows, year]]
+            if 2 * sum(map(is_year, years)) <= len(years):
+                continue
+            if len(set(seasons.values())) < len(seasons):
+                raise DataError("Several year-by-season grids stand side by side. Keep one.")
+            keys = [j for j in range(columns[0]) if j != year]
+            labels = [[text + season for season in seasons.values()] for text in years]
+            return _stack(
+                cells[np.ix_(rows, keys)],
+                [row[j] or f"label {j + 1}" for j in keys],
+                cells[np.ix_(rows, columns)],
+                np.array(labels, dtype=object),
+                lines[np.ix_(rows, columns)],
+            )
+    return None
+
+
+def _undated(grid: Grid, notes: list[str]) -> Table:
+    cells = grid.cells
+    numeric = [i for i, row in enumerate(cells) if any(map(is_number, row))]
+    if len(numeric) == 1 and sum(map(is_number, cells[numeric[0]])) > 2:
+        if numeric[0] and (cells[numeric[0] - 1] != "").sum() > 2:
+            raise DataError(
+                "The file has a single row of values, under headings that are not dates."
+            )
+        row = cells[numeric[0]]
+        return _undated(
+            Grid(row[:, None], [grid.lines[numeric[0]]] * len(row), [1] * len(row)), notes
+        )
+    columns = [j for j in range(cells.shape[1]) if mostly_numbers(cells[numeric, j])]
+    numeric = [i for i in numeric if any(map(is_number, cells[i, columns]))]
+    if not numeric:
+        raise DataError(_NO_NUMBERS)
+
+    def is_heading(i: int) -> bool:
+        texts = [cell_text(cell) for cell in cells[i, columns]]
+        pandas_default = (
+            len(texts) > 1 and texts[0] == "" and texts[1] == "0" and counts_rows(texts)
+        )
+        return pandas_default or any(
+            not (is_missing(text) or is_number(text) or starts_like_date(text)) for text in texts
+        )
+
+    first = next((i for i in numeric if not is_heading(i)), numeric[0])
+    last = next((i for i in reversed(numeric) if not is_heading(i)), numeric[-1])
+    # Keep a mistyped first or last value, so that it is refused and not taken for a title.
+    while first and _is_stray_value(cells[first - 1, columns]):
+        first -= 1
+    while last + 1 < len(cells) and _is_stray_value(cells[last + 1, columns]):
+        last += 1
+    for i in numeric:
+        if i > last:
+            notes.append(f"Left out line {grid.lines[i]} as a footer.")
+    rows = list(range(first, last + 1))
+    names, aliases = _headings(grid, rows, ())
+    return Table(cells[rows], names, np.array(grid.lines)[rows], None, aliases=aliases)
+
+
+def _is_stray_value(cells: np.ndarray) -> bool:
+    texts = [cell_text(cell) for cell in cells]
+    return all(text and (is_missing(text) or re.fullmatch(r"[-+(]?\d\S*", text)) for text in texts)

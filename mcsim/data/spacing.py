@@ -1,0 +1,176 @@
+"""The calendar behind a run of dates: their spacing, period, seasons and gaps."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from mcsim.core.errors import ConfigError
+
+_DAY = 86_400
+_BY_MONTHS = {1: "monthly", 2: "bimonthly", 3: "quarterly", 6: "half-yearly", 12: "annual"}
+_BY_DAYS = {1: ("daily", 7), 7: ("weekly", 52), 14: ("fortnightly", 26), 28: ("four-weekly", 13)}
+_BY_SECONDS = {3600: "hourly", 1800: "half-hourly"}
+
+
+@dataclass(frozen=True)
+class Spacing:
+    """A regular grid of dates, and where the observed dates lie on it."""
+
+    name: str
+    period: int | None
+    positions: np.ndarray  # of the observed dates on the grid, from 0
+    date_at: Callable[[np.ndarray], np.ndarray]
+    first_season: int = 1
+    months: int = 0  # in one step, if the step is whole months
+
+    @property
+    def n_absent(self) -> int:
+        return int(self.positions[-1]) + 1 - len(self.positions)
+
+    def absent(self) -> pd.DatetimeIndex:
+        """The dates of the grid that were not observed."""
+        skipped = np.setdiff1d(np.arange(self.positions[-1]), self.positions)
+        return pd.DatetimeIndex(self.date_at(skipped).astype("M8[s]"))
+
+
+def infer_spacing(dates: pd.DatetimeIndex) -> Spacing | None:
+    """The spacing of sorted, distinct dates, or None if they fill under half of any grid."""
+    if len(dates) < 2:
+        return None
+    wall = dates.tz_localize(None).to_numpy().astype("M8[s]")
+    spacing = _by_months(wall) or _by_days(wall) or _by_seconds(wall, wall[0])
+    if dates.tz is None or (spacing and not spacing.n_absent):
+        return spacing
+    # Summer time bends the wall clock, so elapsed time may be regular where it is not.
+    elapsed = dates.tz_convert(None).to_numpy().astype("M8[s]")
+    return _by_seconds(elapsed, wall[0]) or spacing
+
+
+def period_starts(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """Move monthly to annual dates to the first day of their period; leave the others."""
+    spacing = infer_spacing(dates.unique().sort_values())
+    if spacing is None or not spacing.months or spacing.period is None:
+        return dates
+    months = dates.to_numpy().astype("M8[M]").astype(np.int64)
+    return pd.DatetimeIndex((months - months % spacing.months).astype("M8[M]").astype("M8[s]"))
+
+
+def _on_grid(ticks: np.ndarray) -> tuple[int, np.ndarray] | None:
+    jumps = np.diff(ticks)
+    if jumps.min() <= 0:
+        return None
+    step = int(np.gcd.reduce(jumps))
+    positions = (ticks - ticks[0]) // step
+    if 2 * len(ticks) <= positions[-1] + 1 or jumps.min() > step:
+        return None
+    return step, positions
+
+
+def _by_months(wall: np.ndarray) -> Spacing | None:
+    months = wall.astype("M8[M]")
+    grid = _on_grid(months.astype(np.int64))
+    four_weekly = len(wall) > 2 and (np.diff(wall) == np.timedelta64(28, "D")).all()
+    if grid is None or four_weekly or np.diff(wall).max() < np.timedelta64(20, "D"):
+        return None
+    step, positions = grid
+    return Spacing(
+        _BY_MONTHS.get(step, f"every {step} months"),
+        None if 12 % step else 12 // step,
+        positions,
+        lambda at: months[0] + (at * step).astype("m8[M]"),
+        first_season=int(months[0].astype(np.int64)) % 12 // step + 1,
+        months=step,
+    )
+
+
+def _by_days(wall: np.ndarray) -> Spacing | None:
+    days = wall.astype("M8[D]")
+    ticks = days.astype(np.int64)
+    grid = _on_grid(ticks)
+    if grid is None:
+        return None
+    step, positions = grid
+    # Day 0, 1 January 1970, was a Thursday; the mask starts on Monday.
+    worked = np.bincount((ticks + 3) % 7, minlength=7) > 0
+    weekdays = worked[:5].all() and not worked[5:].any() and positions[-1] > 6
+    if step == 1 and (weekdays or (worked.sum() in (5, 6) and positions[-1] > 21)):
+        mask = worked.tolist()
+        return Spacing(
+            "weekdays" if weekdays else f"{sum(mask)} days a week",
+            sum(mask),
+            np.busday_count(days[0], days, weekmask=mask),
+            lambda at: np.busday_offset(days[0], at, weekmask=mask),
+        )
+    name, period = _BY_DAYS.get(step, (f"every {step} days", None))
+    return Spacing(name, period, positions, lambda at: days[0] + (at * step).astype("m8[D]"))
+
+
+def _by_seconds(clock: np.ndarray, first: np.datetime64) -> Spacing | None:
+    grid = _on_grid(clock.astype(np.int64))
+    if grid is None:
+        return None
+    step, positions = grid
+    name, period, season = _BY_SECONDS.get(step, f"every {step} seconds"), None, 1
+    if step % _DAY == 0:
+        name, period = _BY_DAYS.get(step // _DAY, (name, None))
+    elif _DAY % step == 0:
+        period, season = _DAY // step, int(first.astype(np.int64)) % _DAY // step + 1
+    return Spacing(name, period, positions, lambda at: first + (at * step).astype("m8[s]"), season)
+
+
+def check_period(period: object) -> int:
+    """``period`` as an integer from 1, or a ConfigError."""
+    rule = "period is the number of observations in a cycle, a whole number from 1"
+    if isinstance(period, bool) or not isinstance(period, Real):
+        raise ConfigError(f"period={period!r} is not a number: {rule}.")
+    value = float(period)
+    if not 1 <= value < np.inf:
+        raise ConfigError(f"period={period} is out of range: {rule}.")
+    if not value.is_integer():
+        raise ConfigError(f"period={period} is not whole: {rule}. Try period={round(value)}.")
+    return int(value)
+
+
+def name_rows(labels: pd.Index, spacing: Spacing | None) -> list[str]:
+    """Dates as precisely as their spacing needs; row positions as observation numbers."""
+    if not isinstance(labels, pd.DatetimeIndex):
+        return [f"observation {position + 1}" for position in labels]
+    months = spacing.months if spacing else 0
+    if months == 12:
+        return [str(date.year) for date in labels]
+    if months == 3:
+        return [f"{date.year}Q{date.quarter}" for date in labels]
+    if months:
+        return [f"{date.year}-{date.month:02}" for date in labels]
+    within_day = spacing is not None and ("hour" in spacing.name or "second" in spacing.name)
+    timed = within_day or any(date.hour or date.minute for date in labels)
+    return [str(date)[: 16 if timed else 10] for date in labels]
+
+
+def list_rows(labels: pd.Index, spacing: Spacing | None) -> str:
+    """The first few rows by name, and a count of the rest."""
+    return abridge(name_rows(labels[:8], spacing), len(labels))
+
+
+def abridge(names: Sequence[str], total: int | None = None) -> str:
+    """The first few of ``names``, and a count of the rest."""
+    rest = (total or len(names)) - len(names[:8])
+    return ", ".join(names[:8]) + (f" and {rest} more" if rest else "")
+
+
+def describe_span(labels: pd.Index, spacing: Spacing | None) -> str:
+    """Such as ``1913-01 to 2014-12`` or ``observations 1 to 240``."""
+    if not isinstance(labels, pd.DatetimeIndex):
+        return f"observations {labels[0] + 1} to {labels[-1] + 1}"
+    return " to ".join(name_rows(labels[[0, -1]], spacing))
+
+
+def describe_unevenness(dates: pd.DatetimeIndex) -> str:
+    """Where sorted dates with no spacing depart furthest from their usual step."""
+    jumps = (dates[1:] - dates[:-1]).total_seconds().to_numpy()
+    worst = int(np.abs(np.log(jumps / np.median(jumps))).argmax())
+    before, after = name_rows(dates[worst : worst + 2], None)
+    return f"the dates are not evenly spaced ({before} is followed by {after})"
