@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from datetime import datetime, timedelta
-from functools import lru_cache
+from functools import cache
 from typing import NamedTuple
 
 
@@ -52,6 +52,9 @@ _MONTHS_IN = {
 }
 _FOOTNOTE = re.compile(r"\s*(\*+|[(\[]\w{1,4}[)\]]|\s[pre])$|^'")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)(s|r|rs|[a-z]*day)?\b[., ]+")
+_ISO = re.compile(
+    r"(\d{4})-(0[1-9]|1[0-2])-([0-3]\d)(?:[ T]([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?)?"
+)
 _TIME = re.compile(
     r"(?:t|,? )(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)? ?(?:z|utc|([-+])(\d\d):?(\d\d)?)?$"
 )
@@ -101,7 +104,7 @@ def starts_like_date(text: str) -> bool:
     return text[:1].isdecimal() or is_season(re.split(r"[-\s/.]", text)[0])
 
 
-@lru_cache(maxsize=65_536)
+@cache
 def read_date(text: str, date_format: str | None = None) -> Readings:
     """Every reading of the text as a date; empty if it is none."""
     if len(text) > 60:
@@ -109,6 +112,9 @@ def read_date(text: str, date_format: str | None = None) -> Readings:
     if date_format:
         stamp = _by_format(text, date_format)
         return {CERTAIN: stamp} if stamp else {}
+    if (iso := _ISO.fullmatch(text)) and _is_year(iso[1]):  # Long files are nearly all ISO.
+        year, month, day, hour, minute, second = (int(part or 0) for part in iso.groups())
+        return {CERTAIN: Stamp(year, month, day, seconds=hour * 3600 + minute * 60 + second)}
     text = _WEEKDAY.sub("", _FOOTNOTE.sub("", fold(text)))
     time = _TIME.search(text)
     if time is None:

@@ -10,7 +10,15 @@ from mcsim.data.grids import Grid
 from mcsim.data.numerals import cell_text, is_missing, is_number
 from mcsim.data.options import ReadOptions
 from mcsim.data.table import Table, counts_rows, find_column, mostly_numbers
-from mcsim.data.time_axis import YEAR_NAMES, Axis, find_axes, is_year, names_time, rival_of
+from mcsim.data.time_axis import (
+    YEAR_NAMES,
+    Axis,
+    date_text,
+    find_axes,
+    is_year,
+    names_time,
+    rival_of,
+)
 
 _HEADER_ROWS = 60
 _NO_NUMBERS = (
@@ -34,7 +42,7 @@ def _by_layout(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
     if options.date_column is not None:
         column = _date_column(cells, options.date_column)
         if axes := find_axes(cells, date_format, only=column):
-            return _dates_down(grid, axes[0], date_format)
+            return _dates_down(grid, axes[0], date_format, notes)
         raise _unreadable_dates(cells[:, column], column)
     lines = np.broadcast_to(np.array(grid.lines)[:, None], cells.shape)
     if table := _year_by_season(cells, lines) or _year_by_season(cells.T, lines.T):
@@ -54,7 +62,7 @@ def _by_layout(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
             f"Columns {first} and {second} hold different dates. "
             f"Give date_column={first} or date_column={second}."
         )
-    return _dates_down(grid, down[0], date_format)
+    return _dates_down(grid, down[0], date_format, notes)
 
 
 def _date_column(cells: np.ndarray, wanted: str | int) -> int:
@@ -89,11 +97,12 @@ def _refuse_unread_dates(table: Table) -> None:
         ]
         serials = column == 0 and all(re.fullmatch(r"[1-5]\d{4}", text) for text in texts)
         stepwise = serials and len(set(np.sign(np.diff([int(text) for text in texts])))) == 1
-        if names_time(name) or 2 * len(datelike) > len(texts) or stepwise:
+        countdown = column == 0 and counts_rows(texts[::-1])
+        if names_time(name) or 2 * len(datelike) > len(texts) or stepwise or countdown:
             raise _unreadable_dates(table.cells[:, column], column)
 
 
-def _dates_down(grid: Grid, axis: Axis, date_format: str | None) -> Table:
+def _dates_down(grid: Grid, axis: Axis, date_format: str | None, notes: list[str]) -> Table:
     others = np.delete(grid.cells, axis.columns, axis=1)
     dated = [i for i, label in enumerate(axis.labels) if read_date(label, date_format)]
     # A title or a footer may carry a date too, but it has no number beside it.
@@ -101,22 +110,30 @@ def _dates_down(grid: Grid, axis: Axis, date_format: str | None) -> Table:
     if first is None:
         raise DataError(_NO_NUMBERS)
     dated_rows = set(dated)
-    # Keep a mistyped first date, so that it is refused and not taken for a title.
-    while first and starts_like_date(axis.labels[first - 1]):
-        row = others[first - 1]
-        if not (
-            any(map(is_number, row)) or (first - 1 in dated_rows and all(map(is_missing, row)))
-        ):
-            break
+    # Keep the rows that adjoin the data, so that a typo there is refused and not passed over.
+    while first - 1 in dated_rows or (
+        first
+        and starts_like_date(axis.labels[first - 1])
+        and any(map(is_number, others[first - 1]))
+    ):
         first -= 1
     last = next(i for i in reversed(dated) if any(map(is_number, others[i])))
+    while last + 1 in dated_rows:
+        last += 1
     rows = [
         i
         for i in range(first, len(others))
-        if any(map(is_number, others[i]))
-        or (i in dated_rows and (i < last or grid.widths[i] >= grid.widths[last]))
+        if (i in dated_rows and i <= last) or any(map(is_number, others[i]))
     ]
     names, aliases = _headings(grid, rows, axis.columns)
+    for i in sorted(set(range(first, last)) - set(rows)):
+        text = " ".join(map(cell_text, grid.cells[i])).strip()
+        if text and not any(list(grid.cells[i]) == list(row) for row in grid.cells[:first]):
+            notes.append(
+                f"Line {grid.lines[i]}, '{text[:40]}', interrupts the data. "
+                "Check that the same series continues below it."
+            )
+            break
     return Table(
         grid.cells[rows],
         names,
@@ -191,15 +208,16 @@ def _dates_across(grid: Grid, axis: Axis, date_format: str | None) -> Table:
         raise DataError(_NO_NUMBERS)
     _refuse_split_numbers(grid, rows, grid.widths[header])
     lines = np.array(grid.lines)[rows]
-    values = grid.cells[rows, first:]
-    names = [
-        cell_text(cell) or f"label {j + 1}" for j, cell in enumerate(grid.cells[header, :first])
-    ]
+    dated = [j for j, label in enumerate(axis.labels) if read_date(label, date_format)]
+    end = max(dated[-1], *np.flatnonzero([any(map(is_number, c)) for c in grid.cells[rows].T])) + 1
+    values = grid.cells[rows, first:end]
+    keys = [j for j in range(len(axis.labels)) if not first <= j < end]
+    keys = [j for j in keys if (grid.cells[rows, j] != "").any()]
     return _stack(
-        np.column_stack([grid.cells[rows, :first], lines.astype(str).astype(object)]),
-        [*names, "line"],
+        np.column_stack([grid.cells[np.ix_(rows, keys)], lines.astype(str).astype(object)]),
+        [*(cell_text(grid.cells[header, j]) or f"label {j + 1}" for j in keys), "line"],
         values,
-        np.broadcast_to(np.array(axis.labels[first:], dtype=object), values.shape),
+        np.broadcast_to(np.array(axis.labels[first:end], dtype=object), values.shape),
         np.broadcast_to(lines[:, None], values.shape),
     )
 
@@ -228,13 +246,14 @@ def _year_by_season(cells: np.ndarray, lines: np.ndarray) -> Table | None:
             for i in range(header + 1, len(cells))
             if any(map(is_number, cells[i, columns])) and list(cells[i]) != list(top)
         ]
-        for year in range(columns[0]):
-            years = [cell_text(cell) for cell in cells[rows, year]]
+        outside = [j for j in range(len(row)) if j < columns[0] or fold(row[j]) in YEAR_NAMES]
+        for year in outside:
+            years = [date_text(cell) for cell in cells[rows, year]]
             if 2 * sum(map(is_year, years)) <= len(years):
                 continue
             if len(set(seasons.values())) < len(seasons):
                 raise DataError("Several year-by-season grids stand side by side. Keep one.")
-            keys = [j for j in range(columns[0]) if j != year]
+            keys = [j for j in outside if j != year]
             labels = [[text + season for season in seasons.values()] for text in years]
             return _stack(
                 cells[np.ix_(rows, keys)],
@@ -279,9 +298,10 @@ def _undated(grid: Grid, notes: list[str]) -> Table:
         first -= 1
     while last + 1 < len(cells) and _is_stray_value(cells[last + 1, columns]):
         last += 1
-    for i in numeric:
-        if i > last:
-            notes.append(f"Left out line {grid.lines[i]} as a footer.")
+    for i in (first - 1, *range(last + 1, len(cells))):
+        text = " ".join(map(cell_text, cells[i])).strip() if i >= 0 else ""
+        if re.search(r"(?<!\S)[<>~-]?\d", text) and (i in numeric or i <= last + 1):
+            notes.append(f"Line {grid.lines[i]}, '{text[:40]}', is not taken as data.")
     rows = list(range(first, last + 1))
     names, aliases = _headings(grid, rows, ())
     return Table(cells[rows], names, np.array(grid.lines)[rows], None, aliases=aliases)

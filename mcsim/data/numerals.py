@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from functools import cache
 
 import numpy as np
 
@@ -27,6 +27,7 @@ _NUMBER = {
     )
     for decimal, group in ((".", ","), (",", "."))
 }
+_TO_ASCII = str.maketrans("−–－．，０１２３４５６７８９", "---.,0123456789")
 _NINES = re.compile(r"(-99+|999+)\.(0|9+)")
 
 
@@ -42,15 +43,17 @@ def is_missing(cell: Cell) -> bool:
 
 def is_number(cell: Cell) -> bool:
     """Whether the cell is a number with either decimal mark."""
-    return bool(_readings(cell))
+    return bool(read_number(cell))
 
 
-@lru_cache(maxsize=65_536)
-def _readings(cell: Cell) -> dict[str, float]:
+@cache
+def read_number(cell: Cell) -> dict[str, float]:
     """The cell's value under each decimal mark that fits it."""
     if not isinstance(cell, str):
         return dict.fromkeys(_NUMBER, cell)
-    text = _DECORATION.sub("", cell).replace("−", "-").replace("–", "-")
+    text = _DECORATION.sub("", cell).translate(_TO_ASCII)
+    if text.endswith("-"):  # as accounting software writes it
+        text = f"-{text[:-1]}"
     if text.lower().lstrip("+-") in ("inf", "infinity") and text[1] not in "+-":
         return dict.fromkeys(_NUMBER, float(text))
     return {
@@ -81,30 +84,30 @@ def parse_numbers(
     ]
     for i in present:
         if not is_number(cells[i]):
-            raise DataError(
-                f"'{cells[i]}' in {places[i]} is not a number. Correct it, "
-                f"or give missing={cells[i]} if it marks a missing value."
-            )
+            fix = f"Give missing={cells[i]} if it marks a missing value"
+            if re.search(r"\d", str(cells[i])):
+                fix = "Write it as a plain number, such as -1234.5"
+            raise DataError(f"'{cells[i]}' in {places[i]} is not a number. {fix}.")
     numbers = [cells[i] for i in present]
     decimal = decimal or _decimal_mark(numbers, neighbours, separator, notes)
     values = np.full(len(cells), np.nan)
     for i in present:
-        if decimal not in _readings(cells[i]):
+        if decimal not in read_number(cells[i]):
             raise DataError(
                 f"'{cells[i]}' in {places[i]} does not fit the decimal mark '{decimal}'. "
                 "Correct it, or give decimal=point or decimal=comma."
             )
-        values[i] = _readings(cells[i])[decimal]
+        values[i] = read_number(cells[i])[decimal]
     if decorated := [c for c in numbers if isinstance(c, str) and _DECORATION.search(c)]:
         notes.append(f"Flags and unit signs beside numbers are ignored, as in '{decorated[0]}'.")
     if missing is None:
         _refuse_missing_codes(values, places)
-    values[np.isin(values, [_readings(mark).get(decimal, np.nan) for mark in marks])] = np.nan
+    values[np.isin(values, [read_number(mark).get(decimal, np.nan) for mark in marks])] = np.nan
     return values
 
 
 def _marks_shown(cells: Iterable[Cell]) -> list[str]:
-    return [next(iter(found)) for found in map(_readings, cells) if len(found) == 1]
+    return [next(iter(found)) for found in map(read_number, cells) if len(found) == 1]
 
 
 def _decimal_mark(
@@ -112,17 +115,17 @@ def _decimal_mark(
 ) -> str:
     if shown := _marks_shown(numbers):
         return max(".,", key=shown.count)
-    doubtful = [cell for cell in numbers if _readings(cell)["."] != _readings(cell)[","]]
+    doubtful = [cell for cell in numbers if read_number(cell)["."] != read_number(cell)[","]]
     if not doubtful:
         return "."
     if len(elsewhere := set(_marks_shown(neighbours))) == 1:
         return elsewhere.pop()
     # 987 beside 1.012 suggests thousands, and so does a semicolon between the columns.
-    plain = [abs(found["."]) for found in map(_readings, numbers) if found["."] == found[","]]
-    typical = np.median([abs(_readings(cell)["."]) for cell in doubtful])
+    plain = [abs(found["."]) for found in map(read_number, numbers) if found["."] == found[","]]
+    typical = np.median([abs(read_number(cell)["."]) for cell in doubtful])
     out_of_scale = bool(plain) and np.median(plain) > 10 * typical
     if separator == ";" or out_of_scale or any("," in str(cell) for cell in doubtful):
-        found = _readings(doubtful[0])
+        found = read_number(doubtful[0])
         raise DataError(
             f"'{doubtful[0]}' may be {found['.']:g} or {found[',']:g}, and nothing in the file "
             "settles it. Give decimal=point or decimal=comma."

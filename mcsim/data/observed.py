@@ -183,7 +183,7 @@ def _doubts_about_order(index: pd.Index) -> list[str]:
 
 
 def _common_span(missing: np.ndarray, units: tuple[str, ...], notes: list[str]) -> slice:
-    empty = missing.all(axis=0)
+    empty = np.asarray(missing.all(axis=0))
     if empty.any():
         raise DataError(f"Every value is missing{_in_units(units, empty)}.")
     leading, trailing = missing.argmin(axis=0), missing[::-1].argmin(axis=0)

@@ -9,9 +9,10 @@ import pandas as pd
 
 from mcsim.core.errors import ConfigError, DataError
 from mcsim.core.messages import note
+from mcsim.data.date_forms import read_date
 from mcsim.data.grids import Grid, load_grids
 from mcsim.data.layouts import find_table
-from mcsim.data.numerals import is_number, parse_numbers
+from mcsim.data.numerals import is_number, parse_numbers, read_number
 from mcsim.data.options import READ_OPTIONS, ReadOptions, parse_options
 from mcsim.data.selection import Pick, pick_panel, pick_series
 from mcsim.data.spacing import Spacing, abridge, describe_span, describe_unevenness, infer_spacing
@@ -19,6 +20,8 @@ from mcsim.data.table import Table
 from mcsim.data.transforms import apply_transform
 
 __all__ = ["READ_OPTIONS", "read_panel", "read_series"]
+
+_TOTALS = ("total", "sum", "average", "mean", "insgesamt", "summe")
 
 
 def read_series(
@@ -98,6 +101,8 @@ def _read(path: str | os.PathLike[str], options: ReadOptions, panel: bool) -> pd
         grid, table = _only_table(load_grids(file, options, notes), options, notes)
         if panel:
             table, index, picks = pick_panel(table, options, notes)
+            totals = [pick.name for pick in picks if pick.name.lower() in _TOTALS]
+            notes += [f"'{name}' is read as a unit; columns= leaves it out." for name in totals]
         else:
             table, index, pick = pick_series(table, options, notes)
             picks = [pick]
@@ -107,6 +112,9 @@ def _read(path: str | os.PathLike[str], options: ReadOptions, panel: bool) -> pd
             frame = _trim(apply_transform(frame, options.transform, _spacing(frame)), [])
     except DataError as error:
         raise DataError(f"{file.name or file}: {error}") from error.__cause__
+    finally:  # The caches hold an entry for each distinct cell of the file.
+        read_date.cache_clear()
+        read_number.cache_clear()
 
     spacing = _spacing(frame)
     if period := options.period or (spacing.period if spacing else None):

@@ -33,12 +33,30 @@ def pick_series(
     if wanted is not None and (rows := _rows_labelled(table, wanted)) is not None:
         table, wanted, name = table.take(rows), None, str(wanted)
     column = _value_column(table, wanted)
+    if table.aliases and wanted in table.aliases[column]:
+        name = str(wanted)
     table, index = _date_rows(table, [column], options, notes)
     if index.has_duplicates:
         raise _repeated_dates(table, index, [column])
+    notes += _splices(table)
     if name is None and table.reshaped and table.names[-2:-1] == ["line"]:
         name = table.texts(0)[0] if len(table.names) > 2 else None
     return table, index, Pick(name or table.names[column], column, np.arange(len(index)))
+
+
+def _splices(table: Table) -> list[str]:
+    """Series that follow one another repeat no date, so only their labels give them away."""
+    remarks = []
+    for column in _label_columns(table, table.value_columns):
+        texts = table.texts(column)
+        labels = list(dict.fromkeys(texts))
+        in_blocks = (texts[1:] != texts[:-1]).sum() == len(labels) - 1
+        if in_blocks and "" not in labels and 1 < len(labels) <= len(texts) / 2:
+            remarks.append(
+                f"The series joins rows that differ in {table.names[column]} "
+                f"({abridge(labels)}); where= keeps one kind."
+            )
+    return remarks
 
 
 def pick_panel(
@@ -240,7 +258,8 @@ def _stacked_units(table: Table, index: pd.Index, options: ReadOptions) -> list[
     keys = [key for key in keys if _separates(table, index, key)]
     if given is None:
         # Line numbers tell any rows apart, so they would mix indicators with countries.
-        keys = [key for key in keys if not (table.reshaped and table.names[key] == "line")]
+        if table.reshaped and len(table.names) > 2:
+            keys = [key for key in keys if table.names[key] != "line"]
         keys.sort(key=lambda key: (len(set(table.texts(key))), key in table.value_columns))
     if not keys:
         if index.has_duplicates:

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from collections import Counter
 from itertools import pairwise
 
@@ -27,14 +28,22 @@ _SAMPLE_LINES = 300
 
 def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     """The text of a file, with Unix line ends."""
-    encoding = encoding or _detect_encoding(content, notes)
+    errors = "strict"
+    if encoding is None:
+        encoding = _detect_encoding(content, notes)
+        errors = "surrogateescape" if encoding == "utf-8" else errors
     try:
-        text = content.decode(encoding)
+        text = content.decode(encoding, errors)
     except LookupError:
         raise ConfigError(f"encoding={encoding} is not known. Try utf-8 or cp1252.") from None
     except UnicodeError:
         raise DataError(f"The file is not {encoding} text. Give the right encoding=.") from None
-    text = re.sub(r"\r*\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a\0"))
+    # A few cp1252 bytes in UTF-8 are what an edit in another program leaves.
+    text = re.sub("[\udc80-\udcff]", _stray_byte, text)
+    if 20 * text.count("\0") < len(text):  # padding from fixed-width exports
+        text = text.replace("\0", "")
+    text = unicodedata.normalize("NFC", text.replace("\ufeff", "").rstrip("\x1a\0"))
+    text = re.sub(r"\r*\n|\r", "\n", text)
     if re.search(r"[\x00-\x08\x0e-\x1a]", text):
         raise DataError(_NOT_TEXT)
     return text
@@ -48,15 +57,19 @@ def _detect_encoding(content: bytes, notes: list[str]) -> str:
     for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
         if 2 * high_bytes.count(0) > len(high_bytes):
             return encoding
-    if b"\0" in head.rstrip(b"\0"):
+    if re.search(rb"[\x01-\x08]", head):
         raise DataError(_NOT_TEXT)
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        encoding = _code_page(content)
-        notes.append(f"The file is not UTF-8. Read it as {encoding}; encoding= overrides that.")
-        return encoding
-    return "utf-8"
+    lenient = content.decode("utf-8", "replace")
+    faults = lenient.count("\ufffd")
+    if faults == 0 or len(re.findall(r"[\xa0-\u017f]", lenient)) > faults:
+        return "utf-8"
+    encoding = _code_page(content)
+    notes.append(f"The file is not UTF-8. Read it as {encoding}; encoding= overrides that.")
+    return encoding
+
+
+def _stray_byte(escaped: re.Match[str]) -> str:
+    return escaped[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 def _code_page(content: bytes) -> str:
@@ -75,7 +88,7 @@ def split_cells(
     if declared := re.match(r'"?sep=(.)"?.*', text, re.IGNORECASE):
         text = text[declared.end() :]
         separator = declared[1] if separator is None else separator
-    text = re.sub(r"(?m)^#(?![A-Z/0]+[!?]?$).*$", lambda comment: _as_header(comment[0]), text)
+    text = re.sub(r"(?m)^#(?![A-Z/]{2}|\d+ ).*$", lambda comment: _as_header(comment[0]), text)
     if separator is None:
         separator = _detect_separator(text, decimal)
     try:
@@ -122,9 +135,10 @@ def _detect_separator(text: str, decimal: str | None) -> str:
     splits = {mark: _split(sample, mark)[0] for mark in ("", "\t", ";", "|", ",", " ")}
 
     def score(mark: str) -> float:
-        recognised = sum(
-            len(cell.strip()) for row in splits[mark] for cell in row if _is_data(cell)
-        )
+        if not mark:
+            return sum(len(row[0].strip()) for row in splits[mark] if row and is_number(row[0]))
+        cells = [cell for row in splits[mark] if len(row) > 1 for cell in row]
+        recognised = sum(len(cell.strip()) for cell in cells if _is_data(cell))
         return recognised / (2 if mark == " " else 1)  # Spaces also part the words of a label.
 
     if best := max(splits, key=score):

@@ -11,7 +11,7 @@ import pandas as pd
 from mcsim.core.errors import DataError
 from mcsim.data.date_forms import fold, is_season, read_date
 from mcsim.data.dates import parse_dates
-from mcsim.data.numerals import cell_text, is_number
+from mcsim.data.numerals import Cell, cell_text, is_number
 from mcsim.data.spacing import infer_spacing, period_starts
 
 YEAR_NAMES = {"year", "yr", "jahr", "annee", "ano", "anno", "jaar"}
@@ -51,6 +51,12 @@ def names_time(text: str) -> bool:
     return name in YEAR_NAMES or name in _SEASON_LETTERS or bool(_TIME_NAME.fullmatch(name))
 
 
+def date_text(cell: Cell) -> str:
+    """A cell as text, less the ``.0`` that some programs add to whole years and months."""
+    text = cell_text(cell)
+    return text[:-2] if text.endswith((".0", ",0")) and text[:-2].isdecimal() else text
+
+
 def is_year(text: str) -> bool:
     """Whether the text is a year and nothing finer."""
     return any(stamp.months == 12 for stamp in read_date(text).values())
@@ -58,15 +64,15 @@ def is_year(text: str) -> bool:
 
 def find_axes(cells: np.ndarray, date_format: str | None, only: int | None = None) -> list[Axis]:
     """The ways to date the rows, the one with most dates first; ``only`` fixes the column."""
-    texts = [[cell_text(cell) for cell in column] for column in cells.T[:_SEARCHED_COLUMNS]]
+    texts = [[date_text(cell) for cell in column] for column in cells.T[:_SEARCHED_COLUMNS]]
     if only is not None and only >= len(texts):
-        texts = [[cell_text(cell) for cell in column] for column in cells.T]
+        texts = [[date_text(cell) for cell in column] for column in cells.T]
     axes = []
     for column in range(len(texts)) if only is None else [only]:
         labels = texts[column]
         if _holds_dates(labels, date_format, insist=only is not None):
             parts = [
-                _axis(joined, used, None, years_filled=filled)
+                _axis(joined, used, date_format, years_filled=filled)
                 for joined, used, filled in _joined(texts, column)
             ]
             whole = _axis(labels, (column,), date_format)
@@ -177,19 +183,19 @@ def _season_column(
 ) -> tuple[int, str] | None:
     """The column of seasons that goes with a column of years, and the text that joins them."""
     found = []
+    n_years = len({texts[year][i] for i in dated})
     for j, column in enumerate(texts):
-        body = [text for text in column[dated[0] : dated[-1] + 12][:200] if text]
-        if j == year or len(set(body)) < 2:
+        if j == year:
             continue
+        body = [text for text in column[dated[0] : dated[-1] + 12] if text]
         letters = [_SEASON_LETTERS[name] for name in headings[j] if name in _SEASON_LETTERS]
         small = [int(text) for text in body if text.isdecimal() and len(text) <= 2]
-        years_repeat = len({texts[year][i] for i in dated}) < 0.6 * len(body)
-        cycles = sum(abs(b - a) == 1 for a, b in pairwise(small)) >= 0.45 * len(body)
-        if 2 * sum(map(is_season, body)) > len(body):
+        cycles = sum(abs(b - a) == 1 for a, b in pairwise(small)) > 0.45 * len(body)
+        if 2 * sum(map(is_season, body[:200])) > len(body[:200]):
             found.append((len(set(body)), j, " "))
         elif letters and 2 * len(small) > len(body):
             found.append((len(set(small)), j, f" {letters[0]}"))
-        elif j == year + 1 and years_repeat and cycles and max(small) in (4, 12):
+        elif j == year + 1 and n_years < 0.6 * len(body) and cycles and max(small) in (4, 12):
             found.append((0, j, ":"))
     return max(found, key=lambda entry: entry[0])[1:] if found else None
 

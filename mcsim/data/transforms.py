@@ -1,6 +1,7 @@
 """Logs, roots and differences of what was read."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from mcsim.core.errors import ConfigError, DataError, suggest
 from mcsim.data.spacing import Spacing, name_rows
 
-_POINTWISE = {"log": np.log, "sqrt": np.sqrt, "fourth_root": lambda values: values**0.25}
+_POINTWISE: dict[str, Callable] = {"log": np.log, "sqrt": np.sqrt, "fourth_root": lambda x: x**0.25}
 TRANSFORMS = ("none", *_POINTWISE, "diff")
 
 

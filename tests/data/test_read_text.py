@@ -1,0 +1,154 @@
+"""Encodings, separators, numbers, and files that are not tables."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from mcsim.core.errors import DataError, McsimError
+from mcsim.data import grids
+from mcsim.data.read import read_panel, read_series
+
+
+def monthly(*values, separator=";"):
+    rows = [f"2020-{month:02}{separator}{value}" for month, value in enumerate(values, 1)]
+    return "\n".join([f"date{separator}x", *rows]) + "\n"
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+def test_encodings(write, encoding, newline):
+    text = "Monat\tUmsätze €\nFebruar 2020\t1,5\nMärz 2020\t2,5\n".replace("\n", newline)
+    series = read_series(write(text.encode(encoding)))
+    assert (series.name, list(series), series.index[1].month) == ("Umsätze €", [1.5, 2.5], 3)
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (["1.234,5", "987"], [1234.5, 987]),
+        (["1,234.5", "1,000"], [1234.5, 1000]),
+        (["1\u00a0234,5", "−2"], [1234.5, -2]),
+        (["１２．５", "3.5-"], [12.5, -3.5]),
+        (["1'234.5", "1E-3"], [1234.5, 0.001]),
+        (["12,34,567.5", "0.123"], [1234567.5, 0.123]),
+        (["$1.5", "2.5 p", "3.5%", "4.5(r)"], [1.5, 2.5, 3.5, 4.5]),
+        (["1", ".", "NA", ":", "#N/A", "", "-", "2"], [1, *[np.nan] * 6, 2]),
+    ],
+)
+def test_numbers(write, cells, expected):
+    assert np.array_equal(read_series(write(monthly(*cells))), expected, equal_nan=True)
+
+
+@pytest.mark.parametrize(
+    ("text", "option", "expected"),
+    [
+        (monthly("1,234", "2,345"), {"decimal": "comma"}, [1.234, 2.345]),
+        (monthly("1.234", "2.345"), {"decimal": "comma"}, [1234, 2345]),
+        (monthly("987", "1.012", separator="\t"), {"decimal": "comma"}, [987, 1012]),
+        (monthly('"1,234"', "987", separator=","), {"decimal": "point"}, [1234, 987]),
+        ("60,5\n61,5\n59,0\n", {"separator": "none"}, [60.5, 61.5, 59]),
+        ("1 112\n2 118\n3 132\n", {"separator": "space"}, [112, 118, 132]),
+        (monthly(1, 2, -999), {"missing": -999}, [1, 2]),
+        (monthly(1, 2, "-999.0"), {"missing": "none"}, [1, 2, -999]),
+        (monthly(1, 2, "secret"), {"missing": "secret"}, [1, 2]),
+    ],
+)
+def test_doubt_names_the_option_that_settles_it(write, text, option, expected):
+    ((key, value),) = option.items()
+    with pytest.raises(DataError, match=f"{key}={value}"):
+        read_series(write(text))
+    assert list(read_series(write(text), **option)) == expected
+
+
+def test_damaged_labels_still_name_one_unit(write):
+    names = ["Côte".encode(), "Côte".encode("cp1252"), "Co\u0302te".encode(), "Côte\0".encode()]
+    rows = [b"%s,%d,%d" % (name, 2000 + i, i) for i, name in enumerate(names)]
+    path = write(b"\n".join([b"geo,year,x", *rows, b"B,2000,9"]))
+    assert list(read_series(path, where="geo=Côte")) == [0, 1, 2, 3]
+
+
+def test_small_values_are_not_taken_for_days(write):
+    assert list(read_series(write(monthly(5, 7, 3, separator=",")))) == [5, 7, 3]
+
+
+def test_another_column_shows_the_decimal_mark(write):
+    path = write("date;a;b\n2020-01;1.234;0,5\n2020-02;2.345;1,5\n")
+    assert list(read_series(path, "a")) == [1234, 2345]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (monthly("1.5", "2,5", "3.5"), "'2,5' in 'x' on line 3 does not fit"),
+        (monthly(1, "2.5k", 3), "'2.5k' in 'x' on line 3 is not a number"),
+        (monthly("about 1", 2, 3), "'about 1'"),
+        (monthly(1, 2, "(3)"), "plain number"),
+        ("1\n2\n3\n4..5\n", "'4..5'"),
+        (monthly("987", "1,234", "990", separator=","), "Line 3 has 3 cells"),
+        (monthly("60,5", "61,5", separator=","), "Line 2 has 3 cells"),
+        ("date,x,flag\n2020-01,9,\n2020-02,1,234,\n2020-03,8,\n", "Line 3 has 4 cells"),
+        ('date,x,note\n2020-01,1,"a\n2020-02,2,\n2020-03,3,\n', "line 2 is not closed"),
+        ("date a b\n2020-01 1 2\n2020-02 3\n2020-03 5 6\n", "Line 3 has 2 cells"),
+        ("t,y\n3,1.5\n2,2.5\n1,4.5\n", "oldest first"),
+        ("", "empty"),
+        (" \n\n", "empty"),
+        ("date,x\n", "no column of numbers"),
+        ("<!DOCTYPE html><p>404</p>", "HTML"),
+        (bytes(range(256)), "not a text file"),
+        (b"PK\x03\x04 cut short", "damaged"),
+        (b"\xd0\xcf\x11\xe0", "Save it as xlsx"),
+    ],
+)
+def test_refusals(write, content, message):
+    with pytest.raises(DataError, match=message):
+        read_series(write(content))
+
+
+def test_paths_and_sizes(tmp_path, write, monkeypatch):
+    with pytest.raises(DataError, match=r"absent\.csv: There is no such file"):
+        read_series(tmp_path / "absent.csv")
+    with pytest.raises(DataError, match="folder"):
+        read_series(tmp_path)
+    monkeypatch.setattr(grids, "MAX_MEGABYTES", 1)
+    with pytest.raises(DataError, match="limit of 1 MB"):
+        read_series(write("1\n" * 600_000))
+
+
+@settings(derandomize=True, deadline=None, max_examples=80, database=None)
+@given(
+    values=st.lists(st.floats(-1e9, 1e9), min_size=14, max_size=30),
+    frequency=st.sampled_from(["YS", "QS", "MS", "7D", "D", "h"]),
+    start=st.dates(pd.Timestamp("1900").date(), pd.Timestamp("2030").date()),
+    marks=st.sampled_from([",.", ";,", "\t.", "\t,", "|."]),
+    newest_first=st.booleans(),
+    across=st.booleans(),
+)
+def test_round_trip(tmp_path_factory, values, frequency, start, marks, newest_first, across):
+    dates = pd.date_range(start, periods=len(values), freq=frequency)
+    frame = pd.DataFrame({"x": values}, dates).iloc[:: -1 if newest_first else 1]
+    path = tmp_path_factory.getbasetemp() / "round_trip.csv"
+    (frame.T if across else frame).to_csv(path, sep=marks[0], decimal=marks[1])
+    series = read_series(path, decimal=marks[1], missing="none")
+    assert (list(series.index), list(series)) == (list(dates), values)
+
+
+CELLS = ["", "1", "2", "2.5", "1,234", "x", "date", "year", "2000", "2001", "2000Q1", "2000Q2"]
+CELLS += ["Jan", "Feb", "NA", "01/02/03", "2000:1", "2000-01-31", "12:00", '"', "²", "inf"]
+
+
+@settings(derandomize=True, deadline=None, max_examples=200, database=None)
+@given(
+    rows=st.lists(st.lists(st.sampled_from(CELLS), max_size=4), max_size=6),
+    separator=st.sampled_from(",; "),
+    read=st.sampled_from([read_series, read_panel]),
+)
+def test_any_jumble_is_read_or_refused_by_name(tmp_path_factory, rows, separator, read):
+    path = tmp_path_factory.getbasetemp() / "jumble.csv"
+    path.write_text("\n".join(map(separator.join, rows)), encoding="utf-8")
+    try:
+        result = read(path)
+    except McsimError:
+        return
+    assert result.index.is_monotonic_increasing and result.index.is_unique
