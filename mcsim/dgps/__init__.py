@@ -1,0 +1,1 @@
+"""Data-generating processes. A DGP is the module, and the config, of its name."""

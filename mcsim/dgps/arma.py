@@ -1,0 +1,134 @@
+"""The general univariate process. The other univariate DGPs add one feature to it."""
+
+from typing import Annotated, ClassVar, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from mcsim.core import limits
+from mcsim.core.errors import ConfigError
+from mcsim.core.options import Count, Numbers, Options, Period, as_list
+from mcsim.dgps.base import Dgp, Draws, Streams
+from mcsim.dgps.innovations import Innovations
+from mcsim.dgps.patterns import Break, Pattern, by_season
+from mcsim.seasonal import frequencies as freq
+from mcsim.seasonal import polynomials
+
+
+class Root(Options):
+    """An inverse autoregressive root, or pair, of modulus ``modulus − c/nobs``."""
+
+    frequency: freq.FrequencyName
+    modulus: Annotated[float, Field(ge=0)] = 1.0
+    c: float = 0.0
+
+
+class Outliers(Options):
+    """Additive outliers: at fixed shares of the sample, and at random with a random sign."""
+
+    size: float
+    probability: Annotated[float, Field(ge=0, le=1)] = 0.0
+    at: Annotated[tuple[Annotated[float, Field(ge=0, le=1)], ...], BeforeValidator(as_list)] = ()
+
+
+class Sampling(Options):
+    """The process runs ``step`` times as fast, and is then sampled at ``offset``, or summed."""
+
+    step: Period = 1
+    offset: Count = 0
+    summed: bool = False
+
+
+class Arma(Dgp, Innovations, Pattern):
+    """φ(L)Φ(L^S)r(L)x = θ(L)Θ(L^S)e from a zero start, plus patterns, breaks and outliers."""
+
+    name: ClassVar[str] = "arma"
+
+    ar: Numbers = ()
+    ma: Numbers = ()
+    seasonal_ar: Numbers = ()
+    seasonal_ma: Numbers = ()
+    roots: Annotated[tuple[Root, ...], BeforeValidator(as_list)] = ()
+    breaks: Annotated[tuple[Break, ...], BeforeValidator(as_list)] = ()
+    outliers: Outliers | None = None
+    burn_in: Count = 0
+    leading_zeros: Count = 0
+    sampling: Sampling = Field(default_factory=Sampling)
+
+    @model_validator(mode="after")
+    def _check_process(self) -> Self:
+        if self.sampling.offset >= self.sampling.step:
+            raise ConfigError(f"dgp.sampling.offset must be below the step, {self.sampling.step}.")
+        if self.leading_zeros >= self.length or (self.leading_zeros and self.burn_in):
+            raise ConfigError("dgp.leading_zeros must be below nobs, and excludes dgp.burn_in.")
+        if self.length > limits.MAX_NOBS:
+            raise ConfigError(f"nobs times dgp.sampling.step is limited to {limits.MAX_NOBS:,}.")
+        by_season(self.season_scales, self.cycle, "season_scales")
+        for pattern in (self, *self.breaks):
+            if not pattern.is_zero():
+                pattern.path(self.cycle, 1)
+        return self
+
+    @property
+    def cycle(self) -> int:
+        """The period before sampling."""
+        return self.period * self.sampling.step
+
+    @property
+    def length(self) -> int:
+        """The length before sampling."""
+        return self.nobs * self.sampling.step
+
+    def values_per_replication(self) -> int:
+        return self.length + self.burn_in
+
+    def autoregressive(self) -> list[np.ndarray]:
+        """The factors of the autoregressive polynomial."""
+        factors = [
+            polynomials.autoregressive(coefficients, step)
+            for coefficients, step in ((self.ar, 1), (self.seasonal_ar, self.cycle))
+            if coefficients
+        ]
+        if self.roots:
+            frequencies = tuple(freq.parse(root.frequency) for root in self.roots)
+            moduli = [root.modulus - root.c / self.length for root in self.roots]
+            factors.append(polynomials.from_roots(frequencies, moduli))
+        return factors
+
+    def stochastic(self, streams: Streams, blocks: int) -> np.ndarray:
+        """The random part, with its burn-in."""
+        from mcsim.kernels.processes import autoregress, moving_average
+
+        times = np.arange(-self.burn_in, self.length)
+        x = self.errors(streams(0), blocks, times, self.cycle)
+        x[:, : self.leading_zeros] = 0
+        for coefficients, step in ((self.ma, 1), (self.seasonal_ma, self.cycle)):
+            if coefficients:
+                polynomial = polynomials.autoregressive([-c for c in coefficients], step)
+                moving_average(x, *polynomials.taps(polynomial))
+        for polynomial in self.autoregressive():
+            autoregress(x, *polynomials.taps(polynomial))
+        return x
+
+    def draw(self, streams: Streams, blocks: int) -> Draws:
+        y = self.stochastic(streams, blocks)[:, self.burn_in :]
+        if not self.is_zero():
+            y += self.path(self.cycle, self.length)[:, None]
+        for shift in self.breaks:
+            y += shift.change(self.cycle, self.length)[:, None]
+        if self.outliers:
+            _add_outliers(y, self.outliers, streams(1))
+        step = self.sampling.step
+        if self.sampling.summed:
+            y = sum((y[:, i::step] for i in range(1, step)), y[:, ::step])
+        else:
+            y = y[:, self.sampling.offset :: step]
+        return Draws(np.ascontiguousarray(y))
+
+
+def _add_outliers(y: np.ndarray, outliers: Outliers, rng: np.random.Generator) -> None:
+    for share in outliers.at:
+        y[:, max(round(share * y.shape[1]), 1) - 1] += outliers.size
+    if outliers.probability:
+        chance = rng.random(y.shape) - 0.5
+        y += np.copysign(outliers.size, chance) * (np.abs(chance) < outliers.probability / 2)

@@ -1,0 +1,67 @@
+"""Hsu's (11): a seasonal panel with common factors."""
+
+from typing import Annotated, ClassVar, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim.core import limits
+from mcsim.core.errors import ConfigError
+from mcsim.core.options import Count, Whole
+from mcsim.dgps.base import Dgp, Draws, Streams, normal
+from mcsim.seasonal import polynomials
+from mcsim.seasonal.blocks import LANES
+
+
+class FactorPanel(Dgp):
+    """y = ΛF + e, with Gaussian loadings that are redrawn in each replication.
+
+    Each error is a seasonal AR(1) with coefficient ``rho``. The first ``integrated_factors``
+    factors are seasonal random walks; the others have the coefficient ``alpha``.
+    """
+
+    name: ClassVar[str] = "factor_panel"
+
+    units: Annotated[Whole, Field(ge=2, le=limits.MAX_UNITS)] = 40
+    factors: Annotated[Whole, Field(ge=1, le=100)] = 1
+    integrated_factors: Count = 0
+    alpha: float = 1.0
+    rho: float = 1.0
+    factor_variance: Annotated[float, Field(gt=0)] = 1.0
+    burn_in: Count = 0
+
+    @model_validator(mode="after")
+    def _check_factors(self) -> Self:
+        if self.integrated_factors > self.factors:
+            raise ConfigError(f"dgp.integrated_factors cannot exceed dgp.factors, {self.factors}.")
+        return self
+
+    def values_per_replication(self) -> int:
+        return (self.units + self.factors) * self.nobs
+
+    def is_panel(self) -> bool:
+        return True
+
+    def draw(self, streams: Streams, blocks: int) -> Draws:
+        from mcsim.kernels.panel import add_product
+
+        errors = normal(streams(0), blocks, self.units, self.nobs)
+        self._accumulate(errors.reshape(-1, self.nobs, LANES), self.rho)
+        factors = normal(streams(1), blocks, self.factors, self.nobs)
+        for k in range(self.factors):
+            factor = factors[:, k] * np.sqrt(self.factor_variance)
+            self._accumulate(factor, 1.0 if k < self.integrated_factors else self.alpha)
+            factors[:, k] = factor
+        y = np.empty_like(errors)
+        add_product(normal(streams(2), blocks, self.factors, self.units), factors, 1.0, errors, y)
+        return Draws(y, factors, errors)
+
+    def _accumulate(self, shocks: np.ndarray, coefficient: float) -> None:
+        from mcsim.kernels.processes import autoregress
+
+        # The burn-in is not drawn: the first cycle gets the variance that it would have reached.
+        for t in range(min(self.period, self.nobs) if self.burn_in else 0):
+            steps = np.arange((self.burn_in + t) // self.period + 1)
+            shocks[:, t] *= np.sqrt(np.sum(coefficient ** (2.0 * steps)))
+        polynomial = polynomials.autoregressive([coefficient], self.period)
+        autoregress(shocks, *polynomials.taps(polynomial))

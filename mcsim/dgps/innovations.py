@@ -1,0 +1,57 @@
+"""The errors that drive a process."""
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim.core.errors import ConfigError
+from mcsim.core.options import Numbers, Options
+from mcsim.dgps.base import normal
+from mcsim.dgps.patterns import by_season
+from mcsim.seasonal.blocks import LANES
+
+
+class Innovations(Options):
+    """Shocks of unit variance, made conditionally or seasonally heteroskedastic, then scaled."""
+
+    innovations: Literal["gaussian", "student_t", "skewed"] = "gaussian"
+    df: Annotated[float, Field(gt=2)] = 5.0
+    skewness: float = 1.0
+    garch: Numbers = ()
+    season_scales: Numbers = ()
+    scale: Annotated[float, Field(gt=0)] = 1.0
+
+    @model_validator(mode="after")
+    def _check_innovations(self) -> Self:
+        if self.garch and (len(self.garch) != 2 or min(self.garch) < 0 or sum(self.garch) >= 1):
+            raise ConfigError("dgp.garch is [alpha, beta], not negative and with a sum below 1.")
+        for key, kind in (("df", "student_t"), ("skewness", "skewed")):
+            changed = getattr(self, key) != Innovations.model_fields[key].default
+            if changed and self.innovations != kind:
+                raise ConfigError(f"dgp.{key} has no effect without dgp.innovations={kind}.")
+        if self.skewness == 0:
+            raise ConfigError("dgp.skewness=0 is dgp.innovations=gaussian.")
+        return self
+
+    def errors(
+        self, rng: np.random.Generator, blocks: int, times: np.ndarray, period: int
+    ) -> np.ndarray:
+        """Errors (block, time, lane) at ``times``, where time 0 is in the first season."""
+        shape = (blocks, len(times), LANES)
+        if self.innovations == "student_t":
+            errors = rng.standard_t(self.df, shape) * np.sqrt(1 - 2 / self.df)
+        elif self.innovations == "skewed":
+            gamma_shape = 4 / self.skewness**2
+            errors = (rng.standard_gamma(gamma_shape, shape) - gamma_shape) * self.skewness / 2
+        else:
+            errors = normal(rng, blocks, len(times))
+        if self.garch:
+            from mcsim.kernels.processes import garch
+
+            garch(errors, *self.garch)
+        if self.season_scales:
+            errors *= by_season(self.season_scales, period, "season_scales")[times % period, None]
+        if self.scale != 1:
+            errors *= self.scale
+        return errors

@@ -1,0 +1,50 @@
+"""Deterministic means, trends and seasonal patterns, and breaks in them."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from mcsim.core.errors import ConfigError, suggest
+from mcsim.core.options import Numbers, Options
+from mcsim.seasonal.deterministic import trigonometric
+
+
+class Pattern(Options):
+    mean: float = 0.0
+    trend: float = 0.0
+    seasonal_means: Numbers = ()
+    seasonal_trends: Numbers = ()
+    cycles: dict[str, float] = Field(default_factory=dict)  # such as {"cos_pi/3": 1}
+
+    def path(self, period: int, length: int, start: int = 0) -> np.ndarray:
+        """Its values at t = 1..length; zero through t = ``start``, from where trends count."""
+        levels = self.mean + by_season(self.seasonal_means, period, "seasonal_means")
+        slopes = self.trend + by_season(self.seasonal_trends, period, "seasonal_trends")
+        if self.cycles:
+            names, waves = trigonometric(period)
+            for name, size in self.cycles.items():
+                if name not in names:
+                    raise ConfigError(f"cycles has no term '{name}'. {suggest(name, names)}")
+                levels = levels + size * waves[names.index(name)]
+        elapsed = np.arange(1, length + 1) - start
+        return (np.resize(levels, length) + np.resize(slopes, length) * elapsed) * (elapsed > 0)
+
+    def is_zero(self) -> bool:
+        return not any(getattr(self, field) for field in Pattern.model_fields)
+
+
+class Break(Pattern):
+    """A pattern, times ``size``, that is added after the share ``at`` of the sample."""
+
+    at: Annotated[float, Field(ge=0, le=1)] = 0.5
+    size: float = 1.0
+
+    def change(self, period: int, length: int) -> np.ndarray:
+        return self.size * self.path(period, length, int(self.at * length + 1e-9))
+
+
+def by_season(values: Numbers, period: int, key: str) -> np.ndarray:
+    if values and len(values) != period:
+        raise ConfigError(f"dgp.{key} needs {period} values, one per season; it has {len(values)}.")
+    return np.array(values) if values else np.zeros(period)

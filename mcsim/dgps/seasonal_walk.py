@@ -1,0 +1,30 @@
+"""The KPSS model: a seasonal random walk plus noise."""
+
+from typing import Annotated, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from mcsim.dgps.arma import Arma
+from mcsim.dgps.base import Streams, normal
+from mcsim.seasonal import frequencies as freq
+from mcsim.seasonal import polynomials
+
+
+class SeasonalWalk(Arma):
+    """Adds an independent Gaussian walk; its steps have ``variance_ratio`` times e's variance."""
+
+    name: ClassVar[str] = "seasonal_walk"
+
+    frequencies: freq.FrequencyNames = None
+    variance_ratio: Annotated[float, Field(ge=0)] = 1.0
+
+    def stochastic(self, streams: Streams, blocks: int) -> np.ndarray:
+        from mcsim.kernels.processes import autoregress
+
+        noise = super().stochastic(streams, blocks)
+        walk = normal(streams(2), blocks, noise.shape[1])
+        walk[:, : self.leading_zeros] = 0
+        alpha = polynomials.unit_roots(freq.select(self.cycle, self.frequencies))
+        autoregress(walk, *polynomials.taps(alpha))
+        return noise + self.scale * np.sqrt(self.variance_ratio) * walk

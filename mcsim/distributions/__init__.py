@@ -1,0 +1,1 @@
+"""Distributions of statistics: simulated, tabulated and exact."""

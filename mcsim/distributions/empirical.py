@@ -1,0 +1,124 @@
+"""The simulated distribution of one statistic, read from its histogram and power sums."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from mcsim.distributions.base import Distribution, Estimate, Tail, normal_density
+
+MOMENTS = ("mean", "variance", "skewness", "kurtosis")
+
+
+@dataclass(frozen=True, eq=False)
+class Empirical(Distribution):
+    lower: np.ndarray  # edges of the occupied bins; equal where the statistic is discrete
+    upper: np.ndarray
+    counts: np.ndarray
+    failed: int
+    offset: float
+    sums: np.ndarray  # (term, power): the terms add up to the sums of (x − offset)^1..8
+
+    @cached_property
+    def _below(self) -> np.ndarray:
+        return np.concatenate([[0], np.cumsum(self.counts)])
+
+    @property
+    def reps(self) -> int:
+        """Replications that did not fail."""
+        return int(self._below[-1])
+
+    @property
+    def resolution(self) -> float:
+        return 1 / (self.reps + 1)
+
+    def quantile(self, probability: Any) -> Estimate:
+        p = np.asarray(probability, dtype=float)
+        if not self.reps:
+            return p * np.nan, p * np.nan
+        # The slope is taken against normal scores, where a quantile function is nearly straight.
+        z, edge = ndtri(p), -ndtri(0.5 / max(self.reps, 2))
+        density = normal_density(z)
+        reach = np.minimum(0.6, 1.5 / np.cbrt(self.reps * density))
+        low, high = np.maximum(z - reach, -edge), np.minimum(z + reach, edge)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            slope = (self._interpolate(ndtr(high)) - self._interpolate(ndtr(low))) / (high - low)
+            se = slope * np.sqrt(p * (1 - p) / self.reps) / density
+            value = self._interpolate(p)
+        resolved = np.minimum(p, 1 - p) >= self.resolution
+        return np.where(resolved, value, np.nan), np.where(resolved, se, np.nan)
+
+    def _interpolate(self, p: np.ndarray) -> np.ndarray:
+        """As ``numpy.quantile``, with each bin's values spread evenly over it."""
+        position = p * (self.reps - 1)
+        rank = np.floor(position)
+        low, high = self._ranked(rank), self._ranked(np.minimum(rank + 1, self.reps - 1))
+        return np.where(high == low, low, low + (position - rank) * (high - low))
+
+    def _ranked(self, rank: np.ndarray) -> np.ndarray:
+        i = np.searchsorted(self._below, rank, side="right") - 1
+        lower, upper = self.lower[i], self.upper[i]
+        share = (rank - self._below[i] + 0.5) / self.counts[i]
+        return np.where(lower == upper, lower, lower + share * (upper - lower))
+
+    def _count(self, x: Any, tail: Tail) -> np.ndarray:
+        x = np.asarray(x, dtype=float)
+        if not self.reps:
+            return x * np.nan
+        i = np.maximum(np.searchsorted(self.lower, x, side="right") - 1, 0)
+        lower, upper = self.lower[i], self.upper[i]
+        with np.errstate(invalid="ignore", divide="ignore"):
+            spread = np.clip((x - lower) / (upper - lower), 0, 1)
+        share = np.where(lower == upper, x >= lower if tail == "left" else x > lower, spread)
+        below = np.where(np.isnan(x), np.nan, self._below[i] + share * self.counts[i])
+        return below if tail == "left" else self.reps - below
+
+    def _rate(self, rate: np.ndarray) -> Estimate:
+        # A rate of 0 or 1 is not exact: its error is that of half a replication.
+        inside = np.clip(rate, 0.5 * self.resolution, 1 - 0.5 * self.resolution)
+        return rate, np.sqrt(inside * (1 - inside) / max(self.reps, 1))
+
+    def probability(self, x: Any, tail: Tail) -> Estimate:
+        return self._rate(self._count(x, tail) / max(self.reps, 1))
+
+    def pvalue(self, x: Any, tail: Tail) -> Estimate:
+        return self._rate((self._count(x, tail) + 1) / (self.reps + 1))
+
+    def share_equal(self, value: float) -> Estimate:
+        """How often a discrete statistic took this value."""
+        count = self.counts[self.lower == value].sum()
+        return self._rate(np.asarray(count / self.reps if self.reps else np.nan))
+
+    def moments(self) -> dict[str, tuple[float, float]]:
+        """Mean, variance, skewness and excess kurtosis, with delta-method standard errors."""
+        n = self.reps
+        if n < 2 or not np.isfinite(self.sums).all():
+            return dict.fromkeys(MOMENTS, (math.nan, math.nan))
+        raw = [Fraction(1)] + [sum(map(Fraction, terms), Fraction()) / n for terms in self.sums.T]
+        central = [
+            float(sum(math.comb(k, j) * raw[j] * (-raw[1]) ** (k - j) for j in range(k + 1)))
+            for k in range(9)
+        ]
+        mean = float(raw[1]) + self.offset
+        if central[2] <= 1e-14 * raw[2]:
+            values = [(mean, 0.0), (0.0, 0.0), (math.nan, math.nan), (math.nan, math.nan)]
+            return dict(zip(MOMENTS, values, strict=True))
+        variance = central[2]
+        standard = np.array(central) / math.sqrt(variance) ** np.arange(9)
+        skewness, kurtosis = standard[3], standard[4]
+
+        def se(*influence: float) -> float:
+            """From the influence function, a polynomial in the standardised value."""
+            square = np.convolve(influence, influence)
+            return math.sqrt(max(square @ standard[: len(square)], 0.0) / n)
+
+        return {
+            "mean": (mean, math.sqrt(variance / n)),
+            "variance": (variance * n / (n - 1), variance * se(-1, 0, 1)),
+            "skewness": (skewness, se(skewness / 2, -3, -1.5 * skewness, 1)),
+            "kurtosis": (kurtosis - 3, se(kurtosis, -4 * skewness, -2 * kurtosis, 0, 1)),
+        }

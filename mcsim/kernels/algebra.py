@@ -1,0 +1,118 @@
+"""Least-squares building blocks on lanes."""
+
+import numpy as np
+
+from mcsim.kernels.compiler import helper
+from mcsim.kernels.lanes import LaneArray, Lanes, fma, splat, sqrt, where
+from mcsim.seasonal.deterministic import Terms
+
+# Cross-products square the condition number. A pivot below this share of the sums it came from
+# has lost half its digits; the kernel then gives NaN and the replication is redone by QR.
+PIVOT_SHARE = 1e-8
+# The same for what is left of a sum of squares once deterministic terms are removed.
+RESIDUAL_SHARE = 1e-18
+
+
+@helper
+def load(source: LaneArray, start: int, target: LaneArray) -> Lanes:
+    """Fill ``target`` from ``source[start:]``, and return its sum of squares."""
+    total = splat(0.0)
+    for t in range(len(target)):
+        value = source[start + t]
+        target[t] = value
+        total = fma(value, value, total)
+    return total
+
+
+@helper
+def dot(a: LaneArray, b: LaneArray) -> Lanes:
+    total = splat(0.0)
+    for t in range(len(a)):
+        total = fma(a[t], b[t], total)
+    return total
+
+
+@helper
+def row_dot(a: LaneArray, i: int, j: int, start: int, stop: int) -> Lanes:
+    """The product of rows ``i`` and ``j`` over the columns ``start`` to ``stop``."""
+    total = splat(0.0)
+    for k in range(start, stop):
+        total = fma(a[i, k], a[j, k], total)
+    return total
+
+
+@helper
+def remove_terms(y: LaneArray, terms: Terms) -> None:
+    """Replace ``y`` by its residuals on the deterministic terms."""
+    strides, weights = terms
+    for layer in range(len(strides)):
+        stride = strides[layer]
+        for season in range(stride):
+            fit, t = splat(0.0), season
+            while t < len(y):
+                fit = fma(-weights[layer, t], y[t], fit)
+                t += stride
+            t = season
+            while t < len(y):
+                y[t] = fma(weights[layer, t], fit, y[t])
+                t += stride
+
+
+@helper
+def correlate(weights: LaneArray, y: LaneArray, out: LaneArray) -> None:
+    """``out[j] = Σ weights[t] · y[k + t − j]``, where ``k = len(out) − 1``."""
+    last = len(out) - 1
+    j = 0
+    while j + 3 <= last:  # four lags at a time share their loads and hide the adder's latency
+        start = last - j
+        sum0 = sum1 = sum2 = sum3 = splat(0.0)
+        y1, y2, y3 = y[start - 1], y[start - 2], y[start - 3]
+        for t in range(len(weights)):
+            weight, y0 = weights[t], y[start + t]
+            sum0, sum1 = fma(weight, y0, sum0), fma(weight, y1, sum1)
+            sum2, sum3 = fma(weight, y2, sum2), fma(weight, y3, sum3)
+            y1, y2, y3 = y0, y1, y2
+        out[j], out[j + 1], out[j + 2], out[j + 3] = sum0, sum1, sum2, sum3
+        j += 4
+    for lag in range(j, last + 1):
+        total = splat(0.0)
+        for t in range(len(weights)):
+            total = fma(weights[t], y[last - lag + t], total)
+        out[lag] = total
+
+
+@helper
+def cholesky(a: LaneArray, size: int, rows: int, floor: Lanes, inverses: LaneArray) -> None:
+    """Factor the leading ``size`` rows as L·L′ in place, and turn each further row r into L⁻¹r.
+
+    Only the lower triangle counts. A pivot that is not above ``floor`` becomes NaN.
+    """
+    for i in range(0, rows, 4):
+        for j in range(min(i + 4, size)):
+            sum0 = sum1 = sum2 = sum3 = splat(0.0)
+            for k in range(j):
+                entry = a[j, k]
+                sum0, sum1 = fma(a[i, k], entry, sum0), fma(a[i + 1, k], entry, sum1)
+                sum2, sum3 = fma(a[i + 2, k], entry, sum2), fma(a[i + 3, k], entry, sum3)
+            a[i, j] -= sum0
+            a[i + 1, j] -= sum1
+            a[i + 2, j] -= sum2
+            a[i + 3, j] -= sum3
+            if j >= i:
+                inverses[j] = 1.0 / sqrt(where(a[j, j] > floor, a[j, j], np.nan))
+            for row in range(i, i + 4):
+                a[row, j] *= inverses[j]
+
+
+@helper
+def drop_lags(a: LaneArray, size: int, keep: LaneArray, scale: Lanes) -> Lanes:
+    """Cut the leading variables where ``keep`` is 0 out of a moment matrix; count those kept."""
+    kept = splat(0.0)
+    for j in range(len(keep)):
+        for i in range(j):
+            a[j, i] *= keep[j]
+        for i in range(j + 1, size):
+            a[i, j] *= keep[j]
+        a[j, j] = where(keep[j] > 0.0, a[j, j], scale)
+        kept += keep[j]
+    return kept

@@ -1,0 +1,62 @@
+"""The seasonal KPSS statistic."""
+
+import numpy as np
+
+from mcsim.kernels.algebra import RESIDUAL_SHARE, correlate, load, remove_terms
+from mcsim.kernels.compiler import helper, kernel
+from mcsim.kernels.lanes import LaneArray, Lanes, fma, lanes, splat, vector, where
+from mcsim.seasonal.deterministic import Terms
+
+
+@kernel
+def statistics(
+    y: np.ndarray,
+    prefilters: np.ndarray,
+    terms: Terms,
+    waves: np.ndarray,
+    windows: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """η at each frequency for y (block, time, lane), into ``out`` (block, frequency, lane).
+
+    ``prefilters`` (frequency, power) has no rows if y is tested as it is. ``waves`` (frequency,
+    2, time) holds cosines and sines, and ``windows`` (frequency, lag) the autocovariance weights.
+    """
+    rows, bandwidth = waves.shape[2], windows.shape[1] - 1
+    padded, covariances = vector(bandwidth + rows), vector(bandwidth + 1)
+    residuals = padded[bandwidth:]
+    series = vector(y.shape[1]) if len(prefilters) else residuals
+    for block in range(len(y)):
+        raw, result = load(lanes(y[block]), 0, series), lanes(out[block])
+        for i in range(len(waves)):
+            if len(prefilters):
+                _filter(series, prefilters[i], residuals)
+            if len(prefilters) or i == 0:
+                remove_terms(residuals, terms)
+                correlate(residuals, padded, covariances)
+            spectrum = splat(0.0)
+            for lag in range(bandwidth + 1):
+                spectrum = fma(windows[i, lag], covariances[lag], spectrum)
+            spectrum = where(spectrum > RESIDUAL_SHARE * raw, spectrum, np.nan)
+            result[i] = _squared_partial_sums(residuals, waves[i]) / (rows * spectrum)
+
+
+@helper
+def _filter(y: LaneArray, polynomial: np.ndarray, out: LaneArray) -> None:
+    skipped = len(y) - len(out)
+    for t in range(len(out)):
+        total = splat(0.0)
+        for power in range(len(polynomial)):
+            total = fma(polynomial[power], y[skipped + t - power], total)
+        out[t] = total
+
+
+@helper
+def _squared_partial_sums(residuals: LaneArray, wave: np.ndarray) -> Lanes:
+    real = imaginary = real_squares = imaginary_squares = splat(0.0)
+    for t in range(len(residuals)):
+        real = fma(wave[0, t], residuals[t], real)
+        imaginary = fma(wave[1, t], residuals[t], imaginary)
+        real_squares = fma(real, real, real_squares)
+        imaginary_squares = fma(imaginary, imaginary, imaginary_squares)
+    return real_squares + imaginary_squares

@@ -1,0 +1,119 @@
+"""What the lag rules need from the unit-root regression with all candidate lags."""
+
+import numpy as np
+
+from mcsim.kernels.algebra import cholesky, row_dot
+from mcsim.kernels.compiler import helper, kernel
+from mcsim.kernels.lanes import LaneArray, Lanes, fma, lanes, matrix, splat, vector, where
+from mcsim.kernels.moments import lagged_moments, workspace
+from mcsim.kernels.unit_root import append_rows, arrange
+from mcsim.seasonal.blocks import LANES
+from mcsim.seasonal.regression import Regression
+
+
+@kernel
+def fits_by_order(y: np.ndarray, design: Regression, rss: np.ndarray, drift: np.ndarray) -> None:
+    """The residual sum of squares of each order, (block, order, lane), from one factorisation.
+
+    Unless it has no rows, ``drift`` gets Σ π²·Σx² over the level regressors x, for MAIC.
+    """
+    count, levels = len(design.lags), design.powers[-1]
+    last = levels + count
+    contrasts = design.contrasts[: levels if drift.shape[1] else 0]
+    work = workspace(y.shape[1], design.reach)
+    a, inverses = matrix(last + 1 + len(contrasts), last + 1), vector(last + 1)
+    for block in range(len(y)):
+        floor = lagged_moments(lanes(y[block]), design.whole, design.window, work)
+        arrange(work.moments, design, False, work.sums, a)
+        append_rows(a, last + 1, contrasts, 0)
+        cholesky(a, last + 1, last + 1 + len(contrasts), floor, inverses)
+        block_rss, block_drift, total = lanes(rss[block]), lanes(drift[block]), splat(0.0)
+        for order in range(count, -1, -1):
+            total = fma(a[last, levels + order], a[last, levels + order], total)
+            block_rss[order] = total
+        for i in range(len(contrasts)):
+            square = _sum_of_squares(work.moments, design.filters[i])
+            coefficient = row_dot(a, last + 1 + i, last, 0, levels)
+            for order in range(count + 1):
+                block_drift[order] += coefficient * coefficient * square
+                coefficient += a[last + 1 + i, levels + order] * a[last, levels + order]
+
+
+@helper
+def _sum_of_squares(moments: LaneArray, weights: np.ndarray) -> Lanes:
+    total = splat(0.0)
+    for i in range(len(weights)):
+        for j in range(len(weights)):
+            total = fma(weights[i] * weights[j], moments[i + 1, j + 1], total)
+    return total
+
+
+@kernel
+def eliminate(y: np.ndarray, design: Regression, bounds: np.ndarray, keep: np.ndarray) -> None:
+    """Drop the weakest lag while the Wald statistic of the k dropped stays under ``bounds[k−1]``.
+
+    ``keep`` (block, lag, lane) gets 1 for the lags that stay, and NaN where precision was lost.
+    """
+    count, levels = len(design.lags), design.powers[-1]
+    last = levels + count
+    identity = np.zeros((count, count))
+    for i in range(count):
+        identity[i, i] = 1.0
+    work = workspace(y.shape[1], design.reach)
+    a, inverses = matrix(last + 1 + count, last + 1), vector(last + 1)
+    covariance, coefficients, column = matrix(count, count), vector(count), vector(count)
+    for block in range(len(y)):
+        floor = lagged_moments(lanes(y[block]), design.whole, design.window, work)
+        arrange(work.moments, design, False, work.sums, a)
+        append_rows(a, last + 1, identity, levels)
+        cholesky(a, last + 1, last + 1 + count, floor, inverses)
+        variance = a[last, last] * a[last, last] / (design.freedom - count)
+        kept = lanes(keep[block])
+        for i in range(count):
+            kept[i] = where(variance > 0.0, 1.0, np.nan)
+            coefficients[i] = row_dot(a, last + 1 + i, last, levels, last)
+            for j in range(i + 1):
+                entry = row_dot(a, last + 1 + i, last + 1 + j, levels, last)
+                covariance[i, j] = covariance[j, i] = entry
+        loss = splat(0.0)
+        for step in range(count):
+            weakest, cost = splat(-1.0), splat(np.inf)
+            for i in range(count):
+                candidate = coefficients[i] * coefficients[i] / covariance[i, i]
+                better = (kept[i] > 0.0) & (candidate < cost)
+                weakest, cost = where(better, i, weakest), where(better, candidate, cost)
+            # An infinite loss stops a lane for good.
+            loss = where(loss + cost < bounds[step] * variance, loss + cost, np.inf)
+            _drop(where(loss < np.inf, weakest, -1.0), covariance, coefficients, column, kept)
+
+
+@helper
+def _drop(
+    lag: Lanes, covariance: LaneArray, coefficients: LaneArray, column: LaneArray, kept: LaneArray
+) -> None:
+    """Restrict one coefficient to zero; each lane has its own, or −1 for none."""
+    count = len(kept)
+    pivot, coefficient = splat(1.0), splat(0.0)
+    for i in range(count):
+        entry = splat(0.0)
+        for j in range(count):
+            entry = where(lag == j, covariance[i, j], entry)
+        column[i] = entry
+        pivot = where(lag == i, entry, pivot)
+        coefficient = where(lag == i, coefficients[i], coefficient)
+        kept[i] = where(lag == i, 0.0, kept[i])
+    for i in range(count):
+        slope = column[i] / pivot
+        coefficients[i] -= slope * coefficient
+        for j in range(count):
+            covariance[i, j] -= slope * column[j]
+
+
+@kernel
+def gather(y: np.ndarray, replications: np.ndarray, out: np.ndarray) -> None:
+    """Pack chosen replications of y (block, row, lane) into new blocks; the last fills up."""
+    for slot in range(len(out) * LANES):
+        source = replications[min(slot, len(replications) - 1)]
+        block, lane, new_block, new_lane = source // LANES, source % LANES, slot // LANES, slot % LANES
+        for t in range(y.shape[1]):
+            out[new_block, t, new_lane] = y[block, t, lane]

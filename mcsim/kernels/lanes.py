@@ -1,0 +1,166 @@
+"""A Numba number type that holds one value for each of 16 replications.
+
+It is an LLVM vector, so a kernel reads as the scalar algorithm while every operation is a SIMD
+instruction, with no reliance on the auto-vectoriser or on fast-math. Lanes never mix, so a
+replication's result does not depend on its neighbours or on the CPU's vector width.
+
+``lanes(array)`` views a float array whose last axis has 16 entries as an array of this type.
+Arithmetic mixes it freely with plain numbers, and comparisons give a mask for ``where``.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+from mcsim.kernels.compiler import helper
+from mcsim.seasonal.blocks import LANES
+
+# For annotations: one value in every lane, and an array of such values.
+Lanes = Any
+LaneArray = Any
+
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_CACHE_LINE = 64
+
+
+class _VectorType(types.Type):
+    def __init__(self, name: str, bits: int) -> None:
+        self.bitwidth = bits * LANES
+        super().__init__(name)
+
+
+_LANES, _MASK = _VectorType("lanes", 64), _VectorType("lane_mask", 1)
+
+
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _VectorType) -> None:
+        llvm_type = _VECTOR if kind == _LANES else ir.VectorType(ir.IntType(1), LANES)
+        super().__init__(manager, kind, llvm_type)
+
+
+def _broadcast(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    vectors = []
+    for kind, value in zip(signature.args, values, strict=True):
+        if not isinstance(kind, _VectorType):
+            number = context.cast(builder, value, kind, types.float64)
+            first = builder.insert_element(_VECTOR(ir.Undefined), number, ir.IntType(32)(0))
+            value = builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+        vectors.append(value)
+    return vectors
+
+
+def _generator(emit: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda context, builder, signature, values: emit(
+        builder, *_broadcast(context, builder, signature, values)
+    )
+
+
+def _llvm(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, *vectors: Any) -> Any:
+        kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(vectors))
+        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
+        return builder.call(function, vectors)
+
+    return emit
+
+
+def _define(operators: list[Any], result: _VectorType, emit: Callable[..., Any]) -> None:
+    @intrinsic
+    def operation(_: Any, a: Any, b: Any) -> Any:
+        return result(a, b), _generator(emit)
+
+    def implementation(a: Any, b: Any) -> Any:
+        if isinstance(a, _VectorType) or isinstance(b, _VectorType):
+            return lambda a, b: operation(a, b)
+        return None
+
+    for function in operators:
+        overload(function, strict=False)(implementation)
+
+
+_define([operator.add, operator.iadd], _LANES, ir.IRBuilder.fadd)
+_define([operator.sub, operator.isub], _LANES, ir.IRBuilder.fsub)
+_define([operator.mul, operator.imul], _LANES, ir.IRBuilder.fmul)
+_define([operator.truediv, operator.itruediv], _LANES, ir.IRBuilder.fdiv)
+_define([operator.lt], _MASK, lambda builder, a, b: builder.fcmp_ordered("<", a, b))
+_define([operator.gt], _MASK, lambda builder, a, b: builder.fcmp_ordered(">", a, b))
+_define([operator.eq], _MASK, lambda builder, a, b: builder.fcmp_ordered("==", a, b))
+_define([operator.and_], _MASK, ir.IRBuilder.and_)
+
+
+def _splat(_: Any, value: Any) -> Any:
+    return _LANES(value), _generator(lambda builder, vector: vector)
+
+
+def _fma(_: Any, a: Any, b: Any, c: Any) -> Any:
+    return _LANES(a, b, c), _generator(_llvm("fmuladd"))
+
+
+def _sqrt(_: Any, value: Any) -> Any:
+    return _LANES(value), _generator(_llvm("sqrt"))
+
+
+def _magnitude(_: Any, value: Any) -> Any:
+    return _LANES(value), _generator(_llvm("fabs"))
+
+
+def _where(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
+    return _LANES(mask, chosen, otherwise), _generator(ir.IRBuilder.select)
+
+
+def _lanes(_: Any, array: Any) -> Any:
+    if array.dtype != types.float64 or array.layout != "C":
+        return None
+    viewed = types.Array(_LANES, array.ndim - 1, "C", aligned=False)
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        source = context.make_array(array)(context, builder, values[0])
+        view = context.make_array(viewed)(context, builder)
+        context.populate_array(
+            view,
+            data=builder.bitcast(source.data, view.data.type),
+            shape=cgutils.unpack_tuple(builder, source.shape)[:-1],
+            strides=cgutils.unpack_tuple(builder, source.strides)[:-1],
+            itemsize=context.get_constant(types.intp, 8 * LANES),
+            meminfo=source.meminfo,
+        )
+        context.nrt.incref(builder, array, values[0])
+        return view._getvalue()
+
+    return viewed(array), generate
+
+
+splat: Any = intrinsic(_splat)  # a number in every lane
+fma: Any = intrinsic(_fma)  # a * b + c
+sqrt: Any = intrinsic(_sqrt)
+magnitude: Any = intrinsic(_magnitude)
+where: Any = intrinsic(_where)
+lanes: Any = intrinsic(_lanes)
+
+
+@helper
+def _aligned_zeros(count: int) -> np.ndarray:
+    # A vector load that straddles two cache lines costs double.
+    memory = np.zeros(count * LANES + _CACHE_LINE // 8)
+    skip = (-np.int64(memory.ctypes.data) % _CACHE_LINE) // 8
+    return memory[skip : skip + count * LANES]
+
+
+@helper
+def vector(length: int) -> LaneArray:
+    """Scratch space, filled with zeros."""
+    return lanes(_aligned_zeros(length).reshape((length, LANES)))
+
+
+@helper
+def matrix(rows: int, columns: int) -> LaneArray:
+    """Scratch space, filled with zeros, with rows rounded up to the four that loops take at once."""
+    padded = (rows + 3) // 4 * 4
+    return lanes(_aligned_zeros(padded * columns).reshape((padded, columns, LANES)))

@@ -1,0 +1,91 @@
+"""Cross-products of a series with its own lags, net of deterministic terms, in O(T·k)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mcsim.kernels.algebra import PIVOT_SHARE, RESIDUAL_SHARE, correlate, load, remove_terms
+from mcsim.kernels.compiler import helper
+from mcsim.kernels.lanes import LaneArray, Lanes, fma, matrix, splat, vector
+from mcsim.seasonal.deterministic import Terms
+
+
+class Workspace(NamedTuple):
+    series: LaneArray
+    residuals: LaneArray
+    sums: LaneArray
+    first: LaneArray
+    last: LaneArray
+    moments: LaneArray
+
+
+@helper
+def workspace(nobs: int, reach: int) -> Workspace:
+    """Room for the moments of lags 0 to ``reach``."""
+    size = reach + 1
+    return Workspace(
+        vector(nobs),
+        vector(nobs - reach),
+        vector(size),
+        vector(size),
+        vector(size),
+        matrix(size, size),
+    )
+
+
+@helper
+def lagged_moments(y: LaneArray, whole: Terms, window: Terms, work: Workspace) -> Lanes:
+    """Fill ``work.moments[i, j]`` with the product of lags i and j, and return the pivot floor.
+
+    ``whole`` and ``window`` are the terms on all observations and on the regression's rows.
+    One row is computed outright. Lags (i+1, j+1) cover the same values as (i, j) but for one at
+    each end, so every other entry follows by deleting one regression row and adding another.
+    """
+    series, residuals, sums, first, last, moments = work
+    reach = len(sums) - 1
+    raw = load(y, 0, series)
+    remove_terms(series, whole)  # changes no result, but a large mean or trend would cost digits
+    load(series, reach, residuals)
+    remove_terms(residuals, window)
+    _end_residuals(series, window, sums, first, last)
+    correlate(residuals, series, sums)
+    for i in range(reach + 1):
+        moments[i, 0] = moments[0, i] = sums[i]
+    for i in range(reach):
+        for j in range(i + 1):
+            entry = fma(first[i + 1], first[j + 1], moments[i, j] - last[i] * last[j])
+            moments[i + 1, j + 1] = moments[j + 1, i + 1] = entry
+    return PIVOT_SHARE * (moments[0, 0] + moments[reach, reach]) + RESIDUAL_SHARE * raw
+
+
+@helper
+def _end_residuals(
+    y: LaneArray, window: Terms, sums: LaneArray, first: LaneArray, last: LaneArray
+) -> None:
+    """Each lag's residual in the first and in the last row, over √(1 − leverage)."""
+    strides, weights = window
+    reach = len(sums) - 1
+    end = len(y) - reach - 1
+    first_free = last_free = 1.0
+    for i in range(reach + 1):
+        first[i], last[i] = y[reach - i], y[reach + end - i]
+    for layer in range(len(strides)):
+        stride = strides[layer]
+        first_free -= weights[layer, 0] ** 2
+        last_free -= weights[layer, end] ** 2
+        if stride == 1:
+            correlate(weights[layer], y, sums)
+        for i in range(reach + 1):
+            head = tail = sums[i]
+            if stride > 1:
+                head, tail, t = splat(0.0), splat(0.0), 0
+                while t <= end:
+                    head = fma(weights[layer, t], y[reach + t - i], head)
+                    tail = fma(weights[layer, end - t], y[reach + end - t - i], tail)
+                    t += stride
+            first[i] -= weights[layer, 0] * head
+            last[i] -= weights[layer, end] * tail
+    first_scale, last_scale = 1 / np.sqrt(first_free), 1 / np.sqrt(last_free)
+    for i in range(reach + 1):
+        first[i] *= first_scale
+        last[i] *= last_scale

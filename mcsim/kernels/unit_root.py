@@ -1,0 +1,146 @@
+"""The unit-root regression: α(L)y(t) on y(t−1), ..., y(t−m), on its own lags and on the terms.
+
+The kernels regress on plain lags of y, and read each frequency's coefficients off as contrasts.
+"""
+
+import numpy as np
+
+from mcsim.kernels.algebra import cholesky, drop_lags, row_dot
+from mcsim.kernels.compiler import helper, kernel
+from mcsim.kernels.lanes import LaneArray, Lanes, fma, lanes, matrix, splat, sqrt, vector
+from mcsim.kernels.moments import lagged_moments, workspace
+from mcsim.seasonal.regression import Regression
+
+
+@helper
+def arrange(
+    moments: LaneArray, design: Regression, lags_first: bool, mixed: LaneArray, a: LaneArray
+) -> None:
+    """Fill the lower triangle of ``a`` with the moments of the regressors, then the regressand."""
+    powers, alpha, lags = design.powers, design.alpha, design.lags
+    levels, count = powers[-1], len(lags)
+    lags_at, levels_at = (0, count) if lags_first else (levels, 0)
+    for i in range(levels):
+        for j in range(i + 1):
+            a[levels_at + i, levels_at + j] = moments[i + 1, j + 1]
+    for k in range(count + 1):
+        lag, row = (lags[k], lags_at + k) if k < count else (0, levels + count)
+        for j in range(len(mixed)):
+            total = splat(0.0)
+            for tap in range(len(powers)):
+                total = fma(alpha[tap], moments[lag + powers[tap], j], total)
+            mixed[j] = total
+        for j in range(levels):
+            a[max(row, levels_at + j), min(row, levels_at + j)] = mixed[j + 1]
+        for other in range(k + 1):
+            other_lag, column = (lags[other], lags_at + other) if other < count else (0, row)
+            total = splat(0.0)
+            for tap in range(len(powers)):
+                total = fma(alpha[tap], mixed[other_lag + powers[tap]], total)
+            a[row, column] = total
+
+
+@helper
+def append_rows(a: LaneArray, size: int, contrasts: np.ndarray, column: int) -> None:
+    """Write ``contrasts`` under the first ``size`` rows, from ``column`` on, amid zeros."""
+    for i in range(len(contrasts)):
+        for j in range(size):
+            inside = 0 <= j - column < contrasts.shape[1]
+            a[size + i, j] = splat(contrasts[i, j - column] if inside else 0.0)
+
+
+@kernel
+def statistics(
+    y: np.ndarray, design: Regression, widths: np.ndarray, keep: np.ndarray, out: np.ndarray
+) -> None:
+    """Test statistics for y (block, time, lane), using the lags that ``keep`` marks with 1.
+
+    ``out`` (block, row, lane) gets a t or an F for each entry of ``widths`` (1 or 2 roots), then
+    the Wald statistic of all levels but the first, that of all levels, and the error variance.
+    """
+    count, levels = len(design.lags), design.powers[-1]
+    last = count + levels
+    contrasts = design.contrasts[: widths.sum()]
+    work = workspace(y.shape[1], design.reach)
+    a, inverses = matrix(last + 1 + len(contrasts), last + 1), vector(last + 1)
+    for block in range(len(y)):
+        floor = lagged_moments(lanes(y[block]), design.whole, design.window, work)
+        arrange(work.moments, design, True, work.sums, a)
+        kept = drop_lags(a, last + 1, lanes(keep[block]), work.moments[0, 0])
+        append_rows(a, last + 1, contrasts, count)
+        cholesky(a, last + 1, last + 1 + len(contrasts), floor, inverses)
+        variance = a[last, last] * a[last, last] / (design.freedom - kept)
+        result, row = lanes(out[block]), last + 1
+        for i in range(len(widths)):
+            result[i] = _ratio(a, row, widths[i], count, last, variance)
+            row += widths[i]
+        explained = row_dot(a, last, last, count, last)
+        result[-3] = (explained - _explained_alone(a, design.filters[0], count, last)) / variance
+        result[-2] = explained / variance
+        result[-1] = variance
+
+
+@helper
+def _ratio(a: LaneArray, row: int, width: int, start: int, last: int, variance: Lanes) -> Lanes:
+    """The t ratio of one contrast, or the F ratio of two."""
+    b1, v11 = row_dot(a, row, last, start, last), row_dot(a, row, row, start, last)
+    if width == 1:
+        return b1 / sqrt(v11 * variance)
+    b2, v22 = row_dot(a, row + 1, last, start, last), row_dot(a, row + 1, row + 1, start, last)
+    v12 = row_dot(a, row, row + 1, start, last)
+    slope = v12 / v11
+    rest = b2 - slope * b1
+    return (b1 * b1 / v11 + rest * rest / (v22 - slope * v12)) / (2.0 * variance)
+
+
+@helper
+def _explained_alone(a: LaneArray, weights: np.ndarray, start: int, last: int) -> Lanes:
+    """The sum of squares that one combination of the levels explains without the others."""
+    product = square = splat(0.0)
+    for j in range(start, last):
+        entry = splat(0.0)
+        for i in range(j, last):
+            entry = fma(weights[i - start], a[i, j], entry)
+        product, square = fma(entry, a[last, j], product), fma(entry, entry, square)
+    return product * product / square
+
+
+@kernel
+def circulant(
+    y: np.ndarray, design: Regression, cosines: np.ndarray, vectors: np.ndarray, out: np.ndarray
+) -> None:
+    """Kunst's (2.11): h′H⁻¹h with H replaced by the circulant matrix built on its last row."""
+    period = design.reach
+    work = workspace(y.shape[1], period)
+    moments = work.moments
+    for block in range(len(y)):
+        lagged_moments(lanes(y[block]), design.whole, design.window, work)
+        total = splat(0.0)
+        for k in range(period):
+            eigenvalue = projection = splat(0.0)
+            for j in range(period):
+                eigenvalue = fma(cosines[k, j], moments[period, period - j], eigenvalue)
+                score = moments[0, j + 1] - moments[period, j + 1]
+                projection = fma(vectors[k, j], score, projection)
+            total += projection * projection / eigenvalue
+        lanes(out[block])[0] = total
+
+
+@kernel
+def subtract_fit(
+    y: np.ndarray, estimator: np.ndarray, regressors: np.ndarray, out: np.ndarray
+) -> None:
+    """``out = y − regressors′ · (estimator · y)``; both matrices are (term, time)."""
+    coefficients = vector(len(estimator))
+    for block in range(len(y)):
+        series, result = lanes(y[block]), lanes(out[block])
+        for term in range(len(estimator)):
+            total = splat(0.0)
+            for t in range(len(series)):
+                total = fma(-estimator[term, t], series[t], total)
+            coefficients[term] = total
+        for t in range(len(series)):
+            total = series[t]
+            for term in range(len(estimator)):
+                total = fma(regressors[term, t], coefficients[term], total)
+            result[t] = total

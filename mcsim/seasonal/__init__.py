@@ -1,0 +1,1 @@
+"""The algebra of frequencies, lag polynomials, deterministic terms and aggregation."""

@@ -1,0 +1,117 @@
+"""Systematic sampling and temporal aggregation, and what they do to cycles and unit roots."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from mcsim.core.errors import ConfigError, DataError, suggest
+from mcsim.seasonal import frequencies as freq
+from mcsim.seasonal.deterministic import trigonometric
+
+
+def systematic_sample(y: Any, step: int, *, offset: int = 0) -> Any:
+    """Every ``step``-th observation, from position ``offset``. A pandas object keeps its dates.
+
+    >>> systematic_sample([1, 2, 3, 4, 5, 6], 3, offset=1)
+    array([2., 5.])
+    """
+    _check_step(step, offset)
+    return (y.iloc if hasattr(y, "iloc") else np.asarray(y, dtype=float))[offset::step]
+
+
+def aggregate(y: Any, step: int) -> Any:
+    """Sums of ``step`` successive observations, counted from the first one.
+
+    An incomplete last group is dropped. A pandas object gets each group's first date.
+
+    >>> aggregate([1, 2, 3, 4, 5, 6, 7], 3)
+    array([ 6., 15.])
+    """
+    _check_step(step)
+    groups = len(y) // step
+    if groups == 0:
+        raise DataError(f"Aggregating by {step} needs {step} observations; {len(y)} were given.")
+    first, *rest = (systematic_sample(y, step, offset=i)[:groups] for i in range(step))
+    return first + sum(np.asarray(part) for part in rest)
+
+
+def alias(frequency: str, step: int) -> str:
+    """The frequency at which a cycle shows when every ``step``-th value is kept.
+
+    >>> alias("2pi/3", 3)
+    '0'
+    """
+    _check_step(step)
+    return freq.name(aliased(freq.parse(frequency), step))
+
+
+def aliased(frequency: Fraction, step: int) -> Fraction:
+    turned = frequency * step % 2
+    return min(turned, 2 - turned)
+
+
+def sources(period: int, step: int, coarse: Iterable[Fraction]) -> freq.Frequencies:
+    """The frequencies of ``period`` that sampling turns into one of ``coarse``."""
+    targets = set(coarse)
+    return tuple(f for f in freq.of_period(period) if aliased(f, step) in targets)
+
+
+def aggregated_roots(frequencies: Iterable[str], step: int, *, summed: bool = False) -> list[str]:
+    """The unit roots left after sampling, or after summing (Pons Rotger, Theorem 3).
+
+    Summing cancels the seasonal roots that sampling would move to frequency zero.
+
+    >>> aggregated_roots(["2pi/3", "pi"], 3), aggregated_roots(["2pi/3", "pi"], 3, summed=True)
+    (['0', 'pi'], ['pi'])
+    """
+    _check_step(step)
+    roots = [freq.parse(frequency) for frequency in frequencies]
+    left = {aliased(f, step) for f in roots if not summed or f == 0 or aliased(f, step) != 0}
+    return [freq.name(frequency) for frequency in sorted(left)]
+
+
+def aggregated_coefficients(
+    coefficients: Mapping[str, float],
+    *,
+    period: int,
+    step: int,
+    offset: int = 0,
+    summed: bool = False,
+) -> dict[str, float]:
+    """A seasonal pattern's trigonometric coefficients after sampling or summing (Theorem 1).
+
+    Keys are ``const``, ``cos_pi/6``, ``sin_pi/6``, ...; time starts at 1 on both scales.
+
+    >>> aggregated_coefficients({"const": 1, "cos_pi/2": 3}, period=4, step=2, summed=True)
+    {'const': 2.0, 'cos_pi': 3.0}
+    """
+    _check_step(step, offset)
+    check_divides(step, period)
+    names, waves = trigonometric(period)
+    for key in coefficients:
+        if key not in names:
+            raise ConfigError(f"Period {period} has no term '{key}'. {suggest(key, names)}")
+    pattern = np.array([coefficients.get(key, 0.0) for key in names]) @ waves
+    coarse = aggregate(pattern, step) if summed else pattern[offset::step]
+    coarse_names, coarse_waves = trigonometric(period // step)
+    solved = np.linalg.solve(coarse_waves.T, coarse)
+    noise = 1e-14 * np.abs(solved).max()
+    return {
+        key: float(f"{value:.14g}") if abs(value) > noise else 0.0
+        for key, value in zip(coarse_names, solved, strict=True)
+    }
+
+
+def check_divides(step: int, period: int) -> None:
+    if period % step:
+        divisors = [d for d in range(2, period + 1) if period % d == 0]
+        raise ConfigError(f"step={step} does not divide period {period}. {suggest('', divisors)}")
+
+
+def _check_step(step: int, offset: int = 0) -> None:
+    if not isinstance(step, int | np.integer) or step < 1:
+        raise ConfigError(f"step={step!r}: must be a whole number from 1.")
+    if not isinstance(offset, int | np.integer) or not 0 <= offset < step:
+        raise ConfigError(f"offset={offset!r}: must be a whole number from 0 to {step - 1}.")

@@ -1,0 +1,101 @@
+"""Lag polynomials, as coefficient arrays that start at L⁰."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+
+from mcsim.seasonal.frequencies import Frequencies, degree, root_count
+
+
+def _factor(frequency: Fraction, modulus: float = 1.0) -> np.ndarray:
+    cosine = np.cos(np.pi * float(frequency))
+    if root_count(frequency) == 1:
+        return np.array([1.0, -modulus * cosine])
+    return np.array([1.0, -2 * modulus * cosine, modulus**2])
+
+
+def from_roots(frequencies: Frequencies, moduli: Sequence[float] | float = 1.0) -> np.ndarray:
+    """The polynomial whose inverse roots have these frequencies and moduli."""
+    size = degree(frequencies) + 1
+    # Multiplying on the unit circle stays accurate at period 365, where convolution overflows.
+    values = np.ones(size, dtype=complex)
+    for frequency, modulus in zip(
+        frequencies, np.broadcast_to(moduli, len(frequencies)), strict=True
+    ):
+        values *= np.fft.fft(_factor(frequency, modulus), size)
+    coefficients = np.fft.ifft(values).real
+    whole = np.round(coefficients) + 0.0
+    return np.where(np.abs(coefficients - whole) < 1e-13 * size, whole, coefficients)
+
+
+@lru_cache(maxsize=256)
+def unit_roots(frequencies: Frequencies) -> np.ndarray:
+    """The differencing filter α(L) with a unit root at each frequency."""
+    return from_roots(frequencies)
+
+
+@lru_cache(maxsize=2048)
+def other_roots(frequencies: Frequencies, kept: Fraction) -> np.ndarray:
+    """α(L) without its factor at ``kept``: the filter that leaves only that root in a series."""
+    return np.polydiv(unit_roots(frequencies), _factor(kept))[0]
+
+
+def squared_gain(frequencies: Frequencies, kept: Fraction) -> float:
+    """The squared gain of :func:`other_roots` at the frequency it keeps."""
+    point = np.exp(1j * np.pi * float(kept))
+    return float(abs(np.polynomial.polynomial.polyval(point, other_roots(frequencies, kept))) ** 2)
+
+
+@lru_cache(maxsize=32)
+def level_filters(frequencies: Frequencies) -> np.ndarray:
+    """The level regressors of the unit-root regression, a row each, as weights on y(t−1), ...
+
+    With all of a period's frequencies the rows are cos(i·w) and −sin(i·w), i = 1..period.
+    """
+    rows = []
+    for frequency in frequencies:
+        others, angle = other_roots(frequencies, frequency), np.pi * float(frequency)
+        if root_count(frequency) == 1:
+            rows.append(np.cos(angle) * others)
+        else:
+            rows.append(np.convolve([np.cos(angle), -1.0], others))
+            rows.append(np.convolve([-np.sin(angle), 0.0], others))
+    return np.array(rows)
+
+
+def autoregressive(coefficients: Sequence[float], step: int = 1) -> np.ndarray:
+    """1 − c₁·L^step − c₂·L^(2·step) − ..."""
+    polynomial = np.zeros(len(coefficients) * step + 1)
+    polynomial[0] = 1.0
+    polynomial[step::step] = np.negative(coefficients)
+    return polynomial
+
+
+def apply(polynomial: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Filter a series, dropping the observations that the filter consumes."""
+    return np.convolve(y, polynomial, mode="valid")
+
+
+def taps(polynomial: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The powers and coefficients of the terms that are not zero."""
+    powers = np.ascontiguousarray(np.flatnonzero(polynomial))
+    return powers, polynomial[powers]
+
+
+def written(polynomial: np.ndarray) -> str:
+    """As text, such as ``1 - L + L^2``."""
+    text = "1"
+    for power, coefficient in list(zip(*taps(polynomial), strict=True))[1:]:
+        size = "" if abs(coefficient) == 1 else f"{abs(coefficient):.4g}"
+        text += f" {'-' if coefficient < 0 else '+'} {size}L" + (f"^{power}" if power > 1 else "")
+    return text
+
+
+def written_in_factors(frequencies: Frequencies) -> str:
+    """A differencing filter as text: expanded where that is short, else factor by factor."""
+    polynomial = unit_roots(frequencies)
+    if np.count_nonzero(polynomial) <= 4:
+        return written(polynomial)
+    return "".join(f"({written(unit_roots((frequency,)))})" for frequency in frequencies)

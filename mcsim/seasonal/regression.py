@@ -1,0 +1,44 @@
+"""The unit-root regression over a set of frequencies, as the arrays that kernels take."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from mcsim.seasonal import deterministic as det
+from mcsim.seasonal import polynomials
+from mcsim.seasonal.frequencies import Frequencies, degree
+
+
+class Regression(NamedTuple):
+    powers: np.ndarray  # of L in α(L), where its coefficient is not zero
+    alpha: np.ndarray  # those coefficients
+    lags: np.ndarray  # of α(L)y among the regressors
+    reach: int  # the longest lag of y in any regressor
+    freedom: int  # rows, less deterministic terms and levels
+    filters: np.ndarray  # the level regressors, as weights on y(t−1), y(t−2), ...
+    contrasts: np.ndarray  # their coefficients, as weights on those of y(t−1), y(t−2), ...
+    whole: det.Terms  # on all observations
+    window: det.Terms  # on the regression's rows
+
+
+@lru_cache(maxsize=16)
+def _contrasts(frequencies: Frequencies) -> np.ndarray:
+    return np.ascontiguousarray(np.linalg.inv(polynomials.level_filters(frequencies)).T)
+
+
+@lru_cache(maxsize=128)
+def regression(
+    frequencies: Frequencies, deterministic: str, period: int, nobs: int, lags: tuple[int, ...]
+) -> Regression:
+    reach = degree(frequencies) + max(lags, default=0)
+    return Regression(
+        *polynomials.taps(polynomials.unit_roots(frequencies)),
+        lags=np.array(lags, dtype=np.int64),
+        reach=reach,
+        freedom=nobs - reach - det.count(deterministic, period) - degree(frequencies),
+        filters=polynomials.level_filters(frequencies),
+        contrasts=_contrasts(frequencies),
+        whole=det.terms(deterministic, period, nobs),
+        window=det.terms(deterministic, period, nobs - reach),
+    )

@@ -1,0 +1,224 @@
+"""What all unit-root tests share: a regression with lags, fixed or chosen by a rule."""
+
+from collections.abc import Callable, Iterator
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from mcsim.core import limits
+from mcsim.core.errors import SampleSizeError
+from mcsim.core.options import Count, Deterministic
+from mcsim.dgps.arma import Arma
+from mcsim.dgps.bootstrap import Bootstrap, Scheme
+from mcsim.dgps.unit_roots import UnitRoots
+from mcsim.distributions.base import Tail
+from mcsim.seasonal import deterministic as det
+from mcsim.seasonal import frequencies as freq
+from mcsim.seasonal import polynomials
+from mcsim.seasonal.blocks import LANES, block_count
+from mcsim.seasonal.regression import Regression, regression
+from mcsim.statistics import lag_rules, least_squares
+from mcsim.statistics.base import BaseTest, Fit, Null, by_replication
+from mcsim.statistics.lag_rules import Lags, up_to
+
+# The largest modulus of a root of the short-run dynamics in a bootstrap.
+_STABLE = 0.999
+
+
+class AugmentedTest(BaseTest):
+    """Lag rules compare orders on a common sample; the chosen one is refitted on its own."""
+
+    deterministic: Deterministic = "dummies"
+    lags: Lags = 0
+    max_lags: Count | None = None
+
+    def test_tails(self) -> dict[str, Tail]:
+        raise NotImplementedError
+
+    def fit_with(self, x: np.ndarray, lags: tuple[int, ...], scale: float) -> Fit:
+        """The NumPy path with given lags, on the output of ``series`` divided by ``scale``."""
+        raise NotImplementedError
+
+    def kernel_with(self, x: np.ndarray, design: Regression, keep: np.ndarray) -> np.ndarray:
+        """The compiled path, with those of the design's lags that ``keep`` marks in each lane."""
+        raise NotImplementedError
+
+    def roots(self) -> freq.Frequencies:
+        return freq.of_period(self.period)
+
+    def terms(self) -> str:
+        """The deterministic terms inside the regression."""
+        return self.deterministic
+
+    def series(self, y: np.ndarray) -> np.ndarray:
+        """What the regression is run on, for one series or for blocks of them."""
+        return y
+
+    def null_process(self) -> Arma:
+        every = self.roots() == freq.of_period(self.period)
+        names = None if every else tuple(map(freq.name, self.roots()))
+        return UnitRoots(period=self.period, nobs=self.nobs, frequencies=names)
+
+    def tails(self) -> dict[str, Tail]:
+        return {**self.test_tails(), "lags": "none"} if self._chooses() else self.test_tails()
+
+    def fewest_observations(self) -> int:
+        levels, terms = freq.degree(self.roots()), det.count(self.deterministic, self.period)
+        rows = max(levels + terms + 1, det.fewest_rows(self.deterministic, self.period))
+        return max(levels + rows, 2 * self.period)
+
+    def longest_lag(self) -> int:
+        """The longest lag that can be used. A rule's default is Schwert's, if the sample allows."""
+        if not self._chooses():
+            return max(self._listed(), default=0)
+        if self.max_lags is not None:
+            return self.max_lags
+        spare = self.nobs - self.fewest_observations()
+        return max(0, min(int(12 * (self.nobs / 100) ** 0.25), spare // 4))
+
+    def width(self) -> int:
+        return freq.degree(self.roots()) + self.longest_lag()
+
+    def variables(self) -> dict[str, float]:
+        return {**super().variables(), "lags": self.longest_lag()}
+
+    def null(self) -> Null:
+        # One spelling for each design, so that surfaces and stored simulations are found.
+        max_lags = self.longest_lag() if self._chooses() else None
+        return Null(self.null_process(), self.replace(max_lags=max_lags))
+
+    def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
+        fit = self.fit(y)
+        ar = np.array([fit.coefficients.get(f"lag{k}", 0.0) for k in up_to(self.longest_lag())])
+        ar = np.trim_zeros(ar, "b")
+        largest = np.abs(np.roots(polynomials.autoregressive(list(ar)))).max(initial=0.0)
+        ar = ar * (_STABLE / max(largest, _STABLE)) ** np.arange(1, len(ar) + 1)
+        alpha = polynomials.autoregressive(list(ar))
+        for factor in self.null_process().autoregressive():
+            alpha = np.convolve(alpha, factor)
+        dgp = Bootstrap(
+            period=self.period,
+            nobs=self.nobs,
+            ar=tuple(-alpha[1:]),
+            residuals=tuple(fit.residuals / fit.residuals.std()),
+            scheme=scheme,
+        )
+        return [Null(dgp, self)]
+
+    def fit(self, y: np.ndarray) -> Fit:
+        y, scale = least_squares.scaled(y)
+        x = least_squares.residuals(self.terms(), self.period, self.series(y), y)
+        lags = self._choose(x) if self._chooses() else self._listed()
+        fit = self.fit_with(x, lags, scale)
+        if self._chooses():
+            fit.statistic["lags"] = len(lags)
+        return fit
+
+    def columns(self, x: np.ndarray, lags: tuple[int, ...]) -> np.ndarray:
+        """The level regressors, the lags and the regressand, net of the deterministic terms."""
+        roots = self.roots()
+        rows = len(x) - freq.degree(roots) - max(lags, default=0)
+        levels = least_squares.lagged(x, up_to(freq.degree(roots)), rows)
+        differences = polynomials.apply(polynomials.unit_roots(roots), x)
+        columns = [
+            levels @ polynomials.level_filters(roots).T,
+            least_squares.lagged(differences, (*lags, 0), rows),
+        ]
+        return det.remove(self.terms(), self.period, np.hstack(columns))
+
+    def design(self, nobs: int, lags: tuple[int, ...]) -> Regression:
+        return regression(self.roots(), self.terms(), self.period, nobs, lags)
+
+    def kernel(self, y: np.ndarray) -> np.ndarray:
+        x = self.series(y)
+        if not self._chooses():
+            design = self.design(x.shape[1], self._listed())
+            return self.kernel_with(x, design, np.ones((len(x), len(design.lags), LANES)))
+        keep = self._choose_in_blocks(x)
+        kept = by_replication(keep)
+        longest = np.max(kept * np.arange(1, len(kept) + 1)[:, None], axis=0, initial=0)
+        values = np.full((len(self.tails()), len(longest)), np.nan)
+        values[-1] = kept.sum(axis=0)
+        for order, members, pack in groups(longest):
+            design = self.design(x.shape[1], up_to(order))
+            marks = np.ascontiguousarray(pack(keep)[:, :order])
+            values[:-1, members] = self.kernel_with(pack(x), design, marks)[:, : len(members)]
+        return values
+
+    def _chooses(self) -> bool:
+        return isinstance(self.lags, str)
+
+    def _listed(self) -> tuple[int, ...]:
+        assert not isinstance(self.lags, str)
+        return up_to(self.lags) if isinstance(self.lags, int) else self.lags
+
+    def _choose(self, x: np.ndarray) -> tuple[int, ...]:
+        count, levels = self.longest_lag(), freq.degree(self.roots())
+        if count == 0:
+            return ()
+        columns = self.columns(x, up_to(count))
+        full = least_squares.solve(columns[:, :-1], columns[:, -1], x)
+        freedom = self.design(len(x), up_to(count)).freedom
+        if self.lags == "subset":
+            return lag_rules.choose_subset(full, count, freedom)
+        rss = full.rss + np.cumsum([0, *full.explained[: levels - 1 : -1]])[::-1]
+        drift = np.zeros(count + 1)
+        for order in range(count + 1 if self.lags == "maic" else 0):
+            pi = least_squares.solve(columns[:, : levels + order], columns[:, -1], x).coefficients
+            drift[order] = pi[:levels] ** 2 @ np.sum(columns[:, :levels] ** 2, axis=0)
+        chosen = lag_rules.choose_order(
+            str(self.lags), rss[:, None], drift[:, None], len(columns), freedom
+        )
+        return up_to(int(chosen[0]))
+
+    def _choose_in_blocks(self, x: np.ndarray) -> np.ndarray:
+        """1 for each lag that the rule keeps, (block, lag, lane); NaN where precision was lost."""
+        from mcsim.kernels import lag_selection
+
+        count = self.longest_lag()
+        design = self.design(x.shape[1], up_to(count))
+        keep = np.empty((len(x), count, LANES))
+        if self.lags == "subset":
+            lag_selection.eliminate(x, design, lag_rules.subset_bounds(count, design.freedom), keep)
+            return keep
+        rss = np.empty((len(x), count + 1, LANES))
+        drift = np.zeros((len(x), count + 1 if self.lags == "maic" else 0, LANES))
+        lag_selection.fits_by_order(x, design, rss, drift)
+        rows = x.shape[1] - design.reach
+        order = lag_rules.choose_order(
+            str(self.lags), by_replication(rss), by_replication(drift), rows, design.freedom
+        )
+        keep[...] = np.arange(count)[:, None] < order.reshape(-1, 1, LANES)
+        return keep + 0 * rss[:, :1]  # NaN carries over
+
+    @model_validator(mode="after")
+    def _check_lags(self) -> Self:
+        longest = self.longest_lag()
+        count = len(self.lags) if isinstance(self.lags, tuple) else longest
+        spare = self.nobs - self.fewest_observations()
+        if longest + count > spare or longest > limits.MAX_LAGS:
+            asked = f"max_lags={self.max_lags}" if self._chooses() else f"lags={self.lags}"
+            raise SampleSizeError(
+                f"{asked} is too large for {self.nobs} observations with period {self.period} and "
+                f"deterministic={self.deterministic}: the maximum order is "
+                f"{min(spare // 2, limits.MAX_LAGS)}."
+            )
+        return self
+
+
+def groups(
+    labels: np.ndarray,
+) -> Iterator[tuple[int, np.ndarray, Callable[[np.ndarray], np.ndarray]]]:
+    """Each label but NaN, its replications, and a function that packs these into new blocks."""
+    from mcsim.kernels.lag_selection import gather
+
+    for label in np.unique(labels[~np.isnan(labels)]):
+        members = np.ascontiguousarray(np.flatnonzero(labels == label))
+
+        def pack(blocks: np.ndarray, members: np.ndarray = members) -> np.ndarray:
+            packed = np.empty((block_count(len(members)), *blocks.shape[1:]))
+            gather(blocks, members, packed)
+            return packed
+
+        yield int(label), members, pack

@@ -1,0 +1,47 @@
+"""The Canova–Hansen (1995) test of a stable seasonal pattern."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from mcsim.core.errors import ConfigError
+from mcsim.seasonal import frequencies as freq
+from mcsim.statistics import bandwidth as bw
+from mcsim.statistics.base import Null
+from mcsim.statistics.stability import StabilityTest
+
+
+class CanovaHansen(StabilityTest):
+    """The default bandwidth is period·(nobs/100)^¼, rounded."""
+
+    name: ClassVar[str] = "canova_hansen"
+    title: ClassVar[str] = "Canova–Hansen test of seasonal stability"
+    hypotheses: ClassVar[tuple[str, str]] = (
+        "the seasonal pattern is constant",
+        "it drifts, as under a seasonal unit root",
+    )
+
+    bandwidth: bw.Bandwidth | None = None
+
+    def fewest_observations(self) -> int:
+        if self.period == 1:
+            raise ConfigError("canova_hansen needs a period of 2 or more.")
+        return super().fewest_observations()
+
+    def truncation(self) -> int:
+        if self.bandwidth is None:
+            return round(self.period * (self.nobs / 100) ** 0.25)
+        return bw.resolve(self.bandwidth, self.nobs)
+
+    def seasonal_scores(self) -> tuple[np.ndarray, list[tuple[str, int]]]:
+        weights, groups = super().seasonal_scores()
+        if self.basis == "dummy":
+            return weights, groups
+        seasonal = freq.of_period(self.period)[1:]
+        return weights[1:], [(freq.name(f), freq.root_count(f)) for f in seasonal]
+
+    def null(self) -> Null:
+        # A sine and cosine pair spans the same scores whichever season comes first.
+        first_season = self.first_season if self.basis == "dummy" else 1
+        test = self.replace(bandwidth=self.truncation(), first_season=first_season)
+        return Null(super().null().dgp, test)

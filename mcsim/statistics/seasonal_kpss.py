@@ -1,0 +1,139 @@
+"""The seasonal KPSS test (Lyhagen, 2006; El Montasser, 2015)."""
+
+from fractions import Fraction
+from functools import lru_cache
+from typing import ClassVar, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from mcsim.core.options import Deterministic
+from mcsim.dgps.arma import Arma
+from mcsim.dgps.bootstrap import Bootstrap, Scheme
+from mcsim.distributions.base import Distribution, Tail
+from mcsim.seasonal import deterministic as det
+from mcsim.seasonal import frequencies as freq
+from mcsim.seasonal import polynomials
+from mcsim.seasonal.blocks import LANES
+from mcsim.statistics import bandwidth as bw
+from mcsim.statistics import least_squares
+from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
+
+
+class SeasonalKpss(BaseTest):
+    """The prefilter removes every other root of 1 − L^S, and uses up the first cycle."""
+
+    name: ClassVar[str] = "seasonal_kpss"
+    title: ClassVar[str] = "Seasonal KPSS stationarity test"
+    hypotheses: ClassVar[tuple[str, str]] = ("stationary at the frequency", "a unit root there")
+
+    deterministic: Deterministic = "dummies"
+    bandwidth: bw.Bandwidth = "l12"
+    frequencies: freq.FrequencyNames = None
+    prefilter: bool = True
+
+    @model_validator(mode="after")
+    def _check_design(self) -> Self:
+        self.tested()
+        bw.check(self._lags(), self._rows())
+        return self
+
+    def tested(self) -> freq.Frequencies:
+        return freq.select(self.period, self.frequencies)
+
+    def _skipped(self) -> int:
+        return self.period if self.prefilter and self.period > 1 else 0
+
+    def _rows(self) -> int:
+        return self.nobs - self._skipped()
+
+    def _lags(self) -> int:
+        return bw.resolve(self.bandwidth, self._rows())
+
+    def fewest_observations(self) -> int:
+        rows = max(det.fewest_rows(self.deterministic, self.period), 4)
+        return max(self._skipped() + rows, 2 * self.period)
+
+    def tails(self) -> dict[str, Tail]:
+        return {f"eta_{freq.name(frequency)}": "right" for frequency in self.tested()}
+
+    def width(self) -> int:
+        return 1
+
+    def variables(self) -> dict[str, float]:
+        return {**super().variables(), "bandwidth": self._lags()}
+
+    def filtered(self, y: np.ndarray, frequency: Fraction) -> np.ndarray:
+        """The series that is tested at this frequency."""
+        if not self._skipped():
+            return y
+        others = polynomials.other_roots(freq.of_period(self.period), frequency)
+        return polynomials.apply(others, y)[-self._rows() :]
+
+    def _residuals(self, y: np.ndarray, frequency: Fraction) -> np.ndarray:
+        x = self.filtered(y, frequency)
+        return least_squares.residuals(self.deterministic, self.period, x, y)
+
+    def fit(self, y: np.ndarray) -> Fit:
+        y, rows, values = least_squares.scaled(y)[0], self._rows(), []
+        waves, windows = _waves(self.tested(), rows, self._lags())
+        for frequency, wave, window in zip(self.tested(), waves, windows, strict=True):
+            e = self._residuals(y, frequency)
+            spectrum = window @ [e[lag:] @ e[: rows - lag] for lag in range(len(window))]
+            values.append(np.sum(np.cumsum(wave * e, axis=1) ** 2) / (rows * spectrum))
+        return Fit(named(self.tails(), values), rows, bandwidth=self._lags())
+
+    def kernel(self, y: np.ndarray) -> np.ndarray:
+        from mcsim.kernels.kpss import statistics
+
+        tested, rows = self.tested(), self._rows()
+        prefilters = _prefilters(self.period, tested if self._skipped() else ())
+        terms = det.terms(self.deterministic, self.period, rows)
+        out = np.empty((len(y), len(tested), LANES))
+        statistics(y, prefilters, terms, *_waves(tested, rows, self._lags()), out)
+        return by_replication(out)
+
+    def null(self) -> Null:
+        # With a prefilter and no dummies the filtered series can be shorter than two cycles.
+        test = self.model_copy(
+            update={"nobs": self._rows(), "prefilter": False, "bandwidth": self._lags()}
+        )
+        return Null(Arma(period=self.period, nobs=test.nobs), test)
+
+    def includes(self, other: BaseTest) -> bool:
+        alike = self.model_copy(update={"frequencies": getattr(other, "frequencies", None)})
+        return alike == other and other.tails().keys() <= self.tails().keys()
+
+    def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
+        y, test, simulations = least_squares.scaled(y)[0], self.null().test, []
+        parts = [(f,) for f in self.tested()] if self._skipped() else [self.tested()]
+        for part in parts:
+            residuals = tuple(self._residuals(y, part[0]))
+            dgp = Bootstrap(period=self.period, nobs=test.nobs, residuals=residuals, scheme=scheme)
+            names = tuple(map(freq.name, part))
+            simulations.append(Null(dgp, test.model_copy(update={"frequencies": names})))
+        return simulations
+
+    def limit(self, statistic: str) -> Distribution:
+        from mcsim.distributions.cramer_von_mises import CramerVonMises
+
+        frequency = freq.parse(statistic.removeprefix("eta_"))
+        level = det.order_at(self.deterministic, self.period, frequency)
+        return CramerVonMises(level, freq.root_count(frequency), freq.root_count(frequency))
+
+
+@lru_cache(maxsize=32)
+def _waves(tested: freq.Frequencies, rows: int, lags: int) -> tuple[np.ndarray, np.ndarray]:
+    """Cosines and sines (frequency, 2, time), and autocovariance weights (frequency, lag)."""
+    angles = np.pi * np.outer(np.array(tested, dtype=float), np.arange(rows))
+    waves = np.stack([np.cos(angles), np.sin(angles)], axis=1)
+    return waves, np.ascontiguousarray(waves[:, 0, : lags + 1] * bw.bartlett(lags))
+
+
+@lru_cache(maxsize=32)
+def _prefilters(period: int, tested: freq.Frequencies) -> np.ndarray:
+    filters = np.zeros((len(tested), period))
+    for row, frequency in zip(filters, tested, strict=True):
+        others = polynomials.other_roots(freq.of_period(period), frequency)
+        row[: len(others)] = others
+    return filters

@@ -1,0 +1,188 @@
+"""Hsu's (2019) seasonal PANIC: HEGY tests on a panel's common factors and on its errors."""
+
+from functools import lru_cache
+from typing import Annotated, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+from scipy.special import chdtri
+
+from mcsim.core.errors import ConfigError
+from mcsim.core.options import Count, Deterministic, Level, Reps, Whole, as_list
+from mcsim.dgps.base import Draws
+from mcsim.distributions.base import Tail
+from mcsim.distributions.empirical import Empirical
+from mcsim.seasonal import deterministic as det
+from mcsim.seasonal.blocks import LANES
+from mcsim.statistics import factors as model
+from mcsim.statistics.augmented import groups
+from mcsim.statistics.base import BaseTest, Null, Nulls, by_replication
+from mcsim.statistics.hegy import Hegy
+from mcsim.statistics.lag_rules import Lags
+
+Output = Literal["criteria", "trace_r2", "factors", "errors", "observed", "true_errors"]
+_POOLED = ("errors", "observed", "true_errors")
+_TABLE_POINTS = 2**15
+
+
+class SeasonalPanic(BaseTest):
+    """``factors`` fixes their number; otherwise ``criterion`` chooses it, up to ``max_factors``.
+
+    ``outputs`` selects what a simulation records. ``zero_pvalues`` takes p = count/B in place of
+    (count + 1)/(B + 1), as the paper does.
+    """
+
+    name: ClassVar[str] = "seasonal_panic"
+    title: ClassVar[str] = "Seasonal PANIC: unit roots in common factors and idiosyncratic errors"
+    hypotheses: ClassVar[tuple[str, str]] = (
+        "every unit's idiosyncratic error has the unit root",
+        "some errors are stationary there",
+    )
+    takes_panel: ClassVar[bool | None] = True
+
+    deterministic: Deterministic = "dummies"
+    lags: Lags = 0
+    max_lags: Count | None = None
+    factors: Count | None = None
+    max_factors: Annotated[Whole, Field(ge=1, le=100)] = 6
+    criterion: Annotated[Whole, Field(ge=1, le=4)] = 4
+    level: Level = 0.05
+    outputs: Annotated[tuple[Output, ...], BeforeValidator(as_list), Field(min_length=1)] = (
+        "factors",
+        "errors",
+    )
+    null_reps: Reps = 200_000
+    null_burn_in: Count = 0
+    zero_pvalues: bool = False
+
+    @model_validator(mode="after")
+    def _check_unit_test(self) -> Self:
+        self.unit_test()
+        return self
+
+    def unit_test(self) -> Hegy:
+        """The test of each factor and each error."""
+        shared = ("period", "nobs", "deterministic", "lags", "max_lags")
+        return Hegy.checked({key: getattr(self, key) for key in shared})
+
+    def extracted(self, units: int) -> int:
+        """How many principal components are needed."""
+        scans = self.factors is None or {"criteria", "trace_r2"} & set(self.outputs)
+        count = max(self.factors or 1, self.max_factors if scans else 1)
+        terms = det.count(model.differenced_terms(self.deterministic), self.period)
+        most = min(units, self.nobs - self.period - terms) - 1
+        if count > most:
+            key = "factors" if count == self.factors else "max_factors"
+            raise ConfigError(
+                f"{key}={count} is too large for {units} units and {self.nobs} observations: "
+                f"the maximum is {most}."
+            )
+        return count
+
+    def width(self) -> int:
+        return self.unit_test().width()
+
+    def variables(self) -> dict[str, float]:
+        return {**super().variables(), "level": self.level}
+
+    def tails(self) -> dict[str, Tail]:
+        hegy = list(self.unit_test().test_tails())
+        names = {
+            "criteria": [f"factors_by_{criterion}" for criterion in model.CRITERIA],
+            "trace_r2": [f"trace_r2_{count + 1}" for count in range(self.max_factors)],
+            "factors": [f"{kind}_{s}" for kind in ("nonstationary", "reject_factor") for s in hegy],
+        }
+        for series in _POOLED:
+            names[series] = [f"{kind}_{series}_{s}" for kind in ("Z", "reject") for s in hegy]
+        return {
+            name: "decision" if name.startswith("reject_") else "none"
+            for output in self.outputs
+            for name in names[output]
+        }
+
+    def prerequisites(self) -> dict[str, tuple[Null, int]]:
+        if not {"factors", *_POOLED} & set(self.outputs):
+            return {}
+        dgp, test = self.unit_test().null()
+        return {"hegy": (Null(dgp.replace(burn_in=self.null_burn_in), test), self.null_reps)}
+
+    def evaluate(self, draws: Draws, nulls: Nulls) -> np.ndarray:
+        from mcsim.kernels import panel
+
+        y = draws.y
+        if draws.factors is None and {"trace_r2", "true_errors"} & set(self.outputs):
+            raise ConfigError("The outputs trace_r2 and true_errors need dgp=factor_panel.")
+        blocks, units = y.shape[:2]
+        count = self.extracted(units)
+        eigenvalues = np.empty((blocks, count + 1, LANES))
+        loadings = np.empty((blocks, count, units, LANES))
+        factors = np.empty((blocks, count, self.nobs, LANES))
+        kept = model.differenced_terms(self.deterministic)
+        terms = det.terms(kept, self.period, self.nobs - self.period)
+        panel.principal_components(y, self.period, terms, eigenvalues, loadings, factors)
+
+        most = min(count, self.max_factors)
+        counts = model.chosen_counts(by_replication(eigenvalues), units, self.nobs, most)
+        chosen = counts[self.criterion - 1]
+        if self.factors is not None:
+            chosen = self.factors + 0 * chosen
+
+        parts = []
+        for output in self.outputs:
+            if output == "criteria":
+                parts.append(counts)
+            elif output == "trace_r2":
+                shares = np.empty((blocks, count, LANES))
+                panel.trace_r2(draws.factors, factors, shares)
+                parts.append(by_replication(shares)[: self.max_factors])
+            elif output == "factors":
+                parts.append(self._test_factors(factors, chosen, nulls))
+            elif output == "errors":
+                used = np.arange(count)[:, None, None] < chosen.reshape(blocks, 1, 1, LANES)
+                errors = np.empty_like(y)
+                panel.add_product(loadings * used, factors, -1.0, y, errors)
+                parts.append(self._pool(errors, nulls) + 0 * chosen)
+            else:
+                series = y if output == "observed" or draws.errors is None else draws.errors
+                parts.append(self._pool(series, nulls))
+        return np.concatenate(parts)
+
+    def _pvalues(self, series: np.ndarray, nulls: Nulls) -> np.ndarray:
+        """From (block, series, time, lane) to (statistic, block, series, lane)."""
+        from mcsim.kernels.tally import interpolate
+
+        test = self.unit_test()
+        tails = test.test_tails()
+        values = test.compute(series.reshape(-1, self.nobs, LANES))[: len(tails)]
+        for row, (name, tail) in zip(values, tails.items(), strict=True):
+            interpolate(row, *_pvalue_table(nulls["hegy"][name], tail, self.zero_pvalues))
+        return values.reshape(len(tails), *series.shape[:2], LANES)
+
+    def _pool(self, series: np.ndarray, nulls: Nulls) -> np.ndarray:
+        fisher, standardised = model.pooled(self._pvalues(series, nulls), axis=2)
+        critical = chdtri(2 * series.shape[1], self.level)
+        rejected = np.where(np.isnan(fisher), np.nan, fisher > critical)
+        return np.concatenate([standardised, rejected]).reshape(2 * len(fisher), -1)
+
+    def _test_factors(self, factors: np.ndarray, chosen: np.ndarray, nulls: Nulls) -> np.ndarray:
+        """The number of non-stationary factors, and whether no factor is left with the root."""
+        from mcsim.kernels.panel import rotate
+
+        counts = np.zeros((len(self.unit_test().test_tails()), len(chosen))) + 0 * chosen
+        terms = det.terms(self.deterministic, self.period, self.nobs)
+        for count, members, pack in groups(chosen):
+            if count:
+                flat = np.ascontiguousarray(factors[:, :count]).reshape(len(factors), -1, LANES)
+                leading = pack(flat).reshape(-1, count, self.nobs, LANES)
+                turned = np.empty_like(leading)
+                rotate(leading, terms, turned)
+                found = model.nonstationary_count(self._pvalues(turned, nulls), self.level, axis=2)
+                counts[:, members] = found.reshape(len(found), -1)[:, : len(members)]
+        return np.concatenate([counts, (counts == 0) + 0 * counts])
+
+
+@lru_cache(maxsize=256)
+def _pvalue_table(null: Empirical, tail: Tail, zero: bool) -> tuple[float, float, np.ndarray]:
+    low, high = null.lower[0], null.upper[-1]
+    grid = np.linspace(low, high, _TABLE_POINTS)
+    return low, high, (null.probability if zero else null.pvalue)(grid, tail)[0]

@@ -1,0 +1,165 @@
+"""Pons Rotger's sequential tests: HEGY on sampled series first, then on the roots that remain."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from itertools import compress, product
+from typing import Annotated, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+from scipy.optimize import brentq
+
+from mcsim.core.errors import ConfigError
+from mcsim.core.options import Count, Deterministic, Reps, Whole
+from mcsim.dgps.base import Draws
+from mcsim.distributions.base import Tail
+from mcsim.distributions.empirical import Empirical
+from mcsim.seasonal import frequencies as freq
+from mcsim.seasonal.aggregation import check_divides, sources
+from mcsim.seasonal.blocks import LANES
+from mcsim.statistics.augmented import groups
+from mcsim.statistics.base import BaseTest, Null, Nulls
+from mcsim.statistics.hegy import Hegy, statistic_at
+from mcsim.statistics.lag_rules import Lags
+
+# A simulation needs the null of every subset of the first stage's frequencies.
+_MOST_SIMULATED_FREQUENCIES = 7
+
+
+def first_stage_level(strategy: str, level: float, step: int) -> float:
+    """The level of each sampled series' test, for an overall ``level``.
+
+    SE2 follows the paper at step 3. At other steps it keeps the chance that the first stage
+    removes a true root at what it is there.
+    """
+    if strategy == "SE1":
+        return 1 - (1 - level) ** (1 / step)
+    each_of_three = brentq(lambda a: a * (1 - a) ** 2 - (1 - level) * level**2, 0, 1 / 3)
+    return 1 - (1 - each_of_three) ** (3 / step)
+
+
+class SequentialHegy(BaseTest):
+    """SE1 removes a root if all ``step`` sampled series reject it, and SE2 if any does.
+
+    A root counts as rejected if the first stage removes it or the second rejects it. With
+    ``same_rows``, a restricted regression uses only the rows that the full one would.
+    """
+
+    name: ClassVar[str] = "sequential_hegy"
+    title: ClassVar[str] = "Sequential HEGY test"
+    hypotheses: ClassVar[tuple[str, str]] = ("a unit root at the frequency", "stationary there")
+
+    strategy: Literal["SE1", "SE2"] = "SE1"
+    step: Annotated[Whole, Field(ge=2)] = 3
+    level: Annotated[float, Field(gt=0, le=0.5)] = 0.05
+    deterministic: Deterministic = "dummies"
+    lags: Lags = 0
+    max_lags: Count | None = None
+    first_lags: Lags | None = None
+    first_max_lags: Count | None = None
+    same_rows: bool = False
+    null_reps: Reps = 200_000
+
+    @model_validator(mode="after")
+    def _check_stages(self) -> Self:
+        check_divides(self.step, self.period)
+        self.second_stage(self.coarse())
+        self.first_stage(self.step - 1)
+        return self
+
+    def coarse(self) -> freq.Frequencies:
+        return freq.of_period(self.period // self.step)
+
+    def first_level(self) -> float:
+        return first_stage_level(self.strategy, self.level, self.step)
+
+    def first_stage(self, offset: int) -> Hegy:
+        """By default it uses the second stage's lag rule, or lags that reach as far back."""
+        lags, max_lags = self.first_lags, self.first_max_lags
+        if lags is None and isinstance(self.lags, str):
+            lags = self.lags
+        elif lags is None:
+            lags = -(-int(np.max(self.lags)) // self.step)
+        if max_lags is None and self.max_lags is not None:
+            max_lags = -(-self.max_lags // self.step)
+        return Hegy.checked(
+            {
+                "period": self.period // self.step,
+                "nobs": len(range(offset, self.nobs, self.step)),
+                "deterministic": self.deterministic,
+                "lags": lags,
+                "max_lags": max_lags,
+            }
+        )
+
+    def second_stage(self, remaining: Iterable[Fraction]) -> Hegy:
+        """The test of the roots behind the first stage's ``remaining`` frequencies."""
+        roots = sources(self.period, self.step, remaining)
+        unused = self.period - freq.degree(roots)
+        return Hegy.checked(
+            {
+                "period": self.period,
+                "nobs": self.nobs - self.same_rows * unused,
+                "deterministic": self.deterministic,
+                "lags": self.lags,
+                "max_lags": self.max_lags,
+                "frequencies": [freq.name(f) for f in roots] if unused else None,
+            }
+        )
+
+    def remains(self, rejections: np.ndarray) -> np.ndarray:
+        """Which frequencies go to the second stage, from rejections (series, frequency, ...)."""
+        return ~(rejections.all(axis=0) if self.strategy == "SE1" else rejections.any(axis=0))
+
+    def variables(self) -> dict[str, float]:
+        return {**super().variables(), "level": self.level}
+
+    def tails(self) -> dict[str, Tail]:
+        return {f"reject_{statistic_at(f)}": "decision" for f in freq.of_period(self.period)}
+
+    def prerequisites(self) -> dict[str, tuple[Null, int]]:
+        if len(self.coarse()) > _MOST_SIMULATED_FREQUENCIES:
+            raise ConfigError(
+                f"step={self.step} leaves {len(self.coarse())} first-stage frequencies; a "
+                f"simulation can handle {_MOST_SIMULATED_FREQUENCIES}. Use a larger step."
+            )
+        if self.null_reps * self.first_level() < 10:
+            needed = int(10 / self.first_level()) + 1
+            raise ConfigError(f"The first stage's level needs test.null_reps of {needed} or more.")
+        tests = {f"first {offset}": self.first_stage(offset) for offset in range(self.step)}
+        for code, marks in enumerate(product((0, 1), repeat=len(self.coarse()))):
+            if code:
+                tests[f"second {code}"] = self.second_stage(compress(self.coarse(), marks))
+        return {key: (test.null(), self.null_reps) for key, test in tests.items()}
+
+    def evaluate(self, draws: Draws, nulls: Nulls) -> np.ndarray:
+        y, coarse = draws.y, self.coarse()
+        first = np.array(
+            [
+                _rejections(self.first_stage(i), y[:, i :: self.step], self.first_level(), null)
+                for i, null in ((i, nulls[f"first {i}"]) for i in range(self.step))
+            ]
+        )
+        remains = self.remains(first == 1)
+        codes = 2.0 ** np.arange(len(coarse))[::-1] @ remains
+        codes[np.isnan(first).any(axis=(0, 1))] = np.nan
+        every = freq.of_period(self.period)
+        rejected = np.ones((len(every), len(y) * LANES)) + 0 * codes
+        for code, members, pack in groups(codes):
+            if code:
+                test = self.second_stage(compress(coarse, remains[:, members[0]]))
+                second = _rejections(
+                    test, pack(y)[:, -test.nobs :], self.level, nulls[f"second {code}"]
+                )
+                rows = [every.index(frequency) for frequency in test.roots()]
+                rejected[np.ix_(rows, members)] = second[:, : len(members)]
+        return rejected
+
+
+def _rejections(test: Hegy, y: np.ndarray, level: float, null: Mapping[str, Empirical]) -> np.ndarray:
+    """1 or 0 for each of the test's frequencies and each replication; NaN where it failed."""
+    values = test.compute(np.ascontiguousarray(y))[: len(test.roots())]
+    for row, (name, tail) in zip(values, test.tails().items(), strict=False):
+        critical = null[name].critical_value(level, tail)[0]
+        row[:] = (row <= critical if tail == "left" else row >= critical) + 0 * row
+    return values
