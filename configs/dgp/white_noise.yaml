@@ -1,0 +1,1 @@
+defaults: [arma, _self_]

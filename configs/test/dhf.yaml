@@ -1,0 +1,4 @@
+name: dhf
+deterministic: dummies
+lags: 0          # an order, a list, or aic, bic, hqc, maic, t, subset
+max_lags: null   # for a rule; by default 12·(nobs/100)^¼, if the sample allows

@@ -1,0 +1,5 @@
+name: seasonal_kpss
+deterministic: dummies
+bandwidth: l12     # a number, l0, l4 or l12
+frequencies: null  # all of the period's, zero included
+prefilter: true    # remove the other roots first; this uses up one cycle

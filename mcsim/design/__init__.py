@@ -1,0 +1,1 @@
+"""From a config, overrides and sweeps to a finished run."""

@@ -1,0 +1,127 @@
+"""A design made ready to run: its cells, and the source of each one's critical values."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from mcsim.core.errors import ConfigError, suggest
+from mcsim.core.options import digest, plain
+from mcsim.design import composition
+from mcsim.design.grid import Grid, Point
+from mcsim.design.schema import RunOptions
+from mcsim.distributions.base import TESTED
+from mcsim.distributions.curve import Curve
+from mcsim.engine.cells import Cell, Simulation
+from mcsim.engine.records import Row
+from mcsim.surfaces.shipped import curves_for
+
+# Their values are taken as typed: Hydra's grammar has no place for spaces or backslashes.
+VERBATIM_KEYS = ("out", "config_dir", "scheduler", "shard")
+
+
+@dataclass
+class Plan:
+    options: RunOptions
+    config: dict[str, Any]
+    rows: list[Row] = field(default_factory=list)
+    simulations: list[Simulation] = field(default_factory=list)  # one for each row
+    curves: dict[str, dict[str, Curve]] = field(default_factory=dict)
+
+    def nulls(self, simulations: Sequence[Simulation]) -> list[Simulation]:
+        """The simulations behind the critical values of the rows, at these replications."""
+        return [
+            self._null(simulation)
+            for row, simulation in zip(self.rows, simulations, strict=True)
+            if row.null and "entry" in row.null
+        ]
+
+    def _null(self, simulation: Simulation) -> Simulation:
+        null, reps = simulation.test.null(), simulation.reps
+        assert null is not None
+        # Power is steep in the critical value, so a small run's null gets ten times its size.
+        default = max(reps, min(10 * reps, 100_000))
+        return Simulation.of_null(null, self.options.seed, self.options.null_reps or default)
+
+    def add(self, point: Point, cells: dict[str, Cell]) -> None:
+        cell = Cell(point.dgp, self.options.seed)
+        simulation = Simulation(cells.setdefault(cell.key, cell), point.test, point.reps)
+        self.simulations.append(simulation)
+        self.rows.append(Row(point.labels, simulation.key, self._source(simulation)))
+
+    def _source(self, simulation: Simulation) -> dict[str, Any] | None:
+        method, test = self.options.critical_values, simulation.test
+        tested = [name for name, tail in test.tails().items() if tail in TESTED]
+        if isinstance(method, dict):
+            return {"method": "given", "values": method}
+        if method == "none" or not tested or (null := test.null()) is None:
+            return None
+        if method == "limit":
+            limits = {name: list(astuple(test.limit(name))) for name in tested}  # type: ignore[call-overload]
+            return {"method": "limit", "limits": limits}
+        key = digest(null.test.spec())
+        # A surface's own error does not shrink, so it could keep a target out of reach.
+        if method == "auto" and not self.options.target_se:
+            curves = self.curves.get(key) or curves_for(test)
+            if curves:
+                self.curves[key] = curves
+                return {"method": "surface", "curves": key}
+        return {"method": "simulate", "entry": self._null(simulation).key}
+
+
+def make_plan(arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Plan:
+    """From at most one config, overrides written ``key=value``, and keyword overrides."""
+    configs = [a for a in arguments if not isinstance(a, str) or "=" not in a or Path(a).is_file()]
+    if len(configs) > 1:
+        raise ConfigError(f"'{configs[1]}' is not of the form key=value, as in reps=1000.")
+    overrides = dict(_override(a) for a in arguments if not any(a is c for c in configs))
+    overrides.update(plain(keywords))
+    config_dir = overrides.pop("config_dir", None)
+    folders = [] if config_dir is None else [Path(config_dir).expanduser()]
+    if folders and not folders[0].is_dir():
+        raise ConfigError(f"config_dir={config_dir} is not a folder.")
+    tree: dict[str, Any] = {}
+    if configs and isinstance(configs[0], Mapping):
+        tree = plain(configs[0])
+    elif configs:
+        if not isinstance(configs[0], str | os.PathLike):
+            raise ConfigError(f"A design is a path, a name or a dict, not {configs[0]!r}.")
+        path = composition.locate(Path(configs[0]), folders[0] if folders else None)
+        tree = composition.compose(path.parent, path.name)
+        folders.append(path.parent)
+
+    grid, whole_run = Grid([*folders, Path.cwd()]), dict[str, Any]()
+    in_order = sorted(tree.items(), key=lambda item: item[0] in ("sweep", "cases", "tests"))
+    for key, value in [*in_order, *overrides.items()]:
+        head, _, inner = str(key).partition(".")
+        if head not in RunOptions.model_fields:
+            grid.assign(str(key), value)
+        elif isinstance(value, composition.Sweep) and key != "levels":
+            raise ConfigError(f"'{key}' applies to the whole run, and cannot be swept.")
+        elif inner:
+            outer = whole_run.get(head)
+            whole_run[head] = {**(outer if isinstance(outer, dict) else {}), inner: value}
+        else:
+            whole_run[key] = value
+    options = RunOptions.checked(composition.interpolate(plain(whole_run)))
+    points = grid.points()
+    plan, cells = Plan(options, {**grid.recorded(), **options.recorded()}), dict[str, Cell]()
+    for point in points:
+        plan.add(point, cells)
+    _check_given(options.critical_values, points)
+    return plan
+
+
+def _override(text: str) -> tuple[str, Any]:
+    key, _, value = text.partition("=")
+    if key in VERBATIM_KEYS:
+        return key, None if value in ("", "null") else value
+    return composition.parse_override(text)
+
+
+def _check_given(critical_values: object, points: Sequence[Point]) -> None:
+    known = dict.fromkeys(name for point in points for name in point.test.tails())
+    if isinstance(critical_values, dict) and all(point.test.tails() for point in points):
+        for name in critical_values.keys() - known.keys():
+            raise ConfigError(f"critical_values names '{name}'. {suggest(name, known)}")

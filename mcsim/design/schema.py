@@ -1,0 +1,46 @@
+"""The keys of a design that apply to the whole run."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from mcsim.core.errors import ConfigError
+from mcsim.core.options import Levels, Nobs, Options, Period, Reps, Seed
+from mcsim.engine.settings import Execution
+from mcsim.surfaces.fitting import FitOptions
+
+# Keys that can differ between cells, and keys that say how they differ.
+CELL_KEYS = ("dgp", "test", "period", "nobs", "reps", "vars")
+GRID_KEYS = ("sweep", "cases", "tests")
+
+
+class Sample(Options):
+    period: Period
+    nobs: Nobs
+    reps: Reps = 10_000
+
+
+class RunOptions(Execution):
+    seed: Seed = 1
+    out: Path | None = None
+    levels: Levels | None = None
+    critical_values: Literal["auto", "simulate", "limit", "none"] | dict[str, float] = "auto"
+    null_reps: Reps | None = None
+    target_se: Annotated[float, Field(gt=0)] | None = None
+    target: Literal["rejections", "quantiles", "mean"] = "rejections"
+    max_reps: Reps = 10**8
+    fit: FitOptions | None = None
+    paper: dict[str, Any] | None = None  # how a printed table is read from the results
+
+    @model_validator(mode="after")
+    def _check_target(self) -> Self:
+        if self.target_se and self.shard:
+            raise ConfigError("A shard sees only part of the error, so target_se excludes shard.")
+        return self
+
+    def recorded(self) -> dict[str, Any]:
+        """What goes into the file: not where or on how many workers it ran."""
+        where = {"jobs", "backend", "scheduler", "out", "fit"}
+        fit = self.fit.model_dump(mode="json", exclude_unset=True) if self.fit else None
+        return {**self.model_dump(mode="json", exclude=where), "fit": fit}

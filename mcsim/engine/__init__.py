@@ -1,0 +1,1 @@
+"""Cells, chunks, workers and the results file."""

@@ -1,0 +1,151 @@
+"""The HDF5 envelope of results and surfaces: versioned, checksummed and replaced atomically.
+
+A file holds numbers and JSON text only, so opening one never runs code.
+"""
+
+import io
+import json
+import os
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from mcsim.core import limits
+from mcsim.core.errors import McsimError, StoreError
+
+FORMAT_VERSIONS = {"mcsim-results": 1, "mcsim-surfaces": 1}
+
+Documents = dict[str, Any]
+Lists = Mapping[str, Sequence[np.ndarray]]
+
+
+def write(path: Path, kind: str, seed: int, documents: Documents, lists: Lists) -> None:
+    """Store JSON ``documents``, and each list of arrays as their values end to end."""
+    datasets = {
+        name: np.array(json.dumps(document).encode()) for name, document in documents.items()
+    }
+    for name, arrays in lists.items():
+        datasets[f"{name}/values"] = np.concatenate([np.ravel(a) for a in arrays] or [[]])
+        datasets[f"{name}/starts"] = np.cumsum([0, *(a.size for a in arrays)], dtype=np.int64)
+    # Built in memory, because HDF5 does not survive a full disk; this libver checksums metadata.
+    image = io.BytesIO()
+    with h5py.File(image, "w", libver=("v110", "v110")) as file:
+        file.attrs["format"] = np.bytes_(kind)
+        file.attrs["format_version"] = FORMAT_VERSIONS[kind]
+        file.attrs["seed"] = seed
+        file.attrs["checksum"] = _checksum(datasets)
+        for name, values in datasets.items():
+            file.create_dataset(name, data=values, track_times=False)
+    replace(path, image.getbuffer())
+
+
+def replace(path: Path, content: bytes | memoryview) -> None:
+    """Give ``path`` this content, or leave it as it was."""
+    temporary = path.with_name(f".{path.name}.tmp")
+    with writing(path):
+        try:
+            with temporary.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            temporary.replace(path)
+        finally:
+            temporary.unlink(missing_ok=True)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise StoreError(
+            f"Cannot write {path}: {error.strerror or error}. Whatever was stored is intact. "
+            "Fix the cause and repeat the command to resume, or choose another out=."
+        ) from error
+
+
+@contextmanager
+def reading(path: Path, kind: str) -> Iterator[tuple[int, Documents, dict[str, list[np.ndarray]]]]:
+    """The seed, documents and lists of a file. Whatever fails on them counts as damage."""
+    if not path.is_file():
+        raise StoreError(f"{path} is a folder." if path.is_dir() else f"There is no file {path}.")
+    if not os.access(path, os.R_OK):
+        raise StoreError(f"You may not read {path}.")
+    if not h5py.is_hdf5(path):
+        raise StoreError(f"{path} is not an {kind} file: it is not HDF5, or its start is damaged.")
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            _check_format(path, file, kind)
+            seed, datasets = int(file.attrs["seed"]), _datasets(file)
+            if _checksum(datasets) != file.attrs["checksum"]:
+                raise ValueError("its checksum is wrong")
+        documents = {n: json.loads(v.item()) for n, v in datasets.items() if "/" not in n}
+        lists = {
+            name.removesuffix("/starts"): np.split(datasets[name[:-6] + "values"], starts)[1:-1]
+            for name, starts in datasets.items()
+            if name.endswith("/starts")
+        }
+        yield seed, documents, lists
+    except McsimError:
+        raise
+    except (OSError, RuntimeError, LookupError, TypeError, ValueError, AttributeError) as error:
+        raise StoreError(
+            f"{path} is truncated or damaged ({error}). Restore it from a copy, or move it away "
+            "and run again."
+        ) from error
+
+
+def kind_of(path: Path) -> str:
+    """The format that a file claims; empty if it is not ours or cannot be read."""
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            return _claimed(file)
+    except (OSError, RuntimeError, KeyError):
+        return ""
+
+
+def _claimed(file: h5py.File) -> str:
+    claimed = file.attrs.get("format", "")
+    return claimed.decode(errors="replace") if isinstance(claimed, bytes) else str(claimed)
+
+
+def _check_format(path: Path, file: h5py.File, kind: str) -> None:
+    if _claimed(file) != kind:
+        actual = _claimed(file) if _claimed(file) in FORMAT_VERSIONS else "another program's data"
+        raise StoreError(f"{path} is not an {kind} file: it holds {actual}.")
+    version = int(file.attrs["format_version"])
+    if version > FORMAT_VERSIONS[kind]:
+        raise StoreError(
+            f"{path} has format version {version}, newer than the {FORMAT_VERSIONS[kind]} that "
+            "this mcsim reads. Upgrade mcsim."
+        )
+
+
+def _datasets(group: h5py.Group, depth: int = 0) -> dict[str, np.ndarray]:
+    datasets = {}
+    for name in group:
+        # Links and filters would make HDF5 open other files or load plug-ins.
+        if depth > 1 or not isinstance(group.get(name, getlink=True), h5py.HardLink):
+            raise ValueError(f"'{name}' is a link, or nested too deeply")
+        item = group[name]
+        if isinstance(item, h5py.Group):
+            datasets.update(_datasets(item, depth + 1))
+        elif item.external or item.is_virtual or item.chunks or item.dtype.hasobject:
+            raise ValueError(f"'{name}' is not stored plainly")
+        elif item.nbytes > limits.MAX_FILE_BYTES:
+            raise ValueError(f"'{name}' is larger than any that mcsim writes")
+        else:
+            datasets[item.name[1:]] = np.asarray(item[()])
+    return datasets
+
+
+def _checksum(datasets: Mapping[str, np.ndarray]) -> int:
+    checksum = 0
+    for name in sorted(datasets):
+        checksum = zlib.crc32(np.ascontiguousarray(datasets[name]).data, checksum)
+    return checksum

@@ -1,0 +1,70 @@
+"""Work finished since the results file was last replaced.
+
+Each record has a checksum, so one that a kill or a full disk cut short is simply not there.
+"""
+
+import io
+import struct
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from mcsim.distributions.tally import POWERS, Tally
+from mcsim.engine.records import Piece
+
+_MAGIC = b"mcsimj01"  # ends with the format version
+_FRAME = struct.Struct("<8sQI")  # magic, length, checksum
+_SIZES = struct.Struct("<32s5Q?")  # key; spans, bins, terms, statistics, count width; has draws
+
+
+def beside(path: Path) -> Path:
+    return path.with_name(path.name + ".journal")
+
+
+def record(piece: Piece) -> bytes:
+    tally, counts = piece.tally, narrowed(piece.tally.counts)
+    sizes = _SIZES.pack(
+        piece.key.encode(),
+        *(len(piece.spans), len(tally.bins), len(tally.sums), len(tally.discrete), counts.itemsize),
+        piece.draws is not None,
+    )
+    arrays = [piece.spans.astype("<i8"), tally.bins, counts, tally.sums, tally.discrete]
+    if piece.draws is not None:
+        arrays.append(piece.draws)
+    body = b"".join([sizes, *(array.tobytes() for array in arrays)])
+    return _FRAME.pack(_MAGIC, len(body), zlib.crc32(body)) + body
+
+
+def narrowed(counts: np.ndarray) -> np.ndarray:
+    """Counts in the smallest integer type that holds them."""
+    return counts.astype(np.min_scalar_type(counts.max(initial=0)))
+
+
+def pieces(content: bytes) -> Iterator[Piece]:
+    stream = io.BytesIO(content)
+    while len(frame := stream.read(_FRAME.size)) == _FRAME.size:
+        magic, length, checksum = _FRAME.unpack(frame)
+        body = stream.read(min(length, len(content)))
+        if magic != _MAGIC or len(body) != length or zlib.crc32(body) != checksum:
+            return
+        yield _piece(io.BytesIO(body))
+
+
+def _piece(body: io.BytesIO) -> Piece:
+    key, spans, bins, terms, statistics, width, has_draws = _SIZES.unpack(body.read(_SIZES.size))
+
+    def take(dtype: str, *shape: int) -> np.ndarray:
+        size = np.dtype(dtype).itemsize * int(np.prod(shape))
+        return np.frombuffer(body.read(size), dtype).reshape(shape)
+
+    chunks = take("<i8", spans, 3)
+    tally = Tally(
+        take("<u4", bins),
+        take(f"<u{width}", bins).astype(np.int64),
+        take("<f8", terms, statistics, POWERS),
+        take("?", statistics),
+    )
+    new = int(np.sum(chunks[:, 2] - chunks[:, 1]))
+    return Piece(key.decode(), chunks, tally, take("<f8", statistics, new) if has_draws else None)

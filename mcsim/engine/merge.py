@@ -1,0 +1,61 @@
+"""Joining the shards of one design."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from mcsim.core.errors import ConfigError, StoreError
+from mcsim.engine import results_file
+from mcsim.engine.records import Entry, Run
+from mcsim.engine.store import Store, locked
+
+
+def merge_files(paths: Sequence[Path], out: Path) -> Run:
+    """Merge into ``out``. Whatever ``out`` holds already takes part, so nothing is overwritten."""
+    if not paths:
+        raise ConfigError("Name the files to merge: mcsim merge a.h5 b.h5 out=all.h5")
+    out = out.expanduser().resolve()
+    runs = {path: results_file.read(path) for path in paths}
+    with locked(out):
+        if out.exists():
+            runs[out] = results_file.read(out)
+        (first_path, first), *others = runs.items()
+        for path, run in others:
+            if run.seed != first.seed:
+                raise StoreError(f"{first_path} has seed={first.seed}, but {path} seed={run.seed}.")
+            if {row.entry for row in run.rows} != {row.entry for row in first.rows}:
+                raise StoreError(f"{first_path} and {path} hold different designs.")
+        keys = dict.fromkeys(key for run in runs.values() for key in run.entries)
+        entries = {
+            key: _merged({p: run.entries[key] for p, run in runs.items() if key in run.entries})
+            for key in keys
+        }
+        merged = replace(first, entries=entries, config={**first.config, "shard": None})
+        Store(merged, out).save()
+    return merged
+
+
+def _merged(entries: dict[Path, Entry]) -> Entry:
+    reps = max(entry.reps for entry in entries.values())
+    # Largest first, so that a file which another one contains is recognised and passed over.
+    (first_path, total), *rest = sorted(entries.items(), key=lambda item: -item[1].reps_done)
+    total.aim_at(reps)
+    for path, entry in rest:
+        if not total.gives_same_numbers(entry):
+            raise StoreError(f"{first_path} and {path} were made by code that gives other numbers.")
+        entry.aim_at(reps)
+        if np.all(entry.done <= total.done):
+            continue
+        if np.any((entry.done > 0) & (total.done > 0)):
+            raise StoreError(
+                f"{path} shares some of its chunks, but not all, with the other files, and they "
+                "would count twice. Merge the shards of one split, such as 1/4 to 4/4."
+            )
+        total.tally, total.done = total.tally + entry.tally, total.done + entry.done
+        if total.draws is None or entry.draws is None:
+            total.draws = None
+        else:
+            total.draws[:, entry.finished()] = entry.draws[:, entry.finished()]
+    return total

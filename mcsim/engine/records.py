@@ -1,0 +1,120 @@
+"""What a run has computed so far."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mcsim.distributions.base import Tail
+from mcsim.distributions.curve import Curve
+from mcsim.distributions.empirical import Empirical
+from mcsim.distributions.tally import Tally
+
+
+class Piece(NamedTuple):
+    """New replications of one entry."""
+
+    key: str
+    spans: np.ndarray  # rows of (chunk, replications done before, replications done now)
+    tally: Tally
+    draws: np.ndarray | None  # (statistic, new replication)
+
+
+@dataclass(eq=False)
+class Entry:
+    """The stored state of one test on one cell."""
+
+    key: str
+    dgp: dict[str, Any]
+    test: dict[str, Any]
+    code: str  # a fingerprint of the user's functions, if there are any
+    tails: dict[str, Tail]
+    variables: dict[str, float]
+    revision: int
+    chunk_reps: int
+    reps: int  # asked for
+    probe: np.ndarray  # (statistic, replication): the first block, to notice changed numbers
+    offsets: np.ndarray
+    done: np.ndarray  # replications finished in each chunk
+    tally: Tally
+    draws: np.ndarray | None  # (statistic, replication), NaN until done
+
+    @property
+    def reps_done(self) -> int:
+        return int(self.done.sum(dtype=np.int64))
+
+    @property
+    def is_complete(self) -> bool:
+        return self.reps_done >= self.reps
+
+    def wanted(self) -> np.ndarray:
+        """How many replications each chunk should come to."""
+        wanted = np.full(len(self.done), self.chunk_reps, np.uint16)
+        wanted[-1] = self.reps - (len(wanted) - 1) * self.chunk_reps
+        return wanted
+
+    def aim_at(self, reps: int) -> None:
+        """Ask for ``reps`` replications, or for as many as it takes to keep all finished work."""
+        started = np.flatnonzero(self.done)
+        if len(started):
+            reps = max(reps, int(started[-1]) * self.chunk_reps + int(self.done[started[-1]]))
+        self.reps, self.done = reps, _resized(self.done, -(-reps // self.chunk_reps), 0)
+        if self.draws is not None:
+            self.draws = _resized(self.draws, reps, np.nan)
+
+    def awaits(self, piece: Piece) -> bool:
+        chunks, before, _ = piece.spans.T
+        fits = chunks.max() < len(self.done) and (self.draws is None or piece.draws is not None)
+        return bool(fits and np.array_equal(self.done[chunks], before))
+
+    def add(self, piece: Piece) -> None:
+        self.tally = self.tally + piece.tally
+        self.done[piece.spans[:, 0]] = piece.spans[:, 2]
+        if self.draws is not None:
+            self.draws[:, self._positions(piece.spans)] = piece.draws
+
+    def finished(self) -> np.ndarray:
+        """The numbers of the replications that are done."""
+        return self._positions(np.column_stack([np.arange(len(self.done)), 0 * self.done, self.done]))
+
+    def _positions(self, spans: np.ndarray) -> np.ndarray:
+        return np.concatenate([c * self.chunk_reps + np.arange(a, b) for c, a, b in spans.tolist()])
+
+    def distributions(self) -> dict[str, Empirical]:
+        return {
+            name: self.tally.statistic(row, float(self.offsets[row]))
+            for row, name in enumerate(self.tails)
+        }
+
+    def gives_same_numbers(self, other: "Entry") -> bool:
+        """Judged by the first block, up to the last bits in which two machines can differ."""
+        return (
+            (self.revision, self.chunk_reps, self.tails)
+            == (other.revision, other.chunk_reps, other.tails)
+            and np.allclose(self.probe, other.probe, rtol=1e-7, atol=1e-10, equal_nan=True)
+            and np.array_equal(self.offsets, other.offsets)
+        )
+
+
+def _resized(array: np.ndarray, length: int, fill: float) -> np.ndarray:
+    resized = np.full((*array.shape[:-1], length), fill, array.dtype)
+    resized[..., : array.shape[-1]] = array[..., :length]
+    return resized
+
+
+class Row(NamedTuple):
+    """One line of a design: its labels, its entry, and where its critical values come from."""
+
+    labels: dict[str, Any]
+    entry: str
+    null: dict[str, Any] | None = None
+
+
+@dataclass(eq=False)
+class Run:
+    seed: int
+    config: dict[str, Any] = field(default_factory=dict)
+    versions: dict[str, str] = field(default_factory=dict)
+    rows: list[Row] = field(default_factory=list)
+    entries: dict[str, Entry] = field(default_factory=dict)
+    curves: dict[str, dict[str, Curve]] = field(default_factory=dict)  # nulls from surfaces

@@ -1,0 +1,42 @@
+"""How a run is carried out. Nothing here changes a result."""
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from mcsim.core.errors import ConfigError
+from mcsim.core.options import Jobs, Options
+
+
+def _shard(value: Any) -> Any:
+    match = re.fullmatch(r"(\d+)/(\d+)", value) if isinstance(value, str) else None
+    if value is not None and not (match and 0 <= int(match[1]) <= int(match[2]) > 0):
+        raise ValueError("write k/n, such as 3/16, with k from 1 to n (or from 0 to n − 1)")
+    return value
+
+
+class Execution(Options):
+    jobs: Jobs = -1
+    backend: Literal["threads", "processes", "dask"] = "threads"
+    scheduler: str | None = None
+    shard: Annotated[str | None, BeforeValidator(_shard)] = None
+    keep_draws: bool | None = None  # by default, for small runs
+
+    @model_validator(mode="after")
+    def _check_execution(self) -> Self:
+        if self.jobs == 0:
+            raise ConfigError("jobs=0: give a number of workers, or -1 for one per core.")
+        if self.scheduler and self.backend != "dask":
+            raise ConfigError("scheduler= is the address of a Dask scheduler: add backend=dask.")
+        return self
+
+    def workers(self) -> int:
+        import joblib
+
+        return joblib.cpu_count() if self.jobs == -1 else self.jobs
+
+    def share(self) -> tuple[int, int]:
+        """This shard's remainder, and the number of shards."""
+        number, count = map(int, (self.shard or "0/1").split("/"))
+        return number % count, count

@@ -1,0 +1,106 @@
+"""A run in progress: locked against other writers, and safe against a kill at any moment."""
+
+import platform
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from mcsim.core.errors import StoreError
+from mcsim.engine import container, journal, results_file
+from mcsim.engine.records import Piece, Run
+from mcsim.version import __version__
+
+_CHECKPOINT_SECONDS = 30
+_JOURNAL_BYTES = 2**28
+
+
+@cache
+def versions() -> dict[str, str]:
+    packages = ("numba", "numpy", "scipy", "joblib", "h5py", "hydra-core")
+    installed = {name: metadata.version(name) for name in packages}
+    return {"mcsim": __version__, "python": platform.python_version(), **installed}
+
+
+class Store:
+    """Finished work goes to the journal at once, and into the file now and then."""
+
+    def __init__(self, run: Run, path: Path | None = None) -> None:
+        self.run, self.path = run, path
+        self.is_saved = False  # at least once
+        self._journal_bytes, self._due = 0, 0.0
+
+    def add(self, pieces: Sequence[Piece]) -> None:
+        if self.path:
+            with container.writing(self.path), journal.beside(self.path).open("ab") as file:
+                self._journal_bytes += file.write(b"".join(map(journal.record, pieces)))
+        for piece in pieces:
+            self.run.entries[piece.key].add(piece)
+        if self.path and (time.monotonic() > self._due or self._journal_is_large(self.path)):
+            self.save()
+
+    def has_journal(self) -> bool:
+        return self.path is not None and journal.beside(self.path).exists()
+
+    def _journal_is_large(self, path: Path) -> bool:
+        # Waiting until it outgrows the file keeps the total of all rewriting linear.
+        return self._journal_bytes > _JOURNAL_BYTES and self._journal_bytes > path.stat().st_size
+
+    def save(self) -> None:
+        if self.path:
+            started = time.monotonic()
+            self.run.versions = versions()
+            results_file.write(self.path, self.run)
+            journal.beside(self.path).unlink(missing_ok=True)
+            self.is_saved = True
+            pause = max(_CHECKPOINT_SECONDS, 20 * (time.monotonic() - started))
+            self._journal_bytes, self._due = 0, time.monotonic() + pause
+
+
+@contextmanager
+def locked(path: Path, wait: bool = False) -> Iterator[None]:
+    """Hold the only right to write ``path``. The system frees the lock if the process dies."""
+    import filelock
+
+    if path.is_dir():
+        raise StoreError(f"out={path} is a folder; name a file, such as {path / 'results.h5'}.")
+    lock = filelock.FileLock(path.with_name(f".{path.name}.lock"))
+    with container.writing(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire(timeout=-1 if wait else 0)
+        except filelock.Timeout:
+            raise StoreError(
+                f"Another process is writing {path}. Wait for it, or choose another out=."
+            ) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+@contextmanager
+def open_store(out: Path | None, seed: int, wait: bool = False) -> Iterator[Store]:
+    """The run stored at ``out``, or a new one; in memory only if ``out`` is None."""
+    if out is None:
+        yield Store(Run(seed, versions=versions()))
+        return
+    path = out.expanduser().resolve()
+    with locked(path, wait):
+        if not path.exists():
+            journal.beside(path).unlink(missing_ok=True)
+        run = results_file.read(path) if path.exists() else Run(seed)
+        if run.seed != seed:
+            raise StoreError(
+                f"{out} holds results for seed={run.seed}, not seed={seed}. "
+                "Choose another out=, or remove the file."
+            )
+        try:
+            yield Store(run, path)
+        except KeyboardInterrupt:
+            # Memory may be halfway through an update, so the file is rebuilt from the disk.
+            with suppress(StoreError):
+                Store(results_file.read(path), path).save()
+            raise

@@ -1,0 +1,1 @@
+"""Summaries of a run, and their rendering as tables."""

@@ -1,0 +1,1 @@
+"""Response surfaces: fitting, storing and finding them."""

@@ -1,0 +1,113 @@
+"""The surfaces fitted to one run, and their file."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from mcsim.core.errors import ConfigError, StoreError, suggest
+from mcsim.engine import container
+from mcsim.surfaces.surface import Surface
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+KIND = "mcsim-surfaces"
+_ARRAYS = ("scores", "coefficients", "se", "dispersion")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Surfaces:
+    """What :func:`mcsim.fit` and :func:`mcsim.load_surfaces` return. Iterate, or ``select`` one."""
+
+    surfaces: tuple[Surface, ...]
+    config: dict[str, Any]  # of the run, with the options of the fit
+    seed: int
+    versions: dict[str, str]
+
+    def __iter__(self) -> Iterator[Surface]:
+        return iter(self.surfaces)
+
+    def __len__(self) -> int:
+        return len(self.surfaces)
+
+    def __repr__(self) -> str:
+        return f"<Surfaces: {len(self)}, of {', '.join(dict.fromkeys(s.statistic for s in self))}>"
+
+    def select(self, statistic: str, labels: dict[str, Any] | None = None) -> Surface:
+        """The surface of this statistic; ``labels`` choose among several."""
+        named = [surface for surface in self if surface.statistic == statistic]
+        if not named:
+            known = dict.fromkeys(surface.statistic for surface in self)
+            raise ConfigError(f"There is no surface of '{statistic}'. {suggest(statistic, known)}")
+        found = [s for s in named if (labels or {}).items() <= s.labels.items()]
+        if len(found) != 1:
+            choices = "; ".join(str(surface.labels) for surface in named)
+            raise ConfigError(f"{len(found)} surfaces match. Choose by labels from: {choices}.")
+        return found[0]
+
+    def diagnostics(self) -> "pd.DataFrame":
+        """Goodness of fit, the error on cells left out of a trial fit, and the valid range."""
+        import pandas as pd
+
+        def span(low: float | None, high: float | None) -> str:
+            return f"{low:g}.." + ("" if high is None else f"{high:g}")
+
+        return pd.DataFrame(
+            {
+                **s.labels,
+                "statistic": s.statistic,
+                **s.diagnostics,
+                "range": " ".join(f"{name}={span(*ends)}" for name, ends in s.ranges.items()),
+            }
+            for s in self
+        )
+
+    def coefficients(self) -> "pd.DataFrame":
+        """Each term's coefficient and standard error, for the level of the fit."""
+        import pandas as pd
+
+        records = []
+        for s in self:
+            score = ndtri(1 - s.level if s.tail == "right" else s.level)
+            for term, values, errors in zip(s.terms, s.coefficients.T, s.se.T, strict=True):
+                value, se = (float(np.interp(score, s.scores, v)) for v in (values, errors))
+                about = {**s.labels, "statistic": s.statistic, "level": s.level}
+                records.append({**about, "term": term, "value": value, "se": se})
+        return pd.DataFrame(records)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a surface file. Only another surface file is ever replaced."""
+        path = Path(path).expanduser()
+        if path.exists() and container.kind_of(path) != KIND:
+            raise StoreError(f"{path} exists and is not a surface file. Choose another out=.")
+        described = [f.name for f in fields(Surface) if f.name not in (*_ARRAYS, "points")]
+        surfaces = [
+            {**{name: getattr(s, name) for name in described}, "points": list(s.points)} for s in self
+        ]
+        documents = {"config": self.config, "versions": self.versions, "surfaces": surfaces}
+        lists = {name: [getattr(s, name) for s in self] for name in _ARRAYS}
+        lists["se"] = [se.astype(np.float32) for se in lists["se"]]
+        lists["points"] = [np.array(list(s.points.values()), np.float32) for s in self]
+        with container.writing(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+        container.write(path, KIND, self.seed, documents, lists)
+
+
+def load_surfaces(path: str | os.PathLike[str]) -> Surfaces:
+    """Open a surface file. No code in it is run."""
+    with container.reading(Path(path).expanduser(), KIND) as (seed, documents, lists):
+        surfaces = []
+        for i, described in enumerate(documents["surfaces"]):
+            names, terms = described.pop("points"), len(described["terms"])
+            points = lists["points"][i].reshape(len(names), -1).astype(float)
+            arrays = {name: lists[name][i].reshape(-1, terms) for name in _ARRAYS[1:]}
+            points_by_name = dict(zip(names, points, strict=True))
+            surfaces.append(
+                Surface(**described, **arrays, scores=lists["scores"][i], points=points_by_name)
+            )
+        return Surfaces(tuple(surfaces), documents["config"], seed, documents["versions"])

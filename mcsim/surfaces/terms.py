@@ -1,0 +1,55 @@
+"""The terms that a surface uses unless it is given others: some required, the rest candidates."""
+
+from collections.abc import Mapping
+from itertools import combinations
+
+import numpy as np
+
+Variables = Mapping[str, np.ndarray]
+
+_MOST_HARMONICS = 12
+
+
+def _varies(values: np.ndarray | None) -> bool:
+    return values is not None and np.ptp(values) > 0
+
+
+def for_quantiles(variables: Variables) -> tuple[list[str], list[str]]:
+    """Every term in nobs vanishes as it grows, so the constant is the limit at a fixed period."""
+    nobs, period = variables["nobs"], variables["period"]
+    required = ["1", "1/nobs", "1/nobs**2"][: max(len(np.unique(nobs)) - 2, 1 + _varies(nobs))]
+    candidates = [f"1/nobs**{power}" for power in range(2, 6)]
+    harmonics = range(1, min(int(period.min()) // 2, _MOST_HARMONICS) + 1)
+    if _varies(nobs % period):
+        # An incomplete last cycle gives some seasons one more observation than others.
+        shapes = ["(nobs%period)*(period-nobs%period)", "(nobs%period)"]
+        shapes += [f"{w}({2 * k}*pi*nobs/period)" for k in harmonics for w in ("cos", "sin")]
+        candidates += [f"{shape}/nobs**{power}" for power in (1, 2, 3) for shape in shapes]
+    if _varies(period):
+        candidates += ["1/period", "1/period**2", "1/sqrt(period)", "1/(period*nobs)"]
+        candidates += [f"(period/nobs)**{power}" for power in (1, 2, 3)]
+    if _varies(variables.get("lags")):
+        candidates += [f"(lags/nobs)**{power}" for power in (1, 2, 3)] + ["lags/nobs**2"]
+        shapes = [f"{w}({2 * k}*pi*lags/period)" for k in harmonics for w in ("cos", "sin")]
+        candidates += [f"{shape}/nobs**{power}" for power in (1, 2) for shape in shapes]
+    if _varies(variables.get("bandwidth")):
+        # Bartlett's window has width bandwidth + 1, and leaks between seasonal frequencies as
+        # Fejér's kernel does. These terms follow the steps of l4 and l12.
+        width = "(bandwidth+1)"
+        candidates += [f"({width}/nobs)**{power}" for power in range(1, 6)]
+        candidates += [f"{width}**{power}/nobs**{power + 1}" for power in (1, 2, 3)]
+        leaks = ["1", *(f"sin({k}*pi*{width}/period)**2" for k in harmonics)]
+        scales = [f"({width}*nobs)", "nobs**2", f"({width}*nobs**2)", f"nobs**3*{width}"]
+        candidates += [f"{leak}/{scale}" for leak in leaks for scale in scales]
+    return required, [term for term in dict.fromkeys(candidates) if term not in required]
+
+
+def for_rejections(variables: Variables) -> tuple[list[str], list[str]]:
+    """Powers and products of whatever varies."""
+    shapes = [
+        f"log({name})" if name == "nobs" else name for name, v in variables.items() if _varies(v)
+    ]
+    candidates = [f"{shape}**{power}" for power in (2, 3) for shape in shapes]
+    for a, b in combinations(shapes, 2):
+        candidates += [f"{a}*{b}", f"{a}**2*{b}", f"{a}*{b}**2"]
+    return ["1", *shapes], candidates
