@@ -14,7 +14,7 @@ from mcsim.core.arithmetic import calculate
 from mcsim.core.errors import ConfigError, McsimError, suggest
 from mcsim.core.paths import bundled
 
-_DESIGN_FOLDERS = ("designs", "papers", "surfaces")
+_DESIGN_FOLDERS = ("designs", "papers")
 
 
 class Sweep(list[Any]):
@@ -33,7 +33,9 @@ def locate(config: str | Path, config_dir: Path | None) -> Path:
                     raise ConfigError(f"{path} is no design: Hydra reads files that end in .yaml.")
                 return path.resolve()
     names = [path.stem for folder in shipped for path in sorted(folder.glob("*.yaml"))]
-    raise ConfigError(f"There is no file or bundled design '{config}'. {suggest(given.stem, names)}")
+    raise ConfigError(
+        f"There is no file or bundled design '{config}'. {suggest(given.stem, names)}"
+    )
 
 
 @contextmanager

@@ -122,7 +122,11 @@ class Grid:
             return None
         if callable(given) or (isinstance(given, str) and ":" in given):
             given = {"_target_": given}
-        node = {"name": given} if isinstance(given, str) else plain(_expect(given, Mapping, group, "a name"))
+        node = (
+            {"name": given}
+            if isinstance(given, str)
+            else plain(_expect(given, Mapping, group, "a name"))
+        )
         if "name" in node and "_target_" not in node:
             name = node.pop("name")
             option = self._once((group, str(name)), composition.group_option, group, name)
@@ -205,7 +209,9 @@ def _leaves(path: str, value: Any) -> list[str]:
 
 
 def _takes_list(annotation: Any) -> bool:
-    return typing.get_origin(annotation) is tuple or any(map(_takes_list, typing.get_args(annotation)))
+    return typing.get_origin(annotation) is tuple or any(
+        map(_takes_list, typing.get_args(annotation))
+    )
 
 
 def _implicit_sweeps(tree: Mapping[str, Any]) -> Iterator[tuple[str, list[Any]]]:

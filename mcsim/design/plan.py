@@ -58,7 +58,9 @@ class Plan:
         if method == "none" or not tested or (null := test.null()) is None:
             return None
         if method == "limit":
-            limits = {name: list(astuple(test.limit(name))) for name in tested}  # type: ignore[call-overload]
+            if test.limit(tested[0]) is None:
+                raise ConfigError(f"{test.name} has no exact limit; use critical_values=auto.")
+            limits = {name: list(astuple(test.limit(name))) for name in tested}  # type: ignore[arg-type]
             return {"method": "limit", "limits": limits}
         key = digest(null.test.spec())
         # A surface's own error does not shrink, so it could keep a target out of reach.

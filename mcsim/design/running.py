@@ -76,7 +76,9 @@ def _difference(run: Run, lacking: Row, plan: Plan) -> str:
         cause = "your function has changed since it was made"
     else:
         described = f"{entry.dgp} with {entry.test}" if entry else str(lacking.labels)
-        cause = f"it has a cell that this one lacks, {described}. To add cells, list the old ones too"
+        cause = (
+            f"it has a cell that this one lacks, {described}. To add cells, list the old ones too"
+        )
     return f"{cause}. For a new run, choose another out= or remove the file."
 
 
@@ -96,7 +98,9 @@ def _raised(run: Run, plan: Plan, simulations: list[Simulation]) -> list[Simulat
         short += bool(doublings) and reps == simulation.reps
         raised.append(replace(simulation, reps=reps))
     if short and all(new.reps == old.reps for new, old in zip(raised, simulations, strict=True)):
-        note(f"{short} rows reached max_reps={options.max_reps:,} before target_se={options.target_se}.")
+        note(
+            f"{short} rows reached max_reps={options.max_reps:,} before target_se={options.target_se}."
+        )
     return raised
 
 

@@ -41,6 +41,6 @@ class RunOptions(Execution):
 
     def recorded(self) -> dict[str, Any]:
         """What goes into the file: not where or on how many workers it ran."""
-        where = {"jobs", "backend", "scheduler", "out", "fit"}
+        where = {"jobs", "backend", "scheduler", "out", "fit", "paper"}
         fit = self.fit.model_dump(mode="json", exclude_unset=True) if self.fit else None
         return {**self.model_dump(mode="json", exclude=where), "fit": fit}

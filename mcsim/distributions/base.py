@@ -27,6 +27,10 @@ class Distribution(ABC):
     def probability(self, x: Any, tail: Tail) -> Estimate:
         """The probability of ``x`` or beyond, on the side of ``tail``."""
 
+    def precision(self) -> float:
+        """The number of replications that would be as precise."""
+        return np.inf
+
     def critical_value(self, level: Any, tail: Tail) -> Estimate:
         return self.quantile(level if tail == "left" else 1 - np.asarray(level))
 

@@ -54,7 +54,9 @@ def _log_d(level: int, s: complex) -> complex:
     if level == 1:
         return u + np.log(1 - np.exp(-2 * u)) - np.log(2 * u)
     v, decay = u / 2, np.exp(-u)
-    return u + np.log(1 - decay) + np.log(v * (1 + decay) - (1 - decay)) + np.log(0.75) - 4 * np.log(v)
+    return (
+        u + np.log(1 - decay) + np.log(v * (1 + decay) - (1 - decay)) + np.log(0.75) - 4 * np.log(v)
+    )
 
 
 def _upper(level: int, df: int, x: float) -> float:

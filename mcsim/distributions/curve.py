@@ -30,6 +30,9 @@ class Curve(Distribution):
     def resolution(self) -> float:
         return float(ndtr(self.scores[0]))
 
+    def precision(self) -> float:
+        return self.worth
+
     def _error(self, p: np.ndarray) -> np.ndarray:
         return np.sqrt(p * (1 - p) / self.worth)
 

@@ -36,6 +36,9 @@ class Empirical(Distribution):
     def resolution(self) -> float:
         return 1 / (self.reps + 1)
 
+    def precision(self) -> float:
+        return self.reps
+
     def quantile(self, probability: Any) -> Estimate:
         p = np.asarray(probability, dtype=float)
         if not self.reps:

@@ -47,11 +47,9 @@ class Tally:
                 kernels.power_sums(np.ascontiguousarray(part), offsets, sums)
                 terms.append(sign * sums)
         new = np.concatenate([values[:, counted:] for values, counted in chunks], axis=1)
-        numbers, discrete = np.empty(new.shape, np.uint32), np.empty(len(new), bool)
-        kernels.bin_numbers(new, offsets, DROPPED_BITS, numbers, discrete)
-        numbers.sort(axis=1)
-        bins, counts = np.empty(new.size, np.uint32), np.empty(new.size, np.int64)
-        size = kernels.count_runs(numbers.reshape(-1), bins, counts)
+        bins, counts = np.empty(new.size + 1, np.uint32), np.empty(new.size + 1, np.int64)
+        discrete = np.empty(len(new), bool)
+        size = kernels.histogram(new, offsets, DROPPED_BITS, bins, counts, discrete)
         return cls(bins[:size].copy(), counts[:size].copy(), np.array(terms), discrete)
 
     def __add__(self, other: "Tally") -> "Tally":

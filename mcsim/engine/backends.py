@@ -30,7 +30,9 @@ def outcomes(tasks: Iterable[Task], execution: Execution) -> Iterator[Iterator[O
     with ExitStack() as stack:
         if execution.backend == "dask":
             # A cluster may still be growing, so ``jobs`` can ask for more tasks in flight.
-            jobs = max(jobs, sum(stack.enter_context(_dask_client(execution)).nthreads().values()), 2)
+            jobs = max(
+                jobs, sum(stack.enter_context(_dask_client(execution)).nthreads().values()), 2
+            )
         stack.enter_context(joblib.parallel_config(backend=_JOBLIB_NAMES[execution.backend]))
         stream = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)(calls)
         try:

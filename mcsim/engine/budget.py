@@ -86,6 +86,7 @@ def _available_memory() -> int:
 def seconds_per_replication(simulation: Simulation, part: Part) -> float:
     """Measured on one core, on ever more replications until the timing is long enough."""
     reps = LANES
+    perform(Task(simulation.cell, [part], np.array([[0, 0, reps]])))  # loads or compiles kernels
     while True:
         started = time.perf_counter()
         perform(Task(simulation.cell, [part], np.array([[0, 0, reps]])))
@@ -97,7 +98,9 @@ def seconds_per_replication(simulation: Simulation, part: Part) -> float:
 
 def size(count: float) -> str:
     unit, factor = next(
-        (u, f) for u, f in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6), ("kB", 1e3), ("B", 0)) if count >= f
+        (u, f)
+        for u, f in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6), ("kB", 1e3), ("B", 0))
+        if count >= f
     )
     return f"{count / (factor or 1):.3g} {unit}"
 

@@ -81,6 +81,11 @@ class Simulation:
         return digest([self.cell.key, self.test.spec(), self.test.code()])
 
     @cached_property
+    def effort(self) -> float:
+        """The rough cost of a replication, in units of drawing one number."""
+        return self.cell.dgp.values_per_replication() + self.test.width() ** 3 / 20
+
+    @cached_property
     def prerequisites(self) -> dict[str, "Simulation"]:
         needed = self.test.prerequisites().items()
         return {name: self.of_null(null, self.cell.seed, reps) for name, (null, reps) in needed}

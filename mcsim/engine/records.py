@@ -75,7 +75,9 @@ class Entry:
 
     def finished(self) -> np.ndarray:
         """The numbers of the replications that are done."""
-        return self._positions(np.column_stack([np.arange(len(self.done)), 0 * self.done, self.done]))
+        return self._positions(
+            np.column_stack([np.arange(len(self.done)), 0 * self.done, self.done])
+        )
 
     def _positions(self, spans: np.ndarray) -> np.ndarray:
         return np.concatenate([c * self.chunk_reps + np.arange(a, b) for c, a, b in spans.tolist()])

@@ -10,7 +10,17 @@ from mcsim.engine import container, journal
 from mcsim.engine.records import Entry, Row, Run
 
 KIND = "mcsim-results"
-_DESCRIPTION = ("key", "dgp", "test", "code", "tails", "variables", "revision", "chunk_reps", "reps")
+_DESCRIPTION = (
+    "key",
+    "dgp",
+    "test",
+    "code",
+    "tails",
+    "variables",
+    "revision",
+    "chunk_reps",
+    "reps",
+)
 
 
 def write(path: Path, run: Run) -> None:

@@ -65,30 +65,30 @@ def execute(
 
 def estimate_seconds(simulations: Sequence[Simulation], execution: Execution) -> float:
     """The time for all of them from scratch, judged by timing a few on this machine."""
+
     def cost(simulation: Simulation) -> float:
         # Rough nulls are as good as exact ones for timing.
         store = Store(Run(simulation.cell.seed))
-        rough = [Simulation(s.cell, s.test, min(s.reps, 20_000)) for s in prerequisites([simulation])]
+        rough = [
+            Simulation(s.cell, s.test, min(s.reps, 20_000)) for s in prerequisites([simulation])
+        ]
         execute(store, rough, Execution(jobs=1))
-        nulls = {n: store.run.entries[s.key].distributions() for n, s in simulation.prerequisites.items()}
+        nulls = {
+            n: store.run.entries[s.key].distributions() for n, s in simulation.prerequisites.items()
+        }
         test, entry = probe(simulation, nulls)
         part = Part(entry.key, test, nulls, entry.offsets, False)
-        return min(budget.seconds_per_replication(simulation, part) for _ in range(2))
+        return budget.seconds_per_replication(simulation, part)
 
     everything = prerequisites(simulations) + distinct(simulations)
     sample = [everything[i] for i in _spread(len(everything))]
-    rate = sum(cost(s) * s.reps for s in sample) / sum(_size(s, s.reps) for s in sample)
-    total = rate * sum(_size(s, s.reps) for s in everything)
+    rate = sum(cost(s) * s.reps for s in sample) / sum(s.effort * s.reps for s in sample)
+    total = rate * sum(s.effort * s.reps for s in everything)
     return total / execution.workers() / execution.share()[1]
 
 
 def _spread(count: int) -> np.ndarray:
     return np.unique(np.linspace(0, count - 1, _TIMED).round().astype(int))
-
-
-def _size(simulation: Simulation, reps: float) -> float:
-    """Work in units that are comparable between cells."""
-    return reps * (simulation.cell.dgp.values_per_replication() + simulation.test.width() ** 3 / 20)
 
 
 def _prepare(
@@ -99,7 +99,12 @@ def _prepare(
     distributions: dict[str, dict[str, Empirical]] = {}
     for simulation in simulations:
         entry, keeps = entries.get(simulation.key), keeps_draws and not simulation.cell.is_null
-        if entry and entry.draws is None and keeps and (execution.keep_draws or not entry.reps_done):
+        if (
+            entry
+            and entry.draws is None
+            and keeps
+            and (execution.keep_draws or not entry.reps_done)
+        ):
             entry = None  # draws that were not kept must be made again
         if entry and entry.revision != REVISION:
             raise _changed_numbers(store)
@@ -157,7 +162,7 @@ def _complete(store: Store, works: list[_Work], execution: Execution, label: str
     if not pending:
         return
     _announce(list(pending.values()), left, execution, label)
-    total = sum(_size(work.simulation, left[key]) for key, work in pending.items())
+    total = sum(work.simulation.effort * left[key] for key, work in pending.items())
     with progress(label, total) as advance:
         deaths = 0
         while True:
@@ -168,7 +173,7 @@ def _complete(store: Store, works: list[_Work], execution: Execution, label: str
                         deaths, reps = 0, np.diff(pieces[0].spans[:, 1:]).sum()
                         for work in (pending[piece.key] for piece in pieces):
                             work.seconds_per_rep = seconds / reps / len(pieces)
-                            advance(_size(work.simulation, reps))
+                            advance(work.simulation.effort * reps)
                 break
             except BrokenExecutor as error:
                 deaths += 1
@@ -191,11 +196,13 @@ def _announce(works: list[_Work], left: dict[str, int], execution: Execution, la
     for work in sample:
         work.seconds_per_rep = budget.seconds_per_replication(work.simulation, work.part)
     timed = sum(work.seconds_per_rep * left[work.entry.key] for work in sample)
-    sizes = [sum(_size(w.simulation, left[w.entry.key]) for w in some) for some in (works, sample)]
+    sizes = [sum(w.simulation.effort * left[w.entry.key] for w in some) for some in (works, sample)]
     seconds = timed * sizes[0] / sizes[1] / workers
     if seconds > _LONG_SECONDS:
         reps = sum(left[work.entry.key] for work in works)
-        note(f"{label}: {reps:,} replications, about {budget.duration(seconds)} with jobs={workers}.")
+        note(
+            f"{label}: {reps:,} replications, about {budget.duration(seconds)} with jobs={workers}."
+        )
 
 
 def _tasks(works: Iterable[_Work], execution: Execution) -> Iterator[Task]:
@@ -207,7 +214,9 @@ def _tasks(works: Iterable[_Work], execution: Execution) -> Iterator[Task]:
         alike: dict[tuple[int, bytes, bytes], list[_Work]] = defaultdict(list)
         for work in cell_works:
             missing = _missing(work.entry, execution)
-            alike[work.entry.reps, missing.tobytes(), work.entry.done[missing].tobytes()].append(work)
+            alike[work.entry.reps, missing.tobytes(), work.entry.done[missing].tobytes()].append(
+                work
+            )
         for group in alike.values():
             cell, entry = group[0].simulation.cell, group[0].entry
             chunks = _missing(entry, execution)

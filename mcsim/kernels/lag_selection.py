@@ -17,7 +17,7 @@ def fits_by_order(y: np.ndarray, design: Regression, rss: np.ndarray, drift: np.
 
     Unless it has no rows, ``drift`` gets Σ π²·Σx² over the level regressors x, for MAIC.
     """
-    count, levels = len(design.lags), design.powers[-1]
+    count, levels = len(design.lags), len(design.filters)
     last = levels + count
     contrasts = design.contrasts[: levels if drift.shape[1] else 0]
     work = workspace(y.shape[1], design.reach)
@@ -54,7 +54,7 @@ def eliminate(y: np.ndarray, design: Regression, bounds: np.ndarray, keep: np.nd
 
     ``keep`` (block, lag, lane) gets 1 for the lags that stay, and NaN where precision was lost.
     """
-    count, levels = len(design.lags), design.powers[-1]
+    count, levels = len(design.lags), len(design.filters)
     last = levels + count
     identity = np.zeros((count, count))
     for i in range(count):
@@ -114,6 +114,11 @@ def gather(y: np.ndarray, replications: np.ndarray, out: np.ndarray) -> None:
     """Pack chosen replications of y (block, row, lane) into new blocks; the last fills up."""
     for slot in range(len(out) * LANES):
         source = replications[min(slot, len(replications) - 1)]
-        block, lane, new_block, new_lane = source // LANES, source % LANES, slot // LANES, slot % LANES
+        block, lane, new_block, new_lane = (
+            source // LANES,
+            source % LANES,
+            slot // LANES,
+            slot % LANES,
+        )
         for t in range(y.shape[1]):
             out[new_block, t, new_lane] = y[block, t, lane]

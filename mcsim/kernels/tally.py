@@ -4,6 +4,8 @@ import numpy as np
 
 from mcsim.kernels.compiler import kernel
 
+_MANTISSA_BITS = 52
+
 
 @kernel
 def power_sums(values: np.ndarray, offsets: np.ndarray, out: np.ndarray) -> None:
@@ -22,34 +24,45 @@ def power_sums(values: np.ndarray, offsets: np.ndarray, out: np.ndarray) -> None
 
 
 @kernel
-def bin_numbers(
-    values: np.ndarray, offsets: np.ndarray, dropped: int, out: np.ndarray, discrete: np.ndarray
-) -> None:
-    """Each value's bin: its row, then its leading bits, ordered like the values themselves.
+def histogram(
+    values: np.ndarray,
+    offsets: np.ndarray,
+    dropped: int,
+    bins: np.ndarray,
+    counts: np.ndarray,
+    discrete: np.ndarray,
+) -> int:
+    """Write the occupied bins in rising order, with their counts; return how many there are.
 
-    NaN goes to its row's last bin. ``discrete`` tells whether a row's dropped bits were all zero.
+    A value's bin is its row, then its leading bits, ordered like the values themselves. NaN goes
+    to its row's last bin. ``discrete`` tells whether a row's dropped bits were all zero.
     """
-    width = 64 - dropped
+    width, within = 64 - dropped, _MANTISSA_BITS - dropped
+    numbers, size = np.empty(values.shape[1], np.uint32), 0
     for row in range(len(values)):
-        lost, middle = 0, (row << width) + (1 << (width - 1))
-        for i in range(values.shape[1]):
+        lost = 0
+        for i in range(len(numbers)):
             x = values[row, i] - offsets[row] + 0.0  # adding zero turns −0 into +0
             bits = np.float64(x).view(np.int64)
-            size = (bits & np.iinfo(np.int64).max) >> dropped
-            signed = size if bits >= 0 else -1 - size
-            out[row, i] = middle + ((1 << (width - 1)) - 1 if np.isnan(x) else signed)
+            ordered = (bits ^ ((bits >> 63) & np.iinfo(np.int64).max)) >> dropped
+            numbers[i] = (1 << width) - 1 if np.isnan(x) else ordered + (1 << (width - 1))
             lost |= bits & ((1 << dropped) - 1)
         discrete[row] = lost == 0
-
-
-@kernel
-def count_runs(ordered: np.ndarray, distinct: np.ndarray, counts: np.ndarray) -> int:
-    """Write the distinct values of a sorted array and their counts; return how many there are."""
-    size = start = 0
-    for i in range(len(ordered)):
-        ends = i + 1 == len(ordered) or ordered[i + 1] != ordered[i]
-        distinct[size], counts[size] = ordered[i], i + 1 - start
-        size, start = size + ends, i + 1 if ends else start
+        # A counting sort, on a table that has a line only for the powers of two that occur.
+        lines = np.zeros(1 << (width - within), np.uint32)
+        for number in numbers:
+            lines[number >> within] = 1
+        octaves = np.flatnonzero(lines)
+        for line in range(len(octaves)):
+            lines[octaves[line]] = line
+        table = np.zeros((len(octaves), 1 << within), np.uint32)
+        for number in numbers:
+            table[lines[number >> within], number & ((1 << within) - 1)] += 1
+        for line in range(len(octaves)):
+            first = (row << width) + (octaves[line] << within)
+            for i in range(1 << within):
+                bins[size], counts[size] = first + i, table[line, i]  # needs one spare place
+                size += table[line, i] > 0
     return size
 
 

@@ -26,7 +26,7 @@ def t_ratio(
     φ comes from an autoregression of u. The other regressors are the lags of u and, if
     ``with_sum``, φ(L)(x(t−1) + ... + x(t−S)).
     """
-    lags, period, reach = design.lags, design.powers[-1], design.reach
+    lags, period, reach = design.lags, len(design.filters), design.reach
     count, rows = len(lags), x.shape[1] - reach
     last = count + 1 + with_sum
     series, filtered, phi = vector(x.shape[1]), vector(x.shape[1]), vector(count)

@@ -18,7 +18,7 @@ def arrange(
 ) -> None:
     """Fill the lower triangle of ``a`` with the moments of the regressors, then the regressand."""
     powers, alpha, lags = design.powers, design.alpha, design.lags
-    levels, count = powers[-1], len(lags)
+    levels, count = len(design.filters), len(lags)
     lags_at, levels_at = (0, count) if lags_first else (levels, 0)
     for i in range(levels):
         for j in range(i + 1):
@@ -58,7 +58,7 @@ def statistics(
     ``out`` (block, row, lane) gets a t or an F for each entry of ``widths`` (1 or 2 roots), then
     the Wald statistic of all levels but the first, that of all levels, and the error variance.
     """
-    count, levels = len(design.lags), design.powers[-1]
+    count, levels = len(design.lags), len(design.filters)
     last = count + levels
     contrasts = design.contrasts[: widths.sum()]
     work = workspace(y.shape[1], design.reach)
@@ -75,9 +75,11 @@ def statistics(
             result[i] = _ratio(a, row, widths[i], count, last, variance)
             row += widths[i]
         explained = row_dot(a, last, last, count, last)
-        result[-3] = (explained - _explained_alone(a, design.filters[0], count, last)) / variance
-        result[-2] = explained / variance
-        result[-1] = variance
+        result[len(widths)] = (
+            explained - _explained_alone(a, design.filters[0], count, last)
+        ) / variance
+        result[len(widths) + 1] = explained / variance
+        result[len(widths) + 2] = variance
 
 
 @helper

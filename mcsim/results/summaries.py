@@ -15,6 +15,7 @@ from mcsim.distributions.base import TESTED, Distribution, Tail
 from mcsim.distributions.empirical import Empirical
 from mcsim.engine import results_file
 from mcsim.engine.records import Entry, Row, Run
+from mcsim.results.pivot import TableOptions, render_summary
 
 DEFAULT_LEVELS = (0.01, 0.05, 0.1)
 
@@ -58,6 +59,11 @@ class Results:
         keys = [key for row in self._rows for key in (row.entry, (row.null or {}).get("entry"))]
         entries = self._run.entries
         return not all(key in entries and entries[key].is_complete for key in keys if key)
+
+    @property
+    def has_rejections(self) -> bool:
+        """Whether ``rejections`` works without being given critical values."""
+        return any(row.null or "decision" in e.tails.values() for row, e in self._entries())
 
     def __repr__(self) -> str:
         done = sum(entry.reps_done for _, entry in self._entries())
@@ -123,7 +129,9 @@ class Results:
             nulls = self._nulls(source)
             for name, simulated in entry.distributions().items():
                 for columns, estimate in _rates(entry, name, simulated, source, nulls, levels):
-                    shown = name.removeprefix("reject_") if entry.tails[name] == "decision" else name
+                    shown = (
+                        name.removeprefix("reject_") if entry.tails[name] == "decision" else name
+                    )
                     records.append(_record(row, shown, columns, estimate, simulated))
         return self._frame(
             records,
@@ -143,6 +151,22 @@ class Results:
         if not frames:
             raise ConfigError("This run has no finished replications.")
         return pd.concat(frames, ignore_index=True)
+
+    def table(self, show: str | None = None, **options: Any) -> str:
+        """``rejections``, ``quantiles``, ``moments`` or ``shares``, as ``mcsim table`` prints it.
+
+        Options are ``format`` (text, csv, md, tex or json), ``levels``, ``statistics``, ``rows``,
+        ``columns``, ``critical_values`` and ``adjust_to``.
+        """
+        asked = TableOptions.checked({"show": show, **options})
+        sources = {"critical_values": asked.critical_values, "adjust_to": asked.adjust_to}
+        has_rates = self.has_rejections or any(sources.values())
+        show = asked.show or ("rejections" if has_rates else "quantiles")
+        if show == "rejections":
+            frame = self.rejections(asked.levels, **sources)
+        else:
+            frame = self.quantiles(asked.levels) if show == "quantiles" else getattr(self, show)()
+        return render_summary(frame, show, asked)
 
     def _entries(self) -> list[tuple[Row, Entry]]:
         found = ((row, self._run.entries.get(row.entry)) for row in self._rows)
@@ -246,8 +270,13 @@ def _rates(
         for level, critical, error in zip(
             levels, *nulls[name].critical_value(levels, tail), strict=True
         ):
-            (rate, low, high), se = simulated.probability(critical + error * np.array([0, -2, 2]), tail)
-            yield columns(level, critical, source["method"]), (rate, np.hypot(se[0], (high - low) / 4))
+            (rate, low, high), se = simulated.probability(
+                critical + error * np.array([0, -2, 2]), tail
+            )
+            yield (
+                columns(level, critical, source["method"]),
+                (rate, np.hypot(se[0], (high - low) / 4)),
+            )
 
 
 def load(path: str | os.PathLike[str]) -> Results:

@@ -1,7 +1,7 @@
 """What all unit-root tests share: a regression with lags, fixed or chosen by a rule."""
 
 from collections.abc import Callable, Iterator
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -28,6 +28,8 @@ _STABLE = 0.999
 
 class AugmentedTest(BaseTest):
     """Lag rules compare orders on a common sample; the chosen one is refitted on its own."""
+
+    null_in_brief: ClassVar[str] = "a unit root"
 
     deterministic: Deterministic = "dummies"
     lags: Lags = 0
@@ -87,6 +89,9 @@ class AugmentedTest(BaseTest):
         # One spelling for each design, so that surfaces and stored simulations are found.
         max_lags = self.longest_lag() if self._chooses() else None
         return Null(self.null_process(), self.replace(max_lags=max_lags))
+
+    def at_length(self, nobs: int) -> BaseTest:
+        return self.replace(nobs=nobs, lags=0)
 
     def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
         fit = self.fit(y)

@@ -41,6 +41,7 @@ class Null(NamedTuple):
 class BaseTest(Component):
     title: ClassVar[str] = ""
     hypotheses: ClassVar[tuple[str, str]] = ("", "")  # the null and the alternative, in words
+    null_in_brief: ClassVar[str] = "the null"
     takes_panel: ClassVar[bool | None] = False  # None: either
 
     def tails(self) -> dict[str, Tail]:
@@ -92,10 +93,13 @@ class BaseTest(Component):
         """Simulations driven by the residuals of ``y``; together they cover every statistic."""
         raise ConfigError(f"{self.name} has no bootstrap.")
 
-    def limit(self, statistic: str) -> Distribution:
-        raise ConfigError(
-            f"{self.name} has no closed-form limit distribution. Use 'auto' or 'simulate'."
-        )
+    def limit(self, statistic: str) -> Distribution | None:
+        """The exact limit of the null distribution, where it has a known form."""
+        return None
+
+    def at_length(self, nobs: int) -> "BaseTest":
+        """The simplest test with this one's limit distribution, on ``nobs`` observations."""
+        return self.replace(nobs=nobs)
 
     def variables(self) -> dict[str, float]:
         """The numbers of its design that a response surface can be a function of."""

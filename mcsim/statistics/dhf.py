@@ -26,6 +26,7 @@ class Dhf(AugmentedTest):
         "a seasonal random walk: all roots of 1 − L^period",
         "a stationary seasonal autoregression",
     )
+    null_in_brief: ClassVar[str] = "the need for a seasonal difference"
     with_sum: ClassVar[bool] = False  # whether the sum over the last cycle is a regressor too
 
     def test_tails(self) -> dict[str, Tail]:

@@ -22,10 +22,15 @@ def differenced_terms(deterministic: str) -> str:
     return "const" if deterministic.endswith("+trend") else "none"
 
 
+def differences(y: np.ndarray, period: int, deterministic: str) -> np.ndarray:
+    return det.remove(differenced_terms(deterministic), period, y[period:] - y[:-period])
+
+
 def principal_components(y: np.ndarray, period: int, deterministic: str, count: int) -> Components:
     """Of the seasonal differences of a panel (time, unit)."""
-    differences = det.remove(differenced_terms(deterministic), period, y[period:] - y[:-period])
-    _, singular_values, vectors = np.linalg.svd(differences, full_matrices=False)
+    _, singular_values, vectors = np.linalg.svd(
+        differences(y, period, deterministic), full_matrices=False
+    )
     squares = singular_values**2
     if squares[count:].sum() <= 1e-12 * squares.sum():
         raise DegenerateSeriesError(

@@ -28,6 +28,7 @@ class Kunst(AugmentedTest):
         "1 − L^period is a factor of the autoregressive polynomial",
         "at least one of its roots is absent",
     )
+    null_in_brief: ClassVar[str] = "the factor 1 − L^period"
 
     deterministic: Deterministic = "const"
     form: Literal["estimated", "known_variance", "circulant"] = "estimated"

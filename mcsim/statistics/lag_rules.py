@@ -27,7 +27,9 @@ def _canonical(value: Any) -> Any:
             "(to try several orders, list them under 'sweep')"
         )
     if max(numbers, default=0) > limits.MAX_LAGS:
-        raise ValueError(f"the limit on lags is {limits.MAX_LAGS:,}, and the sample may allow fewer")
+        raise ValueError(
+            f"the limit on lags is {limits.MAX_LAGS:,}, and the sample may allow fewer"
+        )
     lags = sorted(set(map(int, numbers)))
     if not listed:
         return lags[0]

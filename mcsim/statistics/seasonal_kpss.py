@@ -26,6 +26,7 @@ class SeasonalKpss(BaseTest):
     name: ClassVar[str] = "seasonal_kpss"
     title: ClassVar[str] = "Seasonal KPSS stationarity test"
     hypotheses: ClassVar[tuple[str, str]] = ("stationary at the frequency", "a unit root there")
+    null_in_brief: ClassVar[str] = "stationarity"
 
     deterministic: Deterministic = "dummies"
     bandwidth: bw.Bandwidth = "l12"

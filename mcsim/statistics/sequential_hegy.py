@@ -156,7 +156,9 @@ class SequentialHegy(BaseTest):
         return rejected
 
 
-def _rejections(test: Hegy, y: np.ndarray, level: float, null: Mapping[str, Empirical]) -> np.ndarray:
+def _rejections(
+    test: Hegy, y: np.ndarray, level: float, null: Mapping[str, Empirical]
+) -> np.ndarray:
     """1 or 0 for each of the test's frequencies and each replication; NaN where it failed."""
     values = test.compute(np.ascontiguousarray(y))[: len(test.roots())]
     for row, (name, tail) in zip(values, test.tails().items(), strict=False):

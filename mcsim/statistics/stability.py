@@ -20,6 +20,7 @@ from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
 class StabilityTest(BaseTest):
     """The regression is of y on seasonal means, and on y(t−1) if ``lagged``."""
 
+    null_in_brief: ClassVar[str] = "stability"
     tests_every_parameter: ClassVar[bool] = False  # also the lag's coefficient and the variance
 
     basis: Literal["trigonometric", "dummy"] = "trigonometric"

@@ -87,7 +87,8 @@ class Surfaces:
             raise StoreError(f"{path} exists and is not a surface file. Choose another out=.")
         described = [f.name for f in fields(Surface) if f.name not in (*_ARRAYS, "points")]
         surfaces = [
-            {**{name: getattr(s, name) for name in described}, "points": list(s.points)} for s in self
+            {**{name: getattr(s, name) for name in described}, "points": list(s.points)}
+            for s in self
         ]
         documents = {"config": self.config, "versions": self.versions, "surfaces": surfaces}
         lists = {name: [getattr(s, name) for s in self] for name in _ARRAYS}

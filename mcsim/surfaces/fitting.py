@@ -66,7 +66,10 @@ def fit(results: Results | str | os.PathLike[str], **options: Any) -> Surfaces:
     for row, entry in rows:
         numeric = {key for key in over if _is_number(row.labels.get(key))}
         fixed = tuple(item for item in row.labels.items() if item[0] not in numeric | ignored)
-        variables = {**entry.variables, **{_TEST_VARIABLES.get(k, k): row.labels[k] for k in numeric}}
+        variables = {
+            **entry.variables,
+            **{_TEST_VARIABLES.get(k, k): row.labels[k] for k in numeric},
+        }
         for name, (tail, observed) in _observations(results, row, entry, asked).items():
             groups[name, fixed].append(_Cell(entry, variables, tail, observed))
     known = dict.fromkeys(name for name, _ in groups)
@@ -107,7 +110,9 @@ def _roles(rows: list[Row], asked: FitOptions) -> tuple[list[str], set[str]]:
         )
 
     for key in asked.over or eligible:
-        if len(set(filter(_is_number, values.get(key, ())))) > 1 and (asked.over or not repeats(key)):
+        if len(set(filter(_is_number, values.get(key, ())))) > 1 and (
+            asked.over or not repeats(key)
+        ):
             over.append(key)
     if not over:
         raise ConfigError("Nothing varies in this run. Sweep nobs, as in nobs=50,100,200,400,800.")

@@ -37,7 +37,9 @@ def select(x: np.ndarray, y: np.ndarray, se: np.ndarray, required: int) -> list[
         q = np.linalg.qr(weighted[..., chosen])[0]
         fresh = weighted - q @ (q.transpose(0, 2, 1) @ weighted)
         squares = np.sum(fresh**2, axis=1)
-        gains = np.einsum("rct,rc->rt", fresh, y / se) ** 2 / np.where(squares > 1e-12, squares, np.inf)
+        gains = np.einsum("rct,rc->rt", fresh, y / se) ** 2 / np.where(
+            squares > 1e-12, squares, np.inf
+        )
         best = int(np.argmax(gains.mean(axis=0)))
         if gains[:, best].mean() <= _ENTRY:
             break

@@ -1,0 +1,15 @@
+paper:
+  title: Unit roots detected in real exchange rates
+  computed_by: panel_roots
+  data:
+    files: [real_exchange_rates, reer]
+    source: >-
+      real effective exchange rates, monthly or quarterly, a column per economy: the IMF's
+      International Financial Statistics (data.imf.org), or as a stand-in the World Bank's Global
+      Economic Monitor (databank.worldbank.org)
+    status: stand-in data
+    start: "2005"
+    end: "2016"
+  options: {lags: bic, max_lags: 8}
+  rows: [count]
+  columns: []

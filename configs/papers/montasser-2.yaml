@@ -1,0 +1,44 @@
+# Zero start, no prefilter, and the limit's 5% values (Table 1). Alpha is ±0.9, as in the table, not the text.
+period: 4
+nobs: [80, 200, 500]
+reps: 20000
+vars:
+  alpha: [-1, -0.9, -0.2, 0, 0.2, 0.9]
+  frequency: [pi, pi/2]
+dgp:
+  name: seasonal_ar
+  rho: ${vars.alpha}
+  lag: ${calc:'pi / (${vars.frequency})'}
+test:
+  name: seasonal_kpss
+  deterministic: const+trend
+  frequencies: ["${vars.frequency}"]
+  bandwidth: [l0, l4, l12]
+  prefilter: false
+critical_values: limit
+fit:
+  show: rejections
+  # The first term is the log of the spectrum at the tested frequency, bounded as the sample is.
+  terms:
+    - log((1 + alpha)**2 + 10/nobs)
+    - alpha
+    - 1/nobs
+  candidates:
+    - log((1 + alpha)**2 + 10/nobs)**2
+    - log((1 + alpha)**2 + 10/nobs)**3
+    - log((1 + alpha)**2 + 10/nobs)*log(nobs)
+    - (alpha == -1)
+    - (alpha == -1)*log(nobs)
+    - (alpha == -1)/nobs
+    - alpha**2
+    - alpha**3
+    - alpha/nobs
+    - alpha**2/nobs
+    - alpha*bandwidth/nobs
+paper:
+  title: Size and power of the quarterly seasonal KPSS test with a trend, at 5%
+  measure: rejection
+  statistic: eta_{frequency}
+  match: {alpha: alpha, nobs: nobs, frequency: frequency, bandwidth: test.bandwidth}
+  rows: [alpha, nobs]
+  columns: [frequency, bandwidth]

@@ -1,0 +1,5 @@
+paper:
+  title: Seasonal cycles at different sampling intervals
+  computed_by: aliases
+  rows: [frequency]
+  columns: [interval, measure]

@@ -1,0 +1,5 @@
+paper:
+  title: The cases of the sequential test
+  computed_by: sequential_cases
+  rows: [case]
+  columns: [measure]

@@ -1,0 +1,1 @@
+"""The command line. Each command is the module of its name."""

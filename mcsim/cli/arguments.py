@@ -1,0 +1,64 @@
+"""Splitting a command's words into files and options."""
+
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from typing import Any
+
+from mcsim.core.errors import ConfigError
+from mcsim.core.options import Options
+from mcsim.design.composition import Sweep, parse_override
+from mcsim.design.plan import VERBATIM_KEYS
+from mcsim.results.tables import Format
+
+# Here commas make a list. For other keys they would mean a sweep, which only 'mcsim run' does.
+_LISTS = (
+    "levels",
+    "statistics",
+    "frequencies",
+    "rows",
+    "columns",
+    "value",
+    "over",
+    "terms",
+    "candidates",
+)
+
+
+class _Output(Options):
+    format: Format = "text"
+
+
+def split(words: Sequence[str], verbatim: Collection[str] = ()) -> tuple[list[str], dict[str, Any]]:
+    """Positional words, and options by key. The values of ``verbatim`` keys stay as typed."""
+    positional, options = [], dict[str, Any]()
+    for word in words:
+        key, equals, text = word.partition("=")
+        if not equals or Path(word).is_file():
+            positional.append(word)
+        elif key in verbatim or key in VERBATIM_KEYS:
+            options[key] = text
+        else:
+            key, value = parse_override(word)
+            key = key.removeprefix("test.")
+            if isinstance(value, Sweep) and key not in _LISTS:
+                raise ConfigError(
+                    f"'{word}': only 'mcsim run' sweeps. Give one value, or a list as {key}=[{text}]."
+                )
+            options[key] = value
+    return positional, options
+
+
+def one_file(positional: Sequence[str], example: str) -> Path:
+    if len(positional) != 1:
+        extra = f"'{positional[1]}' is not of the form key=value. " if positional else ""
+        raise ConfigError(f"{extra}Name one file, as in: {example}")
+    return Path(positional[0]).expanduser()
+
+
+def take_format(options: dict[str, Any]) -> Format:
+    return _Output.checked({"format": options.pop("format", "text")}).format
+
+
+def singular_level(options: dict[str, Any]) -> dict[str, Any]:
+    """Accept level= where a command takes levels=."""
+    return {"levels" if key == "level" else key: value for key, value in options.items()}

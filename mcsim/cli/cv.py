@@ -1,0 +1,59 @@
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mcsim.cli.arguments import singular_level, split, take_format
+from mcsim.core.errors import ConfigError
+from mcsim.inference.critical import critical_values, pvalue, shown_pvalue
+from mcsim.results import tables
+from mcsim.results.pivot import pivot, select_statistics
+from mcsim.results.tables import Table
+
+_EXAMPLE = "mcsim cv test=hegy period=12 nobs=240"
+
+
+def main(words: list[str]) -> None:
+    positional, options = split(words)
+    options = singular_level(options)
+    form = take_format(options)
+    if positional:
+        raise ConfigError(f"'{positional[0]}' is not of the form key=value, as in: {_EXAMPLE}")
+    for key in ("test", "period", *(["statistic"] if "value" in options else [])):
+        if key not in options:
+            raise ConfigError(f"'{key}' is needed, as in: {_EXAMPLE} statistic=t_0 value=-3.1")
+    frame, table = _pvalues(options) if "value" in options else _critical_values(options)
+    print(tables.render(frame, table, form))
+
+
+def _critical_values(options: dict[str, Any]) -> tuple[pd.DataFrame, Table]:
+    statistic = options.pop("statistic", None)
+    frame = critical_values(**options)
+    design, source = frame.attrs["design"], frame.attrs["source"]
+    frame = select_statistics(frame, statistic and [statistic])
+    digits = min(max(tables.decimals_for(frame.se), 3), 4)
+    text = [tables.with_error(row.value, row.se, digits) for row in frame.itertuples()]
+    below = [f"From {source}." + " Standard errors in brackets." * bool(frame.se.any())]
+    parts = {"title": "Critical values", "above": [design], "below": below}
+    return frame, pivot(frame.assign(text=text), ["statistic"], ["level"], "text", **parts)
+
+
+def _pvalues(options: dict[str, Any]) -> tuple[pd.DataFrame, Table]:
+    options["value"] = np.ravel(options["value"]).tolist()
+    p = pvalue(**options)
+    about = {"statistic": options["statistic"], "value": options["value"]}
+    found = {"pvalue": np.asarray(p), "se": p.se, "is_bound": p.is_bound, "method": p.method}
+    frame = pd.DataFrame({**about, **found})
+    body = [
+        [
+            r.statistic,
+            tables.label(r.value),
+            shown_pvalue(r.pvalue, r.is_bound),
+            "" if r.is_bound else f"{r.se:.2g}",
+        ]
+        for r in frame.itertuples()
+    ]
+    header = [["statistic", "value", "p-value", "se"]]
+    return frame, Table(
+        header, body, title="P-values", above=[p.design], below=[f"From {p.source}."]
+    )

@@ -1,0 +1,31 @@
+import shlex
+
+from mcsim.cli.arguments import split
+from mcsim.core.messages import note
+from mcsim.papers import catalogue
+from mcsim.papers.agreement import DIFFERS
+from mcsim.papers.reproduce import ReproduceOptions, reproduce
+from mcsim.reports import paper_tables
+from mcsim.reports.report import write_report
+
+_MOST_SHOWN = 3  # tables; more would only push the scoreboard's context off the screen
+
+
+def main(words: list[str]) -> int:
+    names, given = split(words, verbatim=["data"])
+    options, tables = ReproduceOptions.checked(given), catalogue.select(names)
+    done = []
+    for reproduction in reproduce(tables, options):
+        paper_tables.write(reproduction, options.out)
+        done.append(reproduction)
+        note(f"{reproduction.table.name}: written.")
+    if not done:
+        return 0
+    report = write_report(
+        done, options.out, shlex.join(["mcsim", "reproduce", *words]), options.seed
+    )
+    note(f"The tables are in {options.out}; open {report} to see them beside print.")
+    for reproduction in done if len(done) <= _MOST_SHOWN else ():
+        print(paper_tables.in_layout(reproduction).text(), end="\n\n")
+    print(paper_tables.scoreboard(done).text())
+    return int(paper_tables.scores(done)[DIFFERS].any())

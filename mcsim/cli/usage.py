@@ -1,0 +1,156 @@
+"""The help texts. They are apart from the commands, so that --help imports nothing heavy."""
+
+OVERVIEW = """\
+mcsim: Monte Carlo and critical values for seasonal unit-root and stationarity tests.
+
+Usage: mcsim COMMAND [ARGUMENT ...] [key=value ...]
+
+Commands:
+  reproduce  Regenerate the four papers' tables and compare them with print
+  test       Test a series or a panel in a file
+  cv         Critical values or p-values for any design
+  run        Run a Monte Carlo design
+  table      Show a stored run as a table
+  plot       Draw a stored run or a surface
+  fit        Fit response surfaces to a stored run
+  merge      Join the shards of a run
+
+Example:
+  mcsim cv test=hegy period=12 nobs=240
+
+'mcsim COMMAND --help' lists a command's keys, and 'mcsim --version' gives the version."""
+
+_TESTS = """\
+  test=           hegy, seasonal_kpss, kunst, canova_hansen, hansen_instability, ocsb, dhf"""
+_TEST_OPTIONS = """\
+  deterministic=  none, const, const+trend, dummies, dummies+trend, dummies+seasonal_trends
+  lags=           an order, a list such as [1,12], or aic, bic, hqc, maic, t, subset; max_lags=
+  bandwidth=      a number, l0, l4 or l12"""
+_FORMAT = "  format=         text, csv, md, tex or json"
+
+COMMANDS = {
+    "reproduce": """\
+Regenerate the papers' tables, compare them with print, and write them with an HTML report.
+
+Usage: mcsim reproduce [PAPER or TABLE ...] [key=value ...]
+
+Papers are montasser, kunst, pons and hsu; a table is named like pons-12. The default is all.
+  reps=   replications; by default each paper's own
+  seed=   by default 1
+  jobs=   workers; by default one per core
+  out=    a folder; by default results
+  data=   a file or folder with the data of the papers' applications
+
+The exit status is 1 if a cell differs from print. Repeating a command resumes it.
+
+Examples:
+  mcsim reproduce
+  mcsim reproduce montasser-2 kunst reps=1e5 out=precise""",
+    "test": f"""\
+Test a series in a CSV, TSV, xlsx or Stata file. By default, compare HEGY with seasonal KPSS.
+
+Usage: mcsim test FILE [key=value ...]
+
+{_TESTS},
+                  sequential_hegy, or seasonal_panic for a panel
+{_TEST_OPTIONS}
+  method=         auto, surface, simulate, bootstrap, limit or none; bootstrap=season or wild
+  level=          by default 0.05; also reps=, seed=, jobs=, cache=
+  column=         a name or a number; also columns=, sheet=, where=geo=AT, start=, end=
+  transform=      such as log
+  period=         if the dates do not tell
+  plot=           a PNG, SVG or PDF file for the series and its filtered components
+{_FORMAT}
+
+Examples:
+  mcsim test CPIAUCNS.csv
+  mcsim test CPIAUCNS.csv test=hegy transform=log start=1990 lags=aic format=json""",
+    "cv": f"""\
+Critical values, or p-values, from a surface if one covers the design and else by simulation.
+
+Usage: mcsim cv test=NAME period=S nobs=T [key=value ...]
+
+{_TESTS}
+{_TEST_OPTIONS}
+  levels=         by default 0.01,0.05,0.1
+  statistic=      with value=, gives p-values
+  method=         auto, surface, simulate or limit; also reps=, seed=, jobs=, cache=
+{_FORMAT}
+
+Examples:
+  mcsim cv test=hegy period=7 nobs=150 test.lags=2
+  mcsim cv test=hegy period=12 nobs=240 statistic=t_0 value=-3.1,-2""",
+    "run": f"""\
+Run a Monte Carlo design into one HDF5 file, and show it. Repeating a command resumes it.
+
+Usage: mcsim run [DESIGN.yaml] [key=value ...]
+
+Commas and range(start,stop,step) sweep a key.
+  dgp=            seasonal_ar, unit_roots, arma, white_noise, seasonal_walk, factor_panel, or
+                  FILE.py:FUNCTION; by default the test's null. Options go as dgp.rho=0.9
+{_TESTS},
+                  sequential_hegy, seasonal_panic, or FILE.py:FUNCTION. Options go as test.lags=bic
+  period=, nobs=  observations per cycle, and in all
+  reps=, seed=    by default 10000 and 1
+  target_se=      go on until this standard error is reached
+  out=            by default a file under results/
+  jobs=           workers; backend=threads, processes or dask; shard=3/16
+  config_dir=     a folder with your own dgp/ and test/ configs
+  dry_run=true    show the resolved config and the cost, and stop
+  show=, format=  as for 'mcsim table'
+
+Examples:
+  mcsim run dgp=seasonal_ar test=hegy period=12 dgp.rho=1,0.9,0.8 nobs=120,240 out=power.h5
+  mcsim run my_design.yaml dry_run=true""",
+    "table": f"""\
+Show a stored run. Nothing is simulated.
+
+Usage: mcsim table FILE.h5 [key=value ...]
+
+  show=           rejections, quantiles, moments, shares (of the lags chosen), or the name of a
+                  paper's table, such as kunst-1
+{_FORMAT}
+  levels=, statistics=
+  rows=, columns= the keys to lay out; with them CSV and JSON are pivoted too
+  adjust_to=      size-adjusted power, by naming the null cells: adjust_to={{dgp.rho:1}}
+  critical_values= your own, such as {{t_0:-2.9}}
+
+Example:
+  mcsim table power.h5 show=rejections rows=dgp.rho columns=statistic,nobs format=tex""",
+    "plot": """\
+Draw a stored run, or a file of surfaces with their residuals.
+
+Usage: mcsim plot FILE.h5 [key=value ...]
+
+  kind=        power, density or discrepancy, for a run
+  out=         a PNG, SVG or PDF file; by default FILE.png
+  statistics=  which to draw; where={nobs:120} chooses cells
+  x=           the key along the horizontal axis
+  level=, adjust_to=, critical_values=  as for 'mcsim table'
+
+Example:
+  mcsim plot power.h5 kind=power x=dgp.rho statistics=t_0,F_all out=power.svg""",
+    "fit": f"""\
+Fit response surfaces to a stored run, show them, and save them. Given surfaces, show them.
+
+Usage: mcsim fit FILE.h5 [key=value ...]
+
+  show=           quantiles, or rejections for size and power surfaces
+  level=          of the coefficients shown; by default 0.05
+  statistics=     which to fit
+  over=           the swept keys that a surface is a function of
+  terms=          formulas such as '1/nobs','1/nobs**2'; candidates= enter only if they help
+  out=            by default FILE.surface.h5
+{_FORMAT}
+
+Example:
+  mcsim run test=hegy period=4 'nobs=range(40,400,20)' reps=1e5 out=null.h5
+  mcsim fit null.h5 statistics=t_0""",
+    "merge": """\
+Join the shards of one design. No chunk counts twice, and other designs are refused.
+
+Usage: mcsim merge FILE.h5 ... out=FILE.h5
+
+Example:
+  mcsim merge part-1.h5 part-2.h5 out=all.h5""",
+}

@@ -1,0 +1,1 @@
+"""Critical values, p-values and tests of observed data."""

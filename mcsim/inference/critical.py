@@ -1,0 +1,166 @@
+"""Critical values and p-values for any design."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mcsim.core import components, limits
+from mcsim.core.errors import ConfigError, suggest
+from mcsim.distributions.base import Tail
+from mcsim.inference.nulls import Inference, Method, Source, null_source, tested
+from mcsim.results.summaries import DEFAULT_LEVELS, checked_levels
+from mcsim.statistics.base import BaseTest
+
+
+class PValues(np.ndarray):
+    """An array of p-values, with ``method``, ``se``, ``is_bound``, and ``design`` and ``source`` in words.
+
+    Where ``is_bound`` is true, the p-value is below the number shown. Slices and arithmetic give
+    plain arrays.
+    """
+
+    method: str
+    se: np.ndarray
+    is_bound: np.ndarray
+    design: str
+    source: str
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        return array[()] if return_scalar else np.asarray(array)
+
+    def __getitem__(self, index: Any) -> Any:
+        return np.asarray(self)[index]
+
+    def __repr__(self) -> str:
+        if not hasattr(self, "method"):
+            return repr(np.asarray(self))
+        shown = ", ".join(map(shown_pvalue, self.ravel()[:20], self.is_bound.ravel()))
+        return f"PValues([{shown}{', ...' * (self.size > 20)}], method='{self.method}')"
+
+    __str__ = __repr__
+
+
+def shown_pvalue(value: float, is_bound: bool) -> str:
+    if np.isnan(value):
+        return ""
+    if is_bound:  # rounded up, so that it stays a bound
+        unit = 10.0 ** (np.floor(np.log10(value * (1 + 1e-9))) - 1)
+        return f"<{np.ceil(value / unit - 1e-6) * unit:.2g}"
+    return f"{value:.4f}" if value >= 0.001 else f"{value:.1e}"
+
+
+def critical_values(
+    test: str,
+    *,
+    period: int,
+    nobs: int | None = None,
+    levels: float | Sequence[float] = DEFAULT_LEVELS,
+    method: Method = "auto",
+    reps: int | None = None,
+    seed: int = 1,
+    jobs: int = -1,
+    cache: bool = True,
+    **options: Any,
+) -> pd.DataFrame:
+    """Critical values under the Gaussian null, for a series of ``nobs`` observations.
+
+    ``options`` are those of the test, such as ``deterministic`` and ``lags``. A level is the
+    probability in the rejecting tail. ``method="auto"`` uses a validated surface if one covers the
+    design, and otherwise simulates it, lag rule included, and caches the result; ``cache=False``
+    neither reads nor writes that cache. The columns are statistic, level, value, se and method.
+
+    >>> critical_values("seasonal_kpss", period=4, levels=0.05, method="limit").round(4)
+      statistic  level   value   se method
+    0     eta_0   0.05  0.4614  0.0  limit
+    1  eta_pi/2   0.05  0.3738  0.0  limit
+    2    eta_pi   0.05  0.4614  0.0  limit
+    """
+    how = {"method": method, "reps": reps, "seed": seed, "jobs": jobs, "cache": cache}
+    wanted = checked_levels(levels)
+    design, inference = _request(test, period, nobs, options, how)
+    source = null_source(design, inference)
+    frame = critical_frame(design.tails(), source, wanted)
+    if frame.value.isna().any():
+        level = frame.level[frame.value.isna()].iloc[0]
+        raise ConfigError(
+            f"The level {level:g} is too far in the tail for {source.description}. Use "
+            f"method=simulate with reps={100 / min(level, 1 - level):.0e} or more."
+        )
+    frame.attrs.update(design=_described(design, nobs), source=source.description)
+    return frame
+
+
+def _described(test: BaseTest, nobs: int | None) -> str:
+    options = test.model_dump(mode="json", exclude_none=True, exclude=None if nobs else {"nobs"})
+    return f"{test.name}: " + ", ".join(f"{key}={value}" for key, value in options.items())
+
+
+def critical_frame(tails: Mapping[str, Tail], source: Source, levels: np.ndarray) -> pd.DataFrame:
+    records = [
+        (name, level, value, se, source.method)
+        for name, tail in tails.items()
+        if name in source.distributions and tail != "none"
+        for level, value, se in zip(
+            levels, *source.distributions[name].critical_value(levels, tail), strict=True
+        )
+    ]
+    return pd.DataFrame(records, columns=["statistic", "level", "value", "se", "method"])
+
+
+def pvalue(
+    test: str,
+    statistic: str,
+    value: Any,
+    *,
+    period: int,
+    nobs: int | None = None,
+    method: Method = "auto",
+    reps: int | None = None,
+    seed: int = 1,
+    jobs: int = -1,
+    cache: bool = True,
+    **options: Any,
+) -> PValues:
+    """P-values of a statistic under the Gaussian null; options are as in ``critical_values``.
+
+    The array has the shape of ``value``. A simulated p-value is (count + 1)/(reps + 1). None is
+    ever 0: past the resolution of the surface or simulation it is an upper bound.
+
+    >>> pvalue("seasonal_kpss", "eta_pi", [0.4614, 30], period=12, method="limit")
+    PValues([0.0500, <1e-12], method='limit')
+    """
+    how = {"method": method, "reps": reps, "seed": seed, "jobs": jobs, "cache": cache}
+    design, inference = _request(test, period, nobs, options, how)
+    if tested(design) and statistic not in tested(design):
+        raise ConfigError(
+            f"{test} has no statistic '{statistic}'. {suggest(statistic, tested(design))}"
+        )
+    try:
+        x = np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        raise ConfigError(f"value={value!r}: give a number or a list of numbers.") from None
+    source = null_source(design, inference)
+    distribution = source.distributions[statistic]
+    p, se = distribution.pvalue(x, design.tails()[statistic])
+    result = np.asarray(p).view(PValues)
+    result.method, result.se, result.is_bound = source.method, se, distribution.is_bound(p)
+    result.design, result.source = _described(design, nobs), source.description
+    return result
+
+
+def _request(
+    test: str, period: int, nobs: int | None, options: dict[str, Any], how: dict[str, Any]
+) -> tuple[BaseTest, Inference]:
+    inference = Inference.checked(how)
+    if inference.method == "none":
+        raise ConfigError(
+            "method=none gives no distribution. Use auto, surface, simulate or limit."
+        )
+    if nobs is None and inference.method != "limit":
+        raise ConfigError("'nobs' is needed, unless method=limit.")
+    if callable(test):
+        raise ConfigError("For your own statistic, run mcsim.simulate and ask for its quantiles.")
+    sample = {"period": period, "nobs": limits.MAX_NOBS if nobs is None else nobs}
+    return components.build("test", {**options, **sample, "name": test}), inference

@@ -1,0 +1,228 @@
+"""What a test of observed data returns."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from mcsim.data.observed import Observed
+from mcsim.inference.critical import critical_frame, shown_pvalue
+from mcsim.inference.nulls import Source
+from mcsim.results import tables
+from mcsim.results.summaries import DEFAULT_LEVELS
+from mcsim.results.tables import Table
+from mcsim.statistics.base import BaseTest, Fit
+
+
+class Summary(str):
+    """Text that shows as itself at a prompt, and as tables in a notebook."""
+
+    html: str
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        return self.html
+
+
+class Reported:
+    """The outputs that every result has."""
+
+    def _tables(self) -> list[Table]:
+        raise NotImplementedError
+
+    def _data(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def to_frame(self) -> pd.DataFrame:
+        raise NotImplementedError
+
+    def summary(self) -> Summary:
+        """The hypotheses, the sample, the statistics and the conclusion."""
+        summary = Summary("\n\n".join(table.text() for table in self._tables()))
+        summary.html = self._repr_html_()
+        return summary
+
+    def to_json(self) -> str:
+        return tables.to_json(self._data())
+
+    def to_latex(self) -> str:
+        """Tables for the booktabs package."""
+        return "\n\n".join(table.tex() for table in self._tables())
+
+    def to_markdown(self) -> str:
+        return "\n\n".join(table.md() for table in self._tables())
+
+    def __repr__(self) -> str:
+        return str(self.summary())
+
+    def _repr_html_(self) -> str:
+        return "".join(table.html() for table in self._tables())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TestResult(Reported):
+    """``statistic``, ``pvalue``, ``pvalue_se``, ``pvalue_is_bound`` and ``rejected`` are dicts by
+    the statistic's name. Where ``pvalue_is_bound`` is true, the p-value is below the number given.
+    """
+
+    __test__: ClassVar[bool] = False  # not a pytest class
+
+    statistic: dict[str, float]
+    pvalue: dict[str, float]
+    pvalue_se: dict[str, float]
+    pvalue_is_bound: dict[str, bool]
+    level: float
+    _test: BaseTest = field(kw_only=True)
+    _fit: Fit = field(kw_only=True)
+    _observed: Observed = field(kw_only=True)
+    _source: Source = field(kw_only=True)
+
+    @property
+    def test(self) -> str:
+        return self._test.name
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The test's options, defaults included."""
+        options = self._test.model_dump(mode="json", exclude={"period", "nobs", *_SIMULATION_ONLY})
+        if isinstance(options.get("lags"), str):
+            options["max_lags"] = self._test.variables().get("lags", options["max_lags"])
+        return options
+
+    @property
+    def period(self) -> int:
+        return self._test.period
+
+    @property
+    def nobs(self) -> int:
+        """The length of the series, before lags or filters consume any."""
+        return self._test.nobs
+
+    @property
+    def method(self) -> str:
+        """Where the p-values came from: surface, simulate, bootstrap, limit or none."""
+        return self._source.method
+
+    @property
+    def lags(self) -> int | tuple[int, ...]:
+        """The order used, or the lags of a list or a subset; the bandwidth if that is the option."""
+        used, asked = self._fit.lags, getattr(self._test, "lags", 0)
+        if used is None:
+            return self._fit.bandwidth or 0
+        return used if isinstance(asked, tuple) or asked == "subset" else len(used)
+
+    @property
+    def bandwidth(self) -> int | None:
+        return self._fit.bandwidth
+
+    @property
+    def coefficients(self) -> dict[str, float]:
+        """Of the stochastic regressors."""
+        return self._fit.coefficients
+
+    @property
+    def residuals(self) -> pd.Series:
+        """Empty for a test with no single regression."""
+        values = self._fit.residuals
+        return pd.Series(values, self._observed.index[len(self._observed.index) - len(values) :])
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._observed.notes
+
+    @property
+    def rejected(self) -> dict[str, bool]:
+        """At ``level``; empty without p-values."""
+        return {name: p <= self.level for name, p in self.pvalue.items() if not np.isnan(p)}
+
+    @cached_property
+    def critical_values(self) -> pd.DataFrame:
+        """At 1%, 5%, 10% and ``level``, with the columns of ``mcsim.critical_values``."""
+        tails = {name: self._tail(name) for name in self.statistic}
+        return critical_frame(tails, self._source, np.union1d(DEFAULT_LEVELS, self.level))
+
+    @property
+    def conclusion(self) -> str:
+        if not self.rejected:
+            return "No p-values were computed, so there is no conclusion."
+        parts = [
+            f"{verb} by {listed(names)}"
+            for verb, outcome in (("rejected", True), ("not rejected", False))
+            if (names := [name for name, rejected in self.rejected.items() if rejected == outcome])
+        ]
+        null = self._test.null_in_brief
+        return f"At the {percent(self.level)} level, {null} is {', and '.join(parts)}."
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per statistic."""
+        frame = pd.DataFrame(
+            {
+                "statistic": list(self.statistic),
+                "value": list(self.statistic.values()),
+                "pvalue": list(self.pvalue.values()),
+                "pvalue_se": list(self.pvalue_se.values()),
+                "pvalue_is_bound": list(self.pvalue_is_bound.values()),
+                "method": self.method,
+            }
+        )
+        for level, values in self.critical_values.groupby("level"):
+            frame[f"critical_{level:.4g}"] = values.value.to_numpy()
+        return frame
+
+    def _tail(self, name: str) -> Any:
+        return self._test.tails()[name]
+
+    def _data(self) -> dict[str, Any]:
+        names = ("test", "period", "nobs", "options", "lags", "bandwidth", "statistic", "pvalue")
+        more = ("pvalue_se", "pvalue_is_bound", "method", "critical_values", "level", "rejected")
+        about = {"series": self._observed.name, "span": self._observed.span, "rows": self._fit.rows}
+        values = {name: getattr(self, name) for name in (*names, *more, "conclusion", "notes")}
+        return {**about, **values, "source": self._source.description}
+
+    def _about(self) -> list[str]:
+        observed, (null, alternative) = self._observed, self._test.hypotheses
+        options = ", ".join(f"{k}={v}" for k, v in self.options.items() if v is not None)
+        used = f"{self._fit.rows} rows"
+        if self._fit.bandwidth is not None:
+            used += f", bandwidth {self._fit.bandwidth}"
+        elif self._fit.lags is not None:
+            used += f", lags {self.lags}"
+        name = f"{observed.name}, " if observed.name else ""
+        return [
+            f"Null: {null}. Alternative: {alternative}.",
+            f"Sample: {name}{observed.span}; {self.nobs} observations, period {self.period}.",
+            f"Options: {options}.",
+            f"Used: {used}.",
+        ]
+
+    def _tables(self) -> list[Table]:
+        critical = self.critical_values
+        levels = list(critical.level.unique())
+        body = []
+        for name, value in self.statistic.items():
+            p, se, bound = self.pvalue[name], self.pvalue_se[name], self.pvalue_is_bound[name]
+            values = critical.value[critical.statistic == name]
+            error = "" if bound or not se > 0 else f"{se:.4f}" if se >= 5e-5 else f"{se:.0e}"
+            shown = [tables.with_error(v, 0, 3) for v in values]
+            body.append([name, f"{value:.4f}", shown_pvalue(p, bound), error, *shown])
+        header = ["statistic", "value", "p-value", "se", *map(percent, levels)]
+        source = f"P-values and critical values: {self._source.description}."
+        below = [source, self.conclusion, *self.notes]
+        return [Table([header], body, title=self._test.title, above=self._about(), below=below)]
+
+
+_SIMULATION_ONLY = ("null_reps", "null_burn_in", "zero_pvalues", "outputs")
+
+
+def percent(level: float) -> str:
+    return f"{100 * level:.3g}%"
+
+
+def listed(names: Iterable[str]) -> str:
+    *first, last = names
+    return f"{', '.join(first)} and {last}" if first else last

@@ -1,0 +1,154 @@
+"""Regenerating tables, and holding them against print."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from mcsim.core.errors import ConfigError
+from mcsim.core.messages import note
+from mcsim.core.options import Reps, Seed, digest
+from mcsim.core.paths import bundled
+from mcsim.design.plan import Plan, make_plan
+from mcsim.design.running import run_plan
+from mcsim.engine.settings import Execution
+from mcsim.papers import agreement, analytic, applications, simulated
+from mcsim.papers.catalogue import Data, PaperTable
+from mcsim.results.summaries import Results
+from mcsim.results.tables import label
+
+_RECHECK_FACTOR = 10
+_MOST_RECHECKED = 5  # rows of a design; more than this is no accident
+
+
+class ReproduceOptions(Execution):
+    reps: Reps | None = None
+    seed: Seed = 1
+    out: Path = Path("results")
+    data: Path | None = None
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    table: PaperTable
+    cells: pd.DataFrame  # the printed keys, then published, simulated, se, z and verdict
+    results: Results | None = None
+    series: pd.Series | None = None
+    units: pd.DataFrame | None = None
+
+
+def reproduce(tables: Sequence[PaperTable], options: ReproduceOptions) -> Iterator[Reproduction]:
+    """Each table in turn. An application whose data are missing is passed over, with a note."""
+    if options.shard:
+        raise ConfigError("To shard a table, run its design: mcsim run hsu-2 shard=1/4 out=a.h5")
+    if options.out.is_file():
+        raise ConfigError(f"out={options.out} is a file; reproduce writes to a folder.")
+    files = _data_files(tables, options.data)
+    for table in tables:
+        function = table.layout.computed_by
+        if function is None:
+            yield _simulate(table, options)
+        elif table.layout.data is None:
+            yield Reproduction(table, _beside_print(table, analytic.TABLES[function]()))
+        elif table.name in files:
+            how = {"seed": options.seed, "jobs": options.jobs}
+            found = applications.TABLES[function](files[table.name], table.layout, **how)
+            cells = _beside_print(table, found.cells)
+            yield Reproduction(table, cells, series=found.series, units=found.units)
+
+
+def _plan(table: PaperTable, options: ReproduceOptions, stem: str, reps: int) -> Plan:
+    execution = options.model_dump(include={"jobs", "backend", "scheduler", "seed"})
+    out = options.out / f"{stem}.seed{options.seed}.h5"
+    overrides = {**execution, "reps": reps, "out": out, "keep_draws": bool(options.keep_draws)}
+    return make_plan([table.design], overrides)
+
+
+def _simulate(table: PaperTable, options: ReproduceOptions) -> Reproduction:
+    layout, reps = table.layout, options.reps or table.design["reps"]
+    results = run_plan(_plan(table, options, layout.draws_of or table.name, reps), table.name)
+    cells = simulated.compare(table, results)
+    doubtful = cells[cells.verdict == agreement.DIFFERS]
+    keys = {simulated.cell_key(layout, cell) for cell in doubtful.to_dict("records")}
+    if 0 < len(keys) <= _MOST_RECHECKED:
+        # Among thousands of cells an odd one crosses by chance. What stays at ten times is real.
+        note(
+            f"{table.name}: rerunning {len(doubtful)} cell(s) at {_RECHECK_FACTOR} times the replications."
+        )
+        plan = _plan(table, options, table.name, _RECHECK_FACTOR * reps)
+        kept = [i for i, row in enumerate(plan.rows) if simulated.row_key(layout, row) in keys]
+        rows, simulations = [plan.rows[i] for i in kept], [plan.simulations[i] for i in kept]
+        name = f"{table.name}.recheck-{digest([row.entry for row in rows])[:8]}.h5"
+        recheck = plan.options.replace(out=options.out / name)
+        plan = replace(plan, options=recheck, rows=rows, simulations=simulations)
+        cells.loc[doubtful.index] = simulated.compare(table, run_plan(plan, table.name), doubtful)
+    return Reproduction(table, cells, results)
+
+
+def _beside_print(table: PaperTable, computed: analytic.Cells) -> pd.DataFrame:
+    keys, printed, data = (
+        [*table.layout.rows, *table.layout.columns],
+        table.published(),
+        table.layout.data,
+    )
+    cells = pd.DataFrame(computed)
+    cells[keys] = cells[keys].map(label)
+    if printed is None:
+        return cells
+    cells = printed.merge(cells, on=keys, how="left")
+    if data and data.status:  # other data than the paper's: shown, but not judged
+        cells = cells.assign(se=np.nan, z=np.nan, verdict="", data=data.status)
+    else:
+        z = [
+            agreement.ratio(agreement.beyond_rounding(v - float(p), agreement.decimals(p)), 0.0)
+            for v, p in zip(cells.simulated, cells.published, strict=True)
+        ]
+        cells = cells.assign(se=0.0, z=z)
+        cells["verdict"] = [agreement.verdict(table.name, c) for c in cells.to_dict("records")]
+    first = [
+        *printed.columns.drop(["published", "stars"], errors="ignore"),
+        "published",
+        "simulated",
+        "se",
+        "z",
+        "verdict",
+    ]
+    return cells[first + [column for column in cells if column not in first]]
+
+
+def _data_files(tables: Sequence[PaperTable], given: Path | None) -> dict[str, Path]:
+    """The data file of each application that has one; says what to download for the others."""
+    if given and not given.exists():
+        raise ConfigError(f"data={given} does not exist.")
+    needs = {table.name: table.layout.data for table in tables if table.layout.data}
+    wanted = {data.source: data for data in needs.values() if not data.bundled}
+    files = {
+        name: bundled("tables") / "series" / d.bundled for name, d in needs.items() if d.bundled
+    }
+    for source, data in wanted.items():
+        names = [name for name, needed in needs.items() if needed.source == source]
+        if given and (
+            path := given if given.is_file() and len(wanted) == 1 else _find(data, given)
+        ):
+            files.update(dict.fromkeys(names, path))
+        else:
+            note(
+                f"Not run, for lack of data: {', '.join(names)}. Download {source}. Then give "
+                f"data=FILE, or data=FOLDER with '{data.files[0]}' in the file's name."
+            )
+    return files
+
+
+def _find(data: Data, given: Path) -> Path | None:
+    paths = [given] if given.is_file() else sorted(p for p in given.iterdir() if p.is_file())
+    for part in data.files:
+        found = [path for path in paths if part.lower() in path.stem.lower()]
+        if len(found) > 1:
+            raise ConfigError(
+                f"Both {found[0]} and {found[1]} could be the data. Name one with data=."
+            )
+        if found:
+            return found[0]
+    return None

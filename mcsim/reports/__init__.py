@@ -1,0 +1,1 @@
+"""Files for people: the papers' layouts, plots and the HTML report."""

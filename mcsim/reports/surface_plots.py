@@ -1,0 +1,63 @@
+"""Fitted surfaces, each beside its residuals."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from scipy.special import expit
+
+from mcsim.core.errors import ConfigError, suggest
+from mcsim.reports.figures import MOST_PANELS, line_style, marker_style, panels
+from mcsim.results.tables import label
+from mcsim.surfaces.surface import Surface
+
+_MEASURED = ["value", "se", "fitted"]
+
+
+def surfaces(chosen: Sequence[Surface], x: str | None) -> Figure:
+    if not 0 < 2 * len(chosen) <= MOST_PANELS:
+        raise ConfigError(
+            f"{len(chosen)} surfaces match; a plot takes 1 to {MOST_PANELS // 2}. "
+            "Choose with statistics=[...] and where={key: value}."
+        )
+    first, is_rate = chosen[0], chosen[0].kind == "rejections"
+    keys = dict.fromkeys(key for surface in chosen for key in surface.labels)
+    differing = [key for key in keys if len({str(s.labels.get(key)) for s in chosen}) > 1]
+    names = [
+        ", ".join([s.statistic, *(label(s.labels.get(k, "")) for k in differing)]) for s in chosen
+    ]
+    x = x or max(first.ranges, key=lambda name: len(set(first.points[name])))
+    if any(x not in surface.ranges for surface in chosen):
+        raise ConfigError(f"x={x} is no variable of these surfaces. {suggest(x, first.ranges)}")
+    titles = [title for name in names for title in (name, "residual / standard error")]
+    what = "rejection rate" if is_rate else "quantile"
+    y = f"{what} at level {first.level:g}: simulated points, fitted lines"
+    with panels(titles, x, y, across=2, size=(4.2, 2.2)) as (figure, axes):
+        for surface, fit, residuals in zip(chosen, axes[::2], axes[1::2], strict=True):
+            points = pd.DataFrame(surface.points).sort_values(x)
+            others = _free_variables(points, x)
+            shown = expit if is_rate else np.asarray
+            for i, (values, rows) in enumerate(points.groupby(others or (lambda _: 0))):
+                name = ", ".join(
+                    f"{k}={v:g}" for k, v in zip(others, np.ravel(values), strict=False)
+                )
+                dots = {"color": line_style(i)["color"], "linestyle": "", **marker_style(i)}
+                fit.plot(rows[x], shown(rows.fitted), label=name, **line_style(i))
+                fit.plot(rows[x], shown(rows.value), **dots)
+                residuals.plot(rows[x], (rows.value - rows.fitted) / rows.se, **dots)
+            residuals.axhspan(-2, 2, color="grey", alpha=0.12, linewidth=0)
+            for axis in (fit, residuals) if x == "nobs" else ():
+                axis.set_xscale("log")
+                axis.xaxis.set_major_formatter("{x:g}")
+                axis.xaxis.set_minor_formatter(lambda v, _: f"{v:g}" if f"{v:g}"[0] in "25" else "")
+    return figure
+
+
+def _free_variables(points: pd.DataFrame, x: str) -> list[str]:
+    """Those that make separate lines; a bandwidth that follows from nobs does not."""
+    free: list[str] = []
+    for name in points.columns.drop([x, *_MEASURED]):
+        if points.groupby([x, *free])[name].nunique().max() > 1:
+            free.append(name)
+    return free

@@ -1,0 +1,152 @@
+"""From a tidy frame to rows and columns."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
+
+import pandas as pd
+from pydantic import BeforeValidator
+
+from mcsim.core.errors import ConfigError, suggest
+from mcsim.core.options import Levels, Options, as_list
+from mcsim.results import tables
+from mcsim.results.tables import Format, Table, label
+
+Names = Annotated[tuple[str, ...] | None, BeforeValidator(as_list)]
+Key = tuple[str, ...]
+_MEASURED = ("value", "se", "reps", "failed", "critical_value", "method", "partial")
+_TITLES = {
+    "rejections": "Rejection rates",
+    "quantiles": "Quantiles, with the level in each statistic's rejecting tail",
+    "moments": "Moments (kurtosis in excess of 3)",
+    "shares": "Shares of replications with each outcome",
+}
+
+
+class TableOptions(Options):
+    show: Literal["rejections", "quantiles", "moments", "shares"] | None = None
+    format: Format = "text"
+    levels: Levels | None = None
+    statistics: Names = None
+    rows: Names = None
+    columns: Names = None
+    critical_values: dict[str, float] | None = None
+    adjust_to: dict[str, Any] | None = None
+
+
+def positions(
+    frame: pd.DataFrame, rows: Sequence[str], columns: Sequence[str]
+) -> tuple[list[Key], list[Key], dict[tuple[Key, Key], Any]]:
+    """The row keys and column keys, in order of appearance, and the record in each cell."""
+    cells = {
+        (tuple(label(r[k]) for k in rows), tuple(label(r[k]) for k in columns)): r
+        for r in frame.to_dict("records")
+    }
+    if len(cells) < len(frame):
+        raise ConfigError("Several values would share a cell: put every key in rows= or columns=.")
+    return list(dict.fromkeys(r for r, _ in cells)), list(dict.fromkeys(c for _, c in cells)), cells
+
+
+def pivot(
+    frame: pd.DataFrame, rows: Sequence[str], columns: Sequence[str], text: str, **parts: Any
+) -> Table:
+    """Lay out the frame's column ``text``."""
+    row_keys, column_keys, cells = positions(frame, rows, columns)
+
+    def heading(name: str, value: str) -> str:
+        return f"{name}={value}" if value.lstrip("-")[:1].isdigit() and "pi" not in value else value
+
+    header = [
+        [""] * len(rows) + [heading(name, key[level]) for key in column_keys]
+        for level, name in enumerate(columns)
+    ] or [[""] * len(rows) + ["value"]]
+    header[-1][: len(rows)] = rows
+    body = [
+        [
+            *row,
+            *(cells[row, column][text] if (row, column) in cells else "" for column in column_keys),
+        ]
+        for row in row_keys
+    ]
+    return Table(header, body, stub=len(rows), **parts)
+
+
+def varying_keys(frame: pd.DataFrame) -> list[str]:
+    return [key for key in frame if key not in _MEASURED and frame[key].nunique(dropna=False) > 1]
+
+
+def select_statistics(frame: pd.DataFrame, statistics: Sequence[str] | None) -> pd.DataFrame:
+    known = list(frame.statistic.unique())
+    for name in statistics or ():
+        if name not in known:
+            raise ConfigError(f"There is no statistic '{name}' here. {suggest(name, known)}")
+    return frame[frame.statistic.isin(statistics or known)]
+
+
+def render_summary(frame: pd.DataFrame, show: str, options: TableOptions) -> str:
+    """CSV and JSON stay tidy unless rows or columns are named; the other formats are pivoted."""
+    frame = select_statistics(frame, options.statistics)
+    keys = [key for key in frame if key not in _MEASURED]
+    asked = [*(options.rows or ()), *(options.columns or ())]
+    for key in asked:
+        if key not in keys:
+            raise ConfigError(f"There is no key '{key}' to lay out. {suggest(key, keys)}")
+    free = [key for key in varying_keys(frame) if key not in asked]
+    if options.rows is None and options.columns is None:
+        columns = _default_columns(frame, free)
+        rows = [key for key in dict.fromkeys([*free, "statistic"]) if key not in columns]
+    elif options.columns is None:
+        rows, columns = list(options.rows or ()), free
+    else:
+        rows, columns = [*(options.rows or ()), *free], list(options.columns)
+    if asked and options.format in ("csv", "json"):
+        frame = _wide(frame, rows, columns)
+    if options.format in ("csv", "json"):
+        return tables.render(frame, Table([], []), options.format)
+
+    alike = [frame[key] for key in ("statistic", "moment") if key in frame and show != "rejections"]
+    decimals = frame.se.groupby(alike or 0 * frame.reps).transform(tables.decimals_for).astype(int)
+    text = list(map(tables.with_error, frame.value, frame.se, decimals))
+    fixed = [f"{k}={label(frame[k].iloc[0])}" for k in keys if k not in rows + columns]
+    table = pivot(
+        frame.assign(text=text),
+        rows,
+        columns,
+        "text",
+        title=("PARTIAL RUN. " if "partial" in frame else "") + _TITLES[show],
+        above=[", ".join(item for item in fixed if not item.endswith("="))],
+        below=_notes(frame),
+    )
+    return tables.render(frame, table, options.format)
+
+
+def _default_columns(frame: pd.DataFrame, free: list[str]) -> list[str]:
+    """Statistics go across, unless there are many or something shorter can."""
+    others = [key for key in ("moment", "level") if key in free]
+    if len(free) > 1 + len(others) and frame.statistic.nunique() <= 10:
+        return ["statistic"]
+    inner = others or [key for key in free if key != "statistic"][-1:]
+    return [key for key in inner if frame[key].nunique() <= 10]
+
+
+def _wide(frame: pd.DataFrame, rows: list[str], columns: list[str]) -> pd.DataFrame:
+    records: dict[Key, dict[str, Any]] = {}
+    for (row, column), cell in positions(frame, rows, columns)[2].items():
+        record = records.setdefault(row, {k: cell[k] for k in [*rows, "partial"] if k in cell})
+        name = " ".join(column) or "value"
+        record.update({name: cell["value"], f"{name} se": cell["se"]})
+    return pd.DataFrame(records.values())
+
+
+def _notes(frame: pd.DataFrame) -> list[str]:
+    fewest, most = frame.reps.min(), frame.reps.max()
+    count = f"{fewest:,}" if fewest == most else f"{fewest:,} to {most:,}"
+    notes = [f"Monte Carlo standard errors in brackets; {count} replications."]
+    if "method" in frame:
+        notes.append(f"Critical values: {', '.join(frame.method.unique())}.")
+    if frame.failed.any():
+        notes.append(
+            f"Up to {frame.failed.max():,} replications of a cell failed and are left out."
+        )
+    if frame.value.isna().any():
+        notes.append("n/a: not defined, or too far in the tail for so few replications.")
+    return notes

@@ -1,0 +1,198 @@
+"""Tables as text, Markdown, LaTeX, HTML, CSV and JSON. Whatever is in a cell stays text."""
+
+import html
+import json
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Any, Literal
+
+import pandas as pd
+
+Format = Literal["text", "csv", "md", "tex", "json"]
+
+_LATEX = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    **{character: "{" + character + "}" for character in "[]"},  # or a row could start with one
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "*": "{*}",
+    "−": "$-$",
+    "·": r"$\cdot$",
+    "²": "$^2$",
+    "†": r"\dag{}",
+    "‡": r"\ddag{}",
+    "π": r"$\pi$",
+    "χ": r"$\chi$",
+    "Γ": r"$\Gamma$",
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells of text under one or more header rows; the first ``stub`` columns label the rows."""
+
+    header: Sequence[Sequence[str]]
+    body: Sequence[Sequence[str]]
+    stub: int = 1
+    title: str = ""
+    above: Sequence[str] = field(default_factory=tuple)
+    below: Sequence[str] = field(default_factory=tuple)
+
+    def spans(self, level: int) -> list[tuple[str, int]]:
+        """A header row as (text, width), joining neighbours that share it and all above it."""
+        if level == len(self.header) - 1:
+            return [(text, 1) for text in self.header[level]]
+        paths = zip(*self.header[: level + 1], strict=True)
+        return [(path[-1], len(list(alike))) for path, alike in groupby(paths)]
+
+    def text(self) -> str:
+        header = [
+            [cell for text, width in self.spans(level) for cell in [text, *[""] * (width - 1)]]
+            for level in range(len(self.header))
+        ]
+        rows = [list(map(one_line, row)) for row in [*header, *self.body]]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = [
+            "  ".join(
+                cell.ljust(width) if i < self.stub else cell.rjust(width)
+                for i, (cell, width) in enumerate(zip(row, widths, strict=True))
+            ).rstrip()
+            for row in rows
+        ]
+        lines.insert(len(header), "-" * (sum(widths) + 2 * len(widths) - 2))
+        heading = [one_line(line) for line in (self.title, *self.above) if line]
+        return "\n\n".join(
+            "\n".join(p) for p in (heading, lines, [*map(one_line, self.below)]) if p
+        )
+
+    def md(self) -> str:
+        def escape(text: str) -> str:
+            return re.sub(r"([\\`*\[\]<>|$]|&(?=\S)|\b_|_\b)", r"\\\1", one_line(text))
+
+        def line(cells: Iterable[str]) -> str:
+            return "| " + " | ".join(map(escape, cells)) + " |"
+
+        names = [", ".join(filter(None, parts)) for parts in zip(*self.header, strict=True)]
+        rule = "|" + "|".join(":--" if i < self.stub else "--:" for i in range(len(names))) + "|"
+        grid = "\n".join([line(names), rule, *map(line, self.body)])
+        title = [f"**{escape(self.title)}**"] if self.title else []
+        return "\n\n".join([*title, *map(escape, self.above), grid, *map(escape, self.below)])
+
+    def tex(self) -> str:
+        """A float that needs the booktabs package."""
+
+        def escape(text: str) -> str:
+            escaped = "".join(_LATEX.get(character, character) for character in one_line(text))
+            return re.sub(r"^-(?=\d)", "$-$", escaped)
+
+        columns = "l" * self.stub + "r" * (len(self.header[0]) - self.stub)
+        lines = [r"\begin{table}", r"\centering"]
+        lines += [rf"\caption{{{escape(self.title)}}}"] * bool(self.title)
+        lines += [rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
+        for level in range(len(self.header)):
+            cells, rules, start = [], "", 1
+            for text, width in self.spans(level):
+                spanning = rf"\multicolumn{{{width}}}{{c}}{{{escape(text)}}}"
+                cells.append(spanning if width > 1 else escape(text))
+                rules += rf"\cmidrule(lr){{{start}-{start + width - 1}}}" * (
+                    width > 1 and text != ""
+                )
+                start += width
+            lines.append(f"{' & '.join(cells)} \\\\ {rules}".rstrip())
+        lines += [r"\midrule", *(" & ".join(map(escape, row)) + r" \\" for row in self.body)]
+        lines += [r"\bottomrule", r"\end{tabular}"]
+        if notes := " ".join(map(escape, [*self.above, *self.below])):
+            lines.append(rf"\par\smallskip{{\footnotesize {notes}\par}}")
+        return "\n".join([*lines, r"\end{table}"])
+
+    def html(self) -> str:
+        def paragraphs(lines: Sequence[str]) -> str:
+            return "".join(f"<p>{html.escape(line)}</p>" for line in lines)
+
+        head = "".join(
+            "<tr>"
+            + "".join(f'<th colspan="{n}">{html.escape(t)}</th>' for t, n in self.spans(level))
+            + "</tr>"
+            for level in range(len(self.header))
+        )
+        body = "".join(
+            "<tr>" + "".join(f"<td>{html.escape(cell)}</td>" for cell in row) + "</tr>"
+            for row in self.body
+        )
+        # The class keeps a notebook from reading dollar signs as mathematics.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{html.escape(self.title)}</b></p>'
+            f"{paragraphs(self.above)}<table><thead>{head}</thead><tbody>{body}</tbody></table>"
+            f"{paragraphs(self.below)}</div>"
+        )
+
+
+def one_line(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def label(value: Any) -> str:
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value:.10g}"
+    return str(value)
+
+
+def listing(frame: pd.DataFrame, **parts: Any) -> Table:
+    """A frame as it is, with numbers to five digits."""
+    body = [
+        [f"{v:.5g}" if isinstance(v, float) and math.isfinite(v) else label(v) for v in row]
+        for row in frame.itertuples(index=False)
+    ]
+    return Table([list(map(str, frame.columns))], body, **parts)
+
+
+def decimals_for(se: pd.Series) -> int:
+    """Enough to show two digits of a typical standard error."""
+    typical = se[se > 0].median()
+    return 4 if math.isnan(typical) else max(0, 1 - math.floor(math.log10(typical)))
+
+
+def with_error(value: float, se: float, decimals: int) -> str:
+    if math.isnan(value):
+        return "n/a"
+    return f"{value:.{decimals}f}" + (f" ({se:.{decimals}f})" if se > 0 else "")
+
+
+def to_csv(frame: pd.DataFrame, numbers: str | None = None) -> str:
+    def inert(value: Any) -> Any:
+        """A spreadsheet would run text that starts like a formula."""
+        is_formula = isinstance(value, str) and re.match(r"\s*[=@+-]|[\t\r]", value)
+        return "'" + value if is_formula and not re.fullmatch(r"[+-][\d.]+", value) else value
+
+    safe = frame.map(inert).rename(columns=inert)
+    return safe.to_csv(index=False, lineterminator="\n", float_format=numbers).rstrip("\n")
+
+
+def to_json(data: Any) -> str:
+    """Strict JSON at full precision; what is not finite becomes null."""
+
+    def strict(value: Any) -> Any:
+        if isinstance(value, pd.DataFrame):
+            return strict(value.to_dict("records"))
+        if isinstance(value, dict):
+            return {str(key): strict(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return list(map(strict, value))
+        value = value.item() if hasattr(value, "item") else value
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    return json.dumps(strict(data), indent=1, ensure_ascii=False)
+
+
+def render(frame: pd.DataFrame, table: Table, form: Format) -> str:
+    """The frame for programs, or the table for people."""
+    if form in ("csv", "json"):
+        return to_csv(frame) if form == "csv" else to_json(frame)
+    return str(getattr(table, form)())
