@@ -1,4 +1,5 @@
-# Zero start, no prefilter, and the limit's 5% values (Table 1). Alpha is ±0.9, as in the table, not the text.
+# The recursion's starting zeros are among the T observations. No prefilter, and the limit's 5%
+# values (Table 1). Alpha is ±0.9, as in the table, not ±0.8, as in the text.
 period: 4
 nobs: [80, 200, 500]
 reps: 20000
@@ -9,6 +10,7 @@ dgp:
   name: seasonal_ar
   rho: ${vars.alpha}
   lag: ${calc:'pi / (${vars.frequency})'}
+  leading_zeros: ${dgp.lag}
 test:
   name: seasonal_kpss
   deterministic: const+trend

@@ -42,7 +42,7 @@ def split(words: Sequence[str], verbatim: Collection[str] = ()) -> tuple[list[st
             key = key.removeprefix("test.")
             if isinstance(value, Sweep) and key not in _LISTS:
                 raise ConfigError(
-                    f"'{word}': only 'mcsim run' sweeps. Give one value, or a list as {key}=[{text}]."
+                    f"'{word}': only 'mcsim run' sweeps. Give one value, or a list: {key}=[{text}]."
                 )
             options[key] = value
     return positional, options

@@ -24,5 +24,5 @@ def _as_printed(results: Results, options: dict[str, str]) -> str:
         raise ConfigError(
             f"A paper's table has its own layout, and takes no '{next(iter(options))}'."
         )
-    cells = compare(table, results)
+    cells = compare(table, [results])
     return tables.render(cells, in_layout(Reproduction(table, cells, results)), form)

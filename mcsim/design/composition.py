@@ -103,7 +103,7 @@ def parse_override(text: str) -> tuple[str, Any]:
         override = OverridesParser.create().parse_override(f"key={written}")
         if not override.is_sweep_override():
             return key.lstrip("+"), _plain(override.value())
-        values = list(islice(override.sweep_iterator(_plain), limits.MAX_CELLS + 1))
+        values: list[Any] = list(islice(override.sweep_iterator(_plain), limits.MAX_CELLS + 1))
     # Rounding undoes the drift in range(0.8, 1, 0.05), so that a cell is the same however written.
     drifted = override.is_range_sweep()
     return key.lstrip("+"), Sweep(round(v, 12) + 0 if drifted else v for v in values)

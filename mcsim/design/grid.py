@@ -15,7 +15,7 @@ from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.options import plain
 from mcsim.core.plugins import load_target
 from mcsim.design import composition
-from mcsim.design.schema import CELL_KEYS, GRID_KEYS, Sample, RunOptions
+from mcsim.design.schema import CELL_KEYS, GRID_KEYS, RunOptions, Sample
 from mcsim.dgps.base import Dgp
 from mcsim.statistics.base import BaseTest
 
@@ -60,7 +60,7 @@ class Grid:
 
     def _forget(self, key: str) -> None:
         for same in {key, *(f"{group}.{key}" for group in GROUPS), key.partition(".")[2] or key}:
-            if same == key or same not in CELL_KEYS and key not in CELL_KEYS:
+            if same == key or (same not in CELL_KEYS and key not in CELL_KEYS):
                 self.axes.pop(same, None)
                 self.fixed.pop(same, None)
         if any(key in case for case in self.axes.get("cases", ())):

@@ -58,10 +58,10 @@ class Plan:
         if method == "none" or not tested or (null := test.null()) is None:
             return None
         if method == "limit":
-            if test.limit(tested[0]) is None:
+            exact: dict[str, Any] = {name: test.limit(name) for name in tested}
+            if None in exact.values():
                 raise ConfigError(f"{test.name} has no exact limit; use critical_values=auto.")
-            limits = {name: list(astuple(test.limit(name))) for name in tested}  # type: ignore[arg-type]
-            return {"method": "limit", "limits": limits}
+            return {"method": "limit", "limits": {n: list(astuple(d)) for n, d in exact.items()}}
         key = digest(null.test.spec())
         # A surface's own error does not shrink, so it could keep a target out of reach.
         if method == "auto" and not self.options.target_se:

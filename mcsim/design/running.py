@@ -23,7 +23,7 @@ def simulate(*design: Any, **overrides: Any) -> Results:
     overrides as on the command line. Keywords are config keys; a list sweeps a key that takes one
     value. ``dgp`` and ``test`` are names, dicts with a ``name``, or your own functions.
 
-    >>> results = simulate(dgp="seasonal_ar", rho=[1, 0.8], test="dhf", period=4, nobs=100, reps=500)
+    >>> results = simulate(dgp="seasonal_ar", rho=[1, 0.8], test="dhf", period=4, nobs=80, reps=500)
     >>> results.rejections()[["dgp.rho", "statistic", "level", "reps"]]
        dgp.rho statistic  level  reps
     0      1.0         t   0.05   500
@@ -98,9 +98,7 @@ def _raised(run: Run, plan: Plan, simulations: list[Simulation]) -> list[Simulat
         short += bool(doublings) and reps == simulation.reps
         raised.append(replace(simulation, reps=reps))
     if short and all(new.reps == old.reps for new, old in zip(raised, simulations, strict=True)):
-        note(
-            f"{short} rows reached max_reps={options.max_reps:,} before target_se={options.target_se}."
-        )
+        note(f"{short} rows stopped at max_reps={options.max_reps:,}, short of target_se.")
     return raised
 
 

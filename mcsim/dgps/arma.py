@@ -64,7 +64,8 @@ class Arma(Dgp, Innovations, Pattern):
         if self.length > limits.MAX_NOBS:
             raise ConfigError(f"nobs times dgp.sampling.step is limited to {limits.MAX_NOBS:,}.")
         by_season(self.season_scales, self.cycle, "season_scales")
-        for pattern in (self, *self.breaks):
+        patterns: list[Pattern] = [self, *self.breaks]
+        for pattern in patterns:
             if not pattern.is_zero():
                 pattern.path(self.cycle, 1)
         return self

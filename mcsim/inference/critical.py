@@ -15,7 +15,7 @@ from mcsim.statistics.base import BaseTest
 
 
 class PValues(np.ndarray):
-    """An array of p-values, with ``method``, ``se``, ``is_bound``, and ``design`` and ``source`` in words.
+    """An array of p-values, with ``method``, ``se``, ``is_bound``, ``design`` and ``source``.
 
     Where ``is_bound`` is true, the p-value is below the number shown. Slices and arithmetic give
     plain arrays.

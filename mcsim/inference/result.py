@@ -110,7 +110,7 @@ class TestResult(Reported):
 
     @property
     def lags(self) -> int | tuple[int, ...]:
-        """The order used, or the lags of a list or a subset; the bandwidth if that is the option."""
+        """The order used, or the lags of a list or a subset; for other tests, the bandwidth."""
         used, asked = self._fit.lags, getattr(self._test, "lags", 0)
         if used is None:
             return self._fit.bandwidth or 0

@@ -13,6 +13,8 @@ from mcsim.core.messages import note
 from mcsim.core.paths import cache_directory
 from mcsim.seasonal.blocks import LANES
 
+_njit: Any = numba.njit  # its type stubs lack the options that skip unused wrappers
+
 
 def source_digest(folder: Path) -> str:
     """A hash of all that decides the machine code: every kernel's source, Numba and the CPU."""
@@ -27,7 +29,7 @@ _CACHE = cache_directory(f"kernels/{source_digest(Path(__file__).parent)}")
 
 def helper(function: Callable[..., Any]) -> Any:
     """A compiled function that only kernels call."""
-    return numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
+    return _njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -36,7 +38,7 @@ def kernel(function: Callable[..., Any]) -> Any:
     config: Any = numba.config
     users_setting, config.CACHE_DIR = config.CACHE_DIR, str(_CACHE)
     try:
-        return numba.njit(
+        return _njit(
             nogil=True, error_model="numpy", no_cfunc_wrapper=True, cache=_CACHE is not None
         )(function)
     finally:

@@ -72,9 +72,10 @@ def _llvm(name: str) -> Callable[..., Any]:
 
 
 def _define(operators: list[Any], result: _VectorType, emit: Callable[..., Any]) -> None:
-    @intrinsic
-    def operation(_: Any, a: Any, b: Any) -> Any:
+    def typed(_: Any, a: Any, b: Any) -> Any:
         return result(a, b), _generator(emit)
+
+    operation: Any = intrinsic(typed)
 
     def implementation(a: Any, b: Any) -> Any:
         if isinstance(a, _VectorType) or isinstance(b, _VectorType):
@@ -161,6 +162,6 @@ def vector(length: int) -> LaneArray:
 
 @helper
 def matrix(rows: int, columns: int) -> LaneArray:
-    """Scratch space, filled with zeros, with rows rounded up to the four that loops take at once."""
+    """Zeroed scratch space, with rows rounded up to the four that loops take at once."""
     padded = (rows + 3) // 4 * 4
     return lanes(_aligned_zeros(padded * columns).reshape((padded, columns, LANES)))

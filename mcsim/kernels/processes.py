@@ -58,7 +58,7 @@ def resample(
     step: int,
     out: np.ndarray,
 ) -> None:
-    """Fill ``out[:, t]`` with draws from the ``choices[t]`` values in ``values[first[t]::step]``."""
+    """Fill ``out[:, t]`` from the ``choices[t]`` values in ``values[first[t]::step]``."""
     for block in range(len(out)):
         for t in range(out.shape[1]):
             for lane in range(out.shape[2]):

@@ -40,7 +40,7 @@ def histogram(
     width, within = 64 - dropped, _MANTISSA_BITS - dropped
     numbers, size = np.empty(values.shape[1], np.uint32), 0
     for row in range(len(values)):
-        lost = 0
+        lost = np.int64(0)
         for i in range(len(numbers)):
             x = values[row, i] - offsets[row] + 0.0  # adding zero turns −0 into +0
             bits = np.float64(x).view(np.int64)

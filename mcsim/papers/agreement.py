@@ -52,14 +52,26 @@ def known_differences() -> list[dict[str, Any]]:
     return yaml.safe_load(path.read_text(encoding="utf-8"))
 
 
+def _listing(table: str, cell: Mapping[str, Any]) -> dict[str, Any] | None:
+    difference = cell["simulated"] - float(cell["published"])
+    matching = (
+        known
+        for known in known_differences()
+        if known["table"] == table
+        and all(cell[key] in values for key, values in known["where"].items())
+        and known["within"][0] <= difference <= known["within"][1]
+    )
+    return next(matching, None)
+
+
 def verdict(table: str, cell: Mapping[str, Any]) -> str:
     if abs(cell["z"]) <= MOST_Z:
         return AGREES
-    difference = cell["simulated"] - float(cell["published"])
-    listed = any(
-        known["table"] == table
-        and all(cell[key] in values for key, values in known["where"].items())
-        and known["within"][0] <= difference <= known["within"][1]
-        for known in known_differences()
+    return KNOWN if _listing(table, cell) else DIFFERS
+
+
+def may_be_chance(table: str, cell: Mapping[str, Any]) -> bool:
+    """Whether a cell is outside, and more replications might bring it in."""
+    return cell["verdict"] != AGREES and (_listing(table, cell) or {"rerun": True}).get(
+        "rerun", False
     )
-    return KNOWN if listed else DIFFERS

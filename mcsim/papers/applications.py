@@ -52,7 +52,7 @@ def cpi_stationarity(path: Path, layout: Layout, **how: Any) -> Application:
 def unemployment_cycles(path: Path, layout: Layout, **how: Any) -> Application:
     order, terms, cells = layout.options["order"], layout.options["deterministic"], []
     for transform in ("log", "fourth_root"):
-        y = _monthly(path, layout.data, transform)
+        y = _monthly(path, layout.data, transform).to_numpy()
         for n in range(1, 13):
             result = series_tests.kunst(
                 y, period=n, lags=order - n, deterministic=terms, reps=_SIGNIFICANCE_REPS, **how

@@ -34,7 +34,7 @@ class Data(Options):
 
 
 class Layout(Options):
-    """The ``paper`` section of a table's config. ``{key}`` stands for that key of a printed cell."""
+    """The ``paper`` section of a table's config. ``{key}`` is that key of a printed cell."""
 
     title: str
     rows: tuple[str, ...]

@@ -59,32 +59,40 @@ def reproduce(tables: Sequence[PaperTable], options: ReproduceOptions) -> Iterat
             yield Reproduction(table, cells, series=found.series, units=found.units)
 
 
-def _plan(table: PaperTable, options: ReproduceOptions, stem: str, reps: int) -> Plan:
-    execution = options.model_dump(include={"jobs", "backend", "scheduler", "seed"})
-    out = options.out / f"{stem}.seed{options.seed}.h5"
-    overrides = {**execution, "reps": reps, "out": out, "keep_draws": bool(options.keep_draws)}
-    return make_plan([table.design], overrides)
+def _plan(table: PaperTable, options: ReproduceOptions, reps: int, seed: int) -> Plan:
+    execution = options.model_dump(include={"jobs", "backend", "scheduler"})
+    out = options.out / f"{table.layout.draws_of or table.name}.seed{seed}.h5"
+    run = {"reps": reps, "seed": seed, "out": out, "keep_draws": bool(options.keep_draws)}
+    return make_plan([table.design], {**execution, **run})
 
 
 def _simulate(table: PaperTable, options: ReproduceOptions) -> Reproduction:
-    layout, reps = table.layout, options.reps or table.design["reps"]
-    results = run_plan(_plan(table, options, layout.draws_of or table.name, reps), table.name)
-    cells = simulated.compare(table, results)
-    doubtful = cells[cells.verdict == agreement.DIFFERS]
-    keys = {simulated.cell_key(layout, cell) for cell in doubtful.to_dict("records")}
+    reps = options.reps or table.design["reps"]
+    plan = _plan(table, options, reps, options.seed)
+    results = run_plan(plan, table.name)
+    cells = simulated.compare(table, [results])
+    doubtful = cells[[agreement.may_be_chance(table.name, c) for c in cells.to_dict("records")]]
+    keys = {simulated.cell_key(table.layout, cell) for cell in doubtful.to_dict("records")}
     if 0 < len(keys) <= _MOST_RECHECKED:
         # Among thousands of cells an odd one crosses by chance. What stays at ten times is real.
-        note(
-            f"{table.name}: rerunning {len(doubtful)} cell(s) at {_RECHECK_FACTOR} times the replications."
-        )
-        plan = _plan(table, options, table.name, _RECHECK_FACTOR * reps)
-        kept = [i for i, row in enumerate(plan.rows) if simulated.row_key(layout, row) in keys]
-        rows, simulations = [plan.rows[i] for i in kept], [plan.simulations[i] for i in kept]
-        name = f"{table.name}.recheck-{digest([row.entry for row in rows])[:8]}.h5"
-        recheck = plan.options.replace(out=options.out / name)
-        plan = replace(plan, options=recheck, rows=rows, simulations=simulations)
-        cells.loc[doubtful.index] = simulated.compare(table, run_plan(plan, table.name), doubtful)
+        note(f"{table.name}: rerunning {len(doubtful)} cell(s) at ten times the replications.")
+        if any(simulation.prerequisites for simulation in plan.simulations):
+            # The simulated nulls are part of the experiment, so they are drawn ten times too.
+            seeds = [int(digest([options.seed, k])[:8], 16) for k in range(_RECHECK_FACTOR)]
+            plans = [_plan(table, options, reps, seed) for seed in seeds]
+        else:
+            plans = [_plan(table, options, _RECHECK_FACTOR * reps, options.seed)]
+        reruns = [run_plan(_part(plan, table, keys, options.out), table.name) for plan in plans]
+        cells.loc[doubtful.index] = simulated.compare(table, reruns, doubtful)
     return Reproduction(table, cells, results)
+
+
+def _part(plan: Plan, table: PaperTable, keys: set[tuple[str, ...]], folder: Path) -> Plan:
+    """Some rows of a plan, with a file of their own."""
+    kept = [i for i, row in enumerate(plan.rows) if simulated.row_key(table.layout, row) in keys]
+    rows, simulations = [plan.rows[i] for i in kept], [plan.simulations[i] for i in kept]
+    out = folder / "reruns" / f"{table.name}-{digest([row.entry for row in rows])[:8]}.h5"
+    return replace(plan, options=plan.options.replace(out=out), rows=rows, simulations=simulations)
 
 
 def _beside_print(table: PaperTable, computed: analytic.Cells) -> pd.DataFrame:

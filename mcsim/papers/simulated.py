@@ -1,10 +1,12 @@
 """Reading a printed table's cells from a run."""
 
 import math
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from mcsim.core.errors import ConfigError
@@ -18,6 +20,13 @@ from mcsim.results.tables import label
 from mcsim.statistics.sequential_hegy import first_stage_level
 
 _FAR_TAIL = 0.005
+_SHARE = "share of "
+
+
+class _Estimate(NamedTuple):
+    value: float
+    se: float
+    reps: int
 
 
 class _Source:
@@ -34,6 +43,24 @@ class _Source:
     def rejections(self) -> dict[str, Any]:
         return {rate.statistic: rate for rate in self.results.rejections(0.05).itertuples()}
 
+    def estimate(self, statistic: str, measure: str, level: float) -> _Estimate:
+        if statistic not in (self.rejections if measure == "rejection" else self.distributions):
+            raise ConfigError(f"This run does not have the statistic {statistic}.")
+        if measure == "rejection":
+            rate = self.rejections[statistic]
+            return _Estimate(rate.value, rate.se, rate.reps)
+        simulated = self.distributions[statistic]
+        found: tuple[Any, Any]
+        if measure.startswith(_SHARE):
+            found = simulated.share_equal(int(measure.removeprefix(_SHARE)))
+        elif measure == "critical value":
+            found = simulated.critical_value(level, self.entry.tails[statistic])
+        elif measure.startswith("q"):
+            found = simulated.quantile(float(measure[1:]))
+        else:
+            found = simulated.moments()[measure]
+        return _Estimate(float(found[0]), float(found[1]), simulated.reps)
+
 
 def row_key(layout: Layout, row: Row) -> tuple[str, ...]:
     return tuple(label(row.labels.get(name)) for name in layout.match.values())
@@ -44,78 +71,60 @@ def cell_key(layout: Layout, cell: Mapping[str, str]) -> tuple[str, ...]:
 
 
 def compare(
-    table: PaperTable, results: Results, printed: pd.DataFrame | None = None
+    table: PaperTable, runs: Sequence[Results], printed: pd.DataFrame | None = None
 ) -> pd.DataFrame:
-    """The ``printed`` cells, by default all, with simulated, se, z, verdict and reps."""
+    """The ``printed`` cells, by default all, with simulated, se, z, verdict and reps.
+
+    Rates and means are averaged over ``runs``, which must be independent and of one size.
+    """
     layout, whole = table.layout, table.published()
     if whole is None or layout.computed_by:
-        raise ConfigError(
-            f"{table.name} is not simulated; see it with 'mcsim reproduce {table.name}'."
-        )
-    sources = {
-        row_key(layout, row): _Source(results, row, e) for row, e in finished_entries(results)
-    }
+        raise ConfigError(f"{table.name} is not simulated: run 'mcsim reproduce {table.name}'.")
+    sources = defaultdict(list)
+    for results in runs:
+        for row, entry in finished_entries(results):
+            sources[row_key(layout, row)].append(_Source(results, row, entry))
     # A rate printed as 1 or 0.95 in a table of four decimals has merely lost its zeros.
     rate_digits = whole.published.map(agreement.decimals).max()
     records = []
     for cell in (whole if printed is None else printed[whole.columns]).to_dict("records"):
         if cell_key(layout, cell) not in sources:
             raise ConfigError(f"This run does not have the cells of {table.name}.")
-        measured = _measure(table, cell, sources[cell_key(layout, cell)], rate_digits)
-        record = {**cell, **dict(zip(("simulated", "se", "z"), measured[:3], strict=True))}
-        records.append(
-            {**record, "verdict": agreement.verdict(table.name, record), "reps": measured[3]}
-        )
+        estimate, z = _held_against(table, cell, sources[cell_key(layout, cell)], rate_digits)
+        record = {**cell, "simulated": estimate.value, "se": estimate.se, "z": z}
+        verdict = agreement.verdict(table.name, record)
+        records.append({**record, "verdict": verdict, "reps": estimate.reps})
     return pd.DataFrame(records, index=None if printed is None else printed.index)
 
 
-def _measure(
-    table: PaperTable, cell: Mapping[str, str], source: _Source, rate_digits: int
-) -> tuple[float, float, float, int]:
+def _held_against(
+    table: PaperTable, cell: Mapping[str, str], sources: list[_Source], rate_digits: int
+) -> tuple[_Estimate, float]:
+    """The simulated figure of a printed cell, and its z."""
     layout, papers_reps, published = table.layout, table.design["reps"], float(cell["published"])
     names = {key: layout.aliases.get(value, value) for key, value in cell.items()}
     statistic, measure = layout.statistic.format(**names), layout.measure.format(**names)
-    if statistic not in (source.rejections if measure == "rejection" else source.distributions):
-        raise ConfigError(f"This run does not have the statistic {statistic} of {table.name}.")
+    level = float(cell.get("level", math.nan))
+    if layout.first_stage:
+        level = first_stage_level(layout.first_stage, level, 3)
+    values, errors, counts = np.array([s.estimate(statistic, measure, level) for s in sources]).T
+    value, se, reps = values.mean(), np.linalg.norm(errors) / len(errors), int(counts.sum())
 
-    if measure == "rejection" or measure.startswith("share of "):
-        if measure == "rejection":
-            rate = source.rejections[statistic]
-            value, se, reps = rate.value, rate.se, rate.reps
-        else:
-            simulated = source.distributions[statistic]
-            (value, se), reps = map(float, simulated.share_equal(int(measure[9:]))), simulated.reps
+    digits = agreement.decimals(cell["published"])
+    if measure == "rejection" or measure.startswith(_SHARE):
         per_draw = 0.0
         if set(layout.pooled) & set(cell.values()):
             per_draw = int(cell["units"]) / table.design["test"]["null_reps"]
+        se = math.sqrt(se**2 + agreement.pooling_variance(value, per_draw) / len(sources))
         error = agreement.rate_error((value, published), (reps, papers_reps), per_draw)
         z = agreement.ratio(agreement.beyond_rounding(value - published, rate_digits), error)
-        return value, math.sqrt(se**2 + agreement.pooling_variance(value, per_draw)), z, reps
-
-    simulated, digits = source.distributions[statistic], agreement.decimals(cell["published"])
-    if measure == "critical value":
-        level, tail = float(cell["level"]), source.entry.tails[statistic]
-        if layout.first_stage:
-            level = first_stage_level(layout.first_stage, level, 3)
-        value, se = map(float, simulated.critical_value(level, tail))
-        if level < _FAR_TAIL or math.isnan(value):
-            return (
-                value,
-                se,
-                _tail_z(simulated, tail, level, published, digits, papers_reps),
-                simulated.reps,
-            )
-    elif measure.startswith("q"):
-        value, se = map(float, simulated.quantile(float(measure[1:])))
+    elif measure == "critical value" and (level < _FAR_TAIL or math.isnan(value)):
+        simulated, tail = sources[0].distributions[statistic], sources[0].entry.tails[statistic]
+        z = _tail_z(simulated, tail, level, published, digits, papers_reps)
     else:
-        value, se = simulated.moments()[measure]
-    error = se * math.sqrt(1 + simulated.reps / papers_reps)
-    return (
-        value,
-        se,
-        agreement.ratio(agreement.beyond_rounding(value - published, digits), error),
-        simulated.reps,
-    )
+        error = se * math.sqrt(1 + reps / papers_reps)
+        z = agreement.ratio(agreement.beyond_rounding(value - published, digits), error)
+    return _Estimate(value, se, reps), z
 
 
 def _tail_z(

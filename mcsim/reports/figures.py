@@ -20,11 +20,11 @@ _STYLE: Any = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
+    "axes.axisbelow": True,
     "axes.titlesize": 10,
     "grid.color": "#e8e8e8",
     "font.size": 9,
     "legend.frameon": False,
-    "figure.labelsize": 10,
     "text.parse_math": False,  # names from a file stay text
     "svg.hashsalt": "mcsim",
 }
@@ -59,7 +59,7 @@ def panels(
     across = 2 if len(titles) == 4 and across == 3 else min(across, len(titles))
     down = math.ceil(len(titles) / across)
     with mpl.rc_context(_STYLE):
-        figure = Figure((max(size[0] * across, 5.5), size[1] * down + 0.9), layout="constrained")
+        figure = Figure((max(size[0] * across, 5.5), size[1] * down + 0.5), layout="constrained")
         grid = list(figure.subplots(down, across, squeeze=False, **shared).flat)
         for spare in grid[len(titles) :]:
             spare.remove()
@@ -69,11 +69,13 @@ def panels(
         for axis in axes[-across:]:
             axis.set_xlabel(x)
             axis.tick_params(labelbottom=True)
-        figure.supylabel(y)
+        for axis in axes[::across]:
+            axis.set_ylabel(y)
         yield figure, axes
         handles = {n: h for a in axes for h, n in zip(*a.get_legend_handles_labels(), strict=True)}
         if handles:
             columns = max(1, int(figure.get_figwidth() * 13 / (max(map(len, handles)) + 8)))
+            figure.set_figheight(figure.get_figheight() + 0.2 * math.ceil(len(handles) / columns))
             figure.legend(handles.values(), handles, loc="outside lower center", ncols=columns)
 
 

@@ -37,11 +37,9 @@ def digits_of(cells: pd.DataFrame) -> int:
     if "published" not in cells:
         return 0
     printed = int(cells.published.map(agreement.decimals).max())
-    return (
-        max(printed, min(tables.decimals_for(cells.se) - 1, printed + 2)) + (printed < 3)
-        if (cells.se > 0).any()
-        else printed
-    )
+    if not (cells.se > 0).any():
+        return printed
+    return max(printed, min(tables.decimals_for(cells.se), printed + 2, 4))
 
 
 def error_text(se: float, digits: int) -> str:

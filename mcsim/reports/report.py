@@ -60,7 +60,11 @@ def _pictures(reproduction: Reproduction, folder: Path) -> Iterator[Picture]:
         shown = _PICTURED[name]
         common = {"x": shown["x"], "statistics": shown.get("statistics")}
         curves = plot(results, "power", where=shown["lines"], **common)
-        yield _picture(curves, "Size and power.", folder / f"{name}-power.png")
+        yield _picture(
+            curves,
+            "Size and power; the grey line is the nominal level.",
+            folder / f"{name}-power.png",
+        )
         try:
             surfaces = fit(results)
         except ConfigError as error:
@@ -131,9 +135,9 @@ def _kunst_finding(printed: Any) -> str:
     size = float(pvalue("kunst", "F", float(value), **design))
     right = critical_values("kunst", levels=0.05, **design).value.item()
     return (
-        "The tables are reproduced only with the error variance taken as known, so they are not the "
-        f"distribution of the F_n that users compute. At T = 100 and n = 12 the printed 5% point, "
-        f"{value}, rejects {size:.1%} of true nulls; the right value is {right:.1f}."
+        "The tables are reproduced only with the error variance taken as known, so they are not "
+        f"the distribution of the F_n that users compute. At T = 100 and n = 12 the printed 5% "
+        f"point, {value}, rejects {size:.1%} of true nulls; the right value is {right:.1f}."
     )
 
 

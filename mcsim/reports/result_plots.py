@@ -21,6 +21,7 @@ def _lines(
     frame: pd.DataFrame, keys: Sequence[str]
 ) -> Iterator[tuple[Any, int, str, pd.DataFrame]]:
     """For each statistic and combination of ``keys``: the line's number, its name and its rows."""
+    keys = [key for key in keys if frame.groupby("statistic")[key].nunique(dropna=False).max() > 1]
     names = pd.Series(
         [
             ", ".join(f"{k}={label(row[k])}" for k in keys if label(row[k]))
@@ -61,7 +62,7 @@ def power(
         else frame.assign(**{x: frame[x].map(label)})
     )
     titles = list(frame.sort_index().statistic.unique())
-    with panels(titles, x, f"rejection rate at {level:g}, with 95% bands", sharey=True) as (
+    with panels(titles, x, f"rejection rate at {level:g} (95% band)", sharey=True) as (
         figure,
         axes,
     ):
@@ -92,8 +93,8 @@ def density(results: Results, statistics: Sequence[str] | None) -> Figure:
         ):
             simulated = rows.value.iloc[0]
             edge = max(0.001, simulated.resolution)
-            ends = np.nan_to_num(simulated.quantile([edge, 1 - edge])[0], posinf=0, neginf=0)
-            edges = np.linspace(*ends, int(np.clip(2 * np.cbrt(simulated.reps), 10, 150)))
+            low, high = np.nan_to_num(simulated.quantile([edge, 1 - edge])[0], posinf=0, neginf=0)
+            edges = np.linspace(low, high, int(np.clip(2 * np.cbrt(simulated.reps), 10, 150)))
             heights = np.diff(simulated.probability(edges, "left")[0]) / np.diff(edges)
             centres = (edges[1:] + edges[:-1]) / 2
             axes[titles.index(statistic)].plot(centres, heights, label=name, **line_style(i))
@@ -110,7 +111,7 @@ def discrepancy(results: Results, statistics: Sequence[str] | None, **source: An
         raise ConfigError("A discrepancy plot needs null distributions, and this run has none.")
     titles = list(frame.statistic.unique())
     keys = [key for key in varying_keys(frame) if key not in ("statistic", "level")]
-    with panels(titles, "nominal level", "actual − nominal, with 95% bands", sharey=True) as (
+    with panels(titles, "nominal level", "actual − nominal (95% band)", sharey=True) as (
         figure,
         axes,
     ):

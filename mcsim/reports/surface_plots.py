@@ -23,16 +23,25 @@ def surfaces(chosen: Sequence[Surface], x: str | None) -> Figure:
         )
     first, is_rate = chosen[0], chosen[0].kind == "rejections"
     keys = dict.fromkeys(key for surface in chosen for key in surface.labels)
-    differing = [key for key in keys if len({str(s.labels.get(key)) for s in chosen}) > 1]
+    statistics = {surface.statistic for surface in chosen}
+    differing = [
+        key
+        for key in keys
+        if len({(s.statistic, str(s.labels.get(key))) for s in chosen}) > len(statistics)
+    ]
     names = [
         ", ".join([s.statistic, *(label(s.labels.get(k, "")) for k in differing)]) for s in chosen
     ]
     x = x or max(first.ranges, key=lambda name: len(set(first.points[name])))
     if any(x not in surface.ranges for surface in chosen):
         raise ConfigError(f"x={x} is no variable of these surfaces. {suggest(x, first.ranges)}")
-    titles = [title for name in names for title in (name, "residual / standard error")]
+    titles = [
+        title
+        for name in names
+        for title in (f"{name}: points and fit", "residual / standard error")
+    ]
     what = "rejection rate" if is_rate else "quantile"
-    y = f"{what} at level {first.level:g}: simulated points, fitted lines"
+    y = f"{what} at {first.level:g}"
     with panels(titles, x, y, across=2, size=(4.2, 2.2)) as (figure, axes):
         for surface, fit, residuals in zip(chosen, axes[::2], axes[1::2], strict=True):
             points = pd.DataFrame(surface.points).sort_values(x)

@@ -24,7 +24,7 @@ class Solution(NamedTuple):
 
 def solve(x: np.ndarray, z: np.ndarray, y: np.ndarray) -> Solution:
     """Regress z on the columns of x, all of them made from the series ``y``."""
-    r = np.linalg.qr(np.column_stack([x, z]), mode="r")
+    r = np.asarray(np.linalg.qr(np.column_stack([x, z]), mode="r"))
     if np.abs(np.diag(r)).min() <= ROUNDING * np.linalg.norm(y):
         raise singular(y)
     inverse = np.linalg.inv(r[:-1, :-1])

@@ -109,7 +109,7 @@ class SequentialHegy(BaseTest):
 
     def remains(self, rejections: np.ndarray) -> np.ndarray:
         """Which frequencies go to the second stage, from rejections (series, frequency, ...)."""
-        return ~(rejections.all(axis=0) if self.strategy == "SE1" else rejections.any(axis=0))
+        return np.asarray(rejections.sum(axis=0) < (self.step if self.strategy == "SE1" else 1))
 
     def variables(self) -> dict[str, float]:
         return {**super().variables(), "level": self.level}
@@ -151,7 +151,7 @@ class SequentialHegy(BaseTest):
                 second = _rejections(
                     test, pack(y)[:, -test.nobs :], self.level, nulls[f"second {code}"]
                 )
-                rows = [every.index(frequency) for frequency in test.roots()]
+                rows = np.array([every.index(frequency) for frequency in test.roots()])
                 rejected[np.ix_(rows, members)] = second[:, : len(members)]
         return rejected
 

@@ -93,7 +93,7 @@ class StabilityTest(BaseTest):
             raise least_squares.singular(y)
         # Bartlett's estimate is the Gram matrix of moving sums over lags + 1 observations.
         sums = np.cumsum(np.pad(scores / lengths, ((lags + 1, lags), (0, 0))), axis=0)
-        root = np.linalg.qr(sums[lags + 1 :] - sums[: -lags - 1], mode="r")
+        root = np.asarray(np.linalg.qr(sums[lags + 1 :] - sums[: -lags - 1], mode="r"))
         if np.abs(np.diag(root)).min() <= np.sqrt(least_squares.ROUNDING):
             raise least_squares.singular(y)
         whitened = np.linalg.solve(root.T, sums[lags + 1 : lags + 1 + len(scores)].T)

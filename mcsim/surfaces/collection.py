@@ -106,7 +106,7 @@ def load_surfaces(path: str | os.PathLike[str]) -> Surfaces:
         for i, described in enumerate(documents["surfaces"]):
             names, terms = described.pop("points"), len(described["terms"])
             points = lists["points"][i].reshape(len(names), -1).astype(float)
-            arrays = {name: lists[name][i].reshape(-1, terms) for name in _ARRAYS[1:]}
+            arrays: Any = {name: lists[name][i].reshape(-1, terms) for name in _ARRAYS[1:]}
             points_by_name = dict(zip(names, points, strict=True))
             surfaces.append(
                 Surface(**described, **arrays, scores=lists["scores"][i], points=points_by_name)

@@ -10,15 +10,6 @@
   finding: >-
     The printed 0.5981 simulates at 0.39. The same 0.5981 stands at alpha = −1, l12, so it is most
     likely a copying slip.
-- table: montasser-2
-  where: {alpha: ["-1", "-0.9", "-0.2", "0", "0.2"], nobs: ["80"], frequency: [pi/2], bandwidth: [l12]}
-  within: [0, 0.1]
-  finding: &short_sample >-
-    At T = 80 with l12, the printed rates are up to 0.045 lower than simulated. The cause is unknown.
-- table: montasser-2
-  where: {alpha: ["-1"], nobs: ["80"], frequency: [pi], bandwidth: [l12]}
-  within: [-0.06, 0.06]
-  finding: *short_sample
 - table: montasser-5
   where: {frequency: [5pi/6]}
   within: [1.6, 3.2]
@@ -32,6 +23,22 @@
     At N = 10, SE2 simulates 0.01 to 0.05 above the printed rates; its size is 0.06, not 0.05. The
     cause is unknown.
 - table: pons-4
-  where: {years: ["10"], test: [SE1], r: ["0.9", "0.85"], statistic: [t_0, F_5pi/6]}
-  within: [-0.07, 0]
-  finding: At N = 10, four of SE1's powers simulate 0.02 to 0.03 below print. The cause is unknown.
+  where: {years: ["10"], test: [SE1], r: ["0.9", "0.85"]}
+  within: [-0.06, 0]
+  finding: >-
+    At N = 10 and r ≤ 0.9, SE1 simulates up to 0.03 below print. The gap closes if the restricted
+    regressions use every row they can, not only 12N.
+- table: pons-4
+  where: {years: ["20"], test: [BM], r: ["0.95"], statistic: [F_5pi/6]}
+  within: [0, 0.06]
+  finding: >-
+    At N = 20 and r = 0.95, BM's power at 5pi/6 is 0.647, not 0.62, which is at the very limit of
+    agreement. The cause is unknown.
+- table: hsu-1
+  where: {rho: ["0", "0.5"], alpha: ["1"], series: [observed]}
+  within: [-0.1, 0.1]
+  rerun: true  # first try ten fresh null distributions
+  finding: >-
+    With an integrated factor and stationary errors, the pooled test of the observed series often
+    rejects only because one p-value is exactly 0. Those rates hang on the largest of the 50,000
+    null draws, and move by up to 0.06 from seed to seed.
