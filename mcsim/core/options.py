@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -80,6 +80,12 @@ def _explain(error: ValidationError, schema: type[Options], prefix: str) -> Mcsi
     if not path:
         return ConfigError(f"{prefix.rstrip('.') or 'options'}: {reason}.")
     return ConfigError(f"{key}={problem['input']!r}: {reason}.")
+
+
+def refuse_unknown(keys: Iterable[str], known: Collection[str]) -> None:
+    for key in keys:
+        if key not in known:
+            raise ConfigError(f"Unknown key '{key}'. {suggest(key, known)}")
 
 
 def plain(value: Any) -> Any:

@@ -74,6 +74,8 @@ class Grid:
             test_label = varied.pop(_TEST_LABEL, None)
             tree, paths = self._tree({**self.fixed, **varied})
             labelled = [path for key in varied for path in _leaves(paths[key], varied[key])]
+            if test_label:  # it says which test this is, so the options need not
+                labelled = [p for p in labelled if p not in _leaves("test", varied["test"])[1:]]
             lists = dict(_implicit_sweeps(tree))
             _check_count(len(points) + math.prod(map(len, lists.values())))
             for values in product(*lists.values()):

@@ -11,7 +11,7 @@ from mcsim.dgps.base import Dgp, Draws, Streams
 from mcsim.seasonal.blocks import LANES, to_blocks
 
 
-class UserDgp(Plugin, Dgp):
+class UserDgp(Dgp, Plugin):
     """With an option ``units``, the function returns a panel of shape (nobs, units)."""
 
     name: ClassVar[str] = "user"

@@ -23,7 +23,9 @@ class Curve(Distribution):
         """One fine table serves both ways, so each function is the other's exact inverse."""
         from scipy.interpolate import PchipInterpolator
 
-        scores = np.linspace(*self.scores[[0, -1]], _REFINEMENT * (len(self.scores) - 1) + 1)
+        scores = np.linspace(
+            self.scores[0], self.scores[-1], _REFINEMENT * (len(self.scores) - 1) + 1
+        )
         return scores, PchipInterpolator(self.scores, self.quantiles)(scores)
 
     @property

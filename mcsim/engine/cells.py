@@ -1,6 +1,6 @@
 """Cells and their chunks. A chunk is a function of the seed, the cell and its number alone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -58,6 +58,8 @@ class Simulation:
     cell: Cell
     test: BaseTest
     reps: int
+    # Other results depend on a prerequisite, so it is never extended: its reps are in its key.
+    is_prerequisite: bool = False
 
     def __post_init__(self) -> None:
         dgp, test = self.cell.dgp, self.test
@@ -78,7 +80,9 @@ class Simulation:
 
     @cached_property
     def key(self) -> str:
-        return digest([self.cell.key, self.test.spec(), self.test.code()])
+        return digest(
+            [self.cell.key, self.test.spec(), self.test.code(), *[self.reps] * self.is_prerequisite]
+        )
 
     @cached_property
     def effort(self) -> float:
@@ -88,4 +92,7 @@ class Simulation:
     @cached_property
     def prerequisites(self) -> dict[str, "Simulation"]:
         needed = self.test.prerequisites().items()
-        return {name: self.of_null(null, self.cell.seed, reps) for name, (null, reps) in needed}
+        return {
+            name: replace(self.of_null(null, self.cell.seed, reps), is_prerequisite=True)
+            for name, (null, reps) in needed
+        }

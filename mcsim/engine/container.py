@@ -30,7 +30,7 @@ def write(path: Path, kind: str, seed: int, documents: Documents, lists: Lists) 
         name: np.array(json.dumps(document).encode()) for name, document in documents.items()
     }
     for name, arrays in lists.items():
-        datasets[f"{name}/values"] = np.concatenate([np.ravel(a) for a in arrays] or [[]])
+        datasets[f"{name}/values"] = np.concatenate([np.ravel(a) for a in arrays] or [np.zeros(0)])
         datasets[f"{name}/starts"] = np.cumsum([0, *(a.size for a in arrays)], dtype=np.int64)
     # Built in memory, because HDF5 does not survive a full disk; this libver checksums metadata.
     image = io.BytesIO()

@@ -7,7 +7,7 @@ import pandas as pd
 
 from mcsim.core.errors import ConfigError
 from mcsim.inference.critical import shown_pvalue
-from mcsim.inference.examine import examine, fitted_to, screened, split
+from mcsim.inference.examine import Decision, examine, fitted_to, screened, split
 from mcsim.inference.result import Reported, TestResult, listed, percent
 from mcsim.inference.series_tests import Lags
 from mcsim.results.tables import Table
@@ -115,13 +115,9 @@ def diagnose(
     >>> diagnose(walk, period=4, lags=0).filter
     '1 - L'
     """
-    options, decision = split(inference)
+    decision = split(inference, Decision.model_fields)[1]
     if decision.method == "none":
         raise ConfigError("Comparing the tests needs p-values; name one test to use method=none.")
-    if options:
-        raise ConfigError(
-            f"Unknown key '{next(iter(options))}'. To use a test's own options, name it."
-        )
     observed, terms = screened(y, period), {"deterministic": deterministic}
     tests = (
         fitted_to(Hegy, observed, {**terms, "lags": lags, "max_lags": max_lags}),

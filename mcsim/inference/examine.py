@@ -1,15 +1,15 @@
 """The steps that every test of one series takes."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 
 from mcsim.core.messages import note
-from mcsim.core.options import Level
+from mcsim.core.options import Level, refuse_unknown
 from mcsim.data.observed import Observed, observe
 from mcsim.inference.nulls import Inference, Source, null_source, tested
-from mcsim.inference.result import TestResult
+from mcsim.inference.result import SIMULATION_ONLY, TestResult
 from mcsim.inference.screening import screen
 from mcsim.statistics.base import BaseTest
 
@@ -18,8 +18,15 @@ class Decision(Inference):
     level: Level = 0.05
 
 
-def split(options: Mapping[str, Any]) -> tuple[dict[str, Any], Decision]:
+def keys_of(kind: type[BaseTest]) -> list[str]:
+    """The options that a test takes on data."""
+    own = [key for key in kind.model_fields if key not in ("nobs", *SIMULATION_ONLY)]
+    return list(dict.fromkeys([*own, *Decision.model_fields]))
+
+
+def split(options: Mapping[str, Any], known: Collection[str]) -> tuple[dict[str, Any], Decision]:
     """The test's own options, and those that say how to decide."""
+    refuse_unknown(options, known)
     how = {key: value for key, value in options.items() if key in Decision.model_fields}
     if "bootstrap" in how:
         how.setdefault("method", "bootstrap")
@@ -44,7 +51,7 @@ def fitted_to(kind: type[BaseTest], observed: Observed, options: Mapping[str, An
 
 
 def apply_test(kind: type[BaseTest], y: Any, period: int | None, **options: Any) -> TestResult:
-    own, decision = split(options)
+    own, decision = split(options, keys_of(kind))
     observed = screened(y, period)
     return examine(fitted_to(kind, observed, own), observed, decision)
 

@@ -14,7 +14,7 @@ from mcsim.core.options import Options
 from mcsim.data.observed import Observed, observe_panel
 from mcsim.distributions.base import Distribution, Estimate, Tail, normal_density
 from mcsim.inference.critical import shown_pvalue
-from mcsim.inference.examine import Decision, examine, fitted_to, pvalues, split
+from mcsim.inference.examine import Decision, examine, fitted_to, keys_of, pvalues, split
 from mcsim.inference.nulls import Source, null_source
 from mcsim.inference.result import TestResult, percent
 from mcsim.inference.screening import screen
@@ -90,7 +90,7 @@ class PanelResult(TestResult):
         return "right"
 
     def _about(self) -> list[str]:
-        used = f"Used: {self.errors.shape[1]} units and {self.factors.shape[1]} common factors"
+        used = f"Used: {self.errors.shape[1]} units; common factors: {self.factors.shape[1]}"
         by = ", ".join(f"Γ{criterion}: {count}" for criterion, count in self.factor_counts.items())
         pooling = "Each row pools the errors' p-values for that HEGY statistic into Fisher's χ²."
         return [*super()._about()[:-1], used + (f" ({by})." if by else "."), pooling]
@@ -160,7 +160,7 @@ def seasonal_panic(
     >>> seasonal_panic(panel, period=4, lags=0).sources
     {'0': 'pervasive', 'pi/2': 'none', 'pi': 'none'}
     """
-    options, decision = split(inference)
+    options, decision = split(inference, keys_of(SeasonalPanic))
     scaling = _Scaling.checked({"standardise": standardise}).standardise
     observed = _screened(y, period)
     units = len(observed.units)

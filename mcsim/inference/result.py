@@ -89,7 +89,7 @@ class TestResult(Reported):
     @property
     def options(self) -> dict[str, Any]:
         """The test's options, defaults included."""
-        options = self._test.model_dump(mode="json", exclude={"period", "nobs", *_SIMULATION_ONLY})
+        options = self._test.model_dump(mode="json", exclude={"period", "nobs", *SIMULATION_ONLY})
         if isinstance(options.get("lags"), str):
             options["max_lags"] = self._test.variables().get("lags", options["max_lags"])
         return options
@@ -216,7 +216,7 @@ class TestResult(Reported):
         return [Table([header], body, title=self._test.title, above=self._about(), below=below)]
 
 
-_SIMULATION_ONLY = ("null_reps", "null_burn_in", "zero_pvalues", "outputs")
+SIMULATION_ONLY = ("null_reps", "null_burn_in", "zero_pvalues", "outputs")
 
 
 def percent(level: float) -> str:

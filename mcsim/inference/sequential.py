@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mcsim.data.observed import Observed
-from mcsim.inference.examine import examine, fitted_to, screened, split
+from mcsim.inference.examine import examine, fitted_to, keys_of, screened, split
 from mcsim.inference.result import TestResult, listed, percent
 from mcsim.inference.series_tests import Lags
 from mcsim.results.tables import Table
@@ -90,7 +90,7 @@ def sequential_hegy(
     >>> sequential_hegy(walk, period=12, lags=0).conclusion.partition(". ")[0]
     'The first stage removes the roots at pi/6, pi/3, pi/2, 5pi/6 and pi (case E)'
     """
-    options, decision = split(inference)
+    options, decision = split(inference, keys_of(SequentialHegy))
     options |= {"strategy": strategy, "step": step, "deterministic": deterministic, "lags": lags}
     options |= {"max_lags": max_lags, "first_lags": first_lags, "first_max_lags": first_max_lags}
     observed = screened(y, period)

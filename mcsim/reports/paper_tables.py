@@ -42,11 +42,6 @@ def digits_of(cells: pd.DataFrame) -> int:
     return max(printed, min(tables.decimals_for(cells.se), printed + 2, 4))
 
 
-def error_text(se: float, digits: int) -> str:
-    """Rounded up to one unit, so that no simulated figure looks exact."""
-    return f"{max(se, 10.0**-digits):.{digits}f}" if se > 0 else ""
-
-
 def notes(reproduction: Reproduction) -> list[str]:
     cells, data, lines = reproduction.cells, reproduction.table.layout.data, []
     if reproduction.results:
@@ -70,7 +65,7 @@ def in_layout(reproduction: Reproduction) -> Table:
     digits, unjudged = digits_of(cells), "data" in cells
 
     def text(cell: Mapping[str, Any]) -> str:
-        shown, error = computed(cell, digits), error_text(cell.get("se", math.nan), digits)
+        shown, error = computed(cell, digits), tables.error_text(cell.get("se", math.nan), digits)
         shown += f" ({error})" if error else ""
         if unjudged or cell.get("verdict") in MARKS:
             shown += (

@@ -148,7 +148,7 @@ def _section(reproduction: Reproduction, folder: Path) -> dict[str, Any]:
         {
             "computed": paper_tables.computed(cell, digits),
             "published": cell.get("published", "") + paper_tables.stars(cell.get("stars")),
-            "se": paper_tables.error_text(cell.get("se", math.nan), digits),
+            "se": tables.error_text(cell.get("se", math.nan), digits),
             "z": f"z = {cell['z']:.1f}" if reproduction.results else "",
             "verdict": cell.get("verdict", ""),
             "mark": paper_tables.MARKS.get(cell.get("verdict", ""), ""),

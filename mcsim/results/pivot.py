@@ -43,7 +43,14 @@ def positions(
     }
     if len(cells) < len(frame):
         raise ConfigError("Several values would share a cell: put every key in rows= or columns=.")
-    return list(dict.fromkeys(r for r, _ in cells)), list(dict.fromkeys(c for _, c in cells)), cells
+    return list(dict.fromkeys(r for r, _ in cells)), _nested([c for _, c in cells]), cells
+
+
+def _nested(keys: list[Key]) -> list[Key]:
+    """Distinct keys, with those that begin alike brought together."""
+    rank: dict[Key, int] = {}
+    paths = {k: [rank.setdefault(k[: i + 1], len(rank)) for i in range(len(k))] for k in keys}
+    return sorted(paths, key=paths.__getitem__)
 
 
 def pivot(
@@ -98,13 +105,20 @@ def render_summary(frame: pd.DataFrame, show: str, options: TableOptions) -> str
         rows, columns = list(options.rows or ()), free
     else:
         rows, columns = [*(options.rows or ()), *free], list(options.columns)
+    if options.rows:
+        row_keys = [tuple(map(label, key)) for key in frame[rows].itertuples(index=False)]
+        rank = {key: i for i, key in enumerate(_nested(row_keys))}
+        frame = frame.iloc[sorted(range(len(frame)), key=lambda i: rank[row_keys[i]])]
     if asked and options.format in ("csv", "json"):
         frame = _wide(frame, rows, columns)
     if options.format in ("csv", "json"):
         return tables.render(frame, Table([], []), options.format)
 
-    alike = [frame[key] for key in ("statistic", "moment") if key in frame and show != "rejections"]
-    decimals = frame.se.groupby(alike or 0 * frame.reps).transform(tables.decimals_for).astype(int)
+    if show in ("rejections", "shares"):
+        decimals = [tables.decimals_for(frame.se.nlargest(1))] * len(frame)
+    else:
+        alike = [frame[key] for key in ("statistic", "moment") if key in frame]
+        decimals = list(frame.se.groupby(alike).transform(tables.decimals_for).astype(int))
     text = list(map(tables.with_error, frame.value, frame.se, decimals))
     fixed = [f"{k}={label(frame[k].iloc[0])}" for k in keys if k not in rows + columns]
     table = pivot(
@@ -121,11 +135,11 @@ def render_summary(frame: pd.DataFrame, show: str, options: TableOptions) -> str
 
 def _default_columns(frame: pd.DataFrame, free: list[str]) -> list[str]:
     """Statistics go across, unless there are many or something shorter can."""
-    others = [key for key in ("moment", "level") if key in free]
-    if len(free) > 1 + len(others) and frame.statistic.nunique() <= 10:
+    others = [key for key in ("moment", "level", "outcome") if key in free]
+    if len(free) > 1 + len(others) and 1 < frame.statistic.nunique() <= 10:
         return ["statistic"]
     inner = others or [key for key in free if key != "statistic"][-1:]
-    return [key for key in inner if frame[key].nunique() <= 10]
+    return [key for key in inner if frame[key].nunique() <= 13]
 
 
 def _wide(frame: pd.DataFrame, rows: list[str], columns: list[str]) -> pd.DataFrame:

@@ -162,7 +162,12 @@ def decimals_for(se: pd.Series) -> int:
 def with_error(value: float, se: float, decimals: int) -> str:
     if math.isnan(value):
         return "n/a"
-    return f"{value:.{decimals}f}" + (f" ({se:.{decimals}f})" if se > 0 else "")
+    return f"{value:.{decimals}f}" + (f" ({error_text(se, decimals)})" if se > 0 else "")
+
+
+def error_text(se: float, decimals: int) -> str:
+    """At least one unit of the last digit, so that no simulated figure looks exact."""
+    return f"{max(se, 10.0**-decimals):.{decimals}f}" if se > 0 else ""
 
 
 def to_csv(frame: pd.DataFrame, numbers: str | None = None) -> str:

@@ -94,9 +94,14 @@ class AugmentedTest(BaseTest):
         return self.replace(nobs=nobs, lags=0)
 
     def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
-        fit = self.fit(y)
-        ar = np.array([fit.coefficients.get(f"lag{k}", 0.0) for k in up_to(self.longest_lag())])
-        ar = np.trim_zeros(ar, "b")
+        # The null is imposed on the fit. Estimating the levels too would leak the loud seasons'
+        # noise into the quiet ones' residuals, and the test would reject too often.
+        lags = self.fit(y).lags or ()
+        x = det.remove(self.terms(), self.period, self.series(least_squares.scaled(y)[0]))
+        columns = self.columns(x, lags)[:, freq.degree(self.roots()) :]
+        restricted = least_squares.solve(columns[:, :-1], columns[:, -1], x)
+        ar = np.zeros(max(lags, default=0))
+        ar[np.array(lags, dtype=int) - 1] = restricted.coefficients
         largest = np.abs(np.roots(polynomials.autoregressive(list(ar)))).max(initial=0.0)
         ar = ar * (_STABLE / max(largest, _STABLE)) ** np.arange(1, len(ar) + 1)
         alpha = polynomials.autoregressive(list(ar))
@@ -106,7 +111,7 @@ class AugmentedTest(BaseTest):
             period=self.period,
             nobs=self.nobs,
             ar=tuple(-alpha[1:]),
-            residuals=tuple(fit.residuals / fit.residuals.std()),
+            residuals=tuple(restricted.residuals / restricted.residuals.std()),
             scheme=scheme,
         )
         return [Null(dgp, self)]

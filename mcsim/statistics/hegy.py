@@ -93,9 +93,11 @@ class Hegy(AugmentedTest):
         variance = solution.rss / (self.design(len(x), lags).freedom - len(lags))
         b, covariance = solution.coefficients, solution.covariance * variance
 
-        def f_ratio(start: int, stop: int) -> float:
-            part = slice(start, stop)
-            return b[part] @ np.linalg.solve(covariance[part, part], b[part]) / (stop - start)
+        def joint_f(start: int, stop: int) -> float:
+            # From the restricted fit: inverting a large block of the covariance loses digits.
+            others = np.delete(columns[:, :-1], slice(start, stop), axis=1)
+            restricted = least_squares.solve(others, columns[:, -1], x)
+            return (restricted.rss - solution.rss) / (stop - start) / variance
 
         values, labels = [], list[str]()
         for frequency in roots:
@@ -104,11 +106,12 @@ class Hegy(AugmentedTest):
                 values.append(b[i] / np.sqrt(covariance[i, i]))
                 labels.append(f"level_{written}")
             else:
-                values.append(f_ratio(i, i + 2))
+                pair = slice(i, i + 2)
+                values.append(b[pair] @ np.linalg.solve(covariance[pair, pair], b[pair]) / 2)
                 labels += [f"cos_{written}", f"sin_{written}"]
         if roots[-1] != 0:
-            values.append(f_ratio(int(roots[0] == 0), len(labels)))
-        values.append(f_ratio(0, len(labels)))
+            values.append(joint_f(int(roots[0] == 0), len(labels)))
+        values.append(joint_f(0, len(labels)))
         return Fit(
             statistic=named(self.test_tails(), values),
             rows=len(columns),

@@ -162,6 +162,5 @@ def _rejections(
     """1 or 0 for each of the test's frequencies and each replication; NaN where it failed."""
     values = test.compute(np.ascontiguousarray(y))[: len(test.roots())]
     for row, (name, tail) in zip(values, test.tails().items(), strict=False):
-        critical = null[name].critical_value(level, tail)[0]
-        row[:] = (row <= critical if tail == "left" else row >= critical) + 0 * row
+        row[:] = (null[name].pvalue(row, tail)[0] <= level) + 0 * row
     return values

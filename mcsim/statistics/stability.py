@@ -74,8 +74,9 @@ class StabilityTest(BaseTest):
             previous = det.remove("dummies", self.period, y[:-1])
             solution = least_squares.solve(previous[:, None], e, y)
             e, coefficients = solution.residuals, named(["lag1"], solution.coefficients)
-            others.append(previous * e)  # spans the same scores as y(t−1)·e, at any level of y
-        others.append(e**2 - np.mean(e**2))
+            # This spans the same scores as y(t−1)·e, but keeps its digits at any level of y.
+            others.append(previous / previous.std() * e)
+        others.append(e**2 / e.std() - e.std())
         seasonal = self.seasonal_scores()[0].T[self._seasons()] * e[:, None]
         scores = np.column_stack([seasonal, *(others if self.tests_every_parameter else [])])
         statistic = {
@@ -88,8 +89,9 @@ class StabilityTest(BaseTest):
         return Fit(statistic, len(e), e * scale, coefficients, bandwidth=bandwidth)
 
     def _statistic(self, scores: np.ndarray, y: np.ndarray) -> float:
+        """For scores in the units of ``y``."""
         lags, lengths = self.truncation(), np.linalg.norm(scores, axis=0)
-        if lengths.min() <= least_squares.ROUNDING**2:
+        if lengths.min() <= least_squares.ROUNDING * np.linalg.norm(y):
             raise least_squares.singular(y)
         # Bartlett's estimate is the Gram matrix of moving sums over lags + 1 observations.
         sums = np.cumsum(np.pad(scores / lengths, ((lags + 1, lags), (0, 0))), axis=0)

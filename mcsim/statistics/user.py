@@ -14,7 +14,7 @@ from mcsim.seasonal.blocks import from_blocks
 from mcsim.statistics.base import BaseTest, Nulls
 
 
-class UserTest(Plugin, BaseTest):
+class UserTest(BaseTest, Plugin):
     """``tail`` is the side that rejects, for all its statistics or by name."""
 
     name: ClassVar[str] = "user"

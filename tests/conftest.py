@@ -1,0 +1,41 @@
+from pathlib import Path
+
+import pytest
+
+from mcsim.core import paths
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_null_cache(tmp_path_factory):
+    """Compiled kernels are shared with the user's cache; simulated nulls are not."""
+    from mcsim.inference import nulls
+
+    folder = tmp_path_factory.mktemp("nulls")
+    nulls.cache_directory = lambda name: folder
+    yield folder
+    nulls.cache_directory = paths.cache_directory
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs a command in an empty folder, and gives its status, output and notes."""
+    from mcsim.cli.main import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        capsys.readouterr()
+        status = main(
+            [part for w in words for part in (w.split() if isinstance(w, str) else [str(w)])]
+        )
+        return (status, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def shared():
+    folder = Path(__file__).parents[2] / "shared"
+    if not (folder / "applications").is_dir():
+        pytest.skip("the applications' data are not here")
+    return folder

@@ -1,0 +1,133 @@
+"""The papers' tables, through the command that users run."""
+
+import numpy as np
+import pandas as pd
+
+import mcsim
+from mcsim.core.paths import bundled
+from mcsim.papers import agreement, catalogue
+from mcsim.seasonal import frequencies as freq
+from mcsim.seasonal import polynomials
+
+PUBLISHED = bundled("tables") / "published"
+
+
+def read(path):
+    return pd.read_csv(path, dtype=str, keep_default_na=False)
+
+
+def test_montasser_and_kunst_at_the_papers_replications(cli, tmp_path):
+    status, out, notes = cli("reproduce montasser kunst out=o")
+    assert status == 0 and ["618", "616", "2", "0"] in [
+        line.split()[-4:] for line in out.splitlines()
+    ]
+    assert "kunst-4" in notes and "Download" in notes
+    for name in ("montasser-2", "kunst-2"):
+        printed, written = read(PUBLISHED / f"{name}.csv"), read(tmp_path / "o" / f"{name}.csv")
+        keys = list(printed)[:-1]
+        assert list(written)[: len(keys) + 5] == [
+            *keys,
+            "published",
+            "simulated",
+            "se",
+            "z",
+            "verdict",
+        ]
+        assert written[[*keys, "published"]].to_numpy().tolist() == printed.to_numpy().tolist()
+        assert (written.se.astype(float) > 0).all()
+    cpi = read(tmp_path / "o" / "montasser-5.csv")
+    matches = cpi.simulated.astype(float).round(4) == cpi.published.astype(float)
+    assert matches.tolist() == (cpi.frequency != "5pi/6").tolist()
+    assert cpi[~matches].simulated.astype(float).round(4).tolist() == [3.1884, 2.7126, 1.7080]
+    assert set(cpi[~matches].verdict) == {"known difference"}
+
+    page = (tmp_path / "o" / "report.html").read_text(encoding="utf-8")
+    assert "://" not in page and page.count('<img src="data:') == page.count("<img") == 4
+    assert page.count('<td class="known"') == 5 and "mcsim reproduce montasser kunst out=o" in page
+    stored = cli("table o/kunst-1.seed1.h5 show=kunst-1 format=md")[1]
+    assert stored == (tmp_path / "o" / "kunst-1.md").read_text(encoding="utf-8")
+
+
+def test_pons_rotger_at_the_papers_replications(cli, tmp_path):
+    status, out, _ = cli("reproduce pons out=o")
+    assert status == 0 and "958" in out
+    assert (tmp_path / "o" / "pons-4.surface.h5").is_file()
+    cases = read(tmp_path / "o" / "pons-2.csv").query("measure == 'monthly filter'")
+    assert cases.simulated.tolist() == [
+        "1 - L^12",
+        "1 - L^3 + L^6 - L^9",
+        "1 - L^6",
+        "1 + L^3 + L^6 + L^9",
+        "1 - L^3",
+        "1 + L^6",
+        "1 + L^3",
+    ]
+    months = read(tmp_path / "o" / "pons-1.csv").query(
+        "interval == 'quarterly' and measure == 'months'"
+    )
+    assert months.simulated.tolist() == ["inf", "12", "6", "12", "inf", "12", "6"]
+
+
+def test_hsu_at_a_tenth_of_the_replications(cli):
+    status, out, _ = cli("reproduce hsu reps=500 out=o")
+    assert status == 0 and "936" in out
+
+
+def test_a_cell_that_differs_is_rerun_and_fails_the_command(cli, monkeypatch, tmp_path):
+    printed = catalogue.paper_table("montasser-3").published()
+    printed.loc[0, "published"] = "0.0900"
+    monkeypatch.setattr(catalogue.PaperTable, "published", lambda table: printed)
+    status, out, _ = cli("reproduce montasser-3 reps=5000 out=o")
+    cell = read(tmp_path / "o" / "montasser-3.csv").iloc[0]
+    assert (status, cell.verdict, cell.reps) == (1, "differs", "50000") and "‡ [0.0900]" in out
+
+
+def test_a_known_difference_excuses_only_its_own_size():
+    cell = {
+        "alpha": "-0.9",
+        "nobs": "200",
+        "frequency": "pi",
+        "bandwidth": "l4",
+        "published": "0.5981",
+        "z": -40,
+    }
+    assert agreement.verdict("montasser-2", {**cell, "simulated": 0.39}) == "known difference"
+    assert agreement.verdict("montasser-2", {**cell, "simulated": 0.05}) == "differs"
+    assert agreement.verdict("montasser-2", {**cell, "simulated": np.nan, "z": np.nan}) == "differs"
+
+
+def test_the_wrong_filter_gives_values_of_the_printed_size():
+    y = mcsim.read_series(bundled("tables") / "series" / "us_cpi.csv", end="2014-12").to_numpy()
+    wrong = polynomials.apply(polynomials.other_roots(freq.of_period(12), freq.parse("2pi/3")), y)[
+        -1212:
+    ]
+    options = {"period": 12, "frequencies": "5pi/6", "prefilter": False, "method": "none"}
+    assert mcsim.seasonal_kpss(wrong, bandwidth="l12", **options).statistic["eta_5pi/6"] < 0.05
+
+
+def test_the_committed_tables_are_complete():
+    folder, count = bundled("tables") / "regenerated", 0
+    for table in catalogue.select([]):
+        if table.layout.data is None and table.published() is not None:
+            cells = read(folder / f"{table.name}.csv")
+            assert cells.published.equals(table.published().published)
+            assert set(cells.verdict) <= {"agrees", "known difference"}
+            count += len(cells)
+    assert count == 2512
+
+
+def test_applications_on_revised_data(cli, shared, tmp_path):
+    names = "pons-5 pons-6 pons-7 pons-8 pons-9 kunst-4 hsu-5 hsu-6"
+    assert cli(f"reproduce {names} out=o", f"data={shared / 'applications'}")[0] == 0
+    found = {name: read(tmp_path / "o" / f"{name}.csv") for name in names.split()}
+    assert all(
+        set(cells.verdict) == {""} and set(cells.data) <= {"revised data", "stand-in data"}
+        for cells in found.values()
+    )
+
+    def value(name, key):
+        return round(float(found[name].set_index(found[name].columns[0]).simulated[key]), 2)
+
+    assert (value("pons-5", "t_0"), value("pons-5", "F_2pi/3")) == (-1.52, 20.34)
+    assert (value("pons-9", "cos_pi/3"), value("pons-9", "joint")) == (8.33, 13.97)
+    assert (value("hsu-5", "common factors"), value("hsu-6", "common factors")) == (2, 4)

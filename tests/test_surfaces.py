@@ -1,0 +1,179 @@
+import numpy as np
+import pytest
+from scipy import stats
+from statsmodels.tsa.adfvalues import mackinnoncrit
+
+import mcsim
+from mcsim.core.components import build
+from mcsim.core.paths import bundled
+
+SHIPPED = bundled("tables") / "surfaces"
+LEVELS = [0.01, 0.05, 0.1]
+
+
+def t_ratio(y):
+    return y.mean() / y.std(ddof=1) * np.sqrt(len(y))
+
+
+@pytest.fixture(scope="module")
+def student():
+    """A statistic whose distribution is known at every length."""
+    lengths = [8, 10, 12, 15, 20, 26, 35, 50, 80, 200]
+    return mcsim.fit(
+        mcsim.simulate(dgp="white_noise", test=t_ratio, period=1, nobs=lengths, reps=10_000)
+    )
+
+
+def test_a_fit_recovers_students_t(student):
+    surface, p = student.select("statistic"), np.array([0.01, 0.05, 0.3, 0.5, 0.95])
+    error = surface.cdf(stats.t.ppf(p, 22), nobs=23) - p
+    assert np.all(np.abs(error) < 4 * np.sqrt(p * (1 - p) / 10_000))
+    limit = student.coefficients().iloc[0]
+    assert abs(limit.value - stats.norm.ppf(0.95)) < 4 * limit.se
+    found = student.diagnostics().iloc[0]
+    assert found.pvalue > 1e-4 and found.left_out_error < 6 * found.left_out_se
+
+
+def test_the_distribution_is_monotone_and_inverts(student):
+    surface, p = student.select("statistic"), np.linspace(0.002, 0.998, 500)
+    quantiles = surface.quantile(p, nobs=8)
+    assert np.all(np.diff(quantiles) > 0)
+    assert surface.cdf(quantiles, nobs=8) == pytest.approx(p, abs=1e-12)
+
+
+def test_a_surface_is_stored_whole_and_keeps_to_its_range(student, tmp_path):
+    student.save(tmp_path / "t.h5")
+    loaded = mcsim.load_surfaces(tmp_path / "t.h5")
+    assert loaded.config == student.config and loaded.diagnostics().equals(student.diagnostics())
+    assert loaded.select("statistic").cdf(1, nobs=30) == student.select("statistic").cdf(1, nobs=30)
+    for design in ({"nobs": 7}, {"nobs": 201}, {"nobs": 30, "period": 4}, {}):
+        with pytest.raises(mcsim.ConfigError, match="cannot be used"):
+            loaded.select("statistic").cdf(1, **design)
+    (tmp_path / "notes.h5").write_text("mine")
+    with pytest.raises(mcsim.StoreError, match="not a surface file"):
+        student.save(tmp_path / "notes.h5")
+    assert len(mcsim.plot(tmp_path / "t.h5").axes) == 2
+
+
+def test_lags_become_a_variable_and_unseen_remainders_are_refused():
+    design = {"test": "dhf", "period": 4, "nobs": [40, 48, 60, 80, 120, 200], "reps": 20_000}
+    surface = mcsim.fit(mcsim.simulate("lags=0,2,4,8", **design, critical_values="none")).select(
+        "t"
+    )
+    assert surface.ranges == {"nobs": [40, 200], "lags": [0, 8]}
+    direct = mcsim.critical_values(
+        "dhf", period=4, nobs=100, lags=4, levels=0.05, reps=20_000
+    ).iloc[0]
+    assert abs(surface.quantile(0.05, nobs=100, lags=4) - direct.value) < 4 * np.sqrt(2) * direct.se
+    with pytest.raises(mcsim.ConfigError, match="whole cycles"):
+        surface.cdf(-3, nobs=101, lags=4)
+
+
+def test_a_power_surface():
+    design = {
+        "dgp": "white_noise",
+        "test": lambda y: y.sum(),
+        "period": 1,
+        "nobs": 4,
+        "reps": 20_000,
+    }
+    results = mcsim.simulate("mean=range(0,1.3,0.1)", **design, critical_values={"statistic": 3.0})
+    surface = mcsim.fit(results, show="rejections").select("statistic")
+    exact = stats.norm.sf(3, 4 * 0.55, 2)
+    assert abs(surface.rate(**{"dgp.mean": 0.55}) - exact) < 4 * np.sqrt(
+        exact * (1 - exact) / 20_000
+    )
+
+
+def test_too_few_cells_are_refused():
+    with pytest.raises(mcsim.ConfigError, match="more sample sizes"):
+        mcsim.fit(mcsim.simulate(test="dhf", period=4, nobs=[40, 80], reps=1000))
+
+
+def designs():
+    for period in (4, 7, 12):
+        for terms in ("none", "const", "const+trend", "dummies", "dummies+trend"):
+            yield {"test": "hegy", "period": period, "deterministic": terms}
+            for rule in ("l0", "l4", "l12") if period != 7 else ():
+                yield {
+                    "test": "seasonal_kpss",
+                    "period": period,
+                    "deterministic": terms,
+                    "bandwidth": rule,
+                }
+    for case in "BCDEFG":
+        yield from (
+            {"test": "hegy", "period": 12, "case": case, "deterministic": d}
+            for d in ("dummies", "dummies+trend")
+        )
+    for n in range(1, 13):
+        yield from ({"test": "kunst", "period": n, "deterministic": d} for d in ("none", "const"))
+
+
+@pytest.mark.parametrize("design", list(designs()), ids=lambda d: "-".join(map(str, d.values())))
+def test_shipped_surfaces_against_a_fresh_simulation(design):
+    nobs = 11 * design["period"] + 26
+    surface = mcsim.critical_values(nobs=nobs, **design)
+    fresh = mcsim.critical_values(
+        nobs=nobs, method="simulate", reps=50_000, seed=7, cache=False, **design
+    )
+    assert set(surface.method) == {"surface"}
+    # About 1,400 comparisons in all: 4.5 standard errors leaves 1% for a false alarm.
+    assert np.all(np.abs(surface.value - fresh.value) < 4.5 * np.hypot(surface.se, fresh.se))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"nobs": 95},
+        {"lags": 1},
+        {"lags": "bic"},
+        {"detrend": "gls"},
+        {"period": 6},
+        {"frequencies": ["0", "pi"]},
+        {"deterministic": "dummies+seasonal_trends"},
+    ],
+)
+def test_no_surface_is_used_outside_its_design(change):
+    with pytest.raises(mcsim.ConfigError, match="No validated surface"):
+        mcsim.critical_values("hegy", method="surface", **{"period": 12, "nobs": 240, **change})
+
+
+def test_a_bandwidth_off_the_rules_is_simulated():
+    design = {"period": 12, "nobs": 252, "frequencies": "pi", "reps": 1000}
+    methods = [
+        mcsim.critical_values("seasonal_kpss", bandwidth=b, **design).method[0] for b in (14, 13)
+    ]
+    assert methods == ["surface", "simulate"]
+
+
+def limit_of(surface, level):
+    """The constant term, and its standard error."""
+    score = stats.norm.ppf(level if surface.tail == "left" else 1 - level)
+    return (np.interp(score, surface.scores, v[:, 0]) for v in (surface.coefficients, surface.se))
+
+
+@pytest.mark.parametrize("period", [4, 7, 12])
+def test_limits_are_mackinnons(period):
+    for surface in mcsim.load_surfaces(SHIPPED / f"hegy-{period}.h5"):
+        if surface.statistic.startswith("t_"):
+            terms = surface.labels["test.deterministic"]
+            fitted = (
+                ("dummies" in terms)
+                if surface.statistic == "t_pi"
+                else (terms != "none") + ("trend" in terms)
+            )
+            for level, expected in zip(
+                LEVELS, mackinnoncrit(1, ("n", "c", "ct")[fitted]), strict=True
+            ):
+                value, se = limit_of(surface, level)
+                assert abs(value - expected) < 4.5 * se, surface
+
+
+@pytest.mark.parametrize("period", [4, 12])
+def test_limits_are_cramer_von_mises(period):
+    for surface in mcsim.load_surfaces(SHIPPED / f"seasonal_kpss-{period}.h5"):
+        exact = build("test", surface.test).limit(surface.statistic)
+        for level in LEVELS:
+            value, se = limit_of(surface, level)
+            assert abs(value - exact.critical_value(level, "right")[0]) < 4.5 * se, surface
