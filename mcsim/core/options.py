@@ -90,6 +90,10 @@ def refuse_unknown(keys: Iterable[str], known: Collection[str]) -> None:
 
 def plain(value: Any) -> Any:
     """Replace NumPy values, ranges and other containers by plain lists, dicts and numbers."""
+    if value is None or type(value) in (str, int, float, bool):  # by far the most calls
+        return value
+    if type(value) is list:
+        return list(map(plain, value))
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     if hasattr(value, "tolist"):
