@@ -1,12 +1,14 @@
 """Where bundled files and the user's cache live."""
 
 import os
+import shutil
 import tempfile
 from pathlib import Path
 
 import platformdirs
 
 _PACKAGE = Path(__file__).resolve().parents[1]
+_ROOM = 2**25  # bytes; Numba raises if the disk fills while it caches
 
 
 def bundled(name: str) -> Path:
@@ -21,8 +23,7 @@ def cache_directory(name: str) -> Path | None:
     folder = Path(root) / name
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryFile(dir=folder) as trial:
-            trial.write(b"room")
+        tempfile.TemporaryFile(dir=folder).close()
+        return folder if shutil.disk_usage(folder).free > _ROOM else None
     except OSError:
         return None
-    return folder

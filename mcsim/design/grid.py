@@ -59,10 +59,12 @@ class Grid:
             self.fixed[key] = value
 
     def _forget(self, key: str) -> None:
-        for same in {key, *(f"{group}.{key}" for group in GROUPS), key.partition(".")[2] or key}:
-            if same == key or (same not in CELL_KEYS and key not in CELL_KEYS):
-                self.axes.pop(same, None)
-                self.fixed.pop(same, None)
+        """Drop what was said of a key, with or without the prefix of its group."""
+        group, _, bare = key.partition(".")
+        others = [bare] if group in GROUPS else [f"{name}.{key}" for name in GROUPS]
+        for same in [key, *(other for other in others if not {key, other} & set(CELL_KEYS))]:
+            self.axes.pop(same, None)
+            self.fixed.pop(same, None)
         if any(key in case for case in self.axes.get("cases", ())):
             raise ConfigError(f"'{key}' is set by the design's cases. Change it there.")
 

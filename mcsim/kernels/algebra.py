@@ -88,20 +88,32 @@ def cholesky(a: LaneArray, size: int, rows: int, floor: Lanes, inverses: LaneArr
     Only the lower triangle counts. A pivot that is not above ``floor`` becomes NaN.
     """
     for i in range(0, rows, 4):
-        for j in range(min(i + 4, size)):
-            sum0 = sum1 = sum2 = sum3 = splat(0.0)
+        # Four rows by two columns at a time: on long periods the loads are what costs.
+        for j in range(0, min(i + 4, size), 2):
+            a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = splat(0.0)
             for k in range(j):
-                entry = a[j, k]
-                sum0, sum1 = fma(a[i, k], entry, sum0), fma(a[i + 1, k], entry, sum1)
-                sum2, sum3 = fma(a[i + 2, k], entry, sum2), fma(a[i + 3, k], entry, sum3)
-            a[i, j] -= sum0
-            a[i + 1, j] -= sum1
-            a[i + 2, j] -= sum2
-            a[i + 3, j] -= sum3
+                x0, x1, x2, x3 = a[i, k], a[i + 1, k], a[i + 2, k], a[i + 3, k]
+                u, v = a[j, k], a[j + 1, k]
+                a0, a1, a2, a3 = fma(x0, u, a0), fma(x1, u, a1), fma(x2, u, a2), fma(x3, u, a3)
+                b0, b1, b2, b3 = fma(x0, v, b0), fma(x1, v, b1), fma(x2, v, b2), fma(x3, v, b3)
             if j >= i:
-                inverses[j] = 1.0 / sqrt(where(a[j, j] > floor, a[j, j], np.nan))
-            for row in range(i, i + 4):
-                a[row, j] *= inverses[j]
+                inverses[j] = _inverse_root(a[j, j] - (a0 if j == i else a2), floor)
+            x0, x1 = (a[i, j] - a0) * inverses[j], (a[i + 1, j] - a1) * inverses[j]
+            x2, x3 = (a[i + 2, j] - a2) * inverses[j], (a[i + 3, j] - a3) * inverses[j]
+            a[i, j], a[i + 1, j], a[i + 2, j], a[i + 3, j] = x0, x1, x2, x3
+            k, v = j + 1, a[j + 1, j]
+            if k < size:
+                x0, x1 = a[i, k] - fma(x0, v, b0), a[i + 1, k] - fma(x1, v, b1)
+                x2, x3 = a[i + 2, k] - fma(x2, v, b2), a[i + 3, k] - fma(x3, v, b3)
+                if j >= i:
+                    inverses[k] = _inverse_root(x1 if j == i else x3, floor)
+                a[i, k], a[i + 1, k] = x0 * inverses[k], x1 * inverses[k]
+                a[i + 2, k], a[i + 3, k] = x2 * inverses[k], x3 * inverses[k]
+
+
+@helper
+def _inverse_root(pivot: Lanes, floor: Lanes) -> Lanes:
+    return 1.0 / sqrt(where(pivot > floor, pivot, np.nan))
 
 
 @helper

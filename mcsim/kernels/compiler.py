@@ -11,20 +11,21 @@ from numba.core import event
 
 from mcsim.core.messages import note
 from mcsim.core.paths import cache_directory
-from mcsim.seasonal.blocks import LANES
 
 _njit: Any = numba.njit  # its type stubs lack the options that skip unused wrappers
 
 
-def source_digest(folder: Path) -> str:
+def source_digest(*folders: Path) -> str:
     """A hash of all that decides the machine code: every kernel's source, Numba and the CPU."""
     # Numba checks only the file of the function itself, not of the functions that it calls.
-    sources = [path.read_bytes() for path in sorted(folder.glob("*.py"))]
-    target = f"{LANES} {numba.__version__} {binding.get_host_cpu_name()}"
+    sources = [path.read_bytes() for folder in folders for path in sorted(folder.glob("*.py"))]
+    target = f"{numba.__version__} {binding.get_host_cpu_name()}"
     return hashlib.sha256(b"".join(sources) + target.encode()).hexdigest()[:16]
 
 
-_CACHE = cache_directory(f"kernels/{source_digest(Path(__file__).parent)}")
+_HERE = Path(__file__).parent
+# Kernels also compile in the layouts that the seasonal package defines.
+_CACHE = cache_directory(f"kernels/{source_digest(_HERE, _HERE.with_name('seasonal'))}")
 
 
 def helper(function: Callable[..., Any]) -> Any:

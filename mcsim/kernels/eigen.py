@@ -70,24 +70,44 @@ def _tridiagonalise(a: LaneArray, diagonal: LaneArray, beside: LaneArray, w: Lan
         v[i - 1] -= norm
         for j in range(i):
             v[j] *= scale
-        for row in range(i):
-            entry, total = v[row], a[row, row] * v[row]
-            for j in range(row):
-                total = fma(a[row, j], v[j], total)
-                w[j] = fma(a[row, j], entry, w[j])
-            w[row] = total
+        _symmetric_product(a, v, i, w)
         half = splat(0.0)
         for j in range(i):
             half = fma(0.5 * v[j], w[j], half)
         for j in range(i):
             w[j] = half * v[j] - w[j]
-        for row in range(i):
-            v_row, w_row = v[row], w[row]
-            for j in range(row + 1):
-                a[row, j] = fma(v_row, w[j], fma(w_row, v[j], a[row, j]))
+        _add_outer_products(a, v, w, i)
     diagonal[0] = a[0, 0]
     if len(diagonal) > 1:
         diagonal[1], beside[1] = a[1, 1], a[1, 0]
+
+
+@helper
+def _symmetric_product(a: LaneArray, v: LaneArray, size: int, w: LaneArray) -> None:
+    """``w = a·v`` on the leading ``size`` rows, two at a time, from the lower triangle."""
+    w[0] = a[0, 0] * v[0]
+    for row in range(size % 2, size, 2):
+        v0, v1, beside = v[row], v[row + 1], a[row + 1, row]
+        sum0, sum1 = fma(a[row, row], v0, beside * v1), fma(a[row + 1, row + 1], v1, beside * v0)
+        for j in range(row):
+            a0, a1, entry = a[row, j], a[row + 1, j], v[j]
+            sum0, sum1 = fma(a0, entry, sum0), fma(a1, entry, sum1)
+            w[j] = fma(a0, v0, fma(a1, v1, w[j]))
+        w[row], w[row + 1] = sum0, sum1
+
+
+@helper
+def _add_outer_products(a: LaneArray, v: LaneArray, w: LaneArray, size: int) -> None:
+    """Add v·w′ + w·v′ to the lower triangle of the leading ``size`` rows, two at a time."""
+    if size % 2:
+        a[0, 0] += 2.0 * v[0] * w[0]
+    for row in range(size % 2, size, 2):
+        v0, w0, v1, w1 = v[row], w[row], v[row + 1], w[row + 1]
+        for j in range(row + 1):
+            v_j, w_j = v[j], w[j]
+            a[row, j] = fma(v0, w_j, fma(w0, v_j, a[row, j]))
+            a[row + 1, j] = fma(v1, w_j, fma(w1, v_j, a[row + 1, j]))
+        a[row + 1, row + 1] += 2.0 * v1 * w1
 
 
 @helper

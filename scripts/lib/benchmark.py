@@ -172,9 +172,7 @@ def bootstrap_line() -> list[str]:
         shocks = residuals[seasons + 12 * RNG.integers(19, size=(reps, 240))]
         return batched.hegy(batched.walks(shocks, 12), 12)
 
-    call = HEGY_R.replace(
-        "pvalue = 'raw'{}", "pvalue = 'bootstrap', boot.args = list(nb = 200, byseason = TRUE)"
-    )
+    call = f"hegy.boot.pval(y, {HEGY_R.format('')}$stat, c(1, 0, 1), byseason = TRUE, nb = 200)"
     return line(
         "HEGY, bootstrap",
         ours,

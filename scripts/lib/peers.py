@@ -47,12 +47,12 @@ def gretl(period: int, nobs: int, regression: str) -> float | None:
         nulldata {nobs}
         setobs {period} 1:1 --time-series
         list D = seasonals()
-        matrix ar = zeros({period - 1}, 1) | {{1}}
+        matrix seasonal_walk = zeros({period - 1}, 1) | {{1}}
         scalar reps = 0
         scalar elapsed = 0
         set stopwatch
         loop while elapsed < {_SECONDS} --quiet
-            series y = filter(normal(), 1, ar)
+            series y = filter(normal(), 1, seasonal_walk)
             series z = y - y(-{period})
             ols z {regression} D --quiet
             reps++
