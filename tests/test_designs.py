@@ -167,7 +167,7 @@ def test_summaries_agree_with_the_draws(results):
     assert rate.value == pytest.approx(np.mean(draws.F_all > rate.critical_value), abs=1e-3)
     quantile = results.quantiles(0.05).query("statistic == 't_0'").iloc[-1]
     assert quantile.value == pytest.approx(draws.t_0.quantile(0.05), rel=1e-3)
-    shares = results.shares().query("`dgp.rho` == 0.8 and nobs == 80")
+    shares = results.shares().query("`dgp.rho` == 0.8 and nobs == 80 and value > 0")
     assert (
         dict(zip(shares.outcome, shares.value, strict=True))
         == draws.lags.value_counts(normalize=True).to_dict()
@@ -214,3 +214,92 @@ def test_the_break_design_shows_what_pons_rotger_claims():
     rates = mcsim.simulate("seasonal_break", "dgp.breaks.0.size=3", reps=500).rejections()
     power = rates.query("statistic == 'F_pi/3'").set_index("test")
     assert power.value["SE2"] - power.value["BM"] > 4 * np.hypot(power.se["SE2"], power.se["BM"])
+
+
+def specs(*arguments, **keywords):
+    return [(s.cell.dgp.spec(), s.test.spec()) for s in make_plan(arguments, keywords).simulations]
+
+
+SAMPLE = {"period": 4, "nobs": 60}
+
+
+@pytest.mark.parametrize("key", ["dgp.rho", "rho"])
+def test_naming_a_group_replaces_the_files_options_too(key):
+    file = {**SAMPLE, "dgp": "seasonal_ar", key: 0.5, "test": "dhf", "sweep": {"lags": [1, 2]}}
+    assert [dgp["rho"] for dgp, _ in specs(file, "dgp={name:seasonal_ar,rho:0.2}")] == [0.2, 0.2]
+    assert [test["name"] for _, test in specs(file, test="seasonal_kpss")] == ["seasonal_kpss"]
+    assert specs({**SAMPLE, "lags": 3}, test="dhf")[0][1]["lags"] == 3
+
+
+def test_a_range_never_reaches_its_stop():
+    assert list(labels(*BASE.split(), "rho=range(0.7,1,0.1)")["dgp.rho"]) == [0.7, 0.8, 0.9]
+
+
+def test_labelled_tests_keep_their_labels_and_other_sweeps():
+    tests = {0: {"name": "dhf", "lags": 0}, 4: {"name": "dhf", "lags": 4}}
+    assert list(labels(SAMPLE, tests=tests)) == ["test", "period", "nobs"]
+    found = labels(SAMPLE, "lags=1,2", tests=tests)
+    assert found[["test", "test.lags"]].to_numpy().tolist() == [
+        ["0", 1],
+        ["0", 2],
+        ["4", 1],
+        ["4", 2],
+    ]
+    assert list(labels("hegy_ma_size", "theta=0.3,0.4").theta.unique()) == [0.3, 0.4]
+
+
+@pytest.mark.parametrize(
+    ("file", "words", "message"),
+    [
+        ({"cases": [{"dgp.rho": 1}, {"dgp.rho": 0.8}]}, "rho=0.2", "set by the design's cases"),
+        ({"cases": [{"rho": 1}, {"rho": 0.8}]}, "dgp.rho=0.2,0.3", "set by the design's cases"),
+        ({"cases": [{"nobs": 50}], "sweep": {"nobs": [60, 70]}}, "", "set by the design's cases"),
+        ({"vars": {"theta": [0, 1]}}, "", "Nothing in the design uses"),
+        ({"vars": {"r": 1}, "rho": "${vars.r}"}, "vars.rr=0.3", "Did you mean 'vars.r'"),
+        ({"vars": {"level": [0, 1]}, "mean": "${vars.level}"}, "", "hide the results' own column"),
+        ({}, "reps=100,200", "do not sweep reps alone"),
+        ({"test": [lambda y: y[0], lambda y: y[1]]}, "", "both be labelled"),
+        ({"tests": {"a": "dhf"}}, "", "not both"),
+        ({"dgp": None}, "test.period=2", "Name a DGP"),
+        ({}, "breaks=[{at:0.5,size:5}]", "must say what changes"),
+        ({}, "outliers={size:5}", "needs a probability"),
+        ({}, "target_se=0.01 null_reps=200", "out of reach"),
+        ({}, "out=table.csv", "format=csv"),
+    ],
+)
+def test_what_would_mislead_is_refused(file, words, message):
+    with pytest.raises(mcsim.ConfigError, match=message):
+        make_plan([{**SAMPLE, "dgp": "seasonal_ar", "test": "dhf", **file}, *words.split()], {})
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"critical_values": {"t0": -2.8, "F_all": 5}}, "Did you mean 't_0'"),
+        ({"critical_values": -2.8}, "dictionary"),
+        ({"critical_values": {"t_0": -2.8}, "adjust_to": {"dgp.rho": 1}}, "not both"),
+        ({"show": "moments", "adjust_to": {"dgp.rho": 1}}, "for rejections"),
+    ],
+)
+def test_table_options_are_never_ignored(results, options, message):
+    with pytest.raises(mcsim.ConfigError, match=message):
+        results.table(**options)
+
+
+def test_a_table_says_what_was_simulated(results):
+    assert "DGP: seasonal_ar. Test: hegy, lags=bic." in results.table()
+
+
+def test_cells_can_be_named_by_a_list_and_chosen_apart_from_their_null():
+    results = mcsim.simulate(*BASE.split(), "ma=[],[-0.4]", reps=1000)
+    assert results.rejections(adjust_to={"dgp.ma": []}).value[0] == pytest.approx(0.05, abs=2e-3)
+    figure = mcsim.plot(results, "discrepancy", where={"dgp.ma": [-0.4]}, adjust_to={"dgp.ma": []})
+    assert figure.axes[0].lines[0].get_ydata().max() > 0.1
+
+
+def test_a_decision_is_not_shown_at_another_level():
+    results = mcsim.simulate(
+        "seasonal_break", reps=100, test="sequential_hegy", **{"test.null_reps": 2000}
+    )
+    with pytest.raises(mcsim.ConfigError, match=r"level=0\.05"):
+        mcsim.plot(results, level=0.01)

@@ -89,3 +89,10 @@ def test_tallies_merge_exactly_in_any_order_and_grouping(order, cut, seed):
         merged += Tally.of([(chunks[i][:, :cut], 0)], zero) + Tally.of([(chunks[i], cut)], zero)
     assert np.array_equal(merged.bins, whole.bins) and np.array_equal(merged.counts, whole.counts)
     assert np.array_equal(shortest_terms(merged.sums), shortest_terms(whole.sums))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_tie_with_a_repeated_value_counts_in_either_tail(sign):
+    x = sign * np.random.default_rng(0).binomial(10, 0.5, 20_000) / 10
+    assert tallied(x).probability(sign * 0.8, "right")[0] == np.mean(x >= sign * 0.8)
+    assert tallied(x).probability(sign * 0.8, "left")[0] == np.mean(x <= sign * 0.8)

@@ -294,3 +294,14 @@ def test_it_works_with_no_writable_cache(tmp_path, monkeypatch):
     expected = mcsim.critical_values("seasonal_kpss", period=3, nobs=40, reps=1000)
     assert json.loads(done.stdout) == expected.to_dict("records")
     assert "Compiling" in done.stderr
+
+
+def test_asking_for_draws_loses_no_stored_replication(out):
+    run(out=out, reps=9000, keep_draws=False)
+    assert len(run(out=out, reps=100, keep_draws=True).draws()) == 2 * 9000
+
+
+def test_shards_with_other_critical_values_are_not_merged(tmp_path, cli):
+    run(out=tmp_path / "1.h5", shard="1/2", critical_values="none")
+    run(out=tmp_path / "2.h5", shard="2/2")
+    assert "different designs" in cli("merge 1.h5 2.h5 out=all.h5")[2]

@@ -1,6 +1,7 @@
 """Tests of observed data, through their public functions."""
 
 import json
+import pickle
 import subprocess
 import sys
 
@@ -109,7 +110,7 @@ class TestHardInputs:
         result = call(name, integrated(noise(80)), period=4, method=method, reps=500, **step)
         assert result.method == method == json.loads(result.to_json())["method"]
         assert all(np.isnan(p) if method == "none" else 0 < p <= 1 for p in result.pvalue.values())
-        assert list(result.to_frame().statistic) == list(result.statistic)
+        assert list(result.to_frame().statistic)[: len(result.statistic)] == list(result.statistic)
         assert "Null:" in result.summary() and result.conclusion in result.summary()
         assert r"\toprule" in result.to_latex() and "<table>" in result._repr_html_()
 
@@ -126,7 +127,7 @@ class TestHardInputs:
 @pytest.mark.parametrize("name", SERIES_TESTS[:-1])
 def test_long_periods(name, period):
     lags = {"lags": 1} if name in ("hegy", "kunst", "ocsb", "dhf") else {}
-    result = call(name, integrated(noise(5 * period + 3), period), period=period, reps=16, **lags)
+    result = call(name, integrated(noise(5 * period + 3), period), period=period, reps=32, **lags)
     assert np.isfinite([*result.statistic.values(), *result.pvalue.values()]).all()
 
 
@@ -291,3 +292,24 @@ def test_the_diagnosis_names_the_filter():
 def test_a_name_from_a_file_stays_text():
     result = mcsim.hegy(monthly(noise(120)).rename(r"<i>\x{y}"), method="none")
     assert "<i>" not in result._repr_html_() and r"\x{" not in result.to_latex()
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "message"),
+    [
+        ("hegy", {"level": 0.001, "reps": 500}, "too far in the tail"),
+        ("hegy", {"level": 1e-6, "lags": 0}, "too far in the tail"),
+        ("sequential_hegy", {"strategy": "SE2", "reps": 300}, "too far in the tail"),
+        ("hegy", {"bootstrap": "wild", "method": "simulate"}, "does not go with"),
+        ("hegy", {"nobs": 100}, "Unknown key"),
+        ("kunst", {"form": "known_variance"}, "Unknown key"),
+    ],
+)
+def test_what_could_not_be_honoured_is_refused(name, options, message):
+    with pytest.raises(mcsim.ConfigError, match=message):
+        getattr(mcsim, name)(noise(360), period=12, **options)
+
+
+def test_pvalues_round_and_pickle():
+    p = mcsim.pvalue("seasonal_kpss", "eta_0", 0.46136, period=1, method="limit")
+    assert round(p, 4) == 0.05 and pickle.loads(pickle.dumps(p)).method == "limit"

@@ -148,7 +148,7 @@ def test_the_first_stage_can_remove_every_root():
     assert (result.statistic, result.case, len(result.removed)) == ({}, None, 7)
     assert all(result.rejected.values()) and len(result.rejected) == 7
     assert "every root is rejected" in result.summary()
-    assert result.to_frame().empty
+    assert result.to_frame().query("stage == 1").rejected.sum() == 7
 
 
 def test_first_stage_levels_are_the_papers():

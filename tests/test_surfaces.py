@@ -177,3 +177,22 @@ def test_limits_are_cramer_von_mises(period):
         for level in LEVELS:
             value, se = limit_of(surface, level)
             assert abs(value - exact.critical_value(level, "right")[0]) < 4.5 * se, surface
+
+
+def test_combinations_that_were_not_simulated_are_refused():
+    cases = [{"nobs": 10 * k, "period": k} for k in (4, 5, 6, 7, 8, 12, 24)]
+    results = mcsim.simulate(test="dhf", cases=cases, reps=2000, critical_values="none")
+    surface = mcsim.fit(results).select("t")
+    with pytest.raises(mcsim.ConfigError, match="outside those"):
+        surface.quantile(0.05, nobs=240, period=4)
+    with pytest.raises(mcsim.ConfigError, match="one number"):
+        surface.quantile(0.05, nobs=[40, 50], period=4)
+
+
+def test_a_rule_sets_its_own_variable():
+    design = {"test": "seasonal_kpss", "period": 4, "reps": 20_000}
+    results = mcsim.simulate(**design, nobs=range(40, 400, 20), critical_values="none")
+    surface = mcsim.fit(results).select("eta_0")
+    assert surface.quantile(0.95, nobs=100) == pytest.approx(surface.points["fitted"][3])
+    with pytest.raises(mcsim.ConfigError, match="follows from"):
+        surface.quantile(0.95, nobs=100, bandwidth=15)

@@ -19,8 +19,6 @@ _LISTS = (
     "columns",
     "value",
     "over",
-    "terms",
-    "candidates",
 )
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 
 from mcsim.cli.arguments import singular_level, split, take_format
 from mcsim.core.errors import ConfigError
+from mcsim.core.options import as_list
 from mcsim.inference.critical import critical_values, pvalue, shown_pvalue
 from mcsim.results import tables
 from mcsim.results.pivot import pivot, select_statistics
@@ -27,10 +28,10 @@ def main(words: list[str]) -> None:
 
 
 def _critical_values(options: dict[str, Any]) -> tuple[pd.DataFrame, Table]:
-    statistic = options.pop("statistic", None)
+    statistics = as_list(options.pop("statistics", None) or options.pop("statistic", None))
     frame = critical_values(**options)
     design, source = frame.attrs["design"], frame.attrs["source"]
-    frame = select_statistics(frame, statistic and [statistic])
+    frame = select_statistics(frame, statistics)
     digits = min(max(tables.decimals_for(frame.se), 3), 4)
     text = [tables.with_error(row.value, row.se, digits) for row in frame.itertuples()]
     below = [f"From {source}." + " Standard errors in brackets." * bool(frame.se.any())]

@@ -6,6 +6,7 @@ from mcsim.results import tables
 from mcsim.surfaces import collection
 from mcsim.surfaces.fitting import fit
 
+_FORMULAS = {"terms", "candidates"}
 _EXPLANATION = (
     "chi2, df and pvalue test the fit at this level; a small p-value means that the surface misses "
     "by more than Monte Carlo error.",
@@ -15,7 +16,9 @@ _EXPLANATION = (
 
 
 def main(words: list[str]) -> None:
-    positional, options = split(words)
+    positional, options = split(words, verbatim=_FORMULAS)
+    for key in options.keys() & _FORMULAS:  # Hydra would take log(nobs) for one of its functions
+        options[key] = [term.strip("'\" ") for term in options[key].strip("[]").split(",")]
     path, form = one_file(positional, "mcsim fit null.h5"), take_format(options)
     if container.kind_of(path) != collection.KIND:
         out = options.pop("out", path.with_suffix(".surface.h5"))

@@ -139,7 +139,7 @@ Usage: mcsim fit FILE.h5 [key=value ...]
   level=          of the coefficients shown; by default 0.05
   statistics=     which to fit
   over=           the swept keys that a surface is a function of
-  terms=          formulas such as '1/nobs','1/nobs**2'; candidates= enter only if they help
+  terms=          formulas such as '1/nobs,log(nobs)/nobs'; candidates= enter only if they help
   out=            by default FILE.surface.h5
 {_FORMAT}
 

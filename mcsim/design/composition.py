@@ -104,9 +104,11 @@ def parse_override(text: str) -> tuple[str, Any]:
         if not override.is_sweep_override():
             return key.lstrip("+"), _plain(override.value())
         values: list[Any] = list(islice(override.sweep_iterator(_plain), limits.MAX_CELLS + 1))
-    # Rounding undoes the drift in range(0.8, 1, 0.05), so that a cell is the same however written.
-    drifted = override.is_range_sweep()
-    return key.lstrip("+"), Sweep(round(v, 12) + 0 if drifted else v for v in values)
+    if override.is_range_sweep():
+        # Undo the drift of range(0.7, 1, 0.1), which gives 0.7999999999999999 and even reaches 1.
+        stop = override.value().stop  # type: ignore[union-attr]
+        values = [rounded for value in values if (rounded := round(value, 12) + 0) != stop]
+    return key.lstrip("+"), Sweep(values)
 
 
 def _plain(value: Any) -> Any:

@@ -9,12 +9,14 @@ from typing import Any
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.options import digest, plain
 from mcsim.design import composition
-from mcsim.design.grid import Grid, Point
+from mcsim.design.grid import Grid
+from mcsim.design.points import Point, expand
 from mcsim.design.schema import RunOptions
 from mcsim.distributions.base import TESTED
 from mcsim.distributions.curve import Curve
 from mcsim.engine.cells import Cell, Simulation
 from mcsim.engine.records import Row
+from mcsim.statistics.base import note_idle_options
 from mcsim.surfaces.shipped import curves_for
 
 # Their values are taken as typed: Hydra's grammar has no place for spaces or backslashes.
@@ -93,12 +95,26 @@ def make_plan(arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Plan:
         tree = composition.compose(path.parent, path.name)
         folders.append(path.parent)
 
-    grid, whole_run = Grid([*folders, Path.cwd()]), dict[str, Any]()
-    in_order = sorted(tree.items(), key=lambda item: item[0] in ("sweep", "cases", "tests"))
-    for key, value in [*in_order, *overrides.items()]:
+    whole_run: dict[str, Any] = {}
+    by_cell = [_take_run_options(source, whole_run) for source in (tree, overrides)]
+    options = RunOptions.checked(composition.interpolate(plain(whole_run)))
+    grid = Grid([*folders, Path.cwd()], *by_cell)
+    points = expand(grid)
+    note_idle_options([point.test for point in points])
+    plan, cells = Plan(options, {**grid.recorded(), **options.recorded()}), dict[str, Cell]()
+    for point in points:
+        plan.add(point, cells)
+    _check_given(options.critical_values, points)
+    return plan
+
+
+def _take_run_options(source: Mapping[Any, Any], whole_run: dict[str, Any]) -> dict[str, Any]:
+    """Move the keys of the whole run into ``whole_run``, and return the rest."""
+    rest = {}
+    for key, value in source.items():
         head, _, inner = str(key).partition(".")
         if head not in RunOptions.model_fields:
-            grid.assign(str(key), value)
+            rest[key] = value
         elif isinstance(value, composition.Sweep) and key != "levels":
             raise ConfigError(f"'{key}' applies to the whole run, and cannot be swept.")
         elif inner:
@@ -106,13 +122,7 @@ def make_plan(arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Plan:
             whole_run[head] = {**(outer if isinstance(outer, dict) else {}), inner: value}
         else:
             whole_run[key] = value
-    options = RunOptions.checked(composition.interpolate(plain(whole_run)))
-    points = grid.points()
-    plan, cells = Plan(options, {**grid.recorded(), **options.recorded()}), dict[str, Cell]()
-    for point in points:
-        plan.add(point, cells)
-    _check_given(options.critical_values, points)
-    return plan
+    return rest
 
 
 def _override(text: str) -> tuple[str, Any]:

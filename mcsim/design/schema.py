@@ -37,6 +37,13 @@ class RunOptions(Execution):
     def _check_target(self) -> Self:
         if self.target_se and self.shard:
             raise ConfigError("A shard sees only part of the error, so target_se excludes shard.")
+        if self.target_se and self.null_reps:
+            raise ConfigError("A fixed null could keep target_se out of reach: set null_reps=null.")
+        if self.out and self.out.suffix in (".csv", ".txt", ".md", ".tex", ".json", ".png"):
+            raise ConfigError(
+                f"out= names an HDF5 file, such as {self.out.with_suffix('.h5')}. For a table, "
+                "add format=csv and redirect the output."
+            )
         return self
 
     def recorded(self) -> dict[str, Any]:

@@ -30,6 +30,12 @@ class Outliers(Options):
     probability: Annotated[float, Field(ge=0, le=1)] = 0.0
     at: Annotated[tuple[Annotated[float, Field(ge=0, le=1)], ...], BeforeValidator(as_list)] = ()
 
+    @model_validator(mode="after")
+    def _check_places(self) -> Self:
+        if not self.model_fields_set & {"probability", "at"}:
+            raise ConfigError("dgp.outliers needs a probability, or places such as at: [0.5].")
+        return self
+
 
 class Sampling(Options):
     """The process runs ``step`` times as fast, and is then sampled at ``offset``, or summed."""
@@ -59,6 +65,8 @@ class Arma(Dgp, Innovations, Pattern):
     def _check_process(self) -> Self:
         if self.sampling.offset >= self.sampling.step:
             raise ConfigError(f"dgp.sampling.offset must be below the step, {self.sampling.step}.")
+        if self.sampling.offset and self.sampling.summed:
+            raise ConfigError("dgp.sampling.offset has no effect on sums.")
         if self.leading_zeros >= self.length or (self.leading_zeros and self.burn_in):
             raise ConfigError("dgp.leading_zeros must be below nobs, and excludes dgp.burn_in.")
         if self.length > limits.MAX_NOBS:

@@ -1,9 +1,9 @@
 """Deterministic means, trends and seasonal patterns, and breaks in them."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.options import Numbers, Options
@@ -39,6 +39,12 @@ class Break(Pattern):
 
     at: Annotated[float, Field(ge=0, le=1)] = 0.5
     size: float = 1.0
+
+    @model_validator(mode="after")
+    def _check_pattern(self) -> Self:
+        if not self.model_fields_set & set(Pattern.model_fields):
+            raise ConfigError("A break must say what changes, as in {at: 0.5, mean: 5}.")
+        return self
 
     def change(self, period: int, length: int) -> np.ndarray:
         return self.size * self.path(period, length, int(self.at * length + 1e-9))

@@ -27,6 +27,14 @@ class Empirical(Distribution):
     def _below(self) -> np.ndarray:
         return np.concatenate([[0], np.cumsum(self.counts)])
 
+    @cached_property
+    def _is_atom(self) -> np.ndarray:
+        """Bins that dwarf their neighbours hold one repeated value, such as a share of 0.8."""
+        touching = self.upper[:-1] == self.lower[1:]
+        before, after = self.counts[:-1] * touching, self.counts[1:] * touching
+        neighbours = np.maximum(np.insert(before, 0, 0), np.append(after, 0))
+        return self.counts >= 10 * (neighbours + 1)
+
     @property
     def reps(self) -> int:
         """Replications that did not fail."""
@@ -76,7 +84,8 @@ class Empirical(Distribution):
         lower, upper = self.lower[i], self.upper[i]
         with np.errstate(invalid="ignore", divide="ignore"):
             spread = np.clip((x - lower) / (upper - lower), 0, 1)
-        share = np.where(lower == upper, x >= lower if tail == "left" else x > lower, spread)
+        share = np.where(self._is_atom[i] & (x >= lower) & (x < upper), tail == "left", spread)
+        share = np.where(lower == upper, x >= lower if tail == "left" else x > lower, share)
         below = np.where(np.isnan(x), np.nan, self._below[i] + share * self.counts[i])
         return below if tail == "left" else self.reps - below
 

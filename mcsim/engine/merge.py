@@ -25,7 +25,7 @@ def merge_files(paths: Sequence[Path], out: Path) -> Run:
         for path, run in others:
             if run.seed != first.seed:
                 raise StoreError(f"{first_path} has seed={first.seed}, but {path} seed={run.seed}.")
-            if {row.entry for row in run.rows} != {row.entry for row in first.rows}:
+            if _design(run) != _design(first):
                 raise StoreError(f"{first_path} and {path} hold different designs.")
         keys = dict.fromkeys(key for run in runs.values() for key in run.entries)
         entries = {
@@ -35,6 +35,10 @@ def merge_files(paths: Sequence[Path], out: Path) -> Run:
         merged = replace(first, entries=entries, config={**first.config, "shard": None})
         Store(merged, out).save()
     return merged
+
+
+def _design(run: Run) -> dict[str, object]:
+    return {row.entry: row.null for row in run.rows}
 
 
 def _merged(entries: dict[Path, Entry]) -> Entry:

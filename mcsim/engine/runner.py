@@ -4,7 +4,7 @@ import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -99,16 +99,16 @@ def _prepare(
     distributions: dict[str, dict[str, Empirical]] = {}
     for simulation in simulations:
         entry, keeps = entries.get(simulation.key), keeps_draws and not simulation.cell.is_null
-        if (
+        if entry and entry.revision != REVISION:
+            raise _changed_numbers(store)
+        # Draws that were not kept must be made again, which only an explicit wish is worth.
+        redo = (
             entry
             and entry.draws is None
             and keeps
             and (execution.keep_draws or not entry.reps_done)
-        ):
-            entry = None  # draws that were not kept must be made again
-        if entry and entry.revision != REVISION:
-            raise _changed_numbers(store)
-        if entry and not entry.code and entry.reps_done == entry.reps == simulation.reps:
+        )
+        if entry and not (entry.code or redo) and entry.reps_done == entry.reps == simulation.reps:
             continue
         for needed in simulation.prerequisites.values():
             if needed.key not in distributions:
@@ -125,6 +125,11 @@ def _prepare(
         elif not keeps and simulation.reps > entry.reps:
             entry.draws = None
         entry.aim_at(simulation.reps)
+        if redo:
+            fresh.draws = np.zeros((len(entry.tails), 0))
+            fresh.aim_at(entry.reps)
+            budget.check([replace(simulation, reps=entry.reps)], execution, store.path)
+            entry = entries[simulation.key] = fresh
         part = Part(entry.key, test, nulls, entry.offsets, entry.draws is not None)
         works.append(_Work(simulation, entry, part, seconds))
     most = max((w.entry.reps for w in works if w.entry.reps > w.simulation.reps), default=0)

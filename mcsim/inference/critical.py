@@ -8,10 +8,11 @@ import pandas as pd
 
 from mcsim.core import components, limits
 from mcsim.core.errors import ConfigError, suggest
+from mcsim.core.options import refuse_unknown
 from mcsim.distributions.base import Tail
-from mcsim.inference.nulls import Inference, Method, Source, null_source, tested
+from mcsim.inference.nulls import Inference, Method, Source, check_resolves, null_source, tested
 from mcsim.results.summaries import DEFAULT_LEVELS, checked_levels
-from mcsim.statistics.base import BaseTest
+from mcsim.statistics.base import BaseTest, note_idle_options
 
 
 class PValues(np.ndarray):
@@ -33,6 +34,12 @@ class PValues(np.ndarray):
     def __getitem__(self, index: Any) -> Any:
         return np.asarray(self)[index]
 
+    def __round__(self, digits: int | None = None) -> float:
+        return round(self.item(), digits)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _pvalues, (np.asarray(self), vars(self))
+
     def __repr__(self) -> str:
         if not hasattr(self, "method"):
             return repr(np.asarray(self))
@@ -40,6 +47,12 @@ class PValues(np.ndarray):
         return f"PValues([{shown}{', ...' * (self.size > 20)}], method='{self.method}')"
 
     __str__ = __repr__
+
+
+def _pvalues(values: np.ndarray, about: dict[str, Any]) -> PValues:
+    result = np.asarray(values).view(PValues)
+    vars(result).update(about)
+    return result
 
 
 def shown_pvalue(value: float, is_bound: bool) -> str:
@@ -81,13 +94,9 @@ def critical_values(
     wanted = checked_levels(levels)
     design, inference = _request(test, period, nobs, options, how)
     source = null_source(design, inference)
+    for level in wanted:
+        check_resolves(source, level)
     frame = critical_frame(design.tails(), source, wanted)
-    if frame.value.isna().any():
-        level = frame.level[frame.value.isna()].iloc[0]
-        raise ConfigError(
-            f"The level {level:g} is too far in the tail for {source.description}. Use "
-            f"method=simulate with reps={100 / min(level, 1 - level):.0e} or more."
-        )
     frame.attrs.update(design=_described(design, nobs), source=source.description)
     return frame
 
@@ -144,10 +153,8 @@ def pvalue(
     source = null_source(design, inference)
     distribution = source.distributions[statistic]
     p, se = distribution.pvalue(x, design.tails()[statistic])
-    result = np.asarray(p).view(PValues)
-    result.method, result.se, result.is_bound = source.method, se, distribution.is_bound(p)
-    result.design, result.source = _described(design, nobs), source.description
-    return result
+    about = {"method": source.method, "se": se, "is_bound": distribution.is_bound(p)}
+    return _pvalues(p, {**about, "design": _described(design, nobs), "source": source.description})
 
 
 def _request(
@@ -163,4 +170,8 @@ def _request(
     if callable(test):
         raise ConfigError("For your own statistic, run mcsim.simulate and ask for its quantiles.")
     sample = {"period": period, "nobs": limits.MAX_NOBS if nobs is None else nobs}
-    return components.build("test", {**options, **sample, "name": test}), inference
+    kind = components.find("test", {"name": test})
+    refuse_unknown(options, [*kind.model_fields, *how, "levels"])
+    design = kind.checked({**options, **sample})
+    note_idle_options([design])
+    return design, inference

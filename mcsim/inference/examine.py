@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from mcsim.core.errors import ConfigError
 from mcsim.core.messages import note
 from mcsim.core.options import Level, refuse_unknown
 from mcsim.data.observed import Observed, observe
-from mcsim.inference.nulls import Inference, Source, null_source, tested
+from mcsim.inference.nulls import Inference, Source, check_resolves, null_source, tested
 from mcsim.inference.result import SIMULATION_ONLY, TestResult
 from mcsim.inference.screening import screen
-from mcsim.statistics.base import BaseTest
+from mcsim.statistics.base import BaseTest, note_idle_options
 
 
 class Decision(Inference):
@@ -29,7 +30,11 @@ def split(options: Mapping[str, Any], known: Collection[str]) -> tuple[dict[str,
     refuse_unknown(options, known)
     how = {key: value for key, value in options.items() if key in Decision.model_fields}
     if "bootstrap" in how:
-        how.setdefault("method", "bootstrap")
+        if how.get("method", "auto") not in ("auto", "bootstrap"):
+            raise ConfigError(
+                f"bootstrap={how['bootstrap']} does not go with method={how['method']}."
+            )
+        how["method"] = "bootstrap"
     return {key: value for key, value in options.items() if key not in how}, Decision.checked(how)
 
 
@@ -47,7 +52,9 @@ def fitted_to(kind: type[BaseTest], observed: Observed, options: Mapping[str, An
         {"first_season": observed.first_season} if "first_season" in kind.model_fields else {}
     )
     sample = {"period": observed.period, "nobs": len(observed.values)}
-    return kind.checked({**calendar, **options, **sample})
+    test = kind.checked({**calendar, **options, **sample})
+    note_idle_options([test])
+    return test
 
 
 def apply_test(kind: type[BaseTest], y: Any, period: int | None, **options: Any) -> TestResult:
@@ -61,6 +68,7 @@ def examine(
 ) -> TestResult:
     fit = test.fit(observed.values)
     source = source or null_source(test, decision, observed.values)
+    check_resolves(source, decision.level)
     statistic = {name: fit.statistic[name] for name in tested(test)}
     return TestResult(
         statistic,

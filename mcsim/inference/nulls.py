@@ -48,6 +48,16 @@ def tested(test: BaseTest) -> list[str]:
     return [name for name, tail in test.tails().items() if tail in TESTED]
 
 
+def check_resolves(source: Source, level: float) -> None:
+    """Past the resolution nothing could be rejected, however extreme."""
+    tail = min(level, 1 - level)
+    if any(tail < d.resolution * (1 - 1e-9) for d in source.distributions.values()):
+        raise ConfigError(
+            f"The level {level:.3g} is too far in the tail for {source.description}. Simulate or "
+            f"bootstrap with reps={100 / tail:.0e} or more."
+        )
+
+
 def null_source(test: BaseTest, how: Inference, y: np.ndarray | None = None) -> Source:
     if how.method == "none":
         return Source("none", "not computed", {})

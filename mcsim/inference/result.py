@@ -209,14 +209,16 @@ class TestResult(Reported):
             values = critical.value[critical.statistic == name]
             error = "" if bound or not se > 0 else f"{se:.4f}" if se >= 5e-5 else f"{se:.0e}"
             shown = [tables.with_error(v, 0, 3) for v in values]
-            body.append([name, f"{value:.4f}", shown_pvalue(p, bound), error, *shown])
+            body.append(
+                [name, tables.with_error(value, 0, 4), shown_pvalue(p, bound), error, *shown]
+            )
         header = ["statistic", "value", "p-value", "se", *map(percent, levels)]
         source = f"P-values and critical values: {self._source.description}."
         below = [source, self.conclusion, *self.notes]
         return [Table([header], body, title=self._test.title, above=self._about(), below=below)]
 
 
-SIMULATION_ONLY = ("null_reps", "null_burn_in", "zero_pvalues", "outputs")
+SIMULATION_ONLY = ("null_reps", "null_burn_in", "zero_pvalues", "outputs", "form")
 
 
 def percent(level: float) -> str:

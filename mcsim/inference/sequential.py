@@ -5,6 +5,7 @@ from itertools import compress
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from mcsim.data.observed import Observed
 from mcsim.inference.examine import examine, fitted_to, keys_of, screened, split
@@ -47,6 +48,13 @@ class SequentialResult(TestResult):
         end = f"a unit root is not rejected at {listed(kept)}" if kept else "every root is rejected"
         case = f" (case {self.case})" if self.case else ""
         return f"The first stage {removed}{case}. At the {percent(self.level)} level, {end}."
+
+    def to_frame(self) -> pd.DataFrame:
+        """The second stage's rows, then a row without figures for each root that was removed."""
+        second = super().to_frame().assign(stage=2).to_dict("records")
+        first = [{"statistic": statistic_at(freq.parse(f)), "stage": 1} for f in self.removed]
+        frame = pd.DataFrame(second + first)
+        return frame.assign(rejected=frame.statistic.map({**super().rejected, **self.rejected}))
 
     def _tail(self, name: str) -> Any:
         return "left" if name.startswith("t") else "right"

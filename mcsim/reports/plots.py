@@ -14,6 +14,7 @@ from mcsim.engine import container
 from mcsim.reports import figures, result_plots, surface_plots
 from mcsim.results.pivot import Names
 from mcsim.results.summaries import Results, finished_entries, load, only
+from mcsim.results.tables import as_label
 from mcsim.seasonal import frequencies as freq
 from mcsim.statistics.seasonal_kpss import SeasonalKpss
 from mcsim.surfaces import collection
@@ -63,7 +64,7 @@ def plot(source: Any, kind: str | None = None, **options: Any) -> Figure:
 
 def _matches(labels: dict[str, Any], where: dict[str, Any]) -> bool:
     return all(
-        labels.get(key) in (wanted if isinstance(wanted, list) else [wanted])
+        labels.get(key) in map(as_label, [wanted, *(wanted if isinstance(wanted, list) else ())])
         for key, wanted in where.items()
     )
 

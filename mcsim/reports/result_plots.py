@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.reports.figures import line_style, marker_style, panels
 from mcsim.results.pivot import select_statistics, varying_keys
-from mcsim.results.summaries import Results, finished_entries
+from mcsim.results.summaries import Results, finished_entries, rates_at
 from mcsim.results.tables import label
 
 _MOST_LINES = 16
@@ -48,7 +48,7 @@ def _marked(figure: Figure, results: Results) -> Figure:
 def power(
     results: Results, statistics: Sequence[str] | None, x: str | None, level: float, **source: Any
 ) -> Figure:
-    frame = select_statistics(results.rejections(level, **source), statistics)
+    frame = select_statistics(rates_at(results, level, **source), statistics)
     keys = [key for key in varying_keys(frame) if key not in ("statistic", "level")]
     numeric = [key for key in keys if pd.api.types.is_numeric_dtype(frame[key])]
     if not keys:

@@ -1,5 +1,6 @@
 """From a tidy frame to rows and columns."""
 
+import re
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
@@ -14,6 +15,7 @@ from mcsim.results.tables import Format, Table, label
 Names = Annotated[tuple[str, ...] | None, BeforeValidator(as_list)]
 Key = tuple[str, ...]
 _MEASURED = ("value", "se", "reps", "failed", "critical_value", "method", "partial")
+RESERVED_COLUMNS = (*_MEASURED, "statistic", "level", "moment", "outcome", "rep")
 _TITLES = {
     "rejections": "Rejection rates",
     "quantiles": "Quantiles, with the level in each statistic's rejecting tail",
@@ -60,7 +62,7 @@ def pivot(
     row_keys, column_keys, cells = positions(frame, rows, columns)
 
     def heading(name: str, value: str) -> str:
-        return f"{name}={value}" if value.lstrip("-")[:1].isdigit() and "pi" not in value else value
+        return f"{name}={value}" if re.fullmatch(r"[-\d.e]+|[\[{].*", value) else value
 
     header = [
         [""] * len(rows) + [heading(name, key[level]) for key in column_keys]
@@ -89,7 +91,7 @@ def select_statistics(frame: pd.DataFrame, statistics: Sequence[str] | None) -> 
     return frame[frame.statistic.isin(statistics or known)]
 
 
-def render_summary(frame: pd.DataFrame, show: str, options: TableOptions) -> str:
+def render_summary(frame: pd.DataFrame, show: str, options: TableOptions, design: str) -> str:
     """CSV and JSON stay tidy unless rows or columns are named; the other formats are pivoted."""
     frame = select_statistics(frame, options.statistics)
     keys = [key for key in frame if key not in _MEASURED]
@@ -127,7 +129,7 @@ def render_summary(frame: pd.DataFrame, show: str, options: TableOptions) -> str
         columns,
         "text",
         title=("PARTIAL RUN. " if "partial" in frame else "") + _TITLES[show],
-        above=[", ".join(item for item in fixed if not item.endswith("="))],
+        above=[design, ", ".join(item for item in fixed if not item.endswith("=")) + "."],
         below=_notes(frame),
     )
     return tables.render(frame, table, options.format)
@@ -138,7 +140,14 @@ def _default_columns(frame: pd.DataFrame, free: list[str]) -> list[str]:
     others = [key for key in ("moment", "level", "outcome") if key in free]
     if len(free) > 1 + len(others) and 1 < frame.statistic.nunique() <= 10:
         return ["statistic"]
-    inner = others or [key for key in free if key != "statistic"][-1:]
+    # A key that only repeats another, as nobs may repeat years, would leave most cells empty.
+    crossed = [
+        key
+        for key in free
+        if key != "statistic"
+        and all(frame.groupby(o)[key].nunique().max() > 1 for o in free if o != key)
+    ]
+    inner = others or crossed[-1:]
     return [key for key in inner if frame[key].nunique() <= 13]
 
 

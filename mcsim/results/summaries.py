@@ -10,18 +10,24 @@ import pandas as pd
 
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.messages import note
-from mcsim.core.options import Levels, Options
+from mcsim.core.options import Levels, Options, refuse_unknown
 from mcsim.distributions.base import TESTED, Distribution, Tail
 from mcsim.distributions.empirical import Empirical
 from mcsim.engine import results_file
 from mcsim.engine.records import Entry, Row, Run
 from mcsim.results.pivot import TableOptions, render_summary
+from mcsim.results.tables import as_label, label
 
 DEFAULT_LEVELS = (0.01, 0.05, 0.1)
 
 
 class _Asked(Options):
     levels: Levels
+
+
+class _Sources(Options):
+    critical_values: dict[str, float] | None
+    adjust_to: dict[str, Any] | None
 
 
 def checked_levels(levels: Any) -> np.ndarray:
@@ -96,11 +102,16 @@ class Results:
 
     def shares(self) -> pd.DataFrame:
         """How often each count, such as the number of lags chosen, took each of its values."""
-        records = [
-            _record(row, name, {"outcome": outcome}, simulated.share_equal(outcome), simulated)
+        counts = [
+            (row, name, simulated)
             for row, _, name, tail, simulated in self._statistics()
             if tail == "none" and np.array_equal(simulated.lower, simulated.upper)
-            for outcome in simulated.lower
+        ]
+        outcomes = sorted({outcome for _, _, simulated in counts for outcome in simulated.lower})
+        records = [
+            _record(row, name, {"outcome": outcome}, simulated.share_equal(outcome), simulated)
+            for row, name, simulated in counts
+            for outcome in outcomes
         ]
         return self._frame(records, "no counts, such as lags chosen by a rule")
 
@@ -119,13 +130,18 @@ class Results:
         Standard errors include the error of the critical values.
         """
         levels, records = self._levels(levels, (0.05,)), []
+        given = _Sources.checked({"critical_values": critical_values, "adjust_to": adjust_to})
+        if given.critical_values and adjust_to:
+            raise ConfigError("Give critical_values or adjust_to, not both.")
+        known = dict.fromkeys(name for _, entry in self._entries() for name in entry.tails)
+        refuse_unknown(given.critical_values or (), known)
         matching = self._matching(adjust_to) if adjust_to else None
         for row, entry in self._entries():
             source = row.null or {}
             if matching:
                 source = {"method": "size-adjusted", "entry": matching(row).entry}
             elif critical_values is not None:
-                source = {"method": "given", "values": critical_values}
+                source = {"method": "given", "values": given.critical_values}
             nulls = self._nulls(source)
             for name, simulated in entry.distributions().items():
                 for columns, estimate in _rates(entry, name, simulated, source, nulls, levels):
@@ -164,9 +180,11 @@ class Results:
         show = asked.show or ("rejections" if has_rates else "quantiles")
         if show == "rejections":
             frame = self.rejections(asked.levels, **sources)
+        elif any(sources.values()):
+            raise ConfigError(f"adjust_to and critical_values are for rejections, not {show}.")
         else:
             frame = self.quantiles(asked.levels) if show == "quantiles" else getattr(self, show)()
-        return render_summary(frame, show, asked)
+        return render_summary(frame, show, asked, _design([e for _, e in self._entries()]))
 
     def _entries(self) -> list[tuple[Row, Entry]]:
         found = ((row, self._run.entries.get(row.entry)) for row in self._rows)
@@ -195,10 +213,10 @@ class Results:
         for key in values:
             if key not in known:
                 raise ConfigError(f"adjust_to: '{key}' is not swept. {suggest(key, known)}")
-        rows = {frozenset(row.labels.items()): row for row in self._rows}
+        rows = {frozenset(row.labels.items()): row for row in [*self._run.rows, *self._rows]}
 
         def matching(row: Row) -> Row:
-            labels = {**row.labels, **values}
+            labels = {**row.labels, **{key: as_label(value) for key, value in values.items()}}
             if frozenset(labels.items()) not in rows:
                 raise ConfigError(f"adjust_to: the run has no cell with {labels}.")
             return rows[frozenset(labels.items())]
@@ -237,6 +255,28 @@ def warn_of_gaps(results: Results) -> Results:
     if results.partial:
         note("These results are partial: the run has not finished, or is one shard of it.")
     return results
+
+
+def _design(entries: Sequence[Entry]) -> str:
+    """What all the entries share, so that a printed table says what was simulated."""
+    parts = []
+    for group, specs in (("DGP", [e.dgp for e in entries]), ("Test", [e.test for e in entries])):
+        shared = {k: v for k, v in specs[0].items() if all(spec.get(k) == v for spec in specs)}
+        options = [
+            f"{k}={label(v)}" for k, v in shared.items() if k not in ("name", "period", "nobs")
+        ]
+        if described := ", ".join(filter(None, [shared.get("name"), *options])):
+            parts.append(f"{group}: {described}.")
+    return " ".join(parts)
+
+
+def rates_at(results: Results, level: float, **sources: Any) -> pd.DataFrame:
+    """Rejection rates that are all at this one level."""
+    rates = results.rejections(level, **sources)
+    own = rates.level[(rates.method == "own") & ~np.isclose(rates.level, level)].dropna()
+    if len(own):
+        raise ConfigError(f"A test in this run decided at its own level. Give level={own.iloc[0]}.")
+    return rates
 
 
 def _record(
@@ -281,4 +321,6 @@ def _rates(
 
 def load(path: str | os.PathLike[str]) -> Results:
     """Open a results file, finished or not. Nothing is simulated, and no code in it is run."""
+    if not isinstance(path, str | os.PathLike):
+        raise ConfigError(f"Give results or the path of their file, not a {type(path).__name__}.")
     return warn_of_gaps(Results(results_file.read(Path(path).expanduser())))

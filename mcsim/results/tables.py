@@ -138,6 +138,11 @@ def one_line(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
+def as_label(value: Any) -> Any:
+    """A config value as it stands in a column: lists, dicts and None as JSON."""
+    return json.dumps(value) if isinstance(value, list | dict) or value is None else value
+
+
 def label(value: Any) -> str:
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.10g}"

@@ -1,12 +1,13 @@
 """Systematic sampling and temporal aggregation, and what they do to cycles and unit roots."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from mcsim.core.errors import ConfigError, DataError, suggest
+from mcsim.core.options import as_list
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.deterministic import trigonometric
 
@@ -58,7 +59,9 @@ def sources(period: int, step: int, coarse: Iterable[Fraction]) -> freq.Frequenc
     return tuple(f for f in freq.of_period(period) if aliased(f, step) in targets)
 
 
-def aggregated_roots(frequencies: Iterable[str], step: int, *, summed: bool = False) -> list[str]:
+def aggregated_roots(
+    frequencies: str | Sequence[str], step: int, *, summed: bool = False
+) -> list[str]:
     """The unit roots left after sampling, or after summing (Pons Rotger, Theorem 3).
 
     Summing cancels the seasonal roots that sampling would move to frequency zero.
@@ -67,7 +70,7 @@ def aggregated_roots(frequencies: Iterable[str], step: int, *, summed: bool = Fa
     (['0', 'pi'], ['pi'])
     """
     _check_step(step)
-    roots = [freq.parse(frequency) for frequency in frequencies]
+    roots = [freq.parse(frequency) for frequency in as_list(frequencies)]
     left = {aliased(f, step) for f in roots if not summed or f == 0 or aliased(f, step) != 0}
     return [freq.name(frequency) for frequency in sorted(left)]
 

@@ -86,9 +86,8 @@ class AugmentedTest(BaseTest):
         return {**super().variables(), "lags": self.longest_lag()}
 
     def null(self) -> Null:
-        # One spelling for each design, so that surfaces and stored simulations are found.
-        max_lags = self.longest_lag() if self._chooses() else None
-        return Null(self.null_process(), self.replace(max_lags=max_lags))
+        test = self if self._chooses() else self.model_copy(update={"max_lags": None})
+        return Null(self.null_process(), test)
 
     def at_length(self, nobs: int) -> BaseTest:
         return self.replace(nobs=nobs, lags=0)

@@ -1,6 +1,6 @@
 """What a test is."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -9,6 +9,7 @@ from pydantic import model_validator
 
 from mcsim.core.components import Component
 from mcsim.core.errors import ConfigError, DegenerateSeriesError, SampleSizeError
+from mcsim.core.messages import note
 from mcsim.dgps.base import Dgp, Draws
 from mcsim.dgps.bootstrap import Scheme
 from mcsim.distributions.base import Distribution, Tail
@@ -123,6 +124,13 @@ class BaseTest(Component):
                 + f" needs at least {needed} observations; {self.nobs} were given."
             )
         return self
+
+
+def note_idle_options(tests: Sequence[BaseTest]) -> None:
+    """Not an error, because a sweep over ``lags`` may share one ``max_lags``."""
+    limited = any(getattr(test, "max_lags", None) is not None for test in tests)
+    if limited and not any(isinstance(getattr(test, "lags", 0), str) for test in tests):
+        note("max_lags has no effect without a lag rule, such as lags=bic.")
 
 
 def by_replication(out: np.ndarray) -> np.ndarray:

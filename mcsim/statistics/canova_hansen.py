@@ -43,5 +43,5 @@ class CanovaHansen(StabilityTest):
     def null(self) -> Null:
         # A sine and cosine pair spans the same scores whichever season comes first.
         first_season = self.first_season if self.basis == "dummy" else 1
-        test = self.replace(bandwidth=self.truncation(), first_season=first_season)
+        test = self.replace(first_season=first_season)
         return Null(super().null().dgp, test)

@@ -96,14 +96,15 @@ class SeasonalKpss(BaseTest):
 
     def null(self) -> Null:
         # With a prefilter and no dummies the filtered series can be shorter than two cycles.
-        test = self.model_copy(
-            update={"nobs": self._rows(), "prefilter": False, "bandwidth": self._lags()}
-        )
+        test = self.model_copy(update={"nobs": self._rows(), "prefilter": False})
         return Null(Arma(period=self.period, nobs=test.nobs), test)
 
     def includes(self, other: BaseTest) -> bool:
-        alike = self.model_copy(update={"frequencies": getattr(other, "frequencies", None)})
-        return alike == other and other.tails().keys() <= self.tails().keys()
+        if not isinstance(other, SeasonalKpss):
+            return False
+        respelled = {"frequencies": other.frequencies, "bandwidth": other.bandwidth}
+        alike = self._lags() == other._lags() and self.model_copy(update=respelled) == other
+        return alike and other.tails().keys() <= self.tails().keys()
 
     def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
         y, test, simulations = least_squares.scaled(y)[0], self.null().test, []

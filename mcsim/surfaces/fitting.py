@@ -13,7 +13,7 @@ from mcsim.core.options import Level, Options, as_list
 from mcsim.distributions.base import Tail
 from mcsim.distributions.empirical import Empirical
 from mcsim.engine.records import Entry, Row
-from mcsim.results.summaries import Results, finished_entries, load, only
+from mcsim.results.summaries import Results, finished_entries, load, only, rates_at
 from mcsim.surfaces import terms as default_terms
 from mcsim.surfaces import weighted
 from mcsim.surfaces.collection import Surfaces
@@ -79,7 +79,7 @@ def fit(results: Results | str | os.PathLike[str], **options: Any) -> Surfaces:
     if not groups:
         raise ConfigError("This run has no continuous statistic; try show=rejections.")
     surfaces = tuple(
-        _surface(name, dict(fixed), cells, asked)
+        _surface(name, dict(fixed), cells, asked, [_TEST_VARIABLES.get(k, k) for k in over])
         for (name, fixed), cells in groups.items()
         if name in (asked.statistics or known)
     )
@@ -116,14 +116,18 @@ def _roles(rows: list[Row], asked: FitOptions) -> tuple[list[str], set[str]]:
             over.append(key)
     if not over:
         raise ConfigError("Nothing varies in this run. Sweep nobs, as in nobs=50,100,200,400,800.")
-    return over, {k for k in keys if k not in over and _is_number(values[k][0]) and repeats(k)}
+    return over, {
+        k
+        for k in keys
+        if k not in over and "." not in k and _is_number(values[k][0]) and repeats(k)
+    }
 
 
 def _observations(
     results: Results, row: Row, entry: Entry, asked: FitOptions
 ) -> dict[str, tuple[Tail, Any]]:
     if asked.show == "rejections":
-        rates = only(results, [row]).rejections(asked.level)
+        rates = rates_at(only(results, [row]), asked.level)
         return {r.statistic: ("none", (r.value, r.se, r.reps)) for r in rates.itertuples()}
     return {
         name: (entry.tails[name], simulated)
@@ -162,7 +166,9 @@ def _logits(rates: list[tuple[float, float, int]]) -> tuple[np.ndarray, np.ndarr
     return np.zeros(1), logit(inside)[None], (se / (inside * (1 - inside)))[None]
 
 
-def _surface(name: str, labels: dict[str, Any], cells: list[_Cell], asked: FitOptions) -> Surface:
+def _surface(
+    name: str, labels: dict[str, Any], cells: list[_Cell], asked: FitOptions, over: list[str]
+) -> Surface:
     variables = {k: np.array([c.variables[k] for c in cells], float) for k in cells[0].variables}
     varying = {key: values for key, values in variables.items() if np.ptp(values)}
     tail, observed = cells[0].tail, [cell.observed for cell in cells]
@@ -215,6 +221,9 @@ def _surface(name: str, labels: dict[str, Any], cells: list[_Cell], asked: FitOp
         diagnostics["left_out_error"], diagnostics["left_out_se"] = max(errors)
 
     points = {"value": y[at], "se": se[at], "fitted": x[:, chosen] @ solution.coefficients[at]}
+    follows: list[str] = [
+        key for key in ("lags", "bandwidth") if key in varying and key not in over
+    ]
     seen = np.unique(variables["nobs"] % variables["period"]).astype(int).tolist()
     every = len(seen) == variables["period"].max() or "nobs" not in varying
     return Surface(
@@ -225,7 +234,12 @@ def _surface(name: str, labels: dict[str, Any], cells: list[_Cell], asked: FitOp
         test=cells[0].entry.test,
         terms=[terms[i] for i in chosen],
         constants={key: float(v[0]) for key, v in variables.items() if key not in varying},
-        ranges={key: [float(v.min()), float(v.max())] for key, v in varying.items()},
+        ranges={
+            key: [float(v.min()), float(v.max())]
+            for key, v in varying.items()
+            if key not in follows
+        },
+        follows=follows,
         remainders=None if every or asked.show == "rejections" else seen,
         level=asked.level,
         diagnostics=diagnostics,

@@ -35,15 +35,15 @@ def curves_for(test: BaseTest) -> dict[str, Curve] | None:
     null = test.null()
     if null is None:
         return None
-    wanted = null.test
+    wanted, design = null.test, {"nobs": null.test.nobs}
     names = [name for name, tail in wanted.tails().items() if tail in TESTED]
     for family in _families(wanted.name, wanted.period, getattr(wanted, "deterministic", "")):
-        if any(name not in family or objection(family[name], wanted.variables()) for name in names):
+        if any(name not in family or objection(family[name], design) for name in names):
             continue
         try:
             fitted = build("test", {**family[names[0]].test, "nobs": wanted.nobs})
         except McsimError:
             continue
         if fitted.null().test.includes(wanted):
-            return {name: curve(family[name], wanted.variables()) for name in names}
+            return {name: curve(family[name], design) for name in names}
     return None

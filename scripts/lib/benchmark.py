@@ -172,7 +172,8 @@ def bootstrap_line() -> list[str]:
         shocks = residuals[seasons + 12 * RNG.integers(19, size=(reps, 240))]
         return batched.hegy(batched.walks(shocks, 12), 12)
 
-    call = f"hegy.boot.pval(y, {HEGY_R.format('')}$stat, c(1, 0, 1), byseason = TRUE, nb = 200)"
+    call = f"h <- {HEGY_R.format('')}; hegy.boot.pval(y, h$fitted, h$stat, c(1, 0, 1), "
+    call += "byseason = TRUE, nb = 200)"
     return line(
         "HEGY, bootstrap",
         ours,

@@ -50,7 +50,9 @@ def errors(surfaces: Surfaces, results: Results) -> pd.DataFrame:
         for i, surface in enumerate(surfaces):
             if surface.labels.items() <= row.labels.items():
                 unlimited = {name: [0.0, None] for name in surface.ranges}
-                fitted = curve(dataclasses.replace(surface, ranges=unlimited), entry.variables)
+                fitted = curve(
+                    dataclasses.replace(surface, ranges=unlimited), {"nobs": row.labels["nobs"]}
+                )
                 critical = fitted.critical_value(LEVELS, surface.tail)[0]
                 actual, se = simulated[surface.statistic].probability(critical, surface.tail)
                 error = np.abs(actual - LEVELS)
@@ -77,8 +79,7 @@ def validated(surface: Surface, own: pd.DataFrame, fresh: pd.DataFrame) -> Surfa
     high = longest if any(failed > longest) else None
     inside = fresh[fresh.nobs.between(low, high or np.inf)]
     worst = {f"check_{c}": float(inside[c].max()) for c in inside if c not in ("surface", "nobs")}
-    ranges: dict[str, list[float | None]] = {k: [v[0], None] for k, v in surface.ranges.items()}
-    ranges["nobs"] = [float(low), high and float(high)]
+    ranges: dict[str, list[float | None]] = {"nobs": [float(low), high and float(high)]}
     return dataclasses.replace(surface, ranges=ranges, diagnostics={**surface.diagnostics, **worst})
 
 

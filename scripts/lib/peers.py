@@ -69,7 +69,7 @@ def uroot(period: int, nobs: int, call: str, reps_per_call: int = 1) -> float | 
         started <- proc.time()[[3]]; reps <- 0
         while (proc.time()[[3]] - started < {_SECONDS}) {{
             y <- ts(diffinv(rnorm({nobs}), {period})[-(1:{period})], frequency = {period})
-            suppressWarnings({call})
+            suppressWarnings({{{call}}})
             reps <- reps + {reps_per_call}
         }}
         cat("SECONDS", (proc.time()[[3]] - started) / reps, "\\n")

@@ -1,0 +1,126 @@
+"""Expanding a grid into the DGP, the test and the labels of each of its lines."""
+
+import math
+import re
+import typing
+from collections.abc import Iterator, Mapping
+from itertools import product
+from typing import Any, NamedTuple
+
+from mcsim.core import components, limits
+from mcsim.core.components import GROUPS
+from mcsim.core.errors import ConfigError, suggest
+from mcsim.core.options import plain
+from mcsim.design import trees
+from mcsim.design.composition import interpolate
+from mcsim.design.grid import TEST_LABEL, Grid
+from mcsim.design.schema import Sample
+from mcsim.dgps.base import Dgp
+from mcsim.results.pivot import RESERVED_COLUMNS
+from mcsim.results.tables import as_label
+from mcsim.statistics.base import BaseTest
+
+
+class Point(NamedTuple):
+    labels: dict[str, Any]
+    dgp: Dgp
+    test: BaseTest
+    reps: int
+
+
+def expand(grid: Grid) -> list[Point]:
+    _check_count(math.prod(map(len, grid.axes.values())))
+    points: list[Point] = []
+    swept, used = {key for key, axis in grid.axes.items() if len(axis) > 1}, set[str]()
+    for combination in product(*grid.axes.values()):
+        varied = {key: value for part in combination for key, value in part.items()}
+        names = {group: varied[group] for group in GROUPS if isinstance(varied.get(group), str)}
+        labelled = [path for item in varied.items() for path in trees.leaves(*item)]
+        if TEST_LABEL in varied:  # it says which test this is, so the test's own options need not
+            names["test"] = varied.pop(TEST_LABEL)
+            labelled = [p for p in labelled if p in varied or not p.startswith("test")]
+        tree = grid.tree(varied)
+        lists = dict(_implicit_sweeps(tree))
+        swept.update(lists)
+        used.update(re.findall(r"\$\{(vars\.\w+)", repr(tree)))
+        _check_count(len(points) + math.prod(map(len, lists.values())))
+        for values in product(*lists.values()):
+            cell = plain(tree)
+            for path, value in zip(lists, values, strict=True):
+                trees.put(cell, path, value)
+            points.append(_point(interpolate(cell), [*labelled, *lists], names))
+    for path in (swept | (grid.fixed.keys() | grid.axes.keys()) - grid.declared) - used:
+        if path.startswith("vars."):
+            raise ConfigError(
+                f"Nothing in the design uses ${{{path}}}, so it would change no result. "
+                + suggest(path, sorted(used)) * bool(used)
+            )
+    return _distinct(points)
+
+
+def _check_count(count: int) -> None:
+    if count == 0:
+        raise ConfigError("A sweep has no values, so the design has no cells.")
+    if count > limits.MAX_CELLS:
+        raise ConfigError(f"The design has over {limits.MAX_CELLS:,} cells, the limit. Split it.")
+
+
+def _distinct(points: list[Point]) -> list[Point]:
+    by_labels: dict[frozenset[Any], Point] = {}
+    for point in points:
+        if by_labels.setdefault(frozenset(point.labels.items()), point) != point:
+            raise ConfigError(
+                f"Two lines of the design would both be labelled {point.labels}. Name tests under "
+                "'tests', tell cases apart by a variable, and do not sweep reps alone."
+            )
+    return list(by_labels.values())
+
+
+def _takes_list(annotation: Any) -> bool:
+    inner = typing.get_args(annotation)
+    return typing.get_origin(annotation) is tuple or any(map(_takes_list, inner))
+
+
+def _implicit_sweeps(tree: Mapping[str, Any]) -> Iterator[tuple[str, list[Any]]]:
+    """Lists given for keys that take one value."""
+    paths = [f"vars.{key}" for key in tree["vars"]]
+    for group in filter(tree.get, GROUPS):
+        fields = components.find(group, tree[group]).model_fields
+        listed = [
+            key for key, value in tree[group].items() if isinstance(value, list) and key in fields
+        ]
+        paths += [
+            f"{group}.{k}" for k in fields if k in listed and not _takes_list(fields[k].annotation)
+        ]
+    for path in paths + [key for key in Sample.model_fields if key in tree]:
+        if isinstance(values := trees.get(tree, path), list):
+            yield path, values
+
+
+def _point(cell: dict[str, Any], labelled: list[str], names: dict[str, str]) -> Point:
+    if cell["test"] is None:
+        raise ConfigError(f"Name a test with test=... {suggest('', components.names('test'))}")
+    for key in ("period", "nobs"):
+        if cell.get(key) is None:
+            raise ConfigError(f"'{key}' is needed, as in period=12 nobs=240.")
+    for group, key in (("dgp", "period"), ("dgp", "nobs"), ("test", "nobs")):
+        if key in (cell[group] or {}):
+            raise ConfigError(f"Write {key}=..., not {group}.{key}=...")
+    sample = Sample.checked({key: cell[key] for key in Sample.model_fields if key in cell})
+    shared = {"period": sample.period, "nobs": sample.nobs}
+    test = components.build("test", {**shared, **cell["test"]}, "test.")
+    if cell["dgp"] is not None:
+        dgp = components.build("dgp", {**shared, **cell["dgp"]}, "dgp.")
+    elif test.period == sample.period and (null := test.null()):
+        dgp, test = null
+    else:
+        raise ConfigError(f"Name a DGP with dgp=... {suggest('', components.names('dgp'))}")
+    own = {"dgp": dgp.spec()["name"], "test": test.spec()["name"], **shared, **names}
+    labels = {}
+    for path in [*labelled, *["test.period"] * (test.period != dgp.period), "test", *shared]:
+        name = path.removeprefix("vars.")
+        if name != path and name in (*RESERVED_COLUMNS, *own):
+            raise ConfigError(f"{path} would hide the results' own column '{name}'. Rename it.")
+        if path != "reps":
+            labels[name] = as_label(own[path] if path in own else trees.get(cell, path))
+    return Point(labels, dgp, test, sample.reps)
