@@ -158,6 +158,7 @@ def test_a_dask_scheduler_with_a_worker_killed_midway(fatal):
     from distributed import LocalCluster
 
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    loopback["worker_dashboard_address"] = "127.0.0.1:0"
     with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
         fatal(backend="dask", scheduler=cluster.scheduler_address)
 

@@ -57,8 +57,9 @@ def _dask_client(execution: Execution) -> Iterator[Any]:
                 n_workers=execution.workers(),
                 threads_per_worker=1,
                 host=_LOOPBACK,
-                # Left alone, the scheduler's web server would listen on every interface.
+                # Left alone, the web servers would listen on every interface.
                 dashboard_address=f"{_LOOPBACK}:0",
+                worker_dashboard_address=f"{_LOOPBACK}:0",
                 scheduler_kwargs={"dashboard": False},
                 silence_logs=logging.ERROR,
             )
