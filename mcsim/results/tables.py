@@ -13,6 +13,7 @@ import pandas as pd
 
 Format = Literal["text", "csv", "md", "tex", "json"]
 
+_PAGE_CHARACTERS = 70
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
     **{character: "{" + character + "}" for character in "[]"},  # or a row could start with one
@@ -92,9 +93,16 @@ class Table:
             escaped = "".join(_LATEX.get(character, character) for character in one_line(text))
             return re.sub(r"^-(?=\d)", "$-$", escaped)
 
+        def stacked(text: str) -> str:
+            """In a wide table, what follows a figure in brackets goes under it."""
+            parts = list(map(escape, re.split(r" (?=[(\[])", text) if is_wide else [text]))
+            return parts[0] if len(parts) == 1 else r"\shortstack[r]{" + r"\\".join(parts) + "}"
+
+        is_wide = max((len("  ".join(row)) for row in self.body), default=0) > _PAGE_CHARACTERS
         columns = "l" * self.stub + "r" * (len(self.header[0]) - self.stub)
         lines = [r"\begin{table}", r"\centering"]
         lines += [rf"\caption{{{escape(self.title)}}}"] * bool(self.title)
+        lines += [r"\scriptsize\setlength{\tabcolsep}{2pt}"] * is_wide
         lines += [rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
         for level in range(len(self.header)):
             cells, rules, start = [], "", 1
@@ -106,7 +114,7 @@ class Table:
                 )
                 start += width
             lines.append(f"{' & '.join(cells)} \\\\ {rules}".rstrip())
-        lines += [r"\midrule", *(" & ".join(map(escape, row)) + r" \\" for row in self.body)]
+        lines += [r"\midrule", *(" & ".join(map(stacked, row)) + r" \\" for row in self.body)]
         lines += [r"\bottomrule", r"\end{tabular}"]
         if notes := " ".join(map(escape, [*self.above, *self.below])):
             lines.append(rf"\par\smallskip{{\footnotesize {notes}\par}}")
