@@ -3,7 +3,7 @@ vars:
   T: [50, 100, 250, 1000]
 period: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]
 nobs: ${calc:'${vars.T} + ${period}'}
-reps: 2000000
+reps: 1000000
 dgp:
   name: unit_roots
   leading_zeros: ${period}

@@ -1,5 +1,5 @@
 # Lengths count the observations left after any prefilter.
-variants: [{period: 4}, {period: 12}]
+variants: [{period: 4}, {period: 12, reps: 2000000}]
 lengths: {shortest: 8*period, longest: 50*period+900, spread: 40}
 design:
   dgp: white_noise

@@ -92,7 +92,8 @@ def build(config: dict[str, Any], variant: dict[str, Any], work: Path, jobs: int
     surfaces = fit(own)
     tables = [errors(surfaces, results).groupby("surface") for results in (own, fresh)]
     checked = [validated(s, *(t.get_group(i) for t in tables)) for i, s in enumerate(surfaces)]
-    named = [dataclasses.replace(s, labels={**s.labels, **variant}) for s in checked]
+    labels = {key: value for key, value in variant.items() if key != "reps"}
+    named = [dataclasses.replace(s, labels={**s.labels, **labels}) for s in checked]
     config = {**surfaces.config, "check": {"seed": CHECK_SEED, "nobs": lengths[1]}}
     return dataclasses.replace(surfaces, surfaces=tuple(named), config=config)
 

@@ -12,7 +12,7 @@ from mcsim.results.pivot import pivot
 
 ROOT = Path(__file__).resolve().parents[2]
 CRITICAL_VALUE_TABLES = ["kunst-1", "kunst-2", "kunst-3", *(f"pons-{n}" for n in range(10, 18))]
-PRECISE_REPS = 2_000_000
+PRECISE_REPS = 1_000_000
 
 
 def regenerated(work: Path) -> None:
