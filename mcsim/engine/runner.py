@@ -21,7 +21,7 @@ from mcsim.engine.store import Store
 from mcsim.engine.tasks import Part, Task, probe, single_threaded
 
 _TASK_SECONDS = 0.25  # what a kill can cost each worker, unless one chunk takes longer
-_TASK_VALUES = 2**22  # statistics that a task holds before it tallies them
+_TASK_VALUES, _TASK_CHUNKS = 2**22, 48  # bound what a task holds before it tallies
 _LONG_SECONDS = 5  # a longer run says what it will cost
 _TIMED = 6  # simulations timed for an estimate
 _ATTEMPTS = 3  # in a row without progress, when worker processes die
@@ -229,7 +229,7 @@ def _tasks(works: Iterable[_Work], execution: Execution) -> Iterator[Task]:
             most = _TASK_VALUES // (cell.chunk_reps * sum(len(w.entry.tails) for w in group))
             while len(spans):
                 seconds = cell.chunk_reps * sum(work.seconds_per_rep for work in group)
-                count = min(int(_TASK_SECONDS / seconds), most)
+                count = min(int(_TASK_SECONDS / seconds), most, _TASK_CHUNKS)
                 if len(by_cell) < execution.workers():  # leave no worker idle at the end
                     count = min(count, max(len(spans) // execution.workers(), 4))
                 count = max(count, 1)

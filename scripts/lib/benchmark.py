@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -17,6 +18,7 @@ from typing import Any
 import batched_numpy as batched
 import numpy as np
 import peers
+import psutil
 from threadpoolctl import threadpool_limits
 
 import mcsim
@@ -40,13 +42,13 @@ def best(work: Callable[[], Any], repeats: int = 3) -> float:
     return min(times)
 
 
-def per_replication(work: Callable[[int], Any], seconds: float = 0.6) -> float:
+def per_replication(work: Callable[[int], Any], seconds: float = 0.4) -> float:
     work(100)
     reps = 100
     while (taken := best(partial(work, reps), 1)) < seconds / 3:
         reps *= 4
     reps = max(int(reps * seconds / taken), 100)
-    return best(partial(work, reps)) / reps
+    return best(partial(work, reps), 3 if seconds > 1 else 8) / reps
 
 
 def yardstick(draws: int) -> float:
@@ -209,13 +211,15 @@ def command(words: str, **environment: str) -> tuple[float, float]:
     """Seconds and peak megabytes of an mcsim command."""
     arguments, started = [sys.executable, "-m", "mcsim", *words.split()], time.perf_counter()
     silent: Any = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(arguments, env={**os.environ, **environment}, **silent) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    # Sampled, because the peak that the system reports includes this process's own.
+    process, peak = psutil.Popen(arguments, env={**os.environ, **environment}, **silent), 0
+    while process.poll() is None:
+        time.sleep(0.02)
+        with suppress(psutil.Error):
+            peak = max(peak, process.memory_info().rss)
+    if process.returncode:
         raise SystemExit(f"mcsim {words} failed.")
-    return time.perf_counter() - started, usage.ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 1e3
-    )
+    return time.perf_counter() - started, peak / 1e6
 
 
 def engine_lines(folder: Path) -> list[list[str]]:
