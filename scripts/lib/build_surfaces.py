@@ -76,7 +76,8 @@ def validated(surface: Surface, own: pd.DataFrame, fresh: pd.DataFrame) -> Surfa
     failed = both.nobs[(both.excess > ANYWHERE) | (both.excess_usual > AT_USUAL_LEVELS)]
     longest = own.nobs.max()
     low = both.nobs[both.nobs > max(failed[failed <= longest], default=0)].min()
-    high = longest if any(failed > longest) else None
+    # Terms in a growing bandwidth die out too slowly to be trusted past the last check.
+    high = longest if any(failed > longest) else fresh.nobs.max() if surface.follows else None
     inside = fresh[fresh.nobs.between(low, high or np.inf)]
     worst = {f"check_{c}": float(inside[c].max()) for c in inside if c not in ("surface", "nobs")}
     ranges: dict[str, list[float | None]] = {"nobs": [float(low), high and float(high)]}

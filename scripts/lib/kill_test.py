@@ -1,6 +1,7 @@
 """Kill a run at random moments; each resumed file must equal the undisturbed one, byte for byte."""
 
 import argparse
+import logging
 import random
 import signal
 import subprocess
@@ -43,6 +44,7 @@ def main() -> None:
     parser.add_argument("--reps", type=int, default=400_000)
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
+    logging.getLogger("mcsim").setLevel(logging.WARNING)
     moments, partial, killed, attempts = random.Random(arguments.seed), 0, 0, 0
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
