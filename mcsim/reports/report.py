@@ -10,12 +10,13 @@ import jinja2
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from scipy.special import expit
 
 from mcsim.core.errors import ConfigError
 from mcsim.core.messages import note
+from mcsim.design.running import simulate
 from mcsim.distributions.base import normal_density
 from mcsim.engine.store import versions
-from mcsim.inference.critical import critical_values, pvalue
 from mcsim.papers import agreement
 from mcsim.papers.catalogue import PAPERS
 from mcsim.papers.reproduce import Reproduction
@@ -81,7 +82,7 @@ def _pictures(reproduction: Reproduction, folder: Path) -> Iterator[Picture]:
 
 
 def _rate_errors(points: Mapping[str, np.ndarray]) -> np.ndarray:
-    return 1 / (1 + np.exp(-points["value"])) - 1 / (1 + np.exp(-points["fitted"]))
+    return expit(points["value"]) - expit(points["fitted"])
 
 
 def _z_scores(reproductions: Sequence[Reproduction]) -> Figure | None:
@@ -130,10 +131,10 @@ def _findings(reproductions: Sequence[Reproduction]) -> list[dict[str, str]]:
 
 
 def _kunst_finding(printed: Any) -> str:
-    design: dict[str, Any] = {"period": 12, "nobs": 112, "deterministic": "none"}
     value = printed.set_index(["nobs", "period", "measure"]).published["100", "12", "q0.95"]
-    size = float(pvalue("kunst", "F", float(value), **design))
-    right = critical_values("kunst", levels=0.05, **design).value.item()
+    results = simulate("kunst_f", T=100, period=12, deterministic="none", keep_draws=False)
+    size = results.rejections(critical_values={"F": float(value)}).value.iloc[0]
+    right = results.quantiles(0.05).value.item()
     return (
         "The tables are reproduced only with the error variance taken as known, so they are not "
         f"the distribution of the F_n that users compute. At T = 100 and n = 12 the printed 5% "
