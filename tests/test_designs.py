@@ -183,7 +183,8 @@ def test_formats(results):
     wide = pd.read_csv(io.StringIO(results.table(format="csv", columns="nobs", statistics="t_0")))
     assert list(wide) == ["dgp.rho", "60", "60 se", "80", "80 se"]
     shown = f"{tidy.value[0]:.3f} ({tidy.se[0]:.3f})"
-    assert all(shown in results.table(format=form) for form in ("text", "md", "tex"))
+    assert all(shown in results.table(format=form) for form in ("text", "md"))
+    assert shown.replace(" ", r"\\") in results.table(format="tex")  # stacked, as it is wide
     assert r"\cmidrule(lr){2-3}" in results.table(format="tex", columns=["statistic", "nobs"])
 
 
