@@ -48,6 +48,7 @@ def replace(path: Path, content: bytes | memoryview) -> None:
     """Give ``path`` this content, or leave it as it was."""
     temporary = path.with_name(f".{path.name}.tmp")
     with writing(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
         try:
             with temporary.open("wb") as file:
                 file.write(content)

@@ -89,6 +89,4 @@ def image(figure: Figure, suffix: str) -> bytes:
 def save(figure: Figure, path: Path) -> None:
     if path.suffix.lower() not in _FORMATS:
         raise ConfigError(f"{path}: a plot's name ends in {', '.join(_FORMATS)}.")
-    with container.writing(path):
-        path.parent.mkdir(parents=True, exist_ok=True)
     container.replace(path, image(figure, path.suffix.lower()))

@@ -89,8 +89,6 @@ def in_layout(reproduction: Reproduction) -> Table:
 
 
 def write_text(path: Path, text: str) -> None:
-    with container.writing(path):
-        path.parent.mkdir(parents=True, exist_ok=True)
     container.replace(path, f"{text}\n".encode())
 
 

@@ -94,8 +94,6 @@ class Surfaces:
         lists = {name: [getattr(s, name) for s in self] for name in _ARRAYS}
         lists["se"] = [se.astype(np.float32) for se in lists["se"]]
         lists["points"] = [np.array(list(s.points.values()), np.float32) for s in self]
-        with container.writing(path):
-            path.parent.mkdir(parents=True, exist_ok=True)
         container.write(path, KIND, self.seed, documents, lists)
 
 
