@@ -36,6 +36,7 @@ class Observed:
     name: str
     units: tuple[str, ...]
     notes: tuple[str, ...]
+    cautions: tuple[str, ...] = ()  # why a test of these values may mislead, with the remedy
 
     @property
     def span(self) -> str:

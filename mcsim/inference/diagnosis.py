@@ -8,7 +8,7 @@ import pandas as pd
 from mcsim.core.errors import ConfigError
 from mcsim.inference.critical import shown_pvalue
 from mcsim.inference.examine import Decision, examine, fitted_to, screened, split
-from mcsim.inference.result import Reported, TestResult, listed, percent
+from mcsim.inference.result import Reported, TestResult, cautioned, listed, percent
 from mcsim.inference.series_tests import Lags
 from mcsim.results.tables import Table
 from mcsim.seasonal import frequencies as freq
@@ -48,6 +48,11 @@ class Diagnosis(Reported):
         }
 
     @property
+    def cautions(self) -> tuple[str, ...]:
+        """Those of both tests."""
+        return tuple(dict.fromkeys([*self.hegy.cautions, *self.seasonal_kpss.cautions]))
+
+    @property
     def filter(self) -> str:
         """The filter with the roots that both tests find; ``1`` if there are none."""
         return self._filter("unit root")
@@ -84,7 +89,7 @@ class Diagnosis(Reported):
     def _data(self) -> dict[str, Any]:
         tests = {result.test: result._data() for result in (self.hegy, self.seasonal_kpss)}
         found = {"findings": self.findings, "filter": self.filter, "conclusion": self.conclusion}
-        return {**found, **tests}
+        return {**found, "cautions": self.cautions, **tests}
 
     def _tables(self) -> list[Table]:
         both = (self.hegy, self.seasonal_kpss)
@@ -94,7 +99,8 @@ class Diagnosis(Reported):
             for (frequency, finding), *pvalues in zip(self.findings.items(), *shown, strict=False)
         ]
         header = ["frequency", "finding", "HEGY p-value", "KPSS p-value"]
-        together = Table([header], body, 2, "Frequency by frequency", below=[self.conclusion])
+        below = [self.conclusion, *cautioned(self.cautions)]
+        together = Table([header], body, 2, "Frequency by frequency", below=below)
         return [*self.hegy._tables(), *self.seasonal_kpss._tables(), together]
 
 

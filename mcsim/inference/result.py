@@ -136,6 +136,11 @@ class TestResult(Reported):
         return self._observed.notes
 
     @property
+    def cautions(self) -> tuple[str, ...]:
+        """Sentences on why these p-values may mislead for this series."""
+        return self._observed.cautions
+
+    @property
     def rejected(self) -> dict[str, bool]:
         """At ``level``; empty without p-values."""
         return {name: p <= self.level for name, p in self.pvalue.items() if not np.isnan(p)}
@@ -180,8 +185,9 @@ class TestResult(Reported):
     def _data(self) -> dict[str, Any]:
         names = ("test", "period", "nobs", "options", "lags", "bandwidth", "statistic", "pvalue")
         more = ("pvalue_se", "pvalue_is_bound", "method", "critical_values", "level", "rejected")
+        words = ("conclusion", "cautions", "notes")
         about = {"series": self._observed.name, "span": self._observed.span, "rows": self._fit.rows}
-        values = {name: getattr(self, name) for name in (*names, *more, "conclusion", "notes")}
+        values = {name: getattr(self, name) for name in (*names, *more, *words)}
         return {**about, **values, "source": self._source.description}
 
     def _about(self) -> list[str]:
@@ -214,11 +220,15 @@ class TestResult(Reported):
             )
         header = ["statistic", "value", "p-value", "se", *map(percent, levels)]
         source = f"P-values and critical values: {self._source.description}."
-        below = [source, self.conclusion, *self.notes]
+        below = [source, self.conclusion, *cautioned(self.cautions), *self.notes]
         return [Table([header], body, title=self._test.title, above=self._about(), below=below)]
 
 
 SIMULATION_ONLY = ("null_reps", "null_burn_in", "zero_pvalues", "outputs", "form")
+
+
+def cautioned(cautions: Iterable[str]) -> list[str]:
+    return [f"Caution: {caution}" for caution in cautions]
 
 
 def percent(level: float) -> str:

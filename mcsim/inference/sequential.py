@@ -134,4 +134,5 @@ def sequential_hegy(
 
 
 def _part(observed: Observed, rows: slice) -> Observed:
-    return replace(observed, values=observed.values[rows], index=observed.index[rows], notes=())
+    values, index = observed.values[rows], observed.index[rows]
+    return replace(observed, values=values, index=index, notes=(), cautions=())
