@@ -13,12 +13,13 @@ from mcsim.core.messages import note
 from mcsim.core.options import digest
 from mcsim.distributions.empirical import Empirical
 from mcsim.engine import backends, budget
+from mcsim.engine.blas import single_threaded
 from mcsim.engine.cells import REVISION, Simulation
 from mcsim.engine.progress import progress
 from mcsim.engine.records import Entry, Run
 from mcsim.engine.settings import Execution
 from mcsim.engine.store import Store
-from mcsim.engine.tasks import Part, Task, probe, single_threaded
+from mcsim.engine.tasks import Part, Task, probe
 
 _TASK_SECONDS = 0.25  # what a kill can cost each worker, unless one chunk takes longer
 _TASK_VALUES, _TASK_CHUNKS = 2**22, 48  # bound what a task holds before it tallies

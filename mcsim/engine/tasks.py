@@ -2,15 +2,13 @@
 
 import pickle
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from mcsim.core.errors import ConfigError
 from mcsim.distributions.tally import MAX_STATISTICS, Tally, offsets_for
+from mcsim.engine.blas import single_threaded
 from mcsim.engine.cells import REVISION, Cell, Simulation
 from mcsim.engine.records import Entry, Piece
 from mcsim.seasonal.blocks import LANES
@@ -59,20 +57,6 @@ def perform_packed(packed: bytes, revision: int) -> Outcome:
         raise ConfigError("A worker runs an mcsim whose numbers differ. Install the same version.")
     with single_threaded():
         return perform(pickle.loads(packed))
-
-
-@cache
-def _thread_pools() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
-
-
-@contextmanager
-def single_threaded() -> Iterator[None]:
-    """BLAS threads would compete with the workers, and their number can change a sum's last bit."""
-    with _thread_pools().limit(limits=1):
-        yield
 
 
 def probe(simulation: Simulation, nulls: Nulls) -> tuple[BaseTest, Entry]:
