@@ -106,8 +106,7 @@ class TestHardInputs:
 
     @pytest.mark.parametrize("method", ["simulate", "bootstrap", "limit", "none"])
     def test_every_method_and_output(self, name, method):
-        step = {"step": 2} if name == "sequential_hegy" else {}
-        result = call(name, integrated(noise(80)), period=4, method=method, reps=500, **step)
+        result = call(name, integrated(noise(80)), period=4, method=method, reps=500)
         assert result.method == method == json.loads(result.to_json())["method"]
         assert all(np.isnan(p) if method == "none" else 0 < p <= 1 for p in result.pvalue.values())
         assert list(result.to_frame().statistic)[: len(result.statistic)] == list(result.statistic)
@@ -302,6 +301,7 @@ def test_a_name_from_a_file_stays_text():
         ("sequential_hegy", {"strategy": "SE2", "reps": 300}, "too far in the tail"),
         ("hegy", {"bootstrap": "wild", "method": "simulate"}, "does not go with"),
         ("hegy", {"nobs": 100}, "Unknown key"),
+        ("hegy", {"kind": "x"}, "Unknown key 'kind'"),
         ("kunst", {"form": "known_variance"}, "Unknown key"),
     ],
 )

@@ -2,12 +2,14 @@
 
 import json
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
 from pandas.testing import assert_frame_equal
 
 import mcsim
+from mcsim.design.plan import make_plan
 from mcsim.engine.cells import REVISION
 
 STORED = Path(__file__).parent / "stored"
@@ -39,3 +41,28 @@ def test_a_seed_still_gives_the_numbers_of_its_revision(tmp_path):
     assert_frame_equal(mcsim.simulate(STORED / "design-v1.yaml").draws(), stored, atol=1e-8)
     copy = shutil.copy(STORED / "results-v1.h5", tmp_path)
     assert len(mcsim.simulate(STORED / "design-v1.yaml", reps=80, out=copy).draws()) == 9 * 80
+
+
+def _made_by_this_python(path):
+    """A fingerprint has byte code in it, which each Python version writes anew."""
+    version = mcsim.load(path).versions["python"]
+    return version.split(".")[:2] == [str(part) for part in sys.version_info[:2]]
+
+
+def test_a_run_of_version_1_with_users_functions_resumes(tmp_path):
+    if not _made_by_this_python(STORED / "functions-v1.h5"):
+        pytest.skip("the fixture was made by another Python")
+    for name in ("functions-v1.h5", "functions-v1.yaml", "functions_v1.py"):
+        shutil.copy(STORED / name, tmp_path)
+    design, out = tmp_path / "functions-v1.yaml", tmp_path / "functions-v1.h5"
+    assert mcsim.load(out)._rows[0].entry == make_plan([design], {}).rows[0].entry
+    resumed = mcsim.simulate(design, reps=300, out=out)
+    assert_frame_equal(resumed.draws(), mcsim.simulate(design, reps=300).draws())
+
+    # That release could not see this setting, and its first 16 replications do not show it.
+    shutil.copy(STORED / "functions-v1.h5", out)
+    code = tmp_path / "functions_v1.py"
+    code.write_text(code.read_text().replace("shift=1.0", "shift=2.0"))
+    assert mcsim.simulate(design).draws()[200:216].equals(mcsim.load(out).draws()[200:216])
+    with pytest.raises(mcsim.StoreError, match="your function has changed"):
+        mcsim.simulate(design, out=out)

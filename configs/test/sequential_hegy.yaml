@@ -1,6 +1,6 @@
 name: sequential_hegy
 strategy: SE1    # or SE2
-step: 3          # any divisor of the period
+step: null       # a divisor of the period; by default 3, or else its smallest
 level: 0.05
 deterministic: dummies
 lags: 0          # an order, a list, or aic, bic, hqc, maic, t, subset

@@ -1,6 +1,8 @@
 """Arithmetic written as text, for configs and the terms of a surface. It runs no code."""
 
 import ast
+import keyword
+import re
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
@@ -27,6 +29,7 @@ _FUNCTIONS = {name: getattr(np, name) for name in ("abs", "cos", "exp", "log", "
 
 def calculate(formula: str, variables: Mapping[str, Any]) -> Any:
     """The value of ``formula``; variables may be numbers or arrays."""
+    code, variables = _with_plain_names(formula, variables)
 
     def value(node: ast.AST) -> Any:
         match node:
@@ -53,7 +56,22 @@ def calculate(formula: str, variables: Mapping[str, Any]) -> Any:
         )
 
     with np.errstate(all="ignore"):
-        return value(_parse(formula))
+        return value(_parse(code))
+
+
+def _with_plain_names(formula: str, variables: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
+    """Python would read a variable such as ``my-n`` or ``dgp.breaks.0.size`` as something else."""
+    known = dict(variables)
+    odd = [name for name in variables if not all(map(_is_plain, name.split(".")))]
+    for i, name in enumerate(sorted(odd, key=len, reverse=True)):
+        formula, count = re.subn(rf"(?<![\w.]){re.escape(name)}(?![\w.])", f"_{i}", formula)
+        if count:
+            known[f"_{i}"] = known.pop(name)
+    return formula, known
+
+
+def _is_plain(name: str) -> bool:
+    return name.isascii() and name.isidentifier() and not keyword.iskeyword(name)
 
 
 @lru_cache(maxsize=1024)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from mcsim.core.errors import ConfigError, suggest
+from mcsim.core.fingerprints import Fingerprint
 from mcsim.core.options import Nobs, Options, Period
 from mcsim.core.paths import bundled
 
@@ -25,6 +26,10 @@ class Component(Options):
     def code(self) -> str:
         """A fingerprint of any code of the user's that it runs."""
         return ""
+
+    def fingerprints(self) -> list[Fingerprint]:
+        """Those of the users' functions that it calls."""
+        return []
 
 
 def names(group: str) -> list[str]:

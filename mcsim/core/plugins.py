@@ -1,37 +1,81 @@
-"""Users' own functions: loading them, noticing when their code changes, and sending them away."""
+"""Users' own functions: loading them, keeping them apart, and sending them away."""
 
-import functools
-import hashlib
 import importlib
 import inspect
 import sys
-import sysconfig
+import threading
 import types
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import cloudpickle
-import numpy as np
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from mcsim.core.components import Component
 from mcsim.core.errors import ConfigError, suggest
+from mcsim.core.fingerprints import Fingerprint, fingerprint, unwrapped
+
+_PACKING = threading.Lock()  # cloudpickle has one list of modules for the whole process
+
+
+class UserFunction:
+    """A user's function, with its fingerprint as it was before the first call."""
+
+    def __init__(self, function: Callable[..., Any], known_by: Fingerprint) -> None:
+        self.call, self.fingerprint = function, known_by
+        inner = unwrapped(function)
+        self.name: str = getattr(inner, "__name__", type(inner).__name__)
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+class Functions:
+    """The functions of one design. Two objects never get the same fingerprint."""
+
+    def __init__(self) -> None:
+        self._adopted: dict[object, UserFunction] = {}
+        self._lookalikes: dict[str, int] = {}
+
+    def adopt(self, function: Callable[..., Any]) -> UserFunction:
+        # Each mention of a method makes a new object, which is equal to the others.
+        identity = function if inspect.ismethod(function) else id(function)
+        if identity not in self._adopted:
+            found = fingerprint(function)
+            earlier = self._lookalikes.get(found.code, 0)
+            self._lookalikes[found.code] = earlier + 1
+            self._adopted[identity] = UserFunction(
+                function, found.twin(earlier) if earlier else found
+            )
+        return self._adopted[identity]
+
+
+def _adopted(function: Any) -> UserFunction:
+    if isinstance(function, UserFunction):
+        return function
+    if not callable(function):
+        raise ValueError("should be a function, or FILE.py:FUNCTION")
+    return Functions().adopt(function)
 
 
 class Plugin(Component):
     """A DGP or test made of a user's function. Options it does not know go to the function."""
 
-    model_config = ConfigDict(extra="allow")
+    model_config = ConfigDict(extra="allow", arbitrary_types_allowed=True)
 
-    function: Callable[..., Any] = Field(alias="_target_", exclude=True)
+    function: Annotated[UserFunction, BeforeValidator(_adopted)] = Field(
+        alias="_target_", exclude=True
+    )
 
     def spec(self) -> dict[str, Any]:
-        inner = _unwrapped(self.function)
-        return {**super().spec(), "name": getattr(inner, "__name__", type(inner).__name__)}
+        return {**super().spec(), "name": self.function.name}
 
     def code(self) -> str:
-        return hashlib.sha256(repr(_describe(self.function, set())).encode()).hexdigest()[:32]
+        return self.function.fingerprint.code
+
+    def fingerprints(self) -> list[Fingerprint]:
+        return [self.function.fingerprint]
 
     def keywords(self) -> dict[str, Any]:
         """The user's options, and ``period`` if the function asks for it."""
@@ -44,7 +88,7 @@ class Plugin(Component):
 
     def _signature(self) -> inspect.Signature:
         try:
-            return inspect.signature(getattr(self.function, "py_func", self.function))
+            return inspect.signature(getattr(self.function.call, "py_func", self.function.call))
         except ValueError:  # built-in functions may have none
             return inspect.signature(lambda *arguments, **options: None)
 
@@ -92,85 +136,16 @@ def _run_file(path: Path) -> types.ModuleType:
     return module
 
 
-def _unwrapped(function: Any) -> Any:
-    """The Python function inside a Numba dispatcher or a partial."""
-    if isinstance(function, functools.partial):
-        return _unwrapped(function.func)
-    return getattr(function, "py_func", function)
-
-
-@functools.lru_cache(maxsize=4096)
-def _is_users_file(file: str) -> bool:
-    path = Path(file).resolve()
-    installed = "site-packages" in path.parts or "dist-packages" in path.parts
-    ours = path.is_relative_to(Path(__file__).resolve().parents[1])
-    standard = path.is_relative_to(Path(sysconfig.get_path("stdlib")).resolve())
-    return not (installed or ours or standard or file.startswith("<frozen"))
-
-
-def _is_users_module(module: Any) -> bool:
-    file = vars(module).get("__file__") if isinstance(module, types.ModuleType) else None
-    return bool(file) and _is_users_file(str(file))
-
-
-def _names_in(code: types.CodeType) -> set[str]:
-    inner = (_names_in(c) for c in code.co_consts if isinstance(c, types.CodeType))
-    return set(code.co_names).union(*inner)
-
-
-def _describe(value: Any, seen: set[Any], names: frozenset[str] = frozenset()) -> Any:
-    """Plain data that changes when the code of ``value``, or anything it refers to, does.
-
-    ``seen`` guards against cycles and collects the user's modules that were reached.
-    """
-    if isinstance(value, functools.partial):
-        return _describe([value.func, value.args, value.keywords], seen)
-    value = _unwrapped(value)
-    if value is None or isinstance(value, str | bytes | int | float | complex | np.generic):
-        return repr(value)
-    if isinstance(value, np.ndarray):
-        return value.shape, hashlib.sha256(np.ascontiguousarray(value).tobytes()).hexdigest()
-    if isinstance(value, types.CodeType):
-        return value.co_code, value.co_names, _describe(value.co_consts, seen)
-    if isinstance(value, set | frozenset):
-        return sorted(repr(_describe(item, seen)) for item in value)
-    if isinstance(value, list | tuple):
-        return [_describe(item, seen) for item in value]
-    if isinstance(value, dict):
-        return [(_describe(key, seen), _describe(item, seen)) for key, item in value.items()]
-    if isinstance(value, types.MethodType):
-        return _describe([value.__func__, value.__self__], seen)
-    if _is_users_module(value):
-        used = [name for name in sorted(names) if name in vars(value)]
-        seen.add(value)
-        return [(name, _describe(vars(value)[name], seen)) for name in used]
-    if id(value) in seen:
-        return "seen"
-    if isinstance(value, types.FunctionType) and _is_users_file(value.__code__.co_filename):
-        seen.update([id(value), sys.modules.get(value.__module__)])
-        used_names = frozenset(_names_in(value.__code__))
-        reached = [value.__globals__[n] for n in sorted(used_names) if n in value.__globals__]
-        reached += [cell.cell_contents for cell in value.__closure__ or ()]
-        own = _describe([value.__code__, value.__defaults__, value.__kwdefaults__], seen)
-        return own, [_describe(item, seen, used_names) for item in reached]
-    kind = value if isinstance(value, type) else type(value)
-    if kind.__module__ == "__main__" or _is_users_module(sys.modules.get(kind.__module__)):
-        seen.update([id(value), sys.modules.get(kind.__module__)])
-        methods = [member for member in vars(kind).values() if inspect.isfunction(member)]
-        return _describe([methods, {} if value is kind else getattr(value, "__dict__", {})], seen)
-    return getattr(value, "__qualname__", None) or getattr(value, "__name__", kind.__name__)
-
-
 def pack(payload: Any, components: Sequence[Component]) -> bytes:
     """Pickle with the user's own modules by value, so that workers need no copy of their files."""
-    seen: set[Any] = set()
-    for component in components:
-        _describe(getattr(component, "function", None), seen)
-    modules = [module for module in seen if _is_users_module(module)]
-    for module in modules:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        return cloudpickle.dumps(payload)
-    finally:
+    names = {name for c in components for found in c.fingerprints() for name in found.modules}
+    with _PACKING:
+        names -= cloudpickle.list_registry_pickle_by_value()  # the user's own choice stays
+        modules = [sys.modules[name] for name in names if name in sys.modules]
         for module in modules:
-            cloudpickle.unregister_pickle_by_value(module)
+            cloudpickle.register_pickle_by_value(module)
+        try:
+            return cloudpickle.dumps(payload)
+        finally:
+            for module in modules:
+                cloudpickle.unregister_pickle_by_value(module)

@@ -9,7 +9,7 @@ from mcsim.core import components
 from mcsim.core.components import GROUPS
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.options import plain
-from mcsim.core.plugins import load_target
+from mcsim.core.plugins import Functions, UserFunction, load_target
 from mcsim.design import trees
 from mcsim.design.composition import Sweep, group_option
 from mcsim.design.schema import CELL_KEYS, GRID_KEYS, RunOptions
@@ -21,7 +21,15 @@ TEST_LABEL = "test label"
 class Grid:
     """Every combination of the axes, on top of the fixed assignments; keys are full paths."""
 
-    def __init__(self, folders: Sequence[Path], file: Assignments, overrides: Assignments) -> None:
+    def __init__(
+        self,
+        folders: Sequence[Path],
+        file: Assignments,
+        overrides: Assignments,
+        shared: Assignments,
+    ) -> None:
+        """``shared`` has the run's options that a DGP or test takes up, unless it sets its own."""
+        self._shared, self._functions = shared, Functions()
         self.fixed: Assignments = {}
         self.axes: dict[str, list[Assignments]] = {}
         self._folders = folders  # where the user's configs and functions are
@@ -126,10 +134,22 @@ class Grid:
         node = plain(trees.expect(given, Mapping, group, "a name"))
         if "name" in node and "_target_" not in node:
             name = node.pop("name")
-            node = {**plain(self._once((group, str(name)), group_option, group, name)), **node}
+            config = plain(self._once((group, str(name)), group_option, group, name))
+            node = {**config, **self._taken_up(group, config), **node}
         if isinstance(target := node.get("_target_"), str):
             node["_target_"] = self._once(("function", target), load_target, target)
+        if callable(node.get("_target_")):
+            node["_target_"] = self._functions.adopt(node["_target_"])
         return node
+
+    def _taken_up(self, group: str, config: Mapping[str, Any]) -> Assignments:
+        """The run's options that this config has too, and leaves at their defaults."""
+        fields = components.find(group, config).model_fields
+        return {
+            key: value
+            for key, value in self._shared.items()
+            if key in fields and config.get(key, fields[key].default) == fields[key].default
+        }
 
     def _once(self, key: tuple[str, str], load: Any, *arguments: Any) -> Any:
         if key not in self._loaded:
@@ -170,4 +190,6 @@ def _flattened(source: Mapping[Any, Any]) -> Iterator[tuple[str, Any]]:
 
 
 def _function_name(function: Any) -> str:
+    if isinstance(function, UserFunction):
+        return function.name
     return getattr(function, "__name__", type(function).__name__)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mcsim.core.errors import ConfigError, suggest
+from mcsim.core.messages import note
 from mcsim.core.options import digest, plain
 from mcsim.design import composition
 from mcsim.design.grid import Grid
@@ -56,7 +57,10 @@ class Plan:
         method, test = self.options.critical_values, simulation.test
         tested = [name for name, tail in test.tails().items() if tail in TESTED]
         if isinstance(method, dict):
-            return {"method": "given", "values": method}
+            # The names of a user's statistics are not known before it has run.
+            if not test.tails() or method.keys() & test.tails().keys():
+                return {"method": "given", "values": method}
+            method = "auto"
         if method == "none" or not tested or (null := test.null()) is None:
             return None
         if method == "limit":
@@ -98,8 +102,11 @@ def make_plan(arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Plan:
     whole_run: dict[str, Any] = {}
     by_cell = [_take_run_options(source, whole_run) for source in (tree, overrides)]
     options = RunOptions.checked(composition.interpolate(plain(whole_run)))
-    grid = Grid([*folders, Path.cwd()], *by_cell)
+    shared = {"null_reps": options.null_reps} if options.null_reps else {}
+    grid = Grid([*folders, Path.cwd()], by_cell[0], by_cell[1], shared)
     points = expand(grid)
+    if "null_reps" in overrides and options.null_reps:
+        _note_own_null_reps(points, options.null_reps)
     note_idle_options([point.test for point in points])
     plan, cells = Plan(options, {**grid.recorded(), **options.recorded()}), dict[str, Cell]()
     for point in points:
@@ -130,6 +137,15 @@ def _override(text: str) -> tuple[str, Any]:
     if key in VERBATIM_KEYS:
         return key, None if value in ("", "null") else value
     return composition.parse_override(text)
+
+
+def _note_own_null_reps(points: Sequence[Point], asked: int) -> None:
+    own = {reps for point in points for _, reps in point.test.prerequisites().values()} - {asked}
+    if own:
+        note(
+            f"null_reps={asked} does not replace the design's test.null_reps={min(own)}. "
+            f"To change that too, give test.null_reps={asked}."
+        )
 
 
 def _check_given(critical_values: object, points: Sequence[Point]) -> None:

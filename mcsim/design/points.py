@@ -20,6 +20,9 @@ from mcsim.results.pivot import RESERVED_COLUMNS
 from mcsim.results.tables import as_label
 from mcsim.statistics.base import BaseTest
 
+# As in ${vars.my-n}, ${ vars.n } and ${vars[n]}.
+_VARIABLE = re.compile(r"\$\{\s*\.*vars[.\[]([^\s.\[\]}]+)")
+
 
 class Point(NamedTuple):
     labels: dict[str, Any]
@@ -42,7 +45,7 @@ def expand(grid: Grid) -> list[Point]:
         tree = grid.tree(varied)
         lists = dict(_implicit_sweeps(tree))
         swept.update(lists)
-        used.update(re.findall(r"\$\{(vars\.\w+)", repr(tree)))
+        used.update(f"vars.{name}" for name in _VARIABLE.findall(repr(tree)))
         _check_count(len(points) + math.prod(map(len, lists.values())))
         for values in product(*lists.values()):
             cell = plain(tree)

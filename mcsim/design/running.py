@@ -7,11 +7,11 @@ from typing import Any
 from mcsim.core.errors import StoreError
 from mcsim.core.messages import note
 from mcsim.design.plan import Plan, make_plan
-from mcsim.engine import budget, runner
+from mcsim.engine import budget, replay, runner
 from mcsim.engine.cells import Simulation
 from mcsim.engine.records import Row, Run
 from mcsim.engine.store import Store, open_store
-from mcsim.results.summaries import Results, warn_of_gaps
+from mcsim.results.summaries import Results, as_frame, measure, warn_of_gaps
 
 _MOST_DOUBLINGS = 4  # in one round, since a first standard error is itself rough
 
@@ -35,7 +35,8 @@ def simulate(*design: Any, **overrides: Any) -> Results:
 def run_plan(plan: Plan, label: str = "Simulating") -> Results:
     options, simulations = plan.options, plan.simulations
     with open_store(options.out, options.seed) as store:
-        changed = _adopt(store, plan)
+        renamed = replay.confirm(store, simulations + plan.nulls(simulations), options)
+        changed = _adopt(store, plan) or renamed
         if options.target_se:  # go on from the round that an earlier run had reached
             stored = store.run.entries
             simulations = [
@@ -91,7 +92,7 @@ def _raised(run: Run, plan: Plan, simulations: list[Simulation]) -> list[Simulat
         if options.target == "mean":
             table = results.moments().query("moment == 'mean'")
         else:
-            table = getattr(results, options.target)()
+            table = as_frame(results, measure(results, options.target))
         excess = table.se.fillna(2 * options.target_se).max() / options.target_se
         doublings = min(math.ceil(2 * math.log2(excess)), _MOST_DOUBLINGS) if excess > 1 else 0
         reps = max(min(simulation.reps * 2**doublings, options.max_reps), simulation.reps)

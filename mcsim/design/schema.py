@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Levels, Nobs, Options, Period, Reps, Seed
 from mcsim.engine.settings import Execution
-from mcsim.surfaces.fitting import FitOptions
+from mcsim.surfaces.estimation import FitOptions
 
 # Keys that can differ between cells, and keys that say how they differ.
 CELL_KEYS = ("dgp", "test", "period", "nobs", "reps", "vars")

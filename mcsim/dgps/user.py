@@ -34,7 +34,7 @@ class UserDgp(Dgp, Plugin):
         series = np.full((blocks * LANES, *shape[::-1]), np.nan)
         for row in series:
             try:
-                values = np.asarray(self.function(rng, self.nobs, **keywords), dtype=float)
+                values = np.asarray(self.function.call(rng, self.nobs, **keywords), dtype=float)
             except Exception as error:  # counted as a failed replication
                 failure = repr(error)
                 continue

@@ -41,6 +41,10 @@ class Empirical(Distribution):
         return int(self._below[-1])
 
     @property
+    def is_discrete(self) -> bool:
+        return np.array_equal(self.lower, self.upper)
+
+    @property
     def resolution(self) -> float:
         return 1 / (self.reps + 1)
 

@@ -85,6 +85,11 @@ class Simulation:
         )
 
     @cached_property
+    def code(self) -> str:
+        """The fingerprints of the users' functions in it."""
+        return self.cell.dgp.code() + self.test.code()
+
+    @cached_property
     def effort(self) -> float:
         """The rough cost of a replication, in units of drawing one number."""
         return self.cell.dgp.values_per_replication() + self.test.width() ** 3 / 20

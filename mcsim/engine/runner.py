@@ -2,9 +2,10 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from mcsim.core.errors import McsimError, StoreError
 from mcsim.core.messages import note
 from mcsim.core.options import digest
 from mcsim.distributions.empirical import Empirical
+from mcsim.distributions.tally import Tally
 from mcsim.engine import backends, budget
 from mcsim.engine.blas import single_threaded
 from mcsim.engine.cells import REVISION, Simulation
@@ -96,47 +98,87 @@ def _prepare(
     store: Store, simulations: Sequence[Simulation], keeps_draws: bool, execution: Execution
 ) -> list[_Work]:
     """Create or verify each entry, and list those with work left."""
-    entries, works = store.run.entries, []
-    distributions: dict[str, dict[str, Empirical]] = {}
+    works, distributions = [], _distributions(store)
     for simulation in simulations:
-        entry, keeps = entries.get(simulation.key), keeps_draws and not simulation.cell.is_null
-        if entry and entry.revision != REVISION:
+        stored = store.run.entries.get(simulation.key)
+        keeps = keeps_draws and not simulation.cell.is_null
+        if stored and stored.revision != REVISION:
             raise _changed_numbers(store)
-        # Draws that were not kept must be made again, which only an explicit wish is worth.
-        redo = (
-            entry
-            and entry.draws is None
-            and keeps
-            and (execution.keep_draws or not entry.reps_done)
-        )
-        if entry and not (entry.code or redo) and entry.reps_done == entry.reps == simulation.reps:
+        starts_over = stored is not None and keeps and _lacks_draws(stored, execution)
+        if stored and not starts_over and _is_settled(stored, simulation):
             continue
-        for needed in simulation.prerequisites.values():
-            if needed.key not in distributions:
-                distributions[needed.key] = entries[needed.key].distributions()
-        nulls = {name: distributions[s.key] for name, s in simulation.prerequisites.items()}
+        nulls = {name: distributions(s.key) for name, s in simulation.prerequisites.items()}
         started = time.perf_counter()
         test, fresh = probe(simulation, nulls)
         seconds = (time.perf_counter() - started) / fresh.probe.shape[1]
-        if entry is None:
-            entry = entries[simulation.key] = fresh
-            entry.draws = np.zeros((len(entry.tails), 0)) if keeps else None
-        elif not entry.gives_same_numbers(fresh):
+        if stored and not stored.gives_same_numbers(fresh):
             raise _changed_numbers(store)
-        elif not keeps and simulation.reps > entry.reps:
-            entry.draws = None
-        entry.aim_at(simulation.reps)
-        if redo:
-            fresh.draws = np.zeros((len(entry.tails), 0))
-            fresh.aim_at(entry.reps)
+        entry = _aimed(stored, fresh, simulation.reps, keeps, starts_over)
+        if starts_over:
             budget.check([replace(simulation, reps=entry.reps)], execution, store.path)
-            entry = entries[simulation.key] = fresh
+        store.run.entries[simulation.key] = entry
         part = Part(entry.key, test, nulls, entry.offsets, entry.draws is not None)
         works.append(_Work(simulation, entry, part, seconds))
     most = max((w.entry.reps for w in works if w.entry.reps > w.simulation.reps), default=0)
     if most:
         note(f"{store.path} holds more replications than asked for (up to {most:,}); all are used.")
     return works
+
+
+def _distributions(store: Store) -> Callable[[str], dict[str, Empirical]]:
+    """Those of an entry, by its key. Many cells share a null, so each is read once."""
+    return cache(lambda key: store.run.entries[key].distributions())
+
+
+def _lacks_draws(entry: Entry, execution: Execution) -> bool:
+    """Draws that were not kept must be made again, which only an explicit wish is worth."""
+    return entry.draws is None and bool(execution.keep_draws or not entry.reps_done)
+
+
+def _is_settled(entry: Entry, simulation: Simulation) -> bool:
+    """A user's function is always probed, since it may have changed in a way that has no mark."""
+    return not entry.code and entry.reps_done == entry.reps == simulation.reps
+
+
+def _aimed(stored: Entry | None, fresh: Entry, reps: int, keeps: bool, starts_over: bool) -> Entry:
+    """The entry to fill, with room for ``reps`` replications and for all that are finished."""
+    if stored:
+        if not keeps and reps > stored.reps:
+            stored.draws = None
+        stored.aim_at(reps)
+        if not starts_over:
+            return stored
+        reps = stored.reps
+    fresh.draws = np.zeros((len(fresh.tails), 0)) if keeps else None
+    fresh.aim_at(reps)
+    return fresh
+
+
+def recomputed(
+    store: Store, simulation: Simulation, entry: Entry, execution: Execution
+) -> Tally | None:
+    """What ``simulation`` gives on the entry's finished chunks; None if its first block differs."""
+    needed = simulation.prerequisites
+    if any(s.key not in store.run.entries for s in needed.values()):
+        return None
+    nulls = {name: store.run.entries[s.key].distributions() for name, s in needed.items()}
+    with single_threaded():
+        test, fresh = probe(simulation, nulls)
+        if not entry.gives_same_numbers(fresh):
+            return None
+        part, tally = Part(entry.key, test, nulls, entry.offsets, False), fresh.tally
+        tasks = (
+            Task(simulation.cell, [part], np.array([[chunk, 0, entry.done[chunk]]]))
+            for chunk in np.flatnonzero(entry.done)
+        )
+        with (
+            progress("Confirming what is stored", entry.reps_done) as advance,
+            backends.outcomes(tasks, execution) as stream,
+        ):
+            for (piece,), _ in stream:
+                tally += piece.tally
+                advance(piece.spans[0, 2])
+    return tally
 
 
 def _changed_numbers(store: Store) -> StoreError:

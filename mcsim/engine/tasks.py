@@ -61,8 +61,7 @@ def perform_packed(packed: bytes, revision: int) -> Outcome:
 
 def probe(simulation: Simulation, nulls: Nulls) -> tuple[BaseTest, Entry]:
     """Run the first block: the test made ready, and an empty entry that records the outcome."""
-    cell = simulation.cell
-    code = cell.dgp.code() + simulation.test.code()
+    cell, code = simulation.cell, simulation.code
     with np.errstate(all="ignore"):
         draws = cell.draw(0, LANES)
         if draws.failure and np.isnan(draws.y).all():

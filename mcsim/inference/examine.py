@@ -57,7 +57,7 @@ def fitted_to(kind: type[BaseTest], observed: Observed, options: Mapping[str, An
     return test
 
 
-def apply_test(kind: type[BaseTest], y: Any, period: int | None, **options: Any) -> TestResult:
+def apply_test(kind: type[BaseTest], y: Any, period: int | None, /, **options: Any) -> TestResult:
     own, decision = split(options, keys_of(kind))
     observed = screened(y, period)
     return examine(fitted_to(kind, observed, own), observed, decision)

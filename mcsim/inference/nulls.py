@@ -15,9 +15,11 @@ from mcsim.core.options import Jobs, Options, Reps, Seed
 from mcsim.core.paths import cache_directory
 from mcsim.dgps.bootstrap import Scheme
 from mcsim.distributions.base import TESTED, Distribution
+from mcsim.distributions.empirical import Empirical
 from mcsim.engine.cells import REVISION, Simulation
 from mcsim.engine.settings import Execution
 from mcsim.statistics.base import BaseTest, Null
+from mcsim.surfaces import extrapolation
 from mcsim.surfaces.shipped import curves_for
 from mcsim.version import __version__
 
@@ -61,12 +63,7 @@ def check_resolves(source: Source, level: float) -> None:
 def null_source(test: BaseTest, how: Inference, y: np.ndarray | None = None) -> Source:
     if how.method == "none":
         return Source("none", "not computed", {})
-    null = test.null()
-    if null is None:
-        raise ConfigError(
-            f"{test.name} has no null distribution of its own. It decides by those of hegy; "
-            "to see its size and power, use 'mcsim run' or mcsim.simulate."
-        )
+    null = _null_of(test)
     if how.method == "limit":
         return _limit(test, how)
     if how.method == "bootstrap":
@@ -82,16 +79,39 @@ def null_source(test: BaseTest, how: Inference, y: np.ndarray | None = None) -> 
     return _simulated(null, how)
 
 
+def _null_of(test: BaseTest) -> Null:
+    null = test.null()
+    if null is None:
+        raise ConfigError(
+            f"{test.name} has no null distribution of its own. It decides by those of hegy; "
+            "to see its size and power, use 'mcsim run' or mcsim.simulate."
+        )
+    return null
+
+
 def _limit(test: BaseTest, how: Inference) -> Source:
     exact = {name: limit for name in tested(test) if (limit := test.limit(name))}
     if exact:
         return Source("limit", "the exact Cramér–von Mises limit", exact)
     if curves := curves_for(test.at_length(limits.MAX_NOBS)):
         return Source("limit", "the limit of a response surface", curves)
-    long = test.at_length(max(200 * test.period, 2000))
-    source = null_source(long, how.replace(method="simulate"))
-    description = f"the limit, approximated at nobs={long.nobs} by {source.description}"
-    return Source("limit", description, source.distributions)
+    return _extrapolated(test, how)
+
+
+def _extrapolated(test: BaseTest, how: Inference) -> Source:
+    lengths = extrapolation.lengths_for(test.period)
+    nulls = [_null_of(test.at_length(nobs)) for nobs in lengths]
+    reps = _sized(nulls[-1], how, _USUAL_REPS, share=2).reps  # the longest is about half the work
+    simulated = [_distributions(Simulation.of_null(null, how.seed, reps), how) for null in nulls]
+    curves = {
+        name: extrapolation.limit_curve(name, [found[name] for found in simulated], lengths)
+        for name in tested(test)
+    }
+    description = (
+        f"the limit, extrapolated from simulations of {lengths[0]} to {lengths[-1]} observations "
+        f"({reps:,} replications each, seed {how.seed})"
+    )
+    return Source("limit", description, curves)
 
 
 def _sized(null: Null, how: Inference, usual: int, share: int = 1) -> Simulation:
@@ -105,9 +125,13 @@ def _sized(null: Null, how: Inference, usual: int, share: int = 1) -> Simulation
 
 def _simulated(null: Null, how: Inference) -> Source:
     simulation = _sized(null, how, _USUAL_REPS)
-    run = _remembered if how.cache else _run
     description = f"a simulation of this design ({simulation.reps:,} replications, seed {how.seed})"
-    return Source("simulate", description, run(_Request(simulation, how.jobs, how.cache)))
+    return Source("simulate", description, _distributions(simulation, how))
+
+
+def _distributions(simulation: Simulation, how: Inference) -> Mapping[str, Empirical]:
+    run = _remembered if how.cache else _run
+    return run(_Request(simulation, how.jobs, how.cache))
 
 
 def _bootstrap(nulls: list[Null], how: Inference) -> Source:
@@ -132,7 +156,7 @@ class _Request:
         return isinstance(other, _Request) and self.name == other.name
 
 
-def _run(request: _Request) -> Mapping[str, Distribution]:
+def _run(request: _Request) -> Mapping[str, Empirical]:
     from mcsim.engine.runner import execute
     from mcsim.engine.store import open_store
 

@@ -77,7 +77,7 @@ def sequential_hegy(
     *,
     period: int | None = None,
     strategy: str = "SE1",
-    step: int = 3,
+    step: int | None = None,
     deterministic: str = "dummies",
     lags: Lags = "bic",
     max_lags: int | None = None,
@@ -87,6 +87,7 @@ def sequential_hegy(
 ) -> SequentialResult:
     """Test the ``step`` sampled series ``y[i::step]`` first, then only the roots that remain.
 
+    ``step`` divides the period; by default it is 3, or else the period's smallest divisor.
     ``SE1`` removes a root if all of them reject it, and ``SE2`` if any does, at a stricter level.
     ``rejected`` has the outcome for every frequency; p-values are those of the second stage. SE2
     is a little oversized: about 6% at a nominal 5%.

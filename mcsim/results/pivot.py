@@ -83,56 +83,73 @@ def varying_keys(frame: pd.DataFrame) -> list[str]:
     return [key for key in frame if key not in _MEASURED and frame[key].nunique(dropna=False) > 1]
 
 
-def select_statistics(frame: pd.DataFrame, statistics: Sequence[str] | None) -> pd.DataFrame:
-    known = list(frame.statistic.unique())
-    for name in statistics or ():
+def check_statistics(statistics: Sequence[str], known: Sequence[str]) -> None:
+    for name in statistics:
         if name not in known:
-            raise ConfigError(f"There is no statistic '{name}' here. {suggest(name, known)}")
-    return frame[frame.statistic.isin(statistics or known)]
+            raise ConfigError(
+                f"There is no statistic '{name}' here. {suggest(name, dict.fromkeys(known))}"
+            )
 
 
-def render_summary(frame: pd.DataFrame, show: str, options: TableOptions, design: str) -> str:
+def select_statistics(frame: pd.DataFrame, statistics: Sequence[str] | None) -> pd.DataFrame:
+    """A test's label stands for all its statistics."""
+    if not statistics:
+        return frame
+    names = frame.filter(["statistic", "test"])
+    check_statistics(statistics, list(names.to_numpy().ravel("F")))
+    return frame[names.isin(statistics).any(axis=1)]
+
+
+def render_summary(
+    frame: pd.DataFrame, show: str, options: TableOptions, design: str, notes: Sequence[str]
+) -> str:
     """CSV and JSON stay tidy unless rows or columns are named; the other formats are pivoted."""
-    frame = select_statistics(frame, options.statistics)
     keys = [key for key in frame if key not in _MEASURED]
-    asked = [*(options.rows or ()), *(options.columns or ())]
-    for key in asked:
-        if key not in keys:
-            raise ConfigError(f"There is no key '{key}' to lay out. {suggest(key, keys)}")
-    free = [key for key in varying_keys(frame) if key not in asked]
-    if options.rows is None and options.columns is None:
-        columns = _default_columns(frame, free)
-        rows = [key for key in dict.fromkeys([*free, "statistic"]) if key not in columns]
-    elif options.columns is None:
-        rows, columns = list(options.rows or ()), free
-    else:
-        rows, columns = [*(options.rows or ()), *free], list(options.columns)
+    rows, columns = _layout(frame, keys, options)
     if options.rows:
         row_keys = [tuple(map(label, key)) for key in frame[rows].itertuples(index=False)]
         rank = {key: i for i, key in enumerate(_nested(row_keys))}
         frame = frame.iloc[sorted(range(len(frame)), key=lambda i: rank[row_keys[i]])]
-    if asked and options.format in ("csv", "json"):
-        frame = _wide(frame, rows, columns)
     if options.format in ("csv", "json"):
-        return tables.render(frame, Table([], []), options.format)
+        shaped = _wide(frame, rows, columns) if options.rows or options.columns else frame
+        return tables.render(shaped, Table([], []), options.format)
+    fixed = {key: label(frame[key].iloc[0]) for key in keys if key not in rows + columns}
+    table = pivot(
+        frame.assign(text=_texts(frame, show)),
+        rows,
+        columns,
+        "text",
+        title=("PARTIAL RUN. " if "partial" in frame else "") + _TITLES[show],
+        above=[design, ", ".join(f"{key}={value}" for key, value in fixed.items() if value) + "."],
+        below=[*_notes(frame), *notes],
+    )
+    return tables.render(frame, table, options.format)
 
+
+def _layout(
+    frame: pd.DataFrame, keys: list[str], options: TableOptions
+) -> tuple[list[str], list[str]]:
+    """The keys that go down and those that go across."""
+    rows, columns = list(options.rows or ()), list(options.columns or ())
+    for key in rows + columns:
+        if key not in keys:
+            raise ConfigError(f"There is no key '{key}' to lay out. {suggest(key, keys)}")
+    free = [key for key in varying_keys(frame) if key not in rows + columns]
+    if options.columns is not None:
+        return rows + free, columns
+    if options.rows is not None:
+        return rows, free
+    columns = _default_columns(frame, free)
+    return [key for key in dict.fromkeys([*free, "statistic"]) if key not in columns], columns
+
+
+def _texts(frame: pd.DataFrame, show: str) -> list[str]:
     if show in ("rejections", "shares"):
         decimals = [tables.decimals_for(frame.se.nlargest(1))] * len(frame)
     else:
         alike = [frame[key] for key in ("statistic", "moment") if key in frame]
         decimals = list(frame.se.groupby(alike).transform(tables.decimals_for).astype(int))
-    text = list(map(tables.with_error, frame.value, frame.se, decimals))
-    fixed = [f"{k}={label(frame[k].iloc[0])}" for k in keys if k not in rows + columns]
-    table = pivot(
-        frame.assign(text=text),
-        rows,
-        columns,
-        "text",
-        title=("PARTIAL RUN. " if "partial" in frame else "") + _TITLES[show],
-        above=[design, ", ".join(item for item in fixed if not item.endswith("=")) + "."],
-        below=_notes(frame),
-    )
-    return tables.render(frame, table, options.format)
+    return list(map(tables.with_error, frame.value, frame.se, decimals))
 
 
 def _default_columns(frame: pd.DataFrame, free: list[str]) -> list[str]:

@@ -1,7 +1,7 @@
 """The results of a run, as tidy tables in which every number has its standard error."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +11,12 @@ import pandas as pd
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.messages import note
 from mcsim.core.options import Levels, Options, refuse_unknown
-from mcsim.distributions.base import TESTED, Distribution, Tail
-from mcsim.distributions.empirical import Empirical
 from mcsim.engine import results_file
 from mcsim.engine.records import Entry, Row, Run
-from mcsim.results.pivot import TableOptions, render_summary
+from mcsim.results import measures, omissions
+from mcsim.results.measures import Measured
+from mcsim.results.pivot import TableOptions, check_statistics, render_summary
+from mcsim.results.rates import CriticalValues
 from mcsim.results.tables import as_label, label
 
 DEFAULT_LEVELS = (0.01, 0.05, 0.1)
@@ -81,39 +82,15 @@ class Results:
 
         For a statistic that has no such tail, ``level`` is the probability below the value.
         """
-        levels, records = self._levels(levels), []
-        for row, _, name, tail, simulated in self._statistics():
-            if tail != "decision":
-                side: Tail = "left" if tail == "none" else tail
-                for level, *estimate in zip(
-                    levels, *simulated.critical_value(levels, side), strict=True
-                ):
-                    records.append(_record(row, name, {"level": level}, estimate, simulated))
-        return self._frame(records, "no statistics but decisions; see its rejections")
+        return self._noted(measure(self, "quantiles", levels))
 
     def moments(self) -> pd.DataFrame:
         """Mean, variance, skewness and excess kurtosis."""
-        records = [
-            _record(row, name, {"moment": moment}, estimate, simulated)
-            for row, _, name, _, simulated in self._statistics()
-            for moment, estimate in simulated.moments().items()
-        ]
-        return self._frame(records, "no finished replications")
+        return self._noted(measure(self, "moments"))
 
     def shares(self) -> pd.DataFrame:
         """How often each count, such as the number of lags chosen, took each of its values."""
-        counts = [
-            (row, name, simulated)
-            for row, _, name, tail, simulated in self._statistics()
-            if tail == "none" and np.array_equal(simulated.lower, simulated.upper)
-        ]
-        outcomes = sorted({outcome for _, _, simulated in counts for outcome in simulated.lower})
-        records = [
-            _record(row, name, {"outcome": outcome}, simulated.share_equal(outcome), simulated)
-            for row, name, simulated in counts
-            for outcome in outcomes
-        ]
-        return self._frame(records, "no counts, such as lags chosen by a rule")
+        return self._noted(measure(self, "shares"))
 
     def rejections(
         self,
@@ -125,35 +102,12 @@ class Results:
         """Rejection rates: size under the null, power elsewhere.
 
         Critical values are those stored with the run, and ``method`` says whence they came.
-        ``critical_values`` gives others by statistic. ``adjust_to``, such as ``{"dgp.rho": 1}``,
-        takes them from the run's own cells with those values, which gives size-adjusted power.
-        Standard errors include the error of the critical values.
+        ``critical_values`` gives others by statistic; a test that has none of those keeps its own.
+        ``adjust_to``, such as ``{"dgp.rho": 1}``, takes them from the run's own cells with those
+        values, which gives size-adjusted power. Standard errors include the error of the critical
+        values. A note names any statistic that has none.
         """
-        levels, records = self._levels(levels, (0.05,)), []
-        given = _Sources.checked({"critical_values": critical_values, "adjust_to": adjust_to})
-        if given.critical_values and adjust_to:
-            raise ConfigError("Give critical_values or adjust_to, not both.")
-        known = dict.fromkeys(name for _, entry in self._entries() for name in entry.tails)
-        refuse_unknown(given.critical_values or (), known)
-        matching = self._matching(adjust_to) if adjust_to else None
-        for row, entry in self._entries():
-            source = row.null or {}
-            if matching:
-                source = {"method": "size-adjusted", "entry": matching(row).entry}
-            elif critical_values is not None:
-                source = {"method": "given", "values": given.critical_values}
-            nulls = self._nulls(source)
-            for name, simulated in entry.distributions().items():
-                for columns, estimate in _rates(entry, name, simulated, source, nulls, levels):
-                    shown = (
-                        name.removeprefix("reject_") if entry.tails[name] == "decision" else name
-                    )
-                    records.append(_record(row, shown, columns, estimate, simulated))
-        return self._frame(
-            records,
-            "no critical values for its statistics. Give critical_values={statistic: value}, or "
-            "name its null cells, as in adjust_to={dgp.rho: 1}",
-        )
+        return self._noted(measure(self, "rejections", levels, critical_values, adjust_to))
 
     def draws(self) -> pd.DataFrame:
         """A row per replication and a column per statistic. Failed replications are NaN."""
@@ -175,37 +129,72 @@ class Results:
         ``columns``, ``critical_values`` and ``adjust_to``.
         """
         asked = TableOptions.checked({"show": show, **options})
-        sources = {"critical_values": asked.critical_values, "adjust_to": asked.adjust_to}
-        has_rates = self.has_rejections or any(sources.values())
-        show = asked.show or ("rejections" if has_rates else "quantiles")
-        if show == "rejections":
-            frame = self.rejections(asked.levels, **sources)
-        elif any(sources.values()):
+        known = [name for row, entry in self._entries() for name in _names(row, entry)]
+        check_statistics(asked.statistics or (), known)
+        wanted = self._wanted(asked)
+        first, *others = [measured for measured in wanted if measured.lines] or wanted[:1]
+        if asked.format in ("csv", "json"):  # one table, with its notes on standard error
+            return render_summary(self._noted(first), first.show, asked, "", [])
+        own_layout = asked.replace(rows=None, columns=None)
+        rendered = [self._rendered(first, asked), *(self._rendered(m, own_layout) for m in others)]
+        return "\n\n".join(rendered)
+
+    def _wanted(self, asked: TableOptions) -> list[Measured]:
+        """By default, the rejection rates and then the quantiles of the statistics without any."""
+        sources = (asked.critical_values, asked.adjust_to)
+        show = asked.show or ("rejections" if any(sources) or self.has_rejections else "quantiles")
+        if any(sources) and show != "rejections":
             raise ConfigError(f"adjust_to and critical_values are for rejections, not {show}.")
-        else:
-            frame = self.quantiles(asked.levels) if show == "quantiles" else getattr(self, show)()
-        return render_summary(frame, show, asked, _design([e for _, e in self._entries()]))
+        first = measure(self, show, asked.levels, *sources).of(asked.statistics)
+        # Critical values that name some statistics of a test are a choice of those.
+        served = {line["test"] for line in first.lines if not asked.statistics}
+        missed = {(o.test, o.statistic) for o in first.omitted if o.test not in served}
+        if asked.show or show == "quantiles" or not missed:
+            return [first]
+        lines = measure(self, "quantiles", asked.levels).lines
+        rest = [line for line in lines if (line["test"], line["statistic"]) in missed]
+        return [first, Measured("quantiles", rest, [])]
+
+    def _rendered(self, measured: Measured, asked: TableOptions) -> str:
+        frame = as_frame(self, measured)
+        tests = set(frame.test)
+        design = _design([entry for row, entry in self._entries() if row.labels["test"] in tests])
+        notes = omissions.explained(measured.omitted, measured.show)
+        return render_summary(frame, measured.show, asked, design, notes)
+
+    def _noted(self, measured: Measured) -> pd.DataFrame:
+        frame = as_frame(self, measured)
+        missed = [omitted for omitted in measured.omitted if omitted.is_missed]
+        for sentence in omissions.explained(missed, measured.show):
+            note(sentence)
+        return frame
+
+    def _sources(self, critical_values: Any, adjust_to: Any) -> list[CriticalValues]:
+        """Where each finished row's critical values come from."""
+        asked = _Sources.checked({"critical_values": critical_values, "adjust_to": adjust_to})
+        given = asked.critical_values or {}
+        if given and adjust_to:
+            raise ConfigError("Give critical_values or adjust_to, not both.")
+        refuse_unknown(given, dict.fromkeys(name for _, e in self._entries() for name in e.tails))
+        matching = self._matching(adjust_to) if adjust_to else None
+        sources = []
+        for row, entry in self._entries():
+            source, shares_draws = row.null or {}, False
+            if matching:
+                source = {"method": "size-adjusted", "entry": matching(row).entry}
+                null = self._run.entries.get(source["entry"])
+                shares_draws = null is not None and null.dgp == entry.dgp
+            elif given.keys() & entry.tails.keys():
+                source = {"method": "given", "values": given}
+            sources.append(CriticalValues(self._run, source, shares_draws))
+        return sources
 
     def _entries(self) -> list[tuple[Row, Entry]]:
         found = ((row, self._run.entries.get(row.entry)) for row in self._rows)
         return [(row, entry) for row, entry in found if entry and entry.reps_done]
 
-    def _statistics(self) -> Iterator[tuple[Row, Entry, str, Tail, Empirical]]:
-        for row, entry in self._entries():
-            for name, simulated in entry.distributions().items():
-                yield row, entry, name, entry.tails[name], simulated
-
     def _levels(self, levels: Any, default: Sequence[float] = DEFAULT_LEVELS) -> np.ndarray:
         return checked_levels((self.config.get("levels") or default) if levels is None else levels)
-
-    def _nulls(self, source: Mapping[str, Any]) -> Mapping[str, Distribution]:
-        if "limits" in source:
-            from mcsim.distributions.cramer_von_mises import CramerVonMises
-
-            return {name: CramerVonMises(*form) for name, form in source["limits"].items()}
-        if source.get("entry") in self._run.entries:
-            return self._run.entries[source["entry"]].distributions()
-        return self._run.curves.get(source.get("curves", ""), {})
 
     def _matching(self, values: Mapping[str, Any]) -> Any:
         """A function that finds the row with these values and all other labels alike."""
@@ -223,16 +212,34 @@ class Results:
 
         return matching
 
-    def _frame(self, records: list[dict[str, Any]], otherwise: str) -> pd.DataFrame:
-        if not records:
-            raise ConfigError(
-                f"This run has {otherwise if self._entries() else 'no finished replications'}."
-            )
-        frame = pd.DataFrame(records)
-        labels = dict.fromkeys(key for row, _ in self._entries() for key in row.labels)
-        order = [key for key in labels if key in frame]
-        frame = frame[order + [column for column in frame if column not in labels]]
-        return frame.assign(partial=True) if self.partial else frame
+
+def measure(
+    results: Results,
+    show: str,
+    levels: Any = None,
+    critical_values: Any = None,
+    adjust_to: Any = None,
+) -> Measured:
+    """The figures of one of a run's tables, with no note on what it leaves out."""
+    finished = results._entries()
+    if not finished:
+        raise ConfigError("This run has no finished replications.")
+    if show == "rejections":
+        sources = results._sources(critical_values, adjust_to)
+        return measures.rejections(finished, results._levels(levels, (0.05,)), sources)
+    if show == "quantiles":
+        return measures.quantiles(finished, results._levels(levels))
+    return measures.moments(finished) if show == "moments" else measures.shares(finished)
+
+
+def as_frame(results: Results, measured: Measured) -> pd.DataFrame:
+    if not measured.lines:
+        raise ConfigError(" ".join(omissions.explained(measured.omitted, measured.show)))
+    frame = pd.DataFrame(measured.lines)
+    labels = dict.fromkeys(key for row, _ in results._entries() for key in row.labels)
+    order = [key for key in labels if key in frame]
+    frame = frame[order + [column for column in frame if column not in labels]]
+    return frame.assign(partial=True) if results.partial else frame
 
 
 def finished_entries(results: Results) -> list[tuple[Row, Entry]]:
@@ -279,44 +286,10 @@ def rates_at(results: Results, level: float, **sources: Any) -> pd.DataFrame:
     return rates
 
 
-def _record(
-    row: Row, statistic: str, columns: dict[str, Any], estimate: Any, simulated: Empirical
-) -> dict[str, Any]:
-    value, se = map(float, estimate)
-    counts = {"reps": simulated.reps, "failed": simulated.failed}
-    return {**row.labels, "statistic": statistic, **columns, "value": value, "se": se, **counts}
-
-
-def _rates(
-    entry: Entry,
-    name: str,
-    simulated: Empirical,
-    source: Mapping[str, Any],
-    nulls: Mapping[str, Distribution],
-    levels: np.ndarray,
-) -> Iterator[tuple[dict[str, Any], Any]]:
-    tail = entry.tails[name]
-
-    def columns(level: float, critical: float, method: str) -> dict[str, Any]:
-        return {"level": level, "critical_value": critical, "method": method}
-
-    if tail == "decision":
-        # The test decided at its own level, which no other critical value can change.
-        yield columns(entry.variables.get("level", np.nan), np.nan, "own"), simulated.share_equal(1)
-    elif tail in TESTED and name in source.get("values", ()):
-        critical = source["values"][name]
-        yield columns(np.nan, critical, "given"), simulated.probability(critical, tail)
-    elif tail in TESTED and name in nulls:
-        for level, critical, error in zip(
-            levels, *nulls[name].critical_value(levels, tail), strict=True
-        ):
-            (rate, low, high), se = simulated.probability(
-                critical + error * np.array([0, -2, 2]), tail
-            )
-            yield (
-                columns(level, critical, source["method"]),
-                (rate, np.hypot(se[0], (high - low) / 4)),
-            )
+def _names(row: Row, entry: Entry) -> list[str]:
+    """By which ``statistics=`` can choose from this row."""
+    shown = [measures.among_rates(name, tail) for name, tail in entry.tails.items()]
+    return [*shown, *entry.tails, row.labels["test"]]
 
 
 def load(path: str | os.PathLike[str]) -> Results:

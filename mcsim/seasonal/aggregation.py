@@ -1,5 +1,6 @@
 """Systematic sampling and temporal aggregation, and what they do to cycles and unit roots."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
@@ -15,11 +16,21 @@ from mcsim.seasonal.deterministic import trigonometric
 def systematic_sample(y: Any, step: int, *, offset: int = 0) -> Any:
     """Every ``step``-th observation, from position ``offset``. A pandas object keeps its dates.
 
+    A period in ``y.attrs`` becomes that of the new series: 4 for 12 with a step of 3.
+
     >>> systematic_sample([1, 2, 3, 4, 5, 6], 3, offset=1)
     array([2., 5.])
     """
     _check_step(step, offset)
-    return (y.iloc if hasattr(y, "iloc") else np.asarray(y, dtype=float))[offset::step]
+    if not hasattr(y, "iloc"):
+        return np.asarray(y, dtype=float)[offset::step]
+    sampled = y.iloc[offset::step].copy()
+    period = y.attrs.get("period")
+    if isinstance(period, int | np.integer):
+        sampled.attrs["period"] = int(period) // math.gcd(period, step)
+    else:
+        sampled.attrs.pop("period", None)
+    return sampled
 
 
 def aggregate(y: Any, step: int) -> Any:

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from itertools import compress, product
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 from scipy.optimize import brentq
 
+from mcsim.core import limits
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Count, Deterministic, Reps, Whole
 from mcsim.dgps.base import Draws
@@ -59,6 +60,18 @@ class SequentialHegy(BaseTest):
     first_max_lags: Count | None = None
     same_rows: bool = False
     null_reps: Reps = 200_000
+
+    @model_validator(mode="before")
+    @classmethod
+    def _step_for_period(cls, options: Any) -> Any:
+        """By default 3, as in the paper, or else the period's smallest divisor."""
+        period = options.get("period")
+        if options.get("step") is not None or not isinstance(period, int | float):
+            return options
+        if period == 1:
+            raise ConfigError("sequential_hegy needs a period of 2 or more.")
+        divisors = (d for d in (3, *range(2, limits.MAX_PERIOD + 1)) if period % d == 0)
+        return {**options, "step": next(divisors, 3)}
 
     @model_validator(mode="after")
     def _check_stages(self) -> Self:

@@ -39,7 +39,7 @@ class UserTest(BaseTest, Plugin):
         failure: Exception | None = None
         for y in _series(draws):
             try:
-                names = tuple(self._numbers(self.function(y, **self.keywords())))
+                names = tuple(self._numbers(self.function.call(y, **self.keywords())))
             except Exception as error:
                 failure = error
                 continue
@@ -59,7 +59,7 @@ class UserTest(BaseTest, Plugin):
         values = np.full((len(names), len(series)), np.nan)
         for i in np.flatnonzero(~np.isnan(series.reshape(len(series), -1)).all(axis=1)):
             try:
-                numbers = self._numbers(self.function(series[i], **keywords))
+                numbers = self._numbers(self.function.call(series[i], **keywords))
                 values[:, i] = [numbers[name] for name in names]
             except Exception:  # it stays NaN, and is counted as failed
                 continue

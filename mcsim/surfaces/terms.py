@@ -1,11 +1,18 @@
-"""The terms that a surface uses unless it is given others: some required, the rest candidates."""
+"""The probabilities that a surface fits, and its default terms: some required, some candidates."""
 
 from collections.abc import Mapping
 from itertools import combinations
 
 import numpy as np
+from scipy.special import ndtri
 
 Variables = Mapping[str, np.ndarray]
+
+# Probabilities from 1e-5 to 1 − 1e-5, evenly spaced in normal scores, and the usual levels.
+_USUAL, _EVEN = ndtri(np.array([1e-5, 0.01, 0.05, 0.1])), np.linspace(-4.125, -0.125, 33)
+_LOWER = np.union1d(_USUAL, _EVEN[np.abs(_EVEN[:, None] - _USUAL).min(axis=1) > 0.06])
+SCORES = np.concatenate([_LOWER, [0.0], -_LOWER[::-1]])
+CENTRAL_SCORE = 2.6  # a fit is judged on the quantiles inside it, whose errors are near normal
 
 _MOST_HARMONICS = 12
 

@@ -15,7 +15,7 @@ from mcsim.core.messages import note
 from mcsim.core.options import digest
 from mcsim.design.running import simulate
 from mcsim.results.summaries import Results, finished_entries
-from mcsim.surfaces.collection import Surfaces
+from mcsim.surfaces.collection import Surfaces, load_surfaces
 from mcsim.surfaces.fitting import fit
 from mcsim.surfaces.surface import Surface, curve
 
@@ -103,9 +103,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/build-surfaces", description=__doc__)
     parser.add_argument("--work", type=Path, default=ROOT / "results" / "surfaces")
     parser.add_argument("--jobs", type=int, default=-1)
+    parser.add_argument("names", nargs="*", help="configs in configs/surfaces; by default all")
     arguments = parser.parse_args()
     files: dict[str, list[Surfaces]] = defaultdict(list)
     for path in sorted((ROOT / "configs" / "surfaces").glob("*.yaml")):
+        if arguments.names and path.stem not in arguments.names:
+            continue
         config = yaml.safe_load(path.read_text())
         for variant in config["variants"]:
             note(f"{path.stem}: {variant}")
@@ -117,7 +120,12 @@ def main() -> None:
             dataclasses.replace(surfaces, surfaces=together, config=designs).save(
                 ROOT / "tables" / "surfaces" / f"{name}.h5"
             )
-    report = pd.concat(part.diagnostics() for parts in files.values() for part in parts)
+    write_validation()
+
+
+def write_validation() -> None:
+    shipped = sorted((ROOT / "tables" / "surfaces").glob("*.h5"))
+    report = pd.concat(load_surfaces(path).diagnostics() for path in shipped)
     first = [column for column in report if column.startswith("test") or column == "period"]
     report = report[first + [column for column in report if column not in first]]
     report.to_csv(ROOT / "tables" / "surfaces" / "validation.csv", index=False, float_format="%.3g")

@@ -1,0 +1,111 @@
+"""What can be measured on a run's statistics: a line for each figure, and what has none."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mcsim.distributions.base import Tail
+from mcsim.distributions.empirical import Empirical
+from mcsim.engine.records import Entry, Row
+from mcsim.results.omissions import Omitted
+from mcsim.results.rates import CriticalValues
+
+Line = dict[str, Any]
+Finished = Sequence[tuple[Row, Entry]]
+
+
+class Measured(NamedTuple):
+    show: str
+    lines: list[Line]
+    omitted: list[Omitted]
+
+    def of(self, names: Sequence[str] | None) -> "Measured":
+        """Only these statistics, and those of tests with these labels."""
+        if not names:
+            return self
+        lines = [line for line in self.lines if {line["statistic"], line["test"]} & set(names)]
+        omitted = [
+            item._replace(is_missed=True)
+            for item in self.omitted
+            if {item.statistic, among_rates(item.statistic, item.tail), item.test} & set(names)
+        ]
+        return Measured(self.show, lines, omitted)
+
+
+def among_rates(name: str, tail: Tail) -> str:
+    """A statistic's name in a table of rejections."""
+    return name.removeprefix("reject_") if tail == "decision" else name
+
+
+def quantiles(finished: Finished, levels: np.ndarray) -> Measured:
+    def lines(row: int, name: str, simulated: Empirical) -> Iterator[Line]:
+        tail = finished[row][1].tails[name]
+        if tail != "decision":
+            found = simulated.critical_value(levels, "left" if tail == "none" else tail)
+            for level, value, se in zip(levels, *found, strict=True):
+                yield {"level": level, "value": float(value), "se": float(se)}
+
+    return _measured("quantiles", finished, lines)
+
+
+def moments(finished: Finished) -> Measured:
+    def lines(row: int, name: str, simulated: Empirical) -> Iterator[Line]:
+        for moment, (value, se) in simulated.moments().items():
+            yield {"moment": moment, "value": float(value), "se": float(se)}
+
+    return _measured("moments", finished, lines)
+
+
+def shares(finished: Finished) -> Measured:
+    counts = {
+        (row, name): simulated
+        for row, (_, entry) in enumerate(finished)
+        for name, simulated in entry.distributions().items()
+        if entry.tails[name] == "none" and simulated.is_discrete
+    }
+    outcomes = sorted({outcome for simulated in counts.values() for outcome in simulated.lower})
+
+    def lines(row: int, name: str, simulated: Empirical) -> Iterator[Line]:
+        if (row, name) in counts:
+            for outcome in outcomes:
+                value, se = simulated.share_equal(outcome)
+                yield {"outcome": outcome, "value": float(value), "se": float(se)}
+
+    return _measured("shares", finished, lines)
+
+
+def rejections(
+    finished: Finished, levels: np.ndarray, sources: Sequence[CriticalValues]
+) -> Measured:
+    """``sources`` has the critical values of each row."""
+
+    def lines(row: int, name: str, simulated: Empirical) -> Iterator[Line]:
+        entry = finished[row][1]
+        for rate in sources[row].rates(entry, name, simulated, levels):
+            yield {"statistic": among_rates(name, entry.tails[name]), **rate._asdict()}
+
+    return _measured("rejections", finished, lines)
+
+
+def _measured(
+    show: str,
+    finished: Finished,
+    lines_of: Callable[[int, str, Empirical], Iterator[Mapping[str, Any]]],
+) -> Measured:
+    lines, omitted = [], []
+    for i, (row, entry) in enumerate(finished):
+        lacking = []
+        for name, simulated in entry.distributions().items():
+            counts = {"reps": simulated.reps, "failed": simulated.failed}
+            found = list(lines_of(i, name, simulated))
+            lines += [{**row.labels, "statistic": name, **line, **counts} for line in found]
+            if not found:
+                lacking.append(name)
+        is_whole_test = len(lacking) == len(entry.tails)
+        for name in lacking:
+            # Nobody looks for the number of lags among rejection rates.
+            tail = entry.tails[name]
+            is_missed = is_whole_test or (show == "rejections" and tail != "none")
+            omitted.append(Omitted(row.labels["test"], name, tail, is_missed))
+    return Measured(show, lines, omitted)

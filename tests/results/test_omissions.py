@@ -1,0 +1,68 @@
+"""Nothing that was simulated leaves an output without a note."""
+
+from pathlib import Path
+
+import pytest
+
+import mcsim
+
+SAMPLE = {"dgp": "seasonal_ar", "period": 4, "nobs": 40, "reps": 500}
+
+
+def ratio(y):
+    return {"VR": y.var() / (y[4:] - y[:-4]).var()}
+
+
+@pytest.fixture(scope="module")
+def mixed():
+    tests = {"HEGY": "hegy", "mine": ratio, "SE": {"name": "sequential_hegy", "null_reps": 1000}}
+    return mcsim.simulate(tests=tests, **SAMPLE)
+
+
+def test_the_command_prints_a_test_without_critical_values(cli):
+    Path("own.py").write_text("def ratio(y):\n    return y.var()\n")
+    Path("both.yaml").write_text(
+        "{dgp: seasonal_ar, period: 4, nobs: 40, reps: 500, tests: {HEGY: hegy, VR: own.py:ratio}}"
+    )
+    status, out, _ = cli("run both.yaml")
+    rates, quantiles = out.split("Quantiles")
+    assert status == 0 and "F_all" in rates and "test=VR" in quantiles
+    status, out, _ = cli("run both.yaml statistics=VR")
+    assert status == 0 and out.startswith("Quantiles") and "test=VR" in out
+
+
+def test_a_statistic_without_critical_values_can_be_asked_for(mixed):
+    assert "statistic" in mixed.table(statistics="VR", format="csv").splitlines()[0]
+    assert mixed.table(statistics=["t_0", "VR"]).count("standard errors in brackets") == 2
+    with pytest.raises(mcsim.ConfigError, match="VR of mine, for lack of critical values"):
+        mixed.table("rejections", statistics="VR")
+    with pytest.raises(mcsim.ConfigError, match="Did you mean 'VR'"):
+        mixed.table(statistics="VRR")
+
+
+@pytest.mark.parametrize("show", ["rejections", "quantiles"])
+@pytest.mark.parametrize("form", ["text", "md", "tex", "csv", "json"])
+def test_every_table_says_what_it_lacks(mixed, show, form, capsys):
+    said = mixed.table(show, format=form) + capsys.readouterr().err
+    assert f"Not among the {show}" in said
+    assert ("of mine" if show == "rejections" else "of SE") in said
+
+
+def test_frames_and_fits_say_what_they_lack(mixed, capsys):
+    mixed.rejections()
+    assert "VR of mine, for lack of critical values" in capsys.readouterr().err
+    mixed.rejections(critical_values={"t_0": -2.9, "VR": 3})
+    assert "F_pi/2, t_pi, F_seasonal, F_all of HEGY" in capsys.readouterr().err
+    tests = {"DHF": "dhf", "count": lambda y: (y > 0).sum()}
+    mcsim.fit(mcsim.simulate(tests=tests, **{**SAMPLE, "nobs": [40, 60, 80, 100]}))
+    assert "No surface is fitted to count" in capsys.readouterr().err
+
+
+def test_critical_values_for_one_test_leave_the_others_theirs(mixed):
+    afterwards = mixed.rejections(critical_values={"VR": 3})
+    methods = dict(zip(afterwards.test, afterwards.method, strict=True))
+    assert methods == {"HEGY": "surface", "mine": "given", "SE": "own"}
+    for tests in ({"HEGY": "hegy", "mine": ratio}, {"HEGY": "hegy", "DHF": "dhf"}):
+        given = {"VR": 3} if "mine" in tests else {"t": -4}
+        rates = mcsim.simulate(tests=tests, critical_values=given, **SAMPLE).rejections()
+        assert list(rates.method) == ["surface"] * 5 + ["given"]
