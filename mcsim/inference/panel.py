@@ -13,6 +13,7 @@ from mcsim.core.messages import note
 from mcsim.core.options import Options
 from mcsim.data.observed import Observed, observe_panel
 from mcsim.distributions.base import Distribution, Estimate, Tail, normal_density
+from mcsim.estimation.least_squares import scaled
 from mcsim.inference.critical import shown_pvalue
 from mcsim.inference.examine import Decision, examine, fitted_to, keys_of, pvalues, split
 from mcsim.inference.nulls import Source, null_source
@@ -25,7 +26,6 @@ from mcsim.seasonal import frequencies as freq
 from mcsim.statistics import factors as model
 from mcsim.statistics.base import Fit
 from mcsim.statistics.hegy import statistic_at
-from mcsim.statistics.least_squares import scaled
 from mcsim.statistics.seasonal_panic import SeasonalPanic
 
 _FEW_UNITS = 20  # below this Hsu's criteria are unreliable (his note 8)

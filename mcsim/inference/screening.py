@@ -4,8 +4,8 @@ import numpy as np
 
 from mcsim.core import limits
 from mcsim.core.errors import DataError, DegenerateSeriesError
+from mcsim.estimation.least_squares import scaled
 from mcsim.seasonal import deterministic as det
-from mcsim.statistics.least_squares import scaled
 
 _NOISE = 1e-11  # relative to the largest value; a computed sine is exact to about 1e-13
 _EXACT_FITS = {

@@ -13,14 +13,14 @@ from mcsim.dgps.arma import Arma
 from mcsim.dgps.bootstrap import Bootstrap, Scheme
 from mcsim.dgps.unit_roots import UnitRoots
 from mcsim.distributions.base import Tail
+from mcsim.estimation import lag_rules, least_squares
+from mcsim.estimation.lag_rules import Lags, up_to
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal import polynomials
 from mcsim.seasonal.blocks import LANES, block_count
 from mcsim.seasonal.regression import Regression, regression
-from mcsim.statistics import lag_rules, least_squares
 from mcsim.statistics.base import BaseTest, Fit, Null, by_replication
-from mcsim.statistics.lag_rules import Lags, up_to
 
 # The largest modulus of a root of the short-run dynamics in a bootstrap.
 _STABLE = 0.999

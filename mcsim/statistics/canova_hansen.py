@@ -5,8 +5,8 @@ from typing import ClassVar
 import numpy as np
 
 from mcsim.core.errors import ConfigError
+from mcsim.estimation import bandwidth as bw
 from mcsim.seasonal import frequencies as freq
-from mcsim.statistics import bandwidth as bw
 from mcsim.statistics.base import Null
 from mcsim.statistics.stability import StabilityTest
 

@@ -5,10 +5,10 @@ from typing import ClassVar
 import numpy as np
 
 from mcsim.distributions.base import Tail
+from mcsim.estimation import least_squares
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression
-from mcsim.statistics import least_squares
 from mcsim.statistics.augmented import AugmentedTest
 from mcsim.statistics.base import Fit, by_replication, named
 

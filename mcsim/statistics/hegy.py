@@ -9,11 +9,11 @@ from pydantic import Field, model_validator
 
 from mcsim.core.errors import ConfigError
 from mcsim.distributions.base import Tail
+from mcsim.estimation import gls, least_squares
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.aggregation import sources
 from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression
-from mcsim.statistics import gls, least_squares
 from mcsim.statistics.augmented import AugmentedTest
 from mcsim.statistics.base import Fit, Null, by_replication, named
 

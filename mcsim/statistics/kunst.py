@@ -10,10 +10,10 @@ from mcsim.core.errors import ConfigError
 from mcsim.core.options import Deterministic
 from mcsim.dgps.bootstrap import Scheme
 from mcsim.distributions.base import Tail
+from mcsim.estimation import least_squares
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression
-from mcsim.statistics import least_squares
 from mcsim.statistics.augmented import AugmentedTest
 from mcsim.statistics.base import Fit, Null, by_replication
 from mcsim.statistics.hegy import Hegy

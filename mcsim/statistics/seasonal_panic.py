@@ -12,13 +12,13 @@ from mcsim.core.options import Count, Deterministic, Level, Reps, Whole, as_list
 from mcsim.dgps.base import Draws
 from mcsim.distributions.base import Tail
 from mcsim.distributions.empirical import Empirical
+from mcsim.estimation.lag_rules import Lags
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics import factors as model
 from mcsim.statistics.augmented import groups
 from mcsim.statistics.base import BaseTest, Null, Nulls, by_replication
 from mcsim.statistics.hegy import Hegy
-from mcsim.statistics.lag_rules import Lags
 
 Output = Literal["criteria", "trace_r2", "factors", "errors", "observed", "true_errors"]
 _POOLED = ("errors", "observed", "true_errors")

@@ -15,13 +15,13 @@ from mcsim.core.options import Count, Deterministic, Reps, Whole
 from mcsim.dgps.base import Draws
 from mcsim.distributions.base import Tail
 from mcsim.distributions.empirical import Empirical
+from mcsim.estimation.lag_rules import Lags
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.aggregation import check_divides, sources
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics.augmented import groups
 from mcsim.statistics.base import BaseTest, Null, Nulls
 from mcsim.statistics.hegy import Hegy, statistic_at
-from mcsim.statistics.lag_rules import Lags
 
 # A simulation needs the null of every subset of the first stage's frequencies.
 _MOST_SIMULATED_FREQUENCIES = 7

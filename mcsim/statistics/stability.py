@@ -10,10 +10,10 @@ from mcsim.core.options import Period
 from mcsim.dgps.arma import Arma
 from mcsim.dgps.bootstrap import Bootstrap, Scheme
 from mcsim.distributions.base import Distribution, Tail
+from mcsim.estimation import bandwidth as bw
+from mcsim.estimation import least_squares
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal.blocks import LANES
-from mcsim.statistics import bandwidth as bw
-from mcsim.statistics import least_squares
 from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
 
 

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator
 from scipy.special import fdtri, ndtri
 
 from mcsim.core import limits
-from mcsim.statistics.least_squares import Solution
+from mcsim.estimation.least_squares import Solution
 
 RULES = ("aic", "bic", "hqc", "maic", "t", "subset")
 T_LEVEL = 0.10  # two-sided, for the last lag
