@@ -1,18 +1,41 @@
-"""Notes for the user. They go to standard error, through the logger ``mcsim``."""
+"""Notes for the user. They go through the logger ``mcsim``, and reach the screen once."""
 
 import logging
 import sys
+from collections.abc import Iterator
+from contextlib import suppress
+
+_logger = logging.getLogger("mcsim")
 
 
 class _StandardError(logging.Handler):
-    # Looks the stream up each time, because a progress bar or a notebook replaces it.
+    """Shows a note, unless the program's own logging has charge of the screen."""
+
     def emit(self, record: logging.LogRecord) -> None:
-        print(record.getMessage(), file=sys.stderr, flush=True)
+        if any(_reaches_screen(handler) for handler in _handlers() if handler is not self):
+            return
+        # The stream is looked up each time, because a progress bar or a notebook replaces it.
+        if sys.stderr is not None:
+            with suppress(OSError, ValueError):  # a full or closed stream must not end a run
+                print(record.getMessage(), file=sys.stderr, flush=True)
 
 
-_logger = logging.getLogger("mcsim")
+def _handlers() -> Iterator[logging.Handler]:
+    logger: logging.Logger | None = _logger
+    while logger:
+        yield from logger.handlers
+        logger = logger.parent if logger.propagate else None
+
+
+def _reaches_screen(handler: logging.Handler) -> bool:
+    if isinstance(handler, logging.NullHandler | logging.FileHandler):
+        return False
+    if isinstance(handler, logging.StreamHandler):
+        return handler.stream in (sys.stderr, sys.stdout, sys.__stderr__, sys.__stdout__)
+    return True  # such as Rich's handler, or a queue
+
+
 _logger.addHandler(_StandardError())
-_logger.propagate = False
 if _logger.level == logging.NOTSET:
     _logger.setLevel(logging.INFO)
 

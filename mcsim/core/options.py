@@ -2,14 +2,20 @@
 
 import hashlib
 import json
-from collections.abc import Collection, Iterable, Mapping
+import sys
+import threading
+from collections.abc import Callable, Collection, Iterable, Mapping
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, field_validator
 
 from mcsim.core import limits
 from mcsim.core.errors import ConfigError, McsimError, suggest
+from mcsim.core.paths import output_path
+
+_BUILDING = threading.RLock()
 
 
 def _whole(value: Any) -> Any:
@@ -27,6 +33,7 @@ def _whole(value: Any) -> Any:
 
 def as_list(value: Any) -> Any:
     """Let a single value stand for a list of one."""
+    value = plain(value) if is_omegaconf(value) else value
     return value if value is None or isinstance(value, list | tuple) else [value]
 
 
@@ -50,9 +57,17 @@ class Options(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
+    @field_validator("out", check_fields=False)
+    @classmethod
+    def _check_out(cls, out: Any) -> Any:
+        """Wherever ``out`` is a key, it is the path to write."""
+        return output_path(out) if isinstance(out, Path) else out
+
     @classmethod
     def checked(cls, values: Mapping[str, Any], prefix: str = "") -> Self:
         """Build from a mapping; a mistake becomes a ConfigError that names the key."""
+        with _BUILDING:  # older pydantic is unsafe if two threads are first to use a class
+            cls.model_rebuild()
         try:
             return cls.model_validate(plain(values))
         except ValidationError as error:
@@ -94,6 +109,8 @@ def plain(value: Any) -> Any:
         return value
     if type(value) is list:
         return list(map(plain, value))
+    if is_omegaconf(value):
+        return _plain_config(value, None)
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     if hasattr(value, "tolist"):
@@ -101,6 +118,38 @@ def plain(value: Any) -> Any:
     if isinstance(value, list | tuple | range):
         return [plain(item) for item in value]
     return value
+
+
+def is_omegaconf(value: Any) -> bool:
+    """Whether it is a DictConfig or a ListConfig; OmegaConf is too slow to import just to ask."""
+    return isinstance(value, getattr(sys.modules.get("omegaconf.base"), "Container", ()))
+
+
+def _plain_config(config: Any, is_kept: Callable[[str], bool] | None) -> Any:
+    if isinstance(config, Mapping):
+        return {key: plain_entry(config, key, is_kept) for key in config}
+    return [plain_entry(config, index, is_kept) for index in range(len(config))]
+
+
+def plain_entry(config: Any, key: Any, is_kept: Callable[[str], bool] | None) -> Any:
+    """``config[key]`` of an OmegaConf container, as plain data.
+
+    Its owner resolves its interpolations, save those that ``is_kept`` picks and those that it
+    cannot, such as a design's ``${vars.T}``. These stay as written.
+    """
+    from omegaconf import OmegaConf, errors
+
+    written = str(config._get_node(key)) if OmegaConf.is_interpolation(config, key) else ""
+    if written and is_kept and is_kept(written):
+        return written
+    try:
+        value = config[key]
+    except (errors.InterpolationKeyError, errors.UnsupportedInterpolationType):
+        return written
+    except errors.OmegaConfBaseException as error:
+        reason = str(error).partition("\n")[0]
+        raise ConfigError(f"Cannot read '{error.full_key}' of your config: {reason}.") from None
+    return _plain_config(value, is_kept) if is_omegaconf(value) else plain(value)
 
 
 def digest(value: Any) -> str:

@@ -1,14 +1,20 @@
-"""Where bundled files and the user's cache live."""
+"""Users' paths, made safe to use, and where bundled files and the cache live."""
 
 import os
 import shutil
+import stat
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 import platformdirs
 
+from mcsim.core.errors import ConfigError, StoreError
+
 _PACKAGE = Path(__file__).resolve().parents[1]
-_ROOM = 2**25  # bytes; Numba raises if the disk fills while it caches
+_ROOM = 2**25  # bytes; a cache should not be what fills a disk
+
+LOST_FOLDER = "The working directory no longer exists. Change to another, or give full paths."
 
 
 def bundled(name: str) -> Path:
@@ -20,10 +26,96 @@ def bundled(name: str) -> Path:
 def cache_directory(name: str) -> Path | None:
     """A writable folder in the user's cache, or None if there can be none."""
     root = os.environ.get("MCSIM_CACHE_DIR") or platformdirs.user_cache_dir("mcsim")
-    folder = Path(root) / name
     try:
+        folder = user_path(root).absolute() / name  # the program may change its directory later
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
         return folder if shutil.disk_usage(folder).free > _ROOM else None
-    except OSError:
+    except (OSError, ConfigError):
         return None
+
+
+def working_folder() -> Path:
+    """The working directory; once it is deleted, ``.``, in which nothing is found."""
+    try:
+        return Path.cwd()
+    except OSError:
+        return Path()
+
+
+def is_folder_lost() -> bool:
+    return not working_folder().is_absolute()
+
+
+def is_file(path: str | os.PathLike[str]) -> bool:
+    """False also for text that cannot be a path, and for a file that is out of reach."""
+    return os.path.isfile(os.path.expanduser(path))  # noqa: PTH111, PTH113 (Path's versions raise)
+
+
+def find_file(name: str, folders: Sequence[Path], is_needed: bool) -> Path | None:
+    """The first file ``name`` in ``folders``. If it is needed but out of reach, say so."""
+    name = _native(name)
+    places = [user_path(name)] if name.startswith("~") else [folder / name for folder in folders]
+    found = next(filter(is_file, places), None)
+    if is_needed and not found:
+        for place in places:
+            input_path(place)
+    return found
+
+
+def resolved(path: str) -> Path:
+    """Without links. A relative path stays as it is if the working directory is lost."""
+    try:
+        return Path(path).resolve()
+    except OSError:
+        return Path(path)
+
+
+def user_path(given: str | os.PathLike[str]) -> Path:
+    """A path that the user gave, with ``~`` spelled out."""
+    given = _native(os.fspath(given))
+    if "\0" in given:
+        raise ConfigError(f"{given!r} cannot be the name of a file.")
+    path = Path(os.path.expanduser(given))  # noqa: PTH111 (Path's version raises on "~draft.h5")
+    is_unexpanded = given.startswith("~") and not path.is_absolute()
+    if is_unexpanded and len(path.parts) > 1:
+        raise ConfigError(f"{given}: there is no home folder {path.parts[0]}. Give a full path.")
+    if not path.is_absolute() and is_folder_lost():
+        raise ConfigError(f"{given}: {LOST_FOLDER}")
+    # In full, a name such as ~draft.h5 cannot be taken for a home folder later.
+    return path.absolute() if str(path).startswith("~") else path
+
+
+def _native(name: str) -> str:
+    """A name that the locale cannot encode is taken to be UTF-8 on the disk."""
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError:
+        return os.fsdecode(name.encode(errors="replace"))
+    return name
+
+
+def input_path(given: str | os.PathLike[str]) -> Path:
+    """A user's path to read, which need not exist. One that is out of reach is refused."""
+    path = user_path(given)
+    try:
+        path.stat()
+    except (FileNotFoundError, NotADirectoryError):
+        pass
+    except OSError as error:
+        raise StoreError(f"Cannot read {path}: {error.strerror}.") from None
+    return path
+
+
+def output_path(given: str | os.PathLike[str]) -> Path:
+    """A user's path to write. One that cannot become a file or a folder is refused."""
+    path = user_path(given)
+    try:
+        mode = path.stat().st_mode
+    except FileNotFoundError:
+        return path
+    except OSError as error:
+        raise StoreError(f"Cannot write {path}: {error.strerror}. Choose another out=.") from None
+    if not (stat.S_ISREG(mode) or stat.S_ISDIR(mode)):
+        raise StoreError(f"Cannot write {path}: it is a device or a pipe. Choose another out=.")
+    return path

@@ -17,6 +17,7 @@ import numpy as np
 
 from mcsim.core import limits
 from mcsim.core.errors import McsimError, StoreError
+from mcsim.core.paths import input_path
 
 FORMAT_VERSIONS = {"mcsim-results": 1, "mcsim-surfaces": 1}
 
@@ -73,6 +74,7 @@ def writing(path: Path) -> Iterator[None]:
 @contextmanager
 def reading(path: Path, kind: str) -> Iterator[tuple[int, Documents, dict[str, list[np.ndarray]]]]:
     """The seed, documents and lists of a file. Whatever fails on them counts as damage."""
+    path = input_path(path)
     if not path.is_file():
         raise StoreError(f"{path} is a folder." if path.is_dir() else f"There is no file {path}.")
     if not os.access(path, os.R_OK):
@@ -102,9 +104,9 @@ def reading(path: Path, kind: str) -> Iterator[tuple[int, Documents, dict[str, l
 
 
 def kind_of(path: Path) -> str:
-    """The format that a file claims; empty if it is not ours or cannot be read."""
+    """The format that a file claims; empty if it is not ours or cannot be opened."""
     try:
-        with h5py.File(path, "r", locking=False) as file:
+        with h5py.File(input_path(path), "r", locking=False) as file:
             return _claimed(file)
     except (OSError, RuntimeError, KeyError):
         return ""

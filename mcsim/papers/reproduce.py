@@ -10,7 +10,7 @@ import pandas as pd
 from mcsim.core.errors import ConfigError
 from mcsim.core.messages import note
 from mcsim.core.options import Reps, Seed, digest
-from mcsim.core.paths import bundled
+from mcsim.core.paths import bundled, input_path, output_path
 from mcsim.design.plan import Plan, make_plan
 from mcsim.design.running import run_plan
 from mcsim.engine.settings import Execution
@@ -43,9 +43,9 @@ def reproduce(tables: Sequence[PaperTable], options: ReproduceOptions) -> Iterat
     """Each table in turn. An application whose data are missing is passed over, with a note."""
     if options.shard:
         raise ConfigError("To shard a table, run its design: mcsim run hsu-2 shard=1/4 out=a.h5")
-    if options.out.is_file():
+    if output_path(options.out).is_file():
         raise ConfigError(f"out={options.out} is a file; reproduce writes to a folder.")
-    files = _data_files(tables, options.data)
+    files = _data_files(tables, options.data and input_path(options.data))
     for table in tables:
         function = table.layout.computed_by
         if function is None:
@@ -150,7 +150,10 @@ def _data_files(tables: Sequence[PaperTable], given: Path | None) -> dict[str, P
 
 
 def _find(data: Data, given: Path) -> Path | None:
-    paths = [given] if given.is_file() else sorted(p for p in given.iterdir() if p.is_file())
+    try:
+        paths = [given] if given.is_file() else sorted(p for p in given.iterdir() if p.is_file())
+    except OSError as error:
+        raise ConfigError(f"Cannot read data={given}: {error.strerror}.") from None
     for part in data.files:
         found = [path for path in paths if part.lower() in path.stem.lower()]
         if len(found) > 1:

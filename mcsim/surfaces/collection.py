@@ -3,13 +3,14 @@
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.special import ndtri
 
 from mcsim.core.errors import ConfigError, StoreError, suggest
+from mcsim.core.options import plain
+from mcsim.core.paths import input_path, output_path
 from mcsim.engine import container
 from mcsim.surfaces.surface import Surface
 
@@ -44,7 +45,7 @@ class Surfaces:
         if not named:
             known = dict.fromkeys(surface.statistic for surface in self)
             raise ConfigError(f"There is no surface of '{statistic}'. {suggest(statistic, known)}")
-        found = [s for s in named if (labels or {}).items() <= s.labels.items()]
+        found = [s for s in named if plain(labels or {}).items() <= s.labels.items()]
         if len(found) != 1:
             choices = "; ".join(str(surface.labels) for surface in named)
             raise ConfigError(f"{len(found)} surfaces match. Choose by labels from: {choices}.")
@@ -82,7 +83,7 @@ class Surfaces:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a surface file. Only another surface file is ever replaced."""
-        path = Path(path).expanduser()
+        path = output_path(path)
         if path.exists() and container.kind_of(path) != KIND:
             raise StoreError(f"{path} exists and is not a surface file. Choose another out=.")
         described = [f.name for f in fields(Surface) if f.name not in (*_ARRAYS, "points")]
@@ -99,7 +100,7 @@ class Surfaces:
 
 def load_surfaces(path: str | os.PathLike[str]) -> Surfaces:
     """Open a surface file. No code in it is run."""
-    with container.reading(Path(path).expanduser(), KIND) as (seed, documents, lists):
+    with container.reading(input_path(path), KIND) as (seed, documents, lists):
         surfaces = []
         for i, described in enumerate(documents["surfaces"]):
             names, terms = described.pop("points"), len(described["terms"])

@@ -1,0 +1,13 @@
+"""Users' text, made fit to be shown."""
+
+
+def as_unicode(text: str, errors: str = "replace") -> str:
+    """Take as UTF-8 those bytes of a command that the locale could not read."""
+    try:
+        return text.encode(errors="surrogateescape").decode(errors=errors)
+    except UnicodeEncodeError:  # half of a surrogate pair
+        return text.encode(errors="replace").decode()
+
+
+def one_line(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
