@@ -1,20 +1,29 @@
-"""Hydra's part: composing YAML files and config groups, and parsing overrides."""
+"""Finding and composing YAML files and config groups, parsing overrides, and interpolating."""
 
-import json
-import warnings
-from collections.abc import Iterator, Sequence
+import re
+import string
+import sys
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 from functools import cache
 from itertools import islice
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote, unquote
 
 from mcsim.core import components, limits
 from mcsim.core.arithmetic import calculate
 from mcsim.core.errors import ConfigError, McsimError, suggest
-from mcsim.core.paths import bundled
+from mcsim.core.options import is_omegaconf, plain, plain_entry
+from mcsim.core.paths import bundled, input_path, is_file, working_folder
+from mcsim.core.text import as_unicode
+from mcsim.design.schema import CELL_KEYS, RunOptions
 
 _DESIGN_FOLDERS = ("designs", "papers")
+# The signs that Hydra's grammar knows. Others, such as é and ~, pass through it percent-encoded.
+_GRAMMAR = "".join(sign for sign in string.punctuation if sign not in "%!#&;<>^`~") + " \t"
+_NAMES_CELL_KEY = re.compile(rf"\$\{{\s*({'|'.join(CELL_KEYS)})\s*[.\[}}]")
 
 
 class Sweep(list[Any]):
@@ -23,15 +32,16 @@ class Sweep(list[Any]):
 
 def locate(config: str | Path, config_dir: Path | None) -> Path:
     """A YAML file: by its path, in ``config_dir``, or by the name of a bundled design."""
-    given = Path(config).expanduser()
-    folders = [Path(), *filter(None, [config_dir])]
+    given = input_path(config) if str(config).startswith("~") else Path(config)
+    folders = [working_folder(), *filter(None, [config_dir])]
     shipped = [bundled("configs") / folder for folder in _DESIGN_FOLDERS]
     for folder in folders + shipped:
         for path in (folder / given, folder / f"{given}.yaml", folder / given / "config.yaml"):
-            if path.is_file():
+            if is_file(path):
                 if path.suffix != ".yaml":
                     raise ConfigError(f"{path} is no design: Hydra reads files that end in .yaml.")
                 return path.resolve()
+    input_path(given)  # says so, if it is only out of reach
     names = [path.stem for folder in shipped for path in sorted(folder.glob("*.yaml"))]
     raise ConfigError(
         f"There is no file or bundled design '{config}'. {suggest(given.stem, names)}"
@@ -48,59 +58,77 @@ def _explained(subject: object) -> Iterator[None]:
         yield
     except McsimError:
         raise
+    except RecursionError:
+        raise ConfigError(f"{subject}: it is nested too deeply, or includes itself.") from None
     except (HydraException, OmegaConfBaseException, YAMLError, OSError, ValueError) as error:
         reason = str(error).split("Config search path")[0].split("full_key")[0].split("See http")[0]
         raise ConfigError(f"{subject}: {' '.join(reason.split())}") from error
 
 
-def compose(folder: Path, name: str | None, overrides: Sequence[str] = ()) -> dict[str, Any]:
+def compose(folder: Path, name: str) -> dict[str, Any]:
     """A config as plain data, unresolved. ``folder`` is searched before the bundled configs."""
-    import hydra
-    from hydra.core.global_hydra import GlobalHydra
-    from omegaconf import OmegaConf
+    from mcsim.design.hydra_parts import composed
 
-    shipped = json.dumps(f"file://{bundled('configs')}", ensure_ascii=False)
-    # The caller may be a Hydra application itself, whose state must survive.
-    callers, GlobalHydra.instance().hydra = GlobalHydra.instance().hydra, None
-    try:
-        with (
-            _explained(folder / (name or "")),
-            warnings.catch_warnings(action="ignore"),  # of a defaults list without _self_
-            hydra.initialize_config_dir(str(folder.resolve()), version_base="1.3"),
-        ):
-            config = hydra.compose(name, [*overrides, f"hydra.searchpath=[{shipped}]"])
-    finally:
-        GlobalHydra.instance().hydra = callers
-    return dict(OmegaConf.to_container(config))  # type: ignore[arg-type]
+    with _explained(folder / name):
+        return composed(name, [folder.resolve(), bundled("configs")])
 
 
 def group_option(group: str, name: object, folders: Sequence[Path]) -> dict[str, Any]:
     """The config ``group/name``; the user's own hides a bundled one of the same name."""
     for folder in folders:
-        if (folder / group / f"{name}.yaml").is_file():
-            return compose(folder, None, [f"+{group}={name}"])[group]
+        if is_file(path := folder / group / f"{name}.yaml"):
+            config = compose(folder, f"{group}/{name}")
+            if group not in config:
+                raise ConfigError(f"{path} describes no {group}. Remove its '# @package' line.")
+            return config[group]
     if name not in components.names(group):
-        own = [path.stem for folder in folders for path in (folder / group).glob("*.yaml")]
+        own = [path.stem for folder in folders for path in _yaml_files(folder / group)]
         choices = suggest(name, own + components.names(group))
         raise ConfigError(f"There is no {group} '{name}'. {choices}")
     return _bundled_option(group, name)
 
 
+def _yaml_files(folder: Path) -> list[Path]:
+    try:
+        return sorted(folder.glob("*.yaml"))
+    except OSError:
+        return []
+
+
 @cache
 def _bundled_option(group: str, name: str) -> dict[str, Any]:
-    return compose(bundled("configs"), None, [f"+{group}={name}"])[group]
+    return compose(bundled("configs"), f"{group}/{name}")[group]
+
+
+def design_tree(design: Mapping[str, Any]) -> dict[str, Any]:
+    """A design as plain data. If it is a whole DictConfig, it means what its YAML file would."""
+    if not is_omegaconf(design) or design._get_parent() is not None:  # type: ignore[attr-defined]
+        return plain(design)
+    return {
+        key: plain_entry(design, key, None if key in RunOptions.model_fields else _varies_by_cell)
+        for key in design
+    }
+
+
+def _varies_by_cell(interpolation: str) -> bool:
+    from omegaconf import OmegaConf
+
+    is_callers = "calc:" in interpolation and OmegaConf.has_resolver("calc")
+    return bool(_NAMES_CELL_KEY.search(interpolation)) and not is_callers
 
 
 def parse_override(text: str) -> tuple[str, Any]:
     """``key=value`` in Hydra's grammar; commas and ``range()`` give a Sweep."""
-    from hydra.core.override_parser.overrides_parser import OverridesParser
+    from mcsim.design.hydra_parts import parsed
 
-    key, equals, written = text.partition("=")
+    key, equals, written = as_unicode(text).partition("=")
     if not equals or not written or key.startswith("~"):
         raise ConfigError(f"'{text}' is not of the form key=value, as in reps=1000.")
+    # quote() never encodes a tilde.
+    encoded = quote(written, safe=_GRAMMAR).replace("~", "%7E")
     with _explained(f"Cannot read '{text}' (quote a value that has spaces or brackets)"):
         # Hydra would take a slash in the key, as in dgp.cycles.cos_pi/3, for a config group.
-        override = OverridesParser.create().parse_override(f"key={written}")
+        override = parsed(f"key={encoded}")
         if not override.is_sweep_override():
             return key.lstrip("+"), _plain(override.value())
         values: list[Any] = list(islice(override.sweep_iterator(_plain), limits.MAX_CELLS + 1))
@@ -115,20 +143,30 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list):
         return [_plain(item) for item in value]
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    return getattr(value, "text", value)  # of a quoted string
+        return {_plain(key): _plain(item) for key, item in value.items()}
+    value = getattr(value, "text", value)  # of a quoted string
+    return unquote(value) if isinstance(value, str) else value
 
 
 def interpolate(tree: dict[str, Any]) -> dict[str, Any]:
     """Resolve ``${key}`` and ``${calc:'arithmetic'}``."""
     if "${" not in repr(tree):
         return tree
-    from omegaconf import OmegaConf
+    from mcsim.design.hydra_parts import resolved
 
-    OmegaConf.register_new_resolver("calc", _calc, replace=True)
+    # The last two are Hydra's, which registers them only when it is initialised.
+    resolvers: Any = {"calc": _calc, "now": _now, "python_version": _python_version}
     with _explained("Cannot resolve the config"):
-        config = OmegaConf.create(tree, flags={"allow_objects": True})
-        return dict(OmegaConf.to_container(config, resolve=True))  # type: ignore[arg-type]
+        return resolved(tree, resolvers)
+
+
+def _now(pattern: str) -> str:
+    return datetime.now().strftime(pattern)
+
+
+def _python_version(level: str = "minor") -> str:
+    count = ["major", "minor", "micro"].index(level) + 1
+    return ".".join(map(str, sys.version_info[:count]))
 
 
 def _calc(formula: object) -> float:
