@@ -17,6 +17,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from mcsim.core.components import Component
 from mcsim.core.errors import ConfigError, suggest
+from mcsim.core.paths import find_file, resolved
 
 
 class Plugin(Component):
@@ -66,7 +67,7 @@ def load_target(target: str, folders: Sequence[Path]) -> Callable[..., Any]:
     """The function at ``file.py:name`` or ``module.name``; ``folders`` are searched first."""
     source, _, name = target.rpartition(":" if ":" in target else ".")
     relative = source if source.endswith(".py") else source.replace(".", "/") + ".py"
-    path = next((f / relative for f in folders if (f / relative).is_file()), None)
+    path = find_file(relative, folders, is_needed=relative == source)
     try:
         module = _run_file(path.resolve()) if path else importlib.import_module(source or target)
     except Exception as error:
@@ -101,7 +102,7 @@ def _unwrapped(function: Any) -> Any:
 
 @functools.lru_cache(maxsize=4096)
 def _is_users_file(file: str) -> bool:
-    path = Path(file).resolve()
+    path = resolved(file)
     installed = "site-packages" in path.parts or "dist-packages" in path.parts
     ours = path.is_relative_to(Path(__file__).resolve().parents[1])
     standard = path.is_relative_to(Path(sysconfig.get_path("stdlib")).resolve())

@@ -8,6 +8,7 @@ from typing import Any
 
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.options import digest, plain
+from mcsim.core.paths import input_path, is_file, working_folder
 from mcsim.design import composition
 from mcsim.design.grid import Grid
 from mcsim.design.points import Point, expand
@@ -76,18 +77,18 @@ class Plan:
 
 def make_plan(arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Plan:
     """From at most one config, overrides written ``key=value``, and keyword overrides."""
-    configs = [a for a in arguments if not isinstance(a, str) or "=" not in a or Path(a).is_file()]
+    configs = [a for a in arguments if not isinstance(a, str) or "=" not in a or is_file(a)]
     if len(configs) > 1:
         raise ConfigError(f"'{configs[1]}' is not of the form key=value, as in reps=1000.")
     overrides = dict(_override(a) for a in arguments if not any(a is c for c in configs))
     overrides.update(plain(keywords))
     config_dir = overrides.pop("config_dir", None)
-    folders = [] if config_dir is None else [Path(config_dir).expanduser()]
+    folders = [] if config_dir is None else [input_path(config_dir)]
     if folders and not folders[0].is_dir():
         raise ConfigError(f"config_dir={config_dir} is not a folder.")
     tree: dict[str, Any] = {}
     if configs and isinstance(configs[0], Mapping):
-        tree = plain(configs[0])
+        tree = composition.design_tree(configs[0])
     elif configs:
         if not isinstance(configs[0], str | os.PathLike):
             raise ConfigError(f"A design is a path, a name or a dict, not {configs[0]!r}.")
@@ -98,7 +99,7 @@ def make_plan(arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Plan:
     whole_run: dict[str, Any] = {}
     by_cell = [_take_run_options(source, whole_run) for source in (tree, overrides)]
     options = RunOptions.checked(composition.interpolate(plain(whole_run)))
-    grid = Grid([*folders, Path.cwd()], *by_cell)
+    grid = Grid([*folders, working_folder()], *by_cell)
     points = expand(grid)
     note_idle_options([point.test for point in points])
     plan, cells = Plan(options, {**grid.recorded(), **options.recorded()}), dict[str, Cell]()
