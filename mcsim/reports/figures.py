@@ -1,7 +1,11 @@
-"""The look of every figure, and saving one."""
+"""The look of every figure, and saving one.
+
+The look is set on each figure, and not through matplotlib's settings, which all threads share.
+"""
 
 import io
 import math
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,25 +15,23 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from mcsim.core.errors import ConfigError
+from mcsim.core.text import one_line
 from mcsim.engine import container
 
 # Okabe and Ito's colours, with markers and dashes, so that lines differ by more than colour.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS, _DASHES = "os^Dv", ("-", "--", "-.", ":")
-_STYLE: Any = {
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.titlesize": 10,
-    "grid.color": "#e8e8e8",
-    "font.size": 9,
-    "legend.frameon": False,
-    "text.parse_math": False,  # names from a file stay text
-    "svg.hashsalt": "mcsim",
-}
+_FONT_SIZE = 9
+_LITERAL: Any = {"parse_math": False, "usetex": False}  # users' names stay text
+_DRAWING = threading.RLock()  # matplotlib is not safe in several threads at once
 MOST_PANELS = 24
 _FORMATS = (".png", ".svg", ".pdf")
+
+
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain Figure only once pyplot has drawn something."""
+        return image(self, ".png", self.dpi)
 
 
 def line_style(i: int) -> dict[str, Any]:
@@ -58,35 +60,70 @@ def panels(
         raise ConfigError(f"That would be {len(titles)} panels. Choose some with statistics=[...].")
     across = 2 if len(titles) == 4 and across == 3 else min(across, len(titles))
     down = math.ceil(len(titles) / across)
-    with mpl.rc_context(_STYLE):
-        figure = Figure((max(size[0] * across, 5.5), size[1] * down + 0.5), layout="constrained")
+    with _DRAWING:
+        figure = _Figure((max(size[0] * across, 5.5), size[1] * down + 0.5), layout="constrained")
         grid = list(figure.subplots(down, across, squeeze=False, **shared).flat)
         for spare in grid[len(titles) :]:
             spare.remove()
         axes = grid[: len(titles)]
         for axis, title in zip(axes, titles, strict=True):
-            axis.set_title(title)
+            _style(axis, title)
         for axis in axes[-across:]:
-            axis.set_xlabel(x)
+            axis.set_xlabel(one_line(x), fontsize=_FONT_SIZE, **_LITERAL)
             axis.tick_params(labelbottom=True)
         for axis in axes[::across]:
-            axis.set_ylabel(y)
+            axis.set_ylabel(one_line(y), fontsize=_FONT_SIZE, **_LITERAL)
         yield figure, axes
-        handles = {n: h for a in axes for h, n in zip(*a.get_legend_handles_labels(), strict=True)}
-        if handles:
-            columns = max(1, int(figure.get_figwidth() * 13 / (max(map(len, handles)) + 8)))
-            figure.set_figheight(figure.get_figheight() + 0.2 * math.ceil(len(handles) / columns))
-            figure.legend(handles.values(), handles, loc="outside lower center", ncols=columns)
+        _add_legend(figure, axes)
 
 
-def image(figure: Figure, suffix: str) -> bytes:
+def _style(axis: Any, title: str) -> None:
+    axis.set_title(one_line(title), fontsize=_FONT_SIZE + 1, **_LITERAL)
+    axis.spines[["top", "right"]].set_visible(False)
+    axis.set_axisbelow(True)
+    axis.grid(color="#e8e8e8")
+    axis.tick_params(which="both", labelsize=_FONT_SIZE)
+
+
+def _add_legend(figure: Figure, axes: Sequence[Any]) -> None:
+    handles = {
+        one_line(name): handle
+        for axis in axes
+        for handle, name in zip(*axis.get_legend_handles_labels(), strict=True)
+    }
+    if not handles:
+        return
+    columns = max(1, int(figure.get_figwidth() * 13 / (max(map(len, handles)) + 8)))
+    figure.set_figheight(figure.get_figheight() + 0.2 * math.ceil(len(handles) / columns))
+    look: Any = {"loc": "outside lower center", "fontsize": _FONT_SIZE, "frameon": False}
+    for text in figure.legend(handles.values(), handles, ncols=columns, **look).get_texts():
+        text.set(**_LITERAL)
+
+
+def name_ticks(axis: Any, names: Sequence[str]) -> None:
+    """Label the positions 0, 1, ... of the horizontal axis."""
+    axis.set_xticks(range(len(names)), list(map(one_line, names)), **_LITERAL)
+
+
+def add_heading(figure: Figure, text: str) -> None:
+    figure.suptitle(text, fontsize=1.2 * _FONT_SIZE)
+
+
+def image(figure: Figure, suffix: str, dpi: float = 130) -> bytes:
     content = io.BytesIO()
-    with mpl.rc_context({"svg.hashsalt": "mcsim"}):
-        figure.savefig(content, format=suffix[1:], dpi=130)
+    with _DRAWING:
+        # Unsalted, an SVG's ids are random, and savefig has no argument for the salt.
+        users_salt = mpl.rcParams["svg.hashsalt"]
+        mpl.rcParams["svg.hashsalt"] = users_salt or "mcsim"
+        try:
+            figure.savefig(content, format=suffix[1:], dpi=dpi)
+        finally:
+            mpl.rcParams["svg.hashsalt"] = users_salt
     return content.getvalue()
 
 
 def save(figure: Figure, path: Path) -> None:
     if path.suffix.lower() not in _FORMATS:
         raise ConfigError(f"{path}: a plot's name ends in {', '.join(_FORMATS)}.")
-    container.replace(path, image(figure, path.suffix.lower()))
+    with _DRAWING:
+        container.replace(path, image(figure, path.suffix.lower()))

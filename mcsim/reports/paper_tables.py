@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from mcsim.core.text import as_unicode
 from mcsim.engine import container
 from mcsim.papers import agreement
 from mcsim.papers.agreement import AGREES, DIFFERS, KNOWN
@@ -89,7 +90,7 @@ def in_layout(reproduction: Reproduction) -> Table:
 
 
 def write_text(path: Path, text: str) -> None:
-    container.replace(path, f"{text}\n".encode())
+    container.replace(path, f"{as_unicode(text)}\n".encode())
 
 
 def write(reproduction: Reproduction, folder: Path) -> None:

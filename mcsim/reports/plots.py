@@ -1,11 +1,13 @@
 """One way in to every plot."""
 
 import os
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypedDict, Unpack
 
 import pandas as pd
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.options import Level, Options, Period
@@ -22,9 +24,22 @@ from mcsim.surfaces.collection import Surfaces
 
 _MOST_COMPONENTS = 12
 
+Kind = Literal["power", "density", "discrepancy", "surface", "series"]
+
+
+class PlotKeywords(TypedDict, total=False):
+    out: str | os.PathLike[str] | None
+    statistics: str | Sequence[str] | None
+    where: Mapping[str, Any]
+    x: str | None
+    level: float
+    adjust_to: Mapping[str, Any] | None
+    critical_values: Mapping[str, float] | None
+    period: int | None
+
 
 class PlotOptions(Options):
-    kind: Literal["power", "density", "discrepancy", "surface", "series"] | None = None
+    kind: Kind | None = None
     out: Path | None = None
     statistics: Names = None
     where: dict[str, Any] = {}
@@ -35,12 +50,86 @@ class PlotOptions(Options):
     period: Period | None = None
 
 
-def plot(source: Any, kind: str | None = None, **options: Any) -> Figure:
-    """Draw results, surfaces (either of them also as a file) or a series; ``out`` saves it.
+def plot(
+    source: Results | Surfaces | pd.Series | ArrayLike | str | os.PathLike[str],
+    kind: Kind | None = None,
+    **options: Unpack[PlotKeywords],
+) -> Figure:
+    """Draw the results of a run, fitted surfaces, or a series.
 
-    For results, ``kind`` is ``power``, ``density`` or ``discrepancy``. ``statistics`` and ``where``
-    choose what is drawn, ``x`` the horizontal key; ``level``, ``adjust_to`` and ``critical_values``
-    are as for rejections. A series is drawn with its filtered components.
+    Parameters
+    ----------
+    source : Results, Surfaces, path or array_like
+        What :func:`simulate` or :func:`fit` returned, the HDF5 file of either, or a series.
+    kind : {"power", "density", "discrepancy", "surface", "series"}, optional
+        Results take one of the first three. The default is ``"power"`` if they have several
+        cells and rejection rates, and else ``"density"``. The last two follow from ``source``.
+
+        - ``"power"``: rejection rates along a swept key, with 95% Monte Carlo bands.
+        - ``"density"``: the simulated density of each continuous statistic.
+        - ``"discrepancy"``: the actual rejection rate less the nominal one, at every level.
+        - ``"surface"``: each surface through its simulated points, beside its residuals.
+        - ``"series"``: the series, and what is left of it at each seasonal frequency once the
+          unit roots at the others are filtered out; of a long period, the lowest 12.
+    out : path, optional
+        A ``.png``, ``.svg`` or ``.pdf`` file to write. Missing folders are made.
+    statistics : str or sequence of str, optional
+        The statistics to draw; by default all.
+    where : mapping, optional
+        The cells or surfaces to draw, by a value or a list of values for each swept key, such as
+        ``{"nobs": 120, "dgp.rho": [1, 0.9]}``.
+    x : str, optional
+        The key along the horizontal axis of a power curve or a surface; by default the numeric
+        one that has the most values.
+    level : float, default 0.05
+        The nominal level of a power curve.
+    adjust_to : mapping, optional
+        Names the null cells, such as ``{"dgp.rho": 1}``, whose quantiles become the critical
+        values. This gives size-adjusted power.
+    critical_values : mapping, optional
+        Critical values by statistic, such as ``{"t_0": -2.9}``, in place of the run's own.
+    period : int, optional
+        Observations per cycle of a series; by default that of its dates.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each statistic, and a line for each combination of the other swept keys. A
+        notebook shows it if it is a cell's last value, or is passed to ``display``.
+
+    Raises
+    ------
+    ConfigError
+        If ``kind`` does not suit ``source``, nothing matches, or there would be more than 24
+        panels, or more than 16 lines in a panel of results.
+    StoreError
+        If a file cannot be read or written.
+
+    See Also
+    --------
+    Results.rejections : The numbers behind a power curve or a discrepancy plot.
+
+    Notes
+    -----
+    The figure does not belong to pyplot: it opens no window, needs no closing, and changes none of
+    matplotlib's settings. Names are set as written, so dollar signs do not start mathematics.
+
+    Examples
+    --------
+    >>> import mcsim
+    >>> results = mcsim.simulate(
+    ...     dgp="seasonal_ar", rho=[1, 0.9, 0.8], test="hegy", period=4, nobs=[60, 120], reps=500
+    ... )
+    >>> figure = mcsim.plot(results, "power", x="dgp.rho", statistics=["t_0", "F_all"])
+    >>> [panel.get_title() for panel in figure.axes]
+    ['t_0', 'F_all']
+    >>> [text.get_text() for text in figure.legends[0].get_texts()]
+    ['nobs=60', 'nobs=120']
+
+    The null densities of one statistic, with a title of your own:
+
+    >>> figure = mcsim.plot(results, "density", statistics="t_0", where={"dgp.rho": 1})
+    >>> title = figure.axes[0].set_title("The t ratio at frequency zero")
     """
     asked = PlotOptions.checked({"kind": kind, **options})
     if isinstance(source, str | os.PathLike):
@@ -114,5 +203,7 @@ def _series(y: Any, period: int | None) -> Figure:
                 **{**figures.line_style(0), "linewidth": 0.7},
             )
         if len(test.tested()) > _MOST_COMPONENTS:
-            figure.suptitle(f"The lowest {len(shown)} of {len(test.tested())} frequencies")
+            figures.add_heading(
+                figure, f"The lowest {len(shown)} of {len(test.tested())} frequencies"
+            )
     return figure

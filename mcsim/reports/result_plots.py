@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from mcsim.core.errors import ConfigError, suggest
-from mcsim.reports.figures import line_style, marker_style, panels
+from mcsim.reports.figures import add_heading, line_style, marker_style, name_ticks, panels
 from mcsim.results.pivot import select_statistics, varying_keys
 from mcsim.results.summaries import Results, finished_entries, rates_at
 from mcsim.results.tables import label
@@ -41,7 +41,7 @@ def _lines(
 
 def _marked(figure: Figure, results: Results) -> Figure:
     if results.partial:
-        figure.suptitle("Partial run")
+        add_heading(figure, "Partial run")
     return figure
 
 
@@ -56,12 +56,12 @@ def power(
     x = x or max(numeric or keys, key=lambda key: (frame[key].nunique(), key != "nobs"))
     if x not in keys:
         raise ConfigError(f"x={x} does not vary in this run. {suggest(x, keys)}")
-    frame = (
-        frame.sort_values(x, kind="stable")
-        if x in numeric
-        else frame.assign(**{x: frame[x].map(label)})
-    )
-    titles = list(frame.sort_index().statistic.unique())
+    titles = list(frame.statistic.unique())
+    if x in numeric:
+        frame, categories = frame.sort_values(x, kind="stable"), []
+    else:
+        positions, names = pd.factorize(frame[x].map(label))
+        frame, categories = frame.assign(**{x: positions}), list(names)
     with panels(titles, x, f"rejection rate at {level:g} (95% band)", sharey=True) as (
         figure,
         axes,
@@ -73,6 +73,8 @@ def power(
             axis.fill_between(rows[x], *band, color=style["color"], alpha=0.2, linewidth=0)
         for axis in axes:
             axis.axhline(level, color="grey", linewidth=0.8)
+            if categories:
+                name_ticks(axis, categories)
     return _marked(figure, results)
 
 

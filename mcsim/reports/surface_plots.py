@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import expit
 
@@ -21,7 +22,25 @@ def surfaces(chosen: Sequence[Surface], x: str | None) -> Figure:
             f"{len(chosen)} surfaces match; a plot takes 1 to {MOST_PANELS // 2}. "
             "Choose with statistics=[...] and where={key: value}."
         )
-    first, is_rate = chosen[0], chosen[0].kind == "rejections"
+    first = chosen[0]
+    x = x or max(first.ranges, key=lambda name: len(set(first.points[name])))
+    if any(x not in surface.ranges for surface in chosen):
+        raise ConfigError(f"x={x} is no variable of these surfaces. {suggest(x, first.ranges)}")
+    titles = [
+        title
+        for name in _names(chosen)
+        for title in (f"{name}: points and fit", "residual / standard error")
+    ]
+    what = "rejection rate" if first.kind == "rejections" else "quantile"
+    y = f"{what} at {first.level:g}"
+    with panels(titles, x, y, across=2, size=(4.2, 2.2)) as (figure, axes):
+        for surface, fit, residuals in zip(chosen, axes[::2], axes[1::2], strict=True):
+            _draw(surface, x, fit, residuals)
+    return figure
+
+
+def _names(chosen: Sequence[Surface]) -> list[str]:
+    """Each surface's statistic, with the labels that tell it from others of that statistic."""
     keys = dict.fromkeys(key for surface in chosen for key in surface.labels)
     statistics = {surface.statistic for surface in chosen}
     differing = [
@@ -29,38 +48,27 @@ def surfaces(chosen: Sequence[Surface], x: str | None) -> Figure:
         for key in keys
         if len({(s.statistic, str(s.labels.get(key))) for s in chosen}) > len(statistics)
     ]
-    names = [
+    return [
         ", ".join([s.statistic, *(label(s.labels.get(k, "")) for k in differing)]) for s in chosen
     ]
-    x = x or max(first.ranges, key=lambda name: len(set(first.points[name])))
-    if any(x not in surface.ranges for surface in chosen):
-        raise ConfigError(f"x={x} is no variable of these surfaces. {suggest(x, first.ranges)}")
-    titles = [
-        title
-        for name in names
-        for title in (f"{name}: points and fit", "residual / standard error")
-    ]
-    what = "rejection rate" if is_rate else "quantile"
-    y = f"{what} at {first.level:g}"
-    with panels(titles, x, y, across=2, size=(4.2, 2.2)) as (figure, axes):
-        for surface, fit, residuals in zip(chosen, axes[::2], axes[1::2], strict=True):
-            points = pd.DataFrame(surface.points).sort_values(x)
-            others = _free_variables(points, x)
-            shown = expit if is_rate else np.asarray
-            for i, (values, rows) in enumerate(points.groupby(others or (lambda _: 0))):
-                name = ", ".join(
-                    f"{k}={v:g}" for k, v in zip(others, np.ravel(values), strict=False)
-                )
-                dots = {"color": line_style(i)["color"], "linestyle": "", **marker_style(i)}
-                fit.plot(rows[x], shown(rows.fitted), label=name, **line_style(i))
-                fit.plot(rows[x], shown(rows.value), **dots)
-                residuals.plot(rows[x], (rows.value - rows.fitted) / rows.se, **dots)
-            residuals.axhspan(-2, 2, color="grey", alpha=0.12, linewidth=0)
-            for axis in (fit, residuals) if x == "nobs" else ():
-                axis.set_xscale("log")
-                axis.xaxis.set_major_formatter("{x:g}")
-                axis.xaxis.set_minor_formatter(lambda v, _: f"{v:g}" if f"{v:g}"[0] in "25" else "")
-    return figure
+
+
+def _draw(surface: Surface, x: str, fit: Axes, residuals: Axes) -> None:
+    points = pd.DataFrame(surface.points).sort_values(x)
+    others = _free_variables(points, x)
+    shown = expit if surface.kind == "rejections" else np.asarray
+    for i, (values, rows) in enumerate(points.groupby(others or (lambda _: 0))):
+        name = ", ".join(f"{k}={v:g}" for k, v in zip(others, np.ravel(values), strict=False))
+        dots = {"color": line_style(i)["color"], "linestyle": "", **marker_style(i)}
+        fit.plot(rows[x], shown(rows.fitted), label=name, **line_style(i))
+        fit.plot(rows[x], shown(rows.value), **dots)
+        residuals.plot(rows[x], (rows.value - rows.fitted) / rows.se, **dots)
+    residuals.axhspan(-2, 2, color="grey", alpha=0.12, linewidth=0)
+    if x == "nobs":
+        for axis in (fit, residuals):
+            axis.set_xscale("log")
+            axis.xaxis.set_major_formatter("{x:g}")
+            axis.xaxis.set_minor_formatter(lambda v, _: f"{v:g}" if f"{v:g}"[0] in "25" else "")
 
 
 def _free_variables(points: pd.DataFrame, x: str) -> list[str]:

@@ -11,28 +11,12 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from mcsim.core.text import one_line
+from mcsim.results import latex
+
 Format = Literal["text", "csv", "md", "tex", "json"]
 
 _PAGE_CHARACTERS = 70
-_LATEX = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    **{character: "{" + character + "}" for character in "[]"},  # or a row could start with one
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "*": "{*}",
-    "−": "$-$",
-    "·": r"$\cdot$",
-    "²": "$^2$",
-    "†": r"\dag{}",
-    "‡": r"\ddag{}",
-    "π": r"$\pi$",
-    "χ": r"$\chi$",
-    "Γ": r"$\Gamma$",
-}
 
 
 @dataclass(frozen=True)
@@ -89,36 +73,35 @@ class Table:
     def tex(self) -> str:
         """A float that needs the booktabs package."""
 
-        def escape(text: str) -> str:
-            escaped = "".join(_LATEX.get(character, character) for character in one_line(text))
-            return re.sub(r"^-(?=\d)", "$-$", escaped)
-
         def stacked(text: str) -> str:
             """In a wide table, what follows a figure in brackets goes under it."""
-            parts = list(map(escape, re.split(r" (?=[(\[])", text) if is_wide else [text]))
+            parts = list(map(latex.escape, re.split(r" (?=[(\[])", text) if is_wide else [text]))
             return parts[0] if len(parts) == 1 else r"\shortstack[r]{" + r"\\".join(parts) + "}"
 
         is_wide = max((len("  ".join(row)) for row in self.body), default=0) > _PAGE_CHARACTERS
         columns = "l" * self.stub + "r" * (len(self.header[0]) - self.stub)
         lines = [r"\begin{table}", r"\centering"]
-        lines += [rf"\caption{{{escape(self.title)}}}"] * bool(self.title)
-        lines += [r"\scriptsize\setlength{\tabcolsep}{2pt}"] * is_wide
+        if self.title:
+            lines.append(rf"\caption{{{latex.escape(self.title)}}}")
+        if is_wide:
+            lines.append(r"\scriptsize\setlength{\tabcolsep}{2pt}")
         lines += [rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
-        for level in range(len(self.header)):
-            cells, rules, start = [], "", 1
-            for text, width in self.spans(level):
-                spanning = rf"\multicolumn{{{width}}}{{c}}{{{escape(text)}}}"
-                cells.append(spanning if width > 1 else escape(text))
-                rules += rf"\cmidrule(lr){{{start}-{start + width - 1}}}" * (
-                    width > 1 and text != ""
-                )
-                start += width
-            lines.append(f"{' & '.join(cells)} \\\\ {rules}".rstrip())
+        lines += map(self._tex_header, range(len(self.header)))
         lines += [r"\midrule", *(" & ".join(map(stacked, row)) + r" \\" for row in self.body)]
         lines += [r"\bottomrule", r"\end{tabular}"]
-        if notes := " ".join(map(escape, [*self.above, *self.below])):
+        if notes := " ".join(map(latex.escape, [*self.above, *self.below])):
             lines.append(rf"\par\smallskip{{\footnotesize {notes}\par}}")
         return "\n".join([*lines, r"\end{table}"])
+
+    def _tex_header(self, level: int) -> str:
+        cells, rules, start = [], "", 1
+        for text, width in self.spans(level):
+            cell = latex.escape(text)
+            cells.append(rf"\multicolumn{{{width}}}{{c}}{{{cell}}}" if width > 1 else cell)
+            if width > 1 and text:
+                rules += rf"\cmidrule(lr){{{start}-{start + width - 1}}}"
+            start += width
+        return f"{' & '.join(cells)} \\\\ {rules}".rstrip()
 
     def html(self) -> str:
         def paragraphs(lines: Sequence[str]) -> str:
@@ -140,10 +123,6 @@ class Table:
             f"{paragraphs(self.above)}<table><thead>{head}</thead><tbody>{body}</tbody></table>"
             f"{paragraphs(self.below)}</div>"
         )
-
-
-def one_line(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def as_label(value: Any) -> Any:

@@ -1,0 +1,86 @@
+"""Any text as LaTeX source that pdflatex sets with no package."""
+
+import re
+import unicodedata
+from itertools import groupby
+
+from mcsim.core.text import one_line
+
+
+def _pairs(text: str) -> dict[str, str]:
+    """From words that are a character followed by its command."""
+    return {word[0]: word[1:] for word in text.split()}
+
+
+_GREEK = _pairs(
+    "αalpha βbeta γgamma δdelta εvarepsilon ϵepsilon ζzeta ηeta θtheta ϑvartheta ιiota κkappa "
+    "λlambda μmu νnu ξxi πpi ϖvarpi ρrho ϱvarrho σsigma ςvarsigma τtau υupsilon φvarphi ϕphi χchi "
+    "ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΥUpsilon ΦPhi ΨPsi ΩOmega"
+)
+_MATHEMATICS = _pairs(
+    "·cdot ×times ÷div ±pm ∓mp ≤leq ≥geq ≠neq ≈approx ≡equiv ∼sim ≪ll ≫gg ∞infty ∂partial ∇nabla "
+    "∆Delta ∑sum ∏prod ∫int √surd ∈in ∉notin ∝propto ⊗otimes ℓell →rightarrow ←leftarrow "
+    "↔leftrightarrow ⇒Rightarrow ↑uparrow ↓downarrow ¬neg •bullet"
+)
+_WORDS = _pairs(
+    "\\textbackslash ~textasciitilde ^textasciicircum <textless >textgreater |textbar †dag ‡ddag "
+    "ßss æae ÆAE œoe ŒOE øo ØO łl ŁL ıi §S ¶P £pounds €texteuro ¥textyen ¢textcent ©copyright "
+    "®textregistered °textdegree ‰textperthousand …dots –textendash —textemdash ‘textquoteleft "
+    "’textquoteright “textquotedblleft ”textquotedblright ¡textexclamdown ¿textquestiondown"
+)
+_ACCENTS = _pairs(
+    "\u0300` \u0301' \u0302^ \u0303~ \u0304= \u0306u \u0307. \u0308\" \u030ar \u030bH \u030cv "
+    "\u0323d \u0327c \u0331b"
+)
+_SOURCE = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    **{character: "{" + character + "}" for character in "[]*"},  # or a row could start with one
+    **{character: f"\\{name}{{}}" for character, name in _WORDS.items()},
+    **{character: f"$\\{name}$" for character, name in {**_GREEK, **_MATHEMATICS}.items()},
+    # LaTeX has no commands for the Greek letters that look like Latin ones.
+    **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)),
+    "ο": "$o$",
+    "−": "$-$",
+    "′": "$'$",
+    "⁄": "/",
+    "²": "$^2$",
+}
+
+
+def escape(text: str) -> str:
+    parts = []
+    # A letter goes with the accents that follow it.
+    letters = re.findall(".[\u0300-\u036f]*", one_line(text))
+    for is_known, run in groupby(letters, lambda letter: _source(letter) is not None):
+        if is_known:
+            parts += [str(_source(letter)) for letter in run]
+        else:
+            parts.append(_for_unicode_engines("".join(run)))
+    return re.sub(r"^-(?=\d)", "$-$", "".join(parts))
+
+
+def _source(letter: str) -> str | None:
+    """None if LaTeX's own fonts lack it."""
+    if letter in _SOURCE or letter.isascii():
+        return _SOURCE.get(letter, letter)
+    decomposed = unicodedata.normalize("NFD", letter)
+    if len(decomposed) > 1:
+        base, accent = _source(decomposed[:-1]), _ACCENTS.get(decomposed[-1])
+        return f"\\{accent}{{{base}}}" if base and accent else None
+    simpler = unicodedata.normalize("NFKC", letter)  # such as 1 for ₁, and fi for a ligature
+    parts = [_source(character) for character in simpler] if simpler != letter else [None]
+    if None in parts:
+        return None
+    source, form = "".join(map(str, parts)), unicodedata.decomposition(letter)
+    if form.startswith("<sub>"):
+        return rf"\textsubscript{{{source}}}"
+    if form.startswith("<super>"):
+        return rf"\textsuperscript{{{source}}}"
+    return source
+
+
+def _for_unicode_engines(text: str) -> str:
+    """XeLaTeX and LuaLaTeX set the text itself; pdflatex sets its code points."""
+    own = "".join(_SOURCE.get(c, c) if c.isascii() else c for c in text)
+    points = " ".join(f"U+{ord(character):04X}" for character in text)
+    return rf"{{\ifdefined\Umathchar {own}\else [{points}]\fi}}"
