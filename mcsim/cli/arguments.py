@@ -6,6 +6,8 @@ from typing import Any
 
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Options
+from mcsim.core.paths import input_path, is_file
+from mcsim.core.text import as_unicode
 from mcsim.design.composition import Sweep, parse_override
 from mcsim.design.plan import VERBATIM_KEYS
 from mcsim.results.tables import Format
@@ -31,10 +33,10 @@ def split(words: Sequence[str], verbatim: Collection[str] = ()) -> tuple[list[st
     positional, options = [], dict[str, Any]()
     for word in words:
         key, equals, text = word.partition("=")
-        if not equals or Path(word).is_file():
+        if not equals or is_file(word):
             positional.append(word)
         elif key in verbatim or key in VERBATIM_KEYS:
-            options[key] = text
+            options[key] = as_unicode(text, errors="surrogateescape")  # it may name a file
         else:
             key, value = parse_override(word)
             key = key.removeprefix("test.")
@@ -50,7 +52,10 @@ def one_file(positional: Sequence[str], example: str) -> Path:
     if len(positional) != 1:
         extra = f"'{positional[1]}' is not of the form key=value. " if positional else ""
         raise ConfigError(f"{extra}Name one file, as in: {example}")
-    return Path(positional[0]).expanduser()
+    path = input_path(positional[0])
+    if not path.name:
+        raise ConfigError(f"{path} is a folder. Name one file, as in: {example}")
+    return path
 
 
 def take_format(options: dict[str, Any]) -> Format:

@@ -1,9 +1,13 @@
 """The entry point: choosing a command, and turning mistakes into messages."""
 
+import errno
 import importlib
+import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import TextIO
 
 from mcsim.cli.usage import COMMANDS, OVERVIEW
 from mcsim.core.errors import ConfigError, McsimError, suggest
@@ -11,28 +15,63 @@ from mcsim.version import __version__
 
 _HELP = {"-h", "--help"}
 _MISTAKE, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
+_WRITING_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # an old console may lack a Greek letter
-            stream.reconfigure(errors="backslashreplace")
+    _prepare_streams()
     try:
         status = _dispatch(list(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()
         return status
     except McsimError as error:
-        print(f"mcsim: {error}", file=sys.stderr)
-        return _MISTAKE
+        return _fail(str(error))
     except MemoryError:
-        print("mcsim: Out of memory. Lower jobs, nobs or units.", file=sys.stderr)
-        return _MISTAKE
+        return _fail("Out of memory. Lower jobs, nobs or units.")
     except KeyboardInterrupt:
-        print("mcsim: Interrupted. The same command resumes from what is stored.", file=sys.stderr)
-        return _INTERRUPTED
-    except BrokenPipeError:  # such as | head; Python would otherwise complain again at exit
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _fail("Interrupted. The same command resumes from what is stored.", _INTERRUPTED)
+    except BrokenPipeError:  # such as | head
         return _CLOSED_PIPE
+    except OSError as error:
+        return _fail(_explain(error))
+    finally:
+        _settle(sys.stdout)
+        _settle(sys.stderr)
+
+
+def _prepare_streams() -> None:
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # closed by whoever started the command
+            setattr(sys, name, io.StringIO())
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A console keeps its encoding, though an old one may lack a Greek letter.
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
+def _fail(message: str, status: int = _MISTAKE) -> int:
+    with suppress(OSError):
+        print(f"mcsim: {message}", file=sys.stderr)
+    return status
+
+
+def _explain(error: OSError) -> str:
+    from mcsim.core.paths import LOST_FOLDER, is_folder_lost
+
+    if isinstance(error, FileNotFoundError) and is_folder_lost():
+        return LOST_FOLDER
+    if error.filename is None and error.errno in _WRITING_ERRORS:
+        return f"Cannot write the output: {error.strerror}. Whatever was stored is intact."
+    return str(error)
+
+
+def _settle(stream: TextIO) -> None:
+    """Drop what a stream cannot take; Python would otherwise complain again at exit."""
+    try:
+        stream.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _dispatch(words: list[str]) -> int:
