@@ -63,7 +63,7 @@ def _explain(error: OSError) -> str:
         return LOST_FOLDER
     if error.filename is None and error.errno in _WRITING_ERRORS:
         return f"Cannot write the output: {error.strerror}. Whatever was stored is intact."
-    return str(error)
+    return f"Cannot use {error.filename}: {error.strerror}." if error.filename else str(error)
 
 
 def _settle(stream: TextIO) -> None:

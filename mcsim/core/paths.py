@@ -52,15 +52,23 @@ def is_file(path: str | os.PathLike[str]) -> bool:
     return os.path.isfile(os.path.expanduser(path))  # noqa: PTH111, PTH113 (Path's versions raise)
 
 
-def find_file(name: str, folders: Sequence[Path], is_needed: bool) -> Path | None:
-    """The first file ``name`` in ``folders``. If it is needed but out of reach, say so."""
+def find_file(name: str, folders: Sequence[Path], is_needed: bool = False) -> Path | None:
+    """The first file ``name`` in ``folders``.
+
+    A folder that is out of reach is refused, since its file would hide the later ones. The working
+    directory, which nobody chose, is passed over unless the file ``is_needed`` and is nowhere else.
+    """
     name = _native(name)
-    places = [user_path(name)] if name.startswith("~") else [folder / name for folder in folders]
-    found = next(filter(is_file, places), None)
-    if is_needed and not found:
-        for place in places:
-            input_path(place)
-    return found
+    if name.startswith("~"):
+        name = str(user_path(name))
+    for folder in folders:
+        if is_file(folder / name):
+            return folder / name
+        if folder != working_folder():
+            input_path(folder / name)
+    if is_needed:
+        input_path(name)
+    return None
 
 
 def resolved(path: str) -> Path:

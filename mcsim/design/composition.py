@@ -16,7 +16,7 @@ from mcsim.core import components, limits
 from mcsim.core.arithmetic import calculate
 from mcsim.core.errors import ConfigError, McsimError, suggest
 from mcsim.core.options import is_omegaconf, plain, plain_entry
-from mcsim.core.paths import bundled, input_path, is_file, working_folder
+from mcsim.core.paths import bundled, find_file, input_path, working_folder
 from mcsim.core.text import as_unicode
 from mcsim.design.schema import CELL_KEYS, RunOptions
 
@@ -32,12 +32,12 @@ class Sweep(list[Any]):
 
 def locate(config: str | Path, config_dir: Path | None) -> Path:
     """A YAML file: by its path, in ``config_dir``, or by the name of a bundled design."""
-    given = input_path(config) if str(config).startswith("~") else Path(config)
+    given = Path(config)
     folders = [working_folder(), *filter(None, [config_dir])]
     shipped = [bundled("configs") / folder for folder in _DESIGN_FOLDERS]
     for folder in folders + shipped:
-        for path in (folder / given, folder / f"{given}.yaml", folder / given / "config.yaml"):
-            if is_file(path):
+        for name in (str(given), f"{given}.yaml", str(given / "config.yaml")):
+            if path := find_file(name, [folder]):
                 if path.suffix != ".yaml":
                     raise ConfigError(f"{path} is no design: Hydra reads files that end in .yaml.")
                 return path.resolve()
@@ -76,7 +76,7 @@ def compose(folder: Path, name: str) -> dict[str, Any]:
 def group_option(group: str, name: object, folders: Sequence[Path]) -> dict[str, Any]:
     """The config ``group/name``; the user's own hides a bundled one of the same name."""
     for folder in folders:
-        if is_file(path := folder / group / f"{name}.yaml"):
+        if path := find_file(f"{group}/{name}.yaml", [folder]):
             config = compose(folder, f"{group}/{name}")
             if group not in config:
                 raise ConfigError(f"{path} describes no {group}. Remove its '# @package' line.")

@@ -32,6 +32,10 @@ _ACCENTS = _pairs(
     "\u0300` \u0301' \u0302^ \u0303~ \u0304= \u0306u \u0307. \u0308\" \u030ar \u030bH \u030cv "
     "\u0323d \u0327c \u0331b"
 )
+_MATH_ACCENTS = _pairs(
+    "\u0300grave \u0301acute \u0302hat \u0303tilde \u0304bar \u0306breve \u0307dot \u0308ddot "
+    "\u030ccheck"
+)
 _SOURCE = {
     **{character: "\\" + character for character in "&%$#_{}"},
     **{character: "{" + character + "}" for character in "[]*"},  # or a row could start with one
@@ -65,8 +69,8 @@ def _source(letter: str) -> str | None:
         return _SOURCE.get(letter, letter)
     decomposed = unicodedata.normalize("NFD", letter)
     if len(decomposed) > 1:
-        base, accent = _source(decomposed[:-1]), _ACCENTS.get(decomposed[-1])
-        return f"\\{accent}{{{base}}}" if base and accent else None
+        base = _source(decomposed[:-1])
+        return base and _accented(base, decomposed[-1])
     simpler = unicodedata.normalize("NFKC", letter)  # such as 1 for ₁, and fi for a ligature
     parts = [_source(character) for character in simpler] if simpler != letter else [None]
     if None in parts:
@@ -76,7 +80,18 @@ def _source(letter: str) -> str | None:
         return rf"\textsubscript{{{source}}}"
     if form.startswith("<super>"):
         return rf"\textsuperscript{{{source}}}"
+    if form.startswith("<fraction>"):  # or 1½ would read as 11/2
+        numerator, _, denominator = source.partition("/")
+        return rf"$\frac{{{numerator}}}{{{denominator}}}$"
     return source
+
+
+def _accented(base: str, mark: str) -> str | None:
+    if base.startswith("$"):
+        accent = _MATH_ACCENTS.get(mark)
+        return accent and f"$\\{accent}{{{base.strip('$')}}}$"
+    accent = _ACCENTS.get(mark)
+    return accent and f"\\{accent}{{{base}}}"
 
 
 def _for_unicode_engines(text: str) -> str:

@@ -70,11 +70,11 @@ def test_a_name_that_is_too_long(cli, command):
 
 @pytest.fixture
 def forbidden(monkeypatch):
-    """The folder ``private`` may not be entered. A mock, since root may enter any."""
+    """The folder ``secret`` may not be entered. A mock, since root may enter any."""
     real = os.stat
 
     def stat(path, **options):
-        if not isinstance(path, int) and "private" in Path(os.fsdecode(path)).parts[-2:-1]:
+        if Path.cwd() / "secret" in Path(str(path)).absolute().parents:
             raise PermissionError(errno.EACCES, "Permission denied", str(path))
         return real(path, **options)
 
@@ -83,14 +83,20 @@ def forbidden(monkeypatch):
 
 @pytest.mark.parametrize("command", READERS + WRITERS)
 def test_a_folder_that_may_not_be_entered(cli, forbidden, command):
-    status, _, error = cli(command.format("private/file"))
+    status, _, error = cli(command.format("secret/file"))
     assert status == 2 and "Cannot" in error and "Permission denied" in error
+
+
+def test_configs_out_of_reach_are_not_replaced_by_the_bundled_ones(cli, forbidden):
+    Path("secret").mkdir()
+    status, _, error = cli(RUN, "config_dir=secret")
+    assert status == 2 and "Cannot read secret/test/dhf.yaml" in error
 
 
 @pytest.mark.parametrize("call", ["load", "load_surfaces", "plot", "simulate"])
 def test_python_gets_the_same_refusal(forbidden, call):
-    with pytest.raises(mcsim.StoreError, match="Cannot read private/file: Permission denied"):
-        getattr(mcsim, call)("private/file")
+    with pytest.raises(mcsim.StoreError, match="Cannot read secret/file: Permission denied"):
+        getattr(mcsim, call)("secret/file")
 
 
 def test_a_pipe_is_not_replaced(cli):
