@@ -22,6 +22,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mcsim.core.paths import resolved
+
 _PICKLE_PROTOCOL = 4  # a later one hands out buffers in place of bytes
 _CONTAINERS = (list, tuple, dict, set, frozenset)
 
@@ -215,7 +217,7 @@ class _Walk:
 def _is_users_file(file: str) -> bool:
     if file.startswith("<"):  # typed at a prompt, unless it is frozen into Python
         return not file.startswith("<frozen")
-    path = Path(file).resolve()
+    path = resolved(file)
     installed = "site-packages" in path.parts or "dist-packages" in path.parts
     ours = path.is_relative_to(Path(__file__).resolve().parents[1])
     standard = path.is_relative_to(Path(sysconfig.get_path("stdlib")).resolve())

@@ -15,6 +15,7 @@ from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 from mcsim.core.components import Component
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.fingerprints import Fingerprint, fingerprint, unwrapped
+from mcsim.core.paths import find_file
 
 _PACKING = threading.Lock()  # cloudpickle has one list of modules for the whole process
 
@@ -110,7 +111,7 @@ def load_target(target: str, folders: Sequence[Path]) -> Callable[..., Any]:
     """The function at ``file.py:name`` or ``module.name``; ``folders`` are searched first."""
     source, _, name = target.rpartition(":" if ":" in target else ".")
     relative = source if source.endswith(".py") else source.replace(".", "/") + ".py"
-    path = next((f / relative for f in folders if (f / relative).is_file()), None)
+    path = find_file(relative, folders, is_needed=relative == source)
     try:
         module = _run_file(path.resolve()) if path else importlib.import_module(source or target)
     except Exception as error:
