@@ -1,71 +1,81 @@
-"""Where tasks run: joblib on threads, on processes or on Dask."""
+"""Where tasks run: on threads, on processes or on Dask."""
 
-import logging
-import warnings
+import multiprocessing
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
-from typing import Any
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from contextlib import contextmanager, suppress
+from itertools import islice
+from typing import Protocol
 
 import joblib
 
-from mcsim.core.errors import ConfigError
 from mcsim.core.plugins import pack
-from mcsim.engine.cells import REVISION
+from mcsim.engine.blas import single_threaded
+from mcsim.engine.dask_workers import dask_workers
+from mcsim.engine.process_workers import process_workers
 from mcsim.engine.settings import Execution
-from mcsim.engine.tasks import Outcome, Task, perform, perform_packed
+from mcsim.engine.tasks import Outcome, Task, perform
 
-_JOBLIB_NAMES = {"threads": "threading", "processes": "loky", "dask": "dask"}
-_LOOPBACK = "127.0.0.1"
+_TASKS_PER_WORKER = 2  # one waits behind the one that runs, so that no worker idles
+_POLL_SECONDS = 0.25
+
+
+class _Workers(Protocol):
+    def submit(self, packed: bytes) -> Future[Outcome]: ...
+
+    def count(self) -> int:
+        """How many to keep busy now. Asked several times a second."""
 
 
 @contextmanager
 def outcomes(tasks: Iterable[Task], execution: Execution) -> Iterator[Iterator[Outcome]]:
-    """The outcomes of ``tasks``, in the order in which they finish."""
+    """The outcomes of ``tasks``, in the order in which they finish.
+
+    A task is taken only when it is about to run. ``BrokenExecutor`` means that a worker process
+    died, and that the unfinished tasks may be tried again.
+    """
     jobs = execution.workers()
-    if execution.backend == "threads":
-        calls = (joblib.delayed(perform)(task) for task in tasks)
+    may_have_children = not multiprocessing.current_process().daemon
+    if execution.backend == "dask":
+        with dask_workers(execution.scheduler, jobs) as cluster:
+            yield _on_workers(iter(tasks), cluster)
+    elif execution.backend == "processes" and jobs > 1 and may_have_children:
+        with process_workers(jobs) as pool:
+            yield _on_workers(iter(tasks), pool)
     else:
-        packed = (pack(t, [t.cell.dgp, *(part.test for part in t.parts)]) for t in tasks)
-        calls = (joblib.delayed(perform_packed)(payload, REVISION) for payload in packed)
-    with ExitStack() as stack:
-        if execution.backend == "dask":
-            # A cluster may still be growing, so ``jobs`` can ask for more tasks in flight.
-            jobs = max(
-                jobs, sum(stack.enter_context(_dask_client(execution)).nthreads().values()), 2
-            )
-        stack.enter_context(joblib.parallel_config(backend=_JOBLIB_NAMES[execution.backend]))
-        stream = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)(calls)
-        try:
+        with _on_threads(tasks, jobs) as stream:
             yield stream
-        finally:
-            with warnings.catch_warnings():  # joblib warns of the tasks that an error cancels
-                warnings.simplefilter("ignore")
-                stream.close()
 
 
 @contextmanager
-def _dask_client(execution: Execution) -> Iterator[Any]:
+def _on_threads(tasks: Iterable[Task], jobs: int) -> Iterator[Iterator[Outcome]]:
+    parallel = joblib.Parallel(
+        jobs, backend="threading", return_as="generator_unordered", batch_size=1, verbose=0
+    )
+    stream = parallel(joblib.delayed(_perform_on_thread)(task) for task in tasks)
     try:
-        from distributed import Client, LocalCluster
-    except ImportError:
-        raise ConfigError(
-            "backend=dask needs the dask extra: run pip install '.[dask]' in mcsim's folder."
-        ) from None
-    with ExitStack() as stack:
-        address = execution.scheduler or stack.enter_context(
-            LocalCluster(
-                n_workers=execution.workers(),
-                threads_per_worker=1,
-                host=_LOOPBACK,
-                # Left alone, the web servers would listen on every interface.
-                dashboard_address=f"{_LOOPBACK}:0",
-                worker_dashboard_address=f"{_LOOPBACK}:0",
-                scheduler_kwargs={"dashboard": False},
-                silence_logs=logging.ERROR,
-            )
-        )
-        try:
-            client = stack.enter_context(Client(address))
-        except (OSError, ValueError) as error:
-            raise ConfigError(f"No Dask scheduler answers at {address}: {error}") from None
-        yield client
+        yield stream
+    finally:
+        # Closing it would warn of the tasks left, and warnings cannot be silenced for one thread.
+        with suppress(CancelledError):
+            stream.throw(CancelledError())
+
+
+def _perform_on_thread(task: Task) -> Outcome:
+    with single_threaded():
+        return perform(task)
+
+
+def _on_workers(tasks: Iterator[Task], workers: _Workers) -> Iterator[Outcome]:
+    running: set[Future[Outcome]] = set()
+    while True:
+        room = max(_TASKS_PER_WORKER * workers.count() - len(running), 0)
+        for task in islice(tasks, room):
+            components = [task.cell.dgp, *(part.test for part in task.parts)]
+            running.add(workers.submit(pack(task, components)))
+        if not running:
+            return
+        done, running = wait(running, _POLL_SECONDS, FIRST_COMPLETED)
+        # Failures last, so that the work that finished beside them is stored.
+        for future in sorted(done, key=lambda future: future.exception() is not None):
+            yield future.result()

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-import psutil
 
 from mcsim.core import limits
 from mcsim.core.errors import ConfigError
+from mcsim.engine import memory
 from mcsim.engine.cells import Simulation
 from mcsim.engine.settings import Execution
 from mcsim.engine.tasks import Part, Task, perform
@@ -58,12 +58,12 @@ def check(simulations: Sequence[Simulation], execution: Execution, path: Path | 
             f"{size(limits.MAX_FILE_BYTES)}. {remedy}"
         )
     workers = 1 if execution.scheduler else execution.workers()
-    each, available = max(map(_worker_bytes, simulations), default=0), _available_memory()
+    each, available = max(map(_worker_bytes, simulations), default=0), memory.available()
     if workers * each + 4 * stored > available:
         raise ConfigError(
             f"This run needs about {size(each)} of memory for each of {workers} workers and "
             f"{size(4 * stored)} for its results, but {size(available)} are available. "
-            "Lower jobs, nobs or units, or split the design."
+            "Lower jobs, nobs or units, split the design, or give the job more memory."
         )
     if path:
         folder = next(parent for parent in path.resolve().parents if parent.exists())
@@ -73,14 +73,6 @@ def check(simulations: Sequence[Simulation], execution: Execution, path: Path | 
                 f"This run needs about {size(3 * stored)} of disk space in {folder}, "
                 f"which has {size(free)} free."
             )
-
-
-def _available_memory() -> int:
-    available = psutil.virtual_memory().available
-    try:  # a container may have less than the machine
-        return min(available, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    except (OSError, ValueError):
-        return available
 
 
 def seconds_per_replication(simulation: Simulation, part: Part) -> float:

@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,14 +11,26 @@ from mcsim.core.messages import note
 from mcsim.engine.budget import duration
 
 _NOTE_SECONDS = 20
+# A bar replaces sys.stderr, and two that overlapped would put back each other's stand-in.
+_one_bar = threading.Lock()
 
 
 @contextmanager
 def progress(label: str, total: float) -> Iterator[Callable[[float], None]]:
     """Yields the function to call with each amount of work done."""
-    if not (sys.stderr.isatty() and logging.getLogger("mcsim").isEnabledFor(logging.INFO)):
+    is_watched = sys.stderr.isatty() and logging.getLogger("mcsim").isEnabledFor(logging.INFO)
+    if not (is_watched and _one_bar.acquire(blocking=False)):
         yield _notes(label, total)
         return
+    try:
+        with _bar(label, total) as advance:
+            yield advance
+    finally:
+        _one_bar.release()
+
+
+@contextmanager
+def _bar(label: str, total: float) -> Iterator[Callable[[float], None]]:
     from rich.console import Console
     from rich.markup import escape
     from rich.progress import Progress
@@ -28,15 +41,18 @@ def progress(label: str, total: float) -> Iterator[Callable[[float], None]]:
 
 
 def _notes(label: str, total: float) -> Callable[[float], None]:
-    started = noted = time.monotonic()
-    done = 0.0
+    started = noted = done = done_when_noted = 0.0
 
     def advance(amount: float) -> None:
-        nonlocal done, noted
-        done, now = done + amount, time.monotonic()
+        nonlocal started, noted, done, done_when_noted
+        now = time.monotonic()
+        if not done:  # time spent waiting for workers says nothing of their speed
+            started, noted, done_when_noted = now, now, amount
+        done += amount
         if now - noted > max(_NOTE_SECONDS, (now - started) / 10) and done < total:
-            left = (now - started) * (total / done - 1)
+            speed = (done - done_when_noted) / (now - noted)  # of late, since a cluster can grow
+            left = (total - done) / speed
             note(f"{label}: {done / total:.0%} done, about {duration(left)} left.")
-            noted = now
+            noted, done_when_noted = now, done
 
     return advance

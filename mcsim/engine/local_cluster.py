@@ -1,0 +1,71 @@
+"""A Dask cluster on this machine's loopback, held by a process of its own.
+
+Inside the user's process it would change their environment variables and log levels, run their
+script again in each worker, and answer Ctrl-C with a traceback from each.
+"""
+
+import logging
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from mcsim.core.errors import McsimError
+from mcsim.engine.lifetime import end_with
+
+_LOOPBACK = "127.0.0.1"
+# The tracker frees the semaphores of a process that was ended, which is no cause for a warning.
+_QUIET_TRACKER = "-Wignore:resource_tracker:UserWarning"
+
+
+@contextmanager
+def local_cluster(jobs: int) -> Iterator[str]:
+    """Yields the scheduler's address. Dask's workers end as soon as their holder does."""
+    with subprocess.Popen(
+        [sys.executable, "-P", _QUIET_TRACKER, "-m", __name__, str(jobs), str(os.getpid())],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        text=True,
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+        start_new_session=True,  # out of reach of the terminal's Ctrl-C
+    ) as holder:
+        try:
+            assert holder.stdout
+            address = holder.stdout.readline().strip()
+            if not address:
+                raise McsimError("The local Dask cluster did not start. Try backend=processes.")
+            yield address
+        finally:
+            holder.kill()
+
+
+def _hold(jobs: int, parent: int) -> None:
+    end_with(parent)
+    # Only the address goes to the parent; what a worker prints goes to standard error.
+    to_parent = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)
+
+    import dask
+    from distributed import LocalCluster
+
+    # Workers here do not leave as a queue's do, so few deaths are enough to blame a task.
+    dask.config.set({"distributed.scheduler.allowed-failures": 1})
+    cluster = LocalCluster(
+        n_workers=jobs,
+        threads_per_worker=1,
+        memory_limit=0,  # the run was checked to fit; Dask would pause a worker for good
+        host=_LOOPBACK,
+        # Left alone, the web servers would listen on every interface.
+        dashboard_address=f"{_LOOPBACK}:0",
+        worker_dashboard_address=f"{_LOOPBACK}:0",
+        scheduler_kwargs={"dashboard": False},
+        silence_logs=logging.CRITICAL,
+    )
+    print(cluster.scheduler_address, file=to_parent, flush=True)
+    threading.Event().wait()
+
+
+if __name__ == "__main__":
+    _hold(*map(int, sys.argv[1:]))

@@ -1,0 +1,51 @@
+"""The memory that a run may use: the machine's, less if a container or a queue's job limits it."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+
+import psutil
+
+# For each version of Linux's control groups: the limit's file, and the lines of memory.stat that
+# count what is in use. Cached files are left out, since the kernel drops them to make room.
+_FILES = {
+    "cgroup2": ("memory.max", ("anon", "shmem")),
+    "cgroup": ("memory.limit_in_bytes", ("total_rss", "total_shmem")),
+}
+
+
+def available() -> int:
+    return min([psutil.virtual_memory().available, *_room_in_groups()])
+
+
+def _room_in_groups() -> Iterator[int]:
+    for kind, folder in _groups():
+        file, counters = _FILES[kind]
+        limit = _read(folder / file).strip()
+        if limit.isdigit():
+            usage = dict(re.findall(r"(\w+) (\d+)", _read(folder / "memory.stat")))
+            yield max(int(limit) - sum(int(usage.get(name, 0)) for name in counters), 0)
+
+
+def _groups() -> Iterator[tuple[str, Path]]:
+    """This process's groups and all above them: Slurm limits the job, two levels over a task."""
+    own = {}
+    for controllers, path in re.findall(r"^\d+:(.*?):(.*)$", _read("/proc/self/cgroup"), re.M):
+        if not controllers:
+            own["cgroup2"] = PurePosixPath(path)
+        elif "memory" in controllers.split(","):
+            own["cgroup"] = PurePosixPath(path)
+    mounts = re.findall(r"^(?:\S+ ){3}(\S+) (\S+) .* - (\S+) ", _read("/proc/self/mountinfo"), re.M)
+    for root, mount, kind in mounts:
+        # A container sees only its own part of the tree, mounted from that part's root.
+        if kind in own and own[kind].is_relative_to(root):
+            group = own[kind].relative_to(root)
+            for level in (group, *group.parents):
+                yield kind, Path(mount, level)
+
+
+def _read(path: Path | str) -> str:
+    try:
+        return Path(path).read_text(errors="surrogateescape")
+    except OSError:
+        return ""
