@@ -1,31 +1,38 @@
-"""Load a text file, a workbook or a Stata file as grids of cells."""
+"""Load a text file, a workbook, a Stata file or a Parquet file as grids of cells."""
 
+import importlib.util
 import io
+import re
 import warnings
 import zipfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from decimal import Decimal
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import python_calamine as calamine
 
 from mcsim.core.errors import DataError, McsimError, suggest
-from mcsim.data.date_forms import fold
 from mcsim.data.numerals import Cell
-from mcsim.data.options import ReadOptions
-from mcsim.data.text import decode, split_cells
+from mcsim.data.options import ReadOptions, split_list
+from mcsim.data.table import find_column
+from mcsim.data.text import NOT_READ, split_cells
 
-MAX_MEGABYTES = 50
-MAX_UNPACKED_MEGABYTES = 200
+MAX_MEGABYTES = 200
 MAX_CELLS = 5_000_000
 _SMALLER = "Save the series you need in a smaller file."
 _FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook. Save it as xlsx or CSV",
-    b"\x1f\x8b": "a gzip archive. Unpack it first",
-    b"%PDF": "a PDF document. Download the data as CSV or xlsx",
+    (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!"): "an archive or an R data file",
+    (b"%PDF",): "a PDF document",
+    (b"New MicroTSP", b"EViews File"): "an EViews workfile",
+    (b"$FL2", b"$FL3"): "an SPSS file",
+    (b"\x89HDF", b"CDF\x01", b"CDF\x02"): "an HDF5 or netCDF file",
+    (b"MATLAB 5", b"MATLAB 7"): "a MATLAB file",
 }
 
 
@@ -40,94 +47,118 @@ class Grid:
     sheet: str | None = None
 
 
-def load_grids(path: Path, options: ReadOptions, notes: list[str]) -> list[Grid]:
-    """One grid, or one for each sheet in use if ``sheet`` is not given."""
-    content = _read_bytes(path)
-    for signature, what in _FOREIGN.items():
-        if content.startswith(signature):
-            raise DataError(f"This is {what}.")
-    if content.startswith(b"PK\x03\x04"):
-        grids = _load_binary(_workbook, "an xlsx workbook", content, options.sheet)
-    elif options.sheet is not None:
-        raise DataError(f"sheet={options.sheet} was given, but this is not an xlsx workbook.")
-    elif content.startswith(b"<stata_dta>") or path.suffix.lower() == ".dta":
-        grids = _load_binary(_stata, "a Stata file", content)
+def binary_grids(content: bytes, suffix: str, sheet: Any) -> list[Grid] | None:
+    """A grid for each sheet that is asked for and not empty; None for a text file."""
+    for signatures, what in _FOREIGN.items():
+        if content.startswith(signatures):
+            raise DataError(f"This is {what}, {NOT_READ}")
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        grids = _parsed(lambda: _workbook(content, sheet), "a workbook")
+    elif sheet is not None:
+        raise DataError(f"sheet={sheet} was given, but this is not a workbook.")
+    elif content.startswith(b"<stata_dta>") or suffix.lower() == ".dta":
+        grids = _parsed(lambda: _frame(pd.read_stata(io.BytesIO(content))), "a Stata file")
+    elif content.startswith(b"PAR1") and content.endswith(b"PAR1"):
+        if importlib.util.find_spec("pyarrow") is None:
+            raise DataError("This is a Parquet file, which needs pyarrow: pip install pyarrow.")
+        grids = _parsed(lambda: _frame(pd.read_parquet(io.BytesIO(content))), "a Parquet file")
     else:
-        text = decode(content, options.encoding, notes)
-        if text.lstrip().startswith(("<", "{", "[{")) and not text.lstrip().startswith("<DATE>"):
-            raise DataError("This is HTML, XML or JSON, not a table. Download the data as CSV.")
-        _check_cells(max(map(text.count, ",;\t|\n")))
-        rows, lines, separator = split_cells(text, options.separator, options.decimal)
-        grids = [_grid(rows, lines, separator)]
-    grids = [grid for grid in grids if (grid.cells != "").any()]
-    if not grids:
-        raise DataError("The file is empty." if options.sheet is None else "The sheet is empty.")
-    return grids
+        return None
+    if grids := [grid for grid in grids if (grid.cells != "").any()]:
+        return grids
+    raise DataError("The file is empty." if sheet is None else "The sheet is empty.")
 
 
-def _read_bytes(path: Path) -> bytes:
+def text_grid(content: bytes, options: ReadOptions, notes: list[str]) -> Grid:
+    """The grid of a text in UTF-8."""
+    text = content.decode()
+    if text.lstrip().startswith(("<", "{", "[{")) and not text.lstrip().startswith("<DATE>"):
+        raise DataError("This is HTML, XML or JSON, not a table. Download the data as CSV.")
+    _check_cells(max(map(text.count, ",;\t|\n")))
+    grid = _grid(*split_cells(text, options.separator, options.decimal, notes))
+    if not (grid.cells != "").any():
+        raise DataError("The file is empty.")
+    return grid
+
+
+def read_bytes(path: Path) -> bytes:
+    limit = MAX_MEGABYTES * 10**6
     try:
         if path.is_dir():
             raise DataError("This is a folder. Name a file in it.")
-        with path.open("rb") as file:
-            content = file.read(MAX_MEGABYTES * 10**6 + 1)
+        with path.open("rb") as file:  # A pipe has no size.
+            content = file.read(min(path.stat().st_size or limit, limit) + 1)
     except FileNotFoundError:
         raise DataError(f"There is no such file in {path.absolute().parent}.") from None
     except OSError as error:
         raise DataError(f"The file cannot be opened: {error.strerror}.") from None
-    if len(content) > MAX_MEGABYTES * 10**6:
+    if len(content) > limit:
         raise DataError(f"The file is larger than the limit of {MAX_MEGABYTES} MB. {_SMALLER}")
     return content
 
 
 def _check_cells(count: int) -> None:
     if count > MAX_CELLS:
-        raise DataError(f"The file has more than the limit of {MAX_CELLS:,} cells. {_SMALLER}")
+        raise DataError(
+            f"The file has more than the limit of {MAX_CELLS:,} cells, counting the empty ones "
+            f"between its values. {_SMALLER}"
+        )
 
 
-def _load_binary(load: Any, kind: str, *arguments: Any) -> list[Grid]:
+def _parsed(load: Callable[[], list[Grid]], kind: str) -> list[Grid]:
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # They concern styles and extensions, not values.
-            return load(*arguments)
-    except McsimError:
+            warnings.simplefilter("ignore")  # They concern labels and encodings, not values.
+            return load()
+    except (McsimError, KeyboardInterrupt):
         raise
-    except Exception as error:  # The parsers raise almost anything on a damaged file.
-        raise DataError(f"The file is damaged or is not {kind} ({error}).") from error
+    except calamine.PasswordError:
+        raise DataError("The workbook has a password. Save it without one.") from None
+    except BaseException as error:  # On a damaged file parsers raise anything, and Rust panics.
+        raise DataError(
+            f"The file is damaged or is not {kind} ({error}). Save it as xlsx or CSV."
+        ) from error
 
 
-def _workbook(content: bytes, sheet: str | int | None) -> list[Grid]:
-    import openpyxl  # slow to import, and most files are text
-
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if not any(name.startswith("xl/") for name in archive.namelist()):
-            raise DataError(
-                "This is a zip archive, not xlsx. Unpack it, or save it as xlsx or CSV."
-            )
-        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_MEGABYTES * 10**6:
-            raise DataError(
-                f"The workbook unpacks to over the limit of {MAX_UNPACKED_MEGABYTES} MB. {_SMALLER}"
-            )
-    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    sheets = book.worksheets
-    if sheet is not None:
-        named = [page for page in sheets if fold(page.title) == fold(str(sheet))]
-        sheets = named or [page for i, page in enumerate(sheets, 1) if str(i) == str(sheet)]
-        if not sheets:
-            raise DataError(f"There is no sheet '{sheet}'. {suggest(sheet, book.sheetnames)}")
+def _workbook(content: bytes, wanted: Any) -> list[Grid]:
+    if content.startswith(b"PK"):
+        parts = zipfile.ZipFile(io.BytesIO(content)).infolist()
+        if not any(part.filename.startswith(("xl/", "content.xml")) for part in parts):
+            raise DataError("This is a zip archive or a document, not a workbook. Unpack it.")
+        if sum(part.file_size for part in parts) > MAX_MEGABYTES * 10**6:
+            raise DataError(f"The workbook unpacks to over {MAX_MEGABYTES} MB. {_SMALLER}")
+    book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+    names = [s.name for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
     grids, count = [], 0
-    for page in sheets:
-        page.reset_dimensions()  # Some programs record a wrong size, which would cut rows off.
-        rows = []
-        for row in page.iter_rows(values_only=True):
-            rows.append(row)
-            _check_cells(count := count + len(row))
-        grids.append(_grid(rows, list(range(1, len(rows) + 1)), sheet=page.title))
+    for name in _sheets(names, wanted):
+        try:
+            sheet = book.get_sheet_by_name(name)
+        except calamine.CalamineError as error:
+            if "limit" in str(error):  # its own guard against a value in a far corner
+                _check_cells(MAX_CELLS + 1)
+            raise
+        last_row, last_column = sheet.end or (0, 0)
+        _check_cells(count := count + (last_row + 1) * (last_column + 1))
+        rows = sheet.to_python(skip_empty_area=False)
+        grids.append(_grid(rows, list(range(1, len(rows) + 1)), sheet=name))
     return grids
 
 
-def _stata(content: bytes) -> list[Grid]:
-    frame = pd.read_stata(io.BytesIO(content))
+def _sheets(names: list[str], wanted: Any) -> list[str]:
+    """The sheets that a name, a number, a list of these or ``all`` stands for."""
+    if wanted is None or (wanted == "all" and wanted not in names):
+        return names
+    chosen = []
+    for one in [wanted] if wanted in names else split_list(wanted):
+        if (found := find_column(str(one), names, [], by_position=True)) is None:
+            raise DataError(f"There is no sheet '{one}'. {suggest(one, names)}")
+        chosen.append(names[found])
+    return chosen
+
+
+def _frame(frame: pd.DataFrame) -> list[Grid]:
+    if not isinstance(frame.index, pd.RangeIndex):
+        frame = frame.reset_index(allow_duplicates=True)
     _check_cells(frame.size)
     rows = [list(frame.columns), *frame.astype(object).to_numpy().tolist()]
     return [_grid(rows, list(range(len(rows))))]
@@ -140,17 +171,20 @@ def _grid(
     _check_cells(width * len(rows))
     cells = np.full((len(rows), width), "", dtype=object)
     for i, row in enumerate(rows):
-        cells[i, : len(row)] = [_cell(value) for value in row]
+        cells[i, : len(row)] = [to_cell(value) for value in row]
     widths = [width if separator is None else len(row) for row in rows]
     return Grid(cells, lines, widths, separator, sheet)
 
 
-def _cell(value: Any) -> Cell:
+def to_cell(value: Any) -> Cell:
+    """Tidy text, or a float for what the file stores as a number."""
     if isinstance(value, str):
         text = " ".join(value.replace("\u200b", "").split())
         return text[2:-1] if text.startswith('="') and text.endswith('"') else text
-    if pd.isna(value):
+    if pd.isna(value) is True:
         return ""
     if isinstance(value, datetime):  # Serial dates carry rounding error, as in 00:59:59.999.
-        return str(value + timedelta(milliseconds=500))[:19].removesuffix(" 00:00:00")
-    return float(value) if isinstance(value, Real) and not isinstance(value, bool) else str(value)
+        rounded = str(value + timedelta(milliseconds=500))
+        return re.sub(r"\.\d+", "", rounded).removesuffix(" 00:00:00")
+    is_number = isinstance(value, Real | Decimal) and not isinstance(value, bool)
+    return float(value) if is_number else str(value)

@@ -1,38 +1,50 @@
 """Recognise how a grid lays out its series, and bring it to a Table."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from mcsim.core.errors import DataError, suggest
-from mcsim.data.date_forms import fold, is_season, read_date, starts_like_date
+from mcsim.data.date_forms import is_season, names_time, part_named, read_date, starts_like_date
 from mcsim.data.grids import Grid
 from mcsim.data.numerals import cell_text, is_missing, is_number
 from mcsim.data.options import ReadOptions
-from mcsim.data.table import Table, counts_rows, find_column, mostly_numbers
-from mcsim.data.time_axis import (
-    YEAR_NAMES,
-    Axis,
-    date_text,
-    find_axes,
-    is_year,
-    names_time,
-    rival_of,
-)
+from mcsim.data.spacing import abridge
+from mcsim.data.table import Column, Table, counts_rows, find_column, mostly_numbers
+from mcsim.data.time_axis import Axis, date_text, find_axes, is_year, rival_of
 
 _HEADER_ROWS = 60
 _NO_NUMBERS = (
     "Found no column of numbers. If the columns were not split, give separator=; "
     "if a workbook holds formulas, open and save it so that it stores their results."
 )
+# What the columns of a year-by-season grid stand for, by their count, if they are only numbered.
+_NUMBERED = {4: "Q", 12: "M", 24: "fortnight ", 36: "D", 52: "W", 53: "W"}
 
 
 def find_table(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
     """The data in a grid, without its titles and footers."""
-    table = _by_layout(grid, options, notes)
+    _refuse_bare_headings(grid.cells)
+    table = replace(_by_layout(grid, options, notes), separator=grid.separator, sheet=grid.sheet)
     if not table.value_columns:
         raise DataError(_NO_NUMBERS)
     return table
+
+
+def _refuse_bare_headings(cells: np.ndarray) -> None:
+    """Headings may stand under titles, and may themselves be dates."""
+    lines = [
+        ",".join(cell_text(cell) for cell in row if cell != "") for row in cells[:_HEADER_ROWS]
+    ]
+    rows = [re.split(r"[,;\t|]", line) for line in lines if line]
+    if not rows or len(cells) > _HEADER_ROWS:
+        return
+    *titles, last = rows
+    widest = all(len(title) < len(last) and not any(map(is_number, title)) for title in titles)
+    valueless = all(is_year(text) or not is_number(text) for text in last)
+    if widest and valueless and not re.search(r"\d", last[0]):
+        raise DataError(f"Headings but no rows: no data follow the headings {abridge(last)}.")
 
 
 def _by_layout(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
@@ -41,22 +53,22 @@ def _by_layout(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
         return _undated(grid, notes)
     if options.date_column is not None:
         column = _date_column(cells, options.date_column)
-        if axes := find_axes(cells, date_format, only=column):
+        if axes := find_axes(cells, options, only=column):
             return _dates_down(grid, axes[0], date_format, notes)
         raise _unreadable_dates(cells[:, column], column)
     lines = np.broadcast_to(np.array(grid.lines)[:, None], cells.shape)
     if table := _year_by_season(cells, lines) or _year_by_season(cells.T, lines.T):
         return table
     filled = cells != ""
-    down = find_axes(cells, date_format) if filled.any(axis=0).sum() > 1 else []
-    across = find_axes(cells.T, date_format) if filled.any(axis=1).sum() > 1 else []
+    down = find_axes(cells, options) if filled.any(axis=0).sum() > 1 else []
+    across = find_axes(cells.T, options) if filled.any(axis=1).sum() > 1 else []
     if across and (not down or across[0].weight > down[0].weight):
         return _dates_across(grid, across[0], date_format)
     if not down:
         table = _undated(grid, notes)
         _refuse_unread_dates(table)
         return table
-    if rival := rival_of(down[0], down[1:], date_format):
+    if rival := rival_of(down[0], down[1:], options):
         first, second = sorted(axis.columns[0] + 1 for axis in (down[0], rival))
         raise DataError(
             f"Columns {first} and {second} hold different dates. "
@@ -87,7 +99,7 @@ def _unreadable_dates(cells: np.ndarray, column: int) -> DataError:
 def _refuse_unread_dates(table: Table) -> None:
     """Dates that are not understood could hide gaps, or rows that run newest first."""
     for column, name in enumerate(table.names):
-        texts = [text for text in table.texts(column) if not is_missing(text)]
+        texts = [text for text in table.columns[column].texts() if not is_missing(text)]
         if len(table.names) == 1 or len(set(texts)) < 2 or counts_rows(texts):
             continue
         datelike = [
@@ -99,50 +111,46 @@ def _refuse_unread_dates(table: Table) -> None:
         stepwise = serials and len(set(np.sign(np.diff([int(text) for text in texts])))) == 1
         countdown = column == 0 and counts_rows(texts[::-1])
         if names_time(name) or 2 * len(datelike) > len(texts) or stepwise or countdown:
-            raise _unreadable_dates(table.cells[:, column], column)
+            raise _unreadable_dates(table.columns[column].texts(), column)
 
 
 def _dates_down(grid: Grid, axis: Axis, date_format: str | None, notes: list[str]) -> Table:
-    others = np.delete(grid.cells, axis.columns, axis=1)
-    dated = [i for i, label in enumerate(axis.labels) if read_date(label, date_format)]
-    # A title or a footer may carry a date too, but it has no number beside it.
-    first = next((i for i in dated if any(map(is_number, others[i]))), None)
-    if first is None:
-        raise DataError(_NO_NUMBERS)
-    dated_rows = set(dated)
-    # Keep the rows that adjoin the data, so that a typo there is refused and not passed over.
-    while first - 1 in dated_rows or (
-        first
-        and starts_like_date(axis.labels[first - 1])
-        and any(map(is_number, others[first - 1]))
-    ):
-        first -= 1
-    last = next(i for i in reversed(dated) if any(map(is_number, others[i])))
-    while last + 1 in dated_rows:
-        last += 1
-    rows = [
-        i
-        for i in range(first, len(others))
-        if (i in dated_rows and i <= last) or any(map(is_number, others[i]))
-    ]
+    rows = _dated_body(np.delete(grid.cells, axis.columns, axis=1), axis.labels, date_format)
     names, aliases = _headings(grid, rows, axis.columns)
-    for i in sorted(set(range(first, last)) - set(rows)):
+    for i in np.setdiff1d(np.arange(rows[0], rows[-1]), rows):
         text = " ".join(map(cell_text, grid.cells[i])).strip()
-        if text and not any(list(grid.cells[i]) == list(row) for row in grid.cells[:first]):
+        repeated = (grid.cells[: rows[0]] == grid.cells[i]).all(axis=1).any()
+        if text and not repeated:
             notes.append(
                 f"Line {grid.lines[i]}, '{text[:40]}', interrupts the data. "
                 "Check that the same series continues below it."
             )
             break
-    return Table(
-        grid.cells[rows],
-        names,
-        np.array(grid.lines)[rows],
-        np.array(axis.labels, dtype=object)[rows],
-        axis.columns,
-        aliases,
-        years_filled=axis.years_filled,
-    )
+    columns = [Column.of(cells) for cells in grid.cells[rows].T]
+    labels = Column.of(axis.labels).take(np.array(rows))
+    return Table(columns, names, np.array(grid.lines)[rows], labels, axis=axis, aliases=aliases)
+
+
+def _dated_body(others: np.ndarray, labels: list[str], date_format: str | None) -> list[int]:
+    """The rows of data, given the cells that stand beside the dates."""
+
+    def has_number(i: int) -> bool:
+        return any(map(is_number, others[i]))
+
+    dated = [bool(read_date(label, date_format)) for label in labels]
+    # A title or a footer may carry a date too, but it has no number beside it.
+    first = next((i for i in range(len(labels)) if dated[i] and has_number(i)), None)
+    if first is None:
+        raise DataError(_NO_NUMBERS)
+    # Keep the rows that adjoin the data, so that a typo there is refused and not passed over.
+    while first and (
+        dated[first - 1] or (starts_like_date(labels[first - 1]) and has_number(first - 1))
+    ):
+        first -= 1
+    last = next(i for i in reversed(range(len(labels))) if dated[i] and has_number(i))
+    while last + 1 < len(labels) and dated[last + 1]:
+        last += 1
+    return [i for i in range(first, len(labels)) if (dated[i] and i <= last) or has_number(i)]
 
 
 def _headings(
@@ -177,10 +185,13 @@ def _refuse_split_numbers(grid: Grid, body: list[int], header_width: int | None)
     widths = [grid.widths[i] for i in body]
     usual = max(set(widths), key=widths.count)
     limit = usual if header_width is None else header_width
-    for i in body:
-        # The extra cell may be an empty flag, which shows only in the row's length.
-        overlong = grid.widths[i] > usual == limit and is_number(grid.cells[i, limit - 1])
-        if any(map(is_number, grid.cells[i, limit:])) or (overlong and grid.separator == ","):
+    ends_in_numbers = 2 * sum(map(is_number, grid.cells[body[:99], limit - 1])) > len(body[:99])
+    for i in (i for i in body if grid.widths[i] > limit):
+        extra = grid.cells[i, limit:]
+        # The extra cell may be a flag or empty, and then only the number before it is out of place.
+        shifted = grid.separator == "," and usual == limit and is_number(grid.cells[i, limit - 1])
+        remark = ends_in_numbers and not is_missing(extra[0])
+        if any(map(is_number, extra)) or (shifted and not remark):
             raise DataError(
                 f"Line {grid.lines[i]} has {grid.widths[i]} cells, but the table has {limit} "
                 "columns. If a number holds the separator, quote it; otherwise give every "
@@ -193,7 +204,10 @@ def _stack(
 ) -> Table:
     """A long table from a block of values, with a row of ``keys`` for each of its rows."""
     cells = np.column_stack([np.repeat(keys, values.shape[1], axis=0), values.ravel()])
-    return Table(cells, [*names, "value"], lines.ravel(), labels.ravel(), reshaped=True)
+    columns = [Column.of(column) for column in cells.T]
+    return Table(
+        columns, [*names, "value"], lines.ravel(), Column.of(labels.ravel()), reshaped=True
+    )
 
 
 def _dates_across(grid: Grid, axis: Axis, date_format: str | None) -> Table:
@@ -222,47 +236,58 @@ def _dates_across(grid: Grid, axis: Axis, date_format: str | None) -> Table:
     )
 
 
-def _season_headings(row: list[str]) -> dict[int, str]:
+def _season_headings(top: np.ndarray) -> dict[int, str]:
     """The seasons that head the columns of a year-by-season grid, as endings for a year."""
+    row = [cell_text(cell) for cell in top[:1000]]
     named = {j: f" {text}" for j, text in enumerate(row) if is_season(text)}
-    if len(set(named.values())) >= 4:
+    # A few columns P1, P2, ... or W1, W2, ... are series, not fiscal periods or weeks.
+    lettered = all(re.match(r" [pw]\d", text, re.IGNORECASE) for text in named.values())
+    if len(set(named.values())) >= (12 if lettered else 4):
         return named
     numbered = {j: text for j, text in enumerate(row) if text.isdecimal()}
-    if any(fold(text) in YEAR_NAMES for text in row):
-        for letter, count in (("Q", 4), ("M", 12)):
-            if [int(text) for text in numbered.values()] == list(range(1, count + 1)):
-                return {j: f" {letter}{text}" for j, text in numbered.items()}
+    parts = {part_named(text) for text in row} - {None}
+    complete = sorted(map(int, numbered.values())) == list(range(1, len(numbered) + 1))
+    if complete and len(numbered) in _NUMBERED and "Y" in parts and "day" not in parts:
+        return {j: f" {_NUMBERED[len(numbered)]}{text}" for j, text in numbered.items()}
     return {}
 
 
 def _year_by_season(cells: np.ndarray, lines: np.ndarray) -> Table | None:
     for header, top in enumerate(cells[:_HEADER_ROWS]):
-        row = [cell_text(cell) for cell in top]
-        if not (seasons := _season_headings(row)):
+        if not (seasons := _season_headings(top)):
             continue
-        columns = list(seasons)
+        row, columns = [cell_text(cell) for cell in top], list(seasons)
         rows = [
             i
             for i in range(header + 1, len(cells))
             if any(map(is_number, cells[i, columns])) and list(cells[i]) != list(top)
         ]
-        outside = [j for j in range(len(row)) if j < columns[0] or fold(row[j]) in YEAR_NAMES]
+        outside = [j for j in range(len(row)) if j < columns[0] or part_named(row[j]) == "Y"]
         for year in outside:
             years = [date_text(cell) for cell in cells[rows, year]]
-            if 2 * sum(map(is_year, years)) <= len(years):
-                continue
-            if len(set(seasons.values())) < len(seasons):
-                raise DataError("Several year-by-season grids stand side by side. Keep one.")
-            keys = [j for j in outside if j != year]
-            labels = [[text + season for season in seasons.values()] for text in years]
-            return _stack(
-                cells[np.ix_(rows, keys)],
-                [row[j] or f"label {j + 1}" for j in keys],
-                cells[np.ix_(rows, columns)],
-                np.array(labels, dtype=object),
-                lines[np.ix_(rows, columns)],
-            )
+            if 2 * sum(map(is_year, years)) > len(years):
+                keys = {j: row[j] or f"label {j + 1}" for j in outside if j != year}
+                return _stack_seasons(cells[rows], lines[rows], years, seasons, keys)
     return None
+
+
+def _stack_seasons(
+    cells: np.ndarray,
+    lines: np.ndarray,
+    years: list[str],
+    seasons: dict[int, str],
+    keys: dict[int, str],
+) -> Table:
+    if len(set(seasons.values())) < len(seasons):
+        raise DataError("Several year-by-season grids stand side by side. Keep one.")
+    columns = list(seasons)
+    labels = np.array([[year + season for season in seasons.values()] for year in years], object)
+    values = cells[:, columns]
+    table = _stack(cells[:, list(keys)], list(keys.values()), values, labels, lines[:, columns])
+    no_week_53 = [
+        a.endswith("53") and is_missing(b) for a, b in zip(labels.flat, values.flat, strict=True)
+    ]
+    return table.take(np.flatnonzero(np.logical_not(no_week_53)))
 
 
 def _undated(grid: Grid, notes: list[str]) -> Table:
@@ -278,33 +303,38 @@ def _undated(grid: Grid, notes: list[str]) -> Table:
             Grid(row[:, None], [grid.lines[numeric[0]]] * len(row), [1] * len(row)), notes
         )
     columns = [j for j in range(cells.shape[1]) if mostly_numbers(cells[numeric, j])]
-    numeric = [i for i in numeric if any(map(is_number, cells[i, columns]))]
+    rows = _undated_body(cells[:, columns], numeric)
+    for i in (rows[0] - 1, *range(rows[-1] + 1, len(cells))):
+        text = " ".join(map(cell_text, cells[i])).strip() if i >= 0 else ""
+        is_near = i <= rows[-1] + 1 or any(map(is_number, cells[i, columns]))
+        if is_near and re.search(r"(?<!\S)[<>~-]?\d", text):
+            notes.append(f"Line {grid.lines[i]}, '{text[:40]}', is not taken as data.")
+    names, aliases = _headings(grid, rows, ())
+    body = [Column.of(column) for column in cells[rows].T]
+    return Table(body, names, np.array(grid.lines)[rows], None, aliases=aliases)
+
+
+def _undated_body(cells: np.ndarray, candidates: list[int]) -> list[int]:
+    """The rows of data, given the columns of numbers."""
+    numeric = [i for i in candidates if any(map(is_number, cells[i]))]
     if not numeric:
         raise DataError(_NO_NUMBERS)
-
-    def is_heading(i: int) -> bool:
-        texts = [cell_text(cell) for cell in cells[i, columns]]
-        pandas_default = (
-            len(texts) > 1 and texts[0] == "" and texts[1] == "0" and counts_rows(texts)
-        )
-        return pandas_default or any(
-            not (is_missing(text) or is_number(text) or starts_like_date(text)) for text in texts
-        )
-
-    first = next((i for i in numeric if not is_heading(i)), numeric[0])
-    last = next((i for i in reversed(numeric) if not is_heading(i)), numeric[-1])
+    first = next((i for i in numeric if not _is_heading(cells[i])), numeric[0])
+    last = next((i for i in reversed(numeric) if not _is_heading(cells[i])), numeric[-1])
     # Keep a mistyped first or last value, so that it is refused and not taken for a title.
-    while first and _is_stray_value(cells[first - 1, columns]):
+    while first and _is_stray_value(cells[first - 1]):
         first -= 1
-    while last + 1 < len(cells) and _is_stray_value(cells[last + 1, columns]):
+    while last + 1 < len(cells) and _is_stray_value(cells[last + 1]):
         last += 1
-    for i in (first - 1, *range(last + 1, len(cells))):
-        text = " ".join(map(cell_text, cells[i])).strip() if i >= 0 else ""
-        if re.search(r"(?<!\S)[<>~-]?\d", text) and (i in numeric or i <= last + 1):
-            notes.append(f"Line {grid.lines[i]}, '{text[:40]}', is not taken as data.")
-    rows = list(range(first, last + 1))
-    names, aliases = _headings(grid, rows, ())
-    return Table(cells[rows], names, np.array(grid.lines)[rows], None, aliases=aliases)
+    return list(range(first, last + 1))
+
+
+def _is_heading(cells: np.ndarray) -> bool:
+    texts = [cell_text(cell) for cell in cells]
+    pandas_default = texts[:2] == ["", "0"] and counts_rows(texts)
+    return pandas_default or any(
+        not (is_missing(text) or is_number(text) or starts_like_date(text)) for text in texts
+    )
 
 
 def _is_stray_value(cells: np.ndarray) -> bool:

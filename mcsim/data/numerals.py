@@ -1,10 +1,11 @@
 """Numbers as they are written in cells: marks for decimals, thousands and missing values."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import cache
 
 import numpy as np
+import pandas as pd
 
 from mcsim.core.errors import DataError
 
@@ -12,12 +13,15 @@ from mcsim.core.errors import DataError
 Cell = str | float
 
 _MISSING = re.compile(
-    r"[-–—.…:/*?x_]*|:\s*[a-z]{1,3}|n\.?/?[ad]\.?|nan|nat|<na>|\(na\)|null|none|missing|\\n"
+    r"[-–—.…:/*?x_]*|:\s*[a-z]{1,3}|n\.?/?[ade]\.?|nan|nat|<na>|\((na|[sdx])\)|null|none|missing|\\n"
     r"|\[[xczu]\]|#(n/a( n/a)?|na|nv|value!|div/0!|ref!|num!|null!)",
     re.IGNORECASE,
 )
 # Revision flags only: a letter such as k or m would change the size of the number.
-_DECORATION = re.compile(r"^'|[$€£¥]\s?|\s?[$€£¥%]$|\s[bdeprsu]{1,3}$|\s?([(\[][a-zA-Z][)\]]|\*+)$")
+_DECORATION = re.compile(
+    r"^'|[$€£¥]\s?|\s?[$€£¥%]$|\s[bdeprsu]{1,3}$|\s?([(\[][a-zA-Z][)\]]|\*+)$|(?<=\d)\s?#.*"
+    r"|\s[(\[]?(?i:provisional|preliminary|revised|estimated?|final)[)\]]?$"
+)
 _NUMBER = {
     decimal: re.compile(
         rf"[-+]?((\d+|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+"
@@ -28,7 +32,16 @@ _NUMBER = {
     for decimal, group in ((".", ","), (",", "."))
 }
 _TO_ASCII = str.maketrans("−–－．，０１２３４５６７８９", "---.,0123456789")
-_NINES = re.compile(r"(-99+|999+)\.(0|9+)")
+_PLAIN = re.compile(r"-?\d+\.(\d\d?|\d{4,})", re.ASCII)
+_NINES = [
+    float(f"{whole}.{'9' * decimals}")
+    for whole in ("-99", *(sign + "9" * digits for sign in "-+" for digits in range(3, 16)))
+    for decimals in range(16 - len(whole.strip("-+")))
+]
+
+
+class _NotANumberError(Exception):
+    """Its text completes a sentence that starts with the cell and its place."""
 
 
 def cell_text(cell: Cell) -> str:
@@ -51,6 +64,8 @@ def read_number(cell: Cell) -> dict[str, float]:
     """The cell's value under each decimal mark that fits it."""
     if not isinstance(cell, str):
         return dict.fromkeys(_NUMBER, cell)
+    if _PLAIN.fullmatch(cell):  # a short cut for most cells
+        return {".": float(cell)}
     text = _DECORATION.sub("", cell).translate(_TO_ASCII)
     if text.endswith("-"):  # as accounting software writes it
         text = f"-{text[:-1]}"
@@ -64,55 +79,67 @@ def read_number(cell: Cell) -> dict[str, float]:
 
 
 def parse_numbers(
-    cells: Sequence[Cell],
-    places: Sequence[str],
-    *,
-    decimal: str | None,
+    cells: np.ndarray,
+    place: Callable[[int], str],
+    decimal: Callable[[], str],
     missing: tuple[str, ...] | None,
-    neighbours: Iterable[Cell],
-    separator: str | None,
     notes: list[str],
 ) -> np.ndarray:
     """The cells of one series as floats, with NaN where they are missing.
 
-    ``places`` locate the cells for messages. ``neighbours`` are the file's other values,
-    which may show the decimal mark where these do not.
+    ``place`` locates a cell for messages. ``decimal`` is asked only if the mark matters.
     """
-    marks = set(missing or ())
-    present = [
-        i for i, cell in enumerate(cells) if not is_missing(cell) and cell_text(cell) not in marks
-    ]
-    for i in present:
-        if not is_number(cells[i]):
-            fix = f"Give missing={cells[i]} if it marks a missing value"
-            if re.search(r"\d", str(cells[i])):
-                fix = "Write it as a plain number, such as -1234.5"
-            raise DataError(f"'{cells[i]}' in {places[i]} is not a number. {fix}.")
-    numbers = [cells[i] for i in present]
-    decimal = decimal or _decimal_mark(numbers, neighbours, separator, notes)
-    values = np.full(len(cells), np.nan)
-    for i in present:
-        if decimal not in read_number(cells[i]):
-            raise DataError(
-                f"'{cells[i]}' in {places[i]} does not fit the decimal mark '{decimal}'. "
-                "Correct it, or give decimal=point or decimal=comma."
-            )
-        values[i] = read_number(cells[i])[decimal]
-    if decorated := [c for c in numbers if isinstance(c, str) and _DECORATION.search(c)]:
-        notes.append(f"Flags and unit signs beside numbers are ignored, as in '{decorated[0]}'.")
+    marks = missing or ()
+    values = cells
+    if cells.dtype != float:
+        known = dict.fromkeys(cells.tolist(), np.nan)
+        present = [cell for cell in known if not is_missing(cell) and cell_text(cell) not in marks]
+        for cell in present:
+            try:
+                known[cell] = _value(cell, decimal)
+            except _NotANumberError as fault:
+                raise DataError(f"'{cell}' in {place(list(cells).index(cell))} {fault}.") from None
+        if flagged := next(
+            (c for c in present if isinstance(c, str) and _DECORATION.search(c)), ""
+        ):
+            notes.append(f"Flags and unit signs beside numbers are ignored, as in '{flagged}'.")
+        values = np.array([known[cell] for cell in cells.tolist()], dtype=float)
     if missing is None:
-        _refuse_missing_codes(values, places)
-    values[np.isin(values, [read_number(mark).get(decimal, np.nan) for mark in marks])] = np.nan
+        _refuse_missing_codes(values, place)
+    codes = [found for found in map(read_number, marks) if found]
+    if codes:
+        values = np.where(
+            np.isin(values, [c.get(decimal(), np.nan) for c in codes]), np.nan, values
+        )
     return values
+
+
+def _value(cell: Cell, decimal: Callable[[], str]) -> float:
+    found = read_number(cell)
+    if not found:
+        fix = f"Give missing={cell} if it marks a missing value"
+        if re.search(r"\d", str(cell)):
+            fix = "Write it as a plain number, such as -1234.5"
+        raise _NotANumberError(f"is not a number. {fix}")
+    if len(found) == 2 and found["."] == found[","]:
+        return found["."]
+    if decimal() not in found:
+        raise _NotANumberError(
+            f"does not fit the decimal mark '{decimal()}'. "
+            "Correct it, or give decimal=point or decimal=comma"
+        )
+    return found[decimal()]
 
 
 def _marks_shown(cells: Iterable[Cell]) -> list[str]:
     return [next(iter(found)) for found in map(read_number, cells) if len(found) == 1]
 
 
-def _decimal_mark(
-    numbers: list[Cell], neighbours: Iterable[Cell], separator: str | None, notes: list[str]
+def decimal_mark(
+    column: np.ndarray, neighbours: Iterable[Cell], separator: str | None, notes: list[str]
 ) -> str:
+    """The decimal mark of a whole column. ``neighbours`` may show it where the column does not."""
+    numbers = [] if column.dtype == float else [cell for cell in column if is_number(cell)]
     if shown := _marks_shown(numbers):
         return max(".,", key=shown.count)
     doubtful = [cell for cell in numbers if read_number(cell)["."] != read_number(cell)[","]]
@@ -123,7 +150,9 @@ def _decimal_mark(
     # 987 beside 1.012 suggests thousands, and so does a semicolon between the columns.
     plain = [abs(found["."]) for found in map(read_number, numbers) if found["."] == found[","]]
     typical = np.median([abs(read_number(cell)["."]) for cell in doubtful])
-    out_of_scale = bool(plain) and np.median(plain) > 10 * typical
+    out_of_scale = bool(plain and np.median(plain) > 10 * typical)
+    # Decimals would seldom be always three, except on whole numbers.
+    out_of_scale |= any(plain) and len(doubtful) >= 20 and separator not in (",", None)
     if separator == ";" or out_of_scale or any("," in str(cell) for cell in doubtful):
         found = read_number(doubtful[0])
         raise DataError(
@@ -138,9 +167,10 @@ def _decimal_mark(
     return "."
 
 
-def _refuse_missing_codes(values: np.ndarray, places: Sequence[str]) -> None:
+def _refuse_missing_codes(values: np.ndarray, place: Callable[[int], str]) -> None:
     """Refuse a value such as -999 that lies far from all the others."""
-    nines = np.array([_NINES.fullmatch(repr(value)) is not None for value in values.tolist()])
+    nines = (values <= -99) | (values >= 999)
+    nines[nines] = pd.Index(values[nines]).isin(_NINES)
     if not nines.any() or len(others := values[~nines & np.isfinite(values)]) < 2:
         return
     low, high = others.min(), others.max()
@@ -150,6 +180,6 @@ def _refuse_missing_codes(values: np.ndarray, places: Sequence[str]) -> None:
         i = int(far.argmax())
         code = cell_text(float(values[i]))
         raise DataError(
-            f"{code} in {places[i]} looks like a code for a missing value. "
+            f"{code} in {place(i)} looks like a code for a missing value. "
             f"Give missing={code} if it is, or missing=none if it is a real value."
         )

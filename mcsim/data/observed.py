@@ -9,6 +9,10 @@ import numpy as np
 import pandas as pd
 
 from mcsim.core.errors import ConfigError, DataError
+from mcsim.core.limits import MAX_PERIOD
+from mcsim.data.clocks import with_summer_time
+from mcsim.data.drift import Alignment, align, alignments
+from mcsim.data.frames import dates_of, to_pandas
 from mcsim.data.spacing import (
     Spacing,
     abridge,
@@ -41,18 +45,20 @@ class Observed:
     @property
     def span(self) -> str:
         """Such as ``1913-01 to 2014-12`` or ``observations 1 to 240``."""
-        dates = _dates_of(self.index)
+        dates = dates_of(self.index)
         if dates is None:
             return describe_span(pd.RangeIndex(len(self.index)), None)
         return describe_span(dates, infer_spacing(dates))
 
 
 def observe(y: Any, period: int | float | None = None) -> Observed:
-    """Check one series: an array, a list, a Series or a DataFrame of one column.
+    """Check one series: an array, a list, or a pandas, polars, Arrow or xarray object.
 
     The period is ``period``, else that of the dates, else ``y.attrs["period"]``. Missing
     values at the ends are trimmed; gaps, infinities and repeated dates inside are refused.
+    Seasons follow the local clock and the calendar, which may add or drop a few values.
     """
+    y = to_pandas(y)
     values = _as_floats(y)
     if values.ndim == 2 and values.shape[1] == 1:
         values = values[:, 0]
@@ -67,6 +73,7 @@ def observe(y: Any, period: int | float | None = None) -> Observed:
 
 def observe_panel(data: Any, period: int | float | None = None) -> Observed:
     """Check a panel with a row per date and a column per unit, and cut it to the common span."""
+    data = to_pandas(data)
     values = _as_floats(data)
     if values.ndim != 2:
         raise DataError(
@@ -88,32 +95,46 @@ def _observe(
     labelled = isinstance(data, pd.Series | pd.DataFrame)
     index = data.index if labelled else pd.RangeIndex(len(values))
     notes: list[str] = []
-    dates = _dates_of(index)
+    dates = dates_of(index)
     if dates is None:
         notes += _doubts_about_order(index)
-    elif not dates.is_monotonic_increasing:
-        was = "newest first" if dates.is_monotonic_decreasing else "out of order"
-        notes.append(f"The dates were {was}; they are now sorted oldest first.")
-        order = dates.argsort()
-        values, index, dates = values[order], index[order], dates[order]
-    if dates is not None and dates.has_duplicates:
-        repeated = list_rows(dates[dates.duplicated()].unique(), infer_spacing(dates.unique()))
-        raise DataError(f"Duplicate dates: {repeated}. Keep one row for each date.")
-
+    else:
+        dates, order = _in_order(dates, notes)
+        values, index = values[order], index[order]
     kept = _common_span(np.isnan(values).reshape(len(values), -1), units, notes)
     rows = (pd.RangeIndex(len(values)) if dates is None else dates)[kept]
-    values = np.ascontiguousarray(values[kept])
+    values, index = values[kept], index[kept]
     spacing = None if dates is None else infer_spacing(rows)
     attrs = data.attrs if labelled else {}
     # attrs outlive resampling, so with dates they count only for the spacing they were set for.
     attrs_apply = dates is None or (spacing is not None and attrs.get("spacing") == spacing.name)
     if chosen is None and attrs_apply and attrs.get("period") is not None:
         chosen = check_period(attrs["period"])
-    if dates is not None:
-        _refuse_absent_dates(rows, spacing, chosen)
+    choices = [] if dates is None else _without_gaps(rows, spacing, chosen)
     _refuse_non_finite(values, rows, spacing, units)
     chosen, first_season = _calendar(chosen, spacing, notes)
-    return Observed(values, chosen, first_season, index[kept], name, units, tuple(notes))
+    cautions: tuple[str, ...] = ()
+    if spacing:
+        values, alignment = align(values, choices, spacing, chosen)
+        index = index[alignment.rows] if alignment.dates.tz == rows.tz else alignment.dates
+        notes += alignment.notes
+        cautions = alignment.cautions
+    values = np.ascontiguousarray(values)
+    return Observed(values, chosen, first_season, index, name, units, tuple(notes), cautions)
+
+
+def _in_order(dates: pd.DatetimeIndex, notes: list[str]) -> tuple[pd.DatetimeIndex, np.ndarray]:
+    """The dates oldest first, and the row that each came from."""
+    if dates.tz is None:
+        dates = with_summer_time(dates, dates.duplicated(), notes)
+    if not dates.is_monotonic_increasing:
+        was = "newest first" if dates.is_monotonic_decreasing else "out of order"
+        notes.append(f"The dates were {was}; they are now sorted oldest first.")
+    dates, order = dates.sort_values(return_indexer=True)
+    if dates.has_duplicates:
+        repeated = list_rows(dates[dates.duplicated()].unique(), infer_spacing(dates.unique()))
+        raise DataError(f"Duplicate dates: {repeated}. Keep one row for each date.")
+    return dates, order
 
 
 def _as_floats(data: Any) -> np.ndarray:
@@ -125,7 +146,7 @@ def _as_floats(data: Any) -> np.ndarray:
     if raw.ndim == 0:
         hint = " To test a file, read it with read_series." if isinstance(data, str) else ""
         raise DataError(
-            f"Expected an array, a list or a pandas object, not {type(data).__name__}.{hint}"
+            f"Expected an array, a list or a data frame, not {type(data).__name__}.{hint}"
         )
     if raw.size == 0:
         raise DataError("The data are empty.")
@@ -135,7 +156,7 @@ def _as_floats(data: Any) -> np.ndarray:
             if isinstance(value, bool) or not isinstance(value, Real | Decimal):
                 raise DataError(
                     f"The values must be real numbers, but one is {value!r}. "
-                    "Dates belong in the index, and text must be converted or left out."
+                    "Convert text or leave it out; a long table needs a column for each unit."
                 )
         raw = np.where(missing, np.nan, raw)
     elif raw.dtype.kind not in "iuf":
@@ -146,30 +167,6 @@ def _as_floats(data: Any) -> np.ndarray:
     if np.ma.isMaskedArray(data):
         values[np.ma.getmaskarray(data)] = np.nan
     return values
-
-
-def _dates_of(index: pd.Index) -> pd.DatetimeIndex | None:
-    if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp()
-    elif not isinstance(index, pd.DatetimeIndex):
-        if index.inferred_type in ("date", "datetime"):
-            try:
-                index = pd.DatetimeIndex(index)
-            except (TypeError, ValueError):  # the offsets from UTC differ
-                index = pd.to_datetime(index, utc=True)
-        elif index.inferred_type == "string" and _all_iso_dates(index):
-            index = pd.to_datetime(index, format="ISO8601", errors="coerce")
-        else:
-            return None
-    if index.hasnans:
-        positions = pd.Index(np.flatnonzero(index.isna()))
-        raise DataError(f"The index has no valid date at {list_rows(positions, None)}.")
-    return index
-
-
-def _all_iso_dates(index: pd.Index) -> bool:
-    # What read_csv leaves without parse_dates. Such text must not hide a gap or a reversal.
-    return bool(index.str.fullmatch(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?", na=False).all())
 
 
 def _doubts_about_order(index: pd.Index) -> list[str]:
@@ -209,21 +206,20 @@ def _in_units(units: tuple[str, ...], affected: np.ndarray) -> str:
     return f" in {abridge([units[i] for i in np.flatnonzero(affected)])}" if units else ""
 
 
-def _refuse_absent_dates(
+def _without_gaps(
     dates: pd.DatetimeIndex, spacing: Spacing | None, period: int | None
-) -> None:
-    if spacing is None and len(dates) > 1:
-        raise DataError(f"The data have gaps: {describe_unevenness(dates)}. {_IGNORE_DATES}")
-    if spacing is None or not spacing.n_absent:
-        return
-    absent = spacing.absent()
-    if period == 365:  # Leap days are dropped on purpose, to keep the seasons aligned.
-        absent = absent[(absent.month != 2) | (absent.day != 29)]
-    if len(absent):
+) -> list[Alignment]:
+    if spacing is None:
+        if len(dates) > 1:
+            raise DataError(f"The data have gaps: {describe_unevenness(dates)}. {_IGNORE_DATES}")
+        return []
+    choices, absent = alignments(dates, spacing, period or spacing.period)
+    if not choices:
         raise DataError(
             f"The dates ({spacing.name}) have gaps: no row for {list_rows(absent, spacing)}. "
             f"Fill the gaps or test a span without any. {_IGNORE_DATES}"
         )
+    return choices
 
 
 def _refuse_non_finite(
@@ -242,6 +238,12 @@ def _refuse_non_finite(
 def _calendar(period: int | None, spacing: Spacing | None, notes: list[str]) -> tuple[int, int]:
     """The period, and the season of the first value."""
     if spacing and spacing.period:
+        if period in (None, spacing.period) and spacing.period > MAX_PERIOD:
+            raise ConfigError(
+                f"The dates ({spacing.name}) imply a period of {spacing.period:,} a day, above the "
+                f"limit of {MAX_PERIOD:,}. Resample them, as with y.resample('h').mean(), or give "
+                f"a shorter cycle, such as period={3600 // spacing.seconds} for the hour."
+            )
         if period in (None, spacing.period):
             return spacing.period, spacing.first_season
         notes.append(

@@ -1,67 +1,152 @@
-"""Read a series or a panel from a CSV, TSV, xlsx or Stata file."""
+"""Read a series or a panel from a text file, a workbook, a Stata file or a Parquet file."""
 
 import os
+from collections.abc import Mapping, Sequence
+from datetime import date
+from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, TypedDict, Unpack
 
 import numpy as np
 import pandas as pd
 
 from mcsim.core.errors import ConfigError, DataError
 from mcsim.core.messages import note
-from mcsim.data.date_forms import read_date
-from mcsim.data.grids import Grid, load_grids
+from mcsim.data.date_forms import is_season, part_named, read_date
+from mcsim.data.grids import binary_grids, read_bytes, text_grid
 from mcsim.data.layouts import find_table
-from mcsim.data.numerals import is_number, parse_numbers, read_number
-from mcsim.data.options import READ_OPTIONS, ReadOptions, parse_options
+from mcsim.data.long_files import long_table
+from mcsim.data.numerals import decimal_mark, parse_numbers, read_number
+from mcsim.data.options import READ_OPTIONS, ReadOptions
 from mcsim.data.selection import Pick, pick_panel, pick_series
+from mcsim.data.sheets import table_of_sheets
 from mcsim.data.spacing import Spacing, abridge, describe_span, describe_unevenness, infer_spacing
 from mcsim.data.table import Table
+from mcsim.data.text import to_utf8
 from mcsim.data.transforms import apply_transform
 
 __all__ = ["READ_OPTIONS", "read_panel", "read_series"]
 
 _TOTALS = ("total", "sum", "average", "mean", "insgesamt", "summe")
 
+Name = str | int
+Bound = str | int | date | pd.Period
+Transform = Literal["none", "log", "sqrt", "fourth_root", "diff", "log+diff"] | str | Sequence[str]
+
+
+class FileOptions(TypedDict, total=False):
+    """The options that settle what a file leaves in doubt."""
+
+    date_column: Literal["none"] | Name | None
+    date_format: Literal["dmy", "mdy", "ymd", "excel", "fraction", "year.month"] | str | None
+    fiscal_start: Name | None
+    fiscal_label: Literal["start", "end"] | None
+    decimal: Literal["point", "comma", ".", ","] | None
+    separator: (
+        Literal["comma", "semicolon", "tab", "pipe", "space", "none", ",", ";", "\t", "|", " "]
+        | None
+    )
+    encoding: str | None
+    missing: Literal["none"] | str | float | Sequence[str | float] | None
+
 
 def read_series(
     path: str | os.PathLike[str],
-    column: str | int | None = None,
+    column: Name | None = None,
     *,
-    sheet: str | int | None = None,
-    where: Any = None,
-    start: Any = None,
-    end: Any = None,
-    transform: str | None = None,
+    sheet: Name | Sequence[Name] | None = None,
+    where: str | Mapping[str, Any] | None = None,
+    start: Bound | None = None,
+    end: Bound | None = None,
+    transform: Transform | None = None,
     period: int | str | None = None,
-    **options: Any,
+    **options: Unpack[FileOptions],
 ) -> pd.Series:
-    """Read one series, oldest first, and say on standard error what was read.
+    """Read one series from a file as it was downloaded, oldest first.
 
     Parameters
     ----------
-    column
-        The series, by name or by column number from 1. Needed if the file holds several.
-    sheet
-        The sheet of a workbook, by name or by number from 1.
-    where
-        Rows to keep: ``{"geo": "AT"}`` or ``"geo=AT,unit=EUR"``.
-    start, end
+    path : str or path
+        A CSV, TSV or other text file; an xlsx, xls, xlsb or ods workbook; a Stata file; or a
+        Parquet file, if pyarrow is installed.
+    column : str or int, optional
+        The series: a heading, a column number from 1, or the label of a stacked series.
+        Needed if the file holds several.
+    sheet : str, int or list, optional
+        A sheet's name, or its number from 1. A list, or ``"all"``, joins sheets that continue
+        one another, such as one for each year.
+    where : str or dict, optional
+        The rows to keep: ``{"geo": "AT"}`` or ``"geo=AT,unit=EUR"``.
+    start, end : str, int or date, optional
         The first and last period to keep, such as ``1990``, ``"1990Q1"`` or ``"1990-01"``.
-    transform
-        ``none``, ``log``, ``sqrt``, ``fourth_root`` or ``diff``, or steps such as ``log+diff``.
-    period
-        Observations per cycle, where the dates do not give the one you want.
-    date_column, date_format, decimal, separator, encoding, missing
-        They settle what a file leaves in doubt; the error names the one to give.
+        Observation numbers if the file has no dates.
+    transform : {"none", "log", "sqrt", "fourth_root", "diff"}, optional
+        Applied after ``start`` and ``end``. Join steps with a plus, as in ``"log+diff"``.
+    period : int, optional
+        Observations in a cycle, where the dates do not give the one you want. It also chooses
+        among stacked annual, quarterly and monthly rows.
+    date_column : str or int, optional
+        The column of dates, or ``"none"`` to take the rows as consecutive, oldest first.
+    date_format : str, optional
+        ``"dmy"``, ``"mdy"``, ``"ymd"``, ``"excel"``, ``"fraction"``, ``"year.month"``,
+        ``"fiscal"``, ``"week"``, or a ``strptime`` pattern, with ``%q`` for a quarter.
+    fiscal_start : int or str, optional
+        The month in which the file's years start, if the order of its seasons does not show it.
+    fiscal_label : {"start", "end"}, optional
+        Whether a label names the year in which a fiscal year starts or ends. By default
+        ``2010`` names the start and ``FY2011`` the end.
+    decimal : {"point", "comma"}, optional
+        The decimal mark. By default the whole column decides it.
+    separator : {"comma", "semicolon", "tab", "pipe", "space", "none"}, optional
+        What parts the columns of a text file.
+    encoding : str, optional
+        A Python codec. Unicode is recognised, and a legacy code page is estimated.
+    missing : str, number or list, optional
+        Further marks for missing values, such as ``-999``; ``"none"`` if such codes are real.
 
     Returns
     -------
-    Floats indexed by period starts, or by position if the file has no dates. Missing values
-    are trimmed at the ends and stay NaN inside. ``attrs["period"]`` is the period, if known.
+    pandas.Series
+        Floats, indexed by the start of each period, or by position if the file has no dates.
+        Missing values are trimmed at the ends and stay NaN inside. ``attrs["period"]`` holds
+        the period, if it is known, and the tests use it.
+
+    Raises
+    ------
+    DataError
+        If the file is faulty or can be read in two ways. The message names the line to
+        correct or the option to give.
+    ConfigError
+        If an option is wrong.
+
+    See Also
+    --------
+    read_panel : Several series at once.
+
+    Notes
+    -----
+    Titles, comments and footers are skipped. Dates may run down a column or across a row, in
+    either direction, whole or in parts, or form a year-by-season grid. What was read, and each
+    assumption made, is said on standard error; check those lines. docs/data-files.md lists
+    the layouts and the forms of dates and numbers.
+
+    Examples
+    --------
+    A grid whose years run from April to March:
+
+    >>> import pathlib, tempfile
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> path = pathlib.Path(folder.name, "sales.csv")
+    >>> _ = path.write_text("Year,Apr-Jun,Jul-Sep,Oct-Dec,Jan-Mar\\n2010-11,5,6,9,4\\n")
+    >>> y = read_series(path, start="2010Q3")
+    >>> {f"{day:%Y-%m}": value for day, value in y.items()}
+    {'2010-07': 6.0, '2010-10': 9.0, '2011-01': 4.0}
+    >>> y.attrs["period"]
+    4
+    >>> folder.cleanup()
     """
-    options.update(sheet=sheet, where=where, start=start, end=end, transform=transform)
-    parsed = parse_options(column=column, period=period, **options)
+    given = {"column": column, "sheet": sheet, "where": where, "transform": transform}
+    parsed = _checked({**given, "period": period, **options}, start, end)
     if parsed.columns is not None or parsed.unit_column is not None:
         raise ConfigError("columns= and unit_column= are for panels. For one series give column=.")
     frame = _read(path, parsed, panel=False)
@@ -72,24 +157,71 @@ def read_series(
 
 def read_panel(
     path: str | os.PathLike[str],
-    columns: Any = None,
+    columns: str | Sequence[Name] | None = None,
     *,
-    sheet: str | int | None = None,
-    where: Any = None,
-    start: Any = None,
-    end: Any = None,
-    transform: str | None = None,
+    column: Name | None = None,
+    unit_column: Name | None = None,
+    sheet: Name | Sequence[Name] | None = None,
+    where: str | Mapping[str, Any] | None = None,
+    start: Bound | None = None,
+    end: Bound | None = None,
+    transform: Transform | None = None,
     period: int | str | None = None,
-    **options: Any,
+    **options: Unpack[FileOptions],
 ) -> pd.DataFrame:
-    """Read a panel, with a column for each unit. The options are those of `read_series`.
+    """Read a panel from a file as it was downloaded, with a column for each unit.
 
-    ``columns`` lists the units to keep. In a long file, ``unit_column`` names the column of
-    units and ``column`` that of values, where either is in doubt. Only rows with no value
-    at all are trimmed from the ends, so units may start and end at different dates.
+    Parameters
+    ----------
+    path : str or path
+        The file, of any kind that `read_series` takes.
+    columns : str or list, optional
+        The units to keep, as ``"AT,BE"`` or a list. By default, all.
+    column : str or int, optional
+        In a long file, the column of values. Needed if several hold numbers.
+    unit_column : str or int, optional
+        In a long file, the column of units. By default, the column with the fewest labels
+        that leaves one row for each unit and date.
+    sheet, where, start, end, transform, period, **options
+        As for `read_series`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Floats, with a row for each date, oldest first. ``attrs["period"]`` holds the period.
+
+    See Also
+    --------
+    read_series : One series, and the description of the options.
+
+    Notes
+    -----
+    The file may have a column for each unit, a row for each unit, or its units stacked. Only
+    rows with no value at all are trimmed from the ends, so units may start and end at different
+    dates; a test then uses the span that they share.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> path = pathlib.Path(folder.name, "gdp.csv")
+    >>> _ = path.write_text("geo,time,gdp\\nAT,2000Q1,1\\nAT,2000Q2,2\\nBE,2000Q1,5\\nBE,2000Q2,7")
+    >>> read_panel(path)
+                 AT   BE
+    2000-01-01  1.0  5.0
+    2000-04-01  2.0  7.0
+    >>> folder.cleanup()
     """
-    options.update(sheet=sheet, where=where, start=start, end=end, transform=transform)
-    return _read(path, parse_options(columns=columns, period=period, **options), panel=True)
+    given = {"columns": columns, "column": column, "unit_column": unit_column, "sheet": sheet}
+    more = {"where": where, "transform": transform, "period": period}
+    return _read(path, _checked({**given, **more, **options}, start, end), panel=True)
+
+
+def _checked(options: dict[str, Any], start: Bound | None, end: Bound | None) -> ReadOptions:
+    for key, bound in (("start", start), ("end", end)):
+        if bound is not None:  # Midnight on a date object stands for its whole day.
+            options[key] = bound if isinstance(bound, str) else str(bound).removesuffix(" 00:00:00")
+    return ReadOptions.checked({key: value for key, value in options.items() if value is not None})
 
 
 def _read(path: str | os.PathLike[str], options: ReadOptions, panel: bool) -> pd.DataFrame:
@@ -98,31 +230,29 @@ def _read(path: str | os.PathLike[str], options: ReadOptions, panel: bool) -> pd
     file = Path(os.path.expanduser(path))  # noqa: PTH111 (Path's version raises on "~$book.xlsx")
     notes: list[str] = []
     try:
-        grid, table = _only_table(load_grids(file, options, notes), options, notes)
-        if panel:
-            table, index, picks = pick_panel(table, options, notes)
-            totals = [pick.name for pick in picks if pick.name.lower() in _TOTALS]
-            notes += [f"'{name}' is read as a unit; columns= leaves it out." for name in totals]
-        else:
-            table, index, pick = pick_series(table, options, notes)
-            picks = [pick]
-        series = {pick.name: _values(grid, table, index, pick, options, notes) for pick in picks}
-        frame = _trim(pd.DataFrame(series).sort_index(), notes)
+        table, index, picks = (pick_panel if panel else pick_series)(
+            _load(file, options, notes), options, notes
+        )
+        frame = _trim(_values(table, index, picks, options, notes), notes)
         if options.transform:
             frame = _trim(apply_transform(frame, options.transform, _spacing(frame)), [])
     except DataError as error:
         raise DataError(f"{file.name or file}: {error}") from error.__cause__
     finally:  # The caches hold an entry for each distinct cell of the file.
-        read_date.cache_clear()
-        read_number.cache_clear()
+        for cached in (read_date, read_number, is_season, part_named):
+            cached.cache_clear()
 
     spacing = _spacing(frame)
     if period := options.period or (spacing.period if spacing else None):
         frame.attrs["period"] = period
         if spacing:
             frame.attrs["spacing"] = spacing.name
-    what = f"{frame.shape[1]} units ({abridge(list(frame))})" if panel else f"'{picks[0].name}'"
-    note(f"Read {what} from {_source(file, grid, options)}: {_contents(frame, spacing, options)}.")
+    what = f"'{picks[0].name}'"
+    if panel:
+        what = f"{frame.shape[1]} units ({abridge(list(frame))})"
+        totals = [pick.name for pick in picks if pick.name.lower() in _TOTALS]
+        notes += [f"'{name}' is read as a unit; columns= leaves it out." for name in totals]
+    note(f"Read {what} from {_source(file, table, options)}: {_contents(frame, spacing, options)}.")
     for remark in dict.fromkeys(notes):
         note(remark)
     if table.labels is None:
@@ -130,38 +260,53 @@ def _read(path: str | os.PathLike[str], options: ReadOptions, panel: bool) -> pd
     return frame
 
 
-def _only_table(grids: list[Grid], options: ReadOptions, notes: list[str]) -> tuple[Grid, Table]:
-    # A sheet of notes has a few numbers too, such as the year of release.
-    full = [grid for grid in grids if len(grids) == 1 or sum(map(is_number, grid.cells.flat)) > 3]
-    if len(full) != 1:
-        sheets = abridge([str(grid.sheet) for grid in full or grids])
-        raise DataError(f"The workbook has several sheets: {sheets}. Choose one with sheet=.")
-    return full[0], find_table(full[0], options, notes)
+def _load(file: Path, options: ReadOptions, notes: list[str]) -> Table:
+    content = read_bytes(file)
+    if grids := binary_grids(content, file.suffix, options.sheet):
+        return table_of_sheets(grids, options, notes)
+    content = to_utf8(content, options.encoding, notes)
+    table = long_table(content, options, notes)
+    return table or find_table(text_grid(content, options, notes), options, notes)
 
 
 def _values(
-    grid: Grid, table: Table, index: pd.Index, pick: Pick, options: ReadOptions, notes: list[str]
-) -> pd.Series:
-    index = index[pick.rows]
-    if not index.is_monotonic_increasing:
-        newest_first = index.is_monotonic_decreasing
-        if table.years_filled and not newest_first:
-            raise DataError(
-                "Some rows have no year, and repeating the year above puts them out of order. "
-                "Write the year on every row."
-            )
-        was = "newest first" if newest_first else "out of order"
-        notes.append(f"The rows were {was}; they are now sorted oldest first.")
-    values = parse_numbers(
-        table.cells[pick.rows, pick.column].tolist(),
-        [f"'{pick.name}' on line {line}" for line in table.lines[pick.rows]],
-        decimal=options.decimal,
-        missing=options.missing,
-        neighbours=(cell for column in table.value_columns for cell in table.cells[:, column]),
-        separator=grid.separator,
-        notes=notes,
-    )
-    return pd.Series(values, index=index)
+    table: Table, index: pd.Index, picks: list[Pick], options: ReadOptions, notes: list[str]
+) -> pd.DataFrame:
+    @cache
+    def decimal(column: int) -> str:
+        others = (cell for j in table.value_columns for cell in table.columns[j].distinct)
+        whole = table.columns[column].distinct
+        return options.decimal or decimal_mark(whole, others, table.separator, notes)
+
+    def place(pick: Pick, row: int) -> str:
+        return f"'{pick.name}' on line {table.lines[pick.rows][row]}"
+
+    rising = index.is_monotonic_increasing and index.is_unique
+    rows, dates = (np.arange(len(index)), index) if rising else index.factorize(sort=True)
+    values = np.full((len(picks), len(dates)), np.nan)
+    used = np.zeros(len(dates), dtype=bool)
+    for series, pick in zip(values, picks, strict=True):
+        at, column = rows[pick.rows], table.columns[pick.column]
+        notes += _remarks_on_order(at, table)
+        cells = column.distinct[column.codes[pick.rows]]
+        mark = partial(decimal, pick.column)
+        series[at] = parse_numbers(cells, partial(place, pick), mark, options.missing, notes)
+        used[at] = True
+    frame = pd.DataFrame(values.T, dates, [pick.name for pick in picks], copy=False)
+    return frame if used.all() else frame[used]
+
+
+def _remarks_on_order(positions: np.ndarray, table: Table) -> list[str]:
+    rises = positions[1:] > positions[:-1]
+    if rises.all():
+        return []
+    if rises.any() and table.axis and table.axis.years_filled:
+        raise DataError(
+            "Some rows have no year, and repeating the year above puts them out of order. "
+            "Write the year on every row."
+        )
+    was = "out of order" if rises.any() else "newest first"
+    return [f"The rows were {was}; they are now sorted oldest first."]
 
 
 def _trim(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
@@ -181,8 +326,8 @@ def _spacing(frame: pd.DataFrame) -> Spacing | None:
     return infer_spacing(frame.index) if isinstance(frame.index, pd.DatetimeIndex) else None
 
 
-def _source(file: Path, grid: Grid, options: ReadOptions) -> str:
-    parts = [file.name, *([f"sheet '{grid.sheet}'"] if grid.sheet else [])]
+def _source(file: Path, table: Table, options: ReadOptions) -> str:
+    parts = [file.name, *([f"sheet '{table.sheet}'"] if table.sheet else [])]
     return ", ".join(parts + [f"where {key}={value}" for key, value in options.where])
 
 

@@ -13,6 +13,7 @@ _DAY = 86_400
 _BY_MONTHS = {1: "monthly", 2: "bimonthly", 3: "quarterly", 6: "half-yearly", 12: "annual"}
 _BY_DAYS = {1: ("daily", 7), 7: ("weekly", 52), 14: ("fortnightly", 26), 28: ("four-weekly", 13)}
 _BY_SECONDS = {3600: "hourly", 1800: "half-hourly"}
+_BY_PARTS = {2: "half-monthly", 3: "every ten days"}
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Spacing:
     date_at: Callable[[np.ndarray], np.ndarray]
     first_season: int = 1
     months: int = 0  # in one step, if the step is whole months
+    seconds: int = 0  # in one step, if that is under a day
 
     @property
     def n_absent(self) -> int:
@@ -32,7 +34,7 @@ class Spacing:
 
     def absent(self) -> pd.DatetimeIndex:
         """The dates of the grid that were not observed."""
-        skipped = np.setdiff1d(np.arange(self.positions[-1]), self.positions)
+        skipped = np.flatnonzero(np.bincount(self.positions) == 0)
         return pd.DatetimeIndex(self.date_at(skipped).astype("M8[s]"))
 
 
@@ -40,8 +42,11 @@ def infer_spacing(dates: pd.DatetimeIndex) -> Spacing | None:
     """The spacing of sorted, distinct dates, or None if they fill under half of any grid."""
     if len(dates) < 2:
         return None
-    wall = dates.tz_localize(None).to_numpy().astype("M8[s]")
-    spacing = _by_months(wall) or _by_days(wall) or _by_seconds(wall, wall[0])
+    wall = dates.tz_localize(None).to_numpy().astype("M8[s]", copy=False)
+    spacing = None
+    if wall[-1] - wall[0] > np.timedelta64(len(wall) - 2, "D"):  # or two would share a day
+        spacing = _by_months(wall) or _by_month_parts(wall) or _by_days(wall)
+    spacing = spacing or _by_seconds(wall, wall[0])
     if dates.tz is None or (spacing and not spacing.n_absent):
         return spacing
     # Summer time bends the wall clock, so elapsed time may be regular where it is not.
@@ -49,9 +54,8 @@ def infer_spacing(dates: pd.DatetimeIndex) -> Spacing | None:
     return _by_seconds(elapsed, wall[0]) or spacing
 
 
-def period_starts(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
+def period_starts(dates: pd.DatetimeIndex, spacing: Spacing | None) -> pd.DatetimeIndex:
     """Move monthly to annual dates to the first day of their period; leave the others."""
-    spacing = infer_spacing(dates.unique().sort_values())
     if spacing is None or not spacing.months or spacing.period is None:
         return dates
     months = dates.to_numpy().astype("M8[M]").astype(np.int64)
@@ -60,13 +64,12 @@ def period_starts(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
 
 def _on_grid(ticks: np.ndarray) -> tuple[int, np.ndarray] | None:
     jumps = np.diff(ticks)
-    if jumps.min() <= 0:
+    step = int(jumps.min())
+    if step <= 0 or 2 * len(ticks) <= (ticks[-1] - ticks[0]) // step + 1:
         return None
-    step = int(np.gcd.reduce(jumps))
-    positions = (ticks - ticks[0]) // step
-    if 2 * len(ticks) <= positions[-1] + 1 or jumps.min() > step:
-        return None
-    return step, positions
+    if jumps.max() == step:
+        return step, np.arange(len(ticks))
+    return None if (jumps % step).any() else (step, (ticks - ticks[0]) // step)
 
 
 def _by_months(wall: np.ndarray) -> Spacing | None:
@@ -84,6 +87,31 @@ def _by_months(wall: np.ndarray) -> Spacing | None:
         first_season=int(months[0].astype(np.int64)) % 12 // step + 1,
         months=step,
     )
+
+
+def _by_month_parts(wall: np.ndarray) -> Spacing | None:
+    """Half-months and ten-day periods, on the same two or three days of each month."""
+    months = wall.astype("M8[M]")
+    day = (wall.astype("M8[D]") - months).astype(np.int64) + 1
+    marks, part = np.unique(np.where(day >= 28, 30, day), return_inverse=True)  # any month's end
+    parts = len(marks)
+    if (
+        parts not in _BY_PARTS
+        or len(wall) < 2 * parts
+        or abs(np.diff(marks) - 30 / parts).max() > 2
+    ):
+        return None
+    ticks = months.astype(np.int64) * parts + part
+    grid = _on_grid(ticks)
+    if grid is None or grid[0] > 1:
+        return None
+
+    def date_at(positions: np.ndarray) -> np.ndarray:
+        month, place = np.divmod(ticks[0] + positions, parts)
+        last_day = (month + 1).astype("M8[M]").astype("M8[D]") - 1
+        return np.minimum(month.astype("M8[M]").astype("M8[D]") + marks[place] - 1, last_day)
+
+    return Spacing(_BY_PARTS[parts], 12 * parts, grid[1], date_at, int(ticks[0]) % (12 * parts) + 1)
 
 
 def _by_days(wall: np.ndarray) -> Spacing | None:
@@ -109,7 +137,7 @@ def _by_days(wall: np.ndarray) -> Spacing | None:
 
 
 def _by_seconds(clock: np.ndarray, first: np.datetime64) -> Spacing | None:
-    grid = _on_grid(clock.astype(np.int64))
+    grid = _on_grid(clock.view(np.int64))
     if grid is None:
         return None
     step, positions = grid
@@ -118,7 +146,8 @@ def _by_seconds(clock: np.ndarray, first: np.datetime64) -> Spacing | None:
         name, period = _BY_DAYS.get(step // _DAY, (name, None))
     elif _DAY % step == 0:
         period, season = _DAY // step, int(first.astype(np.int64)) % _DAY // step + 1
-    return Spacing(name, period, positions, lambda at: first + (at * step).astype("m8[s]"), season)
+    seconds = step if step < _DAY else 0
+    return Spacing(name, period, positions, lambda at: first + at * step, season, seconds=seconds)
 
 
 def check_period(period: object) -> int:
@@ -145,8 +174,7 @@ def name_rows(labels: pd.Index, spacing: Spacing | None) -> list[str]:
         return [f"{date.year}Q{date.quarter}" for date in labels]
     if months:
         return [f"{date.year}-{date.month:02}" for date in labels]
-    within_day = spacing is not None and ("hour" in spacing.name or "second" in spacing.name)
-    timed = within_day or any(date.hour or date.minute for date in labels)
+    timed = (spacing and spacing.seconds) or any(date.hour or date.minute for date in labels)
     return [str(date)[: 16 if timed else 10] for date in labels]
 
 

@@ -5,45 +5,118 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from mcsim.core.errors import DataError, suggest
 from mcsim.data.date_forms import fold
-from mcsim.data.numerals import cell_text, is_missing, is_number
+from mcsim.data.numerals import Cell, cell_text, is_missing, is_number
+from mcsim.data.time_axis import Axis
+
+
+@dataclass(frozen=True)
+class Column:
+    """Cells held as the distinct ones and a code for each row, so each is examined once.
+
+    Cutting rows leaves ``distinct`` whole, and so the evidence on how numbers are written.
+    """
+
+    distinct: np.ndarray  # of Cell; or plain floats, with NaN where one is missing
+    codes: np.ndarray
+
+    @classmethod
+    def of(cls, cells: Sequence[Cell] | np.ndarray) -> "Column":
+        codes, distinct = pd.factorize(np.asarray(cells, dtype=object))
+        return cls(distinct, codes)
+
+    def take(self, rows: np.ndarray | slice) -> "Column":
+        return Column(self.distinct, self.codes[rows])
+
+    def in_use(self) -> np.ndarray:
+        """The distinct cells of the rows that are left."""
+        return self.distinct[np.flatnonzero(np.bincount(self.codes))]
+
+    def is_number(self) -> np.ndarray:
+        if self.distinct.dtype == float:
+            return ~np.isnan(self.distinct)[self.codes]
+        return np.array([is_number(cell) for cell in self.distinct], dtype=bool)[self.codes]
+
+    def holds_series(self) -> bool:
+        if self.distinct.dtype == float:
+            return bool(self.is_number().any())
+        return mostly_numbers(self.in_use())
+
+    @cached_property
+    def text(self) -> "Column":
+        """As text, with only the cells in use, in the order in which they first appear."""
+        floats = self.distinct.dtype == float
+        codes, used = pd.factorize(
+            self.distinct[self.codes] if floats else self.codes, use_na_sentinel=False
+        )
+        cells = used if floats else self.distinct[used]
+        texts = Column.of([cell_text(cell) for cell in cells.tolist()])
+        return (
+            Column(texts.distinct, codes)
+            if len(texts.distinct) == len(cells)
+            else texts.take(codes)
+        )
+
+    def labels(self) -> list[str]:
+        """The distinct texts, in the order in which they first appear."""
+        return self.text.distinct.tolist()
+
+    def texts(self) -> np.ndarray:
+        return self.text.distinct[self.text.codes]
+
+    def rows_with(self, labels: Sequence[str]) -> np.ndarray:
+        return np.flatnonzero(pd.Index(self.labels()).isin(labels)[self.text.codes])
 
 
 @dataclass(frozen=True)
 class Table:
     """The body of a file. Rows may repeat dates, if it stacks several series."""
 
-    cells: np.ndarray  # of Cell
+    columns: list[Column]
     names: list[str]
     lines: np.ndarray
-    labels: np.ndarray | None  # the date of each row as text
-    date_columns: tuple[int, ...] = ()
+    labels: Column | None  # the date of each row as text
+    times: Column | None = None  # the time of day as text, if it is not in the labels
+    axis: Axis | None = None  # the columns that the labels came from
     aliases: list[list[str]] = field(default_factory=list)  # other headings over each column
     reshaped: bool = False  # The columns are not the file's, and the last holds the values.
-    years_filled: bool = False
+    separator: str | None = None
+    sheet: str | None = None
+
+    @property
+    def date_columns(self) -> tuple[int, ...]:
+        return self.axis.columns if self.axis else ()
 
     def take(self, rows: np.ndarray) -> "Table":
-        labels = None if self.labels is None else self.labels[rows]
-        return replace(self, cells=self.cells[rows], lines=self.lines[rows], labels=labels)
-
-    def texts(self, column: int) -> np.ndarray:
-        return np.array([cell_text(cell) for cell in self.cells[:, column]], dtype=object)
+        """The table at some of its rows, which must rise."""
+        if len(rows) == len(self.lines):
+            return self
+        return replace(
+            self,
+            columns=[column.take(rows) for column in self.columns],
+            lines=self.lines[rows],
+            labels=self.labels and self.labels.take(rows),
+            times=self.times and self.times.take(rows),
+        )
 
     @cached_property
     def value_columns(self) -> list[int]:
         """The columns that hold a series: mostly numbers, and not dates or row numbers."""
         if self.reshaped:
             return [len(self.names) - 1]
-        columns = [
-            column
-            for column in range(len(self.names))
-            if column not in self.date_columns and mostly_numbers(self.cells[:, column])
-        ]
-        if len(columns) > 1 and columns[0] == 0 and counts_rows(self.texts(0)):
-            return columns[1:]
-        return columns
+        others = [j for j in range(len(self.names)) if j not in self.date_columns]
+        found = [j for j in others if self.columns[j].holds_series()]
+        if found[1:] and found[0] == 0 and counts_rows(self.columns[0].take(slice(1000)).texts()):
+            return found[1:]
+        return found
+
+    @property
+    def label_columns(self) -> list[int]:
+        taken = {*self.value_columns, *self.date_columns}
+        return [j for j in range(len(self.names)) if j not in taken]
 
     def find(self, wanted: object, key: str) -> int:
         """The column that option ``key`` names, by heading or by position from 1."""

@@ -5,14 +5,13 @@ import csv
 import io
 import re
 import unicodedata
-from collections import Counter
 from itertools import pairwise
 
 import charset_normalizer
 
 from mcsim.core.errors import ConfigError, DataError
-from mcsim.data.date_forms import read_date
 from mcsim.data.numerals import is_number
+from mcsim.data.spaced import in_columns, is_data
 
 # UTF-32's mark starts with UTF-16's, so it comes first.
 _BYTE_ORDER_MARKS = {
@@ -22,12 +21,23 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "mac_roman", "cp850"]
-_NOT_TEXT = "This is not a text file, an xlsx workbook or a Stata file."
+NOT_READ = "not a format that mcsim reads. Save it as CSV or xlsx."
+_NOT_TEXT = f"This is not a text file but a binary one, and {NOT_READ}"
+_PRINTABLE = bytes([9, 10, 13, *range(32, 127)])
 _SAMPLE_LINES = 300
+_COMMENT = re.compile(r"(?m)^(#(?![A-Z/]{2}|\d+ )|%(?=\s|%)(?![^\n]*[,;\t]\s*-?\d)|//).*$")
 
 
-def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
-    """The text of a file, with Unix line ends."""
+def to_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
+    """The text of a file in UTF-8, with Unix line ends."""
+    if encoding is not None or content.translate(None, _PRINTABLE):
+        content = _decode(content, encoding, notes).encode()
+    if b"\r" in content:
+        content = content.replace(b"\r\n", b"\n")
+    return re.sub(rb"\r+\n|\r", b"\n", content) if b"\r" in content else content
+
+
+def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     errors = "strict"
     if encoding is None:
         encoding = _detect_encoding(content, notes)
@@ -43,7 +53,6 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     if 20 * text.count("\0") < len(text):  # padding from fixed-width exports
         text = text.replace("\0", "")
     text = unicodedata.normalize("NFC", text.replace("\ufeff", "").rstrip("\x1a\0"))
-    text = re.sub(r"\r*\n|\r", "\n", text)
     if re.search(r"[\x00-\x08\x0e-\x1a]", text):
         raise DataError(_NOT_TEXT)
     return text
@@ -54,10 +63,10 @@ def _detect_encoding(content: bytes, notes: list[str]) -> str:
         if content.startswith(mark):
             return encoding
     head = content[:2000]
-    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if 2 * high_bytes.count(0) > len(high_bytes):
-            return encoding
-    if re.search(rb"[\x01-\x08]", head):
+    even, odd = (head[first::2].count(0) for first in (0, 1))
+    if 4 * max(even, odd) > len(head) and 8 * min(even, odd) < max(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if re.search(rb"[\x01-\x08]", head) or 4 * head.rstrip(b"\0").count(0) > len(head):
         raise DataError(_NOT_TEXT)
     lenient = content.decode("utf-8", "replace")
     faults = lenient.count("\ufffd")
@@ -82,13 +91,13 @@ def _code_page(content: bytes) -> str:
 
 
 def split_cells(
-    text: str, separator: str | None, decimal: str | None
+    text: str, separator: str | None, decimal: str | None, notes: list[str]
 ) -> tuple[list[list[str]], list[int], str]:
     """The rows of a text, the line on which each starts, and the separator."""
     if declared := re.match(r'"?sep=(.)"?.*', text, re.IGNORECASE):
         text = text[declared.end() :]
         separator = declared[1] if separator is None else separator
-    text = re.sub(r"(?m)^#(?![A-Z/]{2}|\d+ ).*$", lambda comment: _as_header(comment[0]), text)
+    text, comments = _without_comments(text)
     if separator is None:
         separator = _detect_separator(text, decimal)
     try:
@@ -97,18 +106,38 @@ def split_cells(
         raise DataError(
             f"A quotation mark is not closed, or a cell is too long: {error}."
         ) from None
-    for row, line in zip(rows, lines, strict=True):
+    for row, line in zip(rows, lines, strict=True) if '"' in text else ():
         if any(
             "\n" in cell and re.search(rf"\n\d\S*{re.escape(separator)}\S", cell) for cell in row
         ):
             raise DataError(f"A quotation mark on line {line} is not closed. Correct it.")
-    return (_aligned(rows, lines) if separator == " " else rows), lines, separator
+    if separator == " ":
+        return in_columns(rows, lines, text.split("\n"), notes), lines, separator
+    first = next((i for i, row in enumerate(rows) if any(map(is_data, row))), 0)
+    headings = [i for i in range(first) if len(rows[i]) >= len(rows[first])]
+    has_own_heading = any(lines[i] not in comments for i in headings)
+    for i in range(first):
+        if lines[i] in comments and (has_own_heading or len(rows[i]) != len(rows[first])):
+            rows[i] = []
+    return rows, lines, separator
 
 
-def _as_header(comment: str) -> str:
-    # NumPy writes its header as a comment, but a row of data that is commented out stays out.
-    words = re.split(r"[,;\t|]", comment.lstrip("# "))
-    return "" if any(map(_is_data, words)) else comment.lstrip("# ")
+def _without_comments(text: str) -> tuple[str, set[int]]:
+    """The text with blank lines for comments, and the lines of those that may be headings.
+
+    NumPy and many observatories write the heading as the last comment above the data.
+    """
+    lines = text.split("\n", 1000)
+    comments = {i for i, line in enumerate(lines[:1000]) if _COMMENT.match(line)}
+    top = next((i for i, line in enumerate(lines) if line.strip() and i not in comments), 0)
+    kept = set()
+    for i in comments & set(range(top - 4, top)):
+        words = lines[i].lstrip("#%/")
+        is_prose = re.search(r": |\w{4}\.$", words.rstrip())
+        if not is_prose and not any(map(is_data, re.split(r"[,;\t|]", words))):
+            lines[i] = words.rjust(len(lines[i]))  # Spaces keep each word above its column.
+            kept.add(i + 1)
+    return _COMMENT.sub("", "\n".join(lines)), kept
 
 
 def _split(text: str, separator: str) -> tuple[list[list[str]], list[int]]:
@@ -124,36 +153,32 @@ def _split(text: str, separator: str) -> tuple[list[list[str]], list[int]]:
     return rows, lines
 
 
-def _is_data(cell: str) -> bool:
-    cell = " ".join(cell.split())
-    return is_number(cell) or bool(read_date(cell))
-
-
 def _detect_separator(text: str, decimal: str | None) -> str:
     """The separator that leaves most of the text in cells that are numbers or dates."""
-    sample = "\n".join(line[:400] for line in text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES])
+    lines = text.lstrip("\n").split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
+    sample = "\n".join(line[:400] for line in lines)
     splits = {mark: _split(sample, mark)[0] for mark in ("", "\t", ";", "|", ",", " ")}
 
     def score(mark: str) -> float:
         if not mark:
             return sum(len(row[0].strip()) for row in splits[mark] if row and is_number(row[0]))
         cells = [cell for row in splits[mark] if len(row) > 1 for cell in row]
-        recognised = sum(len(cell.strip()) for cell in cells if _is_data(cell))
+        recognised = sum(len(cell.strip()) for cell in cells if is_data(cell))
         return recognised / (2 if mark == " " else 1)  # Spaces also part the words of a label.
 
-    if best := max(splits, key=score):
-        return best
-    # Whole lines read as numbers, yet "1,234" and "1 234" may each be two columns.
+    return max(splits, key=score) or _separator_within_numbers(splits, decimal)
+
+
+def _separator_within_numbers(splits: dict[str, list[list[str]]], decimal: str | None) -> str:
+    """Whole lines read as numbers, yet "1,234" and "1 234" may each be two columns."""
     for mark, name in ((",", "comma"), (" ", "space")):
         rows = [row for row in splits[mark] if row]
-        first = next((i for i, row in enumerate(rows) if _is_data(row[0])), 0)
-        parted = [row for row in rows[first:] if len(row) > 1 and all(map(_is_data, row))]
-        if not parted:
+        first = next((i for i, row in enumerate(rows) if is_data(row[0])), 0)
+        parted = [row for row in rows[first:] if len(row) > 1 and all(map(is_data, row))]
+        if not parted or mark == decimal:
             continue
         counts = [int(row[0]) for row in parted if row[0].isdecimal()]
         counted = len(counts) > 2 and all(abs(b - a) == 1 for a, b in pairwise(counts))
-        if mark == "," and decimal == ",":
-            continue
         if first and len(rows[first - 1]) == len(parted[0]) and (mark == "," or counted):
             return mark
         if counted or (mark == "," and not first and decimal is None):
@@ -162,17 +187,3 @@ def _detect_separator(text: str, decimal: str | None) -> str:
                 f"Give separator=none for one number or separator={name} for columns."
             )
     return ""
-
-
-def _aligned(rows: list[list[str]], lines: list[int]) -> list[list[str]]:
-    """Spaces do not mark an empty cell, so only rows of full width can be trusted."""
-    data = [i for i, row in enumerate(rows) if row and _is_data(row[0])]
-    widths = Counter(len(rows[i]) for i in data or range(len(rows)))
-    width = widths.most_common(1)[0][0]
-    for i in data:
-        if len(rows[i]) != width:
-            raise DataError(
-                f"Line {lines[i]} has {len(rows[i])} cells between spaces where others have "
-                f"{width}, so its columns are unclear. Mark missing values with NA."
-            )
-    return [row if len(row) == width else [" ".join(row)] for row in rows]

@@ -9,24 +9,15 @@ import numpy as np
 import pandas as pd
 
 from mcsim.core.errors import DataError
-from mcsim.data.date_forms import fold, is_season, read_date
+from mcsim.data.date_forms import is_season, names_time, part_named, read_date
 from mcsim.data.dates import parse_dates
 from mcsim.data.numerals import Cell, cell_text, is_number
+from mcsim.data.options import ReadOptions
 from mcsim.data.spacing import infer_spacing, period_starts
 
-YEAR_NAMES = {"year", "yr", "jahr", "annee", "ano", "anno", "jaar"}
-_SEASON_LETTERS = {
-    **dict.fromkeys(("month", "mon", "mo", "monat", "mois", "mes", "mese", "maand"), "M"),
-    **dict.fromkeys(("quarter", "qtr", "quartal", "trimestre", "kwartaal"), "Q"),
-    **dict.fromkeys(("week", "woche", "semaine"), "W"),
-}
-_DAY_NAMES = {"day", "tag", "jour", "dia", "giorno", "dag"}
-_HOUR_NAMES = {"hour", "hr", "stunde", "heure", "hora"}
-_TIME_NAME = re.compile(
-    r"(?!releas|last|updat)(.*[ _])?"
-    r"(date|datum|fecha|time|timestamp|datetime|period|periode|periodo|zeit|yyyymm(dd)?)"
-)
 _SEARCHED_COLUMNS = 60
+_CLOCK = r"\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?"
+TIME = "time"  # the mark of a column of times of day
 
 
 @dataclass(frozen=True)
@@ -35,6 +26,7 @@ class Axis:
 
     labels: list[str]
     columns: tuple[int, ...]
+    marks: tuple[str, ...]  # what joins each column after the first to those before it
     n_dates: int
     numeric: bool = False  # Every date could also be a plain number.
     years_filled: bool = False
@@ -43,12 +35,6 @@ class Axis:
     def weight(self) -> float:
         """Values that count 2001, 2002, ... must not outweigh dates written as dates."""
         return self.n_dates / (1 + self.numeric)
-
-
-def names_time(text: str) -> bool:
-    """Whether a heading says that its column holds dates or a part of them."""
-    name = fold(text)
-    return name in YEAR_NAMES or name in _SEASON_LETTERS or bool(_TIME_NAME.fullmatch(name))
 
 
 def date_text(cell: Cell) -> str:
@@ -62,71 +48,67 @@ def is_year(text: str) -> bool:
     return any(stamp.months == 12 for stamp in read_date(text).values())
 
 
-def find_axes(cells: np.ndarray, date_format: str | None, only: int | None = None) -> list[Axis]:
+def join(label: str, mark: str, part: str) -> str:
+    """A date with its next part: a season after a year, a day after a month, or a time."""
+    if mark == TIME:
+        return f"{label} {part}:00" if part.isdecimal() else f"{label} {part}".strip()
+    if mark == "day":
+        return f"{re.sub(r' M(?=[0-9])', ' ', label)} {part}".strip()
+    if not part or not read_date(label):
+        return label or part
+    return label + (mark if part.isdecimal() else " ") + part
+
+
+def find_axes(cells: np.ndarray, options: ReadOptions, only: int | None = None) -> list[Axis]:
     """The ways to date the rows, the one with most dates first; ``only`` fixes the column."""
-    texts = [[date_text(cell) for cell in column] for column in cells.T[:_SEARCHED_COLUMNS]]
-    if only is not None and only >= len(texts):
-        texts = [[date_text(cell) for cell in column] for column in cells.T]
+    searched = cells.T[: max(_SEARCHED_COLUMNS, (only or 0) + 1)]
+    texts = [[date_text(cell) for cell in column] for column in searched]
     axes = []
     for column in range(len(texts)) if only is None else [only]:
-        labels = texts[column]
-        if _holds_dates(labels, date_format, insist=only is not None):
-            parts = [
-                _axis(joined, used, date_format, years_filled=filled)
-                for joined, used, filled in _joined(texts, column)
-            ]
-            whole = _axis(labels, (column,), date_format)
-            axes.append(max([whole, *parts], key=lambda axis: axis.n_dates))
+        if only is not None or _holds_dates(texts[column], options):
+            found = _joined(texts, column, options.date_format)
+            axes.append(max(found, key=lambda axis: axis.n_dates))
     axes = [axis for axis in axes if axis.n_dates > (only is None)]
     return sorted(axes, key=lambda axis: (-axis.weight, len(axis.columns)))
 
 
-def rival_of(best: Axis, others: list[Axis], date_format: str | None) -> Axis | None:
+def rival_of(best: Axis, others: list[Axis], options: ReadOptions) -> Axis | None:
     """Another axis with about as many dates as ``best``, but different ones."""
     for other in others:
         if 2 * other.n_dates > best.n_dates and other.numeric == best.numeric:
-            mine, theirs = (_starts(axis, date_format) for axis in (best, other))
+            mine, theirs = (_starts(axis.labels, options) for axis in (best, other))
             if mine is None or theirs is None or not mine.equals(theirs):
                 return other
     return None
 
 
-def _starts(axis: Axis, date_format: str | None) -> pd.DatetimeIndex | None:
-    labels = [label for label in axis.labels if read_date(label, date_format)]
+def _starts(labels: list[str], options: ReadOptions) -> pd.DatetimeIndex | None:
+    dated = [label for label in labels if read_date(label, options.date_format)]
     try:
-        return (
-            period_starts(parse_dates(labels, date_format, None, []).dropna()) if labels else None
-        )
+        found = parse_dates(list(dict.fromkeys(dated)), options, [])
     except DataError:
         return None
+    dates = pd.DatetimeIndex(found.date.reindex(dated).dropna().to_numpy())
+    return period_starts(dates, infer_spacing(dates.unique().sort_values()))
 
 
-def _axis(
-    labels: list[str], columns: tuple[int, ...], date_format: str | None, years_filled: bool = False
-) -> Axis:
-    dated = {label for label in set(labels) if read_date(label, date_format)}
-    return Axis(labels, columns, len(dated), all(map(is_number, dated)), years_filled)
-
-
-def _holds_dates(labels: list[str], date_format: str | None, insist: bool) -> bool:
+def _holds_dates(labels: list[str], options: ReadOptions) -> bool:
     # A sample is enough to dismiss a column of values, and long files have many.
     filled = [label for label in labels if label]
     sample = filled[:: len(filled) // 200 + 1]
-    dated = [label for label in sample if read_date(label, date_format)]
-    numbers = sum(is_number(label) and not read_date(label, date_format) for label in sample)
-    if insist or len(dated) <= numbers:
-        return insist
+    dated = [label for label in sample if read_date(label, options.date_format)]
+    numbers = [label for label in sample if is_number(label) and label not in dated]
+    if len(dated) <= len(numbers):
+        return False
     if sum(map(is_number, dated)) < 0.9 * len(dated) or any(map(names_time, filled[:50])):
         return True
-    dated = [label for label in filled if read_date(label, date_format)]
-    return _advance_like_dates(dated, date_format)
+    return _advance_like_dates(filled[:1000], options)
 
 
-def _advance_like_dates(labels: list[str], date_format: str | None) -> bool:
+def _advance_like_dates(labels: list[str], options: ReadOptions) -> bool:
     """Whether numbers such as 1990 or 199001 step through a calendar rather than wander."""
-    try:
-        dates = parse_dates(labels, date_format, None, []).dropna()
-    except DataError:
+    dates = _starts(labels, options)
+    if dates is None:
         return False
     distinct = dates.unique().sort_values()
     spacing = infer_spacing(distinct)
@@ -136,51 +118,53 @@ def _advance_like_dates(labels: list[str], date_format: str | None) -> bool:
     return max(jumps.count(1), jumps.count(-1)) >= 0.8 * len(jumps)
 
 
-def _joined(
-    texts: list[list[str]], column: int
-) -> Iterator[tuple[list[str], tuple[int, ...], bool]]:
-    """Labels that join a year to a season and a day, or a day to a time."""
+def _joined(texts: list[list[str]], column: int, date_format: str | None) -> Iterator[Axis]:
+    """The column alone, and then with each further part of its dates."""
+
+    def axis(labels: list[str], parts: dict[int, str], filled: bool = False) -> Axis:
+        dated = {label for label in set(labels) if read_date(label, date_format)}
+        numeric = all(map(is_number, dated))
+        return Axis(labels, (column, *parts), tuple(parts.values()), len(dated), numeric, filled)
+
+    def extended(labels: list[str], other: int, mark: str) -> list[str]:
+        return [join(label, mark, part) for label, part in zip(labels, texts[other], strict=True)]
+
     labels = texts[column]
+    yield axis(labels, {})
     dated = [i for i, label in enumerate(labels) if read_date(label)]
     if not dated:
         return
-    headings = [{fold(text) for text in other[: dated[0]]} for other in texts]
-    hour = next((j for j, found in enumerate(headings) if found & _HOUR_NAMES), None)
-    used: tuple[int, ...] = (column,)
+    named = [{part_named(text) for text in other[: dated[0]]} for other in texts]
+    parts: dict[int, str] = {}
     filled = False
     if all(is_year(labels[i]) for i in dated[len(dated) // 2 :][:3]):
-        season = _season_column(texts, headings, column, dated)
-        if season is None:
+        parts = _season_column(texts, named, column, dated)
+        if not parts:
             return
-        other, mark = season
-        years = _fill_years(labels, texts[other])
-        filled = years != labels
-        labels = [
-            f"{year}{mark}{text}" if text and is_year(year) else year or text
-            for year, text in zip(years, texts[other], strict=True)
-        ]
-        used += (other,)
-        yield labels, used, filled
-        day = next((j for j, found in enumerate(headings) if found & _DAY_NAMES), None)
-        if day is None:
-            return
-        days = zip(labels, texts[day], strict=True)
-        labels = [f"{re.sub(r' M(?=[0-9])', ' ', month)} {text}".strip() for month, text in days]
-        used += (day,)
-        yield labels, used, filled
+        labels = _fill_years(labels, texts[min(parts)])
+        filled = labels != texts[column]
+    if parts or any(stamp.months == 1 for stamp in read_date(labels[dated[-1]]).values()):
+        parts = parts | _part_column(named, {column, *parts})
+    for count, (other, mark) in enumerate(parts.items(), 1):
+        labels = extended(labels, other, mark)
+        yield axis(labels, dict(list(parts.items())[:count]), filled)
     for j, times in enumerate(texts):
-        if j == hour or re.fullmatch(r"\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?", times[dated[-1]]):
-            clock = [f"{time}:00" if time.isdecimal() else time for time in times]
-            yield (
-                [f"{a} {b}".strip() for a, b in zip(labels, clock, strict=True)],
-                (*used, j),
-                filled,
-            )
+        if "hour" in named[j] or re.fullmatch(_CLOCK, times[dated[-1]]):
+            yield axis(extended(labels, j, TIME), parts | {j: TIME}, filled)
+
+
+def _part_column(named: list[set[str | None]], taken: set[int]) -> dict[int, str]:
+    """The column of days, halves or thirds of a month."""
+    for part, mark in (("day", "day"), ("H", " H"), ("D", " D")):
+        for j, found in enumerate(named):
+            if part in found and j not in taken:
+                return {j: mark}
+    return {}
 
 
 def _season_column(
-    texts: list[list[str]], headings: list[set[str]], year: int, dated: list[int]
-) -> tuple[int, str] | None:
+    texts: list[list[str]], named: list[set[str | None]], year: int, dated: list[int]
+) -> dict[int, str]:
     """The column of seasons that goes with a column of years, and the text that joins them."""
     found = []
     n_years = len({texts[year][i] for i in dated})
@@ -188,16 +172,17 @@ def _season_column(
         if j == year:
             continue
         body = [text for text in column[dated[0] : dated[-1] + 12] if text]
-        letters = [_SEASON_LETTERS[name] for name in headings[j] if name in _SEASON_LETTERS]
+        letters = [letter for letter in "MQWHD" if letter in named[j]]
         small = [int(text) for text in body if text.isdecimal() and len(text) <= 2]
         cycles = sum(abs(b - a) == 1 for a, b in pairwise(small)) > 0.45 * len(body)
         if 2 * sum(map(is_season, body[:200])) > len(body[:200]):
             found.append((len(set(body)), j, " "))
         elif letters and 2 * len(small) > len(body):
-            found.append((len(set(small)), j, f" {letters[0]}"))
+            half_months = letters[0] == "H" and max(small) > 2
+            found.append((len(set(small)), j, " fortnight " if half_months else f" {letters[0]}"))
         elif j == year + 1 and n_years < 0.6 * len(body) and cycles and max(small) in (4, 12):
             found.append((0, j, ":"))
-    return max(found, key=lambda entry: entry[0])[1:] if found else None
+    return dict([max(found, key=lambda entry: entry[0])[1:]] if found else [])
 
 
 def _fill_years(years: list[str], seasons: list[str]) -> list[str]:

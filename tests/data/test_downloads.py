@@ -60,9 +60,9 @@ def test_download_with_several_series_asks_which(file):
     ],
 )
 def test_plain_series_agree_with_pandas(file, period):
-    observed = observe(read_series(SHARED / file))
-    assert observed.period == period
-    assert observed.values == pytest.approx(pd.read_csv(SHARED / file)["value"].to_numpy())
+    series = read_series(SHARED / file)
+    assert observe(series).period == period
+    assert series.to_numpy() == pytest.approx(pd.read_csv(SHARED / file)["value"].to_numpy())
 
 
 def test_real_panels():

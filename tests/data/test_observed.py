@@ -149,7 +149,7 @@ def test_panel_is_cut_to_the_common_span():
         (pd.DataFrame({"a": series(), "b": np.nan}), "missing in b"),
         (pd.DataFrame({"a": [1, np.nan], "b": [np.nan, 1]}), "a ends before b starts"),
         (pd.DataFrame([[1, 2]], columns=["a", "a"]), "a is repeated"),
-        (series().reset_index(), "Dates belong in the index"),
+        (series().to_frame().assign(geo="AT"), "a column for each unit"),
         (series(), "Expected a panel"),
     ],
 )

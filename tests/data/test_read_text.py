@@ -94,7 +94,7 @@ def test_another_column_shows_the_decimal_mark(write):
         ("t,y\n3,1.5\n2,2.5\n1,4.5\n", "oldest first"),
         ("", "empty"),
         (" \n\n", "empty"),
-        ("date,x\n", "no column of numbers"),
+        ("date,x\n", "Headings but no rows"),
         ("<!DOCTYPE html><p>404</p>", "HTML"),
         (bytes(range(256)), "not a text file"),
         (b"PK\x03\x04 cut short", "damaged"),

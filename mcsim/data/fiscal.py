@@ -1,0 +1,93 @@
+"""Years that do not start in January: find where they start, and give calendar dates."""
+
+from calendar import month_name
+
+import numpy as np
+import pandas as pd
+
+from mcsim.core.errors import DataError
+from mcsim.data.date_forms import CALENDAR, FY, SPAN
+from mcsim.data.options import ReadOptions
+
+_ASK = "Give fiscal_start=, the month in which the year starts"
+
+
+def to_calendar(stamps: pd.DataFrame, options: ReadOptions, notes: list[str]) -> pd.DataFrame:
+    """Stamps, in the file's order and indexed by label, with calendar years and months."""
+    label, example = stamps.year_label.max(), stamps.year_label.idxmax()
+    weekly = stamps.week.any()
+    seasons = stamps.week if weekly else stamps.month
+    shown = _start_shown(stamps.year.to_numpy(), seasons.to_numpy(), marked=label >= FY)
+    counted = shown == 1 and (weekly or (stamps.numbered | (stamps.months == 12)).all())
+    start = None if weekly else options.fiscal_start
+    if label == CALENDAR and not _rotated_dates(stamps, shown, start):
+        return stamps
+    if start is None:
+        if label >= FY and not counted and (shown is None or (shown, label) == (1, SPAN)):
+            raise DataError(
+                f"'{example}' names a fiscal year, but the order of the seasons does not show "
+                f"where it starts. {_ASK}."
+            )
+        start = shown or 1
+    elif shown not in (None, 1) and start != 1 and ((seasons < start) != (seasons < shown)).any():
+        raise DataError(
+            f"fiscal_start={start} contradicts the file, whose years start in {month_name[shown]}."
+        )
+    if start == 1:
+        if label >= FY and options.fiscal_start is None:
+            notes.append(
+                f"Fiscal years, as in '{example}', are dated as if they started in January "
+                f"({stamps.year[example]} here). {_ASK}, for their true dates."
+            )
+        return stamps
+
+    names_end = label != SPAN and (options.fiscal_label or ("end" if label == FY else "")) == "end"
+    years = stamps.year - int(names_end)
+    first = f"week {start}" if weekly else month_name[start]
+    other = "" if label == SPAN else f"; fiscal_label={'start' if names_end else 'end'} moves it"
+    notes.append(
+        f"The file's years start in {first}. A label is taken to name the year in which they "
+        f"{'end' if names_end else 'start'}, so that of '{example}' starts in {first} "
+        f"{years[example]}{other}."
+    )
+    if counted:
+        later, month = np.divmod(stamps.month + start - 2, 12)
+        return stamps.assign(year=years + later, month=month + 1)
+    return stamps.assign(year=years + (seasons < start))
+
+
+def _rotated_dates(stamps: pd.DataFrame, shown: int | None, start: int | None) -> bool:
+    """Whether full dates carry fiscal years, which only the user can confirm."""
+    rotated = shown not in (None, 1)
+    if start is None and rotated and stamps.year.nunique() > 1:
+        raise DataError(
+            f"Within each year the dates run on from {'week' if stamps.week.any() else 'month'} "
+            f"{shown} past the year's end, so the years may be fiscal. Give "
+            f"fiscal_start={shown} if they are, or fiscal_start=1 to sort the dates as written."
+        )
+    if start not in (None, 1) and not rotated:
+        raise DataError(f"fiscal_start={start} was given, but '{stamps.index[0]}' is a full date.")
+    return start is not None
+
+
+def _start_shown(years: np.ndarray, seasons: np.ndarray, marked: bool) -> int | None:
+    """The season that starts the year, if the file's order shows one; ``marked`` as fiscal."""
+    years, seasons = np.divmod(pd.unique(years * 100 + seasons), 100)
+    by_year = np.argsort(years, kind="stable")
+    same_year = np.diff(years[by_year]) == 0
+    cycle = max(12, seasons.max())
+
+    def misfit(start: int) -> tuple[int, int]:
+        """The steps against the file's direction, and the span that the dates would cover."""
+        places = (seasons - start) % cycle
+        forward = np.diff(places[by_year])[same_year] > 0
+        return min(forward.sum(), (~forward).sum()), np.ptp(years * cycle + places)
+
+    best = min([1, *pd.unique(seasons).tolist()], key=misfit)
+    (against, span), (against_calendar, calendar_span) = misfit(best), misfit(1)
+    if marked and against_calendar == 0:
+        return best if span < calendar_span else 1
+    ample = marked or span >= 0.75 * cycle  # A few shuffled rows can look like a rotation.
+    if ample and 4 * against < against_calendar and span <= calendar_span:
+        return best
+    return 1 if 20 * against_calendar <= same_year.sum() else None

@@ -1,0 +1,186 @@
+"""A long text file, at pandas' speed: its two ends show the layout, and pandas reads the body.
+
+Whatever is unusual gives None. The ordinary reader then reads the file, or names the fault.
+"""
+
+import io
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from mcsim.core.errors import DataError
+from mcsim.data.date_forms import read_date, read_time
+from mcsim.data.grids import text_grid, to_cell
+from mcsim.data.layouts import find_table
+from mcsim.data.numerals import decimal_mark, is_missing, is_number
+from mcsim.data.options import ReadOptions
+from mcsim.data.table import Column, Table
+from mcsim.data.time_axis import TIME, Axis, date_text, join
+
+HEAD_LINES, TAIL_LINES = 1100, 50
+_USUAL_MISSING = ["", ".", "..", "...", "-", ":", "NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL"]
+
+
+def long_table(content: bytes, options: ReadOptions, notes: list[str]) -> Table | None:
+    """The Table of a long text in UTF-8 that has a row for each date."""
+    count = np.count_nonzero(np.frombuffer(content, np.uint8) == ord("\n"))
+    if count < 2 * (HEAD_LINES + TAIL_LINES):
+        return None
+    stream, tail = io.BytesIO(content), len(content)
+    head = [stream.readline() for _ in range(HEAD_LINES)]
+    for _ in range(TAIL_LINES + 1):
+        tail = content.rindex(b"\n", 0, tail)
+    skipped = count - HEAD_LINES - TAIL_LINES
+    said: list[str] = []
+    try:
+        grid = text_grid(b"".join(head) + content[tail + 1 :], options, said)
+        lines = [line + skipped * (line > HEAD_LINES) for line in grid.lines]
+        ends = find_table(replace(grid, lines=lines), options, said)
+        first, last = ends.lines[[0, -1]]
+        if (
+            ends.reshaped
+            or not first <= HEAD_LINES < last
+            or (ends.axis and ends.axis.years_filled)
+        ):
+            return None
+        start = stream.seek(sum(map(len, head[: first - 1])))
+        if content.find(b"#", start, tail) >= 0 and content.find(b"\n#", start, tail) >= 0:
+            return None
+        table = _with_body(ends, stream, np.arange(first, last + 1), options, said)
+    except (ValueError, IndexError):  # DataError and pandas' ParserError among them
+        return None
+    notes += said
+    return table
+
+
+def _with_body(
+    ends: Table, stream: io.BytesIO, lines: np.ndarray, options: ReadOptions, notes: list[str]
+) -> Table:
+    samples = {j: ends.columns[j].distinct for j in ends.value_columns}
+    kinds = dict.fromkeys(range(len(ends.names)), "category")
+    if ends.axis and TIME not in ends.axis.marks and _has_times(ends, options):
+        kinds[ends.axis.columns[0]] = f"S{max(map(len, ends.axis.labels[-200:])) + 8}"
+    start = stream.tell()
+    try:
+        said: list[str] = []
+        decimal = options.decimal or _decimal(samples, ends.separator, said)
+        # Codes such as 007 must stay text.
+        floats = [j for j in samples if not any(re.match(r"0\d", cell) for cell in samples[j])]
+        marks = [cell for j in floats for cell in samples[j] if is_missing(cell)]
+        frame = _parse(ends, stream, len(lines), kinds, floats, decimal, marks)
+        notes += said
+    except ValueError:  # Flags, thousands or a doubtful decimal mark: each cell is examined.
+        stream.seek(start)
+        frame = _parse(ends, stream, len(lines), kinds, [], ".", [])
+    if len(frame) != len(lines):
+        raise DataError("A quoted cell spans lines.")
+    empty = Column(np.array([""], dtype=object), np.zeros(len(lines), np.int8))
+    columns, times = [empty] * len(ends.names), None
+    for j in list(frame):
+        cells = frame.pop(j)
+        if kinds[j].startswith("S"):
+            columns[j], times = _days_and_times(np.asarray(cells, kinds[j]))
+        elif cells.dtype == float:
+            columns[j] = Column(cells.to_numpy(), np.arange(len(cells), dtype=np.int32))
+        else:
+            texts = np.array([*map(to_cell, cells.cat.categories), ""], dtype=object)
+            columns[j] = Column(texts, cells.cat.codes.to_numpy() % np.int32(len(texts)))
+    if ends.separator == " " and not columns[-1].is_number().all():
+        raise DataError("A row may be short.")
+    table = replace(ends, columns=columns, lines=lines, times=times)
+    return _with_labels(table, ends.axis, options) if ends.axis else table
+
+
+def _has_times(ends: Table, options: ReadOptions) -> bool:
+    labels = ends.labels.labels() if ends.labels else []
+    return any(s.seconds for text in labels for s in read_date(text, options.date_format).values())
+
+
+def _decimal(samples: dict[int, np.ndarray], separator: str | None, notes: list[str]) -> str:
+    cells = np.concatenate(list(samples.values()))
+    if all(cell.lstrip("-").isdecimal() for cell in cells if is_number(cell)):
+        return "\x02"  # No mark is known, so a later 1.234 must fail to parse.
+    return decimal_mark(cells, (), separator, notes)
+
+
+def _parse(
+    ends: Table,
+    stream: io.BytesIO,
+    rows: int,
+    kinds: dict[int, str],
+    floats: list[int],
+    decimal: str,
+    marks: list[str],
+) -> pd.DataFrame:
+    return pd.read_csv(
+        stream,
+        sep={" ": r"\s+", "": "\x01"}.get(str(ends.separator), ends.separator),
+        header=None,
+        nrows=rows,
+        dtype=kinds | dict.fromkeys(floats, "float64"),
+        decimal=decimal,
+        na_values={j: [*_USUAL_MISSING, *marks] for j in floats},
+        keep_default_na=False,
+        skip_blank_lines=False,
+        skipinitialspace=True,
+    )
+
+
+def _days_and_times(stamps: np.ndarray) -> tuple[Column, Column]:
+    """A million times are a few thousand days with a few thousand times of day."""
+    letters = stamps.view(np.uint8).reshape(len(stamps), -1)
+    if letters[:, -1].any():
+        raise DataError("A date is longer than those at the ends.")
+    colons = np.strings.find(stamps, b":")
+    cuts = np.where(colons < 2, letters.shape[1] - 1, colons - 2)
+    texts: tuple[list[str], list[str]] = ([], [])
+    codes = np.empty((2, len(stamps)), np.int32)
+    for cut in np.flatnonzero(np.bincount(cuts)):
+        rows = slice(None) if cuts.min() == cuts.max() else cuts == cut
+        for side, part in enumerate((letters[rows, :cut], letters[rows, cut:])):
+            found, distinct = _factorize(part)
+            codes[side, rows] = found + len(texts[side])
+            texts[side].extend(text.decode().strip(" ,T") for text in distinct.tolist())
+    return Column(np.array(texts[0], object), codes[0]), Column(
+        np.array(texts[1], object), codes[1]
+    )
+
+
+def _factorize(letters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A code for each row of bytes, and the distinct rows as text. Eight bytes make a number."""
+    padded = np.zeros((len(letters), -(-letters.shape[1] // 8) * 8), np.uint8)
+    padded[:, : letters.shape[1]] = letters
+    codes, rows = _combine(
+        [word for word in padded.view(np.int64).T if word.any()] or [padded[:, 0]]
+    )
+    return codes, padded.view(f"S{padded.shape[1]}")[rows, 0]
+
+
+def _combine(parts: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """A code for each combination of the parts' values, and a row that has each."""
+    codes, distinct = pd.factorize(parts[0], size_hint=1024)
+    for part in parts[1:]:
+        more, known = pd.factorize(part, size_hint=1024)
+        codes, distinct = pd.factorize(codes * len(known) + more, size_hint=1024)
+    rows = np.empty(len(distinct), np.intp)
+    rows[codes] = np.arange(len(codes))
+    return codes, rows
+
+
+def _with_labels(table: Table, axis: Axis, options: ReadOptions) -> Table:
+    """Join the parts of the dates, once for each distinct day."""
+    parts, times = [table.columns[j] for j in axis.columns], table.times
+    if TIME in axis.marks:
+        clock = parts.pop()
+        texts = [join("", TIME, date_text(cell)).strip() for cell in clock.distinct]
+        times = Column(np.array(texts, dtype=object), clock.codes)
+    codes, rows = _combine([part.codes for part in parts])
+    labels, *more = ([date_text(cell) for cell in p.distinct[p.codes[rows]]] for p in parts)
+    for mark, cells in zip(axis.marks, more, strict=False):
+        labels = [join(label, mark, cell) for label, cell in zip(labels, cells, strict=True)]
+    unread = any(label and not read_date(label, options.date_format) for label in labels)
+    if unread or (times and None in map(read_time, times.distinct)):
+        raise DataError("A line has no date, and may interrupt the data.")
+    return replace(table, labels=Column(np.array(labels, dtype=object), codes), times=times)

@@ -1,0 +1,101 @@
+"""The one Table of a workbook: from its only sheet of data, or from a sheet for each year."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mcsim.core.errors import DataError
+from mcsim.data.grids import Grid
+from mcsim.data.layouts import find_table
+from mcsim.data.numerals import is_number
+from mcsim.data.options import ReadOptions
+from mcsim.data.spacing import abridge
+from mcsim.data.table import Column, Table
+from mcsim.data.time_axis import is_year
+
+
+def table_of_sheets(grids: list[Grid], options: ReadOptions, notes: list[str]) -> Table:
+    """The sheets that ``sheet=`` names, joined; without it, the only one that holds numbers."""
+    # A sheet of notes has a few numbers too, such as the year of release.
+    full = [
+        grid
+        for grid in grids
+        if len(grids) == 1 or _year_of(grid) or sum(map(is_number, grid.cells.flat)) > 3
+    ]
+    if not full or (len(full) > 1 and options.sheet is None):
+        raise DataError(
+            f"The workbook has several sheets: {_titles(full or grids)}. Choose one with sheet=, "
+            "or give sheet=all to join sheets that continue one another."
+        )
+    if options.sheet is not None and len(full) < len(grids):
+        left_out = [grid for grid in grids if not any(grid is kept for kept in full)]
+        notes.append(f"Left out sheets that hold no data: {_titles(left_out)}.")
+    if len(full) == 1:
+        return _table(full[0], options, notes)
+    tables = []
+    for grid in full:
+        try:
+            tables.append(_table(grid, options, notes))
+        except DataError as error:
+            raise DataError(f"sheet '{grid.sheet}': {error}") from None
+    return _joined(tables)
+
+
+def _titles(sheets: list[Grid] | list[Table]) -> str:
+    return abridge([str(one.sheet) for one in sheets])
+
+
+def _year_of(grid: Grid) -> str:
+    """The year in a title such as 2019, 2019-20 or Sales 2019."""
+    title = grid.sheet or ""
+    return next(filter(is_year, [title, *title.replace("_", " ").split()]), "")
+
+
+def _table(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
+    try:
+        return find_table(grid, options, notes)
+    except DataError:
+        if not (year := _year_of(grid)):
+            raise
+    # Seasons with no year: the sheet's title has it. Its column comes last, to keep the numbering.
+    years = [year if any(map(is_number, row)) else "year" for row in grid.cells]
+    cells = np.column_stack([grid.cells, np.array(years, dtype=object)])
+    return find_table(
+        replace(grid, cells=cells, widths=[cells.shape[1]] * len(cells)), options, notes
+    )
+
+
+def _joined(tables: list[Table]) -> Table:
+    """One under another, with columns matched by heading, less any year in it."""
+    first = tables[0]
+    headings = [
+        [name.replace(str(table.sheet), "").strip() or name for name in table.names]
+        for table in tables
+    ]
+    for table, names in zip(tables, headings, strict=True):
+        if table.labels is None:
+            raise DataError(f"The sheet '{table.sheet}' has no dates, so it cannot be joined.")
+        if names != headings[0] and (sorted(names) != sorted(set(headings[0]))):
+            raise DataError(
+                f"The sheets '{first.sheet}' and '{table.sheet}' have different columns: "
+                f"{abridge(headings[0])} against {abridge(names)}. Give them the same headings, "
+                "or list the sheets to join, as in sheet=2018,2019."
+            )
+
+    def stacked(parts: list[Column]) -> Column:
+        return Column.of(np.concatenate([part.distinct[part.codes] for part in parts]))
+
+    ordered = [
+        table.columns
+        if names == headings[0]
+        else [table.columns[names.index(n)] for n in headings[0]]
+        for table, names in zip(tables, headings, strict=True)
+    ]
+    return replace(
+        first,
+        columns=[stacked(list(parts)) for parts in zip(*ordered, strict=True)],
+        names=headings[0],
+        lines=np.concatenate([table.lines for table in tables]),
+        labels=stacked([table.labels for table in tables if table.labels]),
+        sheet=_titles(tables),
+    )

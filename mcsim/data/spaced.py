@@ -1,0 +1,102 @@
+"""Columns that are parted by spaces, which mark neither an empty cell nor a heading's place."""
+
+import re
+from collections import Counter
+
+from mcsim.core.errors import DataError
+from mcsim.data.date_forms import names_time, read_date
+from mcsim.data.numerals import is_missing, is_number
+
+
+def is_data(cell: str) -> bool:
+    """Whether the cell is a number or a date."""
+    cell = " ".join(cell.split())
+    return is_number(cell) or bool(read_date(cell))
+
+
+def in_columns(
+    rows: list[list[str]], lines: list[int], text: list[str], notes: list[str]
+) -> list[list[str]]:
+    """Rows of words as rows of cells. A line of prose becomes one cell, and so does a remark."""
+    data = _data_rows(rows)
+    if not data:
+        return [[" ".join(row)] for row in rows]
+    width = len(rows[data[0]])
+    cells = {i: rows[i] for i in data}
+    if any(len(rows[i]) != width for i in data):
+        sample = data[:: len(data) // 200 + 1]
+        counts = Counter(j for i in sample for j, word in enumerate(rows[i]) if _is_value(word))
+        width = 1 + max((j for j in counts if 2 * counts[j] > len(sample)), default=0)
+        cells = {i: _with_remark(rows[i], width, lines[i]) for i in data}
+        remark = next(row[-1] for row in cells.values() if row[-1])
+        notes.append(f"Words after a row's numbers, such as '{remark}', are taken as a remark.")
+    first = data[0]
+    cells |= _headings(rows[:first], [text[line - 1] for line in lines[: first + 1]], width)
+    below = {i: row for i, row in enumerate(rows) if i > first and len(row) == width}
+    return [cells.get(i) or below.get(i) or [" ".join(row)] for i, row in enumerate(rows)]
+
+
+def _headings(rows: list[list[str]], text: list[str], width: int) -> dict[int, list[str]]:
+    """The lines of headings above the data, whose first line ends ``text``."""
+    places = _places(text[-1])[:width]
+    found: dict[int, list[str]] = {}
+    for i in reversed(range(len(rows))):
+        # Above a heading, a line with single spaces and a word for each column is a sentence.
+        is_heading = not found or "  " in text[i].strip() or any(map(names_time, rows[i]))
+        if is_heading and len(rows[i]) == width:
+            found[i] = rows[i]
+        elif is_heading and (by_place := _by_place(text[i], places)):
+            found[i] = by_place
+        elif is_heading and len(rows[i]) == width + 1 and names_time(rows[i][0]):
+            found[i] = rows[i]  # It heads the remarks too.
+        elif rows[i] and (found or len(rows[i]) > width):
+            break
+    return found
+
+
+def _is_value(word: str) -> bool:
+    return is_data(word) or is_missing(word)
+
+
+def _data_rows(rows: list[list[str]]) -> list[int]:
+    """The rows that start with a date or a number, or with a label if most rows do."""
+    for column in range(3):
+        found = [i for i, row in enumerate(rows) if len(row) > column and is_data(row[column])]
+        if found and 2 * len(found) >= sum(len(row) > 1 for row in rows[found[0] :]):
+            break
+    else:
+        return []
+
+    def is_prose(i: int) -> bool:
+        return not any(map(_is_value, rows[i][column + 1 :])) and len(rows[i]) > 1
+
+    proper = [i for i in found if not is_prose(i)] or found
+    return [
+        i for i in found if proper[0] <= i <= proper[-1] or len(rows[i]) == len(rows[proper[0]])
+    ]
+
+
+def _with_remark(row: list[str], width: int, line: int) -> list[str]:
+    """Only a row with all its numbers can be trusted."""
+    if len(row) < width or not _is_value(row[width - 1]) or any(map(is_number, row[width:][:1])):
+        raise DataError(
+            f"Line {line} has {len(row)} cells between spaces where others have {width} before "
+            "any remark, so its columns are unclear. Mark missing values with NA."
+        )
+    return [*row[:width], " ".join(row[width:])]
+
+
+def _places(line: str) -> list[tuple[int, int]]:
+    return [word.span() for word in re.finditer(r"\S+", line.expandtabs())]
+
+
+def _by_place(line: str, places: list[tuple[int, int]]) -> list[str] | None:
+    """The words of a heading, each over the column that it overlaps; None for prose."""
+    cells = [""] * len(places)
+    for word, (start, end) in zip(line.split(), _places(line), strict=True):
+        overlaps = [min(end, right) - max(start, left) for left, right in places]
+        column = overlaps.index(max(overlaps))
+        if max(overlaps) < 0 or (cells[column] and "  " not in line.strip()):
+            return None
+        cells[column] = f"{cells[column]} {word}".strip()
+    return cells if any(cells) else None
