@@ -159,7 +159,9 @@ def _season(year: int, words: list[str]) -> Stamp | None:
 @cache
 def is_season(text: str) -> bool:
     """Whether the text names a part of the year, such as a month, with no year."""
-    words = _words(_FOOTNOTE.sub("", fold(text))) if len(text) < 26 else []
+    if len(text) > 25 or not any(map(str.isalpha, text)):
+        return False
+    words = _words(_FOOTNOTE.sub("", fold(text)))
     return bool(_season(0, words) or (len(words) > 2 and _part_of_month(["2000", *words])))
 
 

@@ -15,6 +15,7 @@ from mcsim.data.table import Column, Table, counts_rows, find_column, mostly_num
 from mcsim.data.time_axis import Axis, date_text, find_axes, is_year, rival_of
 
 _HEADER_ROWS = 60
+_WIDEST_GRID = 200
 _NO_NUMBERS = (
     "Found no column of numbers. If the columns were not split, give separator=; "
     "if a workbook holds formulas, open and save it so that it stores their results."
@@ -238,16 +239,16 @@ def _dates_across(grid: Grid, axis: Axis, date_format: str | None) -> Table:
 
 def _season_headings(top: np.ndarray) -> dict[int, str]:
     """The seasons that head the columns of a year-by-season grid, as endings for a year."""
-    row = [cell_text(cell) for cell in top[:1000]]
+    row = [cell_text(cell) for cell in top[:_WIDEST_GRID]]
     named = {j: f" {text}" for j, text in enumerate(row) if is_season(text)}
     # A few columns P1, P2, ... or W1, W2, ... are series, not fiscal periods or weeks.
     lettered = all(re.match(r" [pw]\d", text, re.IGNORECASE) for text in named.values())
     if len(set(named.values())) >= (12 if lettered else 4):
         return named
     numbered = {j: text for j, text in enumerate(row) if text.isdecimal()}
-    parts = {part_named(text) for text in row} - {None}
     complete = sorted(map(int, numbered.values())) == list(range(1, len(numbered) + 1))
-    if complete and len(numbered) in _NUMBERED and "Y" in parts and "day" not in parts:
+    parts = set(map(part_named, row)) if complete and len(numbered) in _NUMBERED else set()
+    if "Y" in parts and "day" not in parts:
         return {j: f" {_NUMBERED[len(numbered)]}{text}" for j, text in numbered.items()}
     return {}
 

@@ -5,7 +5,9 @@ Whatever is unusual gives None. The ordinary reader then reads the file, or name
 
 import io
 import re
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -58,39 +60,67 @@ def long_table(content: bytes, options: ReadOptions, notes: list[str]) -> Table 
 def _with_body(
     ends: Table, stream: io.BytesIO, lines: np.ndarray, options: ReadOptions, notes: list[str]
 ) -> Table:
-    samples = {j: ends.columns[j].distinct for j in ends.value_columns}
-    kinds = dict.fromkeys(range(len(ends.names)), "category")
-    if ends.axis and TIME not in ends.axis.marks and _has_times(ends, options):
-        kinds[ends.axis.columns[0]] = f"S{max(map(len, ends.axis.labels[-200:])) + 8}"
-    start = stream.tell()
-    try:
-        said: list[str] = []
-        decimal = options.decimal or _decimal(samples, ends.separator, said)
-        # Codes such as 007 must stay text.
-        floats = [j for j in samples if not any(re.match(r"0\d", cell) for cell in samples[j])]
-        marks = [cell for j in floats for cell in samples[j] if is_missing(cell)]
-        frame = _parse(ends, stream, len(lines), kinds, floats, decimal, marks)
-        notes += said
-    except ValueError:  # Flags, thousands or a doubtful decimal mark: each cell is examined.
-        stream.seek(start)
-        frame = _parse(ends, stream, len(lines), kinds, [], ".", [])
+    frame = _parse(ends, stream, len(lines), options, notes)
     if len(frame) != len(lines):
         raise DataError("A quoted cell spans lines.")
     empty = Column(np.array([""], dtype=object), np.zeros(len(lines), np.int8))
     columns, times = [empty] * len(ends.names), None
+    everywhere = np.arange(len(lines), dtype=np.int32)
     for j in list(frame):
         cells = frame.pop(j)
-        if kinds[j].startswith("S"):
-            columns[j], times = _days_and_times(np.asarray(cells, kinds[j]))
-        elif cells.dtype == float:
-            columns[j] = Column(cells.to_numpy(), np.arange(len(cells), dtype=np.int32))
-        else:
+        if cells.dtype == "category":
             texts = np.array([*map(to_cell, cells.cat.categories), ""], dtype=object)
             columns[j] = Column(texts, cells.cat.codes.to_numpy() % np.int32(len(texts)))
+        elif cells.dtype == float:
+            columns[j] = Column(cells.to_numpy(), everywhere)
+        elif (dates := _iso_times(stamps := np.asarray(cells, "S"), options)) is not None:
+            columns[j] = Column(dates, everywhere)
+        else:
+            columns[j], times = _days_and_times(stamps)
     if ends.separator == " " and not columns[-1].is_number().all():
         raise DataError("A row may be short.")
     table = replace(ends, columns=columns, lines=lines, times=times)
     return _with_labels(table, ends.axis, options) if ends.axis else table
+
+
+def _parse(
+    ends: Table, stream: io.BytesIO, rows: int, options: ReadOptions, notes: list[str]
+) -> pd.DataFrame:
+    """Plain numbers as floats, dates with times as bytes, and the rest as categories."""
+    kinds = dict.fromkeys(range(len(ends.names)), "category")
+    if ends.axis and TIME not in ends.axis.marks and _has_times(ends, options):
+        longest = max(map(len, ends.columns[ends.axis.columns[0]].labels()))
+        kinds[ends.axis.columns[0]] = f"S{longest + 4}"
+    read = partial(
+        pd.read_csv,
+        stream,
+        sep={" ": r"\s+", "": "\x01"}.get(str(ends.separator), ends.separator),
+        header=None,
+        nrows=rows,
+        keep_default_na=False,
+        skip_blank_lines=False,
+        skipinitialspace=True,
+    )
+    samples = {
+        j: column.distinct
+        for j, column in enumerate(ends.columns)
+        if j not in ends.date_columns and column.holds_series()
+    }
+    # Codes such as 007 must stay text.
+    floats = [j for j in samples if not any(re.match(r"0\d", cell) for cell in samples[j])]
+    marks = [*_USUAL_MISSING, *(cell for j in floats for cell in samples[j] if is_missing(cell))]
+    start, said = stream.tell(), list[str]()
+    try:
+        frame = read(
+            dtype=kinds | dict.fromkeys(floats, "float64"),
+            decimal=options.decimal or _decimal(samples, ends.separator, said),
+            na_values=dict.fromkeys(floats, marks),
+        )
+    except ValueError:  # Flags, thousands or a doubtful decimal mark: each cell is examined.
+        stream.seek(start)
+        return read(dtype=kinds)
+    notes += said
+    return frame
 
 
 def _has_times(ends: Table, options: ReadOptions) -> bool:
@@ -105,27 +135,18 @@ def _decimal(samples: dict[int, np.ndarray], separator: str | None, notes: list[
     return decimal_mark(cells, (), separator, notes)
 
 
-def _parse(
-    ends: Table,
-    stream: io.BytesIO,
-    rows: int,
-    kinds: dict[int, str],
-    floats: list[int],
-    decimal: str,
-    marks: list[str],
-) -> pd.DataFrame:
-    return pd.read_csv(
-        stream,
-        sep={" ": r"\s+", "": "\x01"}.get(str(ends.separator), ends.separator),
-        header=None,
-        nrows=rows,
-        dtype=kinds | dict.fromkeys(floats, "float64"),
-        decimal=decimal,
-        na_values={j: [*_USUAL_MISSING, *marks] for j in floats},
-        keep_default_na=False,
-        skip_blank_lines=False,
-        skipinitialspace=True,
-    )
+def _iso_times(stamps: np.ndarray, options: ReadOptions) -> np.ndarray | None:
+    """The times, if they are ISO 8601 with no offset and in order, and so leave no doubt."""
+    lengths = np.strings.str_len(stamps)
+    is_iso = re.fullmatch(rb"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?", stamps[0])
+    if not is_iso or np.ptp(lengths) or options.date_format or options.fiscal_start:
+        return None
+    with suppress(ValueError):  # 24:00
+        times = stamps.astype("M8[s]")
+        ticks = times.view(np.int64)
+        # An hour may come twice when the clocks go back.
+        return times if (ticks[1:] - ticks[:-1]).min() > -3600 else None
+    return None
 
 
 def _days_and_times(stamps: np.ndarray) -> tuple[Column, Column]:
@@ -172,6 +193,8 @@ def _combine(parts: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
 def _with_labels(table: Table, axis: Axis, options: ReadOptions) -> Table:
     """Join the parts of the dates, once for each distinct day."""
     parts, times = [table.columns[j] for j in axis.columns], table.times
+    if parts[0].distinct.dtype.kind == "M":
+        return replace(table, labels=parts[0])
     if TIME in axis.marks:
         clock = parts.pop()
         texts = [join("", TIME, date_text(cell)).strip() for cell in clock.distinct]

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 from functools import cache
 
 import numpy as np
-import pandas as pd
 
 from mcsim.core.errors import DataError
 
@@ -33,11 +32,15 @@ _NUMBER = {
 }
 _TO_ASCII = str.maketrans("−–－．，０１２３４５６７８９", "---.,0123456789")
 _PLAIN = re.compile(r"-?\d+\.(\d\d?|\d{4,})", re.ASCII)
-_NINES = [
-    float(f"{whole}.{'9' * decimals}")
-    for whole in ("-99", *(sign + "9" * digits for sign in "-+" for digits in range(3, 16)))
-    for decimals in range(16 - len(whole.strip("-+")))
-]
+# -99, -99.9, 999, 9999.99 and so on
+_NINES = np.sort(
+    [
+        sign * float(f"{'9' * digits}.{'9' * decimals}")
+        for sign, fewest in ((-1, 2), (1, 3))
+        for digits in range(fewest, 16)
+        for decimals in range(16 - digits)
+    ]
+)
 
 
 class _NotANumberError(Exception):
@@ -170,7 +173,7 @@ def decimal_mark(
 def _refuse_missing_codes(values: np.ndarray, place: Callable[[int], str]) -> None:
     """Refuse a value such as -999 that lies far from all the others."""
     nines = (values <= -99) | (values >= 999)
-    nines[nines] = pd.Index(values[nines]).isin(_NINES)
+    nines[nines] = _NINES[np.searchsorted(_NINES[:-1], values[nines])] == values[nines]
     if not nines.any() or len(others := values[~nines & np.isfinite(values)]) < 2:
         return
     low, high = others.min(), others.max()

@@ -23,8 +23,7 @@ def date_rows(
         ]
         rows, whole = np.arange(index.start, index.stop), f"{len(table.lines)} observations"
     else:
-        table = _drop_undated_rows(table, columns, options.date_format, notes)
-        table, dates = _dates(table, options, notes)
+        table, dates = _dates(table, columns, options, notes)
         index, inside = dates, np.ones(len(dates), dtype=bool)
         distinct = dates if dates.is_monotonic_increasing and dates.is_unique else dates.unique()
         spacing = infer_spacing(distinct.sort_values())
@@ -44,8 +43,13 @@ def date_rows(
     return table.take(rows), index
 
 
-def _dates(table: Table, options: ReadOptions, notes: list[str]) -> tuple[Table, pd.DatetimeIndex]:
-    """The rows of one frequency, and their dates."""
+def _dates(
+    table: Table, columns: list[int], options: ReadOptions, notes: list[str]
+) -> tuple[Table, pd.DatetimeIndex]:
+    """The dated rows of one frequency, and their dates."""
+    if table.labels and table.labels.distinct.dtype.kind == "M":
+        return table, pd.DatetimeIndex(table.labels.distinct[table.labels.codes])
+    table = _drop_undated_rows(table, columns, options.date_format, notes)
     assert table.labels is not None
     labels, codes = table.labels.labels(), table.labels.text.codes
     found = parse_dates(labels, options, notes)

@@ -58,8 +58,11 @@ def period_starts(dates: pd.DatetimeIndex, spacing: Spacing | None) -> pd.Dateti
     """Move monthly to annual dates to the first day of their period; leave the others."""
     if spacing is None or not spacing.months or spacing.period is None:
         return dates
-    months = dates.to_numpy().astype("M8[M]").astype(np.int64)
-    return pd.DatetimeIndex((months - months % spacing.months).astype("M8[M]").astype("M8[s]"))
+    rows, distinct = dates.tz_localize(None).factorize()  # A long panel repeats few dates.
+    months = distinct.to_numpy().astype("M8[M]").astype(np.int64)
+    return pd.DatetimeIndex(
+        (months - months % spacing.months).astype("M8[M]").astype("M8[s]")[rows]
+    )
 
 
 def _on_grid(ticks: np.ndarray) -> tuple[int, np.ndarray] | None:

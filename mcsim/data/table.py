@@ -78,7 +78,7 @@ class Table:
     columns: list[Column]
     names: list[str]
     lines: np.ndarray
-    labels: Column | None  # the date of each row as text
+    labels: Column | None  # the date of each row as text, or as datetime64 if it is plain
     times: Column | None = None  # the time of day as text, if it is not in the labels
     axis: Axis | None = None  # the columns that the labels came from
     aliases: list[list[str]] = field(default_factory=list)  # other headings over each column
@@ -115,8 +115,10 @@ class Table:
 
     @property
     def label_columns(self) -> list[int]:
+        """The columns of text, which may tell stacked series apart."""
         taken = {*self.value_columns, *self.date_columns}
-        return [j for j in range(len(self.names)) if j not in taken]
+        others = [j for j in range(len(self.names)) if j not in taken]
+        return [j for j in others if self.columns[j].distinct.dtype == object]
 
     def find(self, wanted: object, key: str) -> int:
         """The column that option ``key`` names, by heading or by position from 1."""

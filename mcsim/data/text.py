@@ -30,11 +30,22 @@ _COMMENT = re.compile(r"(?m)^(#(?![A-Z/]{2}|\d+ )|%(?=\s|%)(?![^\n]*[,;\t]\s*-?\
 
 def to_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
     """The text of a file in UTF-8, with Unix line ends."""
-    if encoding is not None or content.translate(None, _PRINTABLE):
+    if encoding is None and _is_clean_utf8(unmarked := content.removeprefix(codecs.BOM_UTF8)):
+        content = unmarked
+    else:
         content = _decode(content, encoding, notes).encode()
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n")
     return re.sub(rb"\r+\n|\r", b"\n", content) if b"\r" in content else content
+
+
+def _is_clean_utf8(content: bytes) -> bool:
+    if not (unusual := content.translate(None, _PRINTABLE)):
+        return True
+    try:
+        return unusual.decode().isprintable() and unicodedata.is_normalized("NFC", content.decode())
+    except UnicodeError:
+        return False
 
 
 def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
