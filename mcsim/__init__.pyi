@@ -9,6 +9,8 @@ from .core.errors import (
 )
 from .data.read import read_panel, read_series
 from .design.running import simulate
+from .inference.apply import apply_test
+from .inference.conformance import check_test
 from .inference.critical import PValues, critical_values, pvalue
 from .inference.diagnosis import Diagnosis, diagnose
 from .inference.panel import PanelResult, seasonal_panic
@@ -56,7 +58,9 @@ __all__ = [
     "aggregated_coefficients",
     "aggregated_roots",
     "alias",
+    "apply_test",
     "canova_hansen",
+    "check_test",
     "critical_values",
     "dhf",
     "diagnose",

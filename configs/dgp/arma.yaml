@@ -21,3 +21,4 @@ outliers: null         # such as {size: 5, probability: 0.02} or {size: 5, at: [
 burn_in: 0             # observations drawn and dropped
 leading_zeros: 0       # zeros at the start of the series, counted in nobs
 sampling: {step: 1, offset: 0, summed: false}
+units: null            # one series; or this many independent ones, as a panel

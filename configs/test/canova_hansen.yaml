@@ -1,5 +1,6 @@
+# Canova–Hansen test of seasonal stability.
 name: canova_hansen
-basis: trigonometric  # or dummy
+basis: trigonometric  # trigonometric (by frequency) or dummy (by season)
 lagged: false         # whether y(t−1) is a regressor
-bandwidth: null       # by default period·(nobs/100)^¼, rounded
-first_season: 1       # the season of the first observation
+first_season: 1       # the season of the first observation; dates set it
+bandwidth: null       # a number, l0, l4 or l12; by default period·(nobs/100)^¼, rounded

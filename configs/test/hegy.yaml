@@ -1,7 +1,10 @@
+# HEGY seasonal unit-root test.
 name: hegy
-deterministic: dummies
-lags: 0          # an order, a list, or aic, bic, hqc, maic, t, subset
-max_lags: null   # for a rule; by default 12·(nobs/100)^¼, if the sample allows
-frequencies: null  # all of the period's, or the roots of a restricted regression
-case: null       # Pons Rotger's A to G, in place of frequencies
-detrend: ols     # or gls
+deterministic: dummies  # none, const, const+trend, dummies, dummies+trend or
+                        # dummies+seasonal_trends
+lags: 0                 # an order, a list, or a rule: aic, bic, hqc, maic, t, subset (on data, by
+                        # default bic)
+max_lags: null          # for a rule; by default 12·(nobs/100)^¼, if the sample allows
+frequencies: null       # all of the period's, or the roots of a restricted regression
+case: null              # Pons Rotger's A to G, in place of frequencies
+detrend: ols            # ols or gls

@@ -1,5 +1,7 @@
+# Seasonal KPSS stationarity test.
 name: seasonal_kpss
-deterministic: dummies
-bandwidth: l12     # a number, l0, l4 or l12
-frequencies: null  # all of the period's, zero included
-prefilter: true    # remove the other roots first; this uses up one cycle
+deterministic: dummies  # none, const, const+trend, dummies, dummies+trend or
+                        # dummies+seasonal_trends
+bandwidth: l12          # a number, l0, l4 or l12
+frequencies: null       # all of the period's, zero included
+prefilter: true         # remove the other roots first; this uses up one cycle

@@ -1,12 +1,16 @@
+# Seasonal PANIC: unit roots in common factors and idiosyncratic errors.
 name: seasonal_panic
-deterministic: dummies
-lags: 0          # an order, a list, or aic, bic, hqc, maic, t, subset
-max_lags: null   # for a rule; by default 12·(nobs/100)^¼, if the sample allows
-factors: null    # a fixed number; by default the criterion chooses
-max_factors: 6
-criterion: 4     # Hsu's Γ1 to Γ4
-level: 0.05
-outputs: [factors, errors]  # also criteria, trace_r2, observed, true_errors
-null_reps: 200000
-null_burn_in: 0
-zero_pvalues: false  # p = count/B, which can be 0, in place of (count + 1)/(B + 1)
+deterministic: dummies      # none, const, const+trend, dummies, dummies+trend or
+                            # dummies+seasonal_trends
+lags: 0                     # an order, a list, or a rule: aic, bic, hqc, maic, t, subset (on data,
+                            # by default bic)
+max_lags: null              # for a rule; by default 12·(nobs/100)^¼, if the sample allows
+factors: null               # a fixed number; by default the criterion chooses
+max_factors: 6              # the most that the criterion chooses; on data, no more than units/3
+criterion: 4                # Hsu's Γ1 to Γ4
+level: 0.05                 # of each decision
+outputs: [factors, errors]  # also criteria, trace_r2, observed, true_errors (in simulations only)
+null_reps: 200000           # replications of each null that it decides by (in simulations only)
+null_burn_in: 0             # of the null that it decides by (in simulations only)
+zero_pvalues: false         # p = count/B, which can be 0, in place of (count + 1)/(B + 1) (in
+                            # simulations only)

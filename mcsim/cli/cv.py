@@ -36,7 +36,8 @@ def _critical_values(options: dict[str, Any]) -> tuple[pd.DataFrame, Table]:
     text = [tables.with_error(row.value, row.se, digits) for row in frame.itertuples()]
     below = [f"From {source}." + " Standard errors in brackets." * bool(frame.se.any())]
     parts = {"title": "Critical values", "above": [design], "below": below}
-    return frame, pivot(frame.assign(text=text), ["statistic"], ["level"], "text", **parts)
+    rows = [key for key in ("statistic", "side") if key in frame]
+    return frame, pivot(frame.assign(text=text), rows, ["level"], "text", **parts)
 
 
 def _pvalues(options: dict[str, Any]) -> tuple[pd.DataFrame, Table]:

@@ -36,6 +36,8 @@ def main(words: list[str]) -> None:
         print(tables.to_csv(coefficients.merge(diagnostics)))
     else:
         stub = list(diagnostics).index("statistic") + 1
-        first = tables.listing(coefficients, title="Coefficients", stub=stub + 2)
+        first = tables.listing(
+            coefficients, title="Coefficients", stub=list(coefficients).index("term") + 1
+        )
         second = tables.listing(diagnostics, title="Fit", stub=stub, below=_EXPLANATION)
         print(getattr(first, form)(), getattr(second, form)(), sep="\n\n")

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import TextIO
 
-from mcsim.cli.usage import COMMANDS, OVERVIEW
+from mcsim.cli.usage import COMMANDS, OVERVIEW, command_help
 from mcsim.core.errors import ConfigError, McsimError, suggest
 from mcsim.version import __version__
 
@@ -84,10 +84,16 @@ def _dispatch(words: list[str]) -> int:
     if command == "--version":
         print(f"mcsim {__version__}")
         return 0
+    if command not in COMMANDS and _HELP & set(arguments):
+        from mcsim.cli.listings import described
+
+        if text := described(command):
+            print(text)
+            return 0
     if command not in COMMANDS:
         raise ConfigError(f"There is no command '{command}'. {suggest(command, COMMANDS)}")
     if _HELP & set(arguments):
-        print(COMMANDS[command])
+        print(command_help(command))
         return 0
     _refuse_flags(command, arguments)
     return importlib.import_module(f"mcsim.cli.{command}").main(arguments) or 0

@@ -18,14 +18,9 @@ Commands:
 Example:
   mcsim cv test=hegy period=12 nobs=240
 
-'mcsim COMMAND --help' lists a command's keys, and 'mcsim --version' gives the version."""
+'mcsim COMMAND --help' lists a command's keys, 'mcsim help hegy' a test's or a DGP's options, and
+'mcsim --version' gives the version."""
 
-_TESTS = """\
-  test=           hegy, seasonal_kpss, kunst, canova_hansen, hansen_instability, ocsb, dhf"""
-_TEST_OPTIONS = """\
-  deterministic=  none, const, const+trend, dummies, dummies+trend, dummies+seasonal_trends
-  lags=           an order, a list such as [1,12], or aic, bic, hqc, maic, t, subset; max_lags=
-  bandwidth=      a number, l0, l4 or l12"""
 _FORMAT = "  format=         text, csv, md, tex or json"
 
 COMMANDS = {
@@ -51,16 +46,17 @@ Test a series in a CSV, TSV, xlsx or Stata file. By default, compare HEGY with s
 
 Usage: mcsim test FILE [key=value ...]
 
-{_TESTS},
-                  sequential_hegy, or seasonal_panic for a panel
-{_TEST_OPTIONS}
+  test=           one of those below
   method=         auto, surface, simulate, bootstrap, limit or none; bootstrap=season or wild
   level=          by default 0.05; also reps=, seed=, jobs=, cache=
   column=         a name or a number; also columns=, sheet=, where=geo=AT, start=, end=
   transform=      such as log
   period=         if the dates do not tell
   plot=           a PNG, SVG or PDF file for the series and its filtered components
+  exog=           columns of regressors, for a test that takes them
 {_FORMAT}
+
+<tests on data>
 
 Examples:
   mcsim test CPIAUCNS.csv
@@ -70,26 +66,28 @@ Critical values, or p-values, from a surface if one covers the design and else b
 
 Usage: mcsim cv test=NAME period=S nobs=T [key=value ...]
 
-{_TESTS}
-{_TEST_OPTIONS}
+  test=           one of those below that has a null distribution of its own
   levels=         by default 0.01,0.05,0.1
   statistic=      with value=, gives p-values
   method=         auto, surface, simulate or limit; also reps=, seed=, jobs=, cache=
 {_FORMAT}
 
+<tests>
+
 Examples:
   mcsim cv test=hegy period=7 nobs=150 test.lags=2
   mcsim cv test=hegy period=12 nobs=240 statistic=t_0 value=-3.1,-2""",
-    "run": f"""\
+    "run": """\
 Run a Monte Carlo design into one HDF5 file, and show it. Repeating a command resumes it.
 
 Usage: mcsim run [DESIGN.yaml] [key=value ...]
 
 Commas and range(start,stop,step) sweep a key.
-  dgp=            seasonal_ar, unit_roots, arma, white_noise, seasonal_walk, factor_panel, or
-                  FILE.py:FUNCTION; by default the test's null. Options go as dgp.rho=0.9
-{_TESTS},
-                  sequential_hegy, seasonal_panic, or FILE.py:FUNCTION. Options go as test.lags=bic
+  dgp=            <dgps>
+                  By default the test's null. Options go as dgp.rho=0.9
+  test=           one of those below. Options go as test.lags=bic
+  test.column=    which series of a panel a test of one series gets, from 1
+  test.bootstrap= season, wild or FILE.py:FUNCTION; test.bootstrap_reps=warp, or such as 199
   period=, nobs=  observations per cycle, and in all
   reps=, seed=    by default 10000 and 1
   target_se=      go on until this standard error is reached
@@ -98,6 +96,8 @@ Commas and range(start,stop,step) sweep a key.
   config_dir=     a folder with your own dgp/ and test/ configs
   dry_run=true    show the resolved config and the cost, and stop
   show=, format=  as for 'mcsim table'
+
+<tests>
 
 Examples:
   mcsim run dgp=seasonal_ar test=hegy period=12 dgp.rho=1,0.9,0.8 nobs=120,240 out=power.h5
@@ -113,7 +113,7 @@ Usage: mcsim table FILE.h5 [key=value ...]
   levels=, statistics=
   rows=, columns= the keys to lay out; with them CSV and JSON are pivoted too
   adjust_to=      size-adjusted power, by naming the null cells: adjust_to={{dgp.rho:1}}
-  critical_values= your own, such as {{t_0:-2.9}}
+  critical_values= your own, such as {{t_0:-2.9}}; a pair if two-sided; or a formula in nobs
 
 Example:
   mcsim table power.h5 show=rejections rows=dgp.rho columns=statistic,nobs format=tex""",
@@ -154,3 +154,15 @@ Usage: mcsim merge FILE.h5 ... out=FILE.h5
 Example:
   mcsim merge part-1.h5 part-2.h5 out=all.h5""",
 }
+
+
+def command_help(command: str) -> str:
+    """With the registered tests and DGPs filled in."""
+    text = COMMANDS[command]
+    if "<tests" not in text:
+        return text
+    from mcsim.cli import listings
+
+    text = text.replace("<tests on data>", listings.tests(on_data=True))
+    text = text.replace("<tests>", listings.tests(on_data=False))
+    return text.replace("<dgps>", listings.names("dgp"))

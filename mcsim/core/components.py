@@ -1,58 +1,116 @@
-"""What DGPs and tests share: a name, a period, a length, and a way to be found by name."""
+"""DGPs and tests, and the one registry in which they are found by name.
+
+A built-in one is the class in the module of its name. An installed package adds one with an entry
+point in the group ``mcsim.dgps`` or ``mcsim.tests``. A user's function needs no name at all.
+"""
 
 import importlib
+import pkgutil
 from collections.abc import Mapping
+from functools import cache
+from importlib import metadata
 from typing import Any, ClassVar
 
 from mcsim.core.errors import ConfigError, suggest
-from mcsim.core.fingerprints import Fingerprint
+from mcsim.core.functions import UserFunction
 from mcsim.core.options import Nobs, Options, Period
 from mcsim.core.paths import bundled
 
 _PACKAGES = {"dgp": "mcsim.dgps", "test": "mcsim.statistics"}
+_ENTRY_POINTS = {"dgp": "mcsim.dgps", "test": "mcsim.tests"}
 GROUPS = tuple(_PACKAGES)
+SAMPLE_KEYS = ("period", "nobs")
 
 
 class Component(Options):
     name: ClassVar[str]
+    is_listed: ClassVar[bool] = True  # false for one that only mcsim itself builds
 
     period: Period
     nobs: Nobs
 
+    @classmethod
+    def option_names(cls) -> list[str]:
+        return [key for key in cls.model_fields if key not in SAMPLE_KEYS]
+
+    @classmethod
+    def kept_options(cls, node: Mapping[str, Any]) -> list[str]:
+        """Its options, less any that the user's function in ``node`` takes for itself."""
+        return cls.option_names()
+
+    @property
+    def label(self) -> str:
+        """What tables and messages call it."""
+        return self.name
+
     def spec(self) -> dict[str, Any]:
         """Plain data that identifies it. Defaults are left out, so new options change no seed."""
-        return {"name": self.name, **self.model_dump(mode="json", exclude_defaults=True)}
+        return {"name": self.label, **self.model_dump(mode="json", exclude_defaults=True)}
 
     def code(self) -> str:
-        """A fingerprint of any code of the user's that it runs."""
+        """A hash of what identifies it beyond its spec, such as the code of a user's function."""
         return ""
 
-    def fingerprints(self) -> list[Fingerprint]:
-        """Those of the users' functions that it calls."""
+    def functions(self) -> list[UserFunction]:
+        """The users' functions that it holds."""
         return []
 
 
 def names(group: str) -> list[str]:
-    return sorted(path.stem for path in (bundled("configs") / group).glob("*.yaml"))
+    """Every registered name. This imports all the built-in ones."""
+    modules = pkgutil.iter_modules(importlib.import_module(_PACKAGES[group]).__path__)
+    classes = filter(None, (built_in(group, module.name) for module in modules))
+    configs = (bundled("configs") / group).glob("*.yaml")
+    installed = metadata.entry_points(group=_ENTRY_POINTS[group]).names
+    listed = {kind.name for kind in classes if kind.is_listed}
+    return sorted({*listed, *(path.stem for path in configs), *installed})
+
+
+@cache
+def built_in(group: str, name: str) -> Any:
+    """The class of this name in the module of the same name, or None."""
+    if not name.isidentifier():
+        return None
+    module_name = f"{_PACKAGES[group]}.{name}"
+    try:
+        members = vars(importlib.import_module(module_name)).values()
+    except ModuleNotFoundError as error:
+        if error.name != module_name:
+            raise
+        return None
+    return next((m for m in members if isinstance(m, type) and vars(m).get("name") == name), None)
+
+
+def installed(group: str, name: str) -> tuple[Any, str]:
+    """What an installed package registers under this name, and the package's version."""
+    found = metadata.entry_points(group=_ENTRY_POINTS[group], name=name)
+    points = list({point.value: point for point in found}.values())
+    if not points:
+        raise unknown(group, name)
+    if len(points) > 1:
+        sources = " and ".join(point.value for point in points)
+        raise ConfigError(f"The {group} '{name}' is installed twice, as {sources}. Remove one.")
+    (point,) = points
+    try:
+        return point.load(), point.dist.version if point.dist else ""
+    except Exception as error:
+        raise ConfigError(f"Cannot load the {group} '{name}' ({point.value}): {error!r}") from error
+
+
+def unknown(group: str, name: object, others: list[str] | None = None) -> ConfigError:
+    choices = suggest(name, [*(others or ()), *names(group)])
+    return ConfigError(f"There is no {group} '{name}'. {choices}")
 
 
 def find(group: str, node: Mapping[str, Any]) -> Any:
-    """The class that a config node names: the one in the module of the same name."""
+    """The class that builds a config node."""
     name = "user" if "_target_" in node else node.get("name")
     if name is None:
         raise ConfigError(f"Name a {group} with {group}=... {suggest('', names(group))}")
-    if isinstance(name, str) and name.isidentifier():
-        module_name = f"{_PACKAGES[group]}.{name}"
-        try:
-            members = vars(importlib.import_module(module_name)).values()
-        except ModuleNotFoundError as error:
-            if error.name != module_name:
-                raise
-        else:
-            for member in members:
-                if isinstance(member, type) and vars(member).get("name") == name:
-                    return member
-    raise ConfigError(f"There is no {group} '{name}'. {suggest(name, names(group))}")
+    kind = built_in(group, str(name))
+    if kind is None:
+        raise unknown(group, name)
+    return kind
 
 
 def build(group: str, node: Mapping[str, Any], prefix: str = "") -> Any:

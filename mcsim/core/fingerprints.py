@@ -38,9 +38,9 @@ class Fingerprint(NamedTuple):
     def code(self) -> str:
         return f"{self.outline}.{self.holdings}" if self.holdings else self.outline
 
-    def twin(self, number: int) -> "Fingerprint":
-        """That of another function which looks the same, and so may differ in a hidden way."""
-        return self._replace(holdings=_hash([self.holdings, number]))
+    def marked(self, mark: object) -> "Fingerprint":
+        """Set apart from that of a function which looks the same, but may differ unseen."""
+        return self._replace(holdings=_hash([self.holdings, mark]))
 
 
 def outlines(code: str) -> str:

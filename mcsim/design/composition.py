@@ -73,19 +73,23 @@ def compose(folder: Path, name: str) -> dict[str, Any]:
         return composed(name, [folder.resolve(), bundled("configs")])
 
 
-def group_option(group: str, name: object, folders: Sequence[Path]) -> dict[str, Any]:
-    """The config ``group/name``; the user's own hides a bundled one of the same name."""
+def group_option(group: str, name: object, folders: Sequence[Path]) -> dict[str, Any] | None:
+    """The config ``group/name``, or None for a registered name that has no config.
+
+    The user's own hides a bundled one of the same name.
+    """
     for folder in folders:
         if path := find_file(f"{group}/{name}.yaml", [folder]):
             config = compose(folder, f"{group}/{name}")
             if group not in config:
                 raise ConfigError(f"{path} describes no {group}. Remove its '# @package' line.")
             return config[group]
+    if name in [path.stem for path in _yaml_files(bundled("configs") / group)]:
+        return _bundled_option(group, name)
     if name not in components.names(group):
         own = [path.stem for folder in folders for path in _yaml_files(folder / group)]
-        choices = suggest(name, own + components.names(group))
-        raise ConfigError(f"There is no {group} '{name}'. {choices}")
-    return _bundled_option(group, name)
+        raise components.unknown(group, name, own)
+    return None
 
 
 def _yaml_files(folder: Path) -> list[Path]:

@@ -1,18 +1,19 @@
 """What a file and its overrides say of the cells: values that are fixed, and axes that vary."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from mcsim.core import components
 from mcsim.core.components import GROUPS
 from mcsim.core.errors import ConfigError, suggest
+from mcsim.core.functions import function_name
 from mcsim.core.options import plain
-from mcsim.core.plugins import Functions, UserFunction, load_target
 from mcsim.design import trees
-from mcsim.design.composition import Sweep, group_option
-from mcsim.design.schema import CELL_KEYS, GRID_KEYS, RunOptions
+from mcsim.design.composition import Sweep
+from mcsim.design.nodes import Nodes, own_options
+from mcsim.design.schema import CELL_KEYS, GIVEN_KEY, GRID_KEYS, RunOptions
+from mcsim.statistics.adapted import Adaptations
 
 Assignments = dict[str, Any]
 TEST_LABEL = "test label"
@@ -22,37 +23,36 @@ class Grid:
     """Every combination of the axes, on top of the fixed assignments; keys are full paths."""
 
     def __init__(
-        self,
-        folders: Sequence[Path],
-        file: Assignments,
-        overrides: Assignments,
-        shared: Assignments,
+        self, nodes: Nodes, file: Assignments, overrides: Assignments, shared: Assignments
     ) -> None:
         """``shared`` has the run's options that a DGP or test takes up, unless it sets its own."""
-        self._shared, self._functions = shared, Functions()
+        self.nodes, self._shared = nodes, shared
         self.fixed: Assignments = {}
         self.axes: dict[str, list[Assignments]] = {}
-        self._folders = folders  # where the user's configs and functions are
-        self._loaded: dict[tuple[str, str], Any] = {}
         from_file, given = dict(_flattened(file)), dict(_flattened(overrides))
 
         # Which DGP and which test it is decides what the other keys mean.
         self._choose(from_file)
-        replaced = [g for g in GROUPS if self._choices(g) and _names_group(given, g)]
-        stale = [key for key in from_file if set(self._owners(key)) & set(replaced)]
+        replaced = {g for g in GROUPS if self._choices(g) and _names_group(given, g)}
+        stale = {key for key in from_file if replaced.intersection(self._owners(key))}
         self._choose(given)
         self.declared = {key for key in from_file if key.startswith("vars.")}
         cases = self.axes.get("cases", [])
         cases[:] = [{self._path(key): value for key, value in case.items()} for case in cases]
         set_by_cases = {p for case in cases for item in case.items() for p in trees.leaves(*item)}
-        for source in (from_file, given):
-            for key, value in source.items():
-                path = key if key in (*GROUPS, "tests", "cases") else None
-                if path is None and not (source is from_file and key in stale):
-                    path = self._path(key)
-                    self._assign(path, value)
-                if path in set_by_cases and (source is given or isinstance(value, Sweep)):
-                    raise ConfigError(f"'{key}' is set by the design's cases. Change it there.")
+        for key, value in from_file.items():
+            if key in GROUPS or key not in stale:
+                self._set(key, value, set_by_cases if isinstance(value, Sweep) else ())
+        for key, value in given.items():
+            self._set(key, value, set_by_cases)
+
+    def _set(self, key: str, value: Any, taken: Collection[str]) -> None:
+        is_chosen = key in (*GROUPS, "tests", "cases")
+        path = key if is_chosen else self._path(key)
+        if path in taken:
+            raise ConfigError(f"'{key}' is set by the design's cases. Change it there.")
+        if not is_chosen:
+            self._assign(path, value)
 
     def _choose(self, source: Assignments) -> None:
         if "tests" in source and "test" in source:
@@ -86,7 +86,8 @@ class Grid:
 
     def _options(self, group: str) -> list[str]:
         kinds = {components.find(group, node) for node in self._choices(group)}
-        return sorted({option for kind in kinds for option in kind.model_fields})
+        own = {option for kind in kinds for option in kind.option_names()}
+        return sorted(own | set(Adaptations.model_fields) if kinds and group == "test" else own)
 
     def _owners(self, key: str) -> list[str]:
         head = key.partition(".")[0]
@@ -101,7 +102,7 @@ class Grid:
             raise ConfigError(f"Write {head}=NAME, or {head}=FILE.py:FUNCTION.")
         if head in GROUPS and option and not self._choices(head):
             raise ConfigError(f"'{key}' needs a {head}: give {head}=... too.")
-        if head in CELL_KEYS:
+        if head in (*CELL_KEYS, GIVEN_KEY):
             return key
         if head in RunOptions.model_fields:
             raise ConfigError(f"'{key}' applies to the whole run, and cannot be swept.")
@@ -127,20 +128,9 @@ class Grid:
     def _node(self, group: str, given: Any) -> dict[str, Any] | None:
         if given is None:
             return None
-        if callable(given) or (isinstance(given, str) and ":" in given):
-            given = {"_target_": given}
-        elif isinstance(given, str):
-            given = {"name": given}
-        node = plain(trees.expect(given, Mapping, group, "a name"))
-        if "name" in node and "_target_" not in node:
-            name = node.pop("name")
-            config = plain(self._once((group, str(name)), group_option, group, name))
-            node = {**config, **self._taken_up(group, config), **node}
-        if isinstance(target := node.get("_target_"), str):
-            node["_target_"] = self._once(("function", target), load_target, target)
-        if callable(node.get("_target_")):
-            node["_target_"] = self._functions.adopt(node["_target_"])
-        return node
+        base = self.nodes.base(group, given)
+        taken_up = self._taken_up(group, base) if base else {}
+        return {**base, **taken_up, **own_options(given)}
 
     def _taken_up(self, group: str, config: Mapping[str, Any]) -> Assignments:
         """The run's options that this config has too, and leaves at their defaults."""
@@ -150,11 +140,6 @@ class Grid:
             for key, value in self._shared.items()
             if key in fields and config.get(key, fields[key].default) == fields[key].default
         }
-
-    def _once(self, key: tuple[str, str], load: Any, *arguments: Any) -> Any:
-        if key not in self._loaded:
-            self._loaded[key] = load(*arguments, self._folders)
-        return self._loaded[key]
 
     def recorded(self) -> dict[str, Any]:
         """The design as plain data, with every default written out."""
@@ -169,7 +154,7 @@ class Grid:
                 config["tests"] = {part[TEST_LABEL]: part["test"] for part in axis}
             else:
                 sweep[key] = [part[key] for part in axis]
-        return json.loads(json.dumps({**config, "sweep": sweep}, default=_function_name))
+        return json.loads(json.dumps({**config, "sweep": sweep}, default=function_name))
 
 
 def _names_group(source: Assignments, group: str) -> bool:
@@ -187,9 +172,3 @@ def _flattened(source: Mapping[Any, Any]) -> Iterator[tuple[str, Any]]:
     sweep = trees.expect(source.get("sweep", {}), Mapping, "sweep", "{nobs: [120, 240]}")
     for key, values in sweep.items():
         yield str(key), Sweep(trees.expect(values, list, f"sweep.{key}", "[1, 2]"))
-
-
-def _function_name(function: Any) -> str:
-    if isinstance(function, UserFunction):
-        return function.name
-    return getattr(function, "__name__", type(function).__name__)

@@ -12,12 +12,15 @@ from mcsim.core.options import digest, plain
 from mcsim.core.paths import input_path, is_file, working_folder
 from mcsim.design import composition
 from mcsim.design.grid import Grid
+from mcsim.design.nodes import Nodes
 from mcsim.design.points import Point, expand
-from mcsim.design.schema import RunOptions
+from mcsim.design.schema import GIVEN_KEY, RunOptions
 from mcsim.distributions.base import TESTED
 from mcsim.distributions.curve import Curve
 from mcsim.engine.cells import Cell, Simulation
 from mcsim.engine.records import Row
+from mcsim.engine.tasks import prepared
+from mcsim.results.given import for_cell
 from mcsim.statistics.base import note_idle_options
 from mcsim.surfaces.shipped import curves_for
 
@@ -42,32 +45,36 @@ class Plan:
         ]
 
     def _null(self, simulation: Simulation) -> Simulation:
-        null, reps = simulation.test.null(), simulation.reps
+        null, reps = simulation.test.null_for(simulation.cell.dgp.shape()), simulation.reps
         assert null is not None
         # Power is steep in the critical value, so a small run's null gets ten times its size.
         default = max(reps, min(10 * reps, 100_000))
         return Simulation.of_null(null, self.options.seed, self.options.null_reps or default)
 
-    def add(self, point: Point, cells: dict[str, Cell]) -> None:
+    def add(self, point: Point, cells: dict[str, Cell]) -> set[str]:
+        """Add a row. If critical values are given, return the names of its statistics."""
         cell = Cell(point.dgp, self.options.seed)
         simulation = Simulation(cells.setdefault(cell.key, cell), point.test, point.reps)
+        method = self.options.critical_values
+        given = {**(method if isinstance(method, dict) else {}), **point.critical_values}
+        names = set(point.test.tails() or prepared(simulation)[0].tails()) if given else set()
+        source = point.test.own_critical_values()
+        if source is None and given.keys() & names:
+            source = {"method": "given", "values": for_cell(given, point.labels)}
+        elif source is None:
+            source = self._source(simulation, "auto" if isinstance(method, dict) else method)
         self.simulations.append(simulation)
-        self.rows.append(Row(point.labels, simulation.key, self._source(simulation)))
+        self.rows.append(Row(point.labels, simulation.key, source))
+        return names
 
-    def _source(self, simulation: Simulation) -> dict[str, Any] | None:
-        method, test = self.options.critical_values, simulation.test
-        tested = [name for name, tail in test.tails().items() if tail in TESTED]
-        if isinstance(method, dict):
-            # The names of a user's statistics are not known before it has run.
-            if not test.tails() or method.keys() & test.tails().keys():
-                return {"method": "given", "values": method}
-            method = "auto"
-        if method == "none" or not tested or (null := test.null()) is None:
+    def _source(self, simulation: Simulation, method: str) -> dict[str, Any] | None:
+        test = simulation.test
+        if method == "none" or not test.has_tail(*TESTED) or (null := test.null()) is None:
             return None
         if method == "limit":
-            exact: dict[str, Any] = {name: test.limit(name) for name in tested}
-            if None in exact.values():
-                raise ConfigError(f"{test.name} has no exact limit; use critical_values=auto.")
+            exact: dict[str, Any] = {name: test.limit(name) for name in test.tested()}
+            if not exact or None in exact.values():
+                raise ConfigError(f"{test.label} has no exact limit; use critical_values=auto.")
             return {"method": "limit", "limits": {n: list(astuple(d)) for n, d in exact.items()}}
         key = digest(null.test.spec())
         # A surface's own error does not shrink, so it could keep a target out of reach.
@@ -86,34 +93,40 @@ def make_plan(arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Plan:
         raise ConfigError(f"'{configs[1]}' is not of the form key=value, as in reps=1000.")
     overrides = dict(_override(a) for a in arguments if not any(a is c for c in configs))
     overrides.update(plain(keywords))
-    config_dir = overrides.pop("config_dir", None)
-    folders = [] if config_dir is None else [input_path(config_dir)]
-    if folders and not folders[0].is_dir():
-        raise ConfigError(f"config_dir={config_dir} is not a folder.")
-    tree: dict[str, Any] = {}
-    if configs and isinstance(configs[0], Mapping):
-        tree = composition.design_tree(configs[0])
-    elif configs:
-        if not isinstance(configs[0], str | os.PathLike):
-            raise ConfigError(f"A design is a path, a name or a dict, not {configs[0]!r}.")
-        path = composition.locate(Path(configs[0]), folders[0] if folders else None)
-        tree = composition.compose(path.parent, path.name)
-        folders.append(path.parent)
+    tree, folders = _design(configs[0] if configs else {}, overrides.pop("config_dir", None))
 
     whole_run: dict[str, Any] = {}
-    by_cell = [_take_run_options(source, whole_run) for source in (tree, overrides)]
+    from_file, given = (_take_run_options(source, whole_run) for source in (tree, overrides))
+    if isinstance(whole_run.get(GIVEN_KEY), dict) and "${" in repr(whole_run[GIVEN_KEY]):
+        from_file[GIVEN_KEY] = whole_run.pop(GIVEN_KEY)  # it is resolved in each cell
     options = RunOptions.checked(composition.interpolate(plain(whole_run)))
     shared = {"null_reps": options.null_reps} if options.null_reps else {}
-    grid = Grid([*folders, working_folder()], by_cell[0], by_cell[1], shared)
+    grid = Grid(Nodes([*folders, working_folder()]), from_file, given, shared)
     points = expand(grid)
     if "null_reps" in overrides and options.null_reps:
         _note_own_null_reps(points, options.null_reps)
     note_idle_options([point.test for point in points])
-    plan, cells = Plan(options, {**grid.recorded(), **options.recorded()}), dict[str, Cell]()
-    for point in points:
-        plan.add(point, cells)
-    _check_given(options.critical_values, points)
+
+    config = {**grid.recorded(), **options.recorded()}
+    if GIVEN_KEY in from_file:
+        config[GIVEN_KEY] = grid.recorded()[GIVEN_KEY]
+    plan, cells = Plan(options, config), dict[str, Cell]()
+    known = sorted({name for point in points for name in plan.add(point, cells)})
+    _check_given([options.critical_values, *(point.critical_values for point in points)], known)
     return plan
+
+
+def _design(design: Any, config_dir: Any) -> tuple[dict[str, Any], list[Path]]:
+    """A design as plain data, and the folders with the user's own configs and functions."""
+    folders = [] if config_dir is None else [input_path(config_dir)]
+    if folders and not folders[0].is_dir():
+        raise ConfigError(f"config_dir={config_dir} is not a folder.")
+    if isinstance(design, Mapping):
+        return composition.design_tree(design), folders
+    if not isinstance(design, str | os.PathLike):
+        raise ConfigError(f"A design is a path, a name or a dict, not {design!r}.")
+    path = composition.locate(Path(design), folders[0] if folders else None)
+    return composition.compose(path.parent, path.name), [*folders, path.parent]
 
 
 def _take_run_options(source: Mapping[Any, Any], whole_run: dict[str, Any]) -> dict[str, Any]:
@@ -149,8 +162,8 @@ def _note_own_null_reps(points: Sequence[Point], asked: int) -> None:
         )
 
 
-def _check_given(critical_values: object, points: Sequence[Point]) -> None:
-    known = dict.fromkeys(name for point in points for name in point.test.tails())
-    if isinstance(critical_values, dict) and all(point.test.tails() for point in points):
-        for name in critical_values.keys() - known.keys():
-            raise ConfigError(f"critical_values names '{name}'. {suggest(name, known)}")
+def _check_given(critical_values: Sequence[object], known: Sequence[str]) -> None:
+    for given in critical_values:
+        for name in given if isinstance(given, dict) else ():
+            if name not in known:
+                raise ConfigError(f"critical_values names '{name}'. {suggest(name, known)}")

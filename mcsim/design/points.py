@@ -8,16 +8,19 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from mcsim.core import components, limits
-from mcsim.core.components import GROUPS
+from mcsim.core.components import GROUPS, SAMPLE_KEYS
 from mcsim.core.errors import ConfigError, suggest
+from mcsim.core.functions import UserFunction, function_name
 from mcsim.core.options import plain
 from mcsim.design import trees
 from mcsim.design.composition import interpolate
 from mcsim.design.grid import TEST_LABEL, Grid
-from mcsim.design.schema import Sample
+from mcsim.design.nodes import Node, Nodes
+from mcsim.design.schema import GIVEN_KEY, CellSize
 from mcsim.dgps.base import Dgp
-from mcsim.results.pivot import RESERVED_COLUMNS
+from mcsim.results.pivot import RESERVED_COLUMNS, TWO_SIDED_COLUMNS
 from mcsim.results.tables import as_label
+from mcsim.statistics.adapted import build_adapted, split_adaptations
 from mcsim.statistics.base import BaseTest
 
 # As in ${vars.my-n}, ${ vars.n } and ${vars[n]}.
@@ -29,6 +32,7 @@ class Point(NamedTuple):
     dgp: Dgp
     test: BaseTest
     reps: int
+    critical_values: dict[str, Any]  # those that the design gives for this cell alone
 
 
 def expand(grid: Grid) -> list[Point]:
@@ -51,7 +55,7 @@ def expand(grid: Grid) -> list[Point]:
             cell = plain(tree)
             for path, value in zip(lists, values, strict=True):
                 trees.put(cell, path, value)
-            points.append(_point(interpolate(cell), [*labelled, *lists], names))
+            points.append(_point(interpolate(cell), [*labelled, *lists], names, grid.nodes))
     for path in (swept | (grid.fixed.keys() | grid.axes.keys()) - grid.declared) - used:
         if path.startswith("vars."):
             raise ConfigError(
@@ -84,23 +88,47 @@ def _takes_list(annotation: Any) -> bool:
     return typing.get_origin(annotation) is tuple or any(map(_takes_list, inner))
 
 
+def _single_valued(group: str, node: Node) -> list[str]:
+    """The options that take no list. A list for a user's function is always one value."""
+    kind = components.find(group, node)
+    own = [*SAMPLE_KEYS, *kind.kept_options(node)]
+    keys = [key for key in own if not _takes_list(kind.model_fields[key].annotation)]
+    return keys + list(split_adaptations(node)[1]) if group == "test" else keys
+
+
 def _implicit_sweeps(tree: Mapping[str, Any]) -> Iterator[tuple[str, list[Any]]]:
     """Lists given for keys that take one value."""
     paths = [f"vars.{key}" for key in tree["vars"]]
     for group in filter(tree.get, GROUPS):
-        fields = components.find(group, tree[group]).model_fields
-        listed = [
-            key for key, value in tree[group].items() if isinstance(value, list) and key in fields
-        ]
         paths += [
-            f"{group}.{k}" for k in fields if k in listed and not _takes_list(fields[k].annotation)
+            f"{group}.{key}" for key in _single_valued(group, tree[group]) if key in tree[group]
         ]
-    for path in paths + [key for key in Sample.model_fields if key in tree]:
+    for path in paths + [key for key in CellSize.model_fields if key in tree]:
         if isinstance(values := trees.get(tree, path), list):
             yield path, values
 
 
-def _point(cell: dict[str, Any], labelled: list[str], names: dict[str, str]) -> Point:
+def _point(cell: Node, labelled: list[str], names: dict[str, str], nodes: Nodes) -> Point:
+    size = _size(cell)
+    shared = {"period": size.period, "nobs": size.nobs}
+    test = build_adapted({**shared, **nodes.completed(cell["test"])}, "test.")
+    if cell["dgp"] is not None:
+        dgp = components.build("dgp", {**shared, **cell["dgp"]}, "dgp.")
+    elif test.period == size.period and (null := test.null()):
+        # A bootstrap stays on; the null's own test is the plain one.
+        dgp, test = null.dgp, test if test.own_critical_values() else null.test
+    else:
+        raise ConfigError(f"Name a DGP with dgp=... {suggest('', components.names('dgp'))}")
+    own = {"dgp": dgp.label, "test": test.label, **shared, **names}
+    paths = [*labelled, "test.period"] if test.period != dgp.period else labelled
+    reserved = [*RESERVED_COLUMNS, *own, *(TWO_SIDED_COLUMNS if test.has_tail("both") else ())]
+    labels = _labels(cell, [*paths, "test", *shared], own, reserved)
+    given = cell.get(GIVEN_KEY) or {}
+    trees.expect(given, Mapping, "A cell's critical_values", "{t_0: -2.9}")
+    return Point(labels, dgp, test, size.reps, given)
+
+
+def _size(cell: Node) -> CellSize:
     if cell["test"] is None:
         raise ConfigError(f"Name a test with test=... {suggest('', components.names('test'))}")
     for key in ("period", "nobs"):
@@ -109,21 +137,22 @@ def _point(cell: dict[str, Any], labelled: list[str], names: dict[str, str]) -> 
     for group, key in (("dgp", "period"), ("dgp", "nobs"), ("test", "nobs")):
         if key in (cell[group] or {}):
             raise ConfigError(f"Write {key}=..., not {group}.{key}=...")
-    sample = Sample.checked({key: cell[key] for key in Sample.model_fields if key in cell})
-    shared = {"period": sample.period, "nobs": sample.nobs}
-    test = components.build("test", {**shared, **cell["test"]}, "test.")
-    if cell["dgp"] is not None:
-        dgp = components.build("dgp", {**shared, **cell["dgp"]}, "dgp.")
-    elif test.period == sample.period and (null := test.null()):
-        dgp, test = null
-    else:
-        raise ConfigError(f"Name a DGP with dgp=... {suggest('', components.names('dgp'))}")
-    own = {"dgp": dgp.spec()["name"], "test": test.spec()["name"], **shared, **names}
+    return CellSize.checked({key: cell[key] for key in CellSize.model_fields if key in cell})
+
+
+def _labels(cell: Node, paths: list[str], own: Node, reserved: list[str]) -> dict[str, Any]:
     labels = {}
-    for path in [*labelled, *["test.period"] * (test.period != dgp.period), "test", *shared]:
+    for path in paths:
         name = path.removeprefix("vars.")
-        if name != path and name in (*RESERVED_COLUMNS, *own):
+        if name != path and name in reserved:
             raise ConfigError(f"{path} would hide the results' own column '{name}'. Rename it.")
-        if path != "reps":
-            labels[name] = as_label(own[path] if path in own else trees.get(cell, path))
-    return Point(labels, dgp, test, sample.reps)
+        if path.partition(".")[0] not in ("reps", GIVEN_KEY):
+            labels[name] = as_label(_named(own[path] if path in own else trees.get(cell, path)))
+    return labels
+
+
+def _named(value: Any) -> Any:
+    """With any function in it replaced by its name."""
+    if isinstance(value, dict):
+        return {key: _named(item) for key, item in value.items()}
+    return function_name(value) if callable(value) or isinstance(value, UserFunction) else value

@@ -3,19 +3,21 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Levels, Nobs, Options, Period, Reps, Seed
 from mcsim.engine.settings import Execution
+from mcsim.results.given import Given, checked_value
 from mcsim.surfaces.estimation import FitOptions
 
 # Keys that can differ between cells, and keys that say how they differ.
 CELL_KEYS = ("dgp", "test", "period", "nobs", "reps", "vars")
 GRID_KEYS = ("sweep", "cases", "tests")
+GIVEN_KEY = "critical_values"  # of the whole run, but given values may differ between cells
 
 
-class Sample(Options):
+class CellSize(Options):
     period: Period
     nobs: Nobs
     reps: Reps = 10_000
@@ -25,13 +27,21 @@ class RunOptions(Execution):
     seed: Seed = 1
     out: Path | None = None
     levels: Levels | None = None
-    critical_values: Literal["auto", "simulate", "limit", "none"] | dict[str, float] = "auto"
+    critical_values: Literal["auto", "simulate", "limit", "none"] | Given = "auto"
     null_reps: Reps | None = None
     target_se: Annotated[float, Field(gt=0)] | None = None
     target: Literal["rejections", "quantiles", "mean"] = "rejections"
     max_reps: Reps = 10**8
     fit: FitOptions | None = None
     paper: dict[str, Any] | None = None  # how a printed table is read from the results
+
+    @field_validator("critical_values", mode="before")
+    @classmethod
+    def _check_given(cls, given: Any) -> Any:
+        """Or a wrong value would be reported as none of the methods."""
+        for value in given.values() if isinstance(given, dict) else ():
+            checked_value(value)
+        return given
 
     @model_validator(mode="after")
     def _check_target(self) -> Self:

@@ -7,8 +7,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from mcsim.core import limits
 from mcsim.core.errors import ConfigError
-from mcsim.core.options import Count, Numbers, Options, Period, as_list
-from mcsim.dgps.base import Dgp, Draws, Streams
+from mcsim.core.options import Count, Numbers, Options, Period, Whole, as_list
+from mcsim.dgps.base import Dgp, Draws, Shape, Streams
 from mcsim.dgps.innovations import Innovations
 from mcsim.dgps.patterns import Break, Pattern, by_season
 from mcsim.seasonal import frequencies as freq
@@ -60,6 +60,7 @@ class Arma(Dgp, Innovations, Pattern):
     burn_in: Count = 0
     leading_zeros: Count = 0
     sampling: Sampling = Field(default_factory=Sampling)
+    units: Annotated[Whole, Field(ge=1, le=limits.MAX_UNITS)] | None = None  # independent series
 
     @model_validator(mode="after")
     def _check_process(self) -> Self:
@@ -88,8 +89,14 @@ class Arma(Dgp, Innovations, Pattern):
         """The length before sampling."""
         return self.nobs * self.sampling.step
 
+    def shape(self) -> Shape:
+        return Shape(self.units)
+
+    def with_units(self, units: int) -> Dgp:
+        return self.replace(units=units)
+
     def values_per_replication(self) -> int:
-        return self.length + self.burn_in
+        return (self.length + self.burn_in) * (self.units or 1)
 
     def autoregressive(self) -> list[np.ndarray]:
         """The factors of the autoregressive polynomial."""
@@ -120,6 +127,12 @@ class Arma(Dgp, Innovations, Pattern):
         return x
 
     def draw(self, streams: Streams, blocks: int) -> Draws:
+        if self.units is None:
+            return Draws(self._series(streams, blocks))
+        series = self._series(streams, blocks * self.units)
+        return Draws(series.reshape(blocks, self.units, *series.shape[1:]))
+
+    def _series(self, streams: Streams, blocks: int) -> np.ndarray:
         y = self.stochastic(streams, blocks)[:, self.burn_in :]
         if not self.is_zero():
             y += self.path(self.cycle, self.length)[:, None]
@@ -132,7 +145,7 @@ class Arma(Dgp, Innovations, Pattern):
             y = sum((y[:, i::step] for i in range(1, step)), y[:, ::step])
         else:
             y = y[:, self.sampling.offset :: step]
-        return Draws(np.ascontiguousarray(y))
+        return np.ascontiguousarray(y)
 
 
 def _add_outliers(y: np.ndarray, outliers: Outliers, rng: np.random.Generator) -> None:

@@ -1,24 +1,78 @@
-"""What a DGP is."""
+"""What a DGP is, and the samples that it draws."""
 
 import math
 from collections.abc import Callable
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, SupportsInt
 
 import numpy as np
 
 from mcsim.core.components import Component
+from mcsim.core.errors import ConfigError
 from mcsim.seasonal.blocks import LANES
 
 # Independent generators, by number. Each random part of a DGP draws from its own, block after
 # block, so that a replication does not depend on how many follow it.
 Streams = Callable[[int], np.random.Generator]
+TEST_STREAM, RESAMPLING_STREAM, RESAMPLED_TEST_STREAM = 100, 101, 102  # beyond any DGP's
+
+_CHUNK_VALUES = 2**19  # 4 MB: in cache between the DGP and the test, yet long beside Python's share
+_LONGEST_CHUNK = 4096
+# What a vectorized function gets at once. Its random numbers depend on this, so it cannot change.
+BATCH_REPS = 512
+
+
+class Shape(NamedTuple):
+    units: int | None = None  # None for one series
+    regressors: int = 0
+
+    def __str__(self) -> str:
+        series = "one series" if self.units is None else f"a panel of {self.units} series"
+        return series + (f" with {self.regressors} regressors" if self.regressors else "")
+
+
+class Sample(NamedTuple):
+    """What a test is applied to: observed data, or one replication."""
+
+    values: np.ndarray  # (time,) or (time, unit)
+    exog: np.ndarray | None = None  # (time, regressor)
+    first_season: int = 1
+    rng: np.random.Generator | None = None  # for a test that draws random numbers
+
+    def shape(self) -> Shape:
+        units = self.values.shape[1] if self.values.ndim == 2 else None
+        return Shape(units, 0 if self.exog is None else self.exog.shape[1])
 
 
 class Draws(NamedTuple):
+    """Many samples, a replication in each lane."""
+
     y: np.ndarray  # (block, time, lane), or (block, unit, time, lane) for a panel
     factors: np.ndarray | None = None  # a panel's true components, where they are known
     errors: np.ndarray | None = None
     failure: str = ""  # why a replication could not be drawn, if one could not
+    exog: np.ndarray | None = None  # (block, regressor, time, lane)
+    streams: Streams | None = None
+
+    @property
+    def reps(self) -> int:
+        return len(self.y) * LANES
+
+    def generator(self, stream: int = TEST_STREAM) -> np.random.Generator:
+        """A new one, which no other test has advanced."""
+        assert self.streams is not None
+        return self.streams(stream)
+
+    def sample(self, replication: SupportsInt, rng: np.random.Generator | None = None) -> Sample:
+        """A private copy, so that a function which changes its input harms no other test."""
+        block, lane = divmod(int(replication), LANES)
+        exog = None if self.exog is None else self.exog[block, ..., lane].T.copy()
+        return Sample(self.y[block, ..., lane].T.copy(), exog, rng=rng)
+
+    def part(self, start: int, stop: int) -> "Draws":
+        """These replications, which are whole blocks."""
+        blocks = slice(start // LANES, stop // LANES)
+        exog = None if self.exog is None else self.exog[blocks]
+        return Draws(self.y[blocks], exog=exog, streams=self.streams)
 
 
 class Dgp(Component):
@@ -27,12 +81,28 @@ class Dgp(Component):
     def draw(self, streams: Streams, blocks: int) -> Draws:
         raise NotImplementedError
 
+    def shape(self) -> Shape:
+        return Shape()
+
+    def with_units(self, units: int) -> "Dgp":
+        """The same process for this many series."""
+        raise ConfigError(f"The DGP {self.label} gives {self.shape()}, but {units} are needed.")
+
     def values_per_replication(self) -> int:
         """How many numbers it draws; this sets the size of a chunk."""
         return self.nobs
 
-    def is_panel(self) -> bool:
-        return False
+    def chunk_reps(self) -> int:
+        fitting = max(_CHUNK_VALUES // self.values_per_replication(), 1)
+        if fitting < LANES // 2:
+            return LANES
+        power_of_two = 1 << (fitting.bit_length() - 1)
+        return min(max(power_of_two, 4 * LANES), _LONGEST_CHUNK)
+
+
+def repeated(values: np.ndarray, blocks: int) -> np.ndarray:
+    """An array (time, ...) in every lane of these blocks, as a view that cannot be changed."""
+    return np.broadcast_to(values.T[..., None], (blocks, *values.T.shape, LANES))
 
 
 def normal(rng: np.random.Generator, *shape: int) -> np.ndarray:

@@ -16,6 +16,7 @@ class Bootstrap(Arma):
     """Errors are ``residuals`` redrawn within each season, or kept in place with random signs."""
 
     name: ClassVar[str] = "bootstrap"
+    is_listed: ClassVar[bool] = False
 
     residuals: tuple[float, ...] = Field(exclude=True)  # those of the last observations
     scheme: Scheme

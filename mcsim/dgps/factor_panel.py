@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from mcsim.core import limits
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Count, Whole
-from mcsim.dgps.base import Dgp, Draws, Streams, normal
+from mcsim.dgps.base import Dgp, Draws, Shape, Streams, normal
 from mcsim.seasonal import polynomials
 from mcsim.seasonal.blocks import LANES
 
@@ -39,8 +39,11 @@ class FactorPanel(Dgp):
     def values_per_replication(self) -> int:
         return (self.units + self.factors) * self.nobs
 
-    def is_panel(self) -> bool:
-        return True
+    def shape(self) -> Shape:
+        return Shape(self.units)
+
+    def with_units(self, units: int) -> Dgp:
+        return self.replace(units=units)
 
     def draw(self, streams: Streams, blocks: int) -> Draws:
         from mcsim.kernels.panel import add_product

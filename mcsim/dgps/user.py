@@ -1,47 +1,137 @@
-"""A user's own DGP: ``function(rng, nobs, **options)`` returns one series, or one panel."""
+"""A user's own DGP: ``function(rng, nobs, **options)``, or ``(rng, nobs, reps)`` if vectorized.
 
-from collections.abc import Sequence
-from typing import Any, ClassVar
+It returns one series, several as columns, or a dict with those as ``y`` and regressors as ``exog``.
+"""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
+from pydantic import PrivateAttr
 
+from mcsim.batch.layout import to_lanes
 from mcsim.core.errors import ConfigError
 from mcsim.core.plugins import Plugin
-from mcsim.dgps.base import Dgp, Draws, Streams
-from mcsim.seasonal.blocks import LANES, to_blocks
+from mcsim.dgps.base import BATCH_REPS, Dgp, Draws, Shape, Streams
+from mcsim.seasonal.blocks import LANES
+
+
+class _Drawn(NamedTuple):
+    """With a first axis of replications."""
+
+    y: np.ndarray
+    exog: np.ndarray  # with no columns if there are no regressors
 
 
 class UserDgp(Dgp, Plugin):
-    """With an option ``units``, the function returns a panel of shape (nobs, units)."""
-
     name: ClassVar[str] = "user"
 
-    def positional(self) -> Sequence[str]:
-        return ("rng", "nobs")
+    _shape: Shape = PrivateAttr()
 
-    def _shape(self) -> tuple[int, ...]:
-        units: Any = (self.model_extra or {}).get("units")
-        return (self.nobs,) if units is None else (self.nobs, units)
+    def positional(self) -> Sequence[str]:
+        return ("rng", "nobs", "reps") if self.vectorized else ("rng", "nobs")
+
+    def shape(self) -> Shape:
+        if not hasattr(self, "_shape"):
+            self._shape = self._learn_shape()
+        return self._shape
+
+    def with_units(self, units: int) -> Dgp:
+        if not self.function.names("units"):
+            raise ConfigError(
+                f"Your DGP {self.label} gives {self.shape()}, but {units} are needed. If it had an "
+                "argument 'units', mcsim would set that."
+            )
+        return self.replace(arguments={**self.arguments, "units": units})
 
     def values_per_replication(self) -> int:
-        return int(np.prod(self._shape()))
-
-    def is_panel(self) -> bool:
-        return len(self._shape()) == 2
+        units, regressors = self.shape()
+        return self.nobs * ((units or 1) + regressors)
 
     def draw(self, streams: Streams, blocks: int) -> Draws:
-        rng, keywords, shape, failure = streams(0), self.keywords(), self._shape(), ""
-        series = np.full((blocks * LANES, *shape[::-1]), np.nan)
-        for row in series:
+        reps, (units, regressors) = blocks * LANES, self.shape()
+        each = min(BATCH_REPS, self.chunk_reps()) if self.vectorized else 1
+        room = -(-reps // each) * each
+        y = np.full((room, self.nobs) if units is None else (room, self.nobs, units), np.nan)
+        drawn, failure = _Drawn(y, np.full((room, self.nobs, regressors), np.nan)), ""
+        if not self._fill_compiled(streams(0), y):
+            failure = self._fill(streams(0), drawn, each)
+        exog = to_lanes(drawn.exog[:reps]) if regressors else None
+        return Draws(to_lanes(y[:reps]), failure=failure, exog=exog)
+
+    def _fill_compiled(self, rng: np.random.Generator, y: np.ndarray) -> bool:
+        """False if the function is not jitted, or needs Python to take its result or its error."""
+        if self.vectorized or not self.function.is_jitted or self.shape().regressors:
+            return False
+        from mcsim.kernels import loops
+
+        arguments = loops.in_order(self.function, (rng, self.nobs), self.keywords())
+        with suppress(Exception):
+            loops.draw(self.function.call, rng, self.nobs, arguments, y)
+            return True
+        y[...] = np.nan
+        return False
+
+    def _fill(self, rng: np.random.Generator, drawn: _Drawn, each: int) -> str:
+        """Call the function for ``each`` replications at a time; return its last failure."""
+        failure, keywords = "", self.keywords()
+        for start in range(0, len(drawn.y), each):
             try:
-                values = np.asarray(self.function.call(rng, self.nobs, **keywords), dtype=float)
-            except Exception as error:  # counted as a failed replication
+                found = self._call(rng, each, keywords)
+            except ConfigError:
+                raise
+            except Exception as error:  # counted as failed
                 failure = repr(error)
                 continue
-            if values.shape != shape:
+            if _shape_of(found) != self.shape():
                 raise ConfigError(
-                    f"Your DGP returned shape {values.shape}, not {shape}. It should return nobs "
-                    "values, or (nobs, units) if it has an option 'units'."
+                    f"Your DGP returned {self.shape()} at first, and then {_shape_of(found)}."
                 )
-            row[...] = values.T
-        return Draws(to_blocks(series), failure=failure)
+            drawn.y[start : start + each], drawn.exog[start : start + each] = found
+        return failure
+
+    def _learn_shape(self) -> Shape:
+        rng, failure = np.random.default_rng(0), None
+        for _ in range(LANES):
+            try:
+                # Not a square, so that swapped axes show.
+                return _shape_of(self._call(rng, 3 if self.nobs == 2 else 2, self.keywords()))
+            except ConfigError:
+                raise
+            except Exception as error:
+                failure = error
+        raise ConfigError(
+            f"Your DGP failed on each of its first replications: {failure!r}"
+        ) from failure
+
+    def _call(self, rng: np.random.Generator, reps: int, keywords: Mapping[str, Any]) -> _Drawn:
+        sizes = (self.nobs, reps) if self.vectorized else (self.nobs,)
+        result = self.function.call(rng, *sizes, **keywords)
+        parts = dict(result) if isinstance(result, Mapping) else {"y": result}
+        if "y" not in parts or parts.keys() - {"y", "exog"}:
+            raise ConfigError(f"Your DGP returned the keys {list(parts)}. Return 'y' and 'exog'.")
+        y = self._checked(parts["y"], "shape", reps)
+        if parts.get("exog") is None:
+            return _Drawn(y, np.empty((len(y), self.nobs, 0)))
+        exog = self._checked(parts["exog"], "exog of shape", reps)
+        return _Drawn(y, exog.reshape(len(y), self.nobs, -1))
+
+    def _checked(self, values: Any, what: str, reps: int) -> np.ndarray:
+        array = np.asarray(values, dtype=float)
+        leading = (reps, self.nobs) if self.vectorized else (self.nobs,)
+        if (
+            array.shape[: len(leading)] != leading
+            or array.ndim > len(leading) + 1
+            or not array.size
+        ):
+            axes = "reps, nobs" if self.vectorized else "nobs"
+            raise ConfigError(
+                f"Your DGP returned {what} {array.shape}. It should be ({axes}) for one series, or "
+                f"({axes}, units) for several, which here starts with {leading}."
+            )
+        return array if self.vectorized else array[None]
+
+
+def _shape_of(drawn: _Drawn) -> Shape:
+    return Shape(drawn.y.shape[2] if drawn.y.ndim == 3 else None, drawn.exog.shape[2])

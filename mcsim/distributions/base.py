@@ -5,12 +5,17 @@ from typing import Any, Literal
 
 import numpy as np
 
-# The side on which a statistic rejects. A "decision" is 1 for a rejection and 0 otherwise.
-Tail = Literal["left", "right", "decision", "none"]
-TESTED: tuple[Tail, ...] = ("left", "right")
+# The side on which a statistic rejects; "both" puts half the level on each. A "decision" is 1 for
+# a rejection and 0 otherwise.
+Tail = Literal["left", "right", "both", "decision", "none"]
+TESTED: tuple[Tail, ...] = ("left", "right", "both")
 
 # Values, and their Monte Carlo standard errors.
 Estimate = tuple[np.ndarray, np.ndarray]
+
+
+def sides(tail: Tail) -> tuple[Tail, ...]:
+    return ("left", "right") if tail == "both" else (tail,)
 
 
 class Distribution(ABC):
@@ -34,13 +39,26 @@ class Distribution(ABC):
     def critical_value(self, level: Any, tail: Tail) -> Estimate:
         return self.quantile(level if tail == "left" else 1 - np.asarray(level))
 
+    def critical_values(self, level: Any, tail: Tail) -> dict[Tail, Estimate]:
+        """On each side that rejects."""
+        share = np.asarray(level) / len(sides(tail))
+        return {side: self.critical_value(share, side) for side in sides(tail)}
+
     def pvalue(self, x: Any, tail: Tail) -> Estimate:
-        """Never 0: a value equal to the resolution is an upper bound."""
+        """Never 0. A two-sided one is twice the smaller of the one-sided ones."""
+        if tail != "both":
+            return self._one_sided(x, tail)
+        (left, left_se), (right, right_se) = (self._one_sided(x, side) for side in sides(tail))
+        se = np.where(left < right, left_se, right_se)
+        return np.minimum(2 * np.minimum(left, right), 1.0), 2 * se
+
+    def _one_sided(self, x: Any, tail: Tail) -> Estimate:
         value, se = self.probability(x, tail)
         return np.maximum(value, self.resolution), se
 
-    def is_bound(self, pvalue: Any) -> np.ndarray:
-        return np.asarray(pvalue) <= self.resolution * (1 + 1e-9)
+    def is_bound(self, pvalue: Any, tail: Tail) -> np.ndarray:
+        """Whether a p-value is the smallest that it can give, and so an upper bound."""
+        return np.asarray(pvalue) <= len(sides(tail)) * self.resolution * (1 + 1e-9)
 
 
 def normal_density(z: Any) -> np.ndarray:

@@ -93,21 +93,21 @@ class Empirical(Distribution):
         below = np.where(np.isnan(x), np.nan, self._below[i] + share * self.counts[i])
         return below if tail == "left" else self.reps - below
 
-    def _rate(self, rate: np.ndarray) -> Estimate:
-        # A rate of 0 or 1 is not exact: its error is that of half a replication.
+    def as_rate(self, rate: np.ndarray) -> Estimate:
+        """With its binomial error. A rate of 0 or 1 gets that of half a replication."""
         inside = np.clip(rate, 0.5 * self.resolution, 1 - 0.5 * self.resolution)
         return rate, np.sqrt(inside * (1 - inside) / max(self.reps, 1))
 
     def probability(self, x: Any, tail: Tail) -> Estimate:
-        return self._rate(self._count(x, tail) / max(self.reps, 1))
+        return self.as_rate(self._count(x, tail) / max(self.reps, 1))
 
-    def pvalue(self, x: Any, tail: Tail) -> Estimate:
-        return self._rate((self._count(x, tail) + 1) / (self.reps + 1))
+    def _one_sided(self, x: Any, tail: Tail) -> Estimate:
+        return self.as_rate((self._count(x, tail) + 1) / (self.reps + 1))
 
     def share_equal(self, value: float) -> Estimate:
         """How often a discrete statistic took this value."""
         count = self.counts[self.lower == value].sum()
-        return self._rate(np.asarray(count / self.reps if self.reps else np.nan))
+        return self.as_rate(np.asarray(count / self.reps if self.reps else np.nan))
 
     def moments(self) -> dict[str, tuple[float, float]]:
         """Mean, variance, skewness and excess kurtosis, with delta-method standard errors."""

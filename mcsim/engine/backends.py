@@ -9,7 +9,6 @@ from typing import Protocol
 
 import joblib
 
-from mcsim.core.plugins import pack
 from mcsim.engine.blas import single_threaded
 from mcsim.engine.dask_workers import dask_workers
 from mcsim.engine.process_workers import process_workers
@@ -71,8 +70,7 @@ def _on_workers(tasks: Iterator[Task], workers: _Workers) -> Iterator[Outcome]:
     while True:
         room = max(_TASKS_PER_WORKER * workers.count() - len(running), 0)
         for task in islice(tasks, room):
-            components = [task.cell.dgp, *(part.test for part in task.parts)]
-            running.add(workers.submit(pack(task, components)))
+            running.add(workers.submit(task.packed()))
         if not running:
             return
         done, running = wait(running, _POLL_SECONDS, FIRST_COMPLETED)

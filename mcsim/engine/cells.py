@@ -1,5 +1,6 @@
 """Cells and their chunks. A chunk is a function of the seed, the cell and its number alone."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -7,15 +8,14 @@ import numpy as np
 
 from mcsim.core import limits
 from mcsim.core.errors import ConfigError
+from mcsim.core.functions import UserFunction
 from mcsim.core.options import digest
 from mcsim.dgps.base import Dgp, Draws
-from mcsim.seasonal.blocks import LANES, block_count
+from mcsim.seasonal.blocks import block_count
 from mcsim.statistics.base import BaseTest, Null
 
 # Raise this with any change to the numbers that a seed gives, so that old and new never mix.
 REVISION = 1
-
-_CHUNK_VALUES = 2**19  # 4 MB: in cache between the DGP and the test, yet long beside Python's share
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +36,12 @@ class Cell:
 
     @cached_property
     def chunk_reps(self) -> int:
-        fitting = max(_CHUNK_VALUES // self.dgp.values_per_replication(), 1)
-        if fitting < LANES // 2:
-            return LANES
-        return int(np.clip(1 << (fitting.bit_length() - 1), 4 * LANES, 4096))
+        return self.dgp.chunk_reps()
+
+    def reps_for(self, tests: Iterable[BaseTest], reps: int) -> int:
+        """How many of a chunk's replications these tests must get, for the first ``reps``."""
+        batch = max(test.batch_reps() for test in tests)
+        return min(-(-reps // batch) * batch, self.chunk_reps)
 
     def draw(self, chunk: int, reps: int) -> Draws:
         """The first ``reps`` replications of a chunk, rounded up to whole blocks."""
@@ -48,7 +50,7 @@ class Cell:
             seeds = np.random.SeedSequence(self._entropy, spawn_key=(chunk, part))
             return np.random.Generator(np.random.SFC64(seeds))
 
-        return self.dgp.draw(stream, block_count(reps))
+        return self.dgp.draw(stream, block_count(reps))._replace(streams=stream)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,12 +65,13 @@ class Simulation:
 
     def __post_init__(self) -> None:
         dgp, test = self.cell.dgp, self.test
-        if test.takes_panel is not None and test.takes_panel != dgp.is_panel():
-            kinds = ("one series", "a panel")
+        if not test.accepts(dgp.shape()):
+            takes, remedy = "one series", "Choose one with test.column=1."
+            if dgp.shape().units is None:
+                takes, remedy = "a panel", "Give dgp.units=, or use dgp=factor_panel."
             raise ConfigError(
-                f"test={test.name} takes {kinds[test.takes_panel]}, but dgp={dgp.name} gives "
-                f"{kinds[dgp.is_panel()]}. Panels come from dgp=factor_panel, for "
-                "test=seasonal_panic."
+                f"test={test.label} takes {takes}, but dgp={dgp.label} gives {dgp.shape()}. "
+                + remedy
             )
         most = limits.MAX_CHUNKS * self.cell.chunk_reps
         if self.reps > most:
@@ -90,9 +93,13 @@ class Simulation:
         return self.cell.dgp.code() + self.test.code()
 
     @cached_property
+    def functions(self) -> list[UserFunction]:
+        return self.cell.dgp.functions() + self.test.functions()
+
+    @cached_property
     def effort(self) -> float:
         """The rough cost of a replication, in units of drawing one number."""
-        return self.cell.dgp.values_per_replication() + self.test.width() ** 3 / 20
+        return self.cell.dgp.values_per_replication() + self.test.effort()
 
     @cached_property
     def prerequisites(self) -> dict[str, "Simulation"]:

@@ -41,8 +41,7 @@ def confirm(store: Store, simulations: Sequence[Simulation], execution: Executio
 
 
 def _confirm_opaque(store: Store, simulation: Simulation, execution: Execution) -> None:
-    parts = (simulation.cell.dgp, simulation.test)
-    opaque = [kind for part in parts for found in part.fingerprints() for kind in found.opaque]
+    opaque = [kind for function in simulation.functions for kind in function.fingerprint.opaque]
     if not opaque:
         return
     note(

@@ -22,10 +22,12 @@ from mcsim.engine.records import Entry, Run
 from mcsim.engine.settings import Execution
 from mcsim.engine.store import Store
 from mcsim.engine.tasks import Part, Task, probe
+from mcsim.statistics.base import Nulls
 
 _TASK_SECONDS = 0.25  # what a kill can cost each worker, unless one chunk takes longer
 _TASK_VALUES, _TASK_CHUNKS = 2**22, 48  # bound what a task holds before it tallies
 _LONG_SECONDS = 5  # a longer run says what it will cost
+_ROUGH_REPS = 20_000
 _TIMED = 6  # simulations timed for an estimate
 _ATTEMPTS = 3  # in a row without progress, when worker processes die
 
@@ -66,19 +68,22 @@ def execute(
         _complete(store, _prepare(store, simulations, keeps_draws, execution), execution, label)
 
 
+def rough_nulls(simulation: Simulation) -> Nulls:
+    """Its prerequisites with few replications, which will do for timing or checking it."""
+    store = Store(Run(simulation.cell.seed))
+    rough = {
+        name: replace(needed, reps=min(needed.reps, _ROUGH_REPS))
+        for name, needed in simulation.prerequisites.items()
+    }
+    execute(store, list(rough.values()), Execution(jobs=1))
+    return {name: store.run.entries[s.key].distributions() for name, s in rough.items()}
+
+
 def estimate_seconds(simulations: Sequence[Simulation], execution: Execution) -> float:
     """The time for all of them from scratch, judged by timing a few on this machine."""
 
     def cost(simulation: Simulation) -> float:
-        # Rough nulls are as good as exact ones for timing.
-        store = Store(Run(simulation.cell.seed))
-        rough = [
-            Simulation(s.cell, s.test, min(s.reps, 20_000)) for s in prerequisites([simulation])
-        ]
-        execute(store, rough, Execution(jobs=1))
-        nulls = {
-            n: store.run.entries[s.key].distributions() for n, s in simulation.prerequisites.items()
-        }
+        nulls = rough_nulls(simulation)
         test, entry = probe(simulation, nulls)
         part = Part(entry.key, test, nulls, entry.offsets, False)
         return budget.seconds_per_replication(simulation, part)

@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mcsim.core.errors import ConfigError
+from mcsim.core.functions import pack
+from mcsim.dgps.base import Draws
 from mcsim.distributions.tally import MAX_STATISTICS, Tally, offsets_for
 from mcsim.engine.blas import single_threaded
 from mcsim.engine.cells import REVISION, Cell, Simulation
@@ -30,6 +32,11 @@ class Task(NamedTuple):
     parts: list[Part]
     spans: np.ndarray  # as in a Piece
 
+    def packed(self) -> bytes:
+        """For ``perform_packed``."""
+        components = [self.cell.dgp, *(part.test for part in self.parts)]
+        return pack(self, [f for component in components for f in component.functions()])
+
 
 class Outcome(NamedTuple):
     pieces: list[Piece]
@@ -41,7 +48,9 @@ def perform(task: Task) -> Outcome:
     chunks: list[list[tuple[np.ndarray, int]]] = [[] for _ in task.parts]
     with np.errstate(all="ignore"):  # what overflows is counted as failed
         for chunk, before, reps in task.spans.tolist():
-            draws = task.cell.draw(chunk, reps)
+            draws = task.cell.draw(
+                chunk, task.cell.reps_for((part.test for part in task.parts), reps)
+            )
             for part, results in zip(task.parts, chunks, strict=True):
                 results.append((part.test.evaluate(draws, part.nulls)[:, :reps], before))
     pieces = []
@@ -59,28 +68,35 @@ def perform_packed(packed: bytes, revision: int) -> Outcome:
         return perform(pickle.loads(packed))
 
 
-def probe(simulation: Simulation, nulls: Nulls) -> tuple[BaseTest, Entry]:
-    """Run the first block: the test made ready, and an empty entry that records the outcome."""
-    cell, code = simulation.cell, simulation.code
+def prepared(simulation: Simulation) -> tuple[BaseTest, Draws]:
+    """The test made ready, which a user's is only once it has run, and the draws that it saw."""
+    cell = simulation.cell
     with np.errstate(all="ignore"):
-        draws = cell.draw(0, LANES)
+        draws = cell.draw(0, cell.reps_for([simulation.test], LANES))
         if draws.failure and np.isnan(draws.y).all():
             raise ConfigError(f"Your DGP failed on each of its first replications: {draws.failure}")
-        test = simulation.test.prepared(draws)
-        values = test.evaluate(draws, nulls)
-        if code and not np.array_equal(values, test.evaluate(cell.draw(0, LANES), nulls), True):
-            raise ConfigError(
-                "Your function gave other numbers when called again, so its results could not be "
-                "reproduced. A DGP must draw from its argument rng only, and a statistic must "
-                "depend on y only."
-            )
+        return simulation.test.prepared(draws), draws
+
+
+def probe(simulation: Simulation, nulls: Nulls) -> tuple[BaseTest, Entry]:
+    """Run the first block: the test made ready, and an empty entry that records the outcome."""
+    cell, (test, draws) = simulation.cell, prepared(simulation)
+    with np.errstate(all="ignore"):
+        values = test.evaluate(draws, nulls)[:, :LANES]
+        if simulation.functions:
+            again = test.evaluate(cell.draw(0, draws.reps), nulls)[:, :LANES]
+            if not np.array_equal(values, again, equal_nan=True):
+                raise ConfigError(
+                    "Your function gave other numbers when called again, so its results could not "
+                    "be reproduced. A DGP or a statistic must draw from its argument rng only."
+                )
     if not 0 < len(values) <= MAX_STATISTICS:
         raise ConfigError(f"A test has 1 to {MAX_STATISTICS} statistics; this has {len(values)}.")
     return test, Entry(
         key=simulation.key,
         dgp=cell.dgp.spec(),
         test=test.spec(),
-        code=code,
+        code=simulation.code,
         tails=test.tails(),
         variables=test.variables(),
         revision=REVISION,

@@ -9,10 +9,14 @@ import pandas as pd
 from mcsim.core import components, limits
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.options import refuse_unknown
+from mcsim.design.nodes import own_options, standalone_test
 from mcsim.distributions.base import Tail
-from mcsim.inference.nulls import Inference, Method, Source, check_resolves, null_source, tested
+from mcsim.engine.cells import Simulation
+from mcsim.engine.tasks import prepared
+from mcsim.inference.nulls import Inference, Method, Source, check_resolves, null_of, null_source
 from mcsim.results.summaries import DEFAULT_LEVELS, checked_levels
 from mcsim.statistics.base import BaseTest, note_idle_options
+from mcsim.surfaces.extrapolation import lengths_for
 
 
 class PValues(np.ndarray):
@@ -65,7 +69,7 @@ def shown_pvalue(value: float, is_bound: bool) -> str:
 
 
 def critical_values(
-    test: str,
+    test: Any,
     *,
     period: int,
     nobs: int | None = None,
@@ -95,31 +99,34 @@ def critical_values(
     design, inference = _request(test, period, nobs, options, how)
     source = null_source(design, inference)
     for level in wanted:
-        check_resolves(source, level)
+        check_resolves(source, level, design.tails())
     frame = critical_frame(design.tails(), source, wanted)
     frame.attrs.update(design=_described(design, nobs), source=source.description)
     return frame
 
 
 def _described(test: BaseTest, nobs: int | None) -> str:
-    options = test.model_dump(mode="json", exclude_none=True, exclude=None if nobs else {"nobs"})
-    return f"{test.name}: " + ", ".join(f"{key}={value}" for key, value in options.items())
+    options = {"period": test.period, "nobs": nobs, **test.settings()}
+    shown = [f"{key}={value}" for key, value in options.items() if value is not None]
+    return f"{test.label}: {', '.join(shown)}"
 
 
 def critical_frame(tails: Mapping[str, Tail], source: Source, levels: np.ndarray) -> pd.DataFrame:
-    records = [
-        (name, level, value, se, source.method)
-        for name, tail in tails.items()
-        if name in source.distributions and tail != "none"
-        for level, value, se in zip(
-            levels, *source.distributions[name].critical_value(levels, tail), strict=True
-        )
-    ]
-    return pd.DataFrame(records, columns=["statistic", "level", "value", "se", "method"])
+    """With a column ``side`` if any statistic is two-sided, and so has two rows for a level."""
+    records = []
+    for name in filter(source.distributions.__contains__, tails):
+        found = source.distributions[name].critical_values(levels, tails[name])
+        for i, level in enumerate(levels):
+            records += [
+                (name, level, side, values[i], errors[i], source.method)
+                for side, (values, errors) in found.items()
+            ]
+    frame = pd.DataFrame(records, columns=["statistic", "level", "side", "value", "se", "method"])
+    return frame if "both" in tails.values() else frame.drop(columns="side")
 
 
 def pvalue(
-    test: str,
+    test: Any,
     statistic: str,
     value: Any,
     *,
@@ -142,9 +149,9 @@ def pvalue(
     """
     how = {"method": method, "reps": reps, "seed": seed, "jobs": jobs, "cache": cache}
     design, inference = _request(test, period, nobs, options, how)
-    if tested(design) and statistic not in tested(design):
+    if statistic not in design.tested():
         raise ConfigError(
-            f"{test} has no statistic '{statistic}'. {suggest(statistic, tested(design))}"
+            f"{design.label} has no statistic '{statistic}'. {suggest(statistic, design.tested())}"
         )
     try:
         x = np.asarray(value, dtype=float)
@@ -152,13 +159,14 @@ def pvalue(
         raise ConfigError(f"value={value!r}: give a number or a list of numbers.") from None
     source = null_source(design, inference)
     distribution = source.distributions[statistic]
-    p, se = distribution.pvalue(x, design.tails()[statistic])
-    about = {"method": source.method, "se": se, "is_bound": distribution.is_bound(p)}
+    tail = design.tails()[statistic]
+    p, se = distribution.pvalue(x, tail)
+    about = {"method": source.method, "se": se, "is_bound": distribution.is_bound(p, tail)}
     return _pvalues(p, {**about, "design": _described(design, nobs), "source": source.description})
 
 
 def _request(
-    test: str, period: int, nobs: int | None, options: dict[str, Any], how: dict[str, Any]
+    test: Any, period: int, nobs: int | None, options: dict[str, Any], how: dict[str, Any]
 ) -> tuple[BaseTest, Inference]:
     inference = Inference.checked(how)
     if inference.method == "none":
@@ -167,11 +175,17 @@ def _request(
         )
     if nobs is None and inference.method != "limit":
         raise ConfigError("'nobs' is needed, unless method=limit.")
-    if callable(test):
-        raise ConfigError("For your own statistic, run mcsim.simulate and ask for its quantiles.")
-    sample = {"period": period, "nobs": limits.MAX_NOBS if nobs is None else nobs}
-    kind = components.find("test", {"name": test})
-    refuse_unknown(options, [*kind.model_fields, *how, "levels"])
-    design = kind.checked({**options, **sample})
+    node = standalone_test(test, options)[0]
+    kind = components.find("test", node)
+    if "_target_" not in node:  # a function's signature checks its own options
+        refuse_unknown(own_options(node), [*kind.option_names(), *how, "levels"])
+    size = {"period": period, "nobs": limits.MAX_NOBS if nobs is None else nobs}
+    design = components.build("test", {**node, **size})
     note_idle_options([design])
+    null_of(design)
+    if not design.tails():  # a user's function shows them only by running
+        shown = null_of(design.at_length(nobs or lengths_for(design.period)[0]))
+        design = prepared(Simulation.of_null(shown, inference.seed, 1))[0]
+    if not design.tested():
+        raise ConfigError(f"No statistic of {design.label} has a tail: left, right or both.")
     return design, inference

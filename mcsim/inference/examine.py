@@ -1,16 +1,19 @@
-"""The steps that every test of one series takes."""
+"""The steps that every test of observed data takes."""
 
 from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 
-from mcsim.core.errors import ConfigError
+from mcsim.core import limits
+from mcsim.core.errors import ConfigError, DataError
 from mcsim.core.messages import note
-from mcsim.core.options import Level, refuse_unknown
-from mcsim.data.observed import Observed, observe
-from mcsim.inference.nulls import Inference, Source, check_resolves, null_source, tested
-from mcsim.inference.result import SIMULATION_ONLY, TestResult
+from mcsim.core.options import Level, digest, refuse_unknown
+from mcsim.data.observed import Observed, observe, observe_panel
+from mcsim.dgps.base import Draws, Sample, repeated
+from mcsim.distributions.base import Tail
+from mcsim.inference.nulls import Inference, Source, check_resolves, null_source
+from mcsim.inference.result import TestResult
 from mcsim.inference.screening import screen
 from mcsim.statistics.base import BaseTest, note_idle_options
 
@@ -21,8 +24,7 @@ class Decision(Inference):
 
 def keys_of(kind: type[BaseTest]) -> list[str]:
     """The options that a test takes on data."""
-    own = [key for key in kind.model_fields if key not in ("nobs", *SIMULATION_ONLY)]
-    return list(dict.fromkeys([*own, *Decision.model_fields]))
+    return list(dict.fromkeys(["period", *kind.data_defaults(), *Decision.model_fields]))
 
 
 def split(options: Mapping[str, Any], known: Collection[str]) -> tuple[dict[str, Any], Decision]:
@@ -46,43 +48,59 @@ def screened(y: Any, period: int | None) -> Observed:
     return observed
 
 
+def screened_panel(y: Any, period: int | None) -> Observed:
+    observed = observe_panel(y, period)
+    units = len(observed.units)
+    if not 2 <= units <= limits.MAX_UNITS:
+        raise DataError(f"A panel needs 2 to {limits.MAX_UNITS:,} units; this has {units:,}.")
+    for message in observed.notes:
+        note(message)
+    for unit, values in zip(observed.units, observed.values.T, strict=True):
+        screen(values, observed.period, f"The unit '{unit}'")
+    return observed
+
+
 def fitted_to(kind: type[BaseTest], observed: Observed, options: Mapping[str, Any]) -> Any:
     """The test, with what the data say of its design."""
-    calendar = (
-        {"first_season": observed.first_season} if "first_season" in kind.model_fields else {}
-    )
-    sample = {"period": observed.period, "nobs": len(observed.values)}
-    test = kind.checked({**calendar, **options, **sample})
+    sample = Sample(observed.values, first_season=observed.first_season)
+    size = {"period": observed.period, "nobs": len(observed.values)}
+    test = kind.checked({**kind.calendar_options(sample, options), **options, **size})
     note_idle_options([test])
     return test
 
 
-def apply_test(kind: type[BaseTest], y: Any, period: int | None, /, **options: Any) -> TestResult:
-    own, decision = split(options, keys_of(kind))
-    observed = screened(y, period)
-    return examine(fitted_to(kind, observed, own), observed, decision)
-
-
 def examine(
-    test: BaseTest, observed: Observed, decision: Decision, source: Source | None = None
+    test: BaseTest,
+    observed: Observed,
+    decision: Decision,
+    source: Source | None = None,
+    exog: np.ndarray | None = None,
 ) -> TestResult:
-    fit = test.fit(observed.values)
-    source = source or null_source(test, decision, observed.values)
-    check_resolves(source, decision.level)
-    statistic = {name: fit.statistic[name] for name in tested(test)}
+    def stream(_: int) -> np.random.Generator:
+        return np.random.default_rng(int(digest([decision.seed, "observed"]), 16))
+
+    sample = Sample(observed.values, exog, observed.first_season, stream(0))
+    fit = test.apply(sample)
+    regressors = None if exog is None else repeated(exog, 1)
+    test = test.prepared(Draws(repeated(sample.values, 1), exog=regressors, streams=stream))
+    source = source or null_source(test, decision, sample)
+    tails = {name: test.tails()[name] for name in test.reported()}
+    check_resolves(source, decision.level, tails)
+    statistic = {name: fit.statistic[name] for name in tails}
     return TestResult(
         statistic,
-        *pvalues(statistic, test.tails(), source),
+        *pvalues(statistic, tails, source),
         decision.level,
         _test=test,
         _fit=fit,
+        _tails=tails,
         _observed=observed,
         _source=source,
     )
 
 
 def pvalues(
-    statistic: Mapping[str, float], tails: Mapping[str, Any], source: Source
+    statistic: Mapping[str, float], tails: Mapping[str, Tail], source: Source
 ) -> tuple[dict[str, float], dict[str, float], dict[str, bool]]:
     """P-values, their standard errors, and which are only bounds; NaN without a distribution."""
     values, errors = dict.fromkeys(statistic, np.nan), dict.fromkeys(statistic, np.nan)
@@ -90,5 +108,5 @@ def pvalues(
     for name in statistic.keys() & source.distributions.keys():
         distribution = source.distributions[name]
         values[name], errors[name] = map(float, distribution.pvalue(statistic[name], tails[name]))
-        bounds[name] = bool(distribution.is_bound(values[name]))
+        bounds[name] = bool(distribution.is_bound(values[name], tails[name]))
     return values, errors, bounds

@@ -6,15 +6,17 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-import numpy as np
+from pydantic import InstanceOf
 
 from mcsim.core import limits
 from mcsim.core.errors import ConfigError, StoreError
 from mcsim.core.messages import note
 from mcsim.core.options import Jobs, Options, Reps, Seed
 from mcsim.core.paths import cache_directory
+from mcsim.dgps.base import Sample
 from mcsim.dgps.bootstrap import Scheme
-from mcsim.distributions.base import TESTED, Distribution
+from mcsim.dgps.given import Resampler
+from mcsim.distributions.base import Distribution, Tail, sides
 from mcsim.distributions.empirical import Empirical
 from mcsim.engine.cells import REVISION, Simulation
 from mcsim.engine.settings import Execution
@@ -37,7 +39,7 @@ class Inference(Options):
     seed: Seed = 1
     jobs: Jobs = -1
     cache: bool = True
-    bootstrap: Scheme = "season"
+    bootstrap: Scheme | InstanceOf[Resampler] = "season"
 
 
 class Source(NamedTuple):
@@ -46,66 +48,81 @@ class Source(NamedTuple):
     distributions: Mapping[str, Distribution]
 
 
-def tested(test: BaseTest) -> list[str]:
-    return [name for name, tail in test.tails().items() if tail in TESTED]
-
-
-def check_resolves(source: Source, level: float) -> None:
+def check_resolves(source: Source, level: float, tails: Mapping[str, Tail]) -> None:
     """Past the resolution nothing could be rejected, however extreme."""
-    tail = min(level, 1 - level)
-    if any(tail < d.resolution * (1 - 1e-9) for d in source.distributions.values()):
-        raise ConfigError(
-            f"The level {level:.3g} is too far in the tail for {source.description}. Simulate or "
-            f"bootstrap with reps={100 / tail:.0e} or more."
-        )
+    for name, distribution in source.distributions.items():
+        share = min(level, 1 - level) / len(sides(tails[name]))
+        if share < distribution.resolution * (1 - 1e-9):
+            raise ConfigError(
+                f"The level {level:.3g} is too far in the tail for {source.description}. Simulate "
+                f"or bootstrap with reps={100 / share:.0e} or more."
+            )
 
 
-def null_source(test: BaseTest, how: Inference, y: np.ndarray | None = None) -> Source:
-    if how.method == "none":
+def null_source(test: BaseTest, how: Inference, sample: Sample | None = None) -> Source:
+    """The distribution of each statistic of a prepared test that has a tail."""
+    if how.method == "none" or (sample is not None and not test.tested()):
         return Source("none", "not computed", {})
-    null = _null_of(test)
-    if how.method == "limit":
-        return _limit(test, how)
     if how.method == "bootstrap":
-        if y is None:
+        if sample is None:
             raise ConfigError("A bootstrap needs data: call the test on your series.")
-        return _bootstrap(test.bootstraps(y, how.bootstrap), how)
-    if how.method != "simulate" and (curves := curves_for(test)):
-        return Source("surface", "a response surface", curves)
-    if how.method == "surface":
+        source = _bootstrap(test.resampled(sample, how.bootstrap), how)
+    elif how.method == "limit":
+        source = _limit(test, how, sample)
+    elif how.method != "simulate" and (curves := _curves(test, sample)):
+        source = Source("surface", "a response surface", curves)
+    elif how.method == "surface":
         raise ConfigError(
             f"No validated surface covers {test.spec()}. Use method=auto, which simulates it."
         )
-    return _simulated(null, how)
+    else:
+        source = _simulated(null_of(test, sample), how)
+    for name in set(test.tested()) - source.distributions.keys():
+        raise ConfigError(f"{test.label} gives '{name}' on these data, but not under its null.")
+    return source._replace(distributions={n: source.distributions[n] for n in test.tested()})
 
 
-def _null_of(test: BaseTest) -> Null:
-    null = test.null()
-    if null is None:
+def null_of(test: BaseTest, sample: Sample | None = None) -> Null:
+    null = test.null() if sample is None else test.null_for(sample.shape(), sample.exog)
+    if null is not None:
+        return null
+    if test.prerequisites():
         raise ConfigError(
-            f"{test.name} has no null distribution of its own. It decides by those of hegy; "
-            "to see its size and power, use 'mcsim run' or mcsim.simulate."
+            f"{test.label} has no null distribution of its own, since it decides by those of other "
+            "tests. To see its size and power, use 'mcsim run' or mcsim.simulate."
         )
-    return null
+    raise ConfigError(
+        f"{test.label} declares no null, so it has no critical values or p-values. Give null_dgp=, "
+        "such as null_dgp=unit_roots, and its tail=; or method=none for the statistics alone."
+    )
 
 
-def _limit(test: BaseTest, how: Inference) -> Source:
-    exact = {name: limit for name in tested(test) if (limit := test.limit(name))}
+def _curves(test: BaseTest, sample: Sample | None) -> Mapping[str, Distribution] | None:
+    """Regressors such as steps and trends change the distribution, so no surface serves them."""
+    null_of(test, sample)
+    return curves_for(test) if sample is None or sample.exog is None else None
+
+
+def _limit(test: BaseTest, how: Inference, sample: Sample | None) -> Source:
+    null_of(test, sample)
+    if sample is not None and sample.exog is not None:
+        raise ConfigError("Given regressors have no limit, so exog= excludes method=limit.")
+    exact = {name: limit for name in test.tested() if (limit := test.limit(name))}
     if exact:
         return Source("limit", "the exact Cramér–von Mises limit", exact)
     if curves := curves_for(test.at_length(limits.MAX_NOBS)):
         return Source("limit", "the limit of a response surface", curves)
-    return _extrapolated(test, how)
+    return _extrapolated(test, how, sample)
 
 
-def _extrapolated(test: BaseTest, how: Inference) -> Source:
+def _extrapolated(test: BaseTest, how: Inference, sample: Sample | None) -> Source:
     lengths = extrapolation.lengths_for(test.period)
-    nulls = [_null_of(test.at_length(nobs)) for nobs in lengths]
+    nulls = [null_of(test.at_length(nobs), sample) for nobs in lengths]
     reps = _sized(nulls[-1], how, _USUAL_REPS, share=2).reps  # the longest is about half the work
     simulated = [_distributions(Simulation.of_null(null, how.seed, reps), how) for null in nulls]
     curves = {
         name: extrapolation.limit_curve(name, [found[name] for found in simulated], lengths)
-        for name in tested(test)
+        for name in test.tested()
     }
     description = (
         f"the limit, extrapolated from simulations of {lengths[0]} to {lengths[-1]} observations "
@@ -130,14 +147,19 @@ def _simulated(null: Null, how: Inference) -> Source:
 
 
 def _distributions(simulation: Simulation, how: Inference) -> Mapping[str, Empirical]:
-    run = _remembered if how.cache else _run
-    return run(_Request(simulation, how.jobs, how.cache))
+    """A user's function may have changed unseen, so only that very object's results are reused."""
+    request = _Request(simulation, how.jobs, cached=how.cache and not simulation.functions)
+    is_known = how.cache and not any(f.fingerprint.opaque for f in simulation.functions)
+    return _remembered(request) if is_known else _run(request)
 
 
 def _bootstrap(nulls: list[Null], how: Inference) -> Source:
     simulations = [_sized(null, how, _BOOTSTRAP_REPS, len(nulls)) for null in nulls]
     parts = [_run(_Request(simulation, how.jobs, cached=False)) for simulation in simulations]
-    kind = "a wild bootstrap" if how.bootstrap == "wild" else "a bootstrap within seasons"
+    if isinstance(how.bootstrap, str):
+        kind = "a wild bootstrap" if how.bootstrap == "wild" else "a bootstrap within seasons"
+    else:
+        kind = f"the bootstrap {how.bootstrap.label}"
     description = f"{kind} ({simulations[0].reps:,} replications, seed {how.seed})"
     return Source("bootstrap", description, {n: d for part in parts for n, d in part.items()})
 
@@ -147,13 +169,14 @@ class _Request:
 
     def __init__(self, simulation: Simulation, jobs: int, cached: bool) -> None:
         self.simulation, self.jobs, self.cached = simulation, jobs, cached
-        self.name = f"{simulation.test.name}-{simulation.key}-{simulation.reps}"
+        self.name = f"{simulation.test.label}-{simulation.key}-{simulation.reps}"
+        self._identity = (self.name, *(id(function.call) for function in simulation.functions))
 
     def __hash__(self) -> int:
-        return hash(self.name)
+        return hash(self._identity)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Request) and self.name == other.name
+        return isinstance(other, _Request) and self._identity == other._identity
 
 
 def _run(request: _Request) -> Mapping[str, Empirical]:
@@ -165,7 +188,7 @@ def _run(request: _Request) -> Mapping[str, Empirical]:
     path = folder and folder / f"{request.name}.h5"
     try:
         with open_store(path, simulation.cell.seed, wait=True) as store:
-            label = f"Simulating the null of {simulation.test.name}"
+            label = f"Simulating the null of {simulation.test.label}"
             execute(store, [simulation], Execution(jobs=request.jobs), label)
     except StoreError as error:
         if path is None:
@@ -175,7 +198,7 @@ def _run(request: _Request) -> Mapping[str, Empirical]:
         return _run(_Request(simulation, request.jobs, cached=False))
     entry = store.run.entries[simulation.key]
     if failed := entry.tally.most_failures():
-        note(f"{failed:,} of {simulation.reps:,} replications were singular and are left out.")
+        note(f"{failed:,} of {simulation.reps:,} replications of the null failed and are left out.")
     return entry.distributions()
 
 

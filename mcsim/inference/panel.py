@@ -7,18 +7,25 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, chdtri, ndtri
 
-from mcsim.core import limits
-from mcsim.core.errors import DataError, DegenerateSeriesError
+from mcsim.core.errors import DegenerateSeriesError
 from mcsim.core.messages import note
 from mcsim.core.options import Options
-from mcsim.data.observed import Observed, observe_panel
+from mcsim.data.observed import Observed
+from mcsim.dgps.base import Sample
 from mcsim.distributions.base import Distribution, Estimate, Tail, normal_density
 from mcsim.estimation.least_squares import scaled
 from mcsim.inference.critical import shown_pvalue
-from mcsim.inference.examine import Decision, examine, fitted_to, keys_of, pvalues, split
+from mcsim.inference.examine import (
+    Decision,
+    examine,
+    fitted_to,
+    keys_of,
+    pvalues,
+    screened_panel,
+    split,
+)
 from mcsim.inference.nulls import Source, null_source
 from mcsim.inference.result import TestResult, percent
-from mcsim.inference.screening import screen
 from mcsim.inference.series_tests import Lags
 from mcsim.results.tables import Table
 from mcsim.seasonal import deterministic as det
@@ -85,9 +92,6 @@ class PanelResult(TestResult):
         words = {"both": "both pervasive and unit-specific", "none": "rejected"}
         found = "; ".join(f"at {f} is {words.get(s, s)}" for f, s in self.sources.items())
         return f"At the {percent(self.level)} level, the unit root {found}."
-
-    def _tail(self, name: str) -> Any:
-        return "right"
 
     def _about(self) -> list[str]:
         used = f"Used: {self.errors.shape[1]} units; common factors: {self.factors.shape[1]}"
@@ -188,9 +192,10 @@ def seasonal_panic(
     )
     found = np.nan_to_num(model.nonstationary_count(table(factor_tests), decision.level))
     source = _pooled_source(example, units)
+    tails: dict[str, Tail] = dict.fromkeys(fisher, "right")
     return PanelResult(
         fisher,
-        *pvalues(fisher, dict.fromkeys(fisher, "right"), source),
+        *pvalues(fisher, tails, source),
         decision.level,
         standardised,
         counts,
@@ -200,24 +205,20 @@ def seasonal_panic(
         {name: int(n) for name, n in zip(fisher, found, strict=True) if example.rejected},
         _test=test,
         _fit=Fit({}, test.nobs),
+        _tails=tails,
         _observed=observed,
         _source=source,
     )
 
 
 def _screened(y: Any, period: int | None) -> Observed:
-    observed = observe_panel(y, period)
+    observed = screened_panel(y, period)
     units = len(observed.units)
-    if not 2 <= units <= limits.MAX_UNITS:
-        raise DataError(f"A panel needs 2 to {limits.MAX_UNITS:,} units; this has {units:,}.")
-    for unit, values in zip(observed.units, observed.values.T, strict=True):
-        screen(values, observed.period, f"The unit '{unit}'")
-    if units < _FEW_UNITS:
-        caution = f"With only {units} units, the number of factors and the pooled test are rough."
-        observed = replace(observed, notes=(*observed.notes, caution))
-    for message in observed.notes:
-        note(message)
-    return observed
+    if units >= _FEW_UNITS:
+        return observed
+    warning = f"With only {units} units, the number of factors and the pooled test are rough."
+    note(warning)
+    return replace(observed, notes=(*observed.notes, warning))
 
 
 def _standardised(values: np.ndarray, test: SeasonalPanic, scaling: str) -> np.ndarray:
@@ -256,7 +257,7 @@ def _test_each(
         try:
             if decision.method == "bootstrap":  # independent draws, or their errors would add up
                 shared = null_source(
-                    unit_test, decision.replace(seed=decision.seed + i), series.values
+                    unit_test, decision.replace(seed=decision.seed + i), Sample(series.values)
                 )
             results[str(name)] = examine(unit_test, series, decision, shared)
         except DegenerateSeriesError as error:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mcsim.data.observed import Observed
+from mcsim.distributions.base import Tail
 from mcsim.inference.critical import critical_frame, shown_pvalue
 from mcsim.inference.nulls import Source
 from mcsim.results import tables
@@ -79,20 +80,18 @@ class TestResult(Reported):
     level: float
     _test: BaseTest = field(kw_only=True)
     _fit: Fit = field(kw_only=True)
+    _tails: dict[str, Tail] = field(kw_only=True)
     _observed: Observed = field(kw_only=True)
     _source: Source = field(kw_only=True)
 
     @property
     def test(self) -> str:
-        return self._test.name
+        return self._test.label
 
     @property
     def options(self) -> dict[str, Any]:
         """The test's options, defaults included."""
-        options = self._test.model_dump(mode="json", exclude={"period", "nobs", *SIMULATION_ONLY})
-        if isinstance(options.get("lags"), str):
-            options["max_lags"] = self._test.variables().get("lags", options["max_lags"])
-        return options
+        return self._test.settings_on_data()
 
     @property
     def period(self) -> int:
@@ -111,10 +110,10 @@ class TestResult(Reported):
     @property
     def lags(self) -> int | tuple[int, ...]:
         """The order used, or the lags of a list or a subset; for other tests, the bandwidth."""
-        used, asked = self._fit.lags, getattr(self._test, "lags", 0)
+        used = self._fit.lags
         if used is None:
             return self._fit.bandwidth or 0
-        return used if isinstance(asked, tuple) or asked == "subset" else len(used)
+        return used if self._fit.lags_are_listed else len(used)
 
     @property
     def bandwidth(self) -> int | None:
@@ -142,14 +141,17 @@ class TestResult(Reported):
 
     @property
     def rejected(self) -> dict[str, bool]:
-        """At ``level``; empty without p-values."""
-        return {name: p <= self.level for name, p in self.pvalue.items() if not np.isnan(p)}
+        """At ``level``, or as the test itself decided; empty without p-values."""
+        return {
+            name: value == 1 if self._tails[name] == "decision" else self.pvalue[name] <= self.level
+            for name, value in self.statistic.items()
+            if not np.isnan(value if self._tails[name] == "decision" else self.pvalue[name])
+        }
 
     @cached_property
     def critical_values(self) -> pd.DataFrame:
         """At 1%, 5%, 10% and ``level``, with the columns of ``mcsim.critical_values``."""
-        tails = {name: self._tail(name) for name in self.statistic}
-        return critical_frame(tails, self._source, np.union1d(DEFAULT_LEVELS, self.level))
+        return critical_frame(self._tails, self._source, np.union1d(DEFAULT_LEVELS, self.level))
 
     @property
     def conclusion(self) -> str:
@@ -160,8 +162,9 @@ class TestResult(Reported):
             for verb, outcome in (("rejected", True), ("not rejected", False))
             if (names := [name for name, rejected in self.rejected.items() if rejected == outcome])
         ]
-        null = self._test.null_in_brief
-        return f"At the {percent(self.level)} level, {null} is {', and '.join(parts)}."
+        is_own_level = all(self._tails[name] == "decision" for name in self.rejected)
+        level = "test's own" if is_own_level else percent(self.level)
+        return f"At the {level} level, {self._test.null_in_brief} is {', and '.join(parts)}."
 
     def to_frame(self) -> pd.DataFrame:
         """A row per statistic."""
@@ -175,12 +178,13 @@ class TestResult(Reported):
                 "method": self.method,
             }
         )
-        for level, values in self.critical_values.groupby("level"):
-            frame[f"critical_{level:.4g}"] = values.value.to_numpy()
+        for level, rows in self.critical_values.groupby("level"):
+            by_statistic = rows.groupby("statistic").value
+            if "side" in rows:
+                lower = by_statistic.first()[by_statistic.size() == 2]
+                frame[f"lower_critical_{level:.4g}"] = frame.statistic.map(lower)
+            frame[f"critical_{level:.4g}"] = frame.statistic.map(by_statistic.last())
         return frame
-
-    def _tail(self, name: str) -> Any:
-        return self._test.tails()[name]
 
     def _data(self) -> dict[str, Any]:
         names = ("test", "period", "nobs", "options", "lags", "bandwidth", "statistic", "pvalue")
@@ -191,7 +195,7 @@ class TestResult(Reported):
         return {**about, **values, "source": self._source.description}
 
     def _about(self) -> list[str]:
-        observed, (null, alternative) = self._observed, self._test.hypotheses
+        observed = self._observed
         options = ", ".join(f"{k}={v}" for k, v in self.options.items() if v is not None)
         used = f"{self._fit.rows} rows"
         if self._fit.bandwidth is not None:
@@ -200,7 +204,7 @@ class TestResult(Reported):
             used += f", lags {self.lags}"
         name = f"{observed.name}, " if observed.name else ""
         return [
-            f"Null: {null}. Alternative: {alternative}.",
+            self._test.hypotheses_in_words(),
             f"Sample: {name}{observed.span}; {self.nobs} observations, period {self.period}.",
             f"Options: {options}.",
             f"Used: {used}.",
@@ -212,19 +216,19 @@ class TestResult(Reported):
         body = []
         for name, value in self.statistic.items():
             p, se, bound = self.pvalue[name], self.pvalue_se[name], self.pvalue_is_bound[name]
-            values = critical.value[critical.statistic == name]
+            own = critical[critical.statistic == name]
             error = "" if bound or not se > 0 else f"{se:.4f}" if se >= 5e-5 else f"{se:.0e}"
-            shown = [tables.with_error(v, 0, 3) for v in values]
+            shown = [
+                ", ".join(tables.with_error(v, 0, 3) for v in own.value[own.level == level])
+                for level in levels
+            ]
             body.append(
                 [name, tables.with_error(value, 0, 4), shown_pvalue(p, bound), error, *shown]
             )
         header = ["statistic", "value", "p-value", "se", *map(percent, levels)]
         source = f"P-values and critical values: {self._source.description}."
         below = [source, self.conclusion, *cautioned(self.cautions), *self.notes]
-        return [Table([header], body, title=self._test.title, above=self._about(), below=below)]
-
-
-SIMULATION_ONLY = ("null_reps", "null_burn_in", "zero_pvalues", "outputs", "form")
+        return [Table([header], body, title=self._test.heading(), above=self._about(), below=below)]
 
 
 def cautioned(cautions: Iterable[str]) -> list[str]:

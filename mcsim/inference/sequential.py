@@ -56,9 +56,6 @@ class SequentialResult(TestResult):
         frame = pd.DataFrame(second + first)
         return frame.assign(rejected=frame.statistic.map({**super().rejected, **self.rejected}))
 
-    def _tail(self, name: str) -> Any:
-        return "left" if name.startswith("t") else "right"
-
     def _data(self) -> dict[str, Any]:
         first = [result._data() for result in self.first_stage]
         return {**super()._data(), "removed": self.removed, "case": self.case, "first_stage": first}
@@ -122,6 +119,7 @@ def sequential_hegy(
             "pvalue": {},
             "pvalue_se": {},
             "pvalue_is_bound": {},
+            "_tails": {},
         }
         second, roots = replace(first[0], **empty, level=test.level, _fit=Fit({}, 0, lags=())), ()
     cases = {names: case for case, names in CASES.items() if (test.period, test.step) == (12, 3)}

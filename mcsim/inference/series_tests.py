@@ -8,15 +8,8 @@ Each also takes ``method`` (auto, surface, simulate, bootstrap, limit or none), 
 from collections.abc import Sequence
 from typing import Any
 
-from mcsim.inference.examine import apply_test
+from mcsim.inference.apply import applied
 from mcsim.inference.result import TestResult
-from mcsim.statistics.canova_hansen import CanovaHansen
-from mcsim.statistics.dhf import Dhf
-from mcsim.statistics.hansen_instability import HansenInstability
-from mcsim.statistics.hegy import Hegy
-from mcsim.statistics.kunst import Kunst
-from mcsim.statistics.ocsb import Ocsb
-from mcsim.statistics.seasonal_kpss import SeasonalKpss
 
 Lags = int | str | Sequence[int]
 
@@ -48,7 +41,9 @@ def hegy(
     {'t_0': False, 'F_pi/2': True, 't_pi': True, 'F_seasonal': True, 'F_all': True}
     """
     own = {"max_lags": max_lags, "detrend": detrend, "frequencies": frequencies}
-    return apply_test(Hegy, y, period, deterministic=deterministic, lags=lags, **own, **inference)
+    return applied(
+        "hegy", y, period, {"deterministic": deterministic, "lags": lags, **own, **inference}
+    )
 
 
 def seasonal_kpss(
@@ -75,7 +70,7 @@ def seasonal_kpss(
     {'eta_0': True, 'eta_pi/2': False, 'eta_pi': False}
     """
     own = {"bandwidth": bandwidth, "frequencies": frequencies, "prefilter": prefilter}
-    return apply_test(SeasonalKpss, y, period, deterministic=deterministic, **own, **inference)
+    return applied("seasonal_kpss", y, period, {"deterministic": deterministic, **own, **inference})
 
 
 def kunst(
@@ -99,7 +94,7 @@ def kunst(
     {'F': True}
     """
     own = {"deterministic": deterministic, "lags": lags, "max_lags": max_lags}
-    return apply_test(Kunst, y, period, **own, **inference)
+    return applied("kunst", y, period, {**own, **inference})
 
 
 def ocsb(
@@ -122,8 +117,11 @@ def ocsb(
     >>> ocsb(walk, period=4, reps=2000).rejected
     {'t': True}
     """
-    return apply_test(
-        Ocsb, y, period, deterministic=deterministic, lags=lags, max_lags=max_lags, **inference
+    return applied(
+        "ocsb",
+        y,
+        period,
+        {"deterministic": deterministic, "lags": lags, "max_lags": max_lags, **inference},
     )
 
 
@@ -146,8 +144,11 @@ def dhf(
     >>> dhf(np.random.default_rng(0).standard_normal(100), period=4, reps=2000).rejected
     {'t': True}
     """
-    return apply_test(
-        Dhf, y, period, deterministic=deterministic, lags=lags, max_lags=max_lags, **inference
+    return applied(
+        "dhf",
+        y,
+        period,
+        {"deterministic": deterministic, "lags": lags, "max_lags": max_lags, **inference},
     )
 
 
@@ -173,7 +174,7 @@ def canova_hansen(
     True
     """
     own = {"basis": basis, "lagged": lagged, "bandwidth": bandwidth}
-    return apply_test(CanovaHansen, y, period, **own, **inference)
+    return applied("canova_hansen", y, period, {**own, **inference})
 
 
 def hansen_instability(
@@ -196,4 +197,4 @@ def hansen_instability(
     >>> hansen_instability(shifted, period=1, reps=2000).rejected["L_const"]
     True
     """
-    return apply_test(HansenInstability, y, period, basis=basis, lagged=lagged, **inference)
+    return applied("hansen_instability", y, period, {"basis": basis, "lagged": lagged, **inference})

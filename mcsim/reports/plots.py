@@ -190,7 +190,7 @@ def _series(y: Any, period: int | None) -> Figure:
             "bandwidth": 0,
         }
     )
-    shown = test.tested()[:_MOST_COMPONENTS] if observed.period > 1 else ()
+    shown = test.tested_frequencies()[:_MOST_COMPONENTS] if observed.period > 1 else ()
     index = observed.index
     times = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
     titles = [observed.name or "series", *(f"filtered to frequency {freq.name(f)}" for f in shown)]
@@ -202,8 +202,8 @@ def _series(y: Any, period: int | None) -> Figure:
                 values,
                 **{**figures.line_style(0), "linewidth": 0.7},
             )
-        if len(test.tested()) > _MOST_COMPONENTS:
+        if len(test.tested_frequencies()) > _MOST_COMPONENTS:
             figures.add_heading(
-                figure, f"The lowest {len(shown)} of {len(test.tested())} frequencies"
+                figure, f"The lowest {len(shown)} of {len(test.tested_frequencies())} frequencies"
             )
     return figure

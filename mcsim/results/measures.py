@@ -39,12 +39,17 @@ def among_rates(name: str, tail: Tail) -> str:
 
 
 def quantiles(finished: Finished, levels: np.ndarray) -> Measured:
+    has_sides = any("both" in entry.tails.values() for _, entry in finished)
+
     def lines(row: int, name: str, simulated: Empirical) -> Iterator[Line]:
         tail = finished[row][1].tails[name]
-        if tail != "decision":
-            found = simulated.critical_value(levels, "left" if tail == "none" else tail)
-            for level, value, se in zip(levels, *found, strict=True):
-                yield {"level": level, "value": float(value), "se": float(se)}
+        if tail == "decision":
+            return
+        found = simulated.critical_values(levels, "left" if tail == "none" else tail)
+        for i, level in enumerate(levels):
+            for side, (values, errors) in found.items():
+                keys = {"level": level, "side": side} if has_sides else {"level": level}
+                yield {**keys, "value": float(values[i]), "se": float(errors[i])}
 
     return _measured("quantiles", finished, lines)
 
@@ -82,10 +87,17 @@ def rejections(
 
     def lines(row: int, name: str, simulated: Empirical) -> Iterator[Line]:
         entry = finished[row][1]
-        for rate in sources[row].rates(entry, name, simulated, levels):
-            yield {"statistic": among_rates(name, entry.tails[name]), **rate._asdict()}
+        for rate in sources[row].rates(name, simulated, levels):
+            yield {"statistic": among_rates(name, entry.tails[name]), **rate}
 
-    return _measured("rejections", finished, lines)
+    measured = _measured("rejections", finished, lines)
+    used = {
+        (row.labels["test"], name)
+        for (row, entry), source in zip(finished, sources, strict=True)
+        for name in filter(source.is_made_of, entry.tails)
+    }
+    omitted = [item for item in measured.omitted if (item.test, item.statistic) not in used]
+    return measured._replace(omitted=omitted)
 
 
 def _measured(

@@ -10,12 +10,15 @@ from pydantic import BeforeValidator
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.options import Levels, Options, as_list
 from mcsim.results import tables
+from mcsim.results.given import Given
 from mcsim.results.tables import Format, Table, label
 
 Names = Annotated[tuple[str, ...] | None, BeforeValidator(as_list)]
 Key = tuple[str, ...]
-_MEASURED = ("value", "se", "reps", "failed", "critical_value", "method", "partial")
-RESERVED_COLUMNS = (*_MEASURED, "statistic", "level", "moment", "outcome", "rep")
+_FIGURES = ("value", "se", "reps", "failed", "critical_value", "method", "partial")
+_MEASURED = (*_FIGURES, "lower_critical_value")
+RESERVED_COLUMNS = (*_FIGURES, "statistic", "level", "moment", "outcome", "rep")
+TWO_SIDED_COLUMNS = ("side", "lower_critical_value")  # only where a test is two-sided
 _TITLES = {
     "rejections": "Rejection rates",
     "quantiles": "Quantiles, with the level in each statistic's rejecting tail",
@@ -31,7 +34,7 @@ class TableOptions(Options):
     statistics: Names = None
     rows: Names = None
     columns: Names = None
-    critical_values: dict[str, float] | None = None
+    critical_values: Given | None = None
     adjust_to: dict[str, Any] | None = None
 
 
@@ -154,7 +157,7 @@ def _texts(frame: pd.DataFrame, show: str) -> list[str]:
 
 def _default_columns(frame: pd.DataFrame, free: list[str]) -> list[str]:
     """Statistics go across, unless there are many or something shorter can."""
-    others = [key for key in ("moment", "level", "outcome") if key in free]
+    others = [key for key in ("moment", "level", "side", "outcome") if key in free]
     if len(free) > 1 + len(others) and 1 < frame.statistic.nunique() <= 10:
         return ["statistic"]
     # A key that only repeats another, as nobs may repeat years, would leave most cells empty.

@@ -1,81 +1,122 @@
 """Rejection rates, with the error of their critical values."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from mcsim.distributions.base import TESTED, Distribution, Tail
+from mcsim.core.errors import ConfigError
+from mcsim.distributions.base import TESTED, Distribution, Tail, sides
 from mcsim.distributions.empirical import Empirical
 from mcsim.engine.records import Entry, Run
 
-
-class Rate(NamedTuple):
-    level: float
-    critical_value: float
-    method: str
-    value: float
-    se: float
+Rate = dict[str, Any]  # level, critical values, method, value and se
+Bounds = Mapping[Tail, float]  # the critical value on each side that rejects
 
 
 class CriticalValues:
-    """Where one row's critical values come from: ``source`` is as in a row's ``null``."""
+    """Where one entry's critical values come from: ``source`` is as in a row's ``null``."""
 
-    def __init__(self, run: Run, source: Mapping[str, Any], shares_draws: bool = False) -> None:
-        self._method: str = source.get("method", "")
-        self._given: Mapping[str, float] = source.get("values", {})
-        null = run.entries.get(source.get("entry", ""))
-        self._twin = null if shares_draws else None
-        self._nulls: Mapping[str, Distribution]
+    def __init__(self, run: Run, entry: Entry, source: Mapping[str, Any]) -> None:
+        self._entry, self._source = entry, source
+        self._null = entry if "twins" in source else run.entries.get(source.get("entry", ""))
+        self._prefix = source.get("twins", source.get("counts", ""))
+        self._distributions: Mapping[str, Distribution]
         if "limits" in source:
             from mcsim.distributions.cramer_von_mises import CramerVonMises
 
-            self._nulls = {name: CramerVonMises(*form) for name, form in source["limits"].items()}
-        elif null:
-            self._nulls = null.distributions()
+            limits = source["limits"].items()
+            self._distributions = {name: CramerVonMises(*form) for name, form in limits}
+        elif "counts" in source:
+            self._distributions = entry.distributions()
+        elif self._null:
+            self._distributions = self._null.distributions()
         else:
-            self._nulls = run.curves.get(source.get("curves", ""), {})
+            self._distributions = run.curves.get(source.get("curves", ""), {})
 
-    def rates(
-        self, entry: Entry, name: str, simulated: Empirical, levels: np.ndarray
-    ) -> Iterator[Rate]:
+    def is_made_of(self, name: str) -> bool:
+        """Whether this statistic is only there to give another one's critical values."""
+        return bool(self._prefix) and name in [self._prefix + other for other in self._entry.tails]
+
+    def rates(self, name: str, simulated: Empirical, levels: np.ndarray) -> Iterator[Rate]:
         """Those of one statistic; none if it has no critical value."""
-        tail = entry.tails[name]
+        tail, null = self._entry.tails[name], self._distributions.get(self._prefix + name)
         if tail == "decision":
             # The test decided at its own level, which no other critical value can change.
-            level = entry.variables.get("level", np.nan)
-            yield Rate(level, np.nan, "own", *map(float, simulated.share_equal(1)))
-        elif tail in TESTED and name in self._given:
-            critical = self._given[name]
-            yield Rate(
-                np.nan, critical, "given", *map(float, simulated.probability(critical, tail))
-            )
-        elif tail in TESTED and name in self._nulls:
-            criticals = self._nulls[name].critical_value(levels, tail)
-            for level, critical, error in zip(levels, *criticals, strict=True):
-                shifted = critical + error * np.array([0, -2, 2])
-                (rate, low, high), errors = simulated.probability(shifted, tail)
-                own, borrowed = errors[0], abs(high - low) / 4
-                if self._twin is entry and abs(rate - level) <= 2 / simulated.reps:
-                    rate, se = level, 0.0  # by construction; ties alone can move it further
-                else:
-                    together = self._correlation(entry, name, critical, tail)
-                    se = np.sqrt(own**2 + borrowed**2 - 2 * together * own * borrowed)
-                yield Rate(level, critical, self._method, rate, se)
+            level = self._entry.variables.get("level", np.nan)
+            yield _rate(level, {}, "own", *simulated.share_equal(1))
+        elif tail in TESTED and name in self._source.get("values", ()):
+            bounds = _given_bounds(name, self._source["values"][name], tail)
+            yield _rate(np.nan, bounds, "given", *_beyond(simulated, bounds))
+        elif tail in TESTED and null and "counts" in self._source:
+            yield from (self._by_pvalues(null, level) for level in levels)
+        elif tail in TESTED and null:
+            yield from self._by_quantiles(name, simulated, null, levels)
 
-    def _correlation(self, entry: Entry, name: str, critical: float, tail: Tail) -> float:
-        """Of rejections here and in the null cell, where both saw the same draws and kept them."""
-        twin = self._twin
-        if twin is None or twin is entry or twin.draws is None or entry.draws is None:
+    def _by_pvalues(self, counts: Distribution, level: float) -> Rate:
+        """A replication with the count k has the p-value (k + 1)/(draws + 1)."""
+        most = np.floor(level * (self._source["draws"] + 1) + 1e-9) - 1
+        return _rate(level, {}, self._source["method"], *counts.probability(most + 0.5, "left"))
+
+    def _by_quantiles(
+        self, name: str, simulated: Empirical, null: Distribution, levels: np.ndarray
+    ) -> Iterator[Rate]:
+        found = null.critical_values(levels, self._entry.tails[name])
+        for i, level in enumerate(levels):
+            bounds = {side: values[i] for side, (values, _) in found.items()}
+            rate, own = _beyond(simulated, bounds)
+            shifts = [_shift(simulated, v[i], se[i], side) for side, (v, se) in found.items()]
+            # A null draw that falls in one tail cannot fall in the other.
+            opposed = level / (2 - level) * np.prod(shifts) if len(shifts) == 2 else 0.0
+            borrowed = np.sqrt(np.sum(np.square(shifts)) - 2 * opposed)
+            is_own_null = self._null is self._entry and not self._prefix
+            if is_own_null and abs(rate - level) <= 2 * len(bounds) / simulated.reps:
+                rate, se = level, 0.0  # by construction; ties alone can move it further
+            else:
+                together = 0.0 if is_own_null else self._correlation(name, bounds)
+                se = np.sqrt(own**2 + borrowed**2 - 2 * together * own * borrowed)
+            yield _rate(level, bounds, self._source["method"], rate, se)
+
+    def _correlation(self, name: str, bounds: Bounds) -> float:
+        """Of rejections here and in the null, where both saw the same draws and kept them."""
+        entry, null = self._entry, self._null
+        if null is None or null.dgp != entry.dgp or null.draws is None or entry.draws is None:
             return 0.0
-        count = min(twin.reps, entry.reps)
-        row = list(entry.tails).index(name)
-        pair = np.array(
-            [entry.draws[row, :count], twin.draws[list(twin.tails).index(name), :count]]
-        )
+        count = min(null.reps, entry.reps)
+        own = entry.draws[list(entry.tails).index(name), :count]
+        pair = np.array([own, null.draws[list(null.tails).index(self._prefix + name), :count]])
         pair = pair[:, ~np.isnan(pair).any(axis=0)]
-        rejected = pair <= critical if tail == "left" else pair >= critical
+        rejected = (pair <= bounds.get("left", -np.inf)) | (pair >= bounds.get("right", np.inf))
         if not pair.size or not rejected.var(axis=1).all():
             return 0.0
-        overlap = pair.shape[1] / np.sqrt(entry.reps_done * twin.reps_done)
+        overlap = pair.shape[1] / np.sqrt(entry.reps_done * null.reps_done)
         return float(np.asarray(np.corrcoef(rejected))[0, 1] * overlap)
+
+
+def _given_bounds(name: str, given: Any, tail: Tail) -> Bounds:
+    """One number c stands for −c and c in a two-sided test."""
+    if not isinstance(given, list):
+        return {"left": -abs(given), "right": abs(given)} if tail == "both" else {tail: given}
+    if tail != "both" or given[0] >= given[1]:
+        raise ConfigError(
+            f"The critical values of {name} are {given}. A pair is [lower, upper], for tail=both."
+        )
+    return dict(zip(sides(tail), given, strict=True))
+
+
+def _beyond(simulated: Empirical, bounds: Bounds) -> tuple[np.ndarray, np.ndarray]:
+    shares = [simulated.probability(bound, side)[0] for side, bound in bounds.items()]
+    return simulated.as_rate(np.minimum(np.sum(shares), 1))
+
+
+def _shift(simulated: Empirical, critical: float, se: float, side: Tail) -> float:
+    """How far a rate moves with one standard error of its critical value."""
+    low, high = simulated.probability(critical + se * np.array([-2, 2]), side)[0]
+    return abs(high - low) / 4
+
+
+def _rate(level: float, bounds: Bounds, method: str, value: Any, se: Any) -> Rate:
+    critical = {"critical_value": bounds.get("right", bounds.get("left", np.nan))}
+    if len(bounds) == 2:
+        critical = {"lower_critical_value": bounds["left"], **critical}
+    return {"level": level, **critical, "method": method, "value": float(value), "se": float(se)}

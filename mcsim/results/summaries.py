@@ -14,6 +14,7 @@ from mcsim.core.options import Levels, Options, refuse_unknown
 from mcsim.engine import results_file
 from mcsim.engine.records import Entry, Row, Run
 from mcsim.results import measures, omissions
+from mcsim.results.given import Given, for_cell
 from mcsim.results.measures import Measured
 from mcsim.results.pivot import TableOptions, check_statistics, render_summary
 from mcsim.results.rates import CriticalValues
@@ -27,7 +28,7 @@ class _Asked(Options):
 
 
 class _Sources(Options):
-    critical_values: dict[str, float] | None
+    critical_values: Given | None
     adjust_to: dict[str, Any] | None
 
 
@@ -96,7 +97,7 @@ class Results:
         self,
         levels: Any = None,
         *,
-        critical_values: Mapping[str, float] | None = None,
+        critical_values: Mapping[str, Any] | None = None,
         adjust_to: Mapping[str, Any] | None = None,
     ) -> pd.DataFrame:
         """Rejection rates: size under the null, power elsewhere.
@@ -179,14 +180,13 @@ class Results:
         matching = self._matching(adjust_to) if adjust_to else None
         sources = []
         for row, entry in self._entries():
-            source, shares_draws = row.null or {}, False
-            if matching:
+            source = row.null or {}
+            is_bootstrap = "twins" in source or "counts" in source  # it has values of its own
+            if matching and not is_bootstrap:
                 source = {"method": "size-adjusted", "entry": matching(row).entry}
-                null = self._run.entries.get(source["entry"])
-                shares_draws = null is not None and null.dgp == entry.dgp
-            elif given.keys() & entry.tails.keys():
-                source = {"method": "given", "values": given}
-            sources.append(CriticalValues(self._run, source, shares_draws))
+            elif given.keys() & entry.tails.keys() and not is_bootstrap:
+                source = {"method": "given", "values": for_cell(given, row.labels)}
+            sources.append(CriticalValues(self._run, entry, source))
         return sources
 
     def _entries(self) -> list[tuple[Row, Entry]]:
@@ -237,8 +237,9 @@ def as_frame(results: Results, measured: Measured) -> pd.DataFrame:
         raise ConfigError(" ".join(omissions.explained(measured.omitted, measured.show)))
     frame = pd.DataFrame(measured.lines)
     labels = dict.fromkeys(key for row, _ in results._entries() for key in row.labels)
-    order = [key for key in labels if key in frame]
-    frame = frame[order + [column for column in frame if column not in labels]]
+    fullest = max(measured.lines, key=lambda line: len(line.keys() - labels))
+    columns = dict.fromkeys([*labels, *fullest, *frame])
+    frame = frame[[column for column in columns if column in frame]]
     return frame.assign(partial=True) if results.partial else frame
 
 

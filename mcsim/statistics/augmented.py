@@ -1,7 +1,8 @@
 """What all unit-root tests share: a regression with lags, fixed or chosen by a rule."""
 
 from collections.abc import Callable, Iterator
-from typing import ClassVar, Self
+from dataclasses import replace
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -20,6 +21,7 @@ from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal import polynomials
 from mcsim.seasonal.blocks import LANES, block_count
 from mcsim.seasonal.regression import Regression, regression
+from mcsim.statistics import declarations
 from mcsim.statistics.base import BaseTest, Fit, Null, by_replication
 
 # The largest modulus of a root of the short-run dynamics in a bootstrap.
@@ -31,9 +33,9 @@ class AugmentedTest(BaseTest):
 
     null_in_brief: ClassVar[str] = "a unit root"
 
-    deterministic: Deterministic = "dummies"
-    lags: Lags = 0
-    max_lags: Count | None = None
+    deterministic: Deterministic = declarations.deterministic()
+    lags: Lags = declarations.lags()
+    max_lags: Count | None = declarations.max_lags()
 
     def test_tails(self) -> dict[str, Tail]:
         raise NotImplementedError
@@ -82,6 +84,13 @@ class AugmentedTest(BaseTest):
     def width(self) -> int:
         return freq.degree(self.roots()) + self.longest_lag()
 
+    def settings_on_data(self) -> dict[str, Any]:
+        resolved = {"max_lags": self.longest_lag()} if self._chooses() else {}
+        return {**super().settings_on_data(), **resolved}
+
+    def idle_options(self) -> dict[str, str]:
+        return declarations.idle_max_lags(self.lags, self.max_lags)
+
     def variables(self) -> dict[str, float]:
         return {**super().variables(), "lags": self.longest_lag()}
 
@@ -122,7 +131,7 @@ class AugmentedTest(BaseTest):
         fit = self.fit_with(x, lags, scale)
         if self._chooses():
             fit.statistic["lags"] = len(lags)
-        return fit
+        return replace(fit, lags_are_listed=isinstance(self.lags, tuple) or self.lags == "subset")
 
     def columns(self, x: np.ndarray, lags: tuple[int, ...]) -> np.ndarray:
         """The level regressors, the lags and the regressand, net of the deterministic terms."""

@@ -1,34 +1,43 @@
-"""What a test is."""
+"""What a test is: one object that describes itself, whether mcsim or a user wrote it.
+
+A new test declares its options with ``option``, and defines ``tails``, ``fit`` and ``null``. That
+is enough for every command. A ``kernel`` makes it fast, and ``check_test`` holds the two equal.
+"""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from mcsim.core.components import Component
+from mcsim.core.components import SAMPLE_KEYS, Component
 from mcsim.core.errors import ConfigError, DegenerateSeriesError, SampleSizeError
 from mcsim.core.messages import note
-from mcsim.dgps.base import Dgp, Draws
+from mcsim.dgps.base import Dgp, Draws, Sample, Shape
 from mcsim.dgps.bootstrap import Scheme
-from mcsim.distributions.base import Distribution, Tail
+from mcsim.dgps.given import FixedRegressors, Resampled, Resampler
+from mcsim.distributions.base import TESTED, Distribution, Tail
 from mcsim.distributions.empirical import Empirical
 from mcsim.seasonal.blocks import LANES
+from mcsim.statistics import declarations
 
 # The simulated null distributions of a test's prerequisites: by their key, then by statistic.
 Nulls = Mapping[str, Mapping[str, Empirical]]
+Input = Literal["series", "panel", "either"]
 
 
 @dataclass(frozen=True)
 class Fit:
-    """A test computed on one series."""
+    """A test computed on one sample."""
 
     statistic: dict[str, float]
     rows: int
     residuals: np.ndarray = field(default_factory=lambda: np.zeros(0))
     coefficients: dict[str, float] = field(default_factory=dict)
     lags: tuple[int, ...] | None = None
+    lags_are_listed: bool = False  # they are reported one by one, and not as an order
     bandwidth: int | None = None
 
 
@@ -43,37 +52,93 @@ class BaseTest(Component):
     title: ClassVar[str] = ""
     hypotheses: ClassVar[tuple[str, str]] = ("", "")  # the null and the alternative, in words
     null_in_brief: ClassVar[str] = "the null"
-    takes_panel: ClassVar[bool | None] = False  # None: either
+    takes: ClassVar[Input] = "series"
+    # A test that decides by other tests has steps of its own on data: the path of their function.
+    procedure: ClassVar[str] = ""
+
+    # What it declares.
+
+    @classmethod
+    def data_defaults(cls) -> dict[str, Any]:
+        """The options that it takes on observed data, with their defaults there."""
+        fields = {key: cls.model_fields[key] for key in cls.option_names()}
+        return {
+            key: declarations.default_on_data(declared)
+            for key, declared in fields.items()
+            if declarations.is_for_data(declared)
+        }
+
+    @classmethod
+    def calendar_options(cls, sample: Sample, options: Mapping[str, Any]) -> dict[str, Any]:
+        """The options that the dates of observed data set, unless ``options`` do."""
+        return {}
 
     def tails(self) -> dict[str, Tail]:
         """The names of its statistics, in order, with the side on which each rejects."""
         raise NotImplementedError
 
+    def tested(self) -> list[str]:
+        """The statistics that have critical values."""
+        return [name for name, tail in self.tails().items() if tail in TESTED]
+
+    def reported(self) -> list[str]:
+        """The statistics of a result on observed data."""
+        return self.tested()
+
+    def has_tail(self, *tails: Tail) -> bool:
+        """Whether some statistic has one of these; known even where the names are not yet."""
+        return bool(set(tails) & set(self.tails().values()))
+
+    def accepts(self, shape: Shape) -> bool:
+        return self.takes in ("either", "series" if shape.units is None else "panel")
+
+    def takes_regressors(self) -> bool:
+        return False
+
+    def draws_random_numbers(self) -> bool:
+        """If so, it takes them from the ``rng`` of its sample."""
+        return False
+
+    def null(self) -> Null | None:
+        return None
+
+    def limit(self, statistic: str) -> Distribution | None:
+        """The exact limit of the null distribution, where it has a known form."""
+        return None
+
+    def fewest_observations(self) -> int:
+        return 1
+
+    # How it is computed.
+
     def fit(self, y: np.ndarray) -> Fit:
-        """The NumPy path, for one series."""
+        """The statistics of one series or panel, in NumPy."""
         raise NotImplementedError
+
+    def apply(self, sample: Sample) -> Fit:
+        """A test that needs more than the values defines this in place of ``fit``."""
+        return self.fit(sample.values)
 
     def kernel(self, y: np.ndarray) -> np.ndarray:
-        """The compiled path: from (block, time, lane) to (statistic, replication)."""
-        raise NotImplementedError
-
-    def compute(self, y: np.ndarray) -> np.ndarray:
-        """The kernel's values, with any that lost precision redone by the NumPy path."""
-        values = self.kernel(y)
-        for rep in np.flatnonzero(np.isnan(values).any(axis=0)):
-            series = y[rep // LANES, :, rep % LANES]
-            values[:, rep] = np.nan
-            try:
-                if np.isfinite(series).all():
-                    statistic = self.fit(series).statistic
-                    values[:, rep] = [statistic[name] for name in self.tails()]
-            except DegenerateSeriesError:
-                continue  # it stays NaN, and is counted as failed
-        return values
+        """A faster form, from blocks to (statistic, replication). NaN leaves one to ``fit``."""
+        return np.full((len(self.tails()), len(y) * LANES), np.nan)
 
     def evaluate(self, draws: Draws, nulls: Nulls) -> np.ndarray:
-        """What the engine calls on each chunk."""
-        return self.compute(draws.y)
+        """What the engine calls on each chunk: the kernel, and then ``apply`` where it gave NaN."""
+        values, names = self.kernel(draws.y), list(self.tails())
+        rng = draws.generator() if self.draws_random_numbers() else None
+        for replication in np.flatnonzero(np.isnan(values).any(axis=0)):
+            sample = draws.sample(replication, rng)
+            values[:, replication] = np.nan
+            if np.isfinite(sample.values).all():
+                with suppress(DegenerateSeriesError):  # it stays NaN, and is counted as failed
+                    statistic = self.apply(sample).statistic
+                    values[:, replication] = [statistic[name] for name in names]
+        return values
+
+    def compute(self, y: np.ndarray) -> np.ndarray:
+        """``evaluate`` for blocks of values alone."""
+        return self.evaluate(Draws(y), {})
 
     def prepared(self, draws: Draws) -> "BaseTest":
         """This test, once it has seen a first block of what it will be given."""
@@ -83,54 +148,109 @@ class BaseTest(Component):
         """The simulations whose distributions ``evaluate`` needs, with their replications."""
         return {}
 
-    def null(self) -> Null | None:
-        return None
-
-    def includes(self, other: "BaseTest") -> bool:
-        """Whether each statistic of ``other`` is also one of this test's."""
-        return self == other
-
-    def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
-        """Simulations driven by the residuals of ``y``; together they cover every statistic."""
-        raise ConfigError(f"{self.name} has no bootstrap.")
-
-    def limit(self, statistic: str) -> Distribution | None:
-        """The exact limit of the null distribution, where it has a known form."""
-        return None
-
-    def at_length(self, nobs: int) -> "BaseTest":
-        """The simplest test with this one's limit distribution, on ``nobs`` observations."""
-        return self.replace(nobs=nobs)
-
-    def variables(self) -> dict[str, float]:
-        """The numbers of its design that a response surface can be a function of."""
-        return {"nobs": self.nobs, "period": self.period}
+    def batch_reps(self) -> int:
+        """``evaluate`` gets a multiple of this many replications, or else a whole chunk."""
+        return LANES
 
     def width(self) -> int:
         """The side of the largest matrix in a replication; it sets the time and memory needed."""
         return self.period
 
-    def fewest_observations(self) -> int:
-        return 1
+    def effort(self) -> float:
+        """The rough cost of a replication, in units of drawing one number."""
+        return self.width() ** 3 / 20
+
+    # Its other distributions.
+
+    def null_for(self, shape: Shape, exog: np.ndarray | None = None) -> Null | None:
+        """The null for samples of this shape. Observed regressors are held fixed in it."""
+        null = self.null()
+        if null is None:
+            return None
+        dgp = null.dgp
+        if shape.units is not None and dgp.shape().units != shape.units:
+            dgp = dgp.with_units(shape.units)
+        if exog is not None and not dgp.shape().regressors:
+            dgp = FixedRegressors(period=dgp.period, nobs=dgp.nobs, process=dgp, exog=exog)
+        regressors_differ = dgp.shape().regressors != shape.regressors and self.takes_regressors()
+        if dgp.shape().units != shape.units or regressors_differ:
+            raise ConfigError(
+                f"{self.label} gets {shape}, but its null, {dgp.label}, gives {dgp.shape()}."
+            )
+        return Null(dgp, null.test)
+
+    def own_critical_values(self) -> dict[str, Any] | None:
+        """For a test that simulates them inside each replication: how a table reads them."""
+        return None
+
+    def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
+        """Simulations driven by the residuals of ``y``; together they cover every statistic."""
+        raise ConfigError(
+            f"{self.label} has no bootstrap={scheme}. Give a function that returns one bootstrap "
+            "sample, as bootstrap=f for f(y, rng)."
+        )
+
+    def resampled(self, sample: Sample, scheme: Scheme | Resampler) -> list[Null]:
+        """The bootstrap by one of its own schemes, or by a user's function."""
+        if isinstance(scheme, str):
+            return self.bootstraps(sample.values, scheme)
+        dgp = Resampled(period=self.period, nobs=self.nobs, resampler=scheme, sample=sample)
+        return [Null(dgp, self)]
+
+    def includes(self, other: "BaseTest") -> bool:
+        """Whether each statistic of ``other`` is also one of this test's."""
+        return self == other
+
+    def at_length(self, nobs: int) -> "BaseTest":
+        """The simplest test with this one's limit distribution, on ``nobs`` observations."""
+        return self.replace(nobs=nobs)
+
+    # How it is described.
+
+    def heading(self) -> str:
+        return self.title or self.label
+
+    def hypotheses_in_words(self) -> str:
+        null, alternative = self.hypotheses
+        return f"Null: {null}. Alternative: {alternative}." if null else ""
+
+    def settings(self) -> dict[str, Any]:
+        """Every option but the period and the length, with its value."""
+        return self.model_dump(mode="json", exclude=set(SAMPLE_KEYS))
+
+    def settings_on_data(self) -> dict[str, Any]:
+        known = self.data_defaults()
+        return {key: value for key, value in self.settings().items() if key in known}
+
+    def variables(self) -> dict[str, float]:
+        """The numbers of its design that a response surface can be a function of."""
+        return {"nobs": self.nobs, "period": self.period}
+
+    def idle_options(self) -> dict[str, str]:
+        """For an option that may have no effect: when it has none, or nothing if here it has."""
+        return {}
 
     @model_validator(mode="after")
     def _check_length(self) -> Self:
         needed = self.fewest_observations()
         if self.nobs < needed:
-            terms = getattr(self, "deterministic", None)
+            shown = [
+                f"{key}={value}" for key, value in self.settings().items() if value is not None
+            ]
             raise SampleSizeError(
-                f"{self.name} with period {self.period}"
-                + (f" and deterministic={terms}" if terms else "")
-                + f" needs at least {needed} observations; {self.nobs} were given."
+                f"{self.label} with period {self.period} ({', '.join(shown)}) needs at least "
+                f"{needed} observations; {self.nobs} were given."
             )
         return self
 
 
 def note_idle_options(tests: Sequence[BaseTest]) -> None:
     """Not an error, because a sweep over ``lags`` may share one ``max_lags``."""
-    limited = any(getattr(test, "max_lags", None) is not None for test in tests)
-    if limited and not any(isinstance(getattr(test, "lags", 0), str) for test in tests):
-        note("max_lags has no effect without a lag rule, such as lags=bic.")
+    found = [item for test in tests for item in test.idle_options().items()]
+    used = {key for key, when in found if not when}
+    for key, when in dict(found).items():
+        if key not in used:
+            note(f"{key} has no effect {when}.")
 
 
 def by_replication(out: np.ndarray) -> np.ndarray:

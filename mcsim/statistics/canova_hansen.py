@@ -8,6 +8,7 @@ from mcsim.core.errors import ConfigError
 from mcsim.estimation import bandwidth as bw
 from mcsim.seasonal import frequencies as freq
 from mcsim.statistics.base import Null
+from mcsim.statistics.declarations import option
 from mcsim.statistics.stability import StabilityTest
 
 
@@ -21,7 +22,9 @@ class CanovaHansen(StabilityTest):
         "it drifts, as under a seasonal unit root",
     )
 
-    bandwidth: bw.Bandwidth | None = None
+    bandwidth: bw.Bandwidth | None = option(
+        None, "a number, l0, l4 or l12; by default period·(nobs/100)^¼, rounded"
+    )
 
     def fewest_observations(self) -> int:
         if self.period == 1:

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from mcsim.core.errors import ConfigError
 from mcsim.distributions.base import Tail
@@ -16,6 +16,7 @@ from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression
 from mcsim.statistics.augmented import AugmentedTest
 from mcsim.statistics.base import Fit, Null, by_replication, named
+from mcsim.statistics.declarations import option
 
 # Pons Rotger's letters, by the quarterly roots that remain.
 CASES = {
@@ -45,9 +46,11 @@ class Hegy(AugmentedTest):
         "stationary there",
     )
 
-    frequencies: freq.FrequencyNames = None
-    case: None = Field(default=None, exclude=True)  # another way to write ``frequencies``
-    detrend: Literal["ols", "gls"] = "ols"
+    frequencies: freq.FrequencyNames = option(
+        None, "all of the period's, or the roots of a restricted regression"
+    )
+    case: None = option(None, "Pons Rotger's A to G, in place of frequencies", exclude=True)
+    detrend: Literal["ols", "gls"] = option("ols", "ols or gls")
 
     @model_validator(mode="before")
     @classmethod
@@ -134,5 +137,9 @@ class Hegy(AugmentedTest):
 
 @lru_cache(maxsize=64)
 def _tails(roots: freq.Frequencies) -> dict[str, Tail]:
-    names = [*map(statistic_at, roots), *(["F_seasonal"] if roots[-1] != 0 else []), "F_all"]
-    return {name: "left" if name.startswith("t") else "right" for name in names}
+    tails: dict[str, Tail] = {
+        statistic_at(f): "left" if freq.root_count(f) == 1 else "right" for f in roots
+    }
+    if roots[-1] != 0:
+        tails["F_seasonal"] = "right"
+    return {**tails, "F_all": "right"}

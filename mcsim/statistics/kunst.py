@@ -14,8 +14,10 @@ from mcsim.estimation import least_squares
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression
+from mcsim.statistics import declarations
 from mcsim.statistics.augmented import AugmentedTest
 from mcsim.statistics.base import Fit, Null, by_replication
+from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy
 
 
@@ -30,8 +32,10 @@ class Kunst(AugmentedTest):
     )
     null_in_brief: ClassVar[str] = "the factor 1 − L^period"
 
-    deterministic: Deterministic = "const"
-    form: Literal["estimated", "known_variance", "circulant"] = "estimated"
+    deterministic: Deterministic = declarations.deterministic("const")
+    form: Literal["estimated", "known_variance", "circulant"] = option(
+        "estimated", "estimated is F_n of (3.4); or known_variance, circulant", for_data=False
+    )
 
     @model_validator(mode="after")
     def _check_form(self) -> Self:

@@ -17,7 +17,9 @@ from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal import polynomials
 from mcsim.seasonal.blocks import LANES
+from mcsim.statistics import declarations
 from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
+from mcsim.statistics.declarations import option
 
 
 class SeasonalKpss(BaseTest):
@@ -28,18 +30,18 @@ class SeasonalKpss(BaseTest):
     hypotheses: ClassVar[tuple[str, str]] = ("stationary at the frequency", "a unit root there")
     null_in_brief: ClassVar[str] = "stationarity"
 
-    deterministic: Deterministic = "dummies"
-    bandwidth: bw.Bandwidth = "l12"
-    frequencies: freq.FrequencyNames = None
-    prefilter: bool = True
+    deterministic: Deterministic = declarations.deterministic()
+    bandwidth: bw.Bandwidth = option("l12", "a number, l0, l4 or l12")
+    frequencies: freq.FrequencyNames = option(None, "all of the period's, zero included")
+    prefilter: bool = option(True, "remove the other roots first; this uses up one cycle")
 
     @model_validator(mode="after")
     def _check_design(self) -> Self:
-        self.tested()
+        self.tested_frequencies()
         bw.check(self._lags(), self._rows())
         return self
 
-    def tested(self) -> freq.Frequencies:
+    def tested_frequencies(self) -> freq.Frequencies:
         return freq.select(self.period, self.frequencies)
 
     def _skipped(self) -> int:
@@ -56,7 +58,7 @@ class SeasonalKpss(BaseTest):
         return max(self._skipped() + rows, 2 * self.period)
 
     def tails(self) -> dict[str, Tail]:
-        return {f"eta_{freq.name(frequency)}": "right" for frequency in self.tested()}
+        return {f"eta_{freq.name(frequency)}": "right" for frequency in self.tested_frequencies()}
 
     def width(self) -> int:
         return 1
@@ -77,8 +79,8 @@ class SeasonalKpss(BaseTest):
 
     def fit(self, y: np.ndarray) -> Fit:
         y, rows, values = least_squares.scaled(y)[0], self._rows(), []
-        waves, windows = _waves(self.tested(), rows, self._lags())
-        for frequency, wave, window in zip(self.tested(), waves, windows, strict=True):
+        waves, windows = _waves(self.tested_frequencies(), rows, self._lags())
+        for frequency, wave, window in zip(self.tested_frequencies(), waves, windows, strict=True):
             e = self._residuals(y, frequency)
             spectrum = window @ [e[lag:] @ e[: rows - lag] for lag in range(len(window))]
             values.append(np.sum(np.cumsum(wave * e, axis=1) ** 2) / (rows * spectrum))
@@ -87,7 +89,7 @@ class SeasonalKpss(BaseTest):
     def kernel(self, y: np.ndarray) -> np.ndarray:
         from mcsim.kernels.kpss import statistics
 
-        tested, rows = self.tested(), self._rows()
+        tested, rows = self.tested_frequencies(), self._rows()
         prefilters = _prefilters(self.period, tested if self._skipped() else ())
         terms = det.terms(self.deterministic, self.period, rows)
         out = np.empty((len(y), len(tested), LANES))
@@ -108,7 +110,11 @@ class SeasonalKpss(BaseTest):
 
     def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
         y, test, simulations = least_squares.scaled(y)[0], self.null().test, []
-        parts = [(f,) for f in self.tested()] if self._skipped() else [self.tested()]
+        parts = (
+            [(f,) for f in self.tested_frequencies()]
+            if self._skipped()
+            else [self.tested_frequencies()]
+        )
         for part in parts:
             residuals = tuple(self._residuals(y, part[0]))
             dgp = Bootstrap(period=self.period, nobs=test.nobs, residuals=residuals, scheme=scheme)

@@ -1,5 +1,6 @@
 """Hsu's (2019) seasonal PANIC: HEGY tests on a panel's common factors and on its errors."""
 
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Annotated, ClassVar, Literal, Self
 
@@ -15,9 +16,11 @@ from mcsim.distributions.empirical import Empirical
 from mcsim.estimation.lag_rules import Lags
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal.blocks import LANES
+from mcsim.statistics import declarations
 from mcsim.statistics import factors as model
 from mcsim.statistics.augmented import groups
-from mcsim.statistics.base import BaseTest, Null, Nulls, by_replication
+from mcsim.statistics.base import BaseTest, Input, Null, Nulls, by_replication
+from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy
 
 Output = Literal["criteria", "trace_r2", "factors", "errors", "observed", "true_errors"]
@@ -38,22 +41,26 @@ class SeasonalPanic(BaseTest):
         "every unit's idiosyncratic error has the unit root",
         "some errors are stationary there",
     )
-    takes_panel: ClassVar[bool | None] = True
+    takes: ClassVar[Input] = "panel"
+    procedure: ClassVar[str] = "mcsim.inference.panel:seasonal_panic"
 
-    deterministic: Deterministic = "dummies"
-    lags: Lags = 0
-    max_lags: Count | None = None
-    factors: Count | None = None
-    max_factors: Annotated[Whole, Field(ge=1, le=100)] = 6
-    criterion: Annotated[Whole, Field(ge=1, le=4)] = 4
-    level: Level = 0.05
-    outputs: Annotated[tuple[Output, ...], BeforeValidator(as_list), Field(min_length=1)] = (
-        "factors",
-        "errors",
+    deterministic: Deterministic = declarations.deterministic()
+    lags: Lags = declarations.lags()
+    max_lags: Count | None = declarations.max_lags()
+    factors: Count | None = option(None, "a fixed number; by default the criterion chooses")
+    max_factors: Annotated[Whole, Field(ge=1, le=100)] = option(
+        6, "the most that the criterion chooses; on data, no more than units/3", on_data=None
     )
-    null_reps: Reps = 200_000
-    null_burn_in: Count = 0
-    zero_pvalues: bool = False
+    criterion: Annotated[Whole, Field(ge=1, le=4)] = option(4, "Hsu's Γ1 to Γ4")
+    level: Level = option(0.05, "of each decision")
+    outputs: Annotated[tuple[Output, ...], BeforeValidator(as_list), Field(min_length=1)] = option(
+        ("factors", "errors"), "also criteria, trace_r2, observed, true_errors", for_data=False
+    )
+    null_reps: Reps = declarations.null_reps()
+    null_burn_in: Count = option(0, "of the null that it decides by", for_data=False)
+    zero_pvalues: bool = option(
+        False, "p = count/B, which can be 0, in place of (count + 1)/(B + 1)", for_data=False
+    )
 
     @model_validator(mode="after")
     def _check_unit_test(self) -> Self:
@@ -62,8 +69,8 @@ class SeasonalPanic(BaseTest):
 
     def unit_test(self) -> Hegy:
         """The test of each factor and each error."""
-        shared = ("period", "nobs", "deterministic", "lags", "max_lags")
-        return Hegy.checked({key: getattr(self, key) for key in shared})
+        shared = {"period", "nobs", "deterministic", "lags", "max_lags"}
+        return Hegy.checked(self.model_dump(include=shared))
 
     def extracted(self, units: int) -> int:
         """How many principal components are needed."""
@@ -82,23 +89,26 @@ class SeasonalPanic(BaseTest):
     def width(self) -> int:
         return self.unit_test().width()
 
+    def idle_options(self) -> dict[str, str]:
+        return declarations.idle_max_lags(self.lags, self.max_lags)
+
     def variables(self) -> dict[str, float]:
         return {**super().variables(), "level": self.level}
 
     def tails(self) -> dict[str, Tail]:
         hegy = list(self.unit_test().test_tails())
-        names = {
-            "criteria": [f"factors_by_{criterion}" for criterion in model.CRITERIA],
-            "trace_r2": [f"trace_r2_{count + 1}" for count in range(self.max_factors)],
-            "factors": [f"{kind}_{s}" for kind in ("nonstationary", "reject_factor") for s in hegy],
+
+        def named(prefix: str, suffixes: Iterable[object], tail: Tail = "none") -> dict[str, Tail]:
+            return {f"{prefix}_{suffix}": tail for suffix in suffixes}
+
+        tails = {
+            "criteria": named("factors_by", model.CRITERIA),
+            "trace_r2": named("trace_r2", range(1, self.max_factors + 1)),
+            "factors": named("nonstationary", hegy) | named("reject_factor", hegy, "decision"),
         }
-        for series in _POOLED:
-            names[series] = [f"{kind}_{series}_{s}" for kind in ("Z", "reject") for s in hegy]
-        return {
-            name: "decision" if name.startswith("reject_") else "none"
-            for output in self.outputs
-            for name in names[output]
-        }
+        for kind in _POOLED:
+            tails[kind] = named(f"Z_{kind}", hegy) | named(f"reject_{kind}", hegy, "decision")
+        return {name: tail for output in self.outputs for name, tail in tails[output].items()}
 
     def prerequisites(self) -> dict[str, tuple[Null, int]]:
         if not {"factors", *_POOLED} & set(self.outputs):

@@ -6,10 +6,9 @@ from itertools import compress, product
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 from scipy.optimize import brentq
 
-from mcsim.core import limits
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Count, Deterministic, Reps, Whole
 from mcsim.dgps.base import Draws
@@ -19,12 +18,15 @@ from mcsim.estimation.lag_rules import Lags
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.aggregation import check_divides, sources
 from mcsim.seasonal.blocks import LANES
+from mcsim.statistics import declarations
 from mcsim.statistics.augmented import groups
 from mcsim.statistics.base import BaseTest, Null, Nulls
+from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy, statistic_at
 
 # A simulation needs the null of every subset of the first stage's frequencies.
 _MOST_SIMULATED_FREQUENCIES = 7
+_PAPERS_STEP = 3
 
 
 def first_stage_level(strategy: str, level: float, step: int) -> float:
@@ -49,29 +51,39 @@ class SequentialHegy(BaseTest):
     name: ClassVar[str] = "sequential_hegy"
     title: ClassVar[str] = "Sequential HEGY test"
     hypotheses: ClassVar[tuple[str, str]] = ("a unit root at the frequency", "stationary there")
+    procedure: ClassVar[str] = "mcsim.inference.sequential:sequential_hegy"
 
-    strategy: Literal["SE1", "SE2"] = "SE1"
-    step: Annotated[Whole, Field(ge=2)] = 3
-    level: Annotated[float, Field(gt=0, le=0.5)] = 0.05
-    deterministic: Deterministic = "dummies"
-    lags: Lags = 0
-    max_lags: Count | None = None
-    first_lags: Lags | None = None
-    first_max_lags: Count | None = None
-    same_rows: bool = False
-    null_reps: Reps = 200_000
+    strategy: Literal["SE1", "SE2"] = option(
+        "SE1", "SE1 removes a root if all sampled series reject it, SE2 if any does"
+    )
+    step: Annotated[Whole, Field(ge=2)] = option(
+        None, "a divisor of the period; by default 3, or else its smallest", validate_default=True
+    )
+    level: Annotated[float, Field(gt=0, le=0.5)] = option(0.05, "of the whole procedure")
+    deterministic: Deterministic = declarations.deterministic()
+    lags: Lags = declarations.lags()
+    max_lags: Count | None = declarations.max_lags()
+    first_lags: Lags | None = option(
+        None, "for the sampled series; by default the same rule, or lags/step"
+    )
+    first_max_lags: Count | None = option(None, "for the sampled series; by default max_lags/step")
+    same_rows: bool = option(False, "restricted regressions use only the rows of the full one")
+    null_reps: Reps = declarations.null_reps()
 
-    @model_validator(mode="before")
+    @field_validator("step", mode="before")
     @classmethod
-    def _step_for_period(cls, options: Any) -> Any:
-        """By default 3, as in the paper, or else the period's smallest divisor."""
-        period = options.get("period")
-        if options.get("step") is not None or not isinstance(period, int | float):
-            return options
+    def _step_for_period(cls, step: Any, known: ValidationInfo) -> Any:
+        period = known.data.get("period", _PAPERS_STEP)
         if period == 1:
             raise ConfigError("sequential_hegy needs a period of 2 or more.")
-        divisors = (d for d in (3, *range(2, limits.MAX_PERIOD + 1)) if period % d == 0)
-        return {**options, "step": next(divisors, 3)}
+        if step is not None:
+            return step
+        return next(d for d in (_PAPERS_STEP, *range(2, period + 1)) if period % d == 0)
+
+    def spec(self) -> dict[str, Any]:
+        # The paper's step is left out, as every default is.
+        spec = super().spec()
+        return {key: value for key, value in spec.items() if (key, value) != ("step", _PAPERS_STEP)}
 
     @model_validator(mode="after")
     def _check_stages(self) -> Self:
@@ -123,6 +135,9 @@ class SequentialHegy(BaseTest):
     def remains(self, rejections: np.ndarray) -> np.ndarray:
         """Which frequencies go to the second stage, from rejections (series, frequency, ...)."""
         return np.asarray(rejections.sum(axis=0) < (self.step if self.strategy == "SE1" else 1))
+
+    def idle_options(self) -> dict[str, str]:
+        return declarations.idle_max_lags(self.lags, self.max_lags)
 
     def variables(self) -> dict[str, float]:
         return {**super().variables(), "level": self.level}

@@ -1,6 +1,7 @@
 """What the Canova–Hansen and Hansen tests share: L = n⁻²·tr(Ω⁻¹ Σ F F′) on regression scores."""
 
-from typing import ClassVar, Literal, Self
+from collections.abc import Mapping
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -8,6 +9,7 @@ from pydantic import model_validator
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Period
 from mcsim.dgps.arma import Arma
+from mcsim.dgps.base import Sample
 from mcsim.dgps.bootstrap import Bootstrap, Scheme
 from mcsim.distributions.base import Distribution, Tail
 from mcsim.estimation import bandwidth as bw
@@ -15,6 +17,7 @@ from mcsim.estimation import least_squares
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
+from mcsim.statistics.declarations import option
 
 
 class StabilityTest(BaseTest):
@@ -23,9 +26,15 @@ class StabilityTest(BaseTest):
     null_in_brief: ClassVar[str] = "stability"
     tests_every_parameter: ClassVar[bool] = False  # also the lag's coefficient and the variance
 
-    basis: Literal["trigonometric", "dummy"] = "trigonometric"
-    lagged: bool = False
-    first_season: Period = 1
+    basis: Literal["trigonometric", "dummy"] = option(
+        "trigonometric", "trigonometric (by frequency) or dummy (by season)"
+    )
+    lagged: bool = option(False, "whether y(t−1) is a regressor")
+    first_season: Period = option(1, "the season of the first observation; dates set it")
+
+    @classmethod
+    def calendar_options(cls, sample: Sample, options: Mapping[str, Any]) -> dict[str, Any]:
+        return {"first_season": sample.first_season}
 
     def seasonal_scores(self) -> tuple[np.ndarray, list[tuple[str, int]]]:
         """Rows of weights on the seasons, and each statistic's name and number of rows."""

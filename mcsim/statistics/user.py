@@ -1,79 +1,242 @@
-"""A user's own statistic: ``function(y, **options)`` returns a number, or a dict of numbers."""
+"""A user's own statistic: ``function(y, **options)``, for one sample or, if vectorized, many."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import PrivateAttr
 
-from mcsim.core.errors import ConfigError, suggest
+from mcsim.batch.layout import replications
+from mcsim.core import components
+from mcsim.core.errors import ConfigError, DataError, suggest
+from mcsim.core.functions import UserFunction
 from mcsim.core.plugins import Plugin
-from mcsim.dgps.base import Draws
+from mcsim.dgps.base import BATCH_REPS, Draws, Sample
 from mcsim.distributions.base import Tail
-from mcsim.seasonal.blocks import from_blocks
-from mcsim.statistics.base import BaseTest, Nulls
+from mcsim.seasonal.blocks import LANES
+from mcsim.statistics import returned
+from mcsim.statistics.base import BaseTest, Fit, Input, Null, Nulls
+from mcsim.statistics.declarations import option
+
+_PYTHON_EFFORT = 200_000  # of one call; it gives a default null 20,000 replications at most
+_COMPARED = 5  # replications of a vectorized function that are also computed alone
 
 
-class UserTest(BaseTest, Plugin):
-    """``tail`` is the side that rejects, for all its statistics or by name."""
-
+class UserTest(Plugin, BaseTest):
     name: ClassVar[str] = "user"
-    takes_panel: ClassVar[bool | None] = None
+    takes: ClassVar[Input] = "either"
+    never_passed: ClassVar[tuple[str, ...]] = ("tail",)
+    supplied: ClassVar[tuple[str, ...]] = ("rng", "exog")
 
-    tail: Tail | dict[str, Tail] = "right"
+    tail: Tail | dict[str, Tail] = option(
+        "right", "the side that rejects: left, right, both, none or decision; or a dict of those"
+    )
+    null_dgp: dict[str, Any] | None = option(None, "the DGP of its null", exclude=True)
     _names: tuple[str, ...] = PrivateAttr(default=())
+    _loops_compiled: bool = PrivateAttr(default=False)
+
+    @classmethod
+    def calendar_options(cls, sample: Sample, options: Mapping[str, Any]) -> dict[str, Any]:
+        asks = options["_target_"].asks_for("first_season")
+        return {"first_season": sample.first_season} if asks else {}
 
     def positional(self) -> Sequence[str]:
         return ("y",)
 
-    def width(self) -> int:
-        return 1
-
     def tails(self) -> dict[str, Tail]:
+        """Empty until it is prepared."""
         if isinstance(self.tail, dict):
             return {name: self.tail.get(name, "none") for name in self._names}
         return dict.fromkeys(self._names, self.tail)
 
+    def has_tail(self, *tails: Tail) -> bool:
+        declared = self.tail.values() if isinstance(self.tail, dict) else [self.tail]
+        return bool(set(tails) & set(declared))
+
+    def reported(self) -> list[str]:
+        return list(self._names)
+
+    def takes_regressors(self) -> bool:
+        return self.wants("exog")
+
+    def draws_random_numbers(self) -> bool:
+        return self.wants("rng")
+
+    def null(self) -> Null | None:
+        if self.null_dgp is None:
+            return None
+        node = {**self.null_dgp, "period": self.period, "nobs": self.nobs}
+        return Null(components.build("dgp", node, "test.null_dgp."), self)
+
+    def functions(self) -> list[UserFunction]:
+        null_function = (self.null_dgp or {}).get("_target_")
+        return [*super().functions(), *([null_function] if null_function else [])]
+
+    def heading(self) -> str:
+        return self.function.summary or self.label
+
+    def hypotheses_in_words(self) -> str:
+        null = self.null()
+        return f"Null: the DGP {null.dgp.label}." if null else ""
+
+    def settings(self) -> dict[str, Any]:
+        return {"tail": self.tail, **self.arguments}
+
+    def settings_on_data(self) -> dict[str, Any]:
+        return self.settings()
+
+    def width(self) -> int:
+        return 1
+
+    def effort(self) -> float:
+        return self.nobs if self.vectorized or self.function.is_jitted else _PYTHON_EFFORT
+
+    def batch_reps(self) -> int:
+        # Always the same number, or random numbers and last bits could depend on the run's size.
+        return BATCH_REPS if self.vectorized else LANES
+
+    def apply(self, sample: Sample) -> Fit:
+        try:
+            return Fit(self._numbers(sample), len(sample.values))
+        except ConfigError:
+            raise
+        except Exception as error:
+            raise DataError(
+                f"Your function {self.label} failed on these data: {error!r}"
+            ) from error
+
     def prepared(self, draws: Draws) -> BaseTest:
-        """Learn the names of the statistics from the first replication that works."""
-        failure: Exception | None = None
-        for y in _series(draws):
-            try:
-                names = tuple(self._numbers(self.function.call(y, **self.keywords())))
-            except Exception as error:
-                failure = error
-                continue
-            for name in self.tail if isinstance(self.tail, dict) else ():
-                if name not in names:
-                    raise ConfigError(f"test.tail names '{name}'. {suggest(name, names)}")
-            ready = self.model_copy()
-            ready._names = names
-            return ready
-        raise ConfigError(
-            f"Your function {self.spec()['name']} failed on each of its first replications: "
-            f"{failure!r}"
-        ) from failure
+        """Learn the names of the statistics, and the fastest way to call the function."""
+        ready = self.model_copy()
+        ready._names = tuple(self._first_numbers(draws))
+        for name in self.tail if isinstance(self.tail, dict) else ():
+            if name not in ready._names:
+                raise ConfigError(f"test.tail names '{name}'. {suggest(name, ready._names)}")
+        if self.vectorized:
+            ready._check_samples_are_apart(draws)
+        elif self.function.is_jitted and not (self.wants("exog") and draws.exog is not None):
+            ready._loops_compiled = ready._can_loop(draws)
+        return ready
 
     def evaluate(self, draws: Draws, nulls: Nulls) -> np.ndarray:
-        series, keywords, names = _series(draws), self.keywords(), self._names
-        values = np.full((len(names), len(series)), np.nan)
-        for i in np.flatnonzero(~np.isnan(series.reshape(len(series), -1)).all(axis=1)):
-            try:
-                numbers = self._numbers(self.function.call(series[i], **keywords))
-                values[:, i] = [numbers[name] for name in names]
-            except Exception:  # it stays NaN, and is counted as failed
-                continue
+        values = None
+        if self._loops_compiled:
+            with suppress(Exception):  # Python's loop finds the replications that raise
+                values = self._looped(draws)
+        if values is None:
+            values = self._batched(draws) if self.vectorized else self._one_by_one(draws)
+        if np.isnan(draws.y[..., 0, :]).any():
+            values[:, _are_missing(draws)] = np.nan
         return values
 
-    @staticmethod
-    def _numbers(result: Any) -> dict[str, float]:
-        if isinstance(result, Mapping) and result:
-            return {str(name): float(value) for name, value in result.items()}
-        if np.ndim(result) == 0:
-            return {"statistic": float(result)}
-        return {f"statistic{i + 1}": float(value) for i, value in enumerate(result)}
+    def _keywords(self, rng: np.random.Generator | None, exog: np.ndarray | None) -> dict[str, Any]:
+        keywords = self.keywords()
+        if self.wants("rng"):
+            keywords["rng"] = rng
+        if self.wants("exog") and exog is not None:
+            keywords["exog"] = exog
+        return keywords
+
+    def _generator(self, draws: Draws) -> np.random.Generator | None:
+        return draws.generator() if self.wants("rng") else None
+
+    def _numbers(self, sample: Sample) -> dict[str, float]:
+        if not self.vectorized:
+            keywords = self._keywords(sample.rng, sample.exog)
+            return returned.numbers(self.function.call(sample.values.copy(), **keywords))
+        # Twice over, so that the function cannot mistake the first axis for one to squeeze.
+        y = np.array([sample.values] * 2)
+        exog = None if sample.exog is None else np.array([sample.exog] * 2)
+        found = returned.arrays(self.function.call(y, **self._keywords(sample.rng, exog)), 2)
+        return {name: float(values[0]) for name, values in found.items()}
+
+    def _first_numbers(self, draws: Draws) -> dict[str, float]:
+        rng, failure = self._generator(draws), None
+        for replication in range(LANES):
+            try:
+                return self._numbers(draws.sample(replication, rng))
+            except ConfigError:
+                raise
+            except Exception as error:
+                failure = error
+        raise ConfigError(
+            f"Your function {self.label} failed on each of its first replications: {failure!r}"
+        ) from failure
+
+    def _one_by_one(self, draws: Draws, rng: np.random.Generator | None = None) -> np.ndarray:
+        values = np.full((len(self._names), draws.reps), np.nan)
+        rng, names, call = rng or self._generator(draws), self._names, self.function.call
+        keywords, passes_exog = self._keywords(rng, None), self.wants("exog")
+        for replication in np.flatnonzero(~_are_missing(draws)):
+            sample = draws.sample(replication, rng)
+            with suppress(Exception):  # it stays NaN, and is counted as failed
+                if self.vectorized or (passes_exog and sample.exog is not None):
+                    found = self._numbers(sample)
+                else:  # the usual case, with the keywords put together once
+                    found = returned.numbers(call(sample.values, **keywords))
+                values[:, replication] = [found[name] for name in names]
+        return values
+
+    def _batched(self, draws: Draws) -> np.ndarray:
+        values, rng = np.empty((len(self._names), draws.reps)), self._generator(draws)
+        for start in range(0, draws.reps, BATCH_REPS):
+            batch = draws.part(start, start + BATCH_REPS)
+            columns = slice(start, start + batch.reps)
+            try:
+                values[:, columns] = self._on_batch(batch, rng)
+            except ConfigError:
+                raise
+            except Exception:  # one replication must not take the others with it
+                values[:, columns] = self._one_by_one(batch, rng)
+        return values
+
+    def _on_batch(self, batch: Draws, rng: np.random.Generator | None) -> np.ndarray:
+        exog = batch.exog if self.wants("exog") else None
+        keywords = self._keywords(rng, None if exog is None else replications(exog))
+        found = returned.arrays(self.function.call(replications(batch.y), **keywords), batch.reps)
+        return np.array([found[name] for name in self._names])
+
+    def _check_samples_are_apart(self, draws: Draws) -> None:
+        """A forgotten ``axis=`` mixes the replications, and would give wrong numbers silently."""
+        if self.wants("rng"):
+            return
+        block = draws.part(0, LANES)
+        together = self._batched(block)[:, :_COMPARED]
+        alone = self._one_by_one(block._replace(y=_only_first(block.y)))[:, :_COMPARED]
+        differs = ~np.isclose(together, alone, rtol=1e-6, atol=1e-9, equal_nan=True)
+        for name, count in zip(self._names, differs.sum(axis=1), strict=True):
+            if 2 * count > _COMPARED:
+                raise ConfigError(
+                    f"Your vectorized function {self.label} gives another '{name}' for a series "
+                    "alone than among others. Each row of y is a sample of its own: is an axis=1 "
+                    "missing? Random numbers are reproducible only from an argument rng."
+                )
+
+    def _looped(self, draws: Draws) -> np.ndarray:
+        from mcsim.kernels import loops
+
+        arguments = loops.in_order(
+            self.function, [None], self._keywords(self._generator(draws), None)
+        )
+        values = np.empty((draws.reps, len(self._names)))
+        loop = loops.on_series if draws.y.ndim == 3 else loops.on_panels
+        loop(self.function.call, np.ascontiguousarray(draws.y), arguments, values)
+        return np.ascontiguousarray(values.T)
+
+    def _can_loop(self, draws: Draws) -> bool:
+        """Not if its result needs Python, as a dict does. Running on no blocks only compiles."""
+        try:
+            self._looped(draws.part(0, 0))
+        except Exception:
+            return False
+        return True
 
 
-def _series(draws: Draws) -> np.ndarray:
-    """Private copies, so that a function which changes its input harms no other test."""
-    return np.array(np.moveaxis(from_blocks(draws.y), 1, -1), order="C")
+def _are_missing(draws: Draws) -> np.ndarray:
+    """For each replication, whether its DGP failed."""
+    return np.isnan(draws.y.reshape(len(draws.y), -1, LANES)).all(axis=1).ravel()
+
+
+def _only_first(y: np.ndarray) -> np.ndarray:
+    return np.where(np.arange(LANES) < _COMPARED, y, np.nan)

@@ -6,13 +6,12 @@ from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.special import ndtri
 
 from mcsim.core.errors import ConfigError, StoreError, suggest
 from mcsim.core.options import plain
 from mcsim.core.paths import input_path, output_path
 from mcsim.engine import container
-from mcsim.surfaces.surface import Surface
+from mcsim.surfaces.surface import Surface, scores_at
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -72,13 +71,14 @@ class Surfaces:
         """Each term's coefficient and standard error, for the level of the fit."""
         import pandas as pd
 
-        records = []
+        records, has_sides = [], any(s.tail == "both" for s in self)
         for s in self:
-            score = ndtri(1 - s.level if s.tail == "right" else s.level)
-            for term, values, errors in zip(s.terms, s.coefficients.T, s.se.T, strict=True):
-                value, se = (float(np.interp(score, s.scores, v)) for v in (values, errors))
+            for side, score in scores_at(s.level, s.tail).items():
                 about = {**s.labels, "statistic": s.statistic, "level": s.level}
-                records.append({**about, "term": term, "value": value, "se": se})
+                about |= {"side": side} if has_sides else {}
+                for term, values, errors in zip(s.terms, s.coefficients.T, s.se.T, strict=True):
+                    value, se = (float(np.interp(score, s.scores, v)) for v in (values, errors))
+                    records.append({**about, "term": term, "value": value, "se": se})
         return pd.DataFrame(records)
 
     def save(self, path: str | os.PathLike[str]) -> None:

@@ -4,17 +4,17 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import BeforeValidator
-from scipy.special import chdtrc, expit, logit, ndtr, ndtri
+from scipy.special import chdtrc, expit, logit, ndtr
 
-from mcsim.core.components import build
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Level, Options, as_list
 from mcsim.distributions.base import Distribution, Tail
 from mcsim.distributions.empirical import Empirical
 from mcsim.engine.records import Entry
+from mcsim.statistics.adapted import build_adapted
 from mcsim.surfaces import terms as default_terms
 from mcsim.surfaces import weighted
-from mcsim.surfaces.surface import Kind, Surface, regressors
+from mcsim.surfaces.surface import Kind, Surface, regressors, scores_at
 
 _FEWEST_BEYOND = 10  # replications beyond the most extreme quantile that is fitted
 _LIMIT_WORTH = 10_000  # an exact limit enters as a cell with this many times the replications
@@ -70,7 +70,7 @@ def fitted_surface(
     varying = {key: values for key, values in variables.items() if np.ptp(values)}
     follows = [key for key in _SET_BY_RULES if key in varying and key not in over]
     tail, observed = cells[0].tail, [cell.observed for cell in cells]
-    score = float(ndtri(1 - asked.level if tail == "right" else asked.level))
+    score = max(scores_at(asked.level, tail).values())
     if asked.show == "quantiles":
         scores, y, se = _quantiles(observed, variables["nobs"], score)
     else:
@@ -150,7 +150,7 @@ def _limit(name: str, cells: list[FittedCell], asked: FitOptions) -> Distributio
     has_own_terms = asked.terms is not None or asked.candidates is not None
     if asked.show != "quantiles" or has_own_terms or any(cell.entry.code for cell in cells):
         return None
-    tests = [build("test", cell.entry.test) for cell in cells]
+    tests = [build_adapted(cell.entry.test) for cell in cells]
     for test, cell in zip(tests, cells, strict=True):
         null = test.null()
         if null is None or (null.dgp.spec(), null.test) != (cell.entry.dgp, test):

@@ -7,43 +7,43 @@ from mcsim.core.components import build
 from mcsim.core.errors import McsimError
 from mcsim.core.options import digest
 from mcsim.core.paths import bundled
-from mcsim.distributions.base import TESTED
 from mcsim.distributions.curve import Curve
 from mcsim.statistics.base import BaseTest
 from mcsim.surfaces.collection import load_surfaces
 from mcsim.surfaces.surface import Surface, curve, objection
 
 
-@lru_cache(maxsize=64)
-def _families(name: str, period: int, deterministic: str) -> list[dict[str, Surface]]:
-    """The surfaces of each design of this test, by statistic."""
-    families: dict[str, dict[str, Surface]] = defaultdict(dict)
-    for surface in _surfaces(name, period):
-        if surface.labels["test.deterministic"] == deterministic:
-            families[digest(surface.test)][surface.statistic] = surface
-    return list(families.values())
-
-
 @lru_cache(maxsize=32)
-def _surfaces(name: str, period: int) -> list[Surface]:
+def _families(name: str, period: int) -> list[dict[str, Surface]]:
+    """The surfaces of each design of this test, by statistic."""
     path = bundled("tables") / "surfaces" / f"{name}-{period}.h5"
-    return list(load_surfaces(path)) if path.is_file() else []
+    families: dict[str, dict[str, Surface]] = defaultdict(dict)
+    for surface in load_surfaces(path) if path.is_file() else ():
+        families[digest(surface.test)][surface.statistic] = surface
+    return list(families.values())
 
 
 def curves_for(test: BaseTest) -> dict[str, Curve] | None:
     """The null distributions of the test's statistics, if shipped surfaces cover them all."""
     null = test.null()
-    if null is None:
+    if null is None or null.test.functions():
         return None
-    wanted, design = null.test, {"nobs": null.test.nobs}
-    names = [name for name, tail in wanted.tails().items() if tail in TESTED]
-    for family in _families(wanted.name, wanted.period, getattr(wanted, "deterministic", "")):
-        if any(name not in family or objection(family[name], design) for name in names):
-            continue
-        try:
-            fitted = build("test", {**family[names[0]].test, "nobs": wanted.nobs})
-        except McsimError:
-            continue
-        if fitted.null().test.includes(wanted):
+    return _curves(null.test)
+
+
+@lru_cache(maxsize=256)
+def _curves(wanted: BaseTest) -> dict[str, Curve] | None:
+    names, design = wanted.tested(), {"nobs": wanted.nobs}
+    for family in _families(wanted.label, wanted.period):
+        is_same_test = set(names) <= family.keys() and _covers(family[names[0]], wanted)
+        if is_same_test and not any(objection(family[name], design) for name in names):
             return {name: curve(family[name], design) for name in names}
     return None
+
+
+def _covers(surface: Surface, wanted: BaseTest) -> bool:
+    try:
+        fitted = build("test", {**surface.test, "nobs": wanted.nobs})
+    except McsimError:
+        return False
+    return bool(fitted.null().test.includes(wanted))

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, ndtri
 
 from mcsim.core.arithmetic import calculate
-from mcsim.core.components import build
 from mcsim.core.errors import ConfigError
-from mcsim.distributions.base import Tail
+from mcsim.distributions.base import Tail, sides
 from mcsim.distributions.curve import Curve
+from mcsim.statistics.adapted import build_adapted
 
 Kind = Literal["quantiles", "rejections"]
 _FEWEST_TO_INTERPOLATE = 4
@@ -58,6 +58,12 @@ class Surface:
     def rate(self, **design: float) -> float:
         """The rejection rate, for a surface of rejections."""
         return float(expit(_regressors(self, "rejections", design) @ self.coefficients[0]))
+
+
+def scores_at(level: float, tail: Tail) -> dict[Tail, float]:
+    """Φ⁻¹ of the probability below the critical value, on each side that rejects."""
+    share = level / len(sides(tail))
+    return {side: float(ndtri(1 - share if side == "right" else share)) for side in sides(tail)}
 
 
 def regressors(terms: list[str], variables: Mapping[str, Any]) -> np.ndarray:
@@ -111,7 +117,7 @@ def _by_rule(surface: Surface, variables: Mapping[str, float]) -> dict[str, floa
     # A simulated null can be shorter than its label, by what a prefilter would consume.
     consumed = surface.points["nobs"][0] - surface.test["nobs"] if "nobs" in surface.points else 0
     sample = {"period": variables["period"], "nobs": variables["nobs"] - consumed}
-    found = build("test", {**surface.test, **sample}).variables()
+    found = build_adapted({**surface.test, **sample}).variables()
     return {name: found[name] for name in surface.follows}
 
 

@@ -12,7 +12,7 @@ import mcsim
 from mcsim.core.components import build
 from mcsim.seasonal.blocks import to_blocks
 
-FOLDER = Path(__file__).parent / "reference"
+FOLDER = Path(__file__).parents[1] / "reference"
 VALUES = pd.read_csv(FOLDER / "values.csv")
 
 

@@ -176,11 +176,7 @@ def test_limits_are_cramer_von_mises(period):
         exact = build("test", surface.test).limit(surface.statistic)
         for level in LEVELS:
             value, se = limit_of(surface, level)
-            # With a growing bandwidth the limit lies outside the surface's range, and its standard
-            # error leaves out the extrapolation; it must still meet the bound on all p-values.
-            bound = (0.001 if level == 0.1 else 0.0005) * bool(surface.follows)
-            low, high = exact.probability([value + 4.5 * se, value - 4.5 * se], "right")[0]
-            assert low - bound < level < high + bound, surface
+            assert abs(value - exact.critical_value(level, "right")[0]) < 4.5 * se, surface
 
 
 def test_combinations_that_were_not_simulated_are_refused():

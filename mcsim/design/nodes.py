@@ -1,0 +1,112 @@
+"""From any way of naming a DGP or a test to one kind of node: a dict of its options."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from mcsim.core import components
+from mcsim.core.errors import ConfigError
+from mcsim.core.fingerprints import fingerprint
+from mcsim.core.functions import Functions, UserFunction, is_definition, load_target
+from mcsim.core.options import plain
+from mcsim.core.paths import working_folder
+from mcsim.design import trees
+from mcsim.design.composition import group_option
+
+Node = dict[str, Any]
+
+
+class Nodes:
+    """A node has the ``name`` of a built-in class, or a user's function as ``_target_``.
+
+    ``folders`` hold the user's own configs and functions. Each is loaded once.
+    """
+
+    def __init__(self, folders: Sequence[Path]) -> None:
+        self._folders = folders
+        self._functions = Functions()
+        self._loaded: dict[tuple[str, str], Any] = {}
+
+    def node(self, group: str, given: Any) -> Node:
+        """``given`` is a name, a function, ``file.py:name``, or a dict with one and options."""
+        return {**self.base(group, given), **own_options(given)}
+
+    def base(self, group: str, given: Any) -> Node:
+        """The node that ``given`` names, without the options that it gives itself."""
+        node = _as_node(group, given)
+        if "_target_" in node:
+            return self._target(group, node["_target_"])
+        if "name" not in node:
+            return {}
+        key = (group, str(node["name"]))
+        if key not in self._loaded:
+            self._loaded[key] = self._named(*key)
+        return plain(self._loaded[key])
+
+    def completed(self, test: Node) -> Node:
+        """A test's node with the nodes inside it resolved too."""
+        test, function = dict(test), test.get("_target_")
+        if function and test.get("null_dgp") is not None and not function.names("null_dgp"):
+            test["null_dgp"] = self.node("dgp", test["null_dgp"])
+        if "bootstrap" in test and not (function and function.accepts("bootstrap")):
+            test["bootstrap"] = self.scheme(test["bootstrap"])
+        return test
+
+    def scheme(self, bootstrap: Any) -> Any:
+        """A user's resampler becomes a node; the name of a built-in scheme stays as it is."""
+        if bootstrap is None or (isinstance(bootstrap, str) and ":" not in bootstrap):
+            return bootstrap
+        node = _as_node("bootstrap", bootstrap)
+        if "_target_" not in node:
+            raise ConfigError("bootstrap is season, wild, or a function of y and rng.")
+        return self.node("bootstrap", node)
+
+    def _named(self, group: str, name: str) -> Node:
+        config = group_option(group, name, self._folders) or {"name": name}
+        if "_target_" in config:
+            return self.node(group, config)
+        if "name" not in config or components.built_in(group, str(config["name"])):
+            return config
+        return {**self._installed(group, str(config["name"])), **own_options(config)}
+
+    def _installed(self, group: str, name: str) -> Node:
+        definition, version = components.installed(group, name)
+        node = _as_node(group, definition)
+        if callable(function := node.get("_target_")):
+            # A fingerprint does not look into installed code, so its version stands in.
+            node["_target_"] = UserFunction(function, fingerprint(function).marked(version), name)
+        return self.node(group, node)
+
+    def _target(self, group: str, target: Any) -> Node:
+        if isinstance(target, str):
+            if ("function", target) not in self._loaded:
+                self._loaded["function", target] = load_target(target, self._folders)
+            target = self._loaded["function", target]
+            if is_definition(target):
+                return self.node(group, target)
+        return {"_target_": self._functions.adopt(target)}
+
+
+def standalone_test(given: Any, options: Mapping[str, Any]) -> tuple[Node, Nodes]:
+    """The node of a test outside any design, with ``options``, and without a config's defaults."""
+    nodes, node = Nodes([working_folder()]), _as_node("test", given)
+    is_built_in = "_target_" not in node and components.built_in("test", str(node.get("name")))
+    if not is_built_in:
+        node = nodes.node("test", node)
+    elif not components.find("test", node).is_listed:
+        raise components.unknown("test", node["name"])
+    return nodes.completed({**node, **plain(options)}), nodes
+
+
+def _as_node(group: str, given: Any) -> Node:
+    if callable(given) or (isinstance(given, str) and ":" in given):
+        return {"_target_": given}
+    if isinstance(given, str):
+        return {"name": given}
+    return plain(trees.expect(given, Mapping, group, "a name"))
+
+
+def own_options(given: Any) -> Node:
+    """The options that stand beside a name or a function."""
+    options = plain(given) if isinstance(given, Mapping) else {}
+    return {key: value for key, value in options.items() if key not in ("name", "_target_")}

@@ -1,0 +1,108 @@
+"""Processes that are tied to an observed sample: its regressors, or a user's resampling of it."""
+
+import hashlib
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+from pydantic import ConfigDict, InstanceOf
+
+from mcsim.batch.layout import replications, to_lanes
+from mcsim.core.errors import ConfigError
+from mcsim.core.functions import UserFunction
+from mcsim.core.plugins import Plugin
+from mcsim.dgps.base import BATCH_REPS, Dgp, Draws, Sample, Shape, Streams, repeated
+
+
+class FixedRegressors(Dgp):
+    """A process with the same regressors beside it in every replication."""
+
+    model_config = ConfigDict(arbitrary_types_allowed=True)
+    name: ClassVar[str] = "fixed_regressors"
+
+    process: InstanceOf[Dgp]
+    exog: np.ndarray
+
+    def spec(self) -> dict[str, Any]:
+        return self.process.spec()
+
+    def code(self) -> str:
+        return self.process.code() + _hash(self.exog)
+
+    def functions(self) -> list[UserFunction]:
+        return self.process.functions()
+
+    def shape(self) -> Shape:
+        return Shape(self.process.shape().units, self.exog.shape[1])
+
+    def values_per_replication(self) -> int:
+        return self.process.values_per_replication()
+
+    def draw(self, streams: Streams, blocks: int) -> Draws:
+        return self.process.draw(streams, blocks)._replace(exog=repeated(self.exog, blocks))
+
+
+class Resampler(Plugin):
+    """A user's ``function(y, rng, **options)``, which returns one bootstrap sample like y."""
+
+    name: ClassVar[str] = "resampler"
+    supplied: ClassVar[tuple[str, ...]] = ("exog",)
+
+    def positional(self) -> Sequence[str]:
+        return ("y", "rng")
+
+    def resample(self, draws: Draws, rng: np.random.Generator) -> Draws:
+        """One bootstrap sample of each replication; NaN where the function fails."""
+        y, keywords = replications(draws.y), self.keywords()
+        exog = replications(draws.exog) if self.wants("exog") and draws.exog is not None else None
+        each = BATCH_REPS if self.vectorized else 1
+        resampled = np.full(y.shape, np.nan)
+        for start in range(0, len(y), each):
+            rows = slice(start, start + each) if self.vectorized else start
+            regressors = {} if exog is None else {"exog": np.ascontiguousarray(exog[rows])}
+            try:
+                found = self.function.call(y[rows].copy(), rng, **keywords, **regressors)
+            except Exception as error:  # counted as failed
+                draws = draws._replace(failure=repr(error))
+                continue
+            if np.shape(found) != y[rows].shape:
+                raise ConfigError(
+                    f"Your bootstrap {self.label} returned shape {np.shape(found)} for a y of "
+                    f"shape {y[rows].shape}."
+                )
+            resampled[rows] = found
+        return Draws(to_lanes(resampled), failure=draws.failure, exog=draws.exog)
+
+
+class Resampled(Dgp):
+    """Bootstrap samples of one sample."""
+
+    name: ClassVar[str] = "resampled"
+
+    resampler: InstanceOf[Resampler]
+    sample: InstanceOf[Sample]
+
+    def spec(self) -> dict[str, Any]:
+        # The seed ignores the data, so rescaled data get the same draws and the same p-values.
+        return self.resampler.spec()
+
+    def code(self) -> str:
+        return self.resampler.code() + _hash(self.sample.values)
+
+    def functions(self) -> list[UserFunction]:
+        return self.resampler.functions()
+
+    def shape(self) -> Shape:
+        return self.sample.shape()
+
+    def values_per_replication(self) -> int:
+        return self.sample.values.size
+
+    def draw(self, streams: Streams, blocks: int) -> Draws:
+        exog = None if self.sample.exog is None else repeated(self.sample.exog, blocks)
+        copies = Draws(repeated(self.sample.values, blocks), exog=exog)
+        return self.resampler.resample(copies, streams(0))
+
+
+def _hash(values: np.ndarray) -> str:
+    return hashlib.sha256(values.tobytes()).hexdigest()[:32]

@@ -1,0 +1,110 @@
+"""The contract that every test keeps, whether mcsim or a user wrote it."""
+
+import pickle
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from mcsim.core import components
+from mcsim.core.errors import ConfigError, DataError
+from mcsim.core.functions import pack
+from mcsim.design.nodes import standalone_test
+from mcsim.dgps.base import Dgp, Draws, Shape
+from mcsim.engine import runner
+from mcsim.engine.blas import single_threaded
+from mcsim.engine.cells import Cell, Simulation
+from mcsim.engine.tasks import probe
+from mcsim.seasonal.blocks import LANES
+from mcsim.statistics.adapted import build_adapted
+from mcsim.statistics.base import BaseTest, Nulls
+
+_REPS = 4 * LANES
+_UNITS = 20  # of the panel for a test that takes one
+_TOLERANCE: Any = {"rtol": 1e-7, "atol": 1e-9, "equal_nan": True}
+
+
+def check_test(
+    test: Any, *, period: int, nobs: int, dgp: Any = None, seed: int = 1, **options: Any
+) -> None:
+    """Raise a ``ConfigError`` if a test breaks the contract that simulations rely on."""
+    node, nodes = standalone_test(test, options)
+    size = {"period": period, "nobs": nobs}
+    built = build_adapted({**node, **size})
+    given = dgp and components.build("dgp", {**nodes.node("dgp", dgp), **size}, "dgp.")
+    check_built(built, given or _usual_dgp(built), seed)
+
+
+def check_built(test: BaseTest, dgp: Dgp, seed: int) -> None:
+    simulation = Simulation(Cell(dgp, seed), test, _REPS)
+    cell, nulls = simulation.cell, runner.rough_nulls(simulation)
+    with single_threaded(), np.errstate(all="ignore"):
+        test = probe(simulation, nulls)[0]
+        draws = cell.draw(0, cell.reps_for([test], _REPS))
+        before, values = draws.y.copy(), test.evaluate(draws, nulls)
+        if values.shape != (len(test.tails()), draws.reps):
+            raise ConfigError(
+                f"{test.label} declares {list(test.tails())}, but gives {len(values)}."
+            )
+        if not np.array_equal(draws.y, before, equal_nan=True):
+            raise ConfigError(f"{test.label} changes the draws, which other tests share.")
+        _check_values(test, values)
+        again = test.evaluate(cell.draw(0, draws.reps), nulls)
+        _compare(test, values, again, "when it is called again, so it is not reproducible")
+        _compare(test, values, _on_a_worker(test).evaluate(draws, nulls), "in another process")
+        if not test.draws_random_numbers():
+            _check_forms(test, draws, nulls, values)
+    test.null_for(dgp.shape())
+
+
+def _usual_dgp(test: BaseTest) -> Dgp:
+    """Its null, or else seasonal random walks."""
+    null, size = test.null(), {"period": test.period, "nobs": test.nobs}
+    has_own = null is not None and null.dgp.nobs == test.nobs
+    dgp = null.dgp if null and has_own else components.build("dgp", {"name": "unit_roots", **size})
+    return dgp if test.accepts(dgp.shape()) or test.accepts(Shape()) else dgp.with_units(_UNITS)
+
+
+def _check_values(test: BaseTest, values: np.ndarray) -> None:
+    for (name, tail), row in zip(test.tails().items(), values, strict=True):
+        worked = row[~np.isnan(row)]
+        if not len(worked):
+            raise ConfigError(
+                f"'{name}' of {test.label} failed in each of {len(row)} replications."
+            )
+        if tail == "decision" and not np.isin(worked, (0, 1)).all():
+            raise ConfigError(f"'{name}' of {test.label} is a decision, so it must be 0 or 1.")
+
+
+def _on_a_worker(test: BaseTest) -> BaseTest:
+    try:
+        return pickle.loads(pack(test, test.functions()))
+    except Exception as error:
+        raise ConfigError(f"{test.label} cannot be sent to another process: {error!r}") from error
+
+
+def _check_forms(test: BaseTest, draws: Draws, nulls: Nulls, values: np.ndarray) -> None:
+    """Among other replications, and alone as on observed data."""
+    flipped = {
+        name: np.ascontiguousarray(array[::-1, ..., ::-1])
+        for name, array in draws._asdict().items()
+        if isinstance(array, np.ndarray)
+    }
+    backward = test.evaluate(draws._replace(**flipped), nulls)[:, ::-1]  # type: ignore[arg-type]
+    _compare(test, values, backward, "when the replications are in another order")
+    if test.prerequisites():  # it has no form for one sample, since it needs their distributions
+        return
+    alone = np.full((len(values), _REPS), np.nan)
+    for replication in range(_REPS):
+        with suppress(DataError):
+            statistic = test.apply(draws.sample(replication)).statistic
+            alone[:, replication] = [statistic.get(name, np.nan) for name in test.tails()]
+    _compare(test, values[:, :_REPS], alone, "for one sample alone, so its two forms disagree")
+
+
+def _compare(test: BaseTest, values: np.ndarray, others: np.ndarray, when: str) -> None:
+    for row, replication in np.argwhere(~np.isclose(values, others, **_TOLERANCE)):
+        raise ConfigError(
+            f"'{list(test.tails())[row]}' of {test.label} is {values[row, replication]:.10g} in "
+            f"replication {replication}, but {others[row, replication]:.10g} {when}."
+        )
