@@ -87,7 +87,7 @@ def _source(letter: str) -> str | None:
 
 
 def _accented(base: str, mark: str) -> str | None:
-    if base.startswith("$"):
+    if re.fullmatch(r"\$[^$]+\$", base):
         accent = _MATH_ACCENTS.get(mark)
         return accent and f"$\\{accent}{{{base.strip('$')}}}$"
     accent = _ACCENTS.get(mark)
