@@ -6,6 +6,7 @@ plain futures, so it can always report, and be interrupted.
 
 import asyncio
 import hashlib
+import logging
 import time
 import uuid
 from collections.abc import Callable, Iterator
@@ -43,12 +44,27 @@ def dask_workers(scheduler: str | None, jobs: int) -> Iterator["_Cluster"]:
     with ExitStack() as stack:
         address = scheduler or stack.enter_context(local_cluster(jobs))
         try:
-            client = stack.enter_context(Client(address, set_as_default=False))
+            client = Client(address, set_as_default=False)
         except (OSError, ValueError) as error:
             raise ConfigError(f"No Dask scheduler answers at {address}: {error}") from None
+        stack.callback(_close, client)
         cluster = _Cluster(client, address, jobs)
         stack.callback(cluster.cancel)
         yield cluster
+
+
+def _close(client: Any) -> None:
+    """A client that lost its scheduler tries to reconnect, and logs a traceback when stopped."""
+
+    def is_news(record: logging.LogRecord) -> bool:
+        return not (record.exc_info and record.exc_info[0] is asyncio.CancelledError)
+
+    logger = logging.getLogger("distributed.client")
+    logger.addFilter(is_news)
+    try:
+        client.close()
+    finally:
+        logger.removeFilter(is_news)
 
 
 class _Cluster:

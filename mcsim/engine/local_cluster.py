@@ -6,11 +6,12 @@ script again in each worker, and answer Ctrl-C with a traceback from each.
 
 import logging
 import os
+import signal
 import subprocess
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from mcsim.core.errors import McsimError
 from mcsim.engine.lifetime import end_with
@@ -38,6 +39,9 @@ def local_cluster(jobs: int) -> Iterator[str]:
                 raise McsimError("The local Dask cluster did not start. Try backend=processes.")
             yield address
         finally:
+            if sys.platform != "win32":  # a worker that is still starting would complain
+                with suppress(OSError):
+                    os.killpg(holder.pid, signal.SIGTERM)
             holder.kill()
 
 

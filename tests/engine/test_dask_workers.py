@@ -45,10 +45,12 @@ def out(tmp_path):
 
 @pytest.fixture
 def notes(caplog):
-    logger = logging.getLogger("mcsim")
-    logger.addHandler(caplog.handler)
+    loggers = [logging.getLogger("mcsim"), logging.getLogger("distributed.client")]
+    for logger in loggers:
+        logger.addHandler(caplog.handler)
     yield caplog
-    logger.removeHandler(caplog.handler)
+    for logger in loggers:
+        logger.removeHandler(caplog.handler)
 
 
 def local(**options):
@@ -199,6 +201,7 @@ def test_a_closed_scheduler_ends_the_run(on_threads, out, notes, monkeypatch, wo
             cluster.close()
         with pytest.raises(mcsim.McsimError, match=r"scheduler at .* has closed"):
             run.result(PATIENCE)
+    assert "CancelledError" not in notes.text
     if workers:
         assert 3 * 4096 <= mcsim.load(out).moments().reps.max() < DESIGN["reps"]
     mcsim.simulate(**DESIGN, out=out)
