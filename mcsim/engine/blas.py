@@ -4,48 +4,44 @@ Some libraries keep one limit for the process, and others one for each thread. T
 lowered by the first caller to enter and restored by the last to leave, whatever their threads.
 """
 
-import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import lru_cache
+from contextlib import ExitStack, contextmanager
+from functools import cache
 from typing import Any
 
 _lock = threading.Lock()
 _callers: set[object] = set()
-_limiters: dict[Any, Any] = {}  # by controller, oldest first
+_undo = ExitStack()
 
 
 @contextmanager
 def single_threaded() -> Iterator[None]:
     """BLAS threads would compete with the workers, and their number can change a sum's last bit."""
-    caller, pools = object(), _thread_pools(len(sys.modules))
+    caller, pools = object(), _thread_pools()
     try:
         with _lock:
             _callers.add(caller)
-            if pools not in _limiters:
-                _for_the_process(lambda: _limiters.update({pools: pools.limit(limits=1)}))
+            if len(_callers) == 1:
+                _for_the_process(_limit)
         with pools.limit(limits=1):
             yield
     finally:
         with _lock:
             _callers.discard(caller)
             if not _callers:
-                _for_the_process(_restore)
+                _for_the_process(_undo.close)
 
 
-@lru_cache(maxsize=1)
-def _thread_pools(modules: int) -> Any:
-    """Finding the libraries is slow, so it is repeated only when an import may have added one."""
+@cache
+def _thread_pools() -> Any:
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()
 
 
-def _restore() -> None:
-    while _limiters:
-        _, newest = _limiters.popitem()
-        newest.restore_original_limits()
+def _limit() -> None:
+    _undo.callback(_thread_pools().limit(limits=1).restore_original_limits)
 
 
 def _for_the_process(change: Callable[[], None]) -> None:

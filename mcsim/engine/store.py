@@ -8,7 +8,7 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-from mcsim.core.errors import StoreError
+from mcsim.core.errors import McsimError, StoreError
 from mcsim.engine import container, journal, results_file
 from mcsim.engine.records import Piece, Run
 from mcsim.version import __version__
@@ -97,10 +97,13 @@ def open_store(out: Path | None, seed: int, wait: bool = False) -> Iterator[Stor
                 f"{out} holds results for seed={run.seed}, not seed={seed}. "
                 "Choose another out=, or remove the file."
             )
+        store = Store(run, path)
         try:
-            yield Store(run, path)
-        except KeyboardInterrupt:
-            # Memory may be halfway through an update, so the file is rebuilt from the disk.
-            with suppress(StoreError):
-                Store(results_file.read(path), path).save()
+            yield store
+        except (KeyboardInterrupt, McsimError) as error:
+            # A file that was refused is left alone.
+            if store.is_saved or isinstance(error, KeyboardInterrupt):
+                # Memory may be halfway through an update, so the file is rebuilt from the disk.
+                with suppress(StoreError):
+                    Store(results_file.read(path), path).save()
             raise

@@ -17,7 +17,7 @@ from dask_jobqueue.local import LocalCluster as LocalQueue
 from distributed import Client, LocalCluster
 
 import mcsim
-from mcsim.engine import runner, tasks
+from mcsim.engine import journal, runner, tasks
 from mcsim.engine.store import Store
 
 DESIGN = {"dgp": "white_noise", "test": "dhf", "period": 4, "nobs": 20, "critical_values": "none"}
@@ -201,7 +201,7 @@ def test_a_closed_scheduler_ends_the_run(on_threads, out, notes, monkeypatch, wo
             cluster.close()
         with pytest.raises(mcsim.McsimError, match=r"scheduler at .* has closed"):
             run.result(PATIENCE)
-    assert "CancelledError" not in notes.text
+    assert "CancelledError" not in notes.text and not journal.beside(out).exists()
     if workers:
         assert 3 * 4096 <= mcsim.load(out).moments().reps.max() < DESIGN["reps"]
     mcsim.simulate(**DESIGN, out=out)

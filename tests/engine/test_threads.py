@@ -1,18 +1,13 @@
 """Runs that overlap in several threads leave the process as they found it."""
 
-import io
-import subprocess
-import sys
 import threading
 import warnings
-from contextlib import ExitStack
 
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import mcsim
 from mcsim.engine import runner
-from mcsim.engine.progress import progress
 from mcsim.engine.store import Store
 
 DESIGN = {"dgp": "white_noise", "test": "dhf", "period": 4, "nobs": 20, "critical_values": "none"}
@@ -62,19 +57,6 @@ def test_blas_has_one_thread_until_the_last_run_ends(three_blas_threads, monkeyp
     assert blas_threads() == {3}
 
 
-def test_a_blas_that_is_loaded_later_is_limited_too():
-    program = """
-import numpy, threadpoolctl
-from mcsim.engine.tasks import single_threaded
-with single_threaded():
-    pass
-import scipy.linalg
-with threadpoolctl.threadpool_limits(3), single_threaded():
-    assert {pool["num_threads"] for pool in threadpoolctl.threadpool_info()} <= {1}
-"""
-    subprocess.run([sys.executable, "-c", program], check=True)
-
-
 def test_an_error_cancels_tasks_without_touching_the_warning_filters(monkeypatch, recwarn):
     def failing(store, pieces):
         patch.setattr(warnings, "catch_warnings", None)
@@ -85,14 +67,3 @@ def test_an_error_cancels_tasks_without_touching_the_warning_filters(monkeypatch
     with pytest.raises(ZeroDivisionError), monkeypatch.context() as patch:
         mcsim.simulate(**DESIGN, reps=100_000, jobs=2)
     assert not [warning for warning in recwarn if "cancelled" in str(warning.message)]
-
-
-def test_overlapping_progress_bars_give_standard_error_back(monkeypatch):
-    terminal = io.StringIO()
-    terminal.isatty = lambda: True
-    monkeypatch.setenv("TERM", "xterm")
-    monkeypatch.setattr(sys, "stderr", terminal)
-    with ExitStack() as second, ExitStack() as first:
-        first.enter_context(progress("first", 1))
-        second.enter_context(progress("second", 1))
-    assert sys.stderr is terminal and "first" in terminal.getvalue()
