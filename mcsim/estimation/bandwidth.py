@@ -10,7 +10,7 @@ from mcsim.core.errors import SampleSizeError
 _RULES = {"l0": 0, "l4": 4, "l12": 12}
 
 
-def _canonical(value: Any) -> Any:
+def canonical(value: Any) -> Any:
     if isinstance(value, str) and value in _RULES:
         return value
     if type(value) in (int, float) and value >= 0 and value % 1 == 0:
@@ -18,7 +18,7 @@ def _canonical(value: Any) -> Any:
     raise ValueError(f"give a whole number from 0, or one of {', '.join(_RULES)}")
 
 
-Bandwidth = Annotated[int | str, BeforeValidator(_canonical)]
+Bandwidth = Annotated[int | str, BeforeValidator(canonical)]
 
 
 def resolve(bandwidth: int | str, nobs: int) -> int:

@@ -15,7 +15,7 @@ T_LEVEL = 0.10  # two-sided, for the last lag
 SUBSET_LEVEL = 0.05  # for all dropped lags jointly
 
 
-def _canonical(value: Any) -> Any:
+def canonical(value: Any) -> Any:
     """A list 1..p is the order p."""
     if isinstance(value, str) and value in RULES:
         return value
@@ -36,11 +36,16 @@ def _canonical(value: Any) -> Any:
     return len(lags) if lags == list(range(1, len(lags) + 1)) else tuple(lags)
 
 
-Lags = Annotated[int | str | tuple[int, ...], BeforeValidator(_canonical)]
+Lags = Annotated[int | str | tuple[int, ...], BeforeValidator(canonical)]
 
 
 def up_to(order: int) -> tuple[int, ...]:
     return tuple(range(1, order + 1))
+
+
+def default_longest(nobs: int, spare: int) -> int:
+    """Schwert's bound, or fewer if there are few observations to ``spare``."""
+    return max(0, min(int(12 * (nobs / 100) ** 0.25), spare // 4))
 
 
 def choose_order(
@@ -71,14 +76,26 @@ def subset_bounds(count: int, freedom: int) -> np.ndarray:
 def choose_subset(full: Solution, count: int, freedom: int) -> tuple[int, ...]:
     """The lags that backward elimination keeps; they are the last ``count`` regressors."""
     coefficients, covariance = full.coefficients[-count:], full.covariance[-count:, -count:]
-    kept, loss = list(range(count)), 0.0
-    for bound in subset_bounds(count, freedom) * full.rss / (freedom - count):
-        costs = coefficients[kept] ** 2 / covariance[kept, kept]
-        weakest, loss = kept[np.argmin(costs)], loss + costs.min()
-        if loss >= bound:
-            break
-        slopes = covariance[weakest] / covariance[weakest, weakest]
-        coefficients = coefficients - slopes * coefficients[weakest]
-        covariance = covariance - np.outer(slopes, covariance[weakest])
-        kept.remove(weakest)
-    return tuple(i + 1 for i in kept)
+    keep = choose_subsets(coefficients[None], covariance[None], np.array([full.rss]), freedom)
+    return tuple(int(i) + 1 for i in np.flatnonzero(keep))
+
+
+def choose_subsets(
+    coefficients: np.ndarray, covariance: np.ndarray, rss: np.ndarray, freedom: int
+) -> np.ndarray:
+    """The same as a mask (replication, lag), from the lags' estimates in each replication."""
+    reps, count = coefficients.shape
+    keep, going, loss = np.ones((reps, count), bool), np.arange(reps), np.zeros(reps)
+    for bound in subset_bounds(count, freedom):
+        variances = np.diagonal(covariance, axis1=1, axis2=2)
+        costs = np.full(variances.shape, np.inf)
+        np.divide(coefficients**2, variances, out=costs, where=keep[going])
+        loss = loss + costs.min(axis=1)
+        drops = np.flatnonzero(loss < bound * rss[going] / (freedom - count))
+        weakest, going, loss = costs.argmin(axis=1)[drops], going[drops], loss[drops]
+        keep[going, weakest] = False
+        row = covariance[drops, weakest]
+        slopes = row / variances[drops, weakest, None]
+        coefficients = coefficients[drops] - slopes * coefficients[drops, weakest, None]
+        covariance = covariance[drops] - slopes[:, :, None] * row[:, None]
+    return keep
