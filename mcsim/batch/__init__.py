@@ -1,0 +1,36 @@
+"""Building blocks for a statistic of one's own, on arrays with a row for each replication.
+
+They run on the compiled kernels. A replication that is singular or not finite gives NaN, and no
+replication's result depends on any other. docs/batch.md has a table of them, and examples.
+"""
+
+from mcsim.batch.canonical import CanonicalCorrelations, canonical_correlations
+from mcsim.batch.detrending import detrend
+from mcsim.batch.filters import (
+    Frequency,
+    difference,
+    frequencies,
+    lag_polynomial,
+    lags,
+    levels,
+    prefilter,
+)
+from mcsim.batch.regression import Regression, ols
+from mcsim.batch.variances import long_run_variance, partial_sum_variance
+
+__all__ = [
+    "CanonicalCorrelations",
+    "Frequency",
+    "Regression",
+    "canonical_correlations",
+    "detrend",
+    "difference",
+    "frequencies",
+    "lag_polynomial",
+    "lags",
+    "levels",
+    "long_run_variance",
+    "ols",
+    "partial_sum_variance",
+    "prefilter",
+]

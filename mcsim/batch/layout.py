@@ -1,0 +1,87 @@
+"""Between users' (reps, nobs) arrays and the kernels' lanes.
+
+Arrays made here are in Fortran order, with the replications adjacent. A slice in time is then
+contiguous, NumPy's loops run over replications, and a kernel loads 16 of them in one move.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from mcsim.seasonal.blocks import LANES, block_count, to_blocks
+
+_CACHE_LINE = 64
+
+
+def replications(blocks: np.ndarray) -> np.ndarray:
+    """From (block, [unit,] time, lane) to a private, writable (reps, nobs[, units])."""
+    out = empty(*blocks.shape[1:-1], len(blocks))
+    out[...] = np.moveaxis(blocks, 0, -2)
+    return by_replication(out, len(blocks) * LANES)
+
+
+def to_lanes(array: np.ndarray) -> np.ndarray:
+    """The inverse of ``replications``, from any layout. The last one fills any spare lanes."""
+    if len(array) % LANES:
+        return to_blocks(np.moveaxis(array, 1, -1))
+    grouped = array.T.reshape(*array.shape[:0:-1], -1, LANES)
+    return np.array(np.moveaxis(grouped, -2, 0), dtype=float, order="C")
+
+
+def empty(*shape: int) -> np.ndarray:
+    """Room for a kernel's output, with a last axis of lanes, each on whole cache lines."""
+    size = math.prod(shape) * LANES
+    memory = np.empty(size + _CACHE_LINE // 8)
+    skip = -memory.ctypes.data % _CACHE_LINE // 8
+    return memory[skip : skip + size].reshape(*shape, LANES)
+
+
+def by_replication(out: np.ndarray, reps: int) -> np.ndarray:
+    """A view of (..., block, lane) with the replications first, and the other axes reversed."""
+    return out.reshape(*out.shape[:-2], out.shape[-2] * LANES)[..., :reps].T
+
+
+def column_count(*arrays: np.ndarray) -> int:
+    """Of arrays (reps or 1, rows, ...), together."""
+    return sum(math.prod(array.shape[2:]) for array in arrays)
+
+
+class Columns:
+    """Float arrays (reps or 1, rows, ...) as the table of addresses that kernels read.
+
+    Kernels do not check bounds, so shapes are checked here, and the arrays are kept alive.
+    """
+
+    def __init__(self, arrays: Sequence[np.ndarray], reps: int, rows: int) -> None:
+        self.arrays, self.reps, self.rows = arrays, reps, rows
+        self.members, self.blocks = np.arange(reps, dtype=np.int64), block_count(reps)
+        table = []
+        for array in arrays:
+            if array.dtype != float or len(array) not in (1, reps) or array.shape[1] != rows:
+                raise ValueError(f"{array.dtype} {array.shape} is not float ({reps}, {rows}, ...)")
+            across = array.strides[0] if len(array) > 1 else 0
+            addresses = [array.ctypes.data]
+            for size, stride in zip(array.shape[2:], array.strides[2:], strict=True):
+                addresses = [start + i * stride for start in addresses for i in range(size)]
+            table += [(address, across, array.strides[1]) for address in addresses]
+        self.table = np.array(table, dtype=np.int64).reshape(-1, 3)
+
+    @classmethod
+    def of_series(cls, y: np.ndarray) -> "Columns":
+        """Each series of y; if it is complex, their real parts and then their imaginary parts."""
+        return cls([y.real, y.imag] if np.iscomplexobj(y) else [y], *y.shape[:2])
+
+
+def like_series(out: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """From (..., column, row, block, lane), for ``Columns.of_series(y)``, to axes like y's."""
+    result = by_replication(out, len(y))
+    if np.iscomplexobj(y):
+        result = as_complex(*np.split(result, 2, axis=2))
+    return result if y.ndim == 3 else result[:, :, 0]
+
+
+def as_complex(real: np.ndarray, imaginary: np.ndarray) -> np.ndarray:
+    result = np.empty(real.shape, complex, order="F")
+    result.real, result.imag = real, imaginary
+    return result
