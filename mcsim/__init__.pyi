@@ -1,4 +1,5 @@
 # The public names. Nothing else in the package is public.
+from . import batch
 from .core.errors import (
     ConfigError,
     DataError,
@@ -59,6 +60,7 @@ __all__ = [
     "aggregated_roots",
     "alias",
     "apply_test",
+    "batch",
     "canova_hansen",
     "check_test",
     "critical_values",

@@ -50,7 +50,7 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
 
 
 def test_docstring_examples():
-    modules = {getattr(mcsim, name).__module__ for name in mcsim.__all__}
+    modules = {getattr(mcsim, name).__module__ for name in mcsim.__all__ if name != "batch"}
     outcomes = [doctest.testmod(importlib.import_module(module)) for module in modules]
     assert sum(o.failed for o in outcomes) == 0 and sum(o.attempted for o in outcomes) > 25
 

@@ -15,6 +15,7 @@ from mcsim.batch.filters import (
     levels,
     prefilter,
 )
+from mcsim.batch.registered import statistics
 from mcsim.batch.regression import Regression, ols
 from mcsim.batch.variances import long_run_variance, partial_sum_variance
 
@@ -33,4 +34,5 @@ __all__ = [
     "ols",
     "partial_sum_variance",
     "prefilter",
+    "statistics",
 ]

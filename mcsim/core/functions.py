@@ -6,6 +6,7 @@ import sys
 import threading
 import types
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -45,18 +46,45 @@ class UserFunction:
         except ValueError:  # built-in functions may have none
             return inspect.signature(lambda *arguments, **options: None)
 
+    @cached_property
+    def _kinds(self) -> dict[str, Any]:
+        return {name: parameter.kind for name, parameter in self.signature().parameters.items()}
+
     def names(self, key: str) -> bool:
         """Whether it has a parameter of this name."""
-        return key in self.signature().parameters
+        return key in self._kinds
 
     def accepts(self, key: str) -> bool:
         """Whether it names this key, or takes any keyword."""
-        kinds = [parameter.kind for parameter in self.signature().parameters.values()]
-        return self.names(key) or inspect.Parameter.VAR_KEYWORD in kinds
+        return self.names(key) or inspect.Parameter.VAR_KEYWORD in self._kinds.values()
 
     def asks_for(self, key: str) -> bool:
         """Whether it names this key, and no ``functools.partial`` has given it a value."""
         return self.names(key) and key not in getattr(self.call, "keywords", ())
+
+
+class Failures:
+    """Swallows what a user's function raises inside ``with``; that replication counts as failed.
+
+    What one machine lacks is no property of a replication, so it stops the run instead.
+    """
+
+    def __init__(self) -> None:
+        self.last: Exception | None = None
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        if isinstance(error, ImportError | FileNotFoundError | PermissionError):
+            raise ConfigError(f"Your function cannot run on this machine: {error!r}") from error
+        if not isinstance(error, Exception) or isinstance(error, ConfigError | MemoryError):
+            return False
+        self.last = error
+        return True
+
+    def __str__(self) -> str:
+        return "" if self.last is None else repr(self.last)
 
 
 class Functions:
@@ -137,6 +165,11 @@ def pack(payload: Any, functions: Iterable[UserFunction]) -> bytes:
             cloudpickle.register_pickle_by_value(module)
         try:
             return cloudpickle.dumps(payload)
+        except Exception as error:  # pickling may raise anything
+            raise ConfigError(
+                f"Your function cannot be sent to another process: {error!r}. Use backend=threads, "
+                "or make that object inside the function."
+            ) from error
         finally:
             for module in modules:
                 cloudpickle.unregister_pickle_by_value(module)

@@ -9,7 +9,7 @@ from pydantic import ConfigDict, InstanceOf
 
 from mcsim.batch.layout import replications, to_lanes
 from mcsim.core.errors import ConfigError
-from mcsim.core.functions import UserFunction
+from mcsim.core.functions import Failures, UserFunction
 from mcsim.core.plugins import Plugin
 from mcsim.dgps.base import BATCH_REPS, Dgp, Draws, Sample, Shape, Streams, repeated
 
@@ -56,22 +56,19 @@ class Resampler(Plugin):
         y, keywords = replications(draws.y), self.keywords()
         exog = replications(draws.exog) if self.wants("exog") and draws.exog is not None else None
         each = BATCH_REPS if self.vectorized else 1
-        resampled = np.full(y.shape, np.nan)
+        resampled, failures = np.full(y.shape, np.nan), Failures()
         for start in range(0, len(y), each):
             rows = slice(start, start + each) if self.vectorized else start
             regressors = {} if exog is None else {"exog": np.ascontiguousarray(exog[rows])}
-            try:
+            with failures:
                 found = self.function.call(y[rows].copy(), rng, **keywords, **regressors)
-            except Exception as error:  # counted as failed
-                draws = draws._replace(failure=repr(error))
-                continue
-            if np.shape(found) != y[rows].shape:
-                raise ConfigError(
-                    f"Your bootstrap {self.label} returned shape {np.shape(found)} for a y of "
-                    f"shape {y[rows].shape}."
-                )
-            resampled[rows] = found
-        return Draws(to_lanes(resampled), failure=draws.failure, exog=draws.exog)
+                if np.shape(found) != y[rows].shape:
+                    raise ConfigError(
+                        f"Your bootstrap {self.label} returned shape {np.shape(found)} for a y of "
+                        f"shape {y[rows].shape}."
+                    )
+                resampled[rows] = found
+        return Draws(to_lanes(resampled), failure=str(failures), exog=draws.exog)
 
 
 class Resampled(Dgp):

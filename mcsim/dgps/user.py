@@ -12,6 +12,7 @@ from pydantic import PrivateAttr
 
 from mcsim.batch.layout import to_lanes
 from mcsim.core.errors import ConfigError
+from mcsim.core.functions import Failures
 from mcsim.core.plugins import Plugin
 from mcsim.dgps.base import BATCH_REPS, Dgp, Draws, Shape, Streams
 from mcsim.seasonal.blocks import LANES
@@ -75,35 +76,26 @@ class UserDgp(Dgp, Plugin):
 
     def _fill(self, rng: np.random.Generator, drawn: _Drawn, each: int) -> str:
         """Call the function for ``each`` replications at a time; return its last failure."""
-        failure, keywords = "", self.keywords()
+        failures, keywords, shape = Failures(), self.keywords(), self.shape()
         for start in range(0, len(drawn.y), each):
-            try:
+            with failures:
                 found = self._call(rng, each, keywords)
-            except ConfigError:
-                raise
-            except Exception as error:  # counted as failed
-                failure = repr(error)
-                continue
-            if _shape_of(found) != self.shape():
-                raise ConfigError(
-                    f"Your DGP returned {self.shape()} at first, and then {_shape_of(found)}."
-                )
-            drawn.y[start : start + each], drawn.exog[start : start + each] = found
-        return failure
+                if _shape_of(found) != shape:
+                    raise ConfigError(
+                        f"Your DGP returned {shape} at first, and then {_shape_of(found)}."
+                    )
+                drawn.y[start : start + each], drawn.exog[start : start + each] = found
+        return str(failures)
 
     def _learn_shape(self) -> Shape:
-        rng, failure = np.random.default_rng(0), None
+        rng, failures = np.random.default_rng(0), Failures()
+        reps = 3 if self.nobs == 2 else 2  # not a square, so that swapped axes show
         for _ in range(LANES):
-            try:
-                # Not a square, so that swapped axes show.
-                return _shape_of(self._call(rng, 3 if self.nobs == 2 else 2, self.keywords()))
-            except ConfigError:
-                raise
-            except Exception as error:
-                failure = error
+            with failures:
+                return _shape_of(self._call(rng, reps, self.keywords()))
         raise ConfigError(
-            f"Your DGP failed on each of its first replications: {failure!r}"
-        ) from failure
+            f"Your DGP failed on each of its first replications: {failures}"
+        ) from failures.last
 
     def _call(self, rng: np.random.Generator, reps: int, keywords: Mapping[str, Any]) -> _Drawn:
         sizes = (self.nobs, reps) if self.vectorized else (self.nobs,)

@@ -56,7 +56,7 @@ class Distribution(ABC):
         value, se = self.probability(x, tail)
         return np.maximum(value, self.resolution), se
 
-    def is_bound(self, pvalue: Any, tail: Tail) -> np.ndarray:
+    def is_bound(self, pvalue: Any, tail: Tail = "right") -> np.ndarray:
         """Whether a p-value is the smallest that it can give, and so an upper bound."""
         return np.asarray(pvalue) <= len(sides(tail)) * self.resolution * (1 + 1e-9)
 

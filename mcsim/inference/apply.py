@@ -65,7 +65,10 @@ def applied(test: Any, y: Any, period: int | None, options: Mapping[str, Any]) -
 def _own_options(kind: type[BaseTest], node: Node) -> Node:
     if "_target_" in node:  # the function's signature checks them
         return node
-    return {**kind.data_defaults(), **split(own_options(node), keys_of(kind))[0]}
+    # Only the defaults that differ, since the dates may set an option that has a default too.
+    defaults = kind.data_defaults().items()
+    on_data = {key: value for key, value in defaults if value != kind.model_fields[key].default}
+    return {**on_data, **split(own_options(node), keys_of(kind))[0]}
 
 
 def _bootstrap_options(adaptations: Mapping[str, Any]) -> dict[str, Any]:

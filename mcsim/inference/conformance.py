@@ -51,7 +51,8 @@ def check_built(test: BaseTest, dgp: Dgp, seed: int) -> None:
         _check_values(test, values)
         again = test.evaluate(cell.draw(0, draws.reps), nulls)
         _compare(test, values, again, "when it is called again, so it is not reproducible")
-        _compare(test, values, _on_a_worker(test).evaluate(draws, nulls), "in another process")
+        sent = pickle.loads(pack(test, test.functions()))
+        _compare(test, values, sent.evaluate(draws, nulls), "once it is sent to another process")
         if not test.draws_random_numbers():
             _check_forms(test, draws, nulls, values)
     test.null_for(dgp.shape())
@@ -74,13 +75,6 @@ def _check_values(test: BaseTest, values: np.ndarray) -> None:
             )
         if tail == "decision" and not np.isin(worked, (0, 1)).all():
             raise ConfigError(f"'{name}' of {test.label} is a decision, so it must be 0 or 1.")
-
-
-def _on_a_worker(test: BaseTest) -> BaseTest:
-    try:
-        return pickle.loads(pack(test, test.functions()))
-    except Exception as error:
-        raise ConfigError(f"{test.label} cannot be sent to another process: {error!r}") from error
 
 
 def _check_forms(test: BaseTest, draws: Draws, nulls: Nulls, values: np.ndarray) -> None:

@@ -14,6 +14,7 @@ from mcsim.core.options import Level, Options, Period
 from mcsim.data.observed import observe
 from mcsim.engine import container
 from mcsim.reports import figures, result_plots, surface_plots
+from mcsim.results.given import Given
 from mcsim.results.pivot import Names
 from mcsim.results.summaries import Results, finished_entries, load, only
 from mcsim.results.tables import as_label
@@ -34,7 +35,7 @@ class PlotKeywords(TypedDict, total=False):
     x: str | None
     level: float
     adjust_to: Mapping[str, Any] | None
-    critical_values: Mapping[str, float] | None
+    critical_values: Mapping[str, Any] | None
     period: int | None
 
 
@@ -46,7 +47,7 @@ class PlotOptions(Options):
     x: str | None = None
     level: Level = 0.05
     adjust_to: dict[str, Any] | None = None
-    critical_values: dict[str, float] | None = None
+    critical_values: Given | None = None
     period: Period | None = None
 
 

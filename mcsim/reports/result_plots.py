@@ -1,6 +1,6 @@
 """Plots of a run: power curves, densities and p-value discrepancies."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from mcsim.core.errors import ConfigError, suggest
+from mcsim.core.messages import note
 from mcsim.reports.figures import add_heading, line_style, marker_style, name_ticks, panels
 from mcsim.results.pivot import select_statistics, varying_keys
 from mcsim.results.summaries import Results, finished_entries, rates_at
@@ -37,6 +38,12 @@ def _lines(
         )
     for (statistic, name), rows in frame.groupby([frame.statistic, names], sort=False):
         yield statistic, order.index(name), name, rows
+
+
+def _note_undrawn(tests: Iterable[str], drawn: pd.DataFrame, reason: str) -> None:
+    for test in dict.fromkeys(tests):
+        if test not in set(drawn.test):
+            note(f"{test} is not drawn, because {reason}.")
 
 
 def _marked(figure: Figure, results: Results) -> Figure:
@@ -83,11 +90,14 @@ def density(results: Results, statistics: Sequence[str] | None) -> Figure:
         {**row.labels, "statistic": name, "value": simulated}
         for row, entry in finished_entries(results)
         for name, simulated in entry.distributions().items()
-        if simulated.reps > 1 and not np.array_equal(simulated.lower, simulated.upper)
+        if simulated.reps > 1 and not simulated.is_discrete
     ]
     if not records:
         raise ConfigError("This run has no continuous statistic to draw.")
     frame = select_statistics(pd.DataFrame(records), statistics)
+    if not statistics:
+        every = [row.labels["test"] for row, _ in finished_entries(results)]
+        _note_undrawn(every, frame, "it has no continuous statistic")
     titles = list(frame.statistic.unique())
     with panels(titles, "value", "density") as (figure, axes):
         for statistic, i, name, rows in _lines(
@@ -108,9 +118,10 @@ def discrepancy(results: Results, statistics: Sequence[str] | None, **source: An
     frame = select_statistics(
         results.rejections(np.linspace(0.005, 0.995, 100), **source), statistics
     )
-    frame = frame[~frame.method.isin(["own", "given"])]
+    every, frame = frame.test, frame[~frame.method.isin(["own", "given"])]
     if frame.empty:
         raise ConfigError("A discrepancy plot needs null distributions, and this run has none.")
+    _note_undrawn(every, frame, "its rates are at one level only")
     titles = list(frame.statistic.unique())
     keys = [key for key in varying_keys(frame) if key not in ("statistic", "level")]
     with panels(titles, "nominal level", "actual − nominal (95% band)", sharey=True) as (

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import pandas as pd
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.messages import note
 from mcsim.core.options import Levels, Options, refuse_unknown
+from mcsim.core.paths import input_path
 from mcsim.engine import results_file
 from mcsim.engine.records import Entry, Row, Run
 from mcsim.results import measures, omissions
@@ -177,7 +177,7 @@ class Results:
         if given and adjust_to:
             raise ConfigError("Give critical_values or adjust_to, not both.")
         refuse_unknown(given, dict.fromkeys(name for _, e in self._entries() for name in e.tails))
-        matching = self._matching(adjust_to) if adjust_to else None
+        matching = self._matching(asked.adjust_to) if asked.adjust_to else None
         sources = []
         for row, entry in self._entries():
             source = row.null or {}
@@ -297,4 +297,4 @@ def load(path: str | os.PathLike[str]) -> Results:
     """Open a results file, finished or not. Nothing is simulated, and no code in it is run."""
     if not isinstance(path, str | os.PathLike):
         raise ConfigError(f"Give results or the path of their file, not a {type(path).__name__}.")
-    return warn_of_gaps(Results(results_file.read(Path(path).expanduser())))
+    return warn_of_gaps(Results(results_file.read(input_path(path))))

@@ -79,7 +79,7 @@ class AugmentedTest(BaseTest):
         if self.max_lags is not None:
             return self.max_lags
         spare = self.nobs - self.fewest_observations()
-        return max(0, min(int(12 * (self.nobs / 100) ** 0.25), spare // 4))
+        return lag_rules.default_longest(self.nobs, spare)
 
     def width(self) -> int:
         return freq.degree(self.roots()) + self.longest_lag()

@@ -10,7 +10,7 @@ from pydantic import PrivateAttr
 from mcsim.batch.layout import replications
 from mcsim.core import components
 from mcsim.core.errors import ConfigError, DataError, suggest
-from mcsim.core.functions import UserFunction
+from mcsim.core.functions import Failures, UserFunction
 from mcsim.core.plugins import Plugin
 from mcsim.dgps.base import BATCH_REPS, Draws, Sample
 from mcsim.distributions.base import Tail
@@ -20,6 +20,7 @@ from mcsim.statistics.base import BaseTest, Fit, Input, Null, Nulls
 from mcsim.statistics.declarations import option
 
 _PYTHON_EFFORT = 200_000  # of one call; it gives a default null 20,000 replications at most
+_BATCH_VALUES = 2**24  # a seasonal regression has about a column for each season
 _COMPARED = 5  # replications of a vectorized function that are also computed alone
 
 
@@ -93,18 +94,19 @@ class UserTest(Plugin, BaseTest):
         return self.nobs if self.vectorized or self.function.is_jitted else _PYTHON_EFFORT
 
     def batch_reps(self) -> int:
-        # Always the same number, or random numbers and last bits could depend on the run's size.
-        return BATCH_REPS if self.vectorized else LANES
+        """Always the same number, or random numbers and last bits could depend on a run's size."""
+        reps = BATCH_REPS if self.vectorized else LANES
+        while reps > LANES and reps * self.nobs * self.period > _BATCH_VALUES:
+            reps //= 2
+        return reps
 
     def apply(self, sample: Sample) -> Fit:
-        try:
+        failures = Failures()
+        with failures:
             return Fit(self._numbers(sample), len(sample.values))
-        except ConfigError:
-            raise
-        except Exception as error:
-            raise DataError(
-                f"Your function {self.label} failed on these data: {error!r}"
-            ) from error
+        raise DataError(
+            f"Your function {self.label} failed on these data: {failures}"
+        ) from failures.last
 
     def prepared(self, draws: Draws) -> BaseTest:
         """Learn the names of the statistics, and the fastest way to call the function."""
@@ -152,17 +154,13 @@ class UserTest(Plugin, BaseTest):
         return {name: float(values[0]) for name, values in found.items()}
 
     def _first_numbers(self, draws: Draws) -> dict[str, float]:
-        rng, failure = self._generator(draws), None
+        rng, failures = self._generator(draws), Failures()
         for replication in range(LANES):
-            try:
+            with failures:
                 return self._numbers(draws.sample(replication, rng))
-            except ConfigError:
-                raise
-            except Exception as error:
-                failure = error
         raise ConfigError(
-            f"Your function {self.label} failed on each of its first replications: {failure!r}"
-        ) from failure
+            f"Your function {self.label} failed on each of its first replications: {failures}"
+        ) from failures.last
 
     def _one_by_one(self, draws: Draws, rng: np.random.Generator | None = None) -> np.ndarray:
         values = np.full((len(self._names), draws.reps), np.nan)
@@ -170,7 +168,7 @@ class UserTest(Plugin, BaseTest):
         keywords, passes_exog = self._keywords(rng, None), self.wants("exog")
         for replication in np.flatnonzero(~_are_missing(draws)):
             sample = draws.sample(replication, rng)
-            with suppress(Exception):  # it stays NaN, and is counted as failed
+            with Failures():
                 if self.vectorized or (passes_exog and sample.exog is not None):
                     found = self._numbers(sample)
                 else:  # the usual case, with the keywords put together once
@@ -179,23 +177,18 @@ class UserTest(Plugin, BaseTest):
         return values
 
     def _batched(self, draws: Draws) -> np.ndarray:
-        values, rng = np.empty((len(self._names), draws.reps)), self._generator(draws)
-        for start in range(0, draws.reps, BATCH_REPS):
-            batch = draws.part(start, start + BATCH_REPS)
-            columns = slice(start, start + batch.reps)
-            try:
-                values[:, columns] = self._on_batch(batch, rng)
-            except ConfigError:
-                raise
-            except Exception:  # one replication must not take the others with it
-                values[:, columns] = self._one_by_one(batch, rng)
-        return values
+        rng, size = self._generator(draws), self.batch_reps()
+        batches = (draws.part(start, start + size) for start in range(0, draws.reps, size))
+        return np.hstack([self._on_batch(batch, rng) for batch in batches])
 
     def _on_batch(self, batch: Draws, rng: np.random.Generator | None) -> np.ndarray:
         exog = batch.exog if self.wants("exog") else None
         keywords = self._keywords(rng, None if exog is None else replications(exog))
-        found = returned.arrays(self.function.call(replications(batch.y), **keywords), batch.reps)
-        return np.array([found[name] for name in self._names])
+        with Failures():
+            result = self.function.call(replications(batch.y), **keywords)
+            found = returned.arrays(result, batch.reps)
+            return np.array([found[name] for name in self._names])
+        return self._one_by_one(batch, rng)  # one replication must not take the others with it
 
     def _check_samples_are_apart(self, draws: Draws) -> None:
         """A forgotten ``axis=`` mixes the replications, and would give wrong numbers silently."""

@@ -97,6 +97,7 @@ def test_a_function_that_changes_its_input_harms_no_other_test():
         ({"dgp": lambda rng, nobs: np.zeros(3)}, "shape"),
         ({"dgp": lambda rng, nobs: np.random.default_rng().random(nobs)}, "rng only"),
         ({"dgp": noise, "dgp.sacle": 2}, "cannot be called with .*sacle"),
+        ({"test": lambda y: y[0] if y[0] < 2.5 else __import__("absent")}, "cannot run on this"),
         ({"test": "nowhere.py:f"}, "no nowhere.py"),
     ],
 )
@@ -146,11 +147,7 @@ def fatal(design, monkeypatch):
 
 
 def test_a_dead_process_is_replaced(fatal, capsys):
-    from joblib.externals.loky import get_reusable_executor
-
-    get_reusable_executor().shutdown()  # idle workers would not see the new environment
     fatal(backend="processes", jobs=2)
-    get_reusable_executor().shutdown()
     assert "A worker died" in capsys.readouterr().err
 
 

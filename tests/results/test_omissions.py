@@ -58,6 +58,19 @@ def test_frames_and_fits_say_what_they_lack(mixed, capsys):
     assert "No surface is fitted to count" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(
+    ("kind", "missing"),
+    [
+        ("density", "SE is not drawn"),
+        ("discrepancy", "SE is not drawn"),
+        ("discrepancy", "VR of mine"),
+    ],
+)
+def test_plots_say_what_they_lack(mixed, kind, missing, capsys):
+    mcsim.plot(mixed, kind)
+    assert missing in capsys.readouterr().err
+
+
 def test_critical_values_for_one_test_leave_the_others_theirs(mixed):
     afterwards = mixed.rejections(critical_values={"VR": 3})
     methods = dict(zip(afterwards.test, afterwards.method, strict=True))

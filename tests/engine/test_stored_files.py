@@ -12,7 +12,7 @@ import mcsim
 from mcsim.design.plan import make_plan
 from mcsim.engine.cells import REVISION
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parents[1] / "stored"
 
 
 def test_results_of_version_1():

@@ -17,7 +17,7 @@ from mcsim.engine.store import Store, locked
 
 DESIGN = {"dgp": "seasonal_ar", "rho": [1, 0.8], "test": "hegy", "lags": "aic", "max_lags": 2}
 DESIGN |= {"period": 4, "nobs": 61, "reps": 21_000, "null_reps": 9000}
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 
 
 def run(**changes):

@@ -1,0 +1,49 @@
+"""The statistics of any built-in test, for many series at once."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mcsim.batch.layout import to_lanes
+from mcsim.core import components
+from mcsim.core.errors import ConfigError, DataError
+
+
+def statistics(test: str, y: ArrayLike, period: int, **options: Any) -> dict[str, np.ndarray]:
+    """A built-in test's statistics for each replication, from its own kernel.
+
+    Parameters
+    ----------
+    test : str
+        Such as ``"hegy"``. A test that decides by simulated nulls, as ``sequential_hegy`` does,
+        is refused.
+    y : array_like
+        Of shape (reps, nobs).
+    period : int
+        Observations per cycle.
+    **options
+        The test's own, with the defaults of a simulation: ``lags=0``.
+
+    Returns
+    -------
+    dict of ndarray
+        By statistic, a value for each replication; NaN where the regression is singular.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> y = np.random.default_rng(0).standard_normal((5, 100))
+    >>> {name: values.shape for name, values in statistics("dhf", y, 4, lags="bic").items()}
+    {'t': (5,), 'lags': (5,)}
+    """
+    series = np.asarray(y)
+    if series.ndim != 2 or not series.size or series.dtype.kind not in "iuf":
+        raise DataError(f"y must be real numbers of shape (reps, nobs), not {series.shape}.")
+    size = {"period": period, "nobs": series.shape[1]}
+    built = components.build("test", {**options, "name": test, **size})
+    if built.prerequisites():
+        raise ConfigError(f"{test} decides by simulated nulls, so it has no statistics of its own.")
+    with np.errstate(all="ignore"):
+        values = built.compute(to_lanes(series))[:, : len(series)]
+    return dict(zip(built.tails(), values, strict=True))

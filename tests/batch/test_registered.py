@@ -1,0 +1,23 @@
+import numpy as np
+import pytest
+
+import mcsim
+from mcsim import batch
+
+
+@pytest.mark.parametrize("name", ["hegy", "seasonal_kpss", "ocsb", "canova_hansen"])
+def test_they_are_the_statistics_of_each_series(name):
+    y = np.random.default_rng(0).standard_normal((19, 60)).cumsum(axis=1)
+    y[3] = 1
+    lags = {"lags": "aic"} if name in ("hegy", "ocsb") else {}
+    found = batch.statistics(name, y, 4, **lags)
+    alone = getattr(mcsim, name)(y[18], period=4, method="none", **lags).statistic
+    assert {key: found[key][18] for key in alone} == pytest.approx(alone)
+    assert all(np.flatnonzero(np.isnan(values)).tolist() == [3] for values in found.values())
+
+
+def test_what_has_no_statistics_is_refused():
+    with pytest.raises(mcsim.ConfigError, match="simulated nulls"):
+        batch.statistics("sequential_hegy", np.ones((2, 120)), 12)
+    with pytest.raises(mcsim.DataError, match="reps, nobs"):
+        batch.statistics("hegy", np.ones(120), 12)
