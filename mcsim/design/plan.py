@@ -88,12 +88,9 @@ class Plan:
 
 def make_plan(arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Plan:
     """From at most one config, overrides written ``key=value``, and keyword overrides."""
-    configs = [a for a in arguments if not isinstance(a, str) or "=" not in a or is_file(a)]
-    if len(configs) > 1:
-        raise ConfigError(f"'{configs[1]}' is not of the form key=value, as in reps=1000.")
-    overrides = dict(_override(a) for a in arguments if not any(a is c for c in configs))
+    design, overrides = _sorted_out(arguments)
     overrides.update(plain(keywords))
-    tree, folders = _design(configs[0] if configs else {}, overrides.pop("config_dir", None))
+    tree, folders = _design(design, overrides.pop("config_dir", None))
 
     whole_run: dict[str, Any] = {}
     from_file, given = (_take_run_options(source, whole_run) for source in (tree, overrides))
@@ -114,6 +111,17 @@ def make_plan(arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Plan:
     known = sorted({name for point in points for name in plan.add(point, cells)})
     _check_given([options.critical_values, *(point.critical_values for point in points)], known)
     return plan
+
+
+def _sorted_out(arguments: Sequence[Any]) -> tuple[Any, dict[str, Any]]:
+    """The design among positional arguments, and the overrides."""
+    designs, overrides = [], []
+    for argument in arguments:
+        is_override = isinstance(argument, str) and "=" in argument and not is_file(argument)
+        (overrides if is_override else designs).append(argument)
+    if len(designs) > 1:
+        raise ConfigError(f"'{designs[1]}' is not of the form key=value, as in reps=1000.")
+    return designs[0] if designs else {}, dict(map(_override, overrides))
 
 
 def _design(design: Any, config_dir: Any) -> tuple[dict[str, Any], list[Path]]:

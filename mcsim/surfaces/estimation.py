@@ -96,7 +96,6 @@ def fitted_surface(
         **_trial(data, scores, required, cells),
     }
     fitted = x[: len(cells)] @ solution.coefficients[at]
-    ranges = {key: [float(v.min()), float(v.max())] for key, v in varying.items()}
     return Surface(
         kind=asked.show,
         statistic=name,
@@ -105,7 +104,7 @@ def fitted_surface(
         test=cells[0].entry.test,
         terms=[terms[i] for i in chosen],
         constants={key: float(v[0]) for key, v in variables.items() if key not in varying},
-        ranges={key: [*ends] for key, ends in ranges.items() if key not in follows},
+        ranges=_ranges(varying, follows),
         follows=follows,
         remainders=_remainders(variables) if asked.show == "quantiles" else None,
         level=asked.level,
@@ -183,6 +182,10 @@ def _trial(
     ]
     error, se = max(errors)
     return {"left_out_error": error, "left_out_se": se}
+
+
+def _ranges(varying: Variables, follows: list[str]) -> dict[str, list[float | None]]:
+    return {k: [float(v.min()), float(v.max())] for k, v in varying.items() if k not in follows}
 
 
 def _remainders(variables: Variables) -> list[int] | None:

@@ -28,27 +28,45 @@ def for_quantiles(variables: Variables) -> tuple[list[str], list[str]]:
     candidates = [f"1/nobs**{power}" for power in range(2, 6)]
     harmonics = range(1, min(int(period.min()) // 2, _MOST_HARMONICS) + 1)
     if _varies(nobs % period):
-        # An incomplete last cycle gives some seasons one more observation than others.
-        shapes = ["(nobs%period)*(period-nobs%period)", "(nobs%period)"]
-        shapes += [f"{w}({2 * k}*pi*nobs/period)" for k in harmonics for w in ("cos", "sin")]
-        candidates += [f"{shape}/nobs**{power}" for power in (1, 2, 3) for shape in shapes]
+        candidates += _in_remainder(harmonics)
     if _varies(period):
         candidates += ["1/period", "1/period**2", "1/sqrt(period)", "1/(period*nobs)"]
         candidates += [f"(period/nobs)**{power}" for power in (1, 2, 3)]
     if _varies(variables.get("lags")):
-        candidates += [f"(lags/nobs)**{power}" for power in (1, 2, 3)] + ["lags/nobs**2"]
-        shapes = [f"{w}({2 * k}*pi*lags/period)" for k in harmonics for w in ("cos", "sin")]
-        candidates += [f"{shape}/nobs**{power}" for power in (1, 2) for shape in shapes]
+        candidates += _in_lags(harmonics)
     if _varies(variables.get("bandwidth")):
-        # Bartlett's window has width bandwidth + 1, and leaks between seasonal frequencies as
-        # Fejér's kernel does. These terms follow the steps of l4 and l12.
-        width = "(bandwidth+1)"
-        candidates += [f"({width}/nobs)**{power}" for power in range(1, 6)]
-        candidates += [f"{width}**{power}/nobs**{power + 1}" for power in (1, 2, 3)]
-        leaks = ["1", *(f"sin({k}*pi*{width}/period)**2" for k in harmonics)]
-        scales = [f"({width}*nobs)", "nobs**2", f"({width}*nobs**2)", f"nobs**3*{width}"]
-        candidates += [f"{leak}/{scale}" for leak in leaks for scale in scales]
+        candidates += _in_bandwidth(harmonics)
     return required, [term for term in dict.fromkeys(candidates) if term not in required]
+
+
+def _waves(variable: str, harmonics: range) -> list[str]:
+    return [f"{wave}({2 * k}*pi*{variable}/period)" for k in harmonics for wave in ("cos", "sin")]
+
+
+def _in_remainder(harmonics: range) -> list[str]:
+    """An incomplete last cycle gives some seasons one more observation than others."""
+    shapes = ["(nobs%period)*(period-nobs%period)", "(nobs%period)", *_waves("nobs", harmonics)]
+    return [f"{shape}/nobs**{power}" for power in (1, 2, 3) for shape in shapes]
+
+
+def _in_lags(harmonics: range) -> list[str]:
+    smooth = [f"(lags/nobs)**{power}" for power in (1, 2, 3)] + ["lags/nobs**2"]
+    shapes = _waves("lags", harmonics)
+    return smooth + [f"{shape}/nobs**{power}" for power in (1, 2) for shape in shapes]
+
+
+def _in_bandwidth(harmonics: range) -> list[str]:
+    """These follow the steps of l4 and l12.
+
+    Bartlett's window has width bandwidth + 1, and leaks between seasonal frequencies as Fejér's
+    kernel does.
+    """
+    width = "(bandwidth+1)"
+    terms = [f"({width}/nobs)**{power}" for power in range(1, 6)]
+    terms += [f"{width}**{power}/nobs**{power + 1}" for power in (1, 2, 3)]
+    leaks = ["1", *(f"sin({k}*pi*{width}/period)**2" for k in harmonics)]
+    scales = [f"({width}*nobs)", "nobs**2", f"({width}*nobs**2)", f"nobs**3*{width}"]
+    return terms + [f"{leak}/{scale}" for leak in leaks for scale in scales]
 
 
 def for_rejections(variables: Variables) -> tuple[list[str], list[str]]:

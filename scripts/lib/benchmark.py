@@ -17,6 +17,7 @@ from typing import Any
 
 import batched_numpy as batched
 import numpy as np
+import own_statistics
 import peers
 import psutil
 from threadpoolctl import threadpool_limits
@@ -301,6 +302,7 @@ def main() -> None:
     header = ["Work", "µs", "× yardstick", "NumPy ÷ mcsim", "statsmodels ÷", "gretl ÷", "uroot ÷"]
     print(Table([header], body, above=[hardware()]).md(), flush=True)
     if not quick:
+        print("\n" + own_statistics.table().md(), flush=True)
         with tempfile.TemporaryDirectory() as folder:
             print("\n" + Table([["Engine", "Measured"]], engine_lines(Path(folder)), stub=2).md())
 

@@ -1,8 +1,14 @@
-"""HEGY as a user would write it on ``mcsim.batch``, for the benchmark."""
+"""Statistics as a user would write them, and what they cost beside the built-in HEGY."""
 
+import time
+from typing import Any
+
+import numba
 import numpy as np
 
+import mcsim
 from mcsim import batch
+from mcsim.results.tables import Table
 
 
 def hegy(y: np.ndarray, period: int) -> dict[str, np.ndarray]:
@@ -14,3 +20,42 @@ def hegy(y: np.ndarray, period: int) -> dict[str, np.ndarray]:
         else:
             out[f"F_{w}"] = fit.f(w.columns)
     return out | {"F_seasonal": fit.f(range(1, period)), "F_all": fit.f(range(period))}
+
+
+@numba.njit
+def one_pass(y: np.ndarray, period: int) -> float:
+    """The Dickey–Hasza–Fuller coefficient, without deterministic terms."""
+    products = squares = 0.0
+    for t in range(period, len(y)):
+        products += (y[t] - y[t - period]) * y[t - period]
+        squares += y[t - period] ** 2
+    return len(y) * products / squares
+
+
+def costs(reps: int = 300_000, rounds: int = 5) -> list[list[str]]:
+    """Each one's time through ``simulate`` on one core, over built-in HEGY's on the same draws."""
+    tests: dict[str, Any] = {
+        "built in": "hegy",
+        "HEGY on mcsim.batch": {"_target_": hegy, "vectorized": True},
+        "A jitted one-pass statistic": one_pass,
+    }
+    how = {"dgp": "unit_roots", "critical_values": "none", "keep_draws": False, "jobs": 1}
+    ratios: dict[str, list[str]] = {title: [] for title in list(tests)[1:]}
+    for period, nobs in ((4, 100), (12, 240)):
+        seconds = dict.fromkeys(tests, np.inf)
+        for _ in range(rounds):  # in turn, so that a slow spell of the machine hits them alike
+            for title, test in tests.items():
+                started = time.process_time()
+                mcsim.simulate(test=test, period=period, nobs=nobs, reps=reps, **how)
+                seconds[title] = min(seconds[title], time.process_time() - started)
+        for title, found in ratios.items():
+            found.append(f"{seconds[title] / seconds['built in']:.1f}")
+    return [[title, *found] for title, found in ratios.items()]
+
+
+def table() -> Table:
+    return Table([["Times built-in HEGY", "Period 4, 100 obs.", "Period 12, 240 obs."]], costs())
+
+
+if __name__ == "__main__":
+    print(table().md())
