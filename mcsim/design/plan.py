@@ -115,7 +115,7 @@ def make_plan(arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Plan:
 
 def _sorted_out(arguments: Sequence[Any]) -> tuple[Any, dict[str, Any]]:
     """The design among positional arguments, and the overrides."""
-    designs, overrides = [], []
+    designs, overrides = list[Any](), list[str]()
     for argument in arguments:
         is_override = isinstance(argument, str) and "=" in argument and not is_file(argument)
         (overrides if is_override else designs).append(argument)
