@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from mcsim.core.components import SAMPLE_KEYS, Component
-from mcsim.core.errors import ConfigError
+from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.functions import Functions, UserFunction
 
 
@@ -51,12 +51,19 @@ class Plugin(Component):
         keywords = {**self.keywords(), **dict.fromkeys(filter(self.wants, self.supplied))}
         try:
             signature.bind(*self.positional(), **keywords)
-            self.spec()
-        except (TypeError, ValueError) as error:
+        except TypeError as error:
             call = ", ".join([*self.positional(), *(f"{key}=..." for key in keywords)])
+            known = [*list(signature.parameters)[len(self.positional()) :], *self.option_names()]
+            unknown = [key for key in keywords if not self.function.accepts(key)]
             raise ConfigError(
-                f"Your function {signature} cannot be called with ({call}): {error}. "
-                "Options must be numbers, text or lists of them."
+                f"Your function {self.label}{signature} cannot be called with ({call}): {error}."
+                + "".join(f" {suggest(key, known)}" for key in unknown[:1])
+            ) from None
+        try:
+            self.spec()
+        except ValueError as error:
+            raise ConfigError(
+                f"The options of {self.label} must be numbers, text or lists of them: {error}"
             ) from None
         return self
 

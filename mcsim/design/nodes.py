@@ -95,7 +95,10 @@ def standalone_test(given: Any, options: Mapping[str, Any]) -> tuple[Node, Nodes
         node = nodes.node("test", node)
     elif not components.find("test", node).is_listed:
         raise components.unknown("test", node["name"])
-    return nodes.completed({**node, **plain(options)}), nodes
+    node = {**node, **plain(options)}
+    for key in node.keys() & components.SAMPLE_KEYS:
+        raise ConfigError(f"Unknown key '{key}' among the test's options: the sample sets it.")
+    return nodes.completed(node), nodes
 
 
 def _as_node(group: str, given: Any) -> Node:

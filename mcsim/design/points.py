@@ -115,8 +115,7 @@ def _point(cell: Node, labelled: list[str], names: dict[str, str], nodes: Nodes)
     if cell["dgp"] is not None:
         dgp = components.build("dgp", {**shared, **cell["dgp"]}, "dgp.")
     elif test.period == size.period and (null := test.null()):
-        # A bootstrap stays on; the null's own test is the plain one.
-        dgp, test = null.dgp, test if test.own_critical_values() else null.test
+        dgp, test = null
     else:
         raise ConfigError(f"Name a DGP with dgp=... {suggest('', components.names('dgp'))}")
     own = {"dgp": dgp.label, "test": test.label, **shared, **names}

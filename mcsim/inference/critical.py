@@ -15,6 +15,7 @@ from mcsim.engine.cells import Simulation
 from mcsim.engine.tasks import prepared
 from mcsim.inference.nulls import Inference, Method, Source, check_resolves, null_of, null_source
 from mcsim.results.summaries import DEFAULT_LEVELS, checked_levels
+from mcsim.statistics.adapted import split_adaptations
 from mcsim.statistics.base import BaseTest, note_idle_options
 from mcsim.surfaces.extrapolation import lengths_for
 
@@ -175,7 +176,9 @@ def _request(
         )
     if nobs is None and inference.method != "limit":
         raise ConfigError("'nobs' is needed, unless method=limit.")
-    node = standalone_test(test, options)[0]
+    node, adaptations = split_adaptations(standalone_test(test, options)[0])
+    if adaptations.get("bootstrap") is not None:
+        raise ConfigError("A bootstrap needs data: call the test on your series.")
     kind = components.find("test", node)
     if "_target_" not in node:  # a function's signature checks its own options
         refuse_unknown(own_options(node), [*kind.option_names(), *how, "levels"])

@@ -100,9 +100,6 @@ class _Adapted(BaseTest):
     def idle_options(self) -> dict[str, str]:
         return self.test.idle_options()
 
-    def null(self) -> Null | None:
-        return self.test.null()
-
 
 class OnColumn(_Adapted):
     takes: ClassVar[Input] = "panel"
@@ -132,6 +129,9 @@ class OnColumn(_Adapted):
 
     def own_critical_values(self) -> dict[str, Any] | None:
         return self.test.own_critical_values()
+
+    def null(self) -> Null | None:
+        return self.test.null()
 
     def null_for(self, shape: Shape, exog: np.ndarray | None = None) -> Null | None:
         return self.test.null_for(shape._replace(units=None), exog)
@@ -190,6 +190,10 @@ class Bootstrapped(_Adapted):
     def tails(self) -> dict[str, Tail]:
         prefix = WARP_PREFIX if self.draws == "warp" else FULL_PREFIX
         return {**self.test.tails(), **{prefix + name: "none" for name in self.test.tested()}}
+
+    def null(self) -> Null | None:
+        null = self.test.null()
+        return null and Null(null.dgp, self.replace(nobs=null.test.nobs, test=null.test))
 
     def own_critical_values(self) -> dict[str, Any]:
         if self.draws == "warp":

@@ -9,6 +9,7 @@ from pydantic import PrivateAttr
 
 from mcsim.batch.layout import replications
 from mcsim.core import components
+from mcsim.core.components import SAMPLE_KEYS
 from mcsim.core.errors import ConfigError, DataError, suggest
 from mcsim.core.functions import Failures, UserFunction
 from mcsim.core.plugins import Plugin
@@ -79,7 +80,12 @@ class UserTest(Plugin, BaseTest):
 
     def hypotheses_in_words(self) -> str:
         null = self.null()
-        return f"Null: the DGP {null.dgp.label}." if null else ""
+        if null is None:
+            return ""
+        spec = null.dgp.spec()
+        options = [f"{key}={spec[key]}" for key in spec if key not in ("name", *SAMPLE_KEYS)]
+        name = "white_noise" if (spec["name"], options) == ("arma", []) else spec["name"]
+        return f"Null: {', '.join([f'the DGP {name}', *options])}."
 
     def settings(self) -> dict[str, Any]:
         return {"tail": self.tail, **self.arguments}

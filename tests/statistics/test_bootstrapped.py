@@ -124,3 +124,10 @@ def test_a_users_bootstrap_of_a_built_in_test():
 def test_mistakes(test, message):
     with pytest.raises(mcsim.ConfigError, match=message):
         mcsim.simulate(dgp="white_noise", test=test, period=4, nobs=60, reps=20)
+
+
+def test_without_a_dgp_the_null_is_bootstrapped():
+    """The null of a prefiltered test is a shorter series without the filter."""
+    test = {"name": "seasonal_kpss", "bootstrap": "season", "frequencies": "pi"}
+    (size,) = mcsim.simulate(test=test, period=4, nobs=64, reps=2000).rejections().itertuples()
+    assert size.method == "warp-speed bootstrap" and abs(size.value - 0.05) < 4 * size.se

@@ -262,3 +262,20 @@ def test_dates_give_the_first_season():
     y = pd.Series(np.arange(24.0) ** 2 % 11, pd.date_range("2000-05", periods=24, freq="MS"))
     found = mcsim.apply_test(lambda y, first_season=1: first_season, y, method="none")
     assert found.statistic == {"statistic": 5}
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"vectorised": True}, "Did you mean 'vectorized'"),
+        ({"null_dgp": "white_nose"}, "Did you mean 'white_noise'"),
+        ({"tail": "two-sided"}, "'both'"),
+        ({"tail": {"T": "left"}}, "names 'T'"),
+        ({"tail": "none"}, "has a tail"),
+        ({"period": 12}, "the sample sets it"),
+        ({"bootstrap": lambda y, rng: y}, "needs data"),
+    ],
+)
+def test_mistakes_in_a_definition(changes, message):
+    with pytest.raises(mcsim.ConfigError, match=message):
+        mcsim.critical_values({**STUDENT, **changes}, **SAMPLE)
