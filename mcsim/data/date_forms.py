@@ -71,7 +71,7 @@ _SPAN = re.compile(r"(?<!\d)(\d{4}|(?<=fy )\d\d) ?[-/–] ?(\d{4}|\d\d)(?!\d|[-/
 _FY = re.compile(r"(?<![a-z])(s?fy|wy|(fiscal|financial)( year)?)(?![a-z])[ '-]*")
 _FOOTNOTE = re.compile(r"\s*(\*+|[(\[]\w{1,4}[)\]]|\s[pre])$|^'")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)(s|r|rs|[a-z]*day)?\b[., ]+")
-_ISO = re.compile(
+ISO = re.compile(
     r"(\d{4})-(0[1-9]|1[0-2])-([0-3]\d)(?:[ T]([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?)?"
 )
 _TIME = re.compile(
@@ -178,7 +178,7 @@ def read_date(text: str, date_format: str | None = None) -> Readings:
     if date_format:
         stamp = _by_format(text, date_format)
         return {CERTAIN: stamp} if stamp else {}
-    if (iso := _ISO.fullmatch(text)) and _is_year(iso[1]):  # Long files are nearly all ISO.
+    if (iso := ISO.fullmatch(text)) and _is_year(iso[1]):  # Long files are nearly all ISO.
         year, month, day, hour, minute, second = (int(part or 0) for part in iso.groups())
         return {CERTAIN: Stamp(year, month, day, seconds=hour * 3600 + minute * 60 + second)}
     text = _WEEKDAY.sub("", _FOOTNOTE.sub("", fold(text)))

@@ -73,21 +73,24 @@ def _rotated_dates(stamps: pd.DataFrame, shown: int | None, start: int | None) -
 def _start_shown(years: np.ndarray, seasons: np.ndarray, marked: bool) -> int | None:
     """The season that starts the year, if the file's order shows one; ``marked`` as fiscal."""
     years, seasons = np.divmod(pd.unique(years * 100 + seasons), 100)
-    by_year = np.argsort(years, kind="stable")
-    same_year = np.diff(years[by_year]) == 0
+    if 2 * np.count_nonzero(np.diff(years)) > len(years):  # a grid melted season by season
+        by_year = np.argsort(years, kind="stable")
+        years, seasons = years[by_year], seasons[by_year]
+    same_year = np.diff(years) == 0
     cycle = max(12, seasons.max())
 
     def misfit(start: int) -> tuple[int, int]:
         """The steps against the file's direction, and the span that the dates would cover."""
         places = (seasons - start) % cycle
-        forward = np.diff(places[by_year])[same_year] > 0
+        forward = np.diff(places)[same_year] > 0
         return min(forward.sum(), (~forward).sum()), np.ptp(years * cycle + places)
 
     best = min([1, *pd.unique(seasons).tolist()], key=misfit)
     (against, span), (against_calendar, calendar_span) = misfit(best), misfit(1)
     if marked and against_calendar == 0:
         return best if span < calendar_span else 1
-    ample = marked or span >= 0.75 * cycle  # A few shuffled rows can look like a rotation.
-    if ample and 4 * against < against_calendar and span <= calendar_span:
+    # A few shuffled rows can look like a rotation, but a short one, or one that opens gaps.
+    plausible = marked or 0.75 * cycle <= span <= calendar_span + (cycle > 12)
+    if plausible and 4 * against < against_calendar:
         return best
-    return 1 if 20 * against_calendar <= same_year.sum() else None
+    return 1 if 2 * against_calendar < len(set(years)) else None

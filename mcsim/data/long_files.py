@@ -5,6 +5,7 @@ Whatever is unusual gives None. The ordinary reader then reads the file, or name
 
 import io
 import re
+import warnings
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -13,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from mcsim.core.errors import DataError
-from mcsim.data.date_forms import read_date, read_time
+from mcsim.data.date_forms import ISO, read_date, read_time
 from mcsim.data.grids import text_grid, to_cell
 from mcsim.data.layouts import find_table
 from mcsim.data.numerals import decimal_mark, is_missing, is_number
@@ -51,7 +52,7 @@ def long_table(content: bytes, options: ReadOptions, notes: list[str]) -> Table 
         if content.find(b"#", start, tail) >= 0 and content.find(b"\n#", start, tail) >= 0:
             return None
         table = _with_body(ends, stream, np.arange(first, last + 1), options, said)
-    except (ValueError, IndexError):  # DataError and pandas' ParserError among them
+    except (ValueError, LookupError):  # DataError and pandas' ParserError among them
         return None
     notes += said
     return table
@@ -60,7 +61,7 @@ def long_table(content: bytes, options: ReadOptions, notes: list[str]) -> Table 
 def _with_body(
     ends: Table, stream: io.BytesIO, lines: np.ndarray, options: ReadOptions, notes: list[str]
 ) -> Table:
-    frame = _parse(ends, stream, len(lines), options, notes)
+    frame, stamp_kind = _body(ends, stream, len(lines), options, notes)
     if len(frame) != len(lines):
         raise DataError("A quoted cell spans lines.")
     empty = Column(np.array([""], dtype=object), np.zeros(len(lines), np.int8))
@@ -68,29 +69,50 @@ def _with_body(
     everywhere = np.arange(len(lines), dtype=np.int32)
     for j in list(frame):
         cells = frame.pop(j)
-        if cells.dtype == "category":
-            texts = np.array([*map(to_cell, cells.cat.categories), ""], dtype=object)
-            columns[j] = Column(texts, cells.cat.codes.to_numpy() % np.int32(len(texts)))
-        elif cells.dtype == float:
-            columns[j] = Column(cells.to_numpy(), everywhere)
-        elif (dates := _iso_times(stamps := np.asarray(cells, "S"), options)) is not None:
-            columns[j] = Column(dates, everywhere)
+        if cells.dtype.kind in "ifM":
+            kind = "M8[s]" if cells.dtype.kind == "M" else float
+            columns[j] = Column(cells.to_numpy(kind), everywhere)
+        elif stamp_kind and j == ends.date_columns[0]:
+            columns[j], times = _days_and_times(np.asarray(cells, stamp_kind))
         else:
-            columns[j], times = _days_and_times(stamps)
+            codes, distinct = cells.fillna("").factorize()
+            columns[j] = Column(np.array(list(map(to_cell, distinct)), dtype=object), codes)
     if ends.separator == " " and not columns[-1].is_number().all():
         raise DataError("A row may be short.")
     table = replace(ends, columns=columns, lines=lines, times=times)
     return _with_labels(table, ends.axis, options) if ends.axis else table
 
 
-def _parse(
+def _body(
     ends: Table, stream: io.BytesIO, rows: int, options: ReadOptions, notes: list[str]
+) -> tuple[pd.DataFrame, str]:
+    """The body, and the type of bytes that holds a date with its time, if that is not parsed."""
+    start = stream.tell()
+    parse = partial(_parse, ends, stream, start, rows, options, notes)
+    if not ends.axis or TIME in ends.axis.marks or not _has_times(ends, options):
+        return parse({}), ""
+    column = ends.axis.columns[0]
+    stamps = ends.columns[column].labels()
+    if options.date_format is None and all(map(ISO.fullmatch, stamps)):
+        frame = parse({column: None})
+        if pd.api.types.is_datetime64_dtype(frame[column]) and not frame[column].hasnans:
+            return frame, ""
+    kind = f"S{max(map(len, stamps)) + 4}"
+    return parse({column: kind}), kind
+
+
+def _parse(
+    ends: Table,
+    stream: io.BytesIO,
+    start: int,
+    rows: int,
+    options: ReadOptions,
+    notes: list[str],
+    stamps: dict[int, str | None],
 ) -> pd.DataFrame:
-    """Plain numbers as floats, dates with times as bytes, and the rest as categories."""
-    kinds = dict.fromkeys(range(len(ends.names)), "category")
-    if ends.axis and TIME not in ends.axis.marks and _has_times(ends, options):
-        longest = max(map(len, ends.columns[ends.axis.columns[0]].labels()))
-        kinds[ends.axis.columns[0]] = f"S{longest + 4}"
+    """Plain numbers as floats; ``stamps`` as given, None for ISO times; the rest as text."""
+    asked = dict.fromkeys(range(len(ends.names)), "str") | stamps
+    kinds = {j: kind for j, kind in asked.items() if kind}
     read = partial(
         pd.read_csv,
         stream,
@@ -100,6 +122,8 @@ def _parse(
         keep_default_na=False,
         skip_blank_lines=False,
         skipinitialspace=True,
+        parse_dates=[j for j in stamps if j not in kinds],
+        date_format="ISO8601",
     )
     samples = {
         j: column.distinct
@@ -109,18 +133,21 @@ def _parse(
     # Codes such as 007 must stay text.
     floats = [j for j in samples if not any(re.match(r"0\d", cell) for cell in samples[j])]
     marks = [*_USUAL_MISSING, *(cell for j in floats for cell in samples[j] if is_missing(cell))]
-    start, said = stream.tell(), list[str]()
-    try:
+    said: list[str] = []
+    # A column is left to pandas' inference, which keeps text where a cell is no plain number.
+    with suppress(DataError), warnings.catch_warnings(action="ignore"):
+        decimal = options.decimal or _decimal(samples, ends.separator, said)
+        stream.seek(start)
         frame = read(
-            dtype=kinds | dict.fromkeys(floats, "float64"),
-            decimal=options.decimal or _decimal(samples, ends.separator, said),
+            dtype={j: kind for j, kind in kinds.items() if j not in floats},
+            decimal=decimal,
             na_values=dict.fromkeys(floats, marks),
         )
-    except ValueError:  # Flags, thousands or a doubtful decimal mark: each cell is examined.
-        stream.seek(start)
-        return read(dtype=kinds)
-    notes += said
-    return frame
+        if all(frame[j].dtype.kind in "if" for j in floats):
+            notes += said
+            return frame
+    stream.seek(start)  # Flags, thousands or a doubtful decimal mark: each cell is examined.
+    return read(dtype=kinds)
 
 
 def _has_times(ends: Table, options: ReadOptions) -> bool:
@@ -133,20 +160,6 @@ def _decimal(samples: dict[int, np.ndarray], separator: str | None, notes: list[
     if all(cell.lstrip("-").isdecimal() for cell in cells if is_number(cell)):
         return "\x02"  # No mark is known, so a later 1.234 must fail to parse.
     return decimal_mark(cells, (), separator, notes)
-
-
-def _iso_times(stamps: np.ndarray, options: ReadOptions) -> np.ndarray | None:
-    """The times, if they are ISO 8601 with no offset and in order, and so leave no doubt."""
-    lengths = np.strings.str_len(stamps)
-    is_iso = re.fullmatch(rb"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?", stamps[0])
-    if not is_iso or np.ptp(lengths) or options.date_format or options.fiscal_start:
-        return None
-    with suppress(ValueError):  # 24:00
-        times = stamps.astype("M8[s]")
-        ticks = times.view(np.int64)
-        # An hour may come twice when the clocks go back.
-        return times if (ticks[1:] - ticks[:-1]).min() > -3600 else None
-    return None
 
 
 def _days_and_times(stamps: np.ndarray) -> tuple[Column, Column]:

@@ -52,17 +52,22 @@ def _year_of(grid: Grid) -> str:
 
 
 def _table(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
+    """Where the sheet has seasons and no dates, its title gives their year."""
+    if (year := _year_of(grid)) and not _dated_table(grid, options, []):
+        years = [year if any(map(is_number, row)) else "year" for row in grid.cells]
+        cells = np.column_stack([grid.cells, np.array(years, dtype=object)])  # last: no renumbering
+        titled = replace(grid, cells=cells, widths=[cells.shape[1]] * len(cells))
+        if table := _dated_table(titled, options, notes):
+            return table
+    return find_table(grid, options, notes)
+
+
+def _dated_table(grid: Grid, options: ReadOptions, notes: list[str]) -> Table | None:
     try:
-        return find_table(grid, options, notes)
+        table = find_table(grid, options, notes)
     except DataError:
-        if not (year := _year_of(grid)):
-            raise
-    # Seasons with no year: the sheet's title has it. Its column comes last, to keep the numbering.
-    years = [year if any(map(is_number, row)) else "year" for row in grid.cells]
-    cells = np.column_stack([grid.cells, np.array(years, dtype=object)])
-    return find_table(
-        replace(grid, cells=cells, widths=[cells.shape[1]] * len(cells)), options, notes
-    )
+        return None
+    return table if table.labels else None
 
 
 def _joined(tables: list[Table]) -> Table:

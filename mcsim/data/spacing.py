@@ -96,7 +96,9 @@ def _by_month_parts(wall: np.ndarray) -> Spacing | None:
     """Half-months and ten-day periods, on the same two or three days of each month."""
     months = wall.astype("M8[M]")
     day = (wall.astype("M8[D]") - months).astype(np.int64) + 1
-    marks, part = np.unique(np.where(day >= 28, 30, day), return_inverse=True)  # any month's end
+    marks, part = np.unique(
+        np.where(day >= 28, day.max(), day), return_inverse=True
+    )  # any month's end
     parts = len(marks)
     if (
         parts not in _BY_PARTS

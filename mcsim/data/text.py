@@ -25,7 +25,7 @@ NOT_READ = "not a format that mcsim reads. Save it as CSV or xlsx."
 _NOT_TEXT = f"This is not a text file but a binary one, and {NOT_READ}"
 _PRINTABLE = bytes([9, 10, 13, *range(32, 127)])
 _SAMPLE_LINES = 300
-_COMMENT = re.compile(r"(?m)^(#(?![A-Z/]{2}|\d+ )|%(?=\s|%)(?![^\n]*[,;\t]\s*-?\d)|//).*$")
+_COMMENT = re.compile(r"(?m)^(#(?![A-Z/]{2}|\d+ )|%(?=\s|%|$)(?![^\n]*[,;\t]\s*-?\d)|//).*$")
 
 
 def to_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:

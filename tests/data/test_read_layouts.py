@@ -1,5 +1,6 @@
 """Layouts of series and panels, in small look-alikes of what statistical offices serve."""
 
+import inspect
 from datetime import datetime
 
 import numpy as np
@@ -9,7 +10,7 @@ import pytest
 
 from mcsim.core.errors import ConfigError, DataError
 from mcsim.data.observed import observe
-from mcsim.data.read import read_panel, read_series
+from mcsim.data.read import READ_OPTIONS, FileOptions, read_panel, read_series
 
 LONG = """updated,unit,geo,TIME_PERIOD,OBS_VALUE,flag
 05/04/23 23:00:00,EUR,AT,2000-Q1,1.5,
@@ -242,3 +243,11 @@ def test_log_names_the_first_value_at_or_below_zero(write):
 def test_bad_options(write, options, message):
     with pytest.raises(ConfigError, match=message):
         read_series(write(WIDE), **options)
+
+
+@pytest.mark.parametrize("read", [read_series, read_panel])
+def test_signatures_and_help_name_every_option(read):
+    named = {*inspect.signature(read).parameters, *FileOptions.__annotations__} - {"options"}
+    for_panels = {"columns", "unit_column"}
+    assert named - {"path"} | for_panels == set(READ_OPTIONS)
+    assert all(name in read.__doc__ + read_series.__doc__ for name in named)

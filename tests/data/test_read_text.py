@@ -152,3 +152,71 @@ def test_any_jumble_is_read_or_refused_by_name(tmp_path_factory, rows, separator
     except McsimError:
         return
     assert result.index.is_monotonic_increasing and result.index.is_unique
+
+
+@pytest.mark.parametrize("options", [{"where": "geo=B"}, {"start": 2002}, {"column": "B"}])
+def test_the_whole_column_shows_the_decimal_mark(write, options):
+    rows = ["A\t2000\t6.695.530", "A\t2001\t7.635.020", "B\t2002\t34.340", "B\t2003\t22.097"]
+    path = write("\n".join(["geo\tyear\tx", *rows]))
+    assert list(read_series(path, **options)) == [34340, 22097]
+
+
+def test_doubt_in_the_whole_column_matters_only_to_doubtful_rows(write):
+    path = write("geo\tyear\tx\nA\t2000\t987\nA\t2001\t990\nB\t2000\t1.012\nB\t2001\t1.020\n")
+    assert list(read_series(path, where="geo=A")) == [987, 990]
+    with pytest.raises(DataError, match="decimal=comma"):
+        read_series(path, where="geo=B")
+
+
+ALIGNED = "2018   1   303.77   304.5\n2018   2   303.36   304.25\n2018   3   302.25   301.5\n"
+COMMAS = "2018,1,303.77,304.5\n2018,2,303.36,304.25\n2018,3,302.25,301.5\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# Please cite these numbers\n#            mean   filled\n" + ALIGNED,
+        "# Please cite these numbers\n# year month mean filled\n" + ALIGNED,
+        "% Please cite these numbers\n%\n% year month mean filled\n\n" + ALIGNED,
+        "Please cite these numbers\nyear month mean filled\n" + ALIGNED,
+        "2018 edition of the data\nyyyy  mm     mean   filled\n              ppm     ppm\n"
+        + ALIGNED,
+        "#          monthly   gaps\n#            mean   filled\n" + ALIGNED,
+        "year month mean filled\n# 2017  12   300.00   300.5\n" + ALIGNED,
+        '# Made up, by us, for "tests, only\nyear,month,mean,filled\n' + COMMAS,
+        "# Source: us, Boulder, Colorado, USA\n# year,month,mean,filled\n" + COMMAS,
+        "# A line of the licence, with a comma\n" * 400 + "year,month,mean,filled\n" + COMMAS,
+        "// made up\nyear,month,mean,filled\n" + COMMAS,
+    ],
+    ids=range(11),
+)
+def test_comments_above_the_heading(write, text):
+    assert list(read_series(write(text), "mean")) == [303.77, 303.36, 302.25]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["2020-01 1 1.5", "2020-02 2 2.5", "2020-03 3 3.5 Provisional"],
+        ["2020-01 1 1.5 site moved in 2020", "2020-02 2 2.5 estimate", "2020-03 3 3.5"],
+        ["2020-01 1 1.5#", "2020-02 --- 2.5*", "2020-03 3 3.5 # revised"],
+        ["2020-01,1,1.5", "2020-02,2,2.5", "2020-03,3,3.5,provisional"],
+        [
+            "2020-01,1,1.5",
+            "2020-02,N/E,2.5 (revised)",
+            "2020-03,3,3.5 # see note 2",
+            "2020-04,4,N/E",
+        ],
+    ],
+)
+def test_remarks_after_the_numbers(write, rows):
+    heading = "date,a,b" if "," in rows[0] else "date a b"
+    assert list(read_series(write("\n".join([heading, *rows])), "b")) == [1.5, 2.5, 3.5]
+
+
+@pytest.mark.parametrize("row", ["2020-02 2.5 Provisional", "2020-02 2 2.5 7"])
+def test_a_remark_does_not_hide_a_shifted_row(write, row):
+    with pytest.raises(DataError, match="Line 3"):
+        read_series(
+            write(f"date a b\n2020-01 1 1.5\n{row}\n2020-03 3 3.5\n2020-04 4 4.5 new\n"), "a"
+        )

@@ -1,0 +1,172 @@
+"""Workbooks of each kind, sheets to join, Parquet, and binary files that are not read."""
+
+import importlib.util
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from mcsim.core.errors import DataError
+from mcsim.data.read import read_panel, read_series
+
+FILES = Path(__file__).parent / "files"
+SALES = pd.Series(
+    np.arange(36) * 7 % 31 + 0.5, pd.date_range("2018", periods=36, freq="MS"), name="sales"
+)
+
+
+def assert_reads(path, expected=SALES, **options):
+    series = read_series(path, **options)
+    assert (list(series.index), list(series)) == (list(expected.index), list(expected))
+
+
+def workbook(path, sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(list(row))
+    book.save(path)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("file", "options", "count", "first", "last", "start"),
+    [
+        ("april_to_march_grid.csv", {}, 120, 100.4, 106.2, "2010-04-01"),
+        ("thousands_points_long.tsv", {"where": "Zona=Isla"}, 48, 34340, 22097, "2018-01-01"),
+        ("fiscal_year_labels.csv", {}, 12, 100, 111, "2000-01-01"),
+        ("epi_weeks.csv", {}, 313, 430, 80, "2012-01-01"),
+        ("comment_taken_as_heading.txt", {"column": "mean"}, 48, 303.77, 305.1, "2018-01-01"),
+        ("trailing_remark.txt", {"column": "high"}, 48, 17.1, 13.6, "2018-01-01"),
+        ("print_titles_na.xlsx", {}, 48, 176, 179, "2018-01-01"),
+        ("old_format.xls", {}, 48, 17.1, 13.6, "2018-01-01"),
+        ("sheet_per_year.xlsx", {"sheet": "all"}, 48, 17.1, 13.6, "2018-01-01"),
+    ],
+)
+def test_sample_files(file, options, count, first, last, start):
+    series = read_series(FILES / file, **options)
+    assert (series.count(), series.iloc[0], series.iloc[-1]) == (count, first, last)
+    assert (series.index[0], len(series)) == (pd.Timestamp(start), count)
+
+
+def test_ods(tmp_path):
+    rows = "".join(
+        f'<table:table-row><table:table-cell office:value-type="date" office:date-value="{day.date()}"/>'
+        f'<table:table-cell office:value-type="float" office:value="{value}"/>'
+        '<table:table-cell table:number-columns-repeated="16382"/></table:table-row>'
+        for day, value in SALES.items()
+    )
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table")
+    )
+    with zipfile.ZipFile(tmp_path / "sales.ods", "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest/>")
+        book.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+            f'<table:table table:name="a">{rows}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+    assert_reads(tmp_path / "sales.ods")
+
+
+def test_far_cells_count_only_if_they_hold_something(tmp_path):
+    days = pd.Series(np.arange(400.0), pd.date_range("2020", periods=400))
+    path = workbook(tmp_path / "book.xlsx", {"a": days.items()})
+    book = openpyxl.load_workbook(path)
+    book["a"]["XFD1"].font = openpyxl.styles.Font(bold=True)
+    book.save(path)
+    assert_reads(path, days)
+    book["a"]["XFD1048576"] = "stray"
+    book.save(path)
+    with pytest.raises(DataError, match="counting the empty ones"):
+        read_series(path)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        lambda y: [("date", "sales"), *y.items()],
+        lambda y: [
+            ("month", f"sales {y.index.year[0]}"),
+            *zip(y.index.strftime("%B"), y, strict=True),
+        ],
+        lambda y: [["Sales"], [], ("Month", "sales"), *zip(y.index.month, y, strict=True)],
+        lambda y: [("kind", *y.index.strftime("%b"), "Total"), ("shops", *y, y.sum())],
+        lambda y: [("kind", *y.index.strftime("%b. %Y"), "TOTAL"), ("shops", *y, y.sum())],
+    ],
+)
+def test_a_sheet_for_each_year(tmp_path, rows):
+    sheets = {str(year): rows(SALES[str(year)]) for year in (2020, 2019, 2018)}
+    path = workbook(tmp_path / "book.xlsx", {"Notes": [["Released", 2024]], **sheets})
+    with pytest.raises(DataError, match="sheet=all"):
+        read_series(path)
+    assert_reads(path, sheet="all")
+    assert_reads(path, SALES["2019":], sheet="2019,2020")
+    assert_reads(path, SALES["2019"], sheet=2019)
+
+
+def test_a_sheet_for_each_fiscal_year(tmp_path):
+    years = {"2018-19": SALES[3:15], "2019-20": SALES[15:27]}
+    sheets = {title: zip(y.index.strftime("%b"), y, strict=True) for title, y in years.items()}
+    assert_reads(workbook(tmp_path / "book.xlsx", sheets), SALES[3:27], sheet="all")
+
+
+def test_joined_sheets_are_matched_by_heading(tmp_path):
+    first = [("date", "a", "b"), ("2018Q3", 1, 5), ("2018Q4", 2, 6)]
+    second = [("date", "b", "a"), ("2019Q1", 7, 3), ("2019Q2", 8, 4)]
+    path = workbook(tmp_path / "book.xlsx", {"old": first, "new": second})
+    assert read_panel(path, sheet="all").to_dict("list") == {"a": [1, 2, 3, 4], "b": [5, 6, 7, 8]}
+    workbook(path, {"old": first, "new": [("date", "b", "c"), *second[1:]]})
+    with pytest.raises(DataError, match="different columns"):
+        read_panel(path, sheet="all")
+    workbook(path, {"AT": first, "BE": first})
+    with pytest.raises(DataError, match="Duplicate dates"):
+        read_series(path, "a", sheet="all")
+
+
+def test_parquet(tmp_path, monkeypatch):
+    pytest.importorskip("pyarrow")
+    path = tmp_path / "sales.parquet"
+    SALES.to_frame().to_parquet(path)
+    assert_reads(path)
+    SALES.to_period().reset_index().iloc[::-1].to_parquet(path, index=False)
+    assert_reads(path)
+    hours = SALES.set_axis(pd.date_range("2021-10-30", periods=36, freq="h", tz="Europe/London"))
+    hours.to_frame().to_parquet(path)
+    assert_reads(path, hours)
+    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
+    with pytest.raises(DataError, match="pip install pyarrow"):
+        read_series(path)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        (FILES / "eviews_like.wf1").read_bytes(),
+        b"$FL2@(#) SPSS DATA FILE",
+        b"\x1f\x8b\x08\x00",
+        b"Unknown maker" + bytes(500) + b"end",
+        np.random.default_rng(0).normal(size=200).tobytes(),
+    ],
+    ids=range(5),
+)
+def test_other_binary_formats_are_refused_as_such(write, content):
+    with pytest.raises(DataError, match="not a format that mcsim reads"):
+        read_series(write(content))
+
+
+@pytest.mark.parametrize(
+    "text", ["month,sales\n", "Sales\n\nmonth;sales", "Country,2000,2001,2002\n"]
+)
+def test_headings_with_no_rows(write, tmp_path, text):
+    for path in (write(text), workbook(tmp_path / "book.xlsx", {"a": [text.strip().split(",")]})):
+        with pytest.raises(DataError, match="Headings but no rows"):
+            read_series(path)
