@@ -6,8 +6,9 @@ from datetime import datetime, timedelta
 from functools import cache
 from typing import NamedTuple
 
-# How a date names its year: as a calendar date does, as 2010 beside a season, FY2011 or 2010-11.
-CALENDAR, BARE, FY, SPAN = range(4)
+# How a date names its year: as a calendar date does; as 2010 beside a season, under any heading
+# or under one that says "fiscal"; as FY2011; or as 2010-11.
+CALENDAR, BARE, HEADED, FY, SPAN = range(5)
 
 
 class Stamp(NamedTuple):
@@ -109,6 +110,11 @@ def part_named(heading: str) -> str | None:
     return next((part for part, names in _PART_NAMES.items() if re.fullmatch(names, name)), None)
 
 
+def names_fiscal_year(heading: str) -> bool:
+    """Whether a heading says that its years need not start in January."""
+    return part_named(heading) == "Y" and bool(re.match("f[iy]|w|crop|school", fold(heading)))
+
+
 def names_time(heading: str) -> bool:
     """Whether a heading says that its column holds dates, years or seasons."""
     return part_named(heading) in ("date", "Y", "M", "Q", "W")
@@ -131,18 +137,24 @@ def _number_and_unit(words: list[str]) -> tuple[int, str]:
     return (int(number), unit) if number.isdecimal() and len(number) <= 2 else (0, "")
 
 
+def _named_months(words: list[str]) -> tuple[int, int] | None:
+    """The first month and the number of months in Jan, Apr-Jun, Q1 (Apr-Jun) or 4-6月."""
+    if len(words) == 4 and _MONTHS_IN.get(_number_and_unit(words[:2])[1]) == 3:
+        words = words[2:]
+    named = [MONTHS.get(word, 0) for word in words]
+    if words[2:] == ["月"]:
+        named = [int(word) if word.isdecimal() else 0 for word in words[:2]]
+    if not named or not all(1 <= month <= 12 for month in named):
+        return None
+    months = (named[-1] - named[0]) % 12 + 1
+    return (named[0], months) if (len(named), months) in ((1, 1), (2, 3), (2, 6)) else None
+
+
 def _season(year: int, words: list[str]) -> Stamp | None:
     """A season of the year, such as Jan, Q1, M01, Apr-Jun or W05."""
     stamp = Stamp(year, year_label=BARE)
-    if len(words) == 4 and _MONTHS_IN.get(_number_and_unit(words[:2])[1]) == 3:  # Q1 (Apr-Jun)
-        words = words[2:]
-    named = [MONTHS.get(word, 0) for word in words]
-    if len(words) == 3 and words[2] == "月":  # 4-6月
-        named = [int(word) if word.isdecimal() else 0 for word in words[:2]]
-    if len(named) in (1, 2) and all(1 <= month <= 12 for month in named):
-        months = (named[-1] - named[0]) % 12 + 1
-        fits = months in ((1,) if len(named) == 1 else (3, 6))
-        return stamp._replace(month=named[0], months=months) if fits else None
+    if named := _named_months(words):
+        return stamp._replace(month=named[0], months=named[1])
     number, unit = _number_and_unit(words)
     if len(words) == 1 and words[0] in _ROMAN:
         number, unit = _ROMAN[words[0]], "q"

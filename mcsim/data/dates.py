@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mcsim.core.errors import ConfigError, DataError
-from mcsim.data.date_forms import CERTAIN, FY, Readings, Stamp, read_date
+from mcsim.data.date_forms import BARE, CERTAIN, FY, HEADED, Readings, Stamp, read_date
 from mcsim.data.fiscal import to_calendar
 from mcsim.data.options import ReadOptions
 from mcsim.data.spacing import Spacing, infer_spacing
@@ -17,11 +17,13 @@ _ROWS = {0: "daily", 1: "monthly", 3: "quarterly", 6: "half-yearly", 12: "annual
 _WEEKDAYS = ("Monday", "Sunday", "Saturday", "Friday", "Thursday", "Wednesday", "Tuesday")
 
 
-def parse_dates(labels: Sequence[str], options: ReadOptions, notes: list[str]) -> pd.DataFrame:
+def parse_dates(
+    labels: Sequence[str], options: ReadOptions, notes: list[str], fiscal: bool = False
+) -> pd.DataFrame:
     """The local ``date`` and the ``utc_offset`` of distinct labels that all read as dates.
 
     Where annual, quarterly and monthly rows are stacked, those of the period asked for or else
-    the finest are kept, and the others are left out.
+    the finest are kept, and the others are left out. ``fiscal`` is what the heading says.
     """
     readings = _settle_numbers({label: read_date(label, options.date_format) for label in labels})
     candidates: dict[str, pd.DataFrame] = {}
@@ -29,6 +31,8 @@ def parse_dates(labels: Sequence[str], options: ReadOptions, notes: list[str]) -
     for form in _shared_forms(readings):
         stamps = _as_frame([found.get(form) or found[CERTAIN] for found in readings.values()])
         stamps.index = pd.Index(labels, dtype=object)
+        if fiscal:
+            stamps["year_label"] = stamps.year_label.replace(BARE, HEADED)
         if form == "fraction":  # A bare 1990 is then the first season, not the whole year.
             stamps["months"] = 1
         if options.date_format is None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mcsim.core.errors import DataError
-from mcsim.data.date_forms import CALENDAR, FY, SPAN
+from mcsim.data.date_forms import CALENDAR, FY, HEADED, SPAN
 from mcsim.data.options import ReadOptions
 
 _ASK = "Give fiscal_start=, the month in which the year starts"
@@ -17,43 +17,61 @@ def to_calendar(stamps: pd.DataFrame, options: ReadOptions, notes: list[str]) ->
     label, example = stamps.year_label.max(), stamps.year_label.idxmax()
     weekly = stamps.week.any()
     seasons = stamps.week if weekly else stamps.month
-    shown = _start_shown(stamps.year.to_numpy(), seasons.to_numpy(), marked=label >= FY)
+    shown = _start_shown(stamps.year.to_numpy(), seasons.to_numpy(), marked=label >= HEADED)
+    # Q1 to Q4 in that order count from the fiscal year's start, and are not the calendar's.
     counted = shown == 1 and (weekly or (stamps.numbered | (stamps.months == 12)).all())
-    start = None if weekly else options.fiscal_start
-    if label == CALENDAR and not _rotated_dates(stamps, shown, start):
+    given = None if weekly else options.fiscal_start
+    if label == CALENDAR and not _rotated_dates(stamps, shown, given):
         return stamps
-    if start is None:
-        if label >= FY and not counted and (shown is None or (shown, label) == (1, SPAN)):
-            raise DataError(
-                f"'{example}' names a fiscal year, but the order of the seasons does not show "
-                f"where it starts. {_ASK}."
-            )
-        start = shown or 1
-    elif shown not in (None, 1) and start != 1 and ((seasons < start) != (seasons < shown)).any():
-        raise DataError(
-            f"fiscal_start={start} contradicts the file, whose years start in {month_name[shown]}."
-        )
+    if not counted:
+        _refuse_unclear_start(stamps, shown, given)
+    start = given or shown or 1
     if start == 1:
-        if label >= FY and options.fiscal_start is None:
+        if label >= HEADED and not given:
             notes.append(
                 f"Fiscal years, as in '{example}', are dated as if they started in January "
                 f"({stamps.year[example]} here). {_ASK}, for their true dates."
             )
         return stamps
-
-    names_end = label != SPAN and (options.fiscal_label or ("end" if label == FY else "")) == "end"
-    years = stamps.year - int(names_end)
-    first = f"week {start}" if weekly else month_name[start]
-    other = "" if label == SPAN else f"; fiscal_label={'start' if names_end else 'end'} moves it"
-    notes.append(
-        f"The file's years start in {first}. A label is taken to name the year in which they "
-        f"{'end' if names_end else 'start'}, so that of '{example}' starts in {first} "
-        f"{years[example]}{other}."
-    )
+    years = _first_years(stamps, f"week {start}" if weekly else month_name[start], options, notes)
     if counted:
         later, month = np.divmod(stamps.month + start - 2, 12)
         return stamps.assign(year=years + later, month=month + 1)
     return stamps.assign(year=years + (seasons < start))
+
+
+def _refuse_unclear_start(stamps: pd.DataFrame, shown: int | None, given: int | None) -> None:
+    label = stamps.year_label.max()
+    if given is None and label >= HEADED and (shown is None or (shown, label) == (1, SPAN)):
+        raise DataError(
+            f"'{stamps.year_label.idxmax()}' names a fiscal year, but the order of the seasons "
+            f"does not show where it starts. {_ASK}."
+        )
+    if given and shown and 1 not in (given, shown):
+        between = stamps.month.between(*sorted((given, shown)), inclusive="left")
+        if between.any():
+            raise DataError(
+                f"fiscal_start={given} contradicts the file, whose years start in "
+                f"{month_name[shown]}."
+            )
+
+
+def _first_years(
+    stamps: pd.DataFrame, start: str, options: ReadOptions, notes: list[str]
+) -> pd.Series:
+    """The calendar year in which each stamp's fiscal year starts."""
+    label, example = stamps.year_label.max(), stamps.year_label.idxmax()
+    said = f"The file's years start in {start}."
+    if label == SPAN:
+        notes.append(said)
+        return stamps.year
+    named = options.fiscal_label or ("end" if label == FY else "start")
+    years, other = (stamps.year - 1, "start") if named == "end" else (stamps.year, "end")
+    notes.append(
+        f"{said} Each is taken to be labelled by the calendar year of its {named}, so the year of "
+        f"'{example}' starts in {start} {years[example]}; fiscal_label={other} says otherwise."
+    )
+    return years
 
 
 def _rotated_dates(stamps: pd.DataFrame, shown: int | None, start: int | None) -> bool:

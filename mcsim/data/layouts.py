@@ -6,7 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from mcsim.core.errors import DataError, suggest
-from mcsim.data.date_forms import is_season, names_time, part_named, read_date, starts_like_date
+from mcsim.data.date_forms import (
+    is_season,
+    names_fiscal_year,
+    names_time,
+    part_named,
+    read_date,
+    starts_like_date,
+)
 from mcsim.data.grids import Grid
 from mcsim.data.numerals import cell_text, is_missing, is_number
 from mcsim.data.options import ReadOptions
@@ -129,7 +136,8 @@ def _dates_down(grid: Grid, axis: Axis, date_format: str | None, notes: list[str
             break
     columns = [Column.of(cells) for cells in grid.cells[rows].T]
     labels = Column.of(axis.labels).take(np.array(rows))
-    return Table(columns, names, np.array(grid.lines)[rows], labels, axis=axis, aliases=aliases)
+    lines, fiscal = np.array(grid.lines)[rows], names_fiscal_year(names[axis.columns[0]])
+    return Table(columns, names, lines, labels, axis=axis, aliases=aliases, fiscal=fiscal)
 
 
 def _dated_body(others: np.ndarray, labels: list[str], date_format: str | None) -> list[int]:
@@ -268,7 +276,8 @@ def _year_by_season(cells: np.ndarray, lines: np.ndarray) -> Table | None:
             years = [date_text(cell) for cell in cells[rows, year]]
             if 2 * sum(map(is_year, years)) > len(years):
                 keys = {j: row[j] or f"label {j + 1}" for j in outside if j != year}
-                return _stack_seasons(cells[rows], lines[rows], years, seasons, keys)
+                table = _stack_seasons(cells[rows], lines[rows], years, seasons, keys)
+                return replace(table, fiscal=names_fiscal_year(row[year]))
     return None
 
 

@@ -28,7 +28,7 @@ _USUAL_MISSING = ["", ".", "..", "...", "-", ":", "NA", "N/A", "#N/A", "NaN", "n
 
 def long_table(content: bytes, options: ReadOptions, notes: list[str]) -> Table | None:
     """The Table of a long text in UTF-8 that has a row for each date."""
-    count = np.count_nonzero(np.frombuffer(content, np.uint8) == ord("\n"))
+    count = int(np.count_nonzero(np.frombuffer(content, np.uint8) == ord("\n")))
     if count < 2 * (HEAD_LINES + TAIL_LINES):
         return None
     stream, tail = io.BytesIO(content), len(content)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import cache, partial
 from pathlib import Path
-from typing import Any, Literal, TypedDict, Unpack
+from typing import Any, Literal, TypeAlias, TypedDict, Unpack
 
 import numpy as np
 import pandas as pd
@@ -30,7 +30,7 @@ __all__ = ["READ_OPTIONS", "read_panel", "read_series"]
 _TOTALS = ("total", "sum", "average", "mean", "insgesamt", "summe")
 
 Name = str | int
-Bound = str | int | date | pd.Period
+Bound: TypeAlias = str | int | date | pd.Period
 Transform = Literal["none", "log", "sqrt", "fourth_root", "diff", "log+diff"] | str | Sequence[str]
 
 

@@ -52,7 +52,7 @@ def _dates(
     table = _drop_undated_rows(table, columns, options.date_format, notes)
     assert table.labels is not None
     labels, codes = table.labels.labels(), table.labels.text.codes
-    found = parse_dates(labels, options, notes)
+    found = parse_dates(labels, options, notes, table.fiscal)
     if len(found) < len(labels):
         found = found.reindex(labels)
         rows = np.flatnonzero(found.date.notna().to_numpy()[codes])
@@ -68,7 +68,7 @@ def _dates(
 
 def _repeats(table: Table, dates: pd.DatetimeIndex) -> np.ndarray:
     """The rows that have the date and the labels of an earlier row."""
-    keys = {j: table.columns[j].codes for j in table.label_columns}
+    keys = {str(j): table.columns[j].codes for j in table.label_columns}
     return pd.DataFrame({"date": dates, **keys}).duplicated().to_numpy()
 
 

@@ -24,9 +24,7 @@ def in_columns(
     width = len(rows[data[0]])
     cells = {i: rows[i] for i in data}
     if any(len(rows[i]) != width for i in data):
-        sample = data[:: len(data) // 200 + 1]
-        counts = Counter(j for i in sample for j, word in enumerate(rows[i]) if _is_value(word))
-        width = 1 + max((j for j in counts if 2 * counts[j] > len(sample)), default=0)
+        width = _width_before_remarks([rows[i] for i in data[:: len(data) // 200 + 1]])
         cells = {i: _with_remark(rows[i], width, lines[i]) for i in data}
         remark = next(row[-1] for row in cells.values() if row[-1])
         notes.append(f"Words after a row's numbers, such as '{remark}', are taken as a remark.")
@@ -74,6 +72,11 @@ def _data_rows(rows: list[list[str]]) -> list[int]:
     return [
         i for i in found if proper[0] <= i <= proper[-1] or len(rows[i]) == len(rows[proper[0]])
     ]
+
+
+def _width_before_remarks(rows: list[list[str]]) -> int:
+    counts = Counter(j for row in rows for j, word in enumerate(row) if _is_value(word))
+    return 1 + max((j for j in counts if 2 * counts[j] > len(rows)), default=0)
 
 
 def _with_remark(row: list[str], width: int, line: int) -> list[str]:

@@ -83,6 +83,7 @@ class Table:
     axis: Axis | None = None  # the columns that the labels came from
     aliases: list[list[str]] = field(default_factory=list)  # other headings over each column
     reshaped: bool = False  # The columns are not the file's, and the last holds the values.
+    fiscal: bool = False  # The heading over the years calls them fiscal.
     separator: str | None = None
     sheet: str | None = None
 

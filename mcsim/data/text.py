@@ -188,8 +188,7 @@ def _separator_within_numbers(splits: dict[str, list[list[str]]], decimal: str |
         parted = [row for row in rows[first:] if len(row) > 1 and all(map(is_data, row))]
         if not parted or mark == decimal:
             continue
-        counts = [int(row[0]) for row in parted if row[0].isdecimal()]
-        counted = len(counts) > 2 and all(abs(b - a) == 1 for a, b in pairwise(counts))
+        counted = _starts_with_count(parted)
         if first and len(rows[first - 1]) == len(parted[0]) and (mark == "," or counted):
             return mark
         if counted or (mark == "," and not first and decimal is None):
@@ -198,3 +197,8 @@ def _separator_within_numbers(splits: dict[str, list[list[str]]], decimal: str |
                 f"Give separator=none for one number or separator={name} for columns."
             )
     return ""
+
+
+def _starts_with_count(rows: list[list[str]]) -> bool:
+    counts = [int(row[0]) for row in rows if row[0].isdecimal()]
+    return len(counts) > 2 and all(abs(b - a) == 1 for a, b in pairwise(counts))

@@ -169,20 +169,23 @@ def _season_column(
     found = []
     n_years = len({texts[year][i] for i in dated})
     for j, column in enumerate(texts):
-        if j == year:
-            continue
         body = [text for text in column[dated[0] : dated[-1] + 12] if text]
-        letters = [letter for letter in "MQWHD" if letter in named[j]]
-        small = [int(text) for text in body if text.isdecimal() and len(text) <= 2]
-        cycles = sum(abs(b - a) == 1 for a, b in pairwise(small)) > 0.45 * len(body)
-        if 2 * sum(map(is_season, body[:200])) > len(body[:200]):
-            found.append((len(set(body)), j, " "))
-        elif letters and 2 * len(small) > len(body):
-            half_months = letters[0] == "H" and max(small) > 2
-            found.append((len(set(small)), j, " fortnight " if half_months else f" {letters[0]}"))
-        elif j == year + 1 and n_years < 0.6 * len(body) and cycles and max(small) in (4, 12):
-            found.append((0, j, ":"))
+        may_be_unnamed = j == year + 1 and n_years < 0.6 * len(body)
+        if j != year and (mark := _season_mark(body, named[j], may_be_unnamed)):
+            found.append((0 if mark == ":" else len(set(body)), j, mark))
     return dict([max(found, key=lambda entry: entry[0])[1:]] if found else [])
+
+
+def _season_mark(body: list[str], named: set[str | None], may_be_unnamed: bool) -> str | None:
+    """What joins a year to these cells, if they are seasons."""
+    if 2 * sum(map(is_season, body[:200])) > len(body[:200]):
+        return " "
+    letter = next((letter for letter in "MQWHD" if letter in named), None)
+    small = [int(text) for text in body if text.isdecimal() and len(text) <= 2]
+    if letter and 2 * len(small) > len(body):
+        return " fortnight " if letter == "H" and max(small) > 2 else f" {letter}"
+    cycles = sum(abs(b - a) == 1 for a, b in pairwise(small)) > 0.45 * len(body)
+    return ":" if may_be_unnamed and cycles and max(small) in (4, 12) else None
 
 
 def _fill_years(years: list[str], seasons: list[str]) -> list[str]:

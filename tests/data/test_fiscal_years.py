@@ -152,6 +152,14 @@ def test_months_sorted_out_of_fiscal_order_need_the_start(write, order):
     assert_reads(path, long, fiscal_start=4)
 
 
+def test_a_heading_can_say_that_the_years_are_fiscal(write, capsys):
+    long = fiscal(4).rename(columns={"Year": "Fiscal year"})
+    with pytest.raises(DataError, match="fiscal_start="):
+        read_series(write(long.sort_values(["Fiscal year", "Month"]).to_csv(index=False)))
+    read_series(write("Fiscal Year,Q1,Q2,Q3,Q4\n2010,1,2,3,4\n2011,5,6,7,8\n"))
+    assert "as if they started in January" in capsys.readouterr().err
+
+
 def test_full_dates_that_carry_fiscal_years_are_not_sorted_silently(write):
     long = fiscal(4, season="%m-01")
     path = write(in_one_cell(long, "{}-{}").to_csv())

@@ -56,7 +56,8 @@ def test_sample_files(file, options, count, first, last, start):
 
 def test_ods(tmp_path):
     rows = "".join(
-        f'<table:table-row><table:table-cell office:value-type="date" office:date-value="{day.date()}"/>'
+        "<table:table-row>"
+        f'<table:table-cell office:value-type="date" office:date-value="{day.date()}"/>'
         f'<table:table-cell office:value-type="float" office:value="{value}"/>'
         '<table:table-cell table:number-columns-repeated="16382"/></table:table-row>'
         for day, value in SALES.items()
