@@ -49,7 +49,7 @@ def with_summer_time(
     )
     if times[0] > times[-1]:  # Newest first: the row that repeats a time is the earlier one.
         again = times.isin(repeated) & ~again
-    return (times - lead).tz_localize(zone, ambiguous=~again)
+    return (times - lead).as_unit(times.unit).tz_localize(zone, ambiguous=~again)
 
 
 def with_offsets(

@@ -69,7 +69,7 @@ _SYNONYMS = {
     **{"上旬": " d1", "中旬": " d2", "下旬": " d3", "第": " ", "四半期": "q"},
 }
 _SPAN = re.compile(r"(?<!\d)(\d{4}|(?<=fy )\d\d) ?[-/–] ?(\d{4}|\d\d)(?!\d|[-/. ]\d+$)")
-_FY = re.compile(r"(?<![a-z])(s?fy|wy|(fiscal|financial)( year)?)(?![a-z])[ '-]*")
+_FY = re.compile(r"(?<![a-pr-z])(s?fy|wy|(fiscal|financial)( year)?)(?![a-z])[ '-]*")
 _FOOTNOTE = re.compile(r"\s*(\*+|[(\[]\w{1,4}[)\]]|\s[pre])$|^'")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)(s|r|rs|[a-z]*day)?\b[., ]+")
 ISO = re.compile(
@@ -81,7 +81,8 @@ _TIME = re.compile(
 _QUALIFIER = r"((fiscal|financial|calendar|water|crop|school|iso|epi\w*|mmwr)[ _]?)?"
 # The headings of a date's parts, by the letter that stands before a part's number.
 _PART_NAMES = {
-    "Y": rf"{_QUALIFIER}(year|yr)|yyyy|fy|wy|jahr|annee|ano|anno|jaar|年度?|년",
+    "Y": rf"{_QUALIFIER}(year|yr)|yyyy|fy|jahr|annee|ano|anno|jaar|年度?|년",
+    "P": r"(fiscal|financial)[ _]?(month|period)",
     "M": rf"{_QUALIFIER}month|mon?|mm|monat|mois|mese?|maand|月|월",
     "Q": rf"{_QUALIFIER}(quarter|qtr)|quartal|trimestre|kwartaal",
     "W": rf"{_QUALIFIER}week|wk|woche|semaine|semana",
@@ -117,7 +118,8 @@ def names_fiscal_year(heading: str) -> bool:
 
 def names_time(heading: str) -> bool:
     """Whether a heading says that its column holds dates, years or seasons."""
-    return part_named(heading) in ("date", "Y", "M", "Q", "W")
+    is_unit = fold(heading) in ("mm", "mo")  # as often millimetres or Missouri
+    return not is_unit and part_named(heading) in ("date", "Y", "P", "M", "Q", "W")
 
 
 def _words(text: str) -> list[str]:
@@ -226,7 +228,7 @@ def _calendar_date(text: str) -> Readings:
 
 def _fiscal_date(text: str) -> Readings:
     """A date whose year is written as 2010-11, 2010/2011, FY2011, FY11 or 2010年度."""
-    text, marked = _FY.subn("fy ", text)
+    text, marked = _FY.subn(" fy ", text)
     span = _SPAN.search(text)
     if span and int(span[2]) in (int(span[1]) + 1, (int(span[1]) + 1) % 100):
         text, label = text.replace(span[0], span[1]), SPAN
@@ -236,7 +238,7 @@ def _fiscal_date(text: str) -> Readings:
         label = FY
     else:
         return {}
-    text = re.sub(r"fy (\d\d)(?!\d)", lambda year: str(_recent_year(int(year[1]))), text)
+    text = re.sub(r"fy (\d\d)(?!\d)", lambda year: f"{_recent_year(int(year[1]))}", text)
     readings = _calendar_date(text.replace("fy ", "").strip())
     # Without FY, 2010-11 may be November, and 2010-11 H1 its first half.
     certain = CERTAIN if marked or not (span and len(span[2]) == 2) else "fiscal"

@@ -45,7 +45,8 @@ def _refuse_unclear_start(stamps: pd.DataFrame, shown: int | None, given: int | 
     if given is None and label >= HEADED and (shown is None or (shown, label) == (1, SPAN)):
         raise DataError(
             f"'{stamps.year_label.idxmax()}' names a fiscal year, but the order of the seasons "
-            f"does not show where it starts. {_ASK}."
+            f"does not show where it starts. {_ASK}. Numbered months are then the calendar's; "
+            "head them 'fiscal month' if they count from that start."
         )
     if given and shown and 1 not in (given, shown):
         between = stamps.month.between(*sorted((given, shown)), inclusive="left")

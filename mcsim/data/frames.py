@@ -67,7 +67,8 @@ def _indexed_by_dates(frame: pd.DataFrame) -> pd.DataFrame:
         raise DataError(f"Several columns hold dates: {abridge(list(map(str, dated)))}. Keep one.")
     if dated:
         return frame.set_index(dated[0])
-    if frame.shape[1] > 1 and (parts := [name for name in frame if names_time(str(name))]):
+    whole = [name for name, column in frame.items() if column.dtype.kind in "iu"]
+    if frame.shape[1] > 1 and (parts := [name for name in whole if names_time(str(name))]):
         raise DataError(
             f"The column '{parts[0]}' seems to date the rows, but holds no dates. "
             "Convert it to dates, or leave it out."
@@ -82,7 +83,8 @@ def _holds_dates(index: pd.Index) -> bool:
         return False
     # Text is what read_csv leaves without parse_dates. It must not hide a gap or a reversal.
     labels = [str(label) for label in index.dropna()[:: len(index) // 100 + 1]]
-    return bool(labels) and all(map(read_date.__wrapped__, labels))
+    may_be_codes = all(label.isdecimal() for label in labels)
+    return not may_be_codes and all(map(read_date.__wrapped__, labels))
 
 
 def dates_of(index: pd.Index) -> pd.DatetimeIndex | None:

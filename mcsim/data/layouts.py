@@ -70,6 +70,7 @@ def _by_layout(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
     filled = cells != ""
     down = find_axes(cells, options) if filled.any(axis=0).sum() > 1 else []
     across = find_axes(cells.T, options) if filled.any(axis=1).sum() > 1 else []
+    across = [axis for axis in across if not _is_among_values(cells, axis, date_format)]
     if across and (not down or across[0].weight > down[0].weight):
         return _dates_across(grid, across[0], date_format)
     if not down:
@@ -83,6 +84,13 @@ def _by_layout(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
             f"Give date_column={first} or date_column={second}."
         )
     return _dates_down(grid, down[0], date_format, notes)
+
+
+def _is_among_values(cells: np.ndarray, axis: Axis, date_format: str | None) -> bool:
+    """Whether a row that looks like years, such as 1500 and 1501, follows rows of other values."""
+    dated = [j for j, label in enumerate(axis.labels) if read_date(label, date_format)]
+    above = cells[: min(axis.columns), dated]
+    return axis.numeric and sum(all(map(is_number, row)) for row in above) > 1
 
 
 def _date_column(cells: np.ndarray, wanted: str | int) -> int:

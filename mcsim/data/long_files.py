@@ -23,6 +23,9 @@ from mcsim.data.table import Column, Table
 from mcsim.data.time_axis import TIME, Axis, date_text, join
 
 HEAD_LINES, TAIL_LINES = 1100, 50
+# Before 3.1, pandas may be one off in a number's last binary digit.
+_PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
+_EXACT = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
 _USUAL_MISSING = ["", ".", "..", "...", "-", ":", "NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL"]
 
 
@@ -124,6 +127,7 @@ def _parse(
         skipinitialspace=True,
         parse_dates=[j for j in stamps if j not in kinds],
         date_format="ISO8601",
+        **_EXACT,
     )
     samples = {
         j: column.distinct

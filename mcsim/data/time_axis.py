@@ -16,6 +16,7 @@ from mcsim.data.options import ReadOptions
 from mcsim.data.spacing import infer_spacing, period_starts
 
 _SEARCHED_COLUMNS = 60
+_SEASONS = "MPQWHD"  # the parts of a date that can follow its year
 _CLOCK = r"\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?"
 TIME = "time"  # the mark of a column of times of day
 
@@ -53,7 +54,7 @@ def join(label: str, mark: str, part: str) -> str:
     if mark == TIME:
         return f"{label} {part}:00" if part.isdecimal() else f"{label} {part}".strip()
     if mark == "day":
-        return f"{re.sub(r' M(?=[0-9])', ' ', label)} {part}".strip()
+        return f"{re.sub(r' [MP](?=[0-9])', ' ', label)} {part}".strip()
     if not part or not read_date(label):
         return label or part
     return label + (mark if part.isdecimal() else " ") + part
@@ -113,7 +114,7 @@ def _advance_like_dates(labels: list[str], options: ReadOptions) -> bool:
     distinct = dates.unique().sort_values()
     spacing = infer_spacing(distinct)
     if spacing is None or spacing.period is None:
-        return len(distinct) == 1
+        return len({label for label in labels if read_date(label, options.date_format)}) == 1
     jumps = [b - a for a, b in pairwise(spacing.positions[distinct.get_indexer(dates)]) if a != b]
     return max(jumps.count(1), jumps.count(-1)) >= 0.8 * len(jumps)
 
@@ -172,7 +173,8 @@ def _season_column(
         body = [text for text in column[dated[0] : dated[-1] + 12] if text]
         may_be_unnamed = j == year + 1 and n_years < 0.6 * len(body)
         if j != year and (mark := _season_mark(body, named[j], may_be_unnamed)):
-            found.append((0 if mark == ":" else len(set(body)), j, mark))
+            is_guess = mark != " " and not named[j] & set(_SEASONS)
+            found.append((0 if is_guess else len(set(body)), j, mark))
     return dict([max(found, key=lambda entry: entry[0])[1:]] if found else [])
 
 
@@ -180,12 +182,12 @@ def _season_mark(body: list[str], named: set[str | None], may_be_unnamed: bool) 
     """What joins a year to these cells, if they are seasons."""
     if 2 * sum(map(is_season, body[:200])) > len(body[:200]):
         return " "
-    letter = next((letter for letter in "MQWHD" if letter in named), None)
+    letter = next((letter for letter in _SEASONS if letter in named), None)
     small = [int(text) for text in body if text.isdecimal() and len(text) <= 2]
     if letter and 2 * len(small) > len(body):
         return " fortnight " if letter == "H" and max(small) > 2 else f" {letter}"
     cycles = sum(abs(b - a) == 1 for a, b in pairwise(small)) > 0.45 * len(body)
-    return ":" if may_be_unnamed and cycles and max(small) in (4, 12) else None
+    return {4: " Q", 12: " P"}.get(max(small)) if may_be_unnamed and cycles else None
 
 
 def _fill_years(years: list[str], seasons: list[str]) -> list[str]:

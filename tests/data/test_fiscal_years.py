@@ -106,7 +106,7 @@ def test_quarters_that_show_the_start(write, layout, season):
     assert_reads(write(LAYOUTS[layout](long)), long)
 
 
-@pytest.mark.parametrize("form", ["{} {}", "{1} {0}", "{}:{}", "{}-{}"])
+@pytest.mark.parametrize("form", ["{}{}", "{1} {0}", "{}:{}", "{}-{}"])
 @pytest.mark.parametrize("label", ["2010-11", "2010/11", "FY2011", "FY 11"])
 def test_numbered_quarters_keep_their_order(write, capsys, label, form):
     long = fiscal(10, label, lambda date: f"Q{date.quarter % 4 + 1}", step=3)
@@ -160,12 +160,27 @@ def test_a_heading_can_say_that_the_years_are_fiscal(write, capsys):
     assert "as if they started in January" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize("heading", ["Fiscal month", "Period"])
+def test_months_counted_from_the_start(write, heading):
+    long = fiscal(7, "2010/11", lambda date: (date.month + 5) % 12 + 1)
+    path = write(long.rename(columns={"Month": heading}).to_csv(index=False))
+    assert list(read_series(path)) == list(long.value)
+    assert_reads(path, long, fiscal_start=7)
+
+
 def test_full_dates_that_carry_fiscal_years_are_not_sorted_silently(write):
     long = fiscal(4, season="%m-01")
     path = write(in_one_cell(long, "{}-{}").to_csv())
     with pytest.raises(DataError, match="fiscal_start=4"):
         read_series(path)
     assert_reads(path, long, fiscal_start=4)
+
+
+@pytest.mark.parametrize("form", ["Q{}FY{}", "{}QFY{}"])
+def test_quarters_as_analysts_write_them(write, form):
+    rows = [f"{form.format(i % 4 + 1, 11 + i // 4)},{i}.5" for i in range(8)]
+    series = read_series(write("\n".join(["when,x", *rows])), fiscal_start=4)
+    assert list(series.index) == list(pd.date_range("2010-04", periods=8, freq="QS"))
 
 
 def test_a_start_that_the_file_contradicts(write):

@@ -178,6 +178,11 @@ def test_values_that_look_like_years(write):
     assert dated(read_series(path)) == {"2020-01": 2001, "2020-02": 2002, "2020-03": 2003}
 
 
+def test_a_row_of_values_is_not_taken_for_years_across(write):
+    path = write("a,b\n900,910\n1200,1190\n1500,1501\n1400,1380\n")
+    assert list(read_series(path, "b")) == [910, 1190, 1501, 1380]
+
+
 def test_workbook(tmp_path):
     book, path = openpyxl.Workbook(), tmp_path / "book.xlsx"
     book.active.append(["Released", 2024])

@@ -60,7 +60,7 @@ def test_a_retail_calendar_has_its_own_long_years(write):
     weeks = numbered_weeks("2011-01-01", 400)
     series = read_series(write(weeks.to_csv(index=False)))
     assert list(series) == list(weeks.cases)
-    assert set(np.diff(series.index)) == {np.timedelta64(7, "D")}
+    assert (np.diff(series.index) == np.timedelta64(7, "D")).all()
 
 
 def test_an_absent_week_is_still_a_gap(write):
