@@ -9,6 +9,12 @@ from mcsim.data.clocks import is_skipped
 from mcsim.data.spacing import Spacing, infer_spacing, list_rows
 
 _YEARLY = {("weekly", 52): 7, ("fortnightly", 26): 14, ("four-weekly", 13): 28, ("daily", 365): 1}
+_EXTRA = {
+    "weekly": "each 53rd week",
+    "fortnightly": "each 27th fortnight",
+    "four-weekly": "each year's 14th value",
+    "daily": "leap days",
+}
 _MEAN_DAYS = {"year": 365.2425, "month": 365.2425 / 12}
 
 
@@ -107,8 +113,7 @@ def _by_year(
     for shift in dict.fromkeys(shifts):
         extra = is_extra(dates, shift)
         if is_extra(absent, shift).all():
-            what = "leap days" if spacing.name == "daily" else "what a long year has too many"
-            note = f"Seasons follow the calendar: left out {what}, "
+            note = f"Seasons follow the calendar: left out {_EXTRA[spacing.name]}, "
             notes = (f"{note}{list_rows(dates[extra], spacing)}.",) if extra.any() else ()
             found.append(Alignment(np.flatnonzero(~extra), dates[~extra], notes))
     return found

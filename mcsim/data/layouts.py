@@ -137,15 +137,18 @@ def _dates_down(grid: Grid, axis: Axis, date_format: str | None, notes: list[str
         text = " ".join(map(cell_text, grid.cells[i])).strip()
         repeated = (grid.cells[: rows[0]] == grid.cells[i]).all(axis=1).any()
         if text and not repeated:
-            notes.append(
-                f"Line {grid.lines[i]}, '{text[:40]}', interrupts the data. "
-                "Check that the same series continues below it."
-            )
+            notes.append(interruption(grid.lines[i], text))
             break
     columns = [Column.of(cells) for cells in grid.cells[rows].T]
     labels = Column.of(axis.labels).take(np.array(rows))
     lines, fiscal = np.array(grid.lines)[rows], names_fiscal_year(names[axis.columns[0]])
     return Table(columns, names, lines, labels, axis=axis, aliases=aliases, fiscal=fiscal)
+
+
+def interruption(line: int, text: str) -> str:
+    """The note on a line of text between rows of data."""
+    advice = "Check that the same series continues below it."
+    return f"Line {line}, '{text[:40]}', interrupts the data. {advice}"
 
 
 def _dated_body(others: np.ndarray, labels: list[str], date_format: str | None) -> list[int]:

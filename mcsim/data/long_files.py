@@ -16,10 +16,11 @@ import pandas as pd
 from mcsim.core.errors import DataError
 from mcsim.data.date_forms import ISO, read_date, read_time
 from mcsim.data.grids import text_grid, to_cell
-from mcsim.data.layouts import find_table
+from mcsim.data.layouts import find_table, interruption
 from mcsim.data.numerals import decimal_mark, is_missing, is_number
 from mcsim.data.options import ReadOptions
 from mcsim.data.table import Column, Table
+from mcsim.data.text import COMMENT
 from mcsim.data.time_axis import TIME, Axis, date_text, join
 
 HEAD_LINES, TAIL_LINES = 1100, 50
@@ -51,9 +52,11 @@ def long_table(content: bytes, options: ReadOptions, notes: list[str]) -> Table 
             or (ends.axis and ends.axis.years_filled)
         ):
             return None
-        start = stream.seek(sum(map(len, head[: first - 1])))
-        if content.find(b"#", start, tail) >= 0 and content.find(b"\n#", start, tail) >= 0:
-            return None
+        start = sum(map(len, head[: first - 1]))
+        if content.find(b"#", start) >= 0:
+            body = re.sub(COMMENT.pattern.encode(), b"", content[start:])
+            stream, start = io.BytesIO(body), 0
+        stream.seek(start)
         table = _with_body(ends, stream, np.arange(first, last + 1), options, said)
     except (ValueError, LookupError):  # DataError and pandas' ParserError among them
         return None
@@ -83,7 +86,7 @@ def _with_body(
     if ends.separator == " " and not columns[-1].is_number().all():
         raise DataError("A row may be short.")
     table = replace(ends, columns=columns, lines=lines, times=times)
-    return _with_labels(table, ends.axis, options) if ends.axis else table
+    return _with_labels(table, ends.axis, options, notes) if ends.axis else table
 
 
 def _body(
@@ -114,7 +117,9 @@ def _parse(
     stamps: dict[int, str | None],
 ) -> pd.DataFrame:
     """Plain numbers as floats; ``stamps`` as given, None for ISO times; the rest as text."""
-    asked = dict.fromkeys(range(len(ends.names)), "str") | stamps
+    # Words are quicker inferred than declared.
+    declared = [j for j, column in enumerate(ends.columns) if not _holds_words(column)]
+    asked = dict.fromkeys(declared, "str") | stamps
     kinds = {j: kind for j, kind in asked.items() if kind}
     read = partial(
         pd.read_csv,
@@ -129,13 +134,8 @@ def _parse(
         date_format="ISO8601",
         **_EXACT,
     )
-    samples = {
-        j: column.distinct
-        for j, column in enumerate(ends.columns)
-        if j not in ends.date_columns and column.holds_series()
-    }
-    # Codes such as 007 must stay text.
-    floats = [j for j in samples if not any(re.match(r"0\d", cell) for cell in samples[j])]
+    samples = _plain_samples(ends)
+    floats = list(samples)
     marks = [*_USUAL_MISSING, *(cell for j in floats for cell in samples[j] if is_missing(cell))]
     said: list[str] = []
     # A column is left to pandas' inference, which keeps text where a cell is no plain number.
@@ -154,13 +154,28 @@ def _parse(
     return read(dtype=kinds)
 
 
+def _holds_words(column: Column) -> bool:
+    return not column.is_number().any() and not all(map(is_missing, column.distinct))
+
+
+def _plain_samples(ends: Table) -> dict[int, np.ndarray]:
+    """The cells of each column of numbers. Codes such as 007 must stay text."""
+    return {
+        j: column.distinct
+        for j, column in enumerate(ends.columns)
+        if j not in ends.date_columns
+        and column.holds_series()
+        and not any(re.match(r"0\d", cell) for cell in column.distinct)
+    }
+
+
 def _has_times(ends: Table, options: ReadOptions) -> bool:
     labels = ends.labels.labels() if ends.labels else []
     return any(s.seconds for text in labels for s in read_date(text, options.date_format).values())
 
 
 def _decimal(samples: dict[int, np.ndarray], separator: str | None, notes: list[str]) -> str:
-    cells = np.concatenate(list(samples.values()))
+    cells = np.concatenate([*samples.values(), np.empty(0, object)])
     if all(cell.lstrip("-").isdecimal() for cell in cells if is_number(cell)):
         return "\x02"  # No mark is known, so a later 1.234 must fail to parse.
     return decimal_mark(cells, (), separator, notes)
@@ -207,7 +222,7 @@ def _combine(parts: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     return codes, rows
 
 
-def _with_labels(table: Table, axis: Axis, options: ReadOptions) -> Table:
+def _with_labels(table: Table, axis: Axis, options: ReadOptions, notes: list[str]) -> Table:
     """Join the parts of the dates, once for each distinct day."""
     parts, times = [table.columns[j] for j in axis.columns], table.times
     if parts[0].distinct.dtype.kind == "M":
@@ -220,7 +235,10 @@ def _with_labels(table: Table, axis: Axis, options: ReadOptions) -> Table:
     labels, *more = ([date_text(cell) for cell in p.distinct[p.codes[rows]]] for p in parts)
     for mark, cells in zip(axis.marks, more, strict=False):
         labels = [join(label, mark, cell) for label, cell in zip(labels, cells, strict=True)]
-    unread = any(label and not read_date(label, options.date_format) for label in labels)
-    if unread or (times and None in map(read_time, times.distinct)):
-        raise DataError("A line has no date, and may interrupt the data.")
+    if times and None in map(read_time, times.distinct):
+        raise DataError("A time is not read.")
+    for label, row in zip(labels, rows, strict=True):
+        if label not in ("", *table.names) and not read_date(label, options.date_format):
+            notes.append(interruption(table.lines[row], label))
+            break
     return replace(table, labels=Column(np.array(labels, dtype=object), codes), times=times)

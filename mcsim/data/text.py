@@ -25,7 +25,7 @@ NOT_READ = "not a format that mcsim reads. Save it as CSV or xlsx."
 _NOT_TEXT = f"This is not a text file but a binary one, and {NOT_READ}"
 _PRINTABLE = bytes([9, 10, 13, *range(32, 127)])
 _SAMPLE_LINES = 300
-_COMMENT = re.compile(r"(?m)^(#(?![A-Z/]{2}|\d+ )|%(?=\s|%|$)(?![^\n]*[,;\t]\s*-?\d)|//).*$")
+COMMENT = re.compile(r"(?m)^(#(?![A-Z/]{2}|\d+ )|%(?=\s|%|$)(?![^\n]*[,;\t]\s*-?\d)|//).*$")
 
 
 def to_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
@@ -139,7 +139,7 @@ def _without_comments(text: str) -> tuple[str, set[int]]:
     NumPy and many observatories write the heading as the last comment above the data.
     """
     lines = text.split("\n", 1000)
-    comments = {i for i, line in enumerate(lines[:1000]) if _COMMENT.match(line)}
+    comments = {i for i, line in enumerate(lines[:1000]) if COMMENT.match(line)}
     top = next((i for i, line in enumerate(lines) if line.strip() and i not in comments), 0)
     kept = set()
     for i in comments & set(range(top - 4, top)):
@@ -148,7 +148,7 @@ def _without_comments(text: str) -> tuple[str, set[int]]:
         if not is_prose and not any(map(is_data, re.split(r"[,;\t|]", words))):
             lines[i] = words.rjust(len(lines[i]))  # Spaces keep each word above its column.
             kept.add(i + 1)
-    return _COMMENT.sub("", "\n".join(lines)), kept
+    return COMMENT.sub("", "\n".join(lines)), kept
 
 
 def _split(text: str, separator: str) -> tuple[list[list[str]], list[int]]:

@@ -60,6 +60,7 @@ QUICK = {
         edited(HOURS.astype(int).to_csv(sep=";"), 1500, lambda s: s[:20] + "1.000"),
         {},
     ),
+    "a comment": (edited(HOURS.to_csv(), 1500, lambda line: "#" + line), {}),
     "a blank line": (edited(HOURS.to_csv(), 1500, lambda line: ""), {}),
     "no dates": (
         edited(pd.Series(VALUES).to_csv(index=False, header=["x"]), 1500, lambda s: ""),
@@ -68,10 +69,7 @@ QUICK = {
     "stacked": (LONG.to_csv(index=False), {"where": "geo=013", "column": "x"}),
 }
 ORDINARY = {
-    "a typo": (edited(HOURS.to_csv(), 1500, lambda line: "x" + line[1:]), {}),
-    "no such day": (edited(HOURS.to_csv(), 1500, lambda line: "2021-04-41" + line[10:]), {}),
     "a split number": (edited(HOURS.to_csv(), 1500, lambda line: line[:20] + "1,234"), {}),
-    "a comment": (edited(HOURS.to_csv(), 1500, lambda line: "#" + line), {}),
     "a short row": (edited(QUICK["spaces"][0], 1500, lambda line: line[:19]), {}),
 }
 
@@ -90,6 +88,18 @@ def test_both_readers_agree(write, monkeypatch, kind):
     assert (tables[0] is not None) == (kind in QUICK)
     monkeypatch.setattr(read, "long_table", lambda *arguments: None)
     assert quick == outcome(write(text), options)
+
+
+@pytest.mark.parametrize("typo", ["2021-04-41", "2021-04-31", "221-04-13"])
+def test_a_mistyped_date_is_refused(write, typo):
+    with pytest.raises(DataError, match=typo):
+        read.read_series(write(edited(HOURS.to_csv(), 1500, lambda line: typo + line[10:])))
+
+
+def test_a_title_inside_the_body_is_noted(write, capsys):
+    series = read.read_series(write(edited(HOURS.to_csv(), 1500, lambda line: f"Site B\n{line}")))
+    assert list(series) == list(HOURS)
+    assert "Line 1500, 'Site B', interrupts" in capsys.readouterr().err
 
 
 def test_every_digit_is_kept(write):
