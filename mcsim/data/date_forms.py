@@ -6,8 +6,9 @@ from datetime import datetime, timedelta
 from functools import cache
 from typing import NamedTuple
 
-# How a date names its year: as a calendar date does, as 2010 beside a season, FY2011 or 2010-11.
-CALENDAR, BARE, FY, SPAN = range(4)
+# How a date names its year: as a calendar date does; as 2010 beside a season, under any heading
+# or under one that says "fiscal"; as FY2011; or as 2010-11.
+CALENDAR, BARE, HEADED, FY, SPAN = range(5)
 
 
 class Stamp(NamedTuple):
@@ -68,10 +69,10 @@ _SYNONYMS = {
     **{"上旬": " d1", "中旬": " d2", "下旬": " d3", "第": " ", "四半期": "q"},
 }
 _SPAN = re.compile(r"(?<!\d)(\d{4}|(?<=fy )\d\d) ?[-/–] ?(\d{4}|\d\d)(?!\d|[-/. ]\d+$)")
-_FY = re.compile(r"(?<![a-z])(s?fy|wy|(fiscal|financial)( year)?)(?![a-z])[ '-]*")
+_FY = re.compile(r"(?<![a-pr-z])(s?fy|wy|(fiscal|financial)( year)?)(?![a-z])[ '-]*")
 _FOOTNOTE = re.compile(r"\s*(\*+|[(\[]\w{1,4}[)\]]|\s[pre])$|^'")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)(s|r|rs|[a-z]*day)?\b[., ]+")
-_ISO = re.compile(
+ISO = re.compile(
     r"(\d{4})-(0[1-9]|1[0-2])-([0-3]\d)(?:[ T]([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?)?"
 )
 _TIME = re.compile(
@@ -80,7 +81,8 @@ _TIME = re.compile(
 _QUALIFIER = r"((fiscal|financial|calendar|water|crop|school|iso|epi\w*|mmwr)[ _]?)?"
 # The headings of a date's parts, by the letter that stands before a part's number.
 _PART_NAMES = {
-    "Y": rf"{_QUALIFIER}(year|yr)|yyyy|fy|wy|jahr|annee|ano|anno|jaar|年度?|년",
+    "Y": rf"{_QUALIFIER}(year|yr)|yyyy|fy|jahr|annee|ano|anno|jaar|年度?|년",
+    "P": r"(fiscal|financial)[ _]?(month|period)",
     "M": rf"{_QUALIFIER}month|mon?|mm|monat|mois|mese?|maand|月|월",
     "Q": rf"{_QUALIFIER}(quarter|qtr)|quartal|trimestre|kwartaal",
     "W": rf"{_QUALIFIER}week|wk|woche|semaine|semana",
@@ -109,9 +111,15 @@ def part_named(heading: str) -> str | None:
     return next((part for part, names in _PART_NAMES.items() if re.fullmatch(names, name)), None)
 
 
+def names_fiscal_year(heading: str) -> bool:
+    """Whether a heading says that its years need not start in January."""
+    return part_named(heading) == "Y" and bool(re.match("f[iy]|w|crop|school", fold(heading)))
+
+
 def names_time(heading: str) -> bool:
     """Whether a heading says that its column holds dates, years or seasons."""
-    return part_named(heading) in ("date", "Y", "M", "Q", "W")
+    is_unit = fold(heading) in ("mm", "mo")  # as often millimetres or Missouri
+    return not is_unit and part_named(heading) in ("date", "Y", "P", "M", "Q", "W")
 
 
 def _words(text: str) -> list[str]:
@@ -131,18 +139,24 @@ def _number_and_unit(words: list[str]) -> tuple[int, str]:
     return (int(number), unit) if number.isdecimal() and len(number) <= 2 else (0, "")
 
 
+def _named_months(words: list[str]) -> tuple[int, int] | None:
+    """The first month and the number of months in Jan, Apr-Jun, Q1 (Apr-Jun) or 4-6月."""
+    if len(words) == 4 and _MONTHS_IN.get(_number_and_unit(words[:2])[1]) == 3:
+        words = words[2:]
+    named = [MONTHS.get(word, 0) for word in words]
+    if words[2:] == ["月"]:
+        named = [int(word) if word.isdecimal() else 0 for word in words[:2]]
+    if not named or not all(1 <= month <= 12 for month in named):
+        return None
+    months = (named[-1] - named[0]) % 12 + 1
+    return (named[0], months) if (len(named), months) in ((1, 1), (2, 3), (2, 6)) else None
+
+
 def _season(year: int, words: list[str]) -> Stamp | None:
     """A season of the year, such as Jan, Q1, M01, Apr-Jun or W05."""
     stamp = Stamp(year, year_label=BARE)
-    if len(words) == 4 and _MONTHS_IN.get(_number_and_unit(words[:2])[1]) == 3:  # Q1 (Apr-Jun)
-        words = words[2:]
-    named = [MONTHS.get(word, 0) for word in words]
-    if len(words) == 3 and words[2] == "月":  # 4-6月
-        named = [int(word) if word.isdecimal() else 0 for word in words[:2]]
-    if len(named) in (1, 2) and all(1 <= month <= 12 for month in named):
-        months = (named[-1] - named[0]) % 12 + 1
-        fits = months in ((1,) if len(named) == 1 else (3, 6))
-        return stamp._replace(month=named[0], months=months) if fits else None
+    if named := _named_months(words):
+        return stamp._replace(month=named[0], months=named[1])
     number, unit = _number_and_unit(words)
     if len(words) == 1 and words[0] in _ROMAN:
         number, unit = _ROMAN[words[0]], "q"
@@ -178,7 +192,7 @@ def read_date(text: str, date_format: str | None = None) -> Readings:
     if date_format:
         stamp = _by_format(text, date_format)
         return {CERTAIN: stamp} if stamp else {}
-    if (iso := _ISO.fullmatch(text)) and _is_year(iso[1]):  # Long files are nearly all ISO.
+    if (iso := ISO.fullmatch(text)) and _is_year(iso[1]):  # Long files are nearly all ISO.
         year, month, day, hour, minute, second = (int(part or 0) for part in iso.groups())
         return {CERTAIN: Stamp(year, month, day, seconds=hour * 3600 + minute * 60 + second)}
     text = _WEEKDAY.sub("", _FOOTNOTE.sub("", fold(text)))
@@ -214,7 +228,7 @@ def _calendar_date(text: str) -> Readings:
 
 def _fiscal_date(text: str) -> Readings:
     """A date whose year is written as 2010-11, 2010/2011, FY2011, FY11 or 2010年度."""
-    text, marked = _FY.subn("fy ", text)
+    text, marked = _FY.subn(" fy ", text)
     span = _SPAN.search(text)
     if span and int(span[2]) in (int(span[1]) + 1, (int(span[1]) + 1) % 100):
         text, label = text.replace(span[0], span[1]), SPAN
@@ -224,7 +238,7 @@ def _fiscal_date(text: str) -> Readings:
         label = FY
     else:
         return {}
-    text = re.sub(r"fy (\d\d)(?!\d)", lambda year: str(_recent_year(int(year[1]))), text)
+    text = re.sub(r"fy (\d\d)(?!\d)", lambda year: f"{_recent_year(int(year[1]))}", text)
     readings = _calendar_date(text.replace("fy ", "").strip())
     # Without FY, 2010-11 may be November, and 2010-11 H1 its first half.
     certain = CERTAIN if marked or not (span and len(span[2]) == 2) else "fiscal"

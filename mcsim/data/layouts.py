@@ -6,7 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from mcsim.core.errors import DataError, suggest
-from mcsim.data.date_forms import is_season, names_time, part_named, read_date, starts_like_date
+from mcsim.data.date_forms import (
+    is_season,
+    names_fiscal_year,
+    names_time,
+    part_named,
+    read_date,
+    starts_like_date,
+)
 from mcsim.data.grids import Grid
 from mcsim.data.numerals import cell_text, is_missing, is_number
 from mcsim.data.options import ReadOptions
@@ -63,6 +70,7 @@ def _by_layout(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
     filled = cells != ""
     down = find_axes(cells, options) if filled.any(axis=0).sum() > 1 else []
     across = find_axes(cells.T, options) if filled.any(axis=1).sum() > 1 else []
+    across = [axis for axis in across if not _is_among_values(cells, axis, date_format)]
     if across and (not down or across[0].weight > down[0].weight):
         return _dates_across(grid, across[0], date_format)
     if not down:
@@ -76,6 +84,13 @@ def _by_layout(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
             f"Give date_column={first} or date_column={second}."
         )
     return _dates_down(grid, down[0], date_format, notes)
+
+
+def _is_among_values(cells: np.ndarray, axis: Axis, date_format: str | None) -> bool:
+    """Whether a row that looks like years, such as 1500 and 1501, follows rows of other values."""
+    dated = [j for j, label in enumerate(axis.labels) if read_date(label, date_format)]
+    above = cells[: min(axis.columns), dated]
+    return axis.numeric and sum(all(map(is_number, row)) for row in above) > 1
 
 
 def _date_column(cells: np.ndarray, wanted: str | int) -> int:
@@ -122,14 +137,18 @@ def _dates_down(grid: Grid, axis: Axis, date_format: str | None, notes: list[str
         text = " ".join(map(cell_text, grid.cells[i])).strip()
         repeated = (grid.cells[: rows[0]] == grid.cells[i]).all(axis=1).any()
         if text and not repeated:
-            notes.append(
-                f"Line {grid.lines[i]}, '{text[:40]}', interrupts the data. "
-                "Check that the same series continues below it."
-            )
+            notes.append(interruption(grid.lines[i], text))
             break
     columns = [Column.of(cells) for cells in grid.cells[rows].T]
     labels = Column.of(axis.labels).take(np.array(rows))
-    return Table(columns, names, np.array(grid.lines)[rows], labels, axis=axis, aliases=aliases)
+    lines, fiscal = np.array(grid.lines)[rows], names_fiscal_year(names[axis.columns[0]])
+    return Table(columns, names, lines, labels, axis=axis, aliases=aliases, fiscal=fiscal)
+
+
+def interruption(line: int, text: str) -> str:
+    """The note on a line of text between rows of data."""
+    advice = "Check that the same series continues below it."
+    return f"Line {line}, '{text[:40]}', interrupts the data. {advice}"
 
 
 def _dated_body(others: np.ndarray, labels: list[str], date_format: str | None) -> list[int]:
@@ -268,7 +287,8 @@ def _year_by_season(cells: np.ndarray, lines: np.ndarray) -> Table | None:
             years = [date_text(cell) for cell in cells[rows, year]]
             if 2 * sum(map(is_year, years)) > len(years):
                 keys = {j: row[j] or f"label {j + 1}" for j in outside if j != year}
-                return _stack_seasons(cells[rows], lines[rows], years, seasons, keys)
+                table = _stack_seasons(cells[rows], lines[rows], years, seasons, keys)
+                return replace(table, fiscal=names_fiscal_year(row[year]))
     return None
 
 

@@ -5,6 +5,7 @@ Whatever is unusual gives None. The ordinary reader then reads the file, or name
 
 import io
 import re
+import warnings
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -13,21 +14,25 @@ import numpy as np
 import pandas as pd
 
 from mcsim.core.errors import DataError
-from mcsim.data.date_forms import read_date, read_time
+from mcsim.data.date_forms import ISO, read_date, read_time
 from mcsim.data.grids import text_grid, to_cell
-from mcsim.data.layouts import find_table
+from mcsim.data.layouts import find_table, interruption
 from mcsim.data.numerals import decimal_mark, is_missing, is_number
 from mcsim.data.options import ReadOptions
 from mcsim.data.table import Column, Table
+from mcsim.data.text import COMMENT
 from mcsim.data.time_axis import TIME, Axis, date_text, join
 
 HEAD_LINES, TAIL_LINES = 1100, 50
+# Before 3.1, pandas may be one off in a number's last binary digit.
+_PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
+_EXACT = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
 _USUAL_MISSING = ["", ".", "..", "...", "-", ":", "NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL"]
 
 
 def long_table(content: bytes, options: ReadOptions, notes: list[str]) -> Table | None:
     """The Table of a long text in UTF-8 that has a row for each date."""
-    count = np.count_nonzero(np.frombuffer(content, np.uint8) == ord("\n"))
+    count = int(np.count_nonzero(np.frombuffer(content, np.uint8) == ord("\n")))
     if count < 2 * (HEAD_LINES + TAIL_LINES):
         return None
     stream, tail = io.BytesIO(content), len(content)
@@ -47,11 +52,13 @@ def long_table(content: bytes, options: ReadOptions, notes: list[str]) -> Table 
             or (ends.axis and ends.axis.years_filled)
         ):
             return None
-        start = stream.seek(sum(map(len, head[: first - 1])))
-        if content.find(b"#", start, tail) >= 0 and content.find(b"\n#", start, tail) >= 0:
-            return None
+        start = sum(map(len, head[: first - 1]))
+        if content.find(b"#", start) >= 0:
+            body = re.sub(COMMENT.pattern.encode(), b"", content[start:])
+            stream, start = io.BytesIO(body), 0
+        stream.seek(start)
         table = _with_body(ends, stream, np.arange(first, last + 1), options, said)
-    except (ValueError, IndexError):  # DataError and pandas' ParserError among them
+    except (ValueError, LookupError):  # DataError and pandas' ParserError among them
         return None
     notes += said
     return table
@@ -60,7 +67,7 @@ def long_table(content: bytes, options: ReadOptions, notes: list[str]) -> Table 
 def _with_body(
     ends: Table, stream: io.BytesIO, lines: np.ndarray, options: ReadOptions, notes: list[str]
 ) -> Table:
-    frame = _parse(ends, stream, len(lines), options, notes)
+    frame, stamp_kind = _body(ends, stream, len(lines), options, notes)
     if len(frame) != len(lines):
         raise DataError("A quoted cell spans lines.")
     empty = Column(np.array([""], dtype=object), np.zeros(len(lines), np.int8))
@@ -68,29 +75,52 @@ def _with_body(
     everywhere = np.arange(len(lines), dtype=np.int32)
     for j in list(frame):
         cells = frame.pop(j)
-        if cells.dtype == "category":
-            texts = np.array([*map(to_cell, cells.cat.categories), ""], dtype=object)
-            columns[j] = Column(texts, cells.cat.codes.to_numpy() % np.int32(len(texts)))
-        elif cells.dtype == float:
-            columns[j] = Column(cells.to_numpy(), everywhere)
-        elif (dates := _iso_times(stamps := np.asarray(cells, "S"), options)) is not None:
-            columns[j] = Column(dates, everywhere)
+        if cells.dtype.kind in "ifM":
+            kind = "M8[s]" if cells.dtype.kind == "M" else float
+            columns[j] = Column(cells.to_numpy(kind), everywhere)
+        elif stamp_kind and j == ends.date_columns[0]:
+            columns[j], times = _days_and_times(np.asarray(cells, stamp_kind))
         else:
-            columns[j], times = _days_and_times(stamps)
+            codes, distinct = cells.fillna("").factorize()
+            columns[j] = Column(np.array(list(map(to_cell, distinct)), dtype=object), codes)
     if ends.separator == " " and not columns[-1].is_number().all():
         raise DataError("A row may be short.")
     table = replace(ends, columns=columns, lines=lines, times=times)
-    return _with_labels(table, ends.axis, options) if ends.axis else table
+    return _with_labels(table, ends.axis, options, notes) if ends.axis else table
+
+
+def _body(
+    ends: Table, stream: io.BytesIO, rows: int, options: ReadOptions, notes: list[str]
+) -> tuple[pd.DataFrame, str]:
+    """The body, and the type of bytes that holds a date with its time, if that is not parsed."""
+    start = stream.tell()
+    parse = partial(_parse, ends, stream, start, rows, options, notes)
+    if not ends.axis or TIME in ends.axis.marks or not _has_times(ends, options):
+        return parse({}), ""
+    column = ends.axis.columns[0]
+    stamps = ends.columns[column].labels()
+    if options.date_format is None and all(map(ISO.fullmatch, stamps)):
+        frame = parse({column: None})
+        if pd.api.types.is_datetime64_dtype(frame[column]) and not frame[column].hasnans:
+            return frame, ""
+    kind = f"S{max(map(len, stamps)) + 4}"
+    return parse({column: kind}), kind
 
 
 def _parse(
-    ends: Table, stream: io.BytesIO, rows: int, options: ReadOptions, notes: list[str]
+    ends: Table,
+    stream: io.BytesIO,
+    start: int,
+    rows: int,
+    options: ReadOptions,
+    notes: list[str],
+    stamps: dict[int, str | None],
 ) -> pd.DataFrame:
-    """Plain numbers as floats, dates with times as bytes, and the rest as categories."""
-    kinds = dict.fromkeys(range(len(ends.names)), "category")
-    if ends.axis and TIME not in ends.axis.marks and _has_times(ends, options):
-        longest = max(map(len, ends.columns[ends.axis.columns[0]].labels()))
-        kinds[ends.axis.columns[0]] = f"S{longest + 4}"
+    """Plain numbers as floats; ``stamps`` as given, None for ISO times; the rest as text."""
+    # Words are quicker inferred than declared.
+    declared = [j for j, column in enumerate(ends.columns) if not _holds_words(column)]
+    asked = dict.fromkeys(declared, "str") | stamps
+    kinds = {j: kind for j, kind in asked.items() if kind}
     read = partial(
         pd.read_csv,
         stream,
@@ -100,27 +130,43 @@ def _parse(
         keep_default_na=False,
         skip_blank_lines=False,
         skipinitialspace=True,
+        parse_dates=[j for j in stamps if j not in kinds],
+        date_format="ISO8601",
+        **_EXACT,
     )
-    samples = {
-        j: column.distinct
-        for j, column in enumerate(ends.columns)
-        if j not in ends.date_columns and column.holds_series()
-    }
-    # Codes such as 007 must stay text.
-    floats = [j for j in samples if not any(re.match(r"0\d", cell) for cell in samples[j])]
+    samples = _plain_samples(ends)
+    floats = list(samples)
     marks = [*_USUAL_MISSING, *(cell for j in floats for cell in samples[j] if is_missing(cell))]
-    start, said = stream.tell(), list[str]()
-    try:
+    said: list[str] = []
+    # A column is left to pandas' inference, which keeps text where a cell is no plain number.
+    with suppress(DataError), warnings.catch_warnings(action="ignore"):
+        decimal = options.decimal or _decimal(samples, ends.separator, said)
+        stream.seek(start)
         frame = read(
-            dtype=kinds | dict.fromkeys(floats, "float64"),
-            decimal=options.decimal or _decimal(samples, ends.separator, said),
+            dtype={j: kind for j, kind in kinds.items() if j not in floats},
+            decimal=decimal,
             na_values=dict.fromkeys(floats, marks),
         )
-    except ValueError:  # Flags, thousands or a doubtful decimal mark: each cell is examined.
-        stream.seek(start)
-        return read(dtype=kinds)
-    notes += said
-    return frame
+        if all(frame[j].dtype.kind in "if" for j in floats):
+            notes += said
+            return frame
+    stream.seek(start)  # Flags, thousands or a doubtful decimal mark: each cell is examined.
+    return read(dtype=kinds)
+
+
+def _holds_words(column: Column) -> bool:
+    return not column.is_number().any() and not all(map(is_missing, column.distinct))
+
+
+def _plain_samples(ends: Table) -> dict[int, np.ndarray]:
+    """The cells of each column of numbers. Codes such as 007 must stay text."""
+    return {
+        j: column.distinct
+        for j, column in enumerate(ends.columns)
+        if j not in ends.date_columns
+        and column.holds_series()
+        and not any(re.match(r"0\d", cell) for cell in column.distinct)
+    }
 
 
 def _has_times(ends: Table, options: ReadOptions) -> bool:
@@ -129,24 +175,10 @@ def _has_times(ends: Table, options: ReadOptions) -> bool:
 
 
 def _decimal(samples: dict[int, np.ndarray], separator: str | None, notes: list[str]) -> str:
-    cells = np.concatenate(list(samples.values()))
+    cells = np.concatenate([*samples.values(), np.empty(0, object)])
     if all(cell.lstrip("-").isdecimal() for cell in cells if is_number(cell)):
         return "\x02"  # No mark is known, so a later 1.234 must fail to parse.
     return decimal_mark(cells, (), separator, notes)
-
-
-def _iso_times(stamps: np.ndarray, options: ReadOptions) -> np.ndarray | None:
-    """The times, if they are ISO 8601 with no offset and in order, and so leave no doubt."""
-    lengths = np.strings.str_len(stamps)
-    is_iso = re.fullmatch(rb"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?", stamps[0])
-    if not is_iso or np.ptp(lengths) or options.date_format or options.fiscal_start:
-        return None
-    with suppress(ValueError):  # 24:00
-        times = stamps.astype("M8[s]")
-        ticks = times.view(np.int64)
-        # An hour may come twice when the clocks go back.
-        return times if (ticks[1:] - ticks[:-1]).min() > -3600 else None
-    return None
 
 
 def _days_and_times(stamps: np.ndarray) -> tuple[Column, Column]:
@@ -190,7 +222,7 @@ def _combine(parts: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     return codes, rows
 
 
-def _with_labels(table: Table, axis: Axis, options: ReadOptions) -> Table:
+def _with_labels(table: Table, axis: Axis, options: ReadOptions, notes: list[str]) -> Table:
     """Join the parts of the dates, once for each distinct day."""
     parts, times = [table.columns[j] for j in axis.columns], table.times
     if parts[0].distinct.dtype.kind == "M":
@@ -203,7 +235,10 @@ def _with_labels(table: Table, axis: Axis, options: ReadOptions) -> Table:
     labels, *more = ([date_text(cell) for cell in p.distinct[p.codes[rows]]] for p in parts)
     for mark, cells in zip(axis.marks, more, strict=False):
         labels = [join(label, mark, cell) for label, cell in zip(labels, cells, strict=True)]
-    unread = any(label and not read_date(label, options.date_format) for label in labels)
-    if unread or (times and None in map(read_time, times.distinct)):
-        raise DataError("A line has no date, and may interrupt the data.")
+    if times and None in map(read_time, times.distinct):
+        raise DataError("A time is not read.")
+    for label, row in zip(labels, rows, strict=True):
+        if label not in ("", *table.names) and not read_date(label, options.date_format):
+            notes.append(interruption(table.lines[row], label))
+            break
     return replace(table, labels=Column(np.array(labels, dtype=object), codes), times=times)

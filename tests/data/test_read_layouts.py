@@ -1,5 +1,6 @@
 """Layouts of series and panels, in small look-alikes of what statistical offices serve."""
 
+import inspect
 from datetime import datetime
 
 import numpy as np
@@ -9,7 +10,7 @@ import pytest
 
 from mcsim.core.errors import ConfigError, DataError
 from mcsim.data.observed import observe
-from mcsim.data.read import read_panel, read_series
+from mcsim.data.read import READ_OPTIONS, FileOptions, read_panel, read_series
 
 LONG = """updated,unit,geo,TIME_PERIOD,OBS_VALUE,flag
 05/04/23 23:00:00,EUR,AT,2000-Q1,1.5,
@@ -177,6 +178,11 @@ def test_values_that_look_like_years(write):
     assert dated(read_series(path)) == {"2020-01": 2001, "2020-02": 2002, "2020-03": 2003}
 
 
+def test_a_row_of_values_is_not_taken_for_years_across(write):
+    path = write("a,b\n900,910\n1200,1190\n1500,1501\n1400,1380\n")
+    assert list(read_series(path, "b")) == [910, 1190, 1501, 1380]
+
+
 def test_workbook(tmp_path):
     book, path = openpyxl.Workbook(), tmp_path / "book.xlsx"
     book.active.append(["Released", 2024])
@@ -242,3 +248,11 @@ def test_log_names_the_first_value_at_or_below_zero(write):
 def test_bad_options(write, options, message):
     with pytest.raises(ConfigError, match=message):
         read_series(write(WIDE), **options)
+
+
+@pytest.mark.parametrize("read", [read_series, read_panel])
+def test_signatures_and_help_name_every_option(read):
+    named = {*inspect.signature(read).parameters, *FileOptions.__annotations__} - {"options"}
+    for_panels = {"columns", "unit_column"}
+    assert named - {"path"} | for_panels == set(READ_OPTIONS)
+    assert all(name in read.__doc__ + read_series.__doc__ for name in named)
