@@ -42,7 +42,7 @@ Examples:
   mcsim reproduce
   mcsim reproduce montasser-2 kunst reps=1e5 out=precise""",
     "test": f"""\
-Test a series in a CSV, TSV, xlsx or Stata file. By default, compare HEGY with seasonal KPSS.
+Test a series in a text, workbook, Stata or Parquet file. By default, compare HEGY with KPSS.
 
 Usage: mcsim test FILE [key=value ...]
 
@@ -51,7 +51,7 @@ Usage: mcsim test FILE [key=value ...]
   level=          by default 0.05; also reps=, seed=, jobs=, cache=
   column=         a name or a number; also columns=, sheet=, where=geo=AT, start=, end=
   transform=      such as log
-  period=         if the dates do not tell
+  period=         if the dates do not tell; fiscal_start=April, fiscal_label=end for fiscal years
   plot=           a PNG, SVG or PDF file for the series and its filtered components
   exog=           columns of regressors, for a test that takes them
 {_FORMAT}

@@ -2,9 +2,12 @@
 
 import logging
 import sys
+import threading
+import warnings
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 
+_SILENCING = threading.RLock()
 _logger = logging.getLogger("mcsim")
 
 
@@ -43,3 +46,10 @@ if _logger.level == logging.NOTSET:
 def note(message: str) -> None:
     """Tell the user something that is not a result."""
     _logger.info(message)
+
+
+@contextmanager
+def without_warnings() -> Iterator[None]:
+    """One thread at a time, or the second to leave would put back the first one's filter."""
+    with _SILENCING, warnings.catch_warnings(action="ignore"):
+        yield

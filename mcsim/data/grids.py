@@ -3,7 +3,6 @@
 import importlib.util
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,6 +17,7 @@ import pandas as pd
 import python_calamine as calamine
 
 from mcsim.core.errors import DataError, McsimError, suggest
+from mcsim.core.messages import without_warnings
 from mcsim.data.numerals import Cell
 from mcsim.data.options import ReadOptions, split_list
 from mcsim.data.table import find_column
@@ -107,8 +107,7 @@ def _check_cells(count: int) -> None:
 
 def _parsed(load: Callable[[], list[Grid]], kind: str) -> list[Grid]:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # They concern labels and encodings, not values.
+        with without_warnings():  # They concern labels and encodings, not values.
             return load()
     except (McsimError, KeyboardInterrupt):
         raise

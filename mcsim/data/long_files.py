@@ -5,7 +5,6 @@ Whatever is unusual gives None. The ordinary reader then reads the file, or name
 
 import io
 import re
-import warnings
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -14,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from mcsim.core.errors import DataError
+from mcsim.core.messages import without_warnings
 from mcsim.data.date_forms import ISO, read_date, read_time
 from mcsim.data.grids import text_grid, to_cell
 from mcsim.data.layouts import find_table, interruption
@@ -139,7 +139,7 @@ def _parse(
     marks = [*_USUAL_MISSING, *(cell for j in floats for cell in samples[j] if is_missing(cell))]
     said: list[str] = []
     # A column is left to pandas' inference, which keeps text where a cell is no plain number.
-    with suppress(DataError), warnings.catch_warnings(action="ignore"):
+    with suppress(DataError), without_warnings():
         decimal = options.decimal or _decimal(samples, ends.separator, said)
         stream.seek(start)
         frame = read(

@@ -1,5 +1,6 @@
 """Check a user's series or panel and find its period, before any test sees it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
@@ -110,6 +111,7 @@ def _observe(
     attrs_apply = dates is None or (spacing is not None and attrs.get("spacing") == spacing.name)
     if chosen is None and attrs_apply and attrs.get("period") is not None:
         chosen = check_period(attrs["period"])
+        notes += _doubts_about_period(index, attrs)
     choices = [] if dates is None else _without_gaps(rows, spacing, chosen)
     _refuse_non_finite(values, rows, spacing, units)
     chosen, first_season = _calendar(chosen, spacing, notes)
@@ -121,6 +123,16 @@ def _observe(
         cautions = alignment.cautions
     values = np.ascontiguousarray(values)
     return Observed(values, chosen, first_season, index, name, units, tuple(notes), cautions)
+
+
+def _doubts_about_period(index: pd.Index, attrs: Mapping[Any, Any]) -> list[str]:
+    """A slice such as y[::3] keeps the attrs of the whole series."""
+    if not isinstance(index, pd.RangeIndex) or abs(index.step) in (1, attrs.get("step")):
+        return []
+    return [
+        f"The period {attrs['period']} comes from y.attrs, but the index steps by {index.step}. If "
+        "this is a slice of a longer series, give period=, or take it with systematic_sample."
+    ]
 
 
 def _in_order(dates: pd.DatetimeIndex, notes: list[str]) -> tuple[pd.DatetimeIndex, np.ndarray]:

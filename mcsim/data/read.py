@@ -12,6 +12,7 @@ import pandas as pd
 
 from mcsim.core.errors import ConfigError, DataError
 from mcsim.core.messages import note
+from mcsim.core.paths import user_path
 from mcsim.data.date_forms import is_season, part_named, read_date
 from mcsim.data.grids import binary_grids, read_bytes, text_grid
 from mcsim.data.layouts import find_table
@@ -227,7 +228,7 @@ def _checked(options: dict[str, Any], start: Bound | None, end: Bound | None) ->
 def _read(path: str | os.PathLike[str], options: ReadOptions, panel: bool) -> pd.DataFrame:
     if not isinstance(path, str | os.PathLike):
         raise ConfigError(f"Expected the path of a file, not {type(path).__name__}.")
-    file = Path(os.path.expanduser(path))  # noqa: PTH111 (Path's version raises on "~$book.xlsx")
+    file = user_path(path)
     notes: list[str] = []
     try:
         table, index, picks = (pick_panel if panel else pick_series)(

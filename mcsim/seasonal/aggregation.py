@@ -28,6 +28,7 @@ def systematic_sample(y: Any, step: int, *, offset: int = 0) -> Any:
     period = y.attrs.get("period")
     if isinstance(period, int | np.integer):
         sampled.attrs["period"] = int(period) // math.gcd(period, step)
+        sampled.attrs["step"] = y.attrs.get("step", 1) * int(step)
     else:
         sampled.attrs.pop("period", None)
     return sampled

@@ -24,3 +24,11 @@ def test_the_period_follows_the_step(undated, coarsen, step, period):
 def test_two_steps_in_turn(undated):
     halved = mcsim.systematic_sample(mcsim.aggregate(undated, 3), 2)
     assert mcsim.hegy(halved, method="none").period == 2
+
+
+def test_a_slice_with_a_step_is_doubted(undated):
+    quarterly = mcsim.aggregate(undated, 3)
+    for sound in (undated[24:], quarterly, quarterly.reset_index(drop=True)):
+        assert not mcsim.hegy(sound, method="none").notes
+    for sliced in (undated[::3], quarterly[::2]):
+        assert "the index steps by" in mcsim.hegy(sliced, method="none").summary()
