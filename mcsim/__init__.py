@@ -1,5 +1,17 @@
 """Monte Carlo and critical values for seasonal unit-root and stationarity tests.
 
+Test data
+    diagnose, hegy, sequential_hegy, kunst, dhf, ocsb, seasonal_kpss, canova_hansen,
+    hansen_instability, seasonal_panic; read_series and read_panel read files.
+Critical values and p-values
+    critical_values, pvalue.
+Simulate
+    simulate, load, plot; fit and load_surfaces for response surfaces.
+A statistic of your own
+    apply_test, check_test, and the building blocks in mcsim.batch.
+Sampling and aggregation
+    systematic_sample, aggregate, alias, aggregated_roots, aggregated_coefficients.
+
 The public names are listed in ``__init__.pyi``. Each is imported on first use.
 """
 

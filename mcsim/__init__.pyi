@@ -1,43 +1,46 @@
 # The public names. Nothing else in the package is public.
-from . import batch
-from .core.errors import (
-    ConfigError,
-    DataError,
-    DegenerateSeriesError,
-    McsimError,
-    SampleSizeError,
-    StoreError,
-)
-from .data.read import read_panel, read_series
-from .design.running import simulate
-from .inference.apply import apply_test
-from .inference.conformance import check_test
-from .inference.critical import PValues, critical_values, pvalue
-from .inference.diagnosis import Diagnosis, diagnose
-from .inference.panel import PanelResult, seasonal_panic
-from .inference.result import TestResult
-from .inference.sequential import SequentialResult, sequential_hegy
-from .inference.series_tests import (
-    canova_hansen,
-    dhf,
-    hansen_instability,
-    hegy,
-    kunst,
-    ocsb,
-    seasonal_kpss,
-)
-from .reports.plots import plot
-from .results.summaries import Results, load
-from .seasonal.aggregation import (
-    aggregate,
-    aggregated_coefficients,
-    aggregated_roots,
-    alias,
-    systematic_sample,
-)
-from .surfaces.collection import Surfaces, load_surfaces
-from .surfaces.fitting import fit
-from .surfaces.surface import Surface
+# Editors take a name in a stub to be exported only if it is imported `as` itself.
+from . import batch as batch
+from .core.errors import ConfigError as ConfigError
+from .core.errors import DataError as DataError
+from .core.errors import DegenerateSeriesError as DegenerateSeriesError
+from .core.errors import McsimError as McsimError
+from .core.errors import SampleSizeError as SampleSizeError
+from .core.errors import StoreError as StoreError
+from .data.read import read_panel as read_panel
+from .data.read import read_series as read_series
+from .design.running import simulate as simulate
+from .inference.apply import apply_test as apply_test
+from .inference.conformance import check_test as check_test
+from .inference.critical import PValues as PValues
+from .inference.critical import critical_values as critical_values
+from .inference.critical import pvalue as pvalue
+from .inference.diagnosis import Diagnosis as Diagnosis
+from .inference.diagnosis import diagnose as diagnose
+from .inference.panel import PanelResult as PanelResult
+from .inference.panel import seasonal_panic as seasonal_panic
+from .inference.result import TestResult as TestResult
+from .inference.sequential import SequentialResult as SequentialResult
+from .inference.sequential import sequential_hegy as sequential_hegy
+from .inference.series_tests import canova_hansen as canova_hansen
+from .inference.series_tests import dhf as dhf
+from .inference.series_tests import hansen_instability as hansen_instability
+from .inference.series_tests import hegy as hegy
+from .inference.series_tests import kunst as kunst
+from .inference.series_tests import ocsb as ocsb
+from .inference.series_tests import seasonal_kpss as seasonal_kpss
+from .reports.plots import plot as plot
+from .results.summaries import Results as Results
+from .results.summaries import load as load
+from .seasonal.aggregation import aggregate as aggregate
+from .seasonal.aggregation import aggregated_coefficients as aggregated_coefficients
+from .seasonal.aggregation import aggregated_roots as aggregated_roots
+from .seasonal.aggregation import alias as alias
+from .seasonal.aggregation import systematic_sample as systematic_sample
+from .surfaces.collection import Surfaces as Surfaces
+from .surfaces.collection import load_surfaces as load_surfaces
+from .surfaces.fitting import fit as fit
+from .surfaces.surface import Surface as Surface
 
 __version__: str
 __all__ = [

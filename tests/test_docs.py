@@ -51,8 +51,11 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
 
 def test_docstring_examples():
     modules = {getattr(mcsim, name).__module__ for name in mcsim.__all__ if name != "batch"}
-    outcomes = [doctest.testmod(importlib.import_module(module)) for module in modules]
-    assert sum(o.failed for o in outcomes) == 0 and sum(o.attempted for o in outcomes) > 25
+    outcomes = [
+        doctest.testmod(importlib.import_module(module), optionflags=doctest.ELLIPSIS)
+        for module in modules
+    ]
+    assert sum(o.failed for o in outcomes) == 0 and sum(o.attempted for o in outcomes) > 100
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

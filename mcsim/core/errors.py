@@ -5,23 +5,48 @@ from collections.abc import Iterable
 
 
 class McsimError(ValueError):
-    """Base of every error that mcsim raises on purpose."""
+    """Base of every error that mcsim raises on purpose. It is a ``ValueError``.
+
+    It is a `ConfigError`, a `DataError` or a `StoreError`, and its message names the cause.
+
+    Examples
+    --------
+    >>> import mcsim
+    >>> try:
+    ...     mcsim.hegy([1.0] * 40, period=4)
+    ... except mcsim.McsimError as error:
+    ...     print(error)
+    The series is constant, so nothing is left to test.
+    """
 
 
 class ConfigError(McsimError):
-    """An option, a key or a design is wrong, or past a stated limit."""
+    """An option, a key or a design is wrong, or past a stated limit.
+
+    It is also raised for a function of your own that breaks the contract of `check_test`.
+    """
 
 
 class DataError(McsimError):
-    """A series or a data file cannot be read or tested as it is."""
+    """A series or a data file cannot be read or tested as it is.
+
+    For example, it has gaps, infinities or duplicate dates. `SampleSizeError` and
+    `DegenerateSeriesError` are kinds of it.
+    """
 
 
 class SampleSizeError(DataError):
-    """The series is too short for the test, its lags or its bandwidth."""
+    """The series is too short for the test, its lags or its bandwidth.
+
+    The message gives the length that is needed, or the most lags that are allowed.
+    """
 
 
 class DegenerateSeriesError(DataError):
-    """Nothing random is left to test, or the test's regression is singular."""
+    """Nothing random is left to test, or the test's regression is singular.
+
+    For example, the series is a constant, an exact cycle or trend, or almost all one value.
+    """
 
 
 class StoreError(McsimError):

@@ -1,11 +1,16 @@
 """Running a design."""
 
 import math
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal, overload
+
+from numpy.typing import ArrayLike
 
 from mcsim.core.errors import StoreError
 from mcsim.core.messages import note
+from mcsim.design.keywords import Definition, Swept
 from mcsim.design.plan import Plan, make_plan
 from mcsim.engine import budget, replay, runner
 from mcsim.engine.cells import Simulation
@@ -16,18 +21,146 @@ from mcsim.results.summaries import Results, as_frame, measure, warn_of_gaps
 _MOST_DOUBLINGS = 4  # in one round, since a first standard error is itself rough
 
 
-def simulate(*design: Any, **overrides: Any) -> Results:
+@overload  # type: ignore[misc]  # it names the known keys of **overrides for editors
+def simulate(
+    *design: str | os.PathLike[str] | Mapping[str, Any],
+    dgp: Definition | Sequence[Definition] | None = ...,
+    test: Definition | Sequence[Definition] = ...,
+    tests: Mapping[str, Definition] = ...,
+    period: Swept = ...,
+    nobs: Swept = ...,
+    reps: Swept = ...,
+    sweep: Mapping[str, Any] = ...,
+    cases: Sequence[Mapping[str, Any]] = ...,
+    vars: Mapping[str, Any] = ...,
+    seed: int = ...,
+    out: str | os.PathLike[str] | None = ...,
+    levels: ArrayLike | None = ...,
+    critical_values: Literal["auto", "simulate", "limit", "none"] | Mapping[str, Any] = ...,
+    null_reps: int | None = ...,
+    keep_draws: bool | None = ...,
+    target_se: float | None = ...,
+    target: Literal["rejections", "quantiles", "mean"] = ...,
+    max_reps: int = ...,
+    jobs: int = ...,
+    backend: Literal["threads", "processes", "dask"] = ...,
+    scheduler: str | None = ...,
+    shard: str | None = ...,
+    fit: Mapping[str, Any] | None = ...,
+    config_dir: str | os.PathLike[str] | None = ...,
+    **overrides: Any,
+) -> Results:
+    """Run a Monte Carlo design, or as much of it as the file ``out`` lacks."""
+
+
+def simulate(*design: str | os.PathLike[str] | Mapping[str, Any], **overrides: Any) -> Results:
     """Run a Monte Carlo design, or as much of it as the file ``out`` lacks.
 
-    Positional arguments are a design (a YAML file, the name of a bundled one, or a dict) and
-    overrides as on the command line. Keywords are config keys; a list sweeps a key that takes one
-    value. ``dgp`` and ``test`` are names, dicts with a ``name``, or your own functions.
+    Keywords are the keys of a design, and replace those of `design`. A list sweeps a key that takes
+    one value.
 
-    >>> results = simulate(dgp="seasonal_ar", rho=[1, 0.8], test="dhf", period=4, nobs=80, reps=500)
-    >>> results.rejections()[["dgp.rho", "statistic", "level", "reps"]]
-       dgp.rho statistic  level  reps
-    0      1.0         t   0.05   500
-    1      0.8         t   0.05   500
+    Parameters
+    ----------
+    *design : str, path or dict
+        At most one design: a YAML file, the name of a bundled one, or a dict. Then overrides as on
+        the command line, such as ``"dgp.rho=1,0.9"``.
+    dgp : str, callable or dict, optional
+        "white_noise", "arma", "seasonal_ar", "unit_roots", "seasonal_walk", "factor_panel" or an
+        installed DGP; your function ``f(rng, nobs, ...)``, or ``"FILE.py:NAME"``; or a dict with
+        its ``name``, or the function as ``_target_``, and options. By default, the test's null.
+    test : str, callable or dict
+        The test, named in the same ways. `apply_test` says how to write your own. A dict can also
+        have ``column``, ``bootstrap`` and ``bootstrap_reps``.
+    tests : dict, optional
+        Several tests by label, in place of `test`. They see the same draws.
+    period : int
+        Observations in a cycle.
+    nobs : int
+        The length of the series that a test gets.
+    reps : int, default 10_000
+        The replications of each cell.
+    sweep : dict, optional
+        The values to try for each key, also for keys that take lists: ``{"dgp.ma": [[], [-0.4]]}``.
+    cases : list of dict, optional
+        Combinations of keys that go together: ``[{"period": 4, "nobs": 100}, ...]``.
+    vars : dict, optional
+        Your own variables. They label the tables, and other keys can use them as ``${vars.NAME}``.
+    seed : int, default 1
+        The seed of the whole run.
+    out : str or path, optional
+        The HDF5 file that keeps the results, from which a run resumes. By default there is none.
+    levels : float or sequence of float, optional
+        The default levels of the run's tables.
+    critical_values : {"auto", "simulate", "limit", "none"} or dict, default "auto"
+        Those of the rejection rates. "auto" takes a response surface if one covers the test, and
+        else simulates its null. A dict gives them by statistic, as in `Results.rejections`.
+    null_reps : int, optional
+        The replications of a simulated null: by default ten times `reps` up to 100,000, and never
+        fewer than `reps`.
+    keep_draws : bool, optional
+        Whether every replication is kept. By default it is, in runs of up to two million values.
+    target_se : float, optional
+        Double each cell's replications until its standard errors are this small.
+    target : {"rejections", "quantiles", "mean"}, default "rejections"
+        The figures that `target_se` is for.
+    max_reps : int, default 100_000_000
+        The most replications that `target_se` can ask of a cell.
+    jobs : int, default -1
+        The number of workers; -1 is one for each core.
+    backend : {"threads", "processes", "dask"}, default "threads"
+        What the workers are. A plain Python function needs "processes" to use several cores.
+    scheduler : str, optional
+        The address of your Dask scheduler. By default "dask" starts a local cluster.
+    shard : str, optional
+        The part of the run to do, such as "3/16". ``mcsim merge`` joins the files.
+    fit : dict, optional
+        The defaults of `mcsim.fit` for this run.
+    config_dir : str or path, optional
+        A folder with your own designs, and with configs in ``dgp/`` and ``test/``.
+    **overrides
+        Options of the DGP or the test, such as ``rho=[1, 0.9]`` or ``lags="aic"``. One that both
+        have goes in its dict, or has a prefix: ``**{"test.period": 4}``.
+
+    Returns
+    -------
+    Results
+        Its methods give rejection rates, quantiles and moments, each with its standard error.
+
+    Raises
+    ------
+    ConfigError
+        If a key is wrong, the run would not fit in memory or on disk, or your function is not
+        reproducible.
+    StoreError
+        If `out` holds another design, is in use, or cannot be written.
+
+    See Also
+    --------
+    load : Open the file of a run.
+    plot : Draw power curves and densities.
+    fit : Fit response surfaces to a run.
+
+    Notes
+    -----
+    A cell is one DGP at one length. Its draws depend only on the seed and the cell: not on the rest
+    of the design, nor on `jobs`, `backend` or `shard`. A replication that raises an error or gives
+    NaN is left out, and counted in the column ``failed``; it is never redrawn.
+
+    Here `lags` is 0 by default, whereas the tests of data choose it by BIC. A design with
+    ``_target_`` runs that code, so run only designs that you trust.
+
+    Examples
+    --------
+    The size and power of the DHF test:
+
+    >>> import mcsim
+    >>> results = mcsim.simulate(
+    ...     dgp="seasonal_ar", rho=[1, 0.5], test="dhf", period=4, nobs=80, reps=2000
+    ... )
+    >>> results.rejections()[["dgp.rho", "statistic", "level", "value", "se"]].round(3)
+       dgp.rho statistic  level  value     se
+    0      1.0         t   0.05  0.044  0.005
+    1      0.5         t   0.05  0.965  0.004
     """
     return run_plan(make_plan(design, overrides))
 

@@ -2,17 +2,20 @@
 
 import pkgutil
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from mcsim.core import components
 from mcsim.core.errors import ConfigError, DataError
-from mcsim.core.options import plain
+from mcsim.core.options import Deterministic, plain
 from mcsim.data.frames import to_pandas
 from mcsim.data.observed import Observed
+from mcsim.design.keywords import Definition
 from mcsim.design.nodes import Node, own_options, standalone_test
+from mcsim.distributions.base import Tail
 from mcsim.inference.examine import (
     Decision,
     examine,
@@ -22,15 +25,150 @@ from mcsim.inference.examine import (
     screened_panel,
     split,
 )
+from mcsim.inference.keywords import Bandwidth, Basis, Bootstrap, Detrend, Frequencies, Lags
+from mcsim.inference.nulls import Method
 from mcsim.inference.result import TestResult
 from mcsim.statistics.adapted import as_scheme, split_adaptations
 from mcsim.statistics.base import BaseTest
 
 
+@overload  # type: ignore[misc]  # it names the known keys of **options for editors
 def apply_test(
-    test: Any, y: Any, *, period: int | None = None, exog: Any = None, **options: Any
+    test: Definition,
+    y: ArrayLike,
+    *,
+    period: int | None = None,
+    exog: ArrayLike | None = None,
+    column: int | None = ...,
+    method: Method = ...,
+    level: float = ...,
+    bootstrap: Bootstrap = ...,
+    reps: int | None = ...,
+    seed: int = ...,
+    jobs: int = ...,
+    cache: bool = ...,
+    tail: Tail | Mapping[str, Tail] = ...,
+    null_dgp: Definition | None = ...,
+    vectorized: bool = ...,
+    deterministic: Deterministic = ...,
+    lags: Lags = ...,
+    max_lags: int | None = ...,
+    bandwidth: Bandwidth | None = ...,
+    frequencies: Frequencies | None = ...,
+    detrend: Detrend = ...,
+    basis: Basis = ...,
+    **options: Any,
 ) -> TestResult:
     """Apply any test to a series or a panel: one of mcsim's, an installed one, or your own."""
+
+
+def apply_test(
+    test: Definition,
+    y: ArrayLike,
+    *,
+    period: int | None = None,
+    exog: ArrayLike | None = None,
+    **options: Any,
+) -> TestResult:
+    """Apply any test to a series or a panel: one of mcsim's, an installed one, or your own.
+
+    Parameters
+    ----------
+    test : str, callable or dict
+        The name of a built-in or installed test; your function, or ``"FILE.py:NAME"``; or a dict
+        with its ``name``, or the function as ``_target_``, and options.
+    y : array_like
+        The series, oldest first, or a panel with a column for each unit: an array, a list, or a
+        pandas, polars, Arrow or xarray object. Missing values at its ends are trimmed.
+    period : int, optional
+        Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    exog : array_like, optional
+        Regressors, with a column for each, for a function that names ``exog``. They are matched
+        with `y` by their index if both have one, and else row by row.
+    column : int, optional
+        Test only this column of `y`, counted from 1.
+    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
+        Where p-values come from. "auto" takes a response surface if one covers the design, and
+        else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+    level : float, default 0.05
+        The significance level of each decision.
+    bootstrap : {"season", "wild"} or callable, default "season"
+        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
+        sample under the null. Giving it sets ``method="bootstrap"``.
+    reps : int, optional
+        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+    seed : int, default 1
+        The seed of the simulation or bootstrap.
+    jobs : int, default -1
+        The number of threads; -1 is one for each core. It does not change the numbers.
+    cache : bool, default True
+        Whether a simulated null is read from the cache folder, and kept there.
+    tail : {"left", "right", "both", "decision", "none"} or dict, optional
+        For your function: the side that rejects, by default "right". "none" marks an estimate, and
+        "decision" a 1 (rejected) or 0. A dict gives it by statistic, and the rest are "none".
+    null_dgp : str, callable or dict, optional
+        For your function: the DGP of its null, such as "unit_roots" or "white_noise".
+    vectorized : bool, optional
+        For your function: whether its `y` has a first axis of replications. By default not.
+    deterministic, lags, max_lags, bandwidth, frequencies, detrend, basis : optional
+        For a built-in test that has them, as in its own function, such as `hegy`, and with the
+        same defaults.
+    **options
+        The test's other options, or the arguments of your function. Keywords replace the same keys
+        of a dict.
+
+    Returns
+    -------
+    TestResult
+        For a built-in test, what its own function returns.
+
+    Raises
+    ------
+    ConfigError
+        If an option is wrong, or your function has no `null_dgp` to give the p-values asked for.
+    DataError
+        If `y` or `exog` cannot be tested as it is, or your function raises an error on them.
+
+    See Also
+    --------
+    check_test : Check a new test before you rely on it.
+    critical_values, pvalue : Its null distribution, without data.
+    simulate : Its size and power.
+
+    Notes
+    -----
+    Your function is ``f(y, ...)``, and returns a number, which is named "statistic", or a dict of
+    numbers. It gets ``period``, ``rng`` (a generator that `seed` fixes), ``exog`` and
+    ``first_season`` if it names them. The keywords from `method` to `cache` say how to decide, so
+    give a function's own options of those names in its dict.
+
+    The null is simulated at the length of `y`, with as many series. Observed regressors are held
+    fixed in it, unless its DGP draws its own; the statistic should then not depend on their
+    coefficients. The p-values are right only if the statistic has the same distribution under
+    `null_dgp` as under your whole null hypothesis. A function that is neither vectorized nor
+    jitted gets at most 20,000 replications by default.
+
+    A two-sided test has half the level in each tail, and twice the smaller one-sided p-value.
+    The bootstraps "season" and "wild" are for built-in tests; to bootstrap your own, give a
+    function.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import mcsim
+    >>> def autocorrelation(y, lag):
+    ...     x = y - y.mean()
+    ...     return {"r": x[lag:] @ x[:-lag] / (x @ x)}
+    >>> mine = {"_target_": autocorrelation, "tail": "both", "null_dgp": "white_noise"}
+    >>> walk = np.random.default_rng(0).standard_normal(120).cumsum()
+    >>> mcsim.apply_test(mine, walk, period=4, lag=4, reps=999).rejected
+    {'r': True}
+
+    A built-in test goes by its name:
+
+    >>> mcsim.apply_test("hegy", walk, period=4, lags=0).rejected["t_0"]
+    False
+    """
     return applied(test, y, period, {**options, **({} if exog is None else {"exog": exog})})
 
 

@@ -1,29 +1,51 @@
 """Critical values and p-values for any design."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, overload
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from mcsim.core import components, limits
 from mcsim.core.errors import ConfigError, suggest
-from mcsim.core.options import refuse_unknown
+from mcsim.core.options import Deterministic, refuse_unknown
+from mcsim.design.keywords import Definition
 from mcsim.design.nodes import own_options, standalone_test
 from mcsim.distributions.base import Tail
 from mcsim.engine.cells import Simulation
 from mcsim.engine.tasks import prepared
-from mcsim.inference.nulls import Inference, Method, Source, check_resolves, null_of, null_source
+from mcsim.inference.keywords import (
+    Bandwidth,
+    Basis,
+    Detrend,
+    Frequencies,
+    Lags,
+    MethodWithoutData,
+)
+from mcsim.inference.nulls import Inference, Source, check_resolves, null_of, null_source
 from mcsim.results.summaries import DEFAULT_LEVELS, checked_levels
 from mcsim.statistics.base import BaseTest, note_idle_options
 from mcsim.surfaces.extrapolation import lengths_for
 
 
 class PValues(np.ndarray):
-    """An array of p-values, with ``method``, ``se``, ``is_bound``, ``design`` and ``source``.
+    """What `pvalue` returns: an array of p-values that says where they came from.
 
-    Where ``is_bound`` is true, the p-value is below the number shown. Slices and arithmetic give
-    plain arrays.
+    Slices and arithmetic give plain arrays.
+
+    Attributes
+    ----------
+    method : {"surface", "simulate", "limit"}
+        How they were found.
+    se : numpy.ndarray
+        Their Monte Carlo standard errors.
+    is_bound : numpy.ndarray of bool
+        Where it is true, the p-value is below the number given.
+    design : str
+        The test, with its period, length and options.
+    source : str
+        The method in words, with the replications and the seed of a simulation.
     """
 
     method: str
@@ -68,31 +90,139 @@ def shown_pvalue(value: float, is_bound: bool) -> str:
     return f"{value:.4f}" if value >= 0.001 else f"{value:.1e}"
 
 
+@overload  # type: ignore[misc]  # it names the known keys of **options for editors
 def critical_values(
-    test: Any,
+    test: Definition,
     *,
     period: int,
     nobs: int | None = None,
-    levels: float | Sequence[float] = DEFAULT_LEVELS,
-    method: Method = "auto",
+    levels: ArrayLike = DEFAULT_LEVELS,
+    method: MethodWithoutData = "auto",
+    reps: int | None = None,
+    seed: int = 1,
+    jobs: int = -1,
+    cache: bool = True,
+    tail: Tail | Mapping[str, Tail] = ...,
+    null_dgp: Definition | None = ...,
+    vectorized: bool = ...,
+    deterministic: Deterministic = ...,
+    lags: Lags = ...,
+    max_lags: int | None = ...,
+    bandwidth: Bandwidth | None = ...,
+    frequencies: Frequencies | None = ...,
+    detrend: Detrend = ...,
+    basis: Basis = ...,
+    **options: Any,
+) -> pd.DataFrame:
+    """Critical values of any test, for a series of a given length."""
+
+
+def critical_values(
+    test: Definition,
+    *,
+    period: int,
+    nobs: int | None = None,
+    levels: ArrayLike = DEFAULT_LEVELS,
+    method: MethodWithoutData = "auto",
     reps: int | None = None,
     seed: int = 1,
     jobs: int = -1,
     cache: bool = True,
     **options: Any,
 ) -> pd.DataFrame:
-    """Critical values under the Gaussian null, for a series of ``nobs`` observations.
+    """Critical values of any test, for a series of a given length.
 
-    ``options`` are those of the test, such as ``deterministic`` and ``lags``. A level is the
-    probability in the rejecting tail. ``method="auto"`` uses a validated surface if one covers the
-    design, and otherwise simulates it, lag rule included, and caches the result; ``cache=False``
-    neither reads nor writes that cache. The columns are statistic, level, value, se and method.
+    Parameters
+    ----------
+    test : str, callable or dict
+        The name of a built-in or installed test; your function, or ``"FILE.py:NAME"``; or a dict
+        with its ``name``, or the function as ``_target_``, and options.
+    period : int
+        Observations in a cycle.
+    nobs : int, optional
+        The length of the series, before lags or filters consume any. Needed unless
+        ``method="limit"``.
+    levels : float or sequence of float, default (0.01, 0.05, 0.1)
+        Probabilities in the rejecting tail, whichever side that is.
+    method : {"auto", "surface", "simulate", "limit"}, default "auto"
+        "auto" takes a response surface if one covers the design, and else simulates the design,
+        lag rule included. "limit" is exact for the stationarity tests; for others it is the limit
+        of a surface, or is extrapolated from simulations at five lengths.
+    reps : int, optional
+        The replications of a simulation: by default 200,000, or fewer if they are costly.
+    seed : int, default 1
+        The seed of the simulation.
+    jobs : int, default -1
+        The number of threads; -1 is one for each core. It does not change the numbers.
+    cache : bool, default True
+        Whether a simulated null is read from the cache folder, and kept there. That of your own
+        function is kept only in memory.
+    tail : {"left", "right", "both", "decision", "none"} or dict, optional
+        For your function: the side that rejects, by default "right". "none" marks an estimate, and
+        "decision" a 1 (rejected) or 0. A dict gives it by statistic, and the rest are "none".
+    null_dgp : str, callable or dict, optional
+        For your function: the DGP of its null, such as "unit_roots" or "white_noise".
+    vectorized : bool, optional
+        For your function: whether its `y` has a first axis of replications. By default not.
+    deterministic, lags, max_lags, bandwidth, frequencies, detrend, basis : optional
+        For a built-in test that has them, as in its own function, such as `hegy`. But here `lags`
+        is 0 by default.
+    **options
+        The test's other options, or the arguments of your function. Keywords replace the same keys
+        of a dict.
 
-    >>> critical_values("seasonal_kpss", period=4, levels=0.05, method="limit").round(4)
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each statistic and level, with the columns ``statistic``, ``level``, ``value``,
+        ``se`` (its Monte Carlo error) and ``method``. If a statistic is two-sided, it has two rows,
+        with half the level in each tail, and a column ``side`` says "left" or "right".
+        ``attrs["design"]`` and ``attrs["source"]`` say what was computed, and how.
+
+    Raises
+    ------
+    ConfigError
+        If an option is wrong, the test has no null of its own, or a level is too far in the tail
+        for the replications.
+    SampleSizeError
+        If `nobs` is too small for the test, its lags or its bandwidth.
+
+    See Also
+    --------
+    pvalue : The p-value of a given statistic.
+    apply_test : Apply the test to data; its notes say how to write your own.
+
+    Notes
+    -----
+    The null of your function is its `null_dgp`. Those of the built-in tests have Gaussian errors.
+    For a unit-root test it has all the tested roots, and is zero before its first observation; that
+    start matters without seasonal dummies, and with GLS detrending. For a stationarity test it is
+    white noise after any prefilter.
+
+    References
+    ----------
+    MacKinnon, J. G. (1996). Numerical distribution functions for unit root and cointegration tests.
+    Journal of Applied Econometrics 11, 601–618.
+
+    Examples
+    --------
+    >>> import mcsim
+    >>> mcsim.critical_values("seasonal_kpss", period=4, levels=0.05, method="limit").round(4)
       statistic  level   value   se method
     0     eta_0   0.05  0.4614  0.0  limit
     1  eta_pi/2   0.05  0.3738  0.0  limit
     2    eta_pi   0.05  0.4614  0.0  limit
+
+    A two-sided statistic of your own, whose exact values are ±1.960:
+
+    >>> def z(y):
+    ...     return {"z": y.sum(axis=1) / y.shape[1] ** 0.5}
+    >>> mine = {"_target_": z, "tail": "both", "null_dgp": "white_noise", "vectorized": True}
+    >>> table = mcsim.critical_values(mine, period=1, nobs=25, levels=0.05)
+    >>> table[["statistic", "side", "value", "se"]].round(3)
+      statistic   side  value     se
+    0         z   left -1.951  0.006
+    1         z  right  1.950  0.006
     """
     how = {"method": method, "reps": reps, "seed": seed, "jobs": jobs, "cache": cache}
     wanted = checked_levels(levels)
@@ -125,27 +255,127 @@ def critical_frame(tails: Mapping[str, Tail], source: Source, levels: np.ndarray
     return frame if "both" in tails.values() else frame.drop(columns="side")
 
 
+@overload  # type: ignore[misc]  # it names the known keys of **options for editors
 def pvalue(
-    test: Any,
+    test: Definition,
     statistic: str,
-    value: Any,
+    value: ArrayLike,
     *,
     period: int,
     nobs: int | None = None,
-    method: Method = "auto",
+    method: MethodWithoutData = "auto",
+    reps: int | None = None,
+    seed: int = 1,
+    jobs: int = -1,
+    cache: bool = True,
+    tail: Tail | Mapping[str, Tail] = ...,
+    null_dgp: Definition | None = ...,
+    vectorized: bool = ...,
+    deterministic: Deterministic = ...,
+    lags: Lags = ...,
+    max_lags: int | None = ...,
+    bandwidth: Bandwidth | None = ...,
+    frequencies: Frequencies | None = ...,
+    detrend: Detrend = ...,
+    basis: Basis = ...,
+    **options: Any,
+) -> PValues:
+    """P-values of a statistic of any test, for a series of a given length."""
+
+
+def pvalue(
+    test: Definition,
+    statistic: str,
+    value: ArrayLike,
+    *,
+    period: int,
+    nobs: int | None = None,
+    method: MethodWithoutData = "auto",
     reps: int | None = None,
     seed: int = 1,
     jobs: int = -1,
     cache: bool = True,
     **options: Any,
 ) -> PValues:
-    """P-values of a statistic under the Gaussian null; options are as in ``critical_values``.
+    """P-values of a statistic of any test, for a series of a given length.
 
-    The array has the shape of ``value``. A simulated p-value is (count + 1)/(reps + 1). None is
-    ever 0: past the resolution of the surface or simulation it is an upper bound.
+    Parameters
+    ----------
+    test : str, callable or dict
+        The name of a built-in or installed test; your function, or ``"FILE.py:NAME"``; or a dict
+        with its ``name``, or the function as ``_target_``, and options.
+    statistic : str
+        Its name, such as "t_0". That of a function which returns one number is "statistic".
+    value : float or array_like
+        The values that it took.
+    period : int
+        Observations in a cycle.
+    nobs : int, optional
+        The length of the series, before lags or filters consume any. Needed unless
+        ``method="limit"``.
+    method : {"auto", "surface", "simulate", "limit"}, default "auto"
+        "auto" takes a response surface if one covers the design, and else simulates the design,
+        lag rule included. "limit" is exact for the stationarity tests; for others it is the limit
+        of a surface, or is extrapolated from simulations at five lengths.
+    reps : int, optional
+        The replications of a simulation: by default 200,000, or fewer if they are costly.
+    seed : int, default 1
+        The seed of the simulation.
+    jobs : int, default -1
+        The number of threads; -1 is one for each core. It does not change the numbers.
+    cache : bool, default True
+        Whether a simulated null is read from the cache folder, and kept there. That of your own
+        function is kept only in memory.
+    tail : {"left", "right", "both", "decision", "none"} or dict, optional
+        For your function: the side that rejects, by default "right". "none" marks an estimate, and
+        "decision" a 1 (rejected) or 0. A dict gives it by statistic, and the rest are "none".
+    null_dgp : str, callable or dict, optional
+        For your function: the DGP of its null, such as "unit_roots" or "white_noise".
+    vectorized : bool, optional
+        For your function: whether its `y` has a first axis of replications. By default not.
+    deterministic, lags, max_lags, bandwidth, frequencies, detrend, basis : optional
+        For a built-in test that has them, as in its own function, such as `hegy`. But here `lags`
+        is 0 by default.
+    **options
+        The test's other options, or the arguments of your function. Keywords replace the same keys
+        of a dict.
 
-    >>> pvalue("seasonal_kpss", "eta_pi", [0.4614, 30], period=12, method="limit")
+    Returns
+    -------
+    PValues
+        An array with the shape of `value`, and the attributes ``se``, ``is_bound`` and ``method``.
+
+    Raises
+    ------
+    ConfigError
+        If an option is wrong, or the test has no such statistic, or no null of its own.
+    SampleSizeError
+        If `nobs` is too small for the test, its lags or its bandwidth.
+
+    See Also
+    --------
+    critical_values : The quantiles of the same null; its notes say what that is.
+    apply_test : The statistic and its p-value, from data.
+
+    Notes
+    -----
+    A simulated p-value is (count + 1)/(reps + 1), and a two-sided one is twice the smaller of the
+    one-sided ones. None is ever 0: past the resolution of the simulation, or past 10⁻⁵ for a
+    surface, it is an upper bound, and ``is_bound`` is true.
+
+    References
+    ----------
+    MacKinnon, J. G. (1996). Numerical distribution functions for unit root and cointegration tests.
+    Journal of Applied Econometrics 11, 601–618.
+
+    Examples
+    --------
+    >>> import mcsim
+    >>> mcsim.pvalue("seasonal_kpss", "eta_pi", [0.4614, 30], period=12, method="limit")
     PValues([0.0500, <1e-12], method='limit')
+    >>> p = mcsim.pvalue("hegy", "t_0", -3.1, period=12, nobs=240, deterministic="dummies")
+    >>> round(p, 2), p.method
+    (0.02, 'surface')
     """
     how = {"method": method, "reps": reps, "seed": seed, "jobs": jobs, "cache": cache}
     design, inference = _request(test, period, nobs, options, how)

@@ -1,15 +1,16 @@
 """Hsu's seasonal PANIC on an observed panel."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.special import chdtrc, chdtri, ndtri
 
 from mcsim.core.errors import DegenerateSeriesError
 from mcsim.core.messages import note
-from mcsim.core.options import Options
+from mcsim.core.options import Deterministic, Options
 from mcsim.data.observed import Observed
 from mcsim.dgps.base import Sample
 from mcsim.distributions.base import Distribution, Estimate, Tail, normal_density
@@ -24,9 +25,9 @@ from mcsim.inference.examine import (
     screened_panel,
     split,
 )
+from mcsim.inference.keywords import InferenceKeywords, Lags
 from mcsim.inference.nulls import Source, null_source
 from mcsim.inference.result import TestResult, percent
-from mcsim.inference.series_tests import Lags
 from mcsim.results.tables import Table
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
@@ -65,15 +66,35 @@ class _Fisher(Distribution):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PanelResult(TestResult):
-    """``statistic`` is Fisher's pooled χ² of the errors, by the HEGY statistic that it pools."""
+    """What `seasonal_panic` returns: a `TestResult` of the pooled errors, with the decomposition.
 
-    standardised: dict[str, float]  # the pooled statistics as (χ² − 2N)/√(4N)
-    factor_counts: dict[int, int]  # by criterion; empty if their number was given
-    factors: pd.DataFrame  # rotated, the most variable first
+    Attributes
+    ----------
+    statistic : dict of str to float
+        Fisher's pooled χ² of the N errors, by the HEGY statistic that it pools.
+    standardised : dict of str to float
+        The pooled statistics as (χ² − 2N)/√(4N).
+    sources : dict of str to str
+        Where the unit root at each frequency comes from.
+    factor_counts : dict of int to int
+        The number of factors by each criterion; empty if their number was given.
+    factors : pandas.DataFrame
+        The rotated factors, the most variable first.
+    errors : pandas.DataFrame
+        Each unit's idiosyncratic error.
+    factor_tests, error_tests : dict of str to TestResult
+        The HEGY test of each factor, and of each unit's error.
+    nonstationary_factors : dict of str to int
+        By statistic, how many factors have the unit root.
+    """
+
+    standardised: dict[str, float]
+    factor_counts: dict[int, int]
+    factors: pd.DataFrame
     errors: pd.DataFrame
     factor_tests: dict[str, TestResult]
     error_tests: dict[str, TestResult]
-    nonstationary_factors: dict[str, int]  # by statistic
+    nonstationary_factors: dict[str, int]
 
     @property
     def sources(self) -> dict[str, str]:
@@ -87,6 +108,7 @@ class PanelResult(TestResult):
 
     @property
     def conclusion(self) -> str:
+        """The source of each unit root, in words."""
         if not self.rejected:
             return super().conclusion
         words = {"both": "both pervasive and unit-specific", "none": "rejected"}
@@ -135,33 +157,103 @@ class PanelResult(TestResult):
 
 
 def seasonal_panic(
-    y: Any,
+    y: ArrayLike,
     *,
     period: int | None = None,
-    deterministic: str = "dummies",
+    deterministic: Deterministic = "dummies",
     lags: Lags = "bic",
     max_lags: int | None = None,
     factors: int | None = None,
     max_factors: int | None = None,
-    criterion: int = 4,
-    standardise: str = "differences",
-    **inference: Any,
+    criterion: Literal[1, 2, 3, 4] = 4,
+    standardise: Literal["differences", "levels", "none"] = "differences",
+    **inference: Unpack[InferenceKeywords],
 ) -> PanelResult:
-    """Whether each unit root of a panel is pervasive, unit-specific or both.
+    """Hsu's seasonal PANIC: whether each unit root of a panel is pervasive, unit-specific or both.
 
-    ``y`` has a column per unit. Loadings come from principal components of the seasonal
-    differences; factors and errors are then tested by HEGY, and the errors' p-values pooled, which
-    assumes that the errors are independent. Each unit is first divided by the standard deviation
-    of its ``differences`` or ``levels``, unless ``standardise="none"``. ``criterion`` (Γ1 to Γ4)
-    chooses up to ``max_factors`` factors, by default 6, unless ``factors`` gives their number.
+    Parameters
+    ----------
+    y : array_like
+        The panel, oldest first, with a column for each unit. The span that they share is tested.
+    period : int, optional
+        Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    deterministic : str, default "dummies"
+        The terms that are fitted: "none", "const", "const+trend", "dummies" (a mean for each
+        season), "dummies+trend" or "dummies+seasonal_trends".
+    lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
+        The lags of the regressand: an order, a list of lags, or the rule that chooses them.
+        "t" drops the last lag while it is insignificant at 10%; "subset" may drop any lag.
+    max_lags : int, optional
+        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋, or less in a short sample.
+    factors : int, optional
+        The number of common factors. By default `criterion` chooses it.
+    max_factors : int, optional
+        The most that `criterion` chooses: by default 6, or a third of the units if that is less.
+    criterion : {1, 2, 3, 4}, default 4
+        Which of Hsu's penalties, Γ1 to Γ4, chooses the number of factors.
+    standardise : {"differences", "levels", "none"}, default "differences"
+        Whether each unit is first divided by the standard deviation of its seasonal differences, by
+        that of its levels, or not at all.
+    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
+        Where p-values come from. "auto" takes a response surface if one covers the design, and
+        else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+    level : float, default 0.05
+        The significance level of each decision.
+    bootstrap : {"season", "wild"}, default "season"
+        Redraw residuals within each season, or give them random signs. Giving it sets
+        ``method="bootstrap"``.
+    reps : int, optional
+        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+    seed : int, default 1
+        The seed of the simulation or bootstrap.
+    jobs : int, default -1
+        The number of threads; -1 is one for each core. It does not change the numbers.
+    cache : bool, default True
+        Whether a simulated null is read from the cache folder, and kept there.
 
-    Hsu (2019), doi:10.1515/snde-2018-0075.
+    Returns
+    -------
+    PanelResult
+        ``sources`` says for each frequency whether the root is "pervasive" (in a common factor),
+        "unit-specific" (the pooled test of the errors does not reject), "both" or "none".
 
+    Raises
+    ------
+    ConfigError
+        If an option is wrong, or the period is unknown.
+    DataError
+        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
+
+    See Also
+    --------
+    read_panel : Read a panel from a file.
+    hegy : The test of each factor and each error.
+
+    Notes
+    -----
+    The loadings Λ are the leading principal components of the seasonal differences. The factors
+    F = Λ′y/N and the errors y − ΛF are taken in levels, and each is tested by HEGY. The factors
+    are rotated, and tested from the least variable up until one keeps its root. The N errors'
+    p-values are pooled as −2·Σ ln p, which is χ²(2N) under the null that every error has the root.
+
+    Pooling assumes that the errors are independent. A pooled rejection means that some errors are
+    stationary, not that all are: ``error_tests`` has each unit's test. With fewer than 20 units,
+    the number of factors and the pooled test are rough.
+
+    References
+    ----------
+    Hsu, S.-H. (2019). Disentangling the source of non-stationarity in a panel of seasonal data.
+    doi:10.1515/snde-2018-0075.
+
+    Examples
+    --------
     >>> import numpy as np
+    >>> import mcsim
     >>> rng = np.random.default_rng(0)
     >>> common = rng.standard_normal((120, 1)).cumsum(axis=0)
     >>> panel = common * rng.standard_normal(30) + rng.standard_normal((120, 30))
-    >>> seasonal_panic(panel, period=4, lags=0).sources
+    >>> mcsim.seasonal_panic(panel, period=4, lags=0).sources
     {'0': 'pervasive', 'pi/2': 'none', 'pi': 'none'}
     """
     options, decision = split(inference, keys_of(SeasonalPanic))

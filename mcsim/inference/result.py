@@ -43,19 +43,45 @@ class Reported:
         raise NotImplementedError
 
     def summary(self) -> Summary:
-        """The hypotheses, the sample, the statistics and the conclusion."""
+        """The hypotheses, the sample, the statistics and the conclusion.
+
+        Returns
+        -------
+        str
+            Text that shows as itself at a prompt, and as tables in a notebook.
+        """
         summary = Summary("\n\n".join(table.text() for table in self._tables()))
         summary.html = self._repr_html_()
         return summary
 
     def to_json(self) -> str:
+        """The result for other programs.
+
+        Returns
+        -------
+        str
+            Strict JSON at full precision; a number that is not finite becomes null.
+        """
         return tables.to_json(self._data())
 
     def to_latex(self) -> str:
-        """Tables for the booktabs package."""
+        """The summary in LaTeX.
+
+        Returns
+        -------
+        str
+            Tables that need the booktabs package.
+        """
         return "\n\n".join(table.tex() for table in self._tables())
 
     def to_markdown(self) -> str:
+        """The summary in Markdown.
+
+        Returns
+        -------
+        str
+            Pipe tables, each with its title and notes.
+        """
         return "\n\n".join(table.md() for table in self._tables())
 
     def __repr__(self) -> str:
@@ -67,8 +93,55 @@ class Reported:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TestResult(Reported):
-    """``statistic``, ``pvalue``, ``pvalue_se``, ``pvalue_is_bound`` and ``rejected`` are dicts by
-    the statistic's name. Where ``pvalue_is_bound`` is true, the p-value is below the number given.
+    """What a test of data returns. It prints as its summary, and shows as tables in a notebook.
+
+    Attributes
+    ----------
+    statistic : dict of str to float
+        The value of each statistic, by its name.
+    pvalue, pvalue_se : dict of str to float
+        Each p-value and its Monte Carlo standard error; NaN where none was computed.
+    pvalue_is_bound : dict of str to bool
+        Where it is true, the p-value is below the number given.
+    level : float
+        The significance level of `rejected` and `conclusion`.
+    rejected : dict of str to bool
+        Whether each statistic rejects its null; empty without p-values.
+    critical_values : pandas.DataFrame
+        At 1%, 5%, 10% and `level`, with the columns of `mcsim.critical_values`.
+    method : {"surface", "simulate", "bootstrap", "limit", "none"}
+        Where the p-values came from.
+    conclusion : str
+        The decisions, in words.
+    cautions : tuple of str
+        Sentences on why these p-values may mislead for this series.
+    notes : tuple of str
+        What was done to the data, such as trimming missing values.
+    test : str
+        The name of the test.
+    options : dict
+        The test's options, defaults included.
+    period, nobs : int
+        The period, and the length of the series before lags or filters consume any.
+    lags : int or tuple of int
+        The order used, or the lags of a list or a subset; for other tests, the bandwidth.
+    bandwidth : int or None
+        The bandwidth used, by a test that has one.
+    coefficients : dict of str to float
+        Those of the stochastic regressors.
+    residuals : pandas.Series
+        Those of the regression; empty for a test with no single regression.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import mcsim
+    >>> walk = np.random.default_rng(0).standard_normal(120).cumsum()
+    >>> result = mcsim.hegy(walk, period=4, lags=0)
+    >>> result.conclusion.partition(", and ")[2]
+    'not rejected by t_0.'
+    >>> result.to_frame().statistic.tolist()
+    ['t_0', 'F_pi/2', 't_pi', 'F_seasonal', 'F_all']
     """
 
     __test__: ClassVar[bool] = False  # not a pytest class
@@ -86,6 +159,7 @@ class TestResult(Reported):
 
     @property
     def test(self) -> str:
+        """The name of the test."""
         return self._test.label
 
     @property
@@ -95,6 +169,7 @@ class TestResult(Reported):
 
     @property
     def period(self) -> int:
+        """Observations in a cycle."""
         return self._test.period
 
     @property
@@ -117,21 +192,23 @@ class TestResult(Reported):
 
     @property
     def bandwidth(self) -> int | None:
+        """The bandwidth used, by a test that has one."""
         return self._fit.bandwidth
 
     @property
     def coefficients(self) -> dict[str, float]:
-        """Of the stochastic regressors."""
+        """The coefficients of the stochastic regressors."""
         return self._fit.coefficients
 
     @property
     def residuals(self) -> pd.Series:
-        """Empty for a test with no single regression."""
+        """The residuals of the regression; empty for a test with no single regression."""
         values = self._fit.residuals
         return pd.Series(values, self._observed.index[len(self._observed.index) - len(values) :])
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """What was done to the data, such as trimming missing values."""
         return self._observed.notes
 
     @property
@@ -155,6 +232,7 @@ class TestResult(Reported):
 
     @property
     def conclusion(self) -> str:
+        """The decisions, in words."""
         if not self.rejected:
             return "No p-values were computed, so there is no conclusion."
         parts = [
@@ -167,7 +245,15 @@ class TestResult(Reported):
         return f"At the {level} level, {self._test.null_in_brief} is {', and '.join(parts)}."
 
     def to_frame(self) -> pd.DataFrame:
-        """A row per statistic."""
+        """A row per statistic.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With ``statistic``, ``value``, ``pvalue``, ``pvalue_se``, ``pvalue_is_bound`` and
+            ``method``, and a column such as ``critical_0.05`` for each level. A two-sided test
+            also has ``lower_critical_0.05``.
+        """
         frame = pd.DataFrame(
             {
                 "statistic": list(self.statistic),

@@ -2,15 +2,17 @@
 
 from dataclasses import dataclass, fields, replace
 from itertools import compress
-from typing import Any
+from typing import Any, Literal, Unpack
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from mcsim.core.options import Deterministic
 from mcsim.data.observed import Observed
 from mcsim.inference.examine import examine, fitted_to, keys_of, screened, split
+from mcsim.inference.keywords import Lags, SequentialKeywords
 from mcsim.inference.result import TestResult, listed, percent
-from mcsim.inference.series_tests import Lags
 from mcsim.results.tables import Table
 from mcsim.seasonal import frequencies as freq
 from mcsim.statistics.base import Fit
@@ -20,11 +22,25 @@ from mcsim.statistics.sequential_hegy import SequentialHegy
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SequentialResult(TestResult):
-    """The statistics are the second stage's; there are none if the first removes every root."""
+    """What `sequential_hegy` returns: a `TestResult` of the second stage, with the first.
 
-    first_stage: tuple[TestResult, ...]  # one for each sampled series
-    removed: tuple[str, ...]  # the frequencies that the first stage ruled out
-    case: str | None  # Pons Rotger's letter, for monthly data with step 3
+    There are no statistics if the first stage removes every root.
+
+    Attributes
+    ----------
+    first_stage : tuple of TestResult
+        The HEGY test of each sampled series, at the first stage's own level.
+    removed : tuple of str
+        The frequencies at which the first stage ruled out a unit root.
+    case : str or None
+        Pons Rotger's letter for the roots that remain, for monthly data with a step of 3.
+    rejected : dict of str to bool
+        For every frequency, by its statistic: whether either stage rejects the unit root.
+    """
+
+    first_stage: tuple[TestResult, ...]
+    removed: tuple[str, ...]
+    case: str | None
 
     @property
     def rejected(self) -> dict[str, bool]:
@@ -39,6 +55,7 @@ class SequentialResult(TestResult):
 
     @property
     def conclusion(self) -> str:
+        """What each stage found, in words."""
         if not self.rejected:
             return super().conclusion
         removed = (
@@ -50,7 +67,13 @@ class SequentialResult(TestResult):
         return f"The first stage {removed}{case}. At the {percent(self.level)} level, {end}."
 
     def to_frame(self) -> pd.DataFrame:
-        """The second stage's rows, then a row without figures for each root that was removed."""
+        """The second stage's rows, then a row without figures for each root that was removed.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With the columns of `TestResult.to_frame`, and ``stage`` and ``rejected``.
+        """
         second = super().to_frame().assign(stage=2).to_dict("records")
         first = [{"statistic": statistic_at(freq.parse(f)), "stage": 1} for f in self.removed]
         frame = pd.DataFrame(second + first)
@@ -70,31 +93,108 @@ class SequentialResult(TestResult):
 
 
 def sequential_hegy(
-    y: Any,
+    y: ArrayLike,
     *,
     period: int | None = None,
-    strategy: str = "SE1",
+    strategy: Literal["SE1", "SE2"] = "SE1",
     step: int | None = None,
-    deterministic: str = "dummies",
+    deterministic: Deterministic = "dummies",
     lags: Lags = "bic",
     max_lags: int | None = None,
     first_lags: Lags | None = None,
     first_max_lags: int | None = None,
-    **inference: Any,
+    **inference: Unpack[SequentialKeywords],
 ) -> SequentialResult:
-    """Test the ``step`` sampled series ``y[i::step]`` first, then only the roots that remain.
+    """Pons Rotger's sequential test: HEGY on sampled series first, then on the roots that remain.
 
-    ``step`` divides the period; by default it is 3, or else the period's smallest divisor.
-    ``SE1`` removes a root if all of them reject it, and ``SE2`` if any does, at a stricter level.
-    ``rejected`` has the outcome for every frequency; p-values are those of the second stage. SE2
-    is a little oversized: about 6% at a nominal 5%.
+    Parameters
+    ----------
+    y : array_like
+        The series, oldest first: an array, a list, or a pandas, polars, Arrow or xarray object.
+        Missing values at its ends are trimmed.
+    period : int, optional
+        Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    strategy : {"SE1", "SE2"}, default "SE1"
+        SE1 removes a root if all sampled series reject it. SE2 removes it if any does, at a
+        stricter level.
+    step : int, optional
+        The first stage tests each ``y[i::step]``. It divides the period; by default it is 3, or
+        else the period's smallest divisor above 1.
+    deterministic : str, default "dummies"
+        The terms that are fitted: "none", "const", "const+trend", "dummies" (a mean for each
+        season), "dummies+trend" or "dummies+seasonal_trends".
+    lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
+        The lags of the regressand: an order, a list of lags, or the rule that chooses them.
+        "t" drops the last lag while it is insignificant at 10%; "subset" may drop any lag.
+    max_lags : int, optional
+        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋, or less in a short sample.
+    first_lags : int, sequence of int or str, optional
+        `lags` for the sampled series: by default the same rule, or lags/step, rounded up.
+    first_max_lags : int, optional
+        `max_lags` for the sampled series: by default max_lags/step, rounded up.
+    same_rows : bool, default False
+        Whether the second stage uses only the rows that the unrestricted regression would.
+    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
+        Where p-values come from. "auto" takes a response surface if one covers the design, and
+        else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+    level : float, default 0.05
+        The significance level of each decision.
+    bootstrap : {"season", "wild"}, default "season"
+        Redraw residuals within each season, or give them random signs. Giving it sets
+        ``method="bootstrap"``.
+    reps : int, optional
+        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+    seed : int, default 1
+        The seed of the simulation or bootstrap.
+    jobs : int, default -1
+        The number of threads; -1 is one for each core. It does not change the numbers.
+    cache : bool, default True
+        Whether a simulated null is read from the cache folder, and kept there.
 
-    Pons Rotger, Seasonal unit root testing based on the temporal aggregation of seasonal cycles.
+    Returns
+    -------
+    SequentialResult
+        ``rejected`` has the outcome at every frequency. The statistics and p-values are those of
+        the second stage.
 
+    Raises
+    ------
+    ConfigError
+        If an option is wrong, or the period is unknown.
+    DataError
+        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
+
+    See Also
+    --------
+    hegy : The test of each stage.
+    alias : The frequency at which a root shows in a sampled series.
+
+    Notes
+    -----
+    Sampling moves several frequencies onto one. So a root that is rejected in the sampled series
+    rules out all the roots of y that would show there, and the second stage tests only the rest,
+    in a restricted regression. The null is a unit root at the frequency, as in `hegy`.
+
+    `level` is that of the whole procedure, and at most 0.5. With SE1 each sampled series is tested
+    at 1 − (1 − level)^(1/step). SE2 keeps its power under a seasonal break that misses one of the
+    sampled series, but is a little oversized: about 6% at a nominal 5%.
+
+    References
+    ----------
+    Pons Rotger, G. Seasonal unit root testing based on the temporal aggregation of seasonal cycles.
+    Working paper, University of Aarhus.
+
+    Examples
+    --------
     >>> import numpy as np
+    >>> import mcsim
     >>> walk = np.random.default_rng(0).standard_normal(360).cumsum()
-    >>> sequential_hegy(walk, period=12, lags=0).conclusion.partition(". ")[0]
-    'The first stage removes the roots at pi/6, pi/3, pi/2, 5pi/6 and pi (case E)'
+    >>> result = mcsim.sequential_hegy(walk, period=12, lags=0)
+    >>> result.removed, result.case
+    (('pi/6', 'pi/3', 'pi/2', '5pi/6', 'pi'), 'E')
+    >>> [name for name, rejected in result.rejected.items() if not rejected]
+    ['t_0']
     """
     options, decision = split(inference, keys_of(SequentialHegy))
     options |= {"strategy": strategy, "step": step, "deterministic": deterministic, "lags": lags}

@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Literal, TypedDict, Unpack
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.messages import note
@@ -18,9 +19,21 @@ from mcsim.results.given import Given, for_cell
 from mcsim.results.measures import Measured
 from mcsim.results.pivot import TableOptions, check_statistics, render_summary
 from mcsim.results.rates import CriticalValues
-from mcsim.results.tables import as_label, label
+from mcsim.results.tables import Format, as_label, label
 
 DEFAULT_LEVELS = (0.01, 0.05, 0.1)
+
+
+class TableKeywords(TypedDict, total=False):
+    """``TableOptions``, for editors and type checkers."""
+
+    format: Format
+    levels: ArrayLike | None
+    statistics: str | Sequence[str] | None
+    rows: str | Sequence[str] | None
+    columns: str | Sequence[str] | None
+    critical_values: Mapping[str, Any] | None
+    adjust_to: Mapping[str, Any] | None
 
 
 class _Asked(Options):
@@ -37,11 +50,38 @@ def checked_levels(levels: Any) -> np.ndarray:
 
 
 class Results:
-    """What :func:`mcsim.simulate` and :func:`mcsim.load` return.
+    """What `simulate` and `load` return: the tables of a run.
 
     Each table has a column for every swept key, then ``test``, ``period``, ``nobs`` and
     ``statistic``, and ends with ``value``, ``se``, ``reps`` (those that count) and ``failed``.
     A run that is not finished adds the column ``partial``.
+
+    Attributes
+    ----------
+    config : dict
+        The resolved design, with every default written out.
+    seed : int
+        The seed of the run.
+    versions : dict of str to str
+        Those of the packages that last wrote to the run.
+    partial : bool
+        Whether replications that were asked for are still missing.
+    has_rejections : bool
+        Whether `rejections` works without being given critical values.
+
+    Notes
+    -----
+    Summaries come from a histogram whose bins are at most 0.1% wide, so a rate need not be a
+    multiple of 1/reps. Whole numbers up to 2,048 are exact, and moments come from power sums.
+
+    Examples
+    --------
+    >>> import mcsim
+    >>> results = mcsim.simulate(test="dhf", period=4, nobs=[40, 80], reps=500)
+    >>> results.quantiles(0.05).columns.tolist()
+    ['nobs', 'test', 'period', 'statistic', 'level', 'value', 'se', 'reps', 'failed']
+    >>> results.draws().shape
+    (1000, 5)
     """
 
     def __init__(self, run: Run, rows: Sequence[Row] | None = None) -> None:
@@ -54,11 +94,12 @@ class Results:
 
     @property
     def seed(self) -> int:
+        """The seed of the run."""
         return self._run.seed
 
     @property
     def versions(self) -> dict[str, str]:
-        """Of the packages that last wrote to the run."""
+        """The versions of the packages that last wrote to the run."""
         return self._run.versions
 
     @property
@@ -78,40 +119,113 @@ class Results:
         state = "partial, " if self.partial else ""
         return f"<Results: {state}{len(self._rows)} rows, {done:,} replications, seed {self.seed}>"
 
-    def quantiles(self, levels: Any = None) -> pd.DataFrame:
+    def quantiles(self, levels: ArrayLike | None = None) -> pd.DataFrame:
         """The values with probability ``level`` in each statistic's rejecting tail.
 
-        For a statistic that has no such tail, ``level`` is the probability below the value.
+        Parameters
+        ----------
+        levels : float or sequence of float, optional
+            By default the run's ``levels``, or else 0.01, 0.05 and 0.1. For a statistic with no
+            rejecting tail, a level is the probability below the value.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each cell, statistic and level. A two-sided statistic has two, with half the
+            level in each tail, and a column ``side`` then says "left" or "right".
         """
         return self._noted(measure(self, "quantiles", levels))
 
     def moments(self) -> pd.DataFrame:
-        """Mean, variance, skewness and excess kurtosis."""
+        """Mean, variance, skewness and excess kurtosis.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each cell, statistic and ``moment``. Standard errors are by the delta
+            method.
+        """
         return self._noted(measure(self, "moments"))
 
     def shares(self) -> pd.DataFrame:
-        """How often each count, such as the number of lags chosen, took each of its values."""
+        """How often each count, such as the number of lags chosen, took each of its values.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each cell, count and ``outcome``, with its share as ``value``.
+
+        Raises
+        ------
+        ConfigError
+            If the run has no count.
+        """
         return self._noted(measure(self, "shares"))
 
     def rejections(
         self,
-        levels: Any = None,
+        levels: ArrayLike | None = None,
         *,
         critical_values: Mapping[str, Any] | None = None,
         adjust_to: Mapping[str, Any] | None = None,
     ) -> pd.DataFrame:
         """Rejection rates: size under the null, power elsewhere.
 
-        Critical values are those stored with the run, and ``method`` says whence they came.
-        ``critical_values`` gives others by statistic; a test that has none of those keeps its own.
-        ``adjust_to``, such as ``{"dgp.rho": 1}``, takes them from the run's own cells with those
-        values, which gives size-adjusted power. Standard errors include the error of the critical
-        values. A note names any statistic that has none.
+        Parameters
+        ----------
+        levels : float or sequence of float, optional
+            The nominal levels: by default the run's ``levels``, or else 0.05. A test that decides
+            inside each replication keeps its own.
+        critical_values : dict, optional
+            By statistic, in place of those stored with the run; a test that has none of these
+            statistics keeps its own. Each is a number; ``[lower, upper]``, or c for ±c, if it is
+            two-sided; a formula such as ``"-2.86 - 2.9/nobs"``; or a function that names labels of
+            the cell, such as ``lambda nobs: table[nobs]``.
+        adjust_to : dict, optional
+            Take critical values from the run's own cells with these values, such as
+            ``{"dgp.rho": 1}``. This gives size-adjusted power.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each cell, statistic and level, with the rate as ``value``. ``method`` says
+            where its ``critical_value`` came from. A two-sided test adds ``lower_critical_value``.
+
+        Raises
+        ------
+        ConfigError
+            If no statistic has critical values. If only some lack them, a note names those.
+
+        Notes
+        -----
+        Standard errors include the error of the critical values, except for the sequential and
+        panel tests, which decide inside each replication.
+
+        Examples
+        --------
+        >>> import mcsim
+        >>> results = mcsim.simulate(
+        ...     dgp="seasonal_ar", rho=[1, 0.5], test="dhf", period=4, nobs=80, reps=2000
+        ... )
+        >>> results.rejections(adjust_to={"dgp.rho": 1}).value.round(2).tolist()
+        [0.05, 0.97]
         """
         return self._noted(measure(self, "rejections", levels, critical_values, adjust_to))
 
     def draws(self) -> pd.DataFrame:
-        """A row per replication and a column per statistic. Failed replications are NaN."""
+        """Every replication's statistics.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each cell, test and replication (``rep``), and a column for each statistic.
+            Failed replications are NaN.
+
+        Raises
+        ------
+        ConfigError
+            If the run kept no draws; see ``keep_draws`` of `simulate`.
+        """
         frames = []
         for row, entry in self._entries():
             if entry.draws is None:
@@ -123,11 +237,49 @@ class Results:
             raise ConfigError("This run has no finished replications.")
         return pd.concat(frames, ignore_index=True)
 
-    def table(self, show: str | None = None, **options: Any) -> str:
-        """``rejections``, ``quantiles``, ``moments`` or ``shares``, as ``mcsim table`` prints it.
+    def table(
+        self,
+        show: Literal["rejections", "quantiles", "moments", "shares"] | None = None,
+        **options: Unpack[TableKeywords],
+    ) -> str:
+        """A table with standard errors, as ``mcsim table`` prints it.
 
-        Options are ``format`` (text, csv, md, tex or json), ``levels``, ``statistics``, ``rows``,
-        ``columns``, ``critical_values`` and ``adjust_to``.
+        Parameters
+        ----------
+        show : {"rejections", "quantiles", "moments", "shares"}, optional
+            By default the rejection rates, and then the quantiles of tests that have none.
+        format : {"text", "csv", "md", "tex", "json"}, default "text"
+            CSV and JSON hold one table, which is tidy unless `rows` or `columns` is given. LaTeX
+            needs the booktabs package.
+        levels : float or sequence of float, optional
+            As in `rejections` and `quantiles`.
+        statistics : str or sequence of str, optional
+            The statistics to show, or the labels of tests; by default all.
+        rows, columns : str or sequence of str, optional
+            The keys that run down and across the table, such as "dgp.rho" or "statistic".
+        critical_values, adjust_to : dict, optional
+            As in `rejections`.
+
+        Returns
+        -------
+        str
+            The table. If it leaves a statistic out, a note says so.
+
+        Examples
+        --------
+        >>> import mcsim
+        >>> results = mcsim.simulate(test="dhf", period=4, nobs=[40, 80], reps=500)
+        >>> print(results.table("quantiles", levels=0.05, rows="nobs"))
+        Quantiles, with the level in each statistic's rejecting tail
+        DGP: unit_roots. Test: dhf.
+        test=dhf, period=4, statistic=t, level=0.05.
+        <BLANKLINE>
+        nobs           value
+        --------------------
+        40    -4.221 (0.105)
+        80    -4.143 (0.085)
+        <BLANKLINE>
+        Monte Carlo standard errors in brackets; 500 replications.
         """
         asked = TableOptions.checked({"show": show, **options})
         known = [name for row, entry in self._entries() for name in _names(row, entry)]
@@ -294,7 +446,36 @@ def _names(row: Row, entry: Entry) -> list[str]:
 
 
 def load(path: str | os.PathLike[str]) -> Results:
-    """Open a results file, finished or not. Nothing is simulated, and no code in it is run."""
+    """Open a results file, finished or not. Nothing is simulated, and no code in it is run.
+
+    Parameters
+    ----------
+    path : str or path
+        The HDF5 file that `simulate` or ``mcsim run`` wrote as ``out``.
+
+    Returns
+    -------
+    Results
+        A note says if replications failed, or are still missing.
+
+    Raises
+    ------
+    StoreError
+        If the file is missing, damaged, or not a results file.
+
+    See Also
+    --------
+    load_surfaces : Open a surface file.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import mcsim
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = mcsim.simulate(test="dhf", period=4, nobs=40, reps=500, out=f"{folder}/dhf.h5")
+    ...     mcsim.load(f"{folder}/dhf.h5")
+    <Results: 1 rows, 500 replications, seed 1>
+    """
     if not isinstance(path, str | os.PathLike):
         raise ConfigError(f"Give results or the path of their file, not a {type(path).__name__}.")
     return warn_of_gaps(Results(results_file.read(input_path(path))))

@@ -14,11 +14,32 @@ from mcsim.seasonal.deterministic import trigonometric
 
 
 def systematic_sample(y: Any, step: int, *, offset: int = 0) -> Any:
-    """Every ``step``-th observation, from position ``offset``. A pandas object keeps its dates.
+    """Every ``step``-th observation, as when a stock is observed less often.
 
-    A period in ``y.attrs`` becomes that of the new series: 4 for 12 with a step of 3.
+    Parameters
+    ----------
+    y : array_like
+        A series, or a panel with a column for each unit.
+    step : int
+        The distance between the observations that are kept: 3 from months to quarters.
+    offset : int, default 0
+        The position of the first that is kept, from 0 to ``step - 1``.
 
-    >>> systematic_sample([1, 2, 3, 4, 5, 6], 3, offset=1)
+    Returns
+    -------
+    numpy.ndarray, pandas.Series or pandas.DataFrame
+        A pandas object keeps its dates. A period in ``y.attrs`` becomes that of the new series: 4
+        for 12 with a step of 3.
+
+    See Also
+    --------
+    aggregate : Sums in place of single observations.
+    alias : Where sampling moves a cycle.
+
+    Examples
+    --------
+    >>> import mcsim
+    >>> mcsim.systematic_sample([1, 2, 3, 4, 5, 6], 3, offset=1)
     array([2., 5.])
     """
     _check_step(step, offset)
@@ -34,11 +55,39 @@ def systematic_sample(y: Any, step: int, *, offset: int = 0) -> Any:
 
 
 def aggregate(y: Any, step: int) -> Any:
-    """Sums of ``step`` successive observations, counted from the first one.
+    """Sums of ``step`` successive observations, as when a flow is observed less often.
 
-    An incomplete last group is dropped. A pandas object gets each group's first date.
+    Parameters
+    ----------
+    y : array_like
+        A series, or a panel with a column for each unit.
+    step : int
+        The number of observations in each sum: 3 from months to quarters.
 
-    >>> aggregate([1, 2, 3, 4, 5, 6, 7], 3)
+    Returns
+    -------
+    numpy.ndarray, pandas.Series or pandas.DataFrame
+        A pandas object gets each group's first date. A group with a missing value is missing.
+
+    Raises
+    ------
+    DataError
+        If there are fewer than `step` observations.
+
+    See Also
+    --------
+    systematic_sample : Single observations in place of sums.
+    aggregated_roots : The unit roots that are left.
+
+    Notes
+    -----
+    Groups are counted from the first observation, and not by the calendar: for calendar quarters,
+    start `y` in the first month of one. An incomplete last group is dropped.
+
+    Examples
+    --------
+    >>> import mcsim
+    >>> mcsim.aggregate([1, 2, 3, 4, 5, 6, 7], 3)
     array([ 6., 15.])
     """
     _check_step(step)
@@ -52,7 +101,28 @@ def aggregate(y: Any, step: int) -> Any:
 def alias(frequency: str, step: int) -> str:
     """The frequency at which a cycle shows when every ``step``-th value is kept.
 
-    >>> alias("2pi/3", 3)
+    Parameters
+    ----------
+    frequency : str
+        A fraction of π from 0 to π, such as "0", "pi/6" or "2pi/7".
+    step : int
+        The distance between the observations that are kept.
+
+    Returns
+    -------
+    str
+        `step` times `frequency`, folded back between 0 and π.
+
+    See Also
+    --------
+    aggregated_roots : The same for a set of unit roots, and for sums.
+
+    Examples
+    --------
+    A cycle of three months looks constant in quarterly observations:
+
+    >>> import mcsim
+    >>> mcsim.alias("2pi/3", 3)
     '0'
     """
     _check_step(step)
@@ -73,12 +143,39 @@ def sources(period: int, step: int, coarse: Iterable[Fraction]) -> freq.Frequenc
 def aggregated_roots(
     frequencies: str | Sequence[str], step: int, *, summed: bool = False
 ) -> list[str]:
-    """The unit roots left after sampling, or after summing (Pons Rotger, Theorem 3).
+    """The unit roots that are left after sampling, or after summing.
 
-    Summing cancels the seasonal roots that sampling would move to frequency zero.
+    Parameters
+    ----------
+    frequencies : str or sequence of str
+        Those of the unit roots, as fractions of π such as "0" or "pi/6".
+    step : int
+        The number of observations that become one.
+    summed : bool, default False
+        Whether they are summed, as by `aggregate`, or sampled, as by `systematic_sample`.
 
-    >>> aggregated_roots(["2pi/3", "pi"], 3), aggregated_roots(["2pi/3", "pi"], 3, summed=True)
-    (['0', 'pi'], ['pi'])
+    Returns
+    -------
+    list of str
+        The frequencies of the new series' unit roots, in rising order.
+
+    Notes
+    -----
+    Each root moves to its `alias`. Summing cancels the seasonal roots that sampling would move to
+    frequency zero. This is Pons Rotger's Theorem 3.
+
+    References
+    ----------
+    Pons Rotger, G. Seasonal unit root testing based on the temporal aggregation of seasonal cycles.
+    Working paper, University of Aarhus.
+
+    Examples
+    --------
+    >>> import mcsim
+    >>> mcsim.aggregated_roots(["2pi/3", "pi"], 3)
+    ['0', 'pi']
+    >>> mcsim.aggregated_roots(["2pi/3", "pi"], 3, summed=True)
+    ['pi']
     """
     _check_step(step)
     roots = [freq.parse(frequency) for frequency in as_list(frequencies)]
@@ -94,11 +191,45 @@ def aggregated_coefficients(
     offset: int = 0,
     summed: bool = False,
 ) -> dict[str, float]:
-    """A seasonal pattern's trigonometric coefficients after sampling or summing (Theorem 1).
+    """A seasonal pattern's trigonometric coefficients after sampling, or after summing.
 
-    Keys are ``const``, ``cos_pi/6``, ``sin_pi/6``, ...; time starts at 1 on both scales.
+    Parameters
+    ----------
+    coefficients : dict of str to float
+        By term: "const", "cos_pi/6", "sin_pi/6", ... Those that are left out are 0.
+    period : int
+        The period of the pattern.
+    step : int
+        The number of observations that become one. It divides `period`.
+    offset : int, default 0
+        For sampling, the position of the first observation that is kept, from 0 to ``step - 1``.
+        Sums always start at the first.
+    summed : bool, default False
+        Whether they are summed, as by `aggregate`, or sampled, as by `systematic_sample`.
 
-    >>> aggregated_coefficients({"const": 1, "cos_pi/2": 3}, period=4, step=2, summed=True)
+    Returns
+    -------
+    dict of str to float
+        Every coefficient of the new pattern, whose period is period/step.
+
+    Raises
+    ------
+    ConfigError
+        If `step` does not divide `period`, or the period has no such term.
+
+    Notes
+    -----
+    Time starts at 1 on both scales. This is Pons Rotger's Theorem 1.
+
+    References
+    ----------
+    Pons Rotger, G. Seasonal unit root testing based on the temporal aggregation of seasonal cycles.
+    Working paper, University of Aarhus.
+
+    Examples
+    --------
+    >>> import mcsim
+    >>> mcsim.aggregated_coefficients({"const": 1, "cos_pi/2": 3}, period=4, step=2, summed=True)
     {'const': 2.0, 'cos_pi': 3.0}
     """
     _check_step(step, offset)

@@ -22,10 +22,22 @@ _ARRAYS = ("scores", "coefficients", "se", "dispersion")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Surfaces:
-    """What :func:`mcsim.fit` and :func:`mcsim.load_surfaces` return. Iterate, or ``select`` one."""
+    """What `fit` and `load_surfaces` return. Iterate over the surfaces, or `select` one.
+
+    Attributes
+    ----------
+    surfaces : tuple of Surface
+        One for each statistic, and each combination of the keys that are not variables.
+    config : dict
+        The design of the run, with the options of the fit.
+    seed : int
+        The seed of the run.
+    versions : dict of str to str
+        Those of the packages that made the run.
+    """
 
     surfaces: tuple[Surface, ...]
-    config: dict[str, Any]  # of the run, with the options of the fit
+    config: dict[str, Any]
     seed: int
     versions: dict[str, str]
 
@@ -39,7 +51,25 @@ class Surfaces:
         return f"<Surfaces: {len(self)}, of {', '.join(dict.fromkeys(s.statistic for s in self))}>"
 
     def select(self, statistic: str, labels: dict[str, Any] | None = None) -> Surface:
-        """The surface of this statistic; ``labels`` choose among several."""
+        """The surface of one statistic.
+
+        Parameters
+        ----------
+        statistic : str
+            Its name, such as "t_0".
+        labels : dict, optional
+            Values of the swept keys that choose among several, such as ``{"test": "GLS"}``.
+
+        Returns
+        -------
+        Surface
+            The only one that matches.
+
+        Raises
+        ------
+        ConfigError
+            If none matches, or several do. The message lists the choices.
+        """
         named = [surface for surface in self if surface.statistic == statistic]
         if not named:
             known = dict.fromkeys(surface.statistic for surface in self)
@@ -51,7 +81,17 @@ class Surfaces:
         return found[0]
 
     def diagnostics(self) -> "pd.DataFrame":
-        """Goodness of fit, the error on cells left out of a trial fit, and the valid range."""
+        """Goodness of fit, the error on cells left out of a trial fit, and the valid range.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each surface. ``chi2``, ``df`` and ``pvalue`` test the fit at its level: a
+            small p-value means misfit beyond Monte Carlo error. ``left_out_error`` is the largest
+            error in probability at every fourth length, from a fit without them, and
+            ``left_out_se`` the Monte Carlo error of that cell. ``range`` says where the surface
+            may be used.
+        """
         import pandas as pd
 
         def span(low: float | None, high: float | None) -> str:
@@ -68,7 +108,14 @@ class Surfaces:
         )
 
     def coefficients(self) -> "pd.DataFrame":
-        """Each term's coefficient and standard error, for the level of the fit."""
+        """Each term's coefficient and standard error, for the level of the fit.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each surface and ``term``, with ``value`` and ``se``. A two-sided statistic
+            has two, and a column ``side`` then says which tail each is for.
+        """
         import pandas as pd
 
         records, has_sides = [], any(s.tail == "both" for s in self)
@@ -82,7 +129,18 @@ class Surfaces:
         return pd.DataFrame(records)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a surface file. Only another surface file is ever replaced."""
+        """Write a surface file, which `load_surfaces` opens.
+
+        Parameters
+        ----------
+        path : str or path
+            The HDF5 file. Only another surface file is ever replaced.
+
+        Raises
+        ------
+        StoreError
+            If a file of another kind is there, or it cannot be written.
+        """
         path = output_path(path)
         if path.exists() and container.kind_of(path) != KIND:
             raise StoreError(f"{path} exists and is not a surface file. Choose another out=.")
@@ -99,7 +157,33 @@ class Surfaces:
 
 
 def load_surfaces(path: str | os.PathLike[str]) -> Surfaces:
-    """Open a surface file. No code in it is run."""
+    """Open a surface file. No code in it is run.
+
+    Parameters
+    ----------
+    path : str or path
+        The HDF5 file that `Surfaces.save` or ``mcsim fit`` wrote.
+
+    Returns
+    -------
+    Surfaces
+        As `fit` returned them.
+
+    Raises
+    ------
+    StoreError
+        If the file is missing, damaged, or not a surface file.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import mcsim
+    >>> null = mcsim.simulate(test="dhf", period=4, nobs=range(40, 200, 20), reps=5000)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     mcsim.fit(null).save(f"{folder}/dhf.h5")
+    ...     mcsim.load_surfaces(f"{folder}/dhf.h5")
+    <Surfaces: 1, of t>
+    """
     with container.reading(input_path(path), KIND) as (seed, documents, lists):
         surfaces = []
         for i, described in enumerate(documents["surfaces"]):

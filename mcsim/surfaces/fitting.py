@@ -2,7 +2,8 @@
 
 import os
 from collections import defaultdict
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypedDict, Unpack
 
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.messages import note
@@ -11,15 +12,84 @@ from mcsim.engine.records import Entry, Row
 from mcsim.results.summaries import Results, finished_entries, load, only, rates_at
 from mcsim.surfaces.collection import Surfaces
 from mcsim.surfaces.estimation import FitOptions, FittedCell, fitted_surface
+from mcsim.surfaces.surface import Kind
 
 _TEST_VARIABLES = {"test.lags": "lags", "test.bandwidth": "bandwidth", "test.period": "period"}
 
 
-def fit(results: Results | str | os.PathLike[str], **options: Any) -> Surfaces:
-    """Fit a surface for each statistic and each combination of the keys that it is not ``over``.
+class FitKeywords(TypedDict, total=False):
+    """``FitOptions``, for editors and type checkers."""
 
-    Options are ``show`` (``quantiles`` or ``rejections``), ``level``, ``statistics``, ``over``,
-    ``terms`` and ``candidates``; the design's ``fit`` section gives their defaults.
+    show: Kind
+    level: float
+    statistics: str | Sequence[str] | None
+    over: str | Sequence[str] | None
+    terms: str | Sequence[str] | None
+    candidates: str | Sequence[str] | None
+
+
+def fit(results: Results | str | os.PathLike[str], **options: Unpack[FitKeywords]) -> Surfaces:
+    """Fit response surfaces to a run: quantiles, or rejection rates, as functions of the design.
+
+    There is a surface for each statistic, and each combination of the swept keys that it is not
+    `over`. The design's ``fit`` section, if it has one, replaces the defaults below.
+
+    Parameters
+    ----------
+    results : Results, str or path
+        A finished run, or its file.
+    show : {"quantiles", "rejections"}, default "quantiles"
+        Whether to fit the whole distribution, or the logit of the rejection rate.
+    level : float, default 0.05
+        The level of the rejection rates, and of the coefficients and diagnostics that are shown.
+    statistics : str or sequence of str, optional
+        The statistics to fit; by default all that are continuous, or that have rates.
+    over : str or sequence of str, optional
+        The swept keys that are variables. For quantiles they are by default ``nobs``, and the lags,
+        bandwidth or period where these vary; for rates, every numeric key that varies.
+    terms : str or sequence of str, optional
+        Formulas that are always included, beside a constant: ``["1/nobs", "1/nobs**2"]``. They
+        replace the default terms and candidates.
+    candidates : str or sequence of str, optional
+        Formulas that are included if they improve the fit, in place of the default ones.
+
+    Returns
+    -------
+    Surfaces
+        ``select`` picks one, and ``save`` writes them to a file.
+
+    Raises
+    ------
+    ConfigError
+        If the run is partial, nothing varies in it, or it has too few cells or replications.
+
+    See Also
+    --------
+    simulate : Make the run; with no ``dgp``, it is of the test's null.
+    load_surfaces : Open saved surfaces.
+
+    Notes
+    -----
+    Each of up to 69 quantiles, from 10⁻⁵ to 1 − 10⁻⁵, is regressed on functions of the design, with
+    the inverse Monte Carlo variances as weights. A quantile needs ten replications beyond it. The
+    default terms are 1, 1/nobs and 1/nobs². Higher powers, and functions of the lags, the bandwidth
+    and an incomplete last cycle, enter by forward selection.
+
+    Read ``diagnostics()`` before you use a surface: a small p-value there means misfit beyond Monte
+    Carlo error. A surface refuses designs outside those that were simulated.
+
+    References
+    ----------
+    MacKinnon, J. G. (1996). Numerical distribution functions for unit root and cointegration tests.
+    Journal of Applied Econometrics 11, 601–618.
+
+    Examples
+    --------
+    >>> import mcsim
+    >>> null = mcsim.simulate(test="dhf", period=4, nobs=range(40, 200, 20), reps=5000)
+    >>> surface = mcsim.fit(null).select("t")
+    >>> round(float(surface.quantile(0.05, nobs=100)), 1)
+    -4.1
     """
     results = results if isinstance(results, Results) else load(results)
     if results.partial:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import expit, ndtri
 
 from mcsim.core.arithmetic import calculate
@@ -22,41 +23,142 @@ _FEWEST_TO_INTERPOLATE = 4
 class Surface:
     """A statistic's quantiles, or the logit of its rejection rate, as a function of the design.
 
-    Methods take the design as keywords, such as ``nobs=150``, and refuse one outside ``ranges``.
+    `Surfaces.select` gives one. Its methods take the design as keywords, such as ``nobs=150``. They
+    refuse one outside the convex hull of the simulated cells, a remainder of nobs over the period
+    that was not simulated, and a value between those of a variable that took fewer than four.
+
+    Attributes
+    ----------
+    kind : {"quantiles", "rejections"}
+        What was fitted.
+    statistic, tail : str
+        The statistic, and the side on which it rejects.
+    labels : dict
+        What is the same in all its cells.
+    test : dict
+        The options of its first cell's test.
+    terms : list of str
+        The formulas of its regressors.
+    constants : dict of str to float
+        The variables that did not vary.
+    ranges : dict of str to list
+        The lowest and highest value of each variable; None for no limit.
+    follows : list of str
+        The variables that a rule sets from the others, such as the bandwidth.
+    remainders : list of int or None
+        The remainders of nobs over the period that were simulated, if not all were.
+    level : float
+        The level of `diagnostics` and `points`.
+    diagnostics : dict of str to float
+        As in `Surfaces.diagnostics`.
+    points : dict of str to numpy.ndarray
+        For each cell: its variables, the simulated ``value``, its ``se`` and the ``fitted`` one.
+    scores : numpy.ndarray
+        Φ⁻¹ of the fitted probabilities; one dummy for a rejection rate.
+    coefficients, se : numpy.ndarray
+        The coefficients and their standard errors, as (score, term).
+    dispersion : numpy.ndarray
+        For terms x, x′·dispersion·x is the variance of a fit, in units of one draw's.
+
+    Examples
+    --------
+    >>> import mcsim
+    >>> null = mcsim.simulate(test="dhf", period=4, nobs=range(40, 200, 20), reps=5000)
+    >>> surface = mcsim.fit(null).select("t")
+    >>> surface.ranges
+    {'nobs': [40.0, 180.0]}
+    >>> critical = surface.quantile(0.05, nobs=100)
+    >>> round(float(surface.cdf(critical, nobs=100)), 3)
+    0.05
     """
 
     kind: Kind
     statistic: str
     tail: Tail
-    labels: dict[str, Any]  # what is the same in all its cells
-    test: dict[str, Any]  # the options of its first cell's test
+    labels: dict[str, Any]
+    test: dict[str, Any]
     terms: list[str]
-    constants: dict[str, float]  # variables that did not vary
-    ranges: dict[str, list[float | None]]  # lowest and highest; None for no limit
-    follows: list[str]  # variables that a rule sets from the others, such as the bandwidth
-    remainders: list[int] | None  # of nobs over the period, if not all were simulated
-    level: float  # of the diagnostics and the points
+    constants: dict[str, float]
+    ranges: dict[str, list[float | None]]
+    follows: list[str]
+    remainders: list[int] | None
+    level: float
     diagnostics: dict[str, float]
-    points: dict[str, np.ndarray]  # per cell: each variable, value, se and fitted
-    scores: np.ndarray  # Φ⁻¹ of the probabilities; one dummy for a rejection rate
-    coefficients: np.ndarray  # (score, term)
+    points: dict[str, np.ndarray]
+    scores: np.ndarray
+    coefficients: np.ndarray
     se: np.ndarray
-    dispersion: np.ndarray  # x′·dispersion·x is the variance of a fit, in units of one draw's
+    dispersion: np.ndarray
 
     def __repr__(self) -> str:
         labels = ", ".join(f"{key}={value}" for key, value in self.labels.items())
         return f"<Surface of the {self.kind} of {self.statistic}: {labels}>"
 
-    def quantile(self, probability: Any, **design: float) -> np.ndarray:
-        """The inverse of ``cdf``; NaN beyond the probabilities that were fitted."""
+    def quantile(self, probability: ArrayLike, **design: float) -> np.ndarray:
+        """The inverse of `cdf`, for a surface of quantiles.
+
+        Parameters
+        ----------
+        probability : float or array_like
+            The probability below the quantile. So a test that rejects on the right has its 5%
+            critical value at 0.95.
+        **design : float
+            A value for each variable in `ranges`, such as ``nobs=150``.
+
+        Returns
+        -------
+        numpy.ndarray
+            With the shape of `probability`; NaN beyond the probabilities that were fitted.
+
+        Raises
+        ------
+        ConfigError
+            If the surface does not cover the design, or is of the other kind.
+        """
         return curve(self, design).quantile(probability)[0]
 
-    def cdf(self, x: Any, **design: float) -> np.ndarray:
-        """Smooth and monotone. Beyond the fitted probabilities it is constant, and only a bound."""
+    def cdf(self, x: ArrayLike, **design: float) -> np.ndarray:
+        """The distribution function, for a surface of quantiles. It is smooth and monotone.
+
+        Parameters
+        ----------
+        x : float or array_like
+            Values of the statistic.
+        **design : float
+            A value for each variable in `ranges`, such as ``nobs=150``.
+
+        Returns
+        -------
+        numpy.ndarray
+            The probability below each. Beyond the fitted probabilities it is constant, and only a
+            bound.
+
+        Raises
+        ------
+        ConfigError
+            If the surface does not cover the design, or is of the other kind.
+        """
         return curve(self, design).probability(x, "left")[0]
 
     def rate(self, **design: float) -> float:
-        """The rejection rate, for a surface of rejections."""
+        """The rejection rate, for a surface of rejections.
+
+        Parameters
+        ----------
+        **design : float
+            A value for each variable in `ranges`. A key with a dot goes in a dict:
+            ``rate(nobs=100, **{"dgp.rho": 0.9})``.
+
+        Returns
+        -------
+        float
+            The fitted rate, at `level`.
+
+        Raises
+        ------
+        ConfigError
+            If the surface does not cover the design, or is of the other kind.
+        """
         return float(expit(_regressors(self, "rejections", design) @ self.coefficients[0]))
 
 

@@ -1,0 +1,226 @@
+"""The tests of one series that rest on the HEGY regression."""
+
+from typing import Literal, Unpack
+
+from numpy.typing import ArrayLike
+
+from mcsim.core.options import Deterministic
+from mcsim.inference.apply import applied
+from mcsim.inference.keywords import (
+    Detrend,
+    Frequencies,
+    InferenceKeywords,
+    Lags,
+)
+from mcsim.inference.result import TestResult
+
+
+def hegy(
+    y: ArrayLike,
+    *,
+    period: int | None = None,
+    deterministic: Deterministic = "dummies",
+    lags: Lags = "bic",
+    max_lags: int | None = None,
+    detrend: Detrend = "ols",
+    frequencies: Frequencies | None = None,
+    case: Literal["A", "B", "C", "D", "E", "F", "G"] | None = None,
+    **inference: Unpack[InferenceKeywords],
+) -> TestResult:
+    """The HEGY test for a unit root at each frequency.
+
+    With period 12 it is the test of Beaulieu and Miron, and with period 1 the ADF test.
+
+    Parameters
+    ----------
+    y : array_like
+        The series, oldest first: an array, a list, or a pandas, polars, Arrow or xarray object.
+        Missing values at its ends are trimmed.
+    period : int, optional
+        Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    deterministic : str, default "dummies"
+        The terms that are fitted: "none", "const", "const+trend", "dummies" (a mean for each
+        season), "dummies+trend" or "dummies+seasonal_trends".
+    lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
+        The lags of the regressand: an order, a list of lags, or the rule that chooses them.
+        "t" drops the last lag while it is insignificant at 10%; "subset" may drop any lag.
+    max_lags : int, optional
+        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋, or less in a short sample.
+    detrend : {"ols", "gls"}, default "ols"
+        "ols" puts the terms in the regression. "gls" removes them first, by the local-to-unity
+        detrending of Rodrigues and Taylor (2007).
+    frequencies : str or sequence of str, optional
+        Restrict the regression to these roots, written as fractions of π: ``["0", "pi/2"]``. The
+        others are taken to be absent. By default it has all of the period's.
+    case : {"A", "B", "C", "D", "E", "F", "G"}, optional
+        For period 12, one of Pons Rotger's restricted regressions, in place of `frequencies`.
+    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
+        Where p-values come from. "auto" takes a response surface if one covers the design, and
+        else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+    level : float, default 0.05
+        The significance level of each decision.
+    bootstrap : {"season", "wild"} or callable, default "season"
+        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
+        sample under the null. Giving it sets ``method="bootstrap"``.
+    reps : int, optional
+        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+    seed : int, default 1
+        The seed of the simulation or bootstrap.
+    jobs : int, default -1
+        The number of threads; -1 is one for each core. It does not change the numbers.
+    cache : bool, default True
+        Whether a simulated null is read from the cache folder, and kept there.
+
+    Returns
+    -------
+    TestResult
+        ``t_0`` and ``t_pi`` test the real roots, and reject on the left. The F statistics reject on
+        the right: ``F_pi/2`` and its like test a complex pair, ``F_seasonal`` all roots but that
+        at frequency zero, and ``F_all`` all of them.
+
+    Raises
+    ------
+    ConfigError
+        If an option is wrong, or the period is unknown.
+    DataError
+        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
+
+    See Also
+    --------
+    seasonal_kpss : The same frequencies, with stationarity as the null.
+    diagnose : Both tests, and the differencing filter that follows.
+
+    Notes
+    -----
+    With α(L) = 1 − L^period, or its factors at `frequencies`, the regression is ::
+
+        α(L)y(t) = Σ π′x(t) + Σ φ_k α(L)y(t−k) + deterministic terms + e(t).
+
+    Each x(t) is made of past values of y, with the roots at all other frequencies filtered out.
+    The null at a frequency is a unit root, so that its π is 0; the alternative is stationarity
+    there. A lag rule compares orders on a common sample, and its choice is refitted on the longest
+    sample. P-values allow for the rule.
+
+    The test can mislead:
+
+    - Negative moving-average errors make it reject far too often; ``lags="maic"`` helps.
+    - A break in the seasonal means can pass for a unit root.
+    - The null has a constant variance. Use ``bootstrap="season"`` if the variance changes with the
+      season, and ``bootstrap="wild"`` if it changes over time.
+    - Without dummies, or with ``detrend="gls"``, the null assumes that the series starts from zero.
+
+    References
+    ----------
+    Hylleberg, S., Engle, R. F., Granger, C. W. J. and Yoo, B. S. (1990). Seasonal integration and
+    cointegration. Journal of Econometrics 44, 215–238.
+
+    Beaulieu, J. J. and Miron, J. A. (1993). Seasonal unit roots in aggregate U.S. data. Journal of
+    Econometrics 55, 305–328.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import mcsim
+
+    A random walk has a unit root at frequency zero, and at no other:
+
+    >>> walk = np.random.default_rng(0).standard_normal(120).cumsum()
+    >>> result = mcsim.hegy(walk, period=4, lags=0)
+    >>> result.rejected
+    {'t_0': False, 'F_pi/2': True, 't_pi': True, 'F_seasonal': True, 'F_all': True}
+    >>> round(result.statistic["t_0"], 2), round(result.pvalue["t_0"], 2), result.method
+    (-0.92, 0.77, 'surface')
+    """
+    own = {"max_lags": max_lags, "detrend": detrend, "frequencies": frequencies, "case": case}
+    return applied(
+        "hegy", y, period, {"deterministic": deterministic, "lags": lags, **own, **inference}
+    )
+
+
+def kunst(
+    y: ArrayLike,
+    *,
+    period: int | None = None,
+    deterministic: Deterministic = "const",
+    lags: Lags = "bic",
+    max_lags: int | None = None,
+    **inference: Unpack[InferenceKeywords],
+) -> TestResult:
+    """Kunst's F_n test for the whole factor 1 − L^n, where n is the period.
+
+    Parameters
+    ----------
+    y : array_like
+        The series, oldest first: an array, a list, or a pandas, polars, Arrow or xarray object.
+        Missing values at its ends are trimmed.
+    period : int, optional
+        The length n of the cycle that is tested, which need not be a year. By default it is the
+        period of the dates of `y`.
+    deterministic : str, default "const"
+        The terms that are fitted: "none", "const", "const+trend", "dummies" (a mean for each
+        season), "dummies+trend" or "dummies+seasonal_trends".
+    lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
+        The lags of the regressand: an order, a list of lags, or the rule that chooses them.
+        "t" drops the last lag while it is insignificant at 10%; "subset" may drop any lag.
+    max_lags : int, optional
+        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋, or less in a short sample.
+    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
+        Where p-values come from. "auto" takes a response surface if one covers the design, and
+        else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+    level : float, default 0.05
+        The significance level of each decision.
+    bootstrap : {"season", "wild"} or callable, default "season"
+        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
+        sample under the null. Giving it sets ``method="bootstrap"``.
+    reps : int, optional
+        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+    seed : int, default 1
+        The seed of the simulation or bootstrap.
+    jobs : int, default -1
+        The number of threads; -1 is one for each core. It does not change the numbers.
+    cache : bool, default True
+        Whether a simulated null is read from the cache folder, and kept there.
+
+    Returns
+    -------
+    TestResult
+        With one statistic, ``F``, which rejects on the right.
+
+    Raises
+    ------
+    ConfigError
+        If an option is wrong, or the period is unknown.
+    DataError
+        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
+
+    See Also
+    --------
+    hegy : The same regression, with a test for each root.
+
+    Notes
+    -----
+    The regression is that of `hegy`, and ``F`` is n times its ``F_all``. An autoregression of
+    order p has ``lags=p - n``. The null is that 1 − L^n is a factor of the autoregressive
+    polynomial. A rejection says that at least one of its roots is absent, and not that all are.
+
+    P-values are those of this statistic, with its estimated variance; the paper's tables take the
+    variance as known. Without dummies, as by default, the null assumes that the series starts from
+    zero: use ``deterministic="dummies"`` if it starts with a seasonal pattern.
+
+    References
+    ----------
+    Kunst, R. M. (1997). Testing for cyclical non-stationarity in autoregressive processes. Journal
+    of Time Series Analysis.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import mcsim
+    >>> noise = np.random.default_rng(0).standard_normal(100)
+    >>> mcsim.kunst(noise, period=5, lags=0).rejected
+    {'F': True}
+    """
+    own = {"deterministic": deterministic, "lags": lags, "max_lags": max_lags}
+    return applied("kunst", y, period, {**own, **inference})
