@@ -33,7 +33,9 @@ def _critical_values(options: dict[str, Any]) -> tuple[pd.DataFrame, Table]:
     design, source = frame.attrs["design"], frame.attrs["source"]
     frame = select_statistics(frame, statistics)
     digits = min(max(tables.decimals_for(frame.se), 3), 4)
-    text = [tables.with_error(row.value, row.se, digits) for row in frame.itertuples()]
+    by_statistic = frame.groupby("statistic").value
+    decimals = by_statistic.transform(lambda values: tables.decimals_at_least(digits, values))
+    text = list(map(tables.with_error, frame.value, frame.se, decimals.astype(int)))
     below = [f"From {source}." + " Standard errors in brackets." * bool(frame.se.any())]
     parts = {"title": "Critical values", "above": [design], "below": below}
     rows = [key for key in ("statistic", "side") if key in frame]

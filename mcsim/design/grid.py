@@ -126,11 +126,10 @@ class Grid:
         return tree
 
     def _node(self, group: str, given: Any) -> dict[str, Any] | None:
-        if given is None:
+        if given is None or (isinstance(given, Mapping) and not given):
             return None
         base = self.nodes.base(group, given)
-        taken_up = self._taken_up(group, base) if base else {}
-        return {**base, **taken_up, **own_options(given)}
+        return {**base, **self._taken_up(group, base), **own_options(given)}
 
     def _taken_up(self, group: str, config: Mapping[str, Any]) -> Assignments:
         """The run's options that this config has too, and leaves at their defaults."""

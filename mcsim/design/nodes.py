@@ -10,7 +10,6 @@ from mcsim.core.fingerprints import fingerprint
 from mcsim.core.functions import Functions, UserFunction, is_definition, load_target
 from mcsim.core.options import plain
 from mcsim.core.paths import working_folder
-from mcsim.design import trees
 from mcsim.design.composition import group_option
 
 Node = dict[str, Any]
@@ -36,8 +35,6 @@ class Nodes:
         node = _as_node(group, given)
         if "_target_" in node:
             return self._target(group, node["_target_"])
-        if "name" not in node:
-            return {}
         key = (group, str(node["name"]))
         if key not in self._loaded:
             self._loaded[key] = self._named(*key)
@@ -102,11 +99,19 @@ def standalone_test(given: Any, options: Mapping[str, Any]) -> tuple[Node, Nodes
 
 
 def _as_node(group: str, given: Any) -> Node:
+    if str(getattr(given, "__module__", "")).startswith("mcsim.inference") and callable(given):
+        return {"name": given.__name__}  # such as mcsim.hegy
     if callable(given) or (isinstance(given, str) and ":" in given):
         return {"_target_": given}
     if isinstance(given, str):
         return {"name": given}
-    return plain(trees.expect(given, Mapping, group, "a name"))
+    if not isinstance(given, Mapping):
+        raise ConfigError(
+            f"A {group} is a name, a function or a dict, not a {type(given).__name__}."
+        )
+    if not is_definition(given):
+        raise ConfigError(f"The {group} has neither a 'name' nor a function as '_target_'.")
+    return plain(given)
 
 
 def own_options(given: Any) -> Node:

@@ -180,7 +180,8 @@ def applied(test: Any, y: Any, period: int | None, options: Mapping[str, Any]) -
     node, nodes = standalone_test(test, options)
     node, adaptations = split_adaptations(node)
     kind: type[BaseTest] = components.find("test", node)
-    how = {**_bootstrap_options(adaptations), **plain(how)}
+    has_bootstrap = bool(how.get("bootstrap") or adaptations.get("bootstrap"))
+    how = {**_bootstrap_options(adaptations, has_bootstrap), **plain(how)}
     if adaptations.get("column") is not None:
         y = _column(y, adaptations["column"])
     if kind.procedure:
@@ -209,8 +210,10 @@ def _own_options(kind: type[BaseTest], node: Node) -> Node:
     return {**on_data, **split(own_options(node), keys_of(kind))[0]}
 
 
-def _bootstrap_options(adaptations: Mapping[str, Any]) -> dict[str, Any]:
+def _bootstrap_options(adaptations: Mapping[str, Any], has_bootstrap: bool) -> dict[str, Any]:
     """A test that is defined with a bootstrap has that one on data too."""
+    if adaptations.get("bootstrap_reps", "warp") != "warp" and not has_bootstrap:
+        raise ConfigError("bootstrap_reps has no effect without bootstrap=.")
     how = {"bootstrap": adaptations.get("bootstrap"), "reps": adaptations.get("bootstrap_reps")}
     return {key: value for key, value in how.items() if value not in (None, "warp")}
 

@@ -10,6 +10,7 @@ import numpy as np
 from mcsim.core import components
 from mcsim.core.errors import ConfigError, DataError
 from mcsim.core.functions import pack
+from mcsim.core.messages import note
 from mcsim.core.options import Deterministic
 from mcsim.design.keywords import Definition
 from mcsim.design.nodes import standalone_test
@@ -26,6 +27,7 @@ from mcsim.inference.keywords import (
     Frequencies,
     Lags,
 )
+from mcsim.inference.nulls import Inference
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics.adapted import build_adapted
 from mcsim.statistics.base import BaseTest, Nulls
@@ -148,7 +150,8 @@ def check_test(
     size = {"period": period, "nobs": nobs}
     built = build_adapted({**node, **size})
     given = dgp and components.build("dgp", {**nodes.node("dgp", dgp), **size}, "dgp.")
-    check_built(built, given or _usual_dgp(built), seed)
+    check_built(built, given or _usual_dgp(built), Inference.checked({"seed": seed}).seed)
+    note(f"{built.label} passes the checks.")
 
 
 def check_built(test: BaseTest, dgp: Dgp, seed: int) -> None:

@@ -70,7 +70,8 @@ class PValues(np.ndarray):
     def __repr__(self) -> str:
         if not hasattr(self, "method"):
             return repr(np.asarray(self))
-        shown = ", ".join(map(shown_pvalue, self.ravel()[:20], self.is_bound.ravel()))
+        texts = map(shown_pvalue, self.ravel()[:20], self.is_bound.ravel())
+        shown = ", ".join(text or "nan" for text in texts)
         return f"PValues([{shown}{', ...' * (self.size > 20)}], method='{self.method}')"
 
     __str__ = __repr__

@@ -303,13 +303,20 @@ class TestResult(Reported):
         for name, value in self.statistic.items():
             p, se, bound = self.pvalue[name], self.pvalue_se[name], self.pvalue_is_bound[name]
             own = critical[critical.statistic == name]
+            decimals = tables.decimals_at_least(3, own.value)
             error = "" if bound or not se > 0 else f"{se:.4f}" if se >= 5e-5 else f"{se:.0e}"
             shown = [
-                ", ".join(tables.with_error(v, 0, 3) for v in own.value[own.level == level])
+                ", ".join(tables.with_error(v, 0, decimals) for v in own.value[own.level == level])
                 for level in levels
             ]
             body.append(
-                [name, tables.with_error(value, 0, 4), shown_pvalue(p, bound), error, *shown]
+                [
+                    name,
+                    tables.with_error(value, 0, tables.decimals_at_least(4, [value])),
+                    shown_pvalue(p, bound),
+                    error,
+                    *shown,
+                ]
             )
         header = ["statistic", "value", "p-value", "se", *map(percent, levels)]
         source = f"P-values and critical values: {self._source.description}."

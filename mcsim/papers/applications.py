@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import fdtrc
 
 from mcsim.core.errors import DataError
+from mcsim.core.options import Deterministic
 from mcsim.data.read import read_panel, read_series
 from mcsim.inference import series_tests
 from mcsim.inference.panel import seasonal_panic
@@ -124,12 +125,14 @@ def _detected(y: pd.Series, options: dict[str, Any]) -> dict[str, bool]:
     rss = float((full.residuals**2).sum())
     freedom = len(full.residuals) - len(full.coefficients) - det.count("dummies+trend", 4)
 
-    def matters(without: str, dropped: int) -> bool:
+    def matters(without: Deterministic, dropped: int) -> bool:
         smaller = series_tests.hegy(y, deterministic=without, lags=full.lags, method="none")
         f_ratio = ((smaller.residuals**2).sum() - rss) / dropped / (rss / freedom)
         return bool(fdtrc(dropped, freedom, f_ratio) < 0.05)
 
-    terms = ("dummies" if matters("const+trend", 3) else "const") + "+trend" * matters("dummies", 1)
+    terms: Any = "dummies" if matters("const+trend", 3) else "const"
+    if matters("dummies", 1):
+        terms += "+trend"
     rejected = series_tests.hegy(y, deterministic=terms, **options).rejected
     return {"0": not rejected["t_0"], "pi": not rejected["t_pi"], "pi/2": not rejected["F_pi/2"]}
 

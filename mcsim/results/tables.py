@@ -16,6 +16,7 @@ from mcsim.results import latex
 
 Format = Literal["text", "csv", "md", "tex", "json"]
 
+_SMALL = 0.05
 _PAGE_CHARACTERS = 70
 
 
@@ -149,6 +150,12 @@ def decimals_for(se: pd.Series) -> int:
     """Enough to show two digits of a typical standard error."""
     typical = se[se > 0].median()
     return 4 if math.isnan(typical) else max(0, 1 - math.floor(math.log10(typical)))
+
+
+def decimals_at_least(usual: int, values: Iterable[float]) -> int:
+    """More than usual for values so small that they would not show three digits."""
+    largest = max((abs(value) for value in values if math.isfinite(value)), default=0)
+    return max(usual, 2 - math.floor(math.log10(largest))) if 0 < largest < _SMALL else usual
 
 
 def with_error(value: float, se: float, decimals: int) -> str:

@@ -234,6 +234,8 @@ def aggregated_coefficients(
     {'const': 2.0, 'cos_pi': 3.0}
     """
     _check_step(step, offset)
+    if not isinstance(period, int | np.integer) or period < 1:
+        raise ConfigError(f"period={period!r}: must be a whole number from 1.")
     check_divides(step, period)
     names, waves = trigonometric(period)
     for key in coefficients:

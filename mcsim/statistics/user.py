@@ -79,16 +79,20 @@ class UserTest(Plugin, BaseTest):
         return self.function.summary or self.label
 
     def hypotheses_in_words(self) -> str:
-        null = self.null()
-        if null is None:
-            return ""
-        spec = null.dgp.spec()
-        options = [f"{key}={spec[key]}" for key in spec if key not in ("name", *SAMPLE_KEYS)]
-        name = "white_noise" if (spec["name"], options) == ("arma", []) else spec["name"]
-        return f"Null: {', '.join([f'the DGP {name}', *options])}."
+        return "" if self.null_dgp is None else f"Null: the DGP {self._null_in_words()}."
 
     def settings(self) -> dict[str, Any]:
-        return {"tail": self.tail, **self.arguments}
+        null = {} if self.null_dgp is None else {"null_dgp": self._null_in_words()}
+        return {"tail": self.tail, **null, **self.arguments}
+
+    def _null_in_words(self) -> str:
+        null = self.null()
+        assert null is not None
+        spec = null.dgp.spec()
+        options = [f"{key}={spec[key]}" for key in spec if key not in ("name", *SAMPLE_KEYS)]
+        if not options:
+            return "white_noise" if spec["name"] == "arma" else spec["name"]
+        return f"{spec['name']} ({', '.join(options)})"
 
     def settings_on_data(self) -> dict[str, Any]:
         return self.settings()
@@ -111,7 +115,7 @@ class UserTest(Plugin, BaseTest):
         with failures:
             return Fit(self._numbers(sample), len(sample.values))
         raise DataError(
-            f"Your function {self.label} failed on these data: {failures}"
+            f"Your function {self.label} failed on these data: {failures}{self._hint(failures)}"
         ) from failures.last
 
     def prepared(self, draws: Draws) -> BaseTest:
@@ -166,7 +170,15 @@ class UserTest(Plugin, BaseTest):
                 return self._numbers(draws.sample(replication, rng))
         raise ConfigError(
             f"Your function {self.label} failed on each of its first replications: {failures}"
+            + self._hint(failures)
         ) from failures.last
+
+    def _hint(self, failures: Failures) -> str:
+        if self.wants("exog") and isinstance(failures.last, TypeError):
+            return ". If it lacks regressors, give exog= on data, or a DGP that returns them."
+        if not self.vectorized and isinstance(failures.last, IndexError):
+            return ". If it takes many series at once, add vectorized=true."
+        return ""
 
     def _one_by_one(self, draws: Draws, rng: np.random.Generator | None = None) -> np.ndarray:
         values = np.full((len(self._names), draws.reps), np.nan)

@@ -1,6 +1,8 @@
 """What a user's statistic gets: a null, two sides, random numbers, regressors and speed."""
 
 import json
+import re
+from pathlib import Path
 
 import numba
 import numpy as np
@@ -279,3 +281,30 @@ def test_dates_give_the_first_season():
 def test_mistakes_in_a_definition(changes, message):
     with pytest.raises(mcsim.ConfigError, match=message):
         mcsim.critical_values({**STUDENT, **changes}, **SAMPLE)
+
+
+def test_small_statistics_keep_their_digits(cli):
+    Path("small.py").write_text("def small(y):\n    return 1e-5 * y[0]\n")
+    definition = "test=small.py:small tail=right null_dgp=white_noise period=1 reps=5000"
+    np.savetxt("y.csv", np.arange(3.0, 15) ** 2 % 7 + 0.5)
+    assert re.search(r"0\.0000250 .* 0\.00001[67]\d", cli("test y.csv", definition)[1])
+    assert re.search(r" 0\.00001[67]\d \(0\.000000[23]\)", cli("cv nobs=12", definition)[1])
+
+
+def test_a_public_function_stands_for_its_test():
+    assert mcsim.critical_values(mcsim.hegy, period=4, nobs=100).method[0] == "surface"
+
+
+@pytest.mark.parametrize(
+    ("test", "options", "message"),
+    [
+        ("hegy", {"bootstrap_reps": 99}, "no effect without"),
+        (lambda y: y.mean(axis=1), {}, "add vectorized=true"),
+        (slope_t, {}, "give exog="),
+        ({"target": t_ratio}, {}, "neither a 'name' nor"),
+        (np.ones(3), {}, "not a ndarray"),
+    ],
+)
+def test_mistakes_on_data(test, options, message):
+    with pytest.raises(mcsim.McsimError, match=message):
+        mcsim.apply_test(test, np.arange(40.0) ** 2 % 7, period=1, **options)
