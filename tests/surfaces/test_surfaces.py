@@ -196,3 +196,14 @@ def test_a_rule_sets_its_own_variable():
     assert surface.quantile(0.95, nobs=100) == pytest.approx(surface.points["fitted"][3])
     with pytest.raises(mcsim.ConfigError, match="follows from"):
         surface.quantile(0.95, nobs=100, bandwidth=15)
+
+
+def test_a_fit_takes_the_exact_limit_only_under_the_null():
+    test = {"name": "seasonal_kpss", "prefilter": False, "frequencies": "pi"}
+    design = {"dgp": "white_noise", "test": test, "period": 4, "nobs": range(40, 400, 20)}
+    how = {"reps": 20_000, "critical_values": "none"}
+    exact = mcsim.critical_values(test, period=4, levels=0.05, method="limit").value[0]
+    null, other = (mcsim.fit(mcsim.simulate(design, ma=ma, **how)) for ma in ([], [0.9]))
+    assert null.coefficients().value[0] == pytest.approx(exact, abs=1e-4)
+    assert null.diagnostics().pvalue[0] > 1e-4  # the cells agree with it
+    assert other.coefficients().se[0] > 30 * null.coefficients().se[0]
