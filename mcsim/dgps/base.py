@@ -1,6 +1,5 @@
 """What a DGP is, and the samples that it draws."""
 
-import math
 from collections.abc import Callable
 from typing import ClassVar, NamedTuple, SupportsInt
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from mcsim.core.components import Component
 from mcsim.core.errors import ConfigError
+from mcsim.seasonal import buffers
 from mcsim.seasonal.blocks import LANES
 
 # Independent generators, by number. Each random part of a DGP draws from its own, block after
@@ -107,8 +107,8 @@ def repeated(values: np.ndarray, blocks: int) -> np.ndarray:
 
 def normal(rng: np.random.Generator, *shape: int) -> np.ndarray:
     """Standard normal draws of this shape, with a last axis of lanes."""
-    from mcsim.kernels.processes import fill_normal
+    from mcsim.kernels.normals import fill
 
-    values = np.empty(math.prod(shape) * LANES)
-    fill_normal(rng, values)
-    return values.reshape(*shape, LANES)
+    values = buffers.empty(*shape, LANES)
+    fill(rng, values.reshape(-1))
+    return values

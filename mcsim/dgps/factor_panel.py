@@ -9,7 +9,7 @@ from mcsim.core import limits
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Count, Whole
 from mcsim.dgps.base import Dgp, Draws, Shape, Streams, normal
-from mcsim.seasonal import polynomials
+from mcsim.seasonal import buffers, polynomials
 from mcsim.seasonal.blocks import LANES
 
 
@@ -55,7 +55,7 @@ class FactorPanel(Dgp):
             factor = factors[:, k] * np.sqrt(self.factor_variance)
             self._accumulate(factor, 1.0 if k < self.integrated_factors else self.alpha)
             factors[:, k] = factor
-        y = np.empty_like(errors)
+        y = buffers.empty(*errors.shape)
         add_product(normal(streams(2), blocks, self.factors, self.units), factors, 1.0, errors, y)
         return Draws(y, factors, errors)
 

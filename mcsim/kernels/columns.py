@@ -12,7 +12,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from mcsim.kernels.compiler import helper
+from mcsim.kernels.compiler import allocating_helper, helper
 from mcsim.kernels.lanes import _LANES, _VECTOR, LaneArray, Lanes, fma, magnitude, splat, where
 from mcsim.seasonal.blocks import LANES
 
@@ -62,7 +62,7 @@ any_lane: Any = intrinsic(_any_lane)
 power_of_two: Any = intrinsic(_power_of_two)  # the greatest that is not above the magnitude
 
 
-@helper
+@allocating_helper
 def read(column: np.ndarray, members: np.ndarray, block: int, target: LaneArray) -> Lanes:
     """Fill ``target`` with one block of the rising ``members``, and return its sum of squares.
 

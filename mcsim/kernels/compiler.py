@@ -7,6 +7,7 @@ from typing import Any
 
 import numba
 from llvmlite import binding
+from numba.core import codegen, compiler, types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
@@ -29,9 +30,9 @@ _CACHE = cache_directory(f"kernels/{source_digest(_HERE, _HERE.with_name('season
 class _Compiled(CPUDispatcher):
     """What ``numba.njit`` gives, but also under NUMBA_DISABLE_JIT: lanes have no Python form."""
 
-    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
+    def __init__(self, function: Callable[..., Any], pipeline: type, **options: bool) -> None:
         shared = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        super().__init__(function, locals={}, targetoptions={**shared, **options})
+        super().__init__(function, locals={}, targetoptions={**shared, **options}, pipeline_class=pipeline)
 
     def compile(self, signature: Any) -> Any:
         config: Any = numba.config
@@ -46,13 +47,53 @@ class _Compiled(CPUDispatcher):
                 config.DISABLE_JIT = users_setting
 
 
+class _Unfinished(codegen.JITCodeLibrary):
+    """LLVM code that is optimised, and turned into machine code, only as part of a kernel.
+
+    Numba would do both for each helper alone, and again in every function that calls it.
+    """
+
+    def _optimize_functions(self, module: Any) -> None:
+        pass
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _HelperPipeline(compiler.Compiler):
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        state = self.state
+        state.library = _Unfinished(state.targetctx.codegen(), function.__qualname__)
+        state.flags.no_compile = True
+        return super().compile_extra(function)
+
+
+class _Helper(_Compiled):
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        # Or it would be compiled again for each constant that it is given.
+        return super().get_call_template(tuple(map(types.unliteral, args)), kws)
+
+    def add_overload(self, compiled: Any) -> None:
+        name = compiled.fndesc.mangled_name  # callers find it by this, since it has no address
+        self.targetctx.insert_user_function(name, compiled.fndesc, [compiled.library])
+        self.overloads[tuple(compiled.signature.args)] = compiled._replace(entry_point=name)
+
+
 def helper(function: Callable[..., Any]) -> Any:
-    """A compiled function that only kernels call."""
-    return _Compiled(function, no_cpython_wrapper=True)
+    """A compiled function that only kernels call. It counts no references, so makes no arrays."""
+    return _Helper(function, _HelperPipeline, no_cpython_wrapper=True, _nrt=False)
+
+
+def allocating_helper(function: Callable[..., Any]) -> Any:
+    """A helper that makes arrays, or returns them."""
+    return _Helper(function, _HelperPipeline, no_cpython_wrapper=True, _nrt=True)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """A compiled function that Python calls. It releases the GIL."""
-    compiled: Any = _Compiled(function, nogil=True)
+    compiled: Any = _Compiled(function, compiler.Compiler, nogil=True)
     compiled._cache = KernelCache(function, _CACHE)
     return compiled

@@ -6,7 +6,7 @@ matrix, so they run on lanes, which LAPACK's iterations cannot.
 
 import numpy as np
 
-from mcsim.kernels.compiler import helper
+from mcsim.kernels.compiler import allocating_helper, helper
 from mcsim.kernels.lanes import (
     LaneArray,
     Lanes,
@@ -21,7 +21,7 @@ from mcsim.kernels.lanes import (
 _BISECTIONS = 54  # one for each bit of a double
 
 
-@helper
+@allocating_helper
 def leading_eigenpairs(a: LaneArray, values: LaneArray, vectors: LaneArray) -> Lanes:
     """The largest ``len(values)`` eigenvalues of ``a``, and unit eigenvectors as rows.
 
@@ -110,7 +110,7 @@ def _add_outer_products(a: LaneArray, v: LaneArray, w: LaneArray, size: int) -> 
         a[row + 1, row + 1] += 2.0 * v1 * w1
 
 
-@helper
+@allocating_helper
 def _bisect(diagonal: LaneArray, beside: LaneArray, trace: Lanes, values: LaneArray) -> None:
     """Halve [0, trace], counting the eigenvalues above each midpoint by Sturm's sequence."""
     count = len(values)

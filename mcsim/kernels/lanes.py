@@ -12,21 +12,20 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.core.imputils import impl_ret_borrowed
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from mcsim.kernels.compiler import helper
-from mcsim.seasonal.blocks import LANES
+from mcsim.kernels.compiler import allocating_helper
+from mcsim.seasonal.blocks import CACHE_LINE, LANES
 
 # For annotations: one value in every lane, and an array of such values.
 Lanes = Any
 LaneArray = Any
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-_CACHE_LINE = 64
 
 
 class _VectorType(types.Type):
@@ -72,18 +71,17 @@ def _llvm(name: str) -> Callable[..., Any]:
 
 
 def _define(operators: list[Any], result: _VectorType, emit: Callable[..., Any]) -> None:
-    def typed(_: Any, a: Any, b: Any) -> Any:
-        return result(a, b), _generator(emit)
+    """Emitted in place; Numba's ``overload`` would compile a function for each pair of types."""
 
-    operation: Any = intrinsic(typed)
-
-    def implementation(a: Any, b: Any) -> Any:
-        if isinstance(a, _VectorType) or isinstance(b, _VectorType):
-            return lambda a, b: operation(a, b)
-        return None
+    def typer(a: Any, b: Any) -> Any:
+        return result if isinstance(a, _VectorType) or isinstance(b, _VectorType) else None
 
     for function in operators:
-        overload(function, strict=False)(implementation)
+        type_callable(function)(lambda context: typer)
+        lower_builtin(function, _VectorType, _VectorType)(_generator(emit))
+        for number in (types.Number, types.Boolean):
+            lower_builtin(function, _VectorType, number)(_generator(emit))
+            lower_builtin(function, number, _VectorType)(_generator(emit))
 
 
 _define([operator.add, operator.iadd], _LANES, ir.IRBuilder.fadd)
@@ -132,8 +130,7 @@ def _lanes(_: Any, array: Any) -> Any:
             itemsize=context.get_constant(types.intp, 8 * LANES),
             meminfo=source.meminfo,
         )
-        context.nrt.incref(builder, array, values[0])
-        return view._getvalue()
+        return impl_ret_borrowed(context, builder, viewed, view._getvalue())
 
     return viewed(array), generate
 
@@ -146,22 +143,39 @@ where: Any = intrinsic(_where)
 lanes: Any = intrinsic(_lanes)
 
 
-@helper
-def _aligned_zeros(count: int) -> np.ndarray:
-    # A vector load that straddles two cache lines costs double.
-    memory = np.zeros(count * LANES + _CACHE_LINE // 8)
-    skip = (-np.int64(memory.ctypes.data) % _CACHE_LINE) // 8
-    return memory[skip : skip + count * LANES]
+def _allocate(_: Any, shape: Any) -> Any:
+    """``np.zeros`` and ``reshape`` would take a second to compile."""
+    kind = types.Array(_LANES, len(shape), "C", aligned=False)
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        lengths = cgutils.unpack_tuple(builder, values[0])
+        itemsize = size = context.get_constant(types.intp, 8 * LANES)
+        strides: list[Any] = []
+        for length in reversed(lengths):
+            strides.insert(0, size)
+            size = builder.mul(size, length)
+        # A vector load that straddles two cache lines costs double.
+        memory = context.nrt.meminfo_alloc_aligned(builder, size, CACHE_LINE)
+        data = context.nrt.meminfo_data(builder, memory)
+        cgutils.memset(builder, data, size, 0)
+        array = context.make_array(kind)(context, builder)
+        data = builder.bitcast(data, array.data.type)
+        context.populate_array(array, data=data, shape=lengths, strides=strides, itemsize=itemsize, meminfo=memory)
+        return array._getvalue()
+
+    return kind(shape), generate
 
 
-@helper
+_zeros: Any = intrinsic(_allocate)
+
+
+@allocating_helper
 def vector(length: int) -> LaneArray:
     """Scratch space, filled with zeros."""
-    return lanes(_aligned_zeros(length).reshape((length, LANES)))
+    return _zeros((length,))
 
 
-@helper
+@allocating_helper
 def matrix(rows: int, columns: int) -> LaneArray:
     """Zeroed scratch space, with rows rounded up to the four that loops take at once."""
-    padded = (rows + 3) // 4 * 4
-    return lanes(_aligned_zeros(padded * columns).reshape((padded, columns, LANES)))
+    return _zeros(((rows + 3) // 4 * 4, columns))

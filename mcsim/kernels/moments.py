@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mcsim.kernels.algebra import PIVOT_SHARE, RESIDUAL_SHARE, correlate, load, remove_terms
-from mcsim.kernels.compiler import helper
+from mcsim.kernels.compiler import allocating_helper, helper
 from mcsim.kernels.lanes import LaneArray, Lanes, fma, matrix, splat, vector
 from mcsim.seasonal.deterministic import Terms
 
@@ -19,7 +19,7 @@ class Workspace(NamedTuple):
     moments: LaneArray
 
 
-@helper
+@allocating_helper
 def workspace(nobs: int, reach: int) -> Workspace:
     """Room for the moments of lags 0 to ``reach``."""
     size = reach + 1

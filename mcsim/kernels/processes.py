@@ -7,13 +7,6 @@ from mcsim.kernels.lanes import fma, lanes, splat, sqrt
 
 
 @kernel
-def fill_normal(rng: np.random.Generator, out: np.ndarray) -> None:
-    """The numbers of ``rng.standard_normal(len(out))``, drawn several times faster."""
-    for i in range(len(out)):
-        out[i] = rng.standard_normal()
-
-
-@kernel
 def moving_average(y: np.ndarray, powers: np.ndarray, coefficients: np.ndarray) -> None:
     """Apply a lag polynomial to y (block, time, lane) in place, with zeros before the start."""
     for block in range(len(y)):

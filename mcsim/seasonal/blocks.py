@@ -3,6 +3,7 @@
 import numpy as np
 
 LANES = 16
+CACHE_LINE = 64  # bytes
 
 
 def block_count(reps: int) -> int:
