@@ -38,19 +38,22 @@ class Tally:
 
         The sums of those are taken back, so a chunk done in two goes equals one done at once.
         """
-        from mcsim.kernels import tally as kernels
+        from mcsim.kernels.tally import find_bins
 
-        terms = []
+        terms, start = [], 0
+        fresh = sum(values.shape[1] - counted for values, counted in chunks)
+        bins, discrete = np.empty((len(offsets), fresh), np.uint32), np.ones(len(offsets), bool)
         for values, counted in chunks:
-            for part, sign in ((values, 1), (values[:, :counted], -1))[: 1 + bool(counted)]:
-                sums = np.empty((len(values), POWERS))
-                kernels.power_sums(np.ascontiguousarray(part), offsets, sums)
-                terms.append(sign * sums)
-        new = np.concatenate([values[:, counted:] for values, counted in chunks], axis=1)
-        bins, counts = np.empty(new.size + 1, np.uint32), np.empty(new.size + 1, np.int64)
-        discrete = np.empty(len(new), bool)
-        size = kernels.histogram(new, offsets, DROPPED_BITS, bins, counts, discrete)
-        return cls(bins[:size].copy(), counts[:size].copy(), np.array(terms), discrete)
+            terms.append(_power_sums(values, offsets))
+            if counted:
+                terms.append(-_power_sums(values[:, :counted], offsets))
+            new = np.ascontiguousarray(values[:, counted:])
+            find_bins(new, offsets, DROPPED_BITS, bins, start, discrete)
+            start += new.shape[1]
+        bins.sort(axis=1)
+        bins = bins.ravel()
+        starts = _run_starts(bins)
+        return cls(bins[starts], np.diff(starts, append=len(bins)), np.array(terms), discrete)
 
     def __add__(self, other: "Tally") -> "Tally":
         if not len(self.bins) or not len(other.bins):
@@ -58,7 +61,7 @@ class Tally:
         bins = np.concatenate([self.bins, other.bins])
         order = np.argsort(bins, kind="stable")  # merges the two sorted runs in linear time
         bins, counts = bins[order], np.concatenate([self.counts, other.counts])[order]
-        starts = np.flatnonzero(np.concatenate([[True], bins[1:] != bins[:-1]]))
+        starts = _run_starts(bins)
         sums = np.concatenate([self.sums, other.sums])
         return Tally(
             bins[starts],
@@ -82,6 +85,21 @@ class Tally:
         lower, upper = np.sort([sign * inner, sign * outer], axis=0) + offset
         counts = self.counts[start:stop].astype(np.int64)
         return Empirical(lower, upper, counts, int(failed), offset, self.sums[:, row])
+
+
+def _power_sums(values: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    from mcsim.kernels.tally import power_sums
+
+    sums = np.empty((len(values), POWERS))
+    power_sums(np.ascontiguousarray(values), offsets, sums)
+    return sums
+
+
+def _run_starts(ordered: np.ndarray) -> np.ndarray:
+    """Where each distinct value first occurs."""
+    is_first = np.ones(len(ordered), bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=is_first[1:])
+    return np.flatnonzero(is_first)
 
 
 def shortest_terms(sums: np.ndarray) -> np.ndarray:

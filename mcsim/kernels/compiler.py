@@ -1,18 +1,21 @@
 """How kernels are compiled, and a cache folder that cannot go stale."""
 
+import gc
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numba
 from llvmlite import binding
-from numba.core import codegen, compiler, types
+from numba.core import types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
 from mcsim.core.paths import cache_directory
 from mcsim.kernels.cache import KernelCache
+from mcsim.kernels.pipeline import HelperPipeline, KernelPipeline
 
 
 def source_digest(*folders: Path) -> str:
@@ -32,43 +35,27 @@ class _Compiled(CPUDispatcher):
 
     def __init__(self, function: Callable[..., Any], pipeline: type, **options: bool) -> None:
         shared = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        super().__init__(function, locals={}, targetoptions={**shared, **options}, pipeline_class=pipeline)
+        super().__init__(
+            function, locals={}, targetoptions={**shared, **options}, pipeline_class=pipeline
+        )
 
     def compile(self, signature: Any) -> Any:
-        config: Any = numba.config
-        with global_compiler_lock:
-            if not config.DISABLE_JIT:
-                return super().compile(signature)
-            # Numba compiles its own versions of NumPy's functions only while this is off.
-            users_setting, config.DISABLE_JIT = config.DISABLE_JIT, 0
-            try:
-                return super().compile(signature)
-            finally:
-                config.DISABLE_JIT = users_setting
+        with global_compiler_lock, _compiling():
+            return super().compile(signature)
 
 
-class _Unfinished(codegen.JITCodeLibrary):
-    """LLVM code that is optimised, and turned into machine code, only as part of a kernel.
-
-    Numba would do both for each helper alone, and again in every function that calls it.
-    """
-
-    def _optimize_functions(self, module: Any) -> None:
-        pass
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-
-class _HelperPipeline(compiler.Compiler):
-    def compile_extra(self, function: Callable[..., Any]) -> Any:
-        state = self.state
-        state.library = _Unfinished(state.targetctx.codegen(), function.__qualname__)
-        state.flags.no_compile = True
-        return super().compile_extra(function)
+@contextmanager
+def _compiling() -> Iterator[None]:
+    config: Any = numba.config
+    jit_was_off, collector_was_on = config.DISABLE_JIT, gc.isenabled()
+    config.DISABLE_JIT = 0  # or Numba would not compile its own versions of NumPy's functions
+    gc.disable()  # searching the compiler's many objects for cycles is a tenth of its time
+    try:
+        yield
+    finally:
+        config.DISABLE_JIT = jit_was_off
+        if collector_was_on:
+            gc.enable()
 
 
 class _Helper(_Compiled):
@@ -84,16 +71,16 @@ class _Helper(_Compiled):
 
 def helper(function: Callable[..., Any]) -> Any:
     """A compiled function that only kernels call. It counts no references, so makes no arrays."""
-    return _Helper(function, _HelperPipeline, no_cpython_wrapper=True, _nrt=False)
+    return _Helper(function, HelperPipeline, no_cpython_wrapper=True, _nrt=False)
 
 
 def allocating_helper(function: Callable[..., Any]) -> Any:
     """A helper that makes arrays, or returns them."""
-    return _Helper(function, _HelperPipeline, no_cpython_wrapper=True, _nrt=True)
+    return _Helper(function, HelperPipeline, no_cpython_wrapper=True, _nrt=True)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """A compiled function that Python calls. It releases the GIL."""
-    compiled: Any = _Compiled(function, compiler.Compiler, nogil=True)
+    compiled: Any = _Compiled(function, KernelPipeline, nogil=True)
     compiled._cache = KernelCache(function, _CACHE)
     return compiled

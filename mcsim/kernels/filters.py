@@ -27,7 +27,7 @@ def convolve(
                 for block in range(blocks):  # innermost, so that memory is written in order
                     a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = splat(0.0)
                     for i in range(len(starts)):
-                        u, v, at = weights[k, i], weights[other, i], np.uint32(starts[i] + t)
+                        u, v, at = weights[k, i], weights[other, i], starts[i] + t
                         x0, x1 = series[block, at], series[block, at + 1]
                         x2, x3 = series[block, at + 2], series[block, at + 3]
                         a0, a1 = fma(x0, u, a0), fma(x1, u, a1)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mcsim.kernels.algebra import cholesky, row_dot
-from mcsim.kernels.compiler import helper, kernel
+from mcsim.kernels.compiler import allocating_helper, helper, kernel
 from mcsim.kernels.lanes import LaneArray, Lanes, fma, lanes, matrix, splat, vector, where
 from mcsim.kernels.moments import lagged_moments, workspace
 from mcsim.kernels.unit_root import append_rows, arrange
@@ -12,30 +12,30 @@ from mcsim.seasonal.regression import Regression
 
 
 @kernel
-def fits_by_order(y: np.ndarray, design: Regression, rss: np.ndarray, drift: np.ndarray) -> None:
+def fits_by_order(y: np.ndarray, design: Regression, out: np.ndarray) -> None:
     """The residual sum of squares of each order, (block, order, lane), from one factorisation.
 
-    Unless it has no rows, ``drift`` gets Σ π²·Σx² over the level regressors x, for MAIC.
+    If ``out`` has as many rows again, they gain Σ π²·Σx² over the level regressors x, for MAIC.
     """
     count, levels = len(design.lags), len(design.filters)
     last = levels + count
-    contrasts = design.contrasts[: levels if drift.shape[1] else 0]
-    work = workspace(y.shape[1], design.reach)
+    contrasts = design.contrasts[: levels if out.shape[1] > count + 1 else 0]
+    work, moments = workspace(y.shape[1], design.reach), matrix(design.reach + 1, design.reach + 1)
     a, inverses = matrix(last + 1 + len(contrasts), last + 1), vector(last + 1)
     for block in range(len(y)):
-        floor = lagged_moments(lanes(y[block]), design.whole, design.window, work)
-        arrange(work.moments, design, False, work.sums, a)
+        floor = lagged_moments(lanes(y[block]), design.whole, design.window, work, moments)
+        arrange(moments, design, False, work.sums, a)
         append_rows(a, last + 1, contrasts, 0)
         cholesky(a, last + 1, last + 1 + len(contrasts), floor, inverses)
-        block_rss, block_drift, total = lanes(rss[block]), lanes(drift[block]), splat(0.0)
+        result, total = lanes(out[block]), splat(0.0)
         for order in range(count, -1, -1):
             total = fma(a[last, levels + order], a[last, levels + order], total)
-            block_rss[order] = total
+            result[order] = total
         for i in range(len(contrasts)):
-            square = _sum_of_squares(work.moments, design.filters[i])
+            square = _sum_of_squares(moments, design.filters[i])
             coefficient = row_dot(a, last + 1 + i, last, 0, levels)
             for order in range(count + 1):
-                block_drift[order] += coefficient * coefficient * square
+                result[count + 1 + order] += coefficient * coefficient * square
                 coefficient += a[last + 1 + i, levels + order] * a[last, levels + order]
 
 
@@ -56,35 +56,43 @@ def eliminate(y: np.ndarray, design: Regression, bounds: np.ndarray, keep: np.nd
     """
     count, levels = len(design.lags), len(design.filters)
     last = levels + count
-    identity = np.zeros((count, count))
-    for i in range(count):
-        identity[i, i] = 1.0
-    work = workspace(y.shape[1], design.reach)
-    a, inverses = matrix(last + 1 + count, last + 1), vector(last + 1)
-    covariance, coefficients, column = matrix(count, count), vector(count), vector(count)
+    work, moments = workspace(y.shape[1], design.reach), matrix(design.reach + 1, design.reach + 1)
+    a = matrix(last + 1 + count, last + 1)
     for block in range(len(y)):
-        floor = lagged_moments(lanes(y[block]), design.whole, design.window, work)
-        arrange(work.moments, design, False, work.sums, a)
-        append_rows(a, last + 1, identity, levels)
-        cholesky(a, last + 1, last + 1 + count, floor, inverses)
-        variance = a[last, last] * a[last, last] / (design.freedom - count)
-        kept = lanes(keep[block])
+        floor = lagged_moments(lanes(y[block]), design.whole, design.window, work, moments)
+        arrange(moments, design, False, work.sums, a)
+        drop_weakest(a, levels, floor, design.freedom, bounds, lanes(keep[block]))
+
+
+@allocating_helper
+def drop_weakest(
+    a: LaneArray, levels: int, floor: Lanes, freedom: int, bounds: np.ndarray, kept: LaneArray
+) -> None:
+    """``eliminate`` on the moments of levels, lags and regressand, with a spare row for each lag."""
+    count = len(kept)
+    last = levels + count
+    covariance, coefficients, column = matrix(count, count), vector(count), vector(count)
+    for i in range(count):
+        for j in range(last + 1):
+            a[last + 1 + i, j] = splat(j == levels + i)
+    cholesky(a, last + 1, last + 1 + count, floor, vector(last + 1))
+    variance = a[last, last] * a[last, last] / (freedom - count)
+    for i in range(count):
+        kept[i] = where(variance > 0.0, 1.0, np.nan)
+        coefficients[i] = row_dot(a, last + 1 + i, last, levels, last)
+        for j in range(i + 1):
+            entry = row_dot(a, last + 1 + i, last + 1 + j, levels, last)
+            covariance[i, j] = covariance[j, i] = entry
+    loss = splat(0.0)
+    for step in range(count):
+        weakest, cost = splat(-1.0), splat(np.inf)
         for i in range(count):
-            kept[i] = where(variance > 0.0, 1.0, np.nan)
-            coefficients[i] = row_dot(a, last + 1 + i, last, levels, last)
-            for j in range(i + 1):
-                entry = row_dot(a, last + 1 + i, last + 1 + j, levels, last)
-                covariance[i, j] = covariance[j, i] = entry
-        loss = splat(0.0)
-        for step in range(count):
-            weakest, cost = splat(-1.0), splat(np.inf)
-            for i in range(count):
-                candidate = coefficients[i] * coefficients[i] / covariance[i, i]
-                better = (kept[i] > 0.0) & (candidate < cost)
-                weakest, cost = where(better, i, weakest), where(better, candidate, cost)
-            # An infinite loss stops a lane for good.
-            loss = where(loss + cost < bounds[step] * variance, loss + cost, np.inf)
-            _drop(where(loss < np.inf, weakest, -1.0), covariance, coefficients, column, kept)
+            candidate = coefficients[i] * coefficients[i] / covariance[i, i]
+            better = (kept[i] > 0.0) & (candidate < cost)
+            weakest, cost = where(better, i, weakest), where(better, candidate, cost)
+        # An infinite loss stops a lane for good.
+        loss = where(loss + cost < bounds[step] * variance, loss + cost, np.inf)
+        _drop(where(loss < np.inf, weakest, -1.0), covariance, coefficients, column, kept)
 
 
 @helper

@@ -92,6 +92,8 @@ _define([operator.lt], _MASK, lambda builder, a, b: builder.fcmp_ordered("<", a,
 _define([operator.gt], _MASK, lambda builder, a, b: builder.fcmp_ordered(">", a, b))
 _define([operator.eq], _MASK, lambda builder, a, b: builder.fcmp_ordered("==", a, b))
 _define([operator.and_], _MASK, ir.IRBuilder.and_)
+type_callable(operator.neg)(lambda context: lambda a: _LANES if a == _LANES else None)
+lower_builtin(operator.neg, _VectorType)(_generator(ir.IRBuilder.fneg))
 
 
 def _splat(_: Any, value: Any) -> Any:
@@ -160,7 +162,9 @@ def _allocate(_: Any, shape: Any) -> Any:
         cgutils.memset(builder, data, size, 0)
         array = context.make_array(kind)(context, builder)
         data = builder.bitcast(data, array.data.type)
-        context.populate_array(array, data=data, shape=lengths, strides=strides, itemsize=itemsize, meminfo=memory)
+        context.populate_array(
+            array, data=data, shape=lengths, strides=strides, itemsize=itemsize, meminfo=memory
+        )
         return array._getvalue()
 
     return kind(shape), generate

@@ -97,8 +97,7 @@ def _cross_products(columns: LaneArray, count: int, rows: int, a: LaneArray) -> 
         for j in range(a.shape[1]):
             a[i, j] = splat(0.0)
     for start in range(0, rows, _STRETCH):
-        # Numba tests a signed index for wrapping around, at every use.
-        stretch = range(np.uint64(start), np.uint64(min(start + _STRETCH, rows)))
+        stretch = range(start, min(start + _STRETCH, rows))
         for i in range(0, count, 2):
             for j in range(0, i + 1, 2):
                 s00, s01, s10, s11 = a[i, j], a[i, j + 1], a[i + 1, j], a[i + 1, j + 1]

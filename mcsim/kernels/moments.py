@@ -2,11 +2,9 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from mcsim.kernels.algebra import PIVOT_SHARE, RESIDUAL_SHARE, correlate, load, remove_terms
 from mcsim.kernels.compiler import allocating_helper, helper
-from mcsim.kernels.lanes import LaneArray, Lanes, fma, matrix, splat, vector
+from mcsim.kernels.lanes import LaneArray, Lanes, fma, splat, sqrt, vector
 from mcsim.seasonal.deterministic import Terms
 
 
@@ -16,39 +14,42 @@ class Workspace(NamedTuple):
     sums: LaneArray
     first: LaneArray
     last: LaneArray
-    moments: LaneArray
 
 
 @allocating_helper
 def workspace(nobs: int, reach: int) -> Workspace:
     """Room for the moments of lags 0 to ``reach``."""
     size = reach + 1
-    return Workspace(
-        vector(nobs),
-        vector(nobs - reach),
-        vector(size),
-        vector(size),
-        vector(size),
-        matrix(size, size),
-    )
+    return Workspace(vector(nobs), vector(nobs - reach), vector(size), vector(size), vector(size))
 
 
 @helper
-def lagged_moments(y: LaneArray, whole: Terms, window: Terms, work: Workspace) -> Lanes:
-    """Fill ``work.moments[i, j]`` with the product of lags i and j, and return the pivot floor.
+def first_moments(window: Terms, work: Workspace) -> None:
+    """From ``work.series``: its products with its lags as ``sums``, and ``first`` and ``last``.
 
-    ``whole`` and ``window`` are the terms on all observations and on the regression's rows.
-    One row is computed outright. Lags (i+1, j+1) cover the same values as (i, j) but for one at
-    each end, so every other entry follows by deleting one regression row and adding another.
+    Lags (i+1, j+1) cover the same values as (i, j) but for one at each end. So their product is
+    that of (i, j), plus first[i+1]·first[j+1] for the row added, less last[i]·last[j].
     """
-    series, residuals, sums, first, last, moments = work
-    reach = len(sums) - 1
-    raw = load(y, 0, series)
-    remove_terms(series, whole)  # changes no result, but a large mean or trend would cost digits
-    load(series, reach, residuals)
+    series, residuals, sums, first, last = work
+    load(series, len(sums) - 1, residuals)
     remove_terms(residuals, window)
     _end_residuals(series, window, sums, first, last)
     correlate(residuals, series, sums)
+
+
+@helper
+def lagged_moments(
+    y: LaneArray, whole: Terms, window: Terms, work: Workspace, moments: LaneArray
+) -> Lanes:
+    """Fill ``moments[i, j]`` with the product of lags i and j, and return the pivot floor.
+
+    ``whole`` and ``window`` are the terms on all observations and on the regression's rows.
+    """
+    series, _, sums, first, last = work
+    reach = len(sums) - 1
+    raw = load(y, 0, series)
+    remove_terms(series, whole)  # changes no result, but a large mean or trend would cost digits
+    first_moments(window, work)
     for i in range(reach + 1):
         moments[i, 0] = moments[0, i] = sums[i]
     for i in range(reach):
@@ -71,8 +72,8 @@ def _end_residuals(
         first[i], last[i] = y[reach - i], y[reach + end - i]
     for layer in range(len(strides)):
         stride = strides[layer]
-        first_free -= weights[layer, 0] ** 2
-        last_free -= weights[layer, end] ** 2
+        first_free -= weights[layer, 0] * weights[layer, 0]
+        last_free -= weights[layer, end] * weights[layer, end]
         if stride == 1:
             correlate(weights[layer], y, sums)
         for i in range(reach + 1):
@@ -85,7 +86,7 @@ def _end_residuals(
                     t += stride
             first[i] -= weights[layer, 0] * head
             last[i] -= weights[layer, end] * tail
-    first_scale, last_scale = 1 / np.sqrt(first_free), 1 / np.sqrt(last_free)
+    first_scale, last_scale = 1.0 / sqrt(first_free), 1.0 / sqrt(last_free)
     for i in range(reach + 1):
         first[i] *= first_scale
         last[i] *= last_scale

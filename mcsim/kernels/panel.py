@@ -8,6 +8,8 @@ from mcsim.kernels.eigen import leading_eigenpairs, normalise
 from mcsim.kernels.lanes import LaneArray, fma, lanes, matrix, splat, vector
 from mcsim.seasonal.deterministic import Terms
 
+_STRETCH = 34  # so many values of four rows stay in the first cache while the other rows pass
+
 
 @kernel
 def add_product(
@@ -117,16 +119,20 @@ def _multiply(weights: LaneArray, x: LaneArray, out: LaneArray) -> None:
 @helper
 def _gram(x: LaneArray, out: LaneArray) -> None:
     """The lower triangle of x·x′, in tiles of four rows by two columns held in registers."""
-    size = out.shape[1]
+    size, length = out.shape[1], x.shape[1]
     for i in range(0, size, 4):
-        for j in range(0, min(i + 4, size), 2):
-            a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = splat(0.0)
-            for t in range(x.shape[1]):
-                x0, x1, x2, x3 = x[i, t], x[i + 1, t], x[i + 2, t], x[i + 3, t]
-                u, v = x[j, t], x[j + 1, t]
-                a0, a1, a2, a3 = fma(x0, u, a0), fma(x1, u, a1), fma(x2, u, a2), fma(x3, u, a3)
-                b0, b1, b2, b3 = fma(x0, v, b0), fma(x1, v, b1), fma(x2, v, b2), fma(x3, v, b3)
-            out[i, j], out[i + 1, j], out[i + 2, j], out[i + 3, j] = a0, a1, a2, a3
-            if j + 1 < size:
-                k = j + 1
+        columns = min(i + 4, size)
+        for j in range(columns):
+            out[i, j] = out[i + 1, j] = out[i + 2, j] = out[i + 3, j] = splat(0.0)
+        for start in range(0, length, _STRETCH):
+            for j in range(0, columns, 2):
+                k = min(j + 1, size - 1)  # an odd last column is done twice
+                a0, a1, a2, a3 = out[i, j], out[i + 1, j], out[i + 2, j], out[i + 3, j]
+                b0, b1, b2, b3 = out[i, k], out[i + 1, k], out[i + 2, k], out[i + 3, k]
+                for t in range(start, min(start + _STRETCH, length)):
+                    x0, x1, x2, x3 = x[i, t], x[i + 1, t], x[i + 2, t], x[i + 3, t]
+                    u, v = x[j, t], x[k, t]
+                    a0, a1, a2, a3 = fma(x0, u, a0), fma(x1, u, a1), fma(x2, u, a2), fma(x3, u, a3)
+                    b0, b1, b2, b3 = fma(x0, v, b0), fma(x1, v, b1), fma(x2, v, b2), fma(x3, v, b3)
+                out[i, j], out[i + 1, j], out[i + 2, j], out[i + 3, j] = a0, a1, a2, a3
                 out[i, k], out[i + 1, k], out[i + 2, k], out[i + 3, k] = b0, b1, b2, b3

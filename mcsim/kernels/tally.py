@@ -1,10 +1,12 @@
 """Summaries of simulated statistics."""
 
+import math
+
 import numpy as np
 
 from mcsim.kernels.compiler import kernel
 
-_MANTISSA_BITS = 52
+_MAGNITUDE = 2**63 - 1  # all bits but the sign
 
 
 @kernel
@@ -14,56 +16,41 @@ def power_sums(values: np.ndarray, offsets: np.ndarray, out: np.ndarray) -> None
         s1 = s2 = s3 = s4 = s5 = s6 = s7 = s8 = 0.0
         for i in range(values.shape[1]):
             x = values[row, i] - offsets[row]
-            if not np.isnan(x):
+            if not math.isnan(x):
                 x2 = x * x
                 x3, x4 = x2 * x, x2 * x2
                 s1, s2, s3, s4 = s1 + x, s2 + x2, s3 + x3, s4 + x4
                 s5, s6, s7, s8 = s5 + x4 * x, s6 + x4 * x2, s7 + x4 * x3, s8 + x4 * x4
-        for power, total in enumerate((s1, s2, s3, s4, s5, s6, s7, s8)):
-            out[row, power] = total
+        out[row, 0], out[row, 1], out[row, 2], out[row, 3] = s1, s2, s3, s4
+        out[row, 4], out[row, 5], out[row, 6], out[row, 7] = s5, s6, s7, s8
 
 
 @kernel
-def histogram(
+def find_bins(
     values: np.ndarray,
     offsets: np.ndarray,
     dropped: int,
     bins: np.ndarray,
-    counts: np.ndarray,
+    start: int,
     discrete: np.ndarray,
-) -> int:
-    """Write the occupied bins in rising order, with their counts; return how many there are.
+) -> None:
+    """Write each value's bin into ``bins``, from the column ``start`` on.
 
     A value's bin is its row, then its leading bits, ordered like the values themselves. NaN goes
-    to its row's last bin. ``discrete`` tells whether a row's dropped bits were all zero.
+    to its row's last bin. ``discrete`` is cleared for a row where a dropped bit is not zero.
     """
-    width, within = 64 - dropped, _MANTISSA_BITS - dropped
-    numbers, size = np.empty(values.shape[1], np.uint32), 0
+    width = 64 - dropped
     for row in range(len(values)):
-        lost = np.int64(0)
-        for i in range(len(numbers)):
-            x = values[row, i] - offsets[row] + 0.0  # adding zero turns −0 into +0
+        lost, offset = 0, offsets[row]
+        for i in range(values.shape[1]):
+            x = values[row, i] - offset + 0.0  # adding zero turns −0 into +0
             bits = np.float64(x).view(np.int64)
-            ordered = (bits ^ ((bits >> 63) & np.iinfo(np.int64).max)) >> dropped
-            numbers[i] = (1 << width) - 1 if np.isnan(x) else ordered + (1 << (width - 1))
+            ordered = (bits ^ ((bits >> 63) & _MAGNITUDE)) >> dropped
+            number = (1 << width) - 1 if math.isnan(x) else ordered + (1 << (width - 1))
+            bins[row, start + i] = (row << width) + number
             lost |= bits & ((1 << dropped) - 1)
-        discrete[row] = lost == 0
-        # A counting sort, on a table that has a line only for the powers of two that occur.
-        lines = np.zeros(1 << (width - within), np.uint32)
-        for number in numbers:
-            lines[number >> within] = 1
-        octaves = np.flatnonzero(lines)
-        for line in range(len(octaves)):
-            lines[octaves[line]] = line
-        table = np.zeros((len(octaves), 1 << within), np.uint32)
-        for number in numbers:
-            table[lines[number >> within], number & ((1 << within) - 1)] += 1
-        for line in range(len(octaves)):
-            first = (row << width) + (octaves[line] << within)
-            for i in range(1 << within):
-                bins[size], counts[size] = first + i, table[line, i]  # needs one spare place
-                size += table[line, i] > 0
-    return size
+        if lost:
+            discrete[row] = False
 
 
 @kernel
@@ -71,7 +58,7 @@ def interpolate(values: np.ndarray, low: float, high: float, table: np.ndarray) 
     """Replace values by a function tabulated at equal steps; it is constant beyond the ends."""
     scale = (len(table) - 1) / (high - low)
     for i in range(len(values)):
-        if not np.isnan(values[i]):
+        if not math.isnan(values[i]):
             position = min(max((values[i] - low) * scale, 0.0), len(table) - 1.0)
             below = min(int(position), len(table) - 2)
             values[i] = table[below] + (position - below) * (table[below + 1] - table[below])

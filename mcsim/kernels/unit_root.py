@@ -60,19 +60,19 @@ def statistics(
     """
     count, levels = len(design.lags), len(design.filters)
     last = count + levels
-    contrasts = design.contrasts[: widths.sum()]
-    work = workspace(y.shape[1], design.reach)
+    contrasts = design.contrasts[: levels if len(widths) else 0]
+    work, moments = workspace(y.shape[1], design.reach), matrix(design.reach + 1, design.reach + 1)
     a, inverses = matrix(last + 1 + len(contrasts), last + 1), vector(last + 1)
     for block in range(len(y)):
-        floor = lagged_moments(lanes(y[block]), design.whole, design.window, work)
-        arrange(work.moments, design, True, work.sums, a)
-        kept = drop_lags(a, last + 1, lanes(keep[block]), work.moments[0, 0])
+        floor = lagged_moments(lanes(y[block]), design.whole, design.window, work, moments)
+        arrange(moments, design, True, work.sums, a)
+        kept = drop_lags(a, last + 1, lanes(keep[block]), moments[0, 0])
         append_rows(a, last + 1, contrasts, count)
         cholesky(a, last + 1, last + 1 + len(contrasts), floor, inverses)
         variance = a[last, last] * a[last, last] / (design.freedom - kept)
         result, row = lanes(out[block]), last + 1
         for i in range(len(widths)):
-            result[i] = _ratio(a, row, widths[i], count, last, variance)
+            result[i] = ratio(a, row, widths[i], last, count, last, variance)
             row += widths[i]
         explained = row_dot(a, last, last, count, last)
         result[len(widths)] = (
@@ -83,13 +83,16 @@ def statistics(
 
 
 @helper
-def _ratio(a: LaneArray, row: int, width: int, start: int, last: int, variance: Lanes) -> Lanes:
-    """The t ratio of one contrast, or the F ratio of two."""
-    b1, v11 = row_dot(a, row, last, start, last), row_dot(a, row, row, start, last)
+def ratio(
+    a: LaneArray, row: int, width: int, regressand: int, start: int, stop: int, variance: Lanes
+) -> Lanes:
+    """The t ratio of the contrast in ``row``, or the F ratio of it and the next."""
+    b1, v11 = row_dot(a, row, regressand, start, stop), row_dot(a, row, row, start, stop)
     if width == 1:
         return b1 / sqrt(v11 * variance)
-    b2, v22 = row_dot(a, row + 1, last, start, last), row_dot(a, row + 1, row + 1, start, last)
-    v12 = row_dot(a, row, row + 1, start, last)
+    other = row + 1
+    b2, v22 = row_dot(a, other, regressand, start, stop), row_dot(a, other, other, start, stop)
+    v12 = row_dot(a, row, other, start, stop)
     slope = v12 / v11
     rest = b2 - slope * b1
     return (b1 * b1 / v11 + rest * rest / (v22 - slope * v12)) / (2.0 * variance)
@@ -113,10 +116,9 @@ def circulant(
 ) -> None:
     """Kunst's (2.11): h′H⁻¹h with H replaced by the circulant matrix built on its last row."""
     period = design.reach
-    work = workspace(y.shape[1], period)
-    moments = work.moments
+    work, moments = workspace(y.shape[1], period), matrix(period + 1, period + 1)
     for block in range(len(y)):
-        lagged_moments(lanes(y[block]), design.whole, design.window, work)
+        lagged_moments(lanes(y[block]), design.whole, design.window, work, moments)
         total = splat(0.0)
         for k in range(period):
             eigenvalue = projection = splat(0.0)

@@ -7,7 +7,7 @@ import numpy as np
 
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import polynomials
-from mcsim.seasonal.frequencies import Frequencies, degree
+from mcsim.seasonal.frequencies import Frequencies, degree, root_count
 
 
 class Regression(NamedTuple):
@@ -18,6 +18,7 @@ class Regression(NamedTuple):
     freedom: int  # rows, less deterministic terms and levels
     filters: np.ndarray  # the level regressors, as weights on y(t−1), y(t−2), ...
     contrasts: np.ndarray  # their coefficients, as weights on those of y(t−1), y(t−2), ...
+    turns: np.ndarray  # each frequency's cosine and sine; the sine of a real root is exactly 0
     whole: det.Terms  # on all observations
     window: det.Terms  # on the regression's rows
 
@@ -25,6 +26,12 @@ class Regression(NamedTuple):
 @lru_cache(maxsize=16)
 def _contrasts(frequencies: Frequencies) -> np.ndarray:
     return np.ascontiguousarray(np.linalg.inv(polynomials.level_filters(frequencies)).T)
+
+
+def _turns(frequencies: Frequencies) -> np.ndarray:
+    angles = np.pi * np.array(frequencies, dtype=float)
+    is_pair = [root_count(frequency) == 2 for frequency in frequencies]
+    return np.column_stack([np.cos(angles), np.where(is_pair, np.sin(angles), 0.0)])
 
 
 @lru_cache(maxsize=128)
@@ -39,6 +46,7 @@ def regression(
         freedom=nobs - reach - det.count(deterministic, period) - degree(frequencies),
         filters=polynomials.level_filters(frequencies),
         contrasts=_contrasts(frequencies),
+        turns=_turns(frequencies),
         whole=det.terms(deterministic, period, nobs),
         window=det.terms(deterministic, period, nobs - reach),
     )

@@ -1,6 +1,5 @@
 """What all unit-root tests share: a regression with lags, fixed or chosen by a rule."""
 
-from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, ClassVar, Self
 
@@ -19,13 +18,14 @@ from mcsim.estimation.lag_rules import Lags, up_to
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal import polynomials
-from mcsim.seasonal.blocks import LANES, block_count
+from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression, regression
-from mcsim.statistics import declarations
+from mcsim.statistics import declarations, in_blocks
 from mcsim.statistics.base import BaseTest, Fit, Null, by_replication
 
 # The largest modulus of a root of the short-run dynamics in a bootstrap.
 _STABLE = 0.999
+_NEARLY_ALL = 0.75
 
 
 class AugmentedTest(BaseTest):
@@ -153,15 +153,20 @@ class AugmentedTest(BaseTest):
         if not self._chooses():
             design = self.design(x.shape[1], self._listed())
             return self.kernel_with(x, design, np.ones((len(x), len(design.lags), LANES)))
-        keep = self._choose_in_blocks(x)
-        kept = by_replication(keep)
-        longest = np.max(kept * np.arange(1, len(kept) + 1)[:, None], axis=0, initial=0)
-        values = np.full((len(self.tails()), len(longest)), np.nan)
-        values[-1] = kept.sum(axis=0)
-        for order, members, pack in groups(longest):
+        longest, subsets = self._choose_in_blocks(x)
+        values = np.empty((len(self.tails()), len(longest)))
+        # The commonest order comes first: it is quicker to run it on all than to pack nearly all.
+        by_size = sorted(in_blocks.groups(longest), key=lambda group: -len(group[1]))
+        for order, members, pack in by_size:
             design = self.design(x.shape[1], up_to(order))
-            marks = np.ascontiguousarray(pack(keep)[:, :order])
-            values[:-1, members] = self.kernel_with(pack(x), design, marks)[:, : len(members)]
+            keep = np.ones((len(x), order, LANES)) if subsets is None else subsets[:, :order].copy()
+            if len(members) > _NEARLY_ALL * len(longest):
+                values[:-1] = self.kernel_with(x, design, keep)
+            else:
+                found = self.kernel_with(pack(x), design, pack(keep))
+                values[:-1, members] = found[:, : len(members)]
+        values[-1] = longest if subsets is None else subsets.sum(axis=1).ravel()
+        values[:, np.isnan(longest)] = np.nan
         return values
 
     def _chooses(self) -> bool:
@@ -190,25 +195,16 @@ class AugmentedTest(BaseTest):
         )
         return up_to(int(chosen[0]))
 
-    def _choose_in_blocks(self, x: np.ndarray) -> np.ndarray:
-        """1 for each lag that the rule keeps, (block, lag, lane); NaN where precision was lost."""
-        from mcsim.kernels import lag_selection
-
-        count = self.longest_lag()
-        design = self.design(x.shape[1], up_to(count))
-        keep = np.empty((len(x), count, LANES))
+    def _choose_in_blocks(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
+        """Each replication's longest lag, NaN where precision was lost; and any subsets' marks."""
+        design = self.design(x.shape[1], up_to(self.longest_lag()))
         if self.lags == "subset":
-            lag_selection.eliminate(x, design, lag_rules.subset_bounds(count, design.freedom), keep)
-            return keep
-        rss = np.empty((len(x), count + 1, LANES))
-        drift = np.zeros((len(x), count + 1 if self.lags == "maic" else 0, LANES))
-        lag_selection.fits_by_order(x, design, rss, drift)
+            keep = in_blocks.best_subset(x, design)
+            return np.max(by_replication(keep) * design.lags[:, None], axis=0, initial=0), keep
+        rss, drift = map(by_replication, in_blocks.fits_by_order(x, design, self.lags == "maic"))
         rows = x.shape[1] - design.reach
-        order = lag_rules.choose_order(
-            str(self.lags), by_replication(rss), by_replication(drift), rows, design.freedom
-        )
-        keep[...] = np.arange(count)[:, None] < order.reshape(-1, 1, LANES)
-        return keep + 0 * rss[:, :1]  # NaN carries over
+        order = lag_rules.choose_order(str(self.lags), rss, drift, rows, design.freedom)
+        return np.where(np.isnan(rss[0]), np.nan, order), None
 
     @model_validator(mode="after")
     def _check_lags(self) -> Self:
@@ -223,20 +219,3 @@ class AugmentedTest(BaseTest):
                 f"{min(spare // 2, limits.MAX_LAGS)}."
             )
         return self
-
-
-def groups(
-    labels: np.ndarray,
-) -> Iterator[tuple[int, np.ndarray, Callable[[np.ndarray], np.ndarray]]]:
-    """Each label but NaN, its replications, and a function that packs these into new blocks."""
-    from mcsim.kernels.lag_selection import gather
-
-    for label in np.unique(labels[~np.isnan(labels)]):
-        members = np.ascontiguousarray(np.flatnonzero(labels == label))
-
-        def pack(blocks: np.ndarray, members: np.ndarray = members) -> np.ndarray:
-            packed = np.empty((block_count(len(members)), *blocks.shape[1:]))
-            gather(blocks, members, packed)
-            return packed
-
-        yield int(label), members, pack

@@ -12,8 +12,8 @@ from mcsim.distributions.base import Tail
 from mcsim.estimation import gls, least_squares
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.aggregation import sources
-from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression
+from mcsim.statistics import in_blocks
 from mcsim.statistics.augmented import AugmentedTest
 from mcsim.statistics.base import Fit, Null, by_replication, named
 from mcsim.statistics.declarations import option
@@ -124,11 +124,9 @@ class Hegy(AugmentedTest):
         )
 
     def kernel_with(self, x: np.ndarray, design: Regression, keep: np.ndarray) -> np.ndarray:
-        from mcsim.kernels.unit_root import statistics
-
         roots, levels = self.roots(), len(design.filters)
-        out = np.empty((len(x), len(roots) + 3, LANES))
-        statistics(x, design, np.array([freq.root_count(f) for f in roots]), keep, out)
+        widths = np.where(design.turns[:, 1] == 0, 1, 2)
+        out = in_blocks.statistics(x, design, widths, keep, self.lags == "subset")
         values = by_replication(out)[:-1]
         values[-1] /= levels
         values[-2] = values[-2] / (levels - 1) if roots[0] == 0 and levels > 1 else values[-1]

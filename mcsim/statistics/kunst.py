@@ -14,7 +14,7 @@ from mcsim.estimation import least_squares
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression
-from mcsim.statistics import declarations
+from mcsim.statistics import declarations, in_blocks
 from mcsim.statistics.augmented import AugmentedTest
 from mcsim.statistics.base import Fit, Null, by_replication
 from mcsim.statistics.declarations import option
@@ -68,13 +68,14 @@ class Kunst(AugmentedTest):
         return replace(fit, statistic={"F": float(value)})
 
     def kernel_with(self, x: np.ndarray, design: Regression, keep: np.ndarray) -> np.ndarray:
-        from mcsim.kernels import unit_root
-
-        out = np.empty((len(x), 3, LANES))
         if self.form == "circulant":
-            unit_root.circulant(x, design, *_circulant_basis(self.period), out)
-            return by_replication(out[:, :1])
-        unit_root.statistics(x, design, np.zeros(0, np.int64), keep, out)
+            from mcsim.kernels.unit_root import circulant
+
+            out = np.empty((len(x), 1, LANES))
+            circulant(x, design, *_circulant_basis(self.period), out)
+            return by_replication(out)
+        no_frequency = np.zeros(0, np.int64)
+        out = in_blocks.statistics(x, design, no_frequency, keep, self.lags == "subset")
         _, wald, variance = by_replication(out)
         return (wald if self.form == "estimated" else wald * variance)[None]
 

@@ -14,14 +14,15 @@ from mcsim.dgps.base import Draws
 from mcsim.distributions.base import Tail
 from mcsim.distributions.empirical import Empirical
 from mcsim.estimation.lag_rules import Lags
+from mcsim.seasonal import buffers
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics import declarations
 from mcsim.statistics import factors as model
-from mcsim.statistics.augmented import groups
 from mcsim.statistics.base import BaseTest, Input, Null, Nulls, by_replication
 from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy
+from mcsim.statistics.in_blocks import groups
 
 Output = Literal["criteria", "trace_r2", "factors", "errors", "observed", "true_errors"]
 _POOLED = ("errors", "observed", "true_errors")
@@ -149,7 +150,7 @@ class SeasonalPanic(BaseTest):
                 parts.append(self._test_factors(factors, chosen, nulls))
             elif output == "errors":
                 used = np.arange(count)[:, None, None] < chosen.reshape(blocks, 1, 1, LANES)
-                errors = np.empty_like(y)
+                errors = buffers.empty(*y.shape)
                 panel.add_product(loadings * used, factors, -1.0, y, errors)
                 parts.append(self._pool(errors, nulls) + 0 * chosen)
             else:

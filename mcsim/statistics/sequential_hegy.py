@@ -19,10 +19,10 @@ from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.aggregation import check_divides, sources
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics import declarations
-from mcsim.statistics.augmented import groups
 from mcsim.statistics.base import BaseTest, Null, Nulls
 from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy, statistic_at
+from mcsim.statistics.in_blocks import groups
 
 # A simulation needs the null of every subset of the first stage's frequencies.
 _MOST_SIMULATED_FREQUENCIES = 7

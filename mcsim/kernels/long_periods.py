@@ -1,0 +1,201 @@
+"""The kernels of ``unit_root`` and ``lag_selection`` at a cost that is quadratic in the period.
+
+The levels and p lags of α(L)y span the plain lags 1 to m + p of y, so ``schur`` fits them. In its
+coordinates the first m are the levels', and the rest are what the lags add to those.
+"""
+
+import numpy as np
+
+from mcsim.kernels.algebra import correlate, dot, load, remove_terms, row_dot
+from mcsim.kernels.compiler import allocating_helper, helper, kernel
+from mcsim.kernels.lag_selection import drop_weakest
+from mcsim.kernels.lanes import LaneArray, Lanes, fma, lanes, matrix, splat, sqrt, vector, where
+from mcsim.kernels.moments import Workspace, first_moments, workspace
+from mcsim.kernels.schur import LEAST_PIVOT, Factor, contrast, empty_factor, regress
+from mcsim.kernels.unit_root import ratio
+from mcsim.seasonal.regression import Regression
+
+
+@kernel
+def statistics(
+    y: np.ndarray, design: Regression, widths: np.ndarray, keep: np.ndarray, out: np.ndarray
+) -> None:
+    """As ``unit_root.statistics``, but a ``keep`` without rows stands for all lags up to an order.
+
+    The Wald statistic of all levels but the first holds only if the first is at frequency zero.
+    """
+    levels, reach, chosen = len(design.filters), design.reach, design.lags[: keep.shape[1]]
+    work, factor = workspace(y.shape[1], reach), empty_factor(reach, 1, len(chosen))
+    null_work = workspace(y.shape[1] - levels, reach - levels)
+    null_factor = empty_factor(reach - levels, 2, len(chosen))
+    a = matrix(3, reach)  # two contrasts, then the regressand
+    stop = levels + len(design.lags)
+    for block in range(len(y)):
+        kept, result = lanes(keep[block]), lanes(out[block])
+        rss = _fit(lanes(y[block]), design, chosen, work, factor)
+        load(factor.filtered[0], 0, a[2])
+        _orthonormalise(factor.filtered, levels, kept)
+        rss += _restrict(a[2], factor.filtered, levels, kept)
+        freedom = splat(design.freedom - len(design.lags) + len(kept))
+        for i in range(len(kept)):
+            freedom -= kept[i]
+        variance, row = rss / freedom, 0
+        for i in range(len(widths)):
+            _contrasts(factor, design, i, row, a)
+            for part in range(widths[i]):
+                _restrict(a[part], factor.filtered, levels, kept)
+            result[i] = ratio(a, 0, widths[i], 2, 0, stop, variance)
+            row += widths[i]
+        with_first, without = _null_fits(work.series, design, kept, null_work, null_factor)
+        result[len(widths)] = (with_first - rss) / variance
+        result[len(widths) + 1] = (without - rss) / variance
+        result[len(widths) + 2] = variance
+
+
+@kernel
+def fits_by_order(y: np.ndarray, design: Regression, out: np.ndarray) -> None:
+    """As ``lag_selection.fits_by_order``."""
+    levels, count = len(design.filters), len(design.lags)
+    work, factor = workspace(y.shape[1], design.reach), empty_factor(design.reach, 1, 0)
+    for block in range(len(y)):
+        result = lanes(out[block])
+        result[count] = _fit(lanes(y[block]), design, design.lags[:0], work, factor)
+        for order in range(count - 1, -1, -1):
+            coordinate = factor.filtered[0, levels + order]
+            result[order] = fma(coordinate, coordinate, result[order + 1])
+        if len(result) > count + 1:
+            _add_drift(work.series, design, factor, result[count + 1 :])
+
+
+@kernel
+def eliminate(y: np.ndarray, design: Regression, bounds: np.ndarray, keep: np.ndarray) -> None:
+    """As ``lag_selection.eliminate``, on the moments that are left once the levels are fitted."""
+    levels, count, reach = len(design.filters), len(design.lags), design.reach
+    work, factor = workspace(y.shape[1], reach), empty_factor(reach, 1, count)
+    a, filtered = matrix(2 * count + 1, count + 1), factor.filtered
+    for block in range(len(y)):
+        rss = _fit(lanes(y[block]), design, design.lags, work, factor)
+        for i in range(count + 1):
+            row = i + 1 if i < count else 0  # the regressand comes last
+            for j in range(i + 1):
+                a[i, j] = row_dot(filtered, row, j + 1 if j < count else 0, levels, reach)
+        a[count, count] += rss
+        drop_weakest(a, 0, splat(0.0), design.freedom, bounds, lanes(keep[block]))
+
+
+@helper
+def _fit(
+    y: LaneArray, design: Regression, lags: np.ndarray, work: Workspace, factor: Factor
+) -> Lanes:
+    raw = load(y, 0, work.series)
+    remove_terms(work.series, design.whole)
+    first_moments(design.window, work)
+    return regress(work, raw, design.powers, design.alpha, lags, factor)
+
+
+@helper
+def _contrasts(factor: Factor, design: Regression, frequency: int, row: int, a: LaneArray) -> None:
+    """Those of the frequency whose level regressors start at ``row``, into two rows of ``a``."""
+    turn = design.turns[frequency]
+    second = design.contrasts[row + 1, 0] if turn[1] else 0.0
+    contrast(factor, (design.contrasts[row, 0], second), turn, a)
+
+
+@helper
+def _orthonormalise(filtered: LaneArray, start: int, kept: LaneArray) -> None:
+    """Turn the lags' coordinates from ``start`` on into a basis for those kept, by Gram–Schmidt."""
+    stop = filtered.shape[1]
+    for i in range(1, len(kept) + 1):
+        for j in range(1, i):
+            part = row_dot(filtered, i, j, start, stop)
+            for k in range(start, stop):
+                filtered[i, k] = fma(-part, filtered[j, k], filtered[i, k])
+        scale = kept[i - 1] / sqrt(row_dot(filtered, i, i, start, stop))
+        for k in range(start, stop):
+            filtered[i, k] *= scale
+
+
+@allocating_helper
+def _restrict(row: LaneArray, basis: LaneArray, start: int, kept: LaneArray) -> Lanes:
+    """Write the coordinates from ``start`` on in that basis; return the sum of squares lost."""
+    if len(kept) == 0:
+        return splat(0.0)
+    tail, new = row[start:], vector(len(kept))
+    for i in range(len(kept)):
+        new[i] = dot(basis[i + 1][start:], tail)
+    return dot(tail, tail) - load(new, 0, tail[: len(kept)])
+
+
+@helper
+def _difference(y: LaneArray, design: Regression, out: LaneArray) -> None:
+    """α(L)y, from the first time at which it exists."""
+    skipped = len(y) - len(out)
+    for t in range(len(out)):
+        total = splat(0.0)
+        for tap in range(len(design.powers)):
+            total = fma(design.alpha[tap], y[skipped + t - design.powers[tap]], total)
+        out[t] = total
+
+
+@helper
+def _first_value(y: LaneArray, weights: np.ndarray) -> Lanes:
+    """That of a level regressor, which is at the time of the first difference."""
+    total = splat(0.0)
+    for i in range(len(weights)):
+        total = fma(weights[i], y[len(weights) - 1 - i], total)
+    return total
+
+
+@allocating_helper
+def _null_fits(
+    y: LaneArray, design: Regression, kept: LaneArray, work: Workspace, factor: Factor
+) -> tuple[Lanes, Lanes]:
+    """The residual sums of squares of α(L)y on its lags: with the level at zero, and with none."""
+    differences, span = work.series, len(work.sums) - 1
+    _difference(y, design, differences)
+    summed, total = vector(len(differences)), _first_value(y, design.filters[0])
+    for t in range(len(differences)):
+        summed[t] = total
+        total += differences[t]
+    level, moments = summed[span:], vector(span + 1)
+    remove_terms(level, design.window)
+    correlate(level, differences, moments)
+    load(moments, 1, factor.sides[1])
+    first_moments(design.window, work)
+    chosen = design.lags[: len(kept)]
+    rss = regress(work, splat(0.0), design.powers[:1], design.alpha[:1], chosen, factor)
+    _orthonormalise(factor.filtered, 0, kept)
+    rss += _restrict(factor.sides[0], factor.filtered, 0, kept)
+    _restrict(factor.sides[1], factor.filtered, 0, kept)
+    product = moments[0] - row_dot(factor.sides, 0, 1, 0, len(design.lags))
+    whole = dot(level, level)
+    square = whole - row_dot(factor.sides, 1, 1, 0, len(design.lags))
+    return rss - product * product / where(square > LEAST_PIVOT * whole, square, np.nan), rss
+
+
+@allocating_helper
+def _add_drift(y: LaneArray, design: Regression, factor: Factor, out: LaneArray) -> None:
+    """MAIC's Σ π²·Σx² for each order. Each level regressor x follows from the one before it."""
+    levels, span = len(design.filters), len(design.lags)
+    differences = vector(len(y) - levels)
+    x, a = matrix(2, len(differences)), matrix(2, design.reach)
+    _difference(y, design, differences)
+    coordinates, row = factor.filtered[0], 0
+    for frequency in range(len(design.turns)):
+        cosine, sine = design.turns[frequency, 0], design.turns[frequency, 1]
+        real = _first_value(y, design.filters[row])
+        imaginary = _first_value(y, design.filters[row + 1]) if sine else splat(0.0)
+        for t in range(len(differences)):
+            x[0, t], x[1, t] = real, imaginary
+            real += differences[t]
+            real, imaginary = cosine * real + sine * imaginary, cosine * imaginary - sine * real
+        _contrasts(factor, design, frequency, row, a)
+        for part in range(2 if sine else 1):
+            regressor = x[part][span:]
+            remove_terms(regressor, design.window)
+            square, coefficient = dot(regressor, regressor), dot(a[part][:levels], coordinates)
+            for order in range(span + 1):
+                out[order] += coefficient * coefficient * square
+                if order < span:
+                    coefficient += a[part, levels + order] * coordinates[levels + order]
+            row += 1

@@ -1,0 +1,92 @@
+"""The unit-root regression on blocks of replications, by the kernel that suits its size.
+
+Every function here takes and returns blocks, (block, row, lane). NaN marks a loss of precision.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from mcsim.estimation import lag_rules
+from mcsim.seasonal import buffers
+from mcsim.seasonal.blocks import LANES, block_count, from_blocks
+from mcsim.seasonal.regression import Regression
+
+Pack = Callable[[np.ndarray], np.ndarray]
+
+LONG_PERIOD = 32  # from so many roots on, the kernels that are quadratic in them are the faster
+
+
+def statistics(
+    x: np.ndarray, design: Regression, widths: np.ndarray, keep: np.ndarray, drops_lags: bool
+) -> np.ndarray:
+    """The rows of ``kernels.unit_root.statistics``. Unless it ``drops_lags``, ``keep`` is all 1."""
+    from mcsim.kernels import long_periods, unit_root
+
+    out = np.empty((len(x), len(widths) + 3, LANES))
+    if not _is_long(design):
+        unit_root.statistics(x, design, widths, keep, out)
+        return out
+    has_gaps = drops_lags or design.reach > len(design.filters) + len(design.lags)
+    long_periods.statistics(x, design, widths, keep if has_gaps else keep[:, :0].copy(), out)
+    _redo(out, lambda pack, new: unit_root.statistics(pack(x), design, widths, pack(keep), new))
+    return out
+
+
+def fits_by_order(x: np.ndarray, design: Regression, with_drift: bool) -> list[np.ndarray]:
+    """The residual sum of squares of each order, and MAIC's term, which may have no rows."""
+    from mcsim.kernels import lag_selection, long_periods
+
+    orders = len(design.lags) + 1
+    out = np.zeros((len(x), 2 * orders if with_drift else orders, LANES))
+    if _is_long(design):
+        long_periods.fits_by_order(x, design, out)
+        _redo(out, lambda pack, new: lag_selection.fits_by_order(pack(x), design, new))
+    else:
+        lag_selection.fits_by_order(x, design, out)
+    return [out[:, :orders], out[:, orders:]]
+
+
+def best_subset(x: np.ndarray, design: Regression) -> np.ndarray:
+    """1 for each of the design's lags that backward elimination keeps, and 0 for the others."""
+    from mcsim.kernels import lag_selection, long_periods
+
+    bounds = lag_rules.subset_bounds(len(design.lags), design.freedom)
+    keep = np.empty((len(x), len(design.lags), LANES))
+    if _is_long(design):
+        long_periods.eliminate(x, design, bounds, keep)
+        _redo(keep, lambda pack, new: lag_selection.eliminate(pack(x), design, bounds, new))
+    else:
+        lag_selection.eliminate(x, design, bounds, keep)
+    return keep
+
+
+def groups(labels: np.ndarray) -> Iterator[tuple[int, np.ndarray, Pack]]:
+    """Each label but NaN, its replications, and a function that packs these into new blocks."""
+    for label in np.unique(labels[~np.isnan(labels)]):
+        members = np.flatnonzero(labels == label)
+        yield int(label), members, _packer(members)
+
+
+def _packer(members: np.ndarray) -> Pack:
+    from mcsim.kernels.lag_selection import gather
+
+    def pack(blocks: np.ndarray) -> np.ndarray:
+        packed = buffers.empty(block_count(len(members)), *blocks.shape[1:])
+        gather(blocks, np.ascontiguousarray(members), packed)
+        return packed
+
+    return pack
+
+
+def _is_long(design: Regression) -> bool:
+    return len(design.filters) >= LONG_PERIOD
+
+
+def _redo(out: np.ndarray, fill: Callable[[Pack, np.ndarray], None]) -> None:
+    """Give the replications that have NaN to the cubic kernel, which goes on for longer."""
+    members = np.flatnonzero(np.isnan(out).any(axis=1))
+    if len(members):
+        new = np.zeros((block_count(len(members)), *out.shape[1:]))
+        fill(_packer(members), new)
+        out[members // LANES, :, members % LANES] = from_blocks(new)[: len(members)]
