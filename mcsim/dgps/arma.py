@@ -8,11 +8,11 @@ from pydantic import BeforeValidator, Field, model_validator
 from mcsim.core import limits
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Count, Numbers, Options, Period, Whole, as_list
-from mcsim.dgps.base import Dgp, Draws, Shape, Streams
+from mcsim.dgps.base import Dgp, Draws, Shape, Streams, normal
 from mcsim.dgps.innovations import Innovations
 from mcsim.dgps.patterns import Break, Pattern, by_season
+from mcsim.seasonal import buffers, polynomials
 from mcsim.seasonal import frequencies as freq
-from mcsim.seasonal import polynomials
 
 
 class Root(Options):
@@ -115,14 +115,18 @@ class Arma(Dgp, Innovations, Pattern):
         """The random part, with its burn-in."""
         from mcsim.kernels.processes import autoregress, moving_average
 
-        times = np.arange(-self.burn_in, self.length)
-        x = self.errors(streams(0), blocks, times, self.cycle)
-        x[:, : self.leading_zeros] = 0
+        rng, factors = streams(0), self.autoregressive()
+        changes_errors = self.ma or self.seasonal_ma or self.leading_zeros
+        if factors and self.are_standard_normal() and not changes_errors:
+            x = normal(rng, blocks, self.burn_in + self.length, autoregressive=factors.pop(0))
+        else:
+            x = self.errors(rng, blocks, np.arange(-self.burn_in, self.length), self.cycle)
+            x[:, : self.leading_zeros] = 0
         for coefficients, step in ((self.ma, 1), (self.seasonal_ma, self.cycle)):
             if coefficients:
                 polynomial = polynomials.autoregressive([-c for c in coefficients], step)
                 moving_average(x, *polynomials.taps(polynomial))
-        for polynomial in self.autoregressive():
+        for polynomial in factors:
             autoregress(x, *polynomials.taps(polynomial))
         return x
 
@@ -145,7 +149,7 @@ class Arma(Dgp, Innovations, Pattern):
             y = sum((y[:, i::step] for i in range(1, step)), y[:, ::step])
         else:
             y = y[:, self.sampling.offset :: step]
-        return np.ascontiguousarray(y)
+        return buffers.contiguous(y)
 
 
 def _add_outliers(y: np.ndarray, outliers: Outliers, rng: np.random.Generator) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from mcsim.core.components import Component
 from mcsim.core.errors import ConfigError
-from mcsim.seasonal import buffers
+from mcsim.seasonal import buffers, polynomials
 from mcsim.seasonal.blocks import LANES
 
 # Independent generators, by number. Each random part of a DGP draws from its own, block after
@@ -105,10 +105,13 @@ def repeated(values: np.ndarray, blocks: int) -> np.ndarray:
     return np.broadcast_to(values.T[..., None], (blocks, *values.T.shape, LANES))
 
 
-def normal(rng: np.random.Generator, *shape: int) -> np.ndarray:
-    """Standard normal draws of this shape, with a last axis of lanes."""
+def normal(
+    rng: np.random.Generator, *shape: int, autoregressive: np.ndarray | None = None
+) -> np.ndarray:
+    """Standard normal draws (..., time, lane), or the autoregression that they drive."""
     from mcsim.kernels.normals import fill
 
     values = buffers.empty(*shape, LANES)
-    fill(rng, values.reshape(-1))
+    polynomial = np.ones(1) if autoregressive is None else autoregressive
+    fill(rng, values.reshape(-1, shape[-1], LANES), *polynomials.taps(polynomial))
     return values

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from mcsim.core.options import digest
 from mcsim.dgps.arma import Arma
+from mcsim.seasonal import buffers
 from mcsim.seasonal.blocks import LANES
 
 Scheme = Literal["season", "wild"]
@@ -28,6 +29,9 @@ class Bootstrap(Arma):
     def code(self) -> str:
         return digest([self.residuals, super().spec()])
 
+    def are_standard_normal(self) -> bool:
+        return False
+
     def errors(
         self, rng: np.random.Generator, blocks: int, times: np.ndarray, period: int
     ) -> np.ndarray:
@@ -44,6 +48,6 @@ class Bootstrap(Arma):
         centred = residuals - (np.bincount(seasons, residuals) / sizes)[seasons]
         from mcsim.kernels.processes import resample
 
-        out = np.empty(shape)
+        out = buffers.empty(*shape)
         resample(rng, centred, season, sizes[season], period, out)
         return out

@@ -34,6 +34,10 @@ class Innovations(Options):
             raise ConfigError("dgp.skewness=0 is dgp.innovations=gaussian.")
         return self
 
+    def are_standard_normal(self) -> bool:
+        is_scaled = self.garch or self.season_scales or self.scale != 1
+        return self.innovations == "gaussian" and not is_scaled
+
     def errors(
         self, rng: np.random.Generator, blocks: int, times: np.ndarray, period: int
     ) -> np.ndarray:

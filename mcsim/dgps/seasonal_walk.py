@@ -27,4 +27,6 @@ class SeasonalWalk(Arma):
         walk[:, : self.leading_zeros] = 0
         alpha = polynomials.unit_roots(freq.select(self.cycle, self.frequencies))
         autoregress(walk, *polynomials.taps(alpha))
-        return noise + self.scale * np.sqrt(self.variance_ratio) * walk
+        walk *= self.scale * np.sqrt(self.variance_ratio)
+        walk += noise
+        return walk

@@ -12,6 +12,7 @@ from typing import Self
 import numpy as np
 
 from mcsim.distributions.empirical import Empirical
+from mcsim.seasonal import buffers
 
 POWERS = 8
 DROPPED_BITS = 42
@@ -33,27 +34,12 @@ class Tally:
         return cls(np.zeros(0, np.uint32), np.zeros(0, np.int64), sums, np.ones(statistics, bool))
 
     @classmethod
-    def of(cls, chunks: Sequence[tuple[np.ndarray, int]], offsets: np.ndarray) -> Self:
-        """Tally chunks of values (statistic, replication), each with how many are counted already.
-
-        The sums of those are taken back, so a chunk done in two goes equals one done at once.
-        """
-        from mcsim.kernels.tally import find_bins
-
-        terms, start = [], 0
-        fresh = sum(values.shape[1] - counted for values, counted in chunks)
-        bins, discrete = np.empty((len(offsets), fresh), np.uint32), np.ones(len(offsets), bool)
+    def of(cls, chunks: Sequence[tuple[np.ndarray, int]], offsets: np.ndarray) -> "Tally":
+        """Tally chunks at once; each is what ``Collector.add`` takes."""
+        collector = Collector(offsets, sum(values.shape[1] - counted for values, counted in chunks))
         for values, counted in chunks:
-            terms.append(_power_sums(values, offsets))
-            if counted:
-                terms.append(-_power_sums(values[:, :counted], offsets))
-            new = np.ascontiguousarray(values[:, counted:])
-            find_bins(new, offsets, DROPPED_BITS, bins, start, discrete)
-            start += new.shape[1]
-        bins.sort(axis=1)
-        bins = bins.ravel()
-        starts = _run_starts(bins)
-        return cls(bins[starts], np.diff(starts, append=len(bins)), np.array(terms), discrete)
+            collector.add(values, counted)
+        return collector.tally()
 
     def __add__(self, other: "Tally") -> "Tally":
         if not len(self.bins) or not len(other.bins):
@@ -85,6 +71,39 @@ class Tally:
         lower, upper = np.sort([sign * inner, sign * outer], axis=0) + offset
         counts = self.counts[start:stop].astype(np.int64)
         return Empirical(lower, upper, counts, int(failed), offset, self.sums[:, row])
+
+
+class Collector:
+    """Makes a tally of ``reps`` new replications, chunk by chunk, without keeping their values."""
+
+    def __init__(self, offsets: np.ndarray, reps: int) -> None:
+        self._offsets, self._filled = offsets, 0
+        self._bins = buffers.empty(len(offsets), reps, dtype=np.uint32)
+        self._discrete = np.ones(len(offsets), bool)
+        self._terms: list[np.ndarray] = []
+
+    def add(self, values: np.ndarray, counted: int) -> None:
+        """A chunk's values (statistic, replication), of which the first are ``counted`` already.
+
+        The sums of those are taken back, so a chunk done in two goes equals one done at once.
+        """
+        from mcsim.kernels.tally import find_bins
+
+        new = np.ascontiguousarray(values[:, counted:])
+        assert len(new) == len(self._bins) and self._filled + new.shape[1] <= self._bins.shape[1]
+        self._terms.append(_power_sums(values, self._offsets))
+        if counted:
+            self._terms.append(-_power_sums(values[:, :counted], self._offsets))
+        find_bins(new, self._offsets, DROPPED_BITS, self._bins, self._filled, self._discrete)
+        self._filled += new.shape[1]
+
+    def tally(self) -> Tally:
+        assert self._filled == self._bins.shape[1]
+        self._bins.sort(axis=1)
+        bins = self._bins.ravel()
+        starts = _run_starts(bins)
+        counts = np.diff(starts, append=len(bins))
+        return Tally(bins[starts], counts, np.array(self._terms), self._discrete)
 
 
 def _power_sums(values: np.ndarray, offsets: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ import numpy as np
 from mcsim.core.errors import ConfigError
 from mcsim.core.functions import pack
 from mcsim.dgps.base import Draws
-from mcsim.distributions.tally import MAX_STATISTICS, Tally, offsets_for
+from mcsim.distributions.tally import MAX_STATISTICS, Collector, Tally, offsets_for
 from mcsim.engine.blas import single_threaded
 from mcsim.engine.cells import REVISION, Cell, Simulation
 from mcsim.engine.records import Entry, Piece
@@ -45,18 +45,23 @@ class Outcome(NamedTuple):
 
 def perform(task: Task) -> Outcome:
     started = time.perf_counter()
-    chunks: list[list[tuple[np.ndarray, int]]] = [[] for _ in task.parts]
+    new_reps = int(np.sum(task.spans[:, 2] - task.spans[:, 1]))
+    collectors = [Collector(part.offsets, new_reps) for part in task.parts]
+    kept: list[list[np.ndarray]] = [[] for _ in task.parts]
     with np.errstate(all="ignore"):  # what overflows is counted as failed
         for chunk, before, reps in task.spans.tolist():
-            draws = task.cell.draw(
-                chunk, task.cell.reps_for((part.test for part in task.parts), reps)
-            )
-            for part, results in zip(task.parts, chunks, strict=True):
-                results.append((part.test.evaluate(draws, part.nulls)[:, :reps], before))
-    pieces = []
-    for part, results in zip(task.parts, chunks, strict=True):
-        kept = np.hstack([v[:, before:] for v, before in results]) if part.keeps_draws else None
-        pieces.append(Piece(part.key, task.spans, Tally.of(results, part.offsets), kept))
+            needed = task.cell.reps_for((part.test for part in task.parts), reps)
+            draws = task.cell.draw(chunk, needed)
+            for part, collector, own in zip(task.parts, collectors, kept, strict=True):
+                values = part.test.evaluate(draws, part.nulls)[:, :reps]
+                collector.add(values, before)
+                if part.keeps_draws:
+                    own.append(values[:, before:])
+            del draws  # so that the next chunk gets its memory, which is still in cache
+    pieces = [
+        Piece(part.key, task.spans, collector.tally(), np.hstack(own) if own else None)
+        for part, collector, own in zip(task.parts, collectors, kept, strict=True)
+    ]
     return Outcome(pieces, time.perf_counter() - started)
 
 

@@ -4,9 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from mcsim.seasonal import buffers, polynomials
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
-from mcsim.seasonal import polynomials
 
 # The local alternative c̄, by number of roots, where nothing, a level, or also a trend is fitted.
 _ALTERNATIVES = {1: (0.0, -7.0, -13.5), 2: (0.0, -3.75, -8.65)}
@@ -40,6 +40,6 @@ def detrend(y: np.ndarray, roots: freq.Frequencies, deterministic: str, period: 
         return y - estimator @ y @ regressors
     from mcsim.kernels.unit_root import subtract_fit
 
-    out = np.empty_like(y)
+    out = buffers.empty(*y.shape)
     subtract_fit(y, *_matrices(roots, deterministic, period, y.shape[1]), out)
     return out

@@ -11,6 +11,7 @@ from mcsim.seasonal.deterministic import Terms
 PIVOT_SHARE = 1e-8
 # The same for what is left of a sum of squares once deterministic terms are removed.
 RESIDUAL_SHARE = 1e-18
+_STRETCH = 80  # times that stay in the first cache while every lag passes over them
 
 
 @helper
@@ -62,23 +63,27 @@ def remove_terms(y: LaneArray, terms: Terms) -> None:
 def correlate(weights: LaneArray, y: LaneArray, out: LaneArray) -> None:
     """``out[j] = Σ weights[t] · y[k + t − j]``, where ``k = len(out) − 1``."""
     last = len(out) - 1
-    j = 0
-    while j + 3 <= last:  # four lags at a time share their loads and hide the adder's latency
-        start = last - j
-        sum0 = sum1 = sum2 = sum3 = splat(0.0)
-        y1, y2, y3 = y[start - 1], y[start - 2], y[start - 3]
-        for t in range(len(weights)):
-            weight, y0 = weights[t], y[start + t]
-            sum0, sum1 = fma(weight, y0, sum0), fma(weight, y1, sum1)
-            sum2, sum3 = fma(weight, y2, sum2), fma(weight, y3, sum3)
-            y1, y2, y3 = y0, y1, y2
-        out[j], out[j + 1], out[j + 2], out[j + 3] = sum0, sum1, sum2, sum3
-        j += 4
-    for lag in range(j, last + 1):
-        total = splat(0.0)
-        for t in range(len(weights)):
-            total = fma(weights[t], y[last - lag + t], total)
-        out[lag] = total
+    for j in range(last + 1):
+        out[j] = splat(0.0)
+    in_fours = (last + 1) // 4 * 4
+    for begin in range(0, len(weights), _STRETCH):
+        times = range(begin, min(begin + _STRETCH, len(weights)))
+        # Four lags at a time share their loads and hide the adder's latency.
+        for j in range(0, in_fours, 4):
+            start = last - j
+            sum0, sum1, sum2, sum3 = out[j], out[j + 1], out[j + 2], out[j + 3]
+            y1, y2, y3 = y[start + begin - 1], y[start + begin - 2], y[start + begin - 3]
+            for t in times:
+                weight, y0 = weights[t], y[start + t]
+                sum0, sum1 = fma(weight, y0, sum0), fma(weight, y1, sum1)
+                sum2, sum3 = fma(weight, y2, sum2), fma(weight, y3, sum3)
+                y1, y2, y3 = y0, y1, y2
+            out[j], out[j + 1], out[j + 2], out[j + 3] = sum0, sum1, sum2, sum3
+        for j in range(in_fours, last + 1):
+            total = out[j]
+            for t in times:
+                total = fma(weights[t], y[last - j + t], total)
+            out[j] = total
 
 
 @helper

@@ -33,7 +33,7 @@ def leading_eigenpairs(a: LaneArray, values: LaneArray, vectors: LaneArray) -> L
     trace = splat(0.0)
     for i in range(size):
         trace += a[i, i]
-    _tridiagonalise(a, diagonal, beside, forward)
+    _tridiagonalise(a, diagonal, beside)
     _bisect(diagonal, beside, trace, values)
     for k in range(len(values)):
         z = vectors[k]
@@ -48,66 +48,75 @@ def leading_eigenpairs(a: LaneArray, values: LaneArray, vectors: LaneArray) -> L
 
 
 @helper
-def normalise(z: LaneArray) -> None:
+def normalise(z: LaneArray) -> Lanes:
+    """Scale z to unit length, and return the factor that did it."""
     square = splat(0.0)
     for i in range(len(z)):
         square = fma(z[i], z[i], square)
     scale = 1.0 / sqrt(square)
     for i in range(len(z)):
         z[i] *= scale
+    return scale
 
 
-@helper
-def _tridiagonalise(a: LaneArray, diagonal: LaneArray, beside: LaneArray, w: LaneArray) -> None:
-    """Row i of ``a`` is left holding v of the reflection I − v·v′; ``beside[i]`` is T[i, i−1]."""
-    for i in range(len(diagonal) - 1, 1, -1):
+@allocating_helper
+def _tridiagonalise(a: LaneArray, diagonal: LaneArray, beside: LaneArray) -> None:
+    """Row i of ``a`` is left holding v of the reflection I − v·v′; ``beside[i]`` is T[i, i−1].
+
+    A reflection adds v·w′ + w·v′ to the rows above. That waits for the next one's pass over them.
+    """
+    size = len(diagonal)
+    old_v, old_w, w = vector(size), vector(size), vector(size)
+    for i in range(size - 1, -1, -1):
         v, square = a[i], splat(0.0)
+        for j in range(i + 1):
+            v[j] = _updated(a, i, j, old_v, old_w)
+        diagonal[i] = v[i]
+        if i == 1:
+            beside[1] = v[0]
+        if i < 2:
+            continue
         for j in range(i):
             square = fma(v[j], v[j], square)
-        norm = where(v[i - 1] > 0.0, -1.0, 1.0) * sqrt(square)
+        beside[i] = norm = where(v[i - 1] > 0.0, -1.0, 1.0) * sqrt(square)
         scale = 1.0 / sqrt(square - norm * v[i - 1])
-        diagonal[i], beside[i] = v[i], norm
         v[i - 1] -= norm
         for j in range(i):
             v[j] *= scale
-        _symmetric_product(a, v, i, w)
+        _update_and_multiply(a, i, old_v, old_w, v, w)
         half = splat(0.0)
         for j in range(i):
             half = fma(0.5 * v[j], w[j], half)
         for j in range(i):
-            w[j] = half * v[j] - w[j]
-        _add_outer_products(a, v, w, i)
-    diagonal[0] = a[0, 0]
-    if len(diagonal) > 1:
-        diagonal[1], beside[1] = a[1, 1], a[1, 0]
+            old_v[j], old_w[j] = v[j], half * v[j] - w[j]
 
 
 @helper
-def _symmetric_product(a: LaneArray, v: LaneArray, size: int, w: LaneArray) -> None:
-    """``w = a·v`` on the leading ``size`` rows, two at a time, from the lower triangle."""
-    w[0] = a[0, 0] * v[0]
-    for row in range(size % 2, size, 2):
-        v0, v1, beside = v[row], v[row + 1], a[row + 1, row]
-        sum0, sum1 = fma(a[row, row], v0, beside * v1), fma(a[row + 1, row + 1], v1, beside * v0)
-        for j in range(row):
-            a0, a1, entry = a[row, j], a[row + 1, j], v[j]
-            sum0, sum1 = fma(a0, entry, sum0), fma(a1, entry, sum1)
-            w[j] = fma(a0, v0, fma(a1, v1, w[j]))
-        w[row], w[row + 1] = sum0, sum1
+def _updated(a: LaneArray, i: int, j: int, v: LaneArray, w: LaneArray) -> Lanes:
+    return fma(v[i], w[j], fma(w[i], v[j], a[i, j]))
 
 
 @helper
-def _add_outer_products(a: LaneArray, v: LaneArray, w: LaneArray, size: int) -> None:
-    """Add v·w′ + w·v′ to the lower triangle of the leading ``size`` rows, two at a time."""
+def _update_and_multiply(
+    a: LaneArray, size: int, v: LaneArray, w: LaneArray, x: LaneArray, out: LaneArray
+) -> None:
+    """Add v·w′ + w·v′ to the leading rows' lower triangle, two at a time; then ``out = a·x``."""
     if size % 2:
-        a[0, 0] += 2.0 * v[0] * w[0]
-    for row in range(size % 2, size, 2):
-        v0, w0, v1, w1 = v[row], w[row], v[row + 1], w[row + 1]
-        for j in range(row + 1):
-            v_j, w_j = v[j], w[j]
-            a[row, j] = fma(v0, w_j, fma(w0, v_j, a[row, j]))
-            a[row + 1, j] = fma(v1, w_j, fma(w1, v_j, a[row + 1, j]))
-        a[row + 1, row + 1] += 2.0 * v1 * w1
+        a[0, 0] = _updated(a, 0, 0, v, w)
+        out[0] = a[0, 0] * x[0]
+    for i in range(size % 2, size, 2):
+        k = i + 1
+        a[i, i], a[k, k] = _updated(a, i, i, v, w), _updated(a, k, k, v, w)
+        a[k, i] = _updated(a, k, i, v, w)
+        v0, w0, x0, v1, w1, x1 = v[i], w[i], x[i], v[k], w[k], x[k]
+        sum0, sum1 = fma(a[i, i], x0, a[k, i] * x1), fma(a[k, k], x1, a[k, i] * x0)
+        for j in range(i):
+            v_j, w_j, x_j = v[j], w[j], x[j]
+            a0, a1 = fma(v0, w_j, fma(w0, v_j, a[i, j])), fma(v1, w_j, fma(w1, v_j, a[k, j]))
+            a[i, j], a[k, j] = a0, a1
+            sum0, sum1 = fma(a0, x_j, sum0), fma(a1, x_j, sum1)
+            out[j] = fma(a0, x0, fma(a1, x1, out[j]))
+        out[i], out[k] = sum0, sum1
 
 
 @allocating_helper

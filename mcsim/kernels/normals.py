@@ -9,6 +9,8 @@ import numpy as np
 from numba.np.random import _constants as ziggurat
 
 from mcsim.kernels.compiler import helper, kernel
+from mcsim.kernels.lanes import lanes
+from mcsim.kernels.processes import autoregress, autoregress_block
 
 State = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 
@@ -23,37 +25,60 @@ _TAIL_SIGN = np.uint64(1 << 17)
 _ONE = np.uint64(1)  # Numba makes a float of the sum of a signed and an unsigned integer
 
 
-def fill(rng: np.random.Generator, out: np.ndarray) -> None:
-    """``rng.standard_normal(out=out)`` for a flat array, several times faster."""
+def fill(
+    rng: np.random.Generator, out: np.ndarray, powers: np.ndarray, coefficients: np.ndarray
+) -> None:
+    """``rng.standard_normal(out=out)`` for (block, time, lane), and then ``autoregress``."""
     bits = rng.bit_generator
     if not isinstance(bits, np.random.SFC64):
-        rng.standard_normal(out=out)
+        autoregress(rng.standard_normal(out=out), powers, coefficients)
         return
     state = bits.state
-    _fill(state["state"]["state"], out)
+    flat = out.reshape(len(out), out.shape[1] * out.shape[2])
+    _fill(state["state"]["state"], flat, out, powers, coefficients)
     bits.state = state
 
 
 @kernel
-def _fill(words: np.ndarray, out: np.ndarray) -> None:
+def _fill(
+    words: np.ndarray, flat: np.ndarray, y: np.ndarray, powers: np.ndarray, coefficients: np.ndarray
+) -> None:
+    """``flat`` and ``y`` are the same memory. A block is filtered while it is still in cache."""
     state = words[0], words[1], words[2], words[3]
-    i, count = np.uint64(0), np.uint64(len(out))
-    while i < count:
-        word, state = _next_word(state)
-        line, place = word & _LINE, word & _PLACE
-        out[i] = x = np.int64(place) * _WIDTHS[line]
-        if place < _CORES[line]:  # all but 1.5% of the time
-            i += _ONE
-        elif word & _LAYER:
-            layer = word & _LAYER
+    for block in range(len(y)):
+        state = _draw(state, flat[block])
+        autoregress_block(lanes(y[block]), powers, coefficients)
+    words[0], words[1], words[2], words[3] = state
+
+
+@helper
+def _draw(state: State, out: np.ndarray) -> State:
+    i = 0
+    while True:
+        i, word, state = _draw_from_cores(state, out, i)
+        if i == len(out):
+            return state
+        layer = word & _LAYER
+        if layer:
             uniform, state = _next_uniform(state)
             height = (_HEIGHTS[layer - _ONE] - _HEIGHTS[layer]) * uniform + _HEIGHTS[layer]
-            i += np.uint64(height < math.exp(-0.5 * x * x))  # a branch here would be a coin toss
+            i += height < math.exp(-0.5 * out[i] * out[i])  # a branch here would be a coin toss
         else:
             size, state = _tail(state)
             out[i] = -size if word & _TAIL_SIGN else size
-            i += _ONE
-    words[0], words[1], words[2], words[3] = state
+            i += 1
+
+
+@helper
+def _draw_from_cores(state: State, out: np.ndarray, start: int) -> tuple[int, np.uint64, State]:
+    """Go on until a word falls outside its layer's core, as one in 70 does; return where."""
+    for i in range(start, len(out)):
+        word, state = _next_word(state)
+        line, place = word & _LINE, word & _PLACE
+        out[i] = np.int64(place) * _WIDTHS[line]
+        if place >= _CORES[line]:
+            return i, word, state
+    return len(out), _ONE, state
 
 
 @helper

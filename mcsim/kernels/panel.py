@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from mcsim.kernels.algebra import PIVOT_SHARE, cholesky, load, remove_terms, row_dot
+from mcsim.kernels.algebra import PIVOT_SHARE, cholesky, dot, load, remove_terms, row_dot
 from mcsim.kernels.compiler import helper, kernel
 from mcsim.kernels.eigen import leading_eigenpairs, normalise
-from mcsim.kernels.lanes import LaneArray, fma, lanes, matrix, splat, vector
+from mcsim.kernels.lanes import LaneArray, Lanes, fma, lanes, matrix, splat, vector
 from mcsim.seasonal.deterministic import Terms
 
-_STRETCH = 34  # so many values of four rows stay in the first cache while the other rows pass
+_STRETCH = 35  # so many values of four rows stay in the first cache while the other rows pass
 
 
 @kernel
@@ -41,27 +41,27 @@ def principal_components(
     ``eigenvalues`` (block, factor + 1, lane) gets the sum of all eigenvalues in its last row.
     """
     units, rows, count = y.shape[1], y.shape[2] - period, loadings.shape[1]
-    size, length = min(units, rows), max(units, rows)  # the smaller Gram matrix will do
-    differences, gram, vectors = matrix(size, length), matrix(size, size), matrix(count, size)
-    one_unit = vector(rows)
+    size = min(units, rows)  # the smaller Gram matrix will do
+    gram, vectors, one_unit = matrix(size, size), matrix(count, size), vector(rows)
+    # With more units than rows it is a sum over the units, so a few at a time stay in cache.
+    differences = matrix(units, rows) if units <= rows else matrix(rows, _STRETCH)
     for block in range(len(y)):
         panel, values, weights = lanes(y[block]), lanes(eigenvalues[block]), lanes(loadings[block])
+        _clear(gram)
         for unit in range(units):
+            if units <= rows:
+                _difference(panel[unit], terms, differences[unit])
+                continue
+            _difference(panel[unit], terms, one_unit)
+            column = unit % _STRETCH
             for t in range(rows):
-                one_unit[t] = panel[unit, t + period] - panel[unit, t]
-            remove_terms(one_unit, terms)
-            for t in range(rows):
-                differences[(unit, t) if units <= rows else (t, unit)] = one_unit[t]
-        _gram(differences, gram)
-        values[count] = leading_eigenpairs(gram, values[:count], vectors)
+                differences[t, column] = one_unit[t]
+            if column == _STRETCH - 1 or unit == units - 1:
+                _add_gram(differences, column + 1, gram)
         if units <= rows:
-            for k in range(count):
-                load(vectors[k], 0, weights[k])
-        else:
-            _multiply(vectors, differences, weights)
-            for k in range(count):
-                normalise(weights[k])
-        _multiply(weights, panel, lanes(factors[block]))
+            _add_gram(differences, rows, gram)
+        values[count] = leading_eigenpairs(gram, values[:count], vectors)
+        _project(panel, terms, vectors, one_unit, weights, lanes(factors[block]))
 
 
 @kernel
@@ -75,9 +75,14 @@ def rotate(factors: np.ndarray, terms: Terms, out: np.ndarray) -> None:
         for k in range(count):
             load(series[k], 0, centred[k])
             remove_terms(centred[k], terms)
-        _gram(centred, gram)
+        _clear(gram)
+        _add_gram(centred, nobs, gram)
         leading_eigenpairs(gram, values, vectors)
-        _multiply(vectors, series, lanes(out[block]))
+        turned = lanes(out[block])
+        _clear(turned)
+        for k in range(count):
+            for i in range(count):
+                _add_multiple(vectors[k, i], series[i], turned[k])
 
 
 @kernel
@@ -94,7 +99,8 @@ def trace_r2(true: np.ndarray, estimated: np.ndarray, out: np.ndarray) -> None:
             scale += load(lanes(estimated[block, k - 1]), 0, columns[k])
         for k in range(size, rows):
             total += load(lanes(true[block, k - size]), 0, columns[k])
-        _gram(columns, a)
+        _clear(a)
+        _add_gram(columns, nobs, a)
         cholesky(a, size, rows, PIVOT_SHARE**2 * scale, inverses)
         for k in range(1, size):
             explained = splat(0.0)
@@ -104,28 +110,57 @@ def trace_r2(true: np.ndarray, estimated: np.ndarray, out: np.ndarray) -> None:
 
 
 @helper
-def _multiply(weights: LaneArray, x: LaneArray, out: LaneArray) -> None:
-    """``out = weights · x``, on the rows that ``out`` has."""
-    for k in range(len(out)):
-        for t in range(out.shape[1]):
-            out[k, t] = splat(0.0)
-    for i in range(weights.shape[1]):
-        for k in range(len(out)):
-            weight = weights[k, i]
-            for t in range(out.shape[1]):
-                out[k, t] = fma(weight, x[i, t], out[k, t])
+def _difference(y: LaneArray, terms: Terms, out: LaneArray) -> None:
+    period = len(y) - len(out)
+    for t in range(len(out)):
+        out[t] = y[t + period] - y[t]
+    remove_terms(out, terms)
 
 
 @helper
-def _gram(x: LaneArray, out: LaneArray) -> None:
-    """The lower triangle of x·x′, in tiles of four rows by two columns held in registers."""
-    size, length = out.shape[1], x.shape[1]
+def _project(
+    panel: LaneArray,
+    terms: Terms,
+    vectors: LaneArray,
+    one_unit: LaneArray,
+    loadings: LaneArray,
+    factors: LaneArray,
+) -> None:
+    """Loadings and factors from the eigenvectors of either Gram matrix, in one pass."""
+    are_over_time = len(panel) > len(one_unit)
+    _clear(factors)
+    for unit in range(len(panel)):
+        if are_over_time:
+            _difference(panel[unit], terms, one_unit)
+        for k in range(len(loadings)):
+            loadings[k, unit] = dot(vectors[k], one_unit) if are_over_time else vectors[k, unit]
+            _add_multiple(loadings[k, unit], panel[unit], factors[k])
+    for k in range(len(loadings) if are_over_time else 0):
+        scale = normalise(loadings[k])
+        for t in range(factors.shape[1]):
+            factors[k, t] *= scale
+
+
+@helper
+def _add_multiple(weight: Lanes, x: LaneArray, out: LaneArray) -> None:
+    for t in range(len(out)):
+        out[t] = fma(weight, x[t], out[t])
+
+
+@helper
+def _clear(a: LaneArray) -> None:
+    for i in range(len(a)):
+        for j in range(a.shape[1]):
+            a[i, j] = splat(0.0)
+
+
+@helper
+def _add_gram(x: LaneArray, length: int, out: LaneArray) -> None:
+    """Add x·x′ over ``length`` columns to the lower triangle, in tiles held in registers."""
+    size = out.shape[1]
     for i in range(0, size, 4):
-        columns = min(i + 4, size)
-        for j in range(columns):
-            out[i, j] = out[i + 1, j] = out[i + 2, j] = out[i + 3, j] = splat(0.0)
         for start in range(0, length, _STRETCH):
-            for j in range(0, columns, 2):
+            for j in range(0, min(i + 4, size), 2):
                 k = min(j + 1, size - 1)  # an odd last column is done twice
                 a0, a1, a2, a3 = out[i, j], out[i + 1, j], out[i + 2, j], out[i + 3, j]
                 b0, b1, b2, b3 = out[i, k], out[i + 1, k], out[i + 2, k], out[i + 3, k]

@@ -17,9 +17,9 @@ from mcsim.kernels.compiler import allocating_helper, helper
 from mcsim.kernels.lanes import LaneArray, Lanes, fma, matrix, splat, sqrt, where
 from mcsim.kernels.moments import Workspace
 
-# Where a pivot falls below this share of the sums it came from, the results would differ from
-# those of Cholesky's method by more than a stored file allows. They are then NaN.
-LEAST_PIVOT = 1e-6
+# A pivot must keep n times this share of the sums it came from. Below that, the results would
+# differ from those of Cholesky's method by more than a stored file allows, and are NaN.
+LEAST_PIVOT = 1e-7
 
 Generators = tuple[Lanes, Lanes, Lanes, Lanes]
 
@@ -54,15 +54,14 @@ def regress(
     generators, rotations, sides, filtered = factor
     u, v, first, last = generators[0], generators[1], generators[2], generators[3]
     size = len(u)
-    floor = LEAST_PIVOT * _start(work, factor) + RESIDUAL_SHARE * raw
+    floor = size * LEAST_PIVOT * _start(work, factor) + RESIDUAL_SHARE * raw
     for k in range(size):
         # The algorithm moves u down a row at each step; here its row i is u[i − k] instead.
         rotation = rotations[k]
         _find_rotations((u[0], v[k], first[k], last[k]), floor, rotation)
         for i in range(k, size):
-            u[i - k], v[i], first[i], last[i] = _rotate(
-                rotation, (u[i - k], v[i], first[i], last[i])
-            )
+            turned = _rotate(rotation, (u[i - k], v[i], first[i], last[i]))
+            u[i - k], v[i], first[i], last[i] = turned
         for side in range(len(sides)):
             sides[side, k] = coordinate = sides[side, k] / u[0]
             for i in range(k + 1, size):

@@ -14,20 +14,29 @@ import numpy as np
 from mcsim.seasonal.blocks import CACHE_LINE
 
 _FEWEST_BYTES, _MOST_BYTES = 2**17, 2**24  # malloc keeps smaller ones, and larger ones are rare
-_spare: deque[np.ndarray] = deque(maxlen=min(4 * (os.cpu_count() or 1), 64))
+_spare: deque[np.ndarray] = deque(maxlen=min(6 * (os.cpu_count() or 1), 64))
 
 
-def empty(*shape: int) -> np.ndarray:
-    """``np.empty`` for floats. A large array starts on a cache line."""
-    size = 8 * math.prod(shape)
+def empty(*shape: int, dtype: type = np.float64) -> np.ndarray:
+    """``np.empty``, but a large array starts on a cache line."""
+    size = np.dtype(dtype).itemsize * math.prod(shape)
     if not _FEWEST_BYTES <= size <= _MOST_BYTES:
-        return np.empty(shape)
+        return np.empty(shape, dtype)
     memory = _take(size + CACHE_LINE)
     start = -memory.ctypes.data % CACHE_LINE
     # NumPy makes each view refer to the last array in its chain, and a memoryview ends the chain.
-    lent = np.frombuffer(memory.data[start : start + size])
+    lent: np.ndarray = np.frombuffer(memory.data[start : start + size], dtype)
     weakref.finalize(lent, _spare.append, memory).atexit = False
     return lent.reshape(shape)
+
+
+def contiguous(values: np.ndarray) -> np.ndarray:
+    """``np.ascontiguousarray`` for floats."""
+    if values.flags.c_contiguous:
+        return values
+    copy = empty(*values.shape)
+    copy[...] = values
+    return copy
 
 
 def _take(size: int) -> np.ndarray:

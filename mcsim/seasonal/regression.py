@@ -19,6 +19,7 @@ class Regression(NamedTuple):
     filters: np.ndarray  # the level regressors, as weights on y(t−1), y(t−2), ...
     contrasts: np.ndarray  # their coefficients, as weights on those of y(t−1), y(t−2), ...
     turns: np.ndarray  # each frequency's cosine and sine; the sine of a real root is exactly 0
+    inflation: float  # 1 if the filters are orthogonal; it is huge where the roots crowd together
     whole: det.Terms  # on all observations
     window: det.Terms  # on the regression's rows
 
@@ -39,14 +40,16 @@ def regression(
     frequencies: Frequencies, deterministic: str, period: int, nobs: int, lags: tuple[int, ...]
 ) -> Regression:
     reach = degree(frequencies) + max(lags, default=0)
+    filters, contrasts = polynomials.level_filters(frequencies), _contrasts(frequencies)
     return Regression(
         *polynomials.taps(polynomials.unit_roots(frequencies)),
         lags=np.array(lags, dtype=np.int64),
         reach=reach,
         freedom=nobs - reach - det.count(deterministic, period) - degree(frequencies),
-        filters=polynomials.level_filters(frequencies),
-        contrasts=_contrasts(frequencies),
+        filters=filters,
+        contrasts=contrasts,
         turns=_turns(frequencies),
+        inflation=float(np.max(np.sum(filters**2, axis=1) * np.sum(contrasts**2, axis=1))),
         whole=det.terms(deterministic, period, nobs),
         window=det.terms(deterministic, period, nobs - reach),
     )

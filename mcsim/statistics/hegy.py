@@ -88,7 +88,7 @@ class Hegy(AugmentedTest):
         return Null(dgp, test.model_copy(update={"frequencies": None}) if every else test)
 
     def test_tails(self) -> dict[str, Tail]:
-        return _tails(self.roots())
+        return _tails(self.period, self.frequencies)
 
     def fit_with(self, x: np.ndarray, lags: tuple[int, ...], scale: float) -> Fit:
         roots, columns = self.roots(), self.columns(x, lags)
@@ -134,7 +134,8 @@ class Hegy(AugmentedTest):
 
 
 @lru_cache(maxsize=64)
-def _tails(roots: freq.Frequencies) -> dict[str, Tail]:
+def _tails(period: int, names: tuple[str, ...] | None) -> dict[str, Tail]:
+    roots = freq.select(period, names)  # fractions would be slow to hash
     tails: dict[str, Tail] = {
         statistic_at(f): "left" if freq.root_count(f) == 1 else "right" for f in roots
     }

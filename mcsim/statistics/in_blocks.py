@@ -15,6 +15,7 @@ from mcsim.seasonal.regression import Regression
 Pack = Callable[[np.ndarray], np.ndarray]
 
 LONG_PERIOD = 32  # from so many roots on, the kernels that are quadratic in them are the faster
+_MOST_INFLATION = 1e4  # beyond it the two kinds of kernel no longer agree to ten digits
 
 
 def statistics(
@@ -80,7 +81,7 @@ def _packer(members: np.ndarray) -> Pack:
 
 
 def _is_long(design: Regression) -> bool:
-    return len(design.filters) >= LONG_PERIOD
+    return len(design.filters) >= LONG_PERIOD and design.inflation < _MOST_INFLATION
 
 
 def _redo(out: np.ndarray, fill: Callable[[Pack, np.ndarray], None]) -> None:

@@ -70,8 +70,7 @@ class SeasonalPanic(BaseTest):
 
     def unit_test(self) -> Hegy:
         """The test of each factor and each error."""
-        shared = {"period", "nobs", "deterministic", "lags", "max_lags"}
-        return Hegy.checked(self.model_dump(include=shared))
+        return _hegy(self.period, self.nobs, self.deterministic, self.lags, self.max_lags)
 
     def extracted(self, units: int) -> int:
         """How many principal components are needed."""
@@ -136,7 +135,7 @@ class SeasonalPanic(BaseTest):
         counts = model.chosen_counts(by_replication(eigenvalues), units, self.nobs, most)
         chosen = counts[self.criterion - 1]
         if self.factors is not None:
-            chosen = self.factors + 0 * chosen
+            chosen = _unless_failed(self.factors, chosen)
 
         parts = []
         for output in self.outputs:
@@ -152,7 +151,7 @@ class SeasonalPanic(BaseTest):
                 used = np.arange(count)[:, None, None] < chosen.reshape(blocks, 1, 1, LANES)
                 errors = buffers.empty(*y.shape)
                 panel.add_product(loadings * used, factors, -1.0, y, errors)
-                parts.append(self._pool(errors, nulls) + 0 * chosen)
+                parts.append(_unless_failed(self._pool(errors, nulls), chosen))
             else:
                 series = y if output == "observed" or draws.errors is None else draws.errors
                 parts.append(self._pool(series, nulls))
@@ -172,14 +171,14 @@ class SeasonalPanic(BaseTest):
     def _pool(self, series: np.ndarray, nulls: Nulls) -> np.ndarray:
         fisher, standardised = model.pooled(self._pvalues(series, nulls), axis=2)
         critical = chdtri(2 * series.shape[1], self.level)
-        rejected = np.where(np.isnan(fisher), np.nan, fisher > critical)
+        rejected = _unless_failed(fisher > critical, fisher)
         return np.concatenate([standardised, rejected]).reshape(2 * len(fisher), -1)
 
     def _test_factors(self, factors: np.ndarray, chosen: np.ndarray, nulls: Nulls) -> np.ndarray:
         """The number of non-stationary factors, and whether no factor is left with the root."""
         from mcsim.kernels.panel import rotate
 
-        counts = np.zeros((len(self.unit_test().test_tails()), len(chosen))) + 0 * chosen
+        counts = _unless_failed(np.zeros((len(self.unit_test().test_tails()), 1)), chosen)
         terms = det.terms(self.deterministic, self.period, self.nobs)
         for count, members, pack in groups(chosen):
             if count:
@@ -189,7 +188,18 @@ class SeasonalPanic(BaseTest):
                 rotate(leading, terms, turned)
                 found = model.nonstationary_count(self._pvalues(turned, nulls), self.level, axis=2)
                 counts[:, members] = found.reshape(len(found), -1)[:, : len(members)]
-        return np.concatenate([counts, (counts == 0) + 0 * counts])
+        return np.concatenate([counts, _unless_failed(counts == 0, counts)])
+
+
+@lru_cache(maxsize=64)
+def _hegy(period: int, nobs: int, deterministic: str, lags: Lags, max_lags: int | None) -> Hegy:
+    options = {"deterministic": deterministic, "lags": lags, "max_lags": max_lags}
+    return Hegy.checked({"period": period, "nobs": nobs, **options})
+
+
+def _unless_failed(values: np.ndarray | int, source: np.ndarray) -> np.ndarray:
+    """``values``, but NaN wherever what they came from is."""
+    return np.where(np.isnan(source), np.nan, values)
 
 
 @lru_cache(maxsize=256)

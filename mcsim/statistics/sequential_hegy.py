@@ -15,6 +15,7 @@ from mcsim.dgps.base import Draws
 from mcsim.distributions.base import Tail
 from mcsim.distributions.empirical import Empirical
 from mcsim.estimation.lag_rules import Lags
+from mcsim.seasonal import buffers
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.aggregation import check_divides, sources
 from mcsim.seasonal.blocks import LANES
@@ -172,7 +173,8 @@ class SequentialHegy(BaseTest):
         codes = 2.0 ** np.arange(len(coarse))[::-1] @ remains
         codes[np.isnan(first).any(axis=(0, 1))] = np.nan
         every = freq.of_period(self.period)
-        rejected = np.ones((len(every), len(y) * LANES)) + 0 * codes
+        rejected = np.ones((len(every), len(y) * LANES))
+        rejected[:, np.isnan(codes)] = np.nan
         for code, members, pack in groups(codes):
             if code:
                 test = self.second_stage(compress(coarse, remains[:, members[0]]))
@@ -188,7 +190,7 @@ def _rejections(
     test: Hegy, y: np.ndarray, level: float, null: Mapping[str, Empirical]
 ) -> np.ndarray:
     """1 or 0 for each of the test's frequencies and each replication; NaN where it failed."""
-    values = test.compute(np.ascontiguousarray(y))[: len(test.roots())]
+    values = test.compute(buffers.contiguous(y))[: len(test.roots())]
     for row, (name, tail) in zip(values, test.tails().items(), strict=False):
-        row[:] = (null[name].pvalue(row, tail)[0] <= level) + 0 * row
+        row[:] = np.where(np.isfinite(row), null[name].pvalue(row, tail)[0] <= level, np.nan)
     return values
