@@ -115,10 +115,11 @@ class Arma(Dgp, Innovations, Pattern):
         """The random part, with its burn-in."""
         from mcsim.kernels.processes import autoregress, moving_average
 
-        rng, factors = streams(0), self.autoregressive()
-        changes_errors = self.ma or self.seasonal_ma or self.leading_zeros
-        if factors and self.are_standard_normal() and not changes_errors:
-            x = normal(rng, blocks, self.burn_in + self.length, autoregressive=factors.pop(0))
+        rng, factors = streams(0), list(map(polynomials.taps, self.autoregressive()))
+        is_plain = self.are_standard_normal() and not (self.ma or self.seasonal_ma)
+        if is_plain and not self.leading_zeros and factors and len(factors[0][0]) == 2:
+            (_, lag), (_, weight) = factors.pop(0)  # a single lag is applied while drawing
+            x = normal(rng, blocks, self.burn_in + self.length, lag=lag, coefficient=-weight)
         else:
             x = self.errors(rng, blocks, np.arange(-self.burn_in, self.length), self.cycle)
             x[:, : self.leading_zeros] = 0
@@ -126,8 +127,8 @@ class Arma(Dgp, Innovations, Pattern):
             if coefficients:
                 polynomial = polynomials.autoregressive([-c for c in coefficients], step)
                 moving_average(x, *polynomials.taps(polynomial))
-        for polynomial in factors:
-            autoregress(x, *polynomials.taps(polynomial))
+        for taps in factors:
+            autoregress(x, *taps)
         return x
 
     def draw(self, streams: Streams, blocks: int) -> Draws:

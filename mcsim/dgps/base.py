@@ -7,7 +7,7 @@ import numpy as np
 
 from mcsim.core.components import Component
 from mcsim.core.errors import ConfigError
-from mcsim.seasonal import buffers, polynomials
+from mcsim.seasonal import buffers
 from mcsim.seasonal.blocks import LANES
 
 # Independent generators, by number. Each random part of a DGP draws from its own, block after
@@ -106,12 +106,12 @@ def repeated(values: np.ndarray, blocks: int) -> np.ndarray:
 
 
 def normal(
-    rng: np.random.Generator, *shape: int, autoregressive: np.ndarray | None = None
+    rng: np.random.Generator, *shape: int, lag: int = 1, coefficient: float = 0.0
 ) -> np.ndarray:
-    """Standard normal draws (..., time, lane), or the autoregression that they drive."""
+    """Standard normal e (..., time, lane), or x(t) = coefficient·x(t − lag) + e(t) from zeros."""
     from mcsim.kernels.normals import fill
 
     values = buffers.empty(*shape, LANES)
-    polynomial = np.ones(1) if autoregressive is None else autoregressive
-    fill(rng, values.reshape(-1, shape[-1], LANES), *polynomials.taps(polynomial))
+    steps = lag if coefficient else shape[-1]
+    fill(rng, values.reshape(-1, shape[-1] * LANES), steps * LANES, coefficient)
     return values

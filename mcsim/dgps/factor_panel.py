@@ -48,12 +48,12 @@ class FactorPanel(Dgp):
     def draw(self, streams: Streams, blocks: int) -> Draws:
         from mcsim.kernels.panel import add_product
 
+        shape = (blocks, self.units, self.nobs)
         if self.burn_in:
-            errors = normal(streams(0), blocks, self.units, self.nobs)
+            errors = normal(streams(0), *shape)
             self._accumulate(errors.reshape(-1, self.nobs, LANES), self.rho)
         else:
-            seasonal = polynomials.autoregressive([self.rho], self.period)
-            errors = normal(streams(0), blocks, self.units, self.nobs, autoregressive=seasonal)
+            errors = normal(streams(0), *shape, lag=self.period, coefficient=self.rho)
         factors = normal(streams(1), blocks, self.factors, self.nobs)
         for k in range(self.factors):
             factor = factors[:, k] * np.sqrt(self.factor_variance)

@@ -45,18 +45,30 @@ def row_dot(a: LaneArray, i: int, j: int, start: int, stop: int) -> Lanes:
 @helper
 def remove_terms(y: LaneArray, terms: Terms) -> None:
     """Replace ``y`` by its residuals on the deterministic terms."""
-    strides, weights = terms
-    for layer in range(len(strides)):
-        stride = strides[layer]
-        for season in range(stride):
-            fit, t = splat(0.0), season
-            while t < len(y):
-                fit = fma(-weights[layer, t], y[t], fit)
-                t += stride
-            t = season
-            while t < len(y):
-                y[t] = fma(weights[layer, t], fit, y[t])
-                t += stride
+    for layer in range(len(terms.strides)):
+        _remove_layer(y, terms.strides[layer], terms.weights[layer], y)
+
+
+@helper
+def load_residuals(y: LaneArray, terms: Terms, out: LaneArray) -> None:
+    """The same into ``out``, which saves a pass over a copy."""
+    if len(terms.strides) == 0:
+        load(y, 0, out)
+    for layer in range(len(terms.strides)):
+        _remove_layer(out if layer else y, terms.strides[layer], terms.weights[layer], out)
+
+
+@helper
+def _remove_layer(y: LaneArray, stride: int, weights: np.ndarray, out: LaneArray) -> None:
+    for season in range(stride):
+        fit, t = splat(0.0), season
+        while t < len(y):
+            fit = fma(-weights[t], y[t], fit)
+            t += stride
+        t = season
+        while t < len(y):
+            out[t] = fma(weights[t], fit, y[t])
+            t += stride
 
 
 @helper

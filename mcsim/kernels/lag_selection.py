@@ -44,7 +44,7 @@ def _sum_of_squares(moments: LaneArray, weights: np.ndarray) -> Lanes:
     total = splat(0.0)
     for i in range(len(weights)):
         for j in range(len(weights)):
-            total = fma(weights[i] * weights[j], moments[i + 1, j + 1], total)
+            total = fma(weights[i] * weights[j], moments[max(i, j) + 1, min(i, j) + 1], total)
     return total
 
 
@@ -68,7 +68,7 @@ def eliminate(y: np.ndarray, design: Regression, bounds: np.ndarray, keep: np.nd
 def drop_weakest(
     a: LaneArray, levels: int, floor: Lanes, freedom: int, bounds: np.ndarray, kept: LaneArray
 ) -> None:
-    """``eliminate`` on the moments of levels, lags and regressand, with a spare row for each lag."""
+    """``eliminate`` on the moments of levels, lags and regressand, and a spare row a lag."""
     count = len(kept)
     last = levels + count
     covariance, coefficients, column = matrix(count, count), vector(count), vector(count)

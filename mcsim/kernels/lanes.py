@@ -104,6 +104,15 @@ def _fma(_: Any, a: Any, b: Any, c: Any) -> Any:
     return _LANES(a, b, c), _generator(_llvm("fmuladd"))
 
 
+def _scalar_fma(_: Any, a: Any, b: Any, c: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        kind = ir.FunctionType(ir.DoubleType(), [ir.DoubleType()] * 3)
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.fmuladd.f64")
+        return builder.call(function, values)
+
+    return types.float64(types.float64, types.float64, types.float64), generate
+
+
 def _sqrt(_: Any, value: Any) -> Any:
     return _LANES(value), _generator(_llvm("sqrt"))
 
@@ -139,6 +148,7 @@ def _lanes(_: Any, array: Any) -> Any:
 
 splat: Any = intrinsic(_splat)  # a number in every lane
 fma: Any = intrinsic(_fma)  # a * b + c
+scalar_fma: Any = intrinsic(_scalar_fma)  # the same on plain numbers, rounded alike
 sqrt: Any = intrinsic(_sqrt)
 magnitude: Any = intrinsic(_magnitude)
 where: Any = intrinsic(_where)

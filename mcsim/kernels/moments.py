@@ -2,7 +2,14 @@
 
 from typing import NamedTuple
 
-from mcsim.kernels.algebra import PIVOT_SHARE, RESIDUAL_SHARE, correlate, load, remove_terms
+from mcsim.kernels.algebra import (
+    PIVOT_SHARE,
+    RESIDUAL_SHARE,
+    correlate,
+    load,
+    load_residuals,
+    remove_terms,
+)
 from mcsim.kernels.compiler import allocating_helper, helper
 from mcsim.kernels.lanes import LaneArray, Lanes, fma, splat, sqrt, vector
 from mcsim.seasonal.deterministic import Terms
@@ -31,8 +38,7 @@ def first_moments(window: Terms, work: Workspace) -> None:
     that of (i, j), plus first[i+1]·first[j+1] for the row added, less last[i]·last[j].
     """
     series, residuals, sums, first, last = work
-    load(series, len(sums) - 1, residuals)
-    remove_terms(residuals, window)
+    load_residuals(series[len(sums) - 1 :], window, residuals)
     _end_residuals(series, window, sums, first, last)
     correlate(residuals, series, sums)
 
@@ -41,7 +47,7 @@ def first_moments(window: Terms, work: Workspace) -> None:
 def lagged_moments(
     y: LaneArray, whole: Terms, window: Terms, work: Workspace, moments: LaneArray
 ) -> Lanes:
-    """Fill ``moments[i, j]`` with the product of lags i and j, and return the pivot floor.
+    """Fill ``moments[i, j]`` with the product of lags i ≥ j, and return the pivot floor.
 
     ``whole`` and ``window`` are the terms on all observations and on the regression's rows.
     """
@@ -51,11 +57,12 @@ def lagged_moments(
     remove_terms(series, whole)  # changes no result, but a large mean or trend would cost digits
     first_moments(window, work)
     for i in range(reach + 1):
-        moments[i, 0] = moments[0, i] = sums[i]
+        moments[i, 0] = sums[i]
     for i in range(reach):
         for j in range(i + 1):
-            entry = fma(first[i + 1], first[j + 1], moments[i, j] - last[i] * last[j])
-            moments[i + 1, j + 1] = moments[j + 1, i + 1] = entry
+            moments[i + 1, j + 1] = fma(
+                first[i + 1], first[j + 1], moments[i, j] - last[i] * last[j]
+            )
     return PIVOT_SHARE * (moments[0, 0] + moments[reach, reach]) + RESIDUAL_SHARE * raw
 
 

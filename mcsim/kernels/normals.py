@@ -4,13 +4,16 @@ The numbers, and the state that they leave, are those of ``Generator.standard_no
 """
 
 import math
+from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic
 from numba.np.random import _constants as ziggurat
 
 from mcsim.kernels.compiler import helper, kernel
-from mcsim.kernels.lanes import lanes
-from mcsim.kernels.processes import autoregress, autoregress_block
+from mcsim.kernels.lanes import scalar_fma
 
 State = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 
@@ -25,60 +28,61 @@ _TAIL_SIGN = np.uint64(1 << 17)
 _ONE = np.uint64(1)  # Numba makes a float of the sum of a signed and an unsigned integer
 
 
-def fill(
-    rng: np.random.Generator, out: np.ndarray, powers: np.ndarray, coefficients: np.ndarray
-) -> None:
-    """``rng.standard_normal(out=out)`` for (block, time, lane), and then ``autoregress``."""
-    bits = rng.bit_generator
-    if not isinstance(bits, np.random.SFC64):
-        autoregress(rng.standard_normal(out=out), powers, coefficients)
-        return
-    state = bits.state
-    flat = out.reshape(len(out), out.shape[1] * out.shape[2])
-    _fill(state["state"]["state"], flat, out, powers, coefficients)
-    bits.state = state
+def _likely(_: Any, condition: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        bit = ir.IntType(1)
+        kind = ir.FunctionType(bit, [bit, bit])
+        expect = cgutils.get_or_insert_function(builder.module, kind, "llvm.expect.i1")
+        return builder.call(expect, [values[0], bit(1)])
+
+    return condition(condition), generate
+
+
+likely: Any = intrinsic(_likely)  # the other branch is then laid out of the loop's way
+
+
+def fill(rng: np.random.Generator, out: np.ndarray, lag: int, coefficient: float) -> None:
+    """``rng.standard_normal(out=out)``; then along each row, x(i) += coefficient·x(i − lag).
+
+    The recursion costs next to nothing here. As a pass of its own, it would have to wait for memory.
+    """
+    state = rng.bit_generator.state
+    assert state["bit_generator"] == "SFC64"
+    _fill(state["state"]["state"], out, np.zeros(min(lag, out.shape[1])), float(coefficient))
+    rng.bit_generator.state = state
 
 
 @kernel
-def _fill(
-    words: np.ndarray, flat: np.ndarray, y: np.ndarray, powers: np.ndarray, coefficients: np.ndarray
-) -> None:
-    """``flat`` and ``y`` are the same memory. A block is filtered while it is still in cache."""
+def _fill(words: np.ndarray, out: np.ndarray, zeros: np.ndarray, coefficient: float) -> None:
     state = words[0], words[1], words[2], words[3]
-    for block in range(len(y)):
-        state = _draw(state, flat[block])
-        autoregress_block(lanes(y[block]), powers, coefficients)
+    for i in range(len(out)):
+        row = out[i]
+        state = _draw(state, 0.0, zeros, row[: len(zeros)])
+        state = _draw(state, coefficient, row, row[len(zeros) :])
     words[0], words[1], words[2], words[3] = state
 
 
 @helper
-def _draw(state: State, out: np.ndarray) -> State:
-    i = 0
-    while True:
-        i, word, state = _draw_from_cores(state, out, i)
-        if i == len(out):
-            return state
-        layer = word & _LAYER
-        if layer:
-            uniform, state = _next_uniform(state)
-            height = (_HEIGHTS[layer - _ONE] - _HEIGHTS[layer]) * uniform + _HEIGHTS[layer]
-            i += height < math.exp(-0.5 * out[i] * out[i])  # a branch here would be a coin toss
-        else:
-            size, state = _tail(state)
-            out[i] = -size if word & _TAIL_SIGN else size
-            i += 1
-
-
-@helper
-def _draw_from_cores(state: State, out: np.ndarray, start: int) -> tuple[int, np.uint64, State]:
-    """Go on until a word falls outside its layer's core, as one in 70 does; return where."""
-    for i in range(start, len(out)):
+def _draw(state: State, coefficient: float, past: np.ndarray, out: np.ndarray) -> State:
+    """``out[i] = coefficient · past[i]`` plus a normal."""
+    i, count = np.uint64(0), np.uint64(len(out))
+    while i < count:
         word, state = _next_word(state)
         line, place = word & _LINE, word & _PLACE
-        out[i] = np.int64(place) * _WIDTHS[line]
-        if place >= _CORES[line]:
-            return i, word, state
-    return len(out), _ONE, state
+        x = np.int64(place) * _WIDTHS[line]
+        out[i] = scalar_fma(coefficient, past[i], x)
+        if likely(place < _CORES[line]):  # all but 1.5% of the time
+            i += _ONE
+        elif word & _LAYER:
+            layer = word & _LAYER
+            uniform, state = _next_uniform(state)
+            height = (_HEIGHTS[layer - _ONE] - _HEIGHTS[layer]) * uniform + _HEIGHTS[layer]
+            i += np.uint64(height < math.exp(-0.5 * x * x))  # a branch here would be a coin toss
+        else:
+            size, state = _tail(state)
+            out[i] = scalar_fma(coefficient, past[i], -size if word & _TAIL_SIGN else size)
+            i += _ONE
+    return state
 
 
 @helper

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mcsim.kernels.compiler import helper, kernel
-from mcsim.kernels.lanes import LaneArray, fma, lanes, splat, sqrt
+from mcsim.kernels.compiler import kernel
+from mcsim.kernels.lanes import fma, lanes, splat, sqrt
 
 
 @kernel
@@ -23,16 +23,7 @@ def moving_average(y: np.ndarray, powers: np.ndarray, coefficients: np.ndarray) 
 def autoregress(y: np.ndarray, powers: np.ndarray, coefficients: np.ndarray) -> None:
     """Apply a lag polynomial's inverse to y in place, with zeros before the start."""
     for block in range(len(y)):
-        autoregress_block(lanes(y[block]), powers, coefficients)
-
-
-@helper
-def autoregress_block(series: LaneArray, powers: np.ndarray, coefficients: np.ndarray) -> None:
-    if len(powers) == 2:  # the usual null, which then needs no loop over the taps
-        power, coefficient = powers[1], -coefficients[1]
-        for t in range(power, len(series)):
-            series[t] = fma(coefficient, series[t - power], series[t])
-    elif len(powers) > 2:
+        series = lanes(y[block])
         for t in range(len(series)):
             total = series[t]
             for tap in range(len(powers) - 1, 0, -1):

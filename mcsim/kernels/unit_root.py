@@ -26,10 +26,13 @@ def arrange(
     for k in range(count + 1):
         lag, row = (lags[k], lags_at + k) if k < count else (0, levels + count)
         for j in range(len(mixed)):
-            total = splat(0.0)
-            for tap in range(len(powers)):
-                total = fma(alpha[tap], moments[lag + powers[tap], j], total)
-            mixed[j] = total
+            mixed[j] = splat(0.0)
+        for tap in range(len(powers)):
+            i, weight = lag + powers[tap], alpha[tap]
+            for j in range(i):
+                mixed[j] = fma(weight, moments[i, j], mixed[j])
+            for j in range(i, len(mixed)):
+                mixed[j] = fma(weight, moments[j, i], mixed[j])
         for j in range(levels):
             a[max(row, levels_at + j), min(row, levels_at + j)] = mixed[j + 1]
         for other in range(k + 1):
@@ -124,7 +127,7 @@ def circulant(
             eigenvalue = projection = splat(0.0)
             for j in range(period):
                 eigenvalue = fma(cosines[k, j], moments[period, period - j], eigenvalue)
-                score = moments[0, j + 1] - moments[period, j + 1]
+                score = moments[j + 1, 0] - moments[period, j + 1]
                 projection = fma(vectors[k, j], score, projection)
             total += projection * projection / eigenvalue
         lanes(out[block])[0] = total
