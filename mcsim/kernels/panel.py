@@ -47,7 +47,7 @@ def principal_components(
     differences = matrix(units, rows) if units <= rows else matrix(rows, _STRETCH)
     for block in range(len(y)):
         panel, values, weights = lanes(y[block]), lanes(eigenvalues[block]), lanes(loadings[block])
-        _clear(gram)
+        _clear_triangle(gram)
         for unit in range(units):
             if units <= rows:
                 _difference(panel[unit], terms, differences[unit])
@@ -75,7 +75,7 @@ def rotate(factors: np.ndarray, terms: Terms, out: np.ndarray) -> None:
         for k in range(count):
             load(series[k], 0, centred[k])
             remove_terms(centred[k], terms)
-        _clear(gram)
+        _clear_triangle(gram)
         _add_gram(centred, nobs, gram)
         leading_eigenpairs(gram, values, vectors)
         turned = lanes(out[block])
@@ -99,7 +99,7 @@ def trace_r2(true: np.ndarray, estimated: np.ndarray, out: np.ndarray) -> None:
             scale += load(lanes(estimated[block, k - 1]), 0, columns[k])
         for k in range(size, rows):
             total += load(lanes(true[block, k - size]), 0, columns[k])
-        _clear(a)
+        _clear_triangle(a)
         _add_gram(columns, nobs, a)
         cholesky(a, size, rows, PIVOT_SHARE**2 * scale, inverses)
         for k in range(1, size):
@@ -151,6 +151,14 @@ def _add_multiple(weight: Lanes, x: LaneArray, out: LaneArray) -> None:
 def _clear(a: LaneArray) -> None:
     for i in range(len(a)):
         for j in range(a.shape[1]):
+            a[i, j] = splat(0.0)
+
+
+@helper
+def _clear_triangle(a: LaneArray) -> None:
+    """What ``_add_gram`` writes to. To touch the rest would push it out of the cache."""
+    for i in range(len(a)):
+        for j in range(min(i + 4, a.shape[1])):
             a[i, j] = splat(0.0)
 
 
