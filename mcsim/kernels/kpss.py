@@ -12,6 +12,7 @@ from mcsim.seasonal.deterministic import Terms
 def statistics(
     y: np.ndarray,
     prefilters: np.ndarray,
+    recurs: bool,
     terms: Terms,
     waves: np.ndarray,
     windows: np.ndarray,
@@ -21,6 +22,7 @@ def statistics(
 
     ``prefilters`` (frequency, power) has no rows if y is tested as it is. ``waves`` (frequency,
     2, time) holds cosines and sines, and ``windows`` (frequency, lag) the autocovariance weights.
+    ``recurs`` makes the prefilters' cost independent of the period, and moves the last digits.
     """
     rows, bandwidth = waves.shape[2], windows.shape[1] - 1
     padded, covariances = vector(bandwidth + rows), vector(bandwidth + 1)
@@ -29,8 +31,11 @@ def statistics(
     for block in range(len(y)):
         raw, result = load(lanes(y[block]), 0, series), lanes(out[block])
         for i in range(len(waves)):
-            if len(prefilters):
-                _filter(series, prefilters[i], residuals)
+            if len(prefilters) and recurs:
+                _filter_by_recursion(series, prefilters[i], waves[i, 0, 1], residuals)
+            elif len(prefilters):
+                for t in range(rows):
+                    residuals[t] = _filtered(series, prefilters[i], len(series) - rows + t)
             if len(prefilters) or i == 0:
                 remove_terms(residuals, terms)
                 correlate(residuals, padded, covariances)
@@ -42,13 +47,30 @@ def statistics(
 
 
 @helper
-def _filter(y: LaneArray, polynomial: np.ndarray, out: LaneArray) -> None:
-    skipped = len(y) - len(out)
-    for t in range(len(out)):
-        total = splat(0.0)
-        for power in range(len(polynomial)):
-            total = fma(polynomial[power], y[skipped + t - power], total)
-        out[t] = total
+def _filtered(y: LaneArray, polynomial: np.ndarray, t: int) -> Lanes:
+    total = splat(0.0)
+    for power in range(len(polynomial)):
+        total = fma(polynomial[power], y[t - power], total)
+    return total
+
+
+@helper
+def _filter_by_recursion(
+    y: LaneArray, polynomial: np.ndarray, cosine: float, out: LaneArray
+) -> None:
+    """The polynomial is 1 − L^S over one root's factor, so divide the seasonal difference by that.
+
+    Each cycle starts afresh, since the recursion never forgets a rounding error.
+    """
+    period = len(polynomial)
+    is_real = cosine * cosine == 1.0
+    first, second = (cosine, 0.0) if is_real else (2.0 * cosine, -1.0)
+    for start in range(0, len(out), period):
+        for t in range(start, min(start + period, len(out))):
+            if t < start + 2:
+                out[t] = _filtered(y, polynomial, period + t)
+            else:
+                out[t] = fma(first, out[t - 1], fma(second, out[t - 2], y[period + t] - y[t]))
 
 
 @helper

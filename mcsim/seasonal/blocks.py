@@ -4,6 +4,7 @@ import numpy as np
 
 LANES = 16
 CACHE_LINE = 64  # bytes
+LONG_PERIOD = 32  # from here on, the kernels whose cost is quadratic in the period are the faster
 
 
 def block_count(reps: int) -> int:

@@ -39,7 +39,13 @@ def unit_roots(frequencies: Frequencies) -> np.ndarray:
 @lru_cache(maxsize=2048)
 def other_roots(frequencies: Frequencies, kept: Fraction) -> np.ndarray:
     """α(L) without its factor at ``kept``: the filter that leaves only that root in a series."""
-    return np.polydiv(unit_roots(frequencies), _factor(kept))[0]
+    # Long division as ``np.polydiv`` does it, which takes seconds over the roots of period 365.
+    remainder, divisor = unit_roots(frequencies).tolist(), _factor(kept).tolist()
+    length = len(remainder) - len(divisor) + 1
+    for k in range(length):
+        for power in range(1, len(divisor)):
+            remainder[k + power] -= remainder[k] * divisor[power]
+    return np.array(remainder[:length])
 
 
 def squared_gain(frequencies: Frequencies, kept: Fraction) -> float:

@@ -9,12 +9,11 @@ import numpy as np
 
 from mcsim.estimation import lag_rules
 from mcsim.seasonal import buffers
-from mcsim.seasonal.blocks import LANES, block_count, from_blocks
+from mcsim.seasonal.blocks import LANES, LONG_PERIOD, block_count, from_blocks
 from mcsim.seasonal.regression import Regression
 
 Pack = Callable[[np.ndarray], np.ndarray]
 
-LONG_PERIOD = 32  # from so many roots on, the kernels that are quadratic in them are the faster
 _MOST_INFLATION = 1e4  # beyond it the two kinds of kernel no longer agree to ten digits
 
 

@@ -16,7 +16,7 @@ from mcsim.estimation import least_squares
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal import polynomials
-from mcsim.seasonal.blocks import LANES
+from mcsim.seasonal.blocks import LANES, LONG_PERIOD
 from mcsim.statistics import declarations
 from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
 from mcsim.statistics.declarations import option
@@ -93,7 +93,8 @@ class SeasonalKpss(BaseTest):
         prefilters = _prefilters(self.period, tested if self._skipped() else ())
         terms = det.terms(self.deterministic, self.period, rows)
         out = np.empty((len(y), len(tested), LANES))
-        statistics(y, prefilters, terms, *_waves(tested, rows, self._lags()), out)
+        waves, windows = _waves(tested, rows, self._lags())
+        statistics(y, prefilters, self.period >= LONG_PERIOD, terms, waves, windows, out)
         return by_replication(out)
 
     def null(self) -> Null:
