@@ -110,8 +110,13 @@ def normal(
 ) -> np.ndarray:
     """Standard normal e (..., time, lane), or x(t) = coefficient·x(t − lag) + e(t) from zeros."""
     from mcsim.kernels.normals import fill
+    from mcsim.kernels.processes import autoregress
 
-    values = buffers.empty(*shape, LANES)
-    steps = lag if coefficient else shape[-1]
-    fill(rng, values.reshape(-1, shape[-1] * LANES), steps * LANES, coefficient)
+    values, length = buffers.empty(*shape, LANES), shape[-1]
+    if isinstance(rng.bit_generator, np.random.SFC64):
+        steps = lag if coefficient else length
+        fill(rng, values.reshape(-1, length * LANES), steps * LANES, coefficient)
+    else:  # as in a bootstrap on observed data
+        series = rng.standard_normal(out=values).reshape(-1, length, LANES)
+        autoregress(series, np.array([0, lag]), np.array([1.0, -coefficient]))
     return values

@@ -42,12 +42,11 @@ likely: Any = intrinsic(_likely)  # the other branch is then laid out of the loo
 
 
 def fill(rng: np.random.Generator, out: np.ndarray, lag: int, coefficient: float) -> None:
-    """``rng.standard_normal(out=out)``; then along each row, x(i) += coefficient·x(i − lag).
+    """``standard_normal(out=out)`` of an SFC64; then in each row, x(i) += coefficient·x(i − lag).
 
-    The recursion costs next to nothing here. As a pass of its own, it would have to wait for memory.
+    The recursion costs next to nothing here; a pass of its own would have to wait for memory.
     """
     state = rng.bit_generator.state
-    assert state["bit_generator"] == "SFC64"
     _fill(state["state"]["state"], out, np.zeros(min(lag, out.shape[1])), float(coefficient))
     rng.bit_generator.state = state
 

@@ -5,7 +5,11 @@ from typing import Any
 
 from numba.core import codegen, compiler, ir, types
 from numba.core.compiler_machinery import FunctionPass, register_pass
-from numba.core.typed_passes import NopythonRewrites
+from numba.core.typed_passes import InlineOverloads, NopythonRewrites, PreLowerStripPhis
+from numba.core.untyped_passes import InlineClosureLikes, WithLifting
+
+# Kernels have no array expressions, closures or with blocks, but the search for them takes time.
+_IDLE_PASSES = (InlineClosureLikes, InlineOverloads, NopythonRewrites, WithLifting)
 
 
 def _unsigned(index: Any) -> Any:
@@ -58,7 +62,8 @@ class KernelPipeline(compiler.CompilerBase):
 
     def define_pipelines(self) -> list[Any]:
         passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
-        passes.add_pass_after(_UnsignedIndices, NopythonRewrites)
+        passes.passes = [step for step in passes.passes if step[0] not in _IDLE_PASSES]
+        passes.add_pass_after(_UnsignedIndices, PreLowerStripPhis)
         passes.finalize()
         return [passes]
 
