@@ -37,7 +37,8 @@ def factor(j, period, modulus=1.0):
 
 def product(harmonics, period):
     polynomial = np.ones(1)
-    for j in harmonics:
+    # Scattered round the circle, since a product of neighbouring roots has huge coefficients.
+    for j in sorted(harmonics, key=lambda j: j * 0.618 % 1):
         polynomial = np.convolve(polynomial, factor(j, period))
     return polynomial
 

@@ -41,7 +41,7 @@ def find_bins(
     """
     width = 64 - dropped
     for row in range(len(values)):
-        lost, offset = 0, offsets[row]
+        lost, offset = np.int64(0), offsets[row]
         for i in range(values.shape[1]):
             x = values[row, i] - offset + 0.0  # adding zero turns −0 into +0
             bits = np.float64(x).view(np.int64)

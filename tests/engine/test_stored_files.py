@@ -66,3 +66,14 @@ def test_a_run_of_version_1_with_users_functions_resumes(tmp_path):
     assert mcsim.simulate(design).draws()[200:216].equals(mcsim.load(out).draws()[200:216])
     with pytest.raises(mcsim.StoreError, match="your function has changed"):
         mcsim.simulate(design, out=out)
+
+
+def test_a_file_resumes_where_the_last_digits_have_moved(tmp_path):
+    design = STORED / "long-periods-v1.yaml"
+    copy = shutil.copy(STORED / "long-periods-v1.h5", tmp_path)
+    resumed, fresh = mcsim.simulate(design, reps=50, out=copy), mcsim.simulate(design, reps=50)
+    assert len(resumed.draws()) == 4 * 50
+    assert_frame_equal(resumed.draws(), fresh.draws(), rtol=1e-9, atol=1e-9)
+    expected = pytest.approx(list(fresh.moments().value), rel=1e-9, abs=1e-9, nan_ok=True)
+    assert list(resumed.moments().value) == expected
+    assert_frame_equal(resumed.rejections(0.1), fresh.rejections(0.1))

@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shutil
@@ -108,3 +109,23 @@ def test_numba_disable_jit_changes_no_number():
     environment = {**os.environ, "NUMBA_DISABLE_JIT": "1"}
     out = subprocess.check_output([sys.executable, "-m", "mcsim", *words.split()], env=environment)
     assert json.loads(out) == expected.to_dict("records")
+
+
+def test_code_for_another_cpu_is_never_loaded(tmp_path):
+    script = "from mcsim.kernels.tally import *; x = np.ones(1); interpolate(x, 0., 1., np.ones(2))"
+    for count, cpu in enumerate([{}, {"NUMBA_CPU_NAME": "generic"}], 1):
+        environment = {k: v for k, v in os.environ.items() if not k.startswith("NUMBA_CPU")}
+        environment |= {**cpu, "MCSIM_CACHE_DIR": str(tmp_path)}
+        subprocess.run([sys.executable, "-c", script], env=environment, check=True)
+        assert len(files(tmp_path)) == count
+
+
+@pytest.mark.parametrize("was_on", [True, False])
+def test_compiling_leaves_the_garbage_collector_as_it_was(folder, was_on):
+    if not was_on:
+        gc.disable()
+    try:
+        compilations(1.5)
+        assert gc.isenabled() == was_on
+    finally:
+        gc.enable()
