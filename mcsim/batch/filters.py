@@ -5,6 +5,7 @@ Each drops the first rows, which it uses up, so all results end at the last obse
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -56,8 +57,13 @@ def frequencies(period: int) -> list[Frequency]:
     >>> [(w.name, w.columns) for w in frequencies(4)]
     [('0', (0,)), ('pi/2', (1, 2)), ('pi', (3,))]
     """
+    return list(_frequencies(arguments.period(period)))
+
+
+@lru_cache(maxsize=64)
+def _frequencies(period: int) -> list[Frequency]:
     found, start = [], 0
-    for frequency in freq.of_period(arguments.period(period)):
+    for frequency in freq.of_period(period):
         stop = start + freq.root_count(frequency)
         angle = np.pi * float(frequency)
         found.append(Frequency(freq.name(frequency), angle, tuple(range(start, stop))))

@@ -9,15 +9,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mcsim.seasonal import buffers
 from mcsim.seasonal.blocks import LANES, block_count, to_blocks
 
-_CACHE_LINE = 64
+_ALL_LANES = np.dtype((np.void, 8 * LANES))  # as one item, which NumPy copies twice as fast
 
 
 def replications(blocks: np.ndarray) -> np.ndarray:
     """From (block, [unit,] time, lane) to a private, writable (reps, nobs[, units])."""
     out = empty(*blocks.shape[1:-1], len(blocks))
-    out[...] = np.moveaxis(blocks, 0, -2)
+    out.view(_ALL_LANES)[...] = np.moveaxis(buffers.contiguous(blocks).view(_ALL_LANES), 0, -2)
     return by_replication(out, len(blocks) * LANES)
 
 
@@ -30,11 +31,8 @@ def to_lanes(array: np.ndarray) -> np.ndarray:
 
 
 def empty(*shape: int) -> np.ndarray:
-    """Room for a kernel's output, with a last axis of lanes, each on whole cache lines."""
-    size = math.prod(shape) * LANES
-    memory = np.empty(size + _CACHE_LINE // 8)
-    skip = -memory.ctypes.data % _CACHE_LINE // 8
-    return memory[skip : skip + size].reshape(*shape, LANES)
+    """Room for a kernel's output, with a last axis of lanes."""
+    return buffers.empty(*shape, LANES)
 
 
 def by_replication(out: np.ndarray, reps: int) -> np.ndarray:
@@ -60,6 +58,8 @@ class Columns:
         for array in arrays:
             if array.dtype != float or len(array) not in (1, reps) or array.shape[1] != rows:
                 raise ValueError(f"{array.dtype} {array.shape} is not float ({reps}, {rows}, ...)")
+            if array.size == 0:
+                continue
             across = array.strides[0] if len(array) > 1 else 0
             addresses = [array.ctypes.data]
             for size, stride in zip(array.shape[2:], array.strides[2:], strict=True):

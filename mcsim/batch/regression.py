@@ -68,6 +68,7 @@ class _Group:
         terms = det.count(problem.deterministic, problem.period)
         self.freedom = self.columns.rows - terms - (count - 1 - len(lags)) - self.lags
         self.sound = (self.solved.lengths * self.solved.inverse_lengths < 1 / ROUNDING).all(axis=1)
+        self.are_all_sound = bool(self.sound.all())
 
     def _factorise(self, with_residuals: bool) -> Factorisation:
         terms = self.problem.deterministic, self.problem.period
@@ -198,16 +199,18 @@ class Regression:
     def _collect(
         self, part: Callable[[_Group], np.ndarray], *width: int, absent: float = np.nan
     ) -> np.ndarray:
-        out = np.full((self._reps, *width), np.nan, order="F")
-        for group in self._groups:
-            with np.errstate(all="ignore"):
-                values = part(group)
-            members = slice(None) if group.reps == self._reps else group.members
+        with np.errstate(all="ignore"):
+            parts = [part(group) for group in self._groups]
+        shape = (self._reps, *width)
+        if len(parts) == 1 and parts[0].shape == shape and self._groups[0].are_all_sound:
+            return np.array(parts[0], dtype=float, order="F")  # the usual case
+        out = np.full(shape, np.nan, order="F")
+        for group, values in zip(self._groups, parts, strict=True):
             if width:
-                out[members, : values.shape[1]] = values
-                out[members, values.shape[1] :] = absent
+                out[group.members, : values.shape[1]] = values
+                out[group.members, values.shape[1] :] = absent
             else:
-                out[members] = values
+                out[group.members] = values
             out[group.members[~group.sound]] = np.nan
         return out
 

@@ -8,6 +8,8 @@ from mcsim.kernels.compiler import helper, kernel
 from mcsim.kernels.lanes import LaneArray, fma, lanes, matrix, splat, vector
 from mcsim.seasonal.deterministic import Terms
 
+_GROUP = 8  # blocks that are filtered together: few enough for the cache, yet a long run to write
+
 
 @kernel
 def convolve(
@@ -16,28 +18,41 @@ def convolve(
     """``out[k, column, t] = Σ weights[k, i] · column[starts[i] + t]``."""
     results, rows, blocks = lanes(out), out.shape[2], out.shape[3]
     length = starts.max() + rows
-    series = matrix(blocks, length + 3)  # the last four rows may reach past the end
+    series = matrix(_GROUP, length + 3)  # the last four rows may reach past the end
     for column in range(len(table)):
-        for block in range(blocks):
-            read(table[column], members, block, series[block, :length])
-        # Two filters by four rows at a time share their loads and hide the adder's latency.
-        for t in range(0, rows, 4):
-            for k in range(0, len(weights), 2):
-                other = min(k + 1, len(weights) - 1)
-                for block in range(blocks):  # innermost, so that memory is written in order
-                    a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = splat(0.0)
-                    for i in range(len(starts)):
-                        u, v, at = weights[k, i], weights[other, i], starts[i] + t
-                        x0, x1 = series[block, at], series[block, at + 1]
-                        x2, x3 = series[block, at + 2], series[block, at + 3]
-                        a0, a1 = fma(x0, u, a0), fma(x1, u, a1)
-                        a2, a3 = fma(x2, u, a2), fma(x3, u, a3)
-                        b0, b1 = fma(x0, v, b0), fma(x1, v, b1)
-                        b2, b3 = fma(x2, v, b2), fma(x3, v, b3)
-                    # Backward, so that a row past the end is written over by the last true one.
-                    for step, a, b in ((3, a3, b3), (2, a2, b2), (1, a1, b1), (0, a0, b0)):
-                        row = min(t + step, rows - 1)
-                        results[k, column, row, block], results[other, column, row, block] = a, b
+        for first in range(0, blocks, _GROUP):
+            count = min(_GROUP, blocks - first)
+            for i in range(count):
+                read(table[column], members, first + i, series[i, :length])
+            _convolve_group(series[:count], starts, weights, results, column, first)
+
+
+@helper
+def _convolve_group(
+    series: LaneArray,
+    starts: np.ndarray,
+    weights: np.ndarray,
+    results: LaneArray,
+    column: int,
+    first: int,
+) -> None:
+    """Two filters by four rows at a time share their loads and hide the adder's latency."""
+    rows = results.shape[2]
+    for t in range(0, rows, 4):
+        for k in range(0, len(weights), 2):
+            other = min(k + 1, len(weights) - 1)
+            for j in range(len(series)):  # innermost, so that memory is written in order
+                a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = splat(0.0)
+                for i in range(len(starts)):
+                    u, v, at = weights[k, i], weights[other, i], starts[i] + t
+                    x0, x1 = series[j, at], series[j, at + 1]
+                    x2, x3 = series[j, at + 2], series[j, at + 3]
+                    a0, a1, a2, a3 = fma(x0, u, a0), fma(x1, u, a1), fma(x2, u, a2), fma(x3, u, a3)
+                    b0, b1, b2, b3 = fma(x0, v, b0), fma(x1, v, b1), fma(x2, v, b2), fma(x3, v, b3)
+                # Backward, so that a row past the end is written over by the last true one.
+                for step, a, b in ((3, a3, b3), (2, a2, b2), (1, a1, b1), (0, a0, b0)):
+                    row, block = min(t + step, rows - 1), first + j
+                    results[k, column, row, block], results[other, column, row, block] = a, b
 
 
 @kernel

@@ -32,7 +32,7 @@ def empty(*shape: int, dtype: type = np.float64) -> np.ndarray:
 
 def contiguous(values: np.ndarray) -> np.ndarray:
     """``np.ascontiguousarray`` for floats."""
-    if values.flags.c_contiguous:
+    if values.flags.c_contiguous and values.dtype == float:
         return values
     copy = empty(*values.shape)
     copy[...] = values
