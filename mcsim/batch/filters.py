@@ -6,6 +6,7 @@ Each drops the first rows, which it uses up, so all results end at the last obse
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -134,8 +135,8 @@ def lag_polynomial(y: ArrayLike, coefficients: ArrayLike) -> np.ndarray:
     if weights.ndim != 1 or not weights.any() or not np.isfinite(weights).all():
         raise ConfigError("coefficients: give one list of finite numbers, not all zero.")
     if not np.iscomplexobj(weights):
-        return _filtered(y, weights[None])[..., 0]
-    parts = _filtered(y, np.array([weights.real, weights.imag]))
+        return _filtered(y, _taps(weights[None]))[..., 0]
+    parts = _filtered(y, _taps(np.array([weights.real, weights.imag])))
     if np.iscomplexobj(y):
         with np.errstate(all="ignore"):
             return parts[..., 0] + 1j * parts[..., 1]
@@ -164,8 +165,8 @@ def difference(y: ArrayLike, period: int = 1, frequencies: SomeFrequencies = Non
     >>> difference([[1, 2, 4, 8, 16, 32]], 4, "pi/2")
     array([[ 5., 10., 20., 40.]])
     """
-    polynomial = polynomials.unit_roots(roots(period, frequencies))
-    return _filtered(arguments.series(y), polynomial[None])[..., 0]
+    taps = _difference_taps(roots(period, frequencies))
+    return _filtered(arguments.series(y), taps)[..., 0]
 
 
 def prefilter(y: ArrayLike, period: int, frequency: OneFrequency) -> np.ndarray:
@@ -190,7 +191,7 @@ def prefilter(y: ArrayLike, period: int, frequency: OneFrequency) -> np.ndarray:
     """
     (kept,) = roots(period, [frequency])
     polynomial = polynomials.other_roots(roots(period, None), kept)
-    return _filtered(arguments.series(y), polynomial[None])[..., 0]
+    return _filtered(arguments.series(y), _taps(polynomial[None]))[..., 0]
 
 
 def levels(y: ArrayLike, period: int = 1, frequencies: SomeFrequencies = None) -> np.ndarray:
@@ -217,8 +218,8 @@ def levels(y: ArrayLike, period: int = 1, frequencies: SomeFrequencies = None) -
     array([[[ 3., -1.],
             [ 6., -2.]]])
     """
-    weights = polynomials.level_filters(roots(period, frequencies))
-    return _filtered(arguments.series(y), weights, first_lag=1)
+    taps = _level_taps(roots(period, frequencies))
+    return _filtered(arguments.series(y), taps, first_lag=1)
 
 
 def _rows_left(y: np.ndarray, longest: int) -> int:
@@ -227,14 +228,35 @@ def _rows_left(y: np.ndarray, longest: int) -> int:
     return y.shape[1] - longest
 
 
-def _filtered(y: np.ndarray, weights: np.ndarray, first_lag: int = 0) -> np.ndarray:
-    """Apply each row of ``weights``; the results lie along a new last axis."""
+class _Taps(NamedTuple):
+    """Filters without the lags that none of them uses."""
+
+    starts: np.ndarray  # of each lag's rows in the series
+    weights: np.ndarray  # (filter, lag)
+    degree: int
+
+
+def _taps(weights: np.ndarray) -> _Taps:
+    used, degree = np.flatnonzero(weights.any(axis=0)), weights.shape[1] - 1
+    return _Taps((degree - used).astype(np.int64), np.ascontiguousarray(weights[:, used]), degree)
+
+
+@lru_cache(maxsize=32)
+def _difference_taps(chosen: freq.Frequencies) -> _Taps:
+    return _taps(polynomials.unit_roots(chosen)[None])
+
+
+@lru_cache(maxsize=32)
+def _level_taps(chosen: freq.Frequencies) -> _Taps:
+    return _taps(polynomials.level_filters(chosen))
+
+
+def _filtered(y: np.ndarray, taps: _Taps, first_lag: int = 0) -> np.ndarray:
+    """Apply each filter; the results lie along a new last axis."""
     from mcsim.kernels.filters import convolve
 
-    rows = _rows_left(y, first_lag + weights.shape[1] - 1)
-    taps = np.flatnonzero(weights.any(axis=0))
-    starts = (weights.shape[1] - 1 - taps).astype(np.int64)
+    rows = _rows_left(y, first_lag + taps.degree)
     columns = Columns.of_series(y)
-    out = empty(len(weights), len(columns.table), rows, columns.blocks)
-    convolve(columns.table, columns.members, starts, np.ascontiguousarray(weights[:, taps]), out)
+    out = empty(len(taps.weights), len(columns.table), rows, columns.blocks)
+    convolve(columns.table, columns.members, taps.starts, taps.weights, out)
     return like_series(out, y)

@@ -18,7 +18,8 @@ _ALL_LANES = np.dtype((np.void, 8 * LANES))  # as one item, which NumPy copies t
 def replications(blocks: np.ndarray) -> np.ndarray:
     """From (block, [unit,] time, lane) to a private, writable (reps, nobs[, units])."""
     out = empty(*blocks.shape[1:-1], len(blocks))
-    out.view(_ALL_LANES)[...] = np.moveaxis(buffers.contiguous(blocks).view(_ALL_LANES), 0, -2)
+    whole, last = buffers.contiguous(blocks).view(_ALL_LANES), blocks.ndim - 1
+    out.view(_ALL_LANES)[...] = whole.transpose(*range(1, last), 0, last)
     return by_replication(out, len(blocks) * LANES)
 
 
