@@ -5,7 +5,6 @@ Power sums are rounded once per chunk and added without error from there on.
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -32,14 +31,6 @@ class Tally:
     def empty(cls, statistics: int) -> Self:
         sums = np.zeros((0, statistics, POWERS))
         return cls(np.zeros(0, np.uint32), np.zeros(0, np.int64), sums, np.ones(statistics, bool))
-
-    @classmethod
-    def of(cls, chunks: Sequence[tuple[np.ndarray, int]], offsets: np.ndarray) -> "Tally":
-        """Tally chunks at once; each is what ``Collector.add`` takes."""
-        collector = Collector(offsets, sum(values.shape[1] - counted for values, counted in chunks))
-        for values, counted in chunks:
-            collector.add(values, counted)
-        return collector.tally()
 
     def __add__(self, other: "Tally") -> "Tally":
         if not len(self.bins) or not len(other.bins):

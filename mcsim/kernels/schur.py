@@ -17,8 +17,8 @@ from mcsim.kernels.compiler import allocating_helper, helper
 from mcsim.kernels.lanes import LaneArray, Lanes, fma, matrix, splat, sqrt, where
 from mcsim.kernels.moments import Workspace
 
-# A pivot must keep n times this share of the sums it came from. Below that, the results would
-# differ from those of Cholesky's method by more than a stored file allows, and are NaN.
+# A pivot must keep n times this share of the sums it came from, or the results are NaN. Down to
+# there they agree with those of Cholesky's method, which made older files, to about seven digits.
 LEAST_PIVOT = 1e-7
 
 Generators = tuple[Lanes, Lanes, Lanes, Lanes]

@@ -13,20 +13,25 @@ import numpy as np
 
 from mcsim.seasonal.blocks import CACHE_LINE
 
-_FEWEST_BYTES, _MOST_BYTES = 2**17, 2**24  # malloc keeps smaller ones, and larger ones are rare
-_spare: deque[np.ndarray] = deque(maxlen=min(6 * (os.cpu_count() or 1), 64))
+_POWERS = range(17, 25)  # of two, in bytes: malloc keeps smaller arrays, and larger ones are rare
+_KEPT = min(4 * (os.cpu_count() or 1), 16)  # of each size
+_spare = {power: deque[np.ndarray](maxlen=_KEPT) for power in _POWERS}
 
 
 def empty(*shape: int, dtype: type = np.float64) -> np.ndarray:
     """``np.empty``, but a large array starts on a cache line."""
-    size = np.dtype(dtype).itemsize * math.prod(shape)
-    if not _FEWEST_BYTES <= size <= _MOST_BYTES:
+    size = np.dtype(dtype).itemsize * int(math.prod(shape))
+    power = (size - 1).bit_length()
+    if power not in _spare:
         return np.empty(shape, dtype)
-    memory = _take(size + CACHE_LINE)
+    try:
+        memory = _spare[power].pop()  # the latest is the likeliest to be in cache
+    except IndexError:
+        memory = np.empty(2**power + CACHE_LINE, np.uint8)
     start = -memory.ctypes.data % CACHE_LINE
     # NumPy makes each view refer to the last array in its chain, and a memoryview ends the chain.
     lent: np.ndarray = np.frombuffer(memory.data[start : start + size], dtype)
-    weakref.finalize(lent, _spare.append, memory).atexit = False
+    weakref.finalize(lent, _spare[power].append, memory).atexit = False
     return lent.reshape(shape)
 
 
@@ -37,16 +42,3 @@ def contiguous(values: np.ndarray) -> np.ndarray:
     copy = empty(*values.shape)
     copy[...] = values
     return copy
-
-
-def _take(size: int) -> np.ndarray:
-    """The latest spare memory that fits, which is the likeliest to be in cache; or else new."""
-    for _ in range(len(_spare)):
-        try:
-            memory = _spare.pop()
-        except IndexError:  # another thread was quicker
-            break
-        if size <= len(memory) <= 2 * size:
-            return memory
-        _spare.appendleft(memory)
-    return np.empty(size, np.uint8)

@@ -29,7 +29,7 @@ def test_memory_is_aligned_and_used_again():
 )
 def test_any_view_keeps_its_memory(view):
     kept = view(buffers.empty(*SHAPE))
-    later = [buffers.empty(*SHAPE) for _ in range(70)]
+    later = [buffers.empty(*SHAPE) for _ in range(20)]
     assert not any(np.shares_memory(np.asarray(kept), other) for other in later)
 
 
