@@ -5,13 +5,13 @@ Power sums are rounded once per chunk and added without error from there on.
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from mcsim.distributions.empirical import Empirical
+from mcsim.seasonal import buffers
 
 POWERS = 8
 DROPPED_BITS = 42
@@ -32,33 +32,13 @@ class Tally:
         sums = np.zeros((0, statistics, POWERS))
         return cls(np.zeros(0, np.uint32), np.zeros(0, np.int64), sums, np.ones(statistics, bool))
 
-    @classmethod
-    def of(cls, chunks: Sequence[tuple[np.ndarray, int]], offsets: np.ndarray) -> Self:
-        """Tally chunks of values (statistic, replication), each with how many are counted already.
-
-        The sums of those are taken back, so a chunk done in two goes equals one done at once.
-        """
-        from mcsim.kernels import tally as kernels
-
-        terms = []
-        for values, counted in chunks:
-            for part, sign in ((values, 1), (values[:, :counted], -1))[: 1 + bool(counted)]:
-                sums = np.empty((len(values), POWERS))
-                kernels.power_sums(np.ascontiguousarray(part), offsets, sums)
-                terms.append(sign * sums)
-        new = np.concatenate([values[:, counted:] for values, counted in chunks], axis=1)
-        bins, counts = np.empty(new.size + 1, np.uint32), np.empty(new.size + 1, np.int64)
-        discrete = np.empty(len(new), bool)
-        size = kernels.histogram(new, offsets, DROPPED_BITS, bins, counts, discrete)
-        return cls(bins[:size].copy(), counts[:size].copy(), np.array(terms), discrete)
-
     def __add__(self, other: "Tally") -> "Tally":
         if not len(self.bins) or not len(other.bins):
             return self if len(self.bins) else other
         bins = np.concatenate([self.bins, other.bins])
         order = np.argsort(bins, kind="stable")  # merges the two sorted runs in linear time
         bins, counts = bins[order], np.concatenate([self.counts, other.counts])[order]
-        starts = np.flatnonzero(np.concatenate([[True], bins[1:] != bins[:-1]]))
+        starts = _run_starts(bins)
         sums = np.concatenate([self.sums, other.sums])
         return Tally(
             bins[starts],
@@ -82,6 +62,54 @@ class Tally:
         lower, upper = np.sort([sign * inner, sign * outer], axis=0) + offset
         counts = self.counts[start:stop].astype(np.int64)
         return Empirical(lower, upper, counts, int(failed), offset, self.sums[:, row])
+
+
+class Collector:
+    """Makes a tally of ``reps`` new replications, chunk by chunk, without keeping their values."""
+
+    def __init__(self, offsets: np.ndarray, reps: int) -> None:
+        self._offsets, self._filled = offsets, 0
+        self._bins = buffers.empty(len(offsets), reps, dtype=np.uint32)
+        self._discrete = np.ones(len(offsets), bool)
+        self._terms: list[np.ndarray] = []
+
+    def add(self, values: np.ndarray, counted: int) -> None:
+        """A chunk's values (statistic, replication), of which the first are ``counted`` already.
+
+        The sums of those are taken back, so a chunk done in two goes equals one done at once.
+        """
+        from mcsim.kernels.tally import find_bins
+
+        new = np.ascontiguousarray(values[:, counted:])
+        assert len(new) == len(self._bins) and self._filled + new.shape[1] <= self._bins.shape[1]
+        self._terms.append(_power_sums(values, self._offsets))
+        if counted:
+            self._terms.append(-_power_sums(values[:, :counted], self._offsets))
+        find_bins(new, self._offsets, DROPPED_BITS, self._bins, self._filled, self._discrete)
+        self._filled += new.shape[1]
+
+    def tally(self) -> Tally:
+        assert self._filled == self._bins.shape[1]
+        self._bins.sort(axis=1)
+        bins = self._bins.ravel()
+        starts = _run_starts(bins)
+        counts = np.diff(starts, append=len(bins))
+        return Tally(bins[starts], counts, np.array(self._terms), self._discrete)
+
+
+def _power_sums(values: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    from mcsim.kernels.tally import power_sums
+
+    sums = np.empty((len(values), POWERS))
+    power_sums(np.ascontiguousarray(values), offsets, sums)
+    return sums
+
+
+def _run_starts(ordered: np.ndarray) -> np.ndarray:
+    """Where each distinct value first occurs."""
+    is_first = np.ones(len(ordered), bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=is_first[1:])
+    return np.flatnonzero(is_first)
 
 
 def shortest_terms(sums: np.ndarray) -> np.ndarray:
