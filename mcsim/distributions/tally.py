@@ -52,14 +52,20 @@ class Tally:
         return int(self.counts[self.bins & (_BINS - 1) == _BINS - 1].max(initial=0))
 
     def statistic(self, row: int, offset: float) -> Empirical:
-        limits = np.array([row * _BINS, (row + 1) * _BINS - 1], np.uint32)
-        start, stop = np.searchsorted(self.bins, limits)
-        failed = self.counts[stop] if stop < len(self.bins) and self.bins[stop] == limits[1] else 0
-        signed = self.bins[start:stop].astype(np.int64) - row * _BINS - _BINS // 2
-        sign, size = np.where(signed < 0, -1.0, 1.0), np.where(signed < 0, -1 - signed, signed)
-        inner = (size << DROPPED_BITS).view(float)
-        outer = ((size + (np.isfinite(inner) & ~self.discrete[row])) << DROPPED_BITS).view(float)
-        lower, upper = np.sort([sign * inner, sign * outer], axis=0) + offset
+        zero, nan = row * _BINS + _BINS // 2, (row + 1) * _BINS - 1
+        marks = np.array([row * _BINS, zero, nan], np.uint32)
+        start, middle, stop = self.bins.searchsorted(marks).tolist()
+        failed = self.counts[stop] if stop < len(self.bins) and self.bins[stop] == nan else 0
+        # A bin's edges by size; those of negative values then change sign and places.
+        size, negative = self.bins[start:stop].astype(np.int64) - zero, slice(middle - start)
+        size[negative] = -1 - size[negative]
+        lower = (size << DROPPED_BITS).view(float)
+        if not self.discrete[row]:
+            size += np.isfinite(lower)
+        upper = (size << DROPPED_BITS).view(float)
+        lower[negative], upper[negative] = -upper[negative], -lower[negative]
+        lower += offset
+        upper += offset
         counts = self.counts[start:stop].astype(np.int64)
         return Empirical(lower, upper, counts, int(failed), offset, self.sums[:, row])
 

@@ -89,13 +89,19 @@ class Entry:
         }
 
     def gives_same_numbers(self, other: "Entry") -> bool:
-        """Judged by the first block, up to the last bits in which two machines can differ."""
+        """Judged by the first block, up to the last digits in which machines and kernels differ."""
         return (
             (self.revision, self.chunk_reps, self.tails)
             == (other.revision, other.chunk_reps, other.tails)
-            and np.allclose(self.probe, other.probe, rtol=1e-7, atol=1e-10, equal_nan=True)
+            and _are_close(self.probe, other.probe)
             and np.array_equal(self.offsets, other.offsets)
         )
+
+
+def _are_close(stored: np.ndarray, fresh: np.ndarray) -> bool:
+    """On the scale of each statistic, since a t ratio near zero has the error of any other."""
+    scales = np.max(np.abs(stored), axis=1, keepdims=True, where=np.isfinite(stored), initial=0.0)
+    return np.allclose(stored, fresh, rtol=0, atol=1e-10 + 1e-6 * scales, equal_nan=True)
 
 
 def _resized(array: np.ndarray, length: int, fill: float) -> np.ndarray:

@@ -77,3 +77,13 @@ def test_a_file_resumes_where_the_last_digits_have_moved(tmp_path):
     expected = pytest.approx(list(fresh.moments().value), rel=1e-9, abs=1e-9, nan_ok=True)
     assert list(resumed.moments().value) == expected
     assert_frame_equal(resumed.rejections(0.1), fresh.rejections(0.1))
+
+
+def test_cubic_kernels_files_resume_on_series_that_cost_digits(tmp_path, monkeypatch):
+    """The cubic kernel is the released one. Some of these t ratios are close to zero."""
+    design = {"dgp": "seasonal_ar", "ar": 1.0, "test": "hegy", "lags": 2, "period": 52}
+    design |= {"nobs": list(range(2400, 2460)), "null_reps": 16, "out": tmp_path / "old.h5"}
+    with monkeypatch.context() as patch:
+        patch.setattr("mcsim.statistics.in_blocks.LONG_PERIOD", 10**6)
+        mcsim.simulate(**design, reps=16, jobs=1)
+    assert len(mcsim.simulate(**design, reps=17, jobs=1).draws()) == 60 * 17
