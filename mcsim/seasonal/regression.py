@@ -29,6 +29,18 @@ def _contrasts(frequencies: Frequencies) -> np.ndarray:
     return np.ascontiguousarray(np.linalg.inv(polynomials.level_filters(frequencies)).T)
 
 
+@lru_cache(maxsize=256)
+def inflation(frequencies: Frequencies) -> float:
+    """The largest variance inflation among the level regressors, for white noise."""
+    with np.errstate(all="ignore"):
+        filters = polynomials.level_filters(frequencies)
+        try:
+            found = np.sum(filters**2, axis=1) * np.sum(_contrasts(frequencies) ** 2, axis=1)
+        except np.linalg.LinAlgError:
+            return np.inf
+    return float(np.max(found)) if np.isfinite(found).all() else np.inf
+
+
 def _turns(frequencies: Frequencies) -> np.ndarray:
     angles = np.pi * np.array(frequencies, dtype=float)
     is_pair = [root_count(frequency) == 2 for frequency in frequencies]
@@ -49,7 +61,7 @@ def regression(
         filters=filters,
         contrasts=contrasts,
         turns=_turns(frequencies),
-        inflation=float(np.max(np.sum(filters**2, axis=1) * np.sum(contrasts**2, axis=1))),
+        inflation=inflation(frequencies),
         whole=det.terms(deterministic, period, nobs),
         window=det.terms(deterministic, period, nobs - reach),
     )

@@ -19,12 +19,14 @@ from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal import polynomials
 from mcsim.seasonal.blocks import LANES
-from mcsim.seasonal.regression import Regression, regression
+from mcsim.seasonal.regression import Regression, inflation, regression
 from mcsim.statistics import declarations, in_blocks
 from mcsim.statistics.base import BaseTest, Fit, Null, by_replication
 
 # The largest modulus of a root of the short-run dynamics in a bootstrap.
 _STABLE = 0.999
+# Crowded roots cost a kernel about 1e-13 times this; beyond it QR does every replication.
+_KERNELS_INFLATION = 1e10
 _NEARLY_ALL = 0.75
 
 
@@ -149,6 +151,8 @@ class AugmentedTest(BaseTest):
         return regression(self.roots(), self.terms(), self.period, nobs, lags)
 
     def kernel(self, y: np.ndarray) -> np.ndarray:
+        if inflation(self.roots()) > _KERNELS_INFLATION:
+            return super().kernel(y)
         x = self.series(y)
         if not self._chooses():
             design = self.design(x.shape[1], self._listed())

@@ -12,11 +12,13 @@ from mcsim.distributions.base import Tail
 from mcsim.estimation import gls, least_squares
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.aggregation import sources
-from mcsim.seasonal.regression import Regression
+from mcsim.seasonal.regression import Regression, inflation
 from mcsim.statistics import in_blocks
 from mcsim.statistics.augmented import AugmentedTest
 from mcsim.statistics.base import Fit, Null, by_replication, named
 from mcsim.statistics.declarations import option
+
+_MOST_INFLATION = 1e18  # up to here QR has five digits, against 90-digit arithmetic
 
 # Pons Rotger's letters, by the quarterly roots that remain.
 CASES = {
@@ -69,6 +71,16 @@ class Hegy(AugmentedTest):
     def _check_detrend(self) -> Self:
         if self.detrend == "gls" and self.deterministic == "none":
             raise ConfigError("detrend=gls needs deterministic terms to remove.")
+        return self
+
+    @model_validator(mode="after")
+    def _check_roots_are_apart(self) -> Self:
+        if self.frequencies and inflation(self.roots()) > _MOST_INFLATION:
+            raise ConfigError(
+                f"The {len(self.roots())} frequencies from {self.frequencies[0]} to "
+                f"{self.frequencies[-1]} lie too close together: their regression cannot be "
+                "computed to five digits. Test all frequencies, or fewer neighbours."
+            )
         return self
 
     def roots(self) -> freq.Frequencies:

@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 from scipy.signal import lfilter
 
 from mcsim.core.components import build
+from mcsim.core.errors import ConfigError
 from mcsim.kernels import lag_selection, unit_root
+from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.blocks import LONG_PERIOD, to_blocks
 from mcsim.statistics import in_blocks
 
@@ -156,3 +158,17 @@ def test_a_result_does_not_depend_on_its_neighbours(period, lags):
     together = test.kernel(to_blocks(series))
     for i, y in enumerate(series):
         assert np.array_equal(test.kernel(to_blocks(y[None]))[:, 0], together[:, i], equal_nan=True)
+
+
+def test_crowded_roots_go_to_qr_or_are_refused():
+    def first(count):
+        names = [freq.name(f) for f in freq.of_period(52)[:count]]
+        return build("test", {"name": "hegy", "period": 52, "nobs": 300, "frequencies": names})
+
+    y = np.random.default_rng(0).standard_normal((1, 300))
+    test = first(21).replace(deterministic="none")
+    assert test.compute(to_blocks(y))[:, 0].tolist() == list(test.fit(y[0]).statistic.values())
+    # From the normal equations in 90-digit arithmetic.
+    assert test.fit(y[0]).statistic["t_0"] == pytest.approx(-2.278654, abs=1e-5)
+    with pytest.raises(ConfigError, match="too close together"):
+        first(17)
