@@ -4,7 +4,7 @@ import re
 import string
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from functools import cache
 from itertools import islice
@@ -18,6 +18,7 @@ from mcsim.core.errors import ConfigError, McsimError, suggest
 from mcsim.core.options import is_omegaconf, plain, plain_entry
 from mcsim.core.paths import bundled, find_file, input_path, working_folder
 from mcsim.core.text import as_unicode
+from mcsim.design import references
 from mcsim.design.schema import CELL_KEYS, RunOptions
 
 _DESIGN_FOLDERS = ("designs", "papers")
@@ -156,6 +157,8 @@ def interpolate(tree: dict[str, Any]) -> dict[str, Any]:
     """Resolve ``${key}`` and ``${calc:'arithmetic'}``."""
     if "${" not in repr(tree):
         return tree
+    with suppress(references.Unusual, McsimError):  # OmegaConf then resolves it, or says why not
+        return references.resolved(tree, _calc)
     from mcsim.design.hydra_parts import resolved
 
     # The last two are Hydra's, which registers them only when it is initialised.
