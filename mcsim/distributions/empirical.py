@@ -12,6 +12,7 @@ from scipy.special import ndtr, ndtri
 from mcsim.distributions.base import Distribution, Estimate, Tail, normal_density
 
 MOMENTS = ("mean", "variance", "skewness", "kurtosis")
+_ATOM_RATIO = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,17 +26,20 @@ class Empirical(Distribution):
 
     @cached_property
     def _below(self) -> np.ndarray:
-        return np.concatenate([[0], np.cumsum(self.counts)])
+        below = np.zeros(len(self.counts) + 1, np.int64)
+        self.counts.cumsum(out=below[1:])
+        return below
 
     @cached_property
     def _is_atom(self) -> np.ndarray:
         """Bins that dwarf their neighbours hold one repeated value, such as a share of 0.8."""
         touching = self.upper[:-1] == self.lower[1:]
-        before, after = self.counts[:-1] * touching, self.counts[1:] * touching
-        neighbours = np.maximum(np.insert(before, 0, 0), np.append(after, 0))
-        return self.counts >= 10 * (neighbours + 1)
+        neighbours = np.zeros(len(self.counts), np.int64)
+        neighbours[1:] = self.counts[:-1] * touching
+        neighbours[:-1] = np.maximum(neighbours[:-1], self.counts[1:] * touching)
+        return self.counts >= _ATOM_RATIO * (neighbours + 1)
 
-    @property
+    @cached_property
     def reps(self) -> int:
         """Replications that did not fail."""
         return int(self._below[-1])
@@ -81,25 +85,34 @@ class Empirical(Distribution):
         return np.where(lower == upper, lower, lower + share * (upper - lower))
 
     def _count(self, x: Any, tail: Tail) -> np.ndarray:
+        """How many values lie at ``x`` or beyond."""
         x = np.asarray(x, dtype=float)
         if not self.reps:
             return x * np.nan
-        i = np.maximum(np.searchsorted(self.lower, x, side="right") - 1, 0)
-        lower, upper = self.lower[i], self.upper[i]
+        i = np.maximum(self.lower.searchsorted(x, side="right") - 1, 0)
+        lower, upper, counts = self.lower[i], self.upper[i], self.counts[i]
         with np.errstate(invalid="ignore", divide="ignore"):
-            spread = np.clip((x - lower) / (upper - lower), 0, 1)
-        share = np.where(self._is_atom[i] & (x >= lower) & (x < upper), tail == "left", spread)
-        share = np.where(lower == upper, x >= lower if tail == "left" else x > lower, share)
-        below = np.where(np.isnan(x), np.nan, self._below[i] + share * self.counts[i])
+            share = np.minimum(np.maximum((x - lower) / (upper - lower), 0.0), 1.0)
+        if (counts >= _ATOM_RATIO).any():
+            is_on_atom = self._is_atom[i] & (x >= lower) & (x < upper)
+            share = np.where(is_on_atom, tail == "left", share)
+        if (is_point := lower == upper).any():
+            share = np.where(is_point, x >= lower if tail == "left" else x > lower, share)
+        below = np.where(np.isnan(x), np.nan, self._below[i] + share * counts)
         return below if tail == "left" else self.reps - below
 
     def as_rate(self, rate: np.ndarray) -> Estimate:
         """With its binomial error. A rate of 0 or 1 gets that of half a replication."""
-        inside = np.clip(rate, 0.5 * self.resolution, 1 - 0.5 * self.resolution)
+        half = 0.5 * self.resolution
+        inside = np.minimum(np.maximum(rate, half), 1 - half)
         return rate, np.sqrt(inside * (1 - inside) / max(self.reps, 1))
 
+    def share_beyond(self, x: Any, tail: Tail) -> np.ndarray:
+        """``probability`` without its error."""
+        return self._count(x, tail) / max(self.reps, 1)
+
     def probability(self, x: Any, tail: Tail) -> Estimate:
-        return self.as_rate(self._count(x, tail) / max(self.reps, 1))
+        return self.as_rate(self.share_beyond(x, tail))
 
     def _one_sided(self, x: Any, tail: Tail) -> Estimate:
         return self.as_rate((self._count(x, tail) + 1) / (self.reps + 1))

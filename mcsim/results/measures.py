@@ -84,10 +84,15 @@ def rejections(
     finished: Finished, levels: np.ndarray, sources: Sequence[CriticalValues]
 ) -> Measured:
     """``sources`` has the critical values of each row."""
+    origins = [source.origin() for source in sources]
+    # The rows of a sweep mostly share one null, which is read once.
+    distinct = dict(zip(origins, sources, strict=True))
+    found = {origin: source.at(levels) for origin, source in distinct.items()}
+    of_rows = [found[origin] for origin in origins]
 
     def lines(row: int, name: str, simulated: Empirical) -> Iterator[Line]:
         entry = finished[row][1]
-        for rate in sources[row].rates(name, simulated, levels):
+        for rate in sources[row].rates(name, simulated, levels, of_rows[row].get(name)):
             yield {"statistic": among_rates(name, entry.tails[name]), **rate}
 
     measured = _measured("rejections", finished, lines)

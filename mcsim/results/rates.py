@@ -1,57 +1,78 @@
 """Rejection rates, with the error of their critical values."""
 
+import math
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from mcsim.core.errors import ConfigError
-from mcsim.distributions.base import TESTED, Distribution, Tail, sides
+from mcsim.distributions.base import TESTED, Distribution, Estimate, Tail, sides
 from mcsim.distributions.empirical import Empirical
 from mcsim.engine.records import Entry, Run
 
 Rate = dict[str, Any]  # level, critical values, method, value and se
 Bounds = Mapping[Tail, float]  # the critical value on each side that rejects
+Found = dict[Tail, Estimate]  # the same at several levels, with their errors
 
 
 class CriticalValues:
     """Where one entry's critical values come from: ``source`` is as in a row's ``null``."""
 
     def __init__(self, run: Run, entry: Entry, source: Mapping[str, Any]) -> None:
-        self._entry, self._source = entry, source
+        self._run, self._entry, self._source = run, entry, source
         self._null = entry if "twins" in source else run.entries.get(source.get("entry", ""))
         self._prefix = source.get("twins", source.get("counts", ""))
-        self._distributions: Mapping[str, Distribution]
-        if "limits" in source:
+
+    @cached_property
+    def _counts(self) -> Mapping[str, Distribution]:
+        """Of a full bootstrap: how many of its draws lay beyond each replication's statistic."""
+        return self._entry.distributions() if "counts" in self._source else {}
+
+    def _nulls(self) -> Mapping[str, Distribution]:
+        if "limits" in self._source:
             from mcsim.distributions.cramer_von_mises import CramerVonMises
 
-            limits = source["limits"].items()
-            self._distributions = {name: CramerVonMises(*form) for name, form in limits}
-        elif "counts" in source:
-            self._distributions = entry.distributions()
-        elif self._null:
-            self._distributions = self._null.distributions()
-        else:
-            self._distributions = run.curves.get(source.get("curves", ""), {})
+            return {name: CramerVonMises(*form) for name, form in self._source["limits"].items()}
+        if self._null:
+            return self._null.distributions()
+        return self._run.curves.get(self._source.get("curves", ""), {})
+
+    def origin(self) -> tuple[Any, ...]:
+        """Equal for the rows of a run that have the same critical values."""
+        return self._null, repr(self._source), *self._entry.tails.items()
+
+    def at(self, levels: np.ndarray) -> dict[str, Found]:
+        """Those that are quantiles of a null distribution, by statistic."""
+        nulls = self._nulls()
+        return {
+            name: null.critical_values(levels, tail)
+            for name, tail in self._entry.tails.items()
+            if tail in TESTED and (null := nulls.get(self._prefix + name))
+        }
 
     def is_made_of(self, name: str) -> bool:
         """Whether this statistic is only there to give another one's critical values."""
         return bool(self._prefix) and name in [self._prefix + other for other in self._entry.tails]
 
-    def rates(self, name: str, simulated: Empirical, levels: np.ndarray) -> Iterator[Rate]:
-        """Those of one statistic; none if it has no critical value."""
-        tail, null = self._entry.tails[name], self._distributions.get(self._prefix + name)
+    def rates(
+        self, name: str, simulated: Empirical, levels: np.ndarray, found: Found | None
+    ) -> Iterator[Rate]:
+        """Those of one statistic, with what ``at`` found for it; none without a critical value."""
+        tail = self._entry.tails[name]
         if tail == "decision":
             # The test decided at its own level, which no other critical value can change.
             level = self._entry.variables.get("level", np.nan)
             yield _rate(level, {}, "own", *simulated.share_equal(1))
         elif tail in TESTED and name in self._source.get("values", ()):
             bounds = _given_bounds(name, self._source["values"][name], tail)
-            yield _rate(np.nan, bounds, "given", *_beyond(simulated, bounds))
-        elif tail in TESTED and null and "counts" in self._source:
-            yield from (self._by_pvalues(null, level) for level in levels)
-        elif tail in TESTED and null:
-            yield from self._by_quantiles(name, simulated, null, levels)
+            shares = [simulated.share_beyond(bound, side) for side, bound in bounds.items()]
+            yield _rate(np.nan, bounds, "given", *_on_any_side(simulated, shares))
+        elif found:
+            yield from self._by_quantiles(name, simulated, found, levels)
+        elif tail in TESTED and (counts := self._counts.get(self._prefix + name)):
+            yield from (self._by_pvalues(counts, level) for level in levels)
 
     def _by_pvalues(self, counts: Distribution, level: float) -> Rate:
         """A replication with the count k has the p-value (k + 1)/(draws + 1)."""
@@ -59,16 +80,17 @@ class CriticalValues:
         return _rate(level, {}, self._source["method"], *counts.probability(most + 0.5, "left"))
 
     def _by_quantiles(
-        self, name: str, simulated: Empirical, null: Distribution, levels: np.ndarray
+        self, name: str, simulated: Empirical, found: Found, levels: np.ndarray
     ) -> Iterator[Rate]:
-        found = null.critical_values(levels, self._entry.tails[name])
+        shares = [_around(simulated, *estimate, side) for side, estimate in found.items()]
         for i, level in enumerate(levels):
             bounds = {side: values[i] for side, (values, _) in found.items()}
-            rate, own = _beyond(simulated, bounds)
-            shifts = [_shift(simulated, v[i], se[i], side) for side, (v, se) in found.items()]
+            rate, own = _on_any_side(simulated, [at[i] for at, _, _ in shares])
+            # How far each share moves with one standard error of its critical value.
+            shifts = [abs(high[i] - low[i]) / 4 for _, low, high in shares]
             # A null draw that falls in one tail cannot fall in the other.
-            opposed = level / (2 - level) * np.prod(shifts) if len(shifts) == 2 else 0.0
-            borrowed = np.sqrt(np.sum(np.square(shifts)) - 2 * opposed)
+            opposed = level / (2 - level) * math.prod(shifts) if len(shifts) == 2 else 0.0
+            borrowed = np.sqrt(sum(shift * shift for shift in shifts) - 2 * opposed)
             is_own_null = self._null is self._entry and not self._prefix
             if is_own_null and abs(rate - level) <= 2 * len(bounds) / simulated.reps:
                 rate, se = level, 0.0  # by construction; ties alone can move it further
@@ -104,15 +126,13 @@ def _given_bounds(name: str, given: Any, tail: Tail) -> Bounds:
     return dict(zip(sides(tail), given, strict=True))
 
 
-def _beyond(simulated: Empirical, bounds: Bounds) -> tuple[np.ndarray, np.ndarray]:
-    shares = [simulated.probability(bound, side)[0] for side, bound in bounds.items()]
-    return simulated.as_rate(np.minimum(np.sum(shares), 1))
+def _on_any_side(simulated: Empirical, shares: list[Any]) -> Estimate:
+    return simulated.as_rate(np.minimum(sum(shares), 1.0))
 
 
-def _shift(simulated: Empirical, critical: float, se: float, side: Tail) -> float:
-    """How far a rate moves with one standard error of its critical value."""
-    low, high = simulated.probability(critical + se * np.array([-2, 2]), side)[0]
-    return abs(high - low) / 4
+def _around(simulated: Empirical, critical: np.ndarray, se: np.ndarray, side: Tail) -> Any:
+    """The shares beyond critical values, and beyond those less and plus two standard errors."""
+    return simulated.share_beyond([critical, critical - 2 * se, critical + 2 * se], side).tolist()
 
 
 def _rate(level: float, bounds: Bounds, method: str, value: Any, se: Any) -> Rate:
