@@ -16,6 +16,8 @@ from mcsim.core.errors import ConfigError, McsimError, suggest
 from mcsim.core.paths import output_path
 
 _BUILDING = threading.RLock()
+_SCALARS = frozenset([str, int, float, bool, type(None)])
+_CANONICAL = json.JSONEncoder(sort_keys=True, separators=(",", ":"))
 
 
 def _whole(value: Any) -> Any:
@@ -105,9 +107,13 @@ def refuse_unknown(keys: Iterable[str], known: Collection[str]) -> None:
 
 def plain(value: Any) -> Any:
     """Replace NumPy values, ranges and other containers by plain lists, dicts and numbers."""
-    if value is None or type(value) in (str, int, float, bool):  # by far the most calls
+    kind = type(value)
+    if kind in _SCALARS:
         return value
-    if type(value) is list:
+    # By far the most containers; a sweep copies each of its cells several times.
+    if kind is dict:
+        return {key: item if type(item) in _SCALARS else plain(item) for key, item in value.items()}
+    if kind is list:
         return list(map(plain, value))
     if is_omegaconf(value):
         return _plain_config(value, None)
@@ -154,5 +160,4 @@ def plain_entry(config: Any, key: Any, is_kept: Callable[[str], bool] | None) ->
 
 def digest(value: Any) -> str:
     """A stable 128-bit hash of JSON-like data."""
-    text = json.dumps(value, sort_keys=True, separators=(",", ":"))
-    return hashlib.sha256(text.encode()).hexdigest()[:32]
+    return hashlib.sha256(_CANONICAL.encode(value).encode()).hexdigest()[:32]
