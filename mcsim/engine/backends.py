@@ -2,18 +2,16 @@
 
 import multiprocessing
 from collections.abc import Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
-from contextlib import contextmanager, suppress
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import contextmanager
 from itertools import islice
 from typing import Protocol
 
-import joblib
-
-from mcsim.engine.blas import single_threaded
 from mcsim.engine.dask_workers import dask_workers
 from mcsim.engine.process_workers import process_workers
 from mcsim.engine.settings import Execution
-from mcsim.engine.tasks import Outcome, Task, perform
+from mcsim.engine.tasks import Outcome, Task
+from mcsim.engine.thread_workers import on_threads
 
 _TASKS_PER_WORKER = 2  # one waits behind the one that runs, so that no worker idles
 _POLL_SECONDS = 0.25
@@ -42,27 +40,8 @@ def outcomes(tasks: Iterable[Task], execution: Execution) -> Iterator[Iterator[O
         with process_workers(jobs) as pool:
             yield _on_workers(iter(tasks), pool)
     else:
-        with _on_threads(tasks, jobs) as stream:
+        with on_threads(iter(tasks), jobs) as stream:
             yield stream
-
-
-@contextmanager
-def _on_threads(tasks: Iterable[Task], jobs: int) -> Iterator[Iterator[Outcome]]:
-    parallel = joblib.Parallel(
-        jobs, backend="threading", return_as="generator_unordered", batch_size=1, verbose=0
-    )
-    stream = parallel(joblib.delayed(_perform_on_thread)(task) for task in tasks)
-    try:
-        yield stream
-    finally:
-        # Closing it would warn of the tasks left, and warnings cannot be silenced for one thread.
-        with suppress(CancelledError):
-            stream.throw(CancelledError())
-
-
-def _perform_on_thread(task: Task) -> Outcome:
-    with single_threaded():
-        return perform(task)
 
 
 def _on_workers(tasks: Iterator[Task], workers: _Workers) -> Iterator[Outcome]:

@@ -1,7 +1,6 @@
-"""What a run will cost in memory, disk and time; what cannot fit is refused beforehand."""
+"""What a run will cost in memory and disk; what cannot fit is refused beforehand."""
 
 import shutil
-import time
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -12,7 +11,6 @@ from mcsim.core.errors import ConfigError
 from mcsim.engine import memory
 from mcsim.engine.cells import Simulation
 from mcsim.engine.settings import Execution
-from mcsim.engine.tasks import Part, Task, perform
 from mcsim.seasonal.blocks import LANES
 
 SMALL_RUN_VALUES = 2_000_000  # up to here raw draws are kept unless the user says otherwise
@@ -73,19 +71,6 @@ def check(simulations: Sequence[Simulation], execution: Execution, path: Path | 
                 f"This run needs about {size(3 * stored)} of disk space in {folder}, "
                 f"which has {size(free)} free."
             )
-
-
-def seconds_per_replication(simulation: Simulation, part: Part) -> float:
-    """Measured on one core, on ever more replications until the timing is long enough."""
-    reps = LANES
-    perform(Task(simulation.cell, [part], np.array([[0, 0, reps]])))  # loads or compiles kernels
-    while True:
-        started = time.perf_counter()
-        perform(Task(simulation.cell, [part], np.array([[0, 0, reps]])))
-        seconds = time.perf_counter() - started
-        if seconds > 0.05 or reps >= simulation.cell.chunk_reps:
-            return seconds / reps
-        reps = min(8 * reps, simulation.cell.chunk_reps)
 
 
 def size(count: float) -> str:

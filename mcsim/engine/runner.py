@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from mcsim.distributions.tally import Tally
 from mcsim.engine import backends, budget
 from mcsim.engine.blas import single_threaded
 from mcsim.engine.cells import REVISION, Simulation
+from mcsim.engine.forecast import Load, forecast
 from mcsim.engine.progress import progress
 from mcsim.engine.records import Entry, Run
 from mcsim.engine.settings import Execution
@@ -25,10 +27,10 @@ from mcsim.engine.tasks import Part, Task, probe
 from mcsim.statistics.base import Nulls
 
 _TASK_SECONDS = 0.25  # what a kill can cost each worker, unless one chunk takes longer
+_LAST_TASK_SECONDS = 0.005  # tasks shrink to this, so that the workers finish together
 _TASK_VALUES, _TASK_CHUNKS = 2**22, 48  # bound what a task holds before it tallies
 _LONG_SECONDS = 5  # a longer run says what it will cost
 _ROUGH_REPS = 20_000
-_TIMED = 6  # simulations timed for an estimate
 _ATTEMPTS = 3  # in a row without progress, when worker processes die
 
 
@@ -38,6 +40,25 @@ class _Work:
     entry: Entry
     part: Part
     seconds_per_rep: float  # the latest measurement
+
+
+class _Group(NamedTuple):
+    """Tests that lack the same chunks of a cell, and so share its draws."""
+
+    works: list[_Work]
+    spans: np.ndarray  # as in a Piece
+    reps: int
+
+    @property
+    def effort(self) -> float:
+        """Of one replication."""
+        return sum(work.simulation.effort for work in self.works)
+
+    def parts(self) -> list[Part]:
+        return [work.part for work in self.works]
+
+    def load(self) -> Load:
+        return Load(self.works[0].simulation.cell, self.reps, self.effort * self.reps, self.parts)
 
 
 def distinct(simulations: Iterable[Simulation]) -> list[Simulation]:
@@ -68,9 +89,9 @@ def execute(
         _complete(store, _prepare(store, simulations, keeps_draws, execution), execution, label)
 
 
-def rough_nulls(simulation: Simulation) -> Nulls:
+def rough_nulls(simulation: Simulation, store: Store | None = None) -> Nulls:
     """Its prerequisites with few replications, which will do for timing or checking it."""
-    store = Store(Run(simulation.cell.seed))
+    store = store or Store(Run(simulation.cell.seed))
     rough = {
         name: replace(needed, reps=min(needed.reps, _ROUGH_REPS))
         for name, needed in simulation.prerequisites.items()
@@ -81,22 +102,28 @@ def rough_nulls(simulation: Simulation) -> Nulls:
 
 def estimate_seconds(simulations: Sequence[Simulation], execution: Execution) -> float:
     """The time for all of them from scratch, judged by timing a few on this machine."""
+    rough = Store(Run(simulations[0].cell.seed))
 
-    def cost(simulation: Simulation) -> float:
-        nulls = rough_nulls(simulation)
-        test, entry = probe(simulation, nulls)
-        part = Part(entry.key, test, nulls, entry.offsets, False)
-        return budget.seconds_per_replication(simulation, part)
+    def parts(sharing: list[Simulation]) -> list[Part]:
+        found = []
+        for simulation in sharing:
+            nulls = rough_nulls(simulation, rough)
+            test, entry = probe(simulation, nulls)
+            found.append(Part(entry.key, test, nulls, entry.offsets, False))
+        return found
 
-    everything = prerequisites(simulations) + distinct(simulations)
-    sample = [everything[i] for i in _spread(len(everything))]
-    rate = sum(cost(s) * s.reps for s in sample) / sum(s.effort * s.reps for s in sample)
-    total = rate * sum(s.effort * s.reps for s in everything)
-    return total / execution.workers() / execution.share()[1]
-
-
-def _spread(count: int) -> np.ndarray:
-    return np.unique(np.linspace(0, count - 1, _TIMED).round().astype(int))
+    alike: dict[tuple[Any, ...], list[Simulation]] = defaultdict(list)
+    for simulation in prerequisites(simulations) + distinct(simulations):
+        alike[simulation.cell.key, simulation.reps, simulation.is_prerequisite].append(simulation)
+    loads = []
+    for sharing in alike.values():
+        first = sharing[0]
+        shards = 1 if first.is_prerequisite else execution.share()[1]
+        reps = -(-first.reps // shards)
+        effort = reps * sum(simulation.effort for simulation in sharing)
+        loads.append(Load(first.cell, reps, effort, partial(parts, sharing)))
+    with single_threaded():
+        return sum(forecast(loads, execution))
 
 
 def _prepare(
@@ -194,37 +221,50 @@ def _changed_numbers(store: Store) -> StoreError:
     )
 
 
-def _missing(entry: Entry, execution: Execution) -> np.ndarray:
-    """The numbers of this shard's unfinished chunks."""
-    chunks = np.flatnonzero(entry.done < entry.wanted())
-    remainder, shards = execution.share()
-    # Cells start at different shards, or the first shard would get every small cell.
-    first = int(digest(entry.dgp)[:6], 16) if shards > 1 else 0
-    return chunks[(chunks + first) % shards == remainder]
+def _missing(entry: Entry, share: tuple[int, int]) -> np.ndarray:
+    """The spans of this shard's unfinished chunks."""
+    spans = np.empty((len(entry.done), 3), np.int64)
+    spans[:, 0], spans[:, 1], spans[:, 2] = np.arange(len(spans)), entry.done, entry.wanted()
+    is_missing, (remainder, shards) = spans[:, 1] < spans[:, 2], share
+    if shards > 1:
+        # Cells start at different shards, or the first shard would get every small cell.
+        first = int(digest(entry.dgp)[:6], 16)
+        is_missing &= (spans[:, 0] + first) % shards == remainder
+    return spans[is_missing]
 
 
-def _reps_left(entry: Entry, execution: Execution) -> int:
-    return int((entry.wanted() - entry.done)[_missing(entry, execution)].sum(dtype=np.int64))
+def _groups(works: list[_Work], execution: Execution) -> list[_Group]:
+    """What is left to do."""
+    share, groups = execution.share(), dict[tuple[str, bytes], _Group]()
+    for work in works:
+        spans = _missing(work.entry, share)
+        if len(spans):
+            group = _Group([], spans, _reps(spans))
+            key = work.simulation.cell.key, spans.tobytes()
+            groups.setdefault(key, group).works.append(work)
+    return list(groups.values())
+
+
+def _reps(spans: np.ndarray) -> int:
+    return sum(now - before for _, before, now in spans.tolist())
 
 
 def _complete(store: Store, works: list[_Work], execution: Execution, label: str) -> None:
-    left = {work.entry.key: _reps_left(work.entry, execution) for work in works}
-    pending = {work.entry.key: work for work in works if left[work.entry.key]}
     if works:
         store.save()
-    if not pending:
+    groups, by_key = _groups(works, execution), {work.entry.key: work for work in works}
+    if not groups:
         return
-    _announce(list(pending.values()), left, execution, label)
-    total = sum(work.simulation.effort * left[key] for key, work in pending.items())
-    with progress(label, total) as advance:
+    _announce(groups, execution, label)
+    with progress(label, sum(group.effort * group.reps for group in groups)) as advance:
         deaths = 0
         while True:
             try:
-                with backends.outcomes(_tasks(pending.values(), execution), execution) as stream:
+                with backends.outcomes(_tasks(groups, execution.workers()), execution) as stream:
                     for pieces, seconds in stream:
                         store.add(pieces)
-                        deaths, reps = 0, np.diff(pieces[0].spans[:, 1:]).sum()
-                        for work in (pending[piece.key] for piece in pieces):
+                        deaths, reps = 0, _reps(pieces[0].spans)
+                        for work in (by_key[piece.key] for piece in pieces):
                             work.seconds_per_rep = seconds / reps / len(pieces)
                             advance(work.simulation.effort * reps)
                 break
@@ -237,49 +277,38 @@ def _complete(store: Store, works: list[_Work], execution: Execution, label: str
                         "code. Finished work is stored; the same command resumes."
                     ) from error
                 note("A worker died; its chunks are being done again.")
+                groups = _groups(works, execution)
     store.save()
 
 
-def _announce(works: list[_Work], left: dict[str, int], execution: Execution, label: str) -> None:
+def _announce(groups: list[_Group], execution: Execution, label: str) -> None:
     """Say what a long run will cost. The probes' times are upper bounds, so they come first."""
     workers = execution.workers()
-    if sum(w.seconds_per_rep * left[w.entry.key] for w in works) < 4 * _LONG_SECONDS * workers:
+    at_most = sum(work.seconds_per_rep * group.reps for group in groups for work in group.works)
+    if at_most < 4 * _LONG_SECONDS * workers:
         return
-    sample = [works[i] for i in _spread(len(works))]
-    for work in sample:
-        work.seconds_per_rep = budget.seconds_per_replication(work.simulation, work.part)
-    timed = sum(work.seconds_per_rep * left[work.entry.key] for work in sample)
-    sizes = [sum(w.simulation.effort * left[w.entry.key] for w in some) for some in (works, sample)]
-    seconds = timed * sizes[0] / sizes[1] / workers
+    seconds = forecast([group.load() for group in groups], execution, _LONG_SECONDS).seconds
     if seconds > _LONG_SECONDS:
-        reps = sum(left[work.entry.key] for work in works)
+        reps = sum(group.reps * len(group.works) for group in groups)
         note(
             f"{label}: {reps:,} replications, about {budget.duration(seconds)} with jobs={workers}."
         )
 
 
-def _tasks(works: Iterable[_Work], execution: Execution) -> Iterator[Task]:
-    """Tasks of about equal duration. Tests that lack the same chunks of a cell share its draws."""
-    by_cell: dict[str, list[_Work]] = defaultdict(list)
-    for work in works:
-        by_cell[work.simulation.cell.key].append(work)
-    for cell_works in by_cell.values():
-        alike: dict[tuple[int, bytes, bytes], list[_Work]] = defaultdict(list)
-        for work in cell_works:
-            missing = _missing(work.entry, execution)
-            alike[work.entry.reps, missing.tobytes(), work.entry.done[missing].tobytes()].append(
-                work
-            )
-        for group in alike.values():
-            cell, entry = group[0].simulation.cell, group[0].entry
-            chunks = _missing(entry, execution)
-            spans = np.column_stack([chunks, entry.done[chunks], entry.wanted()[chunks]])
-            most = _TASK_VALUES // (cell.chunk_reps * sum(len(w.entry.tails) for w in group))
-            while len(spans):
-                seconds = cell.chunk_reps * sum(work.seconds_per_rep for work in group)
-                count = min(int(_TASK_SECONDS / seconds), most, _TASK_CHUNKS)
-                if len(by_cell) < execution.workers():  # leave no worker idle at the end
-                    count = min(count, max(len(spans) // execution.workers(), 4))
-                count = max(count, 1)
-                yield Task(cell, [work.part for work in group], spans[:count])
-                spans = spans[count:]
+def _tasks(groups: list[_Group], workers: int) -> Iterator[Task]:
+    """Tasks of about equal duration, but shorter towards the end."""
+    effort_left = sum(group.effort * group.reps for group in groups)
+    for group in groups:
+        cell, spans, parts = group.works[0].simulation.cell, group.spans, group.parts()
+        statistics = sum(len(work.entry.tails) for work in group.works)
+        most = min(_TASK_VALUES // (cell.chunk_reps * statistics), _TASK_CHUNKS)
+        while len(spans):
+            seconds = cell.chunk_reps * sum(work.seconds_per_rep for work in group.works)
+            count = min(_TASK_SECONDS / seconds, most)
+            if workers > 1:
+                half_a_share = effort_left / (group.effort * cell.chunk_reps) / (2 * workers)
+                count = min(count, max(half_a_share, _LAST_TASK_SECONDS / seconds))
+            count = max(int(count), 1)
+            yield Task(cell, parts, spans[:count])
+            effort_left -= group.effort * _reps(spans[:count])
+            spans = spans[count:]

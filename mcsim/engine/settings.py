@@ -16,6 +16,13 @@ def _shard(value: Any) -> Any:
     return value
 
 
+def cores() -> int:
+    """Those that this process may use."""
+    import joblib
+
+    return joblib.cpu_count()
+
+
 class Execution(Options):
     jobs: Jobs = -1
     backend: Literal["threads", "processes", "dask"] = "threads"
@@ -32,9 +39,7 @@ class Execution(Options):
         return self
 
     def workers(self) -> int:
-        import joblib
-
-        return joblib.cpu_count() if self.jobs == -1 else self.jobs
+        return cores() if self.jobs == -1 else self.jobs
 
     def share(self) -> tuple[int, int]:
         """This shard's remainder, and the number of shards."""
