@@ -15,6 +15,7 @@ from mcsim.design.grid import Grid
 from mcsim.design.nodes import Nodes
 from mcsim.design.points import Point, expand
 from mcsim.design.schema import GIVEN_KEY, RunOptions
+from mcsim.dgps.base import Shape
 from mcsim.distributions.base import TESTED
 from mcsim.distributions.curve import Curve
 from mcsim.engine.cells import Cell, Simulation
@@ -28,6 +29,14 @@ from mcsim.surfaces.shipped import curves_for
 VERBATIM_KEYS = ("out", "config_dir", "scheduler", "shard")
 
 
+# What decides a row's null. The rows of a sweep mostly share one test, and the plan keeps it alive.
+_Need = tuple[int, Shape, int]
+
+
+def _need(simulation: Simulation) -> _Need:
+    return id(simulation.test), simulation.cell.dgp.shape(), simulation.reps
+
+
 @dataclass
 class Plan:
     options: RunOptions
@@ -35,6 +44,8 @@ class Plan:
     rows: list[Row] = field(default_factory=list)
     simulations: list[Simulation] = field(default_factory=list)  # one for each row
     curves: dict[str, dict[str, Curve]] = field(default_factory=dict)
+    _sources: dict[_Need, dict[str, Any] | None] = field(default_factory=dict)
+    _nulls: dict[_Need, Simulation] = field(default_factory=dict)
 
     def nulls(self, simulations: Sequence[Simulation]) -> list[Simulation]:
         """The simulations behind the critical values of the rows, at these replications."""
@@ -45,11 +56,13 @@ class Plan:
         ]
 
     def _null(self, simulation: Simulation) -> Simulation:
-        null, reps = simulation.test.null_for(simulation.cell.dgp.shape()), simulation.reps
-        assert null is not None
-        # Power is steep in the critical value, so a small run's null gets ten times its size.
-        default = max(reps, min(10 * reps, 100_000))
-        return Simulation.of_null(null, self.options.seed, self.options.null_reps or default)
+        if (need := _need(simulation)) not in self._nulls:
+            null, reps = simulation.test.null_for(simulation.cell.dgp.shape()), simulation.reps
+            assert null is not None
+            # Power is steep in the critical value, so a small run's null gets ten times its size.
+            null_reps = self.options.null_reps or max(reps, min(10 * reps, 100_000))
+            self._nulls[need] = Simulation.of_null(null, self.options.seed, null_reps)
+        return self._nulls[need]
 
     def add(self, point: Point, cells: dict[str, Cell]) -> set[str]:
         """Add a row. If critical values are given, return the names of its statistics."""
@@ -62,7 +75,10 @@ class Plan:
         if source is None and given.keys() & names:
             source = {"method": "given", "values": for_cell(given, point.labels)}
         elif source is None:
-            source = self._source(simulation, "auto" if isinstance(method, dict) else method)
+            if (need := _need(simulation)) not in self._sources:
+                kind = "auto" if isinstance(method, dict) else method
+                self._sources[need] = self._source(simulation, kind)
+            source = self._sources[need]
         self.simulations.append(simulation)
         self.rows.append(Row(point.labels, simulation.key, source))
         return names

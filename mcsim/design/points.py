@@ -1,9 +1,11 @@
 """Expanding a grid into the DGP, the test and the labels of each of its lines."""
 
+import json
 import math
 import re
 import typing
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -111,7 +113,7 @@ def _implicit_sweeps(tree: Mapping[str, Any]) -> Iterator[tuple[str, list[Any]]]
 def _point(cell: Node, labelled: list[str], names: dict[str, str], nodes: Nodes) -> Point:
     size = _size(cell)
     shared = {"period": size.period, "nobs": size.nobs}
-    test = build_adapted({**shared, **nodes.completed(cell["test"])}, "test.")
+    test = _test({**shared, **nodes.completed(cell["test"])})
     if cell["dgp"] is not None:
         dgp = components.build("dgp", {**shared, **cell["dgp"]}, "dgp.")
     elif test.period == size.period and (null := test.null()):
@@ -125,6 +127,20 @@ def _point(cell: Node, labelled: list[str], names: dict[str, str], nodes: Nodes)
     given = cell.get(GIVEN_KEY) or {}
     trees.expect(given, Mapping, "A cell's critical_values", "{t_0: -2.9}")
     return Point(labels, dgp, test, size.reps, given)
+
+
+def _test(node: Node) -> BaseTest:
+    """The cells of a sweep mostly have the same test, which is then built once."""
+    try:
+        written = json.dumps(node)
+    except TypeError:  # it holds a user's function or object
+        return build_adapted(node, "test.")
+    return _test_written(written)
+
+
+@lru_cache(maxsize=256)
+def _test_written(node: str) -> BaseTest:
+    return build_adapted(json.loads(node), "test.")
 
 
 def _size(cell: Node) -> CellSize:
