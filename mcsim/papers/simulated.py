@@ -15,6 +15,7 @@ from mcsim.distributions.empirical import Empirical
 from mcsim.engine.records import Entry, Row
 from mcsim.papers import agreement
 from mcsim.papers.catalogue import Layout, PaperTable
+from mcsim.results import summaries
 from mcsim.results.summaries import Results, finished_entries, only
 from mcsim.results.tables import label
 from mcsim.statistics.sequential_hegy import first_stage_level
@@ -41,14 +42,15 @@ class _Source:
 
     @cached_property
     def rejections(self) -> dict[str, Any]:
-        return {rate.statistic: rate for rate in self.results.rejections(0.05).itertuples()}
+        rates = summaries.measure(self.results, "rejections", 0.05)
+        return {line["statistic"]: line for line in rates.lines}
 
     def estimate(self, statistic: str, measure: str, level: float) -> _Estimate:
         if statistic not in (self.rejections if measure == "rejection" else self.distributions):
             raise ConfigError(f"This run does not have the statistic {statistic}.")
         if measure == "rejection":
             rate = self.rejections[statistic]
-            return _Estimate(rate.value, rate.se, rate.reps)
+            return _Estimate(rate["value"], rate["se"], rate["reps"])
         simulated = self.distributions[statistic]
         found: tuple[Any, Any]
         if measure.startswith(_SHARE):

@@ -3,6 +3,7 @@
 import base64
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Executor, Future
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,7 +20,7 @@ from mcsim.distributions.base import normal_density
 from mcsim.engine.store import versions
 from mcsim.papers import agreement
 from mcsim.papers.catalogue import PAPERS
-from mcsim.papers.reproduce import Reproduction
+from mcsim.papers.reproduce import ReproduceOptions, Reproduction
 from mcsim.reports import figures, paper_tables
 from mcsim.reports.plots import plot
 from mcsim.results import tables
@@ -114,7 +115,7 @@ def _z_scores(reproductions: Sequence[Reproduction]) -> Figure | None:
     return figure
 
 
-def _findings(reproductions: Sequence[Reproduction]) -> list[dict[str, str]]:
+def _findings(reproductions: Sequence[Reproduction], jobs: int) -> list[dict[str, str]]:
     tables_by_name = {r.table.name: r.table for r in reproductions}
     found = dict.fromkeys(
         (known["table"], known["finding"])
@@ -122,7 +123,7 @@ def _findings(reproductions: Sequence[Reproduction]) -> list[dict[str, str]]:
         if known["table"] in tables_by_name
     )
     if "kunst-2" in tables_by_name:
-        found["kunst-2", _kunst_finding(tables_by_name["kunst-2"].published())] = None
+        found["kunst-2", _kunst_finding(tables_by_name["kunst-2"].published(), jobs)] = None
     order = list(tables_by_name)
     return [
         {"name": name, "heading": tables_by_name[name].heading, "text": text}
@@ -130,9 +131,11 @@ def _findings(reproductions: Sequence[Reproduction]) -> list[dict[str, str]]:
     ]
 
 
-def _kunst_finding(printed: Any) -> str:
+def _kunst_finding(printed: Any, jobs: int) -> str:
     value = printed.set_index(["nobs", "period", "measure"]).published["100", "12", "q0.95"]
-    results = simulate("kunst_f", T=100, period=12, deterministic="none", keep_draws=False)
+    results = simulate(
+        "kunst_f", T=100, period=12, deterministic="none", keep_draws=False, jobs=jobs
+    )
     size = results.rejections(critical_values={"F": float(value)}).value.iloc[0]
     right = results.quantiles(0.05).value.item()
     return (
@@ -142,7 +145,8 @@ def _kunst_finding(printed: Any) -> str:
     )
 
 
-def _section(reproduction: Reproduction, folder: Path) -> dict[str, Any]:
+def section(reproduction: Reproduction, folder: Path) -> dict[str, Any]:
+    """One table's part of the page. Its figures are written as files of their own too."""
     cells, layout = reproduction.cells, reproduction.table.layout
     digits = paper_tables.digits_of(cells)
     shown = [
@@ -169,15 +173,26 @@ def _section(reproduction: Reproduction, folder: Path) -> dict[str, Any]:
     }
 
 
-def write_report(
-    reproductions: Sequence[Reproduction], folder: Path, command: str, seed: int
-) -> Path:
-    """Write ``report.html``, and its figures as files of their own."""
-    z_scores = _z_scores(reproductions)
+def _z_picture(reproductions: Sequence[Reproduction], folder: Path) -> Picture | None:
+    figure = _z_scores(reproductions)
     caption = (
         "Each simulated cell's difference from print, beyond rounding, in standard errors. "
         "Rounding puts more cells at zero than a normal law would."
     )
+    return _picture(figure, caption, folder / "z-scores.png") if figure else None
+
+
+def write_report(
+    reproductions: Sequence[Reproduction],
+    sections: Sequence[Future[dict[str, Any]]],
+    options: ReproduceOptions,
+    command: str,
+    aside: Executor,
+) -> Path:
+    """Write ``report.html``, once ``aside`` has made the ``section`` of each table."""
+    folder = options.out
+    z_picture = aside.submit(_z_picture, reproductions, folder)
+    findings = _findings(reproductions, options.jobs)
     counts = paper_tables.scores(reproductions)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("mcsim.reports", "."),
@@ -188,11 +203,11 @@ def write_report(
     page = environment.get_template("report.html").render(
         totals=counts.drop(columns=["table", "application"]).sum().astype(int),
         scoreboard=paper_tables.scoreboard(reproductions),
-        findings=_findings(reproductions),
-        z_scores=z_scores and _picture(z_scores, caption, folder / "z-scores.png"),
-        sections=[_section(reproduction, folder) for reproduction in reproductions],
+        findings=findings,
+        z_scores=z_picture.result(),
+        sections=[made.result() for made in sections],
         command=command,
-        seed=seed,
+        seed=options.seed,
         versions=versions(),
     )
     paper_tables.write_text(folder / "report.html", page)
