@@ -10,7 +10,7 @@ import batched_numpy
 import numpy as np
 import statsmodels.api as sm
 
-_SECONDS = 1.0
+_SECONDS = 0.5
 
 
 def statsmodels_hegy(period: int, nobs: int) -> float:

@@ -1,0 +1,45 @@
+"""How time, memory and files grow with a run."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from benchmark_versions import CHECKOUT, Call, command, in_turn, null_of, workers_for
+
+from mcsim.results.tables import Table
+
+
+def _times() -> list[list[str]]:
+    design = {"dgp": "seasonal_ar", "test": "hegy", "period": 12, "nobs": 240, "keep_draws": False}
+    sweep = Call("simulate", {**design, "jobs": 1}, is_stored=True)
+    y = np.random.default_rng(0).standard_normal((20, 12)).cumsum(axis=0).ravel().tolist()
+    with workers_for([CHECKOUT]) as workers:
+
+        def best(call: Call, rounds: int = 2) -> float:
+            return in_turn(workers, call, rounds)[0]
+
+        few, many = (best(null_of("hegy", 12, 240, reps=reps)) for reps in (200_000, 2_000_000))
+        short, long = (best(null_of("hegy", 12, nobs, reps=40_000)) for nobs in (1200, 12_000))
+        whole = best(sweep.given(rho=0.9, reps=2_000_000))
+        cells = best(sweep.given(rho=np.linspace(0.8, 1, 200).tolist(), reps=10_000))
+        served = best(Call("hegy", {"y": y, "period": 12, "lags": 0}), 20)
+    return [
+        ["Ten times the replications", f"{many / few:.1f}× the time"],
+        ["Ten times the length (1,200 to 12,000)", f"{long / short:.1f}× the time"],
+        ["200 stored cells of 10,000, over one of 2,000,000", f"{cells / whole:.2f}× the time"],
+        ["mcsim.hegy, served by a surface", f"{served * 1e3:.1f} ms"],
+    ]
+
+
+def growth(most_reps: int) -> Table:
+    body = _times()
+    with tempfile.TemporaryDirectory() as folder:
+        for reps in (10**6, most_reps):
+            out = Path(folder, f"{reps}.h5")
+            usage = command(CHECKOUT, f"run test=hegy period=12 nobs=240 reps={reps} out={out}")
+            measured = (
+                f"{usage.seconds:.0f} s, peak {usage.megabytes:.0f} MB, "
+                f"file {out.stat().st_size / 1e6:.1f} MB"
+            )
+            body.append([f"One cell of {reps:,} replications, all cores", measured])
+    return Table([["Engine", "Measured"]], body, stub=2)
