@@ -200,9 +200,8 @@ def panel_line() -> list[str]:
 
 def table(rows: int | None) -> Table:
     measures = [partial(series_line, case) for case in CASES]
+    others = [bootstrap_line, sequential_line, panel_line]
     with threadpool_limits(1):
-        body = [
-            measure() for measure in [*measures, bootstrap_line, sequential_line, panel_line][:rows]
-        ]
+        body = [measure() for measure in [*measures, *others][:rows]]
     header = ["Work", "µs", "× yardstick", "NumPy ÷ mcsim", "statsmodels ÷", "gretl ÷", "uroot ÷"]
     return Table([header], body)
