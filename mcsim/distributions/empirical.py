@@ -89,16 +89,17 @@ class Empirical(Distribution):
         x = np.asarray(x, dtype=float)
         if not self.reps:
             return x * np.nan
-        i = np.maximum(self.lower.searchsorted(x, side="right") - 1, 0)
+        i = self.lower[1:].searchsorted(x, side="right")  # the bin of x, or the last one before it
         lower, upper, counts = self.lower[i], self.upper[i], self.counts[i]
-        with np.errstate(invalid="ignore", divide="ignore"):
+        with np.errstate(all="ignore"):  # a bin has no width, or next to none beside zero
             share = np.minimum(np.maximum((x - lower) / (upper - lower), 0.0), 1.0)
-        if (counts >= _ATOM_RATIO).any():
+        if np.count_nonzero(counts >= _ATOM_RATIO):
             is_on_atom = self._is_atom[i] & (x >= lower) & (x < upper)
             share = np.where(is_on_atom, tail == "left", share)
-        if (is_point := lower == upper).any():
-            share = np.where(is_point, x >= lower if tail == "left" else x > lower, share)
-        below = np.where(np.isnan(x), np.nan, self._below[i] + share * counts)
+        if np.count_nonzero(lower == upper):
+            is_reached = x >= lower if tail == "left" else x > lower
+            share = np.where((lower == upper) & ~np.isnan(x), is_reached, share)
+        below = np.asarray(self._below[i] + share * counts)
         return below if tail == "left" else self.reps - below
 
     def as_rate(self, rate: np.ndarray) -> Estimate:

@@ -66,6 +66,8 @@ def forecast(loads: Sequence[Load], execution: Execution, negligible: float = 0.
     trials = _sample(loads)
     perform(trials[0].task())  # loads the kernels that a probe does not use
     _time(trials, threads)
+    # One pause of the machine would make a short trial look slow, and it would never grow.
+    _time([t for t in trials if t.seconds_per_rep * t.reps < _LONGEST_TRIAL], threads)
     probing = sum(t.stands_for * t.seconds_per_rep * t.reps for t in trials)
     while True:
         seconds = sum(t.stands_for * t.seconds_per_rep * t.load.reps for t in trials) / workers
@@ -97,4 +99,5 @@ def _time(trials: list[_Trial], threads: int) -> None:
         for pieces, seconds in outcomes:
             timed[pieces[0].key].append(seconds)
     for trial in trials:
-        trial.seconds_per_rep = float(np.mean(timed[trial.parts[0].key])) / trial.reps
+        measured = float(np.mean(timed[trial.parts[0].key])) / trial.reps
+        trial.seconds_per_rep = min(trial.seconds_per_rep, measured)

@@ -14,7 +14,8 @@ from mcsim.engine.records import Entry, Run
 
 Rate = dict[str, Any]  # level, critical values, method, value and se
 Bounds = Mapping[Tail, float]  # the critical value on each side that rejects
-Found = dict[Tail, Estimate]  # the same at several levels, with their errors
+# On each side, at each level: the critical value, and that less and plus two standard errors.
+Found = dict[Tail, np.ndarray]
 
 
 class CriticalValues:
@@ -47,7 +48,7 @@ class CriticalValues:
         """Those that are quantiles of a null distribution, by statistic."""
         nulls = self._nulls()
         return {
-            name: null.critical_values(levels, tail)
+            name: _with_margins(null.critical_values(levels, tail))
             for name, tail in self._entry.tails.items()
             if tail in TESTED and (null := nulls.get(self._prefix + name))
         }
@@ -82,9 +83,9 @@ class CriticalValues:
     def _by_quantiles(
         self, name: str, simulated: Empirical, found: Found, levels: np.ndarray
     ) -> Iterator[Rate]:
-        shares = [_around(simulated, *estimate, side) for side, estimate in found.items()]
+        shares = [simulated.share_beyond(values, side).tolist() for side, values in found.items()]
         for i, level in enumerate(levels):
-            bounds = {side: values[i] for side, (values, _) in found.items()}
+            bounds = {side: values[0, i] for side, values in found.items()}
             rate, own = _on_any_side(simulated, [at[i] for at, _, _ in shares])
             # How far each share moves with one standard error of its critical value.
             shifts = [abs(high[i] - low[i]) / 4 for _, low, high in shares]
@@ -127,12 +128,14 @@ def _given_bounds(name: str, given: Any, tail: Tail) -> Bounds:
 
 
 def _on_any_side(simulated: Empirical, shares: list[Any]) -> Estimate:
-    return simulated.as_rate(np.minimum(sum(shares), 1.0))
+    return simulated.as_rate(np.asarray(min(sum(shares), 1.0)))
 
 
-def _around(simulated: Empirical, critical: np.ndarray, se: np.ndarray, side: Tail) -> Any:
-    """The shares beyond critical values, and beyond those less and plus two standard errors."""
-    return simulated.share_beyond([critical, critical - 2 * se, critical + 2 * se], side).tolist()
+def _with_margins(critical_values: Mapping[Tail, Estimate]) -> Found:
+    return {
+        side: np.array([value, value - 2 * se, value + 2 * se])
+        for side, (value, se) in critical_values.items()
+    }
 
 
 def _rate(level: float, bounds: Bounds, method: str, value: Any, se: Any) -> Rate:

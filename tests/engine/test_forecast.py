@@ -67,6 +67,17 @@ def test_workers_count_as_far_as_they_have_cores(how, speed):
     assert estimate(**how) == pytest.approx(real(SHARED["nobs"]) / speed, rel=0.1)
 
 
+def test_one_pause_of_the_machine_does_not_count(monkeypatch):
+    perform, pauses = thread_workers.perform, [0.05]
+
+    def pausing(task):
+        pieces, seconds = perform(task)
+        return Outcome(pieces, seconds + (pauses.pop() if pauses else 0))
+
+    monkeypatch.setattr(thread_workers, "perform", pausing)
+    assert estimate(reps=10**5) < 1.5 * real(SHARED["nobs"]) / 100
+
+
 def test_a_long_run_announces_its_time_before_it_starts(monkeypatch, caplog):
     def stopping(tasks, execution):
         raise KeyboardInterrupt
