@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from mcsim.core.errors import ConfigError
+from mcsim.core.errors import ConfigError, McsimError
 from mcsim.core.messages import note
 from mcsim.core.options import Reps, Seed, digest
 from mcsim.core.paths import bundled, input_path, output_path
@@ -54,21 +54,32 @@ def reproduce(
     if output_path(options.out).is_file():
         raise ConfigError(f"out={options.out} is a file; reproduce writes to a folder.")
     files = _data_files(tables, options.data and input_path(options.data))
-    aside, waiting = aside or AtOnce(), deque[Future[Reproduction]]()
-    for table in tables:
-        if table.layout.computed_by is None:
-            results = run_plan(
-                _plan(table, options, _reps(table, options), options.seed), table.name
-            )
-            waiting.append(aside.submit(_compared, table, results))
-        elif table.layout.data is None:
-            waiting.append(aside.submit(_derived, table))
-        elif table.name in files:
-            waiting.append(AtOnce().submit(_applied, table, files[table.name], options))
+    waiting: deque[Future[Reproduction]] = deque()
+    for future in _started(tables, files, options, aside or AtOnce()):
+        waiting.append(future)
         while waiting and waiting[0].done():
             yield _rechecked(waiting.popleft().result(), options)
     for future in waiting:
         yield _rechecked(future.result(), options)
+
+
+def _started(
+    tables: Sequence[PaperTable], files: dict[str, Path], options: ReproduceOptions, aside: Executor
+) -> Iterator[Future[Reproduction]]:
+    """A table's error waits its turn like a result, so that the tables before it are not lost."""
+    try:
+        for table in tables:
+            if table.layout.computed_by is None:
+                plan = _plan(table, options, _reps(table, options), options.seed)
+                yield aside.submit(_compared, table, run_plan(plan, table.name))
+            elif table.layout.data is None:
+                yield aside.submit(_derived, table)
+            elif table.name in files:
+                yield AtOnce().submit(_applied, table, files[table.name], options)
+    except McsimError as error:
+        failed: Future[Reproduction] = Future()
+        failed.set_exception(error)
+        yield failed
 
 
 def _compared(table: PaperTable, results: Results) -> Reproduction:

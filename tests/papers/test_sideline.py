@@ -33,3 +33,10 @@ def test_a_table_that_cannot_be_written_fails_the_command(cli, monkeypatch):
     assert status == 2 and "The disk is full." in notes
     assert not Path("o/report.html").exists()
     assert not [thread for thread in threading.enumerate() if "sideline" in thread.name]
+
+
+def test_bad_data_for_one_table_loses_none_before_it(cli):
+    Path("bad.csv").write_text("no numbers\n")
+    status, _, notes = cli("reproduce pons-2 pons-5 data=bad.csv jobs=2 out=o")
+    assert status == 2 and "bad.csv" in notes
+    assert Path("o/pons-2.csv").is_file()
