@@ -4,25 +4,27 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from benchmark_versions import CHECKOUT, Call, command, in_turn, null_of, workers_for
+from benchmark_versions import CHECKOUT, Call, Worker, command, null_of, workers_for
 
 from mcsim.results.tables import Table
+
+
+def _best(worker: Worker, calls: list[Call], rounds: int = 2) -> list[float]:
+    times = [[worker.time(call).seconds for call in calls] for _ in range(rounds)]
+    return np.min(times, axis=0).tolist()
 
 
 def _times() -> list[list[str]]:
     design = {"dgp": "seasonal_ar", "test": "hegy", "period": 12, "nobs": 240, "keep_draws": False}
     sweep = Call("simulate", {**design, "jobs": 1}, is_stored=True)
     y = np.random.default_rng(0).standard_normal((20, 12)).cumsum(axis=0).ravel().tolist()
-    with workers_for([CHECKOUT]) as workers:
-
-        def best(call: Call, rounds: int = 2) -> float:
-            return in_turn(workers, call, rounds)[0]
-
-        few, many = (best(null_of("hegy", 12, 240, reps=reps)) for reps in (200_000, 2_000_000))
-        short, long = (best(null_of("hegy", 12, nobs, reps=40_000)) for nobs in (1200, 12_000))
-        whole = best(sweep.given(rho=0.9, reps=2_000_000))
-        cells = best(sweep.given(rho=np.linspace(0.8, 1, 200).tolist(), reps=10_000))
-        served = best(Call("hegy", {"y": y, "period": 12, "lags": 0}), 20)
+    with workers_for([CHECKOUT]) as (worker,):
+        few, many = _best(worker, [null_of("hegy", 12, 240, reps=n) for n in (200_000, 2_000_000)])
+        short, long = _best(worker, [null_of("hegy", 12, n, reps=30_000) for n in (1200, 12_000)])
+        rho = np.linspace(0.8, 1, 200).tolist()
+        stored = [sweep.given(rho=0.9, reps=2_000_000), sweep.given(rho=rho, reps=10_000)]
+        whole, cells = _best(worker, stored)
+        (served,) = _best(worker, [Call("hegy", {"y": y, "period": 12, "lags": 0})], 20)
     return [
         ["Ten times the replications", f"{many / few:.1f}× the time"],
         ["Ten times the length (1,200 to 12,000)", f"{long / short:.1f}× the time"],
