@@ -27,7 +27,7 @@ from mcsim.engine.tasks import Part, Task, probe
 from mcsim.statistics.base import Nulls
 
 _TASK_SECONDS = 0.25  # what a kill can cost each worker, unless one chunk takes longer
-_LAST_TASK_SECONDS = 0.005  # tasks shrink to this, so that the workers finish together
+_LAST_TASK_SECONDS = 0.01  # tasks shrink to this, so that the workers finish together
 _TASK_VALUES, _TASK_CHUNKS = 2**22, 48  # bound what a task holds before it tallies
 _LONG_SECONDS = 5  # a longer run says what it will cost
 _ROUGH_REPS = 20_000

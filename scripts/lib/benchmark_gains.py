@@ -12,7 +12,6 @@ from benchmark_versions import Call, Version, Worker, at_once, in_turn, null_of,
 
 from mcsim.results.tables import Table
 
-_SECONDS = 0.25  # of one run of the checkout
 _PERIODS = (52, 168, 365)
 _LAGS = {"No lags": {}, "12 lags": {"lags": 12}, "BIC up to 12": {"lags": "bic", "max_lags": 12}}
 _REPLICATIONS = {
@@ -43,20 +42,22 @@ def _sweeps() -> dict[str, Call]:
     }
 
 
-def _per_replication(workers: Sequence[Worker], call: Call, rounds: int) -> list[float]:
-    """On as many replications as suit the checkout, which comes first."""
-    reps = 256
+def _per_replication(
+    workers: Sequence[Worker], call: Call, rounds: int, length: float
+) -> list[float]:
+    """On as many replications as take ``length`` seconds in the checkout, which comes first."""
+    reps = 128
     at_once(workers, call.given(reps=reps))  # compiles
-    while (taken := workers[0].time(call.given(reps=reps)).seconds) < _SECONDS / 2:
+    while (taken := in_turn(workers[:1], call.given(reps=reps), 2)[0]) < length / 4:
         reps *= 3
-    reps = int(reps * max(_SECONDS / taken, 1))
+    reps = int(reps * max(length / taken, 1))
     return [seconds / reps for seconds in in_turn(workers, call.given(reps=reps), rounds)]
 
 
 def _times(versions: Sequence[Version], sweeps: dict[str, Call]) -> dict[str, list[float]]:
     """Seconds per replication of each version, by title."""
     with workers_for(versions) as workers:
-        times = {title: _per_replication(workers, c, 5) for title, c in _REPLICATIONS.items()}
+        times = {title: _per_replication(workers, c, 4, 0.4) for title, c in _REPLICATIONS.items()}
         for title, sweep in sweeps.items():
             times[title] = [seconds / 300_000 for seconds in in_turn(workers, sweep, 3)]
     return times
@@ -88,7 +89,7 @@ def periods(versions: Sequence[Version]) -> Table:
     with workers_for(versions) as workers:
         for title, lags in _LAGS.items():
             calls = [null_of("hegy", period, 10 * period, **lags) for period in _PERIODS]
-            by_period = [_per_replication(workers, call, 2) for call in calls]
+            by_period = [_per_replication(workers, call, 2, 0.2) for call in calls]
             for version, times in zip(versions, zip(*by_period, strict=True), strict=True):
                 power = math.log(times[-1] / times[0], _PERIODS[-1] / _PERIODS[0])
                 body.append(

@@ -37,13 +37,13 @@ def best(work: Callable[[], Any], repeats: int = 3) -> float:
     return min(times)
 
 
-def per_replication(work: Callable[[int], Any], seconds: float = 0.2) -> float:
+def per_replication(work: Callable[[int], Any], seconds: float = 0.4) -> float:
     work(100)
     reps = 100
-    while (taken := best(partial(work, reps), 1)) < seconds / 3:
+    while (taken := best(partial(work, reps), 2)) < seconds / 6:
         reps *= 4
     reps = max(int(reps * seconds / taken), 100)
-    return best(partial(work, reps), 2 if seconds >= 1 else 6) / reps
+    return best(partial(work, reps), 2 if seconds >= 1 else 4) / reps
 
 
 def yardstick(draws: int) -> float:
