@@ -1,6 +1,5 @@
 """What a DGP is, and the samples that it draws."""
 
-import math
 from collections.abc import Callable
 from typing import ClassVar, NamedTuple, SupportsInt
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from mcsim.core.components import Component
 from mcsim.core.errors import ConfigError
+from mcsim.seasonal import buffers
 from mcsim.seasonal.blocks import LANES
 
 # Independent generators, by number. Each random part of a DGP draws from its own, block after
@@ -105,10 +105,18 @@ def repeated(values: np.ndarray, blocks: int) -> np.ndarray:
     return np.broadcast_to(values.T[..., None], (blocks, *values.T.shape, LANES))
 
 
-def normal(rng: np.random.Generator, *shape: int) -> np.ndarray:
-    """Standard normal draws of this shape, with a last axis of lanes."""
-    from mcsim.kernels.processes import fill_normal
+def normal(
+    rng: np.random.Generator, *shape: int, lag: int = 1, coefficient: float = 0.0
+) -> np.ndarray:
+    """Standard normal e (..., time, lane), or x(t) = coefficient·x(t − lag) + e(t) from zeros."""
+    from mcsim.kernels.normals import fill
+    from mcsim.kernels.processes import autoregress
 
-    values = np.empty(math.prod(shape) * LANES)
-    fill_normal(rng, values)
-    return values.reshape(*shape, LANES)
+    values, length = buffers.empty(*shape, LANES), shape[-1]
+    if isinstance(rng.bit_generator, np.random.SFC64):
+        steps = lag if coefficient else length
+        fill(rng, values.reshape(-1, length * LANES), steps * LANES, coefficient)
+    else:  # as in a bootstrap on observed data
+        series = rng.standard_normal(out=values).reshape(-1, length, LANES)
+        autoregress(series, np.array([0, lag]), np.array([1.0, -coefficient]))
+    return values

@@ -9,7 +9,7 @@ from mcsim.core import limits
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Count, Whole
 from mcsim.dgps.base import Dgp, Draws, Shape, Streams, normal
-from mcsim.seasonal import polynomials
+from mcsim.seasonal import buffers, polynomials
 from mcsim.seasonal.blocks import LANES
 
 
@@ -48,14 +48,18 @@ class FactorPanel(Dgp):
     def draw(self, streams: Streams, blocks: int) -> Draws:
         from mcsim.kernels.panel import add_product
 
-        errors = normal(streams(0), blocks, self.units, self.nobs)
-        self._accumulate(errors.reshape(-1, self.nobs, LANES), self.rho)
+        shape = (blocks, self.units, self.nobs)
+        if self.burn_in:
+            errors = normal(streams(0), *shape)
+            self._accumulate(errors.reshape(-1, self.nobs, LANES), self.rho)
+        else:
+            errors = normal(streams(0), *shape, lag=self.period, coefficient=self.rho)
         factors = normal(streams(1), blocks, self.factors, self.nobs)
         for k in range(self.factors):
             factor = factors[:, k] * np.sqrt(self.factor_variance)
             self._accumulate(factor, 1.0 if k < self.integrated_factors else self.alpha)
             factors[:, k] = factor
-        y = np.empty_like(errors)
+        y = buffers.empty(*errors.shape)
         add_product(normal(streams(2), blocks, self.factors, self.units), factors, 1.0, errors, y)
         return Draws(y, factors, errors)
 

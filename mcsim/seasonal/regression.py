@@ -7,7 +7,7 @@ import numpy as np
 
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import polynomials
-from mcsim.seasonal.frequencies import Frequencies, degree
+from mcsim.seasonal.frequencies import Frequencies, degree, root_count
 
 
 class Regression(NamedTuple):
@@ -18,6 +18,8 @@ class Regression(NamedTuple):
     freedom: int  # rows, less deterministic terms and levels
     filters: np.ndarray  # the level regressors, as weights on y(t−1), y(t−2), ...
     contrasts: np.ndarray  # their coefficients, as weights on those of y(t−1), y(t−2), ...
+    turns: np.ndarray  # each frequency's cosine and sine; the sine of a real root is exactly 0
+    inflation: float  # 1 if the filters are orthogonal; it is huge where the roots crowd together
     whole: det.Terms  # on all observations
     window: det.Terms  # on the regression's rows
 
@@ -27,18 +29,27 @@ def _contrasts(frequencies: Frequencies) -> np.ndarray:
     return np.ascontiguousarray(np.linalg.inv(polynomials.level_filters(frequencies)).T)
 
 
+def _turns(frequencies: Frequencies) -> np.ndarray:
+    angles = np.pi * np.array(frequencies, dtype=float)
+    is_pair = [root_count(frequency) == 2 for frequency in frequencies]
+    return np.column_stack([np.cos(angles), np.where(is_pair, np.sin(angles), 0.0)])
+
+
 @lru_cache(maxsize=128)
 def regression(
     frequencies: Frequencies, deterministic: str, period: int, nobs: int, lags: tuple[int, ...]
 ) -> Regression:
     reach = degree(frequencies) + max(lags, default=0)
+    filters, contrasts = polynomials.level_filters(frequencies), _contrasts(frequencies)
     return Regression(
         *polynomials.taps(polynomials.unit_roots(frequencies)),
         lags=np.array(lags, dtype=np.int64),
         reach=reach,
         freedom=nobs - reach - det.count(deterministic, period) - degree(frequencies),
-        filters=polynomials.level_filters(frequencies),
-        contrasts=_contrasts(frequencies),
+        filters=filters,
+        contrasts=contrasts,
+        turns=_turns(frequencies),
+        inflation=float(np.max(np.sum(filters**2, axis=1) * np.sum(contrasts**2, axis=1))),
         whole=det.terms(deterministic, period, nobs),
         window=det.terms(deterministic, period, nobs - reach),
     )
