@@ -19,6 +19,7 @@ def _times() -> list[list[str]]:
     sweep = Call("simulate", {**design, "jobs": 1}, is_stored=True)
     y = np.random.default_rng(0).standard_normal((20, 12)).cumsum(axis=0).ravel().tolist()
     with workers_for([CHECKOUT]) as (worker,):
+        worker.time(sweep.given(reps=1000))  # compiles
         few, many = _best(worker, [null_of("hegy", 12, 240, reps=n) for n in (200_000, 2_000_000)])
         short, long = _best(worker, [null_of("hegy", 12, n, reps=30_000) for n in (1200, 12_000)])
         rho = np.linspace(0.8, 1, 200).tolist()
