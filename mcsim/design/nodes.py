@@ -1,5 +1,6 @@
 """From any way of naming a DGP or a test to one kind of node: a dict of its options."""
 
+import inspect
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -99,8 +100,9 @@ def standalone_test(given: Any, options: Mapping[str, Any]) -> tuple[Node, Nodes
 
 
 def _as_node(group: str, given: Any) -> Node:
-    if str(getattr(given, "__module__", "")).startswith("mcsim.inference") and callable(given):
-        return {"name": given.__name__}  # such as mcsim.hegy
+    is_ours = inspect.isfunction(given) and str(given.__module__).startswith("mcsim.")
+    if is_ours and components.built_in("test", given.__name__):  # such as mcsim.hegy
+        return {"name": given.__name__}
     if callable(given) or (isinstance(given, str) and ":" in given):
         return {"_target_": given}
     if isinstance(given, str):

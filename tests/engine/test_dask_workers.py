@@ -201,7 +201,10 @@ def test_a_closed_scheduler_ends_the_run(on_threads, out, notes, monkeypatch, wo
             cluster.close()
         with pytest.raises(mcsim.McsimError, match=r"scheduler at .* has closed"):
             run.result(PATIENCE)
-    assert "CancelledError" not in notes.text and not journal.beside(out).exists()
+    # The worker is in this process too, and reports the task that its own closing cancelled.
+    ours = [record for record in notes.records if not record.name.startswith("distributed.worker")]
+    assert not any("CancelledError" in notes.handler.format(record) for record in ours)
+    assert not journal.beside(out).exists()
     if workers:
         assert 3 * 4096 <= mcsim.load(out).moments().reps.max() < DESIGN["reps"]
     mcsim.simulate(**DESIGN, out=out)
