@@ -1,15 +1,13 @@
 """Regenerating tables, and holding them against print."""
 
-from collections import deque
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, Future
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from mcsim.core.errors import ConfigError, McsimError
+from mcsim.core.errors import ConfigError
 from mcsim.core.messages import note
 from mcsim.core.options import Reps, Seed, digest
 from mcsim.core.paths import bundled, input_path, output_path
@@ -18,7 +16,6 @@ from mcsim.design.running import run_plan
 from mcsim.engine.settings import Execution
 from mcsim.papers import agreement, analytic, applications, simulated
 from mcsim.papers.catalogue import Data, PaperTable
-from mcsim.papers.sideline import AtOnce
 from mcsim.results.summaries import Results
 from mcsim.results.tables import label
 
@@ -42,64 +39,24 @@ class Reproduction:
     units: pd.DataFrame | None = None
 
 
-def reproduce(
-    tables: Sequence[PaperTable], options: ReproduceOptions, aside: Executor | None = None
-) -> Iterator[Reproduction]:
-    """Each table in turn. An application whose data are missing is passed over, with a note.
-
-    What needs no simulation is left to ``aside``, while the next table is simulated.
-    """
+def reproduce(tables: Sequence[PaperTable], options: ReproduceOptions) -> Iterator[Reproduction]:
+    """Each table in turn. An application whose data are missing is passed over, with a note."""
     if options.shard:
         raise ConfigError("To shard a table, run its design: mcsim run hsu-2 shard=1/4 out=a.h5")
     if output_path(options.out).is_file():
         raise ConfigError(f"out={options.out} is a file; reproduce writes to a folder.")
     files = _data_files(tables, options.data and input_path(options.data))
-    waiting: deque[Future[Reproduction]] = deque()
-    for future in _started(tables, files, options, aside or AtOnce()):
-        waiting.append(future)
-        while waiting and waiting[0].done():
-            yield _rechecked(waiting.popleft().result(), options)
-    for future in waiting:
-        yield _rechecked(future.result(), options)
-
-
-def _started(
-    tables: Sequence[PaperTable], files: dict[str, Path], options: ReproduceOptions, aside: Executor
-) -> Iterator[Future[Reproduction]]:
-    """A table's error waits its turn like a result, so that the tables before it are not lost."""
-    try:
-        for table in tables:
-            if table.layout.computed_by is None:
-                plan = _plan(table, options, _reps(table, options), options.seed)
-                yield aside.submit(_compared, table, run_plan(plan, table.name))
-            elif table.layout.data is None:
-                yield aside.submit(_derived, table)
-            elif table.name in files:
-                yield AtOnce().submit(_applied, table, files[table.name], options)
-    except McsimError as error:
-        failed: Future[Reproduction] = Future()
-        failed.set_exception(error)
-        yield failed
-
-
-def _compared(table: PaperTable, results: Results) -> Reproduction:
-    return Reproduction(table, simulated.compare(table, [results]), results)
-
-
-def _derived(table: PaperTable) -> Reproduction:
-    cells = analytic.TABLES[str(table.layout.computed_by)]()
-    return Reproduction(table, _beside_print(table, cells))
-
-
-def _applied(table: PaperTable, file: Path, options: ReproduceOptions) -> Reproduction:
-    application = applications.TABLES[str(table.layout.computed_by)]
-    found = application(file, table.layout, seed=options.seed, jobs=options.jobs)
-    cells = _beside_print(table, found.cells)
-    return Reproduction(table, cells, series=found.series, units=found.units)
-
-
-def _reps(table: PaperTable, options: ReproduceOptions) -> int:
-    return options.reps or table.design["reps"]
+    for table in tables:
+        function = table.layout.computed_by
+        if function is None:
+            yield _simulate(table, options)
+        elif table.layout.data is None:
+            yield Reproduction(table, _beside_print(table, analytic.TABLES[function]()))
+        elif table.name in files:
+            how = {"seed": options.seed, "jobs": options.jobs}
+            found = applications.TABLES[function](files[table.name], table.layout, **how)
+            cells = _beside_print(table, found.cells)
+            yield Reproduction(table, cells, series=found.series, units=found.units)
 
 
 def _plan(table: PaperTable, options: ReproduceOptions, reps: int, seed: int) -> Plan:
@@ -109,17 +66,16 @@ def _plan(table: PaperTable, options: ReproduceOptions, reps: int, seed: int) ->
     return make_plan([table.design], {**execution, **run})
 
 
-def _rechecked(reproduction: Reproduction, options: ReproduceOptions) -> Reproduction:
-    if reproduction.results is None:
-        return reproduction
-    table, cells = reproduction.table, reproduction.cells
+def _simulate(table: PaperTable, options: ReproduceOptions) -> Reproduction:
+    reps = options.reps or table.design["reps"]
+    plan = _plan(table, options, reps, options.seed)
+    results = run_plan(plan, table.name)
+    cells = simulated.compare(table, [results])
     doubtful = cells[[agreement.may_be_chance(table.name, c) for c in cells.to_dict("records")]]
     keys = {simulated.cell_key(table.layout, cell) for cell in doubtful.to_dict("records")}
     if 0 < len(keys) <= _MOST_RECHECKED:
         # Among thousands of cells an odd one crosses by chance. What stays at ten times is real.
         note(f"{table.name}: rerunning {len(doubtful)} cell(s) at ten times the replications.")
-        reps = _reps(table, options)
-        plan = _plan(table, options, reps, options.seed)
         if any(simulation.prerequisites for simulation in plan.simulations):
             # The simulated nulls are part of the experiment, so they are drawn ten times too.
             seeds = [int(digest([options.seed, k])[:8], 16) for k in range(_RECHECK_FACTOR)]
@@ -128,7 +84,7 @@ def _rechecked(reproduction: Reproduction, options: ReproduceOptions) -> Reprodu
             plans = [_plan(table, options, _RECHECK_FACTOR * reps, options.seed)]
         reruns = [run_plan(_part(plan, table, keys, options.out), table.name) for plan in plans]
         cells.loc[doubtful.index] = simulated.compare(table, reruns, doubtful)
-    return reproduction
+    return Reproduction(table, cells, results)
 
 
 def _part(plan: Plan, table: PaperTable, keys: set[tuple[str, ...]], folder: Path) -> Plan:

@@ -3,7 +3,6 @@
 import base64
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import Executor, Future
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -145,8 +144,7 @@ def _kunst_finding(printed: Any, jobs: int) -> str:
     )
 
 
-def section(reproduction: Reproduction, folder: Path) -> dict[str, Any]:
-    """One table's part of the page. Its figures are written as files of their own too."""
+def _section(reproduction: Reproduction, folder: Path) -> dict[str, Any]:
     cells, layout = reproduction.cells, reproduction.table.layout
     digits = paper_tables.digits_of(cells)
     shown = [
@@ -173,26 +171,16 @@ def section(reproduction: Reproduction, folder: Path) -> dict[str, Any]:
     }
 
 
-def _z_picture(reproductions: Sequence[Reproduction], folder: Path) -> Picture | None:
-    figure = _z_scores(reproductions)
+def write_report(
+    reproductions: Sequence[Reproduction], options: ReproduceOptions, command: str
+) -> Path:
+    """Write ``report.html``, and its figures as files of their own."""
+    folder = options.out
+    z_scores = _z_scores(reproductions)
     caption = (
         "Each simulated cell's difference from print, beyond rounding, in standard errors. "
         "Rounding puts more cells at zero than a normal law would."
     )
-    return _picture(figure, caption, folder / "z-scores.png") if figure else None
-
-
-def write_report(
-    reproductions: Sequence[Reproduction],
-    sections: Sequence[Future[dict[str, Any]]],
-    options: ReproduceOptions,
-    command: str,
-    aside: Executor,
-) -> Path:
-    """Write ``report.html``, once ``aside`` has made the ``section`` of each table."""
-    folder = options.out
-    z_picture = aside.submit(_z_picture, reproductions, folder)
-    findings = _findings(reproductions, options.jobs)
     counts = paper_tables.scores(reproductions)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("mcsim.reports", "."),
@@ -203,9 +191,9 @@ def write_report(
     page = environment.get_template("report.html").render(
         totals=counts.drop(columns=["table", "application"]).sum().astype(int),
         scoreboard=paper_tables.scoreboard(reproductions),
-        findings=findings,
-        z_scores=z_picture.result(),
-        sections=[made.result() for made in sections],
+        findings=_findings(reproductions, options.jobs),
+        z_scores=z_scores and _picture(z_scores, caption, folder / "z-scores.png"),
+        sections=[_section(reproduction, folder) for reproduction in reproductions],
         command=command,
         seed=options.seed,
         versions=versions(),
