@@ -1,5 +1,6 @@
 """The steps that every test of observed data takes."""
 
+import pkgutil
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -87,7 +88,8 @@ def examine(
     tails = {name: test.tails()[name] for name in test.reported()}
     check_resolves(source, decision.level, tails)
     statistic = {name: fit.statistic[name] for name in tails}
-    return TestResult(
+    result_type = pkgutil.resolve_name(test.result_type) if test.result_type else TestResult
+    return result_type(
         statistic,
         *pvalues(statistic, tails, source),
         decision.level,

@@ -55,6 +55,8 @@ class BaseTest(Component):
     takes: ClassVar[Input] = "series"
     # A test that decides by other tests has steps of its own on data: the path of their function.
     procedure: ClassVar[str] = ""
+    # A test that finds more on data than p-values, such as a rank: the path of its result's class.
+    result_type: ClassVar[str] = ""
 
     # What it declares.
 
