@@ -207,7 +207,7 @@ def _quantiles(
         needed = int(_FEWEST_BEYOND / ndtr(-abs(score))) + 1
         raise ConfigError(f"A fit at this level needs {needed} replications or more in each cell.")
     values, se = np.array([s.quantile(ndtr(scores)) for s in simulated]).transpose(1, 2, 0)
-    if not (np.isfinite(se) & (se > 0)).all():
+    if not (np.isfinite(se) & (se > np.finfo(float).tiny)).all():
         raise ConfigError("A statistic is infinite or tied too often for a surface of quantiles.")
     if len(nobs) > 8 and np.ptp(nobs):
         # As MacKinnon does, smooth the errors, so that a weight does not follow its own noise.

@@ -8,6 +8,7 @@ from typing import Any, TypedDict, Unpack
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.messages import note
 from mcsim.distributions.base import Tail
+from mcsim.distributions.empirical import Empirical
 from mcsim.engine.records import Entry, Row
 from mcsim.results.summaries import Results, finished_entries, load, only, rates_at
 from mcsim.surfaces.collection import Surfaces
@@ -182,5 +183,10 @@ def _observations(
     return {
         name: (entry.tails[name], simulated)
         for name, simulated in entry.distributions().items()
-        if not simulated.is_discrete
+        if _is_continuous(simulated)
     }
+
+
+def _is_continuous(simulated: Empirical) -> bool:
+    """Not if one value, such as 0, holds most of the draws."""
+    return not simulated.is_discrete and 2 * simulated.counts.max() <= simulated.reps

@@ -1,8 +1,13 @@
 """The validated surfaces that come with mcsim."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import lru_cache
+from pathlib import Path
 
+import numpy as np
+
+from mcsim.core.arithmetic import calculate
 from mcsim.core.components import build
 from mcsim.core.errors import McsimError
 from mcsim.core.options import digest
@@ -10,17 +15,9 @@ from mcsim.core.paths import bundled
 from mcsim.distributions.curve import Curve
 from mcsim.statistics.base import BaseTest
 from mcsim.surfaces.collection import load_surfaces
-from mcsim.surfaces.surface import Surface, curve, objection
+from mcsim.surfaces.surface import Surface, curve_at, objection
 
-
-@lru_cache(maxsize=32)
-def _families(name: str, period: int) -> list[dict[str, Surface]]:
-    """The surfaces of each design of this test, by statistic."""
-    path = bundled("tables") / "surfaces" / f"{name}-{period}.h5"
-    families: dict[str, dict[str, Surface]] = defaultdict(dict)
-    for surface in load_surfaces(path) if path.is_file() else ():
-        families[digest(surface.test)][surface.statistic] = surface
-    return list(families.values())
+Family = dict[str, Surface]  # the surfaces of one design of a test, by statistic
 
 
 def curves_for(test: BaseTest) -> dict[str, Curve] | None:
@@ -33,17 +30,47 @@ def curves_for(test: BaseTest) -> dict[str, Curve] | None:
 
 @lru_cache(maxsize=256)
 def _curves(wanted: BaseTest) -> dict[str, Curve] | None:
-    names, design = wanted.tested(), {"nobs": wanted.nobs}
+    names, variables = wanted.tested(), wanted.variables()
     for family in _families(wanted.label, wanted.period):
-        is_same_test = set(names) <= family.keys() and _covers(family[names[0]], wanted)
-        if is_same_test and not any(objection(family[name], design) for name in names):
-            return {name: curve(family[name], design) for name in names}
+        if not set(names) <= family.keys():
+            continue
+        surfaces = [family[name] for name in names]
+        design = {key: variables[key] for key in surfaces[0].ranges}
+        is_same_test = _is_same_test(surfaces[0], wanted, design)
+        if is_same_test and not any(objection(surface, design) for surface in surfaces):
+            terms = {term for surface in surfaces for term in surface.terms}
+            values = {term: calculate(term, variables) for term in terms}
+            return {
+                surface.statistic: curve_at(surface, np.array([values[t] for t in surface.terms]))
+                for surface in surfaces
+            }
     return None
 
 
-def _covers(surface: Surface, wanted: BaseTest) -> bool:
+def _is_same_test(surface: Surface, wanted: BaseTest, design: dict[str, float]) -> bool:
     try:
-        fitted = build("test", {**surface.test, "nobs": wanted.nobs})
+        fitted = build("test", {**surface.test, **design})
     except McsimError:
         return False
     return bool(fitted.null().test.includes(wanted))
+
+
+def _families(name: str, period: int) -> Iterator[Family]:
+    for path in _files(name, period):
+        yield from _families_in(path)
+
+
+@lru_cache(maxsize=32)
+def _files(name: str, period: int) -> list[Path]:
+    """``hegy-12.h5`` comes before those with a suffix, such as ``hegy-12-lags.h5``."""
+    stem, shipped = f"{name}-{period}", (bundled("tables") / "surfaces").glob("*.h5")
+    own = [path for path in shipped if path.stem == stem or path.stem.startswith(f"{stem}-")]
+    return sorted(own, key=lambda path: path.stem)
+
+
+@lru_cache(maxsize=32)
+def _families_in(path: Path) -> list[Family]:
+    families: dict[str, Family] = defaultdict(dict)
+    for surface in load_surfaces(path):
+        families[digest(surface.test)][surface.statistic] = surface
+    return list(families.values())

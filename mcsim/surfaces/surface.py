@@ -208,7 +208,11 @@ def _is_among_cells(surface: Surface, design: Mapping[str, float]) -> bool:
     """Whether the design is a weighted average of the fitted cells."""
     from scipy.optimize import nnls
 
-    away = [(surface.points[k] - design[k]) / np.ptp(surface.points[k]) for k in surface.ranges]
+    away = []
+    for name in surface.ranges:
+        seen = surface.points[name]
+        # A range that was validated beyond the last cell is judged there by the last cells.
+        away.append((seen - min(design[name], seen.max())) / np.ptp(seen))
     system = np.vstack([away, np.ones_like(away[0])])
     return bool(nnls(system, np.eye(len(system))[-1])[1] < 1e-6)
 
@@ -233,7 +237,11 @@ def _regressors(surface: Surface, kind: Kind, design: Mapping[str, float]) -> np
 
 
 def curve(surface: Surface, design: Mapping[str, float]) -> Curve:
-    x = _regressors(surface, "quantiles", design)
+    return curve_at(surface, _regressors(surface, "quantiles", design))
+
+
+def curve_at(surface: Surface, x: np.ndarray) -> Curve:
+    """The distribution where the terms have the values ``x``."""
     # Sorting mends the rare crossing of neighbouring quantiles in a far tail.
     quantiles = np.sort(surface.coefficients @ x)
     return Curve(surface.scores, quantiles, float(1 / (x @ surface.dispersion @ x)))

@@ -39,19 +39,19 @@ def for_quantiles(variables: Variables) -> tuple[list[str], list[str]]:
     return required, [term for term in dict.fromkeys(candidates) if term not in required]
 
 
-def _waves(variable: str, harmonics: range) -> list[str]:
+def waves(variable: str, harmonics: range) -> list[str]:
     return [f"{wave}({2 * k}*pi*{variable}/period)" for k in harmonics for wave in ("cos", "sin")]
 
 
 def _in_remainder(harmonics: range) -> list[str]:
     """An incomplete last cycle gives some seasons one more observation than others."""
-    shapes = ["(nobs%period)*(period-nobs%period)", "(nobs%period)", *_waves("nobs", harmonics)]
+    shapes = ["(nobs%period)*(period-nobs%period)", "(nobs%period)", *waves("nobs", harmonics)]
     return [f"{shape}/nobs**{power}" for power in (1, 2, 3) for shape in shapes]
 
 
 def _in_lags(harmonics: range) -> list[str]:
     smooth = [f"(lags/nobs)**{power}" for power in (1, 2, 3)] + ["lags/nobs**2"]
-    shapes = _waves("lags", harmonics)
+    shapes = waves("lags", harmonics)
     return smooth + [f"{shape}/nobs**{power}" for power in (1, 2) for shape in shapes]
 
 

@@ -6,130 +6,154 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
+import surface_cells
+import surface_terms
 import yaml
+from surface_checks import validated
 
-from mcsim.core.arithmetic import calculate
 from mcsim.core.messages import note
-from mcsim.core.options import digest
 from mcsim.design.running import simulate
-from mcsim.results.summaries import Results, finished_entries
+from mcsim.results.summaries import Results, finished_entries, only
+from mcsim.statistics.adapted import build_adapted
 from mcsim.surfaces.collection import Surfaces, load_surfaces
 from mcsim.surfaces.fitting import fit
-from mcsim.surfaces.surface import Surface, curve
+from mcsim.surfaces.surface import Surface
 
 ROOT = Path(__file__).resolve().parents[2]
+SHIPPED = ROOT / "tables" / "surfaces"
 FIT_SEED, CHECK_SEED = 1, 2
-# A p-value may be off by this much, beyond three standard errors of the simulation that checks it.
-ANYWHERE, AT_USUAL_LEVELS, STANDARD_ERRORS = 0.001, 0.0005, 3
-LEVELS = np.array([0.01, 0.05, 1e-4, 1e-3, *np.linspace(0.02, 0.98, 49), 0.999])
+_USUAL_TERMS = ["1/nobs", "1/nobs**2"]
+_OVERLAP = 12  # of the short lengths, the last so many also steady the fit to the long ones
+_TITLES = {
+    "canova_hansen": "Canova–Hansen",
+    "dhf-bic": "DHF with BIC",
+    "hegy": "HEGY",
+    "hegy-bic": "HEGY with BIC",
+    "hegy-cases": "HEGY, cases B to G",
+    "hegy-lags": "HEGY with fixed lags",
+    "kunst": "Kunst's F_n",
+    "ocsb-bic": "OCSB with BIC",
+    "seasonal_kpss": "Seasonal KPSS",
+    "seasonal_kpss-short": "Seasonal KPSS, below 8 cycles",
+}
+
+Config = dict[str, Any]
 
 
-def ladder(rule: dict[str, Any], period: int) -> tuple[list[int], list[int]]:
-    """Lengths to fit on, and others to check on."""
-    shortest, longest = (
-        int(calculate(rule[k], {"period": period})) for k in ("shortest", "longest")
-    )
-    # Incomplete cycles matter most in short samples, so the first two cycles have every length.
-    dense = list(range(shortest, shortest + max(2 * period, 6)))
-    spread = np.linspace((dense[-1] + 3) ** -0.5, longest**-0.5, rule["spread"]) ** -2
-    fitted = sorted({*dense, *map(round, spread)})
-    checked = [shortest, 2 * longest + 1]
-    for i, wanted in enumerate(np.geomspace(dense[-1], longest / 2, 5)):
-        unused = (n for n in range(round(wanted), longest) if n not in fitted + checked)
-        checked.append(next(n for n in unused if n % 2 or i % 2))
-    return fitted, sorted(checked)
-
-
-def errors(surfaces: Surfaces, results: Results) -> pd.DataFrame:
-    """For each surface and length: how far its p-values are from the simulated ones."""
-    records = []
-    for row, entry in finished_entries(results):
-        simulated = entry.distributions()
-        for i, surface in enumerate(surfaces):
-            if surface.labels.items() <= row.labels.items():
-                unlimited = {name: [0.0, None] for name in surface.ranges}
-                fitted = curve(
-                    dataclasses.replace(surface, ranges=unlimited), {"nobs": row.labels["nobs"]}
-                )
-                critical = fitted.critical_value(LEVELS, surface.tail)[0]
-                actual, se = simulated[surface.statistic].probability(critical, surface.tail)
-                error = np.abs(actual - LEVELS)
-                excess = error - STANDARD_ERRORS * se
-                records.append(
-                    {
-                        "surface": i,
-                        "nobs": row.labels["nobs"],
-                        "error": error.max(),
-                        "error_usual": error[:2].max(),
-                        "excess": max(excess.max(), 0),
-                        "excess_usual": max(excess[:2].max(), 0),
-                    }
-                )
-    return pd.DataFrame(records)
-
-
-def validated(surface: Surface, own: pd.DataFrame, fresh: pd.DataFrame) -> Surface:
-    """The surface with the range on which it meets the bounds, and its errors there."""
-    both = pd.concat([own, fresh])
-    failed = both.nobs[(both.excess > ANYWHERE) | (both.excess_usual > AT_USUAL_LEVELS)]
-    longest = own.nobs.max()
-    low = both.nobs[both.nobs > max(failed[failed <= longest], default=0)].min()
-    # Terms in a growing bandwidth die out too slowly to be trusted past the last check.
-    high = longest if any(failed > longest) else fresh.nobs.max() if surface.follows else None
-    inside = fresh[fresh.nobs.between(low, high or np.inf)]
-    worst = {f"check_{c}": float(inside[c].max()) for c in inside if c not in ("surface", "nobs")}
-    ranges: dict[str, list[float | None]] = {"nobs": [float(low), high and float(high)]}
-    return dataclasses.replace(surface, ranges=ranges, diagnostics={**surface.diagnostics, **worst})
-
-
-def build(config: dict[str, Any], variant: dict[str, Any], work: Path, jobs: int) -> Surfaces:
-    design = {**config["design"], **variant, "critical_values": "none", "jobs": jobs}
-    stem = work / f"{digest([config['design'], variant])[:8]}"
-    lengths = ladder(config["lengths"], variant["period"])
-    own = simulate(design, nobs=lengths[0], seed=FIT_SEED, out=f"{stem}-fit.h5")
-    fresh = simulate(design, nobs=lengths[1], seed=CHECK_SEED, out=f"{stem}-check.h5")
-    surfaces = fit(own)
-    tables = [errors(surfaces, results).groupby("surface") for results in (own, fresh)]
-    checked = [validated(s, *(t.get_group(i) for t in tables)) for i, s in enumerate(surfaces)]
+def build(name: str, config: Config, variant: Config, work: Path, jobs: int) -> Surfaces:
+    variant = dict(variant)
+    rule, period = variant.pop("lengths", config.get("lengths")), variant["period"]
     labels = {key: value for key, value in variant.items() if key != "reps"}
-    named = [dataclasses.replace(s, labels={**s.labels, **labels}) for s in checked]
-    config = {**surfaces.config, "check": {"seed": CHECK_SEED, "nobs": lengths[1]}}
-    return dataclasses.replace(surfaces, surfaces=tuple(named), config=config)
+    stem = work / "-".join(map(str, [name, *labels.values()]))
+    design = {**config["design"], **variant, "critical_values": "none", "jobs": jobs}
+    fitted, checked = surface_cells.cells(rule, period, config.get("vary_lags", False))
+
+    fitting = {"seed": FIT_SEED, "out": f"{stem}-fit.h5"}
+    own = simulate(design, **fitted, **fitting)
+    if tabulated := _tabulated(rule):
+        # Nothing is pooled at these lengths, so each needs the precision of a whole surface.
+        simulate(design, nobs=tabulated, reps=config["tabulated_reps"], **fitting)
+        own = simulate(design, **fitted, **fitting)
+    checking = {"seed": CHECK_SEED, "reps": config.get("check_reps", design["reps"])}
+    fresh = simulate(design, **checked, **checking, out=f"{stem}-check.h5")
+
+    surfaces = []
+    for piece, lengths, options in _pieces(config, rule, period):
+        cells = _at(own, lengths)
+        found = fit(cells, **options)
+        for surface in validated(found, cells, _at(fresh, lengths)):
+            surfaces.append(_labelled(surface, {**labels, **piece}))
+    recorded = {**found.config, "lengths": rule, "check": {**checking, **checked}}
+    return dataclasses.replace(found, surfaces=tuple(surfaces), config=recorded)
+
+
+def _tabulated(rule: Config) -> list[int]:
+    return list(range(rule["shortest"], rule["tabulate_to"] + 1)) if "tabulate_to" in rule else []
+
+
+def _pieces(config: Config, rule: Config, period: int) -> list[tuple[Config, range, Config]]:
+    """For each fit: its labels, its lengths and its options."""
+    every_length = range(10**9)
+    if "candidates" not in config:
+        return [({}, every_length, {})]
+    terms = _USUAL_TERMS + [f"(nobs=={nobs})" for nobs in _tabulated(rule)]
+    options = {"terms": terms, "candidates": surface_terms.CANDIDATES[config["candidates"]](period)}
+    if config.get("vary_lags") or "longest" not in rule:
+        return [({}, every_length, options)]
+    first_long = rule["every_to"] + 1
+    return [
+        ({"lengths": "short"}, range(first_long), options),
+        ({"lengths": "long"}, every_length[first_long - _OVERLAP :], {}),
+    ]
+
+
+def _at(results: Results, lengths: range) -> Results:
+    rows = [row for row, _ in finished_entries(results)]
+    return only(results, [row for row in rows if row.labels["nobs"] in lengths])
+
+
+def _labelled(surface: Surface, labels: Config) -> Surface:
+    """Labelled by the test's name and options, whatever the design called it."""
+    settings = build_adapted(surface.test).settings()
+    shown = [key for key in ("deterministic", "lags", "bandwidth") if key not in surface.ranges]
+    options = {f"test.{key}": settings[key] for key in shown if settings.get(key)}
+    named = {**surface.labels, "test": surface.test["name"], **options, **labels}
+    return dataclasses.replace(surface, labels=named)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/build-surfaces", description=__doc__)
     parser.add_argument("--work", type=Path, default=ROOT / "results" / "surfaces")
     parser.add_argument("--jobs", type=int, default=-1)
+    parser.add_argument("--period", type=int, help="build only the surfaces of this period")
+    parser.add_argument("--report", action="store_true", help="build nothing; print the accuracy")
     parser.add_argument("names", nargs="*", help="configs in configs/surfaces; by default all")
     arguments = parser.parse_args()
+    paths = sorted((ROOT / "configs" / "surfaces").glob("*.yaml"))
     files: dict[str, list[Surfaces]] = defaultdict(list)
-    for path in sorted((ROOT / "configs" / "surfaces").glob("*.yaml")):
+    for path in [] if arguments.report else paths:
         if arguments.names and path.stem not in arguments.names:
             continue
         config = yaml.safe_load(path.read_text())
         for variant in config["variants"]:
-            note(f"{path.stem}: {variant}")
-            surfaces = build(config, variant, arguments.work, arguments.jobs)
-            name = f"{surfaces.surfaces[0].test['name']}-{variant['period']}"
-            files[name].append(surfaces)
-            together = tuple(surface for part in files[name] for surface in part)
-            designs = {"designs": [part.config for part in files[name]]}
-            dataclasses.replace(surfaces, surfaces=together, config=designs).save(
-                ROOT / "tables" / "surfaces" / f"{name}.h5"
-            )
+            if arguments.period in (None, variant["period"]):
+                note(f"{path.stem}: {variant}")
+                surfaces = build(path.stem, config, variant, arguments.work, arguments.jobs)
+                save(surfaces, config.get("suffix"), files)
     write_validation()
 
 
+def save(built: Surfaces, suffix: str | None, files: dict[str, list[Surfaces]]) -> None:
+    """Write each test's file, with what ``files`` already holds for it."""
+    for test, period in dict.fromkeys((s.test["name"], s.test["period"]) for s in built):
+        name = f"{test}-{period}-{suffix}" if suffix else f"{test}-{period}"
+        own = tuple(surface for surface in built if surface.test["name"] == test)
+        files[name].append(dataclasses.replace(built, surfaces=own))
+        together = tuple(surface for part in files[name] for surface in part)
+        designs = {"designs": [part.config for part in files[name]]}
+        dataclasses.replace(built, surfaces=together, config=designs).save(SHIPPED / f"{name}.h5")
+
+
 def write_validation() -> None:
-    shipped = sorted((ROOT / "tables" / "surfaces").glob("*.h5"))
-    report = pd.concat(load_surfaces(path).diagnostics() for path in shipped)
-    first = [column for column in report if column.startswith("test") or column == "period"]
+    shipped = sorted(SHIPPED.glob("*.h5"), key=lambda path: path.stem)
+    report = pd.concat(load_surfaces(path).diagnostics().assign(file=path.name) for path in shipped)
+    first = [c for c in report if c.startswith("test") or c in ("period", "lengths")]
     report = report[first + [column for column in report if column not in first]]
-    report.to_csv(ROOT / "tables" / "surfaces" / "validation.csv", index=False, float_format="%.3g")
-    print(report.filter(like="check_").groupby(report.test).max().to_string(float_format="%.5f"))
+    report.to_csv(SHIPPED / "validation.csv", index=False, float_format="%.3g")
+    print(accuracy_table(report))
+
+
+def accuracy_table(report: pd.DataFrame) -> str:
+    """The rows of the table in docs/performance.md."""
+    kind = report.file.str.replace(r"-\d+|\.h5", "", regex=True)
+    kind = kind.mask(report["test.case"].notna(), "hegy-cases")
+    columns = ["check_error", "check_excess", "check_error_usual", "check_excess_usual"]
+    lines = []
+    for name, group in report.groupby(kind.to_numpy()):
+        worst = [f"{group[column].max():.4f}" for column in columns]
+        lines.append("| " + " | ".join([_TITLES.get(name, name), str(len(group)), *worst]) + " |")
+    return "\n".join(lines)
 
 
 if __name__ == "__main__":

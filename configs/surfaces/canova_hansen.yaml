@@ -1,0 +1,8 @@
+variants:
+  - {period: 12, lengths: {shortest: 48, every_to: 107, longest: 800, spread: 32}}
+  - {period: 4, reps: 2000000, lengths: {shortest: 16, every_to: 63, longest: 500, spread: 28}}
+candidates: short bandwidth
+check_reps: 2000000
+design:
+  test: canova_hansen
+  reps: 1000000

@@ -1,0 +1,15 @@
+# Fixed lags, from 0 to Schwert's bound plus the period. Each length has its own number of lags.
+suffix: lags
+variants:
+  - {period: 12, lengths: {shortest: 84, every_to: 143, longest: 700, spread: 44}}
+  - {period: 4, lengths: {shortest: 32, every_to: 111, longest: 600, spread: 50}}
+  - {period: 1, lengths: {shortest: 24, every_to: 83, longest: 600, spread: 40}}
+  - {period: 7, lengths: {shortest: 56, every_to: 125, longest: 800, spread: 45}}
+vary_lags: true
+candidates: fixed lags
+check_reps: 2000000
+design:
+  test: hegy
+  reps: 1000000
+  sweep:
+    test.deterministic: [dummies, dummies+trend]

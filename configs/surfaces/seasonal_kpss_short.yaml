@@ -1,0 +1,13 @@
+# Below the 8 cycles at which seasonal_kpss.yaml starts. Lengths are those left after any prefilter.
+suffix: short
+variants:
+  - {period: 12, lengths: {shortest: 36, every_to: 95}}
+  - {period: 4, reps: 3000000, lengths: {shortest: 12, every_to: 31}}
+candidates: short bandwidth
+check_reps: 2000000
+design:
+  dgp: white_noise
+  test: {name: seasonal_kpss, prefilter: false}
+  reps: 1000000
+  sweep:
+    test.deterministic: [dummies, dummies+trend]
