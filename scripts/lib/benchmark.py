@@ -11,6 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import benchmark_cores
+import benchmark_further
 import benchmark_gains
 import benchmark_growth
 import benchmark_machine
@@ -25,6 +26,7 @@ from mcsim.results.tables import Table
 PAGE = ROOT / "docs" / "performance.md"
 SECTIONS: dict[str, Callable[[list[Version], argparse.Namespace], Table]] = {
     "tools": lambda versions, asked: benchmark_tools.table(4 if asked.quick else None),
+    "further": lambda versions, asked: benchmark_further.table(),
     "gains": lambda versions, asked: benchmark_gains.gains(versions),
     "periods": lambda versions, asked: benchmark_gains.periods(versions),
     "cores": lambda versions, asked: benchmark_cores.cores(versions),
