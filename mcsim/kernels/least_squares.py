@@ -51,7 +51,7 @@ def factorise(
             raw[i] = read(table[i], members, block, columns[i, :rows])
             _prepare(columns[i, :rows], terms, kept[i])
             scales[i, block], lengths[i, block] = splat(1.0), sqrt(raw[i]) * kept[i]
-        _cross_products(columns, count, rows, a)
+        cross_products(columns, count, rows, a)
         for i in range(count):
             net[i] = a[i, i] = where(kept[i] > 0.0, a[i, i], 1.0)
         cholesky(a, count, count, splat(0.0), pivots)
@@ -91,7 +91,7 @@ def _prepare(column: LaneArray, terms: Terms, kept: Lanes) -> None:
 
 
 @helper
-def _cross_products(columns: LaneArray, count: int, rows: int, a: LaneArray) -> None:
+def cross_products(columns: LaneArray, count: int, rows: int, a: LaneArray) -> None:
     """The lower triangle, two by two; both arrays have room for an even count."""
     for i in range(len(a)):
         for j in range(a.shape[1]):

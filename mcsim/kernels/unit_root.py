@@ -79,7 +79,7 @@ def statistics(
             row += widths[i]
         explained = row_dot(a, last, last, count, last)
         result[len(widths)] = (
-            explained - _explained_alone(a, design.filters[0], count, last)
+            explained - explained_alone(a, design.filters[0], count, last)
         ) / variance
         result[len(widths) + 1] = explained / variance
         result[len(widths) + 2] = variance
@@ -102,7 +102,7 @@ def ratio(
 
 
 @helper
-def _explained_alone(a: LaneArray, weights: np.ndarray, start: int, last: int) -> Lanes:
+def explained_alone(a: LaneArray, weights: np.ndarray, start: int, last: int) -> Lanes:
     """The sum of squares that one combination of the levels explains without the others."""
     product = square = splat(0.0)
     for j in range(start, last):
