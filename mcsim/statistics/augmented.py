@@ -103,6 +103,16 @@ class AugmentedTest(BaseTest):
     def at_length(self, nobs: int) -> BaseTest:
         return self.replace(nobs=nobs, lags=0)
 
+    def includes(self, other: BaseTest) -> bool:
+        return isinstance(other, AugmentedTest) and self._spelled_out() == other._spelled_out()
+
+    def _spelled_out(self) -> Self:
+        """With the longest lag as a number, and one name for terms that are the same."""
+        terms: str = self.deterministic
+        if self.period == 1:  # the one season's dummy is a constant
+            terms = terms.replace("dummies", "const").replace("seasonal_trends", "trend")
+        return self.model_copy(update={"max_lags": self.longest_lag(), "deterministic": terms})
+
     def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
         # The null is imposed on the fit. Estimating the levels too would leak the loud seasons'
         # noise into the quiet ones' residuals, and the test would reject too often.

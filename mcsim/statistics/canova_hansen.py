@@ -7,7 +7,7 @@ import numpy as np
 from mcsim.core.errors import ConfigError
 from mcsim.estimation import bandwidth as bw
 from mcsim.seasonal import frequencies as freq
-from mcsim.statistics.base import Null
+from mcsim.statistics.base import BaseTest, Null
 from mcsim.statistics.declarations import option
 from mcsim.statistics.stability import StabilityTest
 
@@ -42,6 +42,11 @@ class CanovaHansen(StabilityTest):
             return weights, groups
         seasonal = freq.of_period(self.period)[1:]
         return weights[1:], [(freq.name(f), freq.root_count(f)) for f in seasonal]
+
+    def includes(self, other: BaseTest) -> bool:
+        if not isinstance(other, CanovaHansen) or self.truncation() != other.truncation():
+            return False
+        return self.model_copy(update={"bandwidth": other.bandwidth}) == other
 
     def null(self) -> Null:
         # A sine and cosine pair spans the same scores whichever season comes first.
