@@ -10,6 +10,7 @@ import pandas as pd
 
 from mcsim.data.observed import Observed
 from mcsim.distributions.base import Tail
+from mcsim.distributions.excerpt import excerpt
 from mcsim.inference.critical import critical_frame, shown_pvalue
 from mcsim.inference.nulls import Source
 from mcsim.results import tables
@@ -89,6 +90,28 @@ class Reported:
 
     def _repr_html_(self) -> str:
         return "".join(table.html() for table in self._tables())
+
+
+class _Description:
+    """What a result says of a user's test, whose function may be large or impossible to pickle."""
+
+    def __init__(self, test: BaseTest) -> None:
+        self.label, self.period, self.nobs = test.label, test.period, test.nobs
+        self.null_in_brief = test.null_in_brief
+        self._heading, self._hypotheses = test.heading(), test.hypotheses_in_words()
+        self._settings = test.settings_on_data()
+
+    def heading(self) -> str:
+        return self._heading
+
+    def hypotheses_in_words(self) -> str:
+        return self._hypotheses
+
+    def settings_on_data(self) -> dict[str, Any]:
+        return dict(self._settings)
+
+    def functions(self) -> list[Any]:
+        return []
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -228,7 +251,24 @@ class TestResult(Reported):
     @cached_property
     def critical_values(self) -> pd.DataFrame:
         """At 1%, 5%, 10% and ``level``, with the columns of ``mcsim.critical_values``."""
-        return critical_frame(self._tails, self._source, np.union1d(DEFAULT_LEVELS, self.level))
+        return critical_frame(self._tails, self._source, self._levels())
+
+    def _levels(self) -> np.ndarray:
+        return np.union1d(DEFAULT_LEVELS, self.level)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle or a copy leaves out the null distributions, and any function of the user's."""
+        levels = self._levels()
+        excerpts = {
+            name: excerpt(distribution, levels, self._tails[name])
+            for name, distribution in self._source.distributions.items()
+            if name in self._tails
+        }
+        state = {**vars(self), "_source": self._source._replace(distributions=excerpts)}
+        state.pop("critical_values", None)  # the excerpts give them again
+        if self._test.functions():
+            state["_test"] = _Description(self._test)
+        return state
 
     @property
     def conclusion(self) -> str:
