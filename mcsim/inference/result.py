@@ -34,6 +34,17 @@ class Summary(str):
 class Reported:
     """The outputs that every result has."""
 
+    # In a table with a line for each series: whether its p-values stand beside its findings.
+    _lists_pvalues: ClassVar[bool] = True
+
+    def _rows(self) -> list[dict[str, Any]]:
+        """Its tidy rows among those of many series: one for each statistic."""
+        raise NotImplementedError
+
+    def _findings(self) -> dict[str, Any]:
+        """What it found of the whole series, such as a date: numbers or text, for each row."""
+        return {}
+
     def _tables(self) -> list[Table]:
         raise NotImplementedError
 
@@ -311,6 +322,23 @@ class TestResult(Reported):
                 frame[f"lower_critical_{level:.4g}"] = frame.statistic.map(lower)
             frame[f"critical_{level:.4g}"] = frame.statistic.map(by_statistic.last())
         return frame
+
+    def _rows(self) -> list[dict[str, Any]]:
+        rejected = self.rejected
+        shared: dict[str, Any] = {"period": self.period, "nobs": self.nobs, "lags": self.lags}
+        shared |= {"method": self.method, "cautions": " ".join(self.cautions)}
+        return [
+            {
+                "statistic": name,
+                "value": self.statistic.get(name, np.nan),
+                "pvalue": self.pvalue.get(name, np.nan),
+                "pvalue_se": self.pvalue_se.get(name, np.nan),
+                "pvalue_is_bound": self.pvalue_is_bound.get(name, False),
+                "rejected": rejected.get(name),
+                **shared,
+            }
+            for name in {**self.statistic, **rejected}  # a stage may reject without a statistic
+        ]
 
     def _data(self) -> dict[str, Any]:
         names = ("test", "period", "nobs", "options", "lags", "bandwidth", "statistic", "pvalue")
