@@ -3,9 +3,10 @@
 import numpy as np
 
 from mcsim.kernels.algebra import PIVOT_SHARE, cholesky, dot, load, remove_terms, row_dot
+from mcsim.kernels.columns import power_of_two
 from mcsim.kernels.compiler import helper, kernel
 from mcsim.kernels.eigen import leading_eigenpairs, normalise
-from mcsim.kernels.lanes import LaneArray, Lanes, fma, lanes, matrix, splat, vector
+from mcsim.kernels.lanes import LaneArray, Lanes, fma, lanes, matrix, splat, sqrt, vector
 from mcsim.seasonal.deterministic import Terms
 
 _STRETCH = 35  # so many values of four rows stay in the first cache while the other rows pass
@@ -91,14 +92,16 @@ def trace_r2(true: np.ndarray, estimated: np.ndarray, out: np.ndarray) -> None:
     size, nobs = estimated.shape[1] + 1, true.shape[2]
     rows = size + true.shape[1]
     columns, a, inverses = matrix(rows, nobs), matrix(rows, rows), vector(size)
-    for t in range(nobs):
-        columns[0, t] = splat(1.0)
     for block in range(len(true)):
         total = scale = splat(0.0)
         for k in range(1, size):
             scale += load(lanes(estimated[block, k - 1]), 0, columns[k])
         for k in range(size, rows):
             total += load(lanes(true[block, k - size]), 0, columns[k])
+        # In the factors' units, or their floor could exceed its pivot. A power of two is exact.
+        constant = power_of_two(sqrt(scale))
+        for t in range(nobs):
+            columns[0, t] = constant
         _clear_triangle(a)
         _add_gram(columns, nobs, a)
         cholesky(a, size, rows, PIVOT_SHARE**2 * scale, inverses)
@@ -135,7 +138,9 @@ def _project(
         for k in range(len(loadings)):
             loadings[k, unit] = dot(vectors[k], one_unit) if are_over_time else vectors[k, unit]
             _add_multiple(loadings[k, unit], panel[unit], factors[k])
-    for k in range(len(loadings) if are_over_time else 0):
+    if not are_over_time:  # the eigenvectors have unit length already
+        return
+    for k in range(len(loadings)):
         scale = normalise(loadings[k])
         for t in range(factors.shape[1]):
             factors[k, t] *= scale

@@ -21,12 +21,17 @@ from mcsim.kernels.moments import Workspace
 # there they agree with those of Cholesky's method, which made older files, to about seven digits.
 LEAST_PIVOT = 1e-7
 
+# What a step's row of ``Factor.rotations`` holds: the cosine and sine of the rotation of (u, f),
+# the same of (v, l), and the hyperbolic rotation's ρ, √(1 − ρ²) and the inverse of that.
+_COS_ADDED, _SIN_ADDED, _COS_REMOVED, _SIN_REMOVED, _RHO, _ROOT, _OVER_ROOT = range(7)
+_SCALE = 7  # 1/|(u, f)|; in the first step, the scale of the generators
+
 Generators = tuple[Lanes, Lanes, Lanes, Lanes]
 
 
 class Factor(NamedTuple):
-    generators: LaneArray  # (4, n)
-    rotations: LaneArray  # (n, 8), as ``_find_rotations`` leaves them
+    generators: LaneArray  # (4, n): u, v, f and l
+    rotations: LaneArray  # a row for each of the n steps
     sides: LaneArray  # (variable, n): moments with the lags, which become coordinates
     filtered: LaneArray  # (1 + lag, n): the coordinates of α(L)y(t), then those of its lags
 
@@ -34,7 +39,10 @@ class Factor(NamedTuple):
 @allocating_helper
 def empty_factor(size: int, sides: int, lags: int) -> Factor:
     return Factor(
-        matrix(4, size), matrix(size, 8), matrix(sides, size)[:sides], matrix(1 + lags, size)
+        matrix(4, size),
+        matrix(size, _SCALE + 1),
+        matrix(sides, size)[:sides],  # without spare rows, since ``regress`` counts them
+        matrix(1 + lags, size),
     )
 
 
@@ -67,7 +75,9 @@ def regress(
             for i in range(k + 1, size):
                 sides[side, i] = fma(-coordinate, u[i - k], sides[side, i])
         for row in range(1 + len(lags)):
-            lag, total = (lags[row - 1], splat(0.0)) if row else (0, sides[0, k])
+            # The coordinates of the lag j ≥ 1 are row j − 1 of L; those of y(t) are the first side.
+            lag = lags[row - 1] if row else 0
+            total = splat(0.0) if row else sides[0, k]
             for tap in range(len(powers)):
                 if lag + powers[tap] > k:
                     total = fma(alpha[tap], u[lag + powers[tap] - 1 - k], total)
@@ -84,7 +94,7 @@ def contrast(factor: Factor, start: tuple[float, float], turn: np.ndarray, out: 
     for them, moving down a row is turning by w.
     """
     rotations, zero = factor.rotations, splat(0.0)
-    scale = rotations[0, 7]
+    scale = rotations[0, _SCALE]
     real = (start[0] * scale, start[0] * scale, zero, zero)
     imaginary = (start[1] * scale, start[1] * scale, zero, zero)
     cosine, sine = turn[0], turn[1]
@@ -105,7 +115,7 @@ def _start(work: Workspace, factor: Factor) -> Lanes:
         with_lag_one = fma(first[i + 1], first[1], sums[i] - last[i] * last[0])
         if i == 0:
             scale = 1.0 / sqrt(with_lag_one)
-        below_top = 1.0 if i else 0.0
+        below_top = 1.0 if i else 0.0  # in the top row only u is not zero
         generators[0, i], generators[1, i] = scale * with_lag_one, below_top * scale * with_lag_one
         generators[2, i], generators[3, i] = below_top * first[i + 1], below_top * last[i]
         factor.sides[0, i] = sums[i + 1]
@@ -121,19 +131,22 @@ def _find_rotations(top: Generators, floor: Lanes, out: LaneArray) -> None:
     pivot = added - removed
     over_added, removed_length = 1.0 / sqrt(added), sqrt(removed)
     over_removed = where(removed > 0.0, 1.0 / removed_length, 0.0)
-    out[0], out[1] = u * over_added, first * over_added
-    out[2], out[3] = where(removed > 0.0, v * over_removed, 1.0), last * over_removed
-    out[4] = removed_length * over_added
-    out[5] = sqrt(where(pivot > floor, pivot, np.nan)) * over_added
-    out[6] = 1.0 / out[5]
-    out[7] = over_added  # in the first step, the scale of the generators
+    out[_COS_ADDED], out[_SIN_ADDED] = u * over_added, first * over_added
+    out[_COS_REMOVED] = where(removed > 0.0, v * over_removed, 1.0)
+    out[_SIN_REMOVED] = last * over_removed
+    out[_RHO] = removed_length * over_added
+    out[_ROOT] = sqrt(where(pivot > floor, pivot, np.nan)) * over_added
+    out[_OVER_ROOT] = 1.0 / out[_ROOT]
+    out[_SCALE] = over_added
 
 
 @helper
 def _rotate(by: LaneArray, row: Generators) -> Generators:
     u, v, first, last = row
-    u, first = fma(by[0], u, by[1] * first), fma(by[0], first, -by[1] * u)
-    v, last = fma(by[2], v, by[3] * last), fma(by[2], last, -by[3] * v)
-    u = fma(-by[4], v, u) * by[6]
-    v = fma(-by[4], u, by[5] * v)  # from the new u: only this form of the rotation is stable
+    cosine, sine = by[_COS_ADDED], by[_SIN_ADDED]
+    u, first = fma(cosine, u, sine * first), fma(cosine, first, -sine * u)
+    cosine, sine = by[_COS_REMOVED], by[_SIN_REMOVED]
+    v, last = fma(cosine, v, sine * last), fma(cosine, last, -sine * v)
+    u = fma(-by[_RHO], v, u) * by[_OVER_ROOT]
+    v = fma(-by[_RHO], u, by[_ROOT] * v)  # from the new u: only this form is stable
     return u, v, first, last

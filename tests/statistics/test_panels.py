@@ -156,3 +156,13 @@ def test_first_stage_levels_are_the_papers():
 
     levels = [first_stage_level(s, a, 3) for s in ("SE1", "SE2") for a in (0.01, 0.05, 0.1)]
     assert levels == pytest.approx([0.00334, 0.01695, 0.03451, 0.0001, 0.00239, 0.00917], abs=5e-6)
+
+
+def test_trace_r2_does_not_depend_on_the_factors_units():
+    from mcsim.kernels.panel import trace_r2
+
+    true, estimated = np.random.default_rng(0).standard_normal((2, 1, 2, 60, 16))
+    usual, huge = np.empty((2, 1, 2, 16))
+    trace_r2(true, estimated, usual)
+    trace_r2(1e12 * true, 1e12 * estimated, huge)
+    assert huge == pytest.approx(usual, rel=1e-12)
