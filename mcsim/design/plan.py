@@ -16,13 +16,14 @@ from mcsim.design.nodes import Nodes
 from mcsim.design.points import Point, expand
 from mcsim.design.schema import GIVEN_KEY, RunOptions
 from mcsim.dgps.base import Shape
+from mcsim.dgps.given import DrawnRegressors
 from mcsim.distributions.base import TESTED
 from mcsim.distributions.curve import Curve
 from mcsim.engine.cells import Cell, Simulation
 from mcsim.engine.records import Row
 from mcsim.engine.tasks import prepared
 from mcsim.results.given import for_cell
-from mcsim.statistics.base import note_idle_options
+from mcsim.statistics.base import Null, note_idle_options
 from mcsim.surfaces.shipped import curves_for
 
 # Their values are taken as typed: Hydra's grammar has no place for spaces or backslashes.
@@ -30,11 +31,24 @@ VERBATIM_KEYS = ("out", "config_dir", "scheduler", "shard")
 
 
 # What decides a row's null. The rows of a sweep mostly share one test, and the plan keeps it alive.
-_Need = tuple[int, Shape, int]
+_Need = tuple[int, Shape, int, str]
 
 
 def _need(simulation: Simulation) -> _Need:
-    return id(simulation.test), simulation.cell.dgp.shape(), simulation.reps
+    test, cell = simulation.test, simulation.cell
+    regressors_of = cell.key if test.takes_regressors() else ""
+    return id(test), cell.dgp.shape(), simulation.reps, regressors_of
+
+
+def _null_of(simulation: Simulation) -> Null:
+    """If the test takes regressors and its null draws none, they are drawn as in its cell."""
+    test, dgp = simulation.test, simulation.cell.dgp
+    null = test.null_for(dgp.shape())
+    assert null is not None
+    if not test.takes_regressors() or null.dgp.shape().regressors == dgp.shape().regressors:
+        return null
+    drawn = DrawnRegressors(period=dgp.period, nobs=dgp.nobs, process=null.dgp, source=dgp)
+    return Null(drawn, null.test)
 
 
 @dataclass
@@ -57,8 +71,7 @@ class Plan:
 
     def _null(self, simulation: Simulation) -> Simulation:
         if (need := _need(simulation)) not in self._nulls:
-            null, reps = simulation.test.null_for(simulation.cell.dgp.shape()), simulation.reps
-            assert null is not None
+            null, reps = _null_of(simulation), simulation.reps
             # Power is steep in the critical value, so a small run's null gets ten times its size.
             null_reps = self.options.null_reps or max(reps, min(10 * reps, 100_000))
             self._nulls[need] = Simulation.of_null(null, self.options.seed, null_reps)
@@ -94,7 +107,7 @@ class Plan:
             return {"method": "limit", "limits": {n: list(astuple(d)) for n, d in exact.items()}}
         key = digest(null.test.spec())
         # A surface's own error does not shrink, so it could keep a target out of reach.
-        if method == "auto" and not self.options.target_se:
+        if method == "auto" and not self.options.target_se and not test.takes_regressors():
             curves = self.curves.get(key) or curves_for(test)
             if curves:
                 self.curves[key] = curves
@@ -119,6 +132,7 @@ def make_plan(arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Plan:
     if "null_reps" in overrides and options.null_reps:
         _note_own_null_reps(points, options.null_reps)
     note_idle_options([point.test for point in points])
+    _note_idle_regressors(points)
 
     config = {**grid.recorded(), **options.recorded()}
     if GIVEN_KEY in from_file:
@@ -184,6 +198,13 @@ def _note_own_null_reps(points: Sequence[Point], asked: int) -> None:
             f"null_reps={asked} does not replace the design's test.null_reps={min(own)}. "
             f"To change that too, give test.null_reps={asked}."
         )
+
+
+def _note_idle_regressors(points: Sequence[Point]) -> None:
+    tests = [point.test for point in points if point.dgp.shape().regressors]
+    # A bootstrap, which has its own critical values, may use them too.
+    if tests and not any(test.takes_regressors() or test.own_critical_values() for test in tests):
+        note("No test uses the DGP's regressors. A built-in one that can needs test.exog=true.")
 
 
 def _check_given(critical_values: Sequence[object], known: Sequence[str]) -> None:

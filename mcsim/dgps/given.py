@@ -1,4 +1,4 @@
-"""Processes that are tied to an observed sample: its regressors, or a user's resampling of it."""
+"""Processes that are tied to a sample: its regressors, or a user's resampling of it."""
 
 import hashlib
 from collections.abc import Sequence
@@ -12,6 +12,8 @@ from mcsim.core.errors import ConfigError
 from mcsim.core.functions import Failures, UserFunction
 from mcsim.core.plugins import Plugin
 from mcsim.dgps.base import BATCH_REPS, Dgp, Draws, Sample, Shape, Streams, repeated
+
+_SOURCE_STREAMS = 50  # the first of a source of regressors; beyond those of any process
 
 
 class FixedRegressors(Dgp):
@@ -40,6 +42,37 @@ class FixedRegressors(Dgp):
 
     def draw(self, streams: Streams, blocks: int) -> Draws:
         return self.process.draw(streams, blocks)._replace(exog=repeated(self.exog, blocks))
+
+
+class DrawnRegressors(Dgp):
+    """A process beside the regressors of another, of which it is independent."""
+
+    name: ClassVar[str] = "drawn_regressors"
+
+    process: InstanceOf[Dgp]
+    source: InstanceOf[Dgp]
+
+    def spec(self) -> dict[str, Any]:
+        return {**self.process.spec(), "regressors_of": self.source.spec()}
+
+    def code(self) -> str:
+        return self.process.code() + self.source.code()
+
+    def functions(self) -> list[UserFunction]:
+        return self.process.functions() + self.source.functions()
+
+    def shape(self) -> Shape:
+        return Shape(self.process.shape().units, self.source.shape().regressors)
+
+    def values_per_replication(self) -> int:
+        return self.process.values_per_replication() + self.source.values_per_replication()
+
+    def chunk_reps(self) -> int:
+        return self.source.chunk_reps()  # a vectorized function's batches must fill it
+
+    def draw(self, streams: Streams, blocks: int) -> Draws:
+        other = self.source.draw(lambda part: streams(_SOURCE_STREAMS + part), blocks)
+        return self.process.draw(streams, blocks)._replace(exog=other.exog)
 
 
 class Resampler(Plugin):

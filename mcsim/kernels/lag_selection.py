@@ -6,6 +6,7 @@ from mcsim.kernels.algebra import cholesky, row_dot
 from mcsim.kernels.compiler import allocating_helper, helper, kernel
 from mcsim.kernels.lanes import LaneArray, Lanes, fma, lanes, matrix, splat, vector, where
 from mcsim.kernels.moments import lagged_moments, workspace
+from mcsim.kernels.regressors import remove_from_moments
 from mcsim.kernels.unit_root import append_rows, arrange
 from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression
@@ -24,6 +25,7 @@ def fits_by_order(y: np.ndarray, design: Regression, out: np.ndarray) -> None:
     a, inverses = matrix(last + 1 + len(contrasts), last + 1), vector(last + 1)
     for block in range(len(y)):
         floor = lagged_moments(lanes(y[block]), design.whole, design.window, work, moments)
+        remove_from_moments(work.series, design.exog, block, work.sums, moments)
         arrange(moments, design, False, work.sums, a)
         append_rows(a, last + 1, contrasts, 0)
         cholesky(a, last + 1, last + 1 + len(contrasts), floor, inverses)
@@ -60,6 +62,7 @@ def eliminate(y: np.ndarray, design: Regression, bounds: np.ndarray, keep: np.nd
     a = matrix(last + 1 + count, last + 1)
     for block in range(len(y)):
         floor = lagged_moments(lanes(y[block]), design.whole, design.window, work, moments)
+        remove_from_moments(work.series, design.exog, block, work.sums, moments)
         arrange(moments, design, False, work.sums, a)
         drop_weakest(a, levels, floor, design.freedom, bounds, lanes(keep[block]))
 

@@ -2,6 +2,7 @@
 
 The levels and p lags of α(L)y span the plain lags 1 to m + p of y, so ``schur`` fits them. In its
 coordinates the first m are the levels', and the rest are what the lags add to those.
+They take no account of a user's regressors, which have no such structure.
 """
 
 import numpy as np
@@ -24,7 +25,8 @@ def statistics(
 
     The Wald statistic of all levels but the first holds only if the first is at frequency zero.
     """
-    levels, reach, chosen = len(design.filters), design.reach, design.lags[: keep.shape[1]]
+    levels, reach = len(design.filters), design.reach
+    chosen = design.lags[: keep.shape[1]]  # the lags that ``keep`` has a say on: all, or none
     work, factor = workspace(y.shape[1], reach), empty_factor(reach, 1, len(chosen))
     null_work = workspace(y.shape[1] - levels, reach - levels)
     null_factor = empty_factor(reach - levels, 2, len(chosen))
@@ -36,14 +38,16 @@ def statistics(
         load(factor.filtered[0], 0, a[2])
         _orthonormalise(factor.filtered, levels, kept)
         rss += _restrict(a[2], factor.filtered, levels, kept)
-        freedom = splat(design.freedom - len(design.lags) + len(kept))
+        freedom = splat(design.freedom - len(design.lags))
         for i in range(len(kept)):
-            freedom -= kept[i]
-        variance, row = rss / freedom, 0
+            freedom += 1.0 - kept[i]  # a lag that is dropped costs none
+        variance, t_ratios, row = rss / freedom, result[len(widths) + 3 :], 0
         for i in range(len(widths)):
             _contrasts(factor, design, i, row, a)
             for part in range(widths[i]):
                 _restrict(a[part], factor.filtered, levels, kept)
+                if len(t_ratios):
+                    t_ratios[row + part] = ratio(a, part, 1, 2, 0, stop, variance)
             result[i] = ratio(a, 0, widths[i], 2, 0, stop, variance)
             row += widths[i]
         with_first, without = _null_fits(work.series, design, kept, null_work, null_factor)
@@ -87,6 +91,7 @@ def eliminate(y: np.ndarray, design: Regression, bounds: np.ndarray, keep: np.nd
 def _fit(
     y: LaneArray, design: Regression, lags: np.ndarray, work: Workspace, factor: Factor
 ) -> Lanes:
+    """Regress y(t) on all its plain lags; return the residual sum of squares."""
     raw = load(y, 0, work.series)
     remove_terms(work.series, design.whole)
     first_moments(design.window, work)
@@ -123,7 +128,9 @@ def _restrict(row: LaneArray, basis: LaneArray, start: int, kept: LaneArray) -> 
     tail, new = row[start:], vector(len(kept))
     for i in range(len(kept)):
         new[i] = dot(basis[i + 1][start:], tail)
-    return dot(tail, tail) - load(new, 0, tail[: len(kept)])
+    before = dot(tail, tail)
+    after = load(new, 0, tail[: len(kept)])
+    return before - after
 
 
 @helper
@@ -153,6 +160,7 @@ def _null_fits(
     """The residual sums of squares of α(L)y on its lags: with the level at zero, and with none."""
     differences, span = work.series, len(work.sums) - 1
     _difference(y, design, differences)
+    # The level regressor at frequency zero grows by each difference.
     summed, total = vector(len(differences)), _first_value(y, design.filters[0])
     for t in range(len(differences)):
         summed[t] = total
@@ -163,6 +171,7 @@ def _null_fits(
     load(moments, 1, factor.sides[1])
     first_moments(design.window, work)
     chosen = design.lags[: len(kept)]
+    # The series is filtered already, so only the first tap of α(L) is wanted, which is 1.
     rss = regress(work, splat(0.0), design.powers[:1], design.alpha[:1], chosen, factor)
     _orthonormalise(factor.filtered, 0, kept)
     rss += _restrict(factor.sides[0], factor.filtered, 0, kept)
@@ -170,7 +179,8 @@ def _null_fits(
     product = moments[0] - row_dot(factor.sides, 0, 1, 0, len(design.lags))
     whole = dot(level, level)
     square = whole - row_dot(factor.sides, 1, 1, 0, len(design.lags))
-    return rss - product * product / where(square > LEAST_PIVOT * whole, square, np.nan), rss
+    explained = product * product / where(square > LEAST_PIVOT * whole, square, np.nan)
+    return rss - explained, rss
 
 
 @allocating_helper

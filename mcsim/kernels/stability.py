@@ -16,6 +16,7 @@ from mcsim.kernels.algebra import (
 )
 from mcsim.kernels.compiler import helper, kernel
 from mcsim.kernels.lanes import LaneArray, Lanes, fma, lanes, matrix, splat, vector, where
+from mcsim.kernels.regressors import remove_columns
 from mcsim.seasonal.deterministic import Terms
 
 
@@ -23,6 +24,7 @@ from mcsim.seasonal.deterministic import Terms
 def statistics(
     y: np.ndarray,
     terms: Terms,
+    exog: np.ndarray,
     slots: np.ndarray,
     bandwidth: int,
     basis: np.ndarray,
@@ -33,7 +35,7 @@ def statistics(
 
     The scores at time t are e, then e·y(t−1) if y has one more observation than ``slots`` has
     columns, then e² − s² if ``slots`` has a row left. ``slots`` (score, time) gives the column of
-    ``basis`` that each belongs to.
+    ``basis`` that each belongs to. ``exog`` is a basis for a user's regressors.
     """
     count, rows = slots.shape
     size, lagged = basis.shape[1], y.shape[1] - rows
@@ -41,12 +43,14 @@ def statistics(
     covariance, partial, half = matrix(size, size), matrix(size, size), matrix(size, size)
     a, sums = matrix(2 * size, size), vector(size)
     for block in range(len(y)):
-        series = lanes(y[block])
+        series, regressors = lanes(y[block]), lanes(exog[min(block, len(exog) - 1)])
         raw = load(series, lagged, residuals)
         remove_terms(residuals, terms)
+        remove_columns(residuals, regressors)
         if lagged:
             load(series, 0, previous)
             remove_terms(previous, terms)
+            remove_columns(previous, regressors)
             slope = dot(previous, residuals) / dot(previous, previous)
             for t in range(rows):
                 residuals[t] -= slope * previous[t]

@@ -9,6 +9,7 @@ from mcsim.kernels.algebra import cholesky, drop_lags, row_dot
 from mcsim.kernels.compiler import helper, kernel
 from mcsim.kernels.lanes import LaneArray, Lanes, fma, lanes, matrix, splat, sqrt, vector
 from mcsim.kernels.moments import lagged_moments, workspace
+from mcsim.kernels.regressors import remove_from_moments
 from mcsim.seasonal.regression import Regression
 
 
@@ -60,6 +61,7 @@ def statistics(
 
     ``out`` (block, row, lane) gets a t or an F for each entry of ``widths`` (1 or 2 roots), then
     the Wald statistic of all levels but the first, that of all levels, and the error variance.
+    If it has more rows, they get the t ratio of each level regressor.
     """
     count, levels = len(design.lags), len(design.filters)
     last = count + levels
@@ -68,6 +70,7 @@ def statistics(
     a, inverses = matrix(last + 1 + len(contrasts), last + 1), vector(last + 1)
     for block in range(len(y)):
         floor = lagged_moments(lanes(y[block]), design.whole, design.window, work, moments)
+        remove_from_moments(work.series, design.exog, block, work.sums, moments)
         arrange(moments, design, True, work.sums, a)
         kept = drop_lags(a, last + 1, lanes(keep[block]), moments[0, 0])
         append_rows(a, last + 1, contrasts, count)
@@ -83,6 +86,9 @@ def statistics(
         ) / variance
         result[len(widths) + 1] = explained / variance
         result[len(widths) + 2] = variance
+        t_ratios = result[len(widths) + 3 :]
+        for i in range(len(t_ratios)):
+            t_ratios[i] = ratio(a, last + 1 + i, 1, last, count, last, variance)
 
 
 @helper

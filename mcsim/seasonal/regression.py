@@ -7,6 +7,7 @@ import numpy as np
 
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import polynomials
+from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.frequencies import Frequencies, degree, root_count
 
 
@@ -15,13 +16,14 @@ class Regression(NamedTuple):
     alpha: np.ndarray  # those coefficients
     lags: np.ndarray  # of α(L)y among the regressors
     reach: int  # the longest lag of y in any regressor
-    freedom: int  # rows, less deterministic terms and levels
+    freedom: int  # rows, less deterministic terms, levels and a user's regressors
     filters: np.ndarray  # the level regressors, as weights on y(t−1), y(t−2), ...
     contrasts: np.ndarray  # their coefficients, as weights on those of y(t−1), y(t−2), ...
     turns: np.ndarray  # each frequency's cosine and sine; the sine of a real root is exactly 0
     inflation: float  # 1 if the filters are orthogonal; it is huge where the roots crowd together
     whole: det.Terms  # on all observations
     window: det.Terms  # on the regression's rows
+    exog: np.ndarray  # a basis for a user's regressors on those rows, as in ``kernels.regressors``
 
 
 @lru_cache(maxsize=16)
@@ -64,4 +66,9 @@ def regression(
         inflation=inflation(frequencies),
         whole=det.terms(deterministic, period, nobs),
         window=det.terms(deterministic, period, nobs - reach),
+        exog=no_regressors(),
     )
+
+
+def no_regressors() -> np.ndarray:
+    return np.empty((1, 0, 0, LANES))

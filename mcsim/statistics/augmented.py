@@ -61,6 +61,14 @@ class AugmentedTest(BaseTest):
         """What the regression is run on, for one series or for blocks of them."""
         return y
 
+    def series_for_rule(self, y: np.ndarray, x: np.ndarray) -> np.ndarray:
+        """What a lag rule is run on, where ``x`` is the ``series`` of ``y``."""
+        return x
+
+    def packed(self, pack: in_blocks.Pack) -> Self:
+        """This test, for the replications that ``pack`` picks."""
+        return self
+
     def null_process(self) -> Arma:
         every = self.roots() == freq.of_period(self.period)
         names = None if every else tuple(map(freq.name, self.roots()))
@@ -139,7 +147,7 @@ class AugmentedTest(BaseTest):
     def fit(self, y: np.ndarray) -> Fit:
         y, scale = least_squares.scaled(y)
         x = least_squares.residuals(self.terms(), self.period, self.series(y), y)
-        lags = self._choose(x) if self._chooses() else self._listed()
+        lags = self._choose(self.series_for_rule(y, x)) if self._chooses() else self._listed()
         fit = self.fit_with(x, lags, scale)
         if self._chooses():
             fit.statistic["lags"] = len(lags)
@@ -167,16 +175,17 @@ class AugmentedTest(BaseTest):
         if not self._chooses():
             design = self.design(x.shape[1], self._listed())
             return self.kernel_with(x, design, np.ones((len(x), len(design.lags), LANES)))
-        longest, subsets = self._choose_in_blocks(x)
+        longest, subsets = self._choose_in_blocks(self.series_for_rule(y, x))
         values = np.empty((len(self.tails()), len(longest)))
         # The commonest order comes first: it is quicker to run it on all than to pack nearly all.
         by_size = sorted(in_blocks.groups(longest), key=lambda group: -len(group[1]))
         for order, members, pack in by_size:
-            design = self.design(x.shape[1], up_to(order))
+            lags = up_to(order)
             keep = np.ones((len(x), order, LANES)) if subsets is None else subsets[:, :order].copy()
             if len(members) > _NEARLY_ALL * len(longest):
-                values[:-1] = self.kernel_with(x, design, keep)
+                values[:-1] = self.kernel_with(x, self.design(x.shape[1], lags), keep)
             else:
+                design = self.packed(pack).design(x.shape[1], lags)
                 found = self.kernel_with(pack(x), design, pack(keep))
                 values[:-1, members] = found[:, : len(members)]
         values[-1] = longest if subsets is None else subsets.sum(axis=1).ravel()

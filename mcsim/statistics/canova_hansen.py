@@ -4,15 +4,18 @@ from typing import ClassVar
 
 import numpy as np
 
-from mcsim.core.errors import ConfigError
+from mcsim.core.errors import ConfigError, DegenerateSeriesError
 from mcsim.estimation import bandwidth as bw
+from mcsim.estimation import least_squares, regressors
+from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
-from mcsim.statistics.base import BaseTest, Null
+from mcsim.statistics.base import BaseTest, Fit, Null
 from mcsim.statistics.declarations import option
 from mcsim.statistics.stability import StabilityTest
+from mcsim.statistics.with_regressors import WithRegressors
 
 
-class CanovaHansen(StabilityTest):
+class CanovaHansen(WithRegressors, StabilityTest):
     """The default bandwidth is period·(nobs/100)^¼, rounded."""
 
     name: ClassVar[str] = "canova_hansen"
@@ -42,6 +45,35 @@ class CanovaHansen(StabilityTest):
             return weights, groups
         seasonal = freq.of_period(self.period)[1:]
         return weights[1:], [(freq.name(f), freq.root_count(f)) for f in seasonal]
+
+    def fitted_terms(self) -> str:
+        return "dummies"
+
+    def most_regressors(self) -> int:
+        return self.nobs - self.fewest_observations()
+
+    def without_regressors(self, x: np.ndarray) -> np.ndarray:
+        if self._regressors is None:
+            return x
+        left = self._projection(self._regressors, len(x)).remove(x)
+        if np.linalg.norm(left) <= least_squares.ROUNDING * np.linalg.norm(x):
+            raise DegenerateSeriesError(
+                "The regressors fit the series, or with lagged=true its lag, exactly. "
+                "Leave that column out of exog."
+            )
+        return left
+
+    def regressors_in_blocks(self, rows: int) -> np.ndarray:
+        if self._regressors is None:
+            return super().regressors_in_blocks(rows)
+        return regressors.basis_in_blocks(self._regressors, "dummies", self.period, rows)
+
+    def fit(self, y: np.ndarray) -> Fit:
+        fit = super().fit(y)
+        if self._regressors is None:
+            return fit
+        explained = y[1:] - fit.coefficients["lag1"] * y[:-1] if self.lagged else y
+        return self.with_coefficients(fit, det.remove("dummies", self.period, explained))
 
     def includes(self, other: BaseTest) -> bool:
         if not isinstance(other, CanovaHansen) or self.truncation() != other.truncation():

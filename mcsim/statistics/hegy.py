@@ -9,16 +9,20 @@ from pydantic import model_validator
 
 from mcsim.core.errors import ConfigError
 from mcsim.distributions.base import Tail
-from mcsim.estimation import gls, least_squares
+from mcsim.estimation import gls, least_squares, regressors
+from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.aggregation import sources
+from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression, inflation
 from mcsim.statistics import in_blocks
 from mcsim.statistics.augmented import AugmentedTest
-from mcsim.statistics.base import Fit, Null, by_replication, named
+from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
 from mcsim.statistics.declarations import option
+from mcsim.statistics.with_regressors import WithRegressors
 
 _MOST_INFLATION = 1e18  # up to here QR has five digits, against 90-digit arithmetic
+_SWITCHES = ("perron_qu", "pairs")
 
 # Pons Rotger's letters, by the quarterly roots that remain.
 CASES = {
@@ -40,7 +44,7 @@ def statistic_at(frequency: Fraction) -> str:
     return f"{'t' if freq.root_count(frequency) == 1 else 'F'}_{freq.name(frequency)}"
 
 
-class Hegy(AugmentedTest):
+class Hegy(WithRegressors, AugmentedTest):
     name: ClassVar[str] = "hegy"
     title: ClassVar[str] = "HEGY seasonal unit-root test"
     hypotheses: ClassVar[tuple[str, str]] = (
@@ -53,6 +57,8 @@ class Hegy(AugmentedTest):
     )
     case: None = option(None, "Pons Rotger's A to G, in place of frequencies", exclude=True)
     detrend: Literal["ols", "gls"] = option("ols", "ols or gls")
+    perron_qu: bool = option(False, "with gls, whether a rule chooses lags on OLS-detrended data")
+    pairs: bool = option(False, "whether each complex pair also has its t ratios, tcos and tsin")
 
     @model_validator(mode="before")
     @classmethod
@@ -92,15 +98,84 @@ class Hegy(AugmentedTest):
     def series(self, y: np.ndarray) -> np.ndarray:
         if self.detrend == "ols":
             return y
-        return gls.detrend(y, self.roots(), self.deterministic, self.period)
+        return gls.detrend(y, self.roots(), self.deterministic, self.period, self._regressors)
+
+    def series_for_rule(self, y: np.ndarray, x: np.ndarray) -> np.ndarray:
+        if self.detrend == "ols" or not self.perron_qu:
+            return x
+        return gls.detrend(y, gls.OLS, self.deterministic, self.period, self._regressors)
 
     def null(self) -> Null:
+        """Options that have no effect here are at their defaults, so that one null serves all."""
         dgp, test = super().null()
-        every = self.roots() == freq.of_period(self.period)
-        return Null(dgp, test.model_copy(update={"frequencies": None}) if every else test)
+        idle = self.idle_options()
+        defaults: dict[str, Any] = {key: False for key in _SWITCHES if idle.get(key)}
+        if self.roots() == freq.of_period(self.period):
+            defaults["frequencies"] = None
+        return Null(dgp, test.model_copy(update=defaults))
+
+    def idle_options(self) -> dict[str, str]:
+        idle = super().idle_options()
+        if self.perron_qu:
+            has_effect = self.detrend == "gls" and self._chooses()
+            idle["perron_qu"] = "" if has_effect else "without both detrend=gls and a lag rule"
+        if self.pairs:
+            has_effect = freq.degree(self.roots()) > len(self.roots())
+            idle["pairs"] = "" if has_effect else "without a complex pair of roots"
+        return idle
+
+    def at_length(self, nobs: int) -> BaseTest:
+        return self.replace(nobs=nobs, lags=0, perron_qu=False)
+
+    def settings(self) -> dict[str, Any]:
+        """A switch is listed only when it is on."""
+        settings = super().settings().items()
+        return {key: value for key, value in settings if value or key not in _SWITCHES}
 
     def test_tails(self) -> dict[str, Tail]:
-        return _tails(self.period, self.frequencies)
+        return _tails(self.period, self.frequencies, self.pairs)
+
+    def fitted_terms(self) -> str:
+        return self.deterministic
+
+    def most_regressors(self) -> int:
+        longest = self.longest_lag()
+        lags = len(self.lags) if isinstance(self.lags, tuple) else longest
+        rows = self.nobs - self.width()
+        others = freq.degree(self.roots()) + lags + det.count(self.deterministic, self.period)
+        return rows - others - 1
+
+    def columns(self, x: np.ndarray, lags: tuple[int, ...]) -> np.ndarray:
+        columns = super().columns(x, lags)
+        if self._regressors is None or self.detrend == "gls":
+            return columns
+        return self._projection(self._regressors, len(columns)).remove(columns)
+
+    def design(self, nobs: int, lags: tuple[int, ...]) -> Regression:
+        design = super().design(nobs, lags)
+        if self._regressors is None or self.detrend == "gls":
+            return design
+        rows = nobs - design.reach
+        basis = regressors.basis_in_blocks(self._regressors, self.deterministic, self.period, rows)
+        return design._replace(exog=basis, freedom=design.freedom - basis.shape[1])
+
+    def packed(self, pack: in_blocks.Pack) -> Self:
+        exog = self._regressors
+        if exog is None or regressors.are_fixed(exog):
+            return self
+        packed = pack(np.ascontiguousarray(exog).reshape(len(exog), -1, LANES))
+        return self.given(packed.reshape(-1, *exog.shape[1:]))
+
+    def fit(self, y: np.ndarray) -> Fit:
+        fit = super().fit(y)
+        if self._regressors is None:
+            return fit
+        y = det.remove(self.deterministic, self.period, y)  # changes nothing, but saves digits
+        if self.detrend == "gls":
+            return self.with_coefficients(fit, y - self.series(y))
+        columns = super().columns(y, fit.lags or ())
+        own = np.array(list(fit.coefficients.values()))
+        return self.with_coefficients(fit, columns[:, -1] - columns[:, :-1] @ own)
 
     def fit_with(self, x: np.ndarray, lags: tuple[int, ...], scale: float) -> Fit:
         roots, columns = self.roots(), self.columns(x, lags)
@@ -114,19 +189,23 @@ class Hegy(AugmentedTest):
             restricted = least_squares.solve(others, columns[:, -1], x)
             return (restricted.rss - solution.rss) / (stop - start) / variance
 
-        values, labels = [], list[str]()
+        t_ratios = b / np.sqrt(np.diag(covariance))
+        values, labels, of_pairs = [], list[str](), list[float]()
         for frequency in roots:
             i, written = len(labels), freq.name(frequency)
             if freq.root_count(frequency) == 1:
-                values.append(b[i] / np.sqrt(covariance[i, i]))
+                values.append(t_ratios[i])
                 labels.append(f"level_{written}")
             else:
                 pair = slice(i, i + 2)
                 values.append(b[pair] @ np.linalg.solve(covariance[pair, pair], b[pair]) / 2)
                 labels += [f"cos_{written}", f"sin_{written}"]
+                of_pairs.extend(t_ratios[pair])
         if roots[-1] != 0:
             values.append(joint_f(int(roots[0] == 0), len(labels)))
         values.append(joint_f(0, len(labels)))
+        if self.pairs:
+            values += of_pairs
         return Fit(
             statistic=named(self.test_tails(), values),
             rows=len(columns),
@@ -138,19 +217,29 @@ class Hegy(AugmentedTest):
     def kernel_with(self, x: np.ndarray, design: Regression, keep: np.ndarray) -> np.ndarray:
         roots, levels = self.roots(), len(design.filters)
         widths = np.where(design.turns[:, 1] == 0, 1, 2)
-        out = in_blocks.statistics(x, design, widths, keep, self.lags == "subset")
-        values = by_replication(out)[:-1]
+        out = in_blocks.statistics(x, design, widths, keep, self.lags == "subset", self.pairs)
+        rows = by_replication(out)
+        values, t_ratios = rows[: len(roots) + 2], rows[len(roots) + 3 :]
         values[-1] /= levels
         values[-2] = values[-2] / (levels - 1) if roots[0] == 0 and levels > 1 else values[-1]
-        return values[: len(self.test_tails())]
+        if roots[-1] == 0:  # there is no F_seasonal
+            return values[:-1]
+        if not self.pairs:
+            return values
+        return np.vstack([values, t_ratios[np.repeat(widths == 2, widths)]])
 
 
 @lru_cache(maxsize=64)
-def _tails(period: int, names: tuple[str, ...] | None) -> dict[str, Tail]:
+def _tails(period: int, names: tuple[str, ...] | None, pairs: bool) -> dict[str, Tail]:
     roots = freq.select(period, names)  # fractions would be slow to hash
     tails: dict[str, Tail] = {
         statistic_at(f): "left" if freq.root_count(f) == 1 else "right" for f in roots
     }
     if roots[-1] != 0:
         tails["F_seasonal"] = "right"
-    return {**tails, "F_all": "right"}
+    tails["F_all"] = "right"
+    for frequency in roots:
+        if pairs and freq.root_count(frequency) == 2:
+            tails[f"tcos_{freq.name(frequency)}"] = "left"
+            tails[f"tsin_{freq.name(frequency)}"] = "both"
+    return tails

@@ -18,12 +18,18 @@ _MOST_INFLATION = 1e4  # beyond it the two kinds of kernel no longer agree to te
 
 
 def statistics(
-    x: np.ndarray, design: Regression, widths: np.ndarray, keep: np.ndarray, drops_lags: bool
+    x: np.ndarray,
+    design: Regression,
+    widths: np.ndarray,
+    keep: np.ndarray,
+    drops_lags: bool,
+    with_t_ratios: bool = False,
 ) -> np.ndarray:
     """The rows of ``kernels.unit_root.statistics``. Unless it ``drops_lags``, ``keep`` is all 1."""
     from mcsim.kernels import long_periods, unit_root
 
-    out = np.empty((len(x), len(widths) + 3, LANES))
+    t_ratios = len(design.filters) if with_t_ratios else 0
+    out = np.empty((len(x), len(widths) + 3 + t_ratios, LANES))
     if not _is_long(design):
         unit_root.statistics(x, design, widths, keep, out)
         return out
@@ -80,6 +86,8 @@ def _packer(members: np.ndarray) -> Pack:
 
 
 def _is_long(design: Regression) -> bool:
+    if design.exog.size:  # regressors spoil the structure that the quadratic kernels rest on
+        return False
     return len(design.filters) >= LONG_PERIOD and design.inflation < _MOST_INFLATION
 
 

@@ -16,6 +16,7 @@ from mcsim.estimation import bandwidth as bw
 from mcsim.estimation import least_squares
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal.blocks import LANES
+from mcsim.seasonal.regression import no_regressors
 from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
 from mcsim.statistics.declarations import option
 
@@ -45,6 +46,13 @@ class StabilityTest(BaseTest):
 
     def truncation(self) -> int:
         return 0
+
+    def without_regressors(self, x: np.ndarray) -> np.ndarray:
+        """The residuals on a user's regressors of ``x``, which is net of the seasonal means."""
+        return x
+
+    def regressors_in_blocks(self, rows: int) -> np.ndarray:
+        return no_regressors()
 
     @model_validator(mode="after")
     def _check_design(self) -> Self:
@@ -78,9 +86,10 @@ class StabilityTest(BaseTest):
     def fit(self, y: np.ndarray) -> Fit:
         y, scale = least_squares.scaled(y)
         e = least_squares.residuals("dummies", self.period, y[int(self.lagged) :], y)
+        e = self.without_regressors(e)
         coefficients, others = {}, []
         if self.lagged:
-            previous = det.remove("dummies", self.period, y[:-1])
+            previous = self.without_regressors(det.remove("dummies", self.period, y[:-1]))
             solution = least_squares.solve(previous[:, None], e, y)
             e, coefficients = solution.residuals, named(["lag1"], solution.coefficients)
             # This spans the same scores as y(t−1)·e, but keeps its digits at any level of y.
@@ -120,7 +129,8 @@ class StabilityTest(BaseTest):
         groups = np.array(list(self._groups().values()))
         out = np.empty((len(y), len(groups), LANES))
         terms = det.terms("dummies", self.period, len(seasons))
-        statistics(y, terms, slots, self.truncation(), basis, groups, out)
+        exog = self.regressors_in_blocks(len(seasons))
+        statistics(y, terms, exog, slots, self.truncation(), basis, groups, out)
         return by_replication(out)
 
     def null(self) -> Null:
@@ -136,13 +146,13 @@ class StabilityTest(BaseTest):
         dgp = Bootstrap(
             period=self.period,
             nobs=self.nobs,
-            ar=tuple(float(np.clip(b, -0.999, 0.999)) for b in fit.coefficients.values()),
+            ar=(float(np.clip(fit.coefficients["lag1"], -0.999, 0.999)),) if self.lagged else (),
             residuals=tuple(fit.residuals / fit.residuals.std()),
             scheme=scheme,
         )
         return [Null(dgp, self)]
 
-    def limit(self, statistic: str) -> Distribution:
+    def limit(self, statistic: str) -> Distribution | None:
         from mcsim.distributions.cramer_von_mises import CramerVonMises
 
         start, stop = self._groups()[statistic]

@@ -42,15 +42,18 @@ def moments(y: np.ndarray, period: int, lags: int, dummies: bool) -> tuple[np.nd
 def hegy(y: np.ndarray, period: int, lags: int = 0, dummies: bool = True) -> np.ndarray:
     """t_0, each pair's F, t_pi, F_seasonal and F_all, as columns."""
     m, freedom = moments(y, period, lags, dummies)
+    return hegy_from(m, period, freedom - lags)
+
+
+def hegy_from(m: np.ndarray, period: int, freedom: int, pairs: bool = False) -> np.ndarray:
+    """The same from ``moments``; with ``pairs``, also the t ratios of the cosines and sines."""
     v = np.linalg.inv(m[:, :-1, :-1])
     b = (v @ m[:, :-1, -1:])[..., 0]
-    variance = (m[:, -1, -1] - np.sum(b * m[:, :-1, -1], axis=1)) / (freedom - lags)
+    variance = (m[:, -1, -1] - np.sum(b * m[:, :-1, -1], axis=1)) / freedom
     half = period // 2
     c, s = np.arange(1, half), np.arange(half + 1, period)
-    pairs = (
-        b[:, c] ** 2 * v[:, s, s] - 2 * b[:, c] * b[:, s] * v[:, c, s] + b[:, s] ** 2 * v[:, c, c]
-    )
-    pairs /= 2 * variance[:, None] * (v[:, c, c] * v[:, s, s] - v[:, c, s] ** 2)
+    f = b[:, c] ** 2 * v[:, s, s] - 2 * b[:, c] * b[:, s] * v[:, c, s] + b[:, s] ** 2 * v[:, c, c]
+    f /= 2 * variance[:, None] * (v[:, c, c] * v[:, s, s] - v[:, c, s] ** 2)
 
     def joint(start: int) -> np.ndarray:
         part = slice(start, period)
@@ -58,7 +61,11 @@ def hegy(y: np.ndarray, period: int, lags: int = 0, dummies: bool = True) -> np.
         return np.sum(b[:, part] * solved, axis=1) / (period - start) / variance
 
     t_0, t_pi = (b[:, i] / np.sqrt(variance * v[:, i, i]) for i in (0, half))
-    return np.column_stack([t_0, pairs, t_pi, joint(1), joint(0)])
+    columns = [t_0, f, t_pi, joint(1), joint(0)]
+    if pairs:
+        t = b / np.sqrt(variance[:, None] * np.einsum("rii->ri", v))
+        columns += [t[:, c], -t[:, s]]
+    return np.column_stack(columns)
 
 
 def hegy_bic(y: np.ndarray, period: int, most: int) -> np.ndarray:

@@ -121,6 +121,7 @@ def canova_hansen(
     basis: Basis = "trigonometric",
     lagged: bool = False,
     bandwidth: Bandwidth | None = None,
+    exog: ArrayLike | None = None,
     **inference: Unpack[StabilityKeywords],
 ) -> TestResult:
     """The Canova–Hansen test of a stable seasonal pattern.
@@ -139,6 +140,10 @@ def canova_hansen(
     bandwidth : int or {"l0", "l4", "l12"}, optional
         The last lag in Bartlett's window: a number, or ⌊0, 4 or 12 × (nobs/100)^¼⌋. By default it
         is period·(nobs/100)^¼, rounded.
+    exog : array_like, optional
+        Regressors, with a column for each, such as a trend or holidays. They are matched with `y`
+        by their index if both have one, and else row by row. They are fitted with the seasonal
+        means, and held fixed in the null.
     first_season : int, optional
         The season of the first observation, from 1. By default the dates give it, with January or
         the first quarter as season 1; without dates it is 1.
@@ -199,7 +204,7 @@ def canova_hansen(
     >>> mcsim.canova_hansen(walks, period=4, reps=2000).rejected["L_joint"]
     True
     """
-    own = {"basis": basis, "lagged": lagged, "bandwidth": bandwidth}
+    own = {"basis": basis, "lagged": lagged, "bandwidth": bandwidth, "exog": exog}
     return applied("canova_hansen", y, period, {**own, **inference})
 
 

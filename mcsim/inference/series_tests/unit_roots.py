@@ -25,6 +25,9 @@ def hegy(
     detrend: Detrend = "ols",
     frequencies: Frequencies | None = None,
     case: Literal["A", "B", "C", "D", "E", "F", "G"] | None = None,
+    exog: ArrayLike | None = None,
+    perron_qu: bool = False,
+    pairs: bool = False,
     **inference: Unpack[InferenceKeywords],
 ) -> TestResult:
     """The HEGY test for a unit root at each frequency.
@@ -54,6 +57,15 @@ def hegy(
         others are taken to be absent. By default it has all of the period's.
     case : {"A", "B", "C", "D", "E", "F", "G"}, optional
         For period 12, one of Pons Rotger's restricted regressions, in place of `frequencies`.
+    exog : array_like, optional
+        Regressors, with a column for each, such as holidays or known outliers. They are matched
+        with `y` by their index if both have one, and else row by row. They enter the regression
+        unfiltered; with ``detrend="gls"`` they are removed from `y` with the terms instead.
+    perron_qu : bool, default False
+        With ``detrend="gls"``, let the rule choose the lags on OLS-detrended data, after Perron
+        and Qu (2007). That raises the power of ``lags="maic"``.
+    pairs : bool, default False
+        Add the t ratios of the two regressors of each complex pair of roots.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
         Where p-values come from. "auto" takes a response surface if one covers the design, and
         else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
@@ -76,7 +88,9 @@ def hegy(
     TestResult
         ``t_0`` and ``t_pi`` test the real roots, and reject on the left. The F statistics reject on
         the right: ``F_pi/2`` and its like test a complex pair, ``F_seasonal`` all roots but that
-        at frequency zero, and ``F_all`` all of them.
+        at frequency zero, and ``F_all`` all of them. With `pairs`, ``tcos_pi/2`` and its like
+        reject on the left, and ``tsin_pi/2`` and its like on both sides. ``coefficients`` has those
+        of `exog` by name, or as ``x1``, ``x2``, ...
 
     Raises
     ------
@@ -109,6 +123,10 @@ def hegy(
     - The null has a constant variance. Use ``bootstrap="season"`` if the variance changes with the
       season, and ``bootstrap="wild"`` if it changes over time.
     - Without dummies, or with ``detrend="gls"``, the null assumes that the series starts from zero.
+    - The null holds `exog` fixed, with coefficients of zero. For a large effect on the level of
+      `y`, give the column's lags up to period + `lags` too, or use ``detrend="gls"``.
+    - Unlike F, the t ratios of `pairs` have other null distributions if the errors are
+      autocorrelated, or if roots at other frequencies are absent.
 
     References
     ----------
@@ -117,6 +135,9 @@ def hegy(
 
     Beaulieu, J. J. and Miron, J. A. (1993). Seasonal unit roots in aggregate U.S. data. Journal of
     Econometrics 55, 305–328.
+
+    Perron, P. and Qu, Z. (2007). A simple modification to improve the finite sample properties of
+    Ng and Perron's unit root tests. Economics Letters 94, 12–19.
 
     Examples
     --------
@@ -132,10 +153,10 @@ def hegy(
     >>> round(result.statistic["t_0"], 2), round(result.pvalue["t_0"], 2), result.method
     (-0.92, 0.77, 'surface')
     """
-    own = {"max_lags": max_lags, "detrend": detrend, "frequencies": frequencies, "case": case}
-    return applied(
-        "hegy", y, period, {"deterministic": deterministic, "lags": lags, **own, **inference}
-    )
+    lag_options = {"lags": lags, "max_lags": max_lags, "perron_qu": perron_qu}
+    terms = {"deterministic": deterministic, "detrend": detrend, "exog": exog}
+    roots = {"frequencies": frequencies, "case": case, "pairs": pairs}
+    return applied("hegy", y, period, {**lag_options, **terms, **roots, **inference})
 
 
 def kunst(
