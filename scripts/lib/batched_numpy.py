@@ -45,15 +45,17 @@ def hegy(y: np.ndarray, period: int, lags: int = 0, dummies: bool = True) -> np.
     return hegy_from(m, period, freedom - lags)
 
 
-def hegy_from(m: np.ndarray, period: int, freedom: int, pairs: bool = False) -> np.ndarray:
-    """The same from ``moments``; with ``pairs``, also the t ratios of the cosines and sines."""
+def hegy_from(m: np.ndarray, period: int, freedom: int) -> np.ndarray:
+    """The same from the moments of the levels, any other regressors and the regressand."""
     v = np.linalg.inv(m[:, :-1, :-1])
     b = (v @ m[:, :-1, -1:])[..., 0]
     variance = (m[:, -1, -1] - np.sum(b * m[:, :-1, -1], axis=1)) / freedom
     half = period // 2
     c, s = np.arange(1, half), np.arange(half + 1, period)
-    f = b[:, c] ** 2 * v[:, s, s] - 2 * b[:, c] * b[:, s] * v[:, c, s] + b[:, s] ** 2 * v[:, c, c]
-    f /= 2 * variance[:, None] * (v[:, c, c] * v[:, s, s] - v[:, c, s] ** 2)
+    pairs = (
+        b[:, c] ** 2 * v[:, s, s] - 2 * b[:, c] * b[:, s] * v[:, c, s] + b[:, s] ** 2 * v[:, c, c]
+    )
+    pairs /= 2 * variance[:, None] * (v[:, c, c] * v[:, s, s] - v[:, c, s] ** 2)
 
     def joint(start: int) -> np.ndarray:
         part = slice(start, period)
@@ -61,11 +63,7 @@ def hegy_from(m: np.ndarray, period: int, freedom: int, pairs: bool = False) -> 
         return np.sum(b[:, part] * solved, axis=1) / (period - start) / variance
 
     t_0, t_pi = (b[:, i] / np.sqrt(variance * v[:, i, i]) for i in (0, half))
-    columns = [t_0, f, t_pi, joint(1), joint(0)]
-    if pairs:
-        t = b / np.sqrt(variance[:, None] * np.einsum("rii->ri", v))
-        columns += [t[:, c], -t[:, s]]
-    return np.column_stack(columns)
+    return np.column_stack([t_0, pairs, t_pi, joint(1), joint(0)])
 
 
 def hegy_bic(y: np.ndarray, period: int, most: int) -> np.ndarray:

@@ -47,7 +47,7 @@ class Work:
 
 def null_simulation(test: str, **design: Any) -> Callable[[int], Any]:
     """For ``Work.simulate``."""
-    how = {"method": "simulate", "jobs": 1, "cache": False}
+    how = {"method": "simulate", "jobs": 1, "cache": False, "levels": 0.05}
     return lambda reps: mcsim.critical_values(test, **design, reps=reps, **how)
 
 

@@ -58,10 +58,16 @@ def canova_hansen_with_regressors(y: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def pairs(y: np.ndarray) -> dict[str, np.ndarray]:
+    """Only the t ratios, which is less than mcsim computes."""
     moments, freedom = batched.moments(y, PERIOD, 0, True)
-    values = batched.hegy_from(moments, PERIOD, freedom, pairs=True)
-    names = [f"{kind}_{name}" for kind in ("tcos", "tsin") for name in SEASONAL[:-1]]
-    return dict(zip([*HEGY_NAMES, *names], values.T, strict=True))
+    inverse, products = np.linalg.inv(moments[:, :-1, :-1]), moments[:, :-1, -1]
+    coefficients = np.einsum("rij,rj->ri", inverse, products)
+    variance = (moments[:, -1, -1] - np.sum(coefficients * products, axis=1)) / freedom
+    t = (coefficients / np.sqrt(variance[:, None] * np.einsum("rii->ri", inverse))).T
+    found = {}
+    for harmonic, name in enumerate(SEASONAL[:-1], 1):
+        found[f"tcos_{name}"], found[f"tsin_{name}"] = t[harmonic], -t[PERIOD // 2 + harmonic]
+    return found
 
 
 @cache
