@@ -41,6 +41,7 @@ class Observed:
     name: str
     units: tuple[str, ...]
     notes: tuple[str, ...]
+    numbers: pd.Index  # each value's place among the rows given, oldest first, from 1
     cautions: tuple[str, ...] = ()  # why a test of these values may mislead, with the remedy
 
     @property
@@ -104,6 +105,7 @@ def _observe(
         values, index = values[order], index[order]
     kept = _common_span(np.isnan(values).reshape(len(values), -1), units, notes)
     rows = (pd.RangeIndex(len(values)) if dates is None else dates)[kept]
+    numbers = pd.RangeIndex(1, len(values) + 1)[kept]
     values, index = values[kept], index[kept]
     spacing = None if dates is None else infer_spacing(rows)
     attrs = data.attrs if labelled else {}
@@ -119,10 +121,13 @@ def _observe(
     if spacing:
         values, alignment = align(values, choices, spacing, chosen)
         index = index[alignment.rows] if alignment.dates.tz == rows.tz else alignment.dates
+        numbers = numbers[np.maximum.accumulate(alignment.rows)]  # one filled in repeats a place
         notes += alignment.notes
         cautions = alignment.cautions
     values = np.ascontiguousarray(values)
-    return Observed(values, chosen, first_season, index, name, units, tuple(notes), cautions)
+    return Observed(
+        values, chosen, first_season, index, name, units, tuple(notes), numbers, cautions
+    )
 
 
 def _doubts_about_period(index: pd.Index, attrs: Mapping[Any, Any]) -> list[str]:
