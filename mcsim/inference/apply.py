@@ -83,8 +83,8 @@ def apply_test(
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
     exog : array_like, optional
-        Regressors, with a column for each, for a function that names ``exog``. They are matched
-        with `y` by their index if both have one, and else row by row.
+        Regressors, with a column for each, for `hegy`, `canova_hansen` or a function that names
+        ``exog``. They are matched with `y` by their index if both have one, and else row by row.
     column : int, optional
         Test only this column of `y`, counted from 1.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
@@ -191,6 +191,8 @@ def applied(test: Any, y: Any, period: int | None, options: Mapping[str, Any]) -
         )
 
     own = _own_options(kind, node)
+    if exog is not None and "exog" in kind.model_fields:
+        own["exog"] = _regressor_names(exog)
     observed = screened_panel(y, period) if _is_panel(kind, y) else screened(y, period)
     if "bootstrap" in how:
         scheme = nodes.scheme(how["bootstrap"])
@@ -236,16 +238,30 @@ def _column(y: Any, column: Any) -> Any:
     return data.iloc[:, column - 1] if hasattr(data, "iloc") else np.asarray(data)[:, column - 1]
 
 
+def _regressor_frame(exog: Any) -> pd.DataFrame:
+    data = to_pandas(exog)
+    try:
+        frame = pd.DataFrame(data).astype(float)
+    except (TypeError, ValueError):
+        raise DataError("exog must be numbers, with a column for each regressor.") from None
+    if frame.shape[1] == 0:
+        raise DataError("exog has no columns. For no regressors, leave it out.")
+    return frame
+
+
+def _regressor_names(exog: Any) -> list[str]:
+    """Columns without a name are x1, x2, ..."""
+    labels = enumerate(_regressor_frame(exog).columns, 1)
+    return [label if isinstance(label, str) else f"x{place}" for place, label in labels]
+
+
 def aligned(exog: Any, y: Any, observed: Observed) -> np.ndarray | None:
     """The rows of the regressors that go with the observations that are tested."""
     if exog is None:
         return None
     exog, y = to_pandas(exog), to_pandas(y)
     is_labelled = [isinstance(data, pd.Series | pd.DataFrame) for data in (exog, y)]
-    try:
-        frame = pd.DataFrame(exog).astype(float)
-    except (TypeError, ValueError):
-        raise DataError("exog must be numbers, with a column for each regressor.") from None
+    frame = _regressor_frame(exog)
     if not all(is_labelled):
         if len(frame) != len(y):
             raise DataError(f"exog has {len(frame)} rows, but y has {len(y)}.")
