@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import fdtrc
 
 from mcsim.seasonal import buffers
 from mcsim.seasonal import deterministic as det
@@ -70,6 +71,20 @@ def _projection(values: bytes, deterministic: str, period: int, rows: int) -> Pr
             basis, is_used[i] = np.vstack([basis, left / length]), True
     estimator = np.linalg.solve(basis @ net[:, is_used], basis) / scales[is_used, None]
     return Projection(basis, estimator, is_used)
+
+
+def pvalue_of_adding(added: np.ndarray, residuals: np.ndarray, freedom: int) -> float:
+    """The F test of more columns in a regression; 1 if they add nothing or leave no freedom.
+
+    They are what the regression leaves of columns whose length was at most about 1.
+    """
+    directions, lengths, _ = np.linalg.svd(added, full_matrices=False)
+    coordinates = residuals @ directions[:, lengths > _DOUBTFUL]
+    count, explained = len(coordinates), coordinates @ coordinates
+    left = residuals @ residuals - explained
+    if not 0 < count < freedom or left <= 0:
+        return 1.0
+    return float(fdtrc(count, freedom - count, explained / count / (left / (freedom - count))))
 
 
 def basis_in_blocks(exog: np.ndarray, deterministic: str, period: int, rows: int) -> np.ndarray:

@@ -22,6 +22,7 @@ from mcsim.statistics.declarations import option
 from mcsim.statistics.with_regressors import WithRegressors
 
 _MOST_INFLATION = 1e18  # up to here QR has five digits, against 90-digit arithmetic
+_LAGS_LEVEL = 0.01  # of the tests, together, that regressors lack their lags
 _SWITCHES = ("perron_qu", "pairs")
 
 # Pons Rotger's letters, by the quarterly roots that remain.
@@ -176,6 +177,43 @@ class Hegy(WithRegressors, AugmentedTest):
         columns = super().columns(y, fit.lags or ())
         own = np.array(list(fit.coefficients.values()))
         return self.with_coefficients(fit, columns[:, -1] - columns[:, :-1] @ own)
+
+    def remarks(self, y: np.ndarray, fit: Fit) -> list[str]:
+        remarks, exog = super().remarks(y, fit), self._regressors
+        if exog is None or self.detrend == "gls":
+            return remarks
+        pvalues = self._pvalues_of_lags(y, exog, fit.lags or ())
+        names = [
+            f"'{name}'"
+            for name, pvalue in zip(self._names(exog), pvalues, strict=True)
+            if pvalue < _LAGS_LEVEL / len(pvalues)
+        ]
+        if names:
+            remarks.append(
+                f"The lags of {', '.join(names)} matter too, as they do for an effect on the level "
+                "of the series. Without them the test can reject far too often. Add the lags 1 to "
+                f"{self.nobs - fit.rows} to exog, or use detrend=gls."
+            )
+        return remarks
+
+    def _pvalues_of_lags(
+        self, y: np.ndarray, exog: np.ndarray, lags: tuple[int, ...]
+    ) -> list[float]:
+        """For each regressor, the F test of its lags as far back as those of y reach."""
+        x = det.remove(self.deterministic, self.period, least_squares.scaled(y)[0])
+        columns, design = self.columns(x, lags), super().design(len(x), lags)
+        basis = np.linalg.qr(columns)[0]
+        own, residuals = basis[:, :-1], basis[:, -1]  # F does not depend on their scale
+        projection = self._projection(exog, len(columns))
+        freedom = design.freedom - len(lags) - len(projection.basis)
+        pvalues = []
+        for i in range(exog.shape[1]):
+            (column,) = self._projection(exog[:, [i]], len(x)).basis  # it has unit length
+            added = least_squares.lagged(column, range(1, design.reach + 1), len(columns))
+            added = projection.remove(det.remove(self.deterministic, self.period, added))
+            added -= own @ (own.T @ added)
+            pvalues.append(regressors.pvalue_of_adding(added, residuals, freedom))
+        return pvalues
 
     def fit_with(self, x: np.ndarray, lags: tuple[int, ...], scale: float) -> Fit:
         roots, columns = self.roots(), self.columns(x, lags)

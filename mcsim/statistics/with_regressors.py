@@ -69,9 +69,23 @@ class WithRegressors(BaseTest):
         if self.exog is True:
             return self.given(exog).fit(sample.values)
         self._refuse_redundant(exog)
-        fit = self.given(exog).fit(sample.values)
-        self._note_unused(exog, fit)
+        test = self.given(exog)
+        fit = test.fit(sample.values)
+        for remark in test.remarks(sample.values, fit):
+            note(remark)
         return fit
+
+    def remarks(self, y: np.ndarray, fit: Fit) -> list[str]:
+        """What a user should know about the regressors that it was ``given``."""
+        exog, first = self._regressors, self.nobs - fit.rows + 1
+        assert exog is not None
+        return [
+            f"The regressor '{name}' {self._redundancy(exog, i, fit.rows)} on the rows of the "
+            f"regression, which start at observation {first}. It is left out there, and its "
+            "coefficient is NaN."
+            for i, name in enumerate(self._names(exog))
+            if np.isnan(fit.coefficients[name])
+        ]
 
     def evaluate(self, draws: Draws, nulls: Nulls) -> np.ndarray:
         if self.exog is None:
@@ -141,15 +155,6 @@ class WithRegressors(BaseTest):
         for i in np.flatnonzero(~self._projection(exog, self.nobs).is_used).tolist():
             name, cause = self._names(exog)[i], self._redundancy(exog, i, self.nobs)
             raise DataError(f"The regressor '{name}' {cause} over the whole sample. Leave it out.")
-
-    def _note_unused(self, exog: np.ndarray, fit: Fit) -> None:
-        for i, name in enumerate(self._names(exog)):
-            if np.isnan(fit.coefficients[name]):
-                note(
-                    f"The regressor '{name}' {self._redundancy(exog, i, fit.rows)} on the rows of "
-                    f"the regression, which start at observation {self.nobs - fit.rows + 1}. It is "
-                    "left out there, and its coefficient is NaN."
-                )
 
     def _redundancy(self, exog: np.ndarray, column: int, rows: int) -> str:
         """Why a column adds nothing on these last rows."""

@@ -97,6 +97,14 @@ def test_perron_qu_chooses_on_ols_residuals_and_tests_on_gls_ones(period, determ
         assert values == pytest.approx(expected, rel=1e-6)
 
 
+def test_perron_qu_at_period_one_is_the_dfgls_of_arch():
+    """arch 9.0.0, DFGLS(y, max_lags=11, method="aic"). On GLS residuals AIC chooses 11 lags."""
+    y = reference_rows.series("airpassengers", "log").to_numpy()
+    options = {"deterministic": "const", "lags": "aic", "max_lags": 11, "detrend": "gls"}
+    result = mcsim.hegy(y, period=1, perron_qu=True, method="none", **options)
+    assert (result.lags, result.statistic["t_0"]) == (10, pytest.approx(4.867256882088623))
+
+
 def test_perron_qu_holds_its_level_and_gains_power():
     def autoregression(rng, nobs, reps, rho):
         y = rng.standard_normal((reps, nobs))
