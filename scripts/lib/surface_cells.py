@@ -59,14 +59,14 @@ def with_lags(fitted: list[int], checked: list[int], period: int) -> tuple[list[
     """
     # A fifth of the lengths lie on each edge of the region, where a fit is weakest.
     shares = np.clip((np.arange(len(fitted)) * _GOLDEN % 1 - 0.15) / 0.65, 0, 1)
-    cells = [(n, round(share * most_lags(n, period))) for n, share in zip(fitted, shares)]
+    chosen = [(n, round(s * most_lags(n, period))) for n, s in zip(fitted, shares, strict=True)]
     corners = [(n, lags) for n in (fitted[0], fitted[-1]) for lags in (0, most_lags(n, period))]
     checks = []
     for i, nobs in enumerate(checked):
         most = most_lags(min(nobs, fitted[-1]), period)
         inner = 1 + round(i * _GOLDEN % 1 * (most - 2))
         checks += [(nobs, inner), (nobs, most)]
-    return _as_cases(corners + cells[1:-1]), _as_cases(checks)
+    return _as_cases(corners + chosen[1:-1]), _as_cases(checks)
 
 
 def most_lags(nobs: int, period: int) -> int:
@@ -75,8 +75,8 @@ def most_lags(nobs: int, period: int) -> int:
     return min(int(12 * (nobs / 100) ** 0.25) + period, spare // _SPARE_PER_LAG)
 
 
-def _as_cases(cells: list[tuple[int, int]]) -> list[Cell]:
-    return [{"nobs": nobs, "test.lags": lags} for nobs, lags in sorted(cells)]
+def _as_cases(pairs: list[tuple[int, int]]) -> list[Cell]:
+    return [{"nobs": nobs, "test.lags": lags} for nobs, lags in sorted(pairs)]
 
 
 def _spread(first: int, last: int, count: int) -> list[int]:

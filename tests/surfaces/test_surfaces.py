@@ -90,6 +90,15 @@ def test_too_few_cells_are_refused():
         mcsim.fit(mcsim.simulate(test="dhf", period=4, nobs=[40, 80], reps=1000))
 
 
+def test_a_statistic_that_is_mostly_zero_is_left_out():
+    def both(y):
+        return {"mean": y.mean(axis=1), "excess": np.maximum(y.mean(axis=1) - y.std(axis=1) / 8, 0)}
+
+    test = {"_target_": both, "vectorized": True}
+    results = mcsim.simulate(dgp="white_noise", test=test, period=1, nobs=[20, 30, 50, 90, 140])
+    assert [surface.statistic for surface in mcsim.fit(results)] == ["mean"]
+
+
 def designs():
     for period in (4, 7, 12):
         for terms in ("none", "const", "const+trend", "dummies", "dummies+trend"):
@@ -125,9 +134,9 @@ def test_shipped_surfaces_against_a_fresh_simulation(design):
 @pytest.mark.parametrize(
     "change",
     [
-        {"nobs": 95},
-        {"lags": 1},
-        {"lags": "bic"},
+        {"nobs": 83},
+        {"lags": 1, "deterministic": "const"},
+        {"lags": "aic"},
         {"detrend": "gls"},
         {"period": 6},
         {"frequencies": ["0", "pi"]},
