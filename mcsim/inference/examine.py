@@ -14,6 +14,7 @@ from mcsim.data.observed import Observed, observe, observe_panel
 from mcsim.dgps.base import Draws, Sample, repeated
 from mcsim.distributions.base import Tail
 from mcsim.inference.nulls import Inference, Source, check_resolves, null_source
+from mcsim.inference.positions import with_positions
 from mcsim.inference.result import TestResult
 from mcsim.inference.screening import screen
 from mcsim.statistics.base import BaseTest, note_idle_options
@@ -65,6 +66,7 @@ def fitted_to(kind: type[BaseTest], observed: Observed, options: Mapping[str, An
     """The test, with what the data say of its design."""
     sample = Sample(observed.values, first_season=observed.first_season)
     size = {"period": observed.period, "nobs": len(observed.values)}
+    options = with_positions(kind, observed, options)
     test = kind.checked({**kind.calendar_options(sample, options), **options, **size})
     note_idle_options([test])
     return test

@@ -9,10 +9,19 @@ _SAME = object()
 
 
 def option(
-    default: Any, description: str, *, on_data: Any = _SAME, for_data: bool = True, **field: Any
+    default: Any,
+    description: str,
+    *,
+    on_data: Any = _SAME,
+    for_data: bool = True,
+    position: bool = False,
+    **field: Any,
 ) -> Any:
-    """``on_data`` is another default for observed data; ``for_data=False`` refuses it there."""
-    notes: dict[str, Any] = {"for_data": for_data}
+    """``on_data`` is another default for observed data; ``for_data=False`` refuses it there.
+
+    A ``position`` is the number of an observation, from 1. On data it may be given as a date.
+    """
+    notes: dict[str, Any] = {"for_data": for_data, "position": position}
     if on_data is not _SAME:
         notes["on_data"] = on_data
     return Field(default, description=description, json_schema_extra=notes, **field)
@@ -20,6 +29,10 @@ def option(
 
 def is_for_data(field: FieldInfo) -> bool:
     return bool(_notes(field).get("for_data", True))
+
+
+def is_position(field: FieldInfo) -> bool:
+    return bool(_notes(field).get("position", False))
 
 
 def default_on_data(field: FieldInfo) -> Any:

@@ -1,0 +1,118 @@
+"""Between a user's dates or row numbers, and positions in the sample that is tested."""
+
+from collections.abc import Mapping
+from datetime import date, datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mcsim.core.errors import ConfigError
+from mcsim.core.messages import note
+from mcsim.data.dates import parse_bound
+from mcsim.data.frames import dates_of
+from mcsim.data.observed import Observed
+from mcsim.data.spacing import infer_spacing, name_rows, period_starts
+from mcsim.statistics.base import BaseTest
+from mcsim.statistics.declarations import is_position
+
+_YEARS = range(1000, 3000)
+
+
+def with_positions(
+    kind: type[BaseTest], observed: Observed, options: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The options, with each that the test declares a position counted in its sample, from 1."""
+    declared = [key for key, field in kind.model_fields.items() if is_position(field)]
+    found = {key: _position(key, options[key], observed) for key in declared if key in options}
+    return {**options, **found}
+
+
+def label_at(observed: Observed, position: int) -> Any:
+    """What the user calls an observation: its date or its year, or else its number as given."""
+    if dates_of(observed.index) is not None:
+        return observed.index[position - 1]
+    labels = observed.index if _is_indexed_by_years(observed) else _numbers(observed)
+    return int(labels[position - 1])
+
+
+def name_at(observed: Observed, position: int) -> str:
+    """The same as text, which an option reads back as that observation."""
+    dates = dates_of(observed.index)
+    if dates is None:
+        return str(label_at(observed, position))
+    return name_rows(dates[[position - 1]], infer_spacing(dates))[0]
+
+
+def _position(key: str, given: Any, observed: Observed) -> Any:
+    """Anything but a date or a whole number is left for the test to read, or to refuse."""
+    if isinstance(given, str | date | pd.Period):
+        return _of_date(key, given, observed)
+    if type(given) in (int, float) and given % 1 == 0:
+        return _of_number(key, int(given), observed)
+    return given
+
+
+def _of_number(key: str, number: int, observed: Observed) -> int:
+    numbers, dates = _numbers(observed), dates_of(observed.index)
+    is_row = numbers[0] <= number <= numbers[-1]
+    position = int(numbers.searchsorted(number, side="right"))
+    if dates is not None and dates[0].year <= number <= dates[-1].year:
+        year_end = _of_date(key, str(number), observed)
+        if is_row:
+            raise ConfigError(
+                f"{key}={number} may be a year or the number of an observation. Write "
+                f"{name_at(observed, year_end)} for the end of that year, or "
+                f"{name_at(observed, position)} for that observation."
+            )
+        note(f"{key}={number} is read as a year, which ends with {name_at(observed, year_end)}.")
+        return year_end
+    if _is_indexed_by_years(observed) and number in observed.index:
+        return int(observed.index.searchsorted(number, side="right"))
+    if not is_row:
+        span = "" if dates is None else f", from {observed.span}"
+        raise ConfigError(
+            f"{key}={number} is outside the sample, which has the observations {numbers[0]} to "
+            f"{numbers[-1]}{span}."
+        )
+    return position
+
+
+def _of_date(key: str, given: str | date | pd.Period, observed: Observed) -> int:
+    """The last observation up to the end of the period, the day or the instant that is given."""
+    dates = dates_of(observed.index)
+    if dates is None:
+        raise ConfigError(
+            f"{key}={given!r} is not a number, and the series has no dates. Give the number of "
+            "an observation, from 1, or a series with dates."
+        )
+    spacing = infer_spacing(dates)
+    # A month is the same observation whether its first or its last day dates it.
+    starts = period_starts(dates, spacing).tz_localize(None)
+    if isinstance(given, pd.Period):
+        is_reached = starts <= given.end_time
+    elif isinstance(given, datetime):
+        instant = pd.Timestamp(given)
+        if instant.tz is not None and dates.tz is not None:
+            instant = instant.tz_convert(dates.tz)
+        is_reached = starts <= instant.tz_localize(None)
+    else:
+        is_reached = starts < parse_bound(key, str(given), spacing)
+    position = int(np.count_nonzero(is_reached))
+    if not 0 < position < len(dates):
+        side = "before the start" if position == 0 else "at or after the end"
+        raise ConfigError(f"{key}={given} is {side} of the sample, {observed.span}.")
+    return position
+
+
+def _is_indexed_by_years(observed: Observed) -> bool:
+    index = observed.index
+    if observed.period != 1 or index.dtype.kind not in "iu" or not index.is_monotonic_increasing:
+        return False
+    return (
+        int(index[0]) in _YEARS and int(index[-1]) in _YEARS and index[0] > _numbers(observed)[-1]
+    )
+
+
+def _numbers(observed: Observed) -> pd.Index:
+    return pd.RangeIndex(1, len(observed.index) + 1)
