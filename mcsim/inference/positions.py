@@ -32,7 +32,7 @@ def label_at(observed: Observed, position: int) -> Any:
     """What the user calls an observation: its date or its year, or else its number as given."""
     if dates_of(observed.index) is not None:
         return observed.index[position - 1]
-    labels = observed.index if _is_indexed_by_years(observed) else _numbers(observed)
+    labels = observed.index if _is_indexed_by_years(observed) else observed.numbers
     return int(labels[position - 1])
 
 
@@ -54,7 +54,7 @@ def _position(key: str, given: Any, observed: Observed) -> Any:
 
 
 def _of_number(key: str, number: int, observed: Observed) -> int:
-    numbers, dates = _numbers(observed), dates_of(observed.index)
+    numbers, dates = observed.numbers, dates_of(observed.index)
     is_row = numbers[0] <= number <= numbers[-1]
     position = int(numbers.searchsorted(number, side="right"))
     if dates is not None and dates[0].year <= number <= dates[-1].year:
@@ -109,10 +109,4 @@ def _is_indexed_by_years(observed: Observed) -> bool:
     index = observed.index
     if observed.period != 1 or index.dtype.kind not in "iu" or not index.is_monotonic_increasing:
         return False
-    return (
-        int(index[0]) in _YEARS and int(index[-1]) in _YEARS and index[0] > _numbers(observed)[-1]
-    )
-
-
-def _numbers(observed: Observed) -> pd.Index:
-    return pd.RangeIndex(1, len(observed.index) + 1)
+    return int(index[0]) in _YEARS and int(index[-1]) in _YEARS and index[0] > observed.numbers[-1]

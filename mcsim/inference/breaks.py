@@ -1,0 +1,104 @@
+"""The result of a test with a break, which gives the break's date."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from mcsim.inference.positions import label_at, name_at
+from mcsim.inference.result import TestResult
+from mcsim.results.tables import Table
+from mcsim.statistics.hegy_break import DATE_PREFIX, HegyBreak
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BreakResult(TestResult):
+    """What `hegy_break` returns: a `TestResult`, with the break's date.
+
+    Attributes
+    ----------
+    break_after : dict
+        By statistic, the last observation of the old regime: the one given, or the one at which
+        a search found that statistic. It is a label of the index if that holds dates or years,
+        and else the observation's number, from 1, among the values as they were given.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import mcsim
+    >>> y = np.random.default_rng(0).standard_normal(80)
+    >>> mcsim.hegy_break(y, period=4, break_after=0.5, method="none").break_after["t_0"]
+    40
+    """
+
+    @property
+    def break_after(self) -> dict[str, Any]:
+        """By statistic, the last observation of the old regime."""
+        return {name: label_at(self._observed, at) for name, at in self._positions().items()}
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The test's options, defaults included."""
+        options, known = super().options, self._known()
+        options["impulses"] = self._break_test().impulse_count(max(self._fit.lags or [0]))
+        if known is not None:
+            options["break_after"] = int(self._observed.numbers[known - 1])
+        return options
+
+    @property
+    def conclusion(self) -> str:
+        """The decisions, in words."""
+        decisions, known = super().conclusion, self._known()
+        if not self.rejected:
+            return decisions
+        if known is not None:
+            label = name_at(self._observed, known)
+            is_number = label == str(self.options["break_after"])
+            date = f"observation {label}" if is_number else label
+            return f"{decisions} This allows for a break after {date}."
+        warning = (
+            " The null has no break, so unit roots with a large one can cause a rejection too."
+        )
+        return f"{decisions} This allows for the search over dates." + (
+            warning if any(self.rejected.values()) else ""
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per statistic.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With the columns of `TestResult.to_frame`, and ``break_after``.
+        """
+        return super().to_frame().assign(break_after=list(self.break_after.values()))
+
+    def _break_test(self) -> HegyBreak:
+        assert isinstance(self._test, HegyBreak)
+        return self._test
+
+    def _known(self) -> int | None:
+        return self._break_test().known_break()
+
+    def _positions(self) -> dict[str, int]:
+        known, found = self._known(), self._fit.statistic
+        return {name: known or int(found[DATE_PREFIX + name]) for name in self.statistic}
+
+    def _dates_as_text(self) -> dict[str, str]:
+        return {name: name_at(self._observed, at) for name, at in self._positions().items()}
+
+    def _rows(self) -> list[dict[str, Any]]:
+        dates = self._dates_as_text()
+        return [{**row, "break_after": dates[row["statistic"]]} for row in super()._rows()]
+
+    def _data(self) -> dict[str, Any]:
+        texts = self._dates_as_text()
+        labels = self.break_after.items()
+        dates = {name: label if isinstance(label, int) else texts[name] for name, label in labels}
+        return {**super()._data(), "break_after": dates}
+
+    def _tables(self) -> list[Table]:
+        table, *others = super()._tables()
+        dates = self._dates_as_text()
+        body = [[*row, dates[row[0]]] for row in table.body]
+        return [replace(table, header=[[*table.header[0], "break after"]], body=body), *others]

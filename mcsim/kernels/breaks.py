@@ -1,0 +1,306 @@
+"""The HEGY regression with a shift in the seasonal means, at one date or at each of many.
+
+Net of its season's mean, a stretch of rows has the moments of its recursive residuals. These run
+forward in the old regime and backward in the new. So a break that is one row later adds one
+forward residual and deletes one backward residual, and the inverse moments follow in O(k²).
+
+The variables are the seasonal levels, the level at frequency zero, the trends, the lags and the
+regressand. Those from the level at zero on are the restricted regression of the joint tests.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mcsim.kernels.algebra import (
+    PIVOT_SHARE,
+    RESIDUAL_SHARE,
+    cholesky,
+    dot,
+    load,
+    remove_terms,
+    row_dot,
+)
+from mcsim.kernels.compiler import allocating_helper, helper, kernel
+from mcsim.kernels.inverses import exchange_rows, invert
+from mcsim.kernels.lag_selection import drop_weakest
+from mcsim.kernels.lanes import (
+    LaneArray,
+    Lanes,
+    fma,
+    lanes,
+    magnitude,
+    matrix,
+    splat,
+    sqrt,
+    vector,
+    where,
+)
+from mcsim.kernels.unit_root import append_rows
+from mcsim.seasonal.breaks import Breaks
+from mcsim.seasonal.regression import Regression
+
+# A search whose updates may have drifted by more than this share gives NaN, and is redone by QR.
+_MOST_DRIFT = 1e-10
+_ROUNDING = 2.0**-53
+
+
+class _Rows(NamedTuple):
+    series: LaneArray
+    forward: LaneArray  # (row, variable)
+    backward: LaneArray
+    means: LaneArray  # (season, variable)
+
+
+@kernel
+def search(
+    y: np.ndarray, design: Regression, breaks: Breaks, keep: np.ndarray, out: np.ndarray
+) -> None:
+    """The least t or the greatest F over the breaks, with the lags that ``keep`` marks with 1.
+
+    ``out`` (block, 2, statistic, lane) gets each statistic, and the break at which it was found.
+    The statistics are one for each frequency, F_seasonal (if there are seasons) and F_all.
+    """
+    rows = _rows(y.shape[1], design, breaks)
+    size, zero = rows.forward.shape[1], len(design.filters) - 1
+    full, fresh, restricted = matrix(size, size), matrix(size, size), matrix(size, size)
+    scratch, peaks, now = matrix(2, size), vector(size), vector(out.shape[2])
+    for block in range(len(y)):
+        kept, best, found = lanes(keep[block]), lanes(out[block, 0]), lanes(out[block, 1])
+        floor = _load(lanes(y[block]), design, breaks, kept, rows)
+        _moments(rows, breaks.first, breaks.impulses, kept, floor, full)
+        for i in range(size - zero):
+            for j in range(i + 1):
+                restricted[i, j] = full[zero + i, zero + j]
+        invert(full, size, floor, scratch[0])
+        invert(restricted, size - zero, floor, scratch[0])
+        freedom = design.freedom - dot(kept, kept)
+        for before in range(breaks.first, breaks.last + 1):
+            is_first = before == breaks.first
+            if not is_first:
+                added, deleted = (
+                    rows.forward[before - 1],
+                    rows.backward[before - 1 + breaks.impulses],
+                )
+                exchange_rows(full, added, deleted, scratch)
+                exchange_rows(restricted, added[zero:], deleted[zero:], scratch)
+            _statistics(full, restricted, design, freedom, now)
+            _record(now, design.turns, before, is_first, best, found)
+            for i in range(size):
+                entry = magnitude(full[i, i])
+                peaks[i] = entry if is_first else where(entry < peaks[i], peaks[i], entry)
+        if breaks.last > breaks.first:
+            _moments(rows, breaks.last, breaks.impulses, kept, floor, fresh)
+            invert(fresh, size, floor, scratch[0])
+            drift = _drift(full, fresh, peaks)
+            for i in range(len(best)):
+                best[i] = where(drift < _MOST_DRIFT, best[i], np.nan)
+
+
+@kernel
+def fits_by_order(
+    y: np.ndarray, design: Regression, breaks: Breaks, units: np.ndarray, out: np.ndarray
+) -> None:
+    """As in ``lag_selection``, with the first break. For MAIC, ``units`` is the identity."""
+    rows, count, period = _rows(y.shape[1], design, breaks), len(design.lags), len(design.filters)
+    size, fixed = rows.forward.shape[1], period + breaks.trends
+    a, inverses, squares = matrix(size + len(units), size), vector(size), vector(period)
+    every, last = _ones(count), size - 1
+    for block in range(len(y)):
+        floor = _load(lanes(y[block]), design, breaks, every, rows)
+        _moments(rows, breaks.first, breaks.impulses, every, floor, a)
+        for i in range(period):
+            squares[i] = a[i, i]
+            for trend in range(period, fixed):  # the trends are orthogonal to each other
+                squares[i] -= a[trend, i] * a[trend, i] / a[trend, trend]
+        append_rows(a, size, units, 0)
+        cholesky(a, size, size + len(units), floor, inverses)
+        result = lanes(out[block])
+        for order in range(count + 1):
+            result[order] = row_dot(a, last, last, fixed + order, size)
+            for i in range(len(units)):
+                level = row_dot(a, size + i, last, 0, fixed + order)
+                result[count + 1 + order] += level * level * squares[i]
+
+
+@kernel
+def eliminate(
+    y: np.ndarray, design: Regression, breaks: Breaks, bounds: np.ndarray, keep: np.ndarray
+) -> None:
+    """As in ``lag_selection``, with the first break."""
+    rows, count = _rows(y.shape[1], design, breaks), len(design.lags)
+    size, fixed = rows.forward.shape[1], len(design.filters) + breaks.trends
+    a, every = matrix(size + count, size), _ones(count)
+    for block in range(len(y)):
+        floor = _load(lanes(y[block]), design, breaks, every, rows)
+        _moments(rows, breaks.first, breaks.impulses, every, floor, a)
+        drop_weakest(a, fixed, floor, design.freedom, bounds, lanes(keep[block]))
+
+
+@allocating_helper
+def _rows(nobs: int, design: Regression, breaks: Breaks) -> _Rows:
+    period, count = len(design.filters), nobs - design.reach
+    size = period + breaks.trends + len(design.lags) + 1
+    forward, backward = matrix(breaks.last, size), matrix(count, size)[:count]
+    return _Rows(vector(nobs), forward, backward, matrix(period, size))
+
+
+@allocating_helper
+def _ones(count: int) -> LaneArray:
+    ones = vector(count)
+    for i in range(count):
+        ones[i] = splat(1.0)
+    return ones
+
+
+@helper
+def _load(y: LaneArray, design: Regression, breaks: Breaks, kept: LaneArray, rows: _Rows) -> Lanes:
+    """Fill in the recursive residuals that the breaks need, and return the pivot floor."""
+    series, forward, z, means = rows
+    period, count = len(design.filters), len(z)
+    raw = load(y, 0, series)
+    remove_terms(series, design.whole)  # changes no result, but a large trend would cost digits
+    squares = dot(series, series)
+    _levels(series, design, z)
+    slope = sqrt(squares) / count  # so that one floor serves the trends too
+    for row in range(count):
+        t, column = design.reach + row, period + breaks.trends
+        for trend in range(breaks.trends):
+            z[row, period + trend] = slope * (row if row % breaks.trends == trend else 0)
+        for k in range(len(kept)):
+            past = t - design.lags[k]
+            z[row, column + k] = kept[k] * (series[past] - series[past - period])
+        z[row, column + len(kept)] = series[t] - series[t - period]
+    _recursive_residuals(z, 0, breaks.last, 1, breaks.means, means, forward)
+    after = count - breaks.first - breaks.impulses
+    _recursive_residuals(z, count - 1, after, -1, period, means, z)
+    return PIVOT_SHARE * squares + RESIDUAL_SHARE * raw
+
+
+@helper
+def _levels(y: LaneArray, design: Regression, z: LaneArray) -> None:
+    """Σ exp(iwk)·y(t − k) over k = 1..period: each is the one before, turned, plus a difference."""
+    period = len(design.filters)
+    for i in range(len(design.turns)):
+        cosine, sine = design.turns[i, 0], design.turns[i, 1]
+        real = imaginary = splat(0.0)
+        column = _column(i, period)
+        for t in range(len(y) - 1):
+            real += y[t] - y[t - period] if t >= period else y[t]
+            real, imaginary = cosine * real - sine * imaginary, sine * real + cosine * imaginary
+            if t + 1 >= design.reach:
+                z[t + 1 - design.reach, column] = real
+                if sine != 0.0:
+                    z[t + 1 - design.reach, column + 1] = imaginary
+
+
+@helper
+def _column(frequency: int, period: int) -> int:
+    """Where the levels of a frequency begin."""
+    return 2 * (frequency - 1) if frequency else period - 1
+
+
+@helper
+def _recursive_residuals(
+    z: LaneArray, start: int, count: int, step: int, seasons: int, means: LaneArray, out: LaneArray
+) -> None:
+    """Each of ``count`` rows less the mean of its season's rows so far, at unit variance."""
+    for i in range(count):
+        row = start + step * i
+        if seasons == 0:
+            load(z[row], 0, out[row])
+            continue
+        earlier, season = i // seasons, i % seasons
+        share = 1.0 / (earlier + 1)
+        weight = sqrt(splat(earlier * share))
+        for j in range(z.shape[1]):
+            mean = means[season, j] if earlier else splat(0.0)
+            surprise = z[row, j] - mean
+            means[season, j] = fma(share, surprise, mean)
+            out[row, j] = weight * surprise
+
+
+@helper
+def _moments(
+    rows: _Rows, before: int, impulses: int, kept: LaneArray, floor: Lanes, a: LaneArray
+) -> None:
+    """The lower triangle of the moments at one break. A dropped lag gets a pivot of its own."""
+    size = rows.forward.shape[1]
+    for i in range(size):
+        for j in range(i + 1):
+            a[i, j] = splat(0.0)
+    _add_products(rows.forward[:before], a)
+    _add_products(rows.backward[before + impulses :], a)
+    for k in range(len(kept)):
+        i = size - 1 - len(kept) + k
+        a[i, i] = where(kept[k] > 0.0, a[i, i], floor / PIVOT_SHARE)
+
+
+@helper
+def _add_products(z: LaneArray, a: LaneArray) -> None:
+    in_fours = len(z) // 4 * 4
+    for t in range(0, in_fours, 4):  # four rows share each load and store of the sum
+        for i in range(z.shape[1]):
+            z0, z1, z2, z3 = z[t, i], z[t + 1, i], z[t + 2, i], z[t + 3, i]
+            for j in range(i + 1):
+                total = fma(z1, z[t + 1, j], fma(z0, z[t, j], a[i, j]))
+                a[i, j] = fma(z3, z[t + 3, j], fma(z2, z[t + 2, j], total))
+    for t in range(in_fours, len(z)):
+        for i in range(z.shape[1]):
+            for j in range(i + 1):
+                a[i, j] = fma(z[t, i], z[t, j], a[i, j])
+
+
+@helper
+def _statistics(
+    full: LaneArray, restricted: LaneArray, design: Regression, freedom: Lanes, out: LaneArray
+) -> None:
+    """From the inverse moments, whose last row is (−coefficients, 1)/RSS."""
+    period, last = len(design.filters), full.shape[1] - 1
+    rss = 1.0 / full[last, last]
+    precision = freedom * full[last, last]
+    for frequency in range(len(design.turns)):
+        i = _column(frequency, period)
+        b1 = -rss * full[last, i]
+        v11 = fma(b1, full[last, i], full[i, i])
+        if design.turns[frequency, 1] == 0.0:
+            out[frequency] = b1 * sqrt(precision / v11)
+            continue
+        b2 = -rss * full[last, i + 1]
+        v12 = fma(b2, full[last, i], full[i + 1, i])
+        v22 = fma(b2, full[last, i + 1], full[i + 1, i + 1])
+        slope = v12 / v11
+        rest = b2 - slope * b1
+        out[frequency] = (b1 * b1 / v11 + rest * rest / (v22 - slope * v12)) * precision * 0.5
+    end = last - (period - 1)
+    if period > 1:
+        out[len(out) - 2] = (1.0 / restricted[end, end] - rss) * precision / (period - 1)
+    no_levels = restricted[end, end] - restricted[end, 0] * restricted[end, 0] / restricted[0, 0]
+    out[len(out) - 1] = (1.0 / no_levels - rss) * precision / period
+
+
+@helper
+def _record(
+    now: LaneArray, turns: np.ndarray, before: int, is_first: bool, best: LaneArray, at: LaneArray
+) -> None:
+    for i in range(len(now)):
+        if is_first:
+            best[i], at[i] = now[i], splat(before)
+            continue
+        is_t = i < len(turns) and turns[i, 1] == 0.0
+        gain = best[i] - now[i] if is_t else now[i] - best[i]
+        best[i], at[i] = where(gain > 0.0, now[i], best[i]), where(gain > 0.0, before, at[i])
+
+
+@helper
+def _drift(updated: LaneArray, fresh: LaneArray, peaks: LaneArray) -> Lanes:
+    """A bound on the relative error at any break, from that at the last.
+
+    An error in the moments stays through later updates, and counted most where they were least.
+    """
+    error, growth = splat(0.0), splat(1.0)
+    for i in range(len(peaks)):
+        error += magnitude(updated[i, i] / fresh[i, i] - 1.0)
+        ratio = peaks[i] / fresh[i, i]
+        growth = where(ratio < growth, growth, ratio)
+    return (error / len(peaks) + _ROUNDING) * growth

@@ -1,0 +1,100 @@
+"""F statistics of the HEGY regression for a frequency's levels together with its terms.
+
+A tested term q has unit length, and is orthogonal to the other terms. With b the coefficients of
+the regressors X, its own is q′u − q′X·b. So q′X is one more contrast of b, with a unit of variance
+from q′u added, and the factorisation that gives HEGY's statistics gives these too.
+"""
+
+import numpy as np
+
+from mcsim.kernels.algebra import cholesky, drop_lags, row_dot
+from mcsim.kernels.compiler import helper, kernel
+from mcsim.kernels.lanes import LaneArray, Lanes, fma, lanes, matrix, splat, vector
+from mcsim.kernels.moments import lagged_moments, workspace
+from mcsim.kernels.unit_root import append_rows, arrange
+from mcsim.seasonal.deterministic import Terms
+from mcsim.seasonal.regression import Regression
+
+_MOST_RESTRICTIONS = 4
+
+
+@kernel
+def statistics(
+    y: np.ndarray, design: Regression, tested: np.ndarray, keep: np.ndarray, out: np.ndarray
+) -> None:
+    """An F for each of the first frequencies, into ``out`` (block, frequency, lane).
+
+    ``tested`` has a row for each of their roots: its term, as weights on the window's basis.
+    """
+    count, roots, reach = len(design.lags), len(tested), design.reach
+    size = count + len(design.filters) + 1
+    work, moments = workspace(y.shape[1], reach), matrix(reach + 1, reach + 1)
+    a, inverses = matrix(size + 2 * roots, size), vector(size + _MOST_RESTRICTIONS)
+    on_basis, on_terms = vector(tested.shape[1]), matrix(roots, reach + 1)
+    small = matrix(_MOST_RESTRICTIONS + 1, _MOST_RESTRICTIONS)
+    for block in range(len(y)):
+        floor = lagged_moments(lanes(y[block]), design.whole, design.window, work, moments)
+        arrange(moments, design, True, work.sums, a)
+        freedom = design.freedom - drop_lags(a, size, lanes(keep[block]), moments[0, 0])
+        append_rows(a, size, design.contrasts[:roots], count)
+        for lag in range(reach + 1):
+            _project(work.series[reach - lag :], design.window, on_basis)
+            for root in range(roots):
+                total = splat(0.0)
+                for term in range(len(on_basis)):
+                    total = fma(tested[root, term], on_basis[term], total)
+                on_terms[root, lag] = total
+        for root in range(roots):
+            _as_row(on_terms[root], design, lanes(keep[block]), a[size + roots + root])
+        cholesky(a, size, size + 2 * roots, floor, inverses)
+        result, row = lanes(out[block]), size
+        for i in range(len(result)):
+            width = 1 if design.turns[i, 1] == 0.0 else 2
+            result[i] = _gain(a, row, width, roots, small, inverses) * freedom / (2 * width)
+            row += width
+
+
+@helper
+def _project(y: LaneArray, terms: Terms, out: LaneArray) -> None:
+    """The products of the first values of y with each column of the basis."""
+    column = 0
+    for layer in range(len(terms.strides)):
+        stride = terms.strides[layer]
+        for season in range(stride):
+            total, t = splat(0.0), season
+            while t < terms.weights.shape[1]:
+                total = fma(terms.weights[layer, t], y[t], total)
+                t += stride
+            out[column] = total
+            column += 1
+
+
+@helper
+def _as_row(by_lag: LaneArray, design: Regression, kept: LaneArray, row: LaneArray) -> None:
+    """From a term's products with the lags of y, those with the variables of ``arrange``."""
+    count, period = len(kept), len(design.filters)
+    for k in range(count):
+        row[k] = kept[k] * (by_lag[design.lags[k]] - by_lag[design.lags[k] + period])
+    for j in range(period):
+        row[count + j] = by_lag[j + 1]
+    row[count + period] = by_lag[0] - by_lag[period]
+
+
+@helper
+def _gain(
+    a: LaneArray, row: int, width: int, roots: int, small: LaneArray, inverses: LaneArray
+) -> Lanes:
+    """The share by which the RSS grows without the levels at ``row`` and their terms.
+
+    The factorisation left each one's estimate over √RSS in the last column.
+    """
+    last, restrictions = a.shape[1] - 1, 2 * width
+    for i in range(restrictions):
+        own = row + i % width + i // width * roots
+        for j in range(i + 1):
+            small[i, j] = row_dot(a, own, row + j % width + j // width * roots, 0, last)
+        if i >= width:
+            small[i, i] += 1.0
+        small[restrictions, i] = a[own, last]
+    cholesky(small, restrictions, restrictions + 1, splat(0.0), inverses)
+    return row_dot(small, restrictions, restrictions, 0, restrictions)

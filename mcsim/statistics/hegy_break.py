@@ -1,0 +1,248 @@
+"""The HEGY test with a shift in the seasonal means, at a known or an unknown date."""
+
+from typing import Annotated, Any, ClassVar, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from mcsim.core.errors import ConfigError, SampleSizeError
+from mcsim.core.options import Count
+from mcsim.dgps.bootstrap import Scheme
+from mcsim.distributions.base import Tail
+from mcsim.estimation import lag_rules
+from mcsim.seasonal import breaks
+from mcsim.seasonal import deterministic as det
+from mcsim.seasonal.blocks import LANES, to_blocks
+from mcsim.seasonal.regression import Regression
+from mcsim.statistics import hegy_regression
+from mcsim.statistics.augmented import AugmentedTest
+from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
+from mcsim.statistics.declarations import option
+from mcsim.statistics.hegy import Hegy, statistic_at
+
+DATE_PREFIX = "break_"  # a search records where it found each statistic
+_TRIM = 0.15
+_ROUNDING = 1e-9  # so that 0.29 of 100 observations is 29, as in a DGP's break
+_MOST_REFITTING = 1e8  # dates × rows × columns²; beyond it the kernel finds one sample's dates
+
+
+def _position_or_share(value: Any) -> Any:
+    is_number = type(value) in (int, float)
+    if value is None or (is_number and 0 < value < 1):
+        return value
+    if is_number and value >= 1 and value % 1 == 0:
+        return int(value)
+    raise ValueError(
+        "give the number of an observation, or a share of the sample such as 0.5; "
+        "on dated data, also a date such as 1983-01"
+    )
+
+
+class HegyBreak(AugmentedTest):
+    """At a known date a lag rule sees the break's terms. Before a search it runs without them."""
+
+    name: ClassVar[str] = "hegy_break"
+    title: ClassVar[str] = "HEGY seasonal unit-root test with a break in the seasonal means"
+    hypotheses: ClassVar[tuple[str, str]] = (
+        Hegy.hypotheses[0],
+        "stationary there, around seasonal means that may shift once",
+    )
+    result_type: ClassVar[str] = "mcsim.inference.breaks:BreakResult"
+
+    break_after: Annotated[int | float | None, BeforeValidator(_position_or_share)] = option(
+        None,
+        "the last observation of the old regime: its number, a share such as 0.5, or on data a "
+        "date; by default it is searched for",
+        position=True,
+    )
+    impulses: Count | None = option(
+        None, "observations after the break that get a dummy each; by default period + lags"
+    )
+    trim: Annotated[float, Field(ge=0, lt=0.5)] = option(
+        _TRIM, "the share at each end that a search leaves out"
+    )
+
+    def known_break(self) -> int | None:
+        """The number of the old regime's last observation, unless it is searched for."""
+        if isinstance(self.break_after, float):
+            return int(self.break_after * self.nobs + _ROUNDING)
+        return self.break_after
+
+    def impulse_count(self, longest_lag: int) -> int:
+        return self.period + longest_lag if self.impulses is None else self.impulses
+
+    def dates(self, longest_lag: int) -> range:
+        """The breaks that are tried. Each leaves every season a row on either side."""
+        known, trimmed = self.known_break(), int(self.trim * self.nobs + _ROUNDING)
+        first, last = (trimmed + 1, self.nobs - trimmed) if known is None else (known, known)
+        earliest, latest = self._bounds(longest_lag)
+        return range(max(first, earliest), min(last, latest) + 1)
+
+    def test_tails(self) -> dict[str, Tail]:
+        tails: dict[str, Tail] = {
+            name: "left" if name.startswith("t_") else "right" for name in self._names()
+        }
+        if self.break_after is None:
+            tails |= {DATE_PREFIX + name: "none" for name in self._names()}
+        return tails
+
+    def fewest_observations(self) -> int:
+        return super().fewest_observations() + self.period + self.impulse_count(0)
+
+    def longest_lag(self) -> int:
+        longest = super().longest_lag()
+        if self._chooses() and self.max_lags is None:
+            return next((order for order in range(longest, 0, -1) if self.dates(order)), 0)
+        return longest
+
+    def width(self) -> int:
+        return super().width() + sum(det.strides(self.deterministic, self.period)[1:])
+
+    def effort(self) -> float:
+        passes = 1 if self.break_after else 5
+        return passes * self.nobs * (self.width() + 4) ** 2 / 40
+
+    def idle_options(self) -> dict[str, str]:
+        idle = super().idle_options()
+        if self.break_after is None:
+            return {**idle, "trim": ""}
+        return idle if self.trim == _TRIM else {**idle, "trim": "at a known date"}
+
+    def at_length(self, nobs: int) -> BaseTest:
+        known = self.known_break()
+        if known is None:
+            raise ConfigError(
+                "hegy_break has no method=limit at an unknown date: the extreme over the dates "
+                "settles too slowly to be extrapolated. Give nobs, with method=simulate."
+            )
+        share = self.break_after if isinstance(self.break_after, float) else known / self.nobs
+        return self.replace(nobs=nobs, lags=0, break_after=share)
+
+    def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
+        """HEGY's, with this test's lags, and with a known shift taken out of the series."""
+        known, period = self.known_break(), self.period
+        shared = {key: getattr(self, key) for key in AugmentedTest.model_fields}
+        if known is not None:
+            shared["lags"] = self.fit(y).lags
+            # The cycle after the break gets the seasonal differences of the cycle before it.
+            cycles = y[known - 2 * period : known + period].reshape(3, period)
+            shift = np.diff(cycles, n=2, axis=0)
+            y = np.r_[y[:known], y[known:] - np.resize(shift, len(y) - known)]
+        return [Null(null.dgp, self) for null in Hegy.checked(shared).bootstraps(y, scheme)]
+
+    def design(self, nobs: int, lags: tuple[int, ...]) -> Regression:
+        """What a lag rule fits: with the break if its date is known, and else without."""
+        design = super().design(nobs, lags)
+        return design if self.break_after is None else self._with_break(design)
+
+    def columns(self, x: np.ndarray, lags: tuple[int, ...]) -> np.ndarray:
+        """Those of ``design``."""
+        columns = super().columns(x, lags)
+        if self.break_after is None:
+            return columns
+        terms = self._breaks(max(lags, default=0))
+        return breaks.remove(terms, self.period, terms.first, columns)
+
+    def fit_with(self, x: np.ndarray, lags: tuple[int, ...], scale: float) -> Fit:
+        columns, design = super().columns(x, lags), super().design(len(x), lags)
+        terms = self._breaks(max(lags, default=0))
+        freedom = self._with_break(design).freedom - len(lags)
+
+        def fitted(before: int) -> hegy_regression.Fitted:
+            net = breaks.remove(terms, self.period, before, columns)
+            return hegy_regression.fitted(net, self.period, freedom, x)
+
+        if self.break_after is not None:
+            values, solution = fitted(terms.first)
+            residuals = np.insert(solution.residuals, terms.first, np.zeros(terms.impulses))
+            names = hegy_regression.coefficient_names(self.roots(), lags)
+            coefficients = named(names, solution.coefficients)
+            statistic = named(self._names(), values)
+            return Fit(statistic, len(columns), residuals * scale, coefficients, lags)
+
+        candidates = self._candidates(x, design, terms)
+        table = np.array([fitted(before).statistics for before in candidates])
+        signs = [-1 if name.startswith("t_") else 1 for name in self._names()]
+        best = np.argmax(table * signs, axis=0)
+        found = [*table[best, np.arange(len(best))], *(candidates[best] + design.reach)]
+        return Fit(named(self.test_tails(), found), len(columns), lags=lags)
+
+    def kernel_with(self, x: np.ndarray, design: Regression, keep: np.ndarray) -> np.ndarray:
+        from mcsim.kernels.breaks import search
+
+        terms = self._breaks(design.reach - self.period)
+        out = np.empty((len(x), 2, len(self._names()), LANES))
+        if self.break_after is not None:
+            search(x, design, terms, keep, out)
+            return by_replication(out[:, 0])
+        search(x, self._with_break(design), terms, keep, out)
+        return np.vstack([by_replication(out[:, 0]), by_replication(out[:, 1]) + design.reach])
+
+    def _names(self) -> list[str]:
+        joint = ["F_seasonal", "F_all"] if self.period > 1 else ["F_all"]
+        return [*map(statistic_at, self.roots()), *joint]
+
+    def _bounds(self, longest_lag: int) -> tuple[int, int]:
+        latest = self.nobs - self.impulse_count(longest_lag) - self.period
+        return 2 * self.period + longest_lag, latest
+
+    def _breaks(self, longest_lag: int) -> breaks.Breaks:
+        dates, skipped = self.dates(longest_lag), self.period + longest_lag
+        first, last = dates[0] - skipped, dates[-1] - skipped
+        impulses = self.impulse_count(longest_lag)
+        return breaks.breaks(self.deterministic, self.period, first, last, impulses)
+
+    def _with_break(self, design: Regression) -> Regression:
+        terms = self.period + self.impulse_count(design.reach - self.period)
+        return design._replace(freedom=design.freedom - terms)
+
+    def _candidates(self, x: np.ndarray, design: Regression, terms: breaks.Breaks) -> np.ndarray:
+        """The breaks to fit by QR: all of them, or in a long search those that the kernel picks."""
+        every = np.arange(terms.first, terms.last + 1)
+        if len(every) * len(x) * (design.reach + 16) ** 2 < _MOST_REFITTING:
+            return every
+        keep = np.ones((1, len(design.lags), LANES))
+        values, dates = np.split(self.kernel_with(to_blocks(x[None]), design, keep)[:, 0], 2)
+        return every if np.isnan(values).any() else np.unique(dates).astype(int) - design.reach
+
+    def _choose_in_blocks(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
+        if self.break_after is None:
+            return super()._choose_in_blocks(x)
+        from mcsim.kernels.breaks import eliminate, fits_by_order
+
+        count = self.longest_lag()
+        design, terms = self.design(x.shape[1], lag_rules.up_to(count)), self._breaks(count)
+        if self.lags == "subset":
+            keep = np.empty((len(x), count, LANES))
+            eliminate(x, design, terms, lag_rules.subset_bounds(count, design.freedom), keep)
+            return np.max(by_replication(keep) * design.lags[:, None], axis=0, initial=0), keep
+        out = np.zeros((len(x), 2 * (count + 1), LANES))
+        fits_by_order(x, design, terms, np.eye(self.period if self.lags == "maic" else 0), out)
+        rss, drift = np.split(by_replication(out), 2)
+        rows = x.shape[1] - design.reach - terms.impulses
+        order = lag_rules.choose_order(str(self.lags), rss, drift, rows, design.freedom)
+        return np.where(np.isnan(rss[0]), np.nan, order), None
+
+    @model_validator(mode="after")
+    def _check_break(self) -> Self:
+        longest, known = self.longest_lag(), self.known_break()
+        count = len(self.lags) if isinstance(self.lags, tuple) else longest
+        impulses = self.impulse_count(longest)
+        needed = self.fewest_observations() + longest + count + impulses - self.impulse_count(0)
+        design = f"period {self.period}, lags up to {longest} and {impulses} impulses"
+        if self.nobs < needed:
+            raise SampleSizeError(
+                f"hegy_break with {design} needs at least {needed} observations; "
+                f"{self.nobs} were given."
+            )
+        if self.dates(longest):
+            return self
+        earliest, latest = self._bounds(longest)
+        fault = f"trim={self.trim} leaves no date to try"
+        if known is not None:
+            side = "early" if known < earliest else "late"
+            fault = f"A break after observation {known} of the sample is too {side}"
+        raise SampleSizeError(
+            f"{fault}. Each season needs a row on either side of the break, so with {design}, it "
+            f"must follow one of the observations {earliest} to {latest} of {self.nobs}."
+        )
