@@ -86,6 +86,8 @@ def _of_date(key: str, given: str | date | pd.Period, observed: Observed) -> int
             f"{key}={given!r} is not a number, and the series has no dates. Give the number of "
             "an observation, from 1, or a series with dates."
         )
+    if given is pd.NaT:
+        raise ConfigError(f"{key} is NaT, which is not a date.")
     spacing = infer_spacing(dates)
     # A month is the same observation whether its first or its last day dates it.
     starts = period_starts(dates, spacing).tz_localize(None)
