@@ -20,8 +20,7 @@ def seasonal_sums(x: np.ndarray, scratch: np.ndarray, sums: np.ndarray, out: np.
     for block in range(len(x)):
         series, result = lanes(x[block]), lanes(out[block])
         for start in range(count % period, count, period):
-            load(series, start, values[:period])
-            _add_ranks(values[:period], scratch, sums[block, 0])
+            _add_cycle(series[start : start + period], lanes(sums[block, 0]))
         raw = load(series, 0, values)
         result[0] = _add_ranks(values, scratch, sums[block, 1])
         total = splat(0.0)
@@ -34,6 +33,17 @@ def seasonal_sums(x: np.ndarray, scratch: np.ndarray, sums: np.ndarray, out: np.
         squares = where(squares > RESIDUAL_SHARE * raw, squares, np.nan)
         for cycles in range(1, 3):
             result[cycles] = dot(values[cycles * period :], values) / squares
+
+
+@helper
+def _add_cycle(values: LaneArray, sums: LaneArray) -> None:
+    """A rank less the mean rank is half the excess of the smaller values over the larger."""
+    for i in range(len(values)):
+        value, smaller, larger = values[i], splat(0.0), splat(0.0)
+        for j in range(len(values)):
+            smaller = where(values[j] < value, smaller + 1.0, smaller)
+            larger = where(values[j] > value, larger + 1.0, larger)
+        sums[i] = fma(0.5, smaller - larger, sums[i])
 
 
 @helper

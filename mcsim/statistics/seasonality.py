@@ -60,7 +60,7 @@ class Seasonality(BaseTest):
         return 1
 
     def effort(self) -> float:
-        return self.nobs * np.log2(self.nobs) ** 2 / 20
+        return self.nobs * (np.log2(self.nobs) ** 2 / 20 + self.period / 25)
 
     def null(self) -> Null:
         size = {"period": self.period, "nobs": self._rows()}
