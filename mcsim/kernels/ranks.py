@@ -7,22 +7,27 @@ from mcsim.kernels.compiler import helper, kernel
 from mcsim.kernels.lanes import LaneArray, Lanes, fma, lanes, splat, vector, where
 from mcsim.seasonal.blocks import LANES
 
+_Labelled = tuple[Lanes, Lanes]  # a value and its season
+
 
 @kernel
 def seasonal_sums(x: np.ndarray, scratch: np.ndarray, sums: np.ndarray, out: np.ndarray) -> None:
     """Add centred ranks to ``sums`` (block, 2, season, lane): within cycles, and then overall.
 
     ``out`` (block, 3, lane) gets the overall ranks' sum of squares, and the autocorrelations at
-    one and at two cycles. ``scratch`` is (2, time, lane).
+    one and at two cycles. ``scratch`` is (2, time, lane), lengthened to a power of two.
     """
     count, period = x.shape[1], sums.shape[2]
-    values = vector(count)
+    padded = vector(scratch.shape[1])
+    values = padded[:count]
+    for t in range(count, len(padded)):
+        padded[t] = splat(np.inf)
     for block in range(len(x)):
         series, result = lanes(x[block]), lanes(out[block])
         for start in range(count % period, count, period):
             _add_cycle(series[start : start + period], lanes(sums[block, 0]))
         raw = load(series, 0, values)
-        result[0] = _add_ranks(values, scratch, sums[block, 1])
+        result[0] = _add_ranks(padded, count, scratch, sums[block, 1])
         total = splat(0.0)
         for t in range(count):
             total += series[t]
@@ -47,14 +52,14 @@ def _add_cycle(values: LaneArray, sums: LaneArray) -> None:
 
 
 @helper
-def _add_ranks(values: LaneArray, scratch: np.ndarray, sums: np.ndarray) -> Lanes:
+def _add_ranks(values: LaneArray, count: int, scratch: np.ndarray, sums: np.ndarray) -> Lanes:
     """Add each value's rank, less the mean rank, to its season. Ties share their mean rank."""
-    count, seasons, ranks = len(values), lanes(scratch[0]), lanes(scratch[1])
+    seasons, ranks = lanes(scratch[0]), lanes(scratch[1])
     season = 0
     for t in range(count):
         seasons[t] = splat(season)
         season = season + 1 if season + 1 < len(sums) else 0
-    _sort(values, seasons)
+    _sort(values, seasons, count)
     first = ranks[0] = splat(0.0)  # of each run of equal values
     for t in range(1, count):
         first = ranks[t] = where(values[t] == values[t - 1], first, t)
@@ -70,24 +75,44 @@ def _add_ranks(values: LaneArray, scratch: np.ndarray, sums: np.ndarray) -> Lane
 
 
 @helper
-def _sort(values: LaneArray, labels: LaneArray) -> None:
-    """Batcher's merge exchange. Which pairs it compares is fixed, so all lanes go together."""
-    count, top = len(values), 1
-    while 2 * top < count:
-        top *= 2
-    bit = top
-    while bit > 0:
-        span, offset, distance = top, 0, bit
-        while distance > 0:
-            i = offset
-            while i + distance < count:
-                j = i + distance
-                a, b, label_a, label_b = values[i], values[j], labels[i], labels[j]
-                swap = b < a
-                values[i], values[j] = where(swap, b, a), where(swap, a, b)
-                labels[i], labels[j] = where(swap, label_b, label_a), where(swap, label_a, label_b)
-                i += 1
-                if i & bit != offset:
-                    i += bit
-            span, offset, distance = span // 2, bit, span - bit
-        bit //= 2
+def _sort(values: LaneArray, labels: LaneArray, count: int) -> None:
+    """A bitonic network. Which pairs it compares is fixed, so all lanes go together.
+
+    The arrays' length is a power of two from 4, and ``values`` is infinite after ``count``. Each
+    pass does two of the network's steps, since moving the numbers costs more than comparing them.
+    """
+    size = 2
+    while size <= len(values):
+        quarter, mirrored = max(size // 4, 1), size > 2
+        while True:
+            start = 0
+            while start < count:
+                for i in range(quarter):
+                    third = 3 * quarter - 1 - i if mirrored else 2 * quarter + i
+                    _two_steps(values, labels, start + i, start + third, quarter, mirrored)
+                start += 4 * quarter
+            if quarter == 1:
+                break
+            quarter, mirrored = max(quarter // 4, 1), False
+        size *= 2
+
+
+@helper
+def _two_steps(
+    values: LaneArray, labels: LaneArray, low: int, high: int, step: int, mirrored: bool
+) -> None:
+    """Order a low pair of values against a high pair, and then each pair within itself."""
+    one, other = (high + step, high) if mirrored else (high, high + step)
+    a, b = (values[low], labels[low]), (values[low + step], labels[low + step])
+    c, d = (values[one], labels[one]), (values[other], labels[other])
+    a, c = _in_order(a, c)
+    b, d = _in_order(b, d)
+    (values[low], labels[low]), (values[low + step], labels[low + step]) = _in_order(a, b)
+    (values[high], labels[high]), (values[high + step], labels[high + step]) = _in_order(c, d)
+
+
+@helper
+def _in_order(a: _Labelled, b: _Labelled) -> tuple[_Labelled, _Labelled]:
+    swap = b[0] < a[0]
+    first = where(swap, b[0], a[0]), where(swap, b[1], a[1])
+    return first, (where(swap, a[0], b[0]), where(swap, a[1], b[1]))

@@ -104,7 +104,8 @@ class Seasonality(BaseTest):
         from mcsim.kernels.ranks import seasonal_sums
 
         sums, out = np.zeros((len(y), 2, self.period, LANES)), np.empty((len(y), 3, LANES))
-        seasonal_sums(self.series(y), buffers.empty(2, self._rows(), LANES), sums, out)
+        scratch = buffers.empty(2, 1 << (self._rows() - 1).bit_length(), LANES)
+        seasonal_sums(self.series(y), scratch, sums, out)
         found = by_replication(out)
         within, overall = by_replication(sums[:, 0]), by_replication(sums[:, 1])
         return self._statistics(found[1:], within, overall, found[0])
