@@ -32,7 +32,7 @@ def statistics(
         raw, result = load(lanes(y[block]), 0, series), lanes(out[block])
         for i in range(len(waves)):
             if len(prefilters) and recurs:
-                _filter_by_recursion(series, prefilters[i], waves[i, 0, 1], residuals)
+                filter_by_recursion(series, prefilters[i], waves[i, 0, 1], residuals)
             elif len(prefilters):
                 for t in range(rows):
                     residuals[t] = _filtered(series, prefilters[i], len(series) - rows + t)
@@ -55,7 +55,7 @@ def _filtered(y: LaneArray, polynomial: np.ndarray, t: int) -> Lanes:
 
 
 @helper
-def _filter_by_recursion(
+def filter_by_recursion(
     y: LaneArray, polynomial: np.ndarray, cosine: float, out: LaneArray
 ) -> None:
     """The polynomial is 1 − L^S over one root's factor, so divide the seasonal difference by that.
