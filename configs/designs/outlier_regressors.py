@@ -3,7 +3,9 @@
 import numpy as np
 
 
-def walk_with_outlier(rng, nobs, reps, period, size=10.0, lags=0):
+def walk_with_outlier(
+    rng: np.random.Generator, nobs: int, reps: int, period: int, size: float = 10.0, lags: int = 0
+) -> dict[str, np.ndarray]:
     """Seasonal walks with an outlier at the middle. The regressors are its impulse and lags."""
     y = rng.standard_normal((reps, nobs))
     for t in range(period, nobs):
