@@ -17,7 +17,7 @@ from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression, inflation
 from mcsim.statistics import in_blocks
 from mcsim.statistics.augmented import AugmentedTest
-from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
+from mcsim.statistics.base import Fit, Null, by_replication, named
 from mcsim.statistics.declarations import option
 from mcsim.statistics.with_regressors import WithRegressors
 
@@ -124,9 +124,6 @@ class Hegy(WithRegressors, AugmentedTest):
             has_effect = freq.degree(self.roots()) > len(self.roots())
             idle["pairs"] = "" if has_effect else "without a complex pair of roots"
         return idle
-
-    def at_length(self, nobs: int) -> BaseTest:
-        return self.replace(nobs=nobs, lags=0, perron_qu=False)
 
     def settings(self) -> dict[str, Any]:
         """A switch is listed only when it is on."""
