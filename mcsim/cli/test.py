@@ -1,5 +1,3 @@
-import inspect
-import pkgutil
 from pathlib import Path
 from typing import Any
 
@@ -11,42 +9,96 @@ from mcsim.core import components
 from mcsim.core.errors import ConfigError
 from mcsim.core.messages import note
 from mcsim.core.options import refuse_unknown
-from mcsim.data.options import split_list
-from mcsim.data.read import READ_OPTIONS, read_panel, read_series
+from mcsim.data.options import READ_OPTIONS, ReadOptions, split_list
+from mcsim.data.read import has_series, read_each, read_panel, read_series
 from mcsim.design.nodes import standalone_test
-from mcsim.inference.apply import applied
-from mcsim.inference.examine import Decision, keys_of
+from mcsim.inference.apply import applied, keys_on_data
+from mcsim.inference.each import on_each
+from mcsim.inference.each_series import (
+    DIAGNOSE,
+    ORDERS,
+    SeriesWork,
+    keys_of_verdict,
+    verdict_named,
+)
+from mcsim.inference.each_table import Outcomes
+from mcsim.inference.result import Reported
 from mcsim.results import tables
-from mcsim.statistics.base import BaseTest
+from mcsim.results.tables import Format
 
 _OWN_KEYS = ("test", "format", "plot")
+_ALL = "all"
 
 
 def main(words: list[str]) -> None:
     positional, options = split(words, verbatim=[*READ_OPTIONS, "plot", "exog"])
     path, form = one_file(positional, "mcsim test CPIAUCNS.csv"), take_format(options)
-    name, picture = options.pop("test", None), options.pop("plot", None)
+    picture = options.pop("plot", None)
     reading = {key: options.pop(key) for key in READ_OPTIONS if key in options}
-    node = None if name is None else standalone_test(name, {})[0]
-    kind = components.find("test", node) if node else None
-    if not node or "_target_" not in node:  # a function's signature checks its own options
-        refuse_unknown(options, dict.fromkeys([*_keys(kind), *READ_OPTIONS, *_OWN_KEYS]))
-    takes = kind.takes if kind else "series"
-    is_panel = takes == "panel" or (takes == "either" and "columns" in reading)
-    if is_panel and picture:
-        raise ConfigError("plot= draws one series; it does not go with a panel.")
-    data = (read_panel if is_panel else read_series)(path, **reading)
-    period = data.attrs.get("period")
+    name = options.pop("test", None) or DIAGNOSE
+    test, takes, keys = _described(name)
+    if keys is not None:
+        refuse_unknown(options, dict.fromkeys([*keys, *READ_OPTIONS, *_OWN_KEYS]))
+    asks_for_all = _take_all(path, reading)
+    has_several = asks_for_all or "columns" in reading
+    is_panel = takes == "panel" or (takes == "either" and has_several and not asks_for_all)
+    if picture and (is_panel or has_several):
+        raise ConfigError("plot= draws one series; it does not go with a panel or column=all.")
     if "exog" in options:
         options["exog"] = _regressors(path, options["exog"], reading)
-    result = (
-        applied(node, data, period, options)
-        if node
-        else mcsim.diagnose(data, period=period, **options)
-    )
+    title = f"{name} on each series of {path.name}"
+    if has_several and not is_panel:
+        print(_each(test, path, reading, options).rendered(form, title))
+        return
+    data = (read_panel if is_panel else read_series)(path, **reading)
+    output = _one(test, data, options, form)
     if picture:
-        mcsim.plot(data, period=period, out=picture)
+        mcsim.plot(data, period=data.attrs.get("period"), out=picture)
         note(f"Drawn in {picture}.")
+    print(output)
+
+
+def _described(name: Any) -> tuple[Any, str, list[str] | None]:
+    """The test, what it takes, and its keys; None if a function's signature checks those."""
+    if verdict := verdict_named(name):
+        return verdict, "series", keys_of_verdict(verdict)
+    node = standalone_test(name, {})[0]
+    kind = components.find("test", node)
+    return node, kind.takes, None if "_target_" in node else keys_on_data(kind)
+
+
+def _take_all(path: Path, reading: dict[str, Any]) -> bool:
+    """Whether every series is asked for. The word then leaves ``reading``."""
+    key = "columns" if reading.get("columns") == _ALL else "column"
+    if reading.get(key) != _ALL:
+        return False
+    if key == "column" and has_series(path, _ALL, **reading):
+        note(f"The file has a series named '{_ALL}'. To test every series, give columns={_ALL}.")
+        return False
+    del reading[key]
+    return True
+
+
+def _each(test: Any, path: Path, reading: dict[str, Any], options: dict[str, Any]) -> Outcomes:
+    work = SeriesWork(test, ReadOptions.checked(reading).period, options)
+    regressors = list(options["exog"]) if "exog" in options else []
+    series = {name: y for name, y in read_each(path, **reading).items() if name not in regressors}
+    if not series:
+        raise ConfigError("exog= takes every column, so no series is left to test.")
+    return on_each(work, series)
+
+
+def _one(test: Any, data: pd.Series | pd.DataFrame, options: dict[str, Any], form: Format) -> str:
+    period = data.attrs.get("period")
+    if test == ORDERS:
+        options.pop("jobs", None)
+        d, seasonal = mcsim.differencing_orders(data, period=period, **options)
+        frame = pd.DataFrame({"series": [data.name], "d": d, "D": seasonal})
+        return tables.render(frame, tables.listing(frame), form)
+    if test == DIAGNOSE:
+        result: Reported = mcsim.diagnose(data, period=period, **options)
+    else:
+        result = applied(test, data, period, options)
     outputs = {
         "text": result.summary,
         "csv": lambda: tables.to_csv(result.to_frame()),
@@ -54,16 +106,7 @@ def main(words: list[str]) -> None:
         "tex": result.to_latex,
         "json": result.to_json,
     }
-    print(outputs[form]())
-
-
-def _keys(kind: type[BaseTest] | None) -> list[str]:
-    if kind and not kind.procedure:
-        return [*keys_of(kind), "exog"]
-    function = pkgutil.resolve_name(kind.procedure) if kind else mcsim.diagnose
-    parameters = inspect.signature(function).parameters.values()
-    named = [p.name for p in parameters if p.kind is p.KEYWORD_ONLY]
-    return [*named, *(keys_of(kind) if kind else Decision.model_fields)]
+    return outputs[form]()
 
 
 def _regressors(path: Path, columns: str, reading: dict[str, Any]) -> pd.DataFrame:

@@ -7,7 +7,7 @@ Usage: mcsim COMMAND [ARGUMENT ...] [key=value ...]
 
 Commands:
   reproduce  Regenerate the four papers' tables and compare them with print
-  test       Test a series or a panel in a file
+  test       Test a series, a panel, or each of many series in a file
   cv         Critical values or p-values for any design
   run        Run a Monte Carlo design
   table      Show a stored run as a table
@@ -42,14 +42,15 @@ Examples:
   mcsim reproduce
   mcsim reproduce montasser-2 kunst reps=1e5 out=precise""",
     "test": f"""\
-Test a series in a text, workbook, Stata or Parquet file. By default, compare HEGY with KPSS.
+Test a series in a text, workbook, Stata or Parquet file. By default, say how to difference it.
 
 Usage: mcsim test FILE [key=value ...]
 
-  test=           one of those below
+  test=           diagnose (the default), differencing_orders, or one of those below
   method=         auto, surface, simulate, bootstrap, limit or none; bootstrap=season or wild
   level=          by default 0.05; also reps=, seed=, jobs=, cache=
-  column=         a name or a number; also columns=, sheet=, where=geo=AT, start=, end=
+  column=         a name or a number; all tests each series, and gives a line for each
+  columns=        several series, or a panel's units; also sheet=, where=geo=AT, start=, end=
   transform=      such as log
   period=         if the dates do not tell; fiscal_start=April, fiscal_label=end for fiscal years
   plot=           a PNG, SVG or PDF file for the series and its filtered components
@@ -60,7 +61,8 @@ Usage: mcsim test FILE [key=value ...]
 
 Examples:
   mcsim test CPIAUCNS.csv
-  mcsim test CPIAUCNS.csv test=hegy transform=log start=1990 lags=aic format=json""",
+  mcsim test CPIAUCNS.csv test=hegy transform=log start=1990 lags=aic format=json
+  mcsim test sales.csv column=all test=hegy format=csv""",
     "cv": f"""\
 Critical values, or p-values, from a surface if one covers the design and else by simulation.
 

@@ -76,6 +76,15 @@ def _indexed_by_dates(frame: pd.DataFrame) -> pd.DataFrame:
     return frame
 
 
+def with_parsed_dates(data: Any) -> Any:
+    """A Series or a DataFrame whose dates are text gets true dates, so they are read only once."""
+    is_labelled = isinstance(data, pd.Series | pd.DataFrame)
+    if is_labelled and not isinstance(data.index, pd.DatetimeIndex | pd.PeriodIndex):
+        dates = dates_of(data.index)
+        return data if dates is None else data.set_axis(dates)
+    return data
+
+
 def _holds_dates(index: pd.Index) -> bool:
     if index.dtype.kind == "M" or index.inferred_type in ("period", "date", "datetime"):
         return True

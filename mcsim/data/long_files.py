@@ -155,7 +155,7 @@ def _parse(
 
 
 def _holds_words(column: Column) -> bool:
-    return not column.is_number().any() and not all(map(is_missing, column.distinct))
+    return not column.holds_numbers and not all(map(is_missing, column.distinct))
 
 
 def _plain_samples(ends: Table) -> dict[int, np.ndarray]:
@@ -178,7 +178,7 @@ def _decimal(samples: dict[int, np.ndarray], separator: str | None, notes: list[
     cells = np.concatenate([*samples.values(), np.empty(0, object)])
     if all(cell.lstrip("-").isdecimal() for cell in cells if is_number(cell)):
         return "\x02"  # No mark is known, so a later 1.234 must fail to parse.
-    return decimal_mark(cells, (), separator, notes)
+    return decimal_mark(cells, set, separator, notes)
 
 
 def _days_and_times(stamps: np.ndarray) -> tuple[Column, Column]:

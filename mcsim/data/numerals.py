@@ -134,22 +134,25 @@ def _value(cell: Cell, decimal: Callable[[], str]) -> float:
     return found[decimal()]
 
 
-def _marks_shown(cells: Iterable[Cell]) -> list[str]:
+def marks_shown(cells: Iterable[Cell]) -> list[str]:
     return [next(iter(found)) for found in map(read_number, cells) if len(found) == 1]
 
 
 def decimal_mark(
-    column: np.ndarray, neighbours: Iterable[Cell], separator: str | None, notes: list[str]
+    column: np.ndarray,
+    marks_elsewhere: Callable[[], set[str]],
+    separator: str | None,
+    notes: list[str],
 ) -> str:
-    """The decimal mark of a whole column. ``neighbours`` may show it where the column does not."""
+    """The decimal mark of a whole column. Other columns may show it where this one does not."""
     numbers = [] if column.dtype == float else [cell for cell in column if is_number(cell)]
-    if shown := _marks_shown(numbers):
+    if shown := marks_shown(numbers):
         return max(".,", key=shown.count)
     doubtful = [cell for cell in numbers if read_number(cell)["."] != read_number(cell)[","]]
     if not doubtful:
         return "."
-    if len(elsewhere := set(_marks_shown(neighbours))) == 1:
-        return elsewhere.pop()
+    if len(elsewhere := marks_elsewhere()) == 1:
+        return next(iter(elsewhere))
     # 987 beside 1.012 suggests thousands, and so does a semicolon between the columns.
     plain = [abs(found["."]) for found in map(read_number, numbers) if found["."] == found[","]]
     typical = np.median([abs(read_number(cell)["."]) for cell in doubtful])

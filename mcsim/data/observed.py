@@ -60,6 +60,8 @@ def observe(y: Any, period: int | float | None = None) -> Observed:
     values at the ends are trimmed; gaps, infinities and repeated dates inside are refused.
     Seasons follow the local clock and the calendar, which may add or drop a few values.
     """
+    if isinstance(y, Observed):
+        return y
     y = to_pandas(y)
     values = _as_floats(y)
     if values.ndim == 2 and values.shape[1] == 1:

@@ -1,7 +1,8 @@
 """Read a series or a panel from a text file, a workbook, a Stata file or a Parquet file."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import date
 from functools import cache, partial
 from pathlib import Path
@@ -17,17 +18,23 @@ from mcsim.data.date_forms import is_season, part_named, read_date
 from mcsim.data.grids import binary_grids, read_bytes, text_grid
 from mcsim.data.layouts import find_table
 from mcsim.data.long_files import long_table
-from mcsim.data.numerals import decimal_mark, parse_numbers, read_number
-from mcsim.data.options import READ_OPTIONS, ReadOptions
-from mcsim.data.selection import Pick, pick_panel, pick_series
+from mcsim.data.numerals import decimal_mark, marks_shown, parse_numbers, read_number
+from mcsim.data.options import ReadOptions
+from mcsim.data.selection import (
+    Pick,
+    names_series,
+    pick_each,
+    pick_panel,
+    pick_series,
+    repeated_dates,
+)
 from mcsim.data.sheets import table_of_sheets
 from mcsim.data.spacing import Spacing, abridge, describe_span, describe_unevenness, infer_spacing
 from mcsim.data.table import Table
 from mcsim.data.text import to_utf8
 from mcsim.data.transforms import apply_transform
 
-__all__ = ["READ_OPTIONS", "read_panel", "read_series"]
-
+_MOST_REMARKS = 10
 _TOTALS = ("total", "sum", "average", "mean", "insgesamt", "summe")
 
 Name = str | int
@@ -225,25 +232,85 @@ def _checked(options: dict[str, Any], start: Bound | None, end: Bound | None) ->
     return ReadOptions.checked({key: value for key, value in options.items() if value is not None})
 
 
-def _read(path: str | os.PathLike[str], options: ReadOptions, panel: bool) -> pd.DataFrame:
-    if not isinstance(path, str | os.PathLike):
-        raise ConfigError(f"Expected the path of a file, not {type(path).__name__}.")
-    file = user_path(path)
+def read_each(path: Path, **given: Any) -> dict[str, pd.Series | DataError]:
+    """Every series of a file by its name, each on its own dates; or why it cannot be read."""
+    options = _checked(given, None, None)
     notes: list[str] = []
+    found: dict[str, pd.Series | DataError] = {}
+    with _reading(path):
+        table, index, picks = pick_each(_load(path, options, notes), options, notes)
+        read = _number_reader(table, options, notes)
+        for pick in picks:
+            try:
+                found[pick.name] = _own_series(table, index, pick, read, options, notes)
+            except DataError as error:
+                found[pick.name] = error
+    span = describe_span(index.sort_values(), _spacing(index.unique().sort_values()))
+    if table.labels is None:
+        span = "no dates (taken as oldest first)"
+    steps = f", after transform={'+'.join(options.transform)}" if options.transform else ""
+    what = f"{len(found):,} series ({abridge(list(found))})"
+    note(f"Read {what} from {_source(path, table, options)}: {span}{steps}.")
+    remarks = list(dict.fromkeys(notes))
+    for remark in remarks[:_MOST_REMARKS]:
+        note(remark)
+    if len(remarks) > _MOST_REMARKS:
+        note(f"{len(remarks) - _MOST_REMARKS:,} more remarks; column=NAME shows those on a series.")
+    return found
+
+
+def has_series(path: Path, name: str, **given: Any) -> bool:
+    """Whether a heading or a label in the file has this name."""
+    with _reading(path):
+        return names_series(_load(path, _checked(given, None, None), []), name)
+
+
+def _own_series(
+    table: Table,
+    index: pd.Index,
+    pick: Pick,
+    read: Callable[[Pick], np.ndarray],
+    options: ReadOptions,
+    notes: list[str],
+) -> pd.Series:
+    if not table.columns[pick.column].holds_numbers:
+        raise DataError("The column holds no numbers.")
+    dates = index[pick.rows]
+    if dates.has_duplicates:
+        raise repeated_dates(table.take(np.arange(len(index))[pick.rows]), dates, [pick.column])
+    notes += _remarks_on_order(dates, table)
+    frame = pd.DataFrame({pick.name: read(pick)}, dates).sort_index()
+    if table.labels is None:
+        frame.index = pd.RangeIndex(len(frame))
+    if options.transform:
+        frame = apply_transform(frame, options.transform, _spacing(frame.index))
+    return frame[pick.name]
+
+
+@contextmanager
+def _reading(file: Path) -> Iterator[None]:
     try:
-        table, index, picks = (pick_panel if panel else pick_series)(
-            _load(file, options, notes), options, notes
-        )
-        frame = _trim(_values(table, index, picks, options, notes), notes)
-        if options.transform:
-            frame = _trim(apply_transform(frame, options.transform, _spacing(frame)), [])
+        yield
     except DataError as error:
         raise DataError(f"{file.name or file}: {error}") from error.__cause__
     finally:  # The caches hold an entry for each distinct cell of the file.
         for cached in (read_date, read_number, is_season, part_named):
             cached.cache_clear()
 
-    spacing = _spacing(frame)
+
+def _read(path: str | os.PathLike[str], options: ReadOptions, panel: bool) -> pd.DataFrame:
+    if not isinstance(path, str | os.PathLike):
+        raise ConfigError(f"Expected the path of a file, not {type(path).__name__}.")
+    file = user_path(path)
+    notes: list[str] = []
+    pick_from = pick_panel if panel else pick_series
+    with _reading(file):
+        table, index, picks = pick_from(_load(file, options, notes), options, notes)
+        frame = _trim(_values(table, index, picks, options, notes), notes)
+        if options.transform:
+            frame = _trim(apply_transform(frame, options.transform, _spacing(frame.index)), [])
+
+    spacing = _spacing(frame.index)
     if period := options.period or (spacing.period if spacing else None):
         frame.attrs["period"] = period
         if spacing:
@@ -270,34 +337,50 @@ def _load(file: Path, options: ReadOptions, notes: list[str]) -> Table:
     return table or find_table(text_grid(content, options, notes), options, notes)
 
 
+def _number_reader(
+    table: Table, options: ReadOptions, notes: list[str]
+) -> Callable[[Pick], np.ndarray]:
+    """The function that gives a series' values, in the file's order."""
+
+    @cache
+    def marks_in_file() -> set[str]:
+        cells = (cell for j in table.value_columns for cell in table.columns[j].distinct)
+        return set(marks_shown(cells))
+
+    @cache
+    def decimal(column: int) -> str:
+        whole = table.columns[column].distinct
+        return options.decimal or decimal_mark(whole, marks_in_file, table.separator, notes)
+
+    def read(pick: Pick) -> np.ndarray:
+        def place(row: int) -> str:
+            return f"'{pick.name}' on line {table.lines[pick.rows][row]}"
+
+        column = table.columns[pick.column]
+        cells = column.distinct[column.codes[pick.rows]]
+        return parse_numbers(cells, place, partial(decimal, pick.column), options.missing, notes)
+
+    return read
+
+
 def _values(
     table: Table, index: pd.Index, picks: list[Pick], options: ReadOptions, notes: list[str]
 ) -> pd.DataFrame:
-    @cache
-    def decimal(column: int) -> str:
-        others = (cell for j in table.value_columns for cell in table.columns[j].distinct)
-        whole = table.columns[column].distinct
-        return options.decimal or decimal_mark(whole, others, table.separator, notes)
-
-    def place(pick: Pick, row: int) -> str:
-        return f"'{pick.name}' on line {table.lines[pick.rows][row]}"
-
+    read = _number_reader(table, options, notes)
     rising = index.is_monotonic_increasing and index.is_unique
     rows, dates = (np.arange(len(index)), index) if rising else index.factorize(sort=True)
     values = np.full((len(picks), len(dates)), np.nan)
     used = np.zeros(len(dates), dtype=bool)
     for series, pick in zip(values, picks, strict=True):
-        at, column = rows[pick.rows], table.columns[pick.column]
+        at = rows[pick.rows]
         notes += _remarks_on_order(at, table)
-        cells = column.distinct[column.codes[pick.rows]]
-        mark = partial(decimal, pick.column)
-        series[at] = parse_numbers(cells, partial(place, pick), mark, options.missing, notes)
+        series[at] = read(pick)
         used[at] = True
     frame = pd.DataFrame(values.T, dates, [pick.name for pick in picks], copy=False)
     return frame if used.all() else frame[used]
 
 
-def _remarks_on_order(positions: np.ndarray, table: Table) -> list[str]:
+def _remarks_on_order(positions: np.ndarray | pd.Index, table: Table) -> list[str]:
     rises = positions[1:] > positions[:-1]
     if rises.all():
         return []
@@ -323,8 +406,8 @@ def _trim(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return frame.iloc[first : last + 1, in_use]
 
 
-def _spacing(frame: pd.DataFrame) -> Spacing | None:
-    return infer_spacing(frame.index) if isinstance(frame.index, pd.DatetimeIndex) else None
+def _spacing(index: pd.Index) -> Spacing | None:
+    return infer_spacing(index) if isinstance(index, pd.DatetimeIndex) else None
 
 
 def _source(file: Path, table: Table, options: ReadOptions) -> str:

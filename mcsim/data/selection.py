@@ -1,5 +1,6 @@
 """Choose the rows and columns of a Table that make up the series asked for."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,10 +9,14 @@ import pandas as pd
 
 from mcsim.core.errors import ConfigError, DataError, suggest
 from mcsim.data.date_forms import fold
+from mcsim.data.numerals import Cell, cell_text
 from mcsim.data.options import ReadOptions, split_list
 from mcsim.data.row_dates import date_rows
 from mcsim.data.spacing import abridge, infer_spacing, list_rows
+from mcsim.data.stacks import joint_codes, rows_by_code, separating_keys
 from mcsim.data.table import Table, find_column
+
+_SDMX_VALUES = "OBS_VALUE"
 
 
 @dataclass(frozen=True)
@@ -36,7 +41,7 @@ def pick_series(
         name = str(wanted)
     table, index = date_rows(table, [column], options, notes)
     if index.has_duplicates:
-        raise _repeated_dates(table, index, [column])
+        raise repeated_dates(table, index, [column])
     notes += _splices(table)
     if name is None and table.reshaped and table.names[-2:-1] == ["line"]:
         name = table.columns[0].labels()[0] if len(table.names) > 2 else None
@@ -45,16 +50,12 @@ def pick_series(
 
 def _splices(table: Table) -> list[str]:
     """Series that follow one another repeat no date, so only their labels give them away."""
-    remarks = []
-    for column in table.label_columns:
-        labels, codes = table.columns[column].labels(), table.columns[column].text.codes
-        in_blocks = np.count_nonzero(np.diff(codes)) == len(labels) - 1
-        if in_blocks and "" not in labels and 1 < len(labels) <= len(codes) / 2:
-            remarks.append(
-                f"The series joins rows that differ in {table.names[column]} "
-                f"({abridge(labels)}); where= keeps one kind."
-            )
-    return remarks
+    return [
+        f"The series joins rows that differ in {table.names[column]} "
+        f"({abridge(table.columns[column].labels())}); where= keeps one kind."
+        for column in table.label_columns
+        if table.columns[column].runs_in_blocks()
+    ]
 
 
 def pick_panel(
@@ -69,15 +70,85 @@ def pick_panel(
         raise ConfigError("This file has a column for each unit. Choose among them with columns=.")
     if options.columns is None:
         columns = table.value_columns
-        unused = set(range(len(table.names))) - {*columns, *table.date_columns}
-        if left := [table.names[j] for j in sorted(unused) if table.names[j] != f"column {j + 1}"]:
+        if left := [table.names[column] for column in _headed_without_series(table)]:
             notes.append(f"Left out columns that hold no series: {abridge(left)}.")
     else:
         columns = [_value_column(table, name) for name in _listed(options.columns, table.names)]
-    names = [table.names[column] for column in columns]
-    if repeated := sorted({name for name in names if names.count(name) > 1}):
+    counts = Counter(table.names[column] for column in columns)
+    if repeated := sorted(name for name, count in counts.items() if count > 1):
         raise DataError(f"More than one unit is named {abridge(repeated)}. Choose with columns=.")
     return dated, index, [Pick(table.names[column], column, slice(None)) for column in columns]
+
+
+def pick_each(
+    table: Table, options: ReadOptions, notes: list[str]
+) -> tuple[Table, pd.Index, list[Pick]]:
+    """As ``pick_panel``, but with every column and every stacked series, whatever it holds."""
+    table = _filter(table, options.where)
+    table, index = date_rows(table, table.value_columns, options, notes)
+    keys = _keys_of_series(table, index, options)
+    if options.column is not None:
+        columns = [_value_column(table, options.column)]
+    elif keys or table.reshaped:
+        columns = [column for column in table.value_columns if column not in keys]
+        columns = [j for j in columns if table.names[j] == _SDMX_VALUES] or columns
+    elif options.columns is not None:
+        columns = [table.find(name, "columns") for name in _listed(options.columns, table.names)]
+    else:
+        columns = sorted([*table.value_columns, *_headed_without_series(table)])
+    if not columns:
+        raise DataError("The rows chosen hold no numbers.")
+    counts = Counter(table.names[column] for column in columns)
+    names = {j: table.names[j] + f" ({j + 1})" * (counts[table.names[j]] > 1) for j in columns}
+    if not keys:
+        notes += _splices(table)
+        return table, index, [Pick(name, column, slice(None)) for column, name in names.items()]
+    picks = [
+        Pick(unit if len(names) == 1 else f"{unit}: {name}", column, rows)
+        for unit, rows in _rows_of_units(table, keys, options.columns).items()
+        for column, name in names.items()
+    ]
+    return table, index, picks
+
+
+def _keys_of_series(table: Table, index: pd.Index, options: ReadOptions) -> list[int]:
+    """The columns whose labels tell stacked series apart; none if they stand side by side."""
+    if options.unit_column is not None:
+        return [table.find(options.unit_column, "unit_column")]
+    if table.labels is None:
+        return [j for j in table.label_columns if table.columns[j].runs_in_blocks()][-1:]
+    by_line = [j for j in table.label_columns if table.reshaped and table.names[j] == "line"]
+    labels = [column for column in table.label_columns if column not in by_line]
+    codes = [j for j in table.value_columns[:-1] if all(map(_is_code, table.columns[j].in_use()))]
+    for candidates in (labels, labels + codes, by_line):
+        found = separating_keys({j: table.columns[j].text.codes for j in candidates}, index)
+        if found is not None:
+            return found
+    raise repeated_dates(table, index, table.value_columns)
+
+
+def _is_code(cell: Cell) -> bool:
+    return cell_text(cell).isdecimal()
+
+
+def _rows_of_units(table: Table, keys: list[int], wanted: Any) -> dict[str, np.ndarray]:
+    texts = [table.columns[key].text for key in keys]
+    units = {
+        ", ".join(text.distinct[text.codes[rows[0]]] for text in texts): rows
+        for rows in rows_by_code(joint_codes([text.codes for text in texts]))
+    }
+    if wanted is None:
+        return units
+    known = list(units)
+    chosen = [_known_value(unit, known, table.names[keys[0]]) for unit in _listed(wanted, known)]
+    return {unit: units[unit] for unit in chosen}
+
+
+def names_series(table: Table, name: str) -> bool:
+    """Whether ``column=name`` would find a heading or a label."""
+    labels = [label for j in table.label_columns for label in table.columns[j].labels()]
+    headings = [heading for others in table.aliases for heading in others]
+    return fold(name) in map(fold, [*table.names, *headings, *labels])
 
 
 def _listed(wanted: Any, names: list[str]) -> list[Any]:
@@ -134,17 +205,22 @@ def _other_columns(table: Table, value_columns: list[int]) -> list[int]:
     return [column for column in range(len(table.names)) if column not in taken]
 
 
+def _headed_without_series(table: Table) -> list[int]:
+    others = _other_columns(table, table.value_columns)
+    return [column for column in others if table.names[column] != f"column {column + 1}"]
+
+
 def _value_column(table: Table, wanted: object, exclude: int | None = None) -> int:
     columns = [column for column in table.value_columns if column != exclude]
     choices = [table.names[column] for column in columns]
     if wanted is not None:
         column = table.find(wanted, "column")
-        if column in table.date_columns or not table.columns[column].is_number().any():
+        if column in table.date_columns or not table.columns[column].holds_numbers:
             holds = "the dates" if column in table.date_columns else "no numbers"
             raise DataError(f"column={wanted} holds {holds}. Choose from: {abridge(choices)}.")
         return column
-    if "OBS_VALUE" in choices:  # SDMX's name for the values
-        return columns[choices.index("OBS_VALUE")]
+    if _SDMX_VALUES in choices:
+        return columns[choices.index(_SDMX_VALUES)]
     if not columns:
         raise DataError("The rows chosen hold no numbers.")
     if len(columns) > 1:
@@ -165,7 +241,7 @@ def _separates(table: Table, index: pd.Index, column: int) -> bool:
     return pd.Index(text.codes * len(known) + dates).is_unique
 
 
-def _repeated_dates(table: Table, index: pd.Index, value_columns: list[int]) -> DataError:
+def repeated_dates(table: Table, index: pd.Index, value_columns: list[int]) -> DataError:
     repeated = index[index.duplicated()].unique()
     dates = list_rows(repeated[:3], infer_spacing(index.unique().sort_values()))
     clashing = table.take(np.flatnonzero(index == repeated[0]))
@@ -201,13 +277,11 @@ def _stacked_units(table: Table, index: pd.Index, options: ReadOptions) -> list[
         keys.sort(key=lambda key: (len(table.columns[key].labels()), key in table.value_columns))
     if not keys:
         if index.has_duplicates:
-            raise _repeated_dates(table, index, [column])
+            raise repeated_dates(table, index, [column])
         raise DataError("The file holds one series, not a panel.")
     key, units = _chosen_units(table, keys, options.columns)
     text = table.columns[key].text
-    in_order = np.argsort(text.codes, kind="stable")
-    rows = np.split(in_order, np.cumsum(np.bincount(text.codes))[:-1])
-    rows_of = dict(zip(text.distinct, rows, strict=True))
+    rows_of = dict(zip(text.distinct, rows_by_code(text.codes), strict=True))
     return [Pick(unit, column, rows_of[unit]) for unit in dict.fromkeys(units)]
 
 

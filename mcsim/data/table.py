@@ -40,9 +40,13 @@ class Column:
             return ~np.isnan(self.distinct)[self.codes]
         return np.array([is_number(cell) for cell in self.distinct], dtype=bool)[self.codes]
 
+    @cached_property
+    def holds_numbers(self) -> bool:
+        return bool(self.is_number().any())
+
     def holds_series(self) -> bool:
         if self.distinct.dtype == float:
-            return bool(self.is_number().any())
+            return self.holds_numbers
         return mostly_numbers(self.in_use())
 
     @cached_property
@@ -66,6 +70,12 @@ class Column:
 
     def texts(self) -> np.ndarray:
         return self.text.distinct[self.text.codes]
+
+    def runs_in_blocks(self) -> bool:
+        """Whether it has several labels, each on one run of rows."""
+        labels = self.labels()
+        is_grouped = np.count_nonzero(np.diff(self.text.codes)) == len(labels) - 1
+        return bool(is_grouped and "" not in labels and 1 < len(labels) <= len(self.codes) / 2)
 
     def rows_with(self, labels: Sequence[str]) -> np.ndarray:
         return np.flatnonzero(pd.Index(self.labels()).isin(labels)[self.text.codes])

@@ -1,6 +1,5 @@
 """Where tasks run: on threads, on processes or on Dask."""
 
-import multiprocessing
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
@@ -8,7 +7,7 @@ from itertools import islice
 from typing import Protocol
 
 from mcsim.engine.dask_workers import dask_workers
-from mcsim.engine.process_workers import process_workers
+from mcsim.engine.process_workers import may_have_children, process_workers
 from mcsim.engine.settings import Execution
 from mcsim.engine.tasks import Outcome, Task
 from mcsim.engine.thread_workers import on_threads
@@ -32,11 +31,10 @@ def outcomes(tasks: Iterable[Task], execution: Execution) -> Iterator[Iterator[O
     died, and that the unfinished tasks may be tried again.
     """
     jobs = execution.workers()
-    may_have_children = not multiprocessing.current_process().daemon
     if execution.backend == "dask":
         with dask_workers(execution.scheduler, jobs) as cluster:
             yield _on_workers(iter(tasks), cluster)
-    elif execution.backend == "processes" and jobs > 1 and may_have_children:
+    elif execution.backend == "processes" and jobs > 1 and may_have_children():
         with process_workers(jobs) as pool:
             yield _on_workers(iter(tasks), pool)
     else:

@@ -3,15 +3,17 @@
 joblib's shared pool would be replaced or killed under the user's own jobs, and under other threads.
 """
 
+import multiprocessing
 import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
 from multiprocessing import resource_tracker
 from pathlib import Path
+from typing import Any
 
 from joblib.externals.loky import ProcessPoolExecutor
 
@@ -23,7 +25,7 @@ _IDLE_SECONDS = 300
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-class _Pool:
+class Pool:
     def __init__(self, jobs: int) -> None:
         self._jobs, self._inherited = jobs, _inheritance()
         self.executor = ProcessPoolExecutor(
@@ -35,8 +37,11 @@ class _Pool:
         )
 
     def submit(self, packed: bytes) -> Future[Outcome]:
+        return self.call(perform_packed, packed, REVISION)
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         with _children_deaf_to_ctrl_c():  # workers start here
-            return self.executor.submit(perform_packed, packed, REVISION)
+            return self.executor.submit(function, *arguments)
 
     def count(self) -> int:
         return self._jobs
@@ -46,11 +51,16 @@ class _Pool:
 
 
 _lock = threading.Lock()
-_idle: list[_Pool] = []  # kept for the next run, since a worker takes seconds to start
+_idle: list[Pool] = []  # kept for the next run, since a worker takes seconds to start
+
+
+def may_have_children() -> bool:
+    """A worker of ``multiprocessing.Pool`` may not."""
+    return not multiprocessing.current_process().daemon
 
 
 @contextmanager
-def process_workers(jobs: int) -> Iterator[_Pool]:
+def process_workers(jobs: int) -> Iterator[Pool]:
     pool = _take_pool(jobs)
     try:
         yield pool
@@ -61,14 +71,14 @@ def process_workers(jobs: int) -> Iterator[_Pool]:
         _idle.append(pool)
 
 
-def _take_pool(jobs: int) -> _Pool:
+def _take_pool(jobs: int) -> Pool:
     with _lock:
         while _idle:
             pool = _idle.pop()
             if pool.is_as_good_as_new(jobs):
                 return pool
             pool.executor.shutdown(wait=False)
-    return _Pool(jobs)
+    return Pool(jobs)
 
 
 def _inheritance() -> tuple[object, ...]:

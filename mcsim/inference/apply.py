@@ -1,5 +1,6 @@
 """Any registered test, or a user's own, on observed data."""
 
+import inspect
 import pkgutil
 from collections.abc import Mapping
 from typing import Any, overload
@@ -201,6 +202,14 @@ def applied(test: Any, y: Any, period: int | None, options: Mapping[str, Any]) -
     if exog is not None and not fitted.takes_regressors():
         raise ConfigError(f"{fitted.label} takes no regressors, so it has no exog.")
     return examine(fitted, observed, decision, exog=aligned(exog, y, observed))
+
+
+def keys_on_data(kind: type[BaseTest]) -> list[str]:
+    """The keywords that a built-in test takes beside its data."""
+    if not kind.procedure:
+        return [*keys_of(kind), "exog"]
+    parameters = inspect.signature(pkgutil.resolve_name(kind.procedure)).parameters.values()
+    return [*(p.name for p in parameters if p.kind is p.KEYWORD_ONLY), *keys_of(kind)]
 
 
 def _own_options(kind: type[BaseTest], node: Node) -> Node:

@@ -30,6 +30,9 @@ class SharedNulls:
         for name, distributions in self._known.items():
             _write(folder / digest(name), distributions)
 
+    def close_to_others(self) -> None:
+        self._folder = None
+
     @contextmanager
     def in_use(self) -> Iterator[None]:
         token = _in_use.set(self)

@@ -1,0 +1,47 @@
+"""Tell apart the series that a long table stacks."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+Key = TypeVar("Key", bound=Hashable)
+
+_STRAY_SHARE = 0.02  # of rows that may repeat a date; that is then the fault of their own series
+
+
+def separating_keys(candidates: Mapping[Key, np.ndarray], dates: pd.Index) -> list[Key] | None:
+    """The candidates that together leave a row for each date of a series; None if none do.
+
+    Each is given as a code from 0 for each row. Those with few labels are preferred.
+    """
+    date_codes = pd.factorize(dates, use_na_sentinel=False)[0]
+
+    def separate(keys: list[Key]) -> bool:
+        distinct = joint_codes([date_codes, *(candidates[key] for key in keys)]).max() + 1
+        return bool(distinct >= (1 - _STRAY_SHARE) * len(dates))
+
+    if separate([]):
+        return []
+    keys = [key for key, codes in candidates.items() if 2 * (codes.max() + 1) <= len(dates)]
+    if not separate(keys):
+        return None
+    by_labels = sorted(keys, key=lambda key: candidates[key].max())
+    for key in reversed(by_labels):
+        if separate(rest := [other for other in keys if other != key]):
+            keys = rest
+    return keys
+
+
+def joint_codes(parts: Sequence[np.ndarray]) -> np.ndarray:
+    """A code for each combination of the parts' codes, in the order in which they first appear."""
+    codes = np.zeros(len(parts[0]), np.int64)
+    for part in parts:
+        codes = pd.factorize(codes * (int(part.max()) + 1) + part)[0]
+    return codes
+
+
+def rows_by_code(codes: np.ndarray) -> list[np.ndarray]:
+    """The rows that have code 0, those that have code 1, and so on."""
+    return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])

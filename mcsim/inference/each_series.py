@@ -1,0 +1,178 @@
+"""What is done to each of many series, in this process or in another."""
+
+import inspect
+import logging
+import pickle
+import tempfile
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import mcsim
+from mcsim.core import components
+from mcsim.core.errors import ConfigError, DataError, McsimError
+from mcsim.core.functions import UserFunction, pack
+from mcsim.core.options import refuse_unknown
+from mcsim.data.frames import to_pandas, with_parsed_dates
+from mcsim.data.observed import Observed, observe
+from mcsim.data.spacing import check_period
+from mcsim.design.nodes import own_options, standalone_test
+from mcsim.engine.helping_processes import Remote
+from mcsim.engine.settings import Execution
+from mcsim.inference.apply import applied, keys_on_data
+from mcsim.inference.examine import Decision, split
+from mcsim.inference.sharing import SharedNulls
+
+# Public functions of one series that are not registered tests.
+DIAGNOSE, ORDERS = "diagnose", "differencing_orders"
+VERDICTS = (DIAGNOSE, ORDERS)
+_MOST_NOTES = 5
+
+
+class Outcome(NamedTuple):
+    """What is kept of one series' result."""
+
+    rows: list[dict[str, Any]]
+    findings: dict[str, Any]
+    lists_pvalues: bool = False
+    error: McsimError | None = None
+
+
+def verdict_named(test: Any) -> str | None:
+    """The name of ``test`` if it is one of ``VERDICTS``, by name, as a function or in a dict."""
+    name = test.get("name") if isinstance(test, Mapping) else test
+    if inspect.isfunction(test) and str(test.__module__).startswith("mcsim."):
+        name = test.__name__
+    return name if isinstance(name, str) and name in VERDICTS else None
+
+
+def keys_of_verdict(name: str) -> list[str]:
+    parameters = inspect.signature(getattr(mcsim, name)).parameters.values()
+    named = [p.name for p in parameters if p.kind is p.KEYWORD_ONLY]
+    return [*named, *Decision.model_fields] if name == DIAGNOSE else [*named, "jobs"]
+
+
+class SeriesWork:
+    """A test with its options, checked as far as they can be without a series."""
+
+    def __init__(self, test: Any, period: int | None, options: Mapping[str, Any]) -> None:
+        options = dict(options)
+        self._period = None if period is None else check_period(period)
+        self._verdict = verdict_named(test)
+        if self._verdict:
+            options = {**own_options(test), **options}
+            refuse_unknown(options, keys_of_verdict(self._verdict))
+        self.jobs = Execution.checked({"jobs": options.pop("jobs", -1)}).workers()
+        self.level = Decision.checked({"level": options.get("level", 0.05)}).level
+        self.has_statistics = self._verdict != ORDERS
+        if options.get("exog") is not None:
+            options["exog"] = with_parsed_dates(to_pandas(options["exog"]))
+        self._node, self._options = ({}, options) if self._verdict else _resolved(test, options)
+        self._nulls = SharedNulls()
+        self._noted: set[str] = set()
+
+    def __call__(self, y: Any, threads: int) -> Outcome:
+        if isinstance(y, DataError):
+            return Outcome([{}], {}, error=y)
+        about: dict[str, Any] = {}
+        try:
+            observed = observe(y, self._period)
+            about = {"period": observed.period, "nobs": len(observed.values)}
+            about["notes"] = " ".join(observed.notes)
+            with self._nulls.in_use(), _few_notes(observed, self._noted):
+                outcome = self._outcome(y, observed, threads)
+        except (DataError, ConfigError) as error:  # A new one holds no frames, and pickles.
+            return Outcome([about], {}, error=type(error)(str(error)))
+        except (ArithmeticError, np.linalg.LinAlgError) as error:
+            return Outcome([about], {}, error=DataError(f"The computation failed: {error!r}."))
+        return outcome._replace(rows=[about | row for row in outcome.rows])
+
+    def _outcome(self, y: Any, observed: Observed, threads: int) -> Outcome:
+        if self._verdict == ORDERS:
+            orders = getattr(mcsim, ORDERS)(observed, **self._options)
+            row = {"cautions": " ".join(observed.cautions)}
+            return Outcome([row], dict(zip(("d", "D"), orders, strict=True)))
+        options = {**self._options, "jobs": threads}
+        if self._verdict:
+            result = getattr(mcsim, DIAGNOSE)(observed, **options)
+        elif options.get("exog") is None:
+            result = applied(self._node, observed, self._period, options)
+        else:  # regressors are matched with the rows as they were given
+            result = applied(self._node, with_parsed_dates(to_pandas(y)), self._period, options)
+        return Outcome(result._rows(), result._findings(), result._lists_pvalues)
+
+    def remote(self, threads: int, cleanup: ExitStack) -> Remote:
+        folder = tempfile.TemporaryDirectory(prefix="mcsim-", ignore_cleanup_errors=True)
+        self._nulls.open_to_others(Path(cleanup.enter_context(folder)))
+        cleanup.callback(self._nulls.close_to_others)
+        packed = pack(self, _functions_in([self._node, self._options]))
+        return partial(_in_helper, packed, threads)
+
+
+def _resolved(test: Any, options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The test's node, with any file of the user's loaded once; and the options left beside it."""
+    beside = {key: options.pop(key) for key in [*Decision.model_fields, "exog"] if key in options}
+    node, nodes = standalone_test(test, options)
+    kind = components.find("test", node)
+    if kind.takes == "panel":
+        raise ConfigError(
+            f"{kind.name} tests several series together, not one by one. Use apply_test."
+        )
+    if "_target_" not in node:  # a function's signature checks its own options
+        refuse_unknown(options, keys_on_data(kind))
+    split(
+        {k: v for k, v in beside.items() if k not in ("bootstrap", "exog")}, Decision.model_fields
+    )
+    if "bootstrap" in beside:
+        beside["bootstrap"] = nodes.scheme(beside["bootstrap"])
+    return node, beside
+
+
+def _functions_in(values: Any) -> Iterator[UserFunction]:
+    for value in values:
+        if isinstance(value, UserFunction):
+            yield value
+        elif isinstance(value, dict):
+            yield from _functions_in(value.values())
+
+
+@contextmanager
+def _few_notes(observed: Observed, noted: set[str]) -> Iterator[None]:
+    """The notes on a series go into its rows. Of the others, a few are shown, each once."""
+    thread = threading.get_ident()
+
+    def is_shown(record: logging.LogRecord) -> bool:
+        if record.thread != thread:
+            return True
+        message = record.getMessage()
+        if message in observed.notes or message in noted or len(noted) == _MOST_NOTES:
+            return False
+        noted.add(message)
+        return True
+
+    logger = logging.getLogger("mcsim")
+    logger.addFilter(is_shown)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_shown)
+
+
+def _in_helper(packed: bytes, threads: int, series: list[Any]) -> list[Outcome]:
+    work = _unpacked(packed)
+    logger = logging.getLogger("mcsim")
+    level = logger.level
+    logger.setLevel(logging.WARNING)  # the screen belongs to the process that was called
+    try:
+        return [work(y, threads) for y in series]
+    finally:
+        logger.setLevel(level)
+
+
+# Once for all batches, so that nulls stay in memory and a jitted function compiles once.
+_unpacked: Callable[[bytes], SeriesWork] = lru_cache(maxsize=1)(pickle.loads)

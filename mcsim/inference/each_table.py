@@ -1,0 +1,160 @@
+"""The outcomes of many series: as a tidy frame, and as a table with a line for each."""
+
+import re
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mcsim.core.text import one_line
+from mcsim.inference.critical import shown_pvalue
+from mcsim.inference.each_series import Outcome
+from mcsim.inference.result import percent
+from mcsim.results import tables
+from mcsim.results.tables import Format, Table
+
+_OF_A_STATISTIC = {
+    "statistic": object,
+    "value": float,
+    "pvalue": float,
+    "pvalue_se": float,
+    "pvalue_is_bound": bool,
+    "rejected": "boolean",
+    "pvalue_adjusted": float,
+    "pvalue_adjusted_is_bound": bool,
+    "rejected_adjusted": "boolean",
+    "lags": object,
+    "method": object,
+}
+_OF_A_SERIES = {"period": "Int64", "nobs": "Int64", "cautions": str, "notes": str, "error": object}
+_UNLESS_GIVEN = {"pvalue_is_bound": False, "cautions": "", "notes": ""}
+_MOST_LISTED = 14  # statistics on a line; with more, their rejections are counted
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    by_series: Mapping[Hashable, Outcome]
+    level: float
+    has_statistics: bool
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        records = [
+            {"series": name, **_UNLESS_GIVEN, **outcome.findings, **row}
+            | {"error": outcome.error and str(outcome.error)}
+            for name, outcome in self.by_series.items()
+            for row in outcome.rows
+        ]
+        kinds = {**_OF_A_STATISTIC, **_OF_A_SERIES} if self.has_statistics else _OF_A_SERIES
+        given = pd.DataFrame(records, dtype=object)
+        own = [key for key in given if key not in {"series", *_OF_A_STATISTIC, *_OF_A_SERIES}]
+        frame = given.reindex(columns=["series", *own, *kinds]).astype(kinds)
+        for key in frame.columns[frame.dtypes == np.dtype(object)]:
+            is_whole = key != "series" and pd.api.types.infer_dtype(frame[key]) == "integer"
+            frame[key] = frame[key].astype("Int64") if is_whole else frame[key].infer_objects()
+        return _with_adjusted(frame, self.level) if self.has_statistics else frame
+
+    def rendered(self, form: Format, title: str) -> str:
+        if form == "json":
+            return tables.to_json(self.frame)
+        if form == "csv":  # whole numbers beside a missing one would be written as floats
+            whole = self.frame.select_dtypes("Int64")
+            return tables.to_csv(self.frame.astype(dict.fromkeys(whole, "string")))
+        table, remarks = self._table(title), list(map(_remark, self.by_series.values()))
+        if form == "text":
+            return _text(table, remarks)
+        if any(remarks):
+            body = [[*row, remark] for row, remark in zip(table.body, remarks, strict=True)]
+            table = replace(table, header=[[*table.header[0], "remark"]], body=body)
+        return table.md() if form == "md" else table.tex()
+
+    def _table(self, title: str) -> Table:
+        records = iter(self.frame.to_dict("records"))
+        lines = [
+            _line(outcome, [next(records) for _ in outcome.rows])
+            for outcome in self.by_series.values()
+        ]
+        header = list(dict.fromkeys(key for line in lines for key in line))
+        if self.frame.period.nunique() == 1:
+            header.remove("period")
+            title += f", period {self.frame.period.max()}"
+        body = [[line.get(key, "") for key in header] for line in lines]
+        return Table([header], body, title=title, below=self._legend())
+
+    def _legend(self) -> list[str]:
+        legend = []
+        is_listed = any(outcome.lists_pvalues for outcome in self.by_series.values())
+        if is_listed and self.frame.pvalue.notna().any():
+            legend.append(
+                f"P-values of each series alone; * is a rejection at a false-discovery rate of "
+                f"{percent(self.level)} across the series."
+            )
+        elif is_listed:
+            legend.append("The statistics' values, since no p-values were computed.")
+        return [*legend, "format=csv or json gives every figure, caution and note."]
+
+
+def _with_adjusted(frame: pd.DataFrame, level: float) -> pd.DataFrame:
+    """Benjamini and Hochberg's adjustment rises with each p-value, so bounds give bounds."""
+    from scipy.stats import false_discovery_control
+
+    tested = frame[frame.pvalue.notna()]
+    if tested.empty:
+        return frame.assign(pvalue_adjusted_is_bound=False)
+    highest, lowest = (
+        pvalues.groupby(tested.statistic).transform(false_discovery_control).reindex(frame.index)
+        for pvalues in (tested.pvalue, tested.pvalue.mask(tested.pvalue_is_bound, 0.0))
+    )
+    return frame.assign(
+        pvalue_adjusted=highest,
+        pvalue_adjusted_is_bound=lowest < highest,
+        rejected_adjusted=(highest <= level).astype("boolean").mask(highest.isna()),
+    )
+
+
+def _line(outcome: Outcome, rows: list[dict[str, Any]]) -> dict[str, str]:
+    """The cells of one series, by their headings."""
+    keys = ["series", "period", "nobs", *outcome.findings]
+    if not outcome.lists_pvalues:
+        return {key: _shown(rows[0][key]) for key in keys}
+    line = {key: _shown(rows[0][key]) for key in [*keys, "lags"]}
+    if len(rows) > _MOST_LISTED:
+        count = sum(row["rejected_adjusted"] is True for row in rows)
+        return {**line, "statistics with *": f"{count} of {len(rows)}"}
+    has_pvalues = any(row["method"] != "none" for row in rows)
+    return line | {row["statistic"]: _figure(row, has_pvalues) for row in rows}
+
+
+def _figure(row: Mapping[str, Any], has_pvalues: bool) -> str:
+    if not np.isnan(row["pvalue"]):
+        mark = "*" if row["rejected_adjusted"] else " "
+        return shown_pvalue(row["pvalue"], row["pvalue_is_bound"]) + mark
+    if row["rejected"] is not None:  # by a decision, or by an earlier stage
+        return "rejected" if row["rejected"] else "kept"
+    return f"({row['value']:.4g})" if has_pvalues else f"{row['value']:.4g}"
+
+
+def _shown(value: Any) -> str:
+    if pd.isna(value) is True:
+        return ""
+    return f"{value:.2f}" if isinstance(value, float) else str(value)
+
+
+def _remark(outcome: Outcome) -> str:
+    """The first sentence of an error, which names the cause."""
+    if outcome.error:
+        return "Not tested: " + re.split(r"(?<=\.) (?=[A-Z])", str(outcome.error))[0]
+    return "Caution." if outcome.rows[0].get("cautions") else ""
+
+
+def _text(table: Table, remarks: list[str]) -> str:
+    """Remarks follow their lines, since a column of sentences would widen them all."""
+    header, rule, *lines = Table(table.header, table.body).text().splitlines()
+    remarked = [
+        f"{line.ljust(len(rule))}  {one_line(remark)}".rstrip()
+        for line, remark in zip(lines, remarks, strict=True)
+    ]
+    return "\n".join([one_line(table.title), "", header, rule, *remarked, "", *table.below])
