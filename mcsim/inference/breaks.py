@@ -40,7 +40,7 @@ class BreakResult(TestResult):
     def options(self) -> dict[str, Any]:
         """The test's options, defaults included."""
         options, known = super().options, self._known()
-        options["impulses"] = self._break_test().impulse_count(max(self._fit.lags or [0]))
+        options["impulses"] = self._break_test().impulse_count(self._longest_lag())
         if known is not None:
             options["break_after"] = int(self._observed.numbers[known - 1])
         return options
@@ -56,12 +56,25 @@ class BreakResult(TestResult):
             is_number = label == str(self.options["break_after"])
             date = f"observation {label}" if is_number else label
             return f"{decisions} This allows for a break after {date}."
-        warning = (
-            " The null has no break, so unit roots with a large one can cause a rejection too."
+        searched = f"{decisions} This allows for the search over dates."
+        if self.method == "bootstrap" or not any(self.rejected.values()):
+            return searched
+        return (
+            f"{searched} The null has no break, so unit roots with a large one can cause a "
+            "rejection too: confirm it with bootstrap=wild."
         )
-        return f"{decisions} This allows for the search over dates." + (
-            warning if any(self.rejected.values()) else ""
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """Sentences on why these p-values may mislead for this series."""
+        known, impulses = self._known(), self.options["impulses"]
+        if known is None or self.nobs - known - impulses > self.period:
+            return super().cautions
+        caution = (
+            "The break is so late that its impulses and steps fit every later observation "
+            "exactly, so only the sample before it is tested."
         )
+        return (*super().cautions, caution)
 
     def to_frame(self) -> pd.DataFrame:
         """A row per statistic.
@@ -79,6 +92,9 @@ class BreakResult(TestResult):
 
     def _known(self) -> int | None:
         return self._break_test().known_break()
+
+    def _longest_lag(self) -> int:
+        return max(self._fit.lags or [0])
 
     def _positions(self) -> dict[str, int]:
         known, found = self._known(), self._fit.statistic

@@ -33,7 +33,8 @@ def remove(terms: Breaks, period: int, before: int, columns: np.ndarray) -> np.n
     old, new = both[:before], both[before + terms.impulses :]
     if terms.means:
         old = det.remove("dummies", terms.means, old)
-    both = np.vstack([old, det.remove("dummies", period, new)])
+    new = det.remove("dummies", period, new) if len(new) > period else np.zeros(new.shape)
+    both = np.vstack([old, new])
     residuals, slope = both[:, :-1], both[:, -1]
     time = np.delete(time, slice(before, before + terms.impulses))
     for season in range(terms.trends):

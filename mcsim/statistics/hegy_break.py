@@ -69,7 +69,17 @@ class HegyBreak(AugmentedTest):
         return self.break_after
 
     def impulse_count(self, longest_lag: int) -> int:
-        return self.period + longest_lag if self.impulses is None else self.impulses
+        """By default one for each row that a shift disturbs, as far as the sample goes."""
+        if self.impulses is not None:
+            return self.impulses
+        return min(self.period + longest_lag, self.nobs - (self.known_break() or 0))
+
+    def step_count(self, longest_lag: int) -> int:
+        """After a late break, the impulses may leave a season no row for its step."""
+        known = self.known_break()
+        if known is None:
+            return self.period
+        return min(self.period, self.nobs - known - self.impulse_count(longest_lag))
 
     def dates(self, longest_lag: int) -> range:
         """The breaks that are tried. Each leaves every season a row on either side."""
@@ -87,7 +97,7 @@ class HegyBreak(AugmentedTest):
         return tails
 
     def fewest_observations(self) -> int:
-        return super().fewest_observations() + self.period + self.impulse_count(0)
+        return super().fewest_observations() + self._break_terms(0)
 
     def longest_lag(self) -> int:
         longest = super().longest_lag()
@@ -183,8 +193,14 @@ class HegyBreak(AugmentedTest):
         return [*map(statistic_at, self.roots()), *joint]
 
     def _bounds(self, longest_lag: int) -> tuple[int, int]:
-        latest = self.nobs - self.impulse_count(longest_lag) - self.period
-        return 2 * self.period + longest_lag, latest
+        """A search also wants each season's row after the break to be free of impulses."""
+        after = max(self.period, self.impulses or 0)
+        if self.break_after is None:
+            after = self.period + self.impulse_count(longest_lag)
+        return 2 * self.period + longest_lag, self.nobs - after
+
+    def _break_terms(self, longest_lag: int) -> int:
+        return self.impulse_count(longest_lag) + self.step_count(longest_lag)
 
     def _breaks(self, longest_lag: int) -> breaks.Breaks:
         dates, skipped = self.dates(longest_lag), self.period + longest_lag
@@ -193,7 +209,7 @@ class HegyBreak(AugmentedTest):
         return breaks.breaks(self.deterministic, self.period, first, last, impulses)
 
     def _with_break(self, design: Regression) -> Regression:
-        terms = self.period + self.impulse_count(design.reach - self.period)
+        terms = self._break_terms(design.reach - self.period)
         return design._replace(freedom=design.freedom - terms)
 
     def _candidates(self, x: np.ndarray, design: Regression, terms: breaks.Breaks) -> np.ndarray:
@@ -227,13 +243,12 @@ class HegyBreak(AugmentedTest):
     def _check_break(self) -> Self:
         longest, known = self.longest_lag(), self.known_break()
         count = len(self.lags) if isinstance(self.lags, tuple) else longest
-        impulses = self.impulse_count(longest)
-        needed = self.fewest_observations() + longest + count + impulses - self.impulse_count(0)
-        design = f"period {self.period}, lags up to {longest} and {impulses} impulses"
+        more_terms = self._break_terms(longest) - self._break_terms(0)
+        needed = self.fewest_observations() + longest + count + more_terms
         if self.nobs < needed:
             raise SampleSizeError(
-                f"hegy_break with {design} needs at least {needed} observations; "
-                f"{self.nobs} were given."
+                f"hegy_break with period {self.period} and lags up to {longest} needs at least "
+                f"{needed} observations; {self.nobs} were given."
             )
         if self.dates(longest):
             return self
@@ -243,6 +258,7 @@ class HegyBreak(AugmentedTest):
             side = "early" if known < earliest else "late"
             fault = f"A break after observation {known} of the sample is too {side}"
         raise SampleSizeError(
-            f"{fault}. Each season needs a row on either side of the break, so with {design}, it "
-            f"must follow one of the observations {earliest} to {latest} of {self.nobs}."
+            f"{fault}. The impulses need room, and each season a row on either side of the break. "
+            f"With period {self.period} and lags up to {longest}, it must follow one of the "
+            f"observations {earliest} to {latest} of {self.nobs}."
         )

@@ -97,6 +97,20 @@ def test_a_search(period, nobs, lags, impulses, trim, deterministic):
         assert found == pytest.approx(expected, rel=1e-8, abs=1e-8)
 
 
+@pytest.mark.filterwarnings("ignore:.*(rank|singular|invalid value)")
+@pytest.mark.parametrize("deterministic", TERMS)
+@pytest.mark.parametrize("after", [49, 50, 52, 54, 56])
+def test_a_late_break_counts_only_the_terms_that_have_rows(after, deterministic):
+    y, options = seasonal_ar(after, 1, 60, 4)[0], {"deterministic": deterministic, "lags": 2}
+    expected = at_date(y, 4, deterministic, [1, 2], after)
+    for found in both_forms("hegy_break", y, 4, break_after=after, **options):
+        assert found == pytest.approx(expected, rel=1e-8, abs=1e-8)
+    result = mcsim.hegy_break(y, period=4, break_after=after, method="none", **options)
+    shortened = mcsim.hegy(y[:after], period=4, method="none", **options)
+    is_shortened = result.statistic == pytest.approx(shortened.statistic)
+    assert is_shortened == (after >= 50) == any("so late" in text for text in result.cautions)
+
+
 def test_a_long_search_refits_only_the_dates_that_the_kernel_finds(monkeypatch):
     y = seasonal_ar(1, 1, 100, 7)[0]
     refitted = mcsim.hegy_break(y, period=7, lags=1, method="none")
@@ -217,6 +231,17 @@ def test_the_worked_design_finds_that_a_large_break_misleads_a_search():
     assert abs(rates["known"] - 0.05) < 0.03 and rates["search"] > 0.5
 
 
+def test_a_wild_bootstrap_keeps_a_large_break_from_misleading_a_search():
+    y = shifted(seasonal_ar(9, 30, 100, 4), 50, [6, -6, 6, 6])
+
+    def rejections(**how):
+        results = [mcsim.hegy_break(x, period=4, lags=0, reps=199, jobs=1, **how) for x in y]
+        return sum(result.rejected["F_all"] for result in results)
+
+    # At a size of 10%, 9 or more of 30 have a chance of 0.002.
+    assert rejections(bootstrap="wild") < 9 and rejections() > 20
+
+
 NOISE = np.random.default_rng(8).standard_normal(120)
 MONTHS = pd.date_range("1978-01-01", periods=120, freq="MS")
 
@@ -303,10 +328,12 @@ def test_every_output_has_the_dates(cli):
         ({"break_after": 1983.5}, "share of the sample"),
         ({"break_after": True}, "share of the sample"),
         ({"break_after": [50, 70]}, "share of the sample"),
-        ({"break_after": "1979-06"}, "too early.* 24 to 96 of 120"),
-        ({"break_after": 95, "lags": 2}, "too late.* 26 to 94 of 120"),
+        ({"break_after": "1979-06"}, "too early.* 24 to 108 of 120"),
+        ({"break_after": 109, "lags": 2}, "too late.* 26 to 108 of 120"),
+        ({"break_after": 100, "impulses": 21}, "too late.* 24 to 99 of 120"),
         ({"impulses": 90}, "needs at least 139 observations"),
-        ({"lags": 30}, "needs maximum order is 29"),
+        ({"lags": 30}, "maximum order is 29"),
+        ({"lags": 22}, "lags up to 22 needs at least 127 observations"),
         ({"trim": 0.5}, "trim"),
         ({"trim": 0.45, "impulses": 60}, "leaves no date"),
         ({"method": "limit"}, "unknown date"),

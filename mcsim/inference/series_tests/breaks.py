@@ -98,7 +98,8 @@ def hegy_break(
 
     The test can mislead:
 
-    - The null of a search has no break. Unit roots with a large break make it reject too often.
+    - The null of a search has no break. Unit roots with a large break make it reject far too
+      often; ``bootstrap="wild"`` removes most of that.
     - A date that was chosen by looking at the series is not a known date.
     - A second break, or a change of slope, can still pass for a unit root.
     - What misleads `hegy`, such as negative moving-average errors, misleads it too.
