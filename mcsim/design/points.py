@@ -116,6 +116,7 @@ def _point(cell: Node, labelled: list[str], names: dict[str, str], nodes: Nodes)
     test = _test({**shared, **nodes.completed(cell["test"])})
     if cell["dgp"] is not None:
         dgp = components.build("dgp", {**shared, **cell["dgp"]}, "dgp.")
+        test = test.for_shape(dgp.shape())
     elif test.period == size.period and (null := test.null()):
         dgp, test = null
     else:

@@ -31,6 +31,7 @@ from mcsim.inference.nulls import Inference
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics.adapted import build_adapted
 from mcsim.statistics.base import BaseTest, Nulls
+from mcsim.statistics.several import SeveralSeriesTest
 
 _REPS = 4 * LANES
 _UNITS = 20  # of the panel for a test that takes one
@@ -150,7 +151,8 @@ def check_test(
     size = {"period": period, "nobs": nobs}
     built = build_adapted({**node, **size})
     given = dgp and components.build("dgp", {**nodes.node("dgp", dgp), **size}, "dgp.")
-    check_built(built, given or _usual_dgp(built), Inference.checked({"seed": seed}).seed)
+    process = given or _usual_dgp(built)
+    check_built(built.for_shape(process.shape()), process, Inference.checked({"seed": seed}).seed)
     note(f"{built.label} passes the checks.")
 
 
@@ -180,8 +182,10 @@ def check_built(test: BaseTest, dgp: Dgp, seed: int) -> None:
 def _usual_dgp(test: BaseTest) -> Dgp:
     """Its null, or else seasonal random walks."""
     null, size = test.null(), {"period": test.period, "nobs": test.nobs}
-    has_own = null is not None and null.dgp.nobs == test.nobs
-    dgp = null.dgp if null and has_own else components.build("dgp", {"name": "unit_roots", **size})
+    walks = components.build("dgp", {"name": "unit_roots", **size})
+    dgp = null.dgp if null and null.dgp.nobs == test.nobs else walks
+    if isinstance(test, SeveralSeriesTest) and not test.accepts(dgp.shape()):
+        return walks.with_units(test.series)  # its null draws other series for each statistic
     return dgp if test.accepts(dgp.shape()) or test.accepts(Shape()) else dgp.with_units(_UNITS)
 
 

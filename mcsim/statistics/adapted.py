@@ -118,6 +118,9 @@ class OnColumn(_Adapted):
     def draws_random_numbers(self) -> bool:
         return self.test.draws_random_numbers()
 
+    def takes_regressors(self) -> bool:
+        return self.test.takes_regressors()
+
     def apply(self, sample: Sample) -> Fit:
         return self.test.apply(sample._replace(values=sample.values[:, self.column - 1]))
 
@@ -186,6 +189,10 @@ class Bootstrapped(_Adapted):
 
     def accepts(self, shape: Shape) -> bool:
         return self.test.accepts(shape)
+
+    def for_shape(self, shape: Shape) -> BaseTest:
+        sized = self.test.for_shape(shape)
+        return self if sized is self.test else self.model_copy(update={"test": sized})
 
     def tails(self) -> dict[str, Tail]:
         prefix = WARP_PREFIX if self.draws == "warp" else FULL_PREFIX

@@ -72,7 +72,7 @@ class BaseTest(Component):
 
     @classmethod
     def calendar_options(cls, sample: Sample, options: Mapping[str, Any]) -> dict[str, Any]:
-        """The options that the dates of observed data set, unless ``options`` do."""
+        """The options that the dates or the shape of observed data set, unless ``options`` do."""
         return {}
 
     def tails(self) -> dict[str, Tail]:
@@ -93,6 +93,10 @@ class BaseTest(Component):
 
     def accepts(self, shape: Shape) -> bool:
         return self.takes in ("either", "series" if shape.units is None else "panel")
+
+    def for_shape(self, shape: Shape) -> "BaseTest":
+        """This test for samples of this shape, if its statistics or its null depend on that."""
+        return self
 
     def takes_regressors(self) -> bool:
         return False
