@@ -1,0 +1,246 @@
+"""Johansen's tests of the cointegrating rank, at each frequency (after Cubadda, 2001)."""
+
+from typing import ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+from scipy.linalg import solve_triangular
+
+from mcsim.core.errors import ConfigError
+from mcsim.dgps.drifting_walks import DriftingWalks
+from mcsim.distributions.base import Tail
+from mcsim.estimation import error_correction, lag_rules
+from mcsim.estimation.error_correction import System
+from mcsim.estimation.lag_rules import Lags
+from mcsim.estimation.least_squares import ROUNDING
+from mcsim.seasonal import deterministic as det
+from mcsim.seasonal import frequencies as freq
+from mcsim.seasonal.blocks import LANES
+from mcsim.statistics.base import Null, named
+from mcsim.statistics.cointegration import (
+    CointegrationFit,
+    CointegrationTest,
+    collinear,
+    scaled_columns,
+)
+from mcsim.statistics.declarations import option
+from mcsim.statistics.in_blocks import groups
+
+KINDS = ("trace", "max")
+
+
+class SeasonalJohansen(CointegrationTest):
+    name: ClassVar[str] = "seasonal_johansen"
+    title: ClassVar[str] = "Johansen's test of the cointegrating rank at each frequency"
+    hypotheses: ClassVar[tuple[str, str]] = (
+        "at most r cointegrating vectors at the frequency, r being the number in the name",
+        "more (trace), or r + 1 (max)",
+    )
+    result_type: ClassVar[str] = "mcsim.inference.cointegration:JohansenResult"
+    rules: ClassVar[tuple[str, ...]] = ("aic", "bic", "hqc")
+
+    lags: Lags = option(0, "an order, a list, or a rule: aic, bic, hqc", on_data="bic")
+    restricted: bool = option(
+        False, "whether each frequency's highest term enters only its cointegrating relations"
+    )
+    drift: bool | Literal["all"] = option(
+        False, "whether the null drifts at frequency 0 by its highest free term; all: at each one"
+    )
+
+    @model_validator(mode="after")
+    def _check_terms(self) -> Self:
+        if self.has_rule() and self.lags not in self.rules:
+            raise ConfigError(
+                f"lags={self.lags} is a rule for one equation. For a system give an order, a list "
+                f"of lags, or one of {', '.join(self.rules)}."
+            )
+        if self.deterministic == "none" and (self.restricted or self.drift):
+            key = "restricted" if self.restricted else "drift"
+            raise ConfigError(f"{key} needs a deterministic term, such as deterministic=const.")
+        if self.restricted and self.drift:
+            raise ConfigError(
+                "A restricted term cannot drift, so drift excludes restricted. For series with a "
+                "linear trend, restrict a trend, as in deterministic=dummies+trend."
+            )
+        return self
+
+    def tails(self) -> dict[str, Tail]:
+        tails: dict[str, Tail] = {
+            f"{kind}{rank}_{freq.name(frequency)}": "right"
+            for frequency in self.roots()
+            for kind in KINDS
+            for rank in range(self.series)
+        }
+        return {**tails, "lags": "none"} if self.has_rule() else tails
+
+    def lag_cost(self) -> int:
+        return self.series
+
+    def fewest_observations(self) -> int:
+        regressors = self.series * self.period + det.count(self.deterministic, self.period)
+        rows = max(regressors + self.series, det.fewest_rows(self.deterministic, self.period))
+        return self.period + rows
+
+    def width(self) -> int:
+        terms = det.count(self.deterministic, self.period) if self.restricted else 0
+        return self.series * (self.period + self.longest_lag() + 1) + terms
+
+    def effort(self) -> float:
+        products = self.nobs * self.width() * (self.series + self.restricted * self.period)
+        rotations = 40 * len(self.roots()) * self.series**4
+        return (products + self.width() ** 3 + rotations) / 20
+
+    def sized_null(self) -> Null:
+        drifting = freq.of_period(self.period) if self.drift == "all" else [0] * self.drift
+        powers = tuple(det.order_at(self.deterministic, self.period, w) for w in drifting)
+        dgp = DriftingWalks(period=self.period, nobs=self.nobs, units=self.series, powers=powers)
+        return Null(dgp, _UnderEachRank.checked(dict(self.without_idle_options())))
+
+    def null_in_words(self) -> str:
+        """Which of the nulls of a free term the p-values are for; nothing if there is only one."""
+        if self.restricted or self.deterministic == "none":
+            return ""
+        shape = "quadratic" if det.order_at(self.deterministic, self.period, 0) == 2 else "linear"
+        if not self.drift:
+            return f"The null has no drift. For series with a {shape} trend, give drift=true."
+        if self.drift == "all" and det.order_at(self.deterministic, self.period, "seasonal"):
+            return f"The null has drift: a {shape} trend, and a growing wave at each frequency."
+        return f"The null has drift at frequency 0: a {shape} trend."
+
+    def _cuts(self) -> int:
+        """How many reduced-rank problems it solves at each frequency."""
+        return 1
+
+    def _beyond_rank(self, terms: np.ndarray, rank: int) -> np.ndarray:
+        """From (frequency, cut, eigenvalue, ...), the eigenvalues that test this rank."""
+        return terms[:, 0, rank:]
+
+    def _system(self, lags: tuple[int, ...]) -> System:
+        return System(self.period, self.nobs, self.series, self.deterministic, lags)
+
+    def _statistics(self, odds: np.ndarray, rows: int) -> np.ndarray:
+        """From λ/(1 − λ) as (frequency, cut, eigenvalue, replication)."""
+        weights = rows * np.array([freq.root_count(frequency) for frequency in self.roots()])
+        terms = np.log1p(odds) * weights[:, None, None, None]
+        values = np.empty((len(odds), len(KINDS), self.series, odds.shape[-1]))
+        for rank in range(self.series):
+            tested = self._beyond_rank(terms, rank)
+            values[:, 0, rank], values[:, 1, rank] = tested.sum(axis=1), tested[:, 0]
+        return values.reshape(-1, odds.shape[-1])
+
+    def _chosen_orders(self, pivots: np.ndarray, rows: int) -> np.ndarray:
+        """From the pivots of the residual moments, (order, series, replication)."""
+        # A lag has N² coefficients, so this root of the determinant plays one equation's RSS.
+        rss = np.exp(2 * np.log(pivots).sum(axis=1) / self.series**2)
+        orders = lag_rules.choose_order(str(self.lags), rss, np.zeros_like(rss), rows, rows)
+        return np.where(np.isnan(rss).any(axis=0), np.nan, orders)
+
+    # One sample, by QR.
+
+    def fit(self, y: np.ndarray) -> CointegrationFit:
+        y, scales = scaled_columns(y)
+        system = self._system(self._choose(y) if self.has_rule() else self.candidate_lags())
+        units, r = self.series, self._triangle(system, y)
+        contrasts = error_correction.contrasts(system, self.roots(), self.restricted)
+        regressors = slice(-units - contrasts.shape[2], -units)
+        whitened = solve_triangular(r[-units:, -units:], r[regressors, -units:].T, trans="T").T
+        flat = contrasts.reshape(-1, contrasts.shape[2])
+        directions = solve_triangular(r[regressors, regressors], flat.T, trans="T").T
+        odds, vectors = np.zeros((len(contrasts), self._cuts(), units)), {}
+        for i, frequency in enumerate(self.roots()):
+            own = directions.reshape(contrasts.shape)[i]
+            own = own[own.any(axis=1)]  # a frequency may have no term to restrict
+            basis, triangle = np.linalg.qr(own.T if freq.root_count(frequency) == 2 else own.T.real)
+            cosines = basis.T @ whitened
+            for cut in range(self._cuts()):
+                part = cosines[cut:, : units - cut]
+                odds[i, cut, : units - cut] = np.linalg.svd(part, compute_uv=False) ** 2
+            weights = triangle.T @ np.linalg.svd(cosines, full_matrices=False).U
+            of_series = weights[:units][::-1] / scales[:, None]
+            vectors[freq.name(frequency)] = np.vstack([of_series, weights[units:]])
+        values = list(self._statistics(odds[..., None], system.rows)[:, 0])
+        if self.has_rule():
+            values.append(len(system.lags))
+        return CointegrationFit(
+            statistic=named(self.tails(), values),
+            rows=system.rows,
+            lags=system.lags,
+            lags_are_listed=isinstance(self.lags, tuple),
+            vectors=vectors,
+            eigenvalues=dict(zip(vectors, odds[:, 0] / (1 + odds[:, 0]), strict=True)),
+            lags_at=dict.fromkeys(vectors, system.lags),
+        )
+
+    def _triangle(self, system: System, y: np.ndarray) -> np.ndarray:
+        """R of the QR of the terms, the levels, the lags and the regressands."""
+        basis = system.basis()
+        r = np.asarray(np.linalg.qr(np.hstack([basis, system.columns(y)]), mode="r"))
+        pivots = np.abs(np.diag(r))[basis.shape[1] :].reshape(-1, self.series)
+        for _, unit in np.argwhere(pivots <= ROUNDING * np.linalg.norm(y, axis=0)):
+            raise collinear(unit)
+        return r
+
+    def _choose(self, y: np.ndarray) -> tuple[int, ...]:
+        system, units = self._system(self.candidate_lags()), self.series
+        regressands = self._triangle(system, y)[:, -units:]
+        pivots = [
+            np.abs(np.diag(np.linalg.qr(regressands[-(dropped + 1) * units :], mode="r")))
+            for dropped in range(len(system.lags), -1, -1)
+        ]
+        order = self._chosen_orders(np.array(pivots)[:, :, None], system.rows)
+        return lag_rules.up_to(int(order[0]))
+
+    # Blocks of samples, by cross-products.
+
+    def kernel(self, y: np.ndarray) -> np.ndarray:
+        from mcsim.kernels.reduced_rank import residual_sizes
+
+        full = self._system(self.candidate_lags())
+        if not self.has_rule():
+            return self._kernel_with(y, full)
+        pivots = np.empty((len(y), len(full.lags) + 1, self.series, LANES))
+        residual_sizes(y, *_moment_arguments(full), pivots)
+        orders = self._chosen_orders(_replications_last(pivots), full.rows)
+        values = np.full((len(self.tails()), len(orders)), np.nan)
+        for order, members, pack in groups(orders):
+            packed = pack(y.reshape(len(y), -1, LANES)).reshape(-1, *y.shape[1:])
+            found = self._kernel_with(packed, self._system(lag_rules.up_to(order)))
+            values[:-1, members] = found[:, : len(members)]
+        values[-1] = orders
+        return values
+
+    def _kernel_with(self, y: np.ndarray, system: System) -> np.ndarray:
+        from mcsim.kernels.reduced_rank import eigenvalues
+
+        contrasts = error_correction.contrasts(system, self.roots(), self.restricted)
+        parts = np.stack([contrasts.real, contrasts.imag], axis=2)
+        basis = system.basis().T.copy() if self.restricted else np.empty((0, 0))
+        odds = np.zeros((len(y), len(contrasts), self._cuts(), self.series, LANES))
+        eigenvalues(y, *_moment_arguments(system), basis, parts, odds)
+        return self._statistics(_replications_last(odds), system.rows)
+
+
+class _UnderEachRank(SeasonalJohansen):
+    """On independent walks, each of its statistics has the distribution under its own rank.
+
+    As r relations adjust ever more strongly, they take the r largest eigenvalues. What remains is
+    rank 0 for N − r walks, in a regression that still has the other regressors of all N series.
+    Weaker relations give smaller statistics, so this is the null that bounds the size.
+    """
+
+    def _cuts(self) -> int:
+        return self.series
+
+    def _beyond_rank(self, terms: np.ndarray, rank: int) -> np.ndarray:
+        return terms[:, rank, : self.series - rank]
+
+
+def _moment_arguments(system: System) -> tuple[det.Terms, det.Terms, np.ndarray]:
+    whole = det.terms(system.deterministic, system.period, system.nobs)
+    window = det.terms(system.deterministic, system.period, system.rows)
+    return whole, window, error_correction.variables(system)
+
+
+def _replications_last(blocks: np.ndarray) -> np.ndarray:
+    """From (block, ..., lane) to (..., replication)."""
+    return np.moveaxis(blocks, 0, -2).reshape(*blocks.shape[1:-1], -1)
