@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mcsim.batch import arguments
 from mcsim.batch.layout import to_lanes
 from mcsim.core import components
 from mcsim.core.errors import ConfigError, DataError
@@ -19,7 +20,7 @@ def statistics(test: str, y: ArrayLike, period: int, **options: Any) -> dict[str
         Such as ``"hegy"``. A test that decides by simulated nulls, as ``sequential_hegy`` does,
         is refused.
     y : array_like
-        Of shape (reps, nobs).
+        Of shape (reps, nobs), or (reps, nobs, units) for a test of several series.
     period : int
         Observations per cycle.
     **options
@@ -37,13 +38,23 @@ def statistics(test: str, y: ArrayLike, period: int, **options: Any) -> dict[str
     >>> {name: values.shape for name, values in statistics("dhf", y, 4, lags="bic").items()}
     {'t': (5,), 'lags': (5,)}
     """
-    series = np.asarray(y)
-    if series.ndim != 2 or not series.size or series.dtype.kind not in "iuf":
-        raise DataError(f"y must be real numbers of shape (reps, nobs), not {series.shape}.")
+    series = arguments.series(y, real=True)
+    for key in options.keys() & {"name", "nobs"}:
+        raise ConfigError(f"Unknown key '{key}' among the test's options.")
+    kind = components.find("test", {"name": test})
+    if not kind.is_listed:
+        raise components.unknown("test", test)
     size = {"period": period, "nobs": series.shape[1]}
-    built = components.build("test", {**options, "name": test, **size})
+    if series.ndim == 3 and "units" in kind.option_names():
+        options = {"units": series.shape[2], **options}
+        if options["units"] != series.shape[2]:
+            raise ConfigError(f"units={options['units']!r}, but y has {series.shape[2]} series.")
+    built = kind.checked({**options, **size})
     if built.prerequisites():
         raise ConfigError(f"{test} decides by simulated nulls, so it has no statistics of its own.")
+    if (kind.takes == "panel") != (series.ndim == 3):
+        wanted = "(reps, nobs, units)" if kind.takes == "panel" else "(reps, nobs)"
+        raise DataError(f"{test} needs y of shape {wanted}, not {series.shape}.")
     with np.errstate(all="ignore"):
         values = built.compute(to_lanes(series))[:, : len(series)]
     return dict(zip(built.tails(), values, strict=True))

@@ -11,6 +11,7 @@ from mcsim.core.errors import DegenerateSeriesError, SampleSizeError
 from mcsim.core.options import Count, Deterministic
 from mcsim.estimation import lag_rules
 from mcsim.estimation.lag_rules import Lags
+from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.statistics import declarations
 from mcsim.statistics.base import BaseTest, Fit
@@ -41,6 +42,12 @@ class CointegrationTest(SeveralSeriesTest):
     def lag_cost(self) -> int:
         """The regressors that each lag adds to an equation."""
         return 1
+
+    def drift_in_words(self) -> str:
+        """For a result, since the drift changes the null distribution."""
+        if det.order_at(self.deterministic, self.period, 0) == 2:
+            return "The null allows for a linear trend, and has no other drift."
+        return "The null has no drift."
 
     def roots(self) -> freq.Frequencies:
         return freq.select(self.period, self.frequencies)

@@ -91,19 +91,19 @@ class SeasonalJohansen(CointegrationTest):
         return (products + self.width() ** 3 + rotations) / 20
 
     def sized_null(self) -> Null:
-        drifting = freq.of_period(self.period) if self.drift == "all" else [0] * self.drift
+        every = freq.of_period(self.period)
+        drifting = {False: (), True: every[:1], "all": every}[self.drift]
         powers = tuple(det.order_at(self.deterministic, self.period, w) for w in drifting)
         dgp = DriftingWalks(period=self.period, nobs=self.nobs, units=self.series, powers=powers)
         return Null(dgp, _UnderEachRank.checked(dict(self.without_idle_options())))
 
-    def null_in_words(self) -> str:
-        """Which of the nulls of a free term the p-values are for; nothing if there is only one."""
+    def drift_in_words(self) -> str:
         if self.restricted or self.deterministic == "none":
-            return ""
+            return super().drift_in_words()
         shape = "quadratic" if det.order_at(self.deterministic, self.period, 0) == 2 else "linear"
         if not self.drift:
-            return f"The null has no drift. For series with a {shape} trend, give drift=true."
-        if self.drift == "all" and det.order_at(self.deterministic, self.period, "seasonal"):
+            return f"{super().drift_in_words()} For series with a {shape} trend, give drift=true."
+        if self.drift == "all" and self.deterministic.startswith("dummies") and self.period > 1:
             return f"The null has drift: a {shape} trend, and a growing wave at each frequency."
         return f"The null has drift at frequency 0: a {shape} trend."
 

@@ -1,0 +1,12 @@
+# Johansen's test of the cointegrating rank at each frequency.
+name: seasonal_johansen
+units: null             # the number of series, where no data or DGP show it (in simulations only)
+deterministic: dummies  # none, const, const+trend, dummies, dummies+trend or
+                        # dummies+seasonal_trends
+lags: 0                 # an order, a list, or a rule: aic, bic, hqc (on data, by default bic)
+max_lags: null          # for a rule; by default 12·(nobs/100)^¼, if the sample allows
+frequencies: null       # those to test, by default all; the others keep their unit roots
+restricted: false       # whether each frequency's highest term enters only its cointegrating
+                        # relations
+drift: false            # whether the null drifts at frequency 0 by its highest free term; all: at
+                        # each one
