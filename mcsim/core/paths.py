@@ -49,7 +49,10 @@ def is_folder_lost() -> bool:
 
 def is_file(path: str | os.PathLike[str]) -> bool:
     """False also for text that cannot be a path, and for a file that is out of reach."""
-    return os.path.isfile(os.path.expanduser(path))  # noqa: PTH111, PTH113 (Path's versions raise)
+    try:
+        return user_path(path).is_file()
+    except (OSError, ConfigError):
+        return False
 
 
 def find_file(name: str, folders: Sequence[Path], is_needed: bool = False) -> Path | None:
@@ -72,10 +75,10 @@ def find_file(name: str, folders: Sequence[Path], is_needed: bool = False) -> Pa
 
 
 def resolved(path: str) -> Path:
-    """Without links. A relative path stays as it is if the working directory is lost."""
+    """Without links. It stays as it is if they form a loop, or the working directory is lost."""
     try:
         return Path(path).resolve()
-    except OSError:
+    except (OSError, RuntimeError):  # before Python 3.13, a loop of links is the latter
         return Path(path)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import mcsim
-from mcsim.core.paths import bundled, cache_directory
+from mcsim.core.paths import bundled, cache_directory, is_file, resolved
 
 RUN = "run test=dhf period=4 nobs=40 reps=64 critical_values=none"
 SURFACES = bundled("tables") / "surfaces" / "kunst-4.h5"
@@ -127,3 +127,10 @@ def test_without_a_working_directory_full_paths_work(cli, lost_folder, tmp_path)
 def test_without_a_working_directory_relative_paths_are_refused(cli, lost_folder, command):
     status, _, error = cli(command)
     assert status == 2 and "working directory no longer exists" in error
+
+
+def test_what_cannot_be_a_path_raises_nothing(tmp_path):
+    loop = tmp_path / "loop"
+    loop.symlink_to(loop)
+    assert resolved(str(loop)).name == "loop"
+    assert not any(map(is_file, [loop, "~a\0b", "~no-such-user/a", "x" * 300]))
