@@ -49,6 +49,10 @@ _SOURCE = {
     "⁄": "/",
     "²": "$^2$",
 }
+# A sign at the start, or after a space, a comma, an equals sign or an opening bracket.
+_MINUS = re.compile(r"(?:^|(?<=[ ,=(])|(?<=\{\[\}))-(?=\.?\d|inf\b)")
+# With the next character, these would be set as a dash or as a Spanish opening mark.
+_LIGATURE = re.compile(r"-(?=-)|[!?](?=`)")
 
 
 def escape(text: str) -> str:
@@ -60,7 +64,7 @@ def escape(text: str) -> str:
             parts += [str(_source(letter)) for letter in run]
         else:
             parts.append(_for_unicode_engines("".join(run)))
-    return re.sub(r"^-(?=\d)", "$-$", "".join(parts))
+    return _LIGATURE.sub(r"\g<0>{}", _MINUS.sub("$-$", "".join(parts)))
 
 
 def _source(letter: str) -> str | None:
