@@ -7,12 +7,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from functools import cache
-from itertools import islice
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote
 
-from mcsim.core import components, limits
+from mcsim.core import components
 from mcsim.core.arithmetic import calculate
 from mcsim.core.errors import ConfigError, McsimError, suggest
 from mcsim.core.options import is_omegaconf, plain, plain_entry
@@ -36,17 +35,26 @@ def locate(config: str | Path, config_dir: Path | None) -> Path:
     given = Path(config)
     folders = [working_folder(), *filter(None, [config_dir])]
     shipped = [bundled("configs") / folder for folder in _DESIGN_FOLDERS]
+    other = None  # such as the output of "mcsim run power > power"
     for folder in folders + shipped:
         for name in (str(given), f"{given}.yaml", str(given / "config.yaml")):
-            if path := find_file(name, [folder]):
-                if path.suffix != ".yaml":
-                    raise ConfigError(f"{path} is no design: Hydra reads files that end in .yaml.")
-                return path.resolve()
+            path = find_file(name, [folder])
+            if path and path.suffix == ".yaml":
+                return _followed(path)
+            other = other or path
+    if other:
+        raise ConfigError(f"{other} is no design: Hydra reads files that end in .yaml.")
     input_path(given)  # says so, if it is only out of reach
     names = [path.stem for folder in shipped for path in sorted(folder.glob("*.yaml"))]
     raise ConfigError(
         f"There is no file or bundled design '{config}'. {suggest(given.stem, names)}"
     )
+
+
+def _followed(path: Path) -> Path:
+    """Without links, unless that loses the suffix, as in a store of files named by their hash."""
+    target = path.resolve()
+    return target if target.suffix == path.suffix else path.parent.resolve() / path.name
 
 
 @contextmanager
@@ -61,6 +69,8 @@ def _explained(subject: object) -> Iterator[None]:
         raise
     except RecursionError:
         raise ConfigError(f"{subject}: it is nested too deeply, or includes itself.") from None
+    except AssertionError as error:  # Hydra asserts that a group's name is text
+        raise ConfigError(f"{subject}: Hydra cannot read it. Check any defaults list.") from error
     except (HydraException, OmegaConfBaseException, YAMLError, OSError, ValueError) as error:
         reason = str(error).split("Config search path")[0].split("full_key")[0].split("See http")[0]
         raise ConfigError(f"{subject}: {' '.join(reason.split())}") from error
@@ -84,6 +94,8 @@ def group_option(group: str, name: object, folders: Sequence[Path]) -> dict[str,
             config = compose(folder, f"{group}/{name}")
             if group not in config:
                 raise ConfigError(f"{path} describes no {group}. Remove its '# @package' line.")
+            if not isinstance(config[group], dict):
+                raise ConfigError(f"{path} should hold the keys of a {group}, such as its name.")
             return config[group]
     if name in [path.stem for path in _yaml_files(bundled("configs") / group)]:
         return _bundled_option(group, name)
@@ -136,12 +148,7 @@ def parse_override(text: str) -> tuple[str, Any]:
         override = parsed(f"key={encoded}")
         if not override.is_sweep_override():
             return key.lstrip("+"), _plain(override.value())
-        values: list[Any] = list(islice(override.sweep_iterator(_plain), limits.MAX_CELLS + 1))
-    if override.is_range_sweep():
-        # Undo the drift of range(0.7, 1, 0.1), which gives 0.7999999999999999 and even reaches 1.
-        stop = override.value().stop  # type: ignore[union-attr]
-        values = [rounded for value in values if (rounded := round(value, 12) + 0) != stop]
-    return key.lstrip("+"), Sweep(values)
+        return key.lstrip("+"), Sweep(override.sweep_iterator(_plain))
 
 
 def _plain(value: Any) -> Any:

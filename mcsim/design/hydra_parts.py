@@ -18,9 +18,11 @@ from hydra._internal.core_plugins.structured_config_source import StructuredConf
 from hydra._internal.defaults_list import create_defaults_list
 from hydra.core.default_element import ConfigDefault
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override
+from hydra.core.override_parser.types import ChoiceSweep, Override
 from hydra.plugins.config_source import ConfigResult
 from omegaconf import OmegaConf
+
+from mcsim.design.ranges import stepped
 
 _LOCK = threading.RLock()  # the parsers of both grammars keep their tables in classes
 
@@ -85,7 +87,16 @@ def composed(name: str, folders: Sequence[Path]) -> dict[str, Any]:
 
 def parsed(override: str) -> Override:
     with _version_base():
-        return OverridesParser.create().parse_override(override)
+        parser = OverridesParser.create()
+        parser.functions.functions["range"] = _range
+        return parser.parse_override(override)
+
+
+def _range(start: float, stop: float | None = None, step: float = 1) -> ChoiceSweep:
+    """As a list, since Hydra sorts its own range(1, 10, 4) into 6, 2 and −2."""
+    if stop is None:
+        start, stop = 0, start
+    return ChoiceSweep(list=list(stepped(start, stop, step)))
 
 
 def resolved(tree: dict[str, Any], resolvers: Mapping[str, Callable[..., Any]]) -> dict[str, Any]:

@@ -2,6 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from mcsim import ConfigError
 from mcsim.design.composition import parse_override
 
 
@@ -27,3 +28,27 @@ def test_any_character_can_be_in_a_value(written, value):
 @given(st.text(st.characters(codec="utf-8", exclude_characters=" \t,:=()[]{}'\"\\$")))
 def test_text_without_the_grammars_signs_arrives_unchanged(text):
     assert parse_override(f"key=x{text}") == ("key", f"x{text}")
+
+
+@pytest.mark.parametrize(
+    ("written", "values"),
+    [
+        ("range(3)", [0, 1, 2]),
+        ("range(1,2.5)", [1.0, 2.0]),
+        ("range(0.2,-0.2,-0.1)", [0.2, 0.1, 0.0, -0.1]),
+        ("range(0,1,0.3333333333333333)", [0.0, 0.333333333333, 0.666666666667]),
+        ("range(1e-13,4e-13,1e-13)", [1e-13, 2e-13, 3e-13]),
+        ("range(100000.1,100000.5,0.1)", [100000.1, 100000.2, 100000.3, 100000.4]),
+        ("sort(range(1,10,4),reverse=true)", [9, 5, 1]),
+        ("sort(range(10,1,-4))", [2, 6, 10]),
+        ("float(range(stop=5,start=1,step=2))", [1.0, 3.0]),
+    ],
+)
+def test_a_range_has_the_values_that_one_would_type(written, values):
+    assert repr(parse_override(f"key={written}")[1]) == repr(values)
+
+
+@pytest.mark.parametrize("written", ["range(0,nan)", "range(0,1,0)", "range(-inf,1)"])
+def test_a_range_without_values_is_refused(written):
+    with pytest.raises(ConfigError, match="a range needs numbers"):
+        parse_override(f"key={written}")
