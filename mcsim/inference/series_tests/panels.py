@@ -1,0 +1,200 @@
+"""The tests of a panel that need no decomposition into factors."""
+
+from typing import Unpack, cast
+
+from numpy.typing import ArrayLike
+
+from mcsim.core.options import Deterministic
+from mcsim.inference.apply import applied
+from mcsim.inference.keywords import Bandwidth, Frequencies, InferenceKeywords, Lags
+from mcsim.inference.panel_means import PanelHegyResult
+from mcsim.inference.result import TestResult
+
+
+def panel_hegy(
+    y: ArrayLike,
+    *,
+    period: int | None = None,
+    deterministic: Deterministic = "dummies",
+    lags: Lags = "bic",
+    max_lags: int | None = None,
+    cross_section: bool = False,
+    **inference: Unpack[InferenceKeywords],
+) -> PanelHegyResult:
+    """The panel HEGY test: the mean over units of each HEGY statistic.
+
+    Parameters
+    ----------
+    y : array_like
+        The panel, oldest first, with a column for each unit. The span that they share is tested.
+    period : int, optional
+        Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    deterministic : str, default "dummies"
+        The terms that are fitted: "none", "const", "const+trend", "dummies" (a mean for each
+        season), "dummies+trend" or "dummies+seasonal_trends".
+    lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
+        The lags of the regressand: an order, a list of lags, or the rule that chooses them for each
+        unit, as in `hegy`. With `cross_section`, "maic" and "subset" are refused.
+    max_lags : int, optional
+        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋, or less in a short sample.
+    cross_section : bool, default False
+        Whether each unit's regression also has the level regressors of the cross-section mean, and
+        its seasonal difference at lag 0 and at the unit's lags. That allows for one common factor.
+    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
+        Where p-values come from. "auto" takes a response surface if one covers the design, and
+        else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+    level : float, default 0.05
+        The significance level of each decision.
+    bootstrap : {"season", "wild"} or callable, default "season"
+        Redraw the residuals' dates within each season, or give each date a random sign, alike for
+        all series; or call ``f(y, rng)`` for a sample under the null. Giving it sets
+        ``method="bootstrap"``.
+    reps : int, optional
+        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+    seed : int, default 1
+        The seed of the simulation or bootstrap.
+    jobs : int, default -1
+        The number of threads; -1 is one for each core. It does not change the numbers.
+    cache : bool, default True
+        Whether a simulated null is read from the cache folder, and kept there.
+
+    Returns
+    -------
+    PanelHegyResult
+        With the means under HEGY's names, such as ``t_0`` and ``F_pi/2``, and each unit's own in
+        ``unit_statistics`` and ``unit_lags``.
+
+    Raises
+    ------
+    ConfigError
+        If an option is wrong, or the period is unknown.
+    DataError
+        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
+
+    See Also
+    --------
+    read_panel : Read a panel from a file.
+    seasonal_panic : Allows for several factors, and says where each root comes from.
+
+    Notes
+    -----
+    The null is that every unit has the root, and a rejection says that some do not. It is
+    simulated as independent seasonal random walks, as many as there are units, with any lag rule
+    repeated. If the units move together, the plain test rejects too often.
+
+    With `cross_section`, a rule chooses one order for the unit's lags and the mean's, and counts
+    both; "t" tests the last pair jointly. The mean is of the units as they are given, so they
+    should be on one scale, as logarithms are.
+
+    With period 1 these are the tests of Im, Pesaran and Shin, unstandardised, and Pesaran's CIPS,
+    untruncated. The seasonal forms are after Otero, Smith and Giulietti.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import mcsim
+    >>> walks = np.random.default_rng(0).standard_normal((80, 5)).cumsum(axis=0)
+    >>> result = mcsim.panel_hegy(walks, period=4, lags=0, reps=999)
+    >>> result.rejected["t_0"], result.rejected["F_seasonal"]
+    (False, True)
+    >>> result.unit_statistics.shape
+    (5, 5)
+    """
+    own = {"lags": lags, "max_lags": max_lags, "cross_section": cross_section}
+    result = applied("panel_hegy", y, period, {"deterministic": deterministic, **own, **inference})
+    return cast(PanelHegyResult, result)
+
+
+def multivariate_kpss(
+    y: ArrayLike,
+    *,
+    period: int | None = None,
+    deterministic: Deterministic = "dummies",
+    bandwidth: Bandwidth = "l12",
+    frequencies: Frequencies | None = None,
+    common_roots: int = 0,
+    **inference: Unpack[InferenceKeywords],
+) -> TestResult:
+    """The KPSS test of several series: stationarity, or few common roots, at each frequency.
+
+    Parameters
+    ----------
+    y : array_like
+        One series, or several as columns, oldest first. The span that they share is tested.
+    period : int, optional
+        Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    deterministic : str, default "dummies"
+        The terms that are fitted: "none", "const", "const+trend", "dummies" (a mean for each
+        season), "dummies+trend" or "dummies+seasonal_trends".
+    bandwidth : int or {"l0", "l4", "l12"}, default "l12"
+        The last lag in Bartlett's window: a number, or ⌊0, 4 or 12 × (nobs/100)^¼⌋.
+    frequencies : str or sequence of str, optional
+        Those to test, as fractions of π: ``["0", "pi/2"]``. By default, all of the period's.
+    common_roots : int, default 0
+        The most common unit roots, or stochastic trends, that the null allows at a frequency. It
+        must be below the number of series. Above 0 there is no built-in bootstrap.
+    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
+        Where p-values come from. "auto" takes a response surface if one covers the design, and
+        else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+    level : float, default 0.05
+        The significance level of each decision.
+    bootstrap : {"season", "wild"} or callable, default "season"
+        Redraw the residuals' dates within each season, or give each date a random sign, alike for
+        all series; or call ``f(y, rng)`` for a sample under the null. Giving it sets
+        ``method="bootstrap"``.
+    reps : int, optional
+        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+    seed : int, default 1
+        The seed of the simulation or bootstrap.
+    jobs : int, default -1
+        The number of threads; -1 is one for each core. It does not change the numbers.
+    cache : bool, default True
+        Whether a simulated null is read from the cache folder, and kept there.
+
+    Returns
+    -------
+    TestResult
+        With ``xi_0``, ``xi_pi/2`` and so on, which reject on the right. Without common roots,
+        ``xi_seasonal`` is their sum over the seasonal frequencies.
+
+    Raises
+    ------
+    ConfigError
+        If an option is wrong, or the period is unknown.
+    DataError
+        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
+
+    See Also
+    --------
+    seasonal_kpss : One series, with a filter that removes the roots at other frequencies.
+
+    Notes
+    -----
+    Let e(t) be the residuals of the N series on the terms, and f(t) = exp(−iwt)·e(t). G is the
+    Bartlett long-run covariance of f, and C = T⁻² Σ P(t)·P(t)*, where P is the partial sum of f.
+    For K common roots the statistic is the sum of the N − K least eigenvalues of G⁻¹C, doubled at
+    a complex frequency. It is after Nyblom and Harvey, Busetti and Harvey, and Busetti. For one
+    series it is ``seasonal_kpss(prefilter=False)``, doubled likewise.
+
+    The null is simulated as white noise, in which K series are replaced by walks at w alone.
+    Nothing is filtered out, so a unit root at another frequency takes the test's power: remove it
+    first. Power also falls as N nears nobs/bandwidth, since G is then poorly estimated.
+
+    Examples
+    --------
+    Three series share one random walk:
+
+    >>> import numpy as np
+    >>> import mcsim
+    >>> rng = np.random.default_rng(0)
+    >>> y = rng.standard_normal((400, 1)).cumsum(axis=0) + rng.standard_normal((400, 3))
+    >>> mcsim.multivariate_kpss(y, period=1, reps=999).rejected
+    {'xi_0': True}
+    >>> mcsim.multivariate_kpss(y, period=1, common_roots=1, reps=999).rejected
+    {'xi_0': False}
+    """
+    own = {"bandwidth": bandwidth, "frequencies": frequencies, "common_roots": common_roots}
+    options = {"deterministic": deterministic, **own, **inference}
+    return applied("multivariate_kpss", y, period, options)

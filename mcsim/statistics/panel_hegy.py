@@ -1,0 +1,168 @@
+"""The mean of a panel's HEGY statistics, after Otero, Smith and Giulietti."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from mcsim.core import limits
+from mcsim.core.errors import ConfigError, DegenerateSeriesError, SampleSizeError
+from mcsim.core.options import Count, Deterministic
+from mcsim.dgps.bootstrap import Bootstrap, Scheme
+from mcsim.dgps.joint_bootstrap import JointBootstrap
+from mcsim.dgps.unit_roots import UnitRoots
+from mcsim.distributions.base import Tail
+from mcsim.estimation import lag_rules, least_squares
+from mcsim.estimation.lag_rules import Lags
+from mcsim.seasonal.blocks import LANES
+from mcsim.statistics import cross_section as augmented
+from mcsim.statistics import declarations
+from mcsim.statistics.base import BaseTest, Fit, Null
+from mcsim.statistics.declarations import option
+from mcsim.statistics.hegy import Hegy
+from mcsim.statistics.several import SeveralSeriesTest
+
+
+@dataclass(frozen=True)
+class PanelFit(Fit):
+    units: tuple[Fit, ...] = ()
+
+
+class PanelHegy(SeveralSeriesTest):
+    """A lag rule chooses for each unit; ``lags`` among the statistics is then their mean."""
+
+    name: ClassVar[str] = "panel_hegy"
+    title: ClassVar[str] = "Panel HEGY test: the mean of the units' statistics"
+    hypotheses: ClassVar[tuple[str, str]] = (
+        "every unit has a unit root at the frequency (joint statistics: at all of theirs)",
+        "some units are stationary there",
+    )
+    null_in_brief: ClassVar[str] = "a unit root in every unit"
+    result_type: ClassVar[str] = "mcsim.inference.panel_means:PanelHegyResult"
+    usual_units: ClassVar[int] = 10
+
+    deterministic: Deterministic = declarations.deterministic()
+    lags: Lags = declarations.lags()
+    max_lags: Count | None = declarations.max_lags()
+    cross_section: bool = option(False, "add the cross-section mean, against one common factor")
+
+    @model_validator(mode="after")
+    def _check_design(self) -> Self:
+        if self.cross_section:
+            self._check_augmented()
+        self.unit_test()
+        return self
+
+    def _check_augmented(self) -> None:
+        if self.series < 2:
+            raise ConfigError("cross_section=True needs at least 2 units.")
+        if isinstance(self.lags, str) and self.lags not in augmented.RULES:
+            raise ConfigError(
+                f"lags={self.lags} is not defined with cross_section=True. Give an order, a list, "
+                f"or one of {', '.join(augmented.RULES)}."
+            )
+        asked = (self.max_lags or 0) if isinstance(self.lags, str) else self.lags
+        longest, count = (asked, asked) if isinstance(asked, int) else (max(asked), len(asked))
+        spare = self.nobs - self.fewest_observations()
+        if longest + 2 * count > spare:  # a lag costs a row and two regressors
+            key = "max_lags" if isinstance(self.lags, str) else "lags"
+            raise SampleSizeError(
+                f"{key}={asked} is too large for {self.nobs} observations with period "
+                f"{self.period}, deterministic={self.deterministic} and cross_section=True: the "
+                f"maximum order is {min(spare // 3, limits.MAX_LAGS)}."
+            )
+
+    def fewest_observations(self) -> int:
+        alone = Hegy.model_construct(period=self.period, deterministic=self.deterministic)
+        return alone.fewest_observations() + (self.period + 1 if self.cross_section else 0)
+
+    def unit_test(self) -> Hegy:
+        """The test of each unit, before any mean is added."""
+        longest = self.max_lags
+        if self.cross_section and longest is None:
+            spare = self.nobs - self.fewest_observations()
+            longest = lag_rules.default_longest(self.nobs, 2 * spare // 3)
+        return _hegy(self.period, self.nobs, self.deterministic, self.lags, longest)
+
+    def tails(self) -> dict[str, Tail]:
+        return self.unit_test().tails()
+
+    def width(self) -> int:
+        return self.unit_test().width() * (2 if self.cross_section else 1)
+
+    def effort(self) -> float:
+        # Fitted to timings: the moments and their factor, and both again after a lag rule.
+        regression = self.nobs * self.width() / 25 + self.width() ** 3 / 250
+        return self.series * regression * (2 if self._chooses() else 1)
+
+    def settings_on_data(self) -> dict[str, Any]:
+        resolved = {"max_lags": self.unit_test().longest_lag()} if self._chooses() else {}
+        return {**super().settings_on_data(), **resolved}
+
+    def idle_options(self) -> dict[str, str]:
+        return declarations.idle_max_lags(self.lags, self.max_lags)
+
+    def variables(self) -> dict[str, float]:
+        return {**super().variables(), "lags": self.unit_test().longest_lag()}
+
+    def _chooses(self) -> bool:
+        return isinstance(self.lags, str)
+
+    def fit(self, y: np.ndarray) -> PanelFit:
+        test = self.unit_test()
+        fit_one: Callable[[np.ndarray], Fit] = test.fit
+        if self.cross_section:
+            fit_one = partial(augmented.fit, test, mean=augmented.mean_of(test, y))
+        fits = []
+        for number, series in enumerate(y.T, 1):
+            try:
+                fits.append(fit_one(series))
+            except DegenerateSeriesError as error:
+                raise DegenerateSeriesError(f"The unit in column {number}: {error}") from None
+        means = {name: float(np.mean([f.statistic[name] for f in fits])) for name in self.tails()}
+        shortest = min(fits, key=lambda fit: fit.rows)
+        return PanelFit(
+            means,
+            shortest.rows,
+            lags=shortest.lags,
+            lags_are_listed=shortest.lags_are_listed,
+            units=tuple(fits),
+        )
+
+    def kernel(self, y: np.ndarray) -> np.ndarray:
+        if self.cross_section:
+            values = augmented.kernel(self.unit_test(), y)
+        else:
+            values = self.unit_test().compute(y.reshape(-1, self.nobs, LANES))
+        by_unit = values.reshape(len(values), len(y), self.series, LANES)
+        return by_unit.mean(axis=2).reshape(len(values), -1)
+
+    def sized_null(self) -> Null:
+        test = self if self._chooses() else self.model_copy(update={"max_lags": None})
+        return Null(UnitRoots(period=self.period, nobs=self.nobs, units=self.series), test)
+
+    def at_length(self, nobs: int) -> BaseTest:
+        return self.replace(nobs=nobs, lags=0)
+
+    def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
+        test, each = self.unit_test(), []
+        y = least_squares.scaled(y)[0]
+        fits = [test.fit(series) for series in y.T]
+        rows = min(fit.rows for fit in fits)
+        for series, fit in zip(y.T, fits, strict=True):
+            ((process, _),) = test.bootstraps(series, scheme)
+            assert isinstance(process, Bootstrap)
+            # A unit's scale is its weight in the cross-section mean.
+            residuals = fit.residuals.std() * np.array(process.residuals[-rows:])
+            each.append(process.model_copy(update={"residuals": tuple(residuals)}))
+        dgp = JointBootstrap(period=self.period, nobs=self.nobs, processes=tuple(each))
+        return [Null(dgp, self)]
+
+
+@lru_cache(maxsize=64)
+def _hegy(period: int, nobs: int, deterministic: str, lags: Lags, max_lags: int | None) -> Hegy:
+    options = {"deterministic": deterministic, "lags": lags, "max_lags": max_lags}
+    return Hegy.checked({"period": period, "nobs": nobs, **options})
