@@ -42,9 +42,14 @@ def moments(y: np.ndarray, period: int, lags: int, dummies: bool) -> tuple[np.nd
 def hegy(y: np.ndarray, period: int, lags: int = 0, dummies: bool = True) -> np.ndarray:
     """t_0, each pair's F, t_pi, F_seasonal and F_all, as columns."""
     m, freedom = moments(y, period, lags, dummies)
+    return hegy_from(m, period, freedom - lags)
+
+
+def hegy_from(m: np.ndarray, period: int, freedom: int) -> np.ndarray:
+    """The same from the moments of the levels, any other regressors and the regressand."""
     v = np.linalg.inv(m[:, :-1, :-1])
     b = (v @ m[:, :-1, -1:])[..., 0]
-    variance = (m[:, -1, -1] - np.sum(b * m[:, :-1, -1], axis=1)) / (freedom - lags)
+    variance = (m[:, -1, -1] - np.sum(b * m[:, :-1, -1], axis=1)) / freedom
     half = period // 2
     c, s = np.arange(1, half), np.arange(half + 1, period)
     pairs = (

@@ -1,0 +1,129 @@
+"""The panel tests in well-batched NumPy: monthly, with dummies, on (replication, unit, time)."""
+
+from functools import partial
+
+import batched_numpy as batched
+import numpy as np
+from benchmark_further import Work, fast_path, null_simulation
+from numpy.lib.stride_tricks import sliding_window_view
+
+import mcsim
+from mcsim.seasonal import frequencies as freq
+
+PERIOD, NOBS = 12, 240
+MOST_LAGS = BANDWIDTH = 14  # the defaults at this length
+RNG = np.random.default_rng(0)
+FREQUENCIES = [freq.name(frequency) for frequency in freq.of_period(PERIOD)]
+HEGY = ["t_0", *(f"F_{name}" for name in FREQUENCIES[1:-1]), "t_pi", "F_seasonal", "F_all"]
+
+
+def noise(units: int, reps: int) -> np.ndarray:
+    return RNG.standard_normal((reps, units, NOBS))
+
+
+def walks(units: int, reps: int) -> np.ndarray:
+    return batched.walks(noise(units, reps), PERIOD)
+
+
+def means_by_name(values: np.ndarray, units: int) -> dict[str, np.ndarray]:
+    means = values.reshape(-1, units, len(HEGY)).mean(axis=1)
+    return dict(zip(HEGY, means.T, strict=True))
+
+
+def plain(y: np.ndarray) -> dict[str, np.ndarray]:
+    return means_by_name(batched.hegy_bic(y.reshape(-1, NOBS), PERIOD, MOST_LAGS), y.shape[1])
+
+
+def augmented_moments(y: np.ndarray, mean: np.ndarray, lags: int) -> tuple[np.ndarray, int]:
+    """Of the levels, the mean's levels and difference, pairs of lags, and the regressand; and rows.
+
+    ``y`` is (panel, unit, time) and ``mean`` (panel, 1, time), so a mean's own moments are shared.
+    """
+    size = PERIOD + lags + 1
+    rows = NOBS - size + 1
+    seasons = np.eye(PERIOD)[np.arange(rows) % PERIOD]
+    seasons /= np.sqrt(seasons.sum(axis=0))
+    pasts = [np.ascontiguousarray(sliding_window_view(x, rows, 2)[:, :, ::-1]) for x in (y, mean)]
+    sums = [(past.reshape(-1, rows) @ seasons).reshape(*past.shape[:3], -1) for past in pasts]
+    raw = np.empty((*y.shape[:2], 2, size, 2, size))
+    for i, j in ((0, 0), (0, 1), (1, 1)):
+        block = pasts[i] @ pasts[j].swapaxes(2, 3) - sums[i] @ sums[j].swapaxes(2, 3)
+        raw[:, :, i, :, j], raw[:, :, j, :, i] = block, block.swapaxes(2, 3)
+
+    basis = np.zeros((2 * size, 2, size))
+    for series in (0, 1):
+        levels = slice(series * PERIOD, (series + 1) * PERIOD)
+        basis[levels, series, 1 : PERIOD + 1] = batched.waves(PERIOD, PERIOD)
+    pairs = [(series, lag) for lag in range(1, lags + 1) for series in (0, 1)]
+    for row, (series, lag) in enumerate([(1, 0), *pairs, (0, 0)], 2 * PERIOD):
+        basis[row, series, [lag, lag + PERIOD]] = 1, -1
+    basis = basis.reshape(2 * size, -1)
+    return basis @ raw.reshape(-1, 2 * size, 2 * size) @ basis.T, rows
+
+
+def augmented_units(y: np.ndarray, mean: np.ndarray, lags: int) -> np.ndarray:
+    moments, rows = augmented_moments(y, mean, lags)
+    return batched.hegy_from(moments, PERIOD, rows - PERIOD - (moments.shape[1] - 1))
+
+
+def augmented(y: np.ndarray) -> dict[str, np.ndarray]:
+    units, mean = y.shape[1], y.mean(axis=1, keepdims=True)
+    moments, rows = augmented_moments(y, mean, MOST_LAGS)
+    last_row = np.linalg.cholesky(moments)[:, -1, : 2 * PERIOD : -1]
+    rss = np.cumsum(last_row**2, axis=1)[:, ::-2]
+    orders = np.argmin(rows * np.log(rss) + 2 * np.log(rows) * np.arange(MOST_LAGS + 1), axis=1)
+    values = augmented_units(y, mean, 0)  # nearly every unit's choice
+    for order in np.unique(orders[orders > 0]):
+        panel, unit = np.divmod(np.flatnonzero(orders == order), units)
+        values[orders == order] = augmented_units(y[panel, unit, None], mean[panel], order)
+    return means_by_name(values, units)
+
+
+def kpss(y: np.ndarray, common_roots: int) -> dict[str, np.ndarray]:
+    e, lags = batched.demeaned(y, PERIOD), np.arange(BANDWIDTH + 1)
+    covariances = np.stack([e[..., k:] @ e[..., : NOBS - k].swapaxes(1, 2) for k in lags], axis=-1)
+    weights = np.where(lags, 1 - lags / (BANDWIDTH + 1), 0.5)
+    out = {}
+    for j, name in enumerate(FREQUENCIES):
+        wave, is_real = np.exp(-2j * np.pi * j / PERIOD * np.arange(NOBS)), name in ("0", "pi")
+        wave = wave.real if is_real else wave
+        half = covariances @ (weights * wave[lags])
+        long_run = half + half.conj().swapaxes(1, 2)
+        sums = np.cumsum(e * wave, axis=2)
+        squares = sums @ sums.conj().swapaxes(1, 2)
+        if common_roots:
+            whitener = np.linalg.inv(np.linalg.cholesky(long_run))
+            whitened = whitener @ squares @ whitener.conj().swapaxes(1, 2)
+            total = np.linalg.eigvalsh(whitened)[:, :-common_roots].sum(axis=1)
+        else:
+            total = np.einsum("rii->r", np.linalg.solve(long_run, squares)).real
+        out[f"xi_{name}"] = (1 if is_real else 2) * total / NOBS
+    return out
+
+
+def hegy_work(units: int, cross_section: bool) -> Work:
+    own = {"lags": "bic", "cross_section": cross_section}
+    design = {"period": PERIOD, "nobs": NOBS, "units": units, **own}
+    return Work(
+        f"`panel_hegy`, {units} units, BIC" + (", cross-section mean" if cross_section else ""),
+        null_simulation("panel_hegy", **design),
+        partial(walks, units),
+        augmented if cross_section else plain,
+        fast_path("panel_hegy", **design),
+        partial(mcsim.panel_hegy, walks(units, 1)[0].T, period=PERIOD, **own),
+    )
+
+
+def kpss_work(units: int, common_roots: int) -> Work:
+    own = {"period": PERIOD, "common_roots": common_roots}
+    return Work(
+        f"`multivariate_kpss`, {units} series, common roots: {common_roots}",
+        null_simulation("multivariate_kpss", **own, nobs=NOBS, units=units),
+        partial(noise, units),  # one draw for all frequencies, which flatters NumPy
+        partial(kpss, common_roots=common_roots),
+        fast_path("multivariate_kpss", **own, nobs=NOBS, units=units),
+        partial(mcsim.multivariate_kpss, noise(units, 1)[0].T, **own),
+    )
+
+
+WORKS = [hegy_work(20, False), hegy_work(20, True), kpss_work(3, 0), kpss_work(3, 1)]
