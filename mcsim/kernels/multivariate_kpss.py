@@ -8,10 +8,14 @@ import numpy as np
 
 from mcsim.kernels.algebra import PIVOT_SHARE, RESIDUAL_SHARE, cholesky, row_dot
 from mcsim.kernels.compiler import helper, kernel
+from mcsim.kernels.eigen import leading_eigenpairs
 from mcsim.kernels.lanes import LaneArray, fma, lanes, matrix, splat, vector
 from mcsim.kernels.least_squares import cross_products
 from mcsim.kernels.standardising import load_standardised
 from mcsim.seasonal.deterministic import Terms
+
+# Doubled eigenvalues can make Householder's reduction divide by zero. This factor parts them.
+_NUDGE = 1 + 1e-14
 
 
 @kernel
@@ -62,6 +66,19 @@ def whiten(
                     moving[column, t] = a[size + t, column]
             cross_products(moving, size, rows, gram)
             _covariance(gram, units, size // units, result)
+
+
+@kernel
+def leading_sums(products: np.ndarray, count: int, out: np.ndarray) -> None:
+    """The sum of the ``count`` largest eigenvalues of ``whiten``'s products, which it destroys."""
+    values, vectors = vector(count), matrix(count, products.shape[1])
+    for block in range(len(products)):
+        a, total = lanes(products[block]), splat(0.0)
+        a[0, 0] *= _NUDGE
+        leading_eigenpairs(a, values, vectors)
+        for k in range(count):
+            total += values[k]
+        lanes(out)[block] = total
 
 
 @helper

@@ -7,7 +7,6 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 from pydantic import model_validator
-from scipy.linalg import solve_triangular
 
 from mcsim.core.errors import ConfigError, DegenerateSeriesError
 from mcsim.core.options import Count, Deterministic
@@ -15,14 +14,13 @@ from mcsim.dgps.arma import Arma
 from mcsim.dgps.base import Sample, Shape
 from mcsim.dgps.bootstrap import Bootstrap, Scheme
 from mcsim.dgps.joint_bootstrap import JointBootstrap
-from mcsim.dgps.side_by_side import SideBySide
-from mcsim.dgps.unit_roots import UnitRoots
 from mcsim.distributions.base import Distribution, Tail
 from mcsim.estimation import bandwidth as bw
 from mcsim.estimation import least_squares
+from mcsim.seasonal import buffers, polynomials
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
-from mcsim.seasonal.blocks import LANES, from_blocks
+from mcsim.seasonal.blocks import LANES, from_blocks, to_blocks
 from mcsim.statistics import declarations
 from mcsim.statistics.base import BaseTest, Fit, Input, Null, by_replication, named
 from mcsim.statistics.declarations import option
@@ -114,25 +112,27 @@ class MultivariateKpss(SeveralSeriesTest):
     def effort(self) -> float:
         # Fitted to timings: passes over each series and each pair, and more for eigenvalues.
         per_root = self.nobs * self.series * (10 + self.series) / 25
-        return freq.degree(self._tested()) * per_root * (2.5 if self.common_roots else 1)
+        return freq.degree(self._tested()) * per_root * (2 if self.common_roots else 1)
 
     def variables(self) -> dict[str, float]:
         return {**super().variables(), "bandwidth": self._lags()}
 
     def fit(self, y: np.ndarray) -> Fit:
-        residuals, lags = self._residuals(y), self._lags()
-        kept, values = self.series - self.common_roots, []
-        for wave, frequency in zip(_waves(self._tested(), self.nobs), self._tested(), strict=True):
-            scores = (wave[0] - 1j * wave[1])[:, None] * residuals
-            # Bartlett's estimate is the Gram matrix of moving sums over lags + 1 observations.
-            sums = np.cumsum(np.pad(scores, ((lags + 1, lags), (0, 0))), axis=0)
-            root = np.linalg.qr(sums[lags + 1 :] - sums[: -lags - 1], mode="r")
-            partial = sums[lags + 1 : lags + 1 + self.nobs]
-            whitened = solve_triangular(root, partial.T, trans="T")
-            least = np.linalg.svd(whitened, compute_uv=False)[-kept:]
-            values.append(freq.root_count(frequency) * least @ least)
-        statistic = self._completed(np.array(values))
-        return Fit(named(self.tails(), statistic), self.nobs, bandwidth=lags)
+        residuals = self._residuals(y)
+        squares = [self._fit_at(residuals, frequency) for frequency in self._tested()]
+        statistic = named(self.tails(), self._completed(np.array(squares)))
+        return Fit(statistic, self.nobs, bandwidth=self._lags())
+
+    def _fit_at(self, residuals: np.ndarray, frequency: Fraction) -> float:
+        """The statistic, but for the factor of ``_completed``."""
+        (cosine, sine), window = _waves((frequency,), self.nobs)[0], self._lags() + 1
+        scores = (cosine - 1j * sine)[:, None] * residuals
+        # Bartlett's estimate is the Gram matrix of moving sums over the window.
+        sums = np.cumsum(np.pad(scores, ((window, window - 1), (0, 0))), axis=0)
+        root = np.linalg.qr(sums[window:] - sums[:-window], mode="r")
+        whitened = np.linalg.solve(np.transpose(root), sums[window : window + self.nobs].T)
+        least = np.linalg.svd(whitened, compute_uv=False)[self.common_roots :]
+        return freq.root_count(frequency) * float(least @ least)
 
     def _residuals(self, y: np.ndarray) -> np.ndarray:
         """Each series net of the terms, at unit length."""
@@ -160,51 +160,36 @@ class MultivariateKpss(SeveralSeriesTest):
 
     def kernel(self, y: np.ndarray) -> np.ndarray:
         y = y.reshape(len(y), self.series, self.nobs, LANES)
-        roots = np.array([freq.root_count(frequency) for frequency in self._tested()])
         if self.common_roots:
-            squares = np.array([self._beyond_common_roots(y, f) for f in self._tested()])
-        else:
-            squares = by_replication(self._whitened(y, self._tested(), with_products=False)[0])
-        return self._completed(roots[:, None] * squares)
+            return self._completed(np.array([self._kernel_at(y, f) for f in self._tested()]))
+        traces = by_replication(self._whitened(y, self._tested(), np.empty((len(y), 0, 0, LANES))))
+        return self._completed(_root_counts(self._tested())[:, None] * traces)
+
+    def _kernel_at(self, y: np.ndarray, frequency: Fraction) -> np.ndarray:
+        """``_fit_at`` with common roots. The kernel has a complex frequency's eigenvalues twice."""
+        from mcsim.kernels.multivariate_kpss import leading_sums
+
+        copies = freq.root_count(frequency)
+        products = buffers.empty(len(y), copies * self.series, copies * self.series, LANES)
+        traces, leading = self._whitened(y, (frequency,), products), np.empty((len(y), LANES))
+        leading_sums(products, copies * self.common_roots, leading)
+        return copies * traces.ravel() - leading.ravel()
 
     def _whitened(
-        self, y: np.ndarray, tested: freq.Frequencies, with_products: bool
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The traces and the products of ``kernels.multivariate_kpss.whiten``."""
+        self, y: np.ndarray, tested: freq.Frequencies, products: np.ndarray
+    ) -> np.ndarray:
         from mcsim.kernels.multivariate_kpss import whiten
 
-        widths = np.array([freq.root_count(frequency) for frequency in tested], dtype=np.int64)
-        size = widths[-1] * self.series if with_products else 0
-        traces = np.empty((len(y), len(tested), LANES))
-        products = np.zeros((len(y), size, size, LANES))
         terms = det.terms(self.deterministic, self.period, self.nobs)
-        whiten(y, terms, _waves(tested, self.nobs), widths, self._lags(), traces, products)
-        return traces, products
-
-    def _beyond_common_roots(self, y: np.ndarray, frequency: Fraction) -> np.ndarray:
-        """Each replication's whitened sum of squares, less that along its common roots."""
-        traces, products = self._whitened(y, (frequency,), with_products=True)
-        moments, failed = from_blocks(products), ~np.isfinite(traces.ravel())
-        moments[failed] = 0  # LAPACK would raise for all of them
-        if freq.root_count(frequency) == 2:
-            moments = moments[:, ::2, ::2] + 1j * moments[:, 1::2, ::2]
-        least = np.linalg.eigvalsh(moments)[:, : -self.common_roots]
-        return np.where(failed, np.nan, least.sum(axis=1))
+        waves, traces = _waves(tested, self.nobs), np.empty((len(y), len(tested), LANES))
+        whiten(y, terms, waves, _root_counts(tested), self._lags(), traces, products)
+        return traces
 
     def sized_null(self) -> Null:
-        size: dict[str, Any] = {"period": self.period, "nobs": self.nobs}
-        noise = Arma(**size, units=self.series - self.common_roots)
+        noise = Arma(period=self.period, nobs=self.nobs, units=self.series)
         if not self.common_roots:
             return Null(noise, self)
-        # The statistic does not change if series are mixed or rescaled, so walks that dominate
-        # their noise are pure ones.
-        parts = []
-        for frequency in self._tested():
-            only = (freq.name(frequency),)
-            walks = UnitRoots(**size, frequencies=only, units=self.common_roots)
-            dgp = SideBySide(**size, processes=(walks, noise))
-            parts.append(NullPart(dgp, self.replace(frequencies=only), (_statistic_at(frequency),)))
-        return joined(self, parts)
+        return joined(self, [NullPart(noise, _OnWalks.checked(dict(self)), tuple(self.tails()))])
 
     def at_length(self, nobs: int) -> BaseTest:
         return self.replace(nobs=nobs, bandwidth=0)
@@ -229,6 +214,37 @@ class MultivariateKpss(SeveralSeriesTest):
         size: dict[str, Any] = {"period": self.period, "nobs": self.nobs}
         each = [Bootstrap(**size, residuals=tuple(e), scheme=scheme) for e in self._residuals(y).T]
         return [Null(JointBootstrap(**size, processes=tuple(each)), self)]
+
+
+class _OnWalks(MultivariateKpss):
+    """For the null: at each frequency, it first turns noise into the common walks there.
+
+    The statistic does not change if series are mixed or rescaled, so a walk that dominates its
+    noise is a pure one.
+    """
+
+    def _with_walks(self, y: np.ndarray, frequency: Fraction) -> np.ndarray:
+        from mcsim.kernels.processes import autoregress
+
+        walks = y[:, : self.common_roots].copy()
+        taps = polynomials.taps(polynomials.unit_roots((frequency,)))
+        autoregress(walks.reshape(-1, self.nobs, LANES), *taps)
+        others = y[:, self.common_roots :]
+        return np.concatenate([walks, others], axis=1, out=buffers.empty(*y.shape))
+
+    def _kernel_at(self, y: np.ndarray, frequency: Fraction) -> np.ndarray:
+        return super()._kernel_at(self._with_walks(y, frequency), frequency)
+
+    def fit(self, y: np.ndarray) -> Fit:
+        noise, squares = to_blocks(y.T[None]), []
+        for frequency in self._tested():
+            series = from_blocks(self._with_walks(noise, frequency))[0].T
+            squares.append(self._fit_at(self._residuals(series), frequency))
+        return Fit(named(self.tails(), self._completed(np.array(squares))), self.nobs)
+
+
+def _root_counts(tested: freq.Frequencies) -> np.ndarray:
+    return np.array([freq.root_count(frequency) for frequency in tested], dtype=np.int64)
 
 
 @lru_cache(maxsize=256)

@@ -6,6 +6,7 @@ import batched_numpy as batched
 import numpy as np
 from benchmark_further import Work, fast_path, null_simulation
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.signal import lfilter
 
 import mcsim
 from mcsim.seasonal import frequencies as freq
@@ -79,25 +80,52 @@ def augmented(y: np.ndarray) -> dict[str, np.ndarray]:
     return means_by_name(values, units)
 
 
-def kpss(y: np.ndarray, common_roots: int) -> dict[str, np.ndarray]:
-    e, lags = batched.demeaned(y, PERIOD), np.arange(BANDWIDTH + 1)
+def long_run_terms(e: np.ndarray) -> np.ndarray:
+    """Bartlett-weighted autocovariances (replication, unit, unit, lag), for one side."""
+    lags = np.arange(BANDWIDTH + 1)
     covariances = np.stack([e[..., k:] @ e[..., : NOBS - k].swapaxes(1, 2) for k in lags], axis=-1)
-    weights = np.where(lags, 1 - lags / (BANDWIDTH + 1), 0.5)
+    return covariances * np.where(lags, 1 - lags / (BANDWIDTH + 1), 0.5)
+
+
+def wave_at(j: int) -> np.ndarray:
+    wave = np.exp(-2j * np.pi * j / PERIOD * np.arange(NOBS))
+    return wave.real if 2 * j % PERIOD == 0 else wave
+
+
+def kpss_moments(sums: np.ndarray, j: int) -> np.ndarray:
+    """The partial sums' moments, with the statistic's factor."""
+    return sums @ sums.conj().swapaxes(1, 2) * ((2 if 2 * j % PERIOD else 1) / NOBS)
+
+
+def kpss(y: np.ndarray) -> dict[str, np.ndarray]:
+    e, out = batched.demeaned(y, PERIOD), {}
+    terms = long_run_terms(e)
+    for j, name in enumerate(FREQUENCIES):
+        half = terms @ wave_at(j)[: BANDWIDTH + 1]
+        long_run = half + half.conj().swapaxes(1, 2)
+        squares = kpss_moments(np.cumsum(e * wave_at(j), axis=2), j)
+        out[f"xi_{name}"] = np.einsum("rii->r", np.linalg.solve(long_run, squares)).real
+    return out
+
+
+def with_a_walk(y: np.ndarray, j: int) -> np.ndarray:
+    """The first series, which is noise, becomes a walk at this frequency."""
+    cosine, y = np.cos(2 * np.pi * j / PERIOD), y.copy()
+    y[:, 0] = lfilter([1], [1, -2 * cosine, 1] if 2 * j % PERIOD else [1, -cosine], y[:, 0])
+    return y
+
+
+def kpss_with_a_root(y: np.ndarray) -> dict[str, np.ndarray]:
+    """The null of one common root. Each frequency has its own series, so moving sums are best."""
     out = {}
     for j, name in enumerate(FREQUENCIES):
-        wave, is_real = np.exp(-2j * np.pi * j / PERIOD * np.arange(NOBS)), name in ("0", "pi")
-        wave = wave.real if is_real else wave
-        half = covariances @ (weights * wave[lags])
-        long_run = half + half.conj().swapaxes(1, 2)
-        sums = np.cumsum(e * wave, axis=2)
-        squares = sums @ sums.conj().swapaxes(1, 2)
-        if common_roots:
-            whitener = np.linalg.inv(np.linalg.cholesky(long_run))
-            whitened = whitener @ squares @ whitener.conj().swapaxes(1, 2)
-            total = np.linalg.eigvalsh(whitened)[:, :-common_roots].sum(axis=1)
-        else:
-            total = np.einsum("rii->r", np.linalg.solve(long_run, squares)).real
-        out[f"xi_{name}"] = (1 if is_real else 2) * total / NOBS
+        sums = np.cumsum(batched.demeaned(with_a_walk(y, j), PERIOD) * wave_at(j), axis=2)
+        moving = np.concatenate([sums, np.repeat(sums[..., -1:], BANDWIDTH, axis=2)], axis=2)
+        moving[..., BANDWIDTH + 1 :] -= sums[..., :-1]
+        long_run = moving @ moving.conj().swapaxes(1, 2) / (BANDWIDTH + 1)
+        whitener = np.linalg.inv(np.linalg.cholesky(long_run))
+        whitened = whitener @ kpss_moments(sums, j) @ whitener.conj().swapaxes(1, 2)
+        out[f"xi_{name}"] = np.linalg.eigvalsh(whitened)[:, :-1].sum(axis=1)
     return out
 
 
@@ -116,12 +144,18 @@ def hegy_work(units: int, cross_section: bool) -> Work:
 
 def kpss_work(units: int, common_roots: int) -> Work:
     own = {"period": PERIOD, "common_roots": common_roots}
+    statistics = fast_path("multivariate_kpss", **own, nobs=NOBS, units=units)
+
+    def on_walks(y: np.ndarray) -> dict[str, np.ndarray]:
+        names = [f"xi_{name}" for name in FREQUENCIES]
+        return {name: statistics(with_a_walk(y, j))[name] for j, name in enumerate(names)}
+
     return Work(
-        f"`multivariate_kpss`, {units} series, common roots: {common_roots}",
+        f"`multivariate_kpss`, {units} series" + (", one common root" if common_roots else ""),
         null_simulation("multivariate_kpss", **own, nobs=NOBS, units=units),
-        partial(noise, units),  # one draw for all frequencies, which flatters NumPy
-        partial(kpss, common_roots=common_roots),
-        fast_path("multivariate_kpss", **own, nobs=NOBS, units=units),
+        partial(noise, units),
+        kpss_with_a_root if common_roots else kpss,
+        on_walks if common_roots else statistics,
         partial(mcsim.multivariate_kpss, noise(units, 1)[0].T, **own),
     )
 
