@@ -24,7 +24,13 @@ class Measured(NamedTuple):
         """Only these statistics, and those of tests with these labels."""
         if not names:
             return self
-        lines = [line for line in self.lines if {line["statistic"], line["test"]} & set(names)]
+        decisions = {among_rates(name, "decision") for name in names}  # by either of their names
+        lines = [
+            line
+            for line in self.lines
+            if {line["statistic"], line["test"]} & set(names)
+            or (line.get("method") == "own" and line["statistic"] in decisions)
+        ]
         omitted = [
             item._replace(is_missed=True)
             for item in self.omitted

@@ -79,3 +79,11 @@ def test_critical_values_for_one_test_leave_the_others_theirs(mixed):
         given = {"VR": 3} if "mine" in tests else {"t": -4}
         rates = mcsim.simulate(tests=tests, critical_values=given, **SAMPLE).rejections()
         assert list(rates.method) == ["surface"] * 5 + ["given"]
+
+
+def test_a_decision_can_be_asked_for_by_its_full_name():
+    tests = {"HEGY": "hegy", "SE": {"name": "sequential_hegy", "null_reps": 1000}}
+    results = mcsim.simulate(tests=tests, **{**SAMPLE, "period": 12, "nobs": 120})
+    table = results.table(statistics=["t_pi", "reject_t_0"], format="csv")
+    chosen = {line.split(",")[0] for line in table.splitlines() if ",t_0," in line}
+    assert chosen == {"SE"}
