@@ -9,12 +9,12 @@ import numpy as np
 from mcsim.kernels.algebra import PIVOT_SHARE, RESIDUAL_SHARE, cholesky, row_dot
 from mcsim.kernels.compiler import helper, kernel
 from mcsim.kernels.eigen import leading_eigenpairs
-from mcsim.kernels.lanes import LaneArray, fma, lanes, matrix, splat, vector
+from mcsim.kernels.lanes import LaneArray, fma, lanes, matrix, splat, vector, where
 from mcsim.kernels.least_squares import cross_products
 from mcsim.kernels.standardising import load_standardised
 from mcsim.seasonal.deterministic import Terms
 
-# Doubled eigenvalues can make Householder's reduction divide by zero. This factor parts them.
+# Doubled eigenvalues can make Householder's reduction divide by zero. This makes it rare.
 _NUDGE = 1 + 1e-14
 
 
@@ -78,7 +78,8 @@ def leading_sums(products: np.ndarray, count: int, out: np.ndarray) -> None:
         leading_eigenpairs(a, values, vectors)
         for k in range(count):
             total += values[k]
-        lanes(out)[block] = total
+        # If the reduction divided by zero all the same, only its last pivot shows it.
+        lanes(out)[block] = where(a[0, 0] < np.inf, total, np.nan)
 
 
 @helper
