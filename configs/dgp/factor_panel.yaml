@@ -7,3 +7,4 @@ alpha: 1.0             # the coefficient of the other factors
 rho: 1.0               # the coefficient of the errors
 factor_variance: 1.0
 burn_in: 0
+loading_mean: 0.0

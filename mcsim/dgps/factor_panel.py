@@ -14,7 +14,7 @@ from mcsim.seasonal.blocks import LANES
 
 
 class FactorPanel(Dgp):
-    """y = ΛF + e, with Gaussian loadings that are redrawn in each replication.
+    """y = ΛF + e, with loadings from N(``loading_mean``, 1) that are redrawn in each replication.
 
     Each error is a seasonal AR(1) with coefficient ``rho``. The first ``integrated_factors``
     factors are seasonal random walks; the others have the coefficient ``alpha``.
@@ -29,6 +29,7 @@ class FactorPanel(Dgp):
     rho: float = 1.0
     factor_variance: Annotated[float, Field(gt=0)] = 1.0
     burn_in: Count = 0
+    loading_mean: float = 0.0
 
     @model_validator(mode="after")
     def _check_factors(self) -> Self:
@@ -60,7 +61,9 @@ class FactorPanel(Dgp):
             self._accumulate(factor, 1.0 if k < self.integrated_factors else self.alpha)
             factors[:, k] = factor
         y = buffers.empty(*errors.shape)
-        add_product(normal(streams(2), blocks, self.factors, self.units), factors, 1.0, errors, y)
+        loadings = normal(streams(2), blocks, self.factors, self.units)
+        loadings += self.loading_mean
+        add_product(loadings, factors, 1.0, errors, y)
         return Draws(y, factors, errors)
 
     def _accumulate(self, shocks: np.ndarray, coefficient: float) -> None:
