@@ -111,7 +111,7 @@ class MultivariateKpss(SeveralSeriesTest):
 
     def effort(self) -> float:
         # Fitted to timings: passes over each series and each pair, and more for eigenvalues.
-        per_root = self.nobs * self.series * (10 + self.series) / 25
+        per_root = self.nobs * self.series * (10 + self.series) / 24
         return freq.degree(self._tested()) * per_root * (2 if self.common_roots else 1)
 
     def variables(self) -> dict[str, float]:

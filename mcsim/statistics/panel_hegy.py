@@ -94,9 +94,9 @@ class PanelHegy(SeveralSeriesTest):
         return self.unit_test().width() * (2 if self.cross_section else 1)
 
     def effort(self) -> float:
-        # Fitted to timings: the moments and their factor, and both again after a lag rule.
+        # Fitted to timings: passes over a unit, its regression, and another after a lag rule.
         regression = self.nobs * self.width() / 25 + self.width() ** 3 / 250
-        return self.series * regression * (2 if self._chooses() else 1)
+        return self.series * (0.75 * self.nobs + regression * (2 if self._chooses() else 1))
 
     def settings_on_data(self) -> dict[str, Any]:
         resolved = {"max_lags": self.unit_test().longest_lag()} if self._chooses() else {}
