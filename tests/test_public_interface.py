@@ -42,7 +42,7 @@ METHODS = {
 TESTS = {
     name: kind for name in components.names("test") if (kind := components.built_in("test", name))
 }
-WITH_OPEN_KEYS = ["apply_test", "check_test", "critical_values", "pvalue", "simulate"]
+WITH_OPEN_KEYS = ["apply_each", "apply_test", "check_test", "critical_values", "pvalue", "simulate"]
 # These are checked by a function or by bounds, so their declared type does not list them.
 CHECKED_CHOICES = {
     "lags": set(lag_rules.RULES),
@@ -61,6 +61,8 @@ def literals(annotation):
 
 
 def choices(kind, key):
+    if key == "lags" and hasattr(kind, "rules"):  # a system has fewer
+        return set(kind.rules)
     return CHECKED_CHOICES.get(key) or literals(kind.model_fields[key].annotation)
 
 

@@ -20,6 +20,7 @@ from mcsim.distributions.base import Distribution, Tail, sides
 from mcsim.distributions.empirical import Empirical
 from mcsim.engine.cells import REVISION, Simulation
 from mcsim.engine.settings import Execution
+from mcsim.inference.sharing import shared
 from mcsim.statistics.base import BaseTest, Null
 from mcsim.surfaces import extrapolation
 from mcsim.surfaces.shipped import curves_for
@@ -150,7 +151,7 @@ def _distributions(simulation: Simulation, how: Inference) -> Mapping[str, Empir
     """A user's function may have changed unseen, so only that very object's results are reused."""
     request = _Request(simulation, how.jobs, cached=how.cache and not simulation.functions)
     is_known = how.cache and not any(f.fingerprint.opaque for f in simulation.functions)
-    return _remembered(request) if is_known else _run(request)
+    return shared(request.name, lambda: _remembered(request) if is_known else _run(request))
 
 
 def _bootstrap(nulls: list[Null], how: Inference) -> Source:

@@ -1,0 +1,107 @@
+"""Whether a series has unit roots at only some of its seasonal frequencies."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from mcsim.orders import models
+from mcsim.orders.likelihood import Breaks, likelihoods
+from mcsim.orders.search import Explanation
+from mcsim.seasonal import deterministic as det
+from mcsim.seasonal import frequencies as freq
+from mcsim.seasonal import polynomials
+
+_ODDS = 0.2  # of roots at only some frequencies, before the data; the frequencies share them
+_MOST_FACTORS = 6
+_SHORT_LAGS = 2  # for the rest of the dynamics, while the candidates are screened
+_WORTH_TRYING = 1.15  # a candidate whose errors have more times the best variance is dropped
+_SPARE_ROWS = 10
+
+
+class SomeRoots(NamedTuple):
+    roots: freq.Frequencies  # with zero, if the series needs 1 − L too
+    score: float  # comparable with that of an explanation
+
+
+def some_roots(best: Explanation) -> SomeRoots | None:
+    """The likeliest few seasonal roots, unless they are hopeless beside the best explanation."""
+    y, period = best.found.y, best.found.period
+    if period < 3 or len(y) < 3 * period + _SHORT_LAGS + _SPARE_ROWS:
+        return None
+    chosen, variance = _screened(y, period)
+    if not variance < _WORTH_TRYING * best.fitted.scale**2:
+        return None
+    seasonal = freq.of_period(period)[1:]
+    roots = tuple(seasonal[place] for place in sorted(chosen))
+    found = likelihoods(polynomials.apply(polynomials.unit_roots(roots), y), period, Breaks())
+    stable = np.where(models.seasonal_orders(period) == 0, found.log_posterior, -np.inf)
+    row, column = np.unravel_index(stable.argmax(), stable.shape)
+    needs_zero = bool(models.REGULAR[row].order)
+    if needs_zero and roots == seasonal:  # that is the seasonal difference
+        return None
+
+    # The filter uses up a few observations, which are taken to fit as well as the others do.
+    squares, own, full = found.eliminated[-1, -1, row, column], found.freedom, best.found.freedom
+    lost = (own * np.log(squares) - full * np.log(squares * full / own)) / 2
+    odds = np.log(_ODDS) - min(len(roots), 2) * np.log(len(seasonal)) + best.outliers_odds
+    score = np.logaddexp.reduce(stable, axis=None) + lost + odds
+    score += _credit(roots, period, len(y), needs_zero)
+    return SomeRoots(freq.of_period(period)[:1] + roots if needs_zero else roots, float(score))
+
+
+def _credit(roots: freq.Frequencies, period: int, nobs: int, needs_zero: bool) -> float:
+    """What the filtered series' likelihood paid for fixed cycles that the filter had removed.
+
+    It is the log determinant of their information, less the log Jacobian of the filter on the rest.
+    """
+    points = np.roots(polynomials.unit_roots(roots))
+    distances = np.abs(np.subtract.outer(points, points))[np.triu_indices(len(points), 1)]
+    credit = len(points) * np.log(np.sqrt(nobs) / period) + np.log(distances).sum()
+    return float(credit if needs_zero else credit - np.log(np.abs(1 - points)).sum())
+
+
+def _screened(y: np.ndarray, period: int) -> tuple[list[int], float]:
+    """The seasonal frequencies whose filter leaves the least variance, by their places; and it."""
+    x = det.remove("dummies+trend", period, y)
+    lagged = sliding_window_view(x, period + _SHORT_LAGS + 1)[:, ::-1].copy()
+    moments = lagged.T @ lagged
+    moments += 1e-12 * np.trace(moments) * np.eye(len(moments))  # for a series with no noise
+    by_evidence = _likeliest_first(moments, period)[:_MOST_FACTORS]
+
+    # Each frequency alone, and the likeliest two, three and so on.
+    factors = _factors(period)
+    candidates = [([place], factors[place]) for place in by_evidence]
+    together = factors[by_evidence[0]]
+    for count, place in enumerate(by_evidence[1:], 2):
+        together = np.convolve(together, factors[place])
+        candidates.append((by_evidence[:count], together))
+
+    filters = np.zeros((len(candidates), _SHORT_LAGS + 1, len(moments)))
+    for rows, (_, polynomial) in zip(filters, candidates, strict=True):
+        for lag, row in enumerate(rows):
+            row[lag : lag + len(polynomial)] = polynomial
+    squares = 1 / np.linalg.inv(filters @ moments @ filters.transpose(0, 2, 1))[:, 0, 0]
+    best = int(squares.argmin())
+    return candidates[best][0], float(squares[best] / (len(lagged) - period))
+
+
+def _likeliest_first(moments: np.ndarray, period: int) -> list[int]:
+    """By how few standard errors a long autoregression's polynomial is from zero there."""
+    inverse = np.linalg.inv(moments[1:, 1:])
+    waves = _waves(period)
+    polynomial = 1 - waves @ (inverse @ moments[1:, 0])
+    variance = np.sum((waves @ inverse) * waves.conj(), axis=1).real
+    return np.argsort(np.abs(polynomial) ** 2 / variance).tolist()
+
+
+@lru_cache(maxsize=8)
+def _waves(period: int) -> np.ndarray:
+    angles = np.pi * np.array(freq.of_period(period)[1:], dtype=float)
+    return np.exp(1j * np.outer(angles, np.arange(1, period + _SHORT_LAGS + 1)))
+
+
+@lru_cache(maxsize=8)
+def _factors(period: int) -> list[np.ndarray]:
+    return [polynomials.unit_roots((frequency,)) for frequency in freq.of_period(period)[1:]]

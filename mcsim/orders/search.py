@@ -1,0 +1,174 @@
+"""The search for outliers and breaks, which would otherwise pass for unit roots or hide them.
+
+One at a time, the likeliest outlier, level shift and new pattern are tried under all orders, and
+the best is kept while it is likelier than none.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from mcsim.orders import models, variance
+from mcsim.orders.fitted import Fitted
+from mcsim.orders.likelihood import Breaks, Likelihoods, PatternShift, WaveShift, likelihoods
+
+_OUTLIER_T = 4.0  # an outlier must gain as much likelihood as this t ratio does
+_SUSPECT_T = 3.5  # a refit can lift a t ratio from here to there
+_LEVEL_ODDS = 0.1  # of a level shift at some date, before the data
+_PATTERN_SPREADS = np.array([1.0, 1.6, 2.5, 4.0, 7.0, 15.0, 50.0])
+_MOST_LEVELS, _MOST_ROUNDS = 3, 12
+
+# Differences of log likelihood. These only save time.
+_HOPELESS_PART = 20.0  # a regular part that far behind sits out the next round
+_LARGE_GAIN = 10.0  # after such a gain, all parts are tried again
+_HOPELESS_PATTERN = 3.0
+_CLOSE_PATTERN = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    """The models of a series that is rid of these outliers, and has the breaks in ``found``."""
+
+    found: Likelihoods
+    log_odds: float = 0.0  # of the outliers and breaks against none, before the data
+    outliers: dict[int, float] = field(default_factory=dict)  # their sizes, by observation
+
+    @property
+    def score(self) -> float:
+        return self.found.total + self.log_odds
+
+    @property
+    def outliers_odds(self) -> float:
+        """The part of ``log_odds`` that is theirs."""
+        return -len(self.outliers) * _OUTLIER_T**2 / 2
+
+    @cached_property
+    def fitted(self) -> Fitted:
+        return Fitted(self.found)
+
+    @cached_property
+    def contenders(self) -> np.ndarray:
+        by_part = self.found.log_posterior.max(axis=1)
+        return self.found.parts[by_part > by_part.max() - _HOPELESS_PART]
+
+    def with_breaks(self, breaks: Breaks, log_odds: float = 0.0) -> "Explanation":
+        found = likelihoods(self.found.y, self.found.period, breaks, self.contenders)
+        return replace(self, found=found, log_odds=self.log_odds + log_odds)
+
+    def with_all_parts(self) -> "Explanation":
+        if len(self.found.parts) == len(models.REGULAR):
+            return self
+        return replace(self, found=likelihoods(self.found.y, self.found.period, self.found.breaks))
+
+
+def explanations(y: np.ndarray, period: int) -> list[Explanation]:
+    """The best explanation first, and then its closest rivals."""
+    current, *rivals = _with_variance(Explanation(likelihoods(y, period, Breaks())))
+    for _ in range(_MOST_ROUNDS):
+        proposals = [propose(current) for propose in (_outlier, _level_shift, _pattern_shift)]
+        tried = _best_first([proposal for proposal in proposals if proposal])
+        if not tried or tried[0].score <= current.score:
+            return [current, *tried, *rivals]
+        rivals = [current, *tried[1:], *rivals]
+        gain = tried[0].score - current.score
+        current = tried[0]
+        if gain > _LARGE_GAIN:
+            current, *rivals = _with_variance(current.with_all_parts())
+    return [current, *rivals]
+
+
+def _best_first(tried: list[Explanation]) -> list[Explanation]:
+    return sorted(tried, key=lambda explanation: -explanation.score)
+
+
+def _outlier(current: Explanation) -> Explanation | None:
+    found, fitted = current.found, current.fitted
+    scores, information = fitted.impulse_scores(), fitted.impulse_information()
+    t_ratios = np.abs(scores) / np.sqrt(information) / fitted.scale
+    t_ratios[list(current.outliers)] = 0
+    if t_ratios.max() < _SUSPECT_T:
+        return None
+    # The earlier outliers were sized under a worse model, so they are adjusted too.
+    y, outliers = found.y.copy(), {**current.outliers, int(t_ratios.argmax()): 0.0}
+    for place in outliers:
+        change = float(scores[place] / information[place])
+        y[place] -= change
+        outliers[place] += change
+    cleaned = likelihoods(y, found.period, found.breaks, current.contenders)
+    return Explanation(cleaned, current.log_odds - _OUTLIER_T**2 / 2, outliers)
+
+
+def _level_shift(current: Explanation) -> Explanation | None:
+    breaks, nobs = current.found.breaks, len(current.found.y)
+    if len(breaks.levels) == _MOST_LEVELS:
+        return None
+    from_here_on = current.fitted.impulse_scores()[::-1].cumsum()[::-1]
+    sizes = np.abs(from_here_on) * current.found.cycles.scales
+    sizes[[0, 1, -1, *breaks.steps()]] = -1  # at the ends a shift is an outlier
+    shifted = breaks._replace(levels=(*breaks.levels, int(sizes.argmax())))
+    return current.with_breaks(shifted, np.log(_LEVEL_ODDS / nobs))
+
+
+def _pattern_shift(current: Explanation) -> Explanation | None:
+    found, period = current.found, current.found.period
+    if found.breaks.pattern or period == 1:
+        return None
+    angles = 2 * np.pi / period * np.arange(1, period // 2 + 1)
+    shapes: list[PatternShift | WaveShift] = [
+        *(PatternShift(0, spread) for spread in _PATTERN_SPREADS.tolist()),
+        *(WaveShift(0, angle) for angle in angles.tolist()),
+    ]
+    gains = _pattern_gains(current, angles)
+    # Only the best shape and date are tried, so the chances of the others count in its odds.
+    log_odds = float(np.log(np.exp(gains - gains.max()).mean()))
+    if gains.max() + log_odds < -_HOPELESS_PATTERN:
+        return None
+    row, place = divmod(int(gains.argmax()), gains.shape[1])
+
+    def starting(place: int) -> Explanation:
+        shift = shapes[row]._replace(start=place + period)
+        return current.with_breaks(found.breaks._replace(pattern=shift), log_odds)
+
+    best = starting(place)
+    if best.score < current.score - _CLOSE_PATTERN:
+        return best
+    # The gains leave out the new level, so their date can be one off.
+    neighbours = [other for other in (place - 1, place + 1) if 0 <= other < gains.shape[1]]
+    return _best_first([best, *map(starting, neighbours)])[0]
+
+
+def _pattern_gains(current: Explanation, angles: np.ndarray) -> np.ndarray:
+    """The log odds of each shape and date, under the best model and the best fixed pattern.
+
+    A changing pattern absorbs much of a sudden change, which a fixed one brings out.
+    """
+
+    def under(fitted: Fitted, odds: float) -> np.ndarray:
+        gains = np.vstack([fitted.pattern_gains(_PATTERN_SPREADS), fitted.wave_gains(angles)])
+        return gains + np.log(odds) + fitted.log_posterior - current.fitted.log_posterior
+
+    if current.fitted.seasonal == models.FIXED_PATTERN:
+        return under(current.fitted, models.FIXED_SHIFT_ODDS)
+    fixed = Fitted(current.found, models.is_fixed(current.found.period))
+    return np.maximum(
+        under(current.fitted, models.SHIFT_ODDS), under(fixed, models.FIXED_SHIFT_ODDS)
+    )
+
+
+def _with_variance(current: Explanation) -> list[Explanation]:
+    """With the break in variance that its residuals show, if any; and a rival with another date."""
+    found, breaks = current.found, current.found.breaks
+    if not variance.has_break(current.fitted.residuals, found.period):
+        if breaks.variance:
+            return [current.with_breaks(breaks._replace(variance=None))]
+        return [current]
+    # A seasonal walk passes a fall in variance on to the next cycle, and a fixed pattern does not.
+    # So each dates the break in its own way, and one date would favour one of them.
+    orders = models.seasonal_orders(found.period)
+    errors = [Fitted(found, orders == 0).deviations()]
+    if orders.any():
+        errors.append(Fitted(found, orders == 1).residuals)
+    likeliest = [variance.likeliest_break(own, found.period) for own in errors]
+    by_date = {own.start: breaks._replace(variance=own) for own in likeliest}
+    return _best_first([current.with_breaks(own) for own in by_date.values()])

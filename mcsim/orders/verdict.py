@@ -1,0 +1,147 @@
+"""The verdict on a series: its orders of differencing, and its outliers and breaks."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from mcsim.core.errors import SampleSizeError
+from mcsim.orders import models
+from mcsim.orders.cycles import VarianceBreak
+from mcsim.orders.factors import some_roots
+from mcsim.orders.fitted import Fitted
+from mcsim.orders.search import Explanation, explanations
+from mcsim.seasonal import frequencies as freq
+
+# Of a longer series only the end is judged: the cost grows with the square of the cycles.
+_MOST_CYCLES, _MOST_OBSERVATIONS = 500, 10_000
+_FEWEST_OBSERVATIONS = 12
+_CLEAR = 0.75  # the probability from which only some of the seasonal factors are named
+
+
+class Events(NamedTuple):
+    """Outliers and breaks. Places count from 0, and sizes are in the units of the series."""
+
+    outliers: dict[int, float]
+    level_shifts: dict[int, float]  # by the first observation of the new level
+    pattern_shift: int | None
+    variance_break: VarianceBreak | None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    period: int
+    orders: tuple[int, int]
+    probabilities: dict[tuple[int, int], float]  # of each (d, D)
+    some_roots: freq.Frequencies | None  # if clearly not all seasonal frequencies have a root
+    regular: models.Part  # the likeliest model with the chosen seasonal order
+    seasonal: models.Part
+    drift_t: float  # the t ratio of the trend in that model
+    events: Events
+    skipped: int  # observations at the start that were not used
+
+    @property
+    def seasonal_probability(self) -> float:
+        """That the series has seasonal unit roots."""
+        return self.probabilities[0, 1] + self.probabilities[1, 1]
+
+    @property
+    def roots(self) -> freq.Frequencies:
+        """The frequencies at which the series has a unit root."""
+        if self.some_roots:
+            return self.some_roots
+        every = freq.of_period(self.period)
+        return every if self.orders[1] else every[: self.orders[0]]
+
+
+class Judged(NamedTuple):
+    """The end of a series, standardised, with its explanations."""
+
+    explanations: list[Explanation]
+    skipped: int
+    scale: float
+
+    def under(self, seasonal_order: int) -> tuple[Explanation, Fitted]:
+        """The likeliest explanation and model with this seasonal order."""
+
+        def support(explanation: Explanation) -> float:
+            # The odds that favour a shift in choosing the orders are too kind for announcing one.
+            is_favoured = seasonal_order == 0 and explanation.found.breaks.pattern
+            favour = np.log(models.FIXED_SHIFT_ODDS / models.SHIFT_ODDS) if is_favoured else 0
+            return float(_log_masses(explanation)[:, seasonal_order].max() - favour)
+
+        best = max(self.explanations, key=support)
+        if best.fitted.seasonal.order == seasonal_order:
+            return best, best.fitted
+        return best, Fitted(best.found, models.seasonal_orders(best.found.period) == seasonal_order)
+
+    def events(self, explanation: Explanation, fitted: Fitted) -> Events:
+        breaks = explanation.found.breaks
+        variance = breaks.variance
+
+        def in_series(sizes: dict[int, float]) -> dict[int, float]:
+            return {self.skipped + place: self.scale * sizes[place] for place in sorted(sizes)}
+
+        return Events(
+            in_series(explanation.outliers),
+            in_series({start: fitted.steps[start] for start in breaks.levels}),
+            self.skipped + breaks.pattern.start if breaks.pattern else None,
+            variance._replace(start=self.skipped + variance.start) if variance else None,
+        )
+
+
+def fewest_observations(period: int) -> int:
+    return max(2 * period + 4, _FEWEST_OBSERVATIONS)
+
+
+def judged(y: np.ndarray, period: int) -> Judged:
+    if len(y) < fewest_observations(period):
+        raise SampleSizeError(
+            f"Choosing the differences at period {period} needs at least "
+            f"{fewest_observations(period)} observations; {len(y)} were given."
+        )
+    skipped = max(len(y) - min(_MOST_CYCLES * period, _MOST_OBSERVATIONS), 0)
+    end = y[skipped:]
+    scale = float(np.abs(end).max()) or 1.0
+    return Judged(explanations(end / scale, period), skipped, scale)
+
+
+def verdict(y: np.ndarray, period: int) -> Verdict:
+    """Of finite values. Several results on one series ask in turn, so the last few are kept."""
+    return _verdict(np.asarray(y, dtype=float).tobytes(), period)
+
+
+@lru_cache(maxsize=4)
+def _verdict(values: bytes, period: int) -> Verdict:
+    series = judged(np.frombuffer(values), period)
+    best = series.explanations[0]
+    log_masses = np.logaddexp.reduce([_log_masses(e) for e in series.explanations])
+    few = some_roots(best)
+    if few:  # of the four filters, the seasonal difference is the one that removes them
+        log_masses[0, 1] = np.logaddexp(log_masses[0, 1], few.score)
+    log_total = np.logaddexp.reduce(log_masses, axis=None)
+    probabilities = np.exp(log_masses - log_total)
+
+    seasonal_order = int(probabilities.sum(axis=0).argmax())
+    order = int(probabilities[:, seasonal_order].argmax())
+    explanation, fitted = series.under(seasonal_order)
+    events = series.events(explanation, fitted)
+    is_clear = few is not None and np.exp(few.score - log_total) > _CLEAR
+    if is_clear:  # those breaks made up for a model that does not fit
+        events = Events(events.outliers, {}, None, None)
+    return Verdict(
+        period,
+        (order, seasonal_order),
+        {(d, s): float(probabilities[d, s]) for d in (0, 1) for s in (0, 1)},
+        few.roots if few and is_clear else None,
+        fitted.regular,
+        fitted.seasonal,
+        fitted.drift_t,
+        events,
+        series.skipped,
+    )
+
+
+def _log_masses(explanation: Explanation) -> np.ndarray:
+    return explanation.found.by_orders + explanation.log_odds
