@@ -20,6 +20,7 @@ from .inference.critical import pvalue as pvalue
 from .inference.diagnosis import Diagnosis as Diagnosis
 from .inference.diagnosis import diagnose as diagnose
 from .inference.each import apply_each as apply_each
+from .inference.orders import differencing_orders as differencing_orders
 from .inference.panel import PanelResult as PanelResult
 from .inference.panel import seasonal_panic as seasonal_panic
 from .inference.panel_means import PanelHegyResult as PanelHegyResult
@@ -85,6 +86,7 @@ __all__ = [
     "critical_values",
     "dhf",
     "diagnose",
+    "differencing_orders",
     "eghl",
     "fit",
     "hansen_instability",

@@ -17,6 +17,7 @@ seasonal_means: []
 seasonal_trends: []
 cycles: {}             # trigonometric seasonality, such as {cos_pi/3: 1, sin_pi/3: 0.5}
 breaks: []             # such as [{at: 0.5, mean: 2}]; a break takes the five keys above, and size
+variance_breaks: []    # such as [{at: 0.5, scale: 3}], which triples the later shocks
 outliers: null         # such as {size: 5, probability: 0.02} or {size: 5, at: [0.5]}
 burn_in: 0             # observations drawn and dropped
 leading_zeros: 0       # zeros at the start of the series, counted in nobs

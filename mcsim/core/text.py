@@ -1,5 +1,7 @@
 """Users' text, made fit to be shown."""
 
+from collections.abc import Iterable
+
 
 def as_unicode(text: str, errors: str = "replace") -> str:
     """Take as UTF-8 those bytes of a command that the locale could not read."""
@@ -11,3 +13,8 @@ def as_unicode(text: str, errors: str = "replace") -> str:
 
 def one_line(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
+
+
+def listed(names: Iterable[str]) -> str:
+    *first, last = names
+    return f"{', '.join(first)} and {last}" if first else last

@@ -10,7 +10,7 @@ from mcsim.core.errors import ConfigError
 from mcsim.core.options import Count, Numbers, Options, Period, Whole, as_list
 from mcsim.dgps.base import Dgp, Draws, Shape, Streams, normal
 from mcsim.dgps.innovations import Innovations
-from mcsim.dgps.patterns import Break, Pattern, by_season
+from mcsim.dgps.patterns import Break, Pattern, by_season, observations_before
 from mcsim.seasonal import buffers, polynomials
 from mcsim.seasonal import frequencies as freq
 
@@ -37,6 +37,13 @@ class Outliers(Options):
         return self
 
 
+class VarianceBreak(Options):
+    """After the share ``at`` of the sample, the shocks are multiplied by ``scale``."""
+
+    at: Annotated[float, Field(ge=0, le=1)] = 0.5
+    scale: Annotated[float, Field(gt=0)]
+
+
 class Sampling(Options):
     """The process runs ``step`` times as fast, and is then sampled at ``offset``, or summed."""
 
@@ -56,6 +63,7 @@ class Arma(Dgp, Innovations, Pattern):
     seasonal_ma: Numbers = ()
     roots: Annotated[tuple[Root, ...], BeforeValidator(as_list)] = ()
     breaks: Annotated[tuple[Break, ...], BeforeValidator(as_list)] = ()
+    variance_breaks: Annotated[tuple[VarianceBreak, ...], BeforeValidator(as_list)] = ()
     outliers: Outliers | None = None
     burn_in: Count = 0
     leading_zeros: Count = 0
@@ -117,12 +125,15 @@ class Arma(Dgp, Innovations, Pattern):
 
         rng, factors = streams(0), list(map(polynomials.taps, self.autoregressive()))
         is_plain = self.are_standard_normal() and not (self.ma or self.seasonal_ma)
-        if is_plain and not self.leading_zeros and factors and len(factors[0][0]) == 2:
+        is_plain = is_plain and not self.leading_zeros and not self.variance_breaks
+        if is_plain and factors and len(factors[0][0]) == 2:
             (_, lag), (_, weight) = factors.pop(0)  # a single lag is applied while drawing
             x = normal(rng, blocks, self.burn_in + self.length, lag=lag, coefficient=-weight)
         else:
             x = self.errors(rng, blocks, np.arange(-self.burn_in, self.length), self.cycle)
             x[:, : self.leading_zeros] = 0
+            for change in self.variance_breaks:
+                x[:, self.burn_in + observations_before(change.at, self.length) :] *= change.scale
         for coefficients, step in ((self.ma, 1), (self.seasonal_ma, self.cycle)):
             if coefficients:
                 polynomial = polynomials.autoregressive([-c for c in coefficients], step)

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from mcsim.core.options import digest
 from mcsim.dgps.arma import Arma
+from mcsim.dgps.base import Draws, Streams
 from mcsim.seasonal import buffers
 from mcsim.seasonal.blocks import LANES
 
@@ -51,3 +52,16 @@ class Bootstrap(Arma):
         out = buffers.empty(*shape)
         resample(rng, centred, season, sizes[season], period, out)
         return out
+
+
+class FittedProcess(Bootstrap):
+    """The same, plus the outliers and shifts that were found in the series."""
+
+    name: ClassVar[str] = "fitted"
+
+    events: tuple[float, ...]  # what they add to each observation
+
+    def draw(self, streams: Streams, blocks: int) -> Draws:
+        draws = super().draw(streams, blocks)
+        draws.y[:] += np.array(self.events)[:, None]
+        return draws

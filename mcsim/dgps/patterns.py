@@ -47,7 +47,11 @@ class Break(Pattern):
         return self
 
     def change(self, period: int, length: int) -> np.ndarray:
-        return self.size * self.path(period, length, int(self.at * length + 1e-9))
+        return self.size * self.path(period, length, observations_before(self.at, length))
+
+
+def observations_before(share: float, length: int) -> int:
+    return int(share * length + 1e-9)  # 0.29 * 100 is just below 29
 
 
 def by_season(values: Numbers, period: int, key: str) -> np.ndarray:

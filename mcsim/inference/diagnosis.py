@@ -1,7 +1,8 @@
-"""HEGY and seasonal KPSS side by side, and the differencing filter that follows."""
+"""The differencing filter that a series needs, with HEGY and seasonal KPSS as evidence."""
 
 from dataclasses import dataclass
-from typing import Any, Unpack
+from functools import cached_property
+from typing import Any, ClassVar, Unpack
 
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -11,10 +12,11 @@ from mcsim.core.options import Deterministic
 from mcsim.inference.critical import shown_pvalue
 from mcsim.inference.examine import Decision, examine, fitted_to, screened, split
 from mcsim.inference.keywords import Bandwidth, InferenceKeywords, Lags
-from mcsim.inference.result import Reported, TestResult, cautioned, listed, percent
+from mcsim.inference.orders import filter_of, in_words, listed_events
+from mcsim.inference.result import Reported, TestResult, cautioned
+from mcsim.orders.verdict import Verdict, verdict
 from mcsim.results.tables import Table
 from mcsim.seasonal import frequencies as freq
-from mcsim.seasonal.polynomials import written_in_factors
 from mcsim.statistics.hegy import Hegy, statistic_at
 from mcsim.statistics.seasonal_kpss import SeasonalKpss
 
@@ -31,6 +33,10 @@ _MEANINGS = {
     "undecided": "undecided: neither rejects",
     "conflict": "conflict: both reject",
 }
+_ON_THE_TESTS = (
+    "Where the tests differ from the verdict, prefer the verdict: they do not allow for moving "
+    "averages, outliers or breaks, and with so many frequencies some reject by chance."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,21 +45,69 @@ class Diagnosis(Reported):
 
     Attributes
     ----------
+    orders : tuple of int
+        (d, D), as from `differencing_orders`.
+    filter : str
+        The differencing filter, such as "(1 - L)(1 - L^12)"; "1" for none. It has only some of the
+        seasonal factors where the evidence for that is clear.
+    probability : float
+        That of `orders`, among the models that were compared.
+    probabilities : dict of tuple to float
+        The same for each of the four pairs.
+    events : pandas.DataFrame
+        The outliers and breaks that the verdict allows for: ``event``, ``date`` and ``size``. A
+        break's date is that of its first observation. The size is in the units of the series, or
+        for a variance break the ratio of the standard deviations.
+    conclusion : str
+        All that, in words.
     hegy, seasonal_kpss : TestResult
-        The two tests.
+        The two tests. They are evidence, and do not decide the verdict.
     findings : dict of str to str
         By frequency: "unit root" or "stationary" if the tests agree, "undecided" if neither
         rejects, and "conflict" if both do.
-    filter : str
-        The differencing filter with the roots that both tests find; "1" if there are none.
-    conclusion : str
-        The findings and the filter, in words.
     cautions : tuple of str
         Sentences on why the p-values of either test may mislead for this series.
     """
 
     hegy: TestResult
     seasonal_kpss: TestResult
+
+    _lists_pvalues: ClassVar[bool] = False
+
+    @cached_property
+    def _verdict(self) -> Verdict:
+        return verdict(self.hegy._observed.values, self.hegy.period)
+
+    @property
+    def orders(self) -> tuple[int, int]:
+        """(d, D), as from `differencing_orders`."""
+        return self._verdict.orders
+
+    @property
+    def filter(self) -> str:
+        """The differencing filter; ``1`` for none."""
+        return filter_of(self._verdict)
+
+    @property
+    def probability(self) -> float:
+        """That of `orders`, among the models that were compared."""
+        return self._verdict.probabilities[self.orders]
+
+    @property
+    def probabilities(self) -> dict[tuple[int, int], float]:
+        """Of each pair of orders."""
+        return dict(self._verdict.probabilities)
+
+    @property
+    def events(self) -> pd.DataFrame:
+        """The outliers and breaks that the verdict allows for."""
+        rows = listed_events(self._verdict, self.hegy._observed)
+        return pd.DataFrame(rows, columns=["event", "date", "size"])
+
+    @property
+    def conclusion(self) -> str:
+        """The filter, how sure it is, and any outlier or break."""
+        return " ".join(in_words(self._verdict, self.hegy._observed))
 
     @property
     def findings(self) -> dict[str, str]:
@@ -71,33 +125,6 @@ class Diagnosis(Reported):
         """Those of both tests."""
         return tuple(dict.fromkeys([*self.hegy.cautions, *self.seasonal_kpss.cautions]))
 
-    @property
-    def filter(self) -> str:
-        """The filter with the roots that both tests find; ``1`` if there are none."""
-        return self._filter("unit root")
-
-    def _at(self, *findings: str) -> list[str]:
-        return [frequency for frequency, finding in self.findings.items() if finding in findings]
-
-    def _filter(self, *findings: str) -> str:
-        return written_in_factors(tuple(map(freq.parse, self._at(*findings))))
-
-    @property
-    def conclusion(self) -> str:
-        """The findings and the filter, in words."""
-        agreed, unclear = self._at("unit root"), self._at("undecided", "conflict")
-        start = f"At the {percent(self.hegy.level)} level the tests agree on"
-        if agreed:
-            text = f"{start} a unit root at {listed(agreed)}. The filter is {self.filter}."
-        else:
-            text = f"{start} no unit root, so no differencing filter follows."
-        if unclear:
-            widest = self._filter("unit root", "undecided", "conflict")
-            text += f" They do not settle {listed(unclear)}; with those the filter is {widest}."
-        if self._at("conflict"):
-            text += " A conflict can come from a break, or from autocorrelation that a test misses."
-        return text
-
     def to_frame(self) -> pd.DataFrame:
         """A row per frequency.
 
@@ -105,30 +132,54 @@ class Diagnosis(Reported):
         -------
         pandas.DataFrame
             With ``frequency`` and ``finding``, then each test's value, p-value and method, in
-            columns such as ``hegy_pvalue`` and ``seasonal_kpss_value``.
+            columns such as ``hegy_pvalue`` and ``seasonal_kpss_value``; and the verdict, as
+            ``d``, ``D``, ``filter`` and ``probability``.
         """
         frame = pd.DataFrame({"frequency": list(self.findings), "finding": self.findings.values()})
         for result in (self.hegy, self.seasonal_kpss):
             own = result.to_frame()[: len(frame)].filter(regex="^(value|pvalue|method)")
             frame = frame.join(own.add_prefix(f"{result.test}_"))
-        return frame
+        return frame.assign(**self._findings())
+
+    def _findings(self) -> dict[str, Any]:
+        d, seasonal = self.orders
+        return {"d": d, "D": seasonal, "filter": self.filter, "probability": self.probability}
+
+    def _rows(self) -> list[dict[str, Any]]:
+        cautions = " ".join(self.cautions)
+        return [
+            {"test": result.test, **row, "cautions": cautions}
+            for result in (self.hegy, self.seasonal_kpss)
+            for row in result._rows()
+        ]
 
     def _data(self) -> dict[str, Any]:
         tests = {result.test: result._data() for result in (self.hegy, self.seasonal_kpss)}
-        found = {"findings": self.findings, "filter": self.filter, "conclusion": self.conclusion}
-        return {**found, "cautions": self.cautions, **tests}
+        events = self.events.astype({"date": str})
+        found = {"orders": self.orders, "filter": self.filter, "probability": self.probability}
+        words = {"conclusion": self.conclusion, "cautions": self.cautions}
+        return {**found, "events": events, "findings": self.findings, **words, **tests}
 
     def _tables(self) -> list[Table]:
-        both = (self.hegy, self.seasonal_kpss)
+        both, observed = (self.hegy, self.seasonal_kpss), self.hegy._observed
         shown = [map(shown_pvalue, r.pvalue.values(), r.pvalue_is_bound.values()) for r in both]
+        roots = set(map(freq.name, self._verdict.roots))
         body = [
-            [frequency, _MEANINGS[finding], *pvalues]
-            for (frequency, finding), *pvalues in zip(self.findings.items(), *shown, strict=False)
+            [name, "unit root" if name in roots else "stationary", _MEANINGS[finding], *pvalues]
+            for (name, finding), *pvalues in zip(self.findings.items(), *shown, strict=False)
         ]
-        header = ["frequency", "finding", "HEGY p-value", "KPSS p-value"]
-        below = [self.conclusion, *cautioned(self.cautions)]
-        together = Table([header], body, 2, "Frequency by frequency", below=below)
-        return [*self.hegy._tables(), *self.seasonal_kpss._tables(), together]
+        header = ["frequency", "verdict", "the two tests", "HEGY p-value", "KPSS p-value"]
+        above = [*in_words(self._verdict, observed), *cautioned(observed.cautions)]
+        below = [_ON_THE_TESTS] if self._do_tests_dissent() else []
+        verdict = Table([header], body, 3, above=above, below=below)
+        return [verdict, *self.hegy._tables(), *self.seasonal_kpss._tables()]
+
+    def _do_tests_dissent(self) -> bool:
+        roots = set(map(freq.name, self._verdict.roots))
+        return any(
+            finding not in ("undecided", "unit root" if name in roots else "stationary")
+            for name, finding in self.findings.items()
+        )
 
 
 def diagnose(
@@ -141,7 +192,7 @@ def diagnose(
     bandwidth: Bandwidth = "l12",
     **inference: Unpack[InferenceKeywords],
 ) -> Diagnosis:
-    """Run HEGY and seasonal KPSS, compare them at each frequency, and name the filter that follows.
+    """Name the differencing filter that a series needs, with HEGY and seasonal KPSS as evidence.
 
     Parameters
     ----------
@@ -151,8 +202,9 @@ def diagnose(
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
     deterministic : str, default "dummies+trend"
-        The terms that are fitted: "none", "const", "const+trend", "dummies" (a mean for each
-        season), "dummies+trend" or "dummies+seasonal_trends".
+        The terms that the tests fit: "none", "const", "const+trend", "dummies" (a mean for each
+        season), "dummies+trend" or "dummies+seasonal_trends". This and the options below leave
+        the verdict as it is.
     lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
         The lags of the HEGY regression: an order, a list of lags, or the rule that chooses them.
     max_lags : int, optional
@@ -160,9 +212,9 @@ def diagnose(
     bandwidth : int or {"l0", "l4", "l12"}, default "l12"
         The last lag in the window of KPSS: a number, or ⌊0, 4 or 12 × (n/100)^¼⌋ for the n
         observations that are tested.
-    method : {"auto", "surface", "simulate", "bootstrap", "limit"}, default "auto"
+    method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit"}, default "auto"
         Where p-values come from. "auto" takes a response surface if one covers the design, and
-        else simulates the Gaussian null. "limit" is asymptotic.
+        else simulates the Gaussian null. "limit" is asymptotic, and "robust" is for HEGY alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild"}, default "season"
@@ -180,7 +232,7 @@ def diagnose(
     Returns
     -------
     Diagnosis
-        With both tests, their ``findings`` by frequency, and the ``filter``.
+        With the ``orders``, the ``filter`` and its ``probability``, the ``events``, and both tests.
 
     Raises
     ------
@@ -192,14 +244,16 @@ def diagnose(
 
     See Also
     --------
+    differencing_orders : The orders alone, and how they are chosen.
     hegy, seasonal_kpss : The two tests, with all their options.
 
     Notes
     -----
-    The null of HEGY is a unit root, and that of KPSS stationarity. A frequency is settled if just
-    one of them rejects, and the filter has only the roots on which they agree. If neither rejects,
-    the data do not decide. If both do, the cause can be a break, or autocorrelation that a test
-    misses: KPSS rejects too often when its prefilter removes roots that were not there.
+    The verdict comes from a comparison of seasonal ARIMA models, and not from the tests, whose
+    nulls few real series follow. It always allows for a trend and a fixed seasonal pattern.
+
+    The null of HEGY is a unit root, and that of KPSS stationarity. If neither rejects, they do not
+    decide. If both do, the cause can be a break, or autocorrelation that a test misses.
 
     References
     ----------
@@ -217,15 +271,14 @@ def diagnose(
     >>> diagnosis = mcsim.diagnose(walk, period=4, lags=0)
     >>> diagnosis.findings
     {'0': 'unit root', 'pi/2': 'stationary', 'pi': 'stationary'}
-    >>> diagnosis.filter
-    '1 - L'
+    >>> diagnosis.orders, diagnosis.filter
+    ((1, 0), '1 - L')
     """
     decision = split(inference, Decision.model_fields)[1]
     if decision.method == "none":
         raise ConfigError("Comparing the tests needs p-values; name one test to use method=none.")
     observed, terms = screened(y, period), {"deterministic": deterministic}
-    tests = (
-        fitted_to(Hegy, observed, {**terms, "lags": lags, "max_lags": max_lags}),
-        fitted_to(SeasonalKpss, observed, {**terms, "bandwidth": bandwidth}),
-    )
-    return Diagnosis(*(examine(test, observed, decision) for test in tests))
+    hegy = fitted_to(Hegy, observed, {**terms, "lags": lags, "max_lags": max_lags})
+    kpss = fitted_to(SeasonalKpss, observed, {**terms, "bandwidth": bandwidth})
+    for_kpss = decision.replace(method="auto") if decision.method == "robust" else decision
+    return Diagnosis(examine(hegy, observed, decision), examine(kpss, observed, for_kpss))

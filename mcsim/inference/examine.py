@@ -16,6 +16,7 @@ from mcsim.distributions.base import Tail
 from mcsim.inference.nulls import Inference, Source, check_resolves, null_source
 from mcsim.inference.positions import with_positions
 from mcsim.inference.result import TestResult
+from mcsim.inference.robust import robust_source
 from mcsim.inference.screening import screen
 from mcsim.statistics.base import BaseTest, note_idle_options
 
@@ -83,6 +84,9 @@ def examine(
         return np.random.default_rng(int(digest([decision.seed, "observed"]), 16))
 
     sample = Sample(observed.values, exog, observed.first_season, stream(0))
+    if decision.method == "robust":
+        textbook, test = test, test.robust_form()
+        source = robust_source(test, textbook, sample.values, decision, decision.level)
     fit = test.apply(sample)
     regressors = None if exog is None else repeated(exog, 1)
     test = test.prepared(Draws(repeated(sample.values, 1), exog=regressors, streams=stream))
@@ -100,6 +104,7 @@ def examine(
         _tails=tails,
         _observed=observed,
         _source=source,
+        _exog=exog,
     )
 
 

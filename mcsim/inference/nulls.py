@@ -26,7 +26,7 @@ from mcsim.surfaces import extrapolation
 from mcsim.surfaces.shipped import curves_for
 from mcsim.version import __version__
 
-Method = Literal["auto", "surface", "simulate", "bootstrap", "limit", "none"]
+Method = Literal["auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"]
 
 _USUAL_REPS, _BOOTSTRAP_REPS, _FEWEST_REPS = 200_000, 20_000, 2_000
 _EFFORT = 4e9  # of a simulation whose size the user did not set: some tens of seconds
@@ -47,6 +47,8 @@ class Source(NamedTuple):
     method: str
     description: str
     distributions: Mapping[str, Distribution]
+    allows_for: tuple[str, ...] = ()  # beyond Gaussian errors: "variance" breaks, or "everything"
+    textbook_size: tuple[tuple[str, float], ...] = ()
 
 
 def check_resolves(source: Source, level: float, tails: Mapping[str, Tail]) -> None:
@@ -64,6 +66,8 @@ def null_source(test: BaseTest, how: Inference, sample: Sample | None = None) ->
     """The distribution of each statistic of a prepared test that has a tail."""
     if how.method == "none" or (sample is not None and not test.tested()):
         return Source("none", "not computed", {})
+    if how.method == "robust":  # on one series, ``examine`` has taken another way
+        raise ConfigError("method=robust needs data: call hegy, ocsb, dhf or kunst on one series.")
     if how.method == "bootstrap":
         if sample is None:
             raise ConfigError("A bootstrap needs data: call the test on your series.")
@@ -162,7 +166,15 @@ def _bootstrap(nulls: list[Null], how: Inference) -> Source:
     else:
         kind = f"the bootstrap {how.bootstrap.label}"
     description = f"{kind} ({simulations[0].reps:,} replications, seed {how.seed})"
-    return Source("bootstrap", description, {n: d for part in parts for n, d in part.items()})
+    distributions = {name: found for part in parts for name, found in part.items()}
+    allows_for = ("variance",) if how.bootstrap == "wild" else ()
+    return Source("bootstrap", description, distributions, allows_for)
+
+
+def simulated_once(null: Null, how: Inference) -> tuple[Mapping[str, Empirical], int]:
+    """A null that is fitted to one series, and so is not kept; with its replications."""
+    simulation = _sized(null, how, _BOOTSTRAP_REPS)
+    return _run(_Request(simulation, how.jobs, cached=False)), simulation.reps
 
 
 class _Request:

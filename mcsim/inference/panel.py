@@ -1,6 +1,7 @@
 """Hsu's seasonal PANIC on an observed panel."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal, Unpack
 
 import numpy as np
@@ -31,6 +32,7 @@ from mcsim.inference.result import TestResult, percent
 from mcsim.results.tables import Table
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
+from mcsim.statistics import checks
 from mcsim.statistics import factors as model
 from mcsim.statistics.base import Fit
 from mcsim.statistics.hegy import statistic_at
@@ -114,6 +116,14 @@ class PanelResult(TestResult):
         words = {"both": "both pervasive and unit-specific", "none": "rejected"}
         found = "; ".join(f"at {f} is {words.get(s, s)}" for f, s in self.sources.items())
         return f"At the {percent(self.level)} level, the unit root {found}."
+
+    @cached_property
+    def _checked(self) -> tuple[list[str], list[str]]:
+        if not self.rejected:
+            return [], []
+        units, errors = self._seen(self._observed.values), self._seen(self.errors.to_numpy())
+        drift = checks.of_drifting_units(units, self.options["deterministic"])
+        return drift + checks.of_pooled_units(errors, self.options["lags"]), []
 
     def _about(self) -> list[str]:
         used = f"Used: {self.errors.shape[1]} units; common factors: {self.factors.shape[1]}"

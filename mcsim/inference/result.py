@@ -8,15 +8,18 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from mcsim.core.text import listed
 from mcsim.data.observed import Observed
 from mcsim.distributions.base import Tail
 from mcsim.distributions.excerpt import excerpt
 from mcsim.inference.critical import critical_frame, shown_pvalue
 from mcsim.inference.nulls import Source
+from mcsim.inference.positions import name_at
 from mcsim.results import tables
 from mcsim.results.summaries import DEFAULT_LEVELS
 from mcsim.results.tables import Table
 from mcsim.statistics.base import BaseTest, Fit
+from mcsim.statistics.checks import Seen, net_of
 
 
 class Summary(str):
@@ -124,6 +127,12 @@ class _Description:
     def functions(self) -> list[Any]:
         return []
 
+    def cautions(self, seen: Seen) -> list[str]:
+        return []
+
+    def hints(self, seen: Seen) -> list[str]:
+        return []
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TestResult(Reported):
@@ -143,14 +152,17 @@ class TestResult(Reported):
         Whether each statistic rejects its null; empty without p-values.
     critical_values : pandas.DataFrame
         At 1%, 5%, 10% and `level`, with the columns of `mcsim.critical_values`.
-    method : {"surface", "simulate", "bootstrap", "limit", "none"}
+    method : {"surface", "simulate", "bootstrap", "robust", "limit", "none"}
         Where the p-values came from.
+    textbook_size : dict of str to float
+        With ``method="robust"``: how often each statistic of the textbook test would reject at
+        `level`, if the model with unit roots that fits this series best were true. Else empty.
     conclusion : str
         The decisions, in words.
     cautions : tuple of str
-        Sentences on why these p-values may mislead for this series.
+        Sentences on why these p-values may mislead for this series, and what to call instead.
     notes : tuple of str
-        What was done to the data, such as trimming missing values.
+        What was done to the data, such as trimming missing values, and any trend in them.
     test : str
         The name of the test.
     options : dict
@@ -190,6 +202,7 @@ class TestResult(Reported):
     _tails: dict[str, Tail] = field(kw_only=True)
     _observed: Observed = field(kw_only=True)
     _source: Source = field(kw_only=True)
+    _exog: np.ndarray | None = field(default=None, kw_only=True)
 
     @property
     def test(self) -> str:
@@ -213,8 +226,13 @@ class TestResult(Reported):
 
     @property
     def method(self) -> str:
-        """Where the p-values came from: surface, simulate, bootstrap, limit or none."""
+        """Where the p-values came from: surface, simulate, bootstrap, robust, limit or none."""
         return self._source.method
+
+    @property
+    def textbook_size(self) -> dict[str, float]:
+        """With ``method="robust"``, how often the textbook test rejects under the fitted null."""
+        return dict(self._source.textbook_size)
 
     @property
     def lags(self) -> int | tuple[int, ...]:
@@ -242,13 +260,27 @@ class TestResult(Reported):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What was done to the data, such as trimming missing values."""
-        return self._observed.notes
+        """What was done to the data, such as trimming missing values, and any trend in them."""
+        return (*self._observed.notes, *self._checked[1])
 
     @property
     def cautions(self) -> tuple[str, ...]:
         """Sentences on why these p-values may mislead for this series."""
-        return self._observed.cautions
+        return (*self._observed.cautions, *self._fit.cautions, *self._checked[0])
+
+    @cached_property
+    def _checked(self) -> tuple[list[str], list[str]]:
+        """The test's cautions and hints. They cost more than the test, so they wait to be read."""
+        if not self.rejected:
+            return [], []
+        seen = self._seen(net_of(self._exog, self._observed.values, self.period))
+        return self._test.cautions(seen), self._test.hints(seen)
+
+    def _seen(self, values: np.ndarray) -> Seen:
+        def name_of(place: int) -> str:
+            return named_place(self._observed, place)
+
+        return Seen(values, self.period, self.rejected, self._source.allows_for, name_of)
 
     @property
     def rejected(self) -> dict[str, bool]:
@@ -303,7 +335,7 @@ class TestResult(Reported):
         pandas.DataFrame
             With ``statistic``, ``value``, ``pvalue``, ``pvalue_se``, ``pvalue_is_bound`` and
             ``method``, and a column such as ``critical_0.05`` for each level. A two-sided test
-            also has ``lower_critical_0.05``.
+            also has ``lower_critical_0.05``, and the robust method ``textbook_size``.
         """
         frame = pd.DataFrame(
             {
@@ -315,6 +347,8 @@ class TestResult(Reported):
                 "method": self.method,
             }
         )
+        if self.textbook_size:
+            frame["textbook_size"] = frame.statistic.map(self.textbook_size)
         for level, rows in self.critical_values.groupby("level"):
             by_statistic = rows.groupby("statistic").value
             if "side" in rows:
@@ -346,6 +380,8 @@ class TestResult(Reported):
         words = ("conclusion", "cautions", "notes")
         about = {"series": self._observed.name, "span": self._observed.span, "rows": self._fit.rows}
         values = {name: getattr(self, name) for name in (*names, *more, *words)}
+        if self.textbook_size:
+            values["textbook_size"] = self.textbook_size
         return {**about, **values, "source": self._source.description}
 
     def _about(self) -> list[str]:
@@ -389,7 +425,22 @@ class TestResult(Reported):
         header = ["statistic", "value", "p-value", "se", *map(percent, levels)]
         source = f"P-values and critical values: {self._source.description}."
         below = [source, self.conclusion, *cautioned(self.cautions), *self.notes]
+        if self.textbook_size:
+            header.append("textbook size")
+            for row, name in zip(body, self.statistic, strict=True):
+                row.append(f"{self.textbook_size[name]:.0%}")
+            meaning = (
+                f"Textbook size: how often the test without method=robust would reject at the "
+                f"{percent(self.level)} level, if that fitted model were true."
+            )
+            below.insert(1, meaning)
         return [Table([header], body, title=self._test.heading(), above=self._about(), below=below)]
+
+
+def named_place(observed: Observed, place: int) -> str:
+    """The date of the observation at this place, from 0; or its number."""
+    name = name_at(observed, place + 1)
+    return f"observation {name}" if name == str(observed.numbers[place]) else name
 
 
 def cautioned(cautions: Iterable[str]) -> list[str]:
@@ -398,8 +449,3 @@ def cautioned(cautions: Iterable[str]) -> list[str]:
 
 def percent(level: float) -> str:
     return f"{100 * level:.3g}%"
-
-
-def listed(names: Iterable[str]) -> str:
-    *first, last = names
-    return f"{', '.join(first)} and {last}" if first else last

@@ -9,10 +9,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mcsim.core.options import Deterministic
+from mcsim.core.text import listed
 from mcsim.data.observed import Observed
 from mcsim.inference.examine import examine, fitted_to, keys_of, screened, split
 from mcsim.inference.keywords import Lags, SequentialKeywords
-from mcsim.inference.result import TestResult, listed, percent
+from mcsim.inference.result import TestResult, percent
 from mcsim.results.tables import Table
 from mcsim.seasonal import frequencies as freq
 from mcsim.statistics.base import Fit
@@ -202,6 +203,8 @@ def sequential_hegy(
     observed = screened(y, period)
     test: SequentialHegy = fitted_to(SequentialHegy, observed, {**options, "level": decision.level})
 
+    if decision.method == "robust":
+        test.robust_form()  # it has none, and says so
     strict, coarse = decision.replace(level=test.first_level()), test.coarse()
     first = tuple(
         examine(test.first_stage(i), _part(observed, slice(i, None, test.step)), strict)

@@ -62,20 +62,20 @@ REGULAR = [
 ]
 REGULAR_ORDERS = np.array([part.order for part in REGULAR])
 
-FIXED_PATTERN = Part(0, (), 0.0, 27)
+FIXED_PATTERN = Part(0, (), 0.0, 35)
 SEASONAL = [
     FIXED_PATTERN,
-    *_autoregressions(0, {-0.5: 1, -0.25: 2, 0.15: 4, 0.3: 15, 0.42: 11, 0.53: 10, 0.63: 7}),
+    *_autoregressions(0, {-0.5: 1, -0.25: 2, 0.15: 2, 0.3: 17, 0.42: 11, 0.53: 10, 0.63: 7}),
     *_autoregressions(0, {0.73: 3.5, 0.85: 0.5}),
     *_moving_averages(0, {-0.6: 2, -0.3: 2, 0.4: 1}),
     Part(1, (), 0.0, 25),
     *_autoregressions(1, {-0.4: 2, 0.25: 4, 0.5: 4, 0.75: 1}),
-    *_moving_averages(1, {-0.4: 2, 0.15: 8, 0.3: 9, 0.42: 7, 0.53: 7, 0.62: 15, 0.7: 28}),
+    *_moving_averages(1, {-0.4: 2, 0.15: 8, 0.3: 9, 0.42: 7, 0.53: 8, 0.62: 22, 0.7: 26}),
     *_moving_averages(1, {0.8: 1.5, 0.9: 0.5}),
 ]
 # The odds that the pattern shifts once. They are high for a pattern that is otherwise fixed: if
 # one shift accounts for all its change, differencing is the wrong remedy.
-FIXED_SHIFT_ODDS, SHIFT_ODDS = 5.0, 0.05
+FIXED_SHIFT_ODDS, SHIFT_ODDS = 3.0, 0.15
 
 
 def seasonal_parts(period: int) -> list[Part]:
@@ -93,7 +93,7 @@ def seasonal_orders(period: int) -> np.ndarray:
 
 def is_fixed(period: int) -> np.ndarray:
     """Which seasonal part is the fixed pattern."""
-    return ~_seasonal_coefficients(period).any(axis=0)
+    return np.count_nonzero(_seasonal_coefficients(period), axis=0) == 0
 
 
 @cache

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from mcsim.core import limits
-from mcsim.core.errors import SampleSizeError
+from mcsim.core.errors import ConfigError, SampleSizeError
 from mcsim.core.options import Count, Deterministic
 from mcsim.dgps.arma import Arma
 from mcsim.dgps.bootstrap import Bootstrap, Scheme
@@ -20,7 +20,7 @@ from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal import polynomials
 from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression, inflation, regression
-from mcsim.statistics import declarations, in_blocks
+from mcsim.statistics import checks, declarations, in_blocks
 from mcsim.statistics.base import BaseTest, Fit, Null, by_replication
 
 # The largest modulus of a root of the short-run dynamics in a bootstrap.
@@ -28,12 +28,15 @@ _STABLE = 0.999
 # Crowded roots cost a kernel about 1e-13 times this; beyond it QR does every replication.
 _KERNELS_INFLATION = 1e10
 _NEARLY_ALL = 0.75
+# The robust lags reach back 0.44·√cycles cycles, and at least two. More would cost much power.
+_ROBUST_REACH, _FEWEST_ROBUST_CYCLES = 0.44, 2
 
 
 class AugmentedTest(BaseTest):
     """Lag rules compare orders on a common sample; the chosen one is refitted on its own."""
 
     null_in_brief: ClassVar[str] = "a unit root"
+    of_seasonal_roots: ClassVar[str] = "F_seasonal"  # the statistic that tests them all together
 
     deterministic: Deterministic = declarations.deterministic()
     lags: Lags = declarations.lags()
@@ -143,6 +146,39 @@ class AugmentedTest(BaseTest):
             scheme=scheme,
         )
         return [Null(dgp, self)]
+
+    def cautions(self, seen: checks.Seen) -> list[str]:
+        remedy = checks.ROBUST if not self._bar_to_robust() else checks.ROBUST_ELSEWHERE
+        if self.period == 1:
+            remedy = checks.AT_PERIOD_ONE
+        return checks.of_unit_root_test(seen, self.of_seasonal_roots, remedy, self.lags)
+
+    def hints(self, seen: checks.Seen) -> list[str]:
+        is_kept = seen.rejected.get("t_0") is False
+        return checks.of_omitted_trend(seen, self.deterministic) if is_kept else []
+
+    def robust_form(self) -> BaseTest:
+        """A rule's lags stop short of a seasonal moving average, so fixed ones take their place."""
+        if bar := self._bar_to_robust():
+            raise ConfigError(
+                f"method=robust {bar}. bootstrap=wild allows for changes in variance."
+            )
+        if not self._chooses():
+            return self
+        cycles = max(round(_ROBUST_REACH * np.sqrt(self.nobs / self.period)), _FEWEST_ROBUST_CYCLES)
+        lags = sorted({1, 2, *(k * self.period + i for k in range(1, cycles + 1) for i in (0, 1))})
+        # In a short sample the longest give way, until half of the spare rows are left.
+        spare = self.nobs - self.fewest_observations()
+        while lags and (lags[-1] + len(lags) > spare / 2 or lags[-1] > limits.MAX_LAGS):
+            lags.pop()
+        return self.replace(lags=tuple(lags) or 0, max_lags=None)
+
+    def _bar_to_robust(self) -> str:
+        if self.period == 1:
+            return "needs a period of 2 or more"
+        if self.roots() != freq.of_period(self.period):
+            return "tests all the frequencies, so it does not go with frequencies= or case="
+        return "does not go with exog=" if self.takes_regressors() else ""
 
     def fit(self, y: np.ndarray) -> Fit:
         y, scale = least_squares.scaled(y)

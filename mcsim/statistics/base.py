@@ -22,6 +22,7 @@ from mcsim.distributions.base import TESTED, Distribution, Tail
 from mcsim.distributions.empirical import Empirical
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics import declarations
+from mcsim.statistics.checks import Seen
 
 # The simulated null distributions of a test's prerequisites: by their key, then by statistic.
 Nulls = Mapping[str, Mapping[str, Empirical]]
@@ -39,6 +40,7 @@ class Fit:
     lags: tuple[int, ...] | None = None
     lags_are_listed: bool = False  # they are reported one by one, and not as an order
     bandwidth: int | None = None
+    cautions: tuple[str, ...] = ()  # those that come up in the computation itself
 
 
 class Null(NamedTuple):
@@ -210,6 +212,23 @@ class BaseTest(Component):
     def at_length(self, nobs: int) -> "BaseTest":
         """The simplest test with this one's limit distribution, on ``nobs`` observations."""
         return self.replace(nobs=nobs)
+
+    # How it copes with real series.
+
+    def cautions(self, seen: Seen) -> list[str]:
+        """Why its p-values may mislead for the data that it has seen, and what to call instead."""
+        return []
+
+    def hints(self, seen: Seen) -> list[str]:
+        """What else a user should know of these data, although the p-values stand."""
+        return []
+
+    def robust_form(self) -> "BaseTest":
+        """The test that ``method=robust`` applies, under a fitted model with seasonal roots."""
+        raise ConfigError(
+            f"{self.label} has no method=robust, which is for tests of all the seasonal unit "
+            "roots of one series: hegy, ocsb, dhf and kunst."
+        )
 
     # How it is described.
 

@@ -9,6 +9,7 @@ from mcsim.estimation import bandwidth as bw
 from mcsim.estimation import least_squares, regressors
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
+from mcsim.statistics import checks
 from mcsim.statistics.base import BaseTest, Fit, Null
 from mcsim.statistics.declarations import option
 from mcsim.statistics.stability import StabilityTest
@@ -74,6 +75,19 @@ class CanovaHansen(WithRegressors, StabilityTest):
             return fit
         explained = y[1:] - fit.coefficients["lag1"] * y[:-1] if self.lagged else y
         return self.with_coefficients(fit, det.remove("dummies", self.period, explained))
+
+    def cautions(self, seen: checks.Seen) -> list[str]:
+        found, verdict = checks.of_stationarity_test(seen), seen.verdict
+        if self.lagged or not verdict:
+            return found
+        is_trending = checks.has_trend(verdict) and not self.takes_regressors()
+        if verdict.orders[0] or is_trending:
+            cause = "a unit root at frequency 0" if verdict.orders[0] else "a trend"
+            found.append(
+                f"The series has {cause}, which this test does not fit. That hides changes in the "
+                "pattern, so the p-values can be far too large. Test its first differences."
+            )
+        return found
 
     def includes(self, other: BaseTest) -> bool:
         if not isinstance(other, CanovaHansen) or self.truncation() != other.truncation():

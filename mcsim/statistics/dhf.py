@@ -27,6 +27,7 @@ class Dhf(AugmentedTest):
         "a stationary seasonal autoregression",
     )
     null_in_brief: ClassVar[str] = "the need for a seasonal difference"
+    of_seasonal_roots: ClassVar[str] = "t"
     with_sum: ClassVar[bool] = False  # whether the sum over the last cycle is a regressor too
 
     def test_tails(self) -> dict[str, Tail]:

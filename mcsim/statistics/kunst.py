@@ -31,6 +31,7 @@ class Kunst(AugmentedTest):
         "at least one of its roots is absent",
     )
     null_in_brief: ClassVar[str] = "the factor 1 − L^period"
+    of_seasonal_roots: ClassVar[str] = "F"
 
     deterministic: Deterministic = declarations.deterministic("const")
     form: Literal["estimated", "known_variance", "circulant"] = option(

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import model_validator
 
 from mcsim.core.options import Deterministic
+from mcsim.core.text import listed
 from mcsim.dgps.arma import Arma
 from mcsim.dgps.bootstrap import Bootstrap, Scheme
 from mcsim.distributions.base import Distribution, Tail
@@ -17,7 +18,7 @@ from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal import polynomials
 from mcsim.seasonal.blocks import LANES, LONG_PERIOD
-from mcsim.statistics import declarations
+from mcsim.statistics import checks, declarations
 from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
 from mcsim.statistics.declarations import option
 
@@ -101,6 +102,31 @@ class SeasonalKpss(BaseTest):
         # With a prefilter and no dummies the filtered series can be shorter than two cycles.
         test = self.model_copy(update={"nobs": self._rows(), "prefilter": False})
         return Null(Arma(period=self.period, nobs=test.nobs), test)
+
+    def cautions(self, seen: checks.Seen) -> list[str]:
+        found, verdict = checks.of_stationarity_test(seen), seen.verdict
+        if not verdict:
+            return found
+        doubtful = [
+            freq.name(frequency)
+            for frequency in self.tested_frequencies()
+            if frequency not in verdict.roots and seen.rejects(f"eta_{freq.name(frequency)}")
+        ]
+        absent = len(freq.of_period(self.period)) - len(verdict.roots)
+        if doubtful and self._skipped() and absent > 1:
+            remedy = "Use prefilter=False"
+            if verdict.roots:
+                remedy += f", after the filter {polynomials.written_in_factors(verdict.roots)}"
+            found.append(
+                "The prefilter removes unit roots that this series does not seem to have. The test "
+                f"then rejects too often, as it may have at {listed(doubtful)}. {remedy}."
+            )
+        if "0" in doubtful and "trend" not in self.deterministic and checks.has_trend(verdict):
+            found.append(
+                "The series has a trend, which makes eta_0 reject unless it is fitted. Use "
+                "deterministic=dummies+trend."
+            )
+        return found
 
     def includes(self, other: BaseTest) -> bool:
         if not isinstance(other, SeasonalKpss):

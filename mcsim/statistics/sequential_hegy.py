@@ -19,7 +19,7 @@ from mcsim.seasonal import buffers
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.aggregation import check_divides, sources
 from mcsim.seasonal.blocks import LANES
-from mcsim.statistics import declarations
+from mcsim.statistics import checks, declarations
 from mcsim.statistics.base import BaseTest, Null, Nulls
 from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy, statistic_at
@@ -142,6 +142,9 @@ class SequentialHegy(BaseTest):
 
     def variables(self) -> dict[str, float]:
         return {**super().variables(), "level": self.level}
+
+    def cautions(self, seen: checks.Seen) -> list[str]:
+        return checks.of_unit_root_test(seen, "F_seasonal", checks.ROBUST_ELSEWHERE)
 
     def tails(self) -> dict[str, Tail]:
         return {f"reject_{statistic_at(f)}": "decision" for f in freq.of_period(self.period)}

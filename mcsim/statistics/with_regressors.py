@@ -7,7 +7,6 @@ import numpy as np
 from pydantic import BeforeValidator, PrivateAttr
 
 from mcsim.core.errors import ConfigError, DataError, DegenerateSeriesError, SampleSizeError
-from mcsim.core.messages import note
 from mcsim.dgps.base import Draws, Sample, Shape
 from mcsim.dgps.bootstrap import Scheme
 from mcsim.dgps.given import FixedRegressors, Resampler
@@ -71,9 +70,7 @@ class WithRegressors(BaseTest):
         self._refuse_redundant(exog)
         test = self.given(exog)
         fit = test.fit(sample.values)
-        for remark in test.remarks(sample.values, fit):
-            note(remark)
-        return fit
+        return replace(fit, cautions=tuple(test.remarks(sample.values, fit)))
 
     def remarks(self, y: np.ndarray, fit: Fit) -> list[str]:
         """What a user should know about the regressors that it was ``given``."""

@@ -1,0 +1,210 @@
+"""Why a test's p-values may mislead for one series, and what to call instead.
+
+A test picks from these in its ``cautions``. They rest on the verdict of ``mcsim.orders``.
+"""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mcsim.core.text import listed
+from mcsim.estimation.least_squares import ROUNDING
+from mcsim.orders import verdict as verdicts
+from mcsim.orders.verdict import Events, Verdict
+
+ROBUST = 'Use method="robust".'
+ROBUST_ELSEWHERE = 'Confirm it with hegy(y, method="robust").'
+AT_PERIOD_ONE = 'Confirm it with differencing_orders, or with lags="maic" and bootstrap="wild".'
+
+_SEASONAL_MA, _REGULAR_MA = 0.3, 0.45  # from here on, a lag rule leaves a 5% test well above 10%
+_SURE = 0.75
+_TREND_T = 3.3
+_MOST_DATES = 3
+_UNITS_JUDGED = 24  # of a panel, evenly spaced
+_POOLED_MA = 0.1  # pooling adds up a distortion that is small in each unit
+_POOLED_T = 3.0
+_MEDIAN_TREND_T = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Seen:
+    """What a test has seen, and what it made of it."""
+
+    values: np.ndarray  # one series, or a column for each
+    period: int
+    rejected: Mapping[str, bool]
+    allows_for: Collection[str]  # what the p-values cover: "variance", or "everything"
+    name_of: Callable[[int], str]  # an observation's date or number, from its place
+
+    @cached_property
+    def verdict(self) -> Verdict | None:
+        """None for a series that is too short to judge."""
+        return _verdict(self.values, self.period)
+
+    @cached_property
+    def of_units(self) -> list[Verdict]:
+        units = self.values.shape[1]
+        places = np.linspace(0, units - 1, min(units, _UNITS_JUDGED)).round().astype(int)
+        found = [_verdict(self.values[:, place], self.period) for place in places]
+        return [verdict for verdict in found if verdict]
+
+    def rejects(self, *names: str) -> bool:
+        return any(self.rejected.get(name, False) for name in names)
+
+
+def net_of(exog: np.ndarray | None, y: np.ndarray, period: int) -> np.ndarray:
+    """A series less its regressors' effect, which is estimated after both differences."""
+    if exog is None or y.ndim > 1:
+        return y
+    columns = np.column_stack([y, exog])
+    differences = np.diff(columns[period:] - columns[:-period], axis=0)
+    lengths = np.linalg.norm(differences[:, 1:], axis=0)
+    lengths[lengths <= ROUNDING * np.linalg.norm(exog, axis=0)] = np.inf  # a trend, or a dummy
+    effects = np.linalg.lstsq(differences[:, 1:] / lengths, differences[:, 0])[0] / lengths
+    return y - exog @ effects
+
+
+def _verdict(y: np.ndarray, period: int) -> Verdict | None:
+    return verdicts.verdict(y, period) if len(y) >= verdicts.fewest_observations(period) else None
+
+
+def events_in_words(events: Events, name_of: Callable[[int], str]) -> list[str]:
+    """Such as "an outlier at 1970Q3", for each kind that there is."""
+
+    def dates(places: Collection[int]) -> str:
+        names = [name_of(place) for place in list(places)[:_MOST_DATES]]
+        more = len(places) - len(names)
+        return listed([*names, f"{more} more"] if more else names)
+
+    words = []
+    if events.outliers:
+        kind = "an outlier" if len(events.outliers) == 1 else "outliers"
+        words.append(f"{kind} at {dates(events.outliers)}")
+    if events.level_shifts:
+        kind = "a level shift" if len(events.level_shifts) == 1 else "level shifts"
+        words.append(f"{kind} from {dates(events.level_shifts)}")
+    if events.pattern_shift is not None:
+        words.append(f"a new seasonal pattern from about {name_of(events.pattern_shift)}")
+    if events.variance_break:
+        start, ratio = events.variance_break
+        words.append(f"shocks {ratio:.2g} times as large from about {name_of(start)}")
+    return words
+
+
+def of_events(seen: Seen, effect: str, remedy: str, *, with_shifts: bool = True) -> list[str]:
+    """Outliers and breaks; ``with_shifts`` is false for a test that allows for shifts."""
+    if not seen.verdict:
+        return []
+    events = seen.verdict.events
+    if "variance" in seen.allows_for:
+        events = events._replace(variance_break=None)
+    if not with_shifts:
+        events = events._replace(level_shifts={}, pattern_shift=None)
+    words = events_in_words(events, seen.name_of)
+    return [f"The series has {listed(words)}. {effect} {remedy}"] if words else []
+
+
+def of_unit_root_test(
+    seen: Seen, seasonal: str, remedy: str, lags: Any = 0, *, with_shifts: bool = True
+) -> list[str]:
+    """``seasonal`` tests all the seasonal roots together, and ``lags`` is the test's option."""
+    verdict = seen.verdict
+    if not verdict or "everything" in seen.allows_for:
+        return []
+    has_shift = with_shifts and bool(verdict.events.level_shifts or verdict.events.pattern_shift)
+    effect = "That can make the test reject true unit roots."
+    if has_shift:
+        effect = "That can make the test reject true unit roots, and a shift can pass for one."
+    remedies = f"{remedy} hegy_break allows for a shift." if has_shift else remedy
+    cautions = of_events(seen, effect, remedies, with_shifts=with_shifts)
+
+    has_all_roots = verdict.orders[1] == 1 and not verdict.some_roots
+    is_sure = verdict.seasonal_probability > _SURE
+    has_seasonal_ma = verdict.seasonal.ma >= _SEASONAL_MA and _fall_short(lags, seen.period)
+    if has_all_roots and has_seasonal_ma and (is_sure or seen.rejects(seasonal)):
+        cautions.append(
+            "The seasonal differences look like a moving average, with Θ near "
+            f"{verdict.seasonal.ma:.1f}, which these lags miss. The test then rejects true unit "
+            f"roots far too often. {remedy}"
+        )
+    elif has_all_roots and seen.rejects(seasonal) and not cautions:
+        cautions.append(
+            "The test rejects the seasonal unit roots, but the models that diagnose compares give "
+            f"them a probability of {probability_in_words(verdict.seasonal_probability)}. {remedy}"
+        )
+    elif verdict.regular.order and verdict.regular.ma >= _REGULAR_MA and seen.rejects("t_0"):
+        cautions.append(
+            f"The first differences look like a moving average (θ near {verdict.regular.ma:.1f}). "
+            f"Then t_0 rejects a true unit root too often. {remedy}"
+        )
+    return cautions
+
+
+def _fall_short(lags: Any, period: int) -> bool:
+    """Of a seasonal moving average. A rule's lags always do."""
+    return isinstance(lags, str) or np.max(lags) < 3 * period
+
+
+def has_trend(verdict: Verdict) -> bool:
+    return abs(verdict.drift_t) > _TREND_T
+
+
+def of_omitted_trend(seen: Seen, deterministic: str) -> list[str]:
+    """For a test of the root at frequency 0, which a trend leaves with no power."""
+    verdict = seen.verdict
+    if "trend" in deterministic or not verdict or verdict.roots or not has_trend(verdict):
+        return []
+    return [
+        "The series looks stationary around a trend, which passes for a unit root at frequency 0 "
+        "unless it is fitted: use deterministic=dummies+trend."
+    ]
+
+
+def of_stationarity_test(seen: Seen) -> list[str]:
+    """A shift is a change, so a rejection is right; but it is then no sign of a unit root."""
+    if not seen.rejects(*seen.rejected):
+        return []
+    effect = "That can make the test reject although there is no unit root."
+    return of_events(seen, effect, "diagnose allows for it.")
+
+
+def of_drifting_units(seen: Seen, deterministic: str) -> list[str]:
+    t_ratios = [abs(verdict.drift_t) for verdict in seen.of_units]
+    if "trend" in deterministic or not t_ratios or np.median(t_ratios) < _MEDIAN_TREND_T:
+        return []
+    return [
+        f"Most units have a trend, which deterministic={deterministic} leaves out. The p-values at "
+        "frequency 0 are then far off. Use deterministic=dummies+trend."
+    ]
+
+
+def of_pooled_units(seen: Seen, lags: Any) -> list[str]:
+    """For a test that pools unit-root tests of these columns."""
+    rooted = [verdict for verdict in seen.of_units if verdict.orders[1]]
+    if 2 * len(rooted) < max(len(seen.of_units), 4):
+        return []
+    cautions = []
+    averages = np.array([verdict.seasonal.ma for verdict in rooted])
+    error = averages.std(ddof=1) / np.sqrt(len(averages))
+    if averages.mean() > max(_POOLED_MA, _POOLED_T * error) and _fall_short(lags, seen.period):
+        cautions.append(
+            f"The seasonal differences look like moving averages (Θ near {averages.mean():.1f}), "
+            "which these lags miss. Pooled, the tests then reject true unit roots almost always. "
+            f"Use lags={3 * seen.period + 1}."
+        )
+    troubled = [v for v in rooted if v.events.outliers or v.events.variance_break]
+    if len(troubled) >= max(len(rooted) / 4, 2):
+        cautions.append(
+            f"{len(troubled)} of the {len(seen.of_units)} units that were checked have outliers or "
+            "a break in variance, which make the pooled test reject true unit roots. Test the "
+            'units one by one, with apply_each and method="robust".'
+        )
+    return cautions
+
+
+def probability_in_words(probability: float) -> str:
+    """No comparison of approximate models is surer than this."""
+    return "over 99%" if probability > 0.99 else f"{probability:.0%}"
