@@ -12,7 +12,7 @@ from mcsim.core.messages import note
 from mcsim.data.dates import parse_bound
 from mcsim.data.frames import dates_of
 from mcsim.data.observed import Observed
-from mcsim.data.spacing import infer_spacing, name_rows, period_starts
+from mcsim.data.spacing import Spacing, infer_spacing, name_rows, period_starts
 from mcsim.statistics.base import BaseTest
 from mcsim.statistics.declarations import is_position
 
@@ -39,7 +39,7 @@ def label_at(observed: Observed, position: int) -> Any:
 def name_at(observed: Observed, position: int) -> str:
     """The same as text, which an option reads back as that observation."""
     dates = dates_of(observed.index)
-    if dates is None:
+    if dates is None or isinstance(observed.index, pd.PeriodIndex):
         return str(label_at(observed, position))
     return name_rows(dates[[position - 1]], infer_spacing(dates))[0]
 
@@ -89,8 +89,10 @@ def _of_date(key: str, given: str | date | pd.Period, observed: Observed) -> int
     if given is pd.NaT:
         raise ConfigError(f"{key} is NaT, which is not a date.")
     spacing = infer_spacing(dates)
-    # A month is the same observation whether its first or its last day dates it.
-    starts = period_starts(dates, spacing).tz_localize(None)
+    starts = _starts(observed.index, dates, spacing)
+    if isinstance(given, str) and isinstance(observed.index, pd.PeriodIndex):
+        # In an index of fiscal periods, 1983Q1 is not that of the calendar.
+        given = dict(zip(observed.index.astype(str), observed.index, strict=True)).get(given, given)
     if isinstance(given, pd.Period):
         is_reached = starts <= given.end_time
     elif isinstance(given, datetime):
@@ -105,6 +107,18 @@ def _of_date(key: str, given: str | date | pd.Period, observed: Observed) -> int
         side = "before the start" if position == 0 else "at or after the end"
         raise ConfigError(f"{key}={given} is {side} of the sample, {observed.span}.")
     return position
+
+
+def _starts(index: pd.Index, dates: pd.DatetimeIndex, spacing: Spacing | None) -> pd.DatetimeIndex:
+    """When each observation begins by the local clock, though a later moment may date it."""
+    wall = dates.tz_localize(None)
+    if isinstance(index, pd.PeriodIndex) or spacing is None or spacing.seconds:
+        return wall
+    if not spacing.months:
+        return wall.normalize()
+    if wall[0].month % spacing.months == 0:  # as when March dates the first quarter
+        return period_starts(wall, spacing)
+    return wall.to_period("M").to_timestamp()
 
 
 def _is_indexed_by_years(observed: Observed) -> bool:

@@ -286,10 +286,23 @@ def test_other_calendars():
 
     assert used(dated("QS"), "2033Q4") == used(dated("QS"), "2033:4") == 56
     assert used(dated("D"), "2020-02") == used(dated("D"), date(2020, 2, 29)) == 60
+    assert used(dated("QE"), pd.Timestamp("2033-10-01")) == 56
+    assert used(dated("YS-JUL"), "2060-06") == 40
+    assert used(dated("D").shift(freq="17h"), pd.Timestamp("2020-02-29")) == 60
     assert used(dated("B"), "2020-02-02") == 23  # a Sunday
     assert used(dated("2h"), "2020-01-05") == 60 and used(dated("2h"), "2020-01-05 04:00") == 51
     assert used(dated("2h", tz="Europe/Paris"), pd.Timestamp("2020-01-05 05:00", tz="UTC")) == 52
     assert used(pd.Series(NOISE, range(1870, 1990)), 1929, period=1) == 60
+
+
+@pytest.mark.parametrize("freq", ["Q", "Q-NOV", "Q-MAR", "Y-JUN", "W", "D"])
+@pytest.mark.parametrize("dated_by", [None, "start", "end"])
+def test_the_date_that_a_result_gives_names_the_same_observation(freq, dated_by):
+    periods = pd.period_range("1900-06-01", periods=120, freq=freq)
+    y = pd.Series(NOISE, periods.to_timestamp(how=dated_by) if dated_by else periods)
+    result = mcsim.hegy_break(y, period=4, break_after=61, method="none")
+    names = result.break_after["t_0"], json.loads(result.to_json())["break_after"]["t_0"]
+    assert [used(y, name, period=4) for name in names] == [61, 61]
 
 
 def test_a_number_counts_the_missing_values_that_are_trimmed():
@@ -310,6 +323,8 @@ def test_every_output_has_the_dates(cli):
     assert json.loads(result.to_json())["break_after"]["t_pi"] == "1983-01"
     assert "1983-01" in result.summary() and "The null has no break" in result.conclusion
     assert pickle.loads(pickle.dumps(result)).summary() == result.summary()
+    rows = mcsim.apply_each("hegy_break", {"y": y}, lags=0, impulses=0, reps=199, jobs=1)
+    assert rows.set_index("statistic").break_after["t_pi"] == "1983-01"
     y.to_csv("y.csv")
     for given, read in [("1983-01", "1983-01"), ("61", "1983-01"), ("1982", "1982-12")]:
         status, out, _ = cli(f"test y.csv test=hegy_break break_after={given} reps=199")
