@@ -40,7 +40,6 @@ class BreakResult(TestResult):
     def options(self) -> dict[str, Any]:
         """The test's options, defaults included."""
         options, known = super().options, self._known()
-        options["impulses"] = self._break_test().impulse_count(self._longest_lag())
         if known is not None:
             options["break_after"] = int(self._observed.numbers[known - 1])
         return options
@@ -67,7 +66,7 @@ class BreakResult(TestResult):
     @property
     def cautions(self) -> tuple[str, ...]:
         """Sentences on why these p-values may mislead for this series."""
-        known, impulses = self._known(), self.options["impulses"]
+        known, impulses = self._known(), self._impulses()
         if known is None or self.nobs - known - impulses > self.period:
             return super().cautions
         caution = (
@@ -93,8 +92,8 @@ class BreakResult(TestResult):
     def _known(self) -> int | None:
         return self._break_test().known_break()
 
-    def _longest_lag(self) -> int:
-        return max(self._fit.lags or [0])
+    def _impulses(self) -> int:
+        return self._break_test().impulse_count(max(self._fit.lags or [0]))
 
     def _positions(self) -> dict[str, int]:
         known, found = self._known(), self._fit.statistic
@@ -111,7 +110,10 @@ class BreakResult(TestResult):
         texts = self._dates_as_text()
         labels = self.break_after.items()
         dates = {name: label if isinstance(label, int) else texts[name] for name, label in labels}
-        return {**super()._data(), "break_after": dates}
+        return {**super()._data(), "break_after": dates, "impulses": self._impulses()}
+
+    def _about(self) -> list[str]:
+        return [*super()._about(), f"Impulses after the break: {self._impulses()}."]
 
     def _tables(self) -> list[Table]:
         table, *others = super()._tables()

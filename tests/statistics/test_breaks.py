@@ -313,6 +313,7 @@ def test_a_number_counts_the_missing_values_that_are_trimmed():
     assert later.break_after == {name: at + 5 for name, at in plain.break_after.items()}
     known = mcsim.hegy_break(dated, break_after="1983-01", method="none")
     assert known.options["break_after"] == 66
+    assert mcsim.hegy_break(dated, **known.options, method="none").statistic == known.statistic
 
 
 def test_every_output_has_the_dates(cli):
