@@ -4,6 +4,6 @@ units: null             # the number of series, where no data or DGP show it (in
 deterministic: dummies  # none, const, const+trend, dummies, dummies+trend or
                         # dummies+seasonal_trends
 lags: 0                 # an order, a list, or a rule: aic, bic, hqc, maic, t, subset (on data, by
-                        # default bic)
+                        # default t)
 max_lags: null          # for a rule; by default 12·(nobs/100)^¼, if the sample allows
 cross_section: false    # add the cross-section mean, against one common factor

@@ -45,7 +45,10 @@ class PanelHegy(SeveralSeriesTest):
     usual_units: ClassVar[int] = 10
 
     deterministic: Deterministic = declarations.deterministic()
-    lags: Lags = declarations.lags()
+    # BIC leaves each unit a little autocorrelation, whose effects add up in the mean.
+    lags: Lags = option(
+        0, "an order, a list, or a rule: aic, bic, hqc, maic, t, subset", on_data="t"
+    )
     max_lags: Count | None = declarations.max_lags()
     cross_section: bool = option(False, "add the cross-section mean, against one common factor")
 
@@ -94,9 +97,12 @@ class PanelHegy(SeveralSeriesTest):
         return self.unit_test().width() * (2 if self.cross_section else 1)
 
     def effort(self) -> float:
-        # Fitted to timings: passes over a unit, its regression, and another after a lag rule.
+        # Fitted to timings. A rule adds a regression, and more if it scatters the units' orders.
         regression = self.nobs * self.width() / 25 + self.width() ** 3 / 250
-        return self.series * (0.75 * self.nobs + regression * (2 if self._chooses() else 1))
+        regressions = 1
+        if self._chooses():
+            regressions = 2 if self.lags == "bic" else 4
+        return self.series * (0.75 * self.nobs + regressions * regression)
 
     def settings_on_data(self) -> dict[str, Any]:
         resolved = {"max_lags": self.unit_test().longest_lag()} if self._chooses() else {}

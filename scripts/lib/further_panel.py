@@ -7,6 +7,7 @@ import numpy as np
 from benchmark_further import Work, fast_path, null_simulation
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal import lfilter
+from scipy.special import chdtri
 
 import mcsim
 from mcsim.seasonal import frequencies as freq
@@ -31,8 +32,22 @@ def means_by_name(values: np.ndarray, units: int) -> dict[str, np.ndarray]:
     return dict(zip(HEGY, means.T, strict=True))
 
 
+def orders_by_t(rss: np.ndarray, freedom: int, added: int) -> np.ndarray:
+    """From the RSS (series, order), where an order adds so many regressors."""
+    orders = np.arange(1, MOST_LAGS + 1)
+    wald = (rss[:, :-1] / rss[:, 1:] - 1) * (freedom - added * orders)
+    return np.max(orders * (wald >= chdtri(added, 0.1)), axis=1)
+
+
 def plain(y: np.ndarray) -> dict[str, np.ndarray]:
-    return means_by_name(batched.hegy_bic(y.reshape(-1, NOBS), PERIOD, MOST_LAGS), y.shape[1])
+    series = y.reshape(-1, NOBS)
+    moments, freedom = batched.moments(series, PERIOD, MOST_LAGS, dummies=True)
+    last_row = np.linalg.cholesky(moments)[:, -1, : PERIOD - 1 : -1]
+    orders = orders_by_t(np.cumsum(last_row**2, axis=1)[:, ::-1], freedom, added=1)
+    values = np.empty((len(series), len(HEGY)))
+    for order in np.unique(orders):
+        values[orders == order] = batched.hegy(series[orders == order], PERIOD, order)
+    return means_by_name(values, y.shape[1])
 
 
 def augmented_moments(y: np.ndarray, mean: np.ndarray, lags: int) -> tuple[np.ndarray, int]:
@@ -72,9 +87,9 @@ def augmented(y: np.ndarray) -> dict[str, np.ndarray]:
     moments, rows = augmented_moments(y, mean, MOST_LAGS)
     last_row = np.linalg.cholesky(moments)[:, -1, : 2 * PERIOD : -1]
     rss = np.cumsum(last_row**2, axis=1)[:, ::-2]
-    orders = np.argmin(rows * np.log(rss) + 2 * np.log(rows) * np.arange(MOST_LAGS + 1), axis=1)
-    values = augmented_units(y, mean, 0)  # nearly every unit's choice
-    for order in np.unique(orders[orders > 0]):
+    orders = orders_by_t(rss, rows - 3 * PERIOD - 1, added=2)
+    values = np.empty((len(orders), len(HEGY)))
+    for order in np.unique(orders):
         panel, unit = np.divmod(np.flatnonzero(orders == order), units)
         values[orders == order] = augmented_units(y[panel, unit, None], mean[panel], order)
     return means_by_name(values, units)
@@ -130,10 +145,10 @@ def kpss_with_a_root(y: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def hegy_work(units: int, cross_section: bool) -> Work:
-    own = {"lags": "bic", "cross_section": cross_section}
+    own = {"lags": "t", "cross_section": cross_section}
     design = {"period": PERIOD, "nobs": NOBS, "units": units, **own}
     return Work(
-        f"`panel_hegy`, {units} units, BIC" + (", cross-section mean" if cross_section else ""),
+        f"`panel_hegy`, {units} units, t rule" + (", cross-section mean" if cross_section else ""),
         null_simulation("panel_hegy", **design),
         partial(walks, units),
         augmented if cross_section else plain,

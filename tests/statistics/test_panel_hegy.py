@@ -120,13 +120,13 @@ def test_scale_terms_and_order_change_nothing(cross_section, scale):
     expected = mcsim.panel_hegy(y[0], **options, method="none").statistic
     assert mcsim.panel_hegy(moved[0], **options, method="none").statistic == pytest.approx(expected)
     with np.errstate(all="ignore"):
-        simulated = fast(moved, kernel_alone=False, **options, lags="bic")
+        simulated = fast(moved, kernel_alone=False, **options, lags="t")
     assert {name: simulated[name][0] for name in expected} == pytest.approx(expected)
 
 
-def rates(y, **options):
+def rates(y, null_reps=20_000, **options):
     design = {"period": 4, "nobs": y.shape[1], "units": y.shape[2], **options}
-    critical = mcsim.critical_values("panel_hegy", **design, levels=0.05, reps=20_000, jobs=1)
+    critical = mcsim.critical_values("panel_hegy", **design, levels=0.05, reps=null_reps)
     values = fast(y, period=4, **options)
     sign = {name: -1 if name.startswith("t_") else 1 for name in critical.statistic}
     pairs = zip(critical.statistic, critical.value, strict=True)
@@ -143,6 +143,17 @@ def test_level_and_power():
     assert rates(dependent, lags=1, cross_section=True) == pytest.approx(0.05, abs=tolerance)
     assert min(rates(dependent, lags=1)) > 0.05 + tolerance
     assert min(*rates(stationary, lags=1), *rates(stationary, lags=1, cross_section=True)) > 0.9
+
+
+@pytest.mark.parametrize("cross_section", [False, True])
+def test_the_default_rule_bears_weak_dynamics_that_bic_does_not(cross_section):
+    y = panels(12, 1000, 100, 4, 20, ar=0.2)
+    default = mcsim.panel_hegy(y[0], period=4, method="none").options["lags"]
+    worst = {
+        rule: max(rates(y, null_reps=3000, lags=rule, cross_section=cross_section))
+        for rule in (default, "bic")
+    }
+    assert 2 * worst[default] < worst["bic"]
 
 
 def test_pesarans_critical_value():
@@ -186,7 +197,7 @@ def test_a_caution_says_when_the_units_move_together(loadings, options, is_cauti
 def test_the_result_names_the_units():
     frame = pd.DataFrame(panels(10, 1, 60, 4, 32, ar=0.3)[0]).add_prefix("u")
     result = pickle.loads(pickle.dumps(mcsim.panel_hegy(frame, period=4, reps=99)))
-    alone = mcsim.hegy(frame.u31, period=4, method="none")
+    alone = mcsim.hegy(frame.u31, period=4, lags="t", method="none")
     assert result.unit_statistics.loc["u31"].to_dict() == alone.statistic
     assert result.unit_lags["u31"] == alone.lags
     assert json.loads(result.to_json())["unit_statistics"]["u31"] == alone.statistic

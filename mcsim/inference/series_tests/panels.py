@@ -16,7 +16,7 @@ def panel_hegy(
     *,
     period: int | None = None,
     deterministic: Deterministic = "dummies",
-    lags: Lags = "bic",
+    lags: Lags = "t",
     max_lags: int | None = None,
     cross_section: bool = False,
     **inference: Unpack[InferenceKeywords],
@@ -32,9 +32,10 @@ def panel_hegy(
     deterministic : str, default "dummies"
         The terms that are fitted: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
-    lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
+    lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "t"
         The lags of the regressand: an order, a list of lags, or the rule that chooses them for each
-        unit, as in `hegy`. With `cross_section`, "maic" and "subset" are refused.
+        unit, as in `hegy`. "t" drops the last lag while it is insignificant at 10%. The few lags of
+        "bic" make a panel test reject far too often. `cross_section` excludes "maic" and "subset".
     max_lags : int, optional
         The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋, or less in a short sample.
     cross_section : bool, default False
