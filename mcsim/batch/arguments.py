@@ -1,7 +1,7 @@
 """Checks of what users pass, with errors that name the argument."""
 
-from collections.abc import Sequence
-from typing import Any, get_args
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeGuard, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -88,8 +88,14 @@ def exog(value: ArrayLike | None, rows: int) -> np.ndarray:
     return array[None] if array.ndim == 2 else array[None, :, None]
 
 
+def is_list(value: Any) -> TypeGuard[Iterable[Any]]:
+    """Text and an array with no axes are single values, though Python takes them for iterables."""
+    has_axes = not isinstance(value, np.ndarray) or value.ndim > 0
+    return isinstance(value, Iterable) and not isinstance(value, str) and has_axes
+
+
 def whole(value: Any, name: str, least: int, most: int) -> int:
-    if isinstance(value, np.generic):
+    if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
         value = value.item()
     if type(value) not in (int, float) or value % 1 != 0 or not least <= value <= most:
         raise ConfigError(f"{name}={value!r}: give a whole number from {least} to {most:,}.")

@@ -77,7 +77,7 @@ def roots(period: int, chosen: SomeFrequencies) -> freq.Frequencies:
     period = arguments.period(period)
     if chosen is None:
         return freq.of_period(period)
-    listed = chosen if isinstance(chosen, Iterable) and not isinstance(chosen, str) else [chosen]
+    listed = chosen if arguments.is_list(chosen) else [chosen]
     selected = freq.select(period, tuple(map(str, listed)))
     if not selected:
         raise ConfigError("frequencies: name at least one.")
@@ -104,7 +104,7 @@ def lags(y: ArrayLike, lags: int | Iterable[int]) -> list[np.ndarray]:
     [array([[3., 4.]]), array([[1., 2.]])]
     """
     y = arguments.series(y)
-    if not isinstance(lags, Iterable):
+    if not arguments.is_list(lags):
         lags = range(1, arguments.whole(lags, "lags", 0, limits.MAX_NOBS) + 1)
     listed = [arguments.whole(lag, "lag", 0, limits.MAX_NOBS) for lag in lags]
     longest = max(listed, default=0)

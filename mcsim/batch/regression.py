@@ -187,7 +187,7 @@ class Regression:
         >>> np.allclose(fit.f([1]), fit.t[:, 1] ** 2)
         True
         """
-        listed = list(regressors) if isinstance(regressors, Iterable) else [regressors]
+        listed = list(regressors) if arguments.is_list(regressors) else [regressors]
         count = self._count
         if not listed or not count:
             raise ConfigError("An F statistic needs at least one regressor to test.")

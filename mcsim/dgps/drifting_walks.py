@@ -9,9 +9,9 @@ from mcsim.core.options import Count, Whole
 from mcsim.dgps.base import Dgp, Draws, Shape, Streams, normal
 from mcsim.seasonal import frequencies as freq
 
-# The drift's final size over the walk's standard deviation at that frequency. The walk then has
-# about a thousandth of the variance, and cross-products still keep their digits.
-_DOMINANCE = 100.0
+# By the power of t: the drift's final size over the walk's standard deviation at that frequency.
+# Net of the terms, the walk then has 1/5,000 of the variance, and cross-products keep their digits.
+_DOMINANCE = {0: 0.0, 1: 100.0, 2: 250.0}
 
 
 class DriftingWalks(Dgp):
@@ -41,6 +41,6 @@ class DriftingWalks(Dgp):
     def _drift(self) -> np.ndarray:
         time, path = np.arange(1, self.nobs + 1), np.zeros(self.nobs)
         for frequency, power in zip(freq.of_period(self.period), self.powers, strict=False):
-            if power:
-                path += (time / self.nobs) ** power * np.cos(np.pi * float(frequency) * time)
-        return _DOMINANCE * np.sqrt(self.nobs) / self.period * path
+            wave = np.cos(np.pi * float(frequency) * time)
+            path += _DOMINANCE[power] * (time / self.nobs) ** power * wave
+        return np.sqrt(self.nobs) / self.period * path

@@ -61,11 +61,8 @@ class CointegrationResult(TestResult):
     >>> result = mcsim.eghl(y, period=1, deterministic="const", lags=0, reps=2000)
     >>> result.ranks
     {'0': 1}
-    >>> result.vectors["0"].round(1)
-    vector    1
-    series
-    1       1.0
-    2      -1.9
+    >>> result.vectors["0"][1].round(1).to_dict()
+    {'1': 1.0, '2': -1.9}
     """
 
     _test: CointegrationTest = field(kw_only=True)

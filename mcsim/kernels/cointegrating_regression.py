@@ -4,7 +4,7 @@ import numpy as np
 
 from mcsim.kernels.algebra import RESIDUAL_SHARE, load, load_residuals, row_dot
 from mcsim.kernels.compiler import helper, kernel
-from mcsim.kernels.kpss import _filter_by_recursion
+from mcsim.kernels.kpss import filter_by_recursion
 from mcsim.kernels.lanes import LaneArray, Lanes, fma, lanes, matrix, sqrt, vector, where
 from mcsim.seasonal.deterministic import Terms
 
@@ -30,7 +30,7 @@ def residuals(
     for block in range(len(y)):
         for unit in range(units):
             raw = load(lanes(y[block])[unit], 0, padded[_PADDING:])
-            _filter_by_recursion(padded, prefilter, cosine, filtered)
+            filter_by_recursion(padded, prefilter, cosine, filtered)
             for lag in range(degree if unit else 1):
                 i = degree * (unit - 1) + lag if unit else count - 1
                 load_residuals(filtered[1 - lag : rows + 1 - lag], terms, columns[i])

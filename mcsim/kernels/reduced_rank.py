@@ -160,7 +160,7 @@ def eigenvalues(
     room, weights = _room(units, y.shape[2], window.weights.shape[1]), vector(basis.shape[1])
     a, inverses = matrix(size + count, size + 1), vector(size)
     products = vector(room.moments.shape[1])
-    cosines, part = matrix(2 * units, levels), matrix(2 * units, levels)
+    along, part = matrix(2 * units, levels), matrix(2 * units, levels)
     flat = contrasts.reshape(count, regressors)
     for block in range(len(y)):
         floor = _fill_moments(lanes(y[block]), whole, window, room)
@@ -176,11 +176,11 @@ def eigenvalues(
         _whiten(a, regressors, size, inverses)
         result = lanes(out[block])
         for frequency in range(len(contrasts)):
-            _project(a, size + 2 * levels * frequency, regressors, units, cosines)
+            _project(a, size + 2 * levels * frequency, regressors, units, along)
             for cut in range(out.shape[2]):
                 for i in range(2 * (units - cut)):
                     for j in range(levels):
-                        part[i, j] = cosines[i, j] if j >= cut else splat(0.0)
+                        part[i, j] = along[i, j] if j >= cut else splat(0.0)
                 _squared_singular_values(part, result[frequency, cut, : units - cut])
 
 

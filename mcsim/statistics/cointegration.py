@@ -1,5 +1,6 @@
 """What the tests of cointegration share."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
@@ -7,14 +8,15 @@ import numpy as np
 from pydantic import model_validator
 
 from mcsim.core import limits
-from mcsim.core.errors import DegenerateSeriesError, SampleSizeError
+from mcsim.core.errors import ConfigError, DegenerateSeriesError, SampleSizeError
 from mcsim.core.options import Count, Deterministic
+from mcsim.distributions.tally import MAX_STATISTICS
 from mcsim.estimation import lag_rules
 from mcsim.estimation.lag_rules import Lags
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.statistics import declarations
-from mcsim.statistics.base import BaseTest, Fit
+from mcsim.statistics.base import BaseTest, Fit, Null
 from mcsim.statistics.declarations import option
 from mcsim.statistics.several import SeveralSeriesTest
 
@@ -69,6 +71,14 @@ class CointegrationTest(SeveralSeriesTest):
     def longest_lag(self) -> int:
         return max(self.candidate_lags(), default=0)
 
+    def null(self) -> Null | None:
+        if (count := len(self.tails())) > MAX_STATISTICS:
+            raise ConfigError(
+                f"{self.label} has {count:,} statistics here, and a simulation holds at most "
+                f"{MAX_STATISTICS:,}. Test some frequencies at a time, with frequencies=."
+            )
+        return super().null()
+
     def without_idle_options(self) -> Self:
         """The same test, spelled so that one simulated null serves every spelling."""
         defaults: dict[str, Any] = {} if self.has_rule() else {"max_lags": None}
@@ -111,6 +121,13 @@ def scaled_columns(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each series over a power of two, as in ``least_squares.scaled``, and those powers."""
     scales = np.ldexp(1.0, np.frexp(np.abs(y).max(axis=0))[1] - 1)
     return y / scales, scales
+
+
+def refuse_collinear(r: np.ndarray, floors: np.ndarray, units: Iterable[int]) -> None:
+    """``r`` is the triangular factor of columns made from these series, with their ``floors``."""
+    for unit, pivot in zip(units, np.abs(np.diag(r)), strict=True):
+        if pivot <= floors[unit]:
+            raise collinear(unit)
 
 
 def collinear(unit: int) -> DegenerateSeriesError:

@@ -20,6 +20,7 @@ from mcsim.statistics.cointegration import (
     CointegrationFit,
     CointegrationTest,
     collinear,
+    refuse_collinear,
     scaled_columns,
 )
 from mcsim.statistics.hegy import Hegy
@@ -106,9 +107,7 @@ class Eghl(CointegrationTest):
         columns = np.column_stack([*regressors, x[-rows:, 0]])
         columns = det.remove(self.deterministic, self.period, columns)
         r = np.asarray(np.linalg.qr(columns, mode="r"))
-        for unit, pivot in zip([*others] * degree + [0], np.abs(np.diag(r)), strict=True):
-            if pivot <= ROUNDING * np.linalg.norm(y[:, unit]):
-                raise collinear(unit)
+        refuse_collinear(r, ROUNDING * np.linalg.norm(y, axis=0), [*others] * degree + [0])
         slopes = np.linalg.solve(r[:-1, :-1], r[:-1, -1])
         weights = slopes[: len(others)]
         if degree == 2:  # at frequency w a lag acts as the number exp(−iw)

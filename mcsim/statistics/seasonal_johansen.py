@@ -20,7 +20,7 @@ from mcsim.statistics.base import Null, named
 from mcsim.statistics.cointegration import (
     CointegrationFit,
     CointegrationTest,
-    collinear,
+    refuse_collinear,
     scaled_columns,
 )
 from mcsim.statistics.declarations import option
@@ -108,7 +108,7 @@ class SeasonalJohansen(CointegrationTest):
         return f"The null has drift at frequency 0: a {shape} trend."
 
     def _cuts(self) -> int:
-        """How many reduced-rank problems it solves at each frequency."""
+        """Its reduced-rank problems at each frequency; cut r leaves out the last r series."""
         return 1
 
     def _beyond_rank(self, terms: np.ndarray, rank: int) -> np.ndarray:
@@ -138,27 +138,22 @@ class SeasonalJohansen(CointegrationTest):
     # One sample, by QR.
 
     def fit(self, y: np.ndarray) -> CointegrationFit:
-        y, scales = scaled_columns(y)
-        system = self._system(self._choose(y) if self.has_rule() else self.candidate_lags())
-        units, r = self.series, self._triangle(system, y)
+        y, mixing, floors = self._uncorrelated(y)
+        system = self._system(self._choose(y, floors) if self.has_rule() else self.candidate_lags())
+        units, r = self.series, _triangle(system, y, floors)
         contrasts = error_correction.contrasts(system, self.roots(), self.restricted)
         regressors = slice(-units - contrasts.shape[2], -units)
         whitened = solve_triangular(r[-units:, -units:], r[regressors, -units:].T, trans="T").T
         flat = contrasts.reshape(-1, contrasts.shape[2])
         directions = solve_triangular(r[regressors, regressors], flat.T, trans="T").T
-        odds, vectors = np.zeros((len(contrasts), self._cuts(), units)), {}
-        for i, frequency in enumerate(self.roots()):
-            own = directions.reshape(contrasts.shape)[i]
-            own = own[own.any(axis=1)]  # a frequency may have no term to restrict
-            basis, triangle = np.linalg.qr(own.T if freq.root_count(frequency) == 2 else own.T.real)
-            cosines = basis.T @ whitened
-            for cut in range(self._cuts()):
-                part = cosines[cut:, : units - cut]
-                odds[i, cut, : units - cut] = np.linalg.svd(part, compute_uv=False) ** 2
-            weights = triangle.T @ np.linalg.svd(cosines, full_matrices=False).U
-            of_series = weights[:units][::-1] / scales[:, None]
+        odds, vectors = [], {}
+        for frequency, own in zip(self.roots(), directions.reshape(contrasts.shape), strict=True):
+            is_real = freq.root_count(frequency) == 1
+            found, weights = self._reduced_rank(own.real if is_real else own, whitened)
+            odds.append(found)
+            of_series = mixing @ weights[:units][::-1]  # the contrasts have the last series first
             vectors[freq.name(frequency)] = np.vstack([of_series, weights[units:]])
-        values = list(self._statistics(odds[..., None], system.rows)[:, 0])
+        values = list(self._statistics(np.array(odds)[..., None], system.rows)[:, 0])
         if self.has_rule():
             values.append(len(system.lags))
         return CointegrationFit(
@@ -167,22 +162,40 @@ class SeasonalJohansen(CointegrationTest):
             lags=system.lags,
             lags_are_listed=isinstance(self.lags, tuple),
             vectors=vectors,
-            eigenvalues=dict(zip(vectors, odds[:, 0] / (1 + odds[:, 0]), strict=True)),
+            eigenvalues={name: x[0] / (1 + x[0]) for name, x in zip(vectors, odds, strict=True)},
             lags_at=dict.fromkeys(vectors, system.lags),
         )
 
-    def _triangle(self, system: System, y: np.ndarray) -> np.ndarray:
-        """R of the QR of the terms, the levels, the lags and the regressands."""
-        basis = system.basis()
-        r = np.asarray(np.linalg.qr(np.hstack([basis, system.columns(y)]), mode="r"))
-        pivots = np.abs(np.diag(r))[basis.shape[1] :].reshape(-1, self.series)
-        for _, unit in np.argwhere(pivots <= ROUNDING * np.linalg.norm(y, axis=0)):
-            raise collinear(unit)
-        return r
+    def _reduced_rank(
+        self, directions: np.ndarray, whitened: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """λ/(1 − λ) for each cut, and the eigenvectors as weights on the levels.
 
-    def _choose(self, y: np.ndarray) -> tuple[int, ...]:
+        Both the contrasts and the regressands are on an orthonormal basis of the regressors.
+        """
+        directions = directions[directions.any(axis=1)]  # a frequency may have no term to restrict
+        basis, triangle = np.linalg.qr(directions.T)
+        parts, odds = basis.T @ whitened, np.zeros((self._cuts(), self.series))
+        for cut in range(self._cuts()):
+            left = self.series - cut
+            odds[cut, :left] = np.linalg.svd(parts[cut:, :left], compute_uv=False) ** 2
+        return odds, triangle.T @ np.linalg.svd(parts, full_matrices=False).U
+
+    def _uncorrelated(self, y: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each series net of those before it, the matrix that does so, and their rounding errors.
+
+        This changes no statistic, but nearly equal series would lose twice the digits.
+        """
+        y, scales = scaled_columns(y)
+        r = np.asarray(np.linalg.qr(det.remove(self.deterministic, self.period, y), mode="r"))
+        floors = ROUNDING * np.linalg.norm(y, axis=0)
+        refuse_collinear(r, floors, range(self.series))
+        mixing = np.linalg.inv(r)
+        return y @ mixing, mixing / scales[:, None], floors @ np.abs(mixing)
+
+    def _choose(self, y: np.ndarray, floors: np.ndarray) -> tuple[int, ...]:
         system, units = self._system(self.candidate_lags()), self.series
-        regressands = self._triangle(system, y)[:, -units:]
+        regressands = _triangle(system, y, floors)[:, -units:]
         pivots = [
             np.abs(np.diag(np.linalg.qr(regressands[-(dropped + 1) * units :], mode="r")))
             for dropped in range(len(system.lags), -1, -1)
@@ -225,7 +238,7 @@ class _UnderEachRank(SeasonalJohansen):
 
     As r relations adjust ever more strongly, they take the r largest eigenvalues. What remains is
     rank 0 for N − r walks, in a regression that still has the other regressors of all N series.
-    Weaker relations give smaller statistics, so this is the null that bounds the size.
+    Weaker relations give smaller statistics in simulations, so this null is the cautious one.
     """
 
     def _cuts(self) -> int:
@@ -233,6 +246,15 @@ class _UnderEachRank(SeasonalJohansen):
 
     def _beyond_rank(self, terms: np.ndarray, rank: int) -> np.ndarray:
         return terms[:, rank, : self.series - rank]
+
+
+def _triangle(system: System, y: np.ndarray, floors: np.ndarray) -> np.ndarray:
+    """R of the QR of the terms, the levels, the lags and the regressands."""
+    basis, columns = system.basis(), system.columns(y)
+    r = np.asarray(np.linalg.qr(np.hstack([basis, columns]), mode="r"))
+    terms = basis.shape[1]
+    refuse_collinear(r[terms:, terms:], floors, np.arange(columns.shape[1]) % system.units)
+    return r
 
 
 def _moment_arguments(system: System) -> tuple[det.Terms, det.Terms, np.ndarray]:

@@ -225,3 +225,10 @@ Y = normal(3, 12)
 def test_mistakes_are_named(call, error, words):
     with pytest.raises(error, match=words):
         call()
+
+
+def test_an_array_with_no_axes_is_one_value():
+    y, x = np.random.default_rng(0).standard_normal((2, 3, 20))
+    assert len(batch.lags(y, np.array(2))) == 2
+    assert np.array_equal(batch.difference(y, np.array(2), np.array("pi")), y[:, 1:] + y[:, :-1])
+    assert batch.ols(y, [x]).f(np.array(0)) == pytest.approx(batch.ols(y, [x]).t[:, 0] ** 2)

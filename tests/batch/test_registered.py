@@ -21,3 +21,25 @@ def test_what_has_no_statistics_is_refused():
         batch.statistics("sequential_hegy", np.ones((2, 120)), 12)
     with pytest.raises(mcsim.DataError, match="reps, nobs"):
         batch.statistics("hegy", np.ones(120), 12)
+
+
+def test_a_masked_value_is_missing():
+    y = np.ma.array(np.random.default_rng(0).standard_normal((3, 60)))
+    y[1, 30] = np.ma.masked
+    assert np.isnan(batch.statistics("hegy", y, 4)["t_0"]).tolist() == [False, True, False]
+
+
+@pytest.mark.parametrize(
+    ("name", "y", "options", "message"),
+    [
+        ("hegy", np.ones((2, 60, 2)), {}, r"needs y of shape \(reps, nobs\)"),
+        ("eghl", np.ones((2, 60)), {}, "reps, nobs, units"),
+        ("eghl", np.ones((2, 60, 2)), {"units": 3}, "y has 2 series"),
+        ("hegy", [[1.0, 2.0], [3.0]], {}, "differ in length"),
+        ("hegy", np.ones((2, 60)), {"nobs": 50}, "Unknown key 'nobs'"),
+        ("user", np.ones((2, 60)), {}, "no test 'user'"),
+    ],
+)
+def test_a_sample_that_does_not_suit_the_test_is_refused(name, y, options, message):
+    with pytest.raises(mcsim.McsimError, match=message):
+        batch.statistics(name, y, 4, **options)
