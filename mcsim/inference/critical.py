@@ -199,7 +199,7 @@ def critical_values(
     The null of your function is its `null_dgp`. Those of the built-in tests have Gaussian errors.
     For a unit-root test it has all the tested roots, and is zero before its first observation; that
     start matters without seasonal dummies, and with GLS detrending. For a stationarity test it is
-    white noise after any prefilter.
+    white noise after any prefilter. For a test of several series, ``units=`` gives their number.
 
     References
     ----------

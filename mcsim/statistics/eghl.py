@@ -51,8 +51,9 @@ class Eghl(CointegrationTest):
         return 2 * self.series + self.longest_lag()
 
     def effort(self) -> float:
-        columns = self.series * (12 + 4 * self.series) + 3 * self.longest_lag() + 30
-        return len(self.roots()) * (self.nobs * columns + self.width() ** 3) / 20
+        # Products for each observation: the filters and the first step, then the second.
+        products = self.series * (12 + 4 * self.series) + 3 * self.longest_lag() + 30
+        return len(self.roots()) * (self.nobs * products + self.width() ** 3) / 20
 
     def sized_null(self) -> Null:
         dgp = UnitRoots(period=self.period, nobs=self.nobs, units=self.series)
