@@ -155,9 +155,6 @@ class CointegrationResult(TestResult):
                     )
         return records
 
-    def _findings(self) -> dict[str, Any]:
-        return {f"rank_{name}": rank for name, rank in self.ranks.items()}
-
     def _data(self) -> dict[str, Any]:
         found = {
             "units": self._observed.units,
