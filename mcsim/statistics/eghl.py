@@ -20,6 +20,7 @@ from mcsim.statistics.cointegration import (
     CointegrationFit,
     CointegrationTest,
     collinear,
+    refuse_collinear,
     scaled_columns,
 )
 from mcsim.statistics.hegy import Hegy
@@ -50,8 +51,9 @@ class Eghl(CointegrationTest):
         return 2 * self.series + self.longest_lag()
 
     def effort(self) -> float:
-        columns = self.series * (12 + 4 * self.series) + 3 * self.longest_lag() + 30
-        return len(self.roots()) * (self.nobs * columns + self.width() ** 3) / 20
+        # Products for each observation: the filters and the first step, then the second.
+        products = self.series * (12 + 4 * self.series) + 3 * self.longest_lag() + 30
+        return len(self.roots()) * (self.nobs * products + self.width() ** 3) / 20
 
     def sized_null(self) -> Null:
         dgp = UnitRoots(period=self.period, nobs=self.nobs, units=self.series)
@@ -106,9 +108,7 @@ class Eghl(CointegrationTest):
         columns = np.column_stack([*regressors, x[-rows:, 0]])
         columns = det.remove(self.deterministic, self.period, columns)
         r = np.asarray(np.linalg.qr(columns, mode="r"))
-        for unit, pivot in zip([*others] * degree + [0], np.abs(np.diag(r)), strict=True):
-            if pivot <= ROUNDING * np.linalg.norm(y[:, unit]):
-                raise collinear(unit)
+        refuse_collinear(r, ROUNDING * np.linalg.norm(y, axis=0), [*others] * degree + [0])
         slopes = np.linalg.solve(r[:-1, :-1], r[:-1, -1])
         weights = slopes[: len(others)]
         if degree == 2:  # at frequency w a lag acts as the number exp(−iw)
