@@ -11,7 +11,7 @@ from pandas.api.typing import DataFrameGroupBy, SeriesGroupBy
 from mcsim.core.errors import DataError
 from mcsim.data.frames import dates_of, to_pandas, with_parsed_dates
 from mcsim.data.spacing import abridge
-from mcsim.data.stacks import joint_codes, rows_by_code, separating_keys
+from mcsim.data.stacks import joint_codes, rows_by_code, runs_in_blocks, separating_keys
 
 _AS_DICT = "Give a dict of series, such as dict(list(frame.set_index('date').groupby('id')['y']))."
 
@@ -107,9 +107,7 @@ def _of_long_frame(frame: pd.DataFrame) -> dict[Hashable, Any]:
 def _refuse_undated_stack(frame: pd.DataFrame) -> None:
     """Series that follow one another down a column would be tested as one."""
     for name, labels in frame.select_dtypes(exclude="number").items():
-        codes, distinct = pd.factorize(labels)
-        in_blocks = np.count_nonzero(np.diff(codes)) == len(distinct) - 1
-        if in_blocks and 1 < len(distinct) <= len(frame) / 2:
+        if not labels.hasnans and runs_in_blocks(pd.factorize(labels)[0]):
             raise DataError(
                 f"The column '{name}' seems to label series that are stacked, but there are no "
                 f"dates. Pass frame.groupby('{name}')[COLUMN], or leave '{name}' out."

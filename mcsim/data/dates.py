@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mcsim.core.errors import ConfigError, DataError
-from mcsim.data.date_forms import BARE, CERTAIN, FY, HEADED, Readings, Stamp, read_date
+from mcsim.data.date_forms import BARE, CERTAIN, FY, HEADED, ISO, Readings, Stamp, read_date
 from mcsim.data.fiscal import to_calendar
 from mcsim.data.options import ReadOptions
 from mcsim.data.spacing import Spacing, infer_spacing
@@ -41,6 +41,8 @@ def parse_dates(
         stamps = _with_centuries(_one_frequency(stamps, options.period, said), said)
         stamps = to_calendar(stamps, options, said)
         candidate = stamps[["utc_offset"]].assign(date=_to_dates(stamps, said))
+        if form in ("dmy", "mdy"):
+            candidate = _unswapped(candidate, said)
         if not any(candidate.equals(other) for other in candidates.values()):
             candidates[form] = candidate
     form = next(iter(candidates))
@@ -53,6 +55,29 @@ def parse_dates(
         )
     notes += remarks[form]
     return candidates[form]
+
+
+def _unswapped(found: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """A spreadsheet of another country stores 03/01 as the wrong day, and leaves 13/01 as text."""
+    is_stored = np.array([bool(ISO.fullmatch(label)) for label in found.index])
+    dates = pd.DatetimeIndex(found.date)
+    if not is_stored.any() or _is_in_order(dates) or (is_stored != (dates.day <= 12)).any():
+        return found
+    stored = dates[is_stored]
+    days = pd.to_datetime({"year": stored.year, "month": stored.day, "day": stored.month})
+    swapped = dates.to_numpy().copy()
+    swapped[is_stored] = days.to_numpy() + (stored - stored.normalize()).to_numpy()
+    if not _is_in_order(pd.DatetimeIndex(swapped)):
+        return found
+    notes.append(
+        "The dates up to the 12th of each month had their day and month swapped, as a spreadsheet "
+        "of another country leaves them. They are swapped back, which puts the rows in order."
+    )
+    return found.assign(date=swapped)
+
+
+def _is_in_order(dates: pd.DatetimeIndex) -> bool:
+    return dates.is_monotonic_increasing or dates.is_monotonic_decreasing
 
 
 def _as_frame(stamps: list[Stamp]) -> pd.DataFrame:

@@ -36,7 +36,7 @@ _FOREIGN = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Grid:
     """A rectangle of cells, in which an empty one is ``""``."""
 

@@ -21,7 +21,7 @@ from mcsim.data.spacing import abridge
 from mcsim.data.table import Column, Table, counts_rows, find_column, mostly_numbers
 from mcsim.data.time_axis import Axis, date_text, find_axes, is_year, rival_of
 
-_HEADER_ROWS = 60
+HEADER_ROWS = 60
 _WIDEST_GRID = 200
 _NO_NUMBERS = (
     "Found no column of numbers. If the columns were not split, give separator=; "
@@ -42,11 +42,9 @@ def find_table(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
 
 def _refuse_bare_headings(cells: np.ndarray) -> None:
     """Headings may stand under titles, and may themselves be dates."""
-    lines = [
-        ",".join(cell_text(cell) for cell in row if cell != "") for row in cells[:_HEADER_ROWS]
-    ]
+    lines = [",".join(cell_text(cell) for cell in row if cell != "") for row in cells[:HEADER_ROWS]]
     rows = [re.split(r"[,;\t|]", line) for line in lines if line]
-    if not rows or len(cells) > _HEADER_ROWS:
+    if not rows or not any(rows[-1]) or len(cells) > HEADER_ROWS:
         return
     *titles, last = rows
     widest = all(len(title) < len(last) and not any(map(is_number, title)) for title in titles)
@@ -76,6 +74,7 @@ def _by_layout(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
     if not down:
         table = _undated(grid, notes)
         _refuse_unread_dates(table)
+        notes += _doubts_about_direction(table)
         return table
     if rival := rival_of(down[0], down[1:], options):
         first, second = sorted(axis.columns[0] + 1 for axis in (down[0], rival))
@@ -94,7 +93,7 @@ def _is_among_values(cells: np.ndarray, axis: Axis, date_format: str | None) -> 
 
 
 def _date_column(cells: np.ndarray, wanted: str | int) -> int:
-    tops = [[cell_text(cell) for cell in column[:_HEADER_ROWS]] for column in cells.T]
+    tops = [[cell_text(cell) for cell in column[:HEADER_ROWS]] for column in cells.T]
     headings = [[text for text in top if text and not is_number(text)] for top in tops]
     column = find_column(wanted, [""] * len(tops), headings, by_position=True)
     if column is None:
@@ -128,6 +127,19 @@ def _refuse_unread_dates(table: Table) -> None:
         countdown = column == 0 and counts_rows(texts[::-1])
         if names_time(name) or 2 * len(datelike) > len(texts) or stepwise or countdown:
             raise _unreadable_dates(table.columns[column].texts(), column)
+
+
+def _doubts_about_direction(table: Table) -> list[str]:
+    """Whole numbers such as 0312, or seconds since 1970, may date rows that run newest first."""
+    texts = table.columns[0].texts()
+    if len(table.names) == 1 or not all(text.isdecimal() for text in texts):
+        return []
+    if len(texts) < 3 or (np.diff(texts.astype(float)) >= 0).any():
+        return []
+    return [
+        f"'{table.names[0]}' falls on every row. If it dates them, they run newest first: "
+        "give date_format=, or reverse them."
+    ]
 
 
 def _dates_down(grid: Grid, axis: Axis, date_format: str | None, notes: list[str]) -> Table:
@@ -267,13 +279,13 @@ def _season_headings(top: np.ndarray) -> dict[int, str]:
     numbered = {j: text for j, text in enumerate(row) if text.isdecimal()}
     complete = sorted(map(int, numbered.values())) == list(range(1, len(numbered) + 1))
     parts = set(map(part_named, row)) if complete and len(numbered) in _NUMBERED else set()
-    if "Y" in parts and "day" not in parts:
+    if parts and parts & {"Y", _NUMBERED[len(numbered)]} and "day" not in parts:
         return {j: f" {_NUMBERED[len(numbered)]}{text}" for j, text in numbered.items()}
     return {}
 
 
 def _year_by_season(cells: np.ndarray, lines: np.ndarray) -> Table | None:
-    for header, top in enumerate(cells[:_HEADER_ROWS]):
+    for header, top in enumerate(cells[:HEADER_ROWS]):
         if not (seasons := _season_headings(top)):
             continue
         row, columns = [cell_text(cell) for cell in top], list(seasons)

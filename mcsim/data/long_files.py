@@ -19,6 +19,7 @@ from mcsim.data.grids import text_grid, to_cell
 from mcsim.data.layouts import find_table, interruption
 from mcsim.data.numerals import decimal_mark, is_missing, is_number
 from mcsim.data.options import ReadOptions
+from mcsim.data.stacks import joint_codes
 from mcsim.data.table import Column, Table
 from mcsim.data.text import COMMENT
 from mcsim.data.time_axis import TIME, Axis, date_text, join
@@ -46,11 +47,8 @@ def long_table(content: bytes, options: ReadOptions, notes: list[str]) -> Table 
         lines = [line + skipped * (line > HEAD_LINES) for line in grid.lines]
         ends = find_table(replace(grid, lines=lines), options, said)
         first, last = ends.lines[[0, -1]]
-        if (
-            ends.reshaped
-            or not first <= HEAD_LINES < last
-            or (ends.axis and ends.axis.years_filled)
-        ):
+        lacks_years = ends.axis is not None and ends.axis.years_filled
+        if ends.reshaped or lacks_years or not first <= HEAD_LINES < last:
             return None
         start = sum(map(len, head[: first - 1]))
         if content.find(b"#", start) >= 0:
@@ -196,28 +194,23 @@ def _days_and_times(stamps: np.ndarray) -> tuple[Column, Column]:
             found, distinct = _factorize(part)
             codes[side, rows] = found + len(texts[side])
             texts[side].extend(text.decode().strip(" ,T") for text in distinct.tolist())
-    return Column(np.array(texts[0], object), codes[0]), Column(
-        np.array(texts[1], object), codes[1]
-    )
+    days, times = (Column(np.array(texts[side], object), codes[side]) for side in (0, 1))
+    return days, times
 
 
 def _factorize(letters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A code for each row of bytes, and the distinct rows as text. Eight bytes make a number."""
     padded = np.zeros((len(letters), -(-letters.shape[1] // 8) * 8), np.uint8)
     padded[:, : letters.shape[1]] = letters
-    codes, rows = _combine(
-        [word for word in padded.view(np.int64).T if word.any()] or [padded[:, 0]]
-    )
+    words = [word for word in padded.view(np.int64).T if word.any()]
+    codes, rows = _combine(words or [padded[:, 0]])
     return codes, padded.view(f"S{padded.shape[1]}")[rows, 0]
 
 
 def _combine(parts: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     """A code for each combination of the parts' values, and a row that has each."""
-    codes, distinct = pd.factorize(parts[0], size_hint=1024)
-    for part in parts[1:]:
-        more, known = pd.factorize(part, size_hint=1024)
-        codes, distinct = pd.factorize(codes * len(known) + more, size_hint=1024)
-    rows = np.empty(len(distinct), np.intp)
+    codes = joint_codes(parts)
+    rows = np.empty(codes.max() + 1, np.intp)
     rows[codes] = np.arange(len(codes))
     return codes, rows
 

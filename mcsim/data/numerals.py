@@ -41,6 +41,10 @@ _NINES = np.sort(
         for decimals in range(16 - digits)
     ]
 )
+# What gridded and binary data have where a value is missing; the floats with either sign.
+_SHORT_FILLS = (-32768, -32767)
+_FLOAT_FILLS = (1e20, 1e30, 1e36, 9.96921e36, 3.4028235e38)
+COMMA_NUMBER = re.compile(r"-?\d+,\d+", re.ASCII)  # one number or two, as the file's mark decides
 
 
 class _NotANumberError(Exception):
@@ -102,19 +106,32 @@ def parse_numbers(
                 known[cell] = _value(cell, decimal)
             except _NotANumberError as fault:
                 raise DataError(f"'{cell}' in {place(list(cells).index(cell))} {fault}.") from None
-        if flagged := next(
-            (c for c in present if isinstance(c, str) and _DECORATION.search(c)), ""
-        ):
+        texts = (cell for cell in present if isinstance(cell, str))
+        if flagged := next(filter(_DECORATION.search, texts), ""):
             notes.append(f"Flags and unit signs beside numbers are ignored, as in '{flagged}'.")
         values = np.array([known[cell] for cell in cells.tolist()], dtype=float)
-    if missing is None:
-        _refuse_missing_codes(values, place)
-    codes = [found for found in map(read_number, marks) if found]
-    if codes:
-        values = np.where(
-            np.isin(values, [c.get(decimal(), np.nan) for c in codes]), np.nan, values
-        )
+    if codes := _codes(marks, decimal):
+        values = np.where(np.isin(values, codes), np.nan, values)
+    if "none" not in marks and (row := _missing_code_at(values)) is not None:
+        code = cell_text(float(values[row]))
+        doubt = f"{code} in {place(row)} looks like a code for a missing value"
+        if missing is None:
+            raise DataError(
+                f"{doubt}. Give missing={code} if it is, or missing=none if it is a real value."
+            )
+        notes.append(f"{doubt}, but missing= does not list it, so it is taken as real.")
     return values
+
+
+def _codes(marks: tuple[str, ...], decimal: Callable[[], str]) -> list[float]:
+    """The numbers among the marks. -99.9 is that number also in a file of decimal commas."""
+    codes = []
+    for mark in marks:
+        if COMMA_NUMBER.fullmatch(mark) and decimal() != ",":
+            codes += map(float, mark.split(","))
+        elif found := read_number(mark):
+            codes.append(found[decimal()] if decimal() in found else next(iter(found.values())))
+    return codes
 
 
 def _value(cell: Cell, decimal: Callable[[], str]) -> float:
@@ -173,19 +190,18 @@ def decimal_mark(
     return "."
 
 
-def _refuse_missing_codes(values: np.ndarray, place: Callable[[int], str]) -> None:
-    """Refuse a value such as -999 that lies far from all the others."""
-    nines = (values <= -99) | (values >= 999)
-    nines[nines] = _NINES[np.searchsorted(_NINES[:-1], values[nines])] == values[nines]
-    if not nines.any() or len(others := values[~nines & np.isfinite(values)]) < 2:
-        return
+def _missing_code_at(values: np.ndarray) -> int | None:
+    """The first row with a value such as -999 that lies far from all the others."""
+    suspect = (values <= -99) | (values >= 999)
+    large = values[suspect]
+    is_nines = _NINES[np.searchsorted(_NINES[:-1], large)] == large
+    is_fill = np.isin(large, _SHORT_FILLS)
+    huge = np.abs(large) >= min(_FLOAT_FILLS) / 2
+    is_fill[huge] = np.isclose(np.abs(large[huge, None]), _FLOAT_FILLS, rtol=1e-3).any(axis=1)
+    suspect[suspect] = is_nines | is_fill
+    if not suspect.any() or len(others := values[~suspect & np.isfinite(values)]) < 2:
+        return None
     low, high = others.min(), others.max()
     floor = 0 if low >= 0 else 2 * low - high
-    far = nines & ((values < floor) | (values > 2 * high - low))
-    if far.any():
-        i = int(far.argmax())
-        code = cell_text(float(values[i]))
-        raise DataError(
-            f"{code} in {place(i)} looks like a code for a missing value. "
-            f"Give missing={code} if it is, or missing=none if it is a real value."
-        )
+    far = suspect & ((values < floor) | (values > 2 * high - low))
+    return int(far.argmax()) if far.any() else None

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.options import Options, Whole
 from mcsim.data.date_forms import MONTHS, fold
+from mcsim.data.numerals import COMMA_NUMBER
 from mcsim.data.spacing import check_period
 from mcsim.data.transforms import parse_transform
 
@@ -52,6 +53,8 @@ def _where(value: Any) -> list[tuple[str, Any]]:
 
 
 def _missing(value: Any) -> list[str]:
+    if isinstance(value, str) and COMMA_NUMBER.fullmatch(value):
+        return [value]
     return [str(mark).strip() for mark in split_list(value)]
 
 

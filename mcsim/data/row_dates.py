@@ -18,9 +18,8 @@ def date_rows(
     """The rows from ``start`` to ``end`` in the file's order, and their dates or positions."""
     if table.labels is None:
         first = _position("start", options.start, 1) - 1
-        index = pd.RangeIndex(len(table.lines))[
-            first : _position("end", options.end, len(table.lines))
-        ]
+        last = _position("end", options.end, len(table.lines))
+        index = pd.RangeIndex(len(table.lines))[first:last]
         rows, whole = np.arange(index.start, index.stop), f"{len(table.lines)} observations"
     else:
         table, dates = _dates(table, columns, options, notes)

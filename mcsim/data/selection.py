@@ -98,8 +98,7 @@ def pick_each(
         columns = sorted([*table.value_columns, *_headed_without_series(table)])
     if not columns:
         raise DataError("The rows chosen hold no numbers.")
-    counts = Counter(table.names[column] for column in columns)
-    names = {j: table.names[j] + f" ({j + 1})" * (counts[table.names[j]] > 1) for j in columns}
+    names = _distinct_names(table, columns)
     if not keys:
         notes += _splices(table)
         return table, index, [Pick(name, column, slice(None)) for column, name in names.items()]
@@ -109,6 +108,13 @@ def pick_each(
         for column, name in names.items()
     ]
     return table, index, picks
+
+
+def _distinct_names(table: Table, columns: list[int]) -> dict[int, str]:
+    """Columns with the same heading get their numbers too."""
+    names = {column: table.names[column] for column in columns}
+    counts = Counter(names.values())
+    return {j: f"{name} ({j + 1})" if counts[name] > 1 else name for j, name in names.items()}
 
 
 def _keys_of_series(table: Table, index: pd.Index, options: ReadOptions) -> list[int]:

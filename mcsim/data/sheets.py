@@ -6,39 +6,57 @@ import numpy as np
 
 from mcsim.core.errors import DataError
 from mcsim.data.grids import Grid
-from mcsim.data.layouts import find_table
-from mcsim.data.numerals import is_number
+from mcsim.data.layouts import HEADER_ROWS, find_table
+from mcsim.data.numerals import Cell, is_number
 from mcsim.data.options import ReadOptions
 from mcsim.data.spacing import abridge
 from mcsim.data.table import Column, Table
 from mcsim.data.time_axis import is_year
 
+_NUMBERS_IN_NOTES = 3  # A sheet of notes has a few too, such as the year of release.
+
 
 def table_of_sheets(grids: list[Grid], options: ReadOptions, notes: list[str]) -> Table:
     """The sheets that ``sheet=`` names, joined; without it, the only one that holds numbers."""
-    # A sheet of notes has a few numbers too, such as the year of release.
-    full = [
-        grid
-        for grid in grids
-        if len(grids) == 1 or _year_of(grid) or sum(map(is_number, grid.cells.flat)) > 3
-    ]
+    full = [grid for grid in grids if len(grids) == 1 or _year_of(grid) or _is_large(grid)]
+    headings = [heading for heading in map(_heading, full) if heading]
+    # The sheet of a year that has just begun is small, but is headed like the others.
+    begun = [grid for grid in grids if grid not in full and _heading(grid) in headings]
+    if options.sheet is not None:
+        full = [grid for grid in grids if grid in full or grid in begun]
+    elif begun:
+        notes.append(f"Left out {_titles(begun)}, with the same headings; sheet=all joins sheets.")
     if not full or (len(full) > 1 and options.sheet is None):
         raise DataError(
             f"The workbook has several sheets: {_titles(full or grids)}. Choose one with sheet=, "
             "or give sheet=all to join sheets that continue one another."
         )
     if options.sheet is not None and len(full) < len(grids):
-        left_out = [grid for grid in grids if not any(grid is kept for kept in full)]
+        left_out = [grid for grid in grids if grid not in full]
         notes.append(f"Left out sheets that hold no data: {_titles(left_out)}.")
     if len(full) == 1:
         return _table(full[0], options, notes)
-    tables = []
+    tables: list[Table] = []
     for grid in full:
+        own = options
+        if grid in begun and tables and tables[0].axis:  # One row cannot show which are dates.
+            own = options.model_copy(update={"date_column": tables[0].date_columns[0] + 1})
         try:
-            tables.append(_table(grid, options, notes))
+            tables.append(_table(grid, own, notes))
         except DataError as error:
             raise DataError(f"sheet '{grid.sheet}': {error}") from None
     return _joined(tables)
+
+
+def _is_large(grid: Grid) -> bool:
+    return sum(map(is_number, grid.cells.flat)) > _NUMBERS_IN_NOTES
+
+
+def _heading(grid: Grid) -> list[Cell]:
+    """The cells of the row above the first number."""
+    rows = [[cell for cell in row if cell != ""] for row in grid.cells[:HEADER_ROWS]]
+    first = next((i for i, row in enumerate(rows) if any(map(is_number, row))), 0)
+    return rows[first - 1] if first else []
 
 
 def _titles(sheets: list[Grid] | list[Table]) -> str:

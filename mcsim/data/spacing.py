@@ -10,6 +10,7 @@ import pandas as pd
 from mcsim.core.errors import ConfigError
 
 _DAY = 86_400
+_LISTED = 8  # names in a message
 _BY_MONTHS = {1: "monthly", 2: "bimonthly", 3: "quarterly", 6: "half-yearly", 12: "annual"}
 _BY_DAYS = {1: ("daily", 7), 7: ("weekly", 52), 14: ("fortnightly", 26), 28: ("four-weekly", 13)}
 _BY_SECONDS = {3600: "hourly", 1800: "half-hourly"}
@@ -60,9 +61,8 @@ def period_starts(dates: pd.DatetimeIndex, spacing: Spacing | None) -> pd.Dateti
         return dates
     rows, distinct = dates.tz_localize(None).factorize()  # A long panel repeats few dates.
     months = distinct.to_numpy().astype("M8[M]").astype(np.int64)
-    return pd.DatetimeIndex(
-        (months - months % spacing.months).astype("M8[M]").astype("M8[s]")[rows]
-    )
+    starts = (months - months % spacing.months).astype("M8[M]")
+    return pd.DatetimeIndex(starts.astype("M8[s]")[rows])
 
 
 def _on_grid(ticks: np.ndarray) -> tuple[int, np.ndarray] | None:
@@ -96,15 +96,12 @@ def _by_month_parts(wall: np.ndarray) -> Spacing | None:
     """Half-months and ten-day periods, on the same two or three days of each month."""
     months = wall.astype("M8[M]")
     day = (wall.astype("M8[D]") - months).astype(np.int64) + 1
-    marks, part = np.unique(
-        np.where(day >= 28, day.max(), day), return_inverse=True
-    )  # any month's end
+    day[day >= 28] = day.max()  # any month's end
+    marks, part = np.unique(day, return_inverse=True)
     parts = len(marks)
-    if (
-        parts not in _BY_PARTS
-        or len(wall) < 2 * parts
-        or abs(np.diff(marks) - 30 / parts).max() > 2
-    ):
+    if parts not in _BY_PARTS or len(wall) < 2 * parts:
+        return None
+    if abs(np.diff(marks) - 30 / parts).max() > 2:
         return None
     ticks = months.astype(np.int64) * parts + part
     grid = _on_grid(ticks)
@@ -185,13 +182,13 @@ def name_rows(labels: pd.Index, spacing: Spacing | None) -> list[str]:
 
 def list_rows(labels: pd.Index, spacing: Spacing | None) -> str:
     """The first few rows by name, and a count of the rest."""
-    return abridge(name_rows(labels[:8], spacing), len(labels))
+    return abridge(name_rows(labels[:_LISTED], spacing), len(labels))
 
 
 def abridge(names: Sequence[str], total: int | None = None) -> str:
     """The first few of ``names``, and a count of the rest."""
-    rest = (total or len(names)) - len(names[:8])
-    return ", ".join(names[:8]) + (f" and {rest} more" if rest else "")
+    rest = (total or len(names)) - len(names[:_LISTED])
+    return ", ".join(names[:_LISTED]) + (f" and {rest} more" if rest else "")
 
 
 def describe_span(labels: pd.Index, spacing: Spacing | None) -> str:

@@ -9,6 +9,7 @@ import pandas as pd
 Key = TypeVar("Key", bound=Hashable)
 
 _STRAY_SHARE = 0.02  # of rows that may repeat a date; that is then the fault of their own series
+_FEW = 1024  # pandas would otherwise size its hash table for every row
 
 
 def separating_keys(candidates: Mapping[Key, np.ndarray], dates: pd.Index) -> list[Key] | None:
@@ -35,11 +36,18 @@ def separating_keys(candidates: Mapping[Key, np.ndarray], dates: pd.Index) -> li
 
 
 def joint_codes(parts: Sequence[np.ndarray]) -> np.ndarray:
-    """A code for each combination of the parts' codes, in the order in which they first appear."""
-    codes = np.zeros(len(parts[0]), np.int64)
-    for part in parts:
-        codes = pd.factorize(codes * (int(part.max()) + 1) + part)[0]
+    """A code for each combination of the parts' values, in the order in which they first appear."""
+    codes = pd.factorize(parts[0], size_hint=_FEW)[0]
+    for part in parts[1:]:
+        more, known = pd.factorize(part, size_hint=_FEW)
+        codes = pd.factorize(codes * len(known) + more, size_hint=_FEW)[0]
     return codes
+
+
+def runs_in_blocks(codes: np.ndarray) -> bool:
+    """Whether there are several codes, each on one run of rows, and mostly on more than one."""
+    count = len(np.unique(codes))
+    return 1 < count <= len(codes) / 2 and np.count_nonzero(np.diff(codes)) == count - 1
 
 
 def rows_by_code(codes: np.ndarray) -> list[np.ndarray]:

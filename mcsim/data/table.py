@@ -10,6 +10,7 @@ import pandas as pd
 from mcsim.core.errors import DataError, suggest
 from mcsim.data.date_forms import fold
 from mcsim.data.numerals import Cell, cell_text, is_missing, is_number
+from mcsim.data.stacks import runs_in_blocks
 from mcsim.data.time_axis import Axis
 
 
@@ -58,11 +59,9 @@ class Column:
         )
         cells = used if floats else self.distinct[used]
         texts = Column.of([cell_text(cell) for cell in cells.tolist()])
-        return (
-            Column(texts.distinct, codes)
-            if len(texts.distinct) == len(cells)
-            else texts.take(codes)
-        )
+        if len(texts.distinct) == len(cells):
+            return Column(texts.distinct, codes)
+        return texts.take(codes)
 
     def labels(self) -> list[str]:
         """The distinct texts, in the order in which they first appear."""
@@ -73,9 +72,7 @@ class Column:
 
     def runs_in_blocks(self) -> bool:
         """Whether it has several labels, each on one run of rows."""
-        labels = self.labels()
-        is_grouped = np.count_nonzero(np.diff(self.text.codes)) == len(labels) - 1
-        return bool(is_grouped and "" not in labels and 1 < len(labels) <= len(self.codes) / 2)
+        return "" not in self.labels() and runs_in_blocks(self.text.codes)
 
     def rows_with(self, labels: Sequence[str]) -> np.ndarray:
         return np.flatnonzero(pd.Index(self.labels()).isin(labels)[self.text.codes])

@@ -55,10 +55,10 @@ def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
         errors = "surrogateescape" if encoding == "utf-8" else errors
     try:
         text = content.decode(encoding, errors)
-    except LookupError:
-        raise ConfigError(f"encoding={encoding} is not known. Try utf-8 or cp1252.") from None
     except UnicodeError:
         raise DataError(f"The file is not {encoding} text. Give the right encoding=.") from None
+    except (LookupError, ValueError):
+        raise ConfigError(f"encoding={encoding} is not known. Try utf-8 or cp1252.") from None
     # A few cp1252 bytes in UTF-8 are what an edit in another program leaves.
     text = re.sub("[\udc80-\udcff]", _stray_byte, text)
     if 20 * text.count("\0") < len(text):  # padding from fixed-width exports

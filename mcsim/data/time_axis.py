@@ -35,7 +35,7 @@ class Axis:
     @property
     def weight(self) -> float:
         """Values that count 2001, 2002, ... must not outweigh dates written as dates."""
-        return self.n_dates / (1 + self.numeric)
+        return self.n_dates / 2 if self.numeric else self.n_dates
 
 
 def date_text(cell: Cell) -> str:
@@ -69,7 +69,8 @@ def find_axes(cells: np.ndarray, options: ReadOptions, only: int | None = None) 
         if only is not None or _holds_dates(texts[column], options):
             found = _joined(texts, column, options.date_format)
             axes.append(max(found, key=lambda axis: axis.n_dates))
-    axes = [axis for axis in axes if axis.n_dates > (only is None)]
+    fewest = 2 if only is None else 1  # A title may hold one date.
+    axes = [axis for axis in axes if axis.n_dates >= fewest]
     return sorted(axes, key=lambda axis: (-axis.weight, len(axis.columns)))
 
 
@@ -175,7 +176,10 @@ def _season_column(
         if j != year and (mark := _season_mark(body, named[j], may_be_unnamed)):
             is_guess = mark != " " and not named[j] & set(_SEASONS)
             found.append((0 if is_guess else len(set(body)), j, mark))
-    return dict([max(found, key=lambda entry: entry[0])[1:]] if found else [])
+    if not found:
+        return {}
+    _, best, mark = max(found, key=lambda entry: entry[0])
+    return {best: mark}
 
 
 def _season_mark(body: list[str], named: set[str | None], may_be_unnamed: bool) -> str | None:

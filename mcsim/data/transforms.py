@@ -15,7 +15,8 @@ TRANSFORMS = ("none", *_POINTWISE, "diff")
 
 def parse_transform(transform: object) -> tuple[str, ...]:
     """The steps of text such as ``log+diff``, in the order they apply."""
-    text = "+".join(map(str, transform)) if isinstance(transform, list | tuple) else str(transform)
+    listed = transform if isinstance(transform, list | tuple) else [transform]
+    text = "+".join(map(str, listed or ["none"]))
     steps = [step.strip() for step in re.split(r"[+,]", text.lower())]
     for step in steps:
         if step not in TRANSFORMS:

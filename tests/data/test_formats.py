@@ -171,3 +171,29 @@ def test_headings_with_no_rows(write, tmp_path, text):
     for path in (write(text), workbook(tmp_path / "book.xlsx", {"a": [text.strip().split(",")]})):
         with pytest.raises(DataError, match="Headings but no rows"):
             read_series(path)
+
+
+@pytest.mark.parametrize("rows", [1, 3])
+def test_the_sheet_of_a_year_that_has_just_begun_is_joined(tmp_path, caplog, rows):
+    cells = list(SALES[: 24 + rows].items())
+    heading = [("date", "sales")]
+    sheets = {"past": heading + cells[:24], "now": heading + cells[24:], "notes": [("base", 100)]}
+    path = workbook(tmp_path / "book.xlsx", sheets)
+    assert_reads(path, SALES[: 24 + rows], sheet="all")
+    assert_reads(path, SALES[:24])
+    assert "Left out now, with the same headings" in caplog.text
+
+
+@pytest.mark.parametrize("written", ["%d/%m/%Y", "%m/%d/%Y"])
+def test_days_and_months_that_a_spreadsheet_swapped(tmp_path, caplog, written):
+    daily = pd.Series(np.arange(365) + 0.5, pd.date_range("2010", periods=365))
+    for is_swapped in (False, True):
+        rows = [("date", "sales")]
+        for day, value in daily.items():
+            if day.day > 12:
+                day = day.strftime(written)
+            elif is_swapped:
+                day = day.replace(month=day.day, day=day.month)
+            rows.append((day, value))
+        assert_reads(workbook(tmp_path / "book.xlsx", {"days": rows}), daily)
+        assert ("swapped back" in caplog.text) == is_swapped

@@ -257,3 +257,19 @@ def test_signatures_and_help_name_every_option(read):
     for_panels = {"columns", "unit_column"}
     assert named - {"path"} | for_panels == set(READ_OPTIONS)
     assert all(name in read.__doc__ + read_series.__doc__ for name in named)
+
+
+@pytest.mark.parametrize(("heading", "period"), [("Month", 12), ("Quarter", 4)])
+def test_numbered_seasons_down_and_years_across(write, heading, period):
+    values = np.arange(3 * period) * 7 % 31 + 0.5
+    rows = "".join(f"{s + 1},{','.join(map(str, values[s::period]))}\n" for s in range(period))
+    series = read_series(write(f"{heading},2010,2011,2012\n{rows}"))
+    assert (list(series), series.attrs["period"]) == (list(values), period)
+
+
+def test_unread_numbers_that_may_date_rows_newest_first_get_a_note(write, caplog):
+    rows = [f"{1_600_000_000 + 3600 * hour},{hour % 7}.5\n" for hour in range(30)]
+    read_series(write("t,v\n" + "".join(rows)), "v")
+    assert "newest first" not in caplog.text
+    read_series(write("t,v\n" + "".join(rows[::-1])), "v")
+    assert "newest first" in caplog.text

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mcsim.core.errors import DataError, McsimError
+from mcsim.core.errors import ConfigError, DataError, McsimError
 from mcsim.data import grids
 from mcsim.data.read import read_panel, read_series
 
@@ -220,3 +220,40 @@ def test_a_remark_does_not_hide_a_shifted_row(write, row):
         read_series(
             write(f"date a b\n2020-01 1 1.5\n{row}\n2020-03 3 3.5\n2020-04 4 4.5 new\n"), "a"
         )
+
+
+def with_cell(cell, mark="."):
+    """Twelve months, of which the fourth has this cell and the fifth is 9."""
+    cells = [f"{month}{mark}5" for month in range(1, 13)]
+    cells[3:5] = [cell, "9"]
+    return "date;v\n" + "".join(f"2000-{i:02};{text}\n" for i, text in enumerate(cells, 1))
+
+
+@pytest.mark.parametrize("missing", [-99.9, "-99.9", "-99,9", ["-99,9", "NA"]])
+def test_a_missing_code_beside_decimal_commas(write, missing):
+    series = read_series(write(with_cell("-99,90", ",")), missing=missing)
+    assert np.flatnonzero(series.isna()).tolist() == [3]
+
+
+def test_two_whole_codes_beside_decimal_points(write):
+    series = read_series(write(with_cell("-99")), missing="-99,9")
+    assert np.flatnonzero(series.isna()).tolist() == [3, 4]
+
+
+@pytest.mark.parametrize("code", ["-999", "-32768", "1e20", "-1E+30", "9.96921e36", "-3.4e38"])
+def test_a_code_is_never_taken_as_a_value_in_silence(write, caplog, code):
+    path = write(with_cell(code))
+    with pytest.raises(DataError, match="looks like a code"):
+        read_series(path)
+    assert np.isnan(read_series(path, missing=code).iloc[3])
+    assert read_series(path, missing="none").iloc[3] == float(code)
+    assert "looks like a code" not in caplog.text
+    read_series(path, missing="closed")
+    assert "looks like a code" in caplog.text
+
+
+def test_odd_options(write):
+    path = write(with_cell("4"))
+    assert read_series(path, transform=[]).equals(read_series(path))
+    with pytest.raises(ConfigError, match="is not known"):
+        read_series(path, encoding="utf\0")
