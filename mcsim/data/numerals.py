@@ -125,7 +125,7 @@ def parse_numbers(
 
 def _codes(marks: tuple[str, ...], decimal: Callable[[], str]) -> list[float]:
     """The numbers among the marks. -99.9 is that number also in a file of decimal commas."""
-    codes = []
+    codes: list[float] = []
     for mark in marks:
         if COMMA_NUMBER.fullmatch(mark) and decimal() != ",":
             codes += map(float, mark.split(","))
