@@ -6,7 +6,7 @@ import pandas as pd
 import mcsim
 from mcsim.cli.arguments import one_file, split, take_format
 from mcsim.core import components
-from mcsim.core.errors import ConfigError
+from mcsim.core.errors import ConfigError, DataError
 from mcsim.core.messages import note
 from mcsim.core.options import refuse_unknown
 from mcsim.data.options import READ_OPTIONS, ReadOptions, split_list
@@ -39,9 +39,9 @@ def main(words: list[str]) -> None:
     test, takes, keys = _described(name)
     if keys is not None:
         refuse_unknown(options, dict.fromkeys([*keys, *READ_OPTIONS, *_OWN_KEYS]))
-    asks_for_all = _take_all(path, reading)
-    has_several = asks_for_all or "columns" in reading
-    is_panel = takes == "panel" or (takes == "either" and has_several and not asks_for_all)
+    key_of_all = _take_all(path, reading)
+    has_several = key_of_all is not None or "columns" in reading
+    is_panel = takes == "panel" or (takes == "either" and has_several and key_of_all != "column")
     if picture and (is_panel or has_several):
         raise ConfigError("plot= draws one series; it does not go with a panel or column=all.")
     if "exog" in options:
@@ -50,7 +50,12 @@ def main(words: list[str]) -> None:
     if has_several and not is_panel:
         print(_each(test, path, reading, options).rendered(form, title))
         return
-    data = (read_panel if is_panel else read_series)(path, **reading)
+    if is_panel:
+        data = read_panel(path, **reading)
+    elif takes == "either" and "name" in test and "column" not in reading and not picture:
+        data = _series_or_panel(path, reading)
+    else:
+        data = read_series(path, **reading)
     output = _one(test, data, options, form)
     if picture:
         mcsim.plot(data, period=data.attrs.get("period"), out=picture)
@@ -67,16 +72,24 @@ def _described(name: Any) -> tuple[Any, str, list[str] | None]:
     return node, kind.takes, None if "_target_" in node else keys_on_data(kind)
 
 
-def _take_all(path: Path, reading: dict[str, Any]) -> bool:
-    """Whether every series is asked for. The word then leaves ``reading``."""
+def _take_all(path: Path, reading: dict[str, Any]) -> str | None:
+    """The key that asks for every series, if one does. It then leaves ``reading``."""
     key = "columns" if reading.get("columns") == _ALL else "column"
     if reading.get(key) != _ALL:
-        return False
+        return None
     if key == "column" and has_series(path, _ALL, **reading):
         note(f"The file has a series named '{_ALL}'. To test every series, give columns={_ALL}.")
-        return False
+        return None
     del reading[key]
-    return True
+    return key
+
+
+def _series_or_panel(path: Path, reading: dict[str, Any]) -> pd.Series | pd.DataFrame:
+    """The file's only series, or else all of them."""
+    try:
+        return read_series(path, **reading)
+    except DataError:
+        return read_panel(path, **reading)
 
 
 def _each(test: Any, path: Path, reading: dict[str, Any], options: dict[str, Any]) -> Outcomes:

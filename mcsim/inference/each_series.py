@@ -104,7 +104,9 @@ class SeriesWork:
             result = applied(self._node, observed, self._period, options)
         else:  # regressors are matched with the rows as they were given
             result = applied(self._node, with_parsed_dates(to_pandas(y)), self._period, options)
-        return Outcome(result._rows(), result._findings(), result._lists_pvalues)
+        notes = " ".join(getattr(result, "notes", observed.notes))
+        rows = [{**row, "notes": notes} for row in result._rows()]
+        return Outcome(rows, result._findings(), result._lists_pvalues)
 
     def remote(self, threads: int, cleanup: ExitStack) -> Remote:
         folder = tempfile.TemporaryDirectory(prefix="mcsim-", ignore_cleanup_errors=True)

@@ -30,6 +30,7 @@ _OF_A_STATISTIC = {
     "method": object,
 }
 _OF_A_SERIES = {"period": "Int64", "nobs": "Int64", "cautions": str, "notes": str, "error": object}
+_USUAL = {"series", *_OF_A_STATISTIC, *_OF_A_SERIES}
 _UNLESS_GIVEN = {"pvalue_is_bound": False, "cautions": "", "notes": ""}
 _MOST_LISTED = 14  # statistics on a line; with more, their rejections are counted
 
@@ -50,7 +51,7 @@ class Outcomes:
         ]
         kinds = {**_OF_A_STATISTIC, **_OF_A_SERIES} if self.has_statistics else _OF_A_SERIES
         given = pd.DataFrame(records, dtype=object)
-        own = [key for key in given if key not in {"series", *_OF_A_STATISTIC, *_OF_A_SERIES}]
+        own = [key for key in given if key not in _USUAL]
         frame = given.reindex(columns=["series", *own, *kinds]).astype(kinds)
         for key in frame.columns[frame.dtypes == np.dtype(object)]:
             is_whole = key != "series" and pd.api.types.infer_dtype(frame[key]) == "integer"
@@ -85,16 +86,18 @@ class Outcomes:
         return Table([header], body, title=title, below=self._legend())
 
     def _legend(self) -> list[str]:
-        legend = []
-        is_listed = any(outcome.lists_pvalues for outcome in self.by_series.values())
-        if is_listed and self.frame.pvalue.notna().any():
-            legend.append(
-                f"P-values of each series alone; * is a rejection at a false-discovery rate of "
+        more = "format=csv or json gives every figure, caution and note."
+        listed = next((found for found in self.by_series.values() if found.lists_pvalues), None)
+        if listed is None:
+            return [more]
+        figures = "The statistics' values, since no p-values were computed."
+        if self.frame.pvalue.notna().any():
+            figures = (
+                "P-values of each series alone; * is a rejection at a false-discovery rate of "
                 f"{percent(self.level)} across the series."
             )
-        elif is_listed:
-            legend.append("The statistics' values, since no p-values were computed.")
-        return [*legend, "format=csv or json gives every figure, caution and note."]
+        details = "".join(f" In square brackets: {key}." for key in _own_keys(listed))
+        return [figures + details, more]
 
 
 def _with_adjusted(frame: pd.DataFrame, level: float) -> pd.DataFrame:
@@ -125,7 +128,15 @@ def _line(outcome: Outcome, rows: list[dict[str, Any]]) -> dict[str, str]:
         count = sum(row["rejected_adjusted"] is True for row in rows)
         return {**line, "statistics with *": f"{count} of {len(rows)}"}
     has_pvalues = any(row["method"] != "none" for row in rows)
-    return line | {row["statistic"]: _figure(row, has_pvalues) for row in rows}
+    for row in rows:
+        details = "".join(f" [{_shown(row[key])}]" for key in _own_keys(outcome))
+        line[row["statistic"]] = _figure(row, has_pvalues) + details
+    return line
+
+
+def _own_keys(outcome: Outcome) -> list[str]:
+    """What this kind of result says of each statistic, such as the date of its break."""
+    return [key for key in outcome.rows[0] if key not in _USUAL]
 
 
 def _figure(row: Mapping[str, Any], has_pvalues: bool) -> str:
@@ -134,7 +145,7 @@ def _figure(row: Mapping[str, Any], has_pvalues: bool) -> str:
         return shown_pvalue(row["pvalue"], row["pvalue_is_bound"]) + mark
     if row["rejected"] is not None:  # by a decision, or by an earlier stage
         return "rejected" if row["rejected"] else "kept"
-    return f"({row['value']:.4g})" if has_pvalues else f"{row['value']:.4g}"
+    return f"value {row['value']:.4g}" if has_pvalues else f"{row['value']:.4g}"
 
 
 def _shown(value: Any) -> str:

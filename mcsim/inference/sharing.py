@@ -11,7 +11,7 @@ from mcsim.distributions.empirical import Empirical
 
 Distributions = Mapping[str, Empirical]
 
-_KEPT = 32  # in memory, at megabytes each; series come in order of length, so few are needed
+_KEPT = 32  # nulls, at megabytes each; series come in order of length, so few are needed
 
 
 class SharedNulls:
@@ -44,10 +44,17 @@ class SharedNulls:
     def find(self, name: str, simulate: Callable[[], Distributions]) -> Distributions:
         if name not in self._known:
             if len(self._known) == _KEPT:
-                del self._known[next(iter(self._known))]
+                self._forget(next(iter(self._known)))
             folder = self._folder
             self._known[name] = _through(folder / digest(name), simulate) if folder else simulate()
         return self._known[name]
+
+    def _forget(self, name: str) -> None:
+        """Its file goes too, or series that each have their own null would fill the disk."""
+        del self._known[name]
+        if self._folder:
+            with suppress(OSError):
+                (self._folder / digest(name)).unlink()
 
 
 _in_use: ContextVar[SharedNulls | None] = ContextVar("shared nulls", default=None)
@@ -64,7 +71,7 @@ def _through(path: Path, simulate: Callable[[], Distributions]) -> Distributions
     from filelock import FileLock
 
     with FileLock(path.with_suffix(".lock")):
-        if path.exists():
+        with suppress(FileNotFoundError):
             return pickle.loads(path.read_bytes())
         distributions = simulate()
         _write(path, distributions)

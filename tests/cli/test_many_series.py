@@ -117,8 +117,25 @@ def test_a_function_gets_each_series_or_the_panel(cli):
     GOOD.dropna().to_csv("data.csv")
     Path("mine.py").write_text("def size(y):\n    return y.size\n")
     command = "test data.csv test=mine.py:size method=none format=csv"
-    for options, sizes in (("column=all", [71] * 4), ("columns=a,b", [142])):
+    for options, sizes in (("column=all", [71] * 4), ("columns=all", [284])):
         assert pd.read_csv(io.StringIO(cli(command, options)[1])).value.tolist() == sizes
+
+
+def test_a_built_in_test_of_one_or_several_takes_what_the_file_has(cli):
+    for frame in (GOOD, GOOD[["a"]]):
+        frame.to_csv("data.csv")
+        output = cli("test data.csv test=multivariate_kpss method=none format=json")[1]
+        expected = mcsim.multivariate_kpss(frame, method="none").statistic
+        assert json.loads(output)["statistic"] == pytest.approx(expected)
+
+
+def test_a_date_is_found_in_each_series_or_is_its_fault(cli):
+    GOOD.assign(late=GOOD.a["2008":]).to_csv("data.csv")
+    options = "test=hegy_break break_after=2007Q2 method=none column=all"
+    lines = cli("test data.csv", options)[1].splitlines()
+    alone = mcsim.hegy_break(GOOD.b, break_after="2007Q2", method="none")
+    assert f"{alone.statistic['t_0']:.4g} [2007Q2]" in lines[5]
+    assert "Not tested: break_after=2007Q2 is before the start" in lines[8]
 
 
 @pytest.mark.parametrize("options", ["lags=bicc", "lag=1", "plot=a.png", "transform=logs"])

@@ -32,6 +32,11 @@ RESULTS = {
     "sequential": lambda: mcsim.sequential_hegy(Y, lags=0),
     "panel": lambda: mcsim.seasonal_panic(PANEL, period=4, lags=0),
     "own": own_test,
+    "break": lambda: mcsim.hegy_break(Y, break_after="1995-06", lags=0, reps=500),
+    "seasonality": lambda: mcsim.seasonality(Y, reps=500),
+    "johansen": lambda: mcsim.seasonal_johansen(PANEL[:, :2], period=4, lags=0, reps=500),
+    "eghl": lambda: mcsim.eghl(PANEL[:, :2], period=4, lags=0, reps=500),
+    "panel means": lambda: mcsim.panel_hegy(PANEL[:, :4], period=4, lags=0, reps=500),
 }
 
 
