@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -81,14 +82,18 @@ def test_a_dry_run_writes_nothing(cli, tmp_path):
     )
 
 
-@pytest.mark.parametrize(
-    "name", [name for name in components.names("test") if name != "seasonal_panic"]
-)
+@pytest.mark.parametrize("name", components.names("test"))
 def test_a_file_gives_what_python_gives(cli, name):
+    path, read = CPI, mcsim.read_series
+    if components.built_in("test", name).takes == "panel":
+        path, read = Path("panel.csv").absolute(), mcsim.read_panel
+        walks = np.random.default_rng(0).standard_normal((120, 3)).cumsum(axis=0)
+        frame = pd.DataFrame(100 + walks, pd.period_range("1989-01", periods=120, freq="M"))
+        frame.add_prefix("u").to_csv(path, index_label="date")
     status, out, notes = cli(
-        "test", CPI, f"test={name} transform=log start=1990 reps=1000 format=json"
+        "test", path, f"test={name} transform=log start=1990 reps=1000 format=json"
     )
-    expected = getattr(mcsim, name)(mcsim.read_series(CPI, start=1990, transform="log"), reps=1000)
+    expected = getattr(mcsim, name)(read(path, start=1990, transform="log"), reps=1000)
     assert status == 0 and json.loads(out)["pvalue"] == expected.pvalue and "1990-01" in notes
 
 

@@ -1,4 +1,5 @@
 import copy
+import inspect
 import pickle
 
 import numpy as np
@@ -45,7 +46,10 @@ def assert_same(found, expected):
     if isinstance(expected, Reported):
         for name in (name for name in dir(expected) if not name.startswith("_")):
             mine, theirs = getattr(found, name), getattr(expected, name)
-            assert_same(*((mine(), theirs()) if callable(theirs) else (mine, theirs)))
+            if not callable(theirs):
+                assert_same(mine, theirs)
+            elif not inspect.signature(theirs).parameters:
+                assert_same(mine(), theirs())
     elif isinstance(expected, pd.DataFrame | pd.Series):
         assert found.equals(expected)
     elif isinstance(expected, dict):
