@@ -99,7 +99,7 @@ def apply_each(
     Raises
     ------
     ConfigError
-        If an option is wrong, or suits none of the series.
+        If an option is wrong, or suits none of the dozen series that it is first tried on.
     DataError
         If `data` cannot be taken apart into series.
 
@@ -166,7 +166,8 @@ def _tried(
         found[name] = work(series[name], work.jobs)
         if found[name].error is None:
             break
-    if all(isinstance(outcome.error, ConfigError) for outcome in found.values()):
+    refusals = sum(isinstance(outcome.error, ConfigError) for outcome in found.values())
+    if 2 * refusals > len(found):
         _refuse_wrong_options(found.values())
     return found
 

@@ -25,7 +25,7 @@ from mcsim.design.nodes import own_options, standalone_test
 from mcsim.engine.helping_processes import Remote
 from mcsim.engine.settings import Execution
 from mcsim.inference.apply import applied, keys_on_data
-from mcsim.inference.examine import Decision, split
+from mcsim.inference.examine import Decision
 from mcsim.inference.sharing import SharedNulls
 
 # Public functions of one series that are not registered tests.
@@ -127,9 +127,8 @@ def _resolved(test: Any, options: dict[str, Any]) -> tuple[dict[str, Any], dict[
         )
     if "_target_" not in node:  # a function's signature checks its own options
         refuse_unknown(options, keys_on_data(kind))
-    split(
-        {k: v for k, v in beside.items() if k not in ("bootstrap", "exog")}, Decision.model_fields
-    )
+    # A user's bootstrap is checked with a series, since it is built for its length.
+    Decision.checked({k: v for k, v in beside.items() if k not in ("bootstrap", "exog")})
     if "bootstrap" in beside:
         beside["bootstrap"] = nodes.scheme(beside["bootstrap"])
     return node, beside
