@@ -104,8 +104,7 @@ def _each(test: Any, path: Path, reading: dict[str, Any], options: dict[str, Any
 def _one(test: Any, data: pd.Series | pd.DataFrame, options: dict[str, Any], form: Format) -> str:
     period = data.attrs.get("period")
     if test == ORDERS:
-        options.pop("jobs", None)
-        d, seasonal = mcsim.differencing_orders(data, period=period, **options)
+        d, seasonal = mcsim.differencing_orders(data, period=period)
         frame = pd.DataFrame({"series": [data.name], "d": d, "D": seasonal})
         return tables.render(frame, tables.listing(frame), form)
     if test == DIAGNOSE:

@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-import mcsim
 from mcsim.core import components
 from mcsim.core.errors import ConfigError, DataError, McsimError
 from mcsim.core.functions import UserFunction, pack
@@ -25,12 +24,15 @@ from mcsim.design.nodes import own_options, standalone_test
 from mcsim.engine.helping_processes import Remote
 from mcsim.engine.settings import Execution
 from mcsim.inference.apply import applied, keys_on_data
+from mcsim.inference.diagnosis import diagnose
 from mcsim.inference.examine import Decision
+from mcsim.inference.orders import differencing_orders
+from mcsim.inference.result import Reported
 from mcsim.inference.sharing import SharedNulls
 
 # Public functions of one series that are not registered tests.
 DIAGNOSE, ORDERS = "diagnose", "differencing_orders"
-VERDICTS = (DIAGNOSE, ORDERS)
+_VERDICTS: dict[str, Callable[..., Any]] = {DIAGNOSE: diagnose, ORDERS: differencing_orders}
 _MOST_NOTES = 5
 
 
@@ -40,19 +42,20 @@ class Outcome(NamedTuple):
     rows: list[dict[str, Any]]
     findings: dict[str, Any]
     lists_pvalues: bool = False
+    has_caution: bool = False
     error: McsimError | None = None
 
 
 def verdict_named(test: Any) -> str | None:
-    """The name of ``test`` if it is one of ``VERDICTS``, by name, as a function or in a dict."""
-    name = test.get("name") if isinstance(test, Mapping) else test
-    if inspect.isfunction(test) and str(test.__module__).startswith("mcsim."):
-        name = test.__name__
-    return name if isinstance(name, str) and name in VERDICTS else None
+    """The name of ``test`` if it is one of those two, by name, as a function or in a dict."""
+    given = test.get("name") if isinstance(test, Mapping) else test
+    if isinstance(given, str):
+        return given if given in _VERDICTS else None
+    return next((name for name, function in _VERDICTS.items() if given is function), None)
 
 
 def keys_of_verdict(name: str) -> list[str]:
-    parameters = inspect.signature(getattr(mcsim, name)).parameters.values()
+    parameters = inspect.signature(_VERDICTS[name]).parameters.values()
     named = [p.name for p in parameters if p.kind is p.KEYWORD_ONLY]
     return [*named, *Decision.model_fields] if name == DIAGNOSE else [*named, "jobs"]
 
@@ -62,11 +65,12 @@ class SeriesWork:
 
     def __init__(self, test: Any, period: int | None, options: Mapping[str, Any]) -> None:
         options = dict(options)
-        self._period = None if period is None else check_period(period)
         self._verdict = verdict_named(test)
         if self._verdict:
             options = {**own_options(test), **options}
             refuse_unknown(options, keys_of_verdict(self._verdict))
+            period = options.pop("period", period)
+        self._period = None if period is None else check_period(period)
         self.jobs = Execution.checked({"jobs": options.pop("jobs", -1)}).workers()
         self.level = Decision.checked({"level": options.get("level", 0.05)}).level
         self.has_statistics = self._verdict != ORDERS
@@ -93,20 +97,23 @@ class SeriesWork:
         return outcome._replace(rows=[about | row for row in outcome.rows])
 
     def _outcome(self, y: Any, observed: Observed, threads: int) -> Outcome:
+        data: Any = observed  # so that it is not checked again
         if self._verdict == ORDERS:
-            orders = getattr(mcsim, ORDERS)(observed, **self._options)
+            d, seasonal = differencing_orders(data)
             row = {"cautions": " ".join(observed.cautions)}
-            return Outcome([row], dict(zip(("d", "D"), orders, strict=True)))
+            return Outcome([row], {"d": d, "D": seasonal}, has_caution=bool(observed.cautions))
         options = {**self._options, "jobs": threads}
         if self._verdict:
-            result = getattr(mcsim, DIAGNOSE)(observed, **options)
+            result: Reported = diagnose(data, **options)
         elif options.get("exog") is None:
-            result = applied(self._node, observed, self._period, options)
+            result = applied(self._node, data, self._period, options)
         else:  # regressors are matched with the rows as they were given
             result = applied(self._node, with_parsed_dates(to_pandas(y)), self._period, options)
         notes = " ".join(getattr(result, "notes", observed.notes))
         rows = [{**row, "notes": notes} for row in result._rows()]
-        return Outcome(rows, result._findings(), result._lists_pvalues)
+        # Cautions on p-values do not concern a line that shows none.
+        cautions = [row["cautions"] for row in rows] if result._lists_pvalues else observed.cautions
+        return Outcome(rows, result._findings(), result._lists_pvalues, any(cautions))
 
     def remote(self, threads: int, cleanup: ExitStack) -> Remote:
         folder = tempfile.TemporaryDirectory(prefix="mcsim-", ignore_cleanup_errors=True)

@@ -158,7 +158,7 @@ def _remark(outcome: Outcome) -> str:
     """The first sentence of an error, which names the cause."""
     if outcome.error:
         return "Not tested: " + re.split(r"(?<=\.) (?=[A-Z])", str(outcome.error))[0]
-    return "Caution." if outcome.rows[0].get("cautions") else ""
+    return "Caution." if outcome.has_caution else ""
 
 
 def _text(table: Table, remarks: list[str]) -> str:

@@ -27,6 +27,7 @@ def own_test():
 RESULTS = {
     "surface": lambda: mcsim.hegy(Y, lags=0, level=0.025),
     "simulated": lambda: mcsim.hegy(Y, lags=1, method="simulate", reps=5000),
+    "robust": lambda: mcsim.hegy(Y, method="robust", reps=500),
     "limit": lambda: mcsim.canova_hansen(Y, method="limit"),
     "none": lambda: mcsim.ocsb(Y, method="none"),
     "diagnosis": lambda: mcsim.diagnose(Y, lags=0),
