@@ -11,3 +11,4 @@ case: null              # Pons Rotger's A to G, in place of frequencies
 detrend: ols            # ols or gls
 perron_qu: false        # with gls, whether a rule chooses lags on OLS-detrended data
 pairs: false            # whether each complex pair also has its t ratios, tcos and tsin
+t_divisor: df           # of RSS in the t ratios: df, or rows as in the table of HEGY (1990)

@@ -17,13 +17,13 @@ from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression, inflation
 from mcsim.statistics import in_blocks
 from mcsim.statistics.augmented import AugmentedTest
-from mcsim.statistics.base import Fit, Null, by_replication, named
+from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
 from mcsim.statistics.declarations import option
 from mcsim.statistics.with_regressors import WithRegressors
 
 _MOST_INFLATION = 1e18  # up to here QR has five digits, against 90-digit arithmetic
 _LAGS_LEVEL = 0.01  # of the tests, together, that regressors lack their lags
-_SWITCHES = ("perron_qu", "pairs")
+_SWITCHES = {"perron_qu": False, "pairs": False, "t_divisor": "df"}  # with their defaults
 
 # Pons Rotger's letters, by the quarterly roots that remain.
 CASES = {
@@ -60,6 +60,9 @@ class Hegy(WithRegressors, AugmentedTest):
     detrend: Literal["ols", "gls"] = option("ols", "ols or gls")
     perron_qu: bool = option(False, "with gls, whether a rule chooses lags on OLS-detrended data")
     pairs: bool = option(False, "whether each complex pair also has its t ratios, tcos and tsin")
+    t_divisor: Literal["df", "rows"] = option(
+        "df", "of RSS in the t ratios: df, or rows as in the table of HEGY (1990)"
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -110,7 +113,7 @@ class Hegy(WithRegressors, AugmentedTest):
         """Options that have no effect here are at their defaults, so that one null serves all."""
         dgp, test = super().null()
         idle = self.idle_options()
-        defaults: dict[str, Any] = {key: False for key in _SWITCHES if idle.get(key)}
+        defaults: dict[str, Any] = {key: off for key, off in _SWITCHES.items() if idle.get(key)}
         if self.roots() == freq.of_period(self.period):
             defaults["frequencies"] = None
         return Null(dgp, test.model_copy(update=defaults))
@@ -123,15 +126,25 @@ class Hegy(WithRegressors, AugmentedTest):
         if self.pairs:
             has_effect = freq.degree(self.roots()) > len(self.roots())
             idle["pairs"] = "" if has_effect else "without a complex pair of roots"
+        if self.t_divisor == "rows":
+            idle["t_divisor"] = "" if self._is_t_ratio().any() else "without a t ratio"
         return idle
+
+    def at_length(self, nobs: int) -> BaseTest:
+        """Both divisors have the same limit."""
+        return self.replace(nobs=nobs, lags=0, t_divisor="df")
 
     def settings(self) -> dict[str, Any]:
         """A switch is listed only when it is on."""
-        settings = super().settings().items()
-        return {key: value for key, value in settings if value or key not in _SWITCHES}
+        settings = super().settings()
+        unused = {key for key, off in _SWITCHES.items() if settings[key] == off}
+        return {key: value for key, value in settings.items() if key not in unused}
 
     def test_tails(self) -> dict[str, Tail]:
         return _tails(self.period, self.frequencies, self.pairs)
+
+    def _is_t_ratio(self) -> np.ndarray:
+        return np.array([not name.startswith("F_") for name in self.test_tails()])
 
     def fitted_terms(self) -> str:
         return self.deterministic
@@ -215,7 +228,8 @@ class Hegy(WithRegressors, AugmentedTest):
     def fit_with(self, x: np.ndarray, lags: tuple[int, ...], scale: float) -> Fit:
         roots, columns = self.roots(), self.columns(x, lags)
         solution = least_squares.solve(columns[:, :-1], columns[:, -1], x)
-        variance = solution.rss / (self.design(len(x), lags).freedom - len(lags))
+        freedom = self.design(len(x), lags).freedom - len(lags)
+        variance = solution.rss / freedom
         b, covariance = solution.coefficients, solution.covariance * variance
 
         def joint_f(start: int, stop: int) -> float:
@@ -225,6 +239,8 @@ class Hegy(WithRegressors, AugmentedTest):
             return (restricted.rss - solution.rss) / (stop - start) / variance
 
         t_ratios = b / np.sqrt(np.diag(covariance))
+        if self.t_divisor == "rows":
+            t_ratios *= np.sqrt(len(columns) / freedom)
         values, labels, of_pairs = [], list[str](), list[float]()
         for frequency in roots:
             i, written = len(labels), freq.name(frequency)
@@ -258,10 +274,13 @@ class Hegy(WithRegressors, AugmentedTest):
         values[-1] /= levels
         values[-2] = values[-2] / (levels - 1) if roots[0] == 0 and levels > 1 else values[-1]
         if roots[-1] == 0:  # there is no F_seasonal
-            return values[:-1]
-        if not self.pairs:
-            return values
-        return np.vstack([values, t_ratios[np.repeat(widths == 2, widths)]])
+            values = values[:-1]
+        elif self.pairs:
+            values = np.vstack([values, t_ratios[np.repeat(widths == 2, widths)]])
+        if self.t_divisor == "rows":
+            freedom = design.freedom - by_replication(keep).sum(axis=0)
+            values[self._is_t_ratio()] *= np.sqrt((x.shape[1] - design.reach) / freedom)
+        return values
 
 
 @lru_cache(maxsize=64)

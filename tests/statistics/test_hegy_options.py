@@ -1,4 +1,4 @@
-"""HEGY's ``pairs`` and ``perron_qu``."""
+"""HEGY's ``pairs``, ``perron_qu`` and ``t_divisor``."""
 
 import numpy as np
 import oracles
@@ -6,8 +6,10 @@ import pytest
 import reference_rows
 
 import mcsim
+from mcsim.core import components
 from mcsim.seasonal.blocks import to_blocks
 from mcsim.statistics.hegy import Hegy
+from mcsim.surfaces.shipped import curves_for
 
 
 def walks(period, reps, nobs, ma=0.0):
@@ -121,3 +123,57 @@ def test_perron_qu_holds_its_level_and_gains_power():
     size, power, before = rejections(1, True), rejections(0, True), rejections(0, False)
     assert size.value == pytest.approx(0.05, abs=4 * size.se)
     assert power.value > before.value + 4 * (power.se + before.se)
+
+
+@pytest.mark.parametrize(
+    ("period", "lags", "pairs"),
+    [(1, 2, False), (4, 0, True), (4, "aic", False), (7, (2, 5), True), (12, "subset", True)],
+)
+def test_rows_divide_the_t_ratios_alone_on_both_paths(period, lags, pairs):
+    y = walks(period, 12, 40 + 8 * period, ma=0.3)
+    options = {"period": period, "nobs": y.shape[1], "lags": lags, "max_lags": 4, "pairs": pairs}
+    test, usual = Hegy(**options, t_divisor="rows"), Hegy(**options)
+    for series, values in zip(y, compiled(test, y), strict=True):
+        fit = usual.fit(series)
+        plain, _ = oracles.hegy_regression(series, period, "dummies", fit.lags, None)
+        factor = np.sqrt(plain.nobs / plain.df_resid)
+        expected = {k: v * factor if k[0] == "t" else v for k, v in fit.statistic.items()}
+        assert test.fit(series).statistic == pytest.approx(expected, rel=1e-8)
+        assert values == pytest.approx(expected, rel=1e-7)
+
+
+def test_regressors_count_among_the_degrees_of_freedom():
+    y, exog = walks(4, 1, 60)[0], np.random.default_rng(0).standard_normal((60, 2))
+    options = {"period": 4, "lags": 1, "exog": exog, "reps": 2000, "cache": False}
+    rows, usual = mcsim.hegy(y, t_divisor="rows", **options), mcsim.hegy(y, **options)
+    factor = np.sqrt(55 / (55 - 4 - 4 - 1 - 2))
+    assert rows.statistic["t_0"] == pytest.approx(usual.statistic["t_0"] * factor)
+    assert rows.pvalue["t_0"] == pytest.approx(usual.pvalue["t_0"], abs=4 * np.sqrt(0.5 / 2000))
+
+
+def test_rows_have_their_own_null_but_the_same_limit():
+    design = {"period": 4, "deterministic": "dummies+trend", "levels": 0.05}
+    usual = mcsim.critical_values("hegy", nobs=52, **design).iloc[0]
+    rows = mcsim.critical_values("hegy", nobs=52, t_divisor="rows", reps=20_000, **design).iloc[0]
+    assert (usual.method, rows.method) == ("surface", "simulate")
+    assert rows.value == pytest.approx(usual.value * np.sqrt(48 / 39), abs=4 * rows.se)
+    assert curves_for(Hegy(period=12, nobs=240, t_divisor="rows")) is None
+    y, options = walks(4, 1, 52)[0], {"period": 4, "lags": 0, "method": "limit"}
+    limit = mcsim.hegy(y, t_divisor="rows", **options).pvalue["F_all"]
+    assert limit == mcsim.hegy(y, **options).pvalue["F_all"]
+
+
+def test_the_default_divisor_is_in_no_key_and_no_other_test_has_one():
+    assert Hegy(period=4, nobs=52, t_divisor="df").spec() == {
+        "name": "hegy",
+        "period": 4,
+        "nobs": 52,
+    }
+    kinds = filter(None, (components.built_in("test", name) for name in components.names("test")))
+    assert [kind for kind in kinds if "t_divisor" in kind.option_names()] == [Hegy]
+
+
+def test_without_a_t_ratio_the_divisor_is_noted(caplog):
+    y = walks(4, 1, 52)[0]
+    mcsim.hegy(y, period=4, lags=0, frequencies="pi/2", t_divisor="rows", method="none")
+    assert "t_divisor has no effect" in caplog.text

@@ -28,6 +28,7 @@ def hegy(
     exog: ArrayLike | None = None,
     perron_qu: bool = False,
     pairs: bool = False,
+    t_divisor: Literal["df", "rows"] = "df",
     **inference: Unpack[InferenceKeywords],
 ) -> TestResult:
     """The HEGY test for a unit root at each frequency.
@@ -66,6 +67,9 @@ def hegy(
         and Qu (2007). That raises the power of ``lags="maic"``.
     pairs : bool, default False
         Add the t ratios of the two regressors of each complex pair of roots.
+    t_divisor : {"df", "rows"}, default "df"
+        What the residual sum of squares is divided by in the t ratios: the degrees of freedom, or
+        the number of rows of the regression. F statistics and lag rules do not depend on it.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
         Where p-values come from. "auto" takes a response surface if one covers the design, and
         else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
@@ -116,6 +120,11 @@ def hegy(
     there. A lag rule compares orders on a common sample, and its choice is refitted on the longest
     sample. P-values allow for the rule.
 
+    The t table of Hylleberg et al. (1990) is reproduced by ``t_divisor="rows"``, with T + 4
+    observations. The usual t ratio rejects too seldom against that table: at T = 48 with dummies
+    and a trend, its 5% point of −3.71 rejects 2% of true nulls. P-values here allow for the
+    divisor; without a lag rule they are the same under both, but for simulation error.
+
     The test can mislead:
 
     - Negative moving-average errors make it reject far too often; ``lags="maic"`` helps.
@@ -156,7 +165,8 @@ def hegy(
     lag_options = {"lags": lags, "max_lags": max_lags, "perron_qu": perron_qu}
     terms = {"deterministic": deterministic, "detrend": detrend, "exog": exog}
     roots = {"frequencies": frequencies, "case": case, "pairs": pairs}
-    return applied("hegy", y, period, {**lag_options, **terms, **roots, **inference})
+    options = {**lag_options, **terms, **roots, "t_divisor": t_divisor}
+    return applied("hegy", y, period, {**options, **inference})
 
 
 def kunst(
