@@ -24,7 +24,9 @@ test:
   null_burn_in: 100
   zero_pvalues: true
 paper:
+  name: Hsu (2019)
   title: Rejection rates with one common factor
+  reps: 5000
   measure: rejection
   statistic: "{series}_{statistic}"
   aliases: {estimated_errors: errors}
@@ -32,3 +34,11 @@ paper:
   match: {rho: dgp.rho, alpha: dgp.alpha, units: dgp.units}
   rows: [rho, alpha, series]
   columns: [units, statistic]
+  known:
+    - where: {rho: [0, 0.5], alpha: [1], series: [observed]}
+      within: [-0.1, 0.1]
+      rerun: true  # first try ten fresh null distributions
+      finding: >-
+        With an integrated factor and stationary errors, the pooled test of the observed series
+        often rejects only because one p-value is exactly 0. Those rates hang on the largest of the
+        50,000 null draws, and move by up to 0.06 from seed to seed.

@@ -21,7 +21,9 @@ test:
   null_burn_in: 100
   zero_pvalues: true
 paper:
+  name: Hsu (2019)
   title: Probability of choosing the right number of factors
+  reps: 5000
   measure: share of 3
   statistic: factors_by_{criterion}
   match:

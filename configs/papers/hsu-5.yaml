@@ -1,4 +1,5 @@
 paper:
+  name: Hsu (2019)
   title: Unit roots detected in real exchange rates
   computed_by: panel_roots
   data:

@@ -9,7 +9,10 @@ dgp:
 test: {name: kunst, deterministic: none, form: circulant}
 critical_values: none
 paper:
+  name: Kunst (1997)
+  table: I
   title: Characteristics of the circular χ² distribution
+  reps: 10000
   measure: "{measure}"
   statistic: F
   match: {period: period}

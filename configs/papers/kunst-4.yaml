@@ -1,4 +1,6 @@
 paper:
+  name: Kunst (1997)
+  table: IV
   title: F_n statistics of British unemployment
   computed_by: unemployment_cycles
   data:

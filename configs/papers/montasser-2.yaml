@@ -38,9 +38,19 @@ fit:
     - alpha**2/nobs
     - alpha*bandwidth/nobs
 paper:
+  name: El Montasser (2015)
   title: Size and power of the quarterly seasonal KPSS test with a trend, at 5%
+  reps: 20000
   measure: rejection
+  level: 0.05
   statistic: eta_{frequency}
   match: {alpha: alpha, nobs: nobs, frequency: frequency, bandwidth: test.bandwidth}
   rows: [alpha, nobs]
   columns: [frequency, bandwidth]
+  figures: {x: alpha, lines: {test.bandwidth: [l0, l12]}, fit: {test.bandwidth: l4}}
+  known:
+    - where: {alpha: [-0.9], nobs: [200], frequency: [pi], bandwidth: [l4]}
+      within: [-0.3, -0.1]
+      finding: >-
+        The printed 0.5981 simulates at 0.39. The same 0.5981 stands at alpha = −1, l12, so it is
+        most likely a copying slip.

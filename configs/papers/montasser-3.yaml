@@ -10,8 +10,11 @@ test:
   prefilter: false
 critical_values: limit
 paper:
+  name: El Montasser (2015)
   title: Size of the monthly seasonal KPSS test, at 5%
+  reps: 20000
   measure: rejection
+  level: 0.05
   statistic: eta_{frequency}
   match: {nobs: nobs, bandwidth: test.bandwidth}
   rows: [frequency, bandwidth]

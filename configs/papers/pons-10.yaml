@@ -10,7 +10,9 @@ test:
   deterministic: [dummies, dummies+trend]
 critical_values: none
 paper:
+  name: Pons Rotger
   title: Critical values of the quarterly statistics of SE1, by overall level
+  reps: 30000
   measure: critical value
   first_stage: SE1
   statistic: "{statistic}"

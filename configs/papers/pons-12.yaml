@@ -15,7 +15,9 @@ test:
   deterministic: [dummies, dummies+trend]
 critical_values: none
 paper:
+  name: Pons Rotger
   title: Critical values of the restricted case B
+  reps: 30000
   measure: critical value
   statistic: "{statistic}"
   match: {deterministic: test.deterministic, years: years}

@@ -1,4 +1,5 @@
 paper:
+  name: Pons Rotger
   title: The cases of the sequential test
   computed_by: sequential_cases
   rows: [case]

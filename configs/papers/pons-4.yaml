@@ -24,9 +24,29 @@ fit:
   terms: ["(1 - r)*nobs", "((1 - r)*nobs)**2"]
   candidates: ["((1 - r)*nobs)**3", "(1 - r)**2*nobs", "(1 - r)", "1/nobs"]
 paper:
+  name: Pons Rotger
   title: Size (r = 1) and power of the Beaulieu–Miron and sequential tests
+  reps: 15000
   measure: rejection
+  level: 0.05
   statistic: "{statistic}"
   match: {years: years, r: r, test: test}
   rows: [years, r, test]
   columns: [statistic]
+  figures: {x: r, fit: {test: [BM, SE2]}, statistics: [t_0, F_pi/2]}
+  known:
+    - where: {years: [10], test: [SE2]}
+      within: [0, 0.1]
+      finding: >-
+        At N = 10, SE2 simulates 0.01 to 0.05 above the printed rates; its size is 0.06, not 0.05.
+        The cause is unknown.
+    - where: {years: [10], test: [SE1], r: [0.9, 0.85]}
+      within: [-0.06, 0]
+      finding: >-
+        At N = 10 and r ≤ 0.9, SE1 simulates up to 0.03 below print. The gap closes if the
+        restricted regressions use every row they can, not only 12N.
+    - where: {years: [20], test: [BM], r: [0.95], statistic: [F_5pi/6]}
+      within: [0, 0.06]
+      finding: >-
+        At N = 20 and r = 0.95, BM's power at 5pi/6 is 0.647, not 0.62, which is at the very limit
+        of agreement. The cause is unknown.

@@ -1,4 +1,5 @@
 paper:
+  name: Pons Rotger
   title: Beaulieu–Miron test of US industrial production
   computed_by: production_roots
   data:

@@ -9,6 +9,7 @@ from mcsim.reports import paper_tables
 from mcsim.reports.report import write_report
 
 _MOST_SHOWN = 3  # tables; more would only push the scoreboard's context off the screen
+_MOST_LISTED = 20  # cells that differ
 
 
 def main(words: list[str]) -> int:
@@ -25,5 +26,9 @@ def main(words: list[str]) -> int:
     note(f"The tables are in {options.out}; open {report} to see them beside print.")
     for reproduction in done if len(done) <= _MOST_SHOWN else ():
         print(paper_tables.in_layout(reproduction).text(), end="\n\n")
+    if differences := paper_tables.differences(done):
+        more = len(differences) - _MOST_LISTED
+        rest = [f"... and {more:,} more, in the report."] if more > 0 else []
+        print("Cells that differ", *differences[:_MOST_LISTED], *rest, sep="\n", end="\n\n")
     print(paper_tables.scoreboard(done).text())
     return int(paper_tables.scores(done)[DIFFERS].any())

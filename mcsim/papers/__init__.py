@@ -1,1 +1,1 @@
-"""The four papers' tables: computing them and comparing them with print."""
+"""Printed tables: computing them and comparing them with print."""

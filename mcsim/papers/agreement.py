@@ -1,22 +1,17 @@
 """When a computed cell agrees with a printed one."""
 
 import math
-from collections.abc import Mapping
-from functools import cache
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-import yaml
 from scipy.special import ndtri
 
-from mcsim.core.paths import bundled
 from mcsim.distributions.base import normal_density
+from mcsim.papers.layout import Known
 
 MOST_Z = 4
 AGREES, KNOWN, DIFFERS = "agrees", "known difference", "differs"
-
-
-def decimals(printed: str) -> int:
-    return len(printed.partition(".")[2])
+LEFT_OUT = "left out"
 
 
 def beyond_rounding(difference: float, digits: int) -> float:
@@ -46,32 +41,13 @@ def rate_error(
     return math.sqrt(binomial + 2 * pooling_variance(rate, units_per_draw))
 
 
-@cache
-def known_differences() -> list[dict[str, Any]]:
-    path = bundled("tables") / "published" / "known-differences.yaml"
-    return yaml.safe_load(path.read_text(encoding="utf-8"))
-
-
-def _listing(table: str, cell: Mapping[str, Any]) -> dict[str, Any] | None:
-    difference = cell["simulated"] - float(cell["published"])
-    matching = (
-        known
-        for known in known_differences()
-        if known["table"] == table
-        and all(cell[key] in values for key, values in known["where"].items())
-        and known["within"][0] <= difference <= known["within"][1]
-    )
-    return next(matching, None)
-
-
-def verdict(table: str, cell: Mapping[str, Any]) -> str:
+def verdict(known: Sequence[Known], cell: Mapping[Any, Any]) -> str:
     if abs(cell["z"]) <= MOST_Z:
         return AGREES
-    return KNOWN if _listing(table, cell) else DIFFERS
+    return KNOWN if any(listed.excuses(cell) for listed in known) else DIFFERS
 
 
-def may_be_chance(table: str, cell: Mapping[str, Any]) -> bool:
+def may_be_chance(known: Sequence[Known], cell: Mapping[Any, Any]) -> bool:
     """Whether a cell is outside, and more replications might bring it in."""
-    return cell["verdict"] != AGREES and (_listing(table, cell) or {"rerun": True}).get(
-        "rerun", False
-    )
+    is_settled = any(listed.excuses(cell) and not listed.rerun for listed in known)
+    return cell["verdict"] != AGREES and cell["reps"] > 0 and not is_settled

@@ -14,7 +14,7 @@ from mcsim.inference import series_tests
 from mcsim.inference.panel import seasonal_panic
 from mcsim.inference.result import TestResult
 from mcsim.papers.analytic import Cells
-from mcsim.papers.catalogue import Data, Layout
+from mcsim.papers.layout import Data, Layout
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.statistics.hegy import case_roots

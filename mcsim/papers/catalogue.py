@@ -1,108 +1,107 @@
-"""The papers, their tables, and what was printed."""
+"""Finding printed tables: the bundled ones by name, and a user's by path."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
-from typing import Any, Literal
-
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from mcsim.core.errors import ConfigError, suggest
-from mcsim.core.options import Options
-from mcsim.core.paths import bundled
+from mcsim.core.messages import note
+from mcsim.core.paths import bundled, input_path
 from mcsim.design.composition import compose
 
-PAPERS = {
-    "montasser": "El Montasser (2015)",
-    "kunst": "Kunst (1997)",
-    "pons": "Pons Rotger",
-    "hsu": "Hsu (2019)",
-}
-_ROMAN = ("I", "II", "III", "IV")
-
-
-class Data(Options):
-    """The data of an application."""
-
-    bundled: str | None = None
-    files: tuple[str, ...] = ()  # a file in the user's folder has one of these in its name
-    source: str = ""
-    status: str = ""  # how the data to be had differ from the paper's
-    start: str
-    end: str
-
-
-class Layout(Options):
-    """The ``paper`` section of a table's config. ``{key}`` is that key of a printed cell."""
-
-    title: str
-    rows: tuple[str, ...]
-    columns: tuple[str, ...]
-    # A simulated table:
-    measure: str = ""  # rejection, critical value, share of k, q0.95, or a moment
-    statistic: str = ""
-    match: dict[str, str] = {}  # printed key: label of the design
-    aliases: dict[str, str] = {}  # printed value: its name in a statistic
-    pooled: tuple[str, ...] = ()  # printed values that mark a pooled panel test
-    first_stage: Literal["SE1", "SE2"] | None = None  # printed levels are this test's overall ones
-    draws_of: str | None = None
-    # An analytic table, or an application:
-    computed_by: str | None = None
-    options: dict[str, Any] = {}
-    data: Data | None = None
-
-
-@dataclass(frozen=True)
-class PaperTable:
-    name: str
-    layout: Layout
-    design: dict[str, Any]
-
-    @property
-    def paper(self) -> str:
-        return self.name.partition("-")[0]
-
-    @property
-    def heading(self) -> str:
-        number = int(self.name.partition("-")[2])
-        return (
-            f"{PAPERS[self.paper]}, Table {_ROMAN[number - 1] if self.paper == 'kunst' else number}"
-        )
-
-    def published(self) -> pd.DataFrame | None:
-        """Keys and figures as text, with the digits that were printed."""
-        path = bundled("tables") / "published" / f"{self.name}.csv"
-        return (
-            pd.read_csv(path, dtype=str).rename(columns={"value": "published"})
-            if path.is_file()
-            else None
-        )
+if TYPE_CHECKING:
+    from mcsim.papers.table import PaperTable
 
 
 def _folder() -> Path:
     return bundled("configs") / "papers"
 
 
+def _in_order(folder: Path) -> list[Path]:
+    """Its designs, with table 2 before table 10."""
+
+    def parts(path: Path) -> list[str | int]:
+        return [int(part) if part.isdecimal() else part for part in re.split(r"(\d+)", path.stem)]
+
+    return sorted((path for path in folder.glob("*.yaml") if path.is_file()), key=parts)
+
+
+def _bundled() -> dict[str, list[Path]]:
+    """The designs under each name: a table's, a paper's, or a folder's. No file is opened."""
+    papers: dict[str, list[Path]] = {}
+    tables = _in_order(_folder())
+    for path in tables:
+        papers.setdefault(path.stem.partition("-")[0], []).append(path)
+    for folder in sorted(filter(Path.is_dir, _folder().iterdir())):
+        papers[folder.name] = _in_order(folder)
+        tables += papers[folder.name]
+    return papers | {path.stem: [path] for path in tables}
+
+
 def table_names() -> list[str]:
-    stems = [path.stem.split("-") for path in _folder().glob("*.yaml")]
-    return ["-".join(s) for s in sorted(stems, key=lambda s: (list(PAPERS).index(s[0]), int(s[1])))]
+    return [name for name, paths in _bundled().items() if [p.stem for p in paths] == [name]]
 
 
-@cache
-def paper_table(name: str) -> PaperTable:
-    design = compose(_folder(), name)
-    return PaperTable(name, Layout.checked(design.pop("paper"), "paper."), design)
+def _figures_of(path: Path) -> Path:
+    """The CSV beside a design; that of a bundled one may be among the published tables."""
+    beside = path.with_suffix(".csv")
+    if beside.is_file() or not path.is_relative_to(_folder()):
+        return beside
+    return bundled("tables") / "published" / beside.relative_to(_folder())
 
 
-def select(names: Sequence[str]) -> list[PaperTable]:
-    """Tables by their own names or their paper's; all of them for no name."""
-    known, chosen = table_names(), []
-    for name in names or PAPERS:
-        found = [table for table in known if name in (table, table.partition("-")[0])]
-        if not found:
-            raise ConfigError(
-                f"There is no paper or table '{name}'. {suggest(name, [*PAPERS, *known])}"
-            )
-        chosen += found
-    return [paper_table(name) for name in dict.fromkeys(chosen)]
+def _found(name: str) -> list[Path]:
+    known, path = _bundled(), input_path(name)
+    if name in known:
+        if any(path.glob("*.yaml")) or Path(f"{name}.yaml").is_file():
+            note(f"'{name}' is the bundled one. For your own, write ./{name}")
+        return known[name]
+    if path.is_dir():
+        return _in_folder(path)
+    if path.suffix == ".yml":
+        raise ConfigError(f"{path} is no design: Hydra reads files that end in .yaml.")
+    design = path.with_suffix(".yaml") if path.suffix in (".yaml", ".csv") else Path(f"{path}.yaml")
+    if design.is_file():
+        return [design]
+    if path.is_file():
+        raise ConfigError(f"{path} is no design. Write one as {design}; see docs/auditing.md.")
+    raise ConfigError(
+        f"There is no paper or table '{name}', nor such a file. {suggest(name, known)}"
+    )
+
+
+def _in_folder(folder: Path) -> list[Path]:
+    """A design that has neither a CSV nor a ``paper`` block, or is named _*.yaml, is a part."""
+    tables = [
+        path
+        for path in _in_order(folder)
+        if not path.name.startswith("_")
+        and (_figures_of(path).is_file() or "paper" in compose(folder, path.name))
+    ]
+    if not tables:
+        raise ConfigError(f"{folder} has no table: NAME.yaml, with its figures in NAME.csv.")
+    others = [path for kind in ("yaml", "yml", "csv") for path in folder.glob(f"[!_]*.{kind}")]
+    if unused := sorted(path.name for path in others if path.with_suffix(".yaml") not in tables):
+        note(f"Not run, since a table is NAME.yaml with NAME.csv: {', '.join(unused)}.")
+    return tables
+
+
+def paper_table(name: str) -> "PaperTable":
+    first, *others = select([name])
+    if others:
+        raise ConfigError(f"'{name}' has several tables. Name one, such as {first.name}.")
+    return first
+
+
+def select(names: Sequence[str]) -> list["PaperTable"]:
+    """Every table is read and checked. With no name, those that ``default.txt`` lists."""
+    from mcsim.papers.table import load
+
+    names = names or (_folder() / "default.txt").read_text(encoding="utf-8").split()
+    by_name: dict[str, Path] = {}
+    for path in (path for name in names for path in _found(name)):
+        first = by_name.setdefault(path.stem, path)
+        if not first.samefile(path):
+            raise ConfigError(f"{first} and {path} would write the same files. Rename one.")
+    return [load(path, _figures_of(path)) for path in by_name.values()]

@@ -1,21 +1,26 @@
 """Regenerating tables, and holding them against print."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mcsim.core.errors import ConfigError
+from mcsim.core.errors import ConfigError, suggest
+from mcsim.core.functions import load_target
 from mcsim.core.messages import note
 from mcsim.core.options import Reps, Seed, digest
 from mcsim.core.paths import bundled, input_path, output_path
-from mcsim.design.plan import Plan, make_plan
+from mcsim.design.plan import Plan
 from mcsim.design.running import run_plan
 from mcsim.engine.settings import Execution
-from mcsim.papers import agreement, analytic, applications, simulated
-from mcsim.papers.catalogue import Data, PaperTable
+from mcsim.inference.nulls import Inference
+from mcsim.papers import agreement, analytic, applications, printed, simulated
+from mcsim.papers.layout import Data, canonical
+from mcsim.papers.matching import REJECTION, Matched, row_key
+from mcsim.papers.table import PaperTable
 from mcsim.results.summaries import Results
 from mcsim.results.tables import label
 
@@ -25,7 +30,7 @@ _MOST_RECHECKED = 5  # rows of a design; more than this is no accident
 
 class ReproduceOptions(Execution):
     reps: Reps | None = None
-    seed: Seed = 1
+    seed: Seed | None = None
     out: Path = Path("results")
     data: Path | None = None
 
@@ -37,6 +42,7 @@ class Reproduction:
     results: Results | None = None
     series: pd.Series | None = None
     units: pd.DataFrame | None = None
+    rerun: int = 0  # cells
 
 
 def reproduce(tables: Sequence[PaperTable], options: ReproduceOptions) -> Iterator[Reproduction]:
@@ -45,84 +51,132 @@ def reproduce(tables: Sequence[PaperTable], options: ReproduceOptions) -> Iterat
         raise ConfigError("To shard a table, run its design: mcsim run hsu-2 shard=1/4 out=a.h5")
     if output_path(options.out).is_file():
         raise ConfigError(f"out={options.out} is a file; reproduce writes to a folder.")
+    for table in tables:
+        written = options.out / f"{table.name}.csv"
+        if table.source and written.is_file() and written.samefile(table.source):
+            raise ConfigError(f"out={options.out} would overwrite {written}. Choose another out=.")
     files = _data_files(tables, options.data and input_path(options.data))
     for table in tables:
-        function = table.layout.computed_by
-        if function is None:
-            yield _simulate(table, options)
+        if table.matched:
+            yield _simulate(table, table.matched, options)
         elif table.layout.data is None:
-            yield Reproduction(table, _beside_print(table, analytic.TABLES[function]()))
+            cells = _function(table, analytic.TABLES)(**table.layout.options)
+            yield Reproduction(table, _beside_print(table, cells))
         elif table.name in files:
-            how = {"seed": options.seed, "jobs": options.jobs}
-            found = applications.TABLES[function](files[table.name], table.layout, **how)
+            how = {"seed": seed_of(table, options), "jobs": options.jobs}
+            found = _function(table, applications.TABLES)(files[table.name], table.layout, **how)
             cells = _beside_print(table, found.cells)
             yield Reproduction(table, cells, series=found.series, units=found.units)
 
 
-def _plan(table: PaperTable, options: ReproduceOptions, reps: int, seed: int) -> Plan:
-    execution = options.model_dump(include={"jobs", "backend", "scheduler"})
-    out = options.out / f"{table.layout.draws_of or table.name}.seed{seed}.h5"
-    run = {"reps": reps, "seed": seed, "out": out, "keep_draws": bool(options.keep_draws)}
-    return make_plan([table.design], {**execution, **run})
+def seed_of(table: PaperTable, options: ReproduceOptions) -> int:
+    asked = table.design.tree.get("seed", 1) if options.seed is None else options.seed
+    return Inference.checked({"seed": asked}).seed
 
 
-def _simulate(table: PaperTable, options: ReproduceOptions) -> Reproduction:
-    reps = options.reps or table.design["reps"]
-    plan = _plan(table, options, reps, options.seed)
-    results = run_plan(plan, table.name)
-    cells = simulated.compare(table, [results])
-    doubtful = cells[[agreement.may_be_chance(table.name, c) for c in cells.to_dict("records")]]
-    keys = {simulated.cell_key(table.layout, cell) for cell in doubtful.to_dict("records")}
-    if 0 < len(keys) <= _MOST_RECHECKED:
-        # Among thousands of cells an odd one crosses by chance. What stays at ten times is real.
-        note(f"{table.name}: rerunning {len(doubtful)} cell(s) at ten times the replications.")
-        if any(simulation.prerequisites for simulation in plan.simulations):
-            # The simulated nulls are part of the experiment, so they are drawn ten times too.
-            seeds = [int(digest([options.seed, k])[:8], 16) for k in range(_RECHECK_FACTOR)]
-            plans = [_plan(table, options, reps, seed) for seed in seeds]
-        else:
-            plans = [_plan(table, options, _RECHECK_FACTOR * reps, options.seed)]
-        reruns = [run_plan(_part(plan, table, keys, options.out), table.name) for plan in plans]
-        cells.loc[doubtful.index] = simulated.compare(table, reruns, doubtful)
-    return Reproduction(table, cells, results)
+def _function(table: PaperTable, built_in: Mapping[str, Callable[..., Any]]) -> Callable[..., Any]:
+    name = str(table.layout.computed_by)
+    if name in built_in:
+        return built_in[name]
+    if ":" not in name or table.layout.data:
+        raise ConfigError(f"{table.name}: paper.computed_by={name}. {suggest(name, built_in)}")
+    function = load_target(name, [table.design.folder])
+
+    def guarded(**options: Any) -> pd.DataFrame:
+        try:
+            return pd.DataFrame(function(**options))
+        except Exception as error:
+            raise ConfigError(f"{table.name}: {name} failed: {error!r}") from error
+
+    return guarded
 
 
-def _part(plan: Plan, table: PaperTable, keys: set[tuple[str, ...]], folder: Path) -> Plan:
-    """Some rows of a plan, with a file of their own."""
-    kept = [i for i, row in enumerate(plan.rows) if simulated.row_key(table.layout, row) in keys]
-    rows, simulations = [plan.rows[i] for i in kept], [plan.simulations[i] for i in kept]
-    out = folder / "reruns" / f"{table.name}-{digest([row.entry for row in rows])[:8]}.h5"
-    return replace(plan, options=plan.options.replace(out=out), rows=rows, simulations=simulations)
+def _plan(table: PaperTable, matched: Matched, options: ReproduceOptions, seed: int) -> Plan:
+    run = options.model_dump(include={"jobs", "backend", "scheduler"})
+    run["out"] = options.out / f"{table.layout.draws_of or table.name}.seed{seed}.h5"
+    run |= {"seed": seed, "keep_draws": bool(options.keep_draws)}
+    if options.reps:
+        run["reps"] = options.reps
+    has_rejections = any(target.measure == REJECTION for target in matched.targets)
+    if not has_rejections and "critical_values" not in table.design.tree:
+        run["critical_values"] = "none"  # or each null would be simulated a second time
+    return table.design.plan(**run)
+
+
+def _simulate(table: PaperTable, matched: Matched, options: ReproduceOptions) -> Reproduction:
+    seed, reps = seed_of(table, options), options.reps or matched.reps
+    limits = Inference(method="limit", reps=reps, seed=seed, jobs=options.jobs)
+    results = None
+    if any(target.limit_of is None for target in matched.targets):
+        results = run_plan(_plan(table, matched, options, seed), table.name)
+    cells = simulated.compare(table, [results] if results else [], limits=limits)
+
+    records = enumerate(cells.to_dict("records"))
+    doubtful = [i for i, cell in records if agreement.may_be_chance(table.layout.known, cell)]
+    rows = {(matched.targets[i].row, matched.targets[i].limit_of is None) for i in doubtful}
+    if not 0 < len(rows) <= _MOST_RECHECKED:
+        return Reproduction(table, cells, results)
+    # Among thousands of cells an odd one crosses by chance. What stays at ten times is real.
+    note(f"{table.name}: rerunning {len(doubtful)} cell(s) at ten times the replications.")
+    keys = {key for key, is_finite in rows if is_finite}
+    reruns = _reruns(table, matched, options, keys) if keys else []
+    again = simulated.compare(table, reruns, doubtful, limits.replace(reps=_RECHECK_FACTOR * reps))
+    merged = {**cells.to_dict("index"), **again.to_dict("index")}
+    return Reproduction(table, pd.DataFrame(list(merged.values())), results, rerun=len(doubtful))
+
+
+def _reruns(
+    table: PaperTable, matched: Matched, options: ReproduceOptions, keys: set[tuple[str, ...]]
+) -> list[Results]:
+    """Some rows of the design at ten times the replications, with a file of their own."""
+    seed = seed_of(table, options)
+    plans = [_plan(table, matched, options, seed)]
+    if any(simulation.prerequisites for simulation in plans[0].simulations):
+        # The simulated nulls are part of the experiment, so they are drawn ten times too.
+        seeds = [int(digest([seed, k])[:8], 16) for k in range(_RECHECK_FACTOR)]
+        plans = [_plan(table, matched, options, other) for other in seeds]
+    else:
+        more = [replace(s, reps=_RECHECK_FACTOR * s.reps) for s in plans[0].simulations]
+        config = {**plans[0].config, "reps": max(simulation.reps for simulation in more)}
+        plans = [replace(plans[0], simulations=more, config=config)]
+    reruns = []
+    for plan in plans:
+        kept = [i for i, row in enumerate(plan.rows) if row_key(matched.keys, row.labels) in keys]
+        rows, simulations = [plan.rows[i] for i in kept], [plan.simulations[i] for i in kept]
+        name = f"{table.name}-{digest([row.entry for row in rows])[:8]}.h5"
+        own = plan.options.replace(out=options.out / "reruns" / name)
+        part = replace(plan, options=own, rows=rows, simulations=simulations)
+        reruns.append(run_plan(part, table.name))
+    return reruns
 
 
 def _beside_print(table: PaperTable, computed: analytic.Cells) -> pd.DataFrame:
-    keys, printed, data = (
-        [*table.layout.rows, *table.layout.columns],
-        table.published(),
-        table.layout.data,
-    )
+    keys, data = [*table.layout.down(), *table.layout.across()], table.layout.data
     cells = pd.DataFrame(computed)
+    for key in {*keys, "simulated"} - set(cells):
+        raise ConfigError(f"{table.name}: {table.layout.computed_by} gives no '{key}'.")
     cells[keys] = cells[keys].map(label)
-    if printed is None:
+    if table.cells is None:
         return cells
-    cells = printed.merge(cells, on=keys, how="left")
-    if data and data.status:  # other data than the paper's: shown, but not judged
-        cells = cells.assign(se=np.nan, z=np.nan, verdict="", data=data.status)
-    else:
-        z = [
-            agreement.ratio(agreement.beyond_rounding(v - float(p), agreement.decimals(p)), 0.0)
-            for v, p in zip(cells.simulated, cells.published, strict=True)
-        ]
-        cells = cells.assign(se=0.0, z=z)
-        cells["verdict"] = [agreement.verdict(table.name, c) for c in cells.to_dict("records")]
-    first = [
-        *printed.columns.drop(["published", "stars"], errors="ignore"),
-        "published",
-        "simulated",
-        "se",
-        "z",
-        "verdict",
-    ]
+    by_key = {tuple(canonical(c[key]) for key in keys): c for c in cells.to_dict("records")}
+    records = []
+    for cell in table.cells.to_dict("records"):
+        found = by_key.get(tuple(canonical(cell[key]) for key in keys))
+        if found is None:
+            shown = ", ".join(f"{key}={cell[key]}" for key in keys)
+            raise ConfigError(f"{table.source}: {table.layout.computed_by} has no cell {shown}.")
+        record = {**cell, **{key: value for key, value in found.items() if key not in cell}}
+        if data and data.status:  # other data than the paper's: shown, but not judged
+            record |= {"se": np.nan, "z": np.nan, "verdict": "", "data": data.status}
+        else:
+            digits = max(printed.decimals(cell["published"]), table.layout.decimals)
+            gap = agreement.beyond_rounding(found["simulated"] - float(cell["published"]), digits)
+            record |= {"se": 0.0, "z": agreement.ratio(gap, 0.0)}
+            record["verdict"] = agreement.verdict(table.layout.known, record)
+        records.append(record)
+    cells = pd.DataFrame(records)
+    own = table.cells.columns.drop(["published", "stars"], errors="ignore")
+    first = [*own, "published", "simulated", "se", "z", "verdict"]
     return cells[first + [column for column in cells if column not in first]]
 
 

@@ -1,27 +1,27 @@
-"""Reading a printed table's cells from a run."""
+"""Reading a printed table's cells from a run, or from a test's limit."""
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from functools import cached_property
+from collections.abc import Sequence
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from mcsim.core.errors import ConfigError
-from mcsim.distributions.base import Tail
+from mcsim.distributions.base import TESTED, Distribution
 from mcsim.distributions.empirical import Empirical
 from mcsim.engine.records import Entry, Row
+from mcsim.inference.nulls import Inference, Source, null_source
 from mcsim.papers import agreement
-from mcsim.papers.catalogue import Layout, PaperTable
+from mcsim.papers.matching import QUANTILE, REJECTION, SHARE, Target, row_key
+from mcsim.papers.table import PaperTable
 from mcsim.results import summaries
 from mcsim.results.summaries import Results, finished_entries, only
-from mcsim.results.tables import label
-from mcsim.statistics.sequential_hegy import first_stage_level
 
 _FAR_TAIL = 0.005
-_SHARE = "share of "
+_EXACT_REPS = 10**15  # as good as exact, and finite for the sake of the arithmetic
 
 
 class _Estimate(NamedTuple):
@@ -30,111 +30,147 @@ class _Estimate(NamedTuple):
     reps: int
 
 
-class _Source:
-    """One row of the design."""
+class _Row:
+    """One row of the design, in one run."""
 
     def __init__(self, results: Results, row: Row, entry: Entry) -> None:
         self.results, self.entry = only(results, [row]), entry
+        self.rejections = cache(self._rejections)
 
     @cached_property
-    def distributions(self) -> dict[str, Empirical]:
+    def _distributions(self) -> dict[str, Empirical]:
         return self.entry.distributions()
 
-    @cached_property
-    def rejections(self) -> dict[str, Any]:
-        rates = summaries.measure(self.results, "rejections", 0.05)
+    def _rejections(self, level: float) -> dict[str, Any]:
+        rates = summaries.measure(self.results, "rejections", level)
         return {line["statistic"]: line for line in rates.lines}
 
-    def estimate(self, statistic: str, measure: str, level: float) -> _Estimate:
-        if statistic not in (self.rejections if measure == "rejection" else self.distributions):
+    def distribution(self, statistic: str) -> Empirical:
+        if statistic not in self._distributions:
             raise ConfigError(f"This run does not have the statistic {statistic}.")
-        if measure == "rejection":
-            rate = self.rejections[statistic]
+        return self._distributions[statistic]
+
+    def estimate(self, target: Target) -> _Estimate:
+        if target.measure == REJECTION:
+            rates = self.rejections(target.level)
+            rate = rates.get(target.statistic) or rates.get(
+                target.statistic.removeprefix("reject_")
+            )
+            if rate is None:
+                raise ConfigError(
+                    f"This run has no rejection rate of {target.statistic}. That needs the test's "
+                    "null_dgp, or the design's critical_values."
+                )
             return _Estimate(rate["value"], rate["se"], rate["reps"])
-        simulated = self.distributions[statistic]
+        simulated = self.distribution(target.statistic)
         found: tuple[Any, Any]
-        if measure.startswith(_SHARE):
-            found = simulated.share_equal(int(measure.removeprefix(_SHARE)))
-        elif measure == "critical value":
-            found = simulated.critical_value(level, self.entry.tails[statistic])
-        elif measure.startswith("q"):
-            found = simulated.quantile(float(measure[1:]))
+        if target.measure == SHARE:
+            found = simulated.share_equal(target.level)
+        elif target.measure == QUANTILE:
+            found = simulated.critical_value(target.level, target.side)
         else:
-            found = simulated.moments()[measure]
+            found = simulated.moments()[target.measure]
         return _Estimate(float(found[0]), float(found[1]), simulated.reps)
 
 
-def row_key(layout: Layout, row: Row) -> tuple[str, ...]:
-    return tuple(label(row.labels.get(name)) for name in layout.match.values())
-
-
-def cell_key(layout: Layout, cell: Mapping[str, str]) -> tuple[str, ...]:
-    return tuple(cell[key] for key in layout.match)
-
-
 def compare(
-    table: PaperTable, runs: Sequence[Results], printed: pd.DataFrame | None = None
+    table: PaperTable,
+    runs: Sequence[Results],
+    chosen: Sequence[int] | None = None,
+    limits: Inference | None = None,
 ) -> pd.DataFrame:
-    """The ``printed`` cells, by default all, with simulated, se, z, verdict and reps.
+    """The ``chosen`` printed cells, by default all, with simulated, se, z, verdict and reps.
 
     Rates and means are averaged over ``runs``, which must be independent and of one size.
     """
-    layout, whole = table.layout, table.published()
-    if whole is None or layout.computed_by:
+    if table.matched is None or table.cells is None:
         raise ConfigError(f"{table.name} is not simulated: run 'mcsim reproduce {table.name}'.")
-    sources = defaultdict(list)
+    how = limits or Inference(method="limit", reps=table.matched.reps, seed=runs[0].seed)
+    rows = defaultdict(list)
     for results in runs:
         for row, entry in finished_entries(results):
-            sources[row_key(layout, row)].append(_Source(results, row, entry))
-    # A rate printed as 1 or 0.95 in a table of four decimals has merely lost its zeros.
-    rate_digits = whole.published.map(agreement.decimals).max()
-    records = []
-    for cell in (whole if printed is None else printed[whole.columns]).to_dict("records"):
-        if cell_key(layout, cell) not in sources:
-            raise ConfigError(f"This run does not have the cells of {table.name}.")
-        estimate, z = _held_against(table, cell, sources[cell_key(layout, cell)], rate_digits)
-        record = {**cell, "simulated": estimate.value, "se": estimate.se, "z": z}
-        verdict = agreement.verdict(table.name, record)
-        records.append({**record, "verdict": verdict, "reps": estimate.reps})
-    return pd.DataFrame(records, index=None if printed is None else printed.index)
+            rows[row_key(table.matched.keys, row.labels)].append(_Row(results, row, entry))
+    cells, records = table.cells.to_dict("records"), {}
+    sources: dict[tuple[str, ...], Source] = {}
+    for i in range(len(cells)) if chosen is None else chosen:
+        target, published = table.matched.targets[i], float(cells[i]["published"])
+        if target.limit_of is not None:
+            if target.row not in sources:
+                sources[target.row] = null_source(target.limit_of, how)
+            found = _against_limit(target, published, sources[target.row], how)
+        elif len(rows[target.row]) == len(runs):
+            found = _against_runs(target, published, rows[target.row])
+        else:
+            fault = "has several cells for one" if rows[target.row] else "does not have the cells"
+            raise ConfigError(f"This run {fault} of {table.name}.")
+        record = {**cells[i], **found}
+        records[i] = {**record, "verdict": agreement.verdict(table.layout.known, record)}
+    return pd.DataFrame(list(records.values()), index=list(records))
 
 
-def _held_against(
-    table: PaperTable, cell: Mapping[str, str], sources: list[_Source], rate_digits: int
-) -> tuple[_Estimate, float]:
-    """The simulated figure of a printed cell, and its z."""
-    layout, papers_reps, published = table.layout, table.design["reps"], float(cell["published"])
-    names = {key: layout.aliases.get(value, value) for key, value in cell.items()}
-    statistic, measure = layout.statistic.format(**names), layout.measure.format(**names)
-    level = float(cell.get("level", math.nan))
-    if layout.first_stage:
-        level = first_stage_level(layout.first_stage, level, 3)
-    values, errors, counts = np.array([s.estimate(statistic, measure, level) for s in sources]).T
+def _record(estimate: _Estimate, z: float) -> dict[str, Any]:
+    """In the order of the columns."""
+    value, se, reps = estimate
+    return {"simulated": value, "se": se, "z": z, "verdict": "", "reps": reps}
+
+
+def _against_runs(target: Target, published: float, rows: list[_Row]) -> dict[str, Any]:
+    values, errors, counts = np.array([row.estimate(target) for row in rows]).T
     value, se, reps = values.mean(), np.linalg.norm(errors) / len(errors), int(counts.sum())
-
-    digits = agreement.decimals(cell["published"])
-    if measure == "rejection" or measure.startswith(_SHARE):
-        per_draw = 0.0
-        if set(layout.pooled) & set(cell.values()):
-            per_draw = int(cell["units"]) / table.design["test"]["null_reps"]
-        se = math.sqrt(se**2 + agreement.pooling_variance(value, per_draw) / len(sources))
-        error = agreement.rate_error((value, published), (reps, papers_reps), per_draw)
-        z = agreement.ratio(agreement.beyond_rounding(value - published, rate_digits), error)
-    elif measure == "critical value" and (level < _FAR_TAIL or math.isnan(value)):
-        simulated, tail = sources[0].distributions[statistic], sources[0].entry.tails[statistic]
-        z = _tail_z(simulated, tail, level, published, digits, papers_reps)
+    if target.measure == QUANTILE:
+        simulated = rows[0].distribution(target.statistic)
+        return _against_quantile(target, published, simulated, _Estimate(value, se, reps))
+    if target.is_rate:
+        scale, per_draw = target.scale, target.units_per_draw
+        se = math.sqrt(se**2 + agreement.pooling_variance(value, per_draw) / len(rows))
+        rates = (value, min(max(published / scale, 0), 1))
+        error = scale * agreement.rate_error(rates, (reps, target.papers_reps), per_draw)
+        value, se = scale * value, scale * se
     else:
-        error = se * math.sqrt(1 + reps / papers_reps)
-        z = agreement.ratio(agreement.beyond_rounding(value - published, digits), error)
-    return _Estimate(value, se, reps), z
+        error = se * math.sqrt(1 + reps / target.papers_reps)
+    z = agreement.ratio(agreement.beyond_rounding(value - published, target.digits), error)
+    return _record(_Estimate(value, se, reps), z)
 
 
-def _tail_z(
-    simulated: Empirical, tail: Tail, level: float, published: float, digits: int, papers_reps: int
-) -> float:
-    """Few draws lie beyond a far quantile, so compare the probability beyond the printed one."""
-    half = 0.5 * 10.0**-digits
-    low, high = sorted(simulated.probability([published - half, published + half], tail)[0])
+def _against_limit(
+    target: Target, published: float, source: Source, how: Inference
+) -> dict[str, Any]:
+    if target.statistic not in source.distributions:
+        raise ConfigError(f"{target.statistic} has no tail, and so no limit to compare with.")
+    limit = source.distributions[target.statistic]
+    value, se = map(float, limit.critical_value(target.level, target.side))
+    found = _against_quantile(target, published, limit, _Estimate(value, se, _worth(limit)))
+    is_simulated = "replications" in source.description
+    return {**found, "reps": how.reps if is_simulated else 0, "method": source.description}
+
+
+def _worth(distribution: Distribution) -> int:
+    return max(int(min(distribution.precision(), _EXACT_REPS)), 1)
+
+
+def _against_quantile(
+    target: Target, published: float, distribution: Distribution, estimate: _Estimate
+) -> dict[str, Any]:
+    value, se, reps = estimate
+    if target.level < _FAR_TAIL or math.isnan(value) or reps == _EXACT_REPS:
+        z = _tail_z(target, published, distribution)
+    else:
+        error = se * math.sqrt(1 + reps / target.papers_reps)
+        z = agreement.ratio(agreement.beyond_rounding(value - published, target.digits), error)
+    if abs(z) <= agreement.MOST_Z or target.tail not in TESTED:
+        return _record(estimate, z)
+    # How often the printed value really rejects; a two-sided one, on its own side.
+    side = target.side if target.tail == "both" else target.tail
+    size, size_se = map(float, distribution.probability(published, side))
+    nominal = target.level if side == target.side else 1 - target.level
+    return {**_record(estimate, z), "size": size, "size_se": size_se, "nominal_size": nominal}
+
+
+def _tail_z(target: Target, published: float, distribution: Distribution) -> float:
+    """Compare the probability beyond the printed quantile, where its error is of no use."""
+    half, level = 0.5 * 10.0**-target.digits, target.level
+    ends = np.array([published - half, published + half])
+    low, high = sorted(distribution.probability(ends, target.side)[0])
     beyond = min(max(level, low), high)
-    error = agreement.rate_error((beyond, level), (simulated.reps, papers_reps))
-    return agreement.ratio((beyond - level) * (1 if tail == "right" else -1) + 0.0, error)
+    error = agreement.rate_error((beyond, level), (_worth(distribution), target.papers_reps))
+    return agreement.ratio((beyond - level) * (1 if target.side == "right" else -1) + 0.0, error)

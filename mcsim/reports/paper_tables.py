@@ -1,6 +1,7 @@
 """A reproduction in its paper's layout, and the scoreboard."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,18 +10,21 @@ import pandas as pd
 
 from mcsim.core.text import as_unicode
 from mcsim.engine import container
-from mcsim.papers import agreement
-from mcsim.papers.agreement import AGREES, DIFFERS, KNOWN
+from mcsim.papers import printed
+from mcsim.papers.agreement import AGREES, DIFFERS, KNOWN, LEFT_OUT
 from mcsim.papers.reproduce import Reproduction
+from mcsim.papers.table import PaperTable
 from mcsim.results import tables
 from mcsim.results.pivot import pivot
 from mcsim.results.tables import Table
 
 MARKS = {KNOWN: "†", DIFFERS: "‡"}
+TOTAL = "simulated and analytic"
 
 
 def stars(count: Any) -> str:
-    return "*" * int(count or 0)
+    """A printed table gives their number, or the stars themselves."""
+    return "*" * int(count) if str(count).isdecimal() else str(count or "")
 
 
 def computed(cell: Mapping[str, Any], digits: int) -> str:
@@ -37,19 +41,43 @@ def digits_of(cells: pd.DataFrame) -> int:
     """The printed decimals, and more where standard errors call for them."""
     if "published" not in cells:
         return 0
-    printed = int(cells.published.map(agreement.decimals).max())
+    usual = int(cells.published.map(printed.decimals).max())
     if not (cells.se > 0).any():
-        return printed
-    return max(printed, min(tables.decimals_for(cells.se), printed + 2, 4))
+        return usual
+    return max(usual, min(tables.decimals_for(cells.se), usual + 2, 4))
+
+
+def real_size(cell: Mapping[Any, Any]) -> str:
+    """How often a printed critical value that does not agree really rejects."""
+    if math.isnan(cell.get("size", math.nan)):
+        return ""
+    digits = 2 if min(cell["nominal_size"], 1 - cell["nominal_size"]) < 0.1 else 1
+    return f"size {cell['size']:.{digits}%}"
+
+
+def heading(table: PaperTable) -> str:
+    return table.heading + (", second-hand" if table.layout.via else "")
 
 
 def notes(reproduction: Reproduction) -> list[str]:
-    cells, data, lines = reproduction.cells, reproduction.table.layout.data, []
+    cells, table, lines = reproduction.cells, reproduction.table, []
+    data = table.layout.data
+    if table.layout.via:
+        lines.append(
+            f"The published figures are second-hand: from {table.layout.via}, and not compared "
+            "with the printed page."
+        )
+    methods = cells["method"] if "method" in cells else pd.Series(index=cells.index, dtype=object)
     if reproduction.results:
-        usual = int(cells.reps.mode().iloc[0])
+        usual = int(cells.reps[methods.isna()].mode().iloc[0])
         lines.append(f"{usual:,} replications, seed {reproduction.results.seed}.")
-        if rerun := int((cells.reps > 2 * usual).sum()):
-            lines.append(f"{rerun} cell(s) crossed |z| = 4 and were rerun at ten times as many.")
+    lines += [f"At an infinite length: {method}." for method in methods.dropna().unique()]
+    if reproduction.rerun:
+        lines.append(
+            f"{reproduction.rerun} cell(s) crossed |z| = 4 and were rerun at ten times as many."
+        )
+    lines += table.matched.assumptions if table.matched else []
+    lines += [f"Left out, {count} figure(s): {why}" for why, count in left_out(table).items()]
     if data and data.status:
         lines.append(
             f"Computed on {data.status}, so not comparable with print; there is no verdict."
@@ -58,24 +86,30 @@ def notes(reproduction: Reproduction) -> list[str]:
         lines.append("** and *** mark significance at 5% and 1%.")
     if "published" not in cells:
         lines.append("Derived from the definitions.")
+    if "size" in cells:
+        lines.append("A size is how often the printed critical value really rejects.")
     return lines
 
 
+def left_out(table: PaperTable) -> Counter[str]:
+    """The number of figures, by the reason."""
+    return Counter(table.left_out.get("reason", ()))
+
+
 def in_layout(reproduction: Reproduction) -> Table:
-    cells, layout = reproduction.cells, reproduction.table.layout
-    digits, unjudged = digits_of(cells), "data" in cells
+    cells, table = reproduction.cells, reproduction.table
+    digits, unjudged = digits_of(cells), is_unjudged(table)
 
     def text(cell: Mapping[str, Any]) -> str:
         shown, error = computed(cell, digits), tables.error_text(cell.get("se", math.nan), digits)
         shown += f" ({error})" if error else ""
         if unjudged or cell.get("verdict") in MARKS:
-            shown += (
-                f"{MARKS.get(cell['verdict'], '')} [{cell['published']}{stars(cell.get('stars'))}]"
-            )
+            about = [cell["published"] + stars(cell.get("stars")), real_size(cell)]
+            shown += f"{MARKS.get(cell['verdict'], '')} [{', '.join(filter(None, about))}]"
         return shown
 
     below = notes(reproduction)
-    if reproduction.results:
+    if table.matched and (cells.se > 0).any():
         below.append("Monte Carlo standard errors in round brackets.")
     marked = [
         f"{mark} {verdict}"
@@ -85,18 +119,53 @@ def in_layout(reproduction: Reproduction) -> Table:
     if marked or unjudged:
         below.append("; ".join([*marked, "the printed figure is in square brackets."]).capitalize())
     frame = cells.assign(text=[text(cell) for cell in cells.to_dict("records")])
-    title = f"{reproduction.table.heading}: {layout.title}"
-    return pivot(frame, layout.rows, layout.columns, "text", title=title, below=below)
+    title = ": ".join(filter(None, [heading(table), table.layout.title]))
+    return pivot(
+        frame, table.layout.down(), table.layout.across(), "text", title=title, below=below
+    )
+
+
+def is_unjudged(table: PaperTable) -> bool:
+    """Whether it is computed on other data than the paper's."""
+    return bool(table.layout.data and table.layout.data.status)
+
+
+def differences(reproductions: Sequence[Reproduction]) -> list[str]:
+    """A sentence for each cell that differs."""
+    sentences = []
+    for reproduction in reproductions:
+        cells, layout = reproduction.cells, reproduction.table.layout
+        digits = digits_of(cells)
+        for cell in cells.to_dict("records"):
+            if cell.get("verdict") != DIFFERS:
+                continue
+            keys = [f"{key}={cell[key]}" for key in (*layout.down(), *layout.across())]
+            figures = f"printed {cell['published']}, computed {computed(cell, digits)}"
+            sentence = f"{', '.join([reproduction.table.name, *keys])}: {figures}"
+            if math.isfinite(cell["z"]):
+                sentence += f", z = {cell['z']:.1f}"
+            if size := real_size(cell):
+                sentence += f"; the printed value has {size}, not {100 * cell['nominal_size']:.3g}%"
+            sentences.append(sentence + ".")
+    return sentences
 
 
 def write_text(path: Path, text: str) -> None:
     container.replace(path, f"{as_unicode(text)}\n".encode())
 
 
+def _every_figure(reproduction: Reproduction) -> pd.DataFrame:
+    cells, table = reproduction.cells, reproduction.table
+    if len(table.left_out):
+        records = table.left_out.assign(verdict=LEFT_OUT).to_dict("records")
+        cells = pd.DataFrame(cells.to_dict("records") + records)
+    return cells.assign(second_hand_from=table.layout.via) if table.layout.via else cells
+
+
 def write(reproduction: Reproduction, folder: Path) -> None:
     """As CSV, Markdown and LaTeX."""
     name, table = reproduction.table.name, in_layout(reproduction)
-    write_text(folder / f"{name}.csv", tables.to_csv(reproduction.cells, "%.8g"))
+    write_text(folder / f"{name}.csv", tables.to_csv(_every_figure(reproduction), "%.8g"))
     write_text(folder / f"{name}.md", table.md())
     write_text(folder / f"{name}.tex", table.tex())
     if reproduction.units is not None:
@@ -111,24 +180,40 @@ def scores(reproductions: Sequence[Reproduction]) -> pd.DataFrame:
             "application": r.table.layout.data is not None,
             "cells": len(r.cells),
             **{v: int((r.cells.verdict == v).sum()) for v in (AGREES, KNOWN, DIFFERS)},
+            LEFT_OUT: len(r.table.left_out),
         }
         for r in reproductions
-        if "verdict" in r.cells and "data" not in r.cells
+        if "verdict" in r.cells and not is_unjudged(r.table)
     ]
-    return pd.DataFrame(records, columns=["table", "application", "cells", AGREES, KNOWN, DIFFERS])
+    columns = ["table", "application", "cells", AGREES, KNOWN, DIFFERS, LEFT_OUT]
+    return pd.DataFrame(records, columns=columns)
 
 
 def scoreboard(reproductions: Sequence[Reproduction]) -> Table:
     counts = scores(reproductions).set_index("table")
     applied = counts.pop("application").astype(bool)
+    header = ["table", "cells", "agree", "known differences", "differ", LEFT_OUT]
+    if not counts[LEFT_OUT].any():
+        del counts[header.pop()]
     rows = list(counts[~applied].iterrows())
-    rows += [("simulated and analytic", counts[~applied].sum())] * bool(rows)
+    if rows:
+        rows.append((TOTAL, counts[~applied].sum()))
     rows += [(f"{name} (application)", row) for name, row in counts[applied].iterrows()]
-    judged = set(counts.index)
-    others = [r.table.name for r in reproductions if r.table.name not in judged]
     return Table(
-        [["table", "cells", "agree", "known differences", "differ"]],
+        [header],
         [[str(name), *(f"{count:,}" for count in row)] for name, row in rows],
         title="Scoreboard",
-        below=[f"Written without a verdict: {', '.join(others)}."] * bool(others),
+        below=_under_scoreboard([r.table for r in reproductions], set(counts.index)),
     )
+
+
+def _under_scoreboard(shown: Sequence[PaperTable], judged: set[str]) -> list[str]:
+    lines = []
+    if others := [table.name for table in shown if table.name not in judged]:
+        lines.append(f"Written without a verdict: {', '.join(others)}.")
+    if copied := [table.name for table in shown if table.layout.via]:
+        which = "all these tables" if len(copied) == len(shown) > 1 else ", ".join(copied)
+        lines.append(f"The figures of {which} are second-hand: not compared with the printed page.")
+    for table in shown:
+        lines += [f"Left out of {table.name}, {n}: {why}" for why, n in left_out(table).items()]
+    return lines

@@ -1,0 +1,148 @@
+"""Reading a printed table's CSV. Everything stays text, since its digits give the rounding.
+
+A frame's index is the line of the file, for messages.
+"""
+
+import csv
+import re
+from decimal import Decimal
+from itertools import accumulate, product
+from pathlib import Path
+
+import pandas as pd
+
+from mcsim.core.arithmetic import calculate
+from mcsim.core.errors import ConfigError, StoreError
+from mcsim.papers.layout import Layout
+
+PUBLISHED = "published"
+# The names that the column of figures may have, and the measure that each implies.
+FIGURES = {
+    "value": "",
+    PUBLISHED: "",
+    "critical_value": "critical value",
+    "cv": "critical value",
+    **dict.fromkeys(("rejection", "rejection_rate", "rate", "size", "power"), "rejection"),
+}
+# Columns that say what a figure is, the paper's replications, and columns that are never read.
+DESCRIBING = ("statistic", "measure", "level", "probability", "side")
+REPS = "paper_reps"
+REMARKS = ("se", "stars", "note", "failed", "method", "critical_value")
+_SYNONYMS = {"stat": "statistic", "moment": "measure", "quantile": "probability", "reps": REPS}
+
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?")
+_DECIMAL_COMMA = re.compile(r"(?<![^\s=+-])(\d*),(\d+)(?![^\s%*])")
+_DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}", "---")
+_FORMULA_DECIMALS = 4
+
+
+def read(path: Path) -> pd.DataFrame:
+    lines = _lines(path)
+    # As in print, a heading that spans columns stands over them, and not over the row labels.
+    depth = next((i + 1 for i, (_, cells) in enumerate(lines) if cells[0]), 1)
+    if len(lines) <= depth:
+        raise ConfigError("It has no figures: a line of headings comes first, then the table.")
+    width = len(lines[depth - 1][1])
+    for number, cells in lines[depth:]:
+        if len(cells) != width:
+            raise ConfigError(
+                f"Line {number} has {len(cells)} fields, but there are {width} headings."
+            )
+    names = _headings([cells for _, cells in lines[:depth]])
+    numbers, body = zip(*lines[depth:], strict=True)
+    frame = pd.DataFrame(list(body), index=list(numbers), columns=names, dtype=object)
+    frame = frame.loc[:, frame.columns.astype(bool) | (frame != "").any().to_numpy()]
+    for i, name in enumerate(frame.columns):
+        if not name or name in frame.columns[:i]:
+            fault = f"repeats the heading '{name}'" if name else "has no heading"
+            raise ConfigError(f"Column {i + 1} {fault}.")
+    return frame
+
+
+def _lines(path: Path) -> list[tuple[int, list[str]]]:
+    try:
+        text = path.read_text(encoding="utf-8-sig").translate(_DASHES)
+    except UnicodeDecodeError:
+        raise ConfigError("It is not UTF-8 text. Save it as 'CSV UTF-8'.") from None
+    except OSError as error:
+        raise StoreError(f"Cannot read it: {error.strerror}.") from None
+    numbered = enumerate(text.splitlines(), 1)
+    kept = [(number, line) for number, line in numbered if line.strip(" \t,;")[:1] not in "#"]
+    delimiter = max(",;\t", key=kept[0][1].count) if kept else ","
+    lines = []
+    for number, line in kept:
+        try:
+            (cells,) = csv.reader([line], delimiter=delimiter, skipinitialspace=True)
+        except csv.Error as error:
+            raise ConfigError(f"Line {number} cannot be read: {error}.") from None
+        if delimiter != ",":
+            cells = [_DECIMAL_COMMA.sub(r"\1.\2", cell) for cell in cells]
+        lines.append((number, [cell.strip() for cell in cells]))
+    return lines
+
+
+def _headings(lines: list[list[str]]) -> list[str]:
+    *spanning, last = lines
+    padded = [(cells + [""] * len(last))[: len(last)] for cells in spanning]
+    filled = [list(accumulate(cells, lambda left, own: own or left)) for cells in padded]
+    return [_usual(" ".join(parts).strip()) for parts in zip(*filled, last, strict=True)]
+
+
+def _usual(heading: str) -> str:
+    """The usual spelling, if it is one of the columns with a meaning of their own."""
+    plain = heading.lower().replace(" ", "_")
+    plain = _SYNONYMS.get(plain, plain)
+    return plain if plain in (*FIGURES, *DESCRIBING, REPS, *REMARKS) else heading
+
+
+def figures_column(frame: pd.DataFrame) -> str | None:
+    """None for a table with several, which is in the wide form."""
+    named = [name for name in FIGURES if name in frame]
+    is_plain = bool(named) and not FIGURES[named[0]]
+    return named[0] if is_plain or len(named) == 1 else None
+
+
+def by_formula(frame: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    """The figures that printed coefficients give, in their place."""
+    used = [name for name in frame if name in re.findall(r"\w+", layout.formula)]
+    digits, records, lines = layout.decimals or _FORMULA_DECIMALS, [], []
+    for (line, row), values in product(frame.iterrows(), product(*layout.at.values())):
+        point = dict(zip(layout.at, values, strict=True))
+        variables = {name: float(figure(row[name], line)) for name in used}
+        try:
+            variables |= {name: float(value) for name, value in point.items()}
+        except ValueError:
+            raise ConfigError(f"paper.at has {point}, but takes only numbers.") from None
+        value = float(calculate(layout.formula, variables))
+        records.append({**row.drop(used), **point, PUBLISHED: f"{value:.{digits}f}"})
+        lines.append(line)
+    return pd.DataFrame(records, index=lines, dtype=object)
+
+
+def is_number(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text))
+
+
+def figure(text: str, line: object) -> str:
+    """Without a percent sign, stars or a dagger."""
+    bare = text.rstrip("%*†‡ ")
+    if not is_number(bare):
+        raise ConfigError(f"Line {line}: '{text}' is not a number.")
+    return bare
+
+
+def decimals(number: str) -> int:
+    return max(-int(Decimal(number).as_tuple().exponent), 0)
+
+
+def shares(column: pd.Series) -> list[float]:
+    """Levels or probabilities. All are percentages if one is 1 or more; a blank is NaN."""
+    numbers = [float(figure(text, line) if text else "nan") for line, text in column.items()]
+    has_sign = ["%" in text for text in column]
+    are_percent = any(n >= 1 and not signed for n, signed in zip(numbers, has_sign, strict=True))
+    found = []
+    for line, number, signed in zip(column.index, numbers, has_sign, strict=True):
+        found.append(number / 100 if signed or are_percent else number)
+        if found[-1] <= 0 or found[-1] >= 1:
+            raise ConfigError(f"Line {line}: {number:g} is no {column.name}; write 0.05 or 5%.")
+    return found

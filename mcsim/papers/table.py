@@ -1,0 +1,155 @@
+"""One printed table: a design with a ``paper`` block, and the CSV of its figures."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import pandas as pd
+
+from mcsim.core.errors import ConfigError, McsimError, suggest
+from mcsim.design.composition import compose
+from mcsim.papers import matching, printed, wide
+from mcsim.papers.grid import Design, Grid
+from mcsim.papers.layout import Layout, canonical
+from mcsim.papers.matching import Matched
+
+# A reproduction adds these columns.
+_OUTPUT = ("simulated", "se", "z", "verdict", "reps", "size", "size_se", "nominal_size", "method")
+
+
+@dataclass(frozen=True, eq=False)
+class PaperTable:
+    name: str
+    layout: Layout  # with its rows and columns filled in
+    design: Design
+    source: Path | None = None  # the CSV
+    cells: pd.DataFrame | None = None  # the printed keys and ``published``, as text
+    left_out: pd.DataFrame = field(default_factory=pd.DataFrame)  # likewise, with a ``reason``
+    matched: Matched | None = None  # of a simulated table
+
+    @property
+    def paper(self) -> str:
+        return self.layout.name or self.name
+
+    @property
+    def heading(self) -> str:
+        numbered = re.search(r"-(\d+)$", self.name)
+        number = self.layout.table or (numbered[1] if numbered and self.layout.name else "")
+        return f"{self.paper}, Table {number}" if number else self.paper
+
+
+@contextmanager
+def _about(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except McsimError as error:
+        raise type(error)(f"{path}: {error}") from None
+
+
+def load(path: Path, source: Path) -> PaperTable:
+    """The table whose design is at ``path``, and whose figures belong at ``source``."""
+    tree = compose(path.parent, path.name)
+    with _about(path):
+        block = tree.pop("paper", None) or {}
+        if not isinstance(block, dict):
+            raise ConfigError("'paper' should hold keys, such as title and reps.")
+        table = PaperTable(path.stem, Layout.checked(block, "paper."), Design(tree, path.parent))
+        if not source.is_file():
+            if table.layout.computed_by and table.layout.columns is not None:
+                return table  # derived from definitions, and shown without a verdict
+            raise ConfigError(f"Its printed figures belong in {source}, which does not exist.")
+        grid = None if table.layout.computed_by else Grid(table.design)
+    with _about(source):
+        return _with_figures(replace(table, source=source), printed.read(source), grid)
+
+
+def _with_figures(table: PaperTable, frame: pd.DataFrame, grid: Grid | None) -> PaperTable:
+    layout, across = table.layout, None
+    if layout.formula:
+        frame = printed.by_formula(frame, layout)
+    column = printed.figures_column(frame)
+    if column:
+        frame = frame.rename(columns={column: printed.PUBLISHED})
+    elif grid:
+        stubs = [name for name in frame if matching.is_understood(name, layout, grid)]
+        frame, across = wide.stacked(frame, stubs, layout, grid)
+    else:
+        raise ConfigError("It has no column 'value'.")
+    _check_block(layout, frame)
+    frame, left_out = _without_left_out(frame, layout)
+    matched = None
+    if grid:
+        matched = matching.Matcher(
+            frame, layout, grid, printed.FIGURES.get(column or "", "")
+        ).matched()
+    figures = [printed.figure(text, line) for line, text in frame.published.items()]
+    frame = frame.assign(published=figures).drop(columns=list(_OUTPUT), errors="ignore")
+    layout = _arranged(layout, frame, across)
+    cells = frame.reset_index(drop=True)
+    return replace(table, layout=layout, cells=cells, left_out=left_out, matched=matched)
+
+
+def _check_block(layout: Layout, frame: pd.DataFrame) -> None:
+    """Each column that the block names is there, and each of its selections has a cell."""
+    selections = {"left_out": layout.left_out, "known": layout.known}
+    named = {
+        "rows": layout.down(),
+        "columns": layout.across(),
+        "match": layout.match,
+        "ignore": layout.ignore,
+        "reps": layout.reps if isinstance(layout.reps, dict) else (),
+        **{key: [name for s in listed for name in s.where] for key, listed in selections.items()},
+    }
+    for key, names in named.items():
+        for name in names:
+            if name not in frame:
+                choices = suggest(name, frame.columns.drop(printed.PUBLISHED))
+                raise ConfigError(
+                    f"paper.{key} names the column '{name}', which it lacks. {choices}"
+                )
+    cells = frame.to_dict("records")
+    for key, listed in selections.items():
+        for selection in listed:
+            if not any(map(selection.selects, cells)):
+                where = {name: list(values) for name, values in selection.where.items()}
+                raise ConfigError(f"paper.{key} has where: {where}, but no figure is there.")
+
+
+def _without_left_out(frame: pd.DataFrame, layout: Layout) -> tuple[pd.DataFrame, pd.DataFrame]:
+    reasons = [
+        next((listed.reason for listed in layout.left_out if listed.selects(cell)), None)
+        for cell in frame.to_dict("records")
+    ]
+    is_kept = pd.isna(reasons)
+    if not is_kept.any():
+        raise ConfigError("paper.left_out leaves no figure to compare.")
+    return frame[is_kept], frame.assign(reason=reasons)[~is_kept].reset_index(drop=True)
+
+
+def _arranged(layout: Layout, frame: pd.DataFrame, across: Sequence[str] | None) -> Layout:
+    """With the rows and columns that the block leaves open: as typed, or with levels across."""
+    unread = [printed.PUBLISHED, printed.REPS, *printed.REMARKS, *layout.ignore]
+    keys = frame.columns.drop(unread, errors="ignore")
+    varying = [key for key in keys if frame[key].nunique() > 1] or list(keys[:1])
+    columns: Sequence[str] | None = layout.columns
+    if columns is None and layout.rows is not None:
+        columns = [key for key in varying if key not in layout.rows]
+    if columns is None:
+        inner = [key for key in ("level", "probability", "measure", "statistic") if key in varying]
+        columns = across or inner[:1]
+    rows = layout.rows
+    if rows is None:
+        rows = tuple(key for key in varying if key not in columns)
+    seen: dict[tuple[str, ...], object] = {}
+    for line, cell in zip(frame.index, frame.to_dict("records"), strict=True):
+        place = tuple(canonical(cell[key]) for key in (*rows, *columns))
+        if place in seen:
+            shown = ", ".join(f"{key}={cell[key]}" for key in (*rows, *columns))
+            raise ConfigError(
+                f"Lines {seen[place]} and {line} both give a figure for {shown or 'its one cell'}. "
+                "Remove one, or put every key in paper.rows or paper.columns."
+            )
+        seen[place] = line
+    return layout.model_copy(update={"rows": rows, "columns": tuple(columns)})
