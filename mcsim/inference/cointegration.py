@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from mcsim.core.errors import ConfigError, suggest
-from mcsim.inference.result import TestResult, listed, percent
+from mcsim.core.text import listed
+from mcsim.inference.result import TestResult, percent
 from mcsim.results.tables import Table
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq

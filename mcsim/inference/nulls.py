@@ -67,7 +67,7 @@ def null_source(test: BaseTest, how: Inference, sample: Sample | None = None) ->
     if how.method == "none" or (sample is not None and not test.tested()):
         return Source("none", "not computed", {})
     if how.method == "robust":  # on one series, ``examine`` has taken another way
-        raise ConfigError("method=robust needs data: call hegy, ocsb, dhf or kunst on one series.")
+        raise ConfigError("method=robust is for hegy, ocsb, dhf and kunst on one observed series.")
     if how.method == "bootstrap":
         if sample is None:
             raise ConfigError("A bootstrap needs data: call the test on your series.")

@@ -369,6 +369,7 @@ class TestResult(Reported):
                 "pvalue_se": self.pvalue_se.get(name, np.nan),
                 "pvalue_is_bound": self.pvalue_is_bound.get(name, False),
                 "rejected": rejected.get(name),
+                **({"textbook_size": self.textbook_size[name]} if self.textbook_size else {}),
                 **shared,
             }
             for name in {**self.statistic, **rejected}  # a stage may reject without a statistic

@@ -204,7 +204,7 @@ def sequential_hegy(
     test: SequentialHegy = fitted_to(SequentialHegy, observed, {**options, "level": decision.level})
 
     if decision.method == "robust":
-        test.robust_form()  # it has none, and says so
+        raise test.lacks_robust_form()
     strict, coarse = decision.replace(level=test.first_level()), test.coarse()
     first = tuple(
         examine(test.first_stage(i), _part(observed, slice(i, None, test.step)), strict)

@@ -37,6 +37,7 @@ class AugmentedTest(BaseTest):
 
     null_in_brief: ClassVar[str] = "a unit root"
     of_seasonal_roots: ClassVar[str] = "F_seasonal"  # the statistic that tests them all together
+    has_robust_form: ClassVar[bool] = True
 
     deterministic: Deterministic = declarations.deterministic()
     lags: Lags = declarations.lags()
@@ -148,9 +149,8 @@ class AugmentedTest(BaseTest):
         return [Null(dgp, self)]
 
     def cautions(self, seen: checks.Seen) -> list[str]:
-        remedy = checks.ROBUST if not self._bar_to_robust() else checks.ROBUST_ELSEWHERE
-        if self.period == 1:
-            remedy = checks.AT_PERIOD_ONE
+        is_offered = self.has_robust_form and not self._bar_to_robust()
+        remedy = checks.ROBUST if is_offered else checks.second_opinion(self.period)
         return checks.of_unit_root_test(seen, self.of_seasonal_roots, remedy, self.lags)
 
     def hints(self, seen: checks.Seen) -> list[str]:
@@ -159,6 +159,8 @@ class AugmentedTest(BaseTest):
 
     def robust_form(self) -> BaseTest:
         """A rule's lags stop short of a seasonal moving average, so fixed ones take their place."""
+        if not self.has_robust_form:
+            raise self.lacks_robust_form()
         if bar := self._bar_to_robust():
             raise ConfigError(
                 f"method=robust {bar}. bootstrap=wild allows for changes in variance."

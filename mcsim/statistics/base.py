@@ -225,9 +225,11 @@ class BaseTest(Component):
 
     def robust_form(self) -> "BaseTest":
         """The test that ``method=robust`` applies, under a fitted model with seasonal roots."""
-        raise ConfigError(
-            f"{self.label} has no method=robust, which is for tests of all the seasonal unit "
-            "roots of one series: hegy, ocsb, dhf and kunst."
+        raise self.lacks_robust_form()
+
+    def lacks_robust_form(self) -> ConfigError:
+        return ConfigError(
+            f"{self.label} has no method=robust, which is for hegy, ocsb, dhf and kunst."
         )
 
     # How it is described.

@@ -16,8 +16,6 @@ from mcsim.orders import verdict as verdicts
 from mcsim.orders.verdict import Events, Verdict
 
 ROBUST = 'Use method="robust".'
-ROBUST_ELSEWHERE = 'Confirm it with hegy(y, method="robust").'
-AT_PERIOD_ONE = 'Confirm it with differencing_orders, or with lags="maic" and bootstrap="wild".'
 
 _SEASONAL_MA, _REGULAR_MA = 0.3, 0.45  # from here on, a lag rule leaves a 5% test well above 10%
 _SURE = 0.75
@@ -94,6 +92,13 @@ def events_in_words(events: Events, name_of: Callable[[int], str]) -> list[str]:
     return words
 
 
+def second_opinion(period: int) -> str:
+    """The remedy for a unit-root test that has no robust form."""
+    if period == 1:
+        return "Confirm it with differencing_orders."
+    return 'Confirm it with hegy(y, method="robust").'
+
+
 def of_events(seen: Seen, effect: str, remedy: str, *, with_shifts: bool = True) -> list[str]:
     """Outliers and breaks; ``with_shifts`` is false for a test that allows for shifts."""
     if not seen.verdict:
@@ -127,8 +132,8 @@ def of_unit_root_test(
     if has_all_roots and has_seasonal_ma and (is_sure or seen.rejects(seasonal)):
         cautions.append(
             "The seasonal differences look like a moving average, with Θ near "
-            f"{verdict.seasonal.ma:.1f}, which these lags miss. The test then rejects true unit "
-            f"roots far too often. {remedy}"
+            f"{verdict.seasonal.ma:.1f}. The test then rejects true unit roots far too often. "
+            f"{remedy}"
         )
     elif has_all_roots and seen.rejects(seasonal) and not cautions:
         cautions.append(

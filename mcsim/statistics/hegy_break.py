@@ -8,13 +8,14 @@ from pydantic import BeforeValidator, Field, model_validator
 from mcsim.core.errors import ConfigError, SampleSizeError
 from mcsim.core.options import Count
 from mcsim.dgps.bootstrap import Scheme
+from mcsim.dgps.patterns import observations_before
 from mcsim.distributions.base import Tail
 from mcsim.estimation import lag_rules
 from mcsim.seasonal import breaks
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal.blocks import LANES, to_blocks
 from mcsim.seasonal.regression import Regression
-from mcsim.statistics import hegy_regression
+from mcsim.statistics import checks, hegy_regression
 from mcsim.statistics.augmented import AugmentedTest
 from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
 from mcsim.statistics.declarations import option
@@ -22,7 +23,6 @@ from mcsim.statistics.hegy import Hegy, statistic_at
 
 DATE_PREFIX = "break_"  # a search records where it found each statistic
 _TRIM = 0.15
-_ROUNDING = 1e-9  # so that 0.29 of 100 observations is 29, as in a DGP's break
 _MOST_REFITTING = 1e8  # dates × rows × columns²; beyond it the kernel finds one sample's dates
 
 
@@ -48,6 +48,7 @@ class HegyBreak(AugmentedTest):
         "stationary there, around seasonal means that may shift once",
     )
     result_type: ClassVar[str] = "mcsim.inference.breaks:BreakResult"
+    has_robust_form: ClassVar[bool] = False
 
     break_after: Annotated[int | float | None, BeforeValidator(_position_or_share)] = option(
         None,
@@ -65,7 +66,7 @@ class HegyBreak(AugmentedTest):
     def known_break(self) -> int | None:
         """The number of the old regime's last observation, unless it is searched for."""
         if isinstance(self.break_after, float):
-            return int(self.break_after * self.nobs + _ROUNDING)
+            return observations_before(self.break_after, self.nobs)
         return self.break_after
 
     def impulse_count(self, longest_lag: int) -> int:
@@ -83,7 +84,7 @@ class HegyBreak(AugmentedTest):
 
     def dates(self, longest_lag: int) -> range:
         """The breaks that are tried. Each leaves every season a row on either side."""
-        known, trimmed = self.known_break(), int(self.trim * self.nobs + _ROUNDING)
+        known, trimmed = self.known_break(), observations_before(self.trim, self.nobs)
         first, last = (trimmed + 1, self.nobs - trimmed) if known is None else (known, known)
         earliest, latest = self._bounds(longest_lag)
         return range(max(first, earliest), min(last, latest) + 1)
@@ -139,6 +140,10 @@ class HegyBreak(AugmentedTest):
             shift = np.diff(cycles, n=2, axis=0)
             y = np.r_[y[:known], y[known:] - np.resize(shift, len(y) - known)]
         return [Null(null.dgp, self) for null in Hegy.checked(shared).bootstraps(y, scheme)]
+
+    def cautions(self, seen: checks.Seen) -> list[str]:
+        remedy = checks.second_opinion(self.period)
+        return checks.of_unit_root_test(seen, "F_seasonal", remedy, self.lags, with_shifts=False)
 
     def design(self, nobs: int, lags: tuple[int, ...]) -> Regression:
         """What a lag rule fits: with the break if its date is known, and else without."""

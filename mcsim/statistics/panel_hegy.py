@@ -18,8 +18,8 @@ from mcsim.distributions.base import Tail
 from mcsim.estimation import lag_rules, least_squares
 from mcsim.estimation.lag_rules import Lags
 from mcsim.seasonal.blocks import LANES
+from mcsim.statistics import checks, declarations
 from mcsim.statistics import cross_section as augmented
-from mcsim.statistics import declarations
 from mcsim.statistics.base import BaseTest, Fit, Null
 from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy
@@ -149,6 +149,10 @@ class PanelHegy(SeveralSeriesTest):
     def sized_null(self) -> Null:
         test = self if self._chooses() else self.model_copy(update={"max_lags": None})
         return Null(UnitRoots(period=self.period, nobs=self.nobs, units=self.series), test)
+
+    def cautions(self, seen: checks.Seen) -> list[str]:
+        drift = checks.of_drifting_units(seen, self.deterministic)
+        return drift + checks.of_pooled_units(seen, self.lags)
 
     def at_length(self, nobs: int) -> BaseTest:
         return self.replace(nobs=nobs, lags=0)

@@ -13,7 +13,7 @@ from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import regression
-from mcsim.statistics import declarations
+from mcsim.statistics import checks, declarations
 from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
 from mcsim.statistics.hegy import Hegy
 
@@ -52,6 +52,9 @@ class SeasonalVarianceRatio(BaseTest):
         """HEGY's, whose lags carry the short-run dynamics into the samples."""
         hegy = Hegy.checked({**dict(self), "lags": "bic"})
         return [Null(null.dgp, self) for null in hegy.bootstraps(y, scheme)]
+
+    def cautions(self, seen: checks.Seen) -> list[str]:
+        return checks.of_unit_root_test(seen, "VR_seasonal", checks.second_opinion(self.period))
 
     def fit(self, y: np.ndarray) -> Fit:
         y, rows, ratios = least_squares.scaled(y)[0], self._rows(), []

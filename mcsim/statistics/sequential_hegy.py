@@ -144,7 +144,7 @@ class SequentialHegy(BaseTest):
         return {**super().variables(), "level": self.level}
 
     def cautions(self, seen: checks.Seen) -> list[str]:
-        return checks.of_unit_root_test(seen, "F_seasonal", checks.ROBUST_ELSEWHERE)
+        return checks.of_unit_root_test(seen, "F_seasonal", checks.second_opinion(self.period))
 
     def tails(self) -> dict[str, Tail]:
         return {f"reject_{statistic_at(f)}": "decision" for f in freq.of_period(self.period)}
