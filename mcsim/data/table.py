@@ -10,6 +10,7 @@ import pandas as pd
 from mcsim.core.errors import DataError, suggest
 from mcsim.data.date_forms import fold
 from mcsim.data.numerals import Cell, cell_text, is_missing, is_number
+from mcsim.data.stacks import runs_in_blocks
 from mcsim.data.time_axis import Axis
 
 
@@ -40,9 +41,13 @@ class Column:
             return ~np.isnan(self.distinct)[self.codes]
         return np.array([is_number(cell) for cell in self.distinct], dtype=bool)[self.codes]
 
+    @cached_property
+    def holds_numbers(self) -> bool:
+        return bool(self.is_number().any())
+
     def holds_series(self) -> bool:
         if self.distinct.dtype == float:
-            return bool(self.is_number().any())
+            return self.holds_numbers
         return mostly_numbers(self.in_use())
 
     @cached_property
@@ -54,11 +59,9 @@ class Column:
         )
         cells = used if floats else self.distinct[used]
         texts = Column.of([cell_text(cell) for cell in cells.tolist()])
-        return (
-            Column(texts.distinct, codes)
-            if len(texts.distinct) == len(cells)
-            else texts.take(codes)
-        )
+        if len(texts.distinct) == len(cells):
+            return Column(texts.distinct, codes)
+        return texts.take(codes)
 
     def labels(self) -> list[str]:
         """The distinct texts, in the order in which they first appear."""
@@ -66,6 +69,10 @@ class Column:
 
     def texts(self) -> np.ndarray:
         return self.text.distinct[self.text.codes]
+
+    def runs_in_blocks(self) -> bool:
+        """Whether it has several labels, each on one run of rows."""
+        return "" not in self.labels() and runs_in_blocks(self.text.codes)
 
     def rows_with(self, labels: Sequence[str]) -> np.ndarray:
         return np.flatnonzero(pd.Index(self.labels()).isin(labels)[self.text.codes])

@@ -14,7 +14,9 @@ from mcsim.data.observed import Observed, observe, observe_panel
 from mcsim.dgps.base import Draws, Sample, repeated
 from mcsim.distributions.base import Tail
 from mcsim.inference.nulls import Inference, Source, check_resolves, null_source
+from mcsim.inference.positions import with_positions
 from mcsim.inference.result import TestResult
+from mcsim.inference.robust import robust_source
 from mcsim.inference.screening import screen
 from mcsim.statistics.base import BaseTest, note_idle_options
 
@@ -65,6 +67,7 @@ def fitted_to(kind: type[BaseTest], observed: Observed, options: Mapping[str, An
     """The test, with what the data say of its design."""
     sample = Sample(observed.values, first_season=observed.first_season)
     size = {"period": observed.period, "nobs": len(observed.values)}
+    options = with_positions(kind, observed, options)
     test = kind.checked({**kind.calendar_options(sample, options), **options, **size})
     note_idle_options([test])
     return test
@@ -81,6 +84,9 @@ def examine(
         return np.random.default_rng(int(digest([decision.seed, "observed"]), 16))
 
     sample = Sample(observed.values, exog, observed.first_season, stream(0))
+    if decision.method == "robust":
+        textbook, test = test, test.robust_form()
+        source = robust_source(test, textbook, sample.values, decision, decision.level)
     fit = test.apply(sample)
     regressors = None if exog is None else repeated(exog, 1)
     test = test.prepared(Draws(repeated(sample.values, 1), exog=regressors, streams=stream))
@@ -98,6 +104,7 @@ def examine(
         _tails=tails,
         _observed=observed,
         _source=source,
+        _exog=exog,
     )
 
 
