@@ -2,7 +2,7 @@
 suffix: short
 variants:
   - {period: 12, lengths: {shortest: 36, every_to: 95}}
-  - {period: 4, reps: 3000000, lengths: {shortest: 12, every_to: 31}}
+  - {period: 4, reps: 3000000, lengths: {shortest: 12, every_to: 55}}
 candidates: short bandwidth
 check_reps: 2000000
 design:

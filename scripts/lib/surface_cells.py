@@ -11,6 +11,7 @@ Cell = dict[str, int]
 
 _CHECKS = 8  # up to half the longest length; one more is at twice the longest
 _GOLDEN = (5**0.5 - 1) / 2  # its multiples fill an interval evenly, however many are taken
+_CLOSER = (1.07, 1.15, 1.24)  # further lengths to check lags on, as multiples of the shortest
 _SPARE_PER_LAG = 4  # as for a lag rule: the lags use up at most half the degrees of freedom
 
 
@@ -66,6 +67,10 @@ def with_lags(fitted: list[int], checked: list[int], period: int) -> tuple[list[
         most = most_lags(min(nobs, fitted[-1]), period)
         inner = 1 + round(i * _GOLDEN % 1 * (most - 2))
         checks += [(nobs, inner), (nobs, most)]
+    # The shortest samples are the hardest to fit, so they are checked more closely.
+    for nobs in (round(fitted[0] * factor) for factor in _CLOSER):
+        most = most_lags(nobs, period)
+        checks += [(nobs, lags) for lags in (1, most // 2, most - 1)]
     return _as_cases(corners + chosen[1:-1]), _as_cases(checks)
 
 
@@ -76,7 +81,7 @@ def most_lags(nobs: int, period: int) -> int:
 
 
 def _as_cases(pairs: list[tuple[int, int]]) -> list[Cell]:
-    return [{"nobs": nobs, "test.lags": lags} for nobs, lags in sorted(pairs)]
+    return [{"nobs": nobs, "test.lags": lags} for nobs, lags in sorted(set(pairs))]
 
 
 def _spread(first: int, last: int, count: int) -> list[int]:

@@ -50,12 +50,15 @@ def _narrowed(surface: Surface, own: pd.DataFrame, fresh: pd.DataFrame) -> Surfa
     passes = (both.excess <= ANYWHERE) & (both.excess_usual <= AT_USUAL_LEVELS)
     failed = both.nobs[~passes]
     longest, last_check = own.nobs.max(), fresh.nobs.max()
-    low = both.nobs[both.nobs > max(failed[failed <= longest], default=0)].min()
+    has_two_variables = len(surface.ranges) > 1
+    # With two variables one cell says little about its length, so a range starts at a check.
+    starts = fresh.nobs if has_two_variables else both.nobs
+    low = starts[starts > max(failed[failed <= longest], default=0)].min()
     if np.isnan(low):
         raise SystemExit(f"{surface} misses the bounds at its longest length, {longest}.")
     if last_check <= longest or any(failed > longest):
         high = longest
-    elif "bandwidth" in surface.follows or len(surface.ranges) > 1:
+    elif "bandwidth" in surface.follows or has_two_variables:
         high = last_check  # terms in a growing bandwidth, or in many lags, die out slowly
     else:
         high = None
