@@ -96,6 +96,18 @@ def fewest_observations(period: int) -> int:
 
 
 def judged(y: np.ndarray, period: int) -> Judged:
+    """Of finite values."""
+    return _judged(np.asarray(y, dtype=float).tobytes(), period)
+
+
+def verdict(y: np.ndarray, period: int) -> Verdict:
+    return _verdict(np.asarray(y, dtype=float).tobytes(), period)
+
+
+# Several results on one series ask in turn, so the last few answers are kept.
+@lru_cache(maxsize=1)
+def _judged(values: bytes, period: int) -> Judged:
+    y = np.frombuffer(values)
     if len(y) < fewest_observations(period):
         raise SampleSizeError(
             f"Choosing the differences at period {period} needs at least "
@@ -107,14 +119,9 @@ def judged(y: np.ndarray, period: int) -> Judged:
     return Judged(explanations(end / scale, period), skipped, scale)
 
 
-def verdict(y: np.ndarray, period: int) -> Verdict:
-    """Of finite values. Several results on one series ask in turn, so the last few are kept."""
-    return _verdict(np.asarray(y, dtype=float).tobytes(), period)
-
-
 @lru_cache(maxsize=4)
 def _verdict(values: bytes, period: int) -> Verdict:
-    series = judged(np.frombuffer(values), period)
+    series = _judged(values, period)
     best = series.explanations[0]
     log_masses = np.logaddexp.reduce([_log_masses(e) for e in series.explanations])
     few = some_roots(best)

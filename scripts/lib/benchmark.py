@@ -3,7 +3,6 @@
 import argparse
 import logging
 import os
-import re
 import sys
 import tempfile
 import time
@@ -20,6 +19,7 @@ import benchmark_tools
 import benchmark_waiting
 import own_statistics
 from benchmark_versions import CHECKOUT, ROOT, Version, exported
+from pages import write_section
 
 from mcsim.results.tables import Table
 
@@ -53,15 +53,6 @@ def _reading() -> Table:
     return Table([["A million rows", "CPU s", "× pandas' time", "MB", "× pandas' memory"]], body)
 
 
-def with_section(page: str, name: str, text: str) -> str:
-    """The page with this text between the section's markers."""
-    start, end = f"<!-- benchmark: {name} -->", "<!-- end -->"
-    old = re.search(f"{re.escape(start)}.*?{re.escape(end)}", page, re.DOTALL)
-    if not old:
-        raise SystemExit(f"{PAGE} lacks the markers {start} and {end}.")
-    return f"{page[: old.start()]}{start}\n\n{text}\n\n{end}{page[old.end() :]}"
-
-
 def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)}; by default all")
@@ -84,7 +75,7 @@ def _arguments() -> argparse.Namespace:
 def _show(name: str, text: str, is_written: bool) -> None:
     print(text, end="\n\n", flush=True)
     if is_written:
-        PAGE.write_text(with_section(PAGE.read_text("utf-8"), name, text), "utf-8")
+        write_section(PAGE, name, text)
 
 
 def main() -> None:
