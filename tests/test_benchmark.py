@@ -15,13 +15,15 @@ def script(monkeypatch):
     return importlib.import_module
 
 
-def test_the_page_has_a_place_for_every_section(script):
+def test_the_page_has_a_place_for_every_section(script, tmp_path):
     benchmark = script("benchmark")
     page = benchmark.PAGE.read_text("utf-8")
-    written = page
+    copy = tmp_path / "page.md"
+    copy.write_text(page, "utf-8")
     for name in ["machine", *benchmark.SECTIONS]:
         for text in ("stale", f"table of {name}"):
-            written = benchmark.with_section(written, name, text)
+            benchmark.write_section(copy, name, text)
+    written = copy.read_text("utf-8")
     assert written.count("table of ") - page.count("table of ") == len(benchmark.SECTIONS) + 1
     assert "\nstale\n" not in written
     assert written.partition("## Accuracy")[1:] == page.partition("## Accuracy")[1:]

@@ -21,8 +21,11 @@ def screen(y: np.ndarray, period: int, subject: str = "The series") -> None:
     if len(y) > limits.MAX_NOBS:
         raise DataError(f"{subject} has {len(y):,} observations; the limit is {limits.MAX_NOBS:,}.")
     x = scaled(y)[0]
+    # Two seasonal differences remove all these terms, and are much quicker to take.
+    left = x[2 * period :] - 2 * x[period:-period] + x[: -2 * period]
+    may_be_exact = np.abs(left).max(initial=0) <= 4 * _NOISE
     for terms, description in _EXACT_FITS.items():
-        if len(x) < det.fewest_rows(terms, period):
+        if not may_be_exact or len(x) < det.fewest_rows(terms, period):
             continue
         if np.abs(det.remove(terms, period, x)).max() <= _NOISE:
             raise DegenerateSeriesError(f"{subject} {description}, so nothing is left to test.")

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from mcsim.orders import models
-from mcsim.orders.likelihood import SHIFT_SPREAD, Likelihoods, extra_variances
+from mcsim.orders.likelihood import DRIFT, FIRST_SHIFT, SHIFT_SPREAD, Likelihoods, extra_variances
 
 
 class Fitted:
@@ -24,9 +24,10 @@ class Fitted:
         self.freedom = found.freedom
         self.scale = float(np.sqrt(triangle[-1, -1] / self.freedom))
         coefficients = np.linalg.solve(triangle[:-1, :-1], triangle[:-1, -1])
-        self.steps = dict(zip(found.breaks.steps(), coefficients[2:].tolist(), strict=False))
-        drift = (found.y[self.period :] - found.y[: -self.period]).mean() + coefficients[1]
-        self.drift_t = float(drift * np.sqrt(triangle[1, 1]) / self.scale)
+        shifts = coefficients[FIRST_SHIFT:].tolist()  # the steps, and then any waves
+        self.steps = dict(zip(found.breaks.steps(), shifts, strict=False))
+        drift = (found.y[self.period :] - found.y[: -self.period]).mean() + coefficients[DRIFT]
+        self.drift_t = float(drift * np.sqrt(triangle[DRIFT, DRIFT]) / self.scale)
 
         # What is left for the seasonal part to explain, and its inverse covariance in each season.
         *regressors, series = (whitened[row] for whitened in found.whitened)
@@ -83,9 +84,10 @@ class Fitted:
         """The same for a change at one frequency: by its angle, and by start."""
         waves = np.exp(1j * np.outer(angles, np.arange(self.period)))
         turned = waves[:, np.arange(self.cycles.length) % self.period] * self._scores
-        counts = np.where(np.isclose(angles, np.pi), 1, 2)[:, None]
+        sums = _cycle_sums(turned, self.period)
+        counts = np.where(angles[:, None] == np.pi, 1, 2)
         information = _cycle_sums(self.cycles.in_time(self._diagonal)[None], self.period) / counts
-        explained = np.abs(_cycle_sums(turned, self.period)) ** 2 / information
+        explained = (sums.real**2 + sums.imag**2) / information
         return self._gains(explained, counts * np.log(information * SHIFT_SPREAD**2))
 
     def _gains(self, explained: np.ndarray, log_determinant: np.ndarray) -> np.ndarray:

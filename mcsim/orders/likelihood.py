@@ -21,6 +21,7 @@ _START_UP_SPREAD = np.sqrt(2)
 # A series can be an exact pattern but for its breaks; what is left is then rounding error.
 _LEAST_UNEXPLAINED = 1e-12
 
+DRIFT, FIRST_SHIFT = 1, 2  # their places among a model's columns
 ALL_PARTS = np.arange(len(models.REGULAR))
 
 
@@ -155,6 +156,8 @@ def _eliminate(gram: np.ndarray) -> np.ndarray:
     floor = _LEAST_UNEXPLAINED * gram[-1, -1] + _LEAST_UNEXPLAINED**2
     log_determinant = np.zeros(gram.shape[2:])
     for a in range(len(gram) - 1):
+        if a >= FIRST_SHIFT:  # the others can nearly span it, and a flat prior would reward that
+            gram[a, a] = np.maximum(gram[a, a], SHIFT_SPREAD**-2)
         log_determinant += np.log(gram[a, a])
         for b in range(a + 1, len(gram)):
             gram[b, b:] -= gram[a, b] / gram[a, a] * gram[a, b:]
@@ -191,7 +194,7 @@ def _step(drift: np.ndarray, start: int, period: int) -> np.ndarray:
 def _waves(shift: WaveShift, cycles: Cycles) -> np.ndarray:
     """The seasonal differences of a new cosine and sine. Whitening only mixes them."""
     angles = shift.angle * np.arange(cycles.period)
-    rows = [np.cos(angles)] if np.isclose(shift.angle, np.pi) else [np.cos(angles), np.sin(angles)]
+    rows = [np.cos(angles)] if shift.angle == np.pi else [np.cos(angles), np.sin(angles)]
     waves = np.zeros((len(rows), cycles.length))
     waves[:, shift.start - cycles.period : shift.start] = rows
     return waves

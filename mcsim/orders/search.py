@@ -20,7 +20,7 @@ _PATTERN_SPREADS = np.array([1.0, 1.6, 2.5, 4.0, 7.0, 15.0, 50.0])
 _MOST_LEVELS, _MOST_ROUNDS = 3, 12
 
 # Differences of log likelihood. These only save time.
-_HOPELESS_PART = 20.0  # a regular part that far behind sits out the next round
+_HOPELESS_PART = 14.0  # a regular part that far behind sits out the next round
 _LARGE_GAIN = 10.0  # after such a gain, all parts are tried again
 _HOPELESS_PATTERN = 3.0
 _CLOSE_PATTERN = 1.0
@@ -66,8 +66,11 @@ def explanations(y: np.ndarray, period: int) -> list[Explanation]:
     """The best explanation first, and then its closest rivals."""
     current, *rivals = _with_variance(Explanation(likelihoods(y, period, Breaks())))
     for _ in range(_MOST_ROUNDS):
-        proposals = [propose(current) for propose in (_outlier, _level_shift, _pattern_shift)]
-        tried = _best_first([proposal for proposal in proposals if proposal])
+        tried = [proposal for proposal in (_outlier(current), _level_shift(current)) if proposal]
+        to_beat = max(explanation.score for explanation in [current, *tried])
+        if new_pattern := _pattern_shift(current, to_beat):
+            tried.append(new_pattern)
+        tried = _best_first(tried)
         if not tried or tried[0].score <= current.score:
             return [current, *tried, *rivals]
         rivals = [current, *tried[1:], *rivals]
@@ -110,11 +113,11 @@ def _level_shift(current: Explanation) -> Explanation | None:
     return current.with_breaks(shifted, np.log(_LEVEL_ODDS / nobs))
 
 
-def _pattern_shift(current: Explanation) -> Explanation | None:
+def _pattern_shift(current: Explanation, to_beat: float) -> Explanation | None:
     found, period = current.found, current.found.period
     if found.breaks.pattern or period == 1:
         return None
-    angles = 2 * np.pi / period * np.arange(1, period // 2 + 1)
+    angles = np.pi * (2 * np.arange(1, period // 2 + 1) / period)  # so that π is exact
     shapes: list[PatternShift | WaveShift] = [
         *(PatternShift(0, spread) for spread in _PATTERN_SPREADS.tolist()),
         *(WaveShift(0, angle) for angle in angles.tolist()),
@@ -122,7 +125,7 @@ def _pattern_shift(current: Explanation) -> Explanation | None:
     gains = _pattern_gains(current, angles)
     # Only the best shape and date are tried, so the chances of the others count in its odds.
     log_odds = float(np.log(np.exp(gains - gains.max()).mean()))
-    if gains.max() + log_odds < -_HOPELESS_PATTERN:
+    if current.score + gains.max() + log_odds < to_beat - _HOPELESS_PATTERN:
         return None
     row, place = divmod(int(gains.argmax()), gains.shape[1])
 
@@ -131,7 +134,7 @@ def _pattern_shift(current: Explanation) -> Explanation | None:
         return current.with_breaks(found.breaks._replace(pattern=shift), log_odds)
 
     best = starting(place)
-    if best.score < current.score - _CLOSE_PATTERN:
+    if best.score < to_beat - _CLOSE_PATTERN:
         return best
     # The gains leave out the new level, so their date can be one off.
     neighbours = [other for other in (place - 1, place + 1) if 0 <= other < gains.shape[1]]
@@ -163,12 +166,12 @@ def _with_variance(current: Explanation) -> list[Explanation]:
         if breaks.variance:
             return [current.with_breaks(breaks._replace(variance=None))]
         return [current]
-    # A seasonal walk passes a fall in variance on to the next cycle, and a fixed pattern does not.
-    # So each dates the break in its own way, and one date would favour one of them.
-    orders = models.seasonal_orders(found.period)
-    errors = [Fitted(found, orders == 0).deviations()]
-    if orders.any():
-        errors.append(Fitted(found, orders == 1).residuals)
-    likeliest = [variance.likeliest_break(own, found.period) for own in errors]
+    likeliest = [variance.likeliest_break(current.fitted.residuals, found.period)]
+    if likeliest[0].ratio < 1 and found.period > 1:
+        # A changing pattern passes large shocks on to the next cycle, and a fixed one does not. So
+        # each dates a fall in its own way, and one date would favour one of them.
+        orders = models.seasonal_orders(found.period)
+        errors = Fitted(found, orders == 0).deviations(), Fitted(found, orders == 1).residuals
+        likeliest = [variance.likeliest_break(own, found.period) for own in errors]
     by_date = {own.start: breaks._replace(variance=own) for own in likeliest}
     return _best_first([current.with_breaks(own) for own in by_date.values()])

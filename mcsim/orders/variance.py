@@ -19,7 +19,7 @@ def has_break(residuals: np.ndarray, period: int) -> bool:
     scores = np.empty(count)
     scores[np.abs(residuals).argsort()] = _klotz_scores(count)
     z = scores.cumsum()[before - 1] / np.sqrt(before * (count - before) / count)
-    return bool(np.abs(z).max(initial=0) > _CRITICAL_Z)
+    return bool(residuals.any() and np.abs(z).max(initial=0) > _CRITICAL_Z)
 
 
 def likeliest_break(residuals: np.ndarray, period: int) -> VarianceBreak:
