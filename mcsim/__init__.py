@@ -1,8 +1,14 @@
 """Monte Carlo and critical values for seasonal unit-root and stationarity tests.
 
-Test data
-    diagnose, hegy, sequential_hegy, kunst, dhf, ocsb, seasonal_kpss, canova_hansen,
-    hansen_instability, seasonal_panic; read_series and read_panel read files.
+How to difference a series
+    diagnose, differencing_orders; read_series and read_panel read files.
+Unit-root tests
+    hegy, hegy_break, hegy_lr, sequential_hegy, seasonal_variance_ratio, kunst, dhf, ocsb.
+Tests of stationarity, stability and seasonality
+    seasonal_kpss, canova_hansen, hansen_instability, seasonality.
+Several series
+    seasonal_johansen, eghl, multivariate_kpss, panel_hegy, seasonal_panic; apply_each tests many
+    series one by one.
 Critical values and p-values
     critical_values, pvalue.
 Simulate

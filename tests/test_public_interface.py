@@ -148,7 +148,7 @@ def test_simulate_names_the_keys_of_a_design():
 @pytest.mark.parametrize("function", [mcsim.critical_values, mcsim.pvalue])
 def test_a_null_without_data_takes_no_bootstrap(function):
     assert_copies(function, Inference, defaults_of(Inference, without=["method", "bootstrap"]))
-    methods = choices(Inference, "method") - {"bootstrap", "none"}
+    methods = choices(Inference, "method") - {"bootstrap", "robust", "none"}
     assert literals(parameters(function)["method"][0]) == methods
 
 

@@ -88,9 +88,10 @@ def apply_test(
         ``exog``. They are matched with `y` by their index if both have one, and else row by row.
     column : int, optional
         Test only this column of `y`, counted from 1.
-    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
+    method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
         Where p-values come from. "auto" takes a response surface if one covers the design, and
         else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+        "robust" is for `hegy`, `ocsb`, `dhf` and `kunst`, and is described there.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild"} or callable, default "season"

@@ -28,7 +28,8 @@ def likeliest_break(residuals: np.ndarray, period: int) -> VarianceBreak:
     after = len(residuals) - before
     sizes = np.abs(residuals)
     ceiling = np.partition(sizes, -_CLIPPED - 1)[-_CLIPPED - 1]
-    totals = (np.minimum(sizes, ceiling) + 1e-6 * sizes.mean()).cumsum()
+    floor = 1e-6 * sizes.mean() + np.finfo(float).tiny  # a regime may have no noise at all
+    totals = np.cumsum(np.minimum(sizes, ceiling) + floor)
     early = totals[before - 1] / before
     late = (totals[-1] - totals[before - 1]) / after
     best = np.argmin(before * np.log(early) + after * np.log(late))

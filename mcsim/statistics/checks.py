@@ -18,6 +18,7 @@ from mcsim.orders.verdict import Events, Verdict
 ROBUST = 'Use method="robust".'
 
 _SEASONAL_MA, _REGULAR_MA = 0.3, 0.45  # from here on, a lag rule leaves a 5% test well above 10%
+_MA_REACH = 3  # so many lags, or cycles of them, take up such a moving average
 _SURE = 0.75
 _TREND_T = 3.3
 _MOST_DATES = 3
@@ -128,7 +129,9 @@ def of_unit_root_test(
 
     has_all_roots = verdict.orders[1] == 1 and not verdict.some_roots
     is_sure = verdict.seasonal_probability > _SURE
-    has_seasonal_ma = verdict.seasonal.ma >= _SEASONAL_MA and _fall_short(lags, seen.period)
+    has_seasonal_ma = verdict.seasonal.ma >= _SEASONAL_MA and _fall_short(lags, _MA_REACH * seen.period)
+    has_regular_ma = verdict.regular.order == 1 and verdict.regular.ma >= _REGULAR_MA
+    has_regular_ma = has_regular_ma and _fall_short(lags, _MA_REACH)
     if has_all_roots and has_seasonal_ma and (is_sure or seen.rejects(seasonal)):
         cautions.append(
             "The seasonal differences look like a moving average, with Θ near "
@@ -140,7 +143,7 @@ def of_unit_root_test(
             "The test rejects the seasonal unit roots, but the models that diagnose compares give "
             f"them a probability of {probability_in_words(verdict.seasonal_probability)}. {remedy}"
         )
-    elif verdict.regular.order and verdict.regular.ma >= _REGULAR_MA and seen.rejects("t_0"):
+    elif has_regular_ma and seen.rejects("t_0"):
         cautions.append(
             f"The first differences look like a moving average (θ near {verdict.regular.ma:.1f}). "
             f"Then t_0 rejects a true unit root too often. {remedy}"
@@ -148,9 +151,9 @@ def of_unit_root_test(
     return cautions
 
 
-def _fall_short(lags: Any, period: int) -> bool:
-    """Of a seasonal moving average. A rule's lags always do."""
-    return isinstance(lags, str) or np.max(lags) < 3 * period
+def _fall_short(lags: Any, reach: int) -> bool:
+    """A rule's lags are always too few for a moving average."""
+    return isinstance(lags, str) or np.max(lags) < reach
 
 
 def has_trend(verdict: Verdict) -> bool:
@@ -194,11 +197,11 @@ def of_pooled_units(seen: Seen, lags: Any) -> list[str]:
     cautions = []
     averages = np.array([verdict.seasonal.ma for verdict in rooted])
     error = averages.std(ddof=1) / np.sqrt(len(averages))
-    if averages.mean() > max(_POOLED_MA, _POOLED_T * error) and _fall_short(lags, seen.period):
+    if averages.mean() > max(_POOLED_MA, _POOLED_T * error) and _fall_short(lags, _MA_REACH * seen.period):
         cautions.append(
             f"The seasonal differences look like moving averages (Θ near {averages.mean():.1f}), "
             "which these lags miss. Pooled, the tests then reject true unit roots almost always. "
-            f"Use lags={3 * seen.period + 1}."
+            f"Use lags={_MA_REACH * seen.period + 1}."
         )
     troubled = [v for v in rooted if v.events.outliers or v.events.variance_break]
     if len(troubled) >= max(len(rooted) / 4, 2):

@@ -36,9 +36,11 @@ def dhf(
         "t" drops the last lag while it is insignificant at 10%; "subset" may drop any lag.
     max_lags : int, optional
         The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋, or less in a short sample.
-    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
+    method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
         Where p-values come from. "auto" takes a response surface if one covers the design, and
         else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+        "robust" simulates a model fitted to `y`, with fixed lags in place of a rule; it holds its
+        level under moving averages, outliers and breaks.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild"} or callable, default "season"
@@ -132,9 +134,11 @@ def ocsb(
         "t" drops the last lag while it is insignificant at 10%; "subset" may drop any lag.
     max_lags : int, optional
         The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋, or less in a short sample.
-    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
+    method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
         Where p-values come from. "auto" takes a response surface if one covers the design, and
         else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+        "robust" simulates a model fitted to `y`, with fixed lags in place of a rule; it holds its
+        level under moving averages, outliers and breaks.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild"} or callable, default "season"

@@ -70,9 +70,11 @@ def hegy(
     t_divisor : {"df", "rows"}, default "df"
         What the residual sum of squares is divided by in the t ratios: the degrees of freedom, or
         the number of rows of the regression. F statistics and lag rules do not depend on it.
-    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
+    method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
         Where p-values come from. "auto" takes a response surface if one covers the design, and
         else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+        "robust" simulates a model fitted to `y`, with fixed lags in place of a rule; it holds its
+        level under moving averages, outliers and breaks.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild"} or callable, default "season"
@@ -196,9 +198,11 @@ def kunst(
         "t" drops the last lag while it is insignificant at 10%; "subset" may drop any lag.
     max_lags : int, optional
         The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋, or less in a short sample.
-    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
+    method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
         Where p-values come from. "auto" takes a response surface if one covers the design, and
         else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+        "robust" simulates a model fitted to `y`, with fixed lags in place of a rule; it holds its
+        level under moving averages, outliers and breaks.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild"} or callable, default "season"

@@ -1,0 +1,138 @@
+"""differencing_orders and diagnose, on realistic series."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from realistic import PROCESSES, draws, margin
+from reference_rows import series
+from scipy.signal import lfilter
+
+import mcsim
+from mcsim.orders.verdict import verdict
+
+COUNT = 60
+QUICK = {"lags": 0}
+
+
+def test_the_orders_are_mostly_right():
+    right = []
+    for name, (d, seasonal, _) in PROCESSES.items():
+        found = [
+            mcsim.differencing_orders(y, period=period)
+            for period, nobs in ((4, 110), (12, 190))
+            for y in draws(name, period, nobs, COUNT // 2)
+        ]
+        right.append([(orders[1] == seasonal, orders == (d, seasonal)) for orders in found])
+        assert np.mean(right[-1], axis=0)[0] > 0.8 - margin(0.8, COUNT), name
+    of_seasonal, of_both = np.mean(right, axis=(0, 1))
+    assert of_seasonal > 0.92 - margin(0.92, COUNT * len(right))
+    assert of_both > 0.85 - margin(0.85, COUNT * len(right))
+
+
+@pytest.mark.parametrize("name", PROCESSES)
+def test_no_scale_trend_or_fixed_pattern_changes_the_verdict(name):
+    (y,) = draws(name, 4, 90, 1)
+    moved = -1e-7 * (y + 1000 - 3 * np.arange(90) + np.resize([40, -7, 0, 12], 90))
+    own, other = verdict(y, 4), verdict(moved, 4)
+    assert other.probabilities == pytest.approx(own.probabilities, abs=1e-6)
+    assert list(other.events.outliers) == list(own.events.outliers)
+
+
+@pytest.mark.parametrize(
+    ("name", "event", "size", "slack"),
+    [
+        ("seasonal walk, outlier", "outlier", 10, 0),
+        ("level shift", "level shift", 6, 0),
+        ("new pattern", "pattern shift", np.nan, 2),
+        ("seasonal walk, variance falls", "variance break", 0.3, 6),
+    ],
+)
+def test_an_event_is_found_at_its_date(name, event, size, slack):
+    found = [mcsim.diagnose(y, period=12, **QUICK).events for y in draws(name, 12, 200, 20)]
+    rows = pd.concat(found).query("event == @event")
+    assert np.sum(np.abs(rows.date - 101) <= slack) >= 16
+    assert rows["size"].median() == pytest.approx(size, rel=0.15, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("period", "factor", "written"),
+    [(4, [1, 1], "1 + L"), (4, [1, 0, 1], "1 + L^2"), (12, [1, -1, 1], "1 - L + L^2")],
+)
+def test_a_strong_root_at_one_frequency_gets_its_own_factor(period, factor, written):
+    rng = np.random.default_rng(period)
+    found = [
+        mcsim.diagnose(lfilter([1], factor, rng.standard_normal(160)), period=period, **QUICK)
+        for _ in range(20)
+    ]
+    named = [diagnosis for diagnosis in found if diagnosis.filter == written]
+    assert len(named) >= 16 and {diagnosis.orders for diagnosis in named} == {(0, 1)}
+
+
+def test_the_airline_model_does_not_get_only_some_factors():
+    assert not any(verdict(y, 12).some_roots for y in draws("airline", 12, 144, COUNT))
+
+
+def test_air_passengers_need_both_differences():
+    diagnosis = mcsim.diagnose(series("airpassengers", "log"), **QUICK)
+    assert (diagnosis.orders, diagnosis.filter) == ((1, 1), "(1 - L)(1 - L^12)")
+    assert diagnosis.probability > 0.9 and diagnosis.events.empty
+    assert diagnosis.summary().startswith("Take first and seasonal differences, (1 - L)(1 - L^12)")
+    assert json.loads(diagnosis.to_json())["orders"] == [1, 1]
+    assert set(diagnosis.to_frame()["D"]) == {1}
+
+
+def test_uk_gas_has_a_changing_pattern_and_its_outlier():
+    diagnosis = mcsim.diagnose(series("ukgas", "log"), **QUICK)
+    assert diagnosis.orders[1] == 1 and "an outlier at 1970Q3" in diagnosis.conclusion
+    assert json.loads(diagnosis.to_json())["events"][0]["date"].startswith("1970-07-01")
+
+
+def test_temperatures_need_no_difference():
+    assert mcsim.diagnose(series("nottem"), **QUICK).filter == "1"
+
+
+@pytest.mark.parametrize("period", [1, 2, 7, 52])
+def test_any_period(period):
+    shocks = np.random.default_rng(period).standard_normal(max(20 * period, 300))
+    assert mcsim.differencing_orders(shocks, period=period) == (0, 0)
+    assert mcsim.differencing_orders(shocks.cumsum(), period=period) == (1, 0)
+
+
+def test_a_long_series_is_judged_by_its_end_and_says_so():
+    y = np.random.default_rng(0).standard_normal(2400)
+    y[2200] += 12
+    diagnosis = mcsim.diagnose(y, period=4, reps=200, **QUICK)
+    assert "from observation 401 on" in diagnosis.conclusion
+    assert 2201 in diagnosis.events.date.tolist()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("period", [1, 2, 4, 12])
+def test_awkward_series_get_a_verdict_and_no_warning(period):
+    rng = np.random.default_rng(period)
+    for nobs in (max(2 * period + 4, 12), 5 * period + 21):
+        time, noise = np.arange(nobs), rng.standard_normal(nobs)
+        late = time > nobs // 2
+        awkward = [1.0 * late, late * noise, time**2.0, np.sin(time), 1e200 * noise, 1e-200 * noise]
+        for y in [*awkward, rng.standard_cauchy(nobs), np.where(time == 7, 1e9, noise)]:
+            assert sum(verdict(y, period).probabilities.values()) == pytest.approx(1)
+
+
+def test_a_short_series_is_refused():
+    with pytest.raises(mcsim.SampleSizeError, match="at least 28 observations; 27 were given"):
+        mcsim.differencing_orders(np.random.default_rng(0).standard_normal(27), period=12)
+
+
+def test_a_variance_break_scales_the_later_shocks():
+    def drawn(**options):
+        dgp = {"name": "arma", "burn_in": 7, "ar": [1], **options}
+        test = {"_target_": lambda y: {"before": y[28] - y[27], "after": y[29] - y[28]}}
+        results = mcsim.simulate(dgp=dgp, test=test, period=4, nobs=100, reps=4000)
+        moments = results.moments().query("moment == 'variance'").set_index("statistic")
+        return moments.value, moments.se
+
+    variances, errors = drawn(variance_breaks=[{"at": 0.29, "scale": 3}])
+    assert abs(variances["before"] - 1) < 4 * errors["before"]
+    assert abs(variances["after"] - 9) < 4 * errors["after"]
