@@ -236,5 +236,5 @@ def sequential_hegy(
 
 
 def _part(observed: Observed, rows: slice) -> Observed:
-    values, index = observed.values[rows], observed.index[rows]
-    return replace(observed, values=values, index=index, notes=(), cautions=())
+    values, index, numbers = observed.values[rows], observed.index[rows], observed.numbers[rows]
+    return replace(observed, values=values, index=index, numbers=numbers, notes=(), cautions=())

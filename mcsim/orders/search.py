@@ -18,6 +18,7 @@ _SUSPECT_T = 3.5  # a refit can lift a t ratio from here to there
 _LEVEL_ODDS = 0.1  # of a level shift at some date, before the data
 _PATTERN_SPREADS = np.array([1.0, 1.6, 2.5, 4.0, 7.0, 15.0, 50.0])
 _MOST_LEVELS, _MOST_ROUNDS = 3, 12
+_ROWS_PER_EVENT = 10  # with fewer, events could fit a short series exactly
 
 # Differences of log likelihood. These only save time.
 _HOPELESS_PART = 14.0  # a regular part that far behind sits out the next round
@@ -65,7 +66,7 @@ class Explanation:
 def explanations(y: np.ndarray, period: int) -> list[Explanation]:
     """The best explanation first, and then its closest rivals."""
     current, *rivals = _with_variance(Explanation(likelihoods(y, period, Breaks())))
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(min(_MOST_ROUNDS, current.found.freedom // _ROWS_PER_EVENT)):
         tried = [proposal for proposal in (_outlier(current), _level_shift(current)) if proposal]
         to_beat = max(explanation.score for explanation in [current, *tried])
         if new_pattern := _pattern_shift(current, to_beat):

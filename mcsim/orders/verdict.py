@@ -16,7 +16,7 @@ from mcsim.seasonal import frequencies as freq
 
 # Of a longer series only the end is judged: the cost grows with the square of the cycles.
 _MOST_CYCLES, _MOST_OBSERVATIONS = 500, 10_000
-_FEWEST_OBSERVATIONS = 12
+_FEWEST_OBSERVATIONS = 6
 _CLEAR = 0.75  # the probability from which only some of the seasonal factors are named
 
 
@@ -92,7 +92,7 @@ class Judged(NamedTuple):
 
 
 def fewest_observations(period: int) -> int:
-    return max(2 * period + 4, _FEWEST_OBSERVATIONS)
+    return max(2 * period + 1, _FEWEST_OBSERVATIONS)
 
 
 def judged(y: np.ndarray, period: int) -> Judged:

@@ -112,7 +112,7 @@ def test_a_long_series_is_judged_by_its_end_and_says_so():
 @pytest.mark.parametrize("period", [1, 2, 4, 12])
 def test_awkward_series_get_a_verdict_and_no_warning(period):
     rng = np.random.default_rng(period)
-    for nobs in (max(2 * period + 4, 12), 5 * period + 21):
+    for nobs in (max(2 * period + 1, 8), 5 * period + 21):
         time, noise = np.arange(nobs), rng.standard_normal(nobs)
         late = time > nobs // 2
         awkward = [1.0 * late, late * noise, time**2.0, np.sin(time), 1e200 * noise, 1e-200 * noise]
@@ -121,8 +121,8 @@ def test_awkward_series_get_a_verdict_and_no_warning(period):
 
 
 def test_a_short_series_is_refused():
-    with pytest.raises(mcsim.SampleSizeError, match="at least 28 observations; 27 were given"):
-        mcsim.differencing_orders(np.random.default_rng(0).standard_normal(27), period=12)
+    with pytest.raises(mcsim.SampleSizeError, match="at least 25 observations; 24 were given"):
+        mcsim.differencing_orders(np.random.default_rng(0).standard_normal(24), period=12)
 
 
 def test_a_variance_break_scales_the_later_shocks():
