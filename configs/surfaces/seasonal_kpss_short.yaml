@@ -2,8 +2,9 @@
 suffix: short
 variants:
   - {period: 12, lengths: {shortest: 36, every_to: 95}}
-  - {period: 4, reps: 3000000, lengths: {shortest: 12, every_to: 55}}
+  - {period: 4, reps: 3000000, lengths: {shortest: 12, tabulate_to: 19, every_to: 55}}
 candidates: short bandwidth
+tabulated_reps: 3000000
 check_reps: 2000000
 design:
   dgp: white_noise
