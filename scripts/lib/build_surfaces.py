@@ -84,7 +84,7 @@ def _pieces(config: Config, rule: Config, period: int) -> list[tuple[Config, ran
     first_long = rule["every_to"] + 1
     return [
         ({"lengths": "short"}, range(first_long), options),
-        ({"lengths": "long"}, every_length[first_long - _OVERLAP :], {}),
+        ({"lengths": "long"}, every_length[first_long - rule.get("overlap", _OVERLAP) :], {}),
     ]
 
 

@@ -38,18 +38,18 @@ def ladder(rule: dict[str, Any], period: int) -> tuple[list[int], list[int]]:
     return fitted, sorted(checked)
 
 
-def ladder_from_short(rule: dict[str, int]) -> tuple[list[int], list[int]]:
+def ladder_from_short(rule: dict[str, Any]) -> tuple[list[int], list[int]]:
     """The same for a rule with ``every_to``, up to which every length is fitted."""
     shortest, every_to = rule["shortest"], rule["every_to"]
     fitted = list(range(shortest, every_to + 1))
     if "longest" not in rule:
         return fitted, [round(n) for n in np.geomspace(shortest, every_to, _CHECKS - 1)]
     longest = rule["longest"]
-    spread = _spread(every_to + 3, longest, rule["spread"])
-    checked = []
+    spread = _spread(rule.get("spread_from", every_to + 3), longest, rule["spread"])
+    checked = list(rule.get("also_check", []))
     for wanted in np.geomspace(shortest, longest / 2, _CHECKS):
         checked.append(next(n for n in range(round(wanted), longest) if n not in spread))
-    return sorted({*fitted, *spread}), [*checked, 2 * longest + 1]
+    return sorted({*fitted, *spread}), sorted([*checked, 2 * longest + 1])
 
 
 def with_lags(fitted: list[int], checked: list[int], period: int) -> tuple[list[Cell], list[Cell]]:
