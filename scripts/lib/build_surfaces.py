@@ -62,7 +62,7 @@ def build(name: str, config: Config, variant: Config, work: Path, jobs: int) -> 
     for piece, lengths, options in _pieces(config, rule, period):
         cells = _at(own, lengths)
         found = fit(cells, **options)
-        for surface in validated(found, cells, _at(fresh, lengths)):
+        for surface in validated(found, cells, _at(fresh, lengths), rule.get("serve_from", 0)):
             surfaces.append(_labelled(surface, {**labels, **piece}))
     recorded = {**found.config, "lengths": rule, "check": {**checking, **checked}}
     return dataclasses.replace(found, surfaces=tuple(surfaces), config=recorded)

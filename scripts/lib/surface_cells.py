@@ -19,7 +19,7 @@ def cells(rule: dict[str, Any], period: int, vary_lags: bool) -> list[dict[str, 
     """The keys of a design that give the cells to fit on, and those for the cells to check on."""
     lengths = ladder_from_short(rule) if "every_to" in rule else ladder(rule, period)
     if vary_lags:
-        return [{"cases": cases} for cases in with_lags(*lengths, period)]
+        return [{"cases": cases} for cases in with_lags(*lengths, period, rule["serve_from"])]
     return [{"nobs": nobs} for nobs in lengths]
 
 
@@ -52,7 +52,7 @@ def ladder_from_short(rule: dict[str, Any]) -> tuple[list[int], list[int]]:
     return sorted({*fitted, *spread}), sorted([*checked, 2 * longest + 1])
 
 
-def with_lags(fitted: list[int], checked: list[int], period: int) -> tuple[list[Cell], list[Cell]]:
+def with_lags(fitted: list[int], checked: list[int], period: int, serve_from: int) -> tuple[list[Cell], list[Cell]]:
     """Cells for a surface in nobs and lags.
 
     Cells of one length share their draws, and a fit takes its cells to be independent. So only the
@@ -68,7 +68,7 @@ def with_lags(fitted: list[int], checked: list[int], period: int) -> tuple[list[
         inner = 1 + round(i * _GOLDEN % 1 * (most - 2))
         checks += [(nobs, inner), (nobs, most)]
     # The shortest samples are the hardest to fit, so they are checked more closely.
-    for nobs in (round(fitted[0] * factor) for factor in _CLOSER):
+    for nobs in [serve_from, *(round(fitted[0] * factor) for factor in _CLOSER)]:
         most = most_lags(nobs, period)
         checks += [(nobs, lags) for lags in (1, most // 2, most - 1)]
     return _as_cases(corners + chosen[1:-1]), _as_cases(checks)

@@ -14,10 +14,13 @@ ANYWHERE, AT_USUAL_LEVELS, STANDARD_ERRORS = 0.001, 0.0005, 3
 LEVELS = np.array([0.01, 0.05, 1e-4, 1e-3, *np.linspace(0.02, 0.98, 49), 0.999])
 
 
-def validated(surfaces: Surfaces, own: Results, fresh: Results) -> list[Surface]:
-    """Each surface with the range on which it meets the bounds, and its errors there."""
+def validated(surfaces: Surfaces, own: Results, fresh: Results, first: int) -> list[Surface]:
+    """Each surface with its range: where, from ``first`` observations, it meets the bounds."""
     tables = [errors(surfaces, results).groupby("surface") for results in (own, fresh)]
-    return [_narrowed(s, *(t.get_group(i) for t in tables)) for i, s in enumerate(surfaces)]
+    return [
+        _narrowed(surface, *(table.get_group(i) for table in tables), first)
+        for i, surface in enumerate(surfaces)
+    ]
 
 
 def errors(surfaces: Surfaces, results: Results) -> pd.DataFrame:
@@ -45,7 +48,7 @@ def errors(surfaces: Surfaces, results: Results) -> pd.DataFrame:
     return pd.DataFrame(records)
 
 
-def _narrowed(surface: Surface, own: pd.DataFrame, fresh: pd.DataFrame) -> Surface:
+def _narrowed(surface: Surface, own: pd.DataFrame, fresh: pd.DataFrame, first: int) -> Surface:
     both = pd.concat([own, fresh])
     passes = (both.excess <= ANYWHERE) & (both.excess_usual <= AT_USUAL_LEVELS)
     failed = both.nobs[~passes]
@@ -53,7 +56,8 @@ def _narrowed(surface: Surface, own: pd.DataFrame, fresh: pd.DataFrame) -> Surfa
     has_two_variables = len(surface.ranges) > 1
     # With two variables one cell says little about its length, so a range starts at a check.
     starts = fresh.nobs if has_two_variables else both.nobs
-    low = starts[starts > max(failed[failed <= longest], default=0)].min()
+    last_failure = max(failed[failed <= longest], default=0)
+    low = starts[(starts > last_failure) & (starts >= first)].min()
     if np.isnan(low):
         raise SystemExit(f"{surface} misses the bounds at its longest length, {longest}.")
     if last_check <= longest or any(failed > longest):

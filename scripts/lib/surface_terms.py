@@ -1,5 +1,7 @@
 """Candidate terms for the shipped surfaces, where those of `mcsim fit` are not enough."""
 
+from itertools import product
+
 from mcsim.surfaces import terms
 
 # HEGY with dummies loses a cycle to the difference, one to the levels and one to the dummies.
@@ -25,7 +27,11 @@ def for_fixed_lags(period: int) -> list[str]:
         candidates += [f"lags**{a}/{size}**{b}" for b in (1, 2, 3, 4) for a in range(b + 1)]
     shapes = _cyclic(period, ["lags", "(nobs-lags)", "nobs"])
     scales = [rows, f"{rows}**2", f"{rows}**3", f"{rows}**2*lags", f"{rows}**3*lags**2"]
+    scales += [_FREEDOM_AFTER_LAGS, f"{_FREEDOM_AFTER_LAGS}**2"]
+    scales += [f"({rows}*{_FREEDOM_AFTER_LAGS})*lags"]
     candidates += [f"{shape}/{scale}" for shape in shapes for scale in scales]
+    both = product(_cyclic(period, ["lags"]), _cyclic(period, ["(nobs-lags)"]))
+    candidates += [f"{a}*{b}/{rows}**2" for a, b in both]
     return candidates + [f"(lags=={k})/{rows}**{power}" for k in (0, 1) for power in (1, 2)]
 
 
