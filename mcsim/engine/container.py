@@ -7,7 +7,7 @@ import io
 import json
 import os
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -19,13 +19,23 @@ from mcsim.core import limits
 from mcsim.core.errors import McsimError, StoreError
 from mcsim.core.paths import input_path
 
-FORMAT_VERSIONS = {"mcsim-results": 1, "mcsim-surfaces": 1}
+FORMAT_VERSIONS = {"mcsim-results": 2, "mcsim-surfaces": 2}  # the newest that can be read
 
 Documents = dict[str, Any]
 Lists = Mapping[str, Sequence[np.ndarray]]
 
 
-def write(path: Path, kind: str, seed: int, documents: Documents, lists: Lists) -> None:
+def version_for(tails: Iterable[str]) -> int:
+    """The oldest format whose readers get statistics with these tails right.
+
+    A reader of version 1 takes a two-sided statistic for a one-sided one.
+    """
+    return 2 if "both" in tails else 1
+
+
+def write(
+    path: Path, kind: str, version: int, seed: int, documents: Documents, lists: Lists
+) -> None:
     """Store JSON ``documents``, and each list of arrays as their values end to end."""
     datasets = {
         name: np.array(json.dumps(document).encode()) for name, document in documents.items()
@@ -37,7 +47,7 @@ def write(path: Path, kind: str, seed: int, documents: Documents, lists: Lists) 
     image = io.BytesIO()
     with h5py.File(image, "w", libver=("v110", "v110")) as file:
         file.attrs["format"] = np.bytes_(kind)
-        file.attrs["format_version"] = FORMAT_VERSIONS[kind]
+        file.attrs["format_version"] = version
         file.attrs["seed"] = seed
         file.attrs["checksum"] = _checksum(datasets)
         for name, values in datasets.items():

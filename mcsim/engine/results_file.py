@@ -48,7 +48,8 @@ def write(path: Path, run: Run) -> None:
         "curve_scores": [curve.scores for curve in curves],
         "curve_quantiles": [curve.quantiles for curve in curves],
     }
-    container.write(path, KIND, run.seed, documents, lists)
+    version = container.version_for(tail for entry in entries for tail in entry.tails.values())
+    container.write(path, KIND, version, run.seed, documents, lists)
 
 
 def read(path: Path) -> Run:

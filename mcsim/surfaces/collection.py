@@ -153,7 +153,8 @@ class Surfaces:
         lists = {name: [getattr(s, name) for s in self] for name in _ARRAYS}
         lists["se"] = [se.astype(np.float32) for se in lists["se"]]
         lists["points"] = [np.array(list(s.points.values()), np.float32) for s in self]
-        container.write(path, KIND, self.seed, documents, lists)
+        version = container.version_for(s.tail for s in self)
+        container.write(path, KIND, version, self.seed, documents, lists)
 
 
 def load_surfaces(path: str | os.PathLike[str]) -> Surfaces:

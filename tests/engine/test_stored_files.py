@@ -5,6 +5,7 @@ import shutil
 import sys
 from pathlib import Path
 
+import h5py
 import pytest
 from pandas.testing import assert_frame_equal
 
@@ -32,6 +33,26 @@ def test_a_journal_of_version_1(tmp_path):
 def test_surfaces_of_version_1():
     surface = mcsim.load_surfaces(STORED / "surfaces-v1.h5").select("eta_0")
     assert surface.quantile(0.95, nobs=100) == pytest.approx(0.42654230830680756)
+
+
+def test_two_sided_files_of_version_2():
+    quantiles = (
+        mcsim.load(STORED / "results-v2.h5").quantiles(0.1).query("statistic == 'tsin_pi/2'")
+    )
+    assert list(quantiles.side) == ["left", "right"] * 4
+    assert list(quantiles.value > 0) == [False, True] * 4
+    surface = mcsim.load_surfaces(STORED / "surfaces-v2.h5").select("tsin_pi/2")
+    assert surface.tail == "both"
+    assert surface.quantile(0.95, nobs=60) == pytest.approx(1.8074066793513386)
+
+
+@pytest.mark.parametrize(("pairs", "version"), [(False, 1), (True, 2)])
+def test_only_two_sided_files_are_closed_to_readers_of_version_1(tmp_path, pairs, version):
+    out, surfaces = tmp_path / "run.h5", tmp_path / "surfaces.h5"
+    mcsim.fit(mcsim.simulate(STORED / "design-v2.yaml", pairs=pairs, out=out)).save(surfaces)
+    for path in (out, surfaces):
+        with h5py.File(path) as file:
+            assert file.attrs["format_version"] == version
 
 
 def test_a_seed_still_gives_the_numbers_of_its_revision(tmp_path):
