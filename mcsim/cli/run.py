@@ -5,7 +5,7 @@ from mcsim.core.messages import note
 from mcsim.core.options import Options, digest
 from mcsim.design.plan import make_plan
 from mcsim.design.running import dry_run, run_plan
-from mcsim.results.pivot import TableOptions
+from mcsim.results.outline import TableOptions
 from mcsim.results.summaries import finished_entries
 
 _DISPLAY = ("show", "format", "statistics", "rows", "columns", "adjust_to", "dry_run")

@@ -12,6 +12,8 @@ Commands:
   run        Run a Monte Carlo design
   table      Show a stored run as a table
   plot       Draw a stored run or a surface
+  report     Write a stored run up, as a web page or a LaTeX document
+  sample     Draw one replication of a stored run again
   fit        Fit response surfaces to a stored run
   merge      Join the shards of a run
 
@@ -109,26 +111,63 @@ Show a stored run. Nothing is simulated.
 
 Usage: mcsim table FILE.h5 [key=value ...]
 
-  show=           rejections, quantiles, moments, shares (of the lags chosen), or the name of a
-                  paper's table, such as kunst-1
+  show=           rejections, quantiles, moments, shares (of the lags chosen), performance,
+                  required, or the name of a paper's table, such as kunst-1
 {_FORMAT}
-  levels=, statistics=
+  levels=, statistics=, where={{nobs:120}}
   rows=, columns= the keys to lay out; with them CSV and JSON are pivoted too
   adjust_to=      size-adjusted power, by naming the null cells: adjust_to={{dgp.rho:1}}
   critical_values= your own, such as {{t_0:-2.9}}; a pair if two-sided; or a formula in nobs
+  truth=          for performance, each estimate's true value: {{rho_hat:dgp.rho}}
+  intervals=      for its coverage: {{rho_hat:[low,high]}}; by default NAME_lower and NAME_upper
+  over=, power=   for required: the swept key to solve for, and the power; by default 0.8
+  digits=, se=false, caption=
+  labels=         your names, such as {{dgp.c:'$\\bar c$'}}; true or false for mathematical ones
+  mark=true       star sizes outside their band; null_cells={{dgp.rho:1}} says where the null holds
+
+Examples:
+  mcsim table power.h5 show=rejections rows=dgp.rho columns=statistic,nobs format=tex
+  mcsim table power.h5 over=nobs power=0.5""",
+    "report": """\
+Write a stored run up: its design in words, tables, figures, failures, and how to repeat it.
+
+Usage: mcsim report FILE.h5 [key=value ...]
+
+  out=         one offline HTML page, or a LaTeX document with its figures in a folder beside it;
+               by default FILE.html
+  title=
+  labels=, null_cells=, truth=, intervals=  as for 'mcsim table'
+  tables=      a list of the options of 'mcsim table', a dict for each table
+  figures=     a list of those of 'mcsim plot', with a caption
+  functions=   FILE.py with your own functions, to show what a failed replication raised
+
+All but out= and functions= can stand in the design, under 'report:'.
 
 Example:
-  mcsim table power.h5 show=rejections rows=dgp.rho columns=statistic,nobs format=tex""",
+  mcsim report power.h5 out=power.html""",
+    "sample": """\
+Draw one replication again, and print its series and regressors as CSV.
+
+Usage: mcsim sample FILE.h5 replication=N [key=value ...]
+
+  replication=  its number, from 0; or failed, for the first that failed, with its exception
+  where=        its cell, such as {dgp.rho:0.9,nobs:120}
+  functions=    FILE.py or FILE.py:NAME, if the run used your own; a file never loads code itself
+  replay=true   run the test too, and show its statistics
+
+Example:
+  mcsim sample power.h5 replication=17 'where={dgp.rho:0.9,nobs:120}'""",
     "plot": """\
 Draw a stored run, or a file of surfaces with their residuals.
 
 Usage: mcsim plot FILE.h5 [key=value ...]
 
-  kind=        power, density or discrepancy, for a run
+  kind=        power, heatmap, density or discrepancy, for a run
   out=         a PNG, SVG or PDF file; by default FILE.png
   statistics=  which to draw; where={nobs:120} chooses cells
-  x=           the key along the horizontal axis
-  level=, adjust_to=, critical_values=  as for 'mcsim table'
+  x=, y=       the keys along the axes; y is for a heat map
+  overlay=true all tests and statistics in one panel; panels=nobs for a panel at each length
+  labels=, level=, adjust_to=, critical_values=  as for 'mcsim table'
 
 Example:
   mcsim plot power.h5 kind=power x=dgp.rho statistics=t_0,F_all out=power.svg""",

@@ -12,6 +12,7 @@ from importlib import metadata
 from typing import Any, ClassVar
 
 from mcsim.core.errors import ConfigError, suggest
+from mcsim.core.fingerprints import fingerprint
 from mcsim.core.functions import UserFunction
 from mcsim.core.options import Nobs, Options, Period
 from mcsim.core.paths import bundled
@@ -81,8 +82,19 @@ def built_in(group: str, name: str) -> Any:
     return next((m for m in members if isinstance(m, type) and vars(m).get("name") == name), None)
 
 
-def installed(group: str, name: str) -> tuple[Any, str]:
-    """What an installed package registers under this name, and the package's version."""
+def installed_node(group: str, name: str) -> Any:
+    """What an installed package registers under this name, with its function made known."""
+    definition, version = _installed(group, name)
+    node = {"_target_": definition} if callable(definition) else definition
+    if isinstance(node, Mapping) and callable(function := node.get("_target_")):
+        # A fingerprint does not look into installed code, so its version stands in.
+        known = UserFunction(function, fingerprint(function).marked(version), name)
+        return {**node, "_target_": known}
+    return node
+
+
+def _installed(group: str, name: str) -> tuple[Any, str]:
+    """With the package's version."""
     found = metadata.entry_points(group=_ENTRY_POINTS[group], name=name)
     points = list({point.value: point for point in found}.values())
     if not points:

@@ -124,18 +124,23 @@ def load_target(target: str, folders: Sequence[Path]) -> Any:
     ``folders`` are searched first.
     """
     source, _, name = target.rpartition(":" if ":" in target else ".")
-    relative = source if source.endswith(".py") else source.replace(".", "/") + ".py"
-    path = find_file(relative, folders, is_needed=relative == source)
-    try:
-        module = _run_file(path.resolve()) if path else importlib.import_module(source or target)
-    except Exception as error:
-        searched = ", ".join(map(str, folders))
-        where = str(path) if path else f"no {relative} in {searched}"
-        raise ConfigError(f"Cannot load _target_ {target} ({where}): {error!r}") from error
+    module = load_module(source or target, folders, f"_target_ {target}")
     usable = [key for key, value in vars(module).items() if callable(value) or is_definition(value)]
     if name not in usable:
         raise ConfigError(f"{source} has no function '{name}'. {suggest(name, usable)}")
     return getattr(module, name)
+
+
+def load_module(source: str, folders: Sequence[Path], subject: str) -> types.ModuleType:
+    """``file.py`` or ``module``. A message calls what is wanted of it ``subject``."""
+    relative = source if source.endswith(".py") else source.replace(".", "/") + ".py"
+    path = find_file(relative, folders, is_needed=relative == source)
+    try:
+        return _run_file(path.resolve()) if path else importlib.import_module(source)
+    except Exception as error:
+        searched = ", ".join(map(str, folders))
+        where = str(path) if path else f"no {relative} in {searched}"
+        raise ConfigError(f"Cannot load {subject} ({where}): {error!r}") from error
 
 
 def is_definition(value: Any) -> bool:

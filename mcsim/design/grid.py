@@ -7,7 +7,6 @@ from typing import Any
 from mcsim.core import components
 from mcsim.core.components import GROUPS
 from mcsim.core.errors import ConfigError, suggest
-from mcsim.core.functions import function_name
 from mcsim.core.options import plain
 from mcsim.design import trees
 from mcsim.design.composition import Sweep
@@ -153,7 +152,7 @@ class Grid:
                 config["tests"] = {part[TEST_LABEL]: part["test"] for part in axis}
             else:
                 sweep[key] = [part[key] for part in axis]
-        return json.loads(json.dumps({**config, "sweep": sweep}, default=function_name))
+        return json.loads(json.dumps({**config, "sweep": sweep}, default=self.nodes.written))
 
 
 def _names_group(source: Assignments, group: str) -> bool:

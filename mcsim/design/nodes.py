@@ -7,13 +7,16 @@ from typing import Any
 
 from mcsim.core import components
 from mcsim.core.errors import ConfigError
-from mcsim.core.fingerprints import fingerprint
-from mcsim.core.functions import Functions, UserFunction, is_definition, load_target
+from mcsim.core.functions import Functions, UserFunction, function_name, is_definition, load_target
 from mcsim.core.options import plain
-from mcsim.core.paths import working_folder
+from mcsim.core.paths import bundled, is_file, working_folder
 from mcsim.design.composition import group_option
 
 Node = dict[str, Any]
+
+
+class CodeRefused(ConfigError):
+    """A design that came from a results file names a user's function."""
 
 
 class Nodes:
@@ -22,8 +25,9 @@ class Nodes:
     ``folders`` hold the user's own configs and functions. Each is loaded once.
     """
 
-    def __init__(self, folders: Sequence[Path]) -> None:
-        self._folders = folders
+    def __init__(self, folders: Sequence[Path], runs_code: bool = True) -> None:
+        self._folders, self._runs_code = folders, runs_code
+        self._sources: dict[UserFunction, str] = {}
         self._functions = Functions()
         self._loaded: dict[tuple[str, str], Any] = {}
 
@@ -68,21 +72,34 @@ class Nodes:
         return {**self._installed(group, str(config["name"])), **own_options(config)}
 
     def _installed(self, group: str, name: str) -> Node:
-        definition, version = components.installed(group, name)
-        node = _as_node(group, definition)
-        if callable(function := node.get("_target_")):
-            # A fingerprint does not look into installed code, so its version stands in.
-            node["_target_"] = UserFunction(function, fingerprint(function).marked(version), name)
-        return self.node(group, node)
+        self._check_may_run(name)
+        return self.node(group, components.installed_node(group, name))
+
+    def _check_may_run(self, name: object) -> None:
+        if not self._runs_code:
+            raise CodeRefused(f"{name} is a user's code, which is not run here.")
+
+    def written(self, function: Any) -> str:
+        """How a stored config names a function: as it was given, if that was as text."""
+        source = self._sources.get(function) if isinstance(function, UserFunction) else None
+        return source or function_name(function)
 
     def _target(self, group: str, target: Any) -> Node:
-        if isinstance(target, str):
-            if ("function", target) not in self._loaded:
-                self._loaded["function", target] = load_target(target, self._folders)
-            target = self._loaded["function", target]
-            if is_definition(target):
-                return self.node(group, target)
-        return {"_target_": self._functions.adopt(target)}
+        self._check_may_run(target)
+        if not isinstance(target, str):
+            return {"_target_": self._functions.adopt(target)}
+        if ("function", target) not in self._loaded:
+            self._loaded["function", target] = load_target(target, self._searched_for(target))
+        loaded = self._loaded["function", target]
+        node = self.node(group, loaded) if is_definition(loaded) else self._target(group, loaded)
+        if "_target_" in node:
+            self._sources[node["_target_"]] = target
+        return node
+
+    def _searched_for(self, target: str) -> Sequence[Path]:
+        """The functions of the bundled designs come last, so that their runs repeat anywhere."""
+        designs, file = bundled("configs") / "designs", target.rpartition(":")[0]
+        return [*self._folders, designs] if is_file(designs / file) else self._folders
 
 
 def standalone_test(given: Any, options: Mapping[str, Any]) -> tuple[Node, Nodes]:

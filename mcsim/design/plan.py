@@ -115,7 +115,9 @@ class Plan:
         return {"method": "simulate", "entry": self._null(simulation).key}
 
 
-def make_plan(arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Plan:
+def make_plan(
+    arguments: Sequence[Any], keywords: Mapping[str, Any], runs_code: bool = True
+) -> Plan:
     """From at most one config, overrides written ``key=value``, and keyword overrides."""
     design, overrides = _sorted_out(arguments)
     overrides.update(plain(keywords))
@@ -127,7 +129,7 @@ def make_plan(arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Plan:
         from_file[GIVEN_KEY] = whole_run.pop(GIVEN_KEY)  # it is resolved in each cell
     options = RunOptions.checked(composition.interpolate(plain(whole_run)))
     shared = {"null_reps": options.null_reps} if options.null_reps else {}
-    grid = Grid(Nodes([*folders, working_folder()]), from_file, given, shared)
+    grid = Grid(Nodes([*folders, working_folder()], runs_code), from_file, given, shared)
     points = expand(grid)
     if "null_reps" in overrides and options.null_reps:
         _note_own_null_reps(points, options.null_reps)

@@ -16,7 +16,9 @@ from mcsim.engine import budget, replay, runner
 from mcsim.engine.cells import Simulation
 from mcsim.engine.records import Row, Run
 from mcsim.engine.store import Store, open_store
-from mcsim.results.summaries import Results, as_frame, measure, warn_of_gaps
+from mcsim.results.functions import Remembered
+from mcsim.results.selection import Selection
+from mcsim.results.summaries import Results, warn_of_gaps
 
 _MOST_DOUBLINGS = 4  # in one round, since a first standard error is itself rough
 
@@ -47,6 +49,7 @@ def simulate(
     scheduler: str | None = ...,
     shard: str | None = ...,
     fit: Mapping[str, Any] | None = ...,
+    report: Mapping[str, Any] | None = ...,
     config_dir: str | os.PathLike[str] | None = ...,
     **overrides: Any,
 ) -> Results:
@@ -115,6 +118,9 @@ def simulate(*design: str | os.PathLike[str] | Mapping[str, Any], **overrides: A
         The part of the run to do, such as "3/16". ``mcsim merge`` joins the files.
     fit : dict, optional
         The defaults of `mcsim.fit` for this run.
+    report : dict, optional
+        The defaults of `mcsim.report` for this run. Its ``labels``, ``null_cells``, ``truth`` and
+        ``intervals`` also serve the run's own tables.
     config_dir : str or path, optional
         A folder with your own designs, and with configs in ``dgp/`` and ``test/``.
     **overrides
@@ -184,7 +190,8 @@ def run_plan(plan: Plan, label: str = "Simulating") -> Results:
             simulations = raised
         if changed and not store.is_saved:
             store.save()
-    return warn_of_gaps(Results(replace(store.run, config=plan.config), plan.rows))
+    run = replace(store.run, config=plan.config)
+    return warn_of_gaps(Results(run, plan.rows, Remembered(simulations)))
 
 
 def _adopt(store: Store, plan: Plan) -> bool:
@@ -221,11 +228,11 @@ def _raised(run: Run, plan: Plan, simulations: list[Simulation]) -> list[Simulat
     options, raised, short = plan.options, [], 0
     assert options.target_se
     for row, simulation in zip(plan.rows, simulations, strict=True):
-        results = Results(replace(run, config=plan.config), [row])
+        one_row = Selection(replace(run, config=plan.config), [row])
         if options.target == "mean":
-            table = results.moments().query("moment == 'mean'")
+            table = one_row.frame(one_row.measure("moments")).query("moment == 'mean'")
         else:
-            table = as_frame(results, measure(results, options.target))
+            table = one_row.frame(one_row.measure(options.target))
         excess = table.se.fillna(2 * options.target_se).max() / options.target_se
         doublings = min(math.ceil(2 * math.log2(excess)), _MOST_DOUBLINGS) if excess > 1 else 0
         reps = max(min(simulation.reps * 2**doublings, options.max_reps), simulation.reps)

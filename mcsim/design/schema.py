@@ -1,5 +1,6 @@
 """The keys of a design that apply to the whole run."""
 
+import json
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -9,6 +10,7 @@ from mcsim.core.errors import ConfigError
 from mcsim.core.options import Levels, Nobs, Options, Period, Reps, Seed
 from mcsim.engine.settings import Execution
 from mcsim.results.given import Given, checked_value
+from mcsim.results.outline import Outline
 from mcsim.surfaces.estimation import FitOptions
 
 # Keys that can differ between cells, and keys that say how they differ.
@@ -33,6 +35,7 @@ class RunOptions(Execution):
     target: Literal["rejections", "quantiles", "mean"] = "rejections"
     max_reps: Reps = 10**8
     fit: FitOptions | None = None
+    report: dict[str, Any] | None = None  # what `mcsim report` shows; stored as it is written
     paper: dict[str, Any] | None = None  # how a printed table is read from the results
 
     @field_validator("critical_values", mode="before")
@@ -42,6 +45,19 @@ class RunOptions(Execution):
         for value in given.values() if isinstance(given, dict) else ():
             checked_value(value)
         return given
+
+    @field_validator("report")
+    @classmethod
+    def _check_report(cls, report: Any) -> Any:
+        """Before the run, not after it."""
+        Outline.checked(report or {}, "report.")
+        try:
+            json.dumps(report)
+        except TypeError:
+            raise ConfigError(
+                "report is stored with the run, so it can hold formulas but no function."
+            ) from None
+        return report
 
     @model_validator(mode="after")
     def _check_target(self) -> Self:
@@ -58,6 +74,7 @@ class RunOptions(Execution):
 
     def recorded(self) -> dict[str, Any]:
         """What goes into the file: not where or on how many workers it ran."""
-        where = {"jobs", "backend", "scheduler", "out", "fit", "paper"}
+        where = {"jobs", "backend", "scheduler", "out", "fit", "report", "paper"}
         fit = self.fit.model_dump(mode="json", exclude_unset=True) if self.fit else None
-        return {**self.model_dump(mode="json", exclude=where), "fit": fit}
+        report = {"report": json.loads(json.dumps(self.report))} if self.report else {}
+        return {**self.model_dump(mode="json", exclude=where), "fit": fit, **report}

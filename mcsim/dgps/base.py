@@ -52,6 +52,8 @@ class Draws(NamedTuple):
     failure: str = ""  # why a replication could not be drawn, if one could not
     exog: np.ndarray | None = None  # (block, regressor, time, lane)
     streams: Streams | None = None
+    raised: dict[int, Exception] | None = None  # if it is given, a test's errors by replication
+    first: int = 0  # the place of these draws in those that they are a part of
 
     @property
     def reps(self) -> int:
@@ -72,7 +74,13 @@ class Draws(NamedTuple):
         """These replications, which are whole blocks."""
         blocks = slice(start // LANES, stop // LANES)
         exog = None if self.exog is None else self.exog[blocks]
-        return Draws(self.y[blocks], exog=exog, streams=self.streams)
+        part = Draws(self.y[blocks], exog=exog, streams=self.streams)
+        return part._replace(raised=self.raised, first=self.first + start)
+
+    def record(self, replication: SupportsInt, error: Exception | None) -> None:
+        """Keep what a test raised on one of these, if somebody wants to know."""
+        if error is not None and self.raised is not None:
+            self.raised[self.first + int(replication)] = error
 
 
 class Dgp(Component):
@@ -80,6 +88,10 @@ class Dgp(Component):
 
     def draw(self, streams: Streams, blocks: int) -> Draws:
         raise NotImplementedError
+
+    def error_of(self, streams: Streams, replication: int) -> Exception | None:
+        """What drawing this replication of a chunk raises, if anything."""
+        return None
 
     def shape(self) -> Shape:
         return Shape()

@@ -52,7 +52,7 @@ class UserDgp(Dgp, Plugin):
 
     def draw(self, streams: Streams, blocks: int) -> Draws:
         reps, (units, regressors) = blocks * LANES, self.shape()
-        each = min(BATCH_REPS, self.chunk_reps()) if self.vectorized else 1
+        each = self._reps_in_a_call()
         room = -(-reps // each) * each
         y = np.full((room, self.nobs) if units is None else (room, self.nobs, units), np.nan)
         drawn, failure = _Drawn(y, np.full((room, self.nobs, regressors), np.nan)), ""
@@ -60,6 +60,17 @@ class UserDgp(Dgp, Plugin):
             failure = self._fill(streams(0), drawn, each)
         exog = to_lanes(drawn.exog[:reps]) if regressors else None
         return Draws(to_lanes(y[:reps]), failure=failure, exog=exog)
+
+    def error_of(self, streams: Streams, replication: int) -> Exception | None:
+        rng, each, keywords = streams(0), self._reps_in_a_call(), self.keywords()
+        for _ in range(replication // each + 1):
+            failures = Failures()
+            with failures:
+                self._call(rng, each, keywords)
+        return failures.last
+
+    def _reps_in_a_call(self) -> int:
+        return min(BATCH_REPS, self.chunk_reps()) if self.vectorized else 1
 
     def _fill_compiled(self, rng: np.random.Generator, y: np.ndarray) -> bool:
         """False if the function is not jitted, or needs Python to take its result or its error."""

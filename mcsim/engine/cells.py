@@ -18,6 +18,10 @@ from mcsim.statistics.base import BaseTest, Null
 REVISION = 1
 
 
+def cell_key(entropy: int, code: str) -> str:
+    return digest([entropy, code])
+
+
 @dataclass(frozen=True, eq=False)
 class Cell:
     """One DGP with one length. A null cell has its own draws, even if a design has the same DGP."""
@@ -27,12 +31,12 @@ class Cell:
     is_null: bool = False
 
     @cached_property
-    def _entropy(self) -> int:
+    def entropy(self) -> int:
         return int(digest([self.seed, self.dgp.spec(), self.is_null]), 16)
 
     @cached_property
     def key(self) -> str:
-        return digest([self._entropy, self.dgp.code()])
+        return cell_key(self.entropy, self.dgp.code())
 
     @cached_property
     def chunk_reps(self) -> int:
@@ -47,7 +51,7 @@ class Cell:
         """The first ``reps`` replications of a chunk, rounded up to whole blocks."""
 
         def stream(part: int) -> np.random.Generator:
-            seeds = np.random.SeedSequence(self._entropy, spawn_key=(chunk, part))
+            seeds = np.random.SeedSequence(self.entropy, spawn_key=(chunk, part))
             return np.random.Generator(np.random.SFC64(seeds))
 
         return self.dgp.draw(stream, block_count(reps))._replace(streams=stream)

@@ -93,12 +93,12 @@ class Entry:
         return (
             (self.revision, self.chunk_reps, self.tails)
             == (other.revision, other.chunk_reps, other.tails)
-            and _are_close(self.probe, other.probe)
+            and are_close(self.probe, other.probe)
             and np.array_equal(self.offsets, other.offsets)
         )
 
 
-def _are_close(stored: np.ndarray, fresh: np.ndarray) -> bool:
+def are_close(stored: np.ndarray, fresh: np.ndarray) -> bool:
     """On the scale of each statistic, since a t ratio near zero has the error of any other."""
     scales = np.max(np.abs(stored), axis=1, keepdims=True, where=np.isfinite(stored), initial=0.0)
     return np.allclose(stored, fresh, rtol=0, atol=1e-10 + 1e-6 * scales, equal_nan=True)

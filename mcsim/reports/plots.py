@@ -3,21 +3,18 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, Literal, TypedDict, Unpack
+from typing import Any, TypedDict, Unpack
 
 import pandas as pd
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from mcsim.core.errors import ConfigError, suggest
-from mcsim.core.options import Level, Options, Period
+from mcsim.core.errors import ConfigError
 from mcsim.data.observed import observe
 from mcsim.engine import container
 from mcsim.reports import figures, result_plots, surface_plots
-from mcsim.results.given import Given
-from mcsim.results.pivot import Names
-from mcsim.results.summaries import Results, finished_entries, load, only
-from mcsim.results.tables import as_label
+from mcsim.results.outline import Kind, PlotOptions
+from mcsim.results.summaries import Results, load, selection_of
 from mcsim.seasonal import frequencies as freq
 from mcsim.statistics.seasonal_kpss import SeasonalKpss
 from mcsim.surfaces import collection
@@ -25,30 +22,20 @@ from mcsim.surfaces.collection import Surfaces
 
 _MOST_COMPONENTS = 12
 
-Kind = Literal["power", "density", "discrepancy", "surface", "series"]
-
 
 class PlotKeywords(TypedDict, total=False):
     out: str | os.PathLike[str] | None
     statistics: str | Sequence[str] | None
     where: Mapping[str, Any]
     x: str | None
+    y: str | None
+    overlay: bool
+    panels: str | Sequence[str] | None
+    labels: Mapping[str, str] | bool | None
     level: float
     adjust_to: Mapping[str, Any] | None
     critical_values: Mapping[str, Any] | None
     period: int | None
-
-
-class PlotOptions(Options):
-    kind: Kind | None = None
-    out: Path | None = None
-    statistics: Names = None
-    where: dict[str, Any] = {}
-    x: str | None = None
-    level: Level = 0.05
-    adjust_to: dict[str, Any] | None = None
-    critical_values: Given | None = None
-    period: Period | None = None
 
 
 def plot(
@@ -62,11 +49,12 @@ def plot(
     ----------
     source : Results, Surfaces, path or array_like
         What :func:`simulate` or :func:`fit` returned, the HDF5 file of either, or a series.
-    kind : {"power", "density", "discrepancy", "surface", "series"}, optional
-        Results take one of the first three. The default is ``"power"`` if they have several
+    kind : {"power", "heatmap", "density", "discrepancy", "surface", "series"}, optional
+        Results take one of the first four. The default is ``"power"`` if they have several
         cells and rejection rates, and else ``"density"``. The last two follow from ``source``.
 
         - ``"power"``: rejection rates along a swept key, with 95% Monte Carlo bands.
+        - ``"heatmap"``: rejection rates over two swept keys, as colours and figures.
         - ``"density"``: the simulated density of each continuous statistic.
         - ``"discrepancy"``: the actual rejection rate less the nominal one, at every level.
         - ``"surface"``: each surface through its simulated points, beside its residuals.
@@ -80,8 +68,18 @@ def plot(
         The cells or surfaces to draw, by a value or a list of values for each swept key, such as
         ``{"nobs": 120, "dgp.rho": [1, 0.9]}``.
     x : str, optional
-        The key along the horizontal axis of a power curve or a surface; by default the numeric
-        one that has the most values.
+        The key along the horizontal axis of a power curve, a heat map or a surface; by default the
+        numeric one that has the most values.
+    y : str, optional
+        The key along the vertical axis of a heat map; by default the next such key.
+    overlay : bool, default False
+        Draw the lines of all tests and statistics in one panel.
+    panels : str or sequence of str, optional
+        The keys whose values get a panel each, in place of the statistics: with ``"nobs"``, all
+        tests and statistics are overlaid at each length.
+    labels : mapping or bool, optional
+        Your names for keys, statistics and tests, as in `Results.table`. With them, or with True,
+        the others get mathematical names.
     level : float, default 0.05
         The nominal level of a power curve.
     adjust_to : mapping, optional
@@ -113,7 +111,8 @@ def plot(
     Notes
     -----
     The figure does not belong to pyplot: it opens no window, needs no closing, and changes none of
-    matplotlib's settings. Names are set as written, so dollar signs do not start mathematics.
+    matplotlib's settings. Names are set as written: only in `labels` do dollar signs start
+    mathematics.
 
     Examples
     --------
@@ -137,47 +136,19 @@ def plot(
         is_surfaces = container.kind_of(Path(source)) == collection.KIND
         source = collection.load_surfaces(source) if is_surfaces else load(source)
     if isinstance(source, Results):
-        figure = _results(source, asked)
+        figure = result_plots.draw(selection_of(source), asked)
     elif asked.kind not in (None, "surface" if isinstance(source, Surfaces) else "series"):
         raise ConfigError(f"kind={asked.kind} does not go with this source. Leave kind out.")
     elif isinstance(source, Surfaces):
         named = [s for s in source if s.statistic in (asked.statistics or [s.statistic])]
         figure = surface_plots.surfaces(
-            [s for s in named if _matches(s.labels, asked.where)], asked.x
+            [s for s in named if matches(s.labels, asked.where)], asked.x
         )
     else:
         figure = _series(source, asked.period)
     if asked.out:
         figures.save(figure, asked.out)
     return figure
-
-
-def _matches(labels: dict[str, Any], where: dict[str, Any]) -> bool:
-    return all(
-        labels.get(key) in map(as_label, [wanted, *(wanted if isinstance(wanted, list) else ())])
-        for key, wanted in where.items()
-    )
-
-
-def _results(results: Results, asked: PlotOptions) -> Figure:
-    every = [row for row, _ in finished_entries(results)]
-    rows = [row for row in every if _matches(row.labels, asked.where)]
-    if asked.where and not rows:
-        keys = dict.fromkeys(key for row in every for key in row.labels)
-        raise ConfigError(f"No cell has {asked.where}. {suggest(next(iter(asked.where)), keys)}")
-    results = only(results, rows) if asked.where else results
-    source = {"adjust_to": asked.adjust_to, "critical_values": asked.critical_values}
-    has_rates = any(source.values()) or results.has_rejections
-    kind = asked.kind or ("power" if len(rows) > 1 and has_rates else "density")
-    if kind == "power":
-        return result_plots.power(results, asked.statistics, asked.x, asked.level, **source)
-    if kind == "discrepancy":
-        return result_plots.discrepancy(results, asked.statistics, **source)
-    if kind == "density":
-        return result_plots.density(results, asked.statistics)
-    raise ConfigError(
-        f"kind={kind} does not go with results. For a surface, run 'mcsim fit' first."
-    )
 
 
 def _series(y: Any, period: int | None) -> Figure:

@@ -1,4 +1,4 @@
-"""Plots of a run: power curves, densities and p-value discrepancies."""
+"""Plots of a run: power curves, heat maps, densities and p-value discrepancies."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -6,38 +6,125 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.messages import note
-from mcsim.reports.figures import add_heading, line_style, marker_style, name_ticks, panels
-from mcsim.results.pivot import select_statistics, varying_keys
-from mcsim.results.summaries import Results, finished_entries, rates_at
+from mcsim.reports.figures import add_heading, line_style, marker_style, panels
+from mcsim.results.display import namer_for
+from mcsim.results.names import Namer
+from mcsim.results.outline import Drawing
+from mcsim.results.phrases import Phrase, as_phrase, joined
+from mcsim.results.pivot import keys_beside, select_statistics, varying_keys
+from mcsim.results.selection import Selection
+from mcsim.results.sizes import BAND
 from mcsim.results.tables import label
 
-_MOST_LINES = 16
-_BAND = 1.96
+_MOST_LINES, _MOST_TICKS = 16, 8
+_MOST_WRITTEN = 12  # cells along a side of a heat map that has its figures written in
+_DARK = 0.55  # a rate whose colour needs white figures
 
 
-def _lines(
-    frame: pd.DataFrame, keys: Sequence[str]
-) -> Iterator[tuple[Any, int, str, pd.DataFrame]]:
-    """For each statistic and combination of ``keys``: the line's number, its name and its rows."""
-    keys = [key for key in keys if frame.groupby("statistic")[key].nunique(dropna=False).max() > 1]
-    names = pd.Series(
-        [
-            ", ".join(f"{k}={label(row[k])}" for k in keys if label(row[k]))
-            for row in frame.to_dict("records")
-        ],
-        frame.index,
-    )
-    order = list(names.unique())
-    if len(order) > _MOST_LINES:
+class _Words:
+    """The names in one figure. They are drawn as plain text, and then given their mathematics."""
+
+    def __init__(self, namer: Namer) -> None:
+        self.namer, self._typeset = namer, dict[str, str]()
+
+    def use(self, text: str) -> str:
+        if isinstance(text, Phrase) and self.namer.is_readable:
+            self._typeset[text] = text.drawn
+        return str(text)
+
+    def key(self, key: str) -> str:
+        return self.use(self.namer.key(key))
+
+    def of_rows(self, frame: pd.DataFrame, keys: Sequence[str]) -> pd.Series:
+        """For each row, what sets it apart in these keys."""
+        bare = ("statistic", "test") if self.namer.is_readable or "statistic" in keys else ()
+
+        def named(key: str, text: str) -> str:
+            return (self.namer.value if key in bare else self.namer.setting)(key, text)
+
+        rows = [tuple(label(row[key]) for key in keys) for row in frame.to_dict("records")]
+        names = {
+            row: self.use(joined([named(k, v) for k, v in zip(keys, row, strict=True) if v], ", "))
+            for row in set(rows)
+        }
+        return pd.Series([names[row] for row in rows], frame.index, dtype=object)
+
+    def typeset(self, figure: Figure) -> None:
+        for text in figure.findobj(Text) if self._typeset else ():
+            if text.get_text() in self._typeset:
+                text.set(text=self._typeset[text.get_text()], parse_math=True)
+
+    def ticks(self, side: Any, key: str, values: Sequence[Any], step: int = 1) -> None:
+        """Name the positions 0, 1, ... of an axis, which writes its labels anew when drawn."""
+        names = [as_phrase(self.namer.value(key, label(value))).drawn for value in values]
+        side.set_ticks(range(0, len(names), step), names[::step], parse_math=True, usetex=False)
+
+
+class _Lines:
+    """A frame's rows, shared out among panels and then among lines."""
+
+    def __init__(
+        self, frame: pd.DataFrame, keys: Sequence[str], asked: Drawing, words: _Words
+    ) -> None:
+        """``keys`` are those that vary, but not along a line."""
+        if asked.overlay and asked.panels:
+            raise ConfigError("Give overlay=true for one panel, or panels= for several, not both.")
+        apart = [] if asked.overlay else ["statistic"] if asked.panels is None else [*asked.panels]
+        for key in apart:
+            if key not in (known := dict.fromkeys([*keys, "statistic"])):
+                raise ConfigError(f"panels={key} does not vary here. {suggest(key, known)}")
+        self._frame, self._panels = frame, words.of_rows(frame, apart)
+        self.titles = list(self._panels.unique())
+        within = frame.groupby(self._panels)
+        keys = [key for key in keys if within[key].nunique(dropna=False).max() > 1]
+        self._names = words.of_rows(frame, keys)
+        self._order = list(self._names.unique())
+        if len(self._order) > _MOST_LINES:
+            raise ConfigError(
+                f"That would be {len(self._order)} lines in a panel, one for each "
+                f"{', '.join(keys)}. Choose some with where={{{keys[0]}: ...}} or statistics=."
+            )
+        _check_apart(frame, [*apart, *keys], [self._panels, self._names])
+
+    def on(self, axes: Sequence[Any]) -> Iterator[tuple[Any, int, str, pd.DataFrame]]:
+        """For each line: its panel, its number, its name and its rows."""
+        for (title, name), rows in self._frame.groupby([self._panels, self._names], sort=False):
+            yield axes[self.titles.index(title)], self._order.index(name), name, rows
+
+
+def _check_apart(frame: pd.DataFrame, keys: Sequence[str], names: list[pd.Series]) -> None:
+    if keys and frame.groupby(names).ngroups < len(frame[list(keys)].map(label).drop_duplicates()):
         raise ConfigError(
-            f"That would be {len(order)} lines in a panel, one for each {', '.join(keys)}. "
-            f"Choose some with where={{{keys[0]}: ...}}."
+            "Two lines or panels would have the same name. Tell them apart in labels."
         )
-    for (statistic, name), rows in frame.groupby([frame.statistic, names], sort=False):
-        yield statistic, order.index(name), name, rows
+
+
+def kind_of(selection: Selection, asked: Drawing) -> str:
+    has_rates = asked.adjust_to or asked.critical_values or selection.has_rejections
+    usual = "power" if len(selection.entries()) > 1 and has_rates else "density"
+    return asked.kind or ("heatmap" if asked.y else usual)
+
+
+def draw(selection: Selection, asked: Drawing) -> Figure:
+    words = _Words(namer_for(selection, asked.labels, is_typeset=bool(asked.labels)))
+    selection = selection.where(asked.where)
+    kind = kind_of(selection, asked)
+    kinds = {"power": _power, "heatmap": _heatmap, "density": _density, "discrepancy": _discrepancy}
+    if kind not in kinds:
+        raise ConfigError(
+            f"kind={kind} does not go with results. For a surface, run 'mcsim fit' first."
+        )
+    if asked.y and kind != "heatmap":
+        raise ConfigError(f"y= is for kind=heatmap, not {kind}.")
+    figure = kinds[kind](selection, asked, words)
+    words.typeset(figure)
+    if selection.partial:
+        add_heading(figure, "Partial run")
+    return figure
 
 
 def _note_undrawn(tests: Iterable[str], drawn: pd.DataFrame, reason: str) -> None:
@@ -46,93 +133,130 @@ def _note_undrawn(tests: Iterable[str], drawn: pd.DataFrame, reason: str) -> Non
             note(f"{test} is not drawn, because {reason}.")
 
 
-def _marked(figure: Figure, results: Results) -> Figure:
-    if results.partial:
-        add_heading(figure, "Partial run")
+def _rates(selection: Selection, asked: Drawing) -> pd.DataFrame:
+    sources = {"adjust_to": asked.adjust_to, "critical_values": asked.critical_values}
+    rates = select_statistics(selection.rates_at(asked.level, **sources), asked.statistics)
+    return rates.drop(columns="level")
+
+
+def _axis_key(frame: pd.DataFrame, keys: Sequence[str], axis: str, given: str | None) -> str:
+    keys = [key for key in keys if key != "statistic"]
+    if not keys:
+        needs = "A power curve needs a swept key. For one cell, try kind=density."
+        raise ConfigError(needs if axis == "x" else "A heat map needs two swept keys.")
+    if given and given not in keys:
+        raise ConfigError(f"{axis}={given} does not vary in this run. {suggest(given, keys)}")
+    numeric = [key for key in keys if pd.api.types.is_numeric_dtype(frame[key])]
+    return given or max(numeric or keys, key=lambda key: (frame[key].nunique(), key != "nobs"))
+
+
+def _power(selection: Selection, asked: Drawing, words: _Words) -> Figure:
+    frame = _rates(selection, asked)
+    x = _axis_key(frame, varying_keys(frame), "x", asked.x)
+    lines = _Lines(frame, keys_beside(frame, x), asked, words)
+    is_numeric = pd.api.types.is_numeric_dtype(frame[x])
+    codes, categories = pd.factorize(frame[x].map(label))
+    positions = frame[x] if is_numeric else pd.Series(codes, frame.index)
+    y = f"rejection rate at {asked.level:g} (95% band)"
+    with panels(lines.titles, words.key(x), y, sharey=True) as (figure, axes):
+        for axis, i, name, rows in lines.on(axes):
+            along = positions[rows.index].sort_values(kind="stable")
+            rows, style = rows.loc[along.index], line_style(i)
+            axis.plot(along, rows.value, label=name, **style, **marker_style(i))
+            band = rows.value - BAND * rows.se, rows.value + BAND * rows.se
+            axis.fill_between(along, *band, color=style["color"], alpha=0.2, linewidth=0)
+        for axis in axes:
+            axis.axhline(asked.level, color="grey", linewidth=0.8)
+            if not is_numeric:
+                words.ticks(axis.xaxis, x, list(categories))
     return figure
 
 
-def power(
-    results: Results, statistics: Sequence[str] | None, x: str | None, level: float, **source: Any
-) -> Figure:
-    frame = select_statistics(rates_at(results, level, **source), statistics)
-    keys = [key for key in varying_keys(frame) if key not in ("statistic", "level")]
-    numeric = [key for key in keys if pd.api.types.is_numeric_dtype(frame[key])]
-    if not keys:
-        raise ConfigError("A power curve needs a swept key. For one cell, try kind=density.")
-    x = x or max(numeric or keys, key=lambda key: (frame[key].nunique(), key != "nobs"))
-    if x not in keys:
-        raise ConfigError(f"x={x} does not vary in this run. {suggest(x, keys)}")
-    titles = list(frame.statistic.unique())
-    if x in numeric:
-        frame, categories = frame.sort_values(x, kind="stable"), []
-    else:
-        positions, names = pd.factorize(frame[x].map(label))
-        frame, categories = frame.assign(**{x: positions}), list(names)
-    with panels(titles, x, f"rejection rate at {level:g} (95% band)", sharey=True) as (
-        figure,
-        axes,
-    ):
-        for statistic, i, name, rows in _lines(frame, [key for key in keys if key != x]):
-            axis, style = axes[titles.index(statistic)], line_style(i)
-            axis.plot(rows[x], rows.value, label=name, **style, **marker_style(i))
-            band = rows.value - _BAND * rows.se, rows.value + _BAND * rows.se
-            axis.fill_between(rows[x], *band, color=style["color"], alpha=0.2, linewidth=0)
-        for axis in axes:
-            axis.axhline(level, color="grey", linewidth=0.8)
-            if categories:
-                name_ticks(axis, categories)
-    return _marked(figure, results)
+def _heatmap(selection: Selection, asked: Drawing, words: _Words) -> Figure:
+    if asked.overlay or asked.panels is not None:
+        raise ConfigError("A heat map has a panel for each statistic and other key; use where=.")
+    frame = _rates(selection, asked)
+    x = _axis_key(frame, [key for key in varying_keys(frame) if key != asked.y], "x", asked.x)
+    y = _axis_key(frame, keys_beside(frame, x), "y", asked.y)
+    frame = frame.dropna(subset=[x, y])
+    rest = [key for key in keys_beside(frame, x) if key in keys_beside(frame, y)]
+    titles = words.of_rows(frame, list(dict.fromkeys([*rest, "statistic"])))
+    _check_apart(frame, [*rest, "statistic"], [titles])
+    across, up = (_in_order(frame[key]) for key in (x, y))
+    with panels(list(titles.unique()), words.key(x), words.key(y)) as (figure, axes):
+        for axis, (_, rows) in zip(axes, frame.groupby(titles, sort=False), strict=True):
+            rates = rows.pivot(index=y, columns=x, values="value").reindex(index=up, columns=across)
+            mesh = _shade(axis, rates.to_numpy(float))
+            words.ticks(axis.xaxis, x, across, step=-(-len(across) // _MOST_TICKS))
+            words.ticks(axis.yaxis, y, up, step=-(-len(up) // _MOST_WRITTEN))
+        bar = figure.colorbar(mesh, ax=axes, aspect=30, pad=0.02)
+        bar.set_label(f"rejection rate at {asked.level:g}", fontsize="small")
+        bar.ax.tick_params(labelsize="small")
+    return figure
 
 
-def density(results: Results, statistics: Sequence[str] | None) -> Figure:
+def _in_order(values: pd.Series) -> list[Any]:
+    distinct = list(values.unique())
+    return sorted(distinct) if pd.api.types.is_numeric_dtype(values) else distinct
+
+
+def _shade(axis: Any, rates: np.ndarray) -> Any:
+    """Every swept value gets a cell of the same size, and every panel the same scale."""
+    axis.grid(False)
+    centres = np.arange(rates.shape[1]), np.arange(rates.shape[0])
+    mesh = axis.pcolormesh(*centres, rates, cmap="Blues", vmin=0, vmax=1, shading="nearest")
+    if max(rates.shape) <= _MOST_WRITTEN:
+        size = min(8, 60 / rates.shape[1])
+        for row, column in np.argwhere(~np.isnan(rates)):
+            rate = rates[row, column]
+            look = {"color": "white" if rate > _DARK else "black", "fontsize": size}
+            axis.text(column, row, f"{rate:.2f}", ha="center", va="center", **look)
+    return mesh
+
+
+def _density(selection: Selection, asked: Drawing, words: _Words) -> Figure:
     records = [
         {**row.labels, "statistic": name, "value": simulated}
-        for row, entry in finished_entries(results)
+        for row, entry in selection.entries()
         for name, simulated in entry.distributions().items()
         if simulated.reps > 1 and not simulated.is_discrete
     ]
     if not records:
         raise ConfigError("This run has no continuous statistic to draw.")
-    frame = select_statistics(pd.DataFrame(records), statistics)
-    if not statistics:
-        every = [row.labels["test"] for row, _ in finished_entries(results)]
+    frame = select_statistics(pd.DataFrame(records), asked.statistics)
+    if not asked.statistics:
+        every = [row.labels["test"] for row, _ in selection.entries()]
         _note_undrawn(every, frame, "it has no continuous statistic")
-    titles = list(frame.statistic.unique())
-    with panels(titles, "value", "density") as (figure, axes):
-        for statistic, i, name, rows in _lines(
-            frame, [k for k in varying_keys(frame) if k != "statistic"]
-        ):
+    lines = _Lines(frame, varying_keys(frame), asked, words)
+    with panels(lines.titles, "value", "density") as (figure, axes):
+        for axis, i, name, rows in lines.on(axes):
             simulated = rows.value.iloc[0]
             edge = max(0.001, simulated.resolution)
             low, high = np.nan_to_num(simulated.quantile([edge, 1 - edge])[0], posinf=0, neginf=0)
             edges = np.linspace(low, high, int(np.clip(2 * np.cbrt(simulated.reps), 10, 150)))
             heights = np.diff(simulated.probability(edges, "left")[0]) / np.diff(edges)
             centres = (edges[1:] + edges[:-1]) / 2
-            axes[titles.index(statistic)].plot(centres, heights, label=name, **line_style(i))
-    return _marked(figure, results)
+            axis.plot(centres, heights, label=name, **line_style(i))
+    return figure
 
 
-def discrepancy(results: Results, statistics: Sequence[str] | None, **source: Any) -> Figure:
+def _discrepancy(selection: Selection, asked: Drawing, words: _Words) -> Figure:
     """Davidson and MacKinnon's plot: the actual rejection rate less the nominal one."""
-    frame = select_statistics(
-        results.rejections(np.linspace(0.005, 0.995, 100), **source), statistics
-    )
+    levels = np.linspace(0.005, 0.995, 100)
+    rates = selection.measure("rejections", levels, asked.critical_values, asked.adjust_to)
+    frame = select_statistics(selection.noted(rates), asked.statistics)
     every, frame = frame.test, frame[~frame.method.isin(["own", "given"])]
     if frame.empty:
         raise ConfigError("A discrepancy plot needs null distributions, and this run has none.")
     _note_undrawn(every, frame, "its rates are at one level only")
-    titles = list(frame.statistic.unique())
-    keys = [key for key in varying_keys(frame) if key not in ("statistic", "level")]
-    with panels(titles, "nominal level", "actual − nominal (95% band)", sharey=True) as (
-        figure,
-        axes,
-    ):
-        for statistic, i, name, rows in _lines(frame, keys):
-            axis, gap, style = axes[titles.index(statistic)], rows.value - rows.level, line_style(i)
+    lines = _Lines(frame, [key for key in varying_keys(frame) if key != "level"], asked, words)
+    y = "actual − nominal (95% band)"
+    with panels(lines.titles, "nominal level", y, sharey=True) as (figure, axes):
+        for axis, i, name, rows in lines.on(axes):
+            gap, style = rows.value - rows.level, line_style(i)
             axis.plot(rows.level, gap, label=name, **style)
-            band = gap - _BAND * rows.se, gap + _BAND * rows.se
+            band = gap - BAND * rows.se, gap + BAND * rows.se
             axis.fill_between(rows.level, *band, color=style["color"], alpha=0.15, linewidth=0)
         for axis in axes:
             axis.axhline(0, color="grey", linewidth=0.8)
-    return _marked(figure, results)
+    return figure

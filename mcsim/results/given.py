@@ -40,12 +40,18 @@ def for_cell(given: Mapping[str, Any], labels: Mapping[str, Any]) -> dict[str, A
     return {name: _value(name, value, labels) for name, value in given.items()}
 
 
-def _value(name: str, value: Any, labels: Mapping[str, Any]) -> Any:
+def evaluated(value: Any, labels: Mapping[str, Any], subject: str) -> Any:
+    """A formula or a function in the labels of a cell; anything else is itself."""
     if callable(value):
-        value = _called(value, labels)
+        value = _called(value, labels, subject)
     if isinstance(value, str):
         numbers = {key: v for key, v in labels.items() if isinstance(v, int | float)}
         value = calculate(value, numbers)
+    return value
+
+
+def _value(name: str, value: Any, labels: Mapping[str, Any]) -> Any:
+    value = evaluated(value, labels, "A critical value")
     if np.ndim(value) == 1 and len(value) == 2:
         return [_value(name, bound, labels) for bound in value]
     if np.ndim(value) or value is None or not np.isfinite(float(value)):
@@ -53,7 +59,7 @@ def _value(name: str, value: Any, labels: Mapping[str, Any]) -> Any:
     return float(value)
 
 
-def _called(function: Callable[..., Any], labels: Mapping[str, Any]) -> Any:
+def _called(function: Callable[..., Any], labels: Mapping[str, Any], subject: str) -> Any:
     """It gets the labels that it names; ``rho`` will do for ``dgp.rho``."""
     known = {**{key.rpartition(".")[2]: value for key, value in labels.items()}, **labels}
     keywords = {}
@@ -61,5 +67,5 @@ def _called(function: Callable[..., Any], labels: Mapping[str, Any]) -> Any:
         if key in known:
             keywords[key] = known[key]
         elif parameter.default is parameter.empty:
-            raise ConfigError(f"A critical value asks for '{key}'. {suggest(key, known)}")
+            raise ConfigError(f"{subject} asks for '{key}'. {suggest(key, known)}")
     return function(**keywords)

@@ -12,12 +12,12 @@ def _pairs(text: str) -> dict[str, str]:
     return {word[0]: word[1:] for word in text.split()}
 
 
-_GREEK = _pairs(
+GREEK = _pairs(
     "αalpha βbeta γgamma δdelta εvarepsilon ϵepsilon ζzeta ηeta θtheta ϑvartheta ιiota κkappa "
     "λlambda μmu νnu ξxi πpi ϖvarpi ρrho ϱvarrho σsigma ςvarsigma τtau υupsilon φvarphi ϕphi χchi "
     "ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΥUpsilon ΦPhi ΨPsi ΩOmega"
 )
-_MATHEMATICS = _pairs(
+SIGNS = _pairs(
     "·cdot ×times ÷div ±pm ∓mp ≤leq ≥geq ≠neq ≈approx ≡equiv ∼sim ≪ll ≫gg ∞infty ∂partial ∇nabla "
     "∆Delta ∑sum ∏prod ∫int √surd ∈in ∉notin ∝propto ⊗otimes ℓell →rightarrow ←leftarrow "
     "↔leftrightarrow ⇒Rightarrow ↑uparrow ↓downarrow ¬neg •bullet"
@@ -32,7 +32,7 @@ _ACCENTS = _pairs(
     "\u0300` \u0301' \u0302^ \u0303~ \u0304= \u0306u \u0307. \u0308\" \u030ar \u030bH \u030cv "
     "\u0323d \u0327c \u0331b"
 )
-_MATH_ACCENTS = _pairs(
+MATH_ACCENTS = _pairs(
     "\u0300grave \u0301acute \u0302hat \u0303tilde \u0304bar \u0306breve \u0307dot \u0308ddot "
     "\u030ccheck"
 )
@@ -40,7 +40,7 @@ _SOURCE = {
     **{character: "\\" + character for character in "&%$#_{}"},
     **{character: "{" + character + "}" for character in "[]*"},  # or a row could start with one
     **{character: f"\\{name}{{}}" for character, name in _WORDS.items()},
-    **{character: f"$\\{name}$" for character, name in {**_GREEK, **_MATHEMATICS}.items()},
+    **{character: f"$\\{name}$" for character, name in {**GREEK, **SIGNS}.items()},
     # LaTeX has no commands for the Greek letters that look like Latin ones.
     **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)),
     "ο": "$o$",
@@ -92,7 +92,7 @@ def _source(letter: str) -> str | None:
 
 def _accented(base: str, mark: str) -> str | None:
     if re.fullmatch(r"\$[^$]+\$", base):
-        accent = _MATH_ACCENTS.get(mark)
+        accent = MATH_ACCENTS.get(mark)
         return accent and f"$\\{accent}{{{base.strip('$')}}}$"
     accent = _ACCENTS.get(mark)
     return accent and f"\\{accent}{{{base}}}"

@@ -21,6 +21,7 @@ class Omitted(NamedTuple):
 
 def explained(omitted: Iterable[Omitted], show: str) -> list[str]:
     """A sentence for each test and reason."""
+    show = "rejections" if show == "required" else show  # it has what they have
     groups: dict[tuple[str, str], list[str]] = defaultdict(list)
     for item in dict.fromkeys(omitted):
         groups[item.test, _reason(item.tail, show)].append(item.statistic)

@@ -116,6 +116,18 @@ class CriticalValues:
         return float(np.asarray(np.corrcoef(rejected))[0, 1] * overlap)
 
 
+def binomial_se(rate: Any, reps: Any) -> Any:
+    """A rate of 0 or 1 gets that of half a replication."""
+    half = 0.5 / (reps + 1)
+    inside = np.clip(rate, half, 1 - half)
+    return np.sqrt(inside * (1 - inside) / np.maximum(reps, 1))
+
+
+def borrowed_se(rate: np.ndarray, se: np.ndarray, reps: np.ndarray) -> np.ndarray:
+    """The part of a rate's error that comes from its critical value."""
+    return np.sqrt(np.maximum(se**2 - binomial_se(rate, reps) ** 2, 0.0))
+
+
 def _given_bounds(name: str, given: Any, tail: Tail) -> Bounds:
     """One number c stands for −c and c in a two-sided test."""
     if not isinstance(given, list):

@@ -8,20 +8,21 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mcsim.core.errors import ConfigError, suggest
+from mcsim.core.errors import ConfigError
 from mcsim.core.messages import note
-from mcsim.core.options import Levels, Options, refuse_unknown
 from mcsim.core.paths import input_path
+from mcsim.dgps.base import Sample
 from mcsim.engine import results_file
 from mcsim.engine.records import Entry, Row, Run
-from mcsim.results import measures, omissions
-from mcsim.results.given import Given, for_cell
+from mcsim.results import display, estimators, replications
+from mcsim.results.functions import Remembered, UsersFunctions
 from mcsim.results.measures import Measured
-from mcsim.results.pivot import TableOptions, check_statistics, render_summary
-from mcsim.results.rates import CriticalValues
-from mcsim.results.tables import Format, as_label, label
-
-DEFAULT_LEVELS = (0.01, 0.05, 0.1)
+from mcsim.results.outline import Show, TableOptions
+from mcsim.results.replications import Replication
+from mcsim.results.selection import DEFAULT_LEVELS as DEFAULT_LEVELS
+from mcsim.results.selection import Selection
+from mcsim.results.selection import checked_levels as checked_levels
+from mcsim.results.tables import Format
 
 
 class TableKeywords(TypedDict, total=False):
@@ -30,23 +31,21 @@ class TableKeywords(TypedDict, total=False):
     format: Format
     levels: ArrayLike | None
     statistics: str | Sequence[str] | None
+    where: Mapping[str, Any] | None
     rows: str | Sequence[str] | None
     columns: str | Sequence[str] | None
+    digits: int | None
+    se: bool
+    caption: str | None
+    labels: Mapping[str, str] | bool | None
+    mark: bool | None
+    null_cells: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None
     critical_values: Mapping[str, Any] | None
     adjust_to: Mapping[str, Any] | None
-
-
-class _Asked(Options):
-    levels: Levels
-
-
-class _Sources(Options):
-    critical_values: Given | None
-    adjust_to: dict[str, Any] | None
-
-
-def checked_levels(levels: Any) -> np.ndarray:
-    return np.array(_Asked.checked({"levels": levels}).levels)
+    truth: Mapping[str, Any] | float | str | None
+    intervals: Mapping[str, Sequence[str]] | None
+    over: str | None
+    power: float | None
 
 
 class Results:
@@ -84,8 +83,12 @@ class Results:
     (1000, 5)
     """
 
-    def __init__(self, run: Run, rows: Sequence[Row] | None = None) -> None:
+    def __init__(
+        self, run: Run, rows: Sequence[Row] | None = None, remembered: Remembered | None = None
+    ) -> None:
         self._run, self._rows = run, list(run.rows if rows is None else rows)
+        self._selection = Selection(run, self._rows)
+        self._remembered = remembered or Remembered()
 
     @property
     def config(self) -> dict[str, Any]:
@@ -105,17 +108,15 @@ class Results:
     @property
     def partial(self) -> bool:
         """Whether replications that were asked for are still missing."""
-        keys = [key for row in self._rows for key in (row.entry, (row.null or {}).get("entry"))]
-        entries = self._run.entries
-        return not all(key in entries and entries[key].is_complete for key in keys if key)
+        return self._selection.partial
 
     @property
     def has_rejections(self) -> bool:
         """Whether ``rejections`` works without being given critical values."""
-        return any(row.null or "decision" in e.tails.values() for row, e in self._entries())
+        return self._selection.has_rejections
 
     def __repr__(self) -> str:
-        done = sum(entry.reps_done for _, entry in self._entries())
+        done = sum(entry.reps_done for _, entry in self._selection.entries())
         state = "partial, " if self.partial else ""
         return f"<Results: {state}{len(self._rows)} rows, {done:,} replications, seed {self.seed}>"
 
@@ -227,38 +228,214 @@ class Results:
             If the run kept no draws; see ``keep_draws`` of `simulate`.
         """
         frames = []
-        for row, entry in self._entries():
+        for row, entry in self._selection.finished():
             if entry.draws is None:
                 raise ConfigError("This run kept no raw draws. Run it again with keep_draws=true.")
             finished = entry.finished()
             values = dict(zip(entry.tails, entry.draws[:, finished], strict=True))
             frames.append(pd.DataFrame({**row.labels, "rep": finished, **values}))
-        if not frames:
-            raise ConfigError("This run has no finished replications.")
         return pd.concat(frames, ignore_index=True)
 
-    def table(
+    def performance(
         self,
-        show: Literal["rejections", "quantiles", "moments", "shares"] | None = None,
-        **options: Unpack[TableKeywords],
-    ) -> str:
-        """A table with standard errors, as ``mcsim table`` prints it.
+        truth: Mapping[str, Any] | float | str | None = None,
+        *,
+        intervals: Mapping[str, Sequence[str]] | None = None,
+    ) -> pd.DataFrame:
+        """Bias, standard deviation, RMSE and coverage, for statistics that are estimates.
 
         Parameters
         ----------
-        show : {"rejections", "quantiles", "moments", "shares"}, optional
+        truth : dict, optional
+            The true value of each statistic: a number; a formula in the cell's labels and its DGP's
+            options, such as ``"dgp.rho"``; or a function that names some of those. If the run has
+            one estimate, the value alone will do. By default, that of the design's ``report``.
+        intervals : dict, optional
+            For each estimate, the two statistics that bound its interval: ``{"b": ["lo", "hi"]}``.
+            ``NAME_lower`` and ``NAME_upper`` need no mention.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each cell, estimate and ``measure``: "bias", "sd", "rmse" and, if it has an
+            interval, "coverage". ``true_value`` is what the truth came to.
+
+        Notes
+        -----
+        It needs no draws. That is why an interval is two bounds and not a standard error: a run
+        keeps each statistic's own distribution, and no joint one.
+
+        Examples
+        --------
+        >>> import mcsim
+        >>> results = mcsim.simulate(
+        ...     dgp="white_noise", scale=[1, 2], test=lambda y: y.var(), period=1, nobs=5
+        ... )
+        >>> results.performance("dgp.scale**2").query("measure == 'bias'").value.round(1).tolist()
+        [-0.2, -0.8]
+        """
+        return self._noted(estimators.performance(self._selection, truth, intervals))
+
+    def required(
+        self,
+        over: str | None = None,
+        power: float = 0.8,
+        *,
+        levels: ArrayLike | None = None,
+        where: Mapping[str, Any] | None = None,
+        critical_values: Mapping[str, Any] | None = None,
+        adjust_to: Mapping[str, Any] | None = None,
+    ) -> pd.DataFrame:
+        """The length, or the effect size, at which each test reaches a given power.
+
+        Parameters
+        ----------
+        over : str, optional
+            The swept number to solve for, such as "nobs" or "dgp.rho"; needed if there are several.
+        power : float, default 0.8
+            The rejection rate to reach.
+        levels, critical_values, adjust_to : optional
+            As in `rejections`.
+        where : dict, optional
+            The cells to use, by a value or a list of values for some swept keys.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each power curve. If its ``status`` is "reached", ``value`` is the answer and
+            ``se`` its Monte Carlo error; ``interpolation_error`` is how far a straight line would
+            have put it. Otherwise they are NaN, and the status is "not reached", "always above",
+            "not monotone" or "unresolved". ``lower`` and ``upper`` are the swept values around the
+            answer, or the ends of the sweep. ``monotone`` is false if the curve rises and falls.
+
+        Examples
+        --------
+        >>> import mcsim
+        >>> results = mcsim.simulate(
+        ...     dgp="seasonal_ar", rho=[0.6, 0.95], test="dhf", period=4, nobs=[40, 80, 120]
+        ... )
+        >>> results.required("nobs").status.tolist()
+        ['reached', 'not reached']
+        """
+        sources = {"critical_values": critical_values, "adjust_to": adjust_to}
+        given = {"over": over, "power": power, "levels": levels, "where": where, **sources}
+        return display.tidy(self._selection, TableOptions.checked({"show": "required", **given}))
+
+    def sample(
+        self,
+        replication: int | Literal["failed"],
+        *,
+        where: Mapping[str, Any] | None = None,
+        functions: UsersFunctions = None,
+    ) -> np.ndarray:
+        """One replication's series, drawn again: bit for bit what the run's tests saw.
+
+        Parameters
+        ----------
+        replication : int or "failed"
+            Its number, from 0, as ``rep`` in `draws`; or "failed" for the first that failed.
+        where : dict, optional
+            Its cell, by the values of the swept keys, such as ``{"dgp.rho": 0.9, "nobs": 120}``.
+        functions : callable, str or a list of them, optional
+            For a loaded run whose DGP is your own: the function, ``"FILE.py"`` or
+            ``"FILE.py:NAME"``. A file never loads code by itself.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of shape (nobs,), or (nobs, units) for a panel. `replay` also has the regressors.
+
+        Raises
+        ------
+        ConfigError
+            If `where` leaves several cells, or a function is needed.
+        StoreError
+            If your function has changed since the run.
+
+        Examples
+        --------
+        >>> import mcsim
+        >>> results = mcsim.simulate(test="dhf", period=4, nobs=[40, 80], reps=500)
+        >>> results.sample(17, where={"nobs": 80}).shape
+        (80,)
+        """
+        return drawn_again(self, replication, where, functions).values
+
+    def replay(
+        self,
+        replication: int | Literal["failed"],
+        *,
+        where: Mapping[str, Any] | None = None,
+        functions: UsersFunctions = None,
+    ) -> Replication:
+        """One replication, drawn and tested again, with whatever it raises.
+
+        Parameters
+        ----------
+        replication : int or "failed"
+            As in `sample`. "failed" looks in the first row of the design that has a failure.
+        where : dict, optional
+            Its cell and its test.
+        functions : callable, str or a list of them, optional
+            As in `sample`, with those of the test.
+
+        Returns
+        -------
+        Replication
+            Its series, regressors, statistics and exception.
+
+        Examples
+        --------
+        >>> import math
+        >>> import mcsim
+        >>> results = mcsim.simulate(
+        ...     dgp="white_noise", test=lambda y: math.log(2 + y[0]), period=1, nobs=5, reps=500
+        ... )
+        >>> failed = results.replay("failed")
+        >>> type(failed.error).__name__, bool(failed.y[0] < -2)
+        ('ValueError', True)
+        """
+        return replications.replay(self._selection, self._remembered, replication, where, functions)
+
+    def table(self, show: Show | None = None, **options: Unpack[TableKeywords]) -> str:
+        r"""A table with standard errors, as ``mcsim table`` prints it.
+
+        Parameters
+        ----------
+        show : {"rejections", "quantiles", "moments", "shares", "performance", "required"}, optional
             By default the rejection rates, and then the quantiles of tests that have none.
         format : {"text", "csv", "md", "tex", "json"}, default "text"
-            CSV and JSON hold one table, which is tidy unless `rows` or `columns` is given. LaTeX
-            needs the booktabs package.
+            CSV and JSON hold one table, which is tidy unless `rows` or `columns` is given, and keep
+            every digit. LaTeX needs the booktabs package.
         levels : float or sequence of float, optional
             As in `rejections` and `quantiles`.
         statistics : str or sequence of str, optional
             The statistics to show, or the labels of tests; by default all.
+        where : dict, optional
+            The figures to show, by a value or a list of values for some keys: ``{"nobs": 120}``.
         rows, columns : str or sequence of str, optional
             The keys that run down and across the table, such as "dgp.rho" or "statistic".
+        digits : int, optional
+            Decimals; by default enough for two digits of the standard errors.
+        se : bool, default True
+            Whether each figure has its standard error. If not, a note gives the largest.
+        caption : str, optional
+            Here and in `labels`, what stands between dollar signs is mathematics.
+        labels : dict or bool, optional
+            Your names for keys, statistics and tests: ``{"dgp.c": r"$\bar c$"}``. LaTeX also gets
+            mathematical names for the rest; True asks for those in any format, and False for none.
+        mark : bool, optional
+            Whether to star the sizes outside the 95% Monte Carlo band of their level; by default,
+            only if `null_cells` is given.
+        null_cells : dict or list of dict, optional
+            Where the null holds, written like `where`. By default, where the design's ``report``
+            says, or else where the DGP is the test's null but for its errors.
         critical_values, adjust_to : dict, optional
             As in `rejections`.
+        truth, intervals : dict, optional
+            As in `performance`.
+        over, power : optional
+            As in `required`.
 
         Returns
         -------
@@ -281,88 +458,10 @@ class Results:
         <BLANKLINE>
         Monte Carlo standard errors in brackets; 500 replications.
         """
-        asked = TableOptions.checked({"show": show, **options})
-        known = [name for row, entry in self._entries() for name in _names(row, entry)]
-        check_statistics(asked.statistics or (), known)
-        wanted = self._wanted(asked)
-        first, *others = [measured for measured in wanted if measured.lines] or wanted[:1]
-        if asked.format in ("csv", "json"):  # one table, with its notes on standard error
-            return render_summary(self._noted(first), first.show, asked, "", [])
-        own_layout = asked.replace(rows=None, columns=None)
-        rendered = [self._rendered(first, asked), *(self._rendered(m, own_layout) for m in others)]
-        return "\n\n".join(rendered)
-
-    def _wanted(self, asked: TableOptions) -> list[Measured]:
-        """By default, the rejection rates and then the quantiles of the statistics without any."""
-        sources = (asked.critical_values, asked.adjust_to)
-        show = asked.show or ("rejections" if any(sources) or self.has_rejections else "quantiles")
-        if any(sources) and show != "rejections":
-            raise ConfigError(f"adjust_to and critical_values are for rejections, not {show}.")
-        first = measure(self, show, asked.levels, *sources).of(asked.statistics)
-        # Critical values that name some statistics of a test are a choice of those.
-        served = {line["test"] for line in first.lines if not asked.statistics}
-        missed = {(o.test, o.statistic) for o in first.omitted if o.test not in served}
-        if asked.show or show == "quantiles" or not missed:
-            return [first]
-        lines = measure(self, "quantiles", asked.levels).lines
-        rest = [line for line in lines if (line["test"], line["statistic"]) in missed]
-        return [first, Measured("quantiles", rest, [])]
-
-    def _rendered(self, measured: Measured, asked: TableOptions) -> str:
-        frame = as_frame(self, measured)
-        tests = set(frame.test)
-        design = _design([entry for row, entry in self._entries() if row.labels["test"] in tests])
-        notes = omissions.explained(measured.omitted, measured.show)
-        return render_summary(frame, measured.show, asked, design, notes)
+        return display.rendered(self._selection, TableOptions.checked({"show": show, **options}))
 
     def _noted(self, measured: Measured) -> pd.DataFrame:
-        frame = as_frame(self, measured)
-        missed = [omitted for omitted in measured.omitted if omitted.is_missed]
-        for sentence in omissions.explained(missed, measured.show):
-            note(sentence)
-        return frame
-
-    def _sources(self, critical_values: Any, adjust_to: Any) -> list[CriticalValues]:
-        """Where each finished row's critical values come from."""
-        asked = _Sources.checked({"critical_values": critical_values, "adjust_to": adjust_to})
-        given = asked.critical_values or {}
-        if given and adjust_to:
-            raise ConfigError("Give critical_values or adjust_to, not both.")
-        refuse_unknown(given, dict.fromkeys(name for _, e in self._entries() for name in e.tails))
-        matching = self._matching(asked.adjust_to) if asked.adjust_to else None
-        sources = []
-        for row, entry in self._entries():
-            source = row.null or {}
-            is_bootstrap = "twins" in source or "counts" in source  # it has values of its own
-            if matching and not is_bootstrap:
-                source = {"method": "size-adjusted", "entry": matching(row).entry}
-            elif given.keys() & entry.tails.keys() and not is_bootstrap:
-                source = {"method": "given", "values": for_cell(given, row.labels)}
-            sources.append(CriticalValues(self._run, entry, source))
-        return sources
-
-    def _entries(self) -> list[tuple[Row, Entry]]:
-        found = ((row, self._run.entries.get(row.entry)) for row in self._rows)
-        return [(row, entry) for row, entry in found if entry and entry.reps_done]
-
-    def _levels(self, levels: Any, default: Sequence[float] = DEFAULT_LEVELS) -> np.ndarray:
-        return checked_levels((self.config.get("levels") or default) if levels is None else levels)
-
-    def _matching(self, values: Mapping[str, Any]) -> Any:
-        """A function that finds the row with these values and all other labels alike."""
-        known = list(dict.fromkeys(key for row in self._rows for key in row.labels))
-        for key in values:
-            if key not in known:
-                raise ConfigError(f"adjust_to: '{key}' is not swept. {suggest(key, known)}")
-        rows = {frozenset(row.labels.items()): row for row in [*self._run.rows, *self._rows]}
-
-        def matching(row: Row) -> Row:
-            labels = {**row.labels, **{key: as_label(value) for key, value in values.items()}}
-            if frozenset(labels.items()) not in rows:
-                raise ConfigError(f"adjust_to: the run has no cell with {labels}.")
-            return rows[frozenset(labels.items())]
-
-        return matching
+        return self._selection.noted(measured)
 
 
 def measure(
@@ -373,40 +472,32 @@ def measure(
     adjust_to: Any = None,
 ) -> Measured:
     """The figures of one of a run's tables, with no note on what it leaves out."""
-    finished = results._entries()
-    if not finished:
-        raise ConfigError("This run has no finished replications.")
-    if show == "rejections":
-        sources = results._sources(critical_values, adjust_to)
-        return measures.rejections(finished, results._levels(levels, (0.05,)), sources)
-    if show == "quantiles":
-        return measures.quantiles(finished, results._levels(levels))
-    return measures.moments(finished) if show == "moments" else measures.shares(finished)
+    return results._selection.measure(show, levels, critical_values, adjust_to)
 
 
-def as_frame(results: Results, measured: Measured) -> pd.DataFrame:
-    if not measured.lines:
-        raise ConfigError(" ".join(omissions.explained(measured.omitted, measured.show)))
-    frame = pd.DataFrame(measured.lines)
-    labels = dict.fromkeys(key for row, _ in results._entries() for key in row.labels)
-    fullest = max(measured.lines, key=lambda line: len(line.keys() - labels))
-    columns = dict.fromkeys([*labels, *fullest, *frame])
-    frame = frame[[column for column in columns if column in frame]]
-    return frame.assign(partial=True) if results.partial else frame
+def selection_of(results: Results) -> Selection:
+    return results._selection
+
+
+def drawn_again(results: Results, replication: Any, where: Any, functions: Any) -> Sample:
+    """`Results.sample`, with the regressors."""
+    return replications.sample(
+        results._selection, results._remembered, replication, where, functions
+    )
 
 
 def finished_entries(results: Results) -> list[tuple[Row, Entry]]:
     """The rows that have replications, with their entries."""
-    return results._entries()
+    return results._selection.entries()
 
 
 def only(results: Results, rows: Sequence[Row]) -> Results:
-    return Results(results._run, rows)
+    return Results(results._run, rows, results._remembered)
 
 
 def warn_of_gaps(results: Results) -> Results:
     """Say if replications failed or are missing."""
-    failed = [entry.tally.most_failures() for _, entry in results._entries()]
+    failed = [entry.tally.most_failures() for _, entry in finished_entries(results)]
     if any(failed):
         note(
             f"{sum(failed):,} replications failed, in {np.count_nonzero(failed)} of "
@@ -417,32 +508,8 @@ def warn_of_gaps(results: Results) -> Results:
     return results
 
 
-def _design(entries: Sequence[Entry]) -> str:
-    """What all the entries share, so that a printed table says what was simulated."""
-    parts = []
-    for group, specs in (("DGP", [e.dgp for e in entries]), ("Test", [e.test for e in entries])):
-        shared = {k: v for k, v in specs[0].items() if all(spec.get(k) == v for spec in specs)}
-        options = [
-            f"{k}={label(v)}" for k, v in shared.items() if k not in ("name", "period", "nobs")
-        ]
-        if described := ", ".join(filter(None, [shared.get("name"), *options])):
-            parts.append(f"{group}: {described}.")
-    return " ".join(parts)
-
-
 def rates_at(results: Results, level: float, **sources: Any) -> pd.DataFrame:
-    """Rejection rates that are all at this one level."""
-    rates = results.rejections(level, **sources)
-    own = rates.level[(rates.method == "own") & ~np.isclose(rates.level, level)].dropna()
-    if len(own):
-        raise ConfigError(f"A test in this run decided at its own level. Give level={own.iloc[0]}.")
-    return rates
-
-
-def _names(row: Row, entry: Entry) -> list[str]:
-    """By which ``statistics=`` can choose from this row."""
-    shown = [measures.among_rates(name, tail) for name, tail in entry.tails.items()]
-    return [*shown, *entry.tails, row.labels["test"]]
+    return results._selection.rates_at(level, **sources)
 
 
 def load(path: str | os.PathLike[str]) -> Results:

@@ -12,7 +12,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from mcsim.core.text import one_line
-from mcsim.results import latex
+from mcsim.results.phrases import Phrase, as_phrase, joined
 
 Format = Literal["text", "csv", "md", "tex", "json"]
 
@@ -73,31 +73,39 @@ class Table:
 
     def tex(self) -> str:
         """A float that needs the booktabs package."""
-
-        def stacked(text: str) -> str:
-            """In a wide table, what follows a figure in brackets goes under it."""
-            parts = list(map(latex.escape, re.split(r" (?=[(\[])", text) if is_wide else [text]))
-            return parts[0] if len(parts) == 1 else r"\shortstack[r]{" + r"\\".join(parts) + "}"
-
         is_wide = max((len("  ".join(row)) for row in self.body), default=0) > _PAGE_CHARACTERS
-        columns = "l" * self.stub + "r" * (len(self.header[0]) - self.stub)
         lines = [r"\begin{table}", r"\centering"]
         if self.title:
-            lines.append(rf"\caption{{{latex.escape(self.title)}}}")
+            lines.append(rf"\caption{{{as_phrase(self.title).tex}}}")
         if is_wide:
             lines.append(r"\scriptsize\setlength{\tabcolsep}{2pt}")
-        lines += [rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
-        lines += map(self._tex_header, range(len(self.header)))
-        lines += [r"\midrule", *(" & ".join(map(stacked, row)) + r" \\" for row in self.body)]
-        lines += [r"\bottomrule", r"\end{tabular}"]
-        if notes := " ".join(map(latex.escape, [*self.above, *self.below])):
+        lines.append(self.tabular(stacks=is_wide))
+        if notes := joined([*self.above, *self.below], " ").tex:
             lines.append(rf"\par\smallskip{{\footnotesize {notes}\par}}")
         return "\n".join([*lines, r"\end{table}"])
+
+    def tabular(self, stacks: bool = False) -> str:
+        """The cells in LaTeX. If it ``stacks``, what follows a figure in brackets goes under it."""
+
+        def cell(text: str) -> str:
+            if not stacks:
+                return as_phrase(text).tex
+            if isinstance(text, Phrase):
+                parts = re.split(r" (?=\(\d[\d.]*\)$)", text.tex)
+            else:
+                parts = [as_phrase(part).tex for part in re.split(r" (?=[(\[])", text)]
+            return parts[0] if len(parts) == 1 else r"\shortstack[r]{" + r"\\".join(parts) + "}"
+
+        columns = "l" * self.stub + "r" * (len(self.header[0]) - self.stub)
+        lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
+        lines += map(self._tex_header, range(len(self.header)))
+        lines += [r"\midrule", *(" & ".join(map(cell, row)) + r" \\" for row in self.body)]
+        return "\n".join([*lines, r"\bottomrule", r"\end{tabular}"])
 
     def _tex_header(self, level: int) -> str:
         cells, rules, start = [], "", 1
         for text, width in self.spans(level):
-            cell = latex.escape(text)
+            cell = as_phrase(text).tex
             cells.append(rf"\multicolumn{{{width}}}{{c}}{{{cell}}}" if width > 1 else cell)
             if width > 1 and text:
                 rules += rf"\cmidrule(lr){{{start}-{start + width - 1}}}"
@@ -106,24 +114,28 @@ class Table:
 
     def html(self) -> str:
         def paragraphs(lines: Sequence[str]) -> str:
-            return "".join(f"<p>{html.escape(line)}</p>" for line in lines)
+            return "".join(f"<p>{_html(line)}</p>" for line in lines)
 
         head = "".join(
             "<tr>"
-            + "".join(f'<th colspan="{n}">{html.escape(t)}</th>' for t, n in self.spans(level))
+            + "".join(f'<th colspan="{n}">{_html(t)}</th>' for t, n in self.spans(level))
             + "</tr>"
             for level in range(len(self.header))
         )
         body = "".join(
-            "<tr>" + "".join(f"<td>{html.escape(cell)}</td>" for cell in row) + "</tr>"
+            "<tr>" + "".join(f"<td>{_html(cell)}</td>" for cell in row) + "</tr>"
             for row in self.body
         )
         # The class keeps a notebook from reading dollar signs as mathematics.
         return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{html.escape(self.title)}</b></p>'
+            f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{_html(self.title)}</b></p>'
             f"{paragraphs(self.above)}<table><thead>{head}</thead><tbody>{body}</tbody></table>"
             f"{paragraphs(self.below)}</div>"
         )
+
+
+def _html(text: str) -> str:
+    return text.html if isinstance(text, Phrase) else html.escape(text)
 
 
 def as_label(value: Any) -> Any:

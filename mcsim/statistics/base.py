@@ -5,7 +5,6 @@ is enough for every command. A ``kernel`` makes it fast, and ``check_test`` hold
 """
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal, NamedTuple, Self
 
@@ -137,9 +136,11 @@ class BaseTest(Component):
             sample = draws.sample(replication, rng)
             values[:, replication] = np.nan
             if np.isfinite(sample.values).all():
-                with suppress(DegenerateSeriesError):  # it stays NaN, and is counted as failed
+                try:
                     statistic = self.apply(sample).statistic
                     values[:, replication] = [statistic[name] for name in names]
+                except DegenerateSeriesError as error:  # it stays NaN, and is counted as failed
+                    draws.record(replication, error)
         return values
 
     def compute(self, y: np.ndarray) -> np.ndarray:

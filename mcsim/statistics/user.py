@@ -185,13 +185,14 @@ class UserTest(Plugin, BaseTest):
         rng, names, call = rng or self._generator(draws), self._names, self.function.call
         keywords, passes_exog = self._keywords(rng, None), self.wants("exog")
         for replication in np.flatnonzero(~_are_missing(draws)):
-            sample = draws.sample(replication, rng)
-            with Failures():
+            sample, failures = draws.sample(replication, rng), Failures()
+            with failures:
                 if self.vectorized or (passes_exog and sample.exog is not None):
                     found = self._numbers(sample)
                 else:  # the usual case, with the keywords put together once
                     found = returned.numbers(call(sample.values, **keywords))
                 values[:, replication] = [found[name] for name in names]
+            draws.record(replication, failures.last)
         return values
 
     def _batched(self, draws: Draws) -> np.ndarray:

@@ -1,0 +1,214 @@
+"""The command that repeats a stored run. It is planned, and compared with the run, before it is
+offered; a user's function is never loaded for that."""
+
+import json
+import re
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import yaml
+
+from mcsim.core import components
+from mcsim.core.components import GROUPS
+from mcsim.core.errors import McsimError
+from mcsim.core.options import plain
+from mcsim.design.composition import Sweep, parse_override
+from mcsim.design.nodes import CodeRefused
+from mcsim.design.plan import Plan, make_plan
+from mcsim.design.schema import GIVEN_KEY, CellSize, RunOptions
+from mcsim.engine.cells import REVISION, Simulation
+from mcsim.engine.records import Row
+from mcsim.engine.runner import distinct
+from mcsim.results.given import for_cell
+from mcsim.results.selection import Selection
+
+_UNKNOWN_FILE = "FILE.py"
+_OUT = "out=repeated.h5"
+_BARE = re.compile(r"[A-Za-z_][\w./:+-]*", re.ASCII)
+_SIGNS = re.compile(r"[\\()\[\]{}:=, ]")  # which a key of a dict must escape
+_CANNOT = "No command can repeat this run from the file alone"
+
+
+class Repeat(NamedTuple):
+    command: str  # empty if there is none
+    remark: str
+
+
+def repeat(selection: Selection) -> Repeat:
+    if any(entry.revision != REVISION for _, entry in selection.entries()):
+        return Repeat("", f"{_CANNOT}: it was made by an mcsim whose seeds give other draws.")
+    design = _design(selection)
+    if any(entry.code for entry in selection.run.entries.values()):
+        return _with_functions(design, selection)
+    # A surface may have come since the run, and a function that gave critical values is gone.
+    for source in ({}, {GIVEN_KEY: "simulate"}, {GIVEN_KEY: "none"}):
+        for arguments, command in _commands({**design, **source}):
+            try:
+                plan = make_plan(arguments, {}, runs_code=False)
+            except CodeRefused:
+                return _with_functions(design, selection)
+            except McsimError:
+                continue
+            if not _has_same_draws(plan, selection):
+                continue
+            if _has_same_nulls(plan, selection):
+                return Repeat(command, "It was checked to plan the same cells, draws and nulls.")
+            if source.get(GIVEN_KEY) == "none":
+                remark = "It gives the same draws and statistics, but no command can give the same "
+                return Repeat(command, remark + "critical values: the file does not say how.")
+    return Repeat("", f"{_CANNOT}: its stored design no longer gives these cells and replications.")
+
+
+def _with_functions(design: dict[str, Any], selection: Selection) -> Repeat:
+    lost: list[str] = []
+    design = _located(design, lost)
+    remarks = []
+    if isinstance(design.get(GIVEN_KEY), dict) and not _are_formulas(design[GIVEN_KEY], selection):
+        design[GIVEN_KEY] = "none"
+        remarks.append("Its critical values came from a function, which no command can give.")
+    if lost:
+        names = ", ".join(dict.fromkeys(lost))
+        first = (
+            f"{_CANNOT}: it does not say where your functions are ({names}). Define them in a "
+            f"file, and put its name for {_UNKNOWN_FILE}."
+        )
+    else:
+        first = (
+            "It needs your own functions, unchanged: run it where their files and configs are. "
+            "It was not checked, since that would run them."
+        )
+    return Repeat(next(_commands(design))[1], " ".join([first, *remarks]))
+
+
+def _are_formulas(given: Mapping[str, Any], selection: Selection) -> bool:
+    """Of a function, only the name is stored."""
+    try:
+        return "${" in repr(given) or all(for_cell(given, row.labels) for row in selection.rows)
+    except McsimError:
+        return False
+
+
+def _located(value: Any, lost: list[str], key: str = "") -> Any:
+    """With a place-holder for the file of each function that was given as an object."""
+    if isinstance(value, list):
+        return [_located(item, lost, key) for item in value]
+    if isinstance(value, dict):
+        return {k: _located(v, lost, "test" if key == "tests" else k) for k, v in value.items()}
+    role = key.rpartition(".")[2]
+    if role not in (*GROUPS, "_target_", "null_dgp", "bootstrap") or not isinstance(value, str):
+        return value
+    named = [*components.names("dgp"), *components.names("test"), "season", "wild"]
+    if ":" in value or "." in value or value in named:
+        return value
+    lost.append(value)
+    return f"{_UNKNOWN_FILE}:{'NAME' if value == '<lambda>' else value}"
+
+
+def _design(selection: Selection) -> dict[str, Any]:
+    """The stored config without what is at its default, or changes no number."""
+    config = plain(selection.run.config)
+    fields = {**RunOptions.model_fields, "reps": CellSize.model_fields["reps"]}
+    design = {
+        key: _without_defaults(key, value) if key in GROUPS else value
+        for key, value in config.items()
+        if key not in ("report", "fit", "shard")
+        and (key not in fields or value != fields[key].default)
+    }
+    # A file keeps all its replications when a later command asks for fewer.
+    stored = {entry.reps for _, entry in selection.entries()}
+    is_one_number = not isinstance(config.get("reps"), list) and "reps" not in config.get(
+        "sweep", ()
+    )
+    if len(stored) == 1 and is_one_number and not config.get("target_se") and "cases" not in config:
+        design["reps"] = stored.pop()
+    return {**design, "seed": selection.run.seed}
+
+
+def _without_defaults(group: str, node: Any) -> Any:
+    kind = isinstance(node, dict) and components.built_in(group, str(node.get("name")))
+    if not kind:
+        return node
+    fields = {key: kind.model_fields[key] for key in kind.option_names()}
+    defaults = {key: field.get_default(call_default_factory=True) for key, field in fields.items()}
+    defaults = json.loads(json.dumps(defaults, default=lambda options: dict(options)))
+    return {key: v for key, v in node.items() if key not in defaults or v != defaults[key]}
+
+
+def _commands(design: dict[str, Any]) -> Iterator[tuple[list[Any], str]]:
+    """One line if overrides can say it all; then a design file. Each with its arguments."""
+    overrides = dict(_overrides(design))
+    words = [f"{key}={_written(value)}" for key, value in overrides.items()]
+    cased = {key for case in design.get("cases", ()) for key in case}
+    if all(map(_reads_as, words, overrides.items())) and not cased & overrides.keys():
+        yield words, shlex.join(["mcsim", "run", *words, _OUT])
+    text = yaml.safe_dump(design, sort_keys=False, default_flow_style=None, allow_unicode=True)
+    yield [design], f"cat > repeat.yaml <<'END'\n{text}END\nmcsim run repeat.yaml {_OUT}"
+
+
+def _overrides(design: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    for key, value in design.items():
+        if key in GROUPS and isinstance(value, dict):
+            options = dict(value)
+            yield key, options.pop("_target_" if "_target_" in options else "name", None)
+            yield from ((f"{key}.{option}", item) for option, item in options.items())
+        elif key == "vars":
+            yield from ((f"vars.{name}", item) for name, item in value.items())
+        elif key == "sweep":
+            yield from ((path, Sweep(values)) for path, values in value.items())
+        else:
+            yield key, value
+
+
+def _written(value: Any) -> str:
+    """In Hydra's grammar."""
+    if isinstance(value, list):
+        items = ",".join(map(_written, value))
+        return items if isinstance(value, Sweep) else f"[{items}]"
+    if isinstance(value, dict):
+        pairs = [_SIGNS.sub(r"\\\g<0>", key) + ":" + _written(item) for key, item in value.items()]
+        return "{" + ",".join(pairs) + "}"
+    if isinstance(value, str) and _BARE.fullmatch(value) and _reads_as(f"a={value}", ("a", value)):
+        return value
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _reads_as(word: str, meant: tuple[str, Any]) -> bool:
+    try:
+        key, value = parse_override(word)
+    except McsimError:
+        return False
+    return (key, value) == meant and type(value) is type(meant[1])
+
+
+def _has_same_draws(plan: Plan, selection: Selection) -> bool:
+    if _identities(plan.rows, False) != _identities(selection.rows, False):
+        return False
+    return _has_same_reps(plan, selection, plan.simulations)
+
+
+def _has_same_nulls(plan: Plan, selection: Selection) -> bool:
+    if _identities(plan.rows, True) != _identities(selection.rows, True):
+        return False
+    stored = selection.run.curves
+    are_same_curves = all(
+        name in stored.get(key, ()) and np.array_equal(curve.quantiles, stored[key][name].quantiles)
+        for key, curves in plan.curves.items()
+        for name, curve in curves.items()
+    )
+    return are_same_curves and _has_same_reps(plan, selection, plan.nulls(plan.simulations))
+
+
+def _identities(rows: Sequence[Row], with_nulls: bool) -> list[str]:
+    def identity(row: Row) -> str:
+        return json.dumps([row.labels, row.entry, with_nulls and row.null], sort_keys=True)
+
+    return sorted(map(identity, rows))
+
+
+def _has_same_reps(plan: Plan, selection: Selection, simulations: list[Simulation]) -> bool:
+    if plan.options.target_se:  # it finds its own
+        return True
+    stored = selection.run.entries
+    return all(stored[s.key].reps == s.reps for s in distinct(simulations) if s.key in stored)

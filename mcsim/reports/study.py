@@ -1,0 +1,115 @@
+"""The report of any run: one web page that needs no network, or a LaTeX document."""
+
+import base64
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypedDict, Unpack
+
+import jinja2
+from markupsafe import Markup
+
+from mcsim.core.errors import ConfigError
+from mcsim.core.options import Options
+from mcsim.engine import container
+from mcsim.reports import figures, study_latex
+from mcsim.reports.study_contents import Contents, Picture, contents
+from mcsim.results.functions import UsersFunctions
+from mcsim.results.outline import Outline
+from mcsim.results.phrases import as_phrase
+from mcsim.results.summaries import Results, load
+
+_DPI = 200
+_PIXELS_PER_INCH = 110  # on the page
+
+
+class ReportKeywords(TypedDict, total=False):
+    title: str | None
+    labels: Mapping[str, str] | bool | None
+    null_cells: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None
+    truth: Mapping[str, Any] | float | str | None
+    intervals: Mapping[str, Sequence[str]] | None
+    tables: Sequence[Mapping[str, Any]] | None
+    figures: Sequence[Mapping[str, Any]] | None
+
+
+class _Target(Options):
+    out: Path
+
+
+def report(
+    results: Results | str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    *,
+    functions: UsersFunctions = None,
+    **options: Unpack[ReportKeywords],
+) -> Path:
+    """Write a run up: its design in words, tables, figures, failures, and how to repeat it.
+
+    Each option but `out` and `functions` replaces that of the design's ``report`` block.
+
+    Parameters
+    ----------
+    results : Results or path
+        What `simulate` returned, or its HDF5 file.
+    out : path
+        A ``.html`` page, which holds its figures and needs no network; or a ``.tex`` document for
+        pdflatex, whose figures go in a folder beside it.
+    functions : callable, str or a list of them, optional
+        As in `Results.replay`, to show what a failed replication of a loaded run raised.
+    title : str, optional
+        What stands between dollar signs is mathematics.
+    labels, null_cells, truth, intervals : optional
+        As in `Results.table`, for every table and figure.
+    tables : list of dict, optional
+        The options of `Results.table` for each table. By default there is one of each kind that the
+        run has figures for. Sizes outside their band are marked, unless ``mark`` is false.
+    figures : list of dict, optional
+        The options of `plot` for each figure, and its ``caption``. By default there is one.
+
+    Returns
+    -------
+    pathlib.Path
+        The file that was written.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import mcsim
+    >>> results = mcsim.simulate(test="dhf", period=4, nobs=[40, 80], reps=500)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     page = mcsim.report(results, f"{folder}/dhf.html").read_text("utf-8")
+    >>> "mcsim run test=dhf" in page
+    True
+    """
+    path = _Target.checked({"out": out}).out
+    if path.suffix.lower() not in (".html", ".tex"):
+        raise ConfigError(
+            f"out={path}: a report ends in .html, or in .tex for pdflatex to compile."
+        )
+    results = results if isinstance(results, Results) else load(results)
+    declared = dict(results.config.get("report") or {})
+    given: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
+    if isinstance(given.get("labels"), Mapping) and isinstance(declared.get("labels"), Mapping):
+        given["labels"] = {**declared["labels"], **given["labels"]}
+    found = contents(results, Outline.checked({**declared, **given}), functions)
+    text = study_latex.document(found, path) if path.suffix.lower() == ".tex" else _page(found)
+    container.replace(path, text.encode(errors="replace"))
+    return path
+
+
+def _page(found: Contents) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("mcsim.reports", "."),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["typeset"] = lambda text: Markup(as_phrase(text).html)
+    return environment.get_template("study.html").render(report=found, image=_image)
+
+
+def _image(picture: Picture) -> dict[str, Any]:
+    encoded = base64.b64encode(figures.image(picture.figure, ".png", _DPI)).decode()
+    width = round(picture.figure.get_figwidth() * _PIXELS_PER_INCH)
+    return {"source": f"data:image/png;base64,{encoded}", "width": width}

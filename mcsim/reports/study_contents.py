@@ -1,0 +1,209 @@
+"""What the report of a run holds, whatever its format."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from matplotlib.figure import Figure
+
+from mcsim.core.errors import ConfigError, McsimError
+from mcsim.design.repeating import Repeat, repeat
+from mcsim.engine.records import Entry, Row
+from mcsim.reports import result_plots
+from mcsim.reports.design_in_words import described
+from mcsim.results import display
+from mcsim.results.names import Namer
+from mcsim.results.outline import FigureOptions, Outline, TableOptions
+from mcsim.results.phrases import joined, marked_up
+from mcsim.results.replications import traceback_text
+from mcsim.results.selection import Selection
+from mcsim.results.summaries import Results, only, selection_of
+from mcsim.results.tables import Table, label
+
+_MOST_FIGURES = 3000  # of a table that nobody asked for
+_MOST_PANELS, _MOST_OUTCOMES = 9, 30
+_MOST_FAILED_ROWS, _MOST_REPLAYED = 40, 3
+_LONGEST_SEARCH = 20_000  # replications that are run again to find a failure
+_CAPTIONS = {
+    "power": "Rejection rates, with 95% Monte Carlo bands. The grey line is the nominal level.",
+    "heatmap": "Rejection rates.",
+    "density": "Simulated densities.",
+    "discrepancy": "Actual less nominal rejection rates, with 95% Monte Carlo bands.",
+}
+
+
+class Picture(NamedTuple):
+    figure: Figure
+    caption: str
+
+
+class Failure(NamedTuple):
+    sentence: str
+    traceback: str = ""
+
+
+@dataclass
+class Contents:
+    title: str
+    design: list[str]
+    repeat: Repeat
+    versions: str
+    tables: list[Table] = field(default_factory=list)
+    pictures: list[Picture] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+    failed: Table | None = None
+    failures: list[Failure] = field(default_factory=list)
+
+
+def contents(results: Results, outline: Outline, functions: Any) -> Contents:
+    selection = selection_of(results)
+    namer = display.namer_for(selection, outline.labels, is_typeset=True)
+    found = Contents(
+        marked_up(outline.title or "A Monte Carlo study"),
+        described(selection, namer),
+        repeat(selection),
+        ", ".join(f"{name} {version}" for name, version in results.versions.items()),
+    )
+    if outline.tables is None:
+        _add_usual_tables(found, selection, outline)
+    for i, asked in enumerate(outline.tables or (), 1):
+        with _naming(f"Table {i} of the report"):
+            found.tables += _tables(selection, asked, outline)
+    if outline.figures is None:
+        _add_usual_picture(found, selection, outline)
+    for i, drawing in enumerate(outline.figures or (), 1):
+        with _naming(f"Figure {i} of the report"):
+            found.pictures.append(_picture(selection, drawing, outline))
+    failed = [(row, entry) for row, entry in selection.entries() if entry.tally.most_failures()]
+    if failed:
+        found.failed = _failure_counts(failed, namer)
+        found.failures = [_failure(results, *f, functions, namer) for f in failed[:_MOST_REPLAYED]]
+    return found
+
+
+@contextmanager
+def _naming(part: str) -> Iterator[None]:
+    try:
+        yield
+    except ConfigError as error:
+        raise ConfigError(f"{part}: {error}") from None
+
+
+def _labels(own: Any, outline: Outline) -> Any:
+    """A table's or a figure's own come on top of the report's."""
+    if isinstance(own, dict) and isinstance(outline.labels, dict):
+        return {**outline.labels, **own}
+    return next((labels for labels in (own, outline.labels) if labels not in (None, {})), True)
+
+
+def _tables(selection: Selection, asked: TableOptions, outline: Outline) -> list[Table]:
+    show, shared = display.shown(selection, asked), dict[str, Any]()
+    if show == "rejections":
+        shared = {"mark": True, "null_cells": outline.null_cells}
+    elif show == "performance":
+        shared = {"truth": outline.truth, "intervals": outline.intervals}
+    unset = {key: value for key, value in shared.items() if getattr(asked, key) is None}
+    asked = asked.model_copy(update={**unset, "labels": _labels(asked.labels, outline)})
+    return display.laid_out(selection, asked, is_typeset=True)
+
+
+def _add_usual_tables(found: Contents, selection: Selection, outline: Outline) -> None:
+    rows, figures = list[Row](), 0
+    for row, entry in selection.entries():
+        figures += len(entry.tails)
+        if figures <= _MOST_FIGURES or not rows:
+            rows.append(row)
+    if figures > _MOST_FIGURES:
+        found.left_out.append(
+            f"The tables show the first {len(rows):,} of the design's {len(selection.rows):,} "
+            "lines. 'mcsim table' shows any of them."
+        )
+        selection = Selection(selection.run, rows)
+    for options in _usual_tables(selection, outline):
+        found.tables += _tables(selection, TableOptions.checked(options), outline)
+
+
+def _usual_tables(selection: Selection, outline: Outline) -> Iterator[dict[str, Any]]:
+    estimates, counts = dict[str, None](), dict[str, None]()
+    for _, entry in selection.entries():
+        for name, simulated in entry.distributions().items():
+            is_borrowed = name.partition("_")[2] in entry.tails and "bootstrap" in entry.test
+            if entry.tails[name] == "none" and not is_borrowed:
+                is_count = simulated.is_discrete and len(simulated.counts) <= _MOST_OUTCOMES
+                (counts if is_count else estimates)[name] = None
+    yield {}
+    if outline.truth is not None:
+        yield {"show": "performance"}
+    if estimates:
+        yield {"show": "moments", "statistics": list(estimates)}
+    for name in [name for name in counts if name not in estimates]:
+        yield {"show": "shares", "statistics": name}
+
+
+def _picture(selection: Selection, asked: FigureOptions, outline: Outline) -> Picture:
+    asked = asked.model_copy(update={"labels": _labels(asked.labels, outline)})
+    figure = result_plots.draw(selection, asked)
+    usual = _CAPTIONS[result_plots.kind_of(selection.where(asked.where), asked)]
+    return Picture(figure, marked_up(asked.caption) if asked.caption else usual)
+
+
+def _add_usual_picture(found: Contents, selection: Selection, outline: Outline) -> None:
+    """The first kind that the run suits."""
+    reasons = []
+    for kind in ("power", "heatmap", "density"):
+        names, level = _drawable(selection, kind)
+        asked = {"kind": kind, "statistics": names[:_MOST_PANELS], "level": level}
+        try:
+            found.pictures.append(_picture(selection, FigureOptions.checked(asked), outline))
+        except ConfigError as error:
+            reasons.append(str(error))
+            continue
+        if len(names) > _MOST_PANELS:
+            found.left_out.append(f"The figure shows {_MOST_PANELS} of {len(names)} statistics.")
+        return
+    found.left_out.append(f"There is no figure, but 'mcsim plot' can draw one. {reasons[-1]}")
+
+
+def _drawable(selection: Selection, kind: str) -> tuple[list[str], float]:
+    """The statistics that this kind of figure can show, and the level for it."""
+    if kind == "density":
+        pairs = (pair for _, entry in selection.entries() for pair in entry.distributions().items())
+        return list(dict.fromkeys(n for n, found in pairs if not found.is_discrete)), 0.05
+    lines = selection.measure("rejections").lines
+    own = [line["level"] for line in lines if line["method"] == "own" and line["level"] > 0]
+    return list(dict.fromkeys(line["statistic"] for line in lines)), own[0] if own else 0.05
+
+
+def _failure_counts(failed: list[tuple[Row, Entry]], namer: Namer) -> Table:
+    keys = list(dict.fromkeys(key for row, _ in failed for key in row.labels))
+    body = [
+        [
+            *(namer.value(key, label(row.labels.get(key, ""))) for key in keys),
+            f"{entry.tally.most_failures():,}",
+            f"{entry.reps_done:,}",
+        ]
+        for row, entry in failed[:_MOST_FAILED_ROWS]
+    ]
+    notes = ["They are left out of every figure, and were not drawn again."]
+    if len(failed) > len(body):
+        notes.append(f"These are the first {len(body)} of {len(failed):,} lines with failures.")
+    header = [[*map(namer.key, keys), "failed", "of"]]
+    return Table(
+        header, body, len(keys), "Replications that raised an error or gave NaN", below=notes
+    )
+
+
+def _failure(results: Results, row: Row, entry: Entry, functions: Any, namer: Namer) -> Failure:
+    cell = joined([namer.setting(key, label(value)) for key, value in row.labels.items()], ", ")
+    start = joined(["With ", cell, ", "])
+    if entry.draws is None and entry.reps_done > _LONGEST_SEARCH * entry.tally.most_failures():
+        return Failure(joined([start, "'mcsim sample' with replication=failed finds the first."]))
+    try:
+        found = only(results, [row]).replay("failed", functions=functions)
+    except McsimError as error:
+        return Failure(joined([start, f"the first failure could not be run again. {error}"]))
+    first = f"the first to fail was replication {found.rep}"
+    if found.error is None:
+        return Failure(joined([start, f"{first}, which gave NaN and raised nothing."]))
+    return Failure(joined([start, f"{first}, which raised:"]), traceback_text(found.error))

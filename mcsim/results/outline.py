@@ -1,0 +1,84 @@
+"""The options of a table, of a plot, and of a report that has several of each."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from mcsim.core.options import Level, Levels, Options, Period, Whole, as_list
+from mcsim.results.estimators import Intervals, Truth
+from mcsim.results.given import Given
+from mcsim.results.names import Labels
+from mcsim.results.phrases import marked_up
+from mcsim.results.pivot import Names
+from mcsim.results.tables import Format
+
+Show = Literal["rejections", "quantiles", "moments", "shares", "performance", "required"]
+Kind = Literal["power", "heatmap", "density", "discrepancy", "surface", "series"]
+
+
+def _checked_text(text: Any) -> Any:
+    if isinstance(text, str):
+        marked_up(text)
+    return text
+
+
+Text = Annotated[str | None, BeforeValidator(_checked_text)]
+NullCells = Annotated[tuple[dict[str, Any], ...] | None, BeforeValidator(as_list)]
+
+
+class TableOptions(Options):
+    show: Show | None = None
+    format: Format = "text"
+    levels: Levels | None = None
+    statistics: Names = None
+    where: dict[str, Any] | None = None
+    rows: Names = None
+    columns: Names = None
+    digits: Annotated[Whole, Field(ge=0, le=15)] | None = None
+    se: bool = True
+    caption: Text = None
+    labels: Labels = None
+    mark: bool | None = None
+    null_cells: NullCells = None
+    critical_values: Given | None = None
+    adjust_to: dict[str, Any] | None = None
+    truth: Truth = None
+    intervals: Intervals = None
+    over: str | None = None
+    power: Level | None = None
+
+
+class Drawing(Options):
+    kind: Kind | None = None
+    statistics: Names = None
+    where: dict[str, Any] = {}
+    x: str | None = None
+    y: str | None = None
+    overlay: bool = False
+    panels: Names = None
+    labels: Labels = None
+    level: Level = 0.05
+    adjust_to: dict[str, Any] | None = None
+    critical_values: Given | None = None
+
+
+class PlotOptions(Drawing):
+    out: Path | None = None
+    period: Period | None = None
+
+
+class FigureOptions(Drawing):
+    caption: Text = None
+
+
+class Outline(Options):
+    """A design's ``report`` block. Without ``tables`` or ``figures``, a report chooses its own."""
+
+    title: Text = None
+    labels: Labels = None
+    null_cells: NullCells = None
+    truth: Truth = None
+    intervals: Intervals = None
+    tables: Annotated[tuple[TableOptions, ...] | None, BeforeValidator(as_list)] = None
+    figures: Annotated[tuple[FigureOptions, ...] | None, BeforeValidator(as_list)] = None

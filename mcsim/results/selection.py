@@ -1,0 +1,186 @@
+"""Some rows of a run, and the figures that are measured on them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mcsim.core.errors import ConfigError, suggest
+from mcsim.core.messages import note
+from mcsim.core.options import Levels, Options, plain, refuse_unknown
+from mcsim.engine.records import Entry, Row, Run
+from mcsim.results import measures, omissions
+from mcsim.results.given import Given, for_cell
+from mcsim.results.measures import Measured
+from mcsim.results.rates import CriticalValues
+from mcsim.results.tables import as_label
+
+DEFAULT_LEVELS = (0.01, 0.05, 0.1)
+
+
+class _Asked(Options):
+    levels: Levels
+
+
+class _Sources(Options):
+    critical_values: Given | None
+    adjust_to: dict[str, Any] | None
+
+
+def checked_levels(levels: Any) -> np.ndarray:
+    return np.array(_Asked.checked({"levels": levels}).levels)
+
+
+def matches(labels: Mapping[str, Any], where: Mapping[str, Any]) -> bool:
+    """``where`` has a value, or a list of values, for each of some keys."""
+    return all(
+        labels.get(key) in map(as_label, [wanted, *(wanted if isinstance(wanted, list) else ())])
+        for key, wanted in plain(where).items()
+    )
+
+
+@dataclass(frozen=True)
+class Selection:
+    run: Run
+    rows: Sequence[Row]
+
+    @property
+    def partial(self) -> bool:
+        keys = [key for row in self.rows for key in (row.entry, (row.null or {}).get("entry"))]
+        entries = self.run.entries
+        return not all(key in entries and entries[key].is_complete for key in keys if key)
+
+    @property
+    def has_rejections(self) -> bool:
+        return any(row.null or "decision" in e.tails.values() for row, e in self.entries())
+
+    def entries(self) -> list[tuple[Row, Entry]]:
+        """The rows that have replications, with their entries."""
+        found = ((row, self.run.entries.get(row.entry)) for row in self.rows)
+        return [(row, entry) for row, entry in found if entry and entry.reps_done]
+
+    def finished(self) -> list[tuple[Row, Entry]]:
+        """``entries``, of which there must be one."""
+        if not (entries := self.entries()):
+            raise ConfigError("This run has no finished replications.")
+        return entries
+
+    def label_keys(self) -> list[str]:
+        return list(dict.fromkeys(key for row in self.rows for key in row.labels))
+
+    def statistics(self) -> list[str]:
+        """Under their own names, and under those that they have among rejection rates."""
+        tails = {item: None for _, entry in self.entries() for item in entry.tails.items()}
+        shown = [measures.among_rates(name, tail) for name, tail in tails]
+        return list(dict.fromkeys([*shown, *(name for name, _ in tails)]))
+
+    def whole(self) -> "Selection":
+        """With the run's other rows; its own may then come twice."""
+        return Selection(self.run, [*self.run.rows, *self.rows])
+
+    def refuse_hidden(self, columns: Sequence[str]) -> None:
+        for key in self.label_keys():
+            if key in columns:
+                raise ConfigError(f"vars.{key} would hide this table's own column. Rename it.")
+
+    def declared(self, key: str, given: Any = None) -> Any:
+        """What is given, or else what the design's ``report`` block says."""
+        return (self.run.config.get("report") or {}).get(key) if given is None else given
+
+    def where(self, wanted: Mapping[str, Any] | None) -> "Selection":
+        if not wanted:
+            return self
+        rows = [row for row in self.rows if matches(row.labels, wanted)]
+        if not rows:
+            raise ConfigError(f"No cell has {dict(wanted)}. {self._why_none(wanted)}".rstrip())
+        return Selection(self.run, rows)
+
+    def _why_none(self, wanted: Mapping[str, Any]) -> str:
+        for key, value in wanted.items():
+            if key not in self.label_keys():
+                return f"'{key}' is not swept. {suggest(key, self.label_keys())}"
+            if not any(matches(row.labels, {key: value}) for row in self.rows):
+                values = dict.fromkeys(row.labels[key] for row in self.rows if key in row.labels)
+                return f"{key} has other values. {suggest('', values)}"
+        return ""
+
+    def measure(
+        self, show: str, levels: Any = None, critical_values: Any = None, adjust_to: Any = None
+    ) -> Measured:
+        """The figures of one table, with no note on what it leaves out."""
+        finished = self.finished()
+        if show == "rejections":
+            sources = self._sources(critical_values, adjust_to)
+            return measures.rejections(finished, self._levels(levels, (0.05,)), sources)
+        if show == "quantiles":
+            return measures.quantiles(finished, self._levels(levels))
+        return measures.moments(finished) if show == "moments" else measures.shares(finished)
+
+    def frame(self, measured: Measured) -> pd.DataFrame:
+        if not measured.lines:
+            raise ConfigError(" ".join(omissions.explained(measured.omitted, measured.show)))
+        frame = pd.DataFrame(measured.lines)
+        labels = dict.fromkeys(key for row, _ in self.entries() for key in row.labels)
+        fullest = max(measured.lines, key=lambda line: len(line.keys() - labels))
+        columns = dict.fromkeys([*labels, *fullest, *frame])
+        frame = frame[[column for column in columns if column in frame]]
+        return frame.assign(partial=True) if self.partial else frame
+
+    def noted(self, measured: Measured) -> pd.DataFrame:
+        """``frame``, with a note on what a reader would miss in it."""
+        frame = self.frame(measured)
+        missed = [omitted for omitted in measured.omitted if omitted.is_missed]
+        for sentence in omissions.explained(missed, measured.show):
+            note(sentence)
+        return frame
+
+    def rates_at(self, level: float, **sources: Any) -> pd.DataFrame:
+        """Rejection rates that are all at this one level."""
+        rates = self.noted(self.measure("rejections", level, **sources))
+        own = rates.level[(rates.method == "own") & ~np.isclose(rates.level, level)].dropna()
+        if len(own):
+            raise ConfigError(
+                f"A test in this run decided at its own level. Give level={own.iloc[0]}."
+            )
+        return rates
+
+    def _levels(self, levels: Any, default: Sequence[float] = DEFAULT_LEVELS) -> np.ndarray:
+        own = self.run.config.get("levels") or default
+        return checked_levels(own if levels is None else levels)
+
+    def _sources(self, critical_values: Any, adjust_to: Any) -> list[CriticalValues]:
+        """Where each finished row's critical values come from."""
+        asked = _Sources.checked({"critical_values": critical_values, "adjust_to": adjust_to})
+        given = asked.critical_values or {}
+        if given and adjust_to:
+            raise ConfigError("Give critical_values or adjust_to, not both.")
+        refuse_unknown(given, dict.fromkeys(name for _, e in self.entries() for name in e.tails))
+        matching = self._matching(asked.adjust_to) if asked.adjust_to else None
+        sources = []
+        for row, entry in self.entries():
+            source = row.null or {}
+            is_bootstrap = "twins" in source or "counts" in source  # it has values of its own
+            if matching and not is_bootstrap:
+                source = {"method": "size-adjusted", "entry": matching(row).entry}
+            elif given.keys() & entry.tails.keys() and not is_bootstrap:
+                source = {"method": "given", "values": for_cell(given, row.labels)}
+            sources.append(CriticalValues(self.run, entry, source))
+        return sources
+
+    def _matching(self, values: Mapping[str, Any]) -> Callable[[Row], Row]:
+        """A function that finds the row with these values and all other labels alike."""
+        known = self.label_keys()
+        for key in values:
+            if key not in known:
+                raise ConfigError(f"adjust_to: '{key}' is not swept. {suggest(key, known)}")
+        rows = {frozenset(row.labels.items()): row for row in self.whole().rows}
+
+        def matching(row: Row) -> Row:
+            labels = {**row.labels, **{key: as_label(value) for key, value in values.items()}}
+            if frozenset(labels.items()) not in rows:
+                raise ConfigError(f"adjust_to: the run has no cell with {labels}.")
+            return rows[frozenset(labels.items())]
+
+        return matching

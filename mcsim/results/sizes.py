@@ -1,0 +1,107 @@
+"""Which rejection rates are sizes, and which of those miss their nominal level."""
+
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mcsim.core.errors import ConfigError, McsimError, suggest
+from mcsim.dgps.arma import Arma
+from mcsim.dgps.base import Dgp
+from mcsim.engine.rebuilding import built_in_dgp, stored_test
+from mcsim.engine.records import Entry, Row, Run
+from mcsim.results.rates import binomial_se, borrowed_se
+from mcsim.results.selection import Selection, matches
+
+BAND = 1.96
+_INSIDE = 1 - 1e-6  # the largest inverse root that is no unit root
+
+
+def are_sizes(
+    selection: Selection,
+    lines: Sequence[Mapping[str, Any]],
+    cells: Sequence[Mapping[str, Any]] | None,
+) -> np.ndarray:
+    """For each line of rates, whether its null holds: in the ``cells``, or else by its DGP."""
+    if cells is None:
+        keys, run = selection.label_keys(), selection.run
+        nulls = {
+            tuple(map(row.labels.get, keys))
+            for row, entry in selection.entries()
+            if _is_under_null(run, row, entry)
+        }
+        return np.array([tuple(map(line.get, keys)) in nulls for line in lines], bool)
+    whole = selection.whole()
+    for cell in cells:
+        try:
+            whole.where({key: value for key, value in cell.items() if key != "statistic"})
+        except ConfigError as error:
+            raise ConfigError(f"null_cells: {error}") from None
+        named = cell.get("statistic", [])
+        for name in named if isinstance(named, list) else [named]:
+            if name not in (known := whole.statistics()):
+                raise ConfigError(f"null_cells names '{name}'. {suggest(name, known)}")
+    return np.array([any(matches(line, cell) for cell in cells) for line in lines], bool)
+
+
+def are_outside_band(rates: pd.DataFrame) -> np.ndarray:
+    """The band is that of a test whose size is exact, with the error of its critical value."""
+    level, value, se, reps = (rates[key].to_numpy() for key in ("level", "value", "se", "reps"))
+    width = np.hypot(binomial_se(level, reps), borrowed_se(value, se, reps))
+    return np.abs(value - level) > BAND * width
+
+
+def _is_under_null(run: Run, row: Row, entry: Entry) -> bool:
+    """Only where that is certain. The null of one statistic may hold in more cells."""
+    simulated = run.entries.get((row.null or {}).get("entry", ""))
+    if simulated and simulated.dgp == entry.dgp and simulated.code == entry.code:
+        return True
+    dgp = built_in_dgp(run.seed, entry)
+    null = dgp and (built_in_dgp(run.seed, simulated) if simulated else _null_of(entry, dgp))
+    if not dgp or not null:
+        return False
+    if isinstance(dgp, Arma) and isinstance(null, Arma):
+        return _is_variant(dgp, null)
+    return dgp == null
+
+
+def _null_of(entry: Entry, dgp: Dgp) -> Dgp | None:
+    test = stored_test(entry, entry.code, [])
+    try:
+        null = test and test.null_for(dgp.shape())
+    except McsimError:
+        return None
+    return null.dgp if null else None
+
+
+def _is_variant(dgp: Arma, null: Arma) -> bool:
+    """Whether it is the null but for its errors. Under unit roots these may be an ARMA."""
+    if dgp.period != null.period or not (_is_pure(dgp) and _is_pure(null)):
+        return False
+    own, wanted = (reduce(np.convolve, d.autoregressive(), np.ones(1)) for d in (dgp, null))
+    own, wanted = np.trim_zeros(own, "b"), np.trim_zeros(wanted, "b")
+    if len(own) < len(wanted) or null.ma or null.seasonal_ma:
+        return False
+    rest = np.polydiv(own, wanted)[0]
+    if not np.allclose(np.convolve(rest, wanted), own, rtol=0, atol=1e-9):
+        return False
+    if len(wanted) == 1 or _is_stationary(wanted):
+        is_iid = not (dgp.garch or dgp.season_scales or any(dgp.ma) or any(dgp.seasonal_ma))
+        return is_iid and len(rest) == 1
+    return all(map(_is_stationary, [rest, [1, *dgp.ma], [1, *dgp.seasonal_ma]]))
+
+
+def _is_pure(dgp: Arma) -> bool:
+    """An ARMA process with nothing added."""
+    has_walk = getattr(dgp, "variance_ratio", 0) > 0
+    is_changed = dgp.breaks or dgp.outliers or dgp.sampling.step > 1
+    return dgp.is_zero() and not has_walk and not is_changed
+
+
+def _is_stationary(polynomial: Any) -> bool:
+    """Its coefficients rise in the lag, so NumPy finds its inverse roots."""
+    if abs(polynomial[-1]) >= _INSIDE:  # their product; it spares a long period the search
+        return len(polynomial) == 1
+    return bool(np.all(np.abs(np.roots(polynomial)) < _INSIDE))

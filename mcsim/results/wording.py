@@ -1,0 +1,82 @@
+"""What a table of results says in words: its title, its notes, and cells that are no number."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from mcsim.results.names import Namer
+from mcsim.results.phrases import joined
+from mcsim.results.tables import label
+
+_TITLES = {
+    "rejections": "Rejection rates",
+    "quantiles": "Quantiles, with the level in each statistic's rejecting tail",
+    "moments": "Moments (kurtosis in excess of 3)",
+    "shares": "Shares of replications with each outcome",
+    "performance": "Estimates against their true values",
+}
+_STATUSES = {
+    "not reached": "Not reached: the power is lower throughout the sweep.",
+    "always above": "Always above: the power is higher throughout the sweep.",
+    "not monotone": "Not monotone: the power is passed more than once; choose a side with where=.",
+    "unresolved": "A range: the sweep is too coarse or too noisy there to say more.",
+}
+
+
+def title(frame: pd.DataFrame, show: str, namer: Namer) -> str:
+    if show != "required":
+        return _TITLES[show]
+    over, power = namer.key(frame.over.iloc[0]), label(frame.power.iloc[0])
+    return joined(["The value of ", over, f" at which the power is {power}"])
+
+
+def answer(line: Mapping[str, Any], figure: str) -> str:
+    """For a line of ``required``, whose value is written ``figure``."""
+    if line["status"] == "unresolved":
+        return f"{label(line['lower'])} to {label(line['upper'])}"
+    return figure if line["status"] == "reached" else line["status"]
+
+
+def notes(frame: pd.DataFrame, show: str, shows_errors: bool) -> list[str]:
+    fewest, most = frame.reps.min(), frame.reps.max()
+    count = f"{fewest:,}" if fewest == most else f"{fewest:,} to {most:,}"
+    if shows_errors:
+        found = [f"Monte Carlo standard errors in brackets; {count} replications."]
+    else:
+        bound = f"; Monte Carlo standard errors are at most {frame.se.max():.2g}"
+        found = [f"{count} replications{bound if frame.se.max() > 0 else ''}."]
+    if "method" in frame:
+        found.append(f"Critical values: {', '.join(frame.method.unique())}.")
+    if frame.failed.any():
+        found.append(
+            f"Up to {frame.failed.max():,} replications of a cell failed and are left out."
+        )
+    if show == "required":
+        return found + _on_required(frame)
+    if frame.value.isna().any():
+        found.append("n/a: not defined, or too far in the tail for so few replications.")
+    return found
+
+
+def _on_required(frame: pd.DataFrame) -> list[str]:
+    found = [text for status, text in _STATUSES.items() if status in set(frame.status)]
+    reached = frame[frame.status == "reached"]
+    if (coarse := reached.interpolation_error[reached.interpolation_error > reached.se]).any():
+        found.append(f"Interpolation between the swept values may add up to {coarse.max():.2g}.")
+    if reached.interpolation_error.isna().any():
+        found.append("Some values lie on a straight line between two points; sweep more to check.")
+    if not reached.monotone.all():
+        found.append("Some curves pass this power once, but both rise and fall elsewhere.")
+    return found
+
+
+def on_marks(marked: int, judged: int, sizes: int) -> str:
+    if judged:
+        return (
+            "* A size outside the 95% Monte Carlo band around its nominal level: "
+            f"{marked} of the {judged} figures where the null is known to hold."
+        )
+    if sizes:
+        return "No size is marked, since given critical values have no nominal level."
+    return "No size is marked: no null is known to hold here. Name such cells with null_cells=."
