@@ -16,7 +16,7 @@ from mcsim.seasonal import frequencies as freq
 
 # Of a longer series only the end is judged: the cost grows with the square of the cycles.
 _MOST_CYCLES, _MOST_OBSERVATIONS = 500, 10_000
-_FEWEST_OBSERVATIONS = 12
+_FEWEST_OBSERVATIONS = 6
 _CLEAR = 0.75  # the probability from which only some of the seasonal factors are named
 
 
@@ -92,10 +92,22 @@ class Judged(NamedTuple):
 
 
 def fewest_observations(period: int) -> int:
-    return max(2 * period + 4, _FEWEST_OBSERVATIONS)
+    return max(2 * period + 1, _FEWEST_OBSERVATIONS)
 
 
 def judged(y: np.ndarray, period: int) -> Judged:
+    """Of finite values."""
+    return _judged(np.asarray(y, dtype=float).tobytes(), period)
+
+
+def verdict(y: np.ndarray, period: int) -> Verdict:
+    return _verdict(np.asarray(y, dtype=float).tobytes(), period)
+
+
+# Several results on one series ask in turn, so the last few answers are kept.
+@lru_cache(maxsize=1)
+def _judged(values: bytes, period: int) -> Judged:
+    y = np.frombuffer(values)
     if len(y) < fewest_observations(period):
         raise SampleSizeError(
             f"Choosing the differences at period {period} needs at least "
@@ -107,14 +119,9 @@ def judged(y: np.ndarray, period: int) -> Judged:
     return Judged(explanations(end / scale, period), skipped, scale)
 
 
-def verdict(y: np.ndarray, period: int) -> Verdict:
-    """Of finite values. Several results on one series ask in turn, so the last few are kept."""
-    return _verdict(np.asarray(y, dtype=float).tobytes(), period)
-
-
 @lru_cache(maxsize=4)
 def _verdict(values: bytes, period: int) -> Verdict:
-    series = judged(np.frombuffer(values), period)
+    series = _judged(values, period)
     best = series.explanations[0]
     log_masses = np.logaddexp.reduce([_log_masses(e) for e in series.explanations])
     few = some_roots(best)

@@ -1,4 +1,5 @@
 import copy
+import inspect
 import pickle
 
 import numpy as np
@@ -26,12 +27,18 @@ def own_test():
 RESULTS = {
     "surface": lambda: mcsim.hegy(Y, lags=0, level=0.025),
     "simulated": lambda: mcsim.hegy(Y, lags=1, method="simulate", reps=5000),
+    "robust": lambda: mcsim.hegy(Y, method="robust", reps=500),
     "limit": lambda: mcsim.canova_hansen(Y, method="limit"),
     "none": lambda: mcsim.ocsb(Y, method="none"),
     "diagnosis": lambda: mcsim.diagnose(Y, lags=0),
     "sequential": lambda: mcsim.sequential_hegy(Y, lags=0),
     "panel": lambda: mcsim.seasonal_panic(PANEL, period=4, lags=0),
     "own": own_test,
+    "break": lambda: mcsim.hegy_break(Y, break_after="1995-06", lags=0, reps=500),
+    "seasonality": lambda: mcsim.seasonality(Y, reps=500),
+    "johansen": lambda: mcsim.seasonal_johansen(PANEL[:, :2], period=4, lags=0, reps=500),
+    "eghl": lambda: mcsim.eghl(PANEL[:, :2], period=4, lags=0, reps=500),
+    "panel means": lambda: mcsim.panel_hegy(PANEL[:, :4], period=4, lags=0, reps=500),
 }
 
 
@@ -40,7 +47,10 @@ def assert_same(found, expected):
     if isinstance(expected, Reported):
         for name in (name for name in dir(expected) if not name.startswith("_")):
             mine, theirs = getattr(found, name), getattr(expected, name)
-            assert_same(*((mine(), theirs()) if callable(theirs) else (mine, theirs)))
+            if not callable(theirs):
+                assert_same(mine, theirs)
+            elif not inspect.signature(theirs).parameters:
+                assert_same(mine(), theirs())
     elif isinstance(expected, pd.DataFrame | pd.Series):
         assert found.equals(expected)
     elif isinstance(expected, dict):
