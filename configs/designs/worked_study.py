@@ -5,7 +5,7 @@ import numpy as np
 from mcsim import batch
 
 
-def seasonal_ar(y: np.ndarray, period: int) -> dict[str, np.ndarray]:
+def least_squares(y: np.ndarray, period: int) -> dict[str, np.ndarray]:
     """OLS of y(t) on y(t − period) and seasonal dummies, with the textbook 95% interval."""
     fit = batch.ols(y[:, period:], [y[:, :-period]], deterministic="dummies", period=period)
     estimate = fit.coefficients[:, 0]

@@ -10,11 +10,11 @@ tests:
   HEGY: hegy
   HEGY-BIC: {name: hegy, lags: bic, max_lags: 4}
   variance ratio: seasonal_variance_ratio
-  OLS: {_target_: worked_study.py:seasonal_ar, tail: none, vectorized: true}
+  OLS: {_target_: worked_study.py:least_squares, tail: none, vectorized: true}
 
 report:
   title: Three tests for seasonal unit roots against $y_t = \rho y_{t-4} + e_t$
-  labels: {OLS: least squares}
+  labels: {variance ratio: Variance ratio}
   truth: {rho_hat: dgp.rho}
   tables:
     - caption: Size at the 5% level

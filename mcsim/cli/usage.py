@@ -48,8 +48,10 @@ Test a series in a text, workbook, Stata or Parquet file. By default, say how to
 
 Usage: mcsim test FILE [key=value ...]
 
-  test=           diagnose (the default), differencing_orders, or one of those below
-  method=         auto, surface, simulate, bootstrap, limit or none; bootstrap=season or wild
+  test=           diagnose, the default, names the differencing filter; differencing_orders gives
+                  just d and D; or one of those below
+  method=         auto, surface, simulate, bootstrap, robust, limit or none
+  bootstrap=      season or wild
   level=          by default 0.05; also reps=, seed=, jobs=, cache=
   column=         a name or a number; all tests each series, and gives a line for each
   columns=        several series, or a panel's units; also sheet=, where=geo=AT, start=, end=

@@ -82,6 +82,10 @@ def built_in(group: str, name: str) -> Any:
     return next((m for m in members if isinstance(m, type) and vars(m).get("name") == name), None)
 
 
+def is_installed(name: str) -> bool:
+    return any(metadata.entry_points(group=group, name=name) for group in _ENTRY_POINTS.values())
+
+
 def installed_node(group: str, name: str) -> Any:
     """What an installed package registers under this name, with its function made known."""
     definition, version = _installed(group, name)

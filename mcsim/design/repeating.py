@@ -1,5 +1,7 @@
-"""The command that repeats a stored run. It is planned, and compared with the run, before it is
-offered; a user's function is never loaded for that."""
+"""The command that repeats a stored run.
+
+It is planned and compared with the run before it is offered, unless that would load a user's code.
+"""
 
 import json
 import re
@@ -19,12 +21,14 @@ from mcsim.design.nodes import CodeRefused
 from mcsim.design.plan import Plan, make_plan
 from mcsim.design.schema import GIVEN_KEY, CellSize, RunOptions
 from mcsim.engine.cells import REVISION, Simulation
+from mcsim.engine.rebuilding import built_in_dgp
 from mcsim.engine.records import Row
 from mcsim.engine.runner import distinct
 from mcsim.results.given import for_cell
 from mcsim.results.selection import Selection
 
 _UNKNOWN_FILE = "FILE.py"
+_ROLES = (*GROUPS, "null_dgp", "bootstrap")  # the keys whose value can be a function
 _OUT = "out=repeated.h5"
 _BARE = re.compile(r"[A-Za-z_][\w./:+-]*", re.ASCII)
 _SIGNS = re.compile(r"[\\()\[\]{}:=, ]")  # which a key of a dict must escape
@@ -63,7 +67,7 @@ def repeat(selection: Selection) -> Repeat:
 
 def _with_functions(design: dict[str, Any], selection: Selection) -> Repeat:
     lost: list[str] = []
-    design = _located(design, lost)
+    design = _located(design, _function_names(selection), lost)
     remarks = []
     if isinstance(design.get(GIVEN_KEY), dict) and not _are_formulas(design[GIVEN_KEY], selection):
         design[GIVEN_KEY] = "none"
@@ -90,17 +94,31 @@ def _are_formulas(given: Mapping[str, Any], selection: Selection) -> bool:
         return False
 
 
-def _located(value: Any, lost: list[str], key: str = "") -> Any:
+def _function_names(selection: Selection) -> set[str]:
+    run, names = selection.run, set[str]()
+    for entry in filter(lambda entry: entry.code, run.entries.values()):
+        bootstrap = entry.test.get("bootstrap")
+        if isinstance(bootstrap, dict):
+            names.add(bootstrap.get("name", ""))
+        is_built_in = built_in_dgp(run.seed, entry) is not None
+        if not is_built_in:
+            names.add(entry.dgp["name"])
+        if not components.built_in("test", entry.test["name"]) or (is_built_in and not bootstrap):
+            names.add(entry.test["name"])
+    return names
+
+
+def _located(value: Any, functions: set[str], lost: list[str], key: str = "") -> Any:
     """With a place-holder for the file of each function that was given as an object."""
     if isinstance(value, list):
-        return [_located(item, lost, key) for item in value]
+        return [_located(item, functions, lost, key) for item in value]
     if isinstance(value, dict):
-        return {k: _located(v, lost, "test" if key == "tests" else k) for k, v in value.items()}
+        inner = {name: "test" if key == "tests" else name for name in value}
+        return {name: _located(value[name], functions, lost, inner[name]) for name in value}
     role = key.rpartition(".")[2]
-    if role not in (*GROUPS, "_target_", "null_dgp", "bootstrap") or not isinstance(value, str):
+    if not isinstance(value, str) or ":" in value or "." in value or components.is_installed(value):
         return value
-    named = [*components.names("dgp"), *components.names("test"), "season", "wild"]
-    if ":" in value or "." in value or value in named:
+    if role != "_target_" and not (role in _ROLES and value in functions):
         return value
     lost.append(value)
     return f"{_UNKNOWN_FILE}:{'NAME' if value == '<lambda>' else value}"

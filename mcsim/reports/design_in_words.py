@@ -93,7 +93,11 @@ def _test(selection: Selection, rows: Sequence[tuple[Row, Entry]], namer: Namer)
         yield from filter(None, [inner.hypotheses_in_words()])
     else:
         yield joined([name, f": the author's function {entry.test['name']}."])
-    yield from _options("test", [entry.test for _, entry in rows], namer, selection.label_keys())
+    # A reader needs the deterministic terms and the lags, also where they are the defaults.
+    usual = {key: v for key, v in inner.settings().items() if v is not None} if test else {}
+    specs = [entry.test for _, entry in rows]
+    usual = {key: v for key, v in usual.items() if all(key not in spec for spec in specs)}
+    yield from _options("test", [{**usual, **s} for s in specs], namer, selection.label_keys())
     tails = {item: None for _, entry in rows for item in entry.tails.items()}
     clauses = [
         joined([how, " with ", _listed([namer.value("statistic", n) for n in names], "and")])
@@ -103,6 +107,8 @@ def _test(selection: Selection, rows: Sequence[tuple[Row, Entry]], namer: Namer)
     if clauses:
         yield joined(["It rejects ", joined(clauses, "; "), "."])
     yield from _critical_values(selection, rows)
+    if others := [namer.value("statistic", name) for name, tail in tails if tail == "none"]:
+        yield joined(["It records ", _listed(others, "and"), "."])
 
 
 def _critical_values(selection: Selection, rows: Sequence[tuple[Row, Entry]]) -> Iterator[str]:
@@ -126,7 +132,7 @@ def _options(
         texts = [label(as_label(spec[key])) if key in spec else "its default" for spec in specs]
         settings.append(_setting(key, list(dict.fromkeys(texts)), namer))
     if settings:
-        yield joined(["It has ", joined(settings, "; "), ", and otherwise its defaults."])
+        yield joined(["It has ", joined(settings, "; "), "."])
 
 
 def _setting(key: str, texts: Sequence[str], namer: Namer) -> str:

@@ -14,6 +14,7 @@ from mcsim.data.observed import observe
 from mcsim.engine import container
 from mcsim.reports import figures, result_plots, surface_plots
 from mcsim.results.outline import Kind, PlotOptions
+from mcsim.results.selection import matches
 from mcsim.results.summaries import Results, load, selection_of
 from mcsim.seasonal import frequencies as freq
 from mcsim.statistics.seasonal_kpss import SeasonalKpss

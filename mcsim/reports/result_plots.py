@@ -135,8 +135,7 @@ def _note_undrawn(tests: Iterable[str], drawn: pd.DataFrame, reason: str) -> Non
 
 def _rates(selection: Selection, asked: Drawing) -> pd.DataFrame:
     sources = {"adjust_to": asked.adjust_to, "critical_values": asked.critical_values}
-    rates = select_statistics(selection.rates_at(asked.level, **sources), asked.statistics)
-    return rates.drop(columns="level")
+    return selection.rates_at(asked.level, asked.statistics, **sources).drop(columns="level")
 
 
 def _axis_key(frame: pd.DataFrame, keys: Sequence[str], axis: str, given: str | None) -> str:

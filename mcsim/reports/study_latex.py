@@ -62,7 +62,9 @@ def _floats(table: Table, name: str) -> Iterator[str]:
             r"\begin{table}[H]\centering",
             r"\tablename~\thetable, continued\par" if i else caption,
             rf"\smallskip\small\fitted{{{piece.tabular()}}}",
-            rf"\par\smallskip{{\footnotesize {notes}\par}}" if i == len(pieces) - 1 else "",
+            rf"\par\smallskip{{\footnotesize\raggedright {notes}\par}}"
+            if i == len(pieces) - 1
+            else "",
             r"\end{table}",
         ]
         yield "\n".join(filter(None, lines))

@@ -17,7 +17,6 @@ from mcsim.results.phrases import Phrase, joined, marked_up
 from mcsim.results.pivot import (
     MEASURED,
     Key,
-    check_statistics,
     nested,
     pivot,
     positions,
@@ -94,8 +93,7 @@ def _chosen(selection: Selection, asked: TableOptions) -> tuple[Selection, list[
     where, label_keys = asked.where or {}, selection.label_keys()
     of_lines = {k: v for k, v in where.items() if k in _LINE_KEYS and k not in label_keys}
     chosen = selection.where({k: v for k, v in where.items() if k not in of_lines})
-    labels = [row.labels["test"] for row, _ in chosen.entries()]
-    check_statistics(asked.statistics or (), [*chosen.statistics(), *labels])
+    chosen.check_statistics(asked.statistics)
     wanted = _wanted(chosen, asked)
     found = [m._replace(lines=[x for x in m.lines if matches(x, of_lines)]) for m in wanted]
     if any(m.lines for m in wanted) and not any(m.lines for m in found):
@@ -153,7 +151,7 @@ def _table(selection: Selection, measured: Measured, asked: TableOptions, namer:
     title = wording.title(frame, show, namer)
     # Under the user's caption, a note still says what the figures are.
     above: list[str] = [joined([title, "."])] if asked.caption else []
-    above += [_design(entries), joined([joined(settings, ", "), "."]) if settings else ""]
+    above += [_design(entries, namer), joined([joined(settings, ", "), "."]) if settings else ""]
     caption = marked_up(asked.caption) if asked.caption else title
     explained = omissions.explained(measured.omitted, show)
     return pivot(
@@ -259,14 +257,14 @@ def _wide(frame: pd.DataFrame, rows: list[str], columns: list[str]) -> pd.DataFr
     return pd.DataFrame(records.values())
 
 
-def _design(entries: Sequence[Entry]) -> str:
+def _design(entries: Sequence[Entry], namer: Namer) -> str:
     """What all the entries share, so that a printed table says what was simulated."""
-    parts = []
+    parts, unsaid = [], ["name", "period", "nobs"]
+    if namer.is_readable:  # a paper's reader has no use for these
+        unsaid += ["vectorized", "tail"]
     for group, specs in (("DGP", [e.dgp for e in entries]), ("Test", [e.test for e in entries])):
         shared = {k: v for k, v in specs[0].items() if all(spec.get(k) == v for spec in specs)}
-        options = [
-            f"{k}={label(v)}" for k, v in shared.items() if k not in ("name", "period", "nobs")
-        ]
+        options = [f"{k}={label(v)}" for k, v in shared.items() if k not in unsaid]
         if described := ", ".join(filter(None, [shared.get("name"), *options])):
             parts.append(f"{group}: {described}.")
     return " ".join(parts)

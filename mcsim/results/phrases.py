@@ -34,7 +34,7 @@ _SCRIPTS = {"_": "sub", "^": "sup"}
 _PUNCTUATION = "+-=<>()[]/|,.;:!*"
 _DEEPEST = 20  # braces
 # As in Pandoc, dollar signs hug mathematics, so that "$5 or $6" is text.
-_MATHEMATICS = re.compile(r"(?<!\\)\$(?=\S)([^$]*[^$\s])\$(?!\d)")
+_MATHEMATICS = re.compile(r"(?<!\\)\$(?=\S)([^$]*[^$\s\\])\$(?!\d)")
 
 
 class Phrase(str):
@@ -139,7 +139,7 @@ class _Reader:
         if token.startswith("\\"):
             return self._command(token[1:])
         if token == "'":
-            return Phrase.of("′", r"{}^{\prime}", "′")
+            return Phrase.of("′", r"{{}^{\prime}}", "′")
         if token not in _PUNCTUATION and not (token.isascii() and token.isalnum()):
             raise self._refused(f"{token} has no place in it")
         return self._sign(token.replace("-", "−"), token)

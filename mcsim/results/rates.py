@@ -48,7 +48,7 @@ class CriticalValues:
         """Those that are quantiles of a null distribution, by statistic."""
         nulls = self._nulls()
         return {
-            name: _with_margins(null.critical_values(levels, tail))
+            name: _with_margins(null, levels, tail)
             for name, tail in self._entry.tails.items()
             if tail in TESTED and (null := nulls.get(self._prefix + name))
         }
@@ -143,11 +143,27 @@ def _on_any_side(simulated: Empirical, shares: list[Any]) -> Estimate:
     return simulated.as_rate(np.asarray(min(sum(shares), 1.0)))
 
 
-def _with_margins(critical_values: Mapping[Tail, Estimate]) -> Found:
-    return {
-        side: np.array([value, value - 2 * se, value + 2 * se])
-        for side, (value, se) in critical_values.items()
-    }
+def _with_margins(null: Distribution, levels: np.ndarray, tail: Tail) -> Found:
+    found, shares = {}, levels / len(sides(tail))
+    for side, (value, se) in null.critical_values(levels, tail).items():
+        bound = _past_ties(null, value, shares, side) if isinstance(null, Empirical) else value
+        found[side] = np.array([bound, value - 2 * se, value + 2 * se])
+    return found
+
+
+def _past_ties(null: Empirical, values: np.ndarray, shares: np.ndarray, side: Tail) -> np.ndarray:
+    """A tied value at the quantile has a p-value above the level, and so must not reject.
+
+    Without ties, the share at or beyond a quantile is within two draws of its probability.
+    """
+    is_tied = null.share_beyond(values, side) > shares + 2 / max(null.reps, 1)
+    if not is_tied.any():
+        return values
+    gaps = (null.upper[:-1] + null.lower[1:]) / 2
+    ends = np.nextafter([null.lower[0], null.upper[-1]], [-np.inf, np.inf])
+    between = np.concatenate([ends[:1], gaps, ends[1:]])  # bin i lies between i and i + 1
+    bins = null.lower[1:].searchsorted(values, side="right")
+    return np.where(is_tied, between[bins + (side == "right")], values)
 
 
 def _rate(level: float, bounds: Bounds, method: str, value: Any, se: Any) -> Rate:

@@ -14,6 +14,7 @@ from mcsim.engine.records import Entry, Row, Run
 from mcsim.results import measures, omissions
 from mcsim.results.given import Given, for_cell
 from mcsim.results.measures import Measured
+from mcsim.results.pivot import check_statistics
 from mcsim.results.rates import CriticalValues
 from mcsim.results.tables import as_label
 
@@ -76,6 +77,11 @@ class Selection:
         shown = [measures.among_rates(name, tail) for name, tail in tails]
         return list(dict.fromkeys([*shown, *(name for name, _ in tails)]))
 
+    def check_statistics(self, names: Sequence[str] | None) -> None:
+        """A test's label stands for all its statistics."""
+        if names:
+            check_statistics(names, [*self.statistics(), *(r.labels["test"] for r in self.rows)])
+
     def whole(self) -> "Selection":
         """With the run's other rows; its own may then come twice."""
         return Selection(self.run, [*self.run.rows, *self.rows])
@@ -136,9 +142,12 @@ class Selection:
             note(sentence)
         return frame
 
-    def rates_at(self, level: float, **sources: Any) -> pd.DataFrame:
+    def rates_at(
+        self, level: float, statistics: Sequence[str] | None = None, **sources: Any
+    ) -> pd.DataFrame:
         """Rejection rates that are all at this one level."""
-        rates = self.noted(self.measure("rejections", level, **sources))
+        self.check_statistics(statistics)
+        rates = self.noted(self.measure("rejections", level, **sources).of(statistics))
         own = rates.level[(rates.method == "own") & ~np.isclose(rates.level, level)].dropna()
         if len(own):
             raise ConfigError(

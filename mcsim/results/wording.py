@@ -44,7 +44,7 @@ def notes(frame: pd.DataFrame, show: str, shows_errors: bool) -> list[str]:
     if shows_errors:
         found = [f"Monte Carlo standard errors in brackets; {count} replications."]
     else:
-        bound = f"; Monte Carlo standard errors are at most {frame.se.max():.2g}"
+        bound = f"; the largest Monte Carlo standard error is {frame.se.max():.2g}"
         found = [f"{count} replications{bound if frame.se.max() > 0 else ''}."]
     if "method" in frame:
         found.append(f"Critical values: {', '.join(frame.method.unique())}.")

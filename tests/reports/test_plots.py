@@ -80,3 +80,39 @@ def test_every_option_is_typed_and_described():
     assert all(
         f"\n{key} : " in inspect.getdoc(mcsim.plot) for key in plots.PlotOptions.model_fields
     )
+
+
+@pytest.fixture(scope="module")
+def study():
+    tests = {"A": "hegy", "B": "dhf"}
+    dgp = {"name": "seasonal_ar", "rho": [1, 0.7, 0.9]}
+    return mcsim.simulate(dgp=dgp, tests=tests, period=4, nobs=[80, 40], reps=200)
+
+
+def test_tests_and_statistics_are_overlaid(study):
+    options = {"statistics": ["F_all", "t"], "x": "dgp.rho"}
+    (axis,) = mcsim.plot(study, overlay=True, where={"nobs": 80}, **options).axes
+    rates = study.rejections().query("nobs == 80").sort_values("dgp.rho")
+    assert {line.get_label(): list(line.get_ydata()) for line in axis.lines[:2]} == {
+        "A, F_all": list(rates.query("statistic == 'F_all'").value),
+        "B, t": list(rates.query("statistic == 't'").value),
+    }
+    figure = mcsim.plot(study, panels="nobs", labels={"B": "$D$"}, **options)
+    assert [axis.get_title() for axis in figure.axes] == ["$T$ = 80", "$T$ = 40"]
+    assert figure.legends[0].get_texts()[1].get_text() == "$D$, $t$"
+
+
+def test_a_heat_map_has_each_rate_in_its_place(study):
+    axis, _ = mcsim.plot(study, "heatmap", x="dgp.rho", y="nobs", statistics="t").axes
+    rates = study.rejections().query("statistic == 't'")
+    expected = rates.pivot(index="nobs", columns="dgp.rho", values="value")
+    assert np.array_equal(axis.collections[0].get_array(), expected)
+    assert [tick.get_text() for tick in axis.get_xticklabels()] == ["0.7", "0.9", "1"]
+    assert [tick.get_text() for tick in axis.get_yticklabels()] == ["40", "80"]
+    with pytest.raises(mcsim.ConfigError, match="two swept keys"):
+        mcsim.plot(study, "heatmap", statistics="t", where={"nobs": 40})
+
+
+def test_lines_are_never_joined_by_their_labels(study):
+    with pytest.raises(mcsim.ConfigError, match="the same name"):
+        mcsim.plot(study, statistics=["t_0", "t_pi"], labels={"t_0": "t", "t_pi": "t"})

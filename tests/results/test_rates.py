@@ -26,3 +26,13 @@ def test_cells_that_share_their_draws_share_their_error():
     design = {"dgp": "seasonal_ar", "test": "dhf", "deterministic": ["dummies", "dummies+trend"]}
     _, other = repeated({"test.deterministic": "dummies"}, **design)
     assert other.se.mean() / other.value.std() == pytest.approx(1, abs=4 / np.sqrt(2 * SEEDS))
+
+
+@pytest.mark.parametrize("unit", [1.0, 0.3])  # on the edges of bins, and inside them
+@pytest.mark.parametrize(("tail", "heads"), [("right", [9, 10]), ("left", [0, 1])])
+def test_a_tie_at_the_critical_value_does_not_reject(unit, tail, heads):
+    """Of ten coins, 8 or more heads have the probability 0.055, and 9 or more 0.011."""
+    test = {"_target_": lambda y: unit * (y > 0).sum(axis=1), "vectorized": True, "tail": tail}
+    results = mcsim.simulate(test={**test, "null_dgp": "white_noise"}, period=1, nobs=10)
+    expected = (results.draws().statistic / unit).round().isin(heads).mean()
+    assert results.rejections().value.item() == pytest.approx(expected)
