@@ -8,7 +8,8 @@ from mcsim.results.summaries import Results, load
 def main(words: list[str]) -> None:
     positional, options = split(words, verbatim=["caption"])
     results = load(one_file(positional, "mcsim table power.h5"))
-    if options.get("show") in catalogue.table_names():
+    show = str(options.get("show"))
+    if show.endswith(".yaml") or show in catalogue.table_names():
         print(_as_printed(results, options))
     else:
         print(results.table(**singular_level(options)))

@@ -6,7 +6,7 @@ mcsim: Monte Carlo and critical values for seasonal unit-root and stationarity t
 Usage: mcsim COMMAND [ARGUMENT ...] [key=value ...]
 
 Commands:
-  reproduce  Regenerate the four papers' tables and compare them with print
+  reproduce  Regenerate printed tables, bundled or your own, and compare them with print
   test       Test a series, a panel, or each of many series in a file
   cv         Critical values or p-values for any design
   run        Run a Monte Carlo design
@@ -27,13 +27,15 @@ _FORMAT = "  format=         text, csv, md, tex or json"
 
 COMMANDS = {
     "reproduce": """\
-Regenerate the papers' tables, compare them with print, and write them with an HTML report.
+Regenerate printed tables, compare them with print, and write them with an HTML report.
 
-Usage: mcsim reproduce [PAPER or TABLE ...] [key=value ...]
+Usage: mcsim reproduce [PAPER, TABLE, FILE.yaml or FOLDER ...] [key=value ...]
 
-Papers are montasser, kunst, pons and hsu; a table is named like pons-12. The default is all.
-  reps=   replications; by default each paper's own
-  seed=   by default 1
+By default the papers montasser, kunst, pons and hsu; a table is named like pons-12. 'classics' is
+the field's classic tables, such as hegy1990. Your own table is a design, NAME.yaml, with the
+printed figures beside it in NAME.csv; see docs/auditing.md.
+  reps=   replications; by default each design's own
+  seed=   by default the design's, or 1
   jobs=   workers; by default one per core
   out=    a folder; by default results
   data=   a file or folder with the data of the papers' applications
@@ -42,7 +44,8 @@ The exit status is 1 if a cell differs from print. Repeating a command resumes i
 
 Examples:
   mcsim reproduce
-  mcsim reproduce montasser-2 kunst reps=1e5 out=precise""",
+  mcsim reproduce montasser-2 kunst reps=1e5 out=precise
+  mcsim reproduce my_table.yaml out=audit""",
     "test": f"""\
 Test a series in a text, workbook, Stata or Parquet file. By default, say how to difference it.
 

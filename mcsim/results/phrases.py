@@ -32,6 +32,7 @@ _ALIASES = {
 }
 _SCRIPTS = {"_": "sub", "^": "sup"}
 _PUNCTUATION = "+-=<>()[]/|,.;:!*"
+_RELATIONS = "=<>≤≥≠≈"  # which LaTeX sets with a space on each side
 _DEEPEST = 20  # braces
 # As in Pandoc, dollar signs hug mathematics, so that "$5 or $6" is text.
 _MATHEMATICS = re.compile(r"(?<!\\)\$(?=\S)([^$]*[^$\s\\])\$(?!\d)")
@@ -145,6 +146,8 @@ class _Reader:
         return self._sign(token.replace("-", "−"), token)
 
     def _sign(self, sign: str, tex: str) -> Phrase:
+        if sign in _RELATIONS:
+            return Phrase.of(sign, tex, f"&#8239;{html.escape(sign)}&#8239;")
         is_slanted = sign.isalpha() and not self._is_upright
         return Phrase.of(sign, tex, f"<i>{sign}</i>" if is_slanted else html.escape(sign))
 

@@ -39,6 +39,8 @@ def required(selection: Selection, rates: Measured, over: str | None, power: flo
     over = _checked_key(frame, over)
     frame = frame.dropna(subset=over)
     beside = keys_beside(frame, over)
+    if beside and not frame.duplicated(beside).any():
+        raise ConfigError(f"{over} never changes alone here, but with {' or '.join(beside)}.")
     varying = varying_keys(frame)
     keys = [key for key in frame if key in beside or key not in (*MEASURED, *varying, over)]
     lines: list[Line] = []

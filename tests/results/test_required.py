@@ -94,3 +94,9 @@ def test_a_variable_that_sets_the_length_is_no_other_curve():
     assert nobs == pytest.approx(4 * years)
     with pytest.raises(mcsim.ConfigError, match="Choose from: years, nobs"):
         results.required()
+
+
+def test_cases_that_change_together_are_no_curve():
+    cases = [{"period": 4, "nobs": 40}, {"period": 2, "nobs": 60}]
+    with pytest.raises(mcsim.ConfigError, match="nobs never changes alone here, but with period"):
+        mcsim.simulate(test="dhf", cases=cases, reps=100).required("nobs")
