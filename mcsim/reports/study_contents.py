@@ -105,7 +105,7 @@ def _tables(selection: Selection, asked: TableOptions, outline: Outline) -> list
         shared = {"truth": outline.truth, "intervals": outline.intervals}
     unset = {key: value for key, value in shared.items() if getattr(asked, key) is None}
     asked = asked.model_copy(update={**unset, "labels": _labels(asked.labels, outline)})
-    return display.laid_out(selection, asked, is_typeset=True)
+    return display.laid_out(selection, asked, is_typeset=True, has_hints=False)
 
 
 def _add_usual_tables(found: Contents, selection: Selection, outline: Outline) -> None:

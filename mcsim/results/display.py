@@ -14,14 +14,7 @@ from mcsim.results.measures import Measured
 from mcsim.results.names import Namer, check_labels
 from mcsim.results.outline import Outline, TableOptions
 from mcsim.results.phrases import Phrase, joined, marked_up
-from mcsim.results.pivot import (
-    MEASURED,
-    Key,
-    nested,
-    pivot,
-    positions,
-    varying_keys,
-)
+from mcsim.results.pivot import MEASURED, Key, nested, pivot, positions, varying_keys
 from mcsim.results.selection import Selection, matches
 from mcsim.results.tables import Table, label
 
@@ -64,13 +57,16 @@ def tidy(selection: Selection, asked: TableOptions) -> pd.DataFrame:
     return chosen.noted(measured)
 
 
-def laid_out(selection: Selection, asked: TableOptions, is_typeset: bool) -> list[Table]:
-    chosen, (first, *others) = _chosen(selection, asked)
+def laid_out(
+    selection: Selection, asked: TableOptions, is_typeset: bool, has_hints: bool = True
+) -> list[Table]:
+    """Hints name the options that would show more, which a paper's reader cannot give."""
+    chosen, wanted = _chosen(selection, asked)
     namer = namer_for(selection, asked.labels, is_typeset)
     own_layout = asked.model_copy(update={"rows": None, "columns": None, "caption": None})
     return [
-        _table(chosen, first, asked, namer),
-        *(_table(chosen, m, own_layout, namer) for m in others),
+        _table(chosen, measured, own_layout if i else asked, namer, has_hints)
+        for i, measured in enumerate(wanted)
     ]
 
 
@@ -138,9 +134,11 @@ def _wanted(selection: Selection, asked: TableOptions) -> list[Measured]:
     return [first, Measured("quantiles", rest, [])]
 
 
-def _table(selection: Selection, measured: Measured, asked: TableOptions, namer: Namer) -> Table:
+def _table(
+    selection: Selection, measured: Measured, asked: TableOptions, namer: Namer, has_hints: bool
+) -> Table:
     frame, show = selection.frame(measured), measured.show
-    marks, on_marks = _marks(selection, measured, frame, asked)
+    marks, on_marks = _marks(selection, measured, frame, asked, has_hints)
     frame, rows, columns = _arranged(frame, show, asked)
     texts = _texts(frame, show, asked, marks)
     fixed = [key for key in _keys(frame, show) if key not in rows + columns]
@@ -153,7 +151,7 @@ def _table(selection: Selection, measured: Measured, asked: TableOptions, namer:
     above: list[str] = [joined([title, "."])] if asked.caption else []
     above += [_design(entries, namer), joined([joined(settings, ", "), "."]) if settings else ""]
     caption = marked_up(asked.caption) if asked.caption else title
-    explained = omissions.explained(measured.omitted, show)
+    explained = omissions.explained(measured.omitted, show) if has_hints else []
     return pivot(
         frame.assign(text=pd.Series(texts, frame.index, dtype=object)),
         rows,
@@ -167,7 +165,11 @@ def _table(selection: Selection, measured: Measured, asked: TableOptions, namer:
 
 
 def _marks(
-    selection: Selection, measured: Measured, frame: pd.DataFrame, asked: TableOptions
+    selection: Selection,
+    measured: Measured,
+    frame: pd.DataFrame,
+    asked: TableOptions,
+    has_hints: bool,
 ) -> tuple[pd.Series, list[str]]:
     """Which figures are sizes outside their band, and the note that says so."""
     is_asked = asked.null_cells is not None if asked.mark is None else asked.mark
@@ -178,6 +180,8 @@ def _marks(
     are_sizes = sizes.are_sizes(selection, measured.lines, cells)
     are_judged = are_sizes & frame.level.notna().to_numpy() & frame.value.notna().to_numpy()
     marks = pd.Series(are_judged & sizes.are_outside_band(frame), frame.index)
+    if not are_judged.any() and not has_hints:
+        return marks, []
     return marks, [wording.on_marks(int(marks.sum()), int(are_judged.sum()), int(are_sizes.sum()))]
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from mcsim.core.errors import ConfigError, McsimError, suggest
 from mcsim.dgps.arma import Arma
 from mcsim.dgps.base import Dgp
+from mcsim.dgps.innovations import Innovations
 from mcsim.engine.rebuilding import built_in_dgp, stored_test
 from mcsim.engine.records import Entry, Row, Run
 from mcsim.results.rates import binomial_se, borrowed_se
@@ -63,7 +64,8 @@ def _is_under_null(run: Run, row: Row, entry: Entry) -> bool:
     if not dgp or not null:
         return False
     if isinstance(dgp, Arma) and isinstance(null, Arma):
-        return _is_variant(dgp, null)
+        # A user's test may be a test of the errors themselves.
+        return _is_variant(dgp, null, errors_may_differ=not entry.code)
     return dgp == null
 
 
@@ -76,7 +78,7 @@ def _null_of(entry: Entry, dgp: Dgp) -> Dgp | None:
     return null.dgp if null else None
 
 
-def _is_variant(dgp: Arma, null: Arma) -> bool:
+def _is_variant(dgp: Arma, null: Arma, errors_may_differ: bool) -> bool:
     """Whether it is the null but for its errors. Under unit roots these may be an ARMA."""
     if dgp.period != null.period or not (_is_pure(dgp) and _is_pure(null)):
         return False
@@ -87,9 +89,12 @@ def _is_variant(dgp: Arma, null: Arma) -> bool:
     rest = np.polydiv(own, wanted)[0]
     if not np.allclose(np.convolve(rest, wanted), own, rtol=0, atol=1e-9):
         return False
-    if len(wanted) == 1 or _is_stationary(wanted):
-        is_iid = not (dgp.garch or dgp.season_scales or any(dgp.ma) or any(dgp.seasonal_ma))
-        return is_iid and len(rest) == 1
+    has_dynamics = len(rest) > 1 or any(dgp.ma) or any(dgp.seasonal_ma)
+    if not errors_may_differ:
+        keys = [*Innovations.model_fields, "burn_in", "leading_zeros", "units"]
+        return not has_dynamics and all(getattr(dgp, key) == getattr(null, key) for key in keys)
+    if _is_stationary(wanted):
+        return not (has_dynamics or dgp.garch or dgp.season_scales)
     return all(map(_is_stationary, [rest, [1, *dgp.ma], [1, *dgp.seasonal_ma]]))
 
 

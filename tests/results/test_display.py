@@ -7,6 +7,8 @@ import mcsim
 from mcsim.results.names import Namer
 from mcsim.results.phrases import marked_up
 
+VARIANCE = {"_target_": lambda y: y.var(), "null_dgp": "white_noise"}
+
 
 @pytest.fixture(scope="module")
 def results():
@@ -78,6 +80,8 @@ def test_an_exact_test_is_marked_one_time_in_twenty():
         ("seasonal_kpss", {"name": "seasonal_walk", "variance_ratio": 0}, True),
         ("seasonal_kpss", {"name": "seasonal_walk", "variance_ratio": 0.01}, False),
         ("seasonal_kpss", {"name": "seasonal_ar"}, False),
+        (VARIANCE, {"name": "seasonal_ar", "rho": 0}, True),
+        (VARIANCE, {"name": "white_noise", "scale": 2}, False),
     ],
 )
 def test_where_the_null_is_known_to_hold(test, dgp, holds):
