@@ -129,7 +129,9 @@ def of_unit_root_test(
 
     has_all_roots = verdict.orders[1] == 1 and not verdict.some_roots
     is_sure = verdict.seasonal_probability > _SURE
-    has_seasonal_ma = verdict.seasonal.ma >= _SEASONAL_MA and _fall_short(lags, _MA_REACH * seen.period)
+    has_seasonal_ma = verdict.seasonal.ma >= _SEASONAL_MA and _fall_short(
+        lags, _MA_REACH * seen.period
+    )
     has_regular_ma = verdict.regular.order == 1 and verdict.regular.ma >= _REGULAR_MA
     has_regular_ma = has_regular_ma and _fall_short(lags, _MA_REACH)
     if has_all_roots and has_seasonal_ma and (is_sure or seen.rejects(seasonal)):
@@ -197,7 +199,9 @@ def of_pooled_units(seen: Seen, lags: Any) -> list[str]:
     cautions = []
     averages = np.array([verdict.seasonal.ma for verdict in rooted])
     error = averages.std(ddof=1) / np.sqrt(len(averages))
-    if averages.mean() > max(_POOLED_MA, _POOLED_T * error) and _fall_short(lags, _MA_REACH * seen.period):
+    if averages.mean() > max(_POOLED_MA, _POOLED_T * error) and _fall_short(
+        lags, _MA_REACH * seen.period
+    ):
         cautions.append(
             f"The seasonal differences look like moving averages (Θ near {averages.mean():.1f}), "
             "which these lags miss. Pooled, the tests then reject true unit roots almost always. "

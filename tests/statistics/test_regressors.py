@@ -276,16 +276,15 @@ def test_the_contract_and_a_bootstrap_in_a_sweep():
     assert size.value == pytest.approx(0.05, abs=4 * size.se)
 
 
-def test_an_effect_on_the_level_needs_the_columns_lags(caplog):
+def test_an_effect_on_the_level_needs_the_columns_lags():
     y, how = walks(16, 4, NOBS), {"period": 4, "lags": 1, "method": "none"}
     exog = pd.DataFrame({f"spike{lag}": 50 + lag == TIME for lag in range(6)}).assign(step=STEP)
     expected = mcsim.hegy(y, exog=exog, **how)
     y += 10 * exog.spike0.to_numpy()
     assert mcsim.hegy(y, exog=exog, **how).statistic == pytest.approx(expected.statistic)
-    mcsim.hegy(y, exog=exog[["spike0"]], detrend="gls", **how)
-    assert "matter too" not in caplog.text
-    mcsim.hegy(y, exog=exog[["step", "spike0"]], **how)
-    assert "The lags of 'spike0' matter too" in caplog.text and "lags 1 to 5" in caplog.text
+    assert mcsim.hegy(y, exog=exog[["spike0"]], detrend="gls", **how).cautions == ()
+    (caution,) = mcsim.hegy(y, exog=exog[["step", "spike0"]], **how).cautions
+    assert "The lags of 'spike0' matter too" in caution and "lags 1 to 5" in caution
 
 
 def test_the_test_of_a_regressors_lags_is_a_plain_f_test():
@@ -297,11 +296,12 @@ def test_the_test_of_a_regressors_lags_is_a_plain_f_test():
     assert found[2] == pytest.approx(fit.f_test(np.eye(len(fit.params))[:5]).pvalue)
 
 
-def test_an_impulse_before_the_first_row_is_noted_and_left_out(caplog):
+def test_an_impulse_before_the_first_row_is_cautioned_and_left_out():
     y, exog = walks(12, 4, NOBS), pd.DataFrame({"early": TIME == 6, "step": STEP})
     result = mcsim.hegy(y, period=4, lags=2, exog=exog, reps=1000)
-    assert "'early' is zero on the rows of the regression, which start at observation 7" in (
-        caplog.text
+    assert (
+        "'early' is zero on the rows of the regression, which start at observation 7"
+        in (result.cautions[0])
     )
     expected = mcsim.hegy(y, period=4, lags=2, exog=exog.step, reps=1000)
     assert np.isnan(result.coefficients["early"])
