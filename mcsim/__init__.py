@@ -12,7 +12,7 @@ Several series
 Critical values and p-values
     critical_values, pvalue.
 Simulate
-    simulate, load, plot; fit and load_surfaces for response surfaces.
+    simulate, load, plot, report; fit and load_surfaces for response surfaces.
 A statistic of your own
     apply_test, check_test, and the building blocks in mcsim.batch.
 Sampling and aggregation

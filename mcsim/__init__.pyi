@@ -43,6 +43,8 @@ from .inference.series_tests import seasonal_kpss as seasonal_kpss
 from .inference.series_tests import seasonal_variance_ratio as seasonal_variance_ratio
 from .inference.series_tests import seasonality as seasonality
 from .reports.plots import plot as plot
+from .reports.study import report as report
+from .results.replications import Replication as Replication
 from .results.summaries import Results as Results
 from .results.summaries import load as load
 from .seasonal.aggregation import aggregate as aggregate
@@ -67,6 +69,7 @@ __all__ = [
     "PValues",
     "PanelHegyResult",
     "PanelResult",
+    "Replication",
     "Results",
     "SampleSizeError",
     "SequentialResult",
@@ -103,6 +106,7 @@ __all__ = [
     "pvalue",
     "read_panel",
     "read_series",
+    "report",
     "seasonal_johansen",
     "seasonal_kpss",
     "seasonal_panic",

@@ -20,7 +20,7 @@ from mcsim.inference.examine import Decision
 from mcsim.inference.keywords import InferenceKeywords
 from mcsim.inference.nulls import Inference
 from mcsim.inference.panel import _Scaling
-from mcsim.results.pivot import TableOptions
+from mcsim.results.outline import TableOptions
 from mcsim.statistics.hegy import CASES
 from mcsim.statistics.user import UserTest
 from mcsim.surfaces.estimation import FitOptions
