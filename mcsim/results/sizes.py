@@ -91,10 +91,10 @@ def _is_variant(dgp: Arma, null: Arma, errors_may_differ: bool) -> bool:
         return False
     has_dynamics = len(rest) > 1 or any(dgp.ma) or any(dgp.seasonal_ma)
     if not errors_may_differ:
-        keys = [*Innovations.model_fields, "burn_in", "leading_zeros", "units"]
+        keys = [*Innovations.model_fields, "burn_in", "leading_zeros", "units", "variance_breaks"]
         return not has_dynamics and all(getattr(dgp, key) == getattr(null, key) for key in keys)
     if _is_stationary(wanted):
-        return not (has_dynamics or dgp.garch or dgp.season_scales)
+        return not (has_dynamics or dgp.garch or dgp.season_scales or dgp.variance_breaks)
     return all(map(_is_stationary, [rest, [1, *dgp.ma], [1, *dgp.seasonal_ma]]))
 
 

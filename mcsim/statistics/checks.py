@@ -129,11 +129,9 @@ def of_unit_root_test(
 
     has_all_roots = verdict.orders[1] == 1 and not verdict.some_roots
     is_sure = verdict.seasonal_probability > _SURE
-    has_seasonal_ma = verdict.seasonal.ma >= _SEASONAL_MA and _fall_short(
-        lags, _MA_REACH * seen.period
-    )
-    has_regular_ma = verdict.regular.order == 1 and verdict.regular.ma >= _REGULAR_MA
-    has_regular_ma = has_regular_ma and _fall_short(lags, _MA_REACH)
+    has_seasonal_ma = verdict.seasonal.ma >= _SEASONAL_MA and _fall_short(lags, seen.period)
+    is_regular_ma = verdict.regular.order == 1 and verdict.regular.ma >= _REGULAR_MA
+    has_regular_ma = is_regular_ma and _fall_short(lags, 1)
     if has_all_roots and has_seasonal_ma and (is_sure or seen.rejects(seasonal)):
         cautions.append(
             "The seasonal differences look like a moving average, with Θ near "
@@ -153,9 +151,9 @@ def of_unit_root_test(
     return cautions
 
 
-def _fall_short(lags: Any, reach: int) -> bool:
-    """A rule's lags are always too few for a moving average."""
-    return isinstance(lags, str) or np.max(lags) < reach
+def _fall_short(lags: Any, step: int) -> bool:
+    """Of a moving average at the lag ``step``. A rule's lags always do."""
+    return isinstance(lags, str) or np.max(lags) < _MA_REACH * step
 
 
 def has_trend(verdict: Verdict) -> bool:
@@ -199,9 +197,7 @@ def of_pooled_units(seen: Seen, lags: Any) -> list[str]:
     cautions = []
     averages = np.array([verdict.seasonal.ma for verdict in rooted])
     error = averages.std(ddof=1) / np.sqrt(len(averages))
-    if averages.mean() > max(_POOLED_MA, _POOLED_T * error) and _fall_short(
-        lags, _MA_REACH * seen.period
-    ):
+    if averages.mean() > max(_POOLED_MA, _POOLED_T * error) and _fall_short(lags, seen.period):
         cautions.append(
             f"The seasonal differences look like moving averages (Θ near {averages.mean():.1f}), "
             "which these lags miss. Pooled, the tests then reject true unit roots almost always. "
