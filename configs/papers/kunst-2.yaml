@@ -11,4 +11,4 @@ paper:
     - >-
       The tables are reproduced only with the error variance taken as known, so they are not the
       distribution of the F_n that users compute. At T = 100 and n = 12 the printed 5% point, 20.8,
-      rejects 6.8% of true nulls; the right value is 22.0.
+      rejects 6.9% of true nulls; the right value is 22.0.
