@@ -29,6 +29,7 @@ _MEASURES = {
     **{moment: moment for moment in MOMENTS},
 }
 _FIELD = re.compile(r"\{([^{}]+)\}")
+_SPECIAL = (*printed.DESCRIBING, *printed.REMARKS, printed.REPS, printed.PUBLISHED)
 _USUAL_LEVEL = 0.05
 _MONTHS_IN_QUARTER = 3
 
@@ -66,17 +67,18 @@ def row_key(keys: list[str], labels: Mapping[str, Any]) -> tuple[str, ...]:
     return tuple(canonical(labels.get(key)) for key in keys)
 
 
-def is_understood(column: str, layout: Layout, grid: Grid) -> bool:
-    is_named = column in (*_unmatched(layout), *layout.match, *_in_templates(layout))
-    return is_named or grid.key_of(column) is not None
+def labels_rows(column: str, layout: Layout, grid: Grid) -> bool:
+    """In the wide form. A column such as ``mean`` holds figures, unless the design sweeps it."""
+    key, may_be_figures = grid.key_of(column), column in (*MOMENTS, *grid.statistics)
+    return _is_named(column, layout) or key in grid.labels or bool(key and not may_be_figures)
 
 
-def _unmatched(layout: Layout) -> list[str]:
-    """The columns that stand for no key of the design."""
+def _is_named(column: str, layout: Layout) -> bool:
+    """Whether it has a meaning of its own, or the ``paper`` block gives it one."""
     by_column = list(layout.reps) if isinstance(layout.reps, dict) else []
     in_left_out = [key for selection in layout.left_out for key in selection.where]
-    special = [*printed.DESCRIBING, *printed.REMARKS, printed.REPS]
-    return [*special, *layout.ignore, *by_column, *in_left_out]
+    in_block = [*layout.match, *layout.ignore, *by_column, *in_left_out, *_in_templates(layout)]
+    return column in (*_SPECIAL, *in_block)
 
 
 def _in_templates(layout: Layout) -> list[str]:
@@ -125,15 +127,16 @@ class Matcher:
                 choices = suggest(name, grid.labels)
                 raise ConfigError(f"paper.match: the design has no key '{name}'. {choices}")
             found[column] = key
-        special = (*printed.DESCRIBING, *printed.REMARKS, printed.REPS, printed.PUBLISHED)
-        for column in self._frame.columns.drop([*found, *special, *layout.ignore], errors="ignore"):
-            if not is_understood(column, layout, grid):
+        for column in self._frame.columns.drop(
+            [*found, *_SPECIAL, *layout.ignore], errors="ignore"
+        ):
+            key = grid.key_of(column)
+            if key is None and not _is_named(column, layout):
                 choices = suggest(column, [*grid.names(), *printed.DESCRIBING])
                 raise ConfigError(
                     f"The column '{column}' is no key of the design. {choices} Or name it in "
                     "paper.match or paper.ignore."
                 )
-            key = grid.key_of(column)
             # A column that names the statistic may be called like an option by accident.
             if key and (key in grid.labels or column not in _in_templates(layout)):
                 found[column] = key
@@ -277,6 +280,8 @@ class Matcher:
     def _position(self, cell: Cell, level: float, below: float, tail: Tail) -> tuple[float, Tail]:
         """The probability beyond a quantile, and on which side."""
         if math.isnan(below):
+            if math.isnan(level) and cell.keys() & {"level", "probability"}:
+                raise ConfigError("its level is missing.")
             level = self._level(level)
             if tail == "both" and cell.get("side") in ("left", "right"):
                 return level / 2, "left" if cell["side"] == "left" else "right"

@@ -6,7 +6,7 @@ A frame's index is the line of the file, for messages.
 import csv
 import re
 from decimal import Decimal
-from itertools import accumulate, product
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
@@ -40,6 +40,8 @@ def read(path: Path) -> pd.DataFrame:
     lines = _lines(path)
     # As in print, a heading that spans columns stands over them, and not over the row labels.
     depth = next((i + 1 for i, (_, cells) in enumerate(lines) if cells[0]), 1)
+    if depth > 1 and is_number(lines[depth - 1][1][0]):
+        raise ConfigError("Column 1 has no heading.")
     if len(lines) <= depth:
         raise ConfigError("It has no figures: a line of headings comes first, then the table.")
     width = len(lines[depth - 1][1])
@@ -82,10 +84,13 @@ def _lines(path: Path) -> list[tuple[int, list[str]]]:
 
 
 def _headings(lines: list[list[str]]) -> list[str]:
-    *spanning, last = lines
-    padded = [(cells + [""] * len(last))[: len(last)] for cells in spanning]
-    filled = [list(accumulate(cells, lambda left, own: own or left)) for cells in padded]
-    return [_usual(" ".join(parts).strip()) for parts in zip(*filled, last, strict=True)]
+    *spanning, names = lines
+    for cells in reversed(spanning):
+        above = ""
+        for i, name in enumerate(names):
+            above = "".join(cells[i : i + 1]) or above
+            names[i] = f"{above} {name}".strip()
+    return list(map(_usual, names))
 
 
 def _usual(heading: str) -> str:

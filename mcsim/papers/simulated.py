@@ -140,7 +140,7 @@ def _against_limit(
     limit = source.distributions[target.statistic]
     value, se = map(float, limit.critical_value(target.level, target.side))
     found = _against_quantile(target, published, limit, _Estimate(value, se, _worth(limit)))
-    is_simulated = "replications" in source.description
+    is_simulated = "replications" in source.description  # and not exact, or from a surface
     return {**found, "reps": how.reps if is_simulated else 0, "method": source.description}
 
 

@@ -39,6 +39,14 @@ class PaperTable:
         number = self.layout.table or (numbered[1] if numbered and self.layout.name else "")
         return f"{self.paper}, Table {number}" if number else self.paper
 
+    def common_keys(self) -> dict[str, str]:
+        """Those that are the same in every cell, and so in neither the rows nor the columns."""
+        if self.cells is None:
+            return {}
+        shown = (*self.layout.down(), *self.layout.across())
+        others = [self.cells[key] for key in _keys(self.layout, self.cells) if key not in shown]
+        return {str(c.name): c.iloc[0] for c in others if c.nunique() == 1 and c.iloc[0]}
+
 
 @contextmanager
 def _about(path: Path) -> Iterator[None]:
@@ -73,7 +81,7 @@ def _with_figures(table: PaperTable, frame: pd.DataFrame, grid: Grid | None) -> 
     if column:
         frame = frame.rename(columns={column: printed.PUBLISHED})
     elif grid:
-        stubs = [name for name in frame if matching.is_understood(name, layout, grid)]
+        stubs = [name for name in frame if matching.labels_rows(name, layout, grid)]
         frame, across = wide.stacked(frame, stubs, layout, grid)
     else:
         raise ConfigError("It has no column 'value'.")
@@ -128,11 +136,15 @@ def _without_left_out(frame: pd.DataFrame, layout: Layout) -> tuple[pd.DataFrame
     return frame[is_kept], frame.assign(reason=reasons)[~is_kept].reset_index(drop=True)
 
 
+def _keys(layout: Layout, frame: pd.DataFrame) -> list[str]:
+    unread = [printed.PUBLISHED, printed.REPS, *printed.REMARKS, *layout.ignore]
+    return [name for name in frame if name not in unread]
+
+
 def _arranged(layout: Layout, frame: pd.DataFrame, across: Sequence[str] | None) -> Layout:
     """With the rows and columns that the block leaves open: as typed, or with levels across."""
-    unread = [printed.PUBLISHED, printed.REPS, *printed.REMARKS, *layout.ignore]
-    keys = frame.columns.drop(unread, errors="ignore")
-    varying = [key for key in keys if frame[key].nunique() > 1] or list(keys[:1])
+    keys = _keys(layout, frame)
+    varying = [key for key in keys if frame[key].nunique() > 1] or keys[:1]
     columns: Sequence[str] | None = layout.columns
     if columns is None and layout.rows is not None:
         columns = [key for key in varying if key not in layout.rows]

@@ -51,7 +51,7 @@ def real_size(cell: Mapping[Any, Any]) -> str:
     """How often a printed critical value that does not agree really rejects."""
     if math.isnan(cell.get("size", math.nan)):
         return ""
-    digits = 2 if min(cell["nominal_size"], 1 - cell["nominal_size"]) < 0.1 else 1
+    digits = 2 if cell["size"] < 0.1 else 1
     return f"size {cell['size']:.{digits}%}"
 
 
@@ -62,6 +62,8 @@ def heading(table: PaperTable) -> str:
 def notes(reproduction: Reproduction) -> list[str]:
     cells, table, lines = reproduction.cells, reproduction.table, []
     data = table.layout.data
+    if common := table.common_keys():
+        lines.append(f"Throughout, {', '.join(f'{key}={text}' for key, text in common.items())}.")
     if table.layout.via:
         lines.append(
             f"The published figures are second-hand: from {table.layout.via}, and not compared "

@@ -1,7 +1,11 @@
 """The papers' tables, through the command that users run."""
 
+import re
+import shutil
+
 import numpy as np
 import pandas as pd
+import pytest
 
 import mcsim
 from mcsim.core.paths import bundled
@@ -73,16 +77,18 @@ def test_hsu_at_a_tenth_of_the_replications(cli):
     assert status == 0 and "936" in out
 
 
-def test_a_cell_that_differs_is_rerun_and_fails_the_command(cli, monkeypatch, tmp_path):
-    printed = catalogue.paper_table("montasser-3").published()
-    printed.loc[0, "published"] = "0.0900"
-    monkeypatch.setattr(catalogue.PaperTable, "published", lambda table: printed)
-    status, out, _ = cli("reproduce montasser-3 reps=5000 out=o")
+def test_a_cell_that_differs_is_rerun_and_fails_the_command(cli, tmp_path):
+    shutil.copy(bundled("configs") / "papers" / "montasser-3.yaml", tmp_path)
+    printed = read(PUBLISHED / "montasser-3.csv")
+    printed.loc[0, "value"] = "0.0900"
+    printed.to_csv(tmp_path / "montasser-3.csv", index=False)
+    status, out, _ = cli("reproduce montasser-3.yaml reps=5000 out=o")
     cell = read(tmp_path / "o" / "montasser-3.csv").iloc[0]
     assert (status, cell.verdict, cell.reps) == (1, "differs", "50000") and "‡ [0.0900]" in out
 
 
 def test_a_known_difference_excuses_only_its_own_size():
+    known = catalogue.paper_table("montasser-2").layout.known
     cell = {
         "alpha": "-0.9",
         "nobs": "200",
@@ -91,9 +97,20 @@ def test_a_known_difference_excuses_only_its_own_size():
         "published": "0.5981",
         "z": -40,
     }
-    assert agreement.verdict("montasser-2", {**cell, "simulated": 0.39}) == "known difference"
-    assert agreement.verdict("montasser-2", {**cell, "simulated": 0.05}) == "differs"
-    assert agreement.verdict("montasser-2", {**cell, "simulated": np.nan, "z": np.nan}) == "differs"
+    assert agreement.verdict(known, {**cell, "simulated": 0.39}) == "known difference"
+    assert agreement.verdict(known, {**cell, "simulated": 0.05}) == "differs"
+    assert agreement.verdict(known, {**cell, "simulated": 0.39, "nobs": "80"}) == "differs"
+    assert agreement.verdict(known, {**cell, "simulated": np.nan, "z": np.nan}) == "differs"
+
+
+def test_the_finding_on_kunsts_table_holds():
+    (finding,) = catalogue.paper_table("kunst-2").layout.findings
+    printed, size, right = map(float, re.findall(r"\d+\.\d", finding))
+    results = mcsim.simulate("kunst_f", T=100, period=12, deterministic="none", reps=200_000)
+    rate = results.rejections(critical_values={"F": printed}).iloc[0]
+    point = results.quantiles(0.05).iloc[0]
+    assert rate.value == pytest.approx(size / 100, abs=0.0005 + 4 * rate.se)
+    assert point.value == pytest.approx(right, abs=0.05 + 4 * point.se)
 
 
 def test_the_wrong_filter_gives_values_of_the_printed_size():
@@ -108,9 +125,9 @@ def test_the_wrong_filter_gives_values_of_the_printed_size():
 def test_the_committed_tables_are_complete():
     folder, count = bundled("tables") / "regenerated", 0
     for table in catalogue.select([]):
-        if table.layout.data is None and table.published() is not None:
+        if table.layout.data is None and table.cells is not None:
             cells = read(folder / f"{table.name}.csv")
-            assert cells.published.equals(table.published().published)
+            assert list(cells.published) == list(table.cells.published)
             assert set(cells.verdict) <= {"agrees", "known difference"}
             count += len(cells)
     assert count == 2512
