@@ -63,6 +63,11 @@ class Known(Selection):
         low, high = (bound * (abs(published) if self.relative else 1) for bound in self.within)
         return self.selects(cell) and low <= cell["simulated"] - published <= high
 
+    def in_words(self) -> str:
+        low, high = (f"{100 * b:g}%" if self.relative else f"{b:g}" for b in self.within)
+        cells = ", ".join(f"{key}={' or '.join(values)}" for key, values in self.where.items())
+        return f"{low} to {high}" + (f" where {cells}" if cells else "")
+
 
 class Data(Options):
     """The data of an application."""

@@ -27,7 +27,7 @@ FIGURES = {
 # Columns that say what a figure is, the paper's replications, and columns that are never read.
 DESCRIBING = ("statistic", "measure", "level", "probability", "side")
 REPS = "paper_reps"
-REMARKS = ("se", "stars", "note", "failed", "method", "critical_value")
+REMARKS = ("se", "stars", "note", "failed", "method", "critical_value", "lower_critical_value")
 _SYNONYMS = {"stat": "statistic", "moment": "measure", "quantile": "probability", "reps": REPS}
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?")

@@ -24,7 +24,7 @@ from mcsim.papers.table import PaperTable
 from mcsim.results.summaries import Results
 from mcsim.results.tables import label
 
-_RECHECK_FACTOR = 10
+RECHECK_FACTOR = 10
 _MOST_RECHECKED = 5  # rows of a design; more than this is no accident
 
 
@@ -42,7 +42,7 @@ class Reproduction:
     results: Results | None = None
     series: pd.Series | None = None
     units: pd.DataFrame | None = None
-    rerun: int = 0  # cells
+    rerun: Sequence[int] = ()  # these cells have RECHECK_FACTOR times the replications
 
 
 def reproduce(tables: Sequence[PaperTable], options: ReproduceOptions) -> Iterator[Reproduction]:
@@ -120,9 +120,9 @@ def _simulate(table: PaperTable, matched: Matched, options: ReproduceOptions) ->
     note(f"{table.name}: rerunning {len(doubtful)} cell(s) at ten times the replications.")
     keys = {key for key, is_finite in rows if is_finite}
     reruns = _reruns(table, matched, options, keys) if keys else []
-    again = simulated.compare(table, reruns, doubtful, limits.replace(reps=_RECHECK_FACTOR * reps))
+    again = simulated.compare(table, reruns, doubtful, limits.replace(reps=RECHECK_FACTOR * reps))
     merged = {**cells.to_dict("index"), **again.to_dict("index")}
-    return Reproduction(table, pd.DataFrame(list(merged.values())), results, rerun=len(doubtful))
+    return Reproduction(table, pd.DataFrame(list(merged.values())), results, rerun=doubtful)
 
 
 def _reruns(
@@ -133,10 +133,10 @@ def _reruns(
     plans = [_plan(table, matched, options, seed)]
     if any(simulation.prerequisites for simulation in plans[0].simulations):
         # The simulated nulls are part of the experiment, so they are drawn ten times too.
-        seeds = [int(digest([seed, k])[:8], 16) for k in range(_RECHECK_FACTOR)]
+        seeds = [int(digest([seed, k])[:8], 16) for k in range(RECHECK_FACTOR)]
         plans = [_plan(table, matched, options, other) for other in seeds]
     else:
-        more = [replace(s, reps=_RECHECK_FACTOR * s.reps) for s in plans[0].simulations]
+        more = [replace(s, reps=RECHECK_FACTOR * s.reps) for s in plans[0].simulations]
         config = {**plans[0].config, "reps": max(simulation.reps for simulation in more)}
         plans = [replace(plans[0], simulations=more, config=config)]
     reruns = []

@@ -12,7 +12,7 @@ from mcsim.core.text import as_unicode
 from mcsim.engine import container
 from mcsim.papers import printed
 from mcsim.papers.agreement import AGREES, DIFFERS, KNOWN, LEFT_OUT
-from mcsim.papers.reproduce import Reproduction
+from mcsim.papers.reproduce import RECHECK_FACTOR, Reproduction
 from mcsim.papers.table import PaperTable
 from mcsim.results import tables
 from mcsim.results.pivot import pivot
@@ -20,6 +20,7 @@ from mcsim.results.tables import Table
 
 MARKS = {KNOWN: "†", DIFFERS: "‡"}
 TOTAL = "simulated and analytic"
+_MOST_DECIMALS = 8  # a table that a program wrote may have 17
 
 
 def stars(count: Any) -> str:
@@ -41,7 +42,7 @@ def digits_of(cells: pd.DataFrame) -> int:
     """The printed decimals, and more where standard errors call for them."""
     if "published" not in cells:
         return 0
-    usual = int(cells.published.map(printed.decimals).max())
+    usual = min(int(cells.published.map(printed.decimals).max()), _MOST_DECIMALS)
     if not (cells.se > 0).any():
         return usual
     return max(usual, min(tables.decimals_for(cells.se), usual + 2, 4))
@@ -71,13 +72,12 @@ def notes(reproduction: Reproduction) -> list[str]:
         )
     methods = cells["method"] if "method" in cells else pd.Series(index=cells.index, dtype=object)
     if reproduction.results:
-        usual = int(cells.reps[methods.isna()].mode().iloc[0])
+        reps = cells.reps.mask(cells.index.isin(reproduction.rerun), cells.reps // RECHECK_FACTOR)
+        usual = int(reps[methods.isna()].mode().iloc[0])
         lines.append(f"{usual:,} replications, seed {reproduction.results.seed}.")
     lines += [f"At an infinite length: {method}." for method in methods.dropna().unique()]
-    if reproduction.rerun:
-        lines.append(
-            f"{reproduction.rerun} cell(s) crossed |z| = 4 and were rerun at ten times as many."
-        )
+    if rerun := len(reproduction.rerun):
+        lines.append(f"{rerun} cell(s) crossed |z| = 4 and were rerun at ten times as many.")
     lines += table.matched.assumptions if table.matched else []
     lines += [f"Left out, {count} figure(s): {why}" for why, count in left_out(table).items()]
     if data and data.status:

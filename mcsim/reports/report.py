@@ -95,6 +95,7 @@ def _z_scores(reproductions: Sequence[Reproduction]) -> Figure | None:
                 axis.axvline(side, label="limit of agreement", **figures.line_style(1))
             axis.set_yscale("log")
             axis.yaxis.set_major_formatter("{x:g}")
+            axis.yaxis.set_minor_formatter("")
             axis.set_ylim(0.6, None)
     return figure
 
@@ -102,9 +103,12 @@ def _z_scores(reproductions: Sequence[Reproduction]) -> Figure | None:
 def _findings(reproductions: Sequence[Reproduction]) -> list[dict[str, Any]]:
     found = []
     for table in (reproduction.table for reproduction in reproductions):
-        texts = dict.fromkeys([*(k.finding for k in table.layout.known), *table.layout.findings])
+        bounds = defaultdict(list)
+        for known in table.layout.known:
+            bounds[known.finding].append(known.in_words())
         about = {"name": table.name, "heading": paper_tables.heading(table)}
-        found += [{**about, "text": text} for text in texts]
+        texts = [*bounds, *table.layout.findings]
+        found += [{**about, "text": text, "bounds": bounds[text]} for text in texts]
     return found
 
 

@@ -83,7 +83,8 @@ def test_a_misprint_among_rates_in_percent_and_a_known_one(cli):
     assert cells[cells.verdict != "agrees"].published.tolist() == [8.0]
     known = "  known: [{where: {T: 30, mean: 0}, within: [%s], finding: A slip.}]\n"
     assert cli("reproduce", table(design + known % "-4, -2", figures), "out=o")[0] == 0
-    assert "A slip." in Path("o/report.html").read_text(encoding="utf-8")
+    page = Path("o/report.html").read_text(encoding="utf-8")
+    assert "A slip." in page and "-4 to -2 where T=30, mean=0" in page
     assert cli("reproduce", table(design + known % "-1, 0", figures), "out=o")[0] == 1
 
 
