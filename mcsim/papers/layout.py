@@ -9,12 +9,13 @@ from mcsim.core.options import Count, Level, Options, Reps, as_list
 from mcsim.results.tables import as_label, label
 
 LIMIT = "inf"
+DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}", "---")
 _SPELLINGS = {"∞": LIMIT, ".inf": LIMIT, "True": "true", "False": "false"}
 
 
 def canonical(value: Any) -> str:
     """One spelling of a key's value, so that a printed 0.90 is a design's 0.9."""
-    text = str(as_label(value)).strip()
+    text = str(as_label(value)).strip().translate(DASHES)
     try:
         return label(float(text) + 0.0)  # the sum turns −0 into 0
     except ValueError:

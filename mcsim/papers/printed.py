@@ -13,7 +13,7 @@ import pandas as pd
 
 from mcsim.core.arithmetic import calculate
 from mcsim.core.errors import ConfigError, StoreError
-from mcsim.papers.layout import Layout
+from mcsim.papers.layout import DASHES, Layout
 
 PUBLISHED = "published"
 # The names that the column of figures may have, and the measure that each implies.
@@ -32,7 +32,7 @@ _SYNONYMS = {"stat": "statistic", "moment": "measure", "quantile": "probability"
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?")
 _DECIMAL_COMMA = re.compile(r"(?<![^\s=+-])(\d*),(\d+)(?![^\s%*])")
-_DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}", "---")
+_BLANK_OR_COMMENT = re.compile(r"[\s,;]*$|\s*#")
 _FORMULA_DECIMALS = 4
 
 
@@ -63,13 +63,13 @@ def read(path: Path) -> pd.DataFrame:
 
 def _lines(path: Path) -> list[tuple[int, list[str]]]:
     try:
-        text = path.read_text(encoding="utf-8-sig").translate(_DASHES)
+        text = path.read_text(encoding="utf-8-sig").translate(DASHES)
     except UnicodeDecodeError:
         raise ConfigError("It is not UTF-8 text. Save it as 'CSV UTF-8'.") from None
     except OSError as error:
         raise StoreError(f"Cannot read it: {error.strerror}.") from None
     numbered = enumerate(text.splitlines(), 1)
-    kept = [(number, line) for number, line in numbered if line.strip(" \t,;")[:1] not in "#"]
+    kept = [(number, line) for number, line in numbered if not _BLANK_OR_COMMENT.match(line)]
     delimiter = max(",;\t", key=kept[0][1].count) if kept else ","
     lines = []
     for number, line in kept:

@@ -89,9 +89,8 @@ def _with_figures(table: PaperTable, frame: pd.DataFrame, grid: Grid | None) -> 
     frame, left_out = _without_left_out(frame, layout)
     matched = None
     if grid:
-        matched = matching.Matcher(
-            frame, layout, grid, printed.FIGURES.get(column or "", "")
-        ).matched()
+        implied = printed.FIGURES[column] if column else ""
+        matched = matching.Matcher(frame, layout, grid, implied).matched()
     figures = [printed.figure(text, line) for line, text in frame.published.items()]
     frame = frame.assign(published=figures).drop(columns=list(_OUTPUT), errors="ignore")
     layout = _arranged(layout, frame, across)
@@ -112,6 +111,8 @@ def _check_block(layout: Layout, frame: pd.DataFrame) -> None:
     }
     for key, names in named.items():
         for name in names:
+            if name in _OUTPUT and key != "ignore":
+                raise ConfigError(f"The results have their own column '{name}'. Rename this one.")
             if name not in frame:
                 choices = suggest(name, frame.columns.drop(printed.PUBLISHED))
                 raise ConfigError(

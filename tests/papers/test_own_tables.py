@@ -21,7 +21,11 @@ STUDENT = """
 period: 1
 nobs: [10, 30]
 reps: 10000
-test: {_target_: "mine.py:student", vectorized: true, tail: {t: left, F: right}, null_dgp: white_noise}
+test:
+  _target_: mine.py:student
+  vectorized: true
+  tail: {t: left, F: right}
+  null_dgp: white_noise
 """
 POWER = STUDENT + "dgp: {name: white_noise, mean: [0, -0.4]}\n"
 HEGY = "period: 4\nnobs: [52, 104]\nreps: 2000\ntest: hegy\n"
@@ -196,6 +200,7 @@ def test_a_limit_is_exact_or_extrapolated(cli):
         ("paper: {measure: median}", TIDY, "no measure 'median'"),
         ("paper: {rows: [nob]}", TIDY, "paper.rows names the column 'nob'"),
         ("paper: {match: {nobs: years}}", TIDY, "no key 'years'"),
+        ("paper: {match: {size: nobs}}", TIDY.replace("nobs", "size"), "own column 'size'"),
         ("paper: {statistic: '{stat}'}", TIDY, "names no column"),
         ("paper: {left_out: [{where: {nobs: 53}, reason: A}]}", TIDY, "no figure is there"),
         ("paper: {left_out: [{where: {nobs: 52}, reason: A}]}", TIDY, "leaves no figure"),
