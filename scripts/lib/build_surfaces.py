@@ -62,7 +62,7 @@ def build(name: str, config: Config, variant: Config, work: Path, jobs: int) -> 
     for piece, lengths, options in _pieces(config, rule, period):
         cells = _at(own, lengths)
         found = fit(cells, **options)
-        for surface in validated(found, cells, _at(fresh, lengths)):
+        for surface in validated(found, cells, _at(fresh, lengths), rule.get("serve_from", 0)):
             surfaces.append(_labelled(surface, {**labels, **piece}))
     recorded = {**found.config, "lengths": rule, "check": {**checking, **checked}}
     return dataclasses.replace(found, surfaces=tuple(surfaces), config=recorded)
@@ -84,7 +84,7 @@ def _pieces(config: Config, rule: Config, period: int) -> list[tuple[Config, ran
     first_long = rule["every_to"] + 1
     return [
         ({"lengths": "short"}, range(first_long), options),
-        ({"lengths": "long"}, every_length[first_long - _OVERLAP :], {}),
+        ({"lengths": "long"}, every_length[first_long - rule.get("overlap", _OVERLAP) :], {}),
     ]
 
 

@@ -11,6 +11,7 @@ Cell = dict[str, int]
 
 _CHECKS = 8  # up to half the longest length; one more is at twice the longest
 _GOLDEN = (5**0.5 - 1) / 2  # its multiples fill an interval evenly, however many are taken
+_CLOSER = (1.07, 1.15, 1.24)  # further lengths to check lags on, as multiples of the shortest
 _SPARE_PER_LAG = 4  # as for a lag rule: the lags use up at most half the degrees of freedom
 
 
@@ -18,7 +19,7 @@ def cells(rule: dict[str, Any], period: int, vary_lags: bool) -> list[dict[str, 
     """The keys of a design that give the cells to fit on, and those for the cells to check on."""
     lengths = ladder_from_short(rule) if "every_to" in rule else ladder(rule, period)
     if vary_lags:
-        return [{"cases": cases} for cases in with_lags(*lengths, period)]
+        return [{"cases": cases} for cases in with_lags(*lengths, period, rule["serve_from"])]
     return [{"nobs": nobs} for nobs in lengths]
 
 
@@ -37,21 +38,21 @@ def ladder(rule: dict[str, Any], period: int) -> tuple[list[int], list[int]]:
     return fitted, sorted(checked)
 
 
-def ladder_from_short(rule: dict[str, int]) -> tuple[list[int], list[int]]:
+def ladder_from_short(rule: dict[str, Any]) -> tuple[list[int], list[int]]:
     """The same for a rule with ``every_to``, up to which every length is fitted."""
     shortest, every_to = rule["shortest"], rule["every_to"]
     fitted = list(range(shortest, every_to + 1))
     if "longest" not in rule:
         return fitted, [round(n) for n in np.geomspace(shortest, every_to, _CHECKS - 1)]
     longest = rule["longest"]
-    spread = _spread(every_to + 3, longest, rule["spread"])
-    checked = []
+    spread = _spread(rule.get("spread_from", every_to + 3), longest, rule["spread"])
+    checked = list(rule.get("also_check", []))
     for wanted in np.geomspace(shortest, longest / 2, _CHECKS):
         checked.append(next(n for n in range(round(wanted), longest) if n not in spread))
-    return sorted({*fitted, *spread}), [*checked, 2 * longest + 1]
+    return sorted({*fitted, *spread}), sorted([*checked, 2 * longest + 1])
 
 
-def with_lags(fitted: list[int], checked: list[int], period: int) -> tuple[list[Cell], list[Cell]]:
+def with_lags(fitted: list[int], checked: list[int], period: int, serve_from: int) -> tuple[list[Cell], list[Cell]]:
     """Cells for a surface in nobs and lags.
 
     Cells of one length share their draws, and a fit takes its cells to be independent. So only the
@@ -59,14 +60,18 @@ def with_lags(fitted: list[int], checked: list[int], period: int) -> tuple[list[
     """
     # A fifth of the lengths lie on each edge of the region, where a fit is weakest.
     shares = np.clip((np.arange(len(fitted)) * _GOLDEN % 1 - 0.15) / 0.65, 0, 1)
-    cells = [(n, round(share * most_lags(n, period))) for n, share in zip(fitted, shares)]
+    chosen = [(n, round(s * most_lags(n, period))) for n, s in zip(fitted, shares, strict=True)]
     corners = [(n, lags) for n in (fitted[0], fitted[-1]) for lags in (0, most_lags(n, period))]
     checks = []
     for i, nobs in enumerate(checked):
         most = most_lags(min(nobs, fitted[-1]), period)
         inner = 1 + round(i * _GOLDEN % 1 * (most - 2))
         checks += [(nobs, inner), (nobs, most)]
-    return _as_cases(corners + cells[1:-1]), _as_cases(checks)
+    # The shortest samples are the hardest to fit, so they are checked more closely.
+    for nobs in [serve_from, *(round(fitted[0] * factor) for factor in _CLOSER)]:
+        most = most_lags(nobs, period)
+        checks += [(nobs, lags) for lags in (1, most // 2, most - 1)]
+    return _as_cases(corners + chosen[1:-1]), _as_cases(checks)
 
 
 def most_lags(nobs: int, period: int) -> int:
@@ -75,8 +80,8 @@ def most_lags(nobs: int, period: int) -> int:
     return min(int(12 * (nobs / 100) ** 0.25) + period, spare // _SPARE_PER_LAG)
 
 
-def _as_cases(cells: list[tuple[int, int]]) -> list[Cell]:
-    return [{"nobs": nobs, "test.lags": lags} for nobs, lags in sorted(cells)]
+def _as_cases(pairs: list[tuple[int, int]]) -> list[Cell]:
+    return [{"nobs": nobs, "test.lags": lags} for nobs, lags in sorted(set(pairs))]
 
 
 def _spread(first: int, last: int, count: int) -> list[int]:
