@@ -100,11 +100,6 @@ def _add_legend(figure: Figure, axes: Sequence[Any]) -> None:
         text.set(**_LITERAL)
 
 
-def name_ticks(axis: Any, names: Sequence[str]) -> None:
-    """Label the positions 0, 1, ... of the horizontal axis."""
-    axis.set_xticks(range(len(names)), list(map(one_line, names)), **_LITERAL)
-
-
 def add_heading(figure: Figure, text: str) -> None:
     figure.suptitle(text, fontsize=1.2 * _FONT_SIZE)
 

@@ -52,7 +52,9 @@ def ladder_from_short(rule: dict[str, Any]) -> tuple[list[int], list[int]]:
     return sorted({*fitted, *spread}), sorted([*checked, 2 * longest + 1])
 
 
-def with_lags(fitted: list[int], checked: list[int], period: int, serve_from: int) -> tuple[list[Cell], list[Cell]]:
+def with_lags(
+    fitted: list[int], checked: list[int], period: int, serve_from: int
+) -> tuple[list[Cell], list[Cell]]:
     """Cells for a surface in nobs and lags.
 
     Cells of one length share their draws, and a fit takes its cells to be independent. So only the

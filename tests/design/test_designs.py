@@ -29,7 +29,7 @@ def test_each_config_lists_every_option_with_its_default(group, name):
     node = group_option(group, name, [])
     built = components.build(group, {**node, "period": 12, "nobs": 240})
     assert built.spec() == {"name": node["name"], "period": 12, "nobs": 240}
-    assert set(node) == {"name", *type(built).model_fields} - {"period", "nobs"}
+    assert set(node) == {"name", *type(built).option_names()}
 
 
 def test_ranges_do_not_drift_and_every_spelling_is_the_same_cell():
@@ -182,7 +182,8 @@ def test_formats(results):
     assert json.loads(results.table(format="json")) == tidy.to_dict("records")
     wide = pd.read_csv(io.StringIO(results.table(format="csv", columns="nobs", statistics="t_0")))
     assert list(wide) == ["dgp.rho", "60", "60 se", "80", "80 se"]
-    shown = f"{tidy.value[0]:.3f} ({tidy.se[0]:.3f})"
+    digits = tables.decimals_for(tidy.se.nlargest(1))
+    shown = f"{tidy.value[0]:.{digits}f} ({tidy.se[0]:.{digits}f})"
     assert all(shown in results.table(format=form) for form in ("text", "md"))
     assert shown.replace(" ", r"\\") in results.table(format="tex")  # stacked, as it is wide
     assert r"\cmidrule(lr){2-3}" in results.table(format="tex", columns=["statistic", "nobs"])

@@ -298,7 +298,11 @@ def test_a_name_from_a_file_stays_text():
     [
         ("hegy", {"level": 0.001, "reps": 500}, "too far in the tail"),
         ("hegy", {"level": 1e-6, "lags": 0}, "too far in the tail"),
-        ("sequential_hegy", {"strategy": "SE2", "reps": 300}, "too far in the tail"),
+        (
+            "sequential_hegy",
+            {"strategy": "SE2", "method": "simulate", "reps": 300},
+            "too far in the tail",
+        ),
         ("hegy", {"bootstrap": "wild", "method": "simulate"}, "does not go with"),
         ("hegy", {"nobs": 100}, "Unknown key"),
         ("hegy", {"kind": "x"}, "Unknown key 'kind'"),

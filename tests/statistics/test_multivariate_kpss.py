@@ -3,7 +3,7 @@
 import numpy as np
 import oracles
 import pytest
-from reference_rows import FOLDER, series
+from reference_rows import SHIPPED_SERIES, series
 from scipy import signal
 
 import mcsim
@@ -154,7 +154,7 @@ def test_the_bootstrap_keeps_the_seasons_variances():
 
 
 def test_commands(cli):
-    test = ("test", FOLDER / "series" / "ukconinc.csv", "test=multivariate_kpss reps=99")
+    test = ("test", SHIPPED_SERIES / "ukconinc.csv", "test=multivariate_kpss reps=99")
     assert "xi_seasonal" in cli(*test, "column=conl")[1]
     out = cli(*test, "columns=conl,incl common_roots=1")[1]
     assert "of the 2 series" in out and "a limit of 1" in out and "xi_seasonal" not in out

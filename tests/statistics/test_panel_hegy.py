@@ -8,7 +8,7 @@ import oracles
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from reference_rows import FOLDER, cases
+from reference_rows import SHIPPED_SERIES, cases
 from scipy import signal, stats
 
 import mcsim
@@ -205,7 +205,7 @@ def test_the_result_names_the_units():
 
 
 def test_commands(cli):
-    file = FOLDER / "series" / "ukconinc.csv"
+    file = SHIPPED_SERIES / "ukconinc.csv"
     status, out, _ = cli("test", file, "test=panel_hegy cross_section=true lags=[1,4] reps=99")
     assert status == 0 and "incl  (1, 4)" in out
     assert cli("cv test=panel_hegy period=4 nobs=40 units=3 reps=999")[0] == 0
