@@ -296,7 +296,7 @@ def test_a_name_from_a_file_stays_text():
 @pytest.mark.parametrize(
     ("name", "options", "message"),
     [
-        ("hegy", {"level": 0.001, "reps": 500}, "too far in the tail"),
+        ("hegy", {"level": 0.001, "method": "simulate", "reps": 500}, "too far in the tail"),
         ("hegy", {"level": 1e-6, "lags": 0}, "too far in the tail"),
         (
             "sequential_hegy",
