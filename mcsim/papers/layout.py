@@ -9,12 +9,13 @@ from mcsim.core.options import Count, Level, Options, Reps, as_list
 from mcsim.results.tables import as_label, label
 
 LIMIT = "inf"
+DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}", "---")
 _SPELLINGS = {"∞": LIMIT, ".inf": LIMIT, "True": "true", "False": "false"}
 
 
 def canonical(value: Any) -> str:
     """One spelling of a key's value, so that a printed 0.90 is a design's 0.9."""
-    text = str(as_label(value)).strip()
+    text = str(as_label(value)).strip().translate(DASHES)
     try:
         return label(float(text) + 0.0)  # the sum turns −0 into 0
     except ValueError:
@@ -62,6 +63,11 @@ class Known(Selection):
         published = float(cell["published"])
         low, high = (bound * (abs(published) if self.relative else 1) for bound in self.within)
         return self.selects(cell) and low <= cell["simulated"] - published <= high
+
+    def in_words(self) -> str:
+        low, high = (f"{100 * b:g}%" if self.relative else f"{b:g}" for b in self.within)
+        cells = ", ".join(f"{key}={' or '.join(values)}" for key, values in self.where.items())
+        return f"{low} to {high}" + (f" where {cells}" if cells else "")
 
 
 class Data(Options):

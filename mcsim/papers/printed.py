@@ -6,14 +6,14 @@ A frame's index is the line of the file, for messages.
 import csv
 import re
 from decimal import Decimal
-from itertools import accumulate, product
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
 
 from mcsim.core.arithmetic import calculate
 from mcsim.core.errors import ConfigError, StoreError
-from mcsim.papers.layout import Layout
+from mcsim.papers.layout import DASHES, Layout
 
 PUBLISHED = "published"
 # The names that the column of figures may have, and the measure that each implies.
@@ -27,12 +27,12 @@ FIGURES = {
 # Columns that say what a figure is, the paper's replications, and columns that are never read.
 DESCRIBING = ("statistic", "measure", "level", "probability", "side")
 REPS = "paper_reps"
-REMARKS = ("se", "stars", "note", "failed", "method", "critical_value")
+REMARKS = ("se", "stars", "note", "failed", "method", "critical_value", "lower_critical_value")
 _SYNONYMS = {"stat": "statistic", "moment": "measure", "quantile": "probability", "reps": REPS}
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?")
 _DECIMAL_COMMA = re.compile(r"(?<![^\s=+-])(\d*),(\d+)(?![^\s%*])")
-_DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}", "---")
+_BLANK_OR_COMMENT = re.compile(r"[\s,;]*$|\s*#")
 _FORMULA_DECIMALS = 4
 
 
@@ -40,6 +40,8 @@ def read(path: Path) -> pd.DataFrame:
     lines = _lines(path)
     # As in print, a heading that spans columns stands over them, and not over the row labels.
     depth = next((i + 1 for i, (_, cells) in enumerate(lines) if cells[0]), 1)
+    if depth > 1 and is_number(lines[depth - 1][1][0]):
+        raise ConfigError("Column 1 has no heading.")
     if len(lines) <= depth:
         raise ConfigError("It has no figures: a line of headings comes first, then the table.")
     width = len(lines[depth - 1][1])
@@ -61,13 +63,13 @@ def read(path: Path) -> pd.DataFrame:
 
 def _lines(path: Path) -> list[tuple[int, list[str]]]:
     try:
-        text = path.read_text(encoding="utf-8-sig").translate(_DASHES)
+        text = path.read_text(encoding="utf-8-sig").translate(DASHES)
     except UnicodeDecodeError:
         raise ConfigError("It is not UTF-8 text. Save it as 'CSV UTF-8'.") from None
     except OSError as error:
         raise StoreError(f"Cannot read it: {error.strerror}.") from None
     numbered = enumerate(text.splitlines(), 1)
-    kept = [(number, line) for number, line in numbered if line.strip(" \t,;")[:1] not in "#"]
+    kept = [(number, line) for number, line in numbered if not _BLANK_OR_COMMENT.match(line)]
     delimiter = max(",;\t", key=kept[0][1].count) if kept else ","
     lines = []
     for number, line in kept:
@@ -82,10 +84,13 @@ def _lines(path: Path) -> list[tuple[int, list[str]]]:
 
 
 def _headings(lines: list[list[str]]) -> list[str]:
-    *spanning, last = lines
-    padded = [(cells + [""] * len(last))[: len(last)] for cells in spanning]
-    filled = [list(accumulate(cells, lambda left, own: own or left)) for cells in padded]
-    return [_usual(" ".join(parts).strip()) for parts in zip(*filled, last, strict=True)]
+    *spanning, names = lines
+    for cells in reversed(spanning):
+        above = ""
+        for i, name in enumerate(names):
+            above = "".join(cells[i : i + 1]) or above
+            names[i] = f"{above} {name}".strip()
+    return list(map(_usual, names))
 
 
 def _usual(heading: str) -> str:
