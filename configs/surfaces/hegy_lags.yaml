@@ -4,8 +4,6 @@ suffix: lags
 variants:
   - {period: 12, lengths: {shortest: 84, serve_from: 104, every_to: 143, longest: 700, spread: 44}}
   - {period: 4, lengths: {shortest: 32, serve_from: 51, every_to: 111, longest: 600, spread: 50}}
-  - {period: 1, lengths: {shortest: 24, serve_from: 30, every_to: 83, longest: 600, spread: 40}}
-  - {period: 7, lengths: {shortest: 56, serve_from: 69, every_to: 125, longest: 800, spread: 45}}
 vary_lags: true
 candidates: fixed lags
 check_reps: 2000000

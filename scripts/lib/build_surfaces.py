@@ -12,6 +12,7 @@ import surface_terms
 import yaml
 from surface_checks import validated
 
+from mcsim.core import limits
 from mcsim.core.messages import note
 from mcsim.design.running import simulate
 from mcsim.results.summaries import Results, finished_entries, only
@@ -74,7 +75,7 @@ def _tabulated(rule: Config) -> list[int]:
 
 def _pieces(config: Config, rule: Config, period: int) -> list[tuple[Config, range, Config]]:
     """For each fit: its labels, its lengths and its options."""
-    every_length = range(10**9)
+    every_length = range(limits.MAX_NOBS)
     if "candidates" not in config:
         return [({}, every_length, {})]
     terms = _USUAL_TERMS + [f"(nobs=={nobs})" for nobs in _tabulated(rule)]

@@ -16,7 +16,10 @@ _SPARE_PER_LAG = 4  # as for a lag rule: the lags use up at most half the degree
 
 
 def cells(rule: dict[str, Any], period: int, vary_lags: bool) -> list[dict[str, Any]]:
-    """The keys of a design that give the cells to fit on, and those for the cells to check on."""
+    """The keys of a design that give the cells to fit on, and those for the cells to check on.
+
+    ``rule`` is a config's ``lengths``; docs/surfaces.md lists its keys.
+    """
     lengths = ladder_from_short(rule) if "every_to" in rule else ladder(rule, period)
     if vary_lags:
         return [{"cases": cases} for cases in with_lags(*lengths, period, rule["serve_from"])]
@@ -60,7 +63,7 @@ def with_lags(
     Cells of one length share their draws, and a fit takes its cells to be independent. So only the
     first and last lengths, which are the corners of the region, have two.
     """
-    # A fifth of the lengths lie on each edge of the region, where a fit is weakest.
+    # About a sixth of the lengths lie on each edge of the region, where a fit is weakest.
     shares = np.clip((np.arange(len(fitted)) * _GOLDEN % 1 - 0.15) / 0.65, 0, 1)
     chosen = [(n, round(s * most_lags(n, period))) for n, s in zip(fitted, shares, strict=True)]
     corners = [(n, lags) for n in (fitted[0], fitted[-1]) for lags in (0, most_lags(n, period))]

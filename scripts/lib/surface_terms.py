@@ -15,6 +15,9 @@ def for_short_lag_rule(period: int) -> list[str]:
     for freedom in (_FREEDOM, _FREEDOM_AFTER_LAGS):
         candidates += [f"1/{freedom}**{power}" for power in (1, 2, 3, 4)]
         candidates += [f"lags**{a}/{freedom}**{b}" for a in (1, 2) for b in (2, 3, 4)]
+    if period == 1:  # there are no cyclic terms to take up the steps
+        steps = range(2, 11)
+        return candidates + [f"(lags=={k})/nobs**{power}" for k in steps for power in (1, 2)]
     shapes = _cyclic(period, ["nobs", "lags", "(nobs-lags)"])
     return candidates + [f"{shape}/{_FREEDOM}**{power}" for shape in shapes for power in (1, 2, 3)]
 
