@@ -58,7 +58,7 @@ def _narrowed(surface: Surface, own: pd.DataFrame, fresh: pd.DataFrame, first: i
     starts = fresh.nobs if has_two_variables else both.nobs
     last_failure = max(failed[failed <= longest], default=0)
     low = starts[(starts > last_failure) & (starts >= first)].min()
-    if np.isnan(low):
+    if not low <= longest:
         raise SystemExit(f"{surface} misses the bounds at its longest length, {longest}.")
     if last_check <= longest or any(failed > longest):
         high = longest
