@@ -63,7 +63,12 @@ def build(name: str, config: Config, variant: Config, work: Path, jobs: int) -> 
     for piece, lengths, options in _pieces(config, rule, period):
         cells = _at(own, lengths)
         found = fit(cells, **options)
-        for surface in validated(found, cells, _at(fresh, lengths), rule.get("serve_from", 0)):
+        checks = _at(fresh, lengths)
+        if "serve_lags_to" in rule:
+            most = rule["serve_lags_to"]
+            found = _with_lags_to(found, most)
+            cells, checks = (_at(r, range(most + 1), "test.lags") for r in (cells, checks))
+        for surface in validated(found, cells, checks, rule.get("serve_from", 0)):
             surfaces.append(_labelled(surface, {**labels, **piece}))
     recorded = {**found.config, "lengths": rule, "check": {**checking, **checked}}
     return dataclasses.replace(found, surfaces=tuple(surfaces), config=recorded)
@@ -89,9 +94,14 @@ def _pieces(config: Config, rule: Config, period: int) -> list[tuple[Config, ran
     ]
 
 
-def _at(results: Results, lengths: range) -> Results:
+def _at(results: Results, values: range, label: str = "nobs") -> Results:
     rows = [row for row, _ in finished_entries(results)]
-    return only(results, [row for row in rows if row.labels["nobs"] in lengths])
+    return only(results, [row for row in rows if row.labels[label] in values])
+
+
+def _with_lags_to(surfaces: Surfaces, most: int) -> Surfaces:
+    narrowed = [dataclasses.replace(s, ranges={**s.ranges, "lags": [0, most]}) for s in surfaces]
+    return dataclasses.replace(surfaces, surfaces=tuple(narrowed))
 
 
 def _labelled(surface: Surface, labels: Config) -> Surface:

@@ -114,7 +114,7 @@ def test_another_spelling_gets_the_same_surface(name, options, respelled):
         ("hegy", {"lags": "aic"}),
         ("hegy", {"lags": [1, 12]}),
         ("hegy", {"lags": 2, "detrend": "gls"}),
-        ("hegy", {"lags": 40}),
+        ("hegy", {"lags": 14}),
         ("hegy", {"lags": 40, "nobs": 1200}),
         ("hegy", {"lags": 20, "nobs": 90}),
         ("dhf", {"lags": 14}),
