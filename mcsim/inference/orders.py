@@ -88,7 +88,7 @@ def in_words(found: Verdict, observed: Observed) -> list[str]:
     """The filter, how sure it is, and any outlier or break."""
     sentences = [_advice(found), _confidence(found)]
     if events := events_in_words(found.events, lambda place: named_place(observed, place)):
-        sentences.append(f"It allows for {listed(events)}.")
+        sentences.append(f"It allows for {events}.")
     if found.skipped:
         sentences.append(f"It rests on the series from {named_place(observed, found.skipped)} on.")
     return sentences

@@ -70,8 +70,8 @@ def _verdict(y: np.ndarray, period: int) -> Verdict | None:
     return verdicts.verdict(y, period) if len(y) >= verdicts.fewest_observations(period) else None
 
 
-def events_in_words(events: Events, name_of: Callable[[int], str]) -> list[str]:
-    """Such as "an outlier at 1970Q3", for each kind that there is."""
+def events_in_words(events: Events, name_of: Callable[[int], str]) -> str:
+    """Such as "an outlier at 1970Q3 and a level shift from 1974Q1"; empty if there are none."""
 
     def dates(places: Collection[int]) -> str:
         names = [name_of(place) for place in list(places)[:_MOST_DATES]]
@@ -90,7 +90,9 @@ def events_in_words(events: Events, name_of: Callable[[int], str]) -> list[str]:
     if events.variance_break:
         start, ratio = events.variance_break
         words.append(f"shocks {ratio:.2g} times as large from about {name_of(start)}")
-    return words
+    if len(words) > 1 and any(" and " in part for part in words):
+        return f"{'; '.join(words[:-1])}; and {words[-1]}"
+    return listed(words) if words else ""
 
 
 def second_opinion(period: int) -> str:
@@ -110,7 +112,7 @@ def of_events(seen: Seen, effect: str, remedy: str, *, with_shifts: bool = True)
     if not with_shifts:
         events = events._replace(level_shifts={}, pattern_shift=None)
     words = events_in_words(events, seen.name_of)
-    return [f"The series has {listed(words)}. {effect} {remedy}"] if words else []
+    return [f"The series has {words}. {effect} {remedy}"] if words else []
 
 
 def of_unit_root_test(
