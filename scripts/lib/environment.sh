@@ -22,7 +22,9 @@ if [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ]; then
         find_python
         "$python" -m venv "$venv" >&2
     fi
-    if ! "$bin/python" -m pip install --editable "$root${1:+[$1]}" >"$venv/install.log" 2>&1; then
+    # Compiling every dependency's modules would double the wait; Python compiles those it imports.
+    install=(pip install --no-compile --editable "$root${1:+[$1]}")
+    if ! "$bin/python" -m "${install[@]}" >"$venv/install.log" 2>&1; then
         cat "$venv/install.log" >&2
         exit 2
     fi

@@ -37,7 +37,6 @@ def ends(y, exog=None):
         walk,
         {"_target_": with_regressors, "vectorized": True},
     ],
-    ids=lambda dgp: str(dgp)[:25],
 )
 def test_a_sample_is_bit_for_bit_what_the_run_saw(tmp_path, dgp):
     out = tmp_path / "a.h5"
