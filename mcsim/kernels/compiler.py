@@ -9,11 +9,11 @@ from typing import Any
 
 import numba
 from llvmlite import binding
-from numba.core import types
+from numba.core import ir, types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
-from mcsim.core.paths import cache_directory
+from mcsim.core.paths import cache_directory, is_folder_lost
 from mcsim.kernels.cache import KernelCache
 from mcsim.kernels.pipeline import HelperPipeline, KernelPipeline
 
@@ -40,7 +40,7 @@ class _Compiled(CPUDispatcher):
         )
 
     def compile(self, signature: Any) -> Any:
-        with global_compiler_lock, _compiling():
+        with global_compiler_lock, _compiling(), _without_relative_paths():
             return super().compile(signature)
 
 
@@ -56,6 +56,19 @@ def _compiling() -> Iterator[None]:
         config.DISABLE_JIT = jit_was_off
         if collector_was_on:
             gc.enable()
+
+
+@contextmanager
+def _without_relative_paths() -> Iterator[None]:
+    """Numba words each rejected overload with a relative path, which a lost folder cannot have."""
+    location: Any = ir.Loc
+    usual = location.strformat
+    if is_folder_lost():
+        location.strformat = lambda self, nlines_up=0: f"{self.filename}, line {self.line}"
+    try:
+        yield
+    finally:
+        location.strformat = usual
 
 
 class _Helper(_Compiled):

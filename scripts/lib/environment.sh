@@ -6,6 +6,13 @@ bin=$venv/bin
 stamp=$venv/installed-${1:-base}
 wanted="$root $(cksum <"$root/pyproject.toml")"
 
+# Without bytecode, every process would compile every dependency again. Where Python was told to
+# write none beside the source, it goes into the environment's own folder.
+if [ -n "${PYTHONDONTWRITEBYTECODE:-}" ]; then
+    unset PYTHONDONTWRITEBYTECODE
+    export PYTHONPYCACHEPREFIX=$venv/bytecode
+fi
+
 find_python() {
     for python in ${PYTHON:-python3 python3.14 python3.13 python3.12 python3.11 python}; do
         if "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then

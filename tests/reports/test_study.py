@@ -65,7 +65,11 @@ def test_the_command_repeats_a_run_from_python(design):
 
 
 def test_the_command_repeats_a_file_of_version_1():
-    assert_repeats(mcsim.load(STORED / "results-v1.h5"))
+    """It took some nulls from surfaces, and simulated others that a surface now covers."""
+    results = mcsim.load(STORED / "results-v1.h5")
+    found = repeat(selection_of(results))
+    assert "no command can give the same critical values" in found.remark
+    assert_frame_equal(run(found.command).draws(), results.draws(), check_like=True, atol=1e-8)
 
 
 def test_the_command_asks_for_all_that_the_file_holds():
