@@ -1,52 +1,32 @@
-"""Runs the examples of the README, the manual and the docstrings.
-
-Blocks marked sh, python and pycon are run in order; one whose first line is ``# name.py`` or
-``# name.yaml`` is written to that file. Blocks marked bash, py or text need what CI lacks.
-"""
+"""The examples of the README, the manual and the docstrings."""
 
 import doctest
 import importlib
 import re
-import shlex
-from pathlib import Path
 
+import examples
 import pytest
+from examples import PAGES, ROOT
 
 import mcsim
-from mcsim.cli.main import main
-
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-SMALL = {"run": "reps=1000", "reproduce": "reps=100", "test": "reps=1000"}
 
 
-def blocks(page):
-    return re.findall(
-        r"^```(sh|python|pycon|yaml)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S
-    )
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page_shows_what_its_examples_give(page, tmp_path):
+    """If an output has rightly changed, scripts/build-examples writes it into the page."""
+    assert examples.with_outputs(page, tmp_path) == page.read_text("utf-8")
+    drawn = {path.name for path in tmp_path.rglob("*.png")}
+    assert {picture.name for picture in examples.pictures(page)} <= drawn
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda p: p.name)
-def test_examples(page, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "tables").symlink_to(ROOT / "tables")
-    namespace = {}
-    for language, text in blocks(page):
-        if file := re.match(r"# (\w+\.(py|yaml))\n", text):
-            Path(file[1]).write_text(text, "utf-8")
-        elif language == "python":
-            exec(text, namespace)
-        elif language == "pycon":
-            example = doctest.DocTestParser().get_doctest(text, namespace, page.name, None, 0)
-            assert doctest.DocTestRunner().run(example).failed == 0
-        for line in text.splitlines() if language == "sh" else ():
-            program, *words = shlex.split(line, comments=True)
-            if program != "scripts/test":
-                status = main([*words, *SMALL.get(words[0], "").split()])
-                # At a hundred replications a kurtosis can miss the printed one.
-                assert status in ((0, 1) if words[0] == "reproduce" else (0,)), (
-                    capsys.readouterr().err
-                )
+@pytest.mark.parametrize(
+    ("language", "typed", "right"),
+    [("pycon", ">>> 6 * 7", "42"), ("console", "$ mcsim --version", f"mcsim {mcsim.__version__}")],
+)
+def test_a_stale_output_is_noticed(language, typed, right, tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text(f"```{language}\n{typed}\nstale\n```\n")
+    assert examples.with_outputs(page, tmp_path) == f"```{language}\n{typed}\n{right}\n```\n"
 
 
 def test_docstring_examples():
