@@ -10,12 +10,14 @@ import pandas as pd
 import surface_cells
 import surface_terms
 import yaml
+from pages import write_section
 from surface_checks import validated
 
 from mcsim.core import limits
 from mcsim.core.messages import note
 from mcsim.design.running import simulate
 from mcsim.results.summaries import Results, finished_entries, only
+from mcsim.results.tables import Table
 from mcsim.statistics.adapted import build_adapted
 from mcsim.surfaces.collection import Surfaces, load_surfaces
 from mcsim.surfaces.fitting import fit
@@ -118,7 +120,7 @@ def main() -> None:
     parser.add_argument("--work", type=Path, default=ROOT / "results" / "surfaces")
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--period", type=int, help="build only the surfaces of this period")
-    parser.add_argument("--report", action="store_true", help="build nothing; print the accuracy")
+    parser.add_argument("--report", action="store_true", help="only write the table of accuracy")
     parser.add_argument("names", nargs="*", help="configs in configs/surfaces; by default all")
     arguments = parser.parse_args()
     paths = sorted((ROOT / "configs" / "surfaces").glob("*.yaml"))
@@ -152,19 +154,20 @@ def write_validation() -> None:
     first = [c for c in report if c.startswith("test") or c in ("period", "lengths")]
     report = report[first + [column for column in report if column not in first]]
     report.to_csv(SHIPPED / "validation.csv", index=False, float_format="%.3g")
-    print(accuracy_table(report))
+    write_section(ROOT / "docs" / "performance.md", "accuracy", accuracy_table(report).md())
 
 
-def accuracy_table(report: pd.DataFrame) -> str:
-    """The rows of the table in docs/performance.md."""
+def accuracy_table(report: pd.DataFrame) -> Table:
     kind = report.file.str.replace(r"-\d+|\.h5", "", regex=True)
     kind = kind.mask(report["test.case"].notna(), "hegy-cases")
     columns = ["check_error", "check_excess", "check_error_usual", "check_excess_usual"]
-    lines = []
+    header = ["Test", "Surfaces", "Largest error", "Beyond Monte Carlo error"]
+    header += ["At 1% and 5%", "Beyond Monte Carlo error"]
+    rows = []
     for name, group in report.groupby(kind.to_numpy()):
         worst = [f"{group[column].max():.4f}" for column in columns]
-        lines.append("| " + " | ".join([_TITLES.get(name, name), str(len(group)), *worst]) + " |")
-    return "\n".join(lines)
+        rows.append([_TITLES.get(name, name), str(len(group)), *worst])
+    return Table([header], rows)
 
 
 if __name__ == "__main__":

@@ -1,16 +1,23 @@
-"""Rebuild tables/regenerated and tables/critical_values. Repeat the command to resume."""
+"""Rebuild tables/regenerated, tables/critical_values and the figures in docs/reproduction.md.
+
+Repeat the command to resume.
+"""
 
 import argparse
 from pathlib import Path
 
+from pages import write_section
+
 import mcsim
 from mcsim.papers import catalogue
-from mcsim.papers.reproduce import ReproduceOptions, reproduce
+from mcsim.papers.agreement import DIFFERS, KNOWN
+from mcsim.papers.reproduce import ReproduceOptions, Reproduction, reproduce
 from mcsim.reports import paper_tables
 from mcsim.results import tables
 from mcsim.results.pivot import pivot
 
 ROOT = Path(__file__).resolve().parents[2]
+PAGE = ROOT / "docs" / "reproduction.md"
 CRITICAL_VALUE_TABLES = ["kunst-1", "kunst-2", "kunst-3", *(f"pons-{n}" for n in range(10, 18))]
 PRECISE_REPS = 1_000_000
 
@@ -21,6 +28,7 @@ def regenerated(work: Path) -> None:
     for reproduction in done:
         paper_tables.write(reproduction, folder)
     paper_tables.write_text(folder / "README.md", paper_tables.scoreboard(done).md())
+    _write_into_manual("papers", done)
     print(paper_tables.scoreboard(done).text())
 
 
@@ -50,10 +58,34 @@ def critical_values(work: Path) -> None:
     paper_tables.write_text(folder / "kunst-F.tex", table.tex())
 
 
-def picture(work: Path) -> None:
-    """The one in the README."""
-    results = mcsim.simulate("seasonal_break", out=work / "seasonal_break.h5")
-    mcsim.plot(results, statistics=["F_pi/3", "t_pi"], out=ROOT / "docs" / "seasonal-break.png")
+def classics(work: Path) -> None:
+    options = ReproduceOptions(out=work / "classics")
+    _write_into_manual("classics", list(reproduce(catalogue.select(["classics"]), options)))
+
+
+def _write_into_manual(name: str, done: list[Reproduction]) -> None:
+    scores = paper_tables.scores(done)
+    totals = scores[~scores.application].drop(columns=["table", "application"]).sum()
+    totals = totals[(totals > 0) | (totals.index == DIFFERS)]
+    header = [str(verdict).capitalize() for verdict in totals.index]
+    scoreboard = tables.Table([header], [[f"{count:,}" for count in totals]])
+    write_section(PAGE, name, scoreboard.md())
+
+    rows = [row for reproduction in done for row in _known_differences(reproduction)]
+    known = tables.Table([["Table", "Cells", "Finding"]], rows)
+    write_section(PAGE, f"{name}, known", known.md())
+
+
+def _known_differences(reproduction: Reproduction) -> list[list[str]]:
+    """A row for each finding in the table's config, with the number of cells that needed it."""
+    known = reproduction.table.layout.known
+    if not known:
+        return []
+    counts = dict.fromkeys((difference.finding for difference in known), 0)
+    cells = reproduction.cells
+    for _, cell in cells[cells.verdict == KNOWN].iterrows():
+        counts[next(d.finding for d in known if d.excuses(cell))] += 1
+    return [[reproduction.table.name, str(n), finding] for finding, n in counts.items()]
 
 
 def main() -> None:
@@ -61,7 +93,7 @@ def main() -> None:
     parser.add_argument("--work", type=Path, default=ROOT / "results" / "tables")
     work = parser.parse_args().work
     regenerated(work)
-    picture(work)
+    classics(work)
     critical_values(work)
 
 
