@@ -44,7 +44,7 @@ paper:
       within: [-0.06, 0]
       finding: >-
         At N = 10 and r ≤ 0.9, SE1 simulates up to 0.03 below print. The gap closes if the
-        restricted regressions use every row they can, not only 12N.
+        restricted regressions use every row they can (same_rows=false), not only 12N.
     - where: {years: [20], test: [BM], r: [0.95], statistic: [F_5pi/6]}
       within: [0, 0.06]
       finding: >-

@@ -10,7 +10,7 @@ from pages import write_section
 
 import mcsim
 from mcsim.papers import catalogue
-from mcsim.papers.agreement import DIFFERS, KNOWN
+from mcsim.papers.agreement import AGREES, DIFFERS, KNOWN
 from mcsim.papers.reproduce import ReproduceOptions, Reproduction, reproduce
 from mcsim.reports import paper_tables
 from mcsim.results import tables
@@ -20,6 +20,7 @@ ROOT = Path(__file__).resolve().parents[2]
 PAGE = ROOT / "docs" / "reproduction.md"
 CRITICAL_VALUE_TABLES = ["kunst-1", "kunst-2", "kunst-3", *(f"pons-{n}" for n in range(10, 18))]
 PRECISE_REPS = 1_000_000
+_HEADINGS = {AGREES: "Agree", KNOWN: "Known differences", DIFFERS: "Differ"}
 
 
 def regenerated(work: Path) -> None:
@@ -67,7 +68,7 @@ def _write_into_manual(name: str, done: list[Reproduction]) -> None:
     scores = paper_tables.scores(done)
     totals = scores[~scores.application].drop(columns=["table", "application"]).sum()
     totals = totals[(totals > 0) | (totals.index == DIFFERS)]
-    header = [str(verdict).capitalize() for verdict in totals.index]
+    header = [_HEADINGS.get(name, name.capitalize()) for name in map(str, totals.index)]
     scoreboard = tables.Table([header], [[f"{count:,}" for count in totals]])
     write_section(PAGE, name, scoreboard.md())
 
