@@ -27,6 +27,8 @@ _CODE_OR_LINK = re.compile(
 )
 _PICTURE_SUFFIXES = {".png", ".svg"}
 _LANGUAGES = {".yaml": "yaml", ".cff": "yaml", ".py": "python", ".toml": "toml"}
+# A class's page shows what it inherits, but not from these.
+_DOCUMENTED_BASES = "TestResult, ndarray, tuple, BaseException, object"
 _NOT_IN_SIDEBAR = "---\norphan: true\nnosearch: true\n---\n\n"
 
 
@@ -117,7 +119,8 @@ def add_reference(source: Path) -> None:
 def _reference_page(name: str, value: Any) -> str:
     heading = f":orphan:\n\n{name}\n{'=' * len(name)}\n\n"
     if inspect.isclass(value):
-        return f"{heading}.. autoclass:: {name}\n   :members:\n"
+        members = f"   :members:\n   :inherited-members: {_DOCUMENTED_BASES}\n"
+        return f"{heading}.. autoclass:: {name}\n{members}"
     return f"{heading}.. autofunction:: {name}\n"
 
 
