@@ -11,7 +11,8 @@ from mcsim.seasonal.deterministic import Terms
 PIVOT_SHARE = 1e-8
 # The same for what is left of a sum of squares once deterministic terms are removed.
 RESIDUAL_SHARE = 1e-18
-_STRETCH = 80  # times that stay in the first cache while every lag passes over them
+# So many observations stay in the CPU's L1 cache while every lag passes over them.
+_STRETCH = 80
 
 
 @helper
@@ -55,19 +56,22 @@ def load_residuals(y: LaneArray, terms: Terms, out: LaneArray) -> None:
     if len(terms.strides) == 0:
         load(y, 0, out)
     for layer in range(len(terms.strides)):
-        _remove_layer(out if layer else y, terms.strides[layer], terms.weights[layer], out)
+        source = y if layer == 0 else out
+        _remove_layer(source, terms.strides[layer], terms.weights[layer], out)
 
 
 @helper
 def _remove_layer(y: LaneArray, stride: int, weights: np.ndarray, out: LaneArray) -> None:
+    """Project one layer of ``Terms`` out of y. Its columns have unit length, and share no row."""
     for season in range(stride):
-        fit, t = splat(0.0), season
+        minus_coefficient = splat(0.0)
+        t = season
         while t < len(y):
-            fit = fma(-weights[t], y[t], fit)
+            minus_coefficient = fma(-weights[t], y[t], minus_coefficient)
             t += stride
         t = season
         while t < len(y):
-            out[t] = fma(weights[t], fit, y[t])
+            out[t] = fma(weights[t], minus_coefficient, y[t])
             t += stride
 
 
@@ -102,23 +106,32 @@ def correlate(weights: LaneArray, y: LaneArray, out: LaneArray) -> None:
 def cholesky(a: LaneArray, size: int, rows: int, floor: Lanes, inverses: LaneArray) -> None:
     """Factor the leading ``size`` rows as L·L′ in place, and turn each further row r into L⁻¹r.
 
-    Only the lower triangle counts. A pivot that is not above ``floor`` becomes NaN.
+    Only the lower triangle counts. A pivot that is not above ``floor`` becomes NaN. ``inverses``
+    gets one over each entry of the diagonal of L.
+
+    If the last variable is a regressand, its row of L holds its coefficients on the regressors
+    made orthonormal one after the other, and ends with √RSS. Over the regressors' columns, the
+    product of that row with L⁻¹r is the estimate of r′β, and L⁻¹r times itself is its variance
+    over σ².
     """
     for i in range(0, rows, 4):
         # Four rows by two columns at a time: on long periods the loads are what costs.
         for j in range(0, min(i + 4, size), 2):
+            # a0 to a3 are the four rows' products with row j, and b0 to b3 those with row j + 1.
             a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = splat(0.0)
             for k in range(j):
                 x0, x1, x2, x3 = a[i, k], a[i + 1, k], a[i + 2, k], a[i + 3, k]
                 u, v = a[j, k], a[j + 1, k]
                 a0, a1, a2, a3 = fma(x0, u, a0), fma(x1, u, a1), fma(x2, u, a2), fma(x3, u, a3)
                 b0, b1, b2, b3 = fma(x0, v, b0), fma(x1, v, b1), fma(x2, v, b2), fma(x3, v, b3)
-            if j >= i:
+            if j >= i:  # the tile is on the diagonal, so its pivots are new
                 inverses[j] = _inverse_root(a[j, j] - (a0 if j == i else a2), floor)
             x0, x1 = (a[i, j] - a0) * inverses[j], (a[i + 1, j] - a1) * inverses[j]
             x2, x3 = (a[i + 2, j] - a2) * inverses[j], (a[i + 3, j] - a3) * inverses[j]
             a[i, j], a[i + 1, j], a[i + 2, j], a[i + 3, j] = x0, x1, x2, x3
-            k, v = j + 1, a[j + 1, j]
+            # The second column, whose products still lack the first.
+            k = j + 1
+            v = a[k, j]
             if k < size:
                 x0, x1 = a[i, k] - fma(x0, v, b0), a[i + 1, k] - fma(x1, v, b1)
                 x2, x3 = a[i + 2, k] - fma(x2, v, b2), a[i + 3, k] - fma(x3, v, b3)
@@ -135,7 +148,11 @@ def _inverse_root(pivot: Lanes, floor: Lanes) -> Lanes:
 
 @helper
 def drop_lags(a: LaneArray, size: int, keep: LaneArray, scale: Lanes) -> Lanes:
-    """Cut the leading variables where ``keep`` is 0 out of a moment matrix; count those kept."""
+    """Cut the leading variables where ``keep`` is 0 out of a moment matrix; count those kept.
+
+    Each becomes orthogonal to all others, with ``scale`` as its sum of squares. So it explains
+    nothing, and its pivot is still above the floor.
+    """
     kept = splat(0.0)
     for j in range(len(keep)):
         for i in range(j):

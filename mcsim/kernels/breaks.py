@@ -36,20 +36,20 @@ from mcsim.kernels.lanes import (
     vector,
     where,
 )
-from mcsim.kernels.unit_root import append_rows
+from mcsim.kernels.unit_root import append_rows, pair_quadratic_form
 from mcsim.seasonal.breaks import Breaks
 from mcsim.seasonal.regression import Regression
 
-# A search whose updates may have drifted by more than this share gives NaN, and is redone by QR.
-_MOST_DRIFT = 1e-10
-_ROUNDING = 2.0**-53
+# A search whose updates may be off by more than this share gives NaN, and is redone by QR.
+_MOST_UPDATE_ERROR = 1e-10
+_UNIT_ROUNDOFF = 2.0**-53
 
 
-class _Rows(NamedTuple):
+class _Residuals(NamedTuple):
     series: LaneArray
-    forward: LaneArray  # (row, variable)
-    backward: LaneArray
-    means: LaneArray  # (season, variable)
+    forward: LaneArray  # (row, variable): recursive residuals from the first row on
+    backward: LaneArray  # the same from the last row back
+    means: LaneArray  # (season, variable): scratch space for the running means
 
 
 @kernel
@@ -61,10 +61,13 @@ def search(
     ``out`` (block, 2, statistic, lane) gets each statistic, and the break at which it was found.
     The statistics are one for each frequency, F_seasonal (if there are seasons) and F_all.
     """
-    rows = _rows(y.shape[1], design, breaks)
-    size, zero = rows.forward.shape[1], len(design.filters) - 1
-    full, fresh, restricted = matrix(size, size), matrix(size, size), matrix(size, size)
-    scratch, peaks, now = matrix(2, size), vector(size), vector(out.shape[2])
+    rows = _empty_residuals(y.shape[1], design, breaks)
+    size = rows.forward.shape[1]
+    zero = len(design.filters) - 1  # the place of the level at frequency zero
+    # Inverse moments: of all variables, of those from ``zero`` on, and the first again as a check.
+    full, restricted, fresh = matrix(size, size), matrix(size, size), matrix(size, size)
+    peaks = vector(size)  # the largest that each entry of the diagonal of ``full`` has been
+    scratch, now = matrix(2, size), vector(out.shape[2])
     for block in range(len(y)):
         kept, best, found = lanes(keep[block]), lanes(out[block, 0]), lanes(out[block, 1])
         floor = _load(lanes(y[block]), design, breaks, kept, rows)
@@ -78,10 +81,8 @@ def search(
         for before in range(breaks.first, breaks.last + 1):
             is_first = before == breaks.first
             if not is_first:
-                added, deleted = (
-                    rows.forward[before - 1],
-                    rows.backward[before - 1 + breaks.impulses],
-                )
+                added = rows.forward[before - 1]
+                deleted = rows.backward[before - 1 + breaks.impulses]
                 exchange_rows(full, added, deleted, scratch)
                 exchange_rows(restricted, added[zero:], deleted[zero:], scratch)
             _statistics(full, restricted, design, freedom, now)
@@ -92,9 +93,9 @@ def search(
         if breaks.last > breaks.first:
             _moments(rows, breaks.last, breaks.impulses, kept, floor, fresh)
             invert(fresh, size, floor, scratch[0])
-            drift = _drift(full, fresh, peaks)
+            error = _update_error(full, fresh, peaks)
             for i in range(len(best)):
-                best[i] = where(drift < _MOST_DRIFT, best[i], np.nan)
+                best[i] = where(error < _MOST_UPDATE_ERROR, best[i], np.nan)
 
 
 @kernel
@@ -102,10 +103,13 @@ def fits_by_order(
     y: np.ndarray, design: Regression, breaks: Breaks, units: np.ndarray, out: np.ndarray
 ) -> None:
     """As in ``lag_selection``, with the first break. For MAIC, ``units`` is the identity."""
-    rows, count, period = _rows(y.shape[1], design, breaks), len(design.lags), len(design.filters)
-    size, fixed = rows.forward.shape[1], period + breaks.trends
+    rows = _empty_residuals(y.shape[1], design, breaks)
+    count, period = len(design.lags), len(design.filters)
+    size = rows.forward.shape[1]
+    last = size - 1  # the regressand's row
+    fixed = period + breaks.trends  # the regressors before the lags
     a, inverses, squares = matrix(size + len(units), size), vector(size), vector(period)
-    every, last = _ones(count), size - 1
+    every = _ones(count)  # as ``keep``: no lag is dropped
     for block in range(len(y)):
         floor = _load(lanes(y[block]), design, breaks, every, rows)
         _moments(rows, breaks.first, breaks.impulses, every, floor, a)
@@ -128,9 +132,11 @@ def eliminate(
     y: np.ndarray, design: Regression, breaks: Breaks, bounds: np.ndarray, keep: np.ndarray
 ) -> None:
     """As in ``lag_selection``, with the first break."""
-    rows, count = _rows(y.shape[1], design, breaks), len(design.lags)
-    size, fixed = rows.forward.shape[1], len(design.filters) + breaks.trends
-    a, every = matrix(size + count, size), _ones(count)
+    rows = _empty_residuals(y.shape[1], design, breaks)
+    count, size = len(design.lags), rows.forward.shape[1]
+    fixed = len(design.filters) + breaks.trends  # the regressors before the lags
+    a = matrix(size + count, size)
+    every = _ones(count)  # as ``keep``: no lag is dropped
     for block in range(len(y)):
         floor = _load(lanes(y[block]), design, breaks, every, rows)
         _moments(rows, breaks.first, breaks.impulses, every, floor, a)
@@ -138,11 +144,11 @@ def eliminate(
 
 
 @allocating_helper
-def _rows(nobs: int, design: Regression, breaks: Breaks) -> _Rows:
+def _empty_residuals(nobs: int, design: Regression, breaks: Breaks) -> _Residuals:
     period, count = len(design.filters), nobs - design.reach
     size = period + breaks.trends + len(design.lags) + 1
     forward, backward = matrix(breaks.last, size), matrix(count, size)[:count]
-    return _Rows(vector(nobs), forward, backward, matrix(period, size))
+    return _Residuals(vector(nobs), forward, backward, matrix(period, size))
 
 
 @allocating_helper
@@ -154,23 +160,26 @@ def _ones(count: int) -> LaneArray:
 
 
 @helper
-def _load(y: LaneArray, design: Regression, breaks: Breaks, kept: LaneArray, rows: _Rows) -> Lanes:
+def _load(
+    y: LaneArray, design: Regression, breaks: Breaks, kept: LaneArray, rows: _Residuals
+) -> Lanes:
     """Fill in the recursive residuals that the breaks need, and return the pivot floor."""
-    series, forward, z, means = rows
+    series, forward, z, means = rows  # z holds the variables, until they become backward residuals
     period, count = len(design.filters), len(z)
     raw = load(y, 0, series)
     remove_terms(series, design.whole)  # changes no result, but a large trend would cost digits
     squares = dot(series, series)
     _levels(series, design, z)
     slope = sqrt(squares) / count  # so that one floor serves the trends too
+    first_lag = period + breaks.trends
     for row in range(count):
-        t, column = design.reach + row, period + breaks.trends
+        t = design.reach + row
         for trend in range(breaks.trends):
             z[row, period + trend] = slope * (row if row % breaks.trends == trend else 0)
         for k in range(len(kept)):
             past = t - design.lags[k]
-            z[row, column + k] = kept[k] * (series[past] - series[past - period])
-        z[row, column + len(kept)] = series[t] - series[t - period]
+            z[row, first_lag + k] = kept[k] * (series[past] - series[past - period])
+        z[row, first_lag + len(kept)] = series[t] - series[t - period]
     _recursive_residuals(z, 0, breaks.last, 1, breaks.means, means, forward)
     after = count - breaks.first - breaks.impulses
     _recursive_residuals(z, count - 1, after, -1, period, means, z)
@@ -184,7 +193,7 @@ def _levels(y: LaneArray, design: Regression, z: LaneArray) -> None:
     for i in range(len(design.turns)):
         cosine, sine = design.turns[i, 0], design.turns[i, 1]
         real = imaginary = splat(0.0)
-        column = _column(i, period)
+        column = _first_level(i, period)
         for t in range(len(y) - 1):
             real += y[t] - y[t - period] if t >= period else y[t]
             real, imaginary = cosine * real - sine * imaginary, sine * real + cosine * imaginary
@@ -195,9 +204,11 @@ def _levels(y: LaneArray, design: Regression, z: LaneArray) -> None:
 
 
 @helper
-def _column(frequency: int, period: int) -> int:
-    """Where the levels of a frequency begin."""
-    return 2 * (frequency - 1) if frequency else period - 1
+def _first_level(frequency: int, period: int) -> int:
+    """The column of a frequency's first level. The one at frequency zero comes last."""
+    if frequency == 0:
+        return period - 1
+    return 2 * (frequency - 1)
 
 
 @helper
@@ -222,7 +233,7 @@ def _recursive_residuals(
 
 @helper
 def _moments(
-    rows: _Rows, before: int, impulses: int, kept: LaneArray, floor: Lanes, a: LaneArray
+    rows: _Residuals, before: int, impulses: int, kept: LaneArray, floor: Lanes, a: LaneArray
 ) -> None:
     """The lower triangle of the moments at one break. A dropped lag gets a pivot of its own."""
     size = rows.forward.shape[1]
@@ -260,7 +271,7 @@ def _statistics(
     rss = 1.0 / full[last, last]
     precision = freedom * full[last, last]
     for frequency in range(len(design.turns)):
-        i = _column(frequency, period)
+        i = _first_level(frequency, period)
         b1 = -rss * full[last, i]
         v11 = fma(b1, full[last, i], full[i, i])
         if design.turns[frequency, 1] == 0.0:
@@ -269,12 +280,11 @@ def _statistics(
         b2 = -rss * full[last, i + 1]
         v12 = fma(b2, full[last, i], full[i + 1, i])
         v22 = fma(b2, full[last, i + 1], full[i + 1, i + 1])
-        slope = v12 / v11
-        rest = b2 - slope * b1
-        out[frequency] = (b1 * b1 / v11 + rest * rest / (v22 - slope * v12)) * precision * 0.5
-    end = last - (period - 1)
+        out[frequency] = pair_quadratic_form(b1, b2, v11, v12, v22) * precision * 0.5
+    end = last - (period - 1)  # the regressand's place in ``restricted``
     if period > 1:
         out[len(out) - 2] = (1.0 / restricted[end, end] - rss) * precision / (period - 1)
+    # One over the RSS when the level at zero is left out too.
     no_levels = restricted[end, end] - restricted[end, 0] * restricted[end, 0] / restricted[0, 0]
     out[len(out) - 1] = (1.0 / no_levels - rss) * precision / period
 
@@ -283,6 +293,7 @@ def _statistics(
 def _record(
     now: LaneArray, turns: np.ndarray, before: int, is_first: bool, best: LaneArray, at: LaneArray
 ) -> None:
+    """Keep each statistic's most extreme value so far in ``best``, and its break in ``at``."""
     for i in range(len(now)):
         if is_first:
             best[i], at[i] = now[i], splat(before)
@@ -293,7 +304,7 @@ def _record(
 
 
 @helper
-def _drift(updated: LaneArray, fresh: LaneArray, peaks: LaneArray) -> Lanes:
+def _update_error(updated: LaneArray, fresh: LaneArray, peaks: LaneArray) -> Lanes:
     """A bound on the relative error at any break, from that at the last.
 
     An error in the moments stays through later updates, and counted most where they were least.
@@ -303,4 +314,4 @@ def _drift(updated: LaneArray, fresh: LaneArray, peaks: LaneArray) -> Lanes:
         error += magnitude(updated[i, i] / fresh[i, i] - 1.0)
         ratio = peaks[i] / fresh[i, i]
         growth = where(ratio < growth, growth, ratio)
-    return (error / len(peaks) + _ROUNDING) * growth
+    return (error / len(peaks) + _UNIT_ROUNDOFF) * growth

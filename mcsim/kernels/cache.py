@@ -18,7 +18,7 @@ from numba.core import caching, compiler, serialize
 
 from mcsim.core.messages import note
 
-_CHECKSUM_BYTES = 32
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 class KernelCache(caching.NullCache):

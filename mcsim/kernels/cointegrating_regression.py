@@ -8,7 +8,8 @@ from mcsim.kernels.kpss import filter_by_recursion
 from mcsim.kernels.lanes import LaneArray, Lanes, fma, lanes, matrix, sqrt, vector, where
 from mcsim.seasonal.deterministic import Terms
 
-# The filter drops a whole period, which is two rows more than a lagged regressor can spare.
+# ``filter_by_recursion`` drops a whole period, but a complex pair's prefilter needs two values
+# fewer. Zeros in front of the series win those two rows back.
 _PADDING = 2
 
 
@@ -24,15 +25,16 @@ def residuals(
     """
     units, rows = y.shape[1], out.shape[1]
     degree = 1 if cosine * cosine == 1.0 else 2
-    count = degree * (units - 1) + 1
+    count = degree * (units - 1) + 1  # the regressors, and last the first series
     padded, filtered = vector(_PADDING + y.shape[2]), vector(rows + 1)
     columns, floors = matrix(count, rows), vector(count)
     for block in range(len(y)):
         for unit in range(units):
             raw = load(lanes(y[block])[unit], 0, padded[_PADDING:])
             filter_by_recursion(padded, prefilter, cosine, filtered)
-            for lag in range(degree if unit else 1):
-                i = degree * (unit - 1) + lag if unit else count - 1
+            is_regressor = unit > 0
+            for lag in range(degree if is_regressor else 1):
+                i = degree * (unit - 1) + lag if is_regressor else count - 1
                 load_residuals(filtered[1 - lag : rows + 1 - lag], terms, columns[i])
                 floors[i] = RESIDUAL_SHARE * raw
         for j in range(count - 1):  # modified Gram–Schmidt

@@ -46,6 +46,7 @@ class _Compiled(CPUDispatcher):
 
 @contextmanager
 def _compiling() -> Iterator[None]:
+    """Switch Numba on and the garbage collector off, for the time of one compilation."""
     config: Any = numba.config
     jit_was_off, collector_was_on = config.DISABLE_JIT, gc.isenabled()
     config.DISABLE_JIT = 0  # or Numba would not compile its own versions of NumPy's functions
@@ -60,7 +61,10 @@ def _compiling() -> Iterator[None]:
 
 @contextmanager
 def _without_relative_paths() -> Iterator[None]:
-    """Numba words each rejected overload with a relative path, which a lost folder cannot have."""
+    """Keep Numba from asking for the working directory, if that has been deleted.
+
+    It writes a relative path into the message for each overload that it tries and rejects.
+    """
     location: Any = ir.Loc
     usual = location.strformat
     if is_folder_lost():
@@ -72,6 +76,8 @@ def _without_relative_paths() -> Iterator[None]:
 
 
 class _Helper(_Compiled):
+    """A function that becomes machine code only as part of the kernels that call it."""
+
     def get_call_template(self, args: Any, kws: Any) -> Any:
         # Or it would be compiled again for each constant that it is given.
         return super().get_call_template(tuple(map(types.unliteral, args)), kws)
@@ -83,7 +89,10 @@ class _Helper(_Compiled):
 
 
 def helper(function: Callable[..., Any]) -> Any:
-    """A compiled function that only kernels call. It counts no references, so makes no arrays."""
+    """A compiled function that only kernels call. It must not make or return arrays.
+
+    That spares it Numba's reference counting.
+    """
     return _Helper(function, HelperPipeline, no_cpython_wrapper=True, _nrt=False)
 
 

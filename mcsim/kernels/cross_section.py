@@ -4,10 +4,10 @@ import numpy as np
 
 from mcsim.kernels.algebra import PIVOT_SHARE, RESIDUAL_SHARE, cholesky, correlate, row_dot
 from mcsim.kernels.compiler import helper, kernel
-from mcsim.kernels.lanes import LaneArray, fma, lanes, matrix, splat, vector
+from mcsim.kernels.lanes import LaneArray, Lanes, fma, lanes, matrix, splat, vector
 from mcsim.kernels.moments import Workspace, first_moments, workspace
 from mcsim.kernels.standardising import load_standardised
-from mcsim.kernels.unit_root import append_rows, explained_alone, ratio
+from mcsim.kernels.unit_root import WALD_ALL, WALD_SEASONAL, append_rows, explained_alone, ratio
 from mcsim.seasonal.regression import Regression
 
 
@@ -30,9 +30,13 @@ def regress(
     the Wald statistic of all levels but the first, and that of all; y's levels must be the last
     regressors. Without ``widths`` it gets the end of the last row of Cholesky's factor.
     """
-    nobs, size, units = y.shape[1], design.reach + 1, len(y) // len(means)
-    last, levels = len(columns) - 1, len(design.filters)
-    contrasts, first = design.contrasts[: levels if len(widths) else 0], last - levels
+    nobs, levels = y.shape[1], len(design.filters)
+    size = design.reach + 1  # the variables of one series
+    units = len(y) // len(means)
+    last = len(columns) - 1  # the regressand's row
+    first = last - levels  # that of y's first level
+    tested = levels if len(widths) else 0
+    contrasts = design.contrasts[:tested]
     own, common = workspace(nobs, design.reach), workspace(nobs, design.reach)
     moments, down, across = matrix(2 * size + 1, 2 * size + 1), vector(size), vector(size)
     a, inverses = matrix(last + 1 + len(contrasts), last + 1), vector(last + 1)
@@ -42,13 +46,13 @@ def regress(
             mean = lanes(means[block // units])
             common_raw, common_net = load_standardised(mean, design.whole, common.series)
             first_moments(design.window, common)
-            _fill(common, common, common.sums, common.sums, 0, 0, moments)
+            _fill_products(common, common, common.sums, common.sums, 0, 0, moments)
         raw, net = load_standardised(lanes(y[block]), design.whole, own.series)
         first_moments(design.window, own)
-        _fill(own, own, own.sums, own.sums, size, size, moments)
+        _fill_products(own, own, own.sums, own.sums, size, size, moments)
         correlate(common.residuals, own.series, down)
         correlate(own.residuals, common.series, across)
-        _fill(own, common, down, across, size, 0, moments)
+        _fill_products(own, common, down, across, size, 0, moments)
         _arrange(moments, columns, a)
         append_rows(a, last + 1, contrasts, first)
         # Units that cancel each other leave their rounding error in the mean.
@@ -60,18 +64,19 @@ def regress(
             for i in range(len(result)):
                 result[i] = a[last, last + 1 - len(result) + i]
             continue
-        variance, row = a[last, last] * a[last, last] / (design.freedom - first), last + 1
+        variance = a[last, last] * a[last, last] / (design.freedom - first)
+        row = last + 1  # of the next contrast
         for i in range(len(widths)):
             result[i] = ratio(a, row, widths[i], last, first, last, variance)
             row += widths[i]
         explained = row_dot(a, last, last, first, last)
         by_the_first = explained_alone(a, design.filters[0], first, last)
-        result[len(widths)] = (explained - by_the_first) / variance
-        result[len(widths) + 1] = explained / variance
+        result[len(widths) + WALD_SEASONAL] = (explained - by_the_first) / variance
+        result[len(widths) + WALD_ALL] = explained / variance
 
 
 @helper
-def _fill(
+def _fill_products(
     one: Workspace,
     other: Workspace,
     down: LaneArray,
@@ -82,7 +87,8 @@ def _fill(
 ) -> None:
     """The products of one series' lags with the other's, from their first column and first row.
 
-    Those of a series with itself fill only the lower triangle. The recursion is ``first_moments``'.
+    They go into ``moments`` from the row ``top`` and the column ``left`` on, by the recursion that
+    ``first_moments`` describes. Those of a series with itself fill only the lower triangle.
     """
     for i in range(len(down)):
         moments[top + i, left], moments[top, left + i] = down[i], across[i]
@@ -98,9 +104,13 @@ def _arrange(moments: LaneArray, columns: np.ndarray, a: LaneArray) -> None:
     for i in range(len(columns)):
         plus, minus = columns[i, 0], columns[i, 1]
         for j in range(i + 1):
-            p, m = columns[j, 0], columns[j, 1]
-            with_plus = moments[max(plus, p), min(plus, p)] - moments[max(plus, m), min(plus, m)]
-            with_minus = (
-                moments[max(minus, p), min(minus, p)] - moments[max(minus, m), min(minus, m)]
-            )
+            added, subtracted = columns[j, 0], columns[j, 1]
+            with_plus = _entry(moments, plus, added) - _entry(moments, plus, subtracted)
+            with_minus = _entry(moments, minus, added) - _entry(moments, minus, subtracted)
             a[i, j] = with_plus - with_minus
+
+
+@helper
+def _entry(lower: LaneArray, i: int, j: int) -> Lanes:
+    """Entry (i, j) of a symmetric matrix of which only the lower triangle is filled."""
+    return lower[max(i, j), min(i, j)]

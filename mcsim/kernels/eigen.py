@@ -6,6 +6,7 @@ matrix, so they run on lanes, which LAPACK's iterations cannot.
 
 import numpy as np
 
+from mcsim.kernels.algebra import dot
 from mcsim.kernels.compiler import allocating_helper, helper
 from mcsim.kernels.lanes import (
     LaneArray,
@@ -28,17 +29,17 @@ def leading_eigenpairs(a: LaneArray, values: LaneArray, vectors: LaneArray) -> L
     Reads and destroys the lower triangle of ``a``. Returns its trace.
     """
     size = a.shape[1]
-    diagonal, beside = vector(size), vector(size)
+    diagonal, off_diagonal = vector(size), vector(size)
     forward, backward = vector(size), vector(size)
     trace = splat(0.0)
     for i in range(size):
         trace += a[i, i]
-    _tridiagonalise(a, diagonal, beside)
-    _bisect(diagonal, beside, trace, values)
+    _tridiagonalise(a, diagonal, off_diagonal)
+    _bisect(diagonal, off_diagonal, trace, values)
     for k in range(len(values)):
         z = vectors[k]
-        _tridiagonal_eigenvector(diagonal, beside, values[k], forward, backward, z)
-        for i in range(2, size):
+        _tridiagonal_eigenvector(diagonal, off_diagonal, values[k], forward, backward, z)
+        for i in range(2, size):  # undo the reflections
             product = splat(0.0)
             for j in range(i):
                 product = fma(a[i, j], z[j], product)
@@ -50,35 +51,35 @@ def leading_eigenpairs(a: LaneArray, values: LaneArray, vectors: LaneArray) -> L
 @helper
 def normalise(z: LaneArray) -> Lanes:
     """Scale z to unit length, and return the factor that did it."""
-    square = splat(0.0)
-    for i in range(len(z)):
-        square = fma(z[i], z[i], square)
-    scale = 1.0 / sqrt(square)
+    scale = 1.0 / sqrt(dot(z, z))
     for i in range(len(z)):
         z[i] *= scale
     return scale
 
 
 @allocating_helper
-def _tridiagonalise(a: LaneArray, diagonal: LaneArray, beside: LaneArray) -> None:
-    """Row i of ``a`` is left holding v of the reflection I − v·v′; ``beside[i]`` is T[i, i−1].
+def _tridiagonalise(a: LaneArray, diagonal: LaneArray, off_diagonal: LaneArray) -> None:
+    """Reduce ``a`` to a tridiagonal T by Householder's reflections, from the last row up.
 
-    A reflection adds v·w′ + w·v′ to the rows above. That waits for the next one's pass over them.
+    ``off_diagonal[i]`` gets T[i, i−1], and row i of ``a`` the v of its reflection I − v·v′. A
+    reflection adds v·w′ + w·v′ to the rows above. That is put off until the next reflection passes
+    over those rows anyway, and meanwhile kept as ``old_v`` and ``old_w``.
     """
     size = len(diagonal)
     old_v, old_w, w = vector(size), vector(size), vector(size)
     for i in range(size - 1, -1, -1):
-        v, square = a[i], splat(0.0)
+        v = a[i]
         for j in range(i + 1):
             v[j] = _updated(a, i, j, old_v, old_w)
         diagonal[i] = v[i]
         if i == 1:
-            beside[1] = v[0]
+            off_diagonal[1] = v[0]
         if i < 2:
             continue
+        square = splat(0.0)
         for j in range(i):
             square = fma(v[j], v[j], square)
-        beside[i] = norm = where(v[i - 1] > 0.0, -1.0, 1.0) * sqrt(square)
+        off_diagonal[i] = norm = where(v[i - 1] > 0.0, -1.0, 1.0) * sqrt(square)
         scale = 1.0 / sqrt(square - norm * v[i - 1])
         v[i - 1] -= norm
         for j in range(i):
@@ -120,17 +121,18 @@ def _update_and_multiply(
 
 
 @allocating_helper
-def _bisect(diagonal: LaneArray, beside: LaneArray, trace: Lanes, values: LaneArray) -> None:
+def _bisect(diagonal: LaneArray, off_diagonal: LaneArray, trace: Lanes, values: LaneArray) -> None:
     """Halve [0, trace], counting the eigenvalues above each midpoint by Sturm's sequence."""
     count = len(values)
-    pivots, above, step = vector(count), vector(count), 0.5 * trace
+    pivots, above = vector(count), vector(count)
+    step = 0.5 * trace
     for k in range(count):
         values[k] = step
     for _ in range(_BISECTIONS):
         for k in range(count):
             pivots[k], above[k] = splat(1.0), splat(0.0)
         for i in range(len(diagonal)):
-            square = beside[i] * beside[i]
+            square = off_diagonal[i] * off_diagonal[i]
             for k in range(count):
                 pivots[k] = diagonal[i] - values[k] - square / pivots[k]
                 above[k] += where(pivots[k] < 0.0, 0.0, 1.0)
@@ -142,7 +144,7 @@ def _bisect(diagonal: LaneArray, beside: LaneArray, trace: Lanes, values: LaneAr
 @helper
 def _tridiagonal_eigenvector(
     diagonal: LaneArray,
-    beside: LaneArray,
+    off_diagonal: LaneArray,
     value: Lanes,
     forward: LaneArray,
     backward: LaneArray,
@@ -153,8 +155,10 @@ def _tridiagonal_eigenvector(
     forward[0], backward[last] = diagonal[0] - value, diagonal[last] - value
     for i in range(1, last + 1):
         j = last - i
-        forward[i] = diagonal[i] - value - beside[i] * beside[i] / forward[i - 1]
-        backward[j] = diagonal[j] - value - beside[j + 1] * beside[j + 1] / backward[j + 1]
+        forward[i] = diagonal[i] - value - off_diagonal[i] * off_diagonal[i] / forward[i - 1]
+        backward[j] = (
+            diagonal[j] - value - off_diagonal[j + 1] * off_diagonal[j + 1] / backward[j + 1]
+        )
     twist, smallest = splat(0.0), splat(np.inf)
     for i in range(last + 1):
         residual = magnitude(forward[i] + backward[i] - (diagonal[i] - value))
@@ -162,7 +166,7 @@ def _tridiagonal_eigenvector(
         smallest = where(residual < smallest, residual, smallest)
         z[i] = splat(1.0)
     for i in range(last - 1, -1, -1):
-        z[i] = where(twist > i, -1.0 * beside[i + 1] / forward[i] * z[i + 1], z[i])
+        z[i] = where(twist > i, -off_diagonal[i + 1] / forward[i] * z[i + 1], z[i])
     for i in range(1, last + 1):
-        z[i] = where(twist < i, -1.0 * beside[i] / backward[i] * z[i - 1], z[i])
+        z[i] = where(twist < i, -off_diagonal[i] / backward[i] * z[i - 1], z[i])
     normalise(z)

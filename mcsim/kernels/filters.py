@@ -1,4 +1,8 @@
-"""Filtering, detrending and summing any columns. Results are time-major: (..., block, lane)."""
+"""Filtering, detrending and summing any columns. These kernels serve ``mcsim.batch``.
+
+A ``table`` and its ``members`` are as in ``columns``. Results end in the axes (block, lane), so the
+replications are adjacent in memory.
+"""
 
 import numpy as np
 
@@ -18,7 +22,7 @@ def convolve(
     """``out[k, column, t] = Σ weights[k, i] · column[starts[i] + t]``."""
     results, rows, blocks = lanes(out), out.shape[2], out.shape[3]
     length = starts.max() + rows
-    series = matrix(_GROUP, length + 3)  # the last four rows may reach past the end
+    series = matrix(_GROUP, length + 3)  # rows go in fours, so up to three lie past the end
     for column in range(len(table)):
         for first in range(0, blocks, _GROUP):
             count = min(_GROUP, blocks - first)
@@ -40,11 +44,12 @@ def _convolve_group(
     rows = results.shape[2]
     for t in range(0, rows, 4):
         for k in range(0, len(weights), 2):
-            other = min(k + 1, len(weights) - 1)
+            other = min(k + 1, len(weights) - 1)  # an odd last filter is done twice
             for j in range(len(series)):  # innermost, so that memory is written in order
                 a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = splat(0.0)
                 for i in range(len(starts)):
-                    u, v, at = weights[k, i], weights[other, i], starts[i] + t
+                    u, v = weights[k, i], weights[other, i]
+                    at = starts[i] + t
                     x0, x1 = series[j, at], series[j, at + 1]
                     x2, x3 = series[j, at + 2], series[j, at + 3]
                     a0, a1, a2, a3 = fma(x0, u, a0), fma(x1, u, a1), fma(x2, u, a2), fma(x3, u, a3)
@@ -86,28 +91,32 @@ def summed_products(
     ``wave`` (2, row) and ``out`` (2, series, series) hold real, then imaginary parts. So does
     ``table``, if it is twice as long as there are series. A series is zero outside its rows.
     """
-    results, count, rows = lanes(out), out.shape[1], wave.shape[1]
+    results = lanes(out)
+    count, rows = out.shape[1], wave.shape[1]
+    is_complex = len(table) > count
     real, imaginary, sums = vector(length), vector(length), matrix(2 * count, length)
     for block in range(out.shape[3]):
         for i in range(count):
             read(table[i], members, block, real[:rows])
-            if len(table) > count:
+            if is_complex:
                 read(table[count + i], members, block, imaginary[:rows])
             for t in range(rows):
-                x, y = real[t], imaginary[t] if len(table) > count else splat(0.0)
+                x = real[t]
+                y = imaginary[t] if is_complex else splat(0.0)
                 real[t] = wave[0, t] * x - wave[1, t] * y
                 imaginary[t] = wave[0, t] * y + wave[1, t] * x
             _moving_sum(real, window, sums[i])
             _moving_sum(imaginary, window, sums[count + i])
         for i in range(count):
             for j in range(i + 1):
+                # The real part is symmetric in i and j, and the imaginary part changes its sign.
                 even = row_dot(sums, i, j, 0, length)
                 even += row_dot(sums, count + i, count + j, 0, length)
                 odd = splat(0.0)
                 if j < i:
                     odd = row_dot(sums, count + i, j, 0, length)
                     odd -= row_dot(sums, i, count + j, 0, length)
-                results[0, j, i, block], results[1, j, i, block] = even, -1.0 * odd
+                results[0, j, i, block], results[1, j, i, block] = even, -odd
                 results[0, i, j, block], results[1, i, j, block] = even, odd
 
 

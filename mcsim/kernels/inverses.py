@@ -28,7 +28,10 @@ def invert(a: LaneArray, size: int, floor: Lanes, column: LaneArray) -> None:
 
 @helper
 def exchange_rows(a: LaneArray, added: LaneArray, deleted: LaneArray, scratch: LaneArray) -> None:
-    """Sherman and Morrison's update for one row that is added, and then one that is deleted."""
+    """Sherman and Morrison's update for one row that is added, and then one that is deleted.
+
+    u is the inverse times the added row, and v the inverse after that times the deleted row.
+    """
     size = len(added)
     u, v = scratch[0], scratch[1]
     for i in range(size):

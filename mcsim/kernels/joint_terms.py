@@ -15,7 +15,7 @@ from mcsim.kernels.unit_root import append_rows, arrange
 from mcsim.seasonal.deterministic import Terms
 from mcsim.seasonal.regression import Regression
 
-_MOST_RESTRICTIONS = 4
+_MOST_RESTRICTIONS = 4  # a complex pair has two levels and two terms
 
 
 @kernel
@@ -47,10 +47,12 @@ def statistics(
         for root in range(roots):
             _as_row(on_terms[root], design, lanes(keep[block]), a[size + roots + root])
         cholesky(a, size, size + 2 * roots, floor, inverses)
-        result, row = lanes(out[block]), size
+        result = lanes(out[block])
+        row = size  # of the frequency's first contrast
         for i in range(len(result)):
             width = 1 if design.turns[i, 1] == 0.0 else 2
-            result[i] = _gain(a, row, width, roots, small, inverses) * freedom / (2 * width)
+            growth = _rss_growth(a, row, width, roots, small, inverses)
+            result[i] = growth * freedom / (2 * width)
             row += width
 
 
@@ -81,7 +83,7 @@ def _as_row(by_lag: LaneArray, design: Regression, kept: LaneArray, row: LaneArr
 
 
 @helper
-def _gain(
+def _rss_growth(
     a: LaneArray, row: int, width: int, roots: int, small: LaneArray, inverses: LaneArray
 ) -> Lanes:
     """The share by which the RSS grows without the levels at ``row`` and their terms.
@@ -90,11 +92,19 @@ def _gain(
     """
     last, restrictions = a.shape[1] - 1, 2 * width
     for i in range(restrictions):
-        own = row + i % width + i // width * roots
+        own = _restriction_row(i, row, width, roots)
         for j in range(i + 1):
-            small[i, j] = row_dot(a, own, row + j % width + j // width * roots, 0, last)
-        if i >= width:
+            small[i, j] = row_dot(a, own, _restriction_row(j, row, width, roots), 0, last)
+        if i >= width:  # a term has a unit of variance of its own
             small[i, i] += 1.0
         small[restrictions, i] = a[own, last]
     cholesky(small, restrictions, restrictions + 1, splat(0.0), inverses)
     return row_dot(small, restrictions, restrictions, 0, restrictions)
+
+
+@helper
+def _restriction_row(i: int, row: int, width: int, roots: int) -> int:
+    """A frequency's levels start at ``row``, and its terms ``roots`` rows further down."""
+    if i < width:
+        return row + i
+    return row + roots + (i - width)

@@ -27,16 +27,19 @@ def statistics(
     rows, bandwidth = waves.shape[2], windows.shape[1] - 1
     padded, covariances = vector(bandwidth + rows), vector(bandwidth + 1)
     residuals = padded[bandwidth:]
-    series = vector(y.shape[1]) if len(prefilters) else residuals
+    is_prefiltered = len(prefilters) > 0
+    series = vector(y.shape[1]) if is_prefiltered else residuals
     for block in range(len(y)):
-        raw, result = load(lanes(y[block]), 0, series), lanes(out[block])
+        raw = load(lanes(y[block]), 0, series)
+        result = lanes(out[block])
         for i in range(len(waves)):
-            if len(prefilters) and recurs:
-                filter_by_recursion(series, prefilters[i], waves[i, 0, 1], residuals)
-            elif len(prefilters):
+            if is_prefiltered and recurs:
+                cosine = waves[i, 0, 1]  # of the frequency itself: the wave at time 1
+                filter_by_recursion(series, prefilters[i], cosine, residuals)
+            elif is_prefiltered:
                 for t in range(rows):
                     residuals[t] = _filtered(series, prefilters[i], len(series) - rows + t)
-            if len(prefilters) or i == 0:
+            if is_prefiltered or i == 0:  # or else all frequencies have the same residuals
                 remove_terms(residuals, terms)
                 correlate(residuals, padded, covariances)
             spectrum = splat(0.0)
@@ -64,6 +67,7 @@ def filter_by_recursion(
     """
     period = len(polynomial)
     is_real = cosine * cosine == 1.0
+    # The autoregression whose polynomial is that factor.
     first, second = (cosine, 0.0) if is_real else (2.0 * cosine, -1.0)
     for start in range(0, len(out), period):
         for t in range(start, min(start + period, len(out))):

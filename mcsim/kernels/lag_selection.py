@@ -11,16 +11,20 @@ from mcsim.kernels.unit_root import append_rows, arrange
 from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression
 
+_NO_LAG = -1.0  # in place of a lag's number, in a lane that drops none
+
 
 @kernel
 def fits_by_order(y: np.ndarray, design: Regression, out: np.ndarray) -> None:
     """The residual sum of squares of each order, (block, order, lane), from one factorisation.
 
-    If ``out`` has as many rows again, they gain Σ π²·Σx² over the level regressors x, for MAIC.
+    If ``out`` has as many rows again, each order's *drift* is added to them. That is the term of
+    MAIC's penalty that depends on the data: Σ π²·Σx² over the levels x, with coefficients π.
     """
     count, levels = len(design.lags), len(design.filters)
     last = levels + count
-    contrasts = design.contrasts[: levels if out.shape[1] > count + 1 else 0]
+    with_drift = out.shape[1] > count + 1
+    contrasts = design.contrasts[: levels if with_drift else 0]
     work, moments = workspace(y.shape[1], design.reach), matrix(design.reach + 1, design.reach + 1)
     a, inverses = matrix(last + 1 + len(contrasts), last + 1), vector(last + 1)
     for block in range(len(y)):
@@ -29,7 +33,9 @@ def fits_by_order(y: np.ndarray, design: Regression, out: np.ndarray) -> None:
         arrange(moments, design, False, work.sums, a)
         append_rows(a, last + 1, contrasts, 0)
         cholesky(a, last + 1, last + 1 + len(contrasts), floor, inverses)
-        result, total = lanes(out[block]), splat(0.0)
+        result = lanes(out[block])
+        # Leaving out the last regressor adds the square of its entry in the regressand's row.
+        total = splat(0.0)
         for order in range(count, -1, -1):
             total = fma(a[last, levels + order], a[last, levels + order], total)
             result[order] = total
@@ -43,6 +49,7 @@ def fits_by_order(y: np.ndarray, design: Regression, out: np.ndarray) -> None:
 
 @helper
 def _sum_of_squares(moments: LaneArray, weights: np.ndarray) -> Lanes:
+    """That of the level regressor with these weights on y(t−1), y(t−2), ..."""
     total = splat(0.0)
     for i in range(len(weights)):
         for j in range(len(weights)):
@@ -71,13 +78,17 @@ def eliminate(y: np.ndarray, design: Regression, bounds: np.ndarray, keep: np.nd
 def drop_weakest(
     a: LaneArray, levels: int, floor: Lanes, freedom: int, bounds: np.ndarray, kept: LaneArray
 ) -> None:
-    """``eliminate`` on the moments of levels, lags and regressand, and a spare row a lag."""
+    """``eliminate`` for one block.
+
+    ``a`` holds the moments of the levels, the lags and the regressand, and below them a spare row
+    for each lag.
+    """
     count = len(kept)
     last = levels + count
     covariance, coefficients, column = matrix(count, count), vector(count), vector(count)
     for i in range(count):
         for j in range(last + 1):
-            a[last + 1 + i, j] = splat(j == levels + i)
+            a[last + 1 + i, j] = splat(1.0 if j == levels + i else 0.0)  # picks out lag i
     cholesky(a, last + 1, last + 1 + count, floor, vector(last + 1))
     variance = a[last, last] * a[last, last] / (freedom - count)
     for i in range(count):
@@ -86,23 +97,24 @@ def drop_weakest(
         for j in range(i + 1):
             entry = row_dot(a, last + 1 + i, last + 1 + j, levels, last)
             covariance[i, j] = covariance[j, i] = entry
-    loss = splat(0.0)
+    loss = splat(0.0)  # the rise in the RSS so far
     for step in range(count):
-        weakest, cost = splat(-1.0), splat(np.inf)
+        weakest, cost = splat(_NO_LAG), splat(np.inf)
         for i in range(count):
             candidate = coefficients[i] * coefficients[i] / covariance[i, i]
             better = (kept[i] > 0.0) & (candidate < cost)
             weakest, cost = where(better, i, weakest), where(better, candidate, cost)
         # An infinite loss stops a lane for good.
         loss = where(loss + cost < bounds[step] * variance, loss + cost, np.inf)
-        _drop(where(loss < np.inf, weakest, -1.0), covariance, coefficients, column, kept)
+        dropped = where(loss < np.inf, weakest, _NO_LAG)
+        _drop(dropped, covariance, coefficients, column, kept)
 
 
 @helper
 def _drop(
     lag: Lanes, covariance: LaneArray, coefficients: LaneArray, column: LaneArray, kept: LaneArray
 ) -> None:
-    """Restrict one coefficient to zero; each lane has its own, or −1 for none."""
+    """Restrict one coefficient to zero; each lane has its own, or ``_NO_LAG``."""
     count = len(kept)
     pivot, coefficient = splat(1.0), splat(0.0)
     for i in range(count):
@@ -122,14 +134,13 @@ def _drop(
 
 @kernel
 def gather(y: np.ndarray, replications: np.ndarray, out: np.ndarray) -> None:
-    """Pack chosen replications of y (block, row, lane) into new blocks; the last fills up."""
+    """Pack chosen replications of y (block, row, lane) into new blocks.
+
+    The last of them fills any spare lanes.
+    """
     for slot in range(len(out) * LANES):
         source = replications[min(slot, len(replications) - 1)]
-        block, lane, new_block, new_lane = (
-            source // LANES,
-            source % LANES,
-            slot // LANES,
-            slot % LANES,
-        )
+        block, lane = source // LANES, source % LANES
+        new_block, new_lane = slot // LANES, slot % LANES
         for t in range(y.shape[1]):
             out[new_block, t, new_lane] = y[block, t, lane]

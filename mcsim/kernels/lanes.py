@@ -1,11 +1,54 @@
 """A Numba number type that holds one value for each of 16 replications.
 
-It is an LLVM vector, so a kernel reads as the scalar algorithm while every operation is a SIMD
-instruction, with no reliance on the auto-vectoriser or on fast-math. Lanes never mix, so a
-replication's result does not depend on its neighbours or on the CPU's vector width.
+Each of the 16 places is a *lane*, and belongs to one replication. Adding two such numbers adds
+them lane by lane, in SIMD instructions. So code that is written for one series computes a *block*
+of 16 series at once. This kernel sums the positive values of each series:
 
-``lanes(array)`` views a float array whose last axis has 16 entries as an array of this type.
-Arithmetic mixes it freely with plain numbers, and comparisons give a mask for ``where``.
+>>> import numpy as np
+>>> from mcsim.kernels.compiler import kernel
+>>> @kernel
+... def positive_sums(y, out):  # y is (block, time, lane), and out is (block, lane)
+...     for block in range(len(y)):
+...         series = lanes(y[block])  # series[t] holds the 16 replications' values at time t
+...         total = splat(0.0)  # zero in every lane
+...         for t in range(len(series)):
+...             total += where(series[t] > 0.0, series[t], 0.0)
+...         lanes(out)[block] = total
+>>> y, out = np.random.default_rng(0).standard_normal((3, 100, 16)), np.empty((3, 16))
+>>> positive_sums(y, out)
+>>> np.allclose(out, np.maximum(y, 0).sum(axis=1))
+True
+
+All lanes take the same path through the code, so an ``if`` cannot depend on their values. A
+comparison gives a *mask*, which is true or false in each lane, and ``where`` chooses by it.
+
+Compiled code has these operations. Plain numbers mix freely with lanes in them.
+
+``lanes(array)``
+    A view of a C-ordered float array whose last axis has 16 entries, without that axis.
+``vector(length)``, ``matrix(rows, columns)``
+    New arrays of lanes, filled with zeros.
+``splat(x)``
+    The plain number x in every lane.
+``+ - * /``, ``sqrt(x)``, ``magnitude(x)``
+    As usual; the last is the absolute value.
+``fma(a, b, c)``
+    a·b + c, rounded once if the CPU can do that. ``scalar_fma`` rounds plain numbers alike.
+``power_of_two(x)``
+    The greatest power of two that is not above the absolute value.
+``< > ==``, and ``&`` between masks
+    Masks. Every comparison with NaN is false.
+``where(mask, a, b)``
+    a in the lanes where the mask is true, and b in the others.
+``any_lane(mask)``
+    A plain bool, by which a block can skip work that none of its lanes needs.
+
+The type is an LLVM vector, so nothing relies on the auto-vectoriser or on fast-math. No arithmetic
+mixes lanes: a replication's result depends neither on its neighbours nor on the CPU's vector width.
+
+The rest of this file teaches Numba the type; writing a kernel needs none of it. An ``intrinsic`` is
+made from a function that gets the arguments' types, and returns the call's signature together with
+a function that emits its LLVM instructions.
 """
 
 import operator
@@ -25,7 +68,10 @@ from mcsim.seasonal.blocks import CACHE_LINE, LANES
 Lanes = Any
 LaneArray = Any
 
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+LLVM_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_ITEM_BYTES = 8 * LANES  # a double in each lane
+_EXPONENT_BITS = 0x7FF << 52  # of a double
+_ROWS_AT_ONCE = 4  # the most rows that an unrolled loop reads and writes in one pass
 
 
 class _VectorType(types.Type):
@@ -34,43 +80,51 @@ class _VectorType(types.Type):
         super().__init__(name)
 
 
-_LANES, _MASK = _VectorType("lanes", 64), _VectorType("lane_mask", 1)
+LANES_TYPE = _VectorType("lanes", bits=64)
+_MASK_TYPE = _VectorType("lane_mask", bits=1)
 
 
 @register_model(_VectorType)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _VectorType) -> None:
-        llvm_type = _VECTOR if kind == _LANES else ir.VectorType(ir.IntType(1), LANES)
+        llvm_type = LLVM_VECTOR if kind == LANES_TYPE else ir.VectorType(ir.IntType(1), LANES)
         super().__init__(manager, kind, llvm_type)
 
 
 def _broadcast(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    """The arguments as vectors: a plain number is copied into every lane."""
     vectors = []
     for kind, value in zip(signature.args, values, strict=True):
         if not isinstance(kind, _VectorType):
             number = context.cast(builder, value, kind, types.float64)
-            first = builder.insert_element(_VECTOR(ir.Undefined), number, ir.IntType(32)(0))
-            value = builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+            first = builder.insert_element(LLVM_VECTOR(ir.Undefined), number, ir.IntType(32)(0))
+            all_from_lane_zero = ir.VectorType(ir.IntType(32), LANES)(None)
+            value = builder.shuffle_vector(first, first, all_from_lane_zero)
         vectors.append(value)
     return vectors
 
 
 def _generator(emit: Callable[..., Any]) -> Callable[..., Any]:
-    return lambda context, builder, signature, values: emit(
-        builder, *_broadcast(context, builder, signature, values)
-    )
+    """The code generator that Numba wants, from an ``emit(builder, *vectors)``."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return emit(builder, *_broadcast(context, builder, signature, values))
+
+    return generate
 
 
-def _llvm(name: str) -> Callable[..., Any]:
+def _llvm_function(name: str) -> Callable[..., Any]:
+    """An ``emit`` that calls one of LLVM's own functions on vectors."""
+
     def emit(builder: Any, *vectors: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(vectors))
+        kind = ir.FunctionType(LLVM_VECTOR, [LLVM_VECTOR] * len(vectors))
         function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
         return builder.call(function, vectors)
 
     return emit
 
 
-def _define(operators: list[Any], result: _VectorType, emit: Callable[..., Any]) -> None:
+def _define_operators(operators: list[Any], result: _VectorType, emit: Callable[..., Any]) -> None:
     """Emitted in place; Numba's ``overload`` would compile a function for each pair of types."""
 
     def typer(a: Any, b: Any) -> Any:
@@ -84,24 +138,24 @@ def _define(operators: list[Any], result: _VectorType, emit: Callable[..., Any])
             lower_builtin(function, number, _VectorType)(_generator(emit))
 
 
-_define([operator.add, operator.iadd], _LANES, ir.IRBuilder.fadd)
-_define([operator.sub, operator.isub], _LANES, ir.IRBuilder.fsub)
-_define([operator.mul, operator.imul], _LANES, ir.IRBuilder.fmul)
-_define([operator.truediv, operator.itruediv], _LANES, ir.IRBuilder.fdiv)
-_define([operator.lt], _MASK, lambda builder, a, b: builder.fcmp_ordered("<", a, b))
-_define([operator.gt], _MASK, lambda builder, a, b: builder.fcmp_ordered(">", a, b))
-_define([operator.eq], _MASK, lambda builder, a, b: builder.fcmp_ordered("==", a, b))
-_define([operator.and_], _MASK, ir.IRBuilder.and_)
-type_callable(operator.neg)(lambda context: lambda a: _LANES if a == _LANES else None)
+_define_operators([operator.add, operator.iadd], LANES_TYPE, ir.IRBuilder.fadd)
+_define_operators([operator.sub, operator.isub], LANES_TYPE, ir.IRBuilder.fsub)
+_define_operators([operator.mul, operator.imul], LANES_TYPE, ir.IRBuilder.fmul)
+_define_operators([operator.truediv, operator.itruediv], LANES_TYPE, ir.IRBuilder.fdiv)
+_define_operators([operator.lt], _MASK_TYPE, lambda builder, a, b: builder.fcmp_ordered("<", a, b))
+_define_operators([operator.gt], _MASK_TYPE, lambda builder, a, b: builder.fcmp_ordered(">", a, b))
+_define_operators([operator.eq], _MASK_TYPE, lambda builder, a, b: builder.fcmp_ordered("==", a, b))
+_define_operators([operator.and_], _MASK_TYPE, ir.IRBuilder.and_)
+type_callable(operator.neg)(lambda context: lambda a: LANES_TYPE if a == LANES_TYPE else None)
 lower_builtin(operator.neg, _VectorType)(_generator(ir.IRBuilder.fneg))
 
 
 def _splat(_: Any, value: Any) -> Any:
-    return _LANES(value), _generator(lambda builder, vector: vector)
+    return LANES_TYPE(value), _generator(lambda builder, vector: vector)
 
 
 def _fma(_: Any, a: Any, b: Any, c: Any) -> Any:
-    return _LANES(a, b, c), _generator(_llvm("fmuladd"))
+    return LANES_TYPE(a, b, c), _generator(_llvm_function("fmuladd"))
 
 
 def _scalar_fma(_: Any, a: Any, b: Any, c: Any) -> Any:
@@ -114,21 +168,38 @@ def _scalar_fma(_: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 def _sqrt(_: Any, value: Any) -> Any:
-    return _LANES(value), _generator(_llvm("sqrt"))
+    return LANES_TYPE(value), _generator(_llvm_function("sqrt"))
 
 
 def _magnitude(_: Any, value: Any) -> Any:
-    return _LANES(value), _generator(_llvm("fabs"))
+    return LANES_TYPE(value), _generator(_llvm_function("fabs"))
 
 
 def _where(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
-    return _LANES(mask, chosen, otherwise), _generator(ir.IRBuilder.select)
+    return LANES_TYPE(mask, chosen, otherwise), _generator(ir.IRBuilder.select)
+
+
+def _any_lane(_: Any, mask: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        bits = ir.IntType(LANES)
+        return builder.icmp_unsigned("!=", builder.bitcast(values[0], bits), bits(0))
+
+    return types.boolean(mask), generate
+
+
+def _power_of_two(_: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        bits = ir.VectorType(ir.IntType(64), LANES)
+        exponent = builder.and_(builder.bitcast(values[0], bits), bits([_EXPONENT_BITS] * LANES))
+        return builder.bitcast(exponent, LLVM_VECTOR)
+
+    return LANES_TYPE(LANES_TYPE), generate
 
 
 def _lanes(_: Any, array: Any) -> Any:
     if array.dtype != types.float64 or array.layout != "C":
         return None
-    viewed = types.Array(_LANES, array.ndim - 1, "C", aligned=False)
+    viewed = types.Array(LANES_TYPE, array.ndim - 1, "C", aligned=False)
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         source = context.make_array(array)(context, builder, values[0])
@@ -138,7 +209,7 @@ def _lanes(_: Any, array: Any) -> Any:
             data=builder.bitcast(source.data, view.data.type),
             shape=cgutils.unpack_tuple(builder, source.shape)[:-1],
             strides=cgutils.unpack_tuple(builder, source.strides)[:-1],
-            itemsize=context.get_constant(types.intp, 8 * LANES),
+            itemsize=context.get_constant(types.intp, _ITEM_BYTES),
             meminfo=source.meminfo,
         )
         return impl_ret_borrowed(context, builder, viewed, view._getvalue())
@@ -146,22 +217,24 @@ def _lanes(_: Any, array: Any) -> Any:
     return viewed(array), generate
 
 
-splat: Any = intrinsic(_splat)  # a number in every lane
-fma: Any = intrinsic(_fma)  # a * b + c
-scalar_fma: Any = intrinsic(_scalar_fma)  # the same on plain numbers, rounded alike
+splat: Any = intrinsic(_splat)
+fma: Any = intrinsic(_fma)
+scalar_fma: Any = intrinsic(_scalar_fma)
 sqrt: Any = intrinsic(_sqrt)
 magnitude: Any = intrinsic(_magnitude)
+power_of_two: Any = intrinsic(_power_of_two)
 where: Any = intrinsic(_where)
+any_lane: Any = intrinsic(_any_lane)
 lanes: Any = intrinsic(_lanes)
 
 
 def _allocate(_: Any, shape: Any) -> Any:
     """``np.zeros`` and ``reshape`` would take a second to compile."""
-    kind = types.Array(_LANES, len(shape), "C", aligned=False)
+    kind = types.Array(LANES_TYPE, len(shape), "C", aligned=False)
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         lengths = cgutils.unpack_tuple(builder, values[0])
-        itemsize = size = context.get_constant(types.intp, 8 * LANES)
+        itemsize = size = context.get_constant(types.intp, _ITEM_BYTES)
         strides: list[Any] = []
         for length in reversed(lengths):
             strides.insert(0, size)
@@ -191,5 +264,6 @@ def vector(length: int) -> LaneArray:
 
 @allocating_helper
 def matrix(rows: int, columns: int) -> LaneArray:
-    """Zeroed scratch space, with rows rounded up to the four that loops take at once."""
-    return _zeros(((rows + 3) // 4 * 4, columns))
+    """The same, with spare rows at the end so that unrolled loops need no remainder."""
+    passes = (rows + _ROWS_AT_ONCE - 1) // _ROWS_AT_ONCE
+    return _zeros((passes * _ROWS_AT_ONCE, columns))

@@ -7,9 +7,21 @@ redone by modified Gram–Schmidt, whose factor is as accurate as that of Househ
 import numpy as np
 
 from mcsim.kernels.algebra import cholesky, dot, remove_terms, row_dot
-from mcsim.kernels.columns import any_lane, peak, power_of_two, read
+from mcsim.kernels.columns import peak, read
 from mcsim.kernels.compiler import helper, kernel
-from mcsim.kernels.lanes import LaneArray, Lanes, fma, lanes, matrix, splat, sqrt, vector, where
+from mcsim.kernels.lanes import (
+    LaneArray,
+    Lanes,
+    any_lane,
+    fma,
+    lanes,
+    matrix,
+    power_of_two,
+    splat,
+    sqrt,
+    vector,
+    where,
+)
 from mcsim.seasonal.deterministic import Terms
 
 # Cross-products are trusted while the other columns leave this share of each one's sum of squares,
@@ -17,8 +29,9 @@ from mcsim.seasonal.deterministic import Terms
 _NET_SHARE, _RAW_SHARE = 1e-6, 1e-16
 # Between these, no product of sums of squares overflows or underflows.
 _SMALL, _LARGE = 1e-100, 1e100
-_LEAST_SCALE = 2.0**-1000
-_STRETCH = 16  # rows that stay in the first cache while every pair of columns is multiplied
+_LEAST_SCALE = 2.0**-1000  # its reciprocal is still finite
+# So many rows stay in the CPU's L1 cache while every pair of columns is multiplied.
+_STRETCH = 16
 
 
 @kernel
@@ -42,19 +55,21 @@ def factorise(
     """
     count, rows = len(table), terms.weights.shape[1]
     columns = matrix(count, rows | 1)  # an odd length spreads the columns over the cache
-    a, pivots, raw, net = matrix(count, count + 1), vector(count), vector(count), vector(count)
+    a, reciprocals = matrix(count, count + 1), vector(count)
+    raw, net = vector(count), vector(count)
     scales, lengths, norms = lanes(sizes[0]), lanes(sizes[1]), lanes(sizes[2])
     errors = lanes(residuals)
     for block in range(len(factor)):
         kept, lower, upper = lanes(keep[block]), lanes(factor[block]), lanes(inverse[block])
+        # First by cross-products, in every lane.
         for i in range(count):
             raw[i] = read(table[i], members, block, columns[i, :rows])
-            _prepare(columns[i, :rows], terms, kept[i])
+            _net_or_zero(columns[i, :rows], terms, kept[i])
             scales[i, block], lengths[i, block] = splat(1.0), sqrt(raw[i]) * kept[i]
         cross_products(columns, count, rows, a)
         for i in range(count):
             net[i] = a[i, i] = where(kept[i] > 0.0, a[i, i], 1.0)
-        cholesky(a, count, count, splat(0.0), pivots)
+        cholesky(a, count, count, splat(0.0), reciprocals)
         for i in range(count):
             for j in range(count):
                 lower[i, j] = a[i, j] if j <= i else splat(0.0)
@@ -67,6 +82,7 @@ def factorise(
             errors[t, block] = total * lower[count - 1, count - 1]
         if not any_lane(redo > 0.0):
             continue
+        # Then by Gram–Schmidt on scaled columns. Only the lanes to redo take these results.
         for i in range(count):
             column = columns[i, :rows]
             read(table[i], members, block, column)
@@ -74,7 +90,7 @@ def factorise(
             length = sqrt(dot(column, column)) * kept[i]
             lengths[i, block] = where(redo > 0.0, length, lengths[i, block])
             remove_terms(column, terms)  # twice, since a huge mean leaves its rounding error
-            _prepare(column, terms, kept[i])
+            _net_or_zero(column, terms, kept[i])
         _gram_schmidt(columns, rows, kept, redo, lower)
         _invert(lower, upper, norms, block)
         for t in range(len(errors)):
@@ -83,7 +99,8 @@ def factorise(
 
 
 @helper
-def _prepare(column: LaneArray, terms: Terms, kept: Lanes) -> None:
+def _net_or_zero(column: LaneArray, terms: Terms, kept: Lanes) -> None:
+    """Remove the terms, and set the column to zero in the lanes that do not keep it."""
     remove_terms(column, terms)
     if any_lane(kept == 0.0):
         for t in range(len(column)):
@@ -111,6 +128,7 @@ def cross_products(columns: LaneArray, count: int, rows: int, a: LaneArray) -> N
 
 @helper
 def _invert(lower: LaneArray, upper: LaneArray, norms: LaneArray, block: int) -> None:
+    """Fill ``upper`` with the transposed inverse of ``lower``; ``norms`` gets its rows' lengths."""
     count = len(lower)
     for j in range(count):
         reciprocal = 1.0 / lower[j, j]
@@ -119,7 +137,7 @@ def _invert(lower: LaneArray, upper: LaneArray, norms: LaneArray, block: int) ->
             total = splat(0.0)
             for k in range(i, j):
                 total = fma(lower[j, k], upper[i, k], total)
-            upper[i, j], upper[j, i] = -1.0 * total * reciprocal, splat(0.0)
+            upper[i, j], upper[j, i] = -total * reciprocal, splat(0.0)
     for i in range(count):
         norms[i, block] = sqrt(row_dot(upper, i, i, i, count))
 
@@ -131,7 +149,7 @@ def _lost_digits(
     """1 in the lanes to redo. Pivots alone can hide a near dependence; the inverse cannot."""
     redo = splat(0.0)
     for i in range(len(raw)):
-        left = 1.0 / (norms[i, block] * norms[i, block])
+        left = 1.0 / (norms[i, block] * norms[i, block])  # the RSS on all other columns
         enough = left > _NET_SHARE * net[i] + _RAW_SHARE * raw[i] * kept[i]
         redo = where(enough & (net[i] > _SMALL) & (raw[i] < _LARGE), redo, 1.0)
     return redo
@@ -165,7 +183,7 @@ def _project(a: LaneArray, i: int, j: int, size: int, length: Lanes) -> Lanes:
     """Take from row i its part along row j, which has this ``length``; return the part's size."""
     reciprocal = where(length == 0.0, 0.0, 1.0 / length)
     part = row_dot(a, i, j, 0, size) * reciprocal
-    slope = -1.0 * part * reciprocal
+    slope = -part * reciprocal
     for t in range(size):
         a[i, t] = fma(slope, a[j, t], a[i, t])
     return part
@@ -182,8 +200,8 @@ def estimates(factor: np.ndarray, inverse: np.ndarray, out: np.ndarray) -> None:
     for block in range(len(factor)):
         lower, upper = lanes(factor[block]), lanes(inverse[block])
         for i in range(last):
-            coefficients[i, block] = -1.0 * upper[i, last] * lower[last, last]
-            ratios[i, block] = -1.0 * upper[i, last] / sqrt(row_dot(upper, i, i, i, last))
+            coefficients[i, block] = -upper[i, last] * lower[last, last]
+            ratios[i, block] = -upper[i, last] / sqrt(row_dot(upper, i, i, i, last))
 
 
 @kernel

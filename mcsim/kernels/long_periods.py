@@ -13,8 +13,10 @@ from mcsim.kernels.lag_selection import drop_weakest
 from mcsim.kernels.lanes import LaneArray, Lanes, fma, lanes, matrix, splat, sqrt, vector, where
 from mcsim.kernels.moments import Workspace, first_moments, workspace
 from mcsim.kernels.schur import LEAST_PIVOT, Factor, contrast, empty_factor, regress
-from mcsim.kernels.unit_root import ratio
+from mcsim.kernels.unit_root import FIRST_T_RATIO, VARIANCE, WALD_ALL, WALD_SEASONAL, ratio
 from mcsim.seasonal.regression import Regression
+
+_REGRESSAND = 2  # its row of coordinates, after those of one frequency's two contrasts
 
 
 @kernel
@@ -30,30 +32,32 @@ def statistics(
     work, factor = workspace(y.shape[1], reach), empty_factor(reach, 1, len(chosen))
     null_work = workspace(y.shape[1] - levels, reach - levels)
     null_factor = empty_factor(reach - levels, 2, len(chosen))
-    a = matrix(3, reach)  # two contrasts, then the regressand
+    a = matrix(_REGRESSAND + 1, reach)
     stop = levels + len(design.lags)
     for block in range(len(y)):
         kept, result = lanes(keep[block]), lanes(out[block])
         rss = _fit(lanes(y[block]), design, chosen, work, factor)
-        load(factor.filtered[0], 0, a[2])
+        load(factor.filtered[0], 0, a[_REGRESSAND])
         _orthonormalise(factor.filtered, levels, kept)
-        rss += _restrict(a[2], factor.filtered, levels, kept)
+        rss += _restrict(a[_REGRESSAND], factor.filtered, levels, kept)
         freedom = splat(design.freedom - len(design.lags))
         for i in range(len(kept)):
             freedom += 1.0 - kept[i]  # a lag that is dropped costs none
-        variance, t_ratios, row = rss / freedom, result[len(widths) + 3 :], 0
+        variance = rss / freedom
+        t_ratios = result[len(widths) + FIRST_T_RATIO :]
+        row = 0  # of the frequency's first level
         for i in range(len(widths)):
             _contrasts(factor, design, i, row, a)
             for part in range(widths[i]):
                 _restrict(a[part], factor.filtered, levels, kept)
                 if len(t_ratios):
-                    t_ratios[row + part] = ratio(a, part, 1, 2, 0, stop, variance)
-            result[i] = ratio(a, 0, widths[i], 2, 0, stop, variance)
+                    t_ratios[row + part] = ratio(a, part, 1, _REGRESSAND, 0, stop, variance)
+            result[i] = ratio(a, 0, widths[i], _REGRESSAND, 0, stop, variance)
             row += widths[i]
         with_first, without = _null_fits(work.series, design, kept, null_work, null_factor)
-        result[len(widths)] = (with_first - rss) / variance
-        result[len(widths) + 1] = (without - rss) / variance
-        result[len(widths) + 2] = variance
+        result[len(widths) + WALD_SEASONAL] = (with_first - rss) / variance
+        result[len(widths) + WALD_ALL] = (without - rss) / variance
+        result[len(widths) + VARIANCE] = variance
 
 
 @kernel
@@ -76,13 +80,14 @@ def eliminate(y: np.ndarray, design: Regression, bounds: np.ndarray, keep: np.nd
     """As ``lag_selection.eliminate``, on the moments that are left once the levels are fitted."""
     levels, count, reach = len(design.filters), len(design.lags), design.reach
     work, factor = workspace(y.shape[1], reach), empty_factor(reach, 1, count)
-    a, filtered = matrix(2 * count + 1, count + 1), factor.filtered
+    a = matrix(2 * count + 1, count + 1)
     for block in range(len(y)):
         rss = _fit(lanes(y[block]), design, design.lags, work, factor)
         for i in range(count + 1):
-            row = i + 1 if i < count else 0  # the regressand comes last
+            row = i + 1 if i < count else 0  # the regressand is first there, and last in ``a``
             for j in range(i + 1):
-                a[i, j] = row_dot(filtered, row, j + 1 if j < count else 0, levels, reach)
+                other_row = j + 1 if j < count else 0
+                a[i, j] = row_dot(factor.filtered, row, other_row, levels, reach)
         a[count, count] += rss
         drop_weakest(a, 0, splat(0.0), design.freedom, bounds, lanes(keep[block]))
 
@@ -100,9 +105,10 @@ def _fit(
 
 @helper
 def _contrasts(factor: Factor, design: Regression, frequency: int, row: int, a: LaneArray) -> None:
-    """Those of the frequency whose level regressors start at ``row``, into two rows of ``a``."""
+    """Put the coordinates of a frequency's contrasts, from ``row`` on, into two rows of ``a``."""
     turn = design.turns[frequency]
-    second = design.contrasts[row + 1, 0] if turn[1] else 0.0
+    is_pair = turn[1] != 0.0
+    second = design.contrasts[row + 1, 0] if is_pair else 0.0
     contrast(factor, (design.contrasts[row, 0], second), turn, a)
 
 
@@ -146,7 +152,7 @@ def _difference(y: LaneArray, design: Regression, out: LaneArray) -> None:
 
 @helper
 def _first_value(y: LaneArray, weights: np.ndarray) -> Lanes:
-    """That of a level regressor, which is at the time of the first difference."""
+    """The level regressor with these weights, at the first time at which α(L)y exists."""
     total = splat(0.0)
     for i in range(len(weights)):
         total = fma(weights[i], y[len(weights) - 1 - i], total)
@@ -158,10 +164,12 @@ def _null_fits(
     y: LaneArray, design: Regression, kept: LaneArray, work: Workspace, factor: Factor
 ) -> tuple[Lanes, Lanes]:
     """The residual sums of squares of α(L)y on its lags: with the level at zero, and with none."""
-    differences, span = work.series, len(work.sums) - 1
+    differences = work.series
+    span = len(work.sums) - 1  # the longest lag
     _difference(y, design, differences)
     # The level regressor at frequency zero grows by each difference.
-    summed, total = vector(len(differences)), _first_value(y, design.filters[0])
+    summed = vector(len(differences))
+    total = _first_value(y, design.filters[0])
     for t in range(len(differences)):
         summed[t] = total
         total += differences[t]
@@ -176,6 +184,7 @@ def _null_fits(
     _orthonormalise(factor.filtered, 0, kept)
     rss += _restrict(factor.sides[0], factor.filtered, 0, kept)
     _restrict(factor.sides[1], factor.filtered, 0, kept)
+    # What the level explains once both it and the regressand are net of the lags.
     product = moments[0] - row_dot(factor.sides, 0, 1, 0, len(design.lags))
     whole = dot(level, level)
     square = whole - row_dot(factor.sides, 1, 1, 0, len(design.lags))
@@ -190,20 +199,23 @@ def _add_drift(y: LaneArray, design: Regression, factor: Factor, out: LaneArray)
     differences = vector(len(y) - levels)
     x, a = matrix(2, len(differences)), matrix(2, design.reach)
     _difference(y, design, differences)
-    coordinates, row = factor.filtered[0], 0
+    coordinates = factor.filtered[0]
+    row = 0  # of the next level
     for frequency in range(len(design.turns)):
         cosine, sine = design.turns[frequency, 0], design.turns[frequency, 1]
+        is_pair = sine != 0.0
         real = _first_value(y, design.filters[row])
-        imaginary = _first_value(y, design.filters[row + 1]) if sine else splat(0.0)
+        imaginary = _first_value(y, design.filters[row + 1]) if is_pair else splat(0.0)
         for t in range(len(differences)):
             x[0, t], x[1, t] = real, imaginary
             real += differences[t]
             real, imaginary = cosine * real + sine * imaginary, cosine * imaginary - sine * real
         _contrasts(factor, design, frequency, row, a)
-        for part in range(2 if sine else 1):
+        for part in range(2 if is_pair else 1):
             regressor = x[part][span:]
             remove_terms(regressor, design.window)
-            square, coefficient = dot(regressor, regressor), dot(a[part][:levels], coordinates)
+            square = dot(regressor, regressor)
+            coefficient = dot(a[part][:levels], coordinates)
             for order in range(span + 1):
                 out[order] += coefficient * coefficient * square
                 if order < span:

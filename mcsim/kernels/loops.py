@@ -23,7 +23,10 @@ def in_order(function: UserFunction, first: Sequence[Any], keywords: Mapping[str
 
 
 def _store(out: np.ndarray, result: Any) -> None:
-    """Write a number, a tuple of numbers or an array into ``out``, which it must fill."""
+    """Write a number, a tuple of numbers or an array into ``out``, which it must fill.
+
+    This is only a name for compiled code to call; ``_store_by_type`` gives its body.
+    """
     raise NotImplementedError
 
 

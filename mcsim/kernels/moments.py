@@ -16,11 +16,13 @@ from mcsim.seasonal.deterministic import Terms
 
 
 class Workspace(NamedTuple):
-    series: LaneArray
-    residuals: LaneArray
-    sums: LaneArray
-    first: LaneArray
-    last: LaneArray
+    """One series, and the vectors from which all products of its lags follow."""
+
+    series: LaneArray  # on all observations
+    residuals: LaneArray  # of lag 0 on the terms, on the regression's rows
+    sums: LaneArray  # by lag: its product with those residuals
+    first: LaneArray  # by lag: its scaled residual in the first row; see ``_end_residuals``
+    last: LaneArray  # the same in the last row
 
 
 @allocating_helper
@@ -32,7 +34,7 @@ def workspace(nobs: int, reach: int) -> Workspace:
 
 @helper
 def first_moments(window: Terms, work: Workspace) -> None:
-    """From ``work.series``: its products with its lags as ``sums``, and ``first`` and ``last``.
+    """Fill the rest of ``work`` from ``work.series``.
 
     Lags (i+1, j+1) cover the same values as (i, j) but for one at each end. So their product is
     that of (i, j), plus first[i+1]·first[j+1] for the row added, less last[i]·last[j].
@@ -60,9 +62,8 @@ def lagged_moments(
         moments[i, 0] = sums[i]
     for i in range(reach):
         for j in range(i + 1):
-            moments[i + 1, j + 1] = fma(
-                first[i + 1], first[j + 1], moments[i, j] - last[i] * last[j]
-            )
+            without_last_row = moments[i, j] - last[i] * last[j]
+            moments[i + 1, j + 1] = fma(first[i + 1], first[j + 1], without_last_row)
     return PIVOT_SHARE * (moments[0, 0] + moments[reach, reach]) + RESIDUAL_SHARE * raw
 
 
@@ -70,11 +71,14 @@ def lagged_moments(
 def _end_residuals(
     y: LaneArray, window: Terms, sums: LaneArray, first: LaneArray, last: LaneArray
 ) -> None:
-    """Each lag's residual in the first and in the last row, over √(1 − leverage)."""
+    """Each lag's residual in the first and in the last row, over √(1 − leverage).
+
+    ``sums`` is only scratch space here.
+    """
     strides, weights = window
     reach = len(sums) - 1
     end = len(y) - reach - 1
-    first_free = last_free = 1.0
+    first_free = last_free = 1.0  # 1 − leverage
     for i in range(reach + 1):
         first[i], last[i] = y[reach - i], y[reach + end - i]
     for layer in range(len(strides)):
@@ -84,9 +88,11 @@ def _end_residuals(
         if stride == 1:
             correlate(weights[layer], y, sums)
         for i in range(reach + 1):
+            # The lag's coefficients on the layer's columns that cover the first and the last row.
             head = tail = sums[i]
             if stride > 1:
-                head, tail, t = splat(0.0), splat(0.0), 0
+                head = tail = splat(0.0)
+                t = 0
                 while t <= end:
                     head = fma(weights[layer, t], y[reach + t - i], head)
                     tail = fma(weights[layer, end - t], y[reach + end - t - i], tail)

@@ -35,7 +35,8 @@ def whiten(
     no rows, ``products`` (block, row, row, lane) gets their moments at the last frequency.
     """
     units, rows = y.shape[1], y.shape[2]
-    length, most = rows + bandwidth, 2 * units
+    length = rows + bandwidth  # of the moving sums
+    most = 2 * units  # real series, at a complex frequency
     residuals, partial = matrix(units, rows), vector(rows)
     moving = matrix(most, length | 1)  # an odd length spreads the rows over the cache
     gram, a, inverses = matrix(most, most), matrix(most + rows, most), vector(most)
@@ -49,7 +50,9 @@ def whiten(
             size = widths[i] * units
             for column in range(size):
                 unit, part = column // widths[i], column % widths[i]
-                _sum(residuals[unit], waves[i, part], bandwidth, partial, moving[column])
+                _partial_and_moving_sums(
+                    residuals[unit], waves[i, part], bandwidth, partial, moving[column]
+                )
                 for t in range(rows):
                     a[size + t, column] = partial[t]
             cross_products(moving, size, length, gram)
@@ -59,13 +62,13 @@ def whiten(
             for t in range(size, size + rows):
                 total += row_dot(a, t, t, 0, size)
             lanes(traces[block])[i] = total
-        size, result = products.shape[1], lanes(products[block])
-        if size:
+        size = products.shape[1]
+        if size > 0:
             for column in range(size):
                 for t in range(rows):
                     moving[column, t] = a[size + t, column]
             cross_products(moving, size, rows, gram)
-            _covariance(gram, units, size // units, result)
+            _covariance(gram, units, size // units, lanes(products[block]))
 
 
 @kernel
@@ -73,9 +76,10 @@ def leading_sums(products: np.ndarray, count: int, out: np.ndarray) -> None:
     """The sum of the ``count`` largest eigenvalues of ``whiten``'s products, which it destroys."""
     values, vectors = vector(count), matrix(count, products.shape[1])
     for block in range(len(products)):
-        a, total = lanes(products[block]), splat(0.0)
+        a = lanes(products[block])
         a[0, 0] *= _NUDGE
         leading_eigenpairs(a, values, vectors)
+        total = splat(0.0)
         for k in range(count):
             total += values[k]
         # If the reduction divided by zero all the same, only its last pivot shows it.
@@ -83,7 +87,7 @@ def leading_sums(products: np.ndarray, count: int, out: np.ndarray) -> None:
 
 
 @helper
-def _sum(
+def _partial_and_moving_sums(
     e: LaneArray, wave: np.ndarray, bandwidth: int, partial: LaneArray, moving: LaneArray
 ) -> None:
     """The partial sums of wave·e, and its sums over bandwidth + 1 times, with zeros outside."""

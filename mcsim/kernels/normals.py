@@ -1,6 +1,11 @@
 """NumPy's SFC64 generator and its ziggurat in one loop, with the state in registers.
 
 The numbers, and the state that they leave, are those of ``Generator.standard_normal`` bit for bit.
+
+The ziggurat covers the right half of the normal density with 256 horizontal layers of equal area,
+and draws a point in one of them. Nearly every point falls in its layer's core, which is wholly
+under the curve. One in the rest of a layer is kept only if it is under the curve too, and the rest
+of the lowest layer stands for the tail.
 """
 
 import math
@@ -19,12 +24,15 @@ State = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 
 # Of a random word, 8 bits choose a layer, the next a sign, and the next 52 a place in the layer.
 # The tables have a line for each layer and sign, and are scaled so that the place needs no shift.
-_LAYER, _LINE, _PLACE = np.uint64(0xFF), np.uint64(0x1FF), np.uint64((2**52 - 1) << 9)
-_WIDTHS = np.concatenate([ziggurat.wi_double, -ziggurat.wi_double]) / 2**9
-_CORES = np.tile(ziggurat.ki_double, 2) << np.uint64(9)  # a place below this is under the curve
+_LINE_BITS = 9
+_LAYER = np.uint64(0xFF)
+_LINE = np.uint64(2**_LINE_BITS - 1)
+_PLACE = np.uint64((2**52 - 1) << _LINE_BITS)
+_WIDTHS = np.concatenate([ziggurat.wi_double, -ziggurat.wi_double]) / 2**_LINE_BITS
+_CORES = np.tile(ziggurat.ki_double, 2) << np.uint64(_LINE_BITS)  # the place where each core ends
 _HEIGHTS = ziggurat.fi_double
 _TAIL_START, _TAIL_SCALE = ziggurat.ziggurat_nor_r, ziggurat.ziggurat_nor_inv_r
-_TAIL_SIGN = np.uint64(1 << 17)
+_TAIL_SIGN = np.uint64(1 << 17)  # the bit from which NumPy takes the sign of a draw in the tail
 _ONE = np.uint64(1)  # Numba makes a float of the sum of a signed and an unsigned integer
 
 
@@ -47,7 +55,8 @@ def fill(rng: np.random.Generator, out: np.ndarray, lag: int, coefficient: float
     The recursion costs next to nothing here; a pass of its own would have to wait for memory.
     """
     state = rng.bit_generator.state
-    _fill(state["state"]["state"], out, np.zeros(min(lag, out.shape[1])), float(coefficient))
+    before_the_start = np.zeros(min(lag, out.shape[1]))
+    _fill(state["state"]["state"], out, before_the_start, float(coefficient))
     rng.bit_generator.state = state
 
 
@@ -76,7 +85,8 @@ def _draw(state: State, coefficient: float, past: np.ndarray, out: np.ndarray) -
             layer = word & _LAYER
             uniform, state = _next_uniform(state)
             height = (_HEIGHTS[layer - _ONE] - _HEIGHTS[layer]) * uniform + _HEIGHTS[layer]
-            i += np.uint64(height < math.exp(-0.5 * x * x))  # a branch here would be a coin toss
+            is_accepted = height < math.exp(-0.5 * x * x)
+            i += np.uint64(is_accepted)  # the CPU could not predict an ``if`` here
         else:
             size, state = _tail(state)
             out[i] = scalar_fma(coefficient, past[i], -size if word & _TAIL_SIGN else size)
@@ -86,14 +96,18 @@ def _draw(state: State, coefficient: float, past: np.ndarray, out: np.ndarray) -
 
 @helper
 def _next_word(state: State) -> tuple[np.uint64, State]:
+    """One step of SFC64. The shifts are part of its definition."""
     a, b, c, counter = state
     word = a + b + counter
+    new_a = b ^ (b >> np.uint64(11))
+    new_b = c + (c << np.uint64(3))
     rotated = (c << np.uint64(24)) | (c >> np.uint64(40))
-    return word, (b ^ (b >> np.uint64(11)), c + (c << np.uint64(3)), rotated + word, counter + _ONE)
+    return word, (new_a, new_b, rotated + word, counter + _ONE)
 
 
 @helper
 def _next_uniform(state: State) -> tuple[np.float64, State]:
+    """A number in [0, 1) from a word's top 53 bits, which is as many as a double holds."""
     word, state = _next_word(state)
     return np.int64(word >> np.uint64(11)) * 2.0**-53, state
 

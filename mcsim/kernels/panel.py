@@ -3,13 +3,23 @@
 import numpy as np
 
 from mcsim.kernels.algebra import PIVOT_SHARE, cholesky, dot, load, remove_terms, row_dot
-from mcsim.kernels.columns import power_of_two
 from mcsim.kernels.compiler import helper, kernel
 from mcsim.kernels.eigen import leading_eigenpairs, normalise
-from mcsim.kernels.lanes import LaneArray, Lanes, fma, lanes, matrix, splat, sqrt, vector
+from mcsim.kernels.lanes import (
+    LaneArray,
+    Lanes,
+    fma,
+    lanes,
+    matrix,
+    power_of_two,
+    splat,
+    sqrt,
+    vector,
+)
 from mcsim.seasonal.deterministic import Terms
 
-_STRETCH = 35  # so many values of four rows stay in the first cache while the other rows pass
+# So many values of four rows stay in the CPU's L1 cache while the other rows pass.
+_STRETCH = 35
 
 
 @kernel
@@ -42,15 +52,17 @@ def principal_components(
     ``eigenvalues`` (block, factor + 1, lane) gets the sum of all eigenvalues in its last row.
     """
     units, rows, count = y.shape[1], y.shape[2] - period, loadings.shape[1]
-    size = min(units, rows)  # the smaller Gram matrix will do
+    # X·X′ and X′·X have the same leading eigenvalues, so the smaller will do.
+    size = min(units, rows)
+    is_by_units = units <= rows
     gram, vectors, one_unit = matrix(size, size), matrix(count, size), vector(rows)
     # With more units than rows it is a sum over the units, so a few at a time stay in cache.
-    differences = matrix(units, rows) if units <= rows else matrix(rows, _STRETCH)
+    differences = matrix(units, rows) if is_by_units else matrix(rows, _STRETCH)
     for block in range(len(y)):
         panel, values, weights = lanes(y[block]), lanes(eigenvalues[block]), lanes(loadings[block])
         _clear_triangle(gram)
         for unit in range(units):
-            if units <= rows:
+            if is_by_units:
                 _difference(panel[unit], terms, differences[unit])
                 continue
             _difference(panel[unit], terms, one_unit)
@@ -59,7 +71,7 @@ def principal_components(
                 differences[t, column] = one_unit[t]
             if column == _STRETCH - 1 or unit == units - 1:
                 _add_gram(differences, column + 1, gram)
-        if units <= rows:
+        if is_by_units:
             _add_gram(differences, rows, gram)
         values[count] = leading_eigenpairs(gram, values[:count], vectors)
         _project(panel, terms, vectors, one_unit, weights, lanes(factors[block]))
@@ -89,7 +101,8 @@ def rotate(factors: np.ndarray, terms: Terms, out: np.ndarray) -> None:
 @kernel
 def trace_r2(true: np.ndarray, estimated: np.ndarray, out: np.ndarray) -> None:
     """Hsu's (12) on a constant and the first 1, 2, ... estimated factors: (block, count, lane)."""
-    size, nobs = estimated.shape[1] + 1, true.shape[2]
+    nobs = true.shape[2]
+    size = 1 + estimated.shape[1]  # the regressors
     rows = size + true.shape[1]
     columns, a, inverses = matrix(rows, nobs), matrix(rows, rows), vector(size)
     for block in range(len(true)):
@@ -98,7 +111,8 @@ def trace_r2(true: np.ndarray, estimated: np.ndarray, out: np.ndarray) -> None:
             scale += load(lanes(estimated[block, k - 1]), 0, columns[k])
         for k in range(size, rows):
             total += load(lanes(true[block, k - size]), 0, columns[k])
-        # In the factors' units, or their floor could exceed its pivot. A power of two is exact.
+        # The constant is as large as the factors, or their floor could exceed its pivot. As a
+        # power of two it adds no rounding error.
         constant = power_of_two(sqrt(scale))
         for t in range(nobs):
             columns[0, t] = constant
@@ -161,7 +175,7 @@ def _clear(a: LaneArray) -> None:
 
 @helper
 def _clear_triangle(a: LaneArray) -> None:
-    """What ``_add_gram`` writes to. To touch the rest would push it out of the cache."""
+    """Zero only what ``_add_gram`` writes to; touching the rest would push that out of cache."""
     for i in range(len(a)):
         for j in range(min(i + 4, a.shape[1])):
             a[i, j] = splat(0.0)

@@ -30,9 +30,8 @@ class _UnsignedIndices(FunctionPass):
     def run_pass(self, state: Any) -> bool:
         for node, signature in list(state.calltypes.items()):
             reads = isinstance(node, ir.Expr) and node.op == "getitem"
-            if (reads or isinstance(node, ir.SetItem)) and isinstance(
-                signature.args[0], types.Array
-            ):
+            writes = isinstance(node, ir.SetItem)
+            if (reads or writes) and isinstance(signature.args[0], types.Array):
                 array, index, *value = signature.args
                 del state.calltypes[node]  # it refuses to replace an entry
                 state.calltypes[node] = signature.replace(args=(array, _unsigned(index), *value))

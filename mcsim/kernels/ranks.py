@@ -24,7 +24,7 @@ def seasonal_sums(x: np.ndarray, scratch: np.ndarray, sums: np.ndarray, out: np.
         padded[t] = splat(np.inf)
     for block in range(len(x)):
         series, result = lanes(x[block]), lanes(out[block])
-        for start in range(count % period, count, period):
+        for start in range(count % period, count, period):  # the last whole cycles
             _add_cycle(series[start : start + period], lanes(sums[block, 0]))
         raw = load(series, 0, values)
         result[0] = _add_ranks(padded, count, scratch, sums[block, 1])
@@ -60,12 +60,17 @@ def _add_ranks(values: LaneArray, count: int, scratch: np.ndarray, sums: np.ndar
         seasons[t] = splat(season)
         season = season + 1 if season + 1 < len(sums) else 0
     _sort(values, seasons, count)
-    first = ranks[0] = splat(0.0)  # of each run of equal values
+    # A value's rank is midway between the first and the last place of its run of equal values.
+    first = splat(0.0)
+    ranks[0] = first
     for t in range(1, count):
-        first = ranks[t] = where(values[t] == values[t - 1], first, t)
-    last, following, squares = splat(0.0), splat(np.nan), splat(0.0)
+        first = where(values[t] == values[t - 1], first, t)
+        ranks[t] = first
+    last = squares = splat(0.0)
+    following = splat(np.nan)  # equal to nothing
     for t in range(count - 1, -1, -1):
-        last, following = where(values[t] == following, last, t), values[t]
+        last = where(values[t] == following, last, t)
+        following = values[t]
         ranks[t] = 0.5 * (ranks[t] + last - (count - 1))
         squares = fma(ranks[t], ranks[t], squares)
     for t in range(count):
@@ -81,9 +86,10 @@ def _sort(values: LaneArray, labels: LaneArray, count: int) -> None:
     The arrays' length is a power of two from 4, and ``values`` is infinite after ``count``. Each
     pass does two of the network's steps, since moving the numbers costs more than comparing them.
     """
-    size = 2
+    size = 2  # of the sorted runs that this round makes
     while size <= len(values):
-        quarter, mirrored = max(size // 4, 1), size > 2
+        quarter = max(size // 4, 1)
+        mirrored = size > 2  # a round's first step compares one run with the other reversed
         while True:
             start = 0
             while start < count:
@@ -93,7 +99,8 @@ def _sort(values: LaneArray, labels: LaneArray, count: int) -> None:
                 start += 4 * quarter
             if quarter == 1:
                 break
-            quarter, mirrored = max(quarter // 4, 1), False
+            quarter = max(quarter // 4, 1)
+            mirrored = False
         size *= 2
 
 
@@ -114,5 +121,6 @@ def _two_steps(
 @helper
 def _in_order(a: _Labelled, b: _Labelled) -> tuple[_Labelled, _Labelled]:
     swap = b[0] < a[0]
-    first = where(swap, b[0], a[0]), where(swap, b[1], a[1])
-    return first, (where(swap, a[0], b[0]), where(swap, a[1], b[1]))
+    smaller = where(swap, b[0], a[0]), where(swap, b[1], a[1])
+    larger = where(swap, a[0], b[0]), where(swap, a[1], b[1])
+    return smaller, larger

@@ -14,16 +14,13 @@ from mcsim.kernels.algebra import (
     RESIDUAL_SHARE,
     cholesky,
     correlate,
-    dot,
-    load,
-    remove_terms,
     row_dot,
 )
-from mcsim.kernels.columns import any_lane
 from mcsim.kernels.compiler import allocating_helper, helper, kernel
 from mcsim.kernels.lanes import (
     LaneArray,
     Lanes,
+    any_lane,
     fma,
     lanes,
     magnitude,
@@ -34,13 +31,15 @@ from mcsim.kernels.lanes import (
     where,
 )
 from mcsim.kernels.moments import Workspace, first_moments
+from mcsim.kernels.standardising import load_standardised
 from mcsim.seasonal.deterministic import Terms
 
-_ORTHOGONAL = 1e-24  # a squared cosine that Jacobi's method leaves; it moves no digit
-_MOST_SWEEPS = 30  # it needs under ten
+# Jacobi's method takes two rows as orthogonal below this squared cosine, which moves no digit.
+_ORTHOGONAL = 1e-24
+_MOST_SWEEPS = 30  # only a guard: it needs under ten
 
 
-class _Room(NamedTuple):
+class _SystemWorkspace(NamedTuple):
     series: LaneArray  # (series, time)
     residuals: LaneArray  # (series, row)
     first: LaneArray  # (series, lag), as in a Workspace
@@ -50,9 +49,9 @@ class _Room(NamedTuple):
 
 
 @allocating_helper
-def _room(units: int, nobs: int, rows: int) -> _Room:
+def _system_workspace(units: int, nobs: int, rows: int) -> _SystemWorkspace:
     lags = nobs - rows + 1
-    return _Room(
+    return _SystemWorkspace(
         matrix(units, nobs),
         matrix(units, rows),
         matrix(units, lags),
@@ -63,18 +62,14 @@ def _room(units: int, nobs: int, rows: int) -> _Room:
 
 
 @helper
-def _fill_moments(y: LaneArray, whole: Terms, window: Terms, room: _Room) -> Lanes:
-    """From y (series, time), each scaled to unit length. Returns the pivot floor."""
-    series, residuals, first, last, sums, moments = room
-    lags, floor = len(sums), splat(2 * PIVOT_SHARE)
+def _fill_moments(y: LaneArray, whole: Terms, window: Terms, work: _SystemWorkspace) -> Lanes:
+    """Fill ``work`` from y (series, time), each scaled to unit length. Return the pivot floor."""
+    series, residuals, first, last, sums, moments = work
+    lags = len(sums)
+    floor = splat(2 * PIVOT_SHARE)  # as in ``lagged_moments``, for two lags of unit length
     for a in range(len(y)):
-        raw = load(y[a], 0, series[a])
-        remove_terms(series[a], whole)  # changes no result, but a large mean would cost digits
-        net = dot(series[a], series[a])
+        raw, net = load_standardised(y[a], whole, series[a])
         floor += RESIDUAL_SHARE * raw / net
-        scale = 1.0 / sqrt(net)
-        for t in range(y.shape[1]):
-            series[a, t] *= scale
         first_moments(window, Workspace(series[a], residuals[a], sums, first[a], last[a]))
         _set_first_row(moments, a, a, sums)
         for b in range(a):
@@ -82,6 +77,7 @@ def _fill_moments(y: LaneArray, whole: Terms, window: Terms, room: _Room) -> Lan
             _set_first_row(moments, a, b, sums)
             correlate(residuals[b], series[a], sums)
             _set_first_row(moments, b, a, sums)
+    # The other products follow by the recursion that ``first_moments`` describes.
     for a in range(len(y)):
         for b in range(a + 1):
             for i in range(lags - 1):
@@ -121,14 +117,15 @@ def residual_sizes(
     y is (block, series, time, lane). The lags are the last regressors, in rising order.
     """
     units, orders, size = y.shape[1], out.shape[1], len(variables)
-    room, regressors = _room(units, y.shape[2], window.weights.shape[1]), size - units
+    regressors = size - units
+    work = _system_workspace(units, y.shape[2], window.weights.shape[1])
     a, left, inverses = matrix(size, size + 1), matrix(units, units + 1), vector(size)
     for block in range(len(y)):
-        floor = _fill_moments(lanes(y[block]), whole, window, room)
-        _arrange(room.moments, variables, 0, a)
+        floor = _fill_moments(lanes(y[block]), whole, window, work)
+        _arrange(work.moments, variables, 0, a)
         cholesky(a, size, size, floor, inverses)
         for order in range(orders):
-            unused = regressors - (orders - 1 - order) * units
+            unused = regressors - (orders - 1 - order) * units  # the first lag beyond this order
             for i in range(units):
                 for j in range(i + 1):
                     stop = regressors + j + 1
@@ -156,19 +153,21 @@ def eigenvalues(
     """
     units, terms, levels = y.shape[1], len(basis), contrasts.shape[1]
     regressors = contrasts.shape[3]
-    size, count = regressors + units, 2 * levels * len(contrasts)
-    room, weights = _room(units, y.shape[2], window.weights.shape[1]), vector(basis.shape[1])
+    size = regressors + units
+    count = 2 * levels * len(contrasts)  # rows of contrasts: real and imaginary parts alternate
+    work = _system_workspace(units, y.shape[2], window.weights.shape[1])
+    weights = vector(basis.shape[1])
     a, inverses = matrix(size + count, size + 1), vector(size)
-    products = vector(room.moments.shape[1])
+    products = vector(work.moments.shape[1])
     along, part = matrix(2 * units, levels), matrix(2 * units, levels)
     flat = contrasts.reshape(count, regressors)
     for block in range(len(y)):
-        floor = _fill_moments(lanes(y[block]), whole, window, room)
-        _arrange(room.moments, variables, terms, a)
+        floor = _fill_moments(lanes(y[block]), whole, window, work)
+        _arrange(work.moments, variables, terms, a)
         for term in range(terms):
             for t in range(len(weights)):
                 weights[t] = splat(basis[term, t])
-            _restore_term(room, units, weights, variables, products, term, terms, a)
+            _restore_term(work, units, weights, variables, products, term, terms, a)
         for i in range(count):
             for j in range(size):
                 a[size + i, j] = splat(flat[i, j] if j < regressors else 0.0)
@@ -186,7 +185,7 @@ def eigenvalues(
 
 @helper
 def _restore_term(
-    room: _Room,
+    work: _SystemWorkspace,
     units: int,
     weights: LaneArray,
     variables: np.ndarray,
@@ -196,11 +195,11 @@ def _restore_term(
     a: LaneArray,
 ) -> None:
     """Make a regressor of a term that the moments in ``a`` are net of."""
-    lags = len(room.sums)
+    lags = len(work.sums)
     for unit in range(units):
-        correlate(weights, room.series[unit], products[unit * lags : (unit + 1) * lags])
+        correlate(weights, work.series[unit], products[unit * lags : (unit + 1) * lags])
     for j in range(term + 1):
-        a[term, j] = splat(j == term)
+        a[term, j] = splat(1.0 if j == term else 0.0)  # the terms are orthonormal
     for i in range(len(variables)):
         row = terms + i
         a[row, term] = products[variables[i, 0]] - products[variables[i, 1]]
@@ -220,7 +219,7 @@ def _whiten(a: LaneArray, regressors: int, size: int, inverses: LaneArray) -> No
 
 
 @helper
-def _product(a: LaneArray, i: int, j: int, length: int) -> tuple[Lanes, Lanes]:
+def _complex_product(a: LaneArray, i: int, j: int, length: int) -> tuple[Lanes, Lanes]:
     """Σ x·conj(z) for the complex vectors in the rows i, i + 1 and j, j + 1."""
     real = imaginary = splat(0.0)
     for k in range(length):
@@ -235,11 +234,11 @@ def _project(a: LaneArray, start: int, regressors: int, units: int, out: LaneArr
     for level in range(out.shape[1]):
         i = start + 2 * level
         for j in range(start, i, 2):
-            real, imaginary = _product(a, i, j, regressors)
+            real, imaginary = _complex_product(a, i, j, regressors)
             for k in range(regressors):
                 a[i, k] -= real * a[j, k] - imaginary * a[j + 1, k]
                 a[i + 1, k] -= real * a[j + 1, k] + imaginary * a[j, k]
-        square = _product(a, i, i, regressors)[0]
+        square = _complex_product(a, i, i, regressors)[0]
         scale = where(square == 0.0, 0.0, 1.0 / sqrt(square))  # a frequency may have no term
         for part in range(2):
             for k in range(regressors):
@@ -260,8 +259,8 @@ def _squared_singular_values(a: LaneArray, out: LaneArray) -> None:
         if not has_turned:
             break
     for i in range(count):
-        out[i] = _product(a, 2 * i, 2 * i, length)[0]
-        for j in range(i, 0, -1):
+        out[i] = _complex_product(a, 2 * i, 2 * i, length)[0]
+        for j in range(i, 0, -1):  # an insertion sort
             is_larger = out[j] > out[j - 1]
             larger = where(is_larger, out[j], out[j - 1])
             out[j], out[j - 1] = where(is_larger, out[j - 1], out[j]), larger
@@ -271,8 +270,8 @@ def _squared_singular_values(a: LaneArray, out: LaneArray) -> None:
 def _rotate(a: LaneArray, i: int, j: int) -> bool:
     """Make two complex rows orthogonal. A lane in which they already are keeps every bit."""
     length = a.shape[1]
-    first, second = _product(a, i, i, length)[0], _product(a, j, j, length)[0]
-    real, imaginary = _product(a, i, j, length)
+    first, second = _complex_product(a, i, i, length)[0], _complex_product(a, j, j, length)[0]
+    real, imaginary = _complex_product(a, i, j, length)
     square = real * real + imaginary * imaginary
     turns = square > _ORTHOGONAL * first * second
     if not any_lane(turns):

@@ -1,4 +1,8 @@
-"""Projecting a user's regressors out. A basis is (block, column, row, lane), or has one block."""
+"""Projecting a user's regressors out.
+
+A *basis* holds them made orthonormal, as (block, column, row, lane). If all replications have the
+same regressors, it has only one block.
+"""
 
 import numpy as np
 

@@ -25,6 +25,7 @@ LEAST_PIVOT = 1e-7
 # the same of (v, l), and the hyperbolic rotation's ρ, √(1 − ρ²) and the inverse of that.
 _COS_ADDED, _SIN_ADDED, _COS_REMOVED, _SIN_REMOVED, _RHO, _ROOT, _OVER_ROOT = range(7)
 _SCALE = 7  # 1/|(u, f)|; in the first step, the scale of the generators
+_ROTATION_ENTRIES = 8
 
 Generators = tuple[Lanes, Lanes, Lanes, Lanes]
 
@@ -40,7 +41,7 @@ class Factor(NamedTuple):
 def empty_factor(size: int, sides: int, lags: int) -> Factor:
     return Factor(
         matrix(4, size),
-        matrix(size, _SCALE + 1),
+        matrix(size, _ROTATION_ENTRIES),
         matrix(sides, size)[:sides],  # without spare rows, since ``regress`` counts them
         matrix(1 + lags, size),
     )
@@ -57,7 +58,8 @@ def regress(
 ) -> Lanes:
     """Fill ``factor`` from ``work``, and return the residual sum of squares of y(t) on all lags.
 
-    The first of the ``sides`` is y(t) itself; the caller fills any other.
+    The first of the ``sides`` is y(t) itself; the caller fills any other. ``raw`` is the sum of
+    squares of y with its terms left in. ``powers``, ``alpha`` and ``lags`` are a ``Regression``'s.
     """
     generators, rotations, sides, filtered = factor
     u, v, first, last = generators[0], generators[1], generators[2], generators[3]
@@ -110,7 +112,8 @@ def contrast(factor: Factor, start: tuple[float, float], turn: np.ndarray, out: 
 def _start(work: Workspace, factor: Factor) -> Lanes:
     """Set the generators, and return the sums of squares of the lags 0 and n together."""
     sums, first, last, generators = work.sums, work.first, work.last, factor.generators
-    longest, scale = sums[0], splat(0.0)
+    longest = sums[0]  # becomes the sum of squares of the longest lag
+    scale = splat(0.0)
     for i in range(len(sums) - 1):
         with_lag_one = fma(first[i + 1], first[1], sums[i] - last[i] * last[0])
         if i == 0:

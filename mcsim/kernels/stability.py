@@ -38,7 +38,9 @@ def statistics(
     ``basis`` that each belongs to. ``exog`` is a basis for a user's regressors.
     """
     count, rows = slots.shape
-    size, lagged = basis.shape[1], y.shape[1] - rows
+    size = basis.shape[1]
+    lagged = y.shape[1] - rows  # 1 if y(t−1) is a regressor, and else 0
+    tests_variance = count > 1 + lagged
     residuals, previous, scores = vector(rows), vector(rows), matrix(count, rows)
     covariance, partial, half = matrix(size, size), matrix(size, size), matrix(size, size)
     a, sums = matrix(2 * size, size), vector(size)
@@ -60,7 +62,7 @@ def statistics(
             scores[0, t] = residuals[t]
             if lagged:
                 scores[1, t] = residuals[t] * series[t]
-            if count > 1 + lagged:
+            if tests_variance:
                 scores[count - 1, t] = residuals[t] * residuals[t] - variance
         _accumulate(scores, slots, bandwidth, covariance, partial, sums)
         _change_basis(covariance, basis, half)
@@ -80,7 +82,10 @@ def _accumulate(
     partial: LaneArray,
     sums: LaneArray,
 ) -> None:
-    """n·Ω and Σ F F′, each as a matrix B whose B + B′ is meant."""
+    """Put n·Ω into ``covariance`` and Σ F F′ into ``partial``.
+
+    Each is left as a matrix B such that B + B′ is the result; ``_change_basis`` adds the two.
+    """
     count, rows = slots.shape
     for i in range(len(sums)):
         sums[i] = splat(0.0)
@@ -95,10 +100,10 @@ def _accumulate(
             for other in range(count):
                 partial[slot, slots[other, t]] += 0.5 * remaining * scores[other, t]
                 for lag in range(min(bandwidth, t) + 1):
+                    # Bartlett's weight; B + B′ counts lag 0 twice.
                     weight = 1 - lag / (bandwidth + 1) if lag else 0.5
-                    covariance[slot, slots[other, t - lag]] += (
-                        weight * score * scores[other, t - lag]
-                    )
+                    earlier = scores[other, t - lag]
+                    covariance[slot, slots[other, t - lag]] += weight * score * earlier
         for c in range(count):
             sums[slots[c, t]] += scores[c, t]
 
@@ -134,7 +139,8 @@ def _trace(
     for i in range(size):
         scale += covariance[start + i, start + i]
         for j in range(size):
-            a[i, j], a[size + i, j] = covariance[start + i, start + j], splat(i == j)
+            a[i, j] = covariance[start + i, start + j]
+            a[size + i, j] = splat(1.0 if i == j else 0.0)  # the identity turns into L⁻¹
     cholesky(a, size, 2 * size, PIVOT_SHARE * scale / size, work)
     total = splat(0.0)
     for i in range(size):

@@ -6,7 +6,8 @@ import numpy as np
 
 from mcsim.kernels.compiler import kernel
 
-_MAGNITUDE = 2**63 - 1  # all bits but the sign
+_SIGN_BIT = 63
+_MAGNITUDE = 2**_SIGN_BIT - 1  # all bits but the sign
 
 
 @kernel
@@ -40,15 +41,20 @@ def find_bins(
     to its row's last bin. ``discrete`` is cleared for a row where a dropped bit is not zero.
     """
     width = 64 - dropped
+    last_bin, bin_of_zero = (1 << width) - 1, 1 << (width - 1)
+    dropped_bits = (1 << dropped) - 1
     for row in range(len(values)):
-        lost, offset = np.int64(0), offsets[row]
+        offset = offsets[row]
+        lost = np.int64(0)
         for i in range(values.shape[1]):
             x = values[row, i] - offset + 0.0  # adding zero turns −0 into +0
             bits = np.float64(x).view(np.int64)
-            ordered = (bits ^ ((bits >> 63) & _MAGNITUDE)) >> dropped
-            number = (1 << width) - 1 if math.isnan(x) else ordered + (1 << (width - 1))
+            # As integers, negative floats sort backward, so their magnitude's bits are flipped.
+            flip = (bits >> _SIGN_BIT) & _MAGNITUDE
+            ordered = (bits ^ flip) >> dropped
+            number = last_bin if math.isnan(x) else ordered + bin_of_zero
             bins[row, start + i] = (row << width) + number
-            lost |= bits & ((1 << dropped) - 1)
+            lost |= bits & dropped_bits
         if lost:
             discrete[row] = False
 

@@ -13,7 +13,7 @@ from mcsim.kernels.algebra import (
     row_dot,
 )
 from mcsim.kernels.compiler import helper, kernel
-from mcsim.kernels.lanes import LaneArray, Lanes, fma, lanes, matrix, splat, sqrt, vector
+from mcsim.kernels.lanes import LaneArray, Lanes, lanes, matrix, splat, sqrt, vector
 from mcsim.seasonal.regression import Regression
 
 
@@ -28,24 +28,27 @@ def t_ratio(
     """
     lags, period, reach = design.lags, len(design.filters), design.reach
     count, rows = len(lags), x.shape[1] - reach
-    last = count + 1 + with_sum
+    levels = 2 if with_sum else 1
+    last = count + levels  # the regressand's row in the second step
     series, filtered, phi = vector(x.shape[1]), vector(x.shape[1]), vector(count)
     columns, a, inverses = matrix(last + 1, rows), matrix(last + 1, last + 1), vector(last + 1)
     for block in range(len(x)):
         raw = load(lanes(x[block]), 0, series)
         remove_terms(series, design.whole)
         floor = PIVOT_SHARE * dot(series, series) + RESIDUAL_SHARE * raw
+        # First step: u on its lags.
         for k in range(count + 1):
             start = reach - (lags[k] if k < count else 0)
             for t in range(rows):
                 columns[k, t] = series[start + t] - series[start + t - period]
             remove_terms(columns[k], design.window)
         _factor(columns, count + 1, lanes(keep[block]), floor, a, inverses)
-        for k in range(count - 1, -1, -1):
+        for k in range(count - 1, -1, -1):  # back-substitution
             total = a[count, k]
             for i in range(k + 1, count):
                 total -= a[i, k] * phi[i]
             phi[k] = total * inverses[k]
+        # Second step: the levels of φ(L)x go between the lags and u.
         for t in range(reach - period, len(series)):
             total = series[t]
             for k in range(count):
@@ -56,13 +59,13 @@ def t_ratio(
             if with_sum:
                 total = splat(0.0)
                 for i in range(1, period + 1):
-                    total = fma(1.0, filtered[reach + t - i], total)
+                    total += filtered[reach + t - i]
                 columns[count, t] = total
             columns[last - 1, t] = filtered[reach + t - period]
         for k in range(count, last):
             remove_terms(columns[k], design.window)
         kept = _factor(columns, last + 1, lanes(keep[block]), floor, a, inverses)
-        freedom = design.freedom + period - (last - count) - kept
+        freedom = design.freedom + period - levels - kept  # the design counts HEGY's levels
         lanes(out[block])[0] = a[last, last - 1] * sqrt(freedom) / a[last, last]
 
 
@@ -70,6 +73,7 @@ def t_ratio(
 def _factor(
     columns: LaneArray, size: int, keep: LaneArray, floor: Lanes, a: LaneArray, inverses: LaneArray
 ) -> Lanes:
+    """Factor the moments of the first ``size`` columns into ``a``; count the lags that are kept."""
     for i in range(size):
         for j in range(i + 1):
             a[i, j] = row_dot(columns, i, j, 0, columns.shape[1])

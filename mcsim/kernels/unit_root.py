@@ -1,6 +1,8 @@
 """The unit-root regression: α(L)y(t) on y(t−1), ..., y(t−m), on its own lags and on the terms.
 
-The kernels regress on plain lags of y, and read each frequency's coefficients off as contrasts.
+The kernels regress on plain lags of y, and read each frequency's coefficients off as contrasts:
+linear combinations of the coefficients. Their weights go under the moment matrix as further rows,
+so that one ``algebra.cholesky`` gives every estimate and its variance.
 """
 
 import numpy as np
@@ -12,12 +14,20 @@ from mcsim.kernels.moments import lagged_moments, workspace
 from mcsim.kernels.regressors import remove_from_moments
 from mcsim.seasonal.regression import Regression
 
+# The rows of the output of ``statistics``, counted from the end of the frequencies' rows.
+WALD_SEASONAL, WALD_ALL, VARIANCE, FIRST_T_RATIO = range(4)
+
 
 @helper
 def arrange(
     moments: LaneArray, design: Regression, lags_first: bool, mixed: LaneArray, a: LaneArray
 ) -> None:
-    """Fill the lower triangle of ``a`` with the moments of the regressors, then the regressand."""
+    """Fill the lower triangle of ``a`` with the moments of the regressors, then the regressand.
+
+    ``moments`` are those of the plain lags of y, and ``mixed`` is scratch space. The variables
+    that come last are the ones whose contribution the factorisation shows: the levels for a test,
+    and the lags for a lag rule.
+    """
     powers, alpha, lags = design.powers, design.alpha, design.lags
     levels, count = len(design.filters), len(lags)
     lags_at, levels_at = (0, count) if lags_first else (levels, 0)
@@ -25,7 +35,10 @@ def arrange(
         for j in range(i + 1):
             a[levels_at + i, levels_at + j] = moments[i + 1, j + 1]
     for k in range(count + 1):
-        lag, row = (lags[k], lags_at + k) if k < count else (0, levels + count)
+        is_lag = k < count  # or else it is the regressand, which is lag 0 of α(L)y
+        lag = lags[k] if is_lag else 0
+        row = lags_at + k if is_lag else levels + count
+        # mixed[j] becomes the product of this lag of α(L)y with y(t − j).
         for j in range(len(mixed)):
             mixed[j] = splat(0.0)
         for tap in range(len(powers)):
@@ -37,7 +50,8 @@ def arrange(
         for j in range(levels):
             a[max(row, levels_at + j), min(row, levels_at + j)] = mixed[j + 1]
         for other in range(k + 1):
-            other_lag, column = (lags[other], lags_at + other) if other < count else (0, row)
+            other_lag = lags[other] if other < count else 0
+            column = lags_at + other if other < count else row
             total = splat(0.0)
             for tap in range(len(powers)):
                 total = fma(alpha[tap], mixed[other_lag + powers[tap]], total)
@@ -64,8 +78,9 @@ def statistics(
     If it has more rows, they get the t ratio of each level regressor.
     """
     count, levels = len(design.lags), len(design.filters)
-    last = count + levels
-    contrasts = design.contrasts[: levels if len(widths) else 0]
+    last = count + levels  # the regressand's row
+    tested = levels if len(widths) else 0
+    contrasts = design.contrasts[:tested]
     work, moments = workspace(y.shape[1], design.reach), matrix(design.reach + 1, design.reach + 1)
     a, inverses = matrix(last + 1 + len(contrasts), last + 1), vector(last + 1)
     for block in range(len(y)):
@@ -76,17 +91,17 @@ def statistics(
         append_rows(a, last + 1, contrasts, count)
         cholesky(a, last + 1, last + 1 + len(contrasts), floor, inverses)
         variance = a[last, last] * a[last, last] / (design.freedom - kept)
-        result, row = lanes(out[block]), last + 1
+        result = lanes(out[block])
+        row = last + 1  # of the next contrast
         for i in range(len(widths)):
             result[i] = ratio(a, row, widths[i], last, count, last, variance)
             row += widths[i]
         explained = row_dot(a, last, last, count, last)
-        result[len(widths)] = (
-            explained - explained_alone(a, design.filters[0], count, last)
-        ) / variance
-        result[len(widths) + 1] = explained / variance
-        result[len(widths) + 2] = variance
-        t_ratios = result[len(widths) + 3 :]
+        by_the_first = explained_alone(a, design.filters[0], count, last)
+        result[len(widths) + WALD_SEASONAL] = (explained - by_the_first) / variance
+        result[len(widths) + WALD_ALL] = explained / variance
+        result[len(widths) + VARIANCE] = variance
+        t_ratios = result[len(widths) + FIRST_T_RATIO :]
         for i in range(len(t_ratios)):
             t_ratios[i] = ratio(a, last + 1 + i, 1, last, count, last, variance)
 
@@ -95,16 +110,26 @@ def statistics(
 def ratio(
     a: LaneArray, row: int, width: int, regressand: int, start: int, stop: int, variance: Lanes
 ) -> Lanes:
-    """The t ratio of the contrast in ``row``, or the F ratio of it and the next."""
+    """The t ratio of the contrast in ``row``, or the F ratio of it and the next.
+
+    ``a`` is factored, and the contrasts are zero outside the columns ``start`` to ``stop``. b1 and
+    b2 are the estimates, and v11, v12 and v22 their covariances over the error ``variance``.
+    """
     b1, v11 = row_dot(a, row, regressand, start, stop), row_dot(a, row, row, start, stop)
     if width == 1:
         return b1 / sqrt(v11 * variance)
     other = row + 1
     b2, v22 = row_dot(a, other, regressand, start, stop), row_dot(a, other, other, start, stop)
     v12 = row_dot(a, row, other, start, stop)
+    return pair_quadratic_form(b1, b2, v11, v12, v22) / (2.0 * variance)
+
+
+@helper
+def pair_quadratic_form(b1: Lanes, b2: Lanes, v11: Lanes, v12: Lanes, v22: Lanes) -> Lanes:
+    """b′V⁻¹b for two estimates: the part of the first, and that of the second given the first."""
     slope = v12 / v11
     rest = b2 - slope * b1
-    return (b1 * b1 / v11 + rest * rest / (v22 - slope * v12)) / (2.0 * variance)
+    return b1 * b1 / v11 + rest * rest / (v22 - slope * v12)
 
 
 @helper

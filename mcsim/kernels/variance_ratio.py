@@ -18,9 +18,10 @@ def ratios(y: np.ndarray, turns: np.ndarray, whole: Terms, window: Terms, out: n
     period = nobs - rows + 1
     series, real, imaginary = vector(nobs), vector(nobs), vector(nobs)
     for block in range(len(y)):
-        raw, result = load(lanes(y[block]), 0, series), lanes(out[block])
+        raw = load(lanes(y[block]), 0, series)
+        result = lanes(out[block])
         remove_terms(series, whole)  # changes no result, but a large mean would cost digits
-        for t in range(nobs - 1, period - 1, -1):
+        for t in range(nobs - 1, period - 1, -1):  # seasonal differences, after the first cycle
             series[t] -= series[t - period]
         for i in range(len(turns)):
             cosine, sine = turns[i, 0], turns[i, 1]

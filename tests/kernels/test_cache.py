@@ -53,9 +53,9 @@ DAMAGE = {
 @pytest.mark.parametrize("damage", DAMAGE)
 def test_a_damaged_file_is_compiled_again_once(folder, damage, capsys):
     assert (compilations(1.5), compilations(1.5)) == (1, 0)
-    for path in files(folder):
-        path.write_bytes(DAMAGE[damage](path.read_bytes()))
-        assert (compilations(1.5), compilations(1.5)) == (1, 0)
+    (path,) = files(folder)
+    path.write_bytes(DAMAGE[damage](path.read_bytes()))
+    assert (compilations(1.5), compilations(1.5)) == (1, 0)
     assert "is damaged" in capsys.readouterr().err
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.stats import norm
 
 from mcsim.dgps.base import normal
 from mcsim.kernels.normals import fill
@@ -12,25 +13,26 @@ from mcsim.kernels.processes import autoregress
 TAIL = 3.6541528853610088  # where the ziggurat's lowest layer ends
 
 
-def twins(seed, kind=np.random.SFC64):
+def same_generators(seed, kind=np.random.SFC64):
     return np.random.Generator(kind(seed)), np.random.Generator(kind(seed))
 
 
 def test_twenty_million_draws_are_numpys():
-    ours, numpys = twins(0)
+    ours, numpys = same_generators(0)
     left = right = 0
     for _ in range(40):
         drawn = normal(ours, 125, 250)
         assert drawn.tobytes() == numpys.standard_normal(drawn.shape).tobytes()
         left, right = left + np.sum(drawn < -TAIL), right + np.sum(drawn > TAIL)
-    assert min(left, right) > 2000  # 2,580 are expected in each tail
+    expected = 20_000_000 * norm.sf(TAIL)  # about 2,580, so the code for the tails did run
+    assert [left, right] == pytest.approx([expected, expected], abs=4 * np.sqrt(expected))
     assert str(ours.bit_generator.state) == str(numpys.bit_generator.state)
 
 
 @settings(max_examples=200, deadline=None, derandomize=True)
 @given(st.integers(0, 2**128), st.lists(st.integers(0, 150), min_size=1, max_size=6))
 def test_it_leaves_the_state_that_numpy_leaves(seed, lengths):
-    ours, numpys = twins(seed)
+    ours, numpys = same_generators(seed)
     for length in lengths:
         # This takes half a word, and the generator keeps the other half for later.
         assert ours.random(dtype=np.float32) == numpys.random(dtype=np.float32)
@@ -41,7 +43,7 @@ def test_it_leaves_the_state_that_numpy_leaves(seed, lengths):
 
 
 def test_the_counter_wraps_around():
-    pair = twins(1)
+    pair = same_generators(1)
     for rng in pair:
         state = rng.bit_generator.state
         state["state"]["state"][3] = 2**64 - 5
@@ -52,7 +54,7 @@ def test_the_counter_wraps_around():
 @pytest.mark.parametrize("kind", [np.random.SFC64, np.random.PCG64])
 @pytest.mark.parametrize(("lag", "coefficient"), [(1, 0.9), (12, 1.0), (7, -0.37), (400, 0.5)])
 def test_a_lag_applied_while_drawing_is_rounded_as_one_applied_later(kind, lag, coefficient):
-    ours, numpys = twins(2, kind)
+    ours, numpys = same_generators(2, kind)
     expected = numpys.standard_normal((40, 300, 16))
     autoregress(expected, np.array([0, lag]), np.array([1.0, -coefficient]))
     assert np.array_equal(normal(ours, 40, 300, lag=lag, coefficient=coefficient), expected)
