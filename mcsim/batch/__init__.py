@@ -1,6 +1,10 @@
 """Building blocks for a statistic of one's own, on arrays with a row for each replication.
 
-They run on the compiled kernels. A replication that is singular or not finite gives NaN, and no
+A series is an array (reps, nobs): one row for each of ``reps`` Monte Carlo replications, and a
+column for each of ``nobs`` observations. Several series are (reps, nobs, units). That is what a
+statistic with ``vectorized=True`` is given.
+
+The functions run on compiled code. A replication that is singular or not finite gives NaN, and no
 replication's result depends on any other. docs/batch.md has a table of them, and examples.
 """
 

@@ -14,6 +14,7 @@ from mcsim.seasonal import deterministic as det
 Regressors = ArrayLike | Sequence[ArrayLike] | None
 
 _CASES = get_args(Deterministic)
+_REAL_KINDS = "biuf"  # NumPy's codes for booleans, signed and unsigned integers, and floats
 
 
 def numbers(value: Any, name: str, real: bool = False) -> np.ndarray:
@@ -22,9 +23,12 @@ def numbers(value: Any, name: str, real: bool = False) -> np.ndarray:
         array = np.asarray(value)
     except ValueError:
         raise DataError(f"{name} is not an array: its parts differ in length.") from None
-    if array.dtype.kind not in ("biuf" if real else "biufc"):
-        raise DataError(f"{name} must hold {'real ' * real}numbers, not {array.dtype}.")
-    array = array.astype(complex if array.dtype.kind == "c" else float, copy=False)
+    is_complex = array.dtype.kind == "c"
+    is_number = is_complex or array.dtype.kind in _REAL_KINDS
+    if not is_number or (real and is_complex):
+        wanted = "real numbers" if real else "numbers"
+        raise DataError(f"{name} must hold {wanted}, not {array.dtype}.")
+    array = array.astype(complex if is_complex else float, copy=False)
     if isinstance(value, np.ma.MaskedArray):
         return np.where(np.ma.getmaskarray(value), np.nan, array)
     return array
@@ -95,6 +99,7 @@ def is_list(value: Any) -> TypeGuard[Iterable[Any]]:
 
 
 def whole(value: Any, name: str, least: int, most: int) -> int:
+    """A whole number in these bounds. It may be written as a float, but not as a bool."""
     if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
         value = value.item()
     if type(value) not in (int, float) or value % 1 != 0 or not least <= value <= most:
@@ -120,8 +125,9 @@ def period_of_terms(deterministic: Any, value: Any) -> int:
 
 
 def fewest_rows(count: int, deterministic: str, period: int) -> int:
-    """For ``count`` regressors beside the terms."""
-    return max(count + det.count(deterministic, period) + 1, det.fewest_rows(deterministic, period))
+    """The shortest regression on the terms and on ``count`` other regressors."""
+    with_a_degree_of_freedom = count + det.count(deterministic, period) + 1
+    return max(with_a_degree_of_freedom, det.fewest_rows(deterministic, period))
 
 
 def check_rows(rows: int, count: int, deterministic: str, period: int) -> None:

@@ -15,10 +15,19 @@ from mcsim.seasonal.blocks import from_blocks
 
 
 class CanonicalCorrelations:
-    """What :func:`canonical_correlations` returns. Each part is computed when it is first used."""
+    """What :func:`canonical_correlations` returns. Each part is computed when it is first used.
+
+    Attributes
+    ----------
+    squared : ndarray, (reps, correlations)
+        The squared correlations, largest first. There are as many as the smaller set has columns.
+    vectors : ndarray, (reps, columns of x, correlations)
+        The weights that make each canonical variate of x.
+    """
 
     def __init__(self, r: np.ndarray, units: np.ndarray, sound: np.ndarray) -> None:
-        """``r`` is the triangular factor of x, then y; x times ``units`` are its columns."""
+        # r is the triangular factor of the columns of x, each times its entry of ``units``, and
+        # then of y. ``sound`` marks the replications that have a result.
         count = units.shape[1]
         self._x, self._units, self._sound = r[:, :count, :count], units, sound
         # The first rows span x, so these are the cosines between the two orthonormal bases.
@@ -26,19 +35,20 @@ class CanonicalCorrelations:
 
     @cached_property
     def squared(self) -> np.ndarray:
-        """The squared correlations, largest first: (reps, as many as the smaller set has)."""
+        """The squared correlations, largest first, as (reps, correlations)."""
         values = np.minimum(np.linalg.svd(self._cosines, compute_uv=False), 1.0) ** 2
         return np.where(self._sound[:, None], values, np.nan)
 
     @cached_property
     def vectors(self) -> np.ndarray:
-        """(reps, column of x, correlation): the weights that make each canonical variate of x.
+        """The weights that make each canonical variate of x, as (reps, columns of x, correlations).
 
         A variate has a mean square of 1, net of what is given, and a positive first weight.
         """
         directions = np.linalg.svd(self._cosines, full_matrices=False).U
         vectors = np.linalg.solve(self._x, directions)
-        vectors *= np.where(vectors[:, :1] == 0, 1, np.sign(vectors[:, :1]).conj())
+        first_weights = vectors[:, :1]
+        vectors *= np.where(first_weights == 0, 1, np.sign(first_weights).conj())
         with np.errstate(all="ignore"):
             vectors *= self._units[:, :, None]
         sound = self._sound & np.isfinite(vectors).all(axis=(1, 2))
@@ -57,8 +67,11 @@ def canonical_correlations(
     Parameters
     ----------
     y : array, (reps, rows) or (reps, rows, units)
-    x, given : array or list of arrays
-        As the regressors of ``ols``. If any array is complex, so is the arithmetic.
+        The first set of variables, such as the differences of several series.
+    x : array or list of arrays
+        The second set, such as their lagged levels, in any form that :func:`ols` takes as x.
+    given : array or list of arrays, optional
+        Regressors to remove from both sets. If any array is complex, so is the arithmetic.
     deterministic : str, default "none"
         "none", "const", "const+trend", "dummies", "dummies+trend" or "dummies+seasonal_trends".
     period : int, optional
@@ -79,13 +92,15 @@ def canonical_correlations(
     >>> (-99 * np.log(1 - found.squared).sum(axis=1)).round(2)
     array([ 5.92, 14.44, 11.51])
     """
-    y, period = arguments.series(y), arguments.period_of_terms(deterministic, period)
+    y = arguments.series(y)
+    period = arguments.period_of_terms(deterministic, period)
     reps, rows = y.shape[:2]
     x = arguments.regressors(x, "x", reps, rows)
     given = arguments.regressors(given, "given", reps, rows)
     if not column_count(*x):
         raise DataError("x needs at least one column.")
     arguments.check_rows(rows, column_count(*given, *x, y) - 1, deterministic, period)
+    # The kernel can remove real columns. Complex ones must go first in the complex QR.
     real_given = [array for array in given if not np.iscomplexobj(array)]
     complex_given = [array for array in given if np.iscomplexobj(array)]
     with np.errstate(all="ignore"):
@@ -104,17 +119,18 @@ def _triangle(
     The complex columns are put together from those.
     """
     reps, rows = arrays[-1].shape[:2]
-    parts = [array.real for array in arrays] + [a.imag for a in arrays if np.iscomplexobj(a)]
-    solved = factorise(Columns(removed + parts, reps, rows), deterministic, period)
+    real_parts = [array.real for array in arrays]
+    imaginary_parts = [array.imag for array in arrays if np.iscomplexobj(array)]
+    columns = Columns(removed + real_parts + imaginary_parts, reps, rows)
+    solved = factorise(columns, deterministic, period)
     first, count = column_count(*removed), column_count(*arrays)
-    pivots = from_blocks(np.einsum("biil->bil", solved.factor))[:reps]
+    pivots = from_blocks(np.einsum("biil->bil", solved.factor))[:reps]  # the factor's diagonal
     sound = (pivots > ROUNDING * solved.lengths)[:, :first].all(axis=1)
     reduced = from_blocks(solved.factor[:, first:, first:])[:reps].swapaxes(1, 2)
     scales, lengths = solved.scales[:, first:], solved.lengths[:, first:]
-    if len(parts) > len(arrays):
-        is_complex = np.repeat(
-            [np.iscomplexobj(a) for a in arrays], list(map(column_count, arrays))
-        )
+    if imaginary_parts:
+        widths = [column_count(array) for array in arrays]
+        is_complex = np.repeat([np.iscomplexobj(array) for array in arrays], widths)
         reduced, scales, lengths = _joined(reduced, scales, lengths, is_complex)
     sound &= np.isfinite(reduced).all(axis=(1, 2))
     # LAPACK would raise for the whole batch, so the failed ones get a harmless stand-in.

@@ -28,7 +28,7 @@ def detrend(
     Parameters
     ----------
     y : array, (reps, nobs) or (reps, nobs, units)
-        It may be complex.
+        The series, which may be complex.
     deterministic : str
         "none", "const", "const+trend", "dummies", "dummies+trend" or "dummies+seasonal_trends".
     period : int, optional
@@ -52,7 +52,8 @@ def detrend(
     """
     from mcsim.kernels import filters
 
-    y, period = arguments.series(y), arguments.period_of_terms(deterministic, period)
+    y = arguments.series(y)
+    period = arguments.period_of_terms(deterministic, period)
     arguments.choice(method, "method", ("ols", "gls"))
     if method == "gls" and deterministic == "none":
         raise ConfigError("method=gls needs deterministic terms to remove.")
@@ -70,7 +71,11 @@ def detrend(
             detrended = gls.detrend(in_blocks, roots(period, frequencies), deterministic, period)
             column[...] = detrended.swapaxes(0, 1)
     if np.iscomplexobj(y):  # a series is judged on its two parts together
-        peaks = np.tile(np.maximum(*np.split(peaks, 2, axis=1)), (1, 2, 1, 1))
+        of_real, of_imaginary = np.split(peaks, 2, axis=1)
+        larger = np.maximum(of_real, of_imaginary)
+        peaks = np.concatenate([larger, larger], axis=1)
     before, after = peaks
-    out.transpose(0, 2, 3, 1)[~(after > ROUNDING * before)] = np.nan
+    is_sound = after > ROUNDING * before  # false for NaN too
+    rows_last = out.transpose(0, 2, 3, 1)
+    rows_last[~is_sound] = np.nan
     return like_series(out, y)

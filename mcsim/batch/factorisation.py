@@ -8,6 +8,9 @@ from mcsim.batch.layout import Columns, by_replication, empty, to_lanes
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal.blocks import LANES, block_count
 
+# Below this, terms of a sum of squares that still count may have underflowed, near 1e-308.
+_SMALLEST_SUM = 1e-290
+
 
 class Factorisation(NamedTuple):
     """L·L′ is the moment matrix of the columns, each net of the terms and over its scale."""
@@ -28,14 +31,18 @@ def factorise(
     keep: np.ndarray | None = None,
     with_residuals: bool = False,
 ) -> Factorisation:
-    """For the rising ``members`` alone, each with the columns in ``keep`` (member, column)."""
+    """Factor the replications that ``members`` numbers in rising order; by default all.
+
+    Each uses only the columns that ``keep`` (member, column) marks.
+    """
     from mcsim.kernels import least_squares
 
     members = columns.members if members is None else members
     reps, blocks, count = len(members), block_count(len(members)), len(columns.table)
     marks = np.ones((blocks, count, LANES)) if keep is None else to_lanes(keep)
     factor, inverse = empty(2, blocks, count, count)
-    sizes, residuals = empty(3, count, blocks), empty(columns.rows * with_residuals, blocks)
+    sizes = empty(3, count, blocks)
+    residuals = empty(columns.rows if with_residuals else 0, blocks)
     terms = det.terms(deterministic, period, columns.rows)
     least_squares.factorise(columns.table, members, terms, marks, factor, inverse, sizes, residuals)
     scales, lengths, inverse_lengths = (by_replication(part, reps) for part in sizes)
@@ -46,4 +53,4 @@ def factorise(
 
 def representable(squares: np.ndarray) -> np.ndarray:
     """Whether sums of squares have neither overflowed, nor lost digits by underflow."""
-    return (squares > 1e-290) & (squares < np.inf)
+    return (squares > _SMALLEST_SUM) & (squares < np.inf)

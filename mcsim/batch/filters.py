@@ -21,11 +21,23 @@ from mcsim.seasonal import polynomials
 
 @dataclass(frozen=True)
 class Frequency:
-    """A frequency of a period. As text it is its name."""
+    """One of the frequencies that :func:`frequencies` lists. As text it is its name.
 
-    name: str  # such as "0", "pi/2" or "pi"
-    angle: float  # in radians
-    columns: tuple[int, ...]  # its regressors among all of ``levels``: one, or a pair
+    Attributes
+    ----------
+    name : str
+        Such as "0", "pi/2" or "pi".
+    angle : float
+        The frequency in radians.
+    columns : tuple of int
+        The places of its regressors in ``levels(y, period)``: one, or two for a complex pair.
+    is_real : bool
+        Whether it is 0 or π.
+    """
+
+    name: str
+    angle: float
+    columns: tuple[int, ...]
 
     @property
     def is_real(self) -> bool:
@@ -46,6 +58,7 @@ def frequencies(period: int) -> list[Frequency]:
     Parameters
     ----------
     period : int
+        Observations per cycle, such as 12 for monthly data.
 
     Returns
     -------
@@ -90,13 +103,14 @@ def lags(y: ArrayLike, lags: int | Iterable[int]) -> list[np.ndarray]:
     Parameters
     ----------
     y : array, (reps, nobs) or (reps, nobs, units)
+        The series.
     lags : int or iterable of int
         An order p stands for 1 to p. In a list, 0 is y itself.
 
     Returns
     -------
     list of ndarray
-        Views of y, each with the longest lag fewer rows.
+        A view of y for each lag. All are shorter than y by the longest lag.
 
     Examples
     --------
@@ -113,13 +127,14 @@ def lags(y: ArrayLike, lags: int | Iterable[int]) -> list[np.ndarray]:
 
 
 def lag_polynomial(y: ArrayLike, coefficients: ArrayLike) -> np.ndarray:
-    """c₀·y(t) + c₁·y(t−1) + ... + cₚ·y(t−p).
+    """Apply a lag polynomial, giving c₀·y(t) + c₁·y(t−1) + ... + cₚ·y(t−p).
 
     Parameters
     ----------
     y : array, (reps, nobs) or (reps, nobs, units)
+        The series, which may be complex.
     coefficients : array, (p + 1,)
-        From that of L⁰. These and y may be complex.
+        c₀ to cₚ, which may be complex.
 
     Returns
     -------
@@ -149,7 +164,9 @@ def difference(y: ArrayLike, period: int = 1, frequencies: SomeFrequencies = Non
     Parameters
     ----------
     y : array, (reps, nobs) or (reps, nobs, units)
+        The series.
     period : int, default 1
+        Observations per cycle. The default gives the first difference.
     frequencies : frequency or list of them, optional
         The roots to remove, such as ``["0", "pi"]``; by default all of the period's.
 
@@ -175,7 +192,9 @@ def prefilter(y: ArrayLike, period: int, frequency: OneFrequency) -> np.ndarray:
     Parameters
     ----------
     y : array, (reps, nobs) or (reps, nobs, units)
+        The series.
     period : int
+        Observations per cycle.
     frequency : str or Frequency
         The one that stays, such as "pi/2".
 
@@ -203,7 +222,9 @@ def levels(y: ArrayLike, period: int = 1, frequencies: SomeFrequencies = None) -
     Parameters
     ----------
     y : array, (reps, nobs) or (reps, nobs, units)
+        The series.
     period : int, default 1
+        Observations per cycle. The default gives y(t−1), as in the Dickey–Fuller regression.
     frequencies : frequency or list of them, optional
         Gives the regressors of the test that allows for these roots only.
 
@@ -237,8 +258,11 @@ class _Taps(NamedTuple):
 
 
 def _taps(weights: np.ndarray) -> _Taps:
-    used, degree = np.flatnonzero(weights.any(axis=0)), weights.shape[1] - 1
-    return _Taps((degree - used).astype(np.int64), np.ascontiguousarray(weights[:, used]), degree)
+    """From filters as rows of weights on y(t), y(t−1), ..."""
+    degree = weights.shape[1] - 1
+    used = np.flatnonzero(weights.any(axis=0))
+    starts = (degree - used).astype(np.int64)
+    return _Taps(starts, np.ascontiguousarray(weights[:, used]), degree)
 
 
 @lru_cache(maxsize=32)

@@ -1,4 +1,4 @@
-"""Between users' (reps, nobs) arrays and the kernels' lanes.
+"""Between users' (reps, nobs) arrays and the kernels' (block, ..., lane) of ``seasonal.blocks``.
 
 Arrays made here are in Fortran order, with the replications adjacent. A slice in time is then
 contiguous, NumPy's loops run over replications, and a kernel loads 16 of them in one move.
@@ -18,16 +18,19 @@ _ALL_LANES = np.dtype((np.void, 8 * LANES))  # as one item, which NumPy copies t
 def replications(blocks: np.ndarray) -> np.ndarray:
     """From (block, [unit,] time, lane) to a private, writable (reps, nobs[, units])."""
     out = empty(*blocks.shape[1:-1], len(blocks))
-    whole, last = buffers.contiguous(blocks).view(_ALL_LANES), blocks.ndim - 1
-    out.view(_ALL_LANES)[...] = whole.transpose(*range(1, last), 0, last)
+    source = buffers.contiguous(blocks).view(_ALL_LANES)
+    lane_axis = blocks.ndim - 1
+    inner_axes = range(1, lane_axis)
+    out.view(_ALL_LANES)[...] = source.transpose(*inner_axes, 0, lane_axis)
     return by_replication(out, len(blocks) * LANES)
 
 
 def to_lanes(array: np.ndarray) -> np.ndarray:
-    """The inverse of ``replications``, from any layout. The last one fills any spare lanes."""
+    """The inverse of ``replications``, from any layout. The last replication fills spare lanes."""
     if len(array) % LANES:
         return to_blocks(np.moveaxis(array, 1, -1))
-    grouped = array.T.reshape(*array.shape[:0:-1], -1, LANES)
+    replications_last = array.T
+    grouped = replications_last.reshape(*replications_last.shape[:-1], -1, LANES)
     return np.array(np.moveaxis(grouped, -2, 0), dtype=float, order="C")
 
 
@@ -42,7 +45,7 @@ def by_replication(out: np.ndarray, reps: int) -> np.ndarray:
 
 
 def column_count(*arrays: np.ndarray) -> int:
-    """Of arrays (reps or 1, rows, ...), together."""
+    """How many columns these arrays (reps or 1, rows, ...) have together."""
     return sum(math.prod(array.shape[2:]) for array in arrays)
 
 
@@ -54,14 +57,15 @@ class Columns:
 
     def __init__(self, arrays: Sequence[np.ndarray], reps: int, rows: int) -> None:
         self.arrays, self.reps, self.rows = arrays, reps, rows
-        self.members, self.blocks = np.arange(reps, dtype=np.int64), block_count(reps)
+        self.members = np.arange(reps, dtype=np.int64)  # the replications to read: all
+        self.blocks = block_count(reps)
         table = []
         for array in arrays:
             if array.dtype != float or len(array) not in (1, reps) or array.shape[1] != rows:
                 raise ValueError(f"{array.dtype} {array.shape} is not float ({reps}, {rows}, ...)")
             if array.size == 0:
                 continue
-            across = array.strides[0] if len(array) > 1 else 0
+            across = array.strides[0] if len(array) > 1 else 0  # 0 repeats the only replication
             addresses = [array.ctypes.data]
             for size, stride in zip(array.shape[2:], array.strides[2:], strict=True):
                 addresses = [start + i * stride for start in addresses for i in range(size)]
@@ -71,7 +75,8 @@ class Columns:
     @classmethod
     def of_series(cls, y: np.ndarray) -> "Columns":
         """Each series of y; if it is complex, their real parts and then their imaginary parts."""
-        return cls([y.real, y.imag] if np.iscomplexobj(y) else [y], *y.shape[:2])
+        parts = [y.real, y.imag] if np.iscomplexobj(y) else [y]
+        return cls(parts, reps=len(y), rows=y.shape[1])
 
 
 def like_series(out: np.ndarray, y: np.ndarray) -> np.ndarray:

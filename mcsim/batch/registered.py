@@ -12,7 +12,7 @@ from mcsim.core.errors import ConfigError, DataError
 
 
 def statistics(test: str, y: ArrayLike, period: int, **options: Any) -> dict[str, np.ndarray]:
-    """A built-in test's statistics for each replication, from its own kernel.
+    """A built-in test's statistics for each replication, as a simulation computes them.
 
     Parameters
     ----------
@@ -24,7 +24,7 @@ def statistics(test: str, y: ArrayLike, period: int, **options: Any) -> dict[str
     period : int
         Observations per cycle.
     **options
-        The test's own, with the defaults of a simulation: ``lags=0``.
+        The test's own options. Their defaults are those of a simulation, such as ``lags=0``.
 
     Returns
     -------
@@ -39,8 +39,9 @@ def statistics(test: str, y: ArrayLike, period: int, **options: Any) -> dict[str
     {'t': (5,), 'lags': (5,)}
     """
     series = arguments.series(y, real=True)
-    for key in options.keys() & {"name", "nobs"}:
-        raise ConfigError(f"Unknown key '{key}' among the test's options.")
+    for key in ("name", "nobs"):  # the arguments settle these
+        if key in options:
+            raise ConfigError(f"Unknown key '{key}' among the test's options.")
     kind = components.find("test", {"name": test})
     if not kind.is_listed:
         raise components.unknown("test", test)

@@ -22,6 +22,8 @@ LagRule = Literal["aic", "bic", "hqc", "maic", "t", "subset"]
 
 
 class _Problem(NamedTuple):
+    """The checked arguments of ``ols``."""
+
     y: np.ndarray
     x: list[np.ndarray]
     exog: np.ndarray
@@ -30,22 +32,28 @@ class _Problem(NamedTuple):
 
     @property
     def fixed(self) -> int:
+        """The number of columns in ``exog``. They come first, and are not reported."""
         return self.exog.shape[2]
 
     @property
     def given(self) -> int:
+        """The number of regressors in x."""
         return column_count(*self.x)
 
     def columns(self, lags: tuple[int, ...]) -> Columns:
         """The fixed terms, the regressors, the lags and y, on the rows that the lags leave."""
-        (reps, rows), start = self.y.shape, max(lags, default=0)
+        reps, rows = self.y.shape
+        start = max(lags, default=0)
         others = [array[:, start:] for array in (self.exog, *self.x)]
         own = [self.y[:, start - lag : rows - lag] for lag in (*lags, 0)]
         return Columns(others + own, reps, rows - start)
 
 
 class _Group:
-    """The regression of the ``members`` that share their rows; ``keep`` marks each one's lags."""
+    """The regression of the replications, ``members``, that have the same longest lag and rows.
+
+    ``keep`` (member, lag) marks the ``lags`` that each one uses; by default it uses all.
+    """
 
     def __init__(
         self,
@@ -54,20 +62,25 @@ class _Group:
         members: np.ndarray | None = None,
         keep: np.ndarray | None = None,
     ) -> None:
-        self.problem, self.columns = problem, problem.columns(lags)
+        self.problem = problem
+        self.columns = problem.columns(lags)
         self.members = self.columns.members if members is None else members
-        self.reps, count = len(self.members), len(self.columns.table)
-        self.keep = None
+        self.reps = len(self.members)
+        before_lags = problem.fixed + problem.given
+        self.keep = None  # by member and column
         self.lags = np.full(self.reps, float(len(lags)))
         if keep is not None:
-            self.keep = np.ones((self.reps, count), bool)
-            self.keep[:, count - 1 - len(lags) : -1] = keep
+            self.keep = np.ones((self.reps, len(self.columns.table)), bool)
+            self.keep[:, before_lags:-1] = keep
             self.lags = keep.sum(axis=1, dtype=float)
         self.solved = self._factorise(with_residuals=False)
-        self._last_values = problem.y[:, -1].copy()  # the factor cannot show a change of sign
+        # For ``residuals`` to notice a changed array, since the factor cannot show a new sign.
+        self._last_values = problem.y[:, -1].copy()
         terms = det.count(problem.deterministic, problem.period)
-        self.freedom = self.columns.rows - terms - (count - 1 - len(lags)) - self.lags
-        self.sound = (self.solved.lengths * self.solved.inverse_lengths < 1 / ROUNDING).all(axis=1)
+        self.freedom = self.columns.rows - terms - before_lags - self.lags
+        # Each column's length, over the length that the other columns and the terms leave of it.
+        shrinkage = self.solved.lengths * self.solved.inverse_lengths
+        self.sound = (shrinkage < 1 / ROUNDING).all(axis=1)
         self.are_all_sound = bool(self.sound.all())
 
     def _factorise(self, with_residuals: bool) -> Factorisation:
@@ -110,6 +123,7 @@ class _Group:
         return np.where(representable(rss), rss, np.nan)
 
     def residuals(self) -> np.ndarray:
+        """They are seldom wanted, so the regression is run again for them."""
         again = self._factorise(with_residuals=True)
         then = self.solved.factor, self.solved.scales, self._last_values
         now = again.factor, again.scales, self.problem.y[:, -1]
@@ -126,6 +140,21 @@ class Regression:
 
     Regressors are numbered from 0: those of ``x`` in their order, then the lags. A replication
     whose regression is singular, fits exactly or has a value that is not finite is NaN throughout.
+
+    Attributes
+    ----------
+    coefficients : ndarray, (reps, regressors)
+        The estimates; 0 for a lag that the rule dropped.
+    t : ndarray, (reps, regressors)
+        Their t ratios; NaN for a lag that the rule dropped.
+    rss : ndarray, (reps,)
+        The residual sum of squares.
+    freedom : ndarray, (reps,)
+        The residual degrees of freedom.
+    lags : ndarray, (reps,)
+        How many lags were used.
+    residuals : ndarray, (reps, rows)
+        The residuals, which end at the last row of y.
     """
 
     def __init__(self, groups: list[_Group], reps: int, rows: int, count: int) -> None:
@@ -133,13 +162,13 @@ class Regression:
 
     @cached_property
     def coefficients(self) -> np.ndarray:
-        """(reps, regressor); 0 for a lag that the rule dropped."""
+        """The estimates, (reps, regressors); 0 for a lag that the rule dropped."""
         values = self._collect(_Group.coefficients, self._count, absent=0.0)
         return np.where(np.isinf(values), np.nan, values)
 
     @cached_property
     def t(self) -> np.ndarray:
-        """The t ratios, (reps, regressor); NaN for a lag that the rule dropped."""
+        """The t ratios, (reps, regressors); NaN for a lag that the rule dropped."""
         return self._collect(_Group.t, self._count)
 
     @cached_property
@@ -159,7 +188,11 @@ class Regression:
 
     @cached_property
     def residuals(self) -> np.ndarray:
-        """(reps, rows), less the rows that given lags use up; NaN in those that a rule's do."""
+        """The residuals, (reps, rows), which end at the last row of y.
+
+        The rows that given lags use up are left out. Those that a rule's lags use up are NaN, since
+        their number differs between replications.
+        """
         out = np.full((self._reps, self._rows), np.nan, order="F")
         for group in self._groups:
             members = slice(None) if group.reps == self._reps else group.members
@@ -197,16 +230,23 @@ class Regression:
         return self._collect(lambda group: group.f(sorted(chosen)))
 
     def _collect(
-        self, part: Callable[[_Group], np.ndarray], *width: int, absent: float = np.nan
+        self,
+        part: Callable[[_Group], np.ndarray],
+        width: int | None = None,
+        absent: float = np.nan,
     ) -> np.ndarray:
+        """One ``part`` of every group, as (reps,) or (reps, width).
+
+        The columns of lags beyond a group's longest are filled with ``absent``.
+        """
         with np.errstate(all="ignore"):
             parts = [part(group) for group in self._groups]
-        shape = (self._reps, *width)
+        shape = (self._reps,) if width is None else (self._reps, width)
         if len(parts) == 1 and parts[0].shape == shape and self._groups[0].are_all_sound:
             return np.array(parts[0], dtype=float, order="F")  # the usual case
         out = np.full(shape, np.nan, order="F")
         for group, values in zip(self._groups, parts, strict=True):
-            if width:
+            if width is not None:
                 out[group.members, : values.shape[1]] = values
                 out[group.members, values.shape[1] :] = absent
             else:
@@ -230,6 +270,7 @@ def ols(
     Parameters
     ----------
     y : array, (reps, rows)
+        The regressand, with a row of the array for each replication.
     x : array or list of arrays, optional
         Each is one regressor (reps, rows) or a stack (reps, rows, k). One that is the same in
         every replication can be (rows,) or (1, rows, k).
@@ -278,7 +319,8 @@ def ols(
     with np.errstate(all="ignore"):
         groups = [_Group(problem, candidates)]
         if rule and candidates:
-            groups = _refitted(problem, groups[0], _chosen(rule, groups[0], len(candidates)))
+            keep = _chosen_lags(rule, groups[0], len(candidates))
+            groups = _refitted(problem, groups[0], keep)
     used_up = 0 if rule else max(candidates, default=0)
     return Regression(groups, reps, rows - used_up, problem.given + len(candidates))
 
@@ -309,29 +351,38 @@ def _candidates(
     return rule, candidates
 
 
-def _chosen(rule: str, full: _Group, count: int) -> np.ndarray:
+def _chosen_lags(rule: str, full: _Group, count: int) -> np.ndarray:
     """Which of the ``count`` lags each replication keeps, (reps, lag)."""
-    solved, fixed = full.solved, full.problem.fixed
-    last_row = from_blocks(solved.factor[:, -1])[: full.reps]
-    first_lag, freedom = last_row.shape[1] - 1 - count, int(full.freedom[0]) + count
+    # The last row of the factor has y's coefficients on the orthonormal regressors, and then √RSS.
+    last_row = from_blocks(full.solved.factor[:, -1])[: full.reps]
+    first_lag = last_row.shape[1] - 1 - count
+    freedom = int(full.freedom[0]) + count  # with no lags
     if rule == "subset":
-        inverse = from_blocks(solved.inverse[:, first_lag:-1, first_lag:-1])[: full.reps]
+        inverse = from_blocks(full.solved.inverse[:, first_lag:-1, first_lag:-1])[: full.reps]
         inverse = np.ascontiguousarray(inverse)
-        coefficients = _total(inverse * last_row[:, None, first_lag:-1])
+        coefficients = _sum_in_order(inverse * last_row[:, None, first_lag:-1])
         covariance = inverse @ inverse.transpose(0, 2, 1)
         return lag_rules.choose_subsets(coefficients, covariance, last_row[:, -1] ** 2, freedom)
-    rss = np.cumsum(last_row[:, first_lag:][:, ::-1] ** 2, axis=1)[:, ::-1]
-    drift = np.zeros_like(rss)
-    for i in range(fixed, first_lag) if rule == "maic" else ():
-        square = _total(from_blocks(solved.factor[:, i, fixed:])[: full.reps] ** 2)
-        parts = from_blocks(solved.inverse[:, i])[: full.reps] * last_row
-        by_order = np.cumsum(parts, axis=1)[:, first_lag - 1 : -1]
-        drift += by_order**2 * square[:, None]
+    squares = last_row[:, first_lag:] ** 2
+    rss = np.cumsum(squares[:, ::-1], axis=1)[:, ::-1]  # each order leaves the squares after it
+    drift = _maic_drift(full, last_row, first_lag) if rule == "maic" else np.zeros_like(rss)
     orders = lag_rules.choose_order(rule, rss.T, drift.T, full.columns.rows, freedom)
     return np.arange(count) < orders[:, None]
 
 
-def _total(values: np.ndarray) -> np.ndarray:
+def _maic_drift(full: _Group, last_row: np.ndarray, first_lag: int) -> np.ndarray:
+    """Σ π²·Σx² over the regressors x, whose coefficients π depend on the order: (reps, order)."""
+    solved, fixed = full.solved, full.problem.fixed
+    drift = np.zeros_like(last_row[:, first_lag:])
+    for i in range(fixed, first_lag):
+        square = _sum_in_order(from_blocks(solved.factor[:, i, fixed:])[: full.reps] ** 2)
+        parts = from_blocks(solved.inverse[:, i])[: full.reps] * last_row
+        by_order = np.cumsum(parts, axis=1)[:, first_lag - 1 : -1]
+        drift += by_order**2 * square[:, None]
+    return drift
+
+
+def _sum_in_order(values: np.ndarray) -> np.ndarray:
     """The sum along the last axis. ``sum`` would add in an order that depends on the shape."""
     return np.cumsum(values, axis=-1)[..., -1]
 

@@ -28,17 +28,18 @@ def long_run_variance(
     Parameters
     ----------
     e : array, (reps, nobs) or (reps, nobs, units)
-        It may be complex.
+        The series, usually residuals. They may be complex.
     bandwidth : int or {"l0", "l4", "l12"}, default "l12"
         The last lag with a weight; "l12" is 12·(nobs/100)^¼, rounded down.
     frequency : str or Frequency, default "0"
-        w, such as "pi/2".
+        The frequency w, such as "pi/2".
 
     Returns
     -------
     ndarray, (reps,) or (reps, units, units)
-        For several series, the long-run mean of f·f*, which is complex unless f is real. NaN where
-        a series is zero or not finite, or its squares overflow or underflow.
+        For several series, the long-run mean of f times its conjugate transpose, which is complex
+        unless f is real. NaN where a series is zero or not finite, or its squares overflow or
+        underflow.
 
     Examples
     --------
@@ -54,23 +55,27 @@ def long_run_variance(
         raise ConfigError(f"bandwidth={bandwidth!r}: {error}.") from None
     bw.check(lags, rows)
     # Two values k apart share lags + 1 − k of the moving sums, which is Bartlett's weight.
-    return _summed_products(e, frequency, lags + 1, rows + lags, rows * (lags + 1))
+    window = lags + 1
+    return _summed_products(e, frequency, window, length=rows + lags, divisor=rows * window)
 
 
 def partial_sum_variance(e: ArrayLike, frequency: OneFrequency = "0") -> np.ndarray:
-    """Σ |P(t)|² / nobs², where P is the partial sum of exp(−iwt)·e(t).
+    """The numerator of a KPSS statistic, ``Σ |P(t)|² / nobs²``.
+
+    P is the partial sum of exp(−iwt)·e(t); e is not demeaned.
 
     Parameters
     ----------
     e : array, (reps, nobs) or (reps, nobs, units)
-        It may be complex.
+        The series, usually residuals. They may be complex.
     frequency : str or Frequency, default "0"
-        w, such as "pi/2".
+        The frequency w, such as "pi/2".
 
     Returns
     -------
     ndarray, (reps,) or (reps, units, units)
-        For several series, Σ P·P* / nobs². Complex and NaN as in ``long_run_variance``.
+        For several series, P times its conjugate transpose takes the place of the square. The
+        result is complex, or NaN, where that of :func:`long_run_variance` is.
 
     Examples
     --------
@@ -80,16 +85,19 @@ def partial_sum_variance(e: ArrayLike, frequency: OneFrequency = "0") -> np.ndar
     """
     e = arguments.series(e, "e")
     rows = e.shape[1]
-    return _summed_products(e, frequency, rows, rows, rows**2)
+    return _summed_products(e, frequency, window=rows, length=rows, divisor=rows**2)
 
 
 def _summed_products(
     e: np.ndarray, frequency: OneFrequency, window: int, length: int, divisor: int
 ) -> np.ndarray:
+    """The moments of the moving sums of ``window`` values, over ``length`` times."""
     from mcsim.kernels.filters import summed_products
 
-    fraction, columns, units = freq.parse(frequency), Columns.of_series(e), column_count(e)
-    out, wave = empty(2, units, units, columns.blocks), _wave(fraction, columns.rows)
+    fraction = freq.parse(frequency)
+    columns, units = Columns.of_series(e), column_count(e)
+    wave = _wave(fraction, columns.rows)
+    out = empty(2, units, units, columns.blocks)  # real and imaginary parts
     summed_products(columns.table, columns.members, wave, window, length, out)
     with np.errstate(under="ignore"):
         out /= divisor

@@ -12,6 +12,9 @@ from mcsim.core.options import as_list
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.deterministic import trigonometric
 
+# Coefficients are rounded to so many digits, so that whole numbers and zeros come out as such.
+_DIGITS = 14
+
 
 def systematic_sample(y: Any, step: int, *, offset: int = 0) -> Any:
     """Every ``step``-th observation, as when a stock is observed less often.
@@ -73,7 +76,7 @@ def aggregate(y: Any, step: int) -> Any:
     Raises
     ------
     DataError
-        If there are fewer than `step` observations.
+        If there are fewer than ``step`` observations.
 
     See Also
     --------
@@ -83,7 +86,7 @@ def aggregate(y: Any, step: int) -> Any:
     Notes
     -----
     Groups are counted from the first observation, and not by the calendar: for calendar quarters,
-    start `y` in the first month of one. An incomplete last group is dropped.
+    start ``y`` in the first month of one. An incomplete last group is dropped.
 
     Examples
     --------
@@ -112,7 +115,7 @@ def alias(frequency: str, step: int) -> str:
     Returns
     -------
     str
-        `step` times `frequency`, folded back between 0 and π.
+        ``step`` times ``frequency``, folded back between 0 and π.
 
     See Also
     --------
@@ -131,6 +134,7 @@ def alias(frequency: str, step: int) -> str:
 
 
 def aliased(frequency: Fraction, step: int) -> Fraction:
+    """``alias`` on fractions of π."""
     turned = frequency * step % 2
     return min(turned, 2 - turned)
 
@@ -153,7 +157,7 @@ def aggregated_roots(
     step : int
         The number of observations that become one.
     summed : bool, default False
-        Whether they are summed, as by `aggregate`, or sampled, as by `systematic_sample`.
+        Whether they are summed, as by ``aggregate``, or sampled, as by ``systematic_sample``.
 
     Returns
     -------
@@ -162,7 +166,7 @@ def aggregated_roots(
 
     Notes
     -----
-    Each root moves to its `alias`. Summing cancels the seasonal roots that sampling would move to
+    Each root moves to its ``alias``. Summing cancels the seasonal roots that sampling would move to
     frequency zero. This is Pons Rotger's Theorem 3.
 
     References
@@ -180,7 +184,12 @@ def aggregated_roots(
     """
     _check_step(step)
     roots = [freq.parse(frequency) for frequency in as_list(frequencies)]
-    left = {aliased(f, step) for f in roots if not summed or f == 0 or aliased(f, step) != 0}
+    left = set()
+    for root in roots:
+        moved = aliased(root, step)
+        is_cancelled = summed and root != 0 and moved == 0
+        if not is_cancelled:
+            left.add(moved)
     return [freq.name(frequency) for frequency in sorted(left)]
 
 
@@ -201,12 +210,12 @@ def aggregated_coefficients(
     period : int
         The period of the pattern.
     step : int
-        The number of observations that become one. It divides `period`.
+        The number of observations that become one. It divides ``period``.
     offset : int, default 0
         For sampling, the position of the first observation that is kept, from 0 to ``step - 1``.
         Sums always start at the first.
     summed : bool, default False
-        Whether they are summed, as by `aggregate`, or sampled, as by `systematic_sample`.
+        Whether they are summed, as by ``aggregate``, or sampled, as by ``systematic_sample``.
 
     Returns
     -------
@@ -216,7 +225,7 @@ def aggregated_coefficients(
     Raises
     ------
     ConfigError
-        If `step` does not divide `period`, or the period has no such term.
+        If ``step`` does not divide ``period``, or the period has no such term.
 
     Notes
     -----
@@ -245,9 +254,9 @@ def aggregated_coefficients(
     coarse = aggregate(pattern, step) if summed else pattern[offset::step]
     coarse_names, coarse_waves = trigonometric(period // step)
     solved = np.linalg.solve(coarse_waves.T, coarse)
-    noise = 1e-14 * np.abs(solved).max()
+    noise = 10.0**-_DIGITS * np.abs(solved).max()
     return {
-        key: float(f"{value:.14g}") if abs(value) > noise else 0.0
+        key: float(f"{value:.{_DIGITS}g}") if abs(value) > noise else 0.0
         for key, value in zip(coarse_names, solved, strict=True)
     }
 

@@ -16,24 +16,28 @@ class Breaks(NamedTuple):
 
     first: int
     last: int
-    impulses: int
-    means: int  # that the deterministic terms fit: none, one, or one for each season
+    impulses: int  # how many rows after the break are taken out
+    means: int  # how many the deterministic terms fit: none, one, or one for each season
     trends: int  # likewise
 
 
 def breaks(deterministic: str, period: int, first: int, last: int, impulses: int) -> Breaks:
-    means, trends = (*det.strides(deterministic, period), 0, 0)[:2]
+    layers = det.strides(deterministic, period)
+    means = layers[0] if layers else 0
+    trends = layers[1] if len(layers) > 1 else 0
     return Breaks(first, last, impulses, means, trends)
 
 
 def remove(terms: Breaks, period: int, before: int, columns: np.ndarray) -> np.ndarray:
     """Residuals on the deterministic terms and the break's, without the rows of the impulses."""
     time = np.arange(len(columns))
+    # Time goes along as a last column, since the trends must be net of the means too.
     both = np.column_stack([columns, time])
     old, new = both[:before], both[before + terms.impulses :]
     if terms.means:
         old = det.remove("dummies", terms.means, old)
-    new = det.remove("dummies", period, new) if len(new) > period else np.zeros(new.shape)
+    steps_fit_exactly = len(new) <= period
+    new = np.zeros(new.shape) if steps_fit_exactly else det.remove("dummies", period, new)
     both = np.vstack([old, new])
     residuals, slope = both[:, :-1], both[:, -1]
     time = np.delete(time, slice(before, before + terms.impulses))

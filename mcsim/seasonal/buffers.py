@@ -13,15 +13,17 @@ import numpy as np
 
 from mcsim.seasonal.blocks import CACHE_LINE
 
-_POWERS = range(17, 25)  # of two, in bytes: malloc keeps smaller arrays, and larger ones are rare
-_KEPT = min(4 * (os.cpu_count() or 1), 16)  # of each size
+# Sizes are 2**power bytes, from 128 KB to 16 MB: malloc keeps smaller arrays, and larger are rare.
+_POWERS = range(17, 25)
+# Spare arrays of each size: a few for each thread, with a cap on the memory that lies idle.
+_KEPT = min(4 * (os.cpu_count() or 1), 16)
 _spare = {power: deque[np.ndarray](maxlen=_KEPT) for power in _POWERS}
 
 
 def empty(*shape: int, dtype: type = np.float64) -> np.ndarray:
     """``np.empty``, but a large array starts on a cache line."""
     size = np.dtype(dtype).itemsize * int(math.prod(shape))
-    power = (size - 1).bit_length()
+    power = (size - 1).bit_length()  # the least with 2**power >= size
     if power not in _spare:
         return np.empty(shape, dtype)
     try:
@@ -31,7 +33,8 @@ def empty(*shape: int, dtype: type = np.float64) -> np.ndarray:
     start = -memory.ctypes.data % CACHE_LINE
     # NumPy makes each view refer to the last array in its chain, and a memoryview ends the chain.
     lent: np.ndarray = np.frombuffer(memory.data[start : start + size], dtype)
-    weakref.finalize(lent, _spare[power].append, memory).atexit = False
+    giving_back = weakref.finalize(lent, _spare[power].append, memory)
+    giving_back.atexit = False
     return lent.reshape(shape)
 
 

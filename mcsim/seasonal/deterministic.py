@@ -37,13 +37,20 @@ def count(deterministic: str, period: int) -> int:
 
 def fewest_rows(deterministic: str, period: int) -> int:
     """The shortest sample in which the terms fit no observation exactly."""
-    layers = strides(deterministic, period)
-    return max([count(deterministic, period) + 1] + [(i + 2) * s for i, s in enumerate(layers)])
+    fewest = count(deterministic, period) + 1
+    for layer, stride in enumerate(strides(deterministic, period)):
+        rows_per_season = layer + 2  # a mean needs two, and a trend three
+        fewest = max(fewest, rows_per_season * stride)
+    return fewest
 
 
 def order_at(deterministic: str, period: int, frequency: object) -> int:
     """What is fitted at this frequency: nothing (0), a level (1), or a level and a trend (2)."""
-    return sum(stride > 1 or frequency == 0 for stride in strides(deterministic, period))
+    layers = strides(deterministic, period)
+    if frequency == 0:
+        return len(layers)
+    seasonal_layers = [stride for stride in layers if stride > 1]
+    return len(seasonal_layers)
 
 
 @lru_cache(maxsize=32)
@@ -52,8 +59,11 @@ def terms(deterministic: str, period: int, rows: int) -> Terms:
     time = np.arange(rows)
     weights = np.empty((len(layers), rows))
     for i, stride in enumerate(layers):
-        column = _without(layers[:i], weights, time**i * 1.0)
-        weights[i] = column / np.sqrt(np.bincount(time % stride, column**2))[time % stride]
+        power_of_time = (time**i).astype(float)  # ones for the means, and t for the trends
+        column = _without(layers[:i], weights, power_of_time)
+        seasons = time % stride
+        lengths = np.sqrt(np.bincount(seasons, column**2))
+        weights[i] = column / lengths[seasons]
     return Terms(np.array(layers, dtype=np.int64), weights)
 
 
@@ -87,7 +97,8 @@ def trigonometric(period: int) -> tuple[list[str], np.ndarray]:
     seasons = np.arange(1, period + 1)
     names, rows = ["const"], [np.ones(period)]
     for frequency in freq.of_period(period)[1:]:
-        for wave in (np.cos, np.sin)[: freq.root_count(frequency)]:
+        has_sine = freq.root_count(frequency) == 2
+        for wave in [np.cos, np.sin] if has_sine else [np.cos]:
             names.append(f"{wave.__name__}_{freq.name(frequency)}")
             rows.append(wave(np.pi * float(frequency) * seasons))
     return names, np.array(rows)

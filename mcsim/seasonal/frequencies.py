@@ -35,7 +35,8 @@ def name(frequency: Fraction) -> str:
     if frequency == 0:
         return "0"
     multiple = "" if frequency.numerator == 1 else frequency.numerator
-    return f"{multiple}pi" + ("" if frequency.denominator == 1 else f"/{frequency.denominator}")
+    divisor = "" if frequency.denominator == 1 else f"/{frequency.denominator}"
+    return f"{multiple}pi{divisor}"
 
 
 @lru_cache(maxsize=64)
@@ -50,6 +51,7 @@ def root_count(frequency: Fraction) -> int:
 
 
 def degree(frequencies: Iterable[Fraction]) -> int:
+    """That of the polynomial with the roots at these frequencies."""
     return sum(map(root_count, frequencies))
 
 

@@ -8,6 +8,10 @@ import numpy as np
 
 from mcsim.seasonal.frequencies import Frequencies, degree, root_count
 
+# A coefficient within this of a whole number, for each coefficient that there is, is that number.
+_ROUNDING_PER_COEFFICIENT = 1e-13
+_MOST_TERMS_WRITTEN = 4  # a polynomial with more is easier to read as a product
+
 
 def _factor(frequency: Fraction, modulus: float = 1.0) -> np.ndarray:
     cosine = np.cos(np.pi * float(frequency))
@@ -21,13 +25,13 @@ def from_roots(frequencies: Frequencies, moduli: Sequence[float] | float = 1.0) 
     size = degree(frequencies) + 1
     # Multiplying on the unit circle stays accurate at period 365, where convolution overflows.
     values = np.ones(size, dtype=complex)
-    for frequency, modulus in zip(
-        frequencies, np.broadcast_to(moduli, len(frequencies)), strict=True
-    ):
+    each_modulus = np.broadcast_to(moduli, len(frequencies))
+    for frequency, modulus in zip(frequencies, each_modulus, strict=True):
         values *= np.fft.fft(_factor(frequency, modulus), size)
     coefficients = np.fft.ifft(values).real
-    whole = np.round(coefficients) + 0.0
-    return np.where(np.abs(coefficients - whole) < 1e-13 * size, whole, coefficients)
+    whole = np.round(coefficients) + 0.0  # adding zero turns −0 into +0
+    is_whole = np.abs(coefficients - whole) < _ROUNDING_PER_COEFFICIENT * size
+    return np.where(is_whole, whole, coefficients)
 
 
 @lru_cache(maxsize=256)
@@ -93,15 +97,18 @@ def taps(polynomial: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def written(polynomial: np.ndarray) -> str:
     """As text, such as ``1 - L + L^2``."""
     text = "1"
-    for power, coefficient in list(zip(*taps(polynomial), strict=True))[1:]:
+    powers, coefficients = taps(polynomial)
+    for power, coefficient in zip(powers[1:], coefficients[1:], strict=True):
+        sign = "-" if coefficient < 0 else "+"
         size = "" if abs(coefficient) == 1 else f"{abs(coefficient):.4g}"
-        text += f" {'-' if coefficient < 0 else '+'} {size}L" + (f"^{power}" if power > 1 else "")
+        exponent = f"^{power}" if power > 1 else ""
+        text += f" {sign} {size}L{exponent}"
     return text
 
 
 def written_in_factors(frequencies: Frequencies) -> str:
     """A differencing filter as text: expanded where that is short, else factor by factor."""
     polynomial = unit_roots(frequencies)
-    if np.count_nonzero(polynomial) <= 4:
+    if np.count_nonzero(polynomial) <= _MOST_TERMS_WRITTEN:
         return written(polynomial)
     return "".join(f"({written(unit_roots((frequency,)))})" for frequency in frequencies)

@@ -12,6 +12,8 @@ from mcsim.seasonal.frequencies import Frequencies, degree, root_count
 
 
 class Regression(NamedTuple):
+    """α(L)y(t) on the lagged levels, its own lags and the terms; α(L) has the roots under test."""
+
     powers: np.ndarray  # of L in α(L), where its coefficient is not zero
     alpha: np.ndarray  # those coefficients
     lags: np.ndarray  # of α(L)y among the regressors
@@ -71,4 +73,5 @@ def regression(
 
 
 def no_regressors() -> np.ndarray:
+    """A basis with no columns, as (block, column, row, lane)."""
     return np.empty((1, 0, 0, LANES))

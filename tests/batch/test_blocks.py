@@ -1,5 +1,7 @@
 """Layout, filters, detrending, variances and canonical correlations."""
 
+import itertools
+
 import numpy as np
 import oracles
 import pytest
@@ -37,12 +39,17 @@ def test_replications_are_a_private_copy_and_go_back(shape):
     assert_array_equal(replications(to_lanes(y[:-2])), [*y[:-2], y[-3], y[-3]])
 
 
-@pytest.mark.parametrize("seed", range(24))
+KINDS = (float, complex)
+SHAPES_AND_KINDS = list(itertools.product(KINDS, KINDS, [(), (3,)]))
+
+
+@pytest.mark.parametrize("seed", range(3 * len(SHAPES_AND_KINDS)))
 def test_lag_polynomials_are_convolutions(seed):
+    weights_kind, kind, units = SHAPES_AND_KINDS[seed % len(SHAPES_AND_KINDS)]
     rng = np.random.default_rng(seed)
     reps, rows, order = rng.integers([1, 1, 0], [40, 12, 9])
-    y = normal(reps, rows + order, *[3][: seed % 2], kind=[float, complex][seed // 2 % 2])
-    weights = normal(order + 1, kind=[float, complex][seed // 4 % 2])
+    y = normal(reps, rows + order, *units, kind=kind)
+    weights = normal(order + 1, kind=weights_kind)
     weights[rng.permutation(order + 1)[: order // 2]] = 0
     expected = each_series(lambda series: np.convolve(series, weights, "valid"), y)
     assert_allclose(batch.lag_polynomial(y, weights), expected, atol=1e-13, strict=True)
@@ -159,11 +166,12 @@ def test_canonical_correlations_are_johansens():
 @pytest.mark.parametrize("seed", range(16))
 def test_canonical_correlations_solve_the_eigenproblem(seed):
     sizes = np.random.default_rng(seed).integers(1, 4, 3)
-    kinds = [[float, complex][seed >> i & 1] for i in range(3)]
+    kinds = list(itertools.product(KINDS, repeat=3))[seed % 8]  # of y, x and z
     y, x, z = (normal(2, 50, 3 * i + 3, kind=kinds[i])[:, :, : sizes[i]] for i in range(3))
     given = [z, np.arange(50.0) ** 2]
-    if kinds[1] is complex:  # real and imaginary parts that repeat, or are zero, are no fault
-        given += [x.conj(), normal(2, 50) + 0j] if seed > 7 else []
+    if kinds[1] is complex and seed >= 8:
+        # Real and imaginary parts that repeat, or are zero, are no fault.
+        given += [x.conj(), normal(2, 50) + 0j]
     found = batch.canonical_correlations(y, x, given, "dummies", 4)
     removed = [part if part.ndim == 1 else part[1] for part in given]
     removed = np.column_stack([*removed, oracles.terms("dummies", 4, 50)])

@@ -60,10 +60,8 @@ def test_the_benchmarks_hegy():
 @pytest.mark.parametrize("period, nobs", [(4, 100), (4, 30), (12, 150)])
 @pytest.mark.parametrize("rule", RULES)
 def test_lag_rules_choose_as_the_built_in_test_does(manual, period, nobs, rule):
-    y, test = (
-        walks(period, 40, nobs, ma=[1, -0.5, 0, 0.4]),
-        Hegy(period=period, nobs=nobs, lags=rule),
-    )
+    y = walks(period, 40, nobs, ma=[1, -0.5, 0, 0.4])
+    test = Hegy(period=period, nobs=nobs, lags=rule)
     fit = batch.ols(
         batch.difference(y, period), batch.levels(y, period), "dummies", period, lags=rule
     )

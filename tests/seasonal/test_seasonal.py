@@ -20,12 +20,11 @@ def test_a_periods_roots_multiply_to_its_difference(period):
     roots = freq.of_period(period)
     assert polynomials.unit_roots(roots).tolist() == [1] + [0] * (period - 1) + [-1]
     assert tuple(freq.parse(freq.name(f)) for f in roots) == roots
-    assert polynomials.level_filters(roots)[-1] == pytest.approx(
-        (np.cos if period % 2 == 0 or period == 1 else lambda x: -np.sin(x))(
-            np.pi * float(roots[-1]) * np.arange(1, period + 1)
-        ),
-        abs=1e-9,
-    )
+    # The last level is a cosine if its root is real, and else the sine of its pair.
+    angles = np.pi * float(roots[-1]) * np.arange(1, period + 1)
+    is_real = period % 2 == 0 or period == 1
+    last_level = np.cos(angles) if is_real else -np.sin(angles)
+    assert polynomials.level_filters(roots)[-1] == pytest.approx(last_level, abs=1e-9)
 
 
 @pytest.mark.parametrize("text", ["1", "2pi", "pi/0", "0.52", "-pi/2", ""])
