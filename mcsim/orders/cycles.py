@@ -21,7 +21,10 @@ class VarianceBreak(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Cycles:
-    """A season that lacks the last cycle is padded, and its padding has no weight."""
+    """The rotations for one sample size. A *component* is one of a season's rotated differences.
+
+    A season that lacks the last cycle is padded, and its padding has no weight.
+    """
 
     period: int
     length: int  # the number of seasonal differences
@@ -58,8 +61,8 @@ def cycles_of(nobs: int, period: int, variance: VarianceBreak | None) -> Cycles:
     scales = np.ones(nobs)
     if variance:
         scales[variance.start :] = variance.ratio
-        scales /= np.exp(np.log(scales).mean())
-    count = (nobs - 1) // period
+        scales /= np.exp(np.log(scales).mean())  # to a geometric mean of 1
+    count = (nobs - 1) // period  # cycles of differences, of which the last may be incomplete
     rotations, gains = np.zeros((period, count, count)), np.ones((period, count))
     is_present = np.zeros((period, count, 1))
     log_volume = 0.0
@@ -76,7 +79,11 @@ def cycles_of(nobs: int, period: int, variance: VarianceBreak | None) -> Cycles:
 
 @lru_cache(maxsize=64)
 def _rotation(scales: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray, float]:
-    """It diagonalises the covariances of the differences of both a noise and a walk."""
+    """Diagonalise the covariances of one season's differences, for a noise and a walk at once.
+
+    Returns the noise's variance in each component, where the walk's is 1; the rotation; and the
+    log determinant of the walk's covariance.
+    """
     variances = np.square(scales)
     of_walk = (variances[1:] + variances[:-1]) / 2
     of_noise = np.diag(2 * of_walk) - np.diag(variances[1:-1], -1)  # eigh reads the lower half

@@ -1,5 +1,6 @@
 """Whether a series has unit roots at only some of its seasonal frequencies."""
 
+from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -14,10 +15,12 @@ from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal import polynomials
 
 _ODDS = 0.2  # of roots at only some frequencies, before the data; the frequencies share them
-_MOST_FACTORS = 6
+_FEWEST_CYCLES = 3  # one for the autoregression's lags, one for its coefficients, one for the means
+_MOST_FACTORS = 6  # frequencies that are tried; that is all of them in monthly data
 _SHORT_LAGS = 2  # for the rest of the dynamics, while the candidates are screened
-_WORTH_TRYING = 1.15  # a candidate whose errors have more times the best variance is dropped
-_SPARE_ROWS = 10
+_MOST_VARIANCE_RATIO = 1.15  # of a candidate's errors over the best model's; beyond it, give up
+_SPARE_ROWS = 10  # degrees of freedom that the screening must have left
+_RIDGE = 1e-12  # as a share of the trace; it keeps the moments of a series with no noise invertible
 
 
 class SomeRoots(NamedTuple):
@@ -28,14 +31,17 @@ class SomeRoots(NamedTuple):
 def some_roots(best: Explanation) -> SomeRoots | None:
     """The likeliest few seasonal roots, unless they are hopeless beside the best explanation."""
     y, period = best.found.y, best.found.period
-    if period < 3 or len(y) < 3 * period + _SHORT_LAGS + _SPARE_ROWS:
+    if period < 3:  # there is one seasonal frequency at most
+        return None
+    if len(y) < _FEWEST_CYCLES * period + _SHORT_LAGS + _SPARE_ROWS:
         return None
     chosen, variance = _screened(y, period)
-    if not variance < _WORTH_TRYING * best.fitted.scale**2:
+    if not variance < _MOST_VARIANCE_RATIO * best.fitted.scale**2:
         return None
     seasonal = freq.of_period(period)[1:]
     roots = tuple(seasonal[place] for place in sorted(chosen))
-    found = likelihoods(polynomials.apply(polynomials.unit_roots(roots), y), period, Breaks())
+    filtered = polynomials.apply(polynomials.unit_roots(roots), y)
+    found = likelihoods(filtered, period, Breaks())
     stable = np.where(models.seasonal_orders(period) == 0, found.log_posterior, -np.inf)
     row, column = np.unravel_index(stable.argmax(), stable.shape)
     needs_zero = bool(models.REGULAR[row].order)
@@ -43,12 +49,16 @@ def some_roots(best: Explanation) -> SomeRoots | None:
         return None
 
     # The filter uses up a few observations, which are taken to fit as well as the others do.
-    squares, own, full = found.eliminated[-1, -1, row, column], found.freedom, best.found.freedom
+    squares = found.eliminated[-1, -1, row, column]
+    own, full = found.freedom, best.found.freedom
     lost = (own * np.log(squares) - full * np.log(squares * full / own)) / 2
+    # Among m frequencies, one root has 1/m of the odds, and any larger set 1/m².
     odds = np.log(_ODDS) - min(len(roots), 2) * np.log(len(seasonal)) + best.outliers_odds
     score = np.logaddexp.reduce(stable, axis=None) + lost + odds
     score += _credit(roots, period, len(y), needs_zero)
-    return SomeRoots(freq.of_period(period)[:1] + roots if needs_zero else roots, float(score))
+    if needs_zero:
+        roots = (Fraction(0), *roots)
+    return SomeRoots(roots, float(score))
 
 
 def _credit(roots: freq.Frequencies, period: int, nobs: int, needs_zero: bool) -> float:
@@ -63,11 +73,11 @@ def _credit(roots: freq.Frequencies, period: int, nobs: int, needs_zero: bool) -
 
 
 def _screened(y: np.ndarray, period: int) -> tuple[list[int], float]:
-    """The seasonal frequencies whose filter leaves the least variance, by their places; and it."""
+    """The places of the frequencies whose filter leaves the least variance, and that variance."""
     x = det.remove("dummies+trend", period, y)
     lagged = sliding_window_view(x, period + _SHORT_LAGS + 1)[:, ::-1].copy()
     moments = lagged.T @ lagged
-    moments += 1e-12 * np.trace(moments) * np.eye(len(moments))  # for a series with no noise
+    moments += _RIDGE * np.trace(moments) * np.eye(len(moments))
     by_evidence = _likeliest_first(moments, period)[:_MOST_FACTORS]
 
     # Each frequency alone, and the likeliest two, three and so on.
@@ -78,17 +88,22 @@ def _screened(y: np.ndarray, period: int) -> tuple[list[int], float]:
         together = np.convolve(together, factors[place])
         candidates.append((by_evidence[:count], together))
 
+    # For each candidate, the filtered series and its short lags, as weights on the lags of x.
     filters = np.zeros((len(candidates), _SHORT_LAGS + 1, len(moments)))
     for rows, (_, polynomial) in zip(filters, candidates, strict=True):
         for lag, row in enumerate(rows):
             row[lag : lag + len(polynomial)] = polynomial
-    squares = 1 / np.linalg.inv(filters @ moments @ filters.transpose(0, 2, 1))[:, 0, 0]
+    filtered_moments = filters @ moments @ filters.transpose(0, 2, 1)
+    squares = 1 / np.linalg.inv(filtered_moments)[:, 0, 0]  # the RSS of the first on the others
     best = int(squares.argmin())
     return candidates[best][0], float(squares[best] / (len(lagged) - period))
 
 
 def _likeliest_first(moments: np.ndarray, period: int) -> list[int]:
-    """By how few standard errors a long autoregression's polynomial is from zero there."""
+    """The places of the seasonal frequencies, from the likeliest to have a root.
+
+    That is where a long autoregression's polynomial is the fewest standard errors from zero.
+    """
     inverse = np.linalg.inv(moments[1:, 1:])
     waves = _waves(period)
     polynomial = 1 - waves @ (inverse @ moments[1:, 0])

@@ -7,9 +7,24 @@ import numpy as np
 from mcsim.orders import models
 from mcsim.orders.likelihood import DRIFT, FIRST_SHIFT, SHIFT_SPREAD, Likelihoods, extra_variances
 
+# The least share of the sum of squares that a new pattern leaves, so that its logarithm is finite.
+_LEAST_UNEXPLAINED = 1e-9
+
 
 class Fitted:
-    """The likeliest model among those whose seasonal part is ``allowed``."""
+    """The likeliest model among those whose seasonal part is ``allowed``.
+
+    Attributes
+    ----------
+    regular, seasonal : models.Part
+        The model.
+    scale : float
+        The standard deviation of its shocks.
+    steps : dict
+        The size of each shift in level, by its first observation.
+    drift_t : float
+        The t ratio of its trend.
+    """
 
     def __init__(self, found: Likelihoods, allowed: np.ndarray | bool = True) -> None:
         candidates = np.where(allowed, found.log_posterior, -np.inf)
@@ -26,21 +41,25 @@ class Fitted:
         coefficients = np.linalg.solve(triangle[:-1, :-1], triangle[:-1, -1])
         shifts = coefficients[FIRST_SHIFT:].tolist()  # the steps, and then any waves
         self.steps = dict(zip(found.breaks.steps(), shifts, strict=False))
-        drift = (found.y[self.period :] - found.y[: -self.period]).mean() + coefficients[DRIFT]
+        differences = found.y[self.period :] - found.y[: -self.period]
+        drift = differences.mean() + coefficients[DRIFT]  # the fit was to their deviations
         self.drift_t = float(drift * np.sqrt(triangle[DRIFT, DRIFT]) / self.scale)
 
         # What is left for the seasonal part to explain, and its inverse covariance in each season.
         *regressors, series = (whitened[row] for whitened in found.whitened)
-        self._left = self.cycles.by_season((series - coefficients @ regressors)[None])[:, 0]
+        left = series - coefficients @ regressors
+        self._left = self.cycles.by_season(left[None])[:, 0]
         rotations = self.cycles.rotations
         weighted = rotations * self.cycles.weights[:, None, :, column]
         self._precision = weighted @ rotations.transpose(0, 2, 1)
         for start, variances in extra_variances(found.breaks, self.cycles):
             self._add_variance(start, variances[column])
         self._diagonal = np.diagonal(self._precision, axis1=1, axis2=2)
-        self._scores = self.cycles.in_time((self._precision @ self._left[:, :, None])[:, :, 0])
+        scores_by_season = (self._precision @ self._left[:, :, None])[:, :, 0]
+        self._scores = self.cycles.in_time(scores_by_season)
 
     def _add_variance(self, start: int, variance: float) -> None:
+        """Update the precision for more variance in the cycle of differences from ``start`` on."""
         seasons, cycles = self.cycles.cycle_from(start)
         rows = self._precision[seasons, cycles]
         gain = variance / (1 + variance * rows[seasons, cycles])
@@ -49,7 +68,9 @@ class Fitted:
     @cached_property
     def residuals(self) -> np.ndarray:
         """The errors of prediction, from the second cycle on, on the scale of the shocks."""
-        padding = (self._diagonal == 0)[:, :, None] * np.eye(self._diagonal.shape[1])
+        # A padded cycle gets a 1 on the diagonal, so that the matrix can be factored.
+        is_padding = self._diagonal == 0
+        padding = is_padding[:, :, None] * np.eye(self._diagonal.shape[1])
         # Factored from the last cycle back, the precision gives a filter that looks only back.
         root = np.linalg.cholesky((self._precision + padding)[:, ::-1, ::-1])
         errors = (self._left[:, None, ::-1] @ root)[:, 0, ::-1]
@@ -85,13 +106,15 @@ class Fitted:
         waves = np.exp(1j * np.outer(angles, np.arange(self.period)))
         turned = waves[:, np.arange(self.cycles.length) % self.period] * self._scores
         sums = _cycle_sums(turned, self.period)
-        counts = np.where(angles[:, None] == np.pi, 1, 2)
+        counts = np.where(angles[:, None] == np.pi, 1, 2)  # a cosine, and but at π a sine
         information = _cycle_sums(self.cycles.in_time(self._diagonal)[None], self.period) / counts
         explained = (sums.real**2 + sums.imag**2) / information
         return self._gains(explained, counts * np.log(information * SHIFT_SPREAD**2))
 
     def _gains(self, explained: np.ndarray, log_determinant: np.ndarray) -> np.ndarray:
-        unexplained = np.maximum(1 - explained / (self.freedom * self.scale**2), 1e-9)
+        """The log Bayes factor of new regressors that explain this much of the sum of squares."""
+        squares = self.freedom * self.scale**2
+        unexplained = np.maximum(1 - explained / squares, _LEAST_UNEXPLAINED)
         return -(log_determinant + self.freedom * np.log(unexplained)) / 2
 
     def _in_levels(self, scores: np.ndarray) -> np.ndarray:
@@ -108,6 +131,7 @@ def _looking_ahead(x: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 
 def _cycle_sums(x: np.ndarray, period: int) -> np.ndarray:
+    """In each row, the sum of every ``period`` successive values."""
     totals = np.zeros((len(x), x.shape[1] + 1), x.dtype)
     np.cumsum(x, axis=1, out=totals[:, 1:])
     return totals[:, period:] - totals[:, :-period]

@@ -21,7 +21,7 @@ _START_UP_SPREAD = np.sqrt(2)
 # A series can be an exact pattern but for its breaks; what is left is then rounding error.
 _LEAST_UNEXPLAINED = 1e-12
 
-DRIFT, FIRST_SHIFT = 1, 2  # their places among a model's columns
+_START_UP, DRIFT, FIRST_SHIFT = range(3)  # their places among a model's columns
 ALL_PARTS = np.arange(len(models.REGULAR))
 
 
@@ -43,14 +43,18 @@ class Breaks(NamedTuple):
     variance: VarianceBreak | None = None
 
     def steps(self) -> tuple[int, ...]:
-        """A new pattern has a new level too."""
+        """The first observation of each new level, once. A new pattern has a new level too."""
         with_pattern = [self.pattern.start] if self.pattern else []
         return tuple(dict.fromkeys([*self.levels, *with_pattern]))
 
 
 @dataclass(frozen=True, eq=False)
 class Likelihoods:
-    """A model's columns are the start-up effect, the drift, each shift, and last the series."""
+    """The fit of every model to one series with given breaks.
+
+    Each model is a GLS regression in seasonal differences. Its columns are the start-up effect (of
+    the unseen past), the drift, each shift, and last the series.
+    """
 
     y: np.ndarray
     period: int
@@ -83,11 +87,15 @@ class Likelihoods:
 def likelihoods(
     y: np.ndarray, period: int, breaks: Breaks, parts: np.ndarray = ALL_PARTS
 ) -> Likelihoods:
-    cycles, filters = cycles_of(len(y), period, breaks.variance), models.whitening_filters()[parts]
+    """Fit every seasonal part with each of the regular ``parts``, which are places in REGULAR."""
+    cycles = cycles_of(len(y), period, breaks.variance)
+    filters = models.whitening_filters()[parts]
+
+    # The columns, with each regular part filtered out.
     differences = y[period:] - y[:-period]
     start_up = np.zeros((len(parts), cycles.length))
     start_up[:, : models.MEMORY] = models.start_up_effects()[parts, : cycles.length]
-    drift = _from_zeros(filters.cumsum(axis=1), cycles.length)
+    drift = _filtered_ones(filters, cycles.length)
     shifts = [_step(drift, start, period) for start in breaks.steps()]
     if isinstance(breaks.pattern, WaveShift):
         shifts += [np.tile(wave, (len(parts), 1)) for wave in _waves(breaks.pattern, cycles)]
@@ -99,12 +107,13 @@ def likelihoods(
     ]
     rotated = [cycles.rotated(column) for column in whitened]
 
+    # Their products under each seasonal part, in which the rotated components are independent.
     weights = cycles.weights.reshape(-1, cycles.weights.shape[-1])
     gram = np.zeros((len(rotated), len(rotated), len(parts), weights.shape[1]))
     for a, b in combinations_with_replacement(range(len(rotated)), 2):
         gram[a, b] = (rotated[a] * rotated[b]).reshape(len(parts), -1) @ weights
     rise = _add_variances(extra_variances(breaks, cycles), gram, rotated, cycles)
-    gram[0, 0] += 1  # the start-up effect has a standard normal coefficient
+    gram[_START_UP, _START_UP] += 1  # its coefficient has a standard normal prior
 
     log_determinant = cycles.log_determinants + rise + _eliminate(gram)
     log_determinant += len(shifts) * np.log(SHIFT_SPREAD**2)
@@ -131,7 +140,10 @@ def _add_variances(
     rotated: list[np.ndarray],
     cycles: Cycles,
 ) -> np.ndarray:
-    """Update the Gram matrices, by Sherman and Morrison; gives the rise in the log determinants."""
+    """Update ``gram`` for the ``extras``, by Sherman and Morrison's formula.
+
+    Returns the rise in each seasonal part's log determinant.
+    """
     updates: list[tuple[np.ndarray, np.ndarray]] = []
     rise = np.zeros(gram.shape[-1])
     for start, variance in extras:
@@ -152,11 +164,15 @@ def _add_variances(
 
 
 def _eliminate(gram: np.ndarray) -> np.ndarray:
-    """Leave the residual sum of squares in the last corner; gives the others' log determinant."""
+    """Gaussian elimination, which leaves the residual sum of squares in the last corner.
+
+    Returns the log determinant of the regressors' moments.
+    """
     floor = _LEAST_UNEXPLAINED * gram[-1, -1] + _LEAST_UNEXPLAINED**2
     log_determinant = np.zeros(gram.shape[2:])
     for a in range(len(gram) - 1):
-        if a >= FIRST_SHIFT:  # the others can nearly span it, and a flat prior would reward that
+        if a >= FIRST_SHIFT:
+            # The other columns can nearly span a shift, and its flat prior would reward that.
             gram[a, a] = np.maximum(gram[a, a], SHIFT_SPREAD**-2)
         log_determinant += np.log(gram[a, a])
         for b in range(a + 1, len(gram)):
@@ -166,7 +182,7 @@ def _eliminate(gram: np.ndarray) -> np.ndarray:
 
 
 def _filtered(x: np.ndarray, filters: np.ndarray) -> np.ndarray:
-    """By each filter, from a start of zeros."""
+    """x under each filter, (filter, time), with zeros before its start."""
     padded = np.concatenate([np.zeros(models.MEMORY - 1), x])
     return filters @ padded[_lagged_places(len(x))]
 
@@ -176,8 +192,9 @@ def _lagged_places(length: int) -> np.ndarray:
     return np.arange(models.MEMORY)[::-1, None] + np.arange(length)
 
 
-def _from_zeros(sums: np.ndarray, length: int) -> np.ndarray:
-    """Filtered ones, from the running sums of the filters' weights."""
+def _filtered_ones(filters: np.ndarray, length: int) -> np.ndarray:
+    """``_filtered`` of a series of ones: the running sums of each filter's weights."""
+    sums = filters.cumsum(axis=1)
     return sums[:, np.minimum(np.arange(length), models.MEMORY - 1)]
 
 

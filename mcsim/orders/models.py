@@ -27,7 +27,7 @@ class Part(NamedTuple):
     order: int  # of differencing
     ar: tuple[float, ...]
     ma: float  # θ in 1 − θL, so a positive one works against the difference
-    weight: float
+    weight: float  # before the data are seen, relative to the other parts of its list
 
 
 def _autoregressions(order: int, weights: dict[float, float]) -> list[Part]:
@@ -40,6 +40,7 @@ def _moving_averages(order: int, weights: dict[float, float]) -> list[Part]:
 
 def _richer(order: int, weight: float) -> list[Part]:
     """A few models with two coefficients, for series that one does not describe."""
+    # (φ, θ) of ARMA(1, 1) models, and then (φ₁, φ₂) of AR(2) models.
     mixed = [(0.4, -0.4), (0.7, -0.4), (0.6, 0.3), (0.8, 0.5), (-0.4, 0.4)]
     cycles = [(0, -0.35), (0, -0.65), (-0.5, -0.3), (0.5, -0.3), (0.8, -0.6), (1.3, -0.6)]
     smooth = [(0.9, -0.3), (1.2, -0.4), (0.2, 0.3), (0.5, 0.25)]
@@ -49,6 +50,7 @@ def _richer(order: int, weight: float) -> list[Part]:
     ]
 
 
+# In both lists, a dict gives the weight of each coefficient.
 REGULAR = [
     Part(0, (), 0.0, 20),
     *_autoregressions(0, {-0.8: 1, -0.6: 3, -0.4: 4, -0.2: 4, 0.15: 7, 0.3: 7, 0.45: 7, 0.6: 7}),
@@ -84,6 +86,7 @@ def seasonal_parts(period: int) -> list[Part]:
 
 @cache
 def _seasonal_coefficients(period: int) -> np.ndarray:
+    """Three rows, D, Φ and Θ, with a column for each seasonal part."""
     return np.array([(part.order, sum(part.ar), part.ma) for part in seasonal_parts(period)]).T
 
 
@@ -106,7 +109,7 @@ def log_priors(period: int, pattern_shifts: bool) -> np.ndarray:
 
 
 def seasonal_spectra(period: int, gains: np.ndarray) -> np.ndarray:
-    """Of each seasonal part's seasonal differences, where 1 − L^S has these squared gains."""
+    """Each seasonal part's spectrum of (1 − L^S)x, where 1 − L^S has these squared ``gains``."""
     order, ar, ma = _seasonal_coefficients(period)
     gains = gains[..., None]
     arma = ((1 - ma) ** 2 + ma * gains) / ((1 - ar) ** 2 + ar * gains)
@@ -135,11 +138,15 @@ def whitening_filters() -> np.ndarray:
 
 @cache
 def start_up_effects() -> np.ndarray:
-    """For each regular part, what one standard deviation of the unseen past leaves after that."""
+    """For each regular part, the effect of the unseen past on the whitened series.
+
+    It is that of one standard deviation, and dies out as the powers of θ do.
+    """
     rows = []
     for part in REGULAR:
         responses = [1.0, -part.ma] + [0.0] * (MEMORY - 2)  # to a shock
         for lag in range(1, MEMORY):
-            responses[lag] += sum(c * responses[lag - k] for k, c in enumerate(part.ar[:lag], 1))
+            coefficients = enumerate(part.ar[:lag], start=1)
+            responses[lag] += sum(phi * responses[lag - k] for k, phi in coefficients)
         rows.append(np.linalg.norm(responses[1:]) * part.ma ** np.arange(MEMORY))
     return np.array(rows)

@@ -14,22 +14,27 @@ from mcsim.orders.fitted import Fitted
 from mcsim.orders.likelihood import Breaks, Likelihoods, PatternShift, WaveShift, likelihoods
 
 _OUTLIER_T = 4.0  # an outlier must gain as much likelihood as this t ratio does
-_SUSPECT_T = 3.5  # a refit can lift a t ratio from here to there
+_SUSPECT_T = 3.5  # from this t ratio on a refit is tried, since it may lift it to _OUTLIER_T
 _LEVEL_ODDS = 0.1  # of a level shift at some date, before the data
+# The sizes that are tried for a new pattern, in standard deviations of a shock.
 _PATTERN_SPREADS = np.array([1.0, 1.6, 2.5, 4.0, 7.0, 15.0, 50.0])
-_MOST_LEVELS, _MOST_ROUNDS = 3, 12
+_MOST_LEVELS = 3  # shifts in level; many of them would imitate a random walk
+_MOST_ROUNDS = 12  # each adds one event
 _ROWS_PER_EVENT = 10  # with fewer, events could fit a short series exactly
 
 # Differences of log likelihood. These only save time.
 _HOPELESS_PART = 14.0  # a regular part that far behind sits out the next round
 _LARGE_GAIN = 10.0  # after such a gain, all parts are tried again
-_HOPELESS_PATTERN = 3.0
-_CLOSE_PATTERN = 1.0
+_HOPELESS_PATTERN = 3.0  # a new pattern that promises to stay that far behind is not fitted
+_CLOSE_PATTERN = 1.0  # one that comes this close is tried at the neighbouring dates too
 
 
 @dataclass(frozen=True, eq=False)
 class Explanation:
-    """The models of a series that is rid of these outliers, and has the breaks in ``found``."""
+    """Some outliers and breaks, and the fit of all models under them.
+
+    ``found`` holds the breaks, and the series with the outliers taken off.
+    """
 
     found: Likelihoods
     log_odds: float = 0.0  # of the outliers and breaks against none, before the data
@@ -37,6 +42,7 @@ class Explanation:
 
     @property
     def score(self) -> float:
+        """The log posterior of these events, over all models."""
         return self.found.total + self.log_odds
 
     @property
@@ -50,6 +56,7 @@ class Explanation:
 
     @cached_property
     def contenders(self) -> np.ndarray:
+        """The regular parts that are worth fitting in the next round."""
         by_part = self.found.log_posterior.max(axis=1)
         return self.found.parts[by_part > by_part.max() - _HOPELESS_PART]
 
@@ -67,11 +74,7 @@ def explanations(y: np.ndarray, period: int) -> list[Explanation]:
     """The best explanation first, and then its closest rivals."""
     current, *rivals = _with_variance(Explanation(likelihoods(y, period, Breaks())))
     for _ in range(min(_MOST_ROUNDS, current.found.freedom // _ROWS_PER_EVENT)):
-        tried = [proposal for proposal in (_outlier(current), _level_shift(current)) if proposal]
-        to_beat = max(explanation.score for explanation in [current, *tried])
-        if new_pattern := _pattern_shift(current, to_beat):
-            tried.append(new_pattern)
-        tried = _best_first(tried)
+        tried = _proposals(current)
         if not tried or tried[0].score <= current.score:
             return [current, *tried, *rivals]
         rivals = [current, *tried[1:], *rivals]
@@ -80,6 +83,16 @@ def explanations(y: np.ndarray, period: int) -> list[Explanation]:
         if gain > _LARGE_GAIN:
             current, *rivals = _with_variance(current.with_all_parts())
     return [current, *rivals]
+
+
+def _proposals(current: Explanation) -> list[Explanation]:
+    """``current`` with one more event, of each kind that is worth trying; the best first."""
+    tried = [proposal for proposal in (_outlier(current), _level_shift(current)) if proposal]
+    to_beat = max(explanation.score for explanation in [current, *tried])
+    new_pattern = _pattern_shift(current, to_beat)
+    if new_pattern:
+        tried.append(new_pattern)
+    return _best_first(tried)
 
 
 def _best_first(tried: list[Explanation]) -> list[Explanation]:
@@ -94,7 +107,8 @@ def _outlier(current: Explanation) -> Explanation | None:
     if t_ratios.max() < _SUSPECT_T:
         return None
     # The earlier outliers were sized under a worse model, so they are adjusted too.
-    y, outliers = found.y.copy(), {**current.outliers, int(t_ratios.argmax()): 0.0}
+    y = found.y.copy()
+    outliers = {**current.outliers, int(t_ratios.argmax()): 0.0}
     for place in outliers:
         change = float(scores[place] / information[place])
         y[place] -= change
@@ -107,9 +121,11 @@ def _level_shift(current: Explanation) -> Explanation | None:
     breaks, nobs = current.found.breaks, len(current.found.y)
     if len(breaks.levels) == _MOST_LEVELS:
         return None
+    # A step is an impulse at every observation from its date on, so its score is their sum.
     from_here_on = current.fitted.impulse_scores()[::-1].cumsum()[::-1]
     sizes = np.abs(from_here_on) * current.found.cycles.scales
-    sizes[[0, 1, -1, *breaks.steps()]] = -1  # at the ends a shift is an outlier
+    excluded = [0, 1, -1, *breaks.steps()]  # at the ends a shift is an outlier
+    sizes[excluded] = -np.inf
     shifted = breaks._replace(levels=(*breaks.levels, int(sizes.argmax())))
     return current.with_breaks(shifted, np.log(_LEVEL_ODDS / nobs))
 
@@ -172,7 +188,8 @@ def _with_variance(current: Explanation) -> list[Explanation]:
         # A changing pattern passes large shocks on to the next cycle, and a fixed one does not. So
         # each dates a fall in its own way, and one date would favour one of them.
         orders = models.seasonal_orders(found.period)
-        errors = Fitted(found, orders == 0).deviations(), Fitted(found, orders == 1).residuals
-        likeliest = [variance.likeliest_break(own, found.period) for own in errors]
-    by_date = {own.start: breaks._replace(variance=own) for own in likeliest}
-    return _best_first([current.with_breaks(own) for own in by_date.values()])
+        without_root = Fitted(found, orders == 0).deviations()
+        with_root = Fitted(found, orders == 1).residuals
+        likeliest = [variance.likeliest_break(e, found.period) for e in (without_root, with_root)]
+    by_date = {change.start: breaks._replace(variance=change) for change in likeliest}
+    return _best_first([current.with_breaks(candidate) for candidate in by_date.values()])

@@ -8,14 +8,16 @@ from scipy.special import ndtri
 from mcsim.orders.cycles import VarianceBreak
 
 _CRITICAL_Z = 3.5  # the largest of all dates passes it in about 1% of series with no break
-_SHORTEST_REGIME = 8
-_LARGEST_RATIO = 30.0
+_SHORTEST_REGIME = 8  # residuals on each side of a break; fewer say little about a variance
+_LARGEST_RATIO = 30.0  # of the standard deviations, so that no regime gets all the weight
+_LEAST_SIZE = 1e-6  # as a share of the mean size, since a regime may have no noise at all
 _CLIPPED = 2  # this many of the largest residuals may be outliers that are yet to be found
 
 
 def has_break(residuals: np.ndarray, period: int) -> bool:
     """Klotz's test at every date. It uses ranks, so heavy tails raise no alarm."""
-    count, before = len(residuals), _lengths_before(len(residuals), period)
+    count = len(residuals)
+    before = _lengths_before(count, period)
     scores = np.empty(count)
     scores[np.abs(residuals).argsort()] = _klotz_scores(count)
     z = scores.cumsum()[before - 1] / np.sqrt(before * (count - before) / count)
@@ -28,7 +30,7 @@ def likeliest_break(residuals: np.ndarray, period: int) -> VarianceBreak:
     after = len(residuals) - before
     sizes = np.abs(residuals)
     ceiling = np.partition(sizes, -_CLIPPED - 1)[-_CLIPPED - 1]
-    floor = 1e-6 * sizes.mean() + np.finfo(float).tiny  # a regime may have no noise at all
+    floor = _LEAST_SIZE * sizes.mean() + np.finfo(float).tiny
     totals = np.cumsum(np.minimum(sizes, ceiling) + floor)
     early = totals[before - 1] / before
     late = (totals[-1] - totals[before - 1]) / after
@@ -38,6 +40,7 @@ def likeliest_break(residuals: np.ndarray, period: int) -> VarianceBreak:
 
 
 def _lengths_before(count: int, period: int) -> np.ndarray:
+    """For each date that is tried, the number of residuals before it."""
     shortest = max(_SHORTEST_REGIME, period)
     return np.arange(shortest, count - shortest + 1)
 

@@ -1,6 +1,7 @@
 """The verdict on a series: its orders of differencing, and its outliers and breaks."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -31,6 +32,8 @@ class Events(NamedTuple):
 
 @dataclass(frozen=True)
 class Verdict:
+    """The orders (d, D) of the filter (1 − L)^d·(1 − L^period)^D, and what they rest on."""
+
     period: int
     orders: tuple[int, int]
     probabilities: dict[tuple[int, int], float]  # of each (d, D)
@@ -43,7 +46,7 @@ class Verdict:
 
     @property
     def seasonal_probability(self) -> float:
-        """That the series has seasonal unit roots."""
+        """The probability that the series has seasonal unit roots."""
         return self.probabilities[0, 1] + self.probabilities[1, 1]
 
     @property
@@ -51,22 +54,25 @@ class Verdict:
         """The frequencies at which the series has a unit root."""
         if self.some_roots:
             return self.some_roots
-        every = freq.of_period(self.period)
-        return every if self.orders[1] else every[: self.orders[0]]
+        order, seasonal_order = self.orders
+        if seasonal_order:
+            return freq.of_period(self.period)
+        return (Fraction(0),) if order else ()
 
 
 class Judged(NamedTuple):
     """The end of a series, standardised, with its explanations."""
 
     explanations: list[Explanation]
-    skipped: int
-    scale: float
+    skipped: int  # observations at the start that were not used
+    scale: float  # the series was divided by this
 
     def under(self, seasonal_order: int) -> tuple[Explanation, Fitted]:
         """The likeliest explanation and model with this seasonal order."""
 
         def support(explanation: Explanation) -> float:
-            # The odds that favour a shift in choosing the orders are too kind for announcing one.
+            # A shift in a fixed pattern has high prior odds, to keep it from passing for seasonal
+            # roots. Reporting one takes more evidence, so that favour is taken back here.
             is_favoured = seasonal_order == 0 and explanation.found.breaks.pattern
             favour = np.log(models.FIXED_SHIFT_ODDS / models.SHIFT_ODDS) if is_favoured else 0
             return float(_log_masses(explanation)[:, seasonal_order].max() - favour)
@@ -77,6 +83,7 @@ class Judged(NamedTuple):
         return best, Fitted(best.found, models.seasonal_orders(best.found.period) == seasonal_order)
 
     def events(self, explanation: Explanation, fitted: Fitted) -> Events:
+        """An explanation's events, with the places and units of the whole series."""
         breaks = explanation.found.breaks
         variance = breaks.variance
 
@@ -96,11 +103,12 @@ def fewest_observations(period: int) -> int:
 
 
 def judged(y: np.ndarray, period: int) -> Judged:
-    """Of finite values."""
+    """The explanations of a series, whose values must be finite."""
     return _judged(np.asarray(y, dtype=float).tobytes(), period)
 
 
 def verdict(y: np.ndarray, period: int) -> Verdict:
+    """The verdict on a series, whose values must be finite."""
     return _verdict(np.asarray(y, dtype=float).tobytes(), period)
 
 
@@ -125,7 +133,7 @@ def _verdict(values: bytes, period: int) -> Verdict:
     best = series.explanations[0]
     log_masses = np.logaddexp.reduce([_log_masses(e) for e in series.explanations])
     few = some_roots(best)
-    if few:  # of the four filters, the seasonal difference is the one that removes them
+    if few:  # they count for (d, D) = (0, 1), since the seasonal difference removes them
         log_masses[0, 1] = np.logaddexp(log_masses[0, 1], few.score)
     log_total = np.logaddexp.reduce(log_masses, axis=None)
     probabilities = np.exp(log_masses - log_total)
@@ -138,17 +146,18 @@ def _verdict(values: bytes, period: int) -> Verdict:
     if is_clear:  # those breaks made up for a model that does not fit
         events = Events(events.outliers, {}, None, None)
     return Verdict(
-        period,
-        (order, seasonal_order),
-        {(d, s): float(probabilities[d, s]) for d in (0, 1) for s in (0, 1)},
-        few.roots if few and is_clear else None,
-        fitted.regular,
-        fitted.seasonal,
-        fitted.drift_t,
-        events,
-        series.skipped,
+        period=period,
+        orders=(order, seasonal_order),
+        probabilities={(d, s): float(probabilities[d, s]) for d in (0, 1) for s in (0, 1)},
+        some_roots=few.roots if few and is_clear else None,
+        regular=fitted.regular,
+        seasonal=fitted.seasonal,
+        drift_t=fitted.drift_t,
+        events=events,
+        skipped=series.skipped,
     )
 
 
 def _log_masses(explanation: Explanation) -> np.ndarray:
+    """The log posterior of an explanation with each pair of orders, as [d, D]."""
     return explanation.found.by_orders + explanation.log_odds

@@ -5,30 +5,42 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from realistic import PROCESSES, draws, margin
+from realistic import PROCESSES, draws
 from reference_rows import series
 from scipy.signal import lfilter
+from scipy.stats import binom
 
 import mcsim
 from mcsim.orders.verdict import verdict
 
-COUNT = 60
+EACH = 40  # series of each process
 QUICK = {"lags": 0}
+
+# The rates in this file are those of 500 other draws of each process, rounded down. No theory gives
+# them; they keep the method from getting worse.
+WORST_RATE_OF_SEASONAL_ORDER, RATE_OF_SEASONAL_ORDER, RATE_OF_BOTH_ORDERS = 0.90, 0.96, 0.94
+
+
+def fewest_successes(count, rate):
+    """At this rate, fewer turn up once in a thousand times."""
+    return binom.ppf(0.001, count, rate)
 
 
 def test_the_orders_are_mostly_right():
-    right = []
+    seasonal_right = both_right = 0
     for name, (d, seasonal, _) in PROCESSES.items():
         found = [
             mcsim.differencing_orders(y, period=period)
             for period, nobs in ((4, 110), (12, 190))
-            for y in draws(name, period, nobs, COUNT // 2)
+            for y in draws(name, period, nobs, EACH // 2)
         ]
-        right.append([(orders[1] == seasonal, orders == (d, seasonal)) for orders in found])
-        assert np.mean(right[-1], axis=0)[0] > 0.8 - margin(0.8, COUNT), name
-    of_seasonal, of_both = np.mean(right, axis=(0, 1))
-    assert of_seasonal > 0.92 - margin(0.92, COUNT * len(right))
-    assert of_both > 0.85 - margin(0.85, COUNT * len(right))
+        right = sum(orders[1] == seasonal for orders in found)
+        assert right >= fewest_successes(EACH, WORST_RATE_OF_SEASONAL_ORDER), name
+        seasonal_right += right
+        both_right += found.count((d, seasonal))
+    total = EACH * len(PROCESSES)
+    assert seasonal_right >= fewest_successes(total, RATE_OF_SEASONAL_ORDER)
+    assert both_right >= fewest_successes(total, RATE_OF_BOTH_ORDERS)
 
 
 @pytest.mark.parametrize("name", PROCESSES)
@@ -41,37 +53,46 @@ def test_no_scale_trend_or_fixed_pattern_changes_the_verdict(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "event", "size", "slack"),
+    ("name", "event", "size", "slack", "rate"),
     [
-        ("seasonal walk, outlier", "outlier", 10, 0),
-        ("level shift", "level shift", 6, 0),
-        ("new pattern", "pattern shift", np.nan, 2),
-        ("seasonal walk, variance falls", "variance break", 0.3, 6),
+        ("seasonal walk, outlier", "outlier", 10, 0, 0.99),
+        ("level shift", "level shift", 6, 0, 0.98),
+        ("new pattern", "pattern shift", None, 2, 0.98),
+        ("seasonal walk, variance falls", "variance break", 0.3, 6, 0.95),
     ],
 )
-def test_an_event_is_found_at_its_date(name, event, size, slack):
+def test_an_event_is_found_at_its_date(name, event, size, slack, rate):
     found = [mcsim.diagnose(y, period=12, **QUICK).events for y in draws(name, 12, 200, 20)]
     rows = pd.concat(found).query("event == @event")
-    assert np.sum(np.abs(rows.date - 101) <= slack) >= 16
-    assert rows["size"].median() == pytest.approx(size, rel=0.15, nan_ok=True)
+    sizes = rows["size"][np.abs(rows.date - 101) <= slack]
+    assert len(sizes) >= fewest_successes(20, rate)
+    if size is None:
+        assert sizes.isna().all()
+    else:
+        assert sizes.mean() == pytest.approx(size, abs=4 * sizes.sem())
 
 
 @pytest.mark.parametrize(
-    ("period", "factor", "written"),
-    [(4, [1, 1], "1 + L"), (4, [1, 0, 1], "1 + L^2"), (12, [1, -1, 1], "1 - L + L^2")],
+    ("period", "factor", "written", "rate"),
+    [
+        (4, [1, 1], "1 + L", 0.95),
+        (4, [1, 0, 1], "1 + L^2", 0.97),
+        (12, [1, -1, 1], "1 - L + L^2", 0.98),
+    ],
 )
-def test_a_strong_root_at_one_frequency_gets_its_own_factor(period, factor, written):
+def test_a_strong_root_at_one_frequency_gets_its_own_factor(period, factor, written, rate):
     rng = np.random.default_rng(period)
     found = [
         mcsim.diagnose(lfilter([1], factor, rng.standard_normal(160)), period=period, **QUICK)
         for _ in range(20)
     ]
     named = [diagnosis for diagnosis in found if diagnosis.filter == written]
-    assert len(named) >= 16 and {diagnosis.orders for diagnosis in named} == {(0, 1)}
+    assert len(named) >= fewest_successes(20, rate)
+    assert {diagnosis.orders for diagnosis in named} == {(0, 1)}
 
 
 def test_the_airline_model_does_not_get_only_some_factors():
-    assert not any(verdict(y, 12).some_roots for y in draws("airline", 12, 144, COUNT))
+    assert not any(verdict(y, 12).some_roots for y in draws("airline", 12, 144, EACH))
 
 
 def test_air_passengers_need_both_differences():
