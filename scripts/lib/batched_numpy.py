@@ -1,15 +1,23 @@
-"""The same statistics in well-batched NumPy, for the benchmark. Series are rows; dummies only."""
+"""The same statistics in well-batched NumPy, for the benchmark.
+
+Each row of y is a replication. The only deterministic terms are seasonal dummies, and the period
+is even.
+"""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+FACTORS = 3  # of the benchmark's panel
+
 
 def walks(shocks: np.ndarray, period: int) -> np.ndarray:
-    return shocks.reshape(*shocks.shape[:-1], -1, period).cumsum(axis=-2).reshape(shocks.shape)
+    """Seasonal random walks along the last axis, which holds whole cycles."""
+    cycles = shocks.reshape(*shocks.shape[:-1], -1, period)
+    return cycles.cumsum(axis=-2).reshape(shocks.shape)
 
 
 def demeaned(x: np.ndarray, period: int) -> np.ndarray:
-    """Along the last axis, which holds whole cycles."""
+    """Less the seasonal means along the last axis, which holds whole cycles."""
     cycles = x.reshape(*x.shape[:-1], -1, period)
     return (cycles - cycles.mean(axis=-2, keepdims=True)).reshape(x.shape)
 
@@ -21,22 +29,28 @@ def waves(period: int, length: int) -> np.ndarray:
 
 
 def moments(y: np.ndarray, period: int, lags: int, dummies: bool) -> tuple[np.ndarray, int]:
-    """Of the levels, the lags and the regressand, with the degrees of freedom of order 0."""
+    """The cross-products of the levels, the lags and the regressand; and the freedom of order 0."""
     reach = period + lags
     rows = y.shape[1] - reach
     past = np.ascontiguousarray(sliding_window_view(y, rows, axis=1)[:, ::-1])
     raw = past @ past.transpose(0, 2, 1)
     if dummies:
         seasons = np.eye(period)[np.arange(rows) % period]
-        sums = (past.reshape(-1, rows) @ (seasons / np.sqrt(seasons.sum(axis=0)))).reshape(
-            len(y), -1, period
-        )
+        orthonormal = seasons / np.sqrt(seasons.sum(axis=0))
+        sums = (past.reshape(-1, rows) @ orthonormal).reshape(len(y), -1, period)
         raw -= sums @ sums.transpose(0, 2, 1)
     basis = np.zeros((reach + 1, reach + 1))
     basis[:period, 1 : period + 1] = waves(period, period)
     for row, lag in enumerate([*range(1, lags + 1), 0], period):
         basis[row, [lag, lag + period]] = 1, -1
-    return basis @ raw @ basis.T, rows - period * (1 + dummies)
+    terms = period if dummies else 0
+    return basis @ raw @ basis.T, rows - period - terms
+
+
+def rss_by_order(moments: np.ndarray, first_lag: int) -> np.ndarray:
+    """The residual sum of squares with 0, 1, ... of the regressors from ``first_lag`` on."""
+    squares = np.linalg.cholesky(moments)[:, -1, first_lag:] ** 2
+    return np.cumsum(squares[:, ::-1], axis=1)[:, ::-1]
 
 
 def hegy(y: np.ndarray, period: int, lags: int = 0, dummies: bool = True) -> np.ndarray:
@@ -47,6 +61,8 @@ def hegy(y: np.ndarray, period: int, lags: int = 0, dummies: bool = True) -> np.
 
 def hegy_from(m: np.ndarray, period: int, freedom: int) -> np.ndarray:
     """The same from the moments of the levels, any other regressors and the regressand."""
+    # b are the coefficients and v their covariances over the variance; c and s are the places of
+    # each pair's cosine and sine.
     v = np.linalg.inv(m[:, :-1, :-1])
     b = (v @ m[:, :-1, -1:])[..., 0]
     variance = (m[:, -1, -1] - np.sum(b * m[:, :-1, -1], axis=1)) / freedom
@@ -69,7 +85,7 @@ def hegy_from(m: np.ndarray, period: int, freedom: int) -> np.ndarray:
 def hegy_bic(y: np.ndarray, period: int, most: int) -> np.ndarray:
     m, freedom = moments(y, period, most, True)
     rows = freedom + 2 * period
-    rss = np.cumsum(np.linalg.cholesky(m)[:, -1, : period - 1 : -1] ** 2, axis=1)[:, ::-1]
+    rss = rss_by_order(m, period)
     orders = np.argmin(rows * np.log(rss) + np.log(rows) * np.arange(most + 1), axis=1)
     out = np.empty((len(y), period // 2 + 3))
     for order in np.unique(orders):
@@ -91,14 +107,16 @@ def dhf(y: np.ndarray, period: int) -> np.ndarray:
 
 def kpss(y: np.ndarray, period: int, bandwidth: int) -> np.ndarray:
     """At the seasonal frequencies."""
-    e, n, lags = demeaned(y, period), y.shape[1], np.arange(bandwidth + 1)
+    e, n = demeaned(y, period), y.shape[1]
+    lags = np.arange(bandwidth + 1)
     covariances = np.array([np.einsum("rt,rt->r", e[:, k:], e[:, : n - k]) for k in lags])
-    weights, out = np.where(lags, 2 * (1 - lags / (bandwidth + 1)), 1), []
+    weights = np.where(lags > 0, 2 * (1 - lags / (bandwidth + 1)), 1)
+    out = []
     for angle in 2 * np.pi / period * np.arange(1, period // 2 + 1):
+        # As floats, the real and imaginary parts lie side by side, and their squares add up.
         sums = np.cumsum(e * np.exp(1j * angle * np.arange(n)), axis=1).view(float)
-        out.append(
-            np.einsum("rt,rt->r", sums, sums) / n / (weights * np.cos(angle * lags) @ covariances)
-        )
+        spectrum = weights * np.cos(angle * lags) @ covariances
+        out.append(np.einsum("rt,rt->r", sums, sums) / n / spectrum)
     return np.transpose(out)
 
 
@@ -106,22 +124,23 @@ def canova_hansen(y: np.ndarray, period: int, bandwidth: int) -> np.ndarray:
     n, half = y.shape[1], period // 2
     scores = demeaned(y, period)[:, None] * waves(period, n)[1:]
     sums = np.cumsum(np.pad(scores, ((0, 0), (0, 0), (bandwidth + 1, bandwidth))), axis=2)
-    moving, partial = (
-        sums[..., bandwidth + 1 :] - sums[..., : -bandwidth - 1],
-        sums[..., bandwidth + 1 :][..., :n],
-    )
+    moving = sums[..., bandwidth + 1 :] - sums[..., : -bandwidth - 1]
+    partial = sums[..., bandwidth + 1 :][..., :n]
     omega, squares = (x @ x.transpose(0, 2, 1) for x in (moving, partial))
-    groups = [*([j, j + half] for j in range(half - 1)), [half - 1], list(range(period - 1))]
+    pairs = [[j, j + half] for j in range(half - 1)]
+    groups = [*pairs, [half - 1], list(range(period - 1))]  # then π, and all together
     blocks = [np.linalg.solve(omega[:, g][:, :, g], squares[:, g][:, :, g]) for g in groups]
     return np.transpose([np.einsum("rii->r", block) for block in blocks]) * (bandwidth + 1) / n
 
 
 def panel(y: np.ndarray, period: int) -> np.ndarray:
-    """HEGY statistics of three rotated factors and of every error, for (rep, unit, time)."""
+    """HEGY statistics of the rotated factors and of every error, for (rep, unit, time)."""
     d = y[..., period:] - y[..., :-period]
-    loadings = d @ np.linalg.eigh(d.transpose(0, 2, 1) @ d)[1][..., :-4:-1]
+    vectors = np.linalg.eigh(d.transpose(0, 2, 1) @ d).eigenvectors
+    loadings = d @ vectors[..., ::-1][..., :FACTORS]  # eigh puts the largest last
     loadings /= np.linalg.norm(loadings, axis=1, keepdims=True)
     factors = loadings.transpose(0, 2, 1) @ y
-    rotated = np.linalg.eigh(factors @ factors.transpose(0, 2, 1))[1].transpose(0, 2, 1) @ factors
+    rotation = np.linalg.eigh(factors @ factors.transpose(0, 2, 1)).eigenvectors
+    rotated = rotation.transpose(0, 2, 1) @ factors
     series = np.concatenate([rotated, y - loadings @ factors], axis=1)
     return hegy(series.reshape(-1, y.shape[2]), period, dummies=False)

@@ -61,14 +61,17 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--long", action="store_true", help="grow to 1e8 replications, not 1e7")
     parser.add_argument("--quick", action="store_true", help="only the first four rows of tools")
     asked = parser.parse_args()
-    for name in set(asked.sections) - set(SECTIONS):
-        parser.error(f"there is no section '{name}'; choose from {', '.join(SECTIONS)}")
+    for name in asked.sections:
+        if name not in SECTIONS:
+            parser.error(f"there is no section '{name}'; choose from {', '.join(SECTIONS)}")
     if "gains" in asked.sections and not asked.against:
         parser.error("gains needs --against COMMIT")
     if asked.quick and (asked.write or asked.sections):
         parser.error("--quick goes with neither --write nor sections")
-    possible = [name for name in SECTIONS if asked.against or name != "gains"]
-    asked.sections = ["tools"] if asked.quick else asked.sections or possible
+    if asked.quick:
+        asked.sections = ["tools"]
+    elif not asked.sections:
+        asked.sections = [name for name in SECTIONS if asked.against or name != "gains"]
     return asked
 
 

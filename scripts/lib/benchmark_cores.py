@@ -5,11 +5,12 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
-from benchmark_versions import Call, Usage, Version, at_once, command, null_of, workers_for
+from benchmark_versions import Call, Usage, Version, Worker, at_once, command, null_of, workers_for
 
 from mcsim.results.tables import Table
 
 _HEADER = ["s, jobs=1", "s, jobs=2", "Gain", "Two processes gain", "Share"]
+_ROUNDS = 5  # the median of so many is shown
 _PAPERS = ("montasser kunst", "pons")
 _SMALL = {"reps": 32, "critical_values": "none"}
 _SEQUENTIAL = {"dgp": "unit_roots", "test": "sequential_hegy", "period": 12, "nobs": 132}
@@ -33,23 +34,20 @@ def _scaling(one: float, two: float, side_by_side: float) -> list[str]:
     ]
 
 
+def _three_ways(pair: Sequence[Worker], call: Call) -> list[float]:
+    """The arguments of ``_scaling``, from two workers of one version."""
+    one = pair[0].time(call).seconds
+    two = pair[0].time(call.given(jobs=2)).seconds
+    return [one, two, float(np.mean(at_once(pair, call)))]
+
+
 def cores(versions: Sequence[Version]) -> Table:
     call = null_of("hegy", 12, 240, reps=10**6)
     with workers_for([*versions, *versions]) as workers:
         at_once(workers[: len(versions)], call.given(reps=1000))  # compiles
         at_once(workers, call.given(reps=100_000))
         pairs = [workers[i :: len(versions)] for i in range(len(versions))]
-        rounds = [
-            [
-                [
-                    pair[0].time(call).seconds,
-                    pair[0].time(call.given(jobs=2)).seconds,
-                    np.mean(at_once(pair, call)),
-                ]
-                for pair in pairs
-            ]
-            for _ in range(5)
-        ]
+        rounds = [[_three_ways(pair, call) for pair in pairs] for _ in range(_ROUNDS)]
     times = zip(versions, np.median(rounds, axis=0), strict=True)
     body = [[version.name, *_scaling(*seconds)] for version, seconds in times]
     return Table([["A million replications of HEGY", *_HEADER]], body)
@@ -58,7 +56,9 @@ def cores(versions: Sequence[Version]) -> Table:
 def _reproduced(version: Version, papers: str, jobs: int) -> Usage:
     words = f"reproduce {papers} jobs={jobs}"
     usage = command(version, words)
-    return command(version, words) if "Compiling kernels" in usage.printed else usage
+    if "Compiling kernels" in usage.printed:  # that is not to be timed
+        return command(version, words)
+    return usage
 
 
 def papers(versions: Sequence[Version]) -> Table:
@@ -67,7 +67,7 @@ def papers(versions: Sequence[Version]) -> Table:
         for call in _COMPILING:
             at_once(workers, call)
     body = []
-    for names in (*_PAPERS, ""):
+    for names in (*_PAPERS, ""):  # with no name, the command reproduces all
         now, *earlier = [_reproduced(version, names, 2) for version in versions]
         line = [names or "All four papers", "", f"{now.seconds:.2f}", "", "", ""]
         if names:

@@ -31,8 +31,8 @@ class Work:
     label: str
     simulate: Callable[[int], Any]  # so many replications through the public API, with jobs=1
     draw: Callable[[int], np.ndarray]  # the series of so many replications, in NumPy
-    numpy: Statistics
-    ours: Statistics
+    numpy: Statistics  # the rival that is timed
+    ours: Statistics  # mcsim's, only to check the rival against
     on_data: Callable[..., Any]  # a default call on 240 monthly observations; takes cache, reps
 
     def check(self) -> None:
@@ -42,7 +42,9 @@ class Work:
         assert theirs, f"{self.label}: NumPy gives no statistic"
         for name, values in theirs.items():
             message = f"{self.label}: {name}"
-            np.testing.assert_allclose(ours[name], values, 1e-6, 1e-6, False, message)
+            np.testing.assert_allclose(
+                ours[name], values, rtol=1e-6, atol=1e-6, equal_nan=False, err_msg=message
+            )
 
 
 def null_simulation(test: str, **design: Any) -> Callable[[int], Any]:

@@ -13,6 +13,7 @@ from benchmark_versions import Call, Version, Worker, at_once, in_turn, null_of,
 from mcsim.results.tables import Table
 
 _PERIODS = (52, 168, 365)
+_SWEEP_CELLS, _SWEEP_REPS = 300, 1000
 _LAGS = {"No lags": {}, "12 lags": {"lags": 12}, "BIC up to 12": {"lags": "bic", "max_lags": 12}}
 _REPLICATIONS = {
     "HEGY, period 12, 240 obs.": null_of("hegy", 12, 240),
@@ -27,12 +28,12 @@ _REPLICATIONS = {
 
 
 def _sweeps() -> dict[str, Call]:
-    rho = np.linspace(0.7, 1, 300).tolist()
-    design = {"dgp": "seasonal_ar", "test": "hegy", "period": 12, "reps": 1000, "jobs": 1}
+    rho = np.linspace(0.7, 1, _SWEEP_CELLS).tolist()
+    design = {"dgp": "seasonal_ar", "test": "hegy", "period": 12, "reps": _SWEEP_REPS, "jobs": 1}
     sweep = Call("simulate", {**design, "nobs": 240, "rho": rho})
     interpolations = {"dgp.rho": "${vars.r}", "nobs": "${calc:'20 * ${period}'}"}
     return {
-        "A sweep of 300 cells of 1,000 replications": sweep,
+        f"A sweep of {_SWEEP_CELLS} cells of {_SWEEP_REPS:,} replications": sweep,
         "The sweep with out=": sweep._replace(is_stored=True),
         "The sweep with interpolations": Call(
             "simulate", {**design, "vars": {"r": rho}, **interpolations}
@@ -45,10 +46,13 @@ def _sweeps() -> dict[str, Call]:
 def _per_replication(
     workers: Sequence[Worker], call: Call, rounds: int, length: float
 ) -> list[float]:
-    """On as many replications as take ``length`` seconds in the checkout, which comes first."""
+    """Each worker's seconds per replication, on as many as take the first ``length`` seconds."""
     reps = 128
     at_once(workers, call.given(reps=reps))  # compiles
-    while (taken := in_turn(workers[:1], call.given(reps=reps), 2)[0]) < length / 4:
+    while True:
+        (taken,) = in_turn(workers[:1], call.given(reps=reps), rounds=2)
+        if taken >= length / 4:  # long enough to scale up from
+            break
         reps *= 3
     reps = int(reps * max(length / taken, 1))
     return [seconds / reps for seconds in in_turn(workers, call.given(reps=reps), rounds)]
@@ -57,14 +61,19 @@ def _per_replication(
 def _times(versions: Sequence[Version], sweeps: dict[str, Call]) -> dict[str, list[float]]:
     """Seconds per replication of each version, by title."""
     with workers_for(versions) as workers:
-        times = {title: _per_replication(workers, c, 4, 0.4) for title, c in _REPLICATIONS.items()}
+        times = {
+            title: _per_replication(workers, call, rounds=4, length=0.4)
+            for title, call in _REPLICATIONS.items()
+        }
         for title, sweep in sweeps.items():
-            times[title] = [seconds / 300_000 for seconds in in_turn(workers, sweep, 3)]
+            totals = in_turn(workers, sweep, rounds=3)
+            times[title] = [seconds / (_SWEEP_CELLS * _SWEEP_REPS) for seconds in totals]
     return times
 
 
 def _microseconds(seconds: float) -> str:
-    return f"{seconds * 1e6:,.{2 if seconds < 1e-4 else 0}f}"
+    decimals = 2 if seconds < 1e-4 else 0
+    return f"{seconds * 1e6:,.{decimals}f}"
 
 
 def gains(versions: Sequence[Version]) -> Table:
@@ -77,7 +86,7 @@ def gains(versions: Sequence[Version]) -> Table:
         header += ["µs now, AVX-512 off", "Gain, AVX-512 off"]
         with tempfile.TemporaryDirectory() as folder:
             narrow = [version.without_avx512(Path(folder, version.name)) for version in versions]
-            first_sweep = dict([next(iter(_sweeps().items()))])
+            first_sweep = dict(list(_sweeps().items())[:1])
             for title, (now, then) in _times(narrow, first_sweep).items():
                 lines[title] += [_microseconds(now), f"{then / now:.2f}×"]
     return Table([header], [line + [""] * (len(header) - len(line)) for line in lines.values()])
@@ -89,7 +98,7 @@ def periods(versions: Sequence[Version]) -> Table:
     with workers_for(versions) as workers:
         for title, lags in _LAGS.items():
             calls = [null_of("hegy", period, 10 * period, **lags) for period in _PERIODS]
-            by_period = [_per_replication(workers, call, 2, 0.2) for call in calls]
+            by_period = [_per_replication(workers, call, rounds=2, length=0.2) for call in calls]
             for version, times in zip(versions, zip(*by_period, strict=True), strict=True):
                 power = math.log(times[-1] / times[0], _PERIODS[-1] / _PERIODS[0])
                 body.append(

@@ -19,6 +19,8 @@ def has_avx512() -> bool:
 def described() -> str:
     lines = _cpu_info().splitlines()
     names = [line.partition(": ")[2] for line in lines if line.startswith("model name")]
-    cpu = (names or [platform.processor()])[0] + (" with AVX-512" if has_avx512() else "")
+    cpu = names[0] if names else platform.processor()
+    if has_avx512():
+        cpu += " with AVX-512"
     packages = ", ".join(f"{name} {number}" for name, number in list(versions().items())[:4])
     return f"{cpu}, {os.cpu_count()} cores; {packages}."

@@ -63,7 +63,7 @@ def exported(commit: str, folder: Path) -> Version:
 
 
 class Call(NamedTuple):
-    """Of a public function."""
+    """A call of one of mcsim's public functions, for a worker to time."""
 
     function: str
     options: dict[str, Any]
@@ -87,6 +87,8 @@ class Timing(NamedTuple):
 
 
 class Worker:
+    """A running ``benchmark_worker.py`` that has imported one version."""
+
     def __init__(self, version: Version, process: subprocess.Popen[str]) -> None:
         self._version, self._process = version, process
         if not Path(self._answer()).resolve().is_relative_to(version.root.resolve()):
@@ -104,7 +106,8 @@ class Worker:
 
     def _answer(self) -> Any:
         assert self._process.stdout
-        if not (line := self._process.stdout.readline()):
+        line = self._process.stdout.readline()
+        if not line:
             raise SystemExit(f"The worker for {self._version.root} failed.")
         return json.loads(line)
 
@@ -143,7 +146,8 @@ class Usage(NamedTuple):
 
 def command(version: Version, words: str) -> Usage:
     """Run an mcsim command in an empty folder."""
-    arguments, peak, cpu = [sys.executable, "-m", "mcsim", *words.split()], 0, 0.0
+    arguments = [sys.executable, "-m", "mcsim", *words.split()]
+    peak, cpu = 0, 0.0
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as log:
         started = time.perf_counter()
         process = psutil.Popen(
@@ -153,7 +157,7 @@ def command(version: Version, words: str) -> Usage:
         while process.poll() is None:
             time.sleep(0.02)
             with suppress(psutil.Error):
-                cpu = sum(process.cpu_times()[:4])
+                cpu = sum(process.cpu_times()[:4])  # user and system, its own and its children's
                 peak = max(peak, process.memory_info().rss)
         seconds = time.perf_counter() - started
         log.seek(0)

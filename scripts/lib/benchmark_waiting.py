@@ -40,7 +40,9 @@ def _promised(text: str) -> float:
     found = re.search(r"about (a|[\d,]+) (second|minute|hour|day)s? with jobs", text)
     if not found:
         return 0
-    return (1 if found[1] == "a" else float(found[1].replace(",", ""))) * _UNITS[found[2]]
+    number, unit = found.groups()
+    count = 1 if number == "a" else float(number.replace(",", ""))
+    return count * _UNITS[unit]
 
 
 def forecasts() -> Table:

@@ -25,7 +25,7 @@ def draw(reps: int) -> np.ndarray:
 
 
 def net_moments(columns: np.ndarray) -> np.ndarray:
-    """Of the rows of (reps, variable, time), net of seasonal means."""
+    """The cross-products of the variables in (reps, variable, time), net of seasonal means."""
     rows = columns.shape[2]
     sums = columns.reshape(-1, rows) @ det.regressors("dummies", PERIOD, rows)
     sums = sums.reshape(len(columns), -1, PERIOD)
@@ -45,6 +45,8 @@ def johansen(y: np.ndarray) -> dict[str, np.ndarray]:
     errors = m[:, levels:, levels:] - m[:, levels:, :levels] @ b
     b = b @ np.linalg.inv(np.linalg.cholesky(errors)).mT
 
+    # At each frequency, pi holds the levels' coefficients and v their covariances. Complex arrays
+    # are multiplied as pairs of floats, which is faster.
     waves = np.exp(-1j * np.pi * np.outer(np.arange(PERIOD), np.array(ROOTS, dtype=float)))
     by_pair = inverse.reshape(-1, UNITS, PERIOD, UNITS, PERIOD).transpose(1, 3, 0, 2, 4)
     products = (waves[:, None] * waves.conj()).reshape(PERIOD**2, -1)
@@ -52,6 +54,7 @@ def johansen(y: np.ndarray) -> dict[str, np.ndarray]:
     v = v.reshape(UNITS, UNITS, len(y), -1)
     by_series = b.reshape(-1, UNITS, PERIOD, UNITS).transpose(1, 3, 0, 2).reshape(-1, PERIOD)
     pi = (by_series @ waves.view(float)).view(complex).reshape(v.shape)
+    # Whiten pi by v. The trace and the determinant of its square then give both eigenvalues.
     slope = v[1, 0] / v[0, 0]
     first = pi[0] / np.sqrt(v[0, 0].real)
     second = (pi[1] - slope * pi[0]) / np.sqrt((v[1, 1] - slope * v[0, 1]).real)
@@ -105,6 +108,7 @@ def eghl(y: np.ndarray) -> dict[str, np.ndarray]:
             continue
         now = _demeaned(x[:, 1, 1:])
         r = _less(_less(_demeaned(x[:, 0, 1:]), now), _less(_demeaned(x[:, 1, :-1]), now))
+        # The pair's regression: u on the sine level s and the cosine level c.
         s = r[:, 1:-1]
         c = cosine * s - r[:, :-2]
         u = r[:, 2:] - cosine * s - c

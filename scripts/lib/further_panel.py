@@ -14,6 +14,7 @@ from mcsim.seasonal import frequencies as freq
 
 PERIOD, NOBS = 12, 240
 MOST_LAGS = BANDWIDTH = 14  # the defaults at this length
+T_RULE_LEVEL = 0.1
 RNG = np.random.default_rng(0)
 FREQUENCIES = [freq.name(frequency) for frequency in freq.of_period(PERIOD)]
 HEGY = ["t_0", *(f"F_{name}" for name in FREQUENCIES[1:-1]), "t_pi", "F_seasonal", "F_all"]
@@ -36,14 +37,13 @@ def orders_by_t(rss: np.ndarray, freedom: int, added: int) -> np.ndarray:
     """From the RSS (series, order), where an order adds so many regressors."""
     orders = np.arange(1, MOST_LAGS + 1)
     wald = (rss[:, :-1] / rss[:, 1:] - 1) * (freedom - added * orders)
-    return np.max(orders * (wald >= chdtri(added, 0.1)), axis=1)
+    return np.max(orders * (wald >= chdtri(added, T_RULE_LEVEL)), axis=1)
 
 
 def plain(y: np.ndarray) -> dict[str, np.ndarray]:
     series = y.reshape(-1, NOBS)
     moments, freedom = batched.moments(series, PERIOD, MOST_LAGS, dummies=True)
-    last_row = np.linalg.cholesky(moments)[:, -1, : PERIOD - 1 : -1]
-    orders = orders_by_t(np.cumsum(last_row**2, axis=1)[:, ::-1], freedom, added=1)
+    orders = orders_by_t(batched.rss_by_order(moments, PERIOD), freedom, added=1)
     values = np.empty((len(series), len(HEGY)))
     for order in np.unique(orders):
         values[orders == order] = batched.hegy(series[orders == order], PERIOD, order)
@@ -85,8 +85,7 @@ def augmented_units(y: np.ndarray, mean: np.ndarray, lags: int) -> np.ndarray:
 def augmented(y: np.ndarray) -> dict[str, np.ndarray]:
     units, mean = y.shape[1], y.mean(axis=1, keepdims=True)
     moments, rows = augmented_moments(y, mean, MOST_LAGS)
-    last_row = np.linalg.cholesky(moments)[:, -1, : 2 * PERIOD : -1]
-    rss = np.cumsum(last_row**2, axis=1)[:, ::-2]
+    rss = batched.rss_by_order(moments, first_lag=2 * PERIOD + 1)[:, ::2]  # lags come in pairs
     orders = orders_by_t(rss, rows - 3 * PERIOD - 1, added=2)
     values = np.empty((len(orders), len(HEGY)))
     for order in np.unique(orders):
@@ -102,14 +101,20 @@ def long_run_terms(e: np.ndarray) -> np.ndarray:
     return covariances * np.where(lags, 1 - lags / (BANDWIDTH + 1), 0.5)
 
 
+def is_real(j: int) -> bool:
+    """Whether the frequency 2πj/PERIOD is 0 or π."""
+    return 2 * j % PERIOD == 0
+
+
 def wave_at(j: int) -> np.ndarray:
     wave = np.exp(-2j * np.pi * j / PERIOD * np.arange(NOBS))
-    return wave.real if 2 * j % PERIOD == 0 else wave
+    return wave.real if is_real(j) else wave
 
 
 def kpss_moments(sums: np.ndarray, j: int) -> np.ndarray:
     """The partial sums' moments, with the statistic's factor."""
-    return sums @ sums.conj().swapaxes(1, 2) * ((2 if 2 * j % PERIOD else 1) / NOBS)
+    roots = 1 if is_real(j) else 2
+    return sums @ sums.conj().swapaxes(1, 2) * (roots / NOBS)
 
 
 def kpss(y: np.ndarray) -> dict[str, np.ndarray]:
@@ -125,8 +130,10 @@ def kpss(y: np.ndarray) -> dict[str, np.ndarray]:
 
 def with_a_walk(y: np.ndarray, j: int) -> np.ndarray:
     """The first series, which is noise, becomes a walk at this frequency."""
-    cosine, y = np.cos(2 * np.pi * j / PERIOD), y.copy()
-    y[:, 0] = lfilter([1], [1, -2 * cosine, 1] if 2 * j % PERIOD else [1, -cosine], y[:, 0])
+    cosine = np.cos(2 * np.pi * j / PERIOD)
+    factor = [1, -cosine] if is_real(j) else [1, -2 * cosine, 1]
+    y = y.copy()
+    y[:, 0] = lfilter([1], factor, y[:, 0])
     return y
 
 
@@ -175,4 +182,9 @@ def kpss_work(units: int, common_roots: int) -> Work:
     )
 
 
-WORKS = [hegy_work(20, False), hegy_work(20, True), kpss_work(3, 0), kpss_work(3, 1)]
+WORKS = [
+    hegy_work(units=20, cross_section=False),
+    hegy_work(units=20, cross_section=True),
+    kpss_work(units=3, common_roots=0),
+    kpss_work(units=3, common_roots=1),
+]

@@ -12,7 +12,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 import mcsim
 from mcsim.seasonal import frequencies as freq
 
-PERIOD, NOBS, BREAK_AFTER, TRIMMED = 12, 240, 120, 36
+PERIOD, NOBS, BREAK_AFTER = 12, 240, 120
+TRIMMED = 36  # observations at each end where the search tries no break: the default 15%
 HALF, ROWS, CYCLES = PERIOD // 2, NOBS - PERIOD, NOBS // PERIOD
 MONTHLY = {"period": PERIOD, "nobs": NOBS}
 RNG = np.random.default_rng(0)
@@ -51,7 +52,7 @@ def break_statistics(inverse: np.ndarray, small: np.ndarray) -> np.ndarray:
     The replications are on the last axis. The t ratios are negated, so that all reject if large.
     """
     rss = 1 / inverse[-1, -1]
-    variance = rss / (ROWS - 4 * PERIOD)
+    variance = rss / (ROWS - 4 * PERIOD)  # levels, dummies, steps and impulses
     b = -inverse[-1, :-1] * rss
     v = np.einsum("iir->ir", inverse)[:-1] + b * inverse[-1, :-1]
     t = -b[REAL] / np.sqrt(v[REAL] * variance)
@@ -160,10 +161,8 @@ def seasonality(y: np.ndarray) -> dict[str, np.ndarray]:
         sums = np.bincount(cells.ravel(), ranks.ravel()).reshape(len(y), PERIOD)
         return np.einsum("rs,rs->r", sums, sums)
 
-    within, overall = (
-        squared_rank_sums(y.reshape(-1, CYCLES, PERIOD)),
-        squared_rank_sums(y[:, None]),
-    )
+    within = squared_rank_sums(y.reshape(-1, CYCLES, PERIOD))
+    overall = squared_rank_sums(y[:, None])
     return {
         "QS": qs * ((first > 0) & (second > 0)),
         "friedman": 12 * within / (NOBS * (PERIOD + 1)),

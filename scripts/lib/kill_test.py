@@ -20,7 +20,7 @@ import mcsim
 
 DESIGN = "dgp=seasonal_ar test=hegy period=4 dgp.rho=1,0.9 nobs=60,103 test.lags=0,bic jobs=2"
 SIGNALS = (signal.SIGKILL, signal.SIGINT, signal.SIGTERM, signal.SIGKILL, signal.SIGHUP)
-GRACE_SECONDS = 30
+GRACE_SECONDS = 30  # for the workers to end after their parent; ample for a busy machine
 
 
 def start(out: Path, options: list[str]) -> subprocess.Popen[bytes]:
@@ -51,7 +51,8 @@ def kill(process: subprocess.Popen[bytes], ending: signal.Signals) -> bool:
     workers = psutil.Process(process.pid).children(recursive=True) if process.poll() is None else []
     process.send_signal(ending)
     status = process.wait()
-    for worker in psutil.wait_procs(workers, GRACE_SECONDS)[1]:
+    _, still_there = psutil.wait_procs(workers, GRACE_SECONDS)
+    for worker in still_there:
         with suppress(psutil.NoSuchProcess):
             if worker.status() != psutil.STATUS_ZOMBIE:
                 raise SystemExit(f"Process {worker.pid} outlived {ending.name}.")
@@ -67,7 +68,8 @@ def main() -> None:
     arguments = parser.parse_args()
     options = [f"reps={arguments.reps}", f"backend={arguments.backend}"]
     logging.getLogger("mcsim").setLevel(logging.WARNING)
-    moments, partial, killed, attempts = random.Random(arguments.seed), 0, 0, 0
+    moments = random.Random(arguments.seed)
+    attempts = killed = partial = 0
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         expected = finish(folder / "undisturbed.h5", options)
@@ -81,9 +83,14 @@ def main() -> None:
             out = folder / f"{attempts}.h5"
             process = start(out, options)
             wait_for_start(process, out)
-            time.sleep(moments.uniform(0, duration))
-            killed += kill(process, SIGNALS[killed % len(SIGNALS)])
-            partial += out.exists() and mcsim.load(out).partial
+            delay = moments.uniform(0, duration)
+            time.sleep(delay)
+            if kill(process, SIGNALS[killed % len(SIGNALS)]):
+                killed += 1
+            else:  # the timed run was a slow one, and further kills should not come too late
+                duration = delay
+            if out.exists() and mcsim.load(out).partial:
+                partial += 1
             if finish(out, options) != expected:
                 raise SystemExit(f"Kill {killed}: the resumed file differs.")
             out.unlink()

@@ -40,7 +40,7 @@ def costs(reps: int = 300_000, rounds: int = 5) -> list[list[str]]:
         "A jitted one-pass statistic": one_pass,
     }
     how = {"dgp": "unit_roots", "critical_values": "none", "keep_draws": False, "jobs": 1}
-    ratios: dict[str, list[str]] = {title: [] for title in list(tests)[1:]}
+    ratios: dict[str, list[str]] = {title: [] for title in tests if title != "built in"}
     for period, nobs in ((4, 100), (12, 240)):
         seconds = dict.fromkeys(tests, np.inf)
         for _ in range(rounds):  # in turn, so that a slow spell of the machine hits them alike

@@ -1,4 +1,7 @@
-"""The orders that other packages choose, as their automatic ARIMA searches do: D, and then d."""
+"""The orders that other packages choose, as their automatic ARIMA searches do: D, and then d.
+
+``bench_verdicts.py`` finds each function by its package's name. d and D are the true orders.
+"""
 
 import warnings
 from collections.abc import Callable

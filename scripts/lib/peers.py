@@ -10,13 +10,18 @@ import batched_numpy
 import numpy as np
 import statsmodels.api as sm
 
-_SECONDS = 0.5
+_SECONDS = 0.5  # for which each tool repeats its replication
 
 
 def statsmodels_hegy(period: int, nobs: int) -> float:
-    rng, half, started, reps = np.random.default_rng(0), period // 2, time.perf_counter(), 0
-    dummies, unit = np.eye(period)[np.arange(nobs - period) % period], np.eye(2 * period)
-    joint = [*([j, j + half] for j in range(1, half)), range(1, period), range(period)]
+    rng = np.random.default_rng(0)
+    half = period // 2
+    dummies = np.eye(period)[np.arange(nobs - period) % period]
+    unit = np.eye(2 * period)  # its rows pick out coefficients
+    pairs = [[j, j + half] for j in range(1, half)]
+    joint = [*pairs, range(1, period), range(period)]
+    reps = 0
+    started = time.perf_counter()
     while time.perf_counter() - started < _SECONDS:
         y = batched_numpy.walks(rng.standard_normal(nobs), period)
         past = np.column_stack([y[period - i : nobs - i] for i in range(1, period + 1)])
