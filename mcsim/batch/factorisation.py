@@ -8,7 +8,7 @@ from mcsim.batch.layout import Columns, by_replication, empty, to_lanes
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal.blocks import LANES, block_count
 
-# Below this, terms of a sum of squares that still count may have underflowed, near 1e-308.
+# Doubles underflow near 1e-308, so a smaller sum than this may have lost terms that still count.
 _SMALLEST_SUM = 1e-290
 
 

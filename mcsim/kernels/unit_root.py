@@ -112,8 +112,8 @@ def ratio(
 ) -> Lanes:
     """The t ratio of the contrast in ``row``, or the F ratio of it and the next.
 
-    ``a`` is factored, and the contrasts are zero outside the columns ``start`` to ``stop``. b1 and
-    b2 are the estimates, and v11, v12 and v22 their covariances over the error ``variance``.
+    ``a`` is factored, and only its columns ``start`` to ``stop`` count. b1 and b2 are the
+    estimates, and v11, v12 and v22 their covariances over the error ``variance``.
     """
     b1, v11 = row_dot(a, row, regressand, start, stop), row_dot(a, row, row, start, stop)
     if width == 1:

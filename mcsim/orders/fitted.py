@@ -106,7 +106,7 @@ class Fitted:
         waves = np.exp(1j * np.outer(angles, np.arange(self.period)))
         turned = waves[:, np.arange(self.cycles.length) % self.period] * self._scores
         sums = _cycle_sums(turned, self.period)
-        counts = np.where(angles[:, None] == np.pi, 1, 2)  # a cosine, and but at π a sine
+        counts = np.where(angles[:, None] == np.pi, 1, 2)  # at π there is no sine
         information = _cycle_sums(self.cycles.in_time(self._diagonal)[None], self.period) / counts
         explained = (sums.real**2 + sums.imag**2) / information
         return self._gains(explained, counts * np.log(information * SHIFT_SPREAD**2))

@@ -8,7 +8,8 @@ import numpy as np
 
 from mcsim.seasonal.frequencies import Frequencies, degree, root_count
 
-# A coefficient within this of a whole number, for each coefficient that there is, is that number.
+# The FFT's rounding error grows with the number of coefficients. One that is closer to a whole
+# number than this times their number is taken to be whole.
 _ROUNDING_PER_COEFFICIENT = 1e-13
 _MOST_TERMS_WRITTEN = 4  # a polynomial with more is easier to read as a product
 
