@@ -47,7 +47,8 @@ def calculate(formula: str, variables: Mapping[str, Any]) -> Any:
             case ast.BinOp(left, op, right) | ast.Compare(left, [op], [right]) if (
                 type(op) in _OPERATORS
             ):
-                return 1.0 * _OPERATORS[type(op)](value(left), value(right))
+                result = _OPERATORS[type(op)](value(left), value(right))
+                return 1.0 * result  # a comparison gives booleans, which NumPy cannot subtract
             case ast.Call(ast.Name(id=name), [argument], []) if name in _FUNCTIONS:
                 return _FUNCTIONS[name](value(argument))
         raise ConfigError(
@@ -60,11 +61,13 @@ def calculate(formula: str, variables: Mapping[str, Any]) -> Any:
 
 
 def _with_plain_names(formula: str, variables: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
-    """Python would read a variable such as ``my-n`` or ``dgp.breaks.0.size`` as something else."""
+    """Rename the variables that Python would misread, such as ``my-n`` or ``dgp.breaks.0.size``."""
     known = dict(variables)
-    odd = [name for name in variables if not all(map(_is_plain, name.split(".")))]
-    for i, name in enumerate(sorted(odd, key=len, reverse=True)):
-        formula, count = re.subn(rf"(?<![\w.]){re.escape(name)}(?![\w.])", f"_{i}", formula)
+    odd_names = [name for name in variables if not all(map(_is_plain, name.split(".")))]
+    # Longest first, since one name may be the start of another.
+    for i, name in enumerate(sorted(odd_names, key=len, reverse=True)):
+        whole_name = rf"(?<![\w.]){re.escape(name)}(?![\w.])"
+        formula, count = re.subn(whole_name, f"_{i}", formula)
         if count:
             known[f"_{i}"] = known.pop(name)
     return formula, known

@@ -24,6 +24,8 @@ SAMPLE_KEYS = ("period", "nobs")
 
 
 class Component(Options):
+    """A DGP or a test with all its options, for samples of one period and length."""
+
     name: ClassVar[str]
     is_listed: ClassVar[bool] = True  # false for one that only mcsim itself builds
 
@@ -59,12 +61,14 @@ class Component(Options):
 
 def names(group: str) -> list[str]:
     """Every registered name. This imports all the built-in ones."""
-    modules = pkgutil.iter_modules(importlib.import_module(_PACKAGES[group]).__path__)
-    classes = filter(None, (built_in(group, module.name) for module in modules))
-    configs = (bundled("configs") / group).glob("*.yaml")
-    installed = metadata.entry_points(group=_ENTRY_POINTS[group]).names
-    listed = {kind.name for kind in classes if kind.is_listed}
-    return sorted({*listed, *(path.stem for path in configs), *installed})
+    found = set(metadata.entry_points(group=_ENTRY_POINTS[group]).names)
+    found.update(path.stem for path in (bundled("configs") / group).glob("*.yaml"))
+    package = importlib.import_module(_PACKAGES[group])
+    for module in pkgutil.iter_modules(package.__path__):
+        kind = built_in(group, module.name)
+        if kind and kind.is_listed:
+            found.add(kind.name)
+    return sorted(found)
 
 
 @cache
@@ -79,7 +83,10 @@ def built_in(group: str, name: str) -> Any:
         if error.name != module_name:
             raise
         return None
-    return next((m for m in members if isinstance(m, type) and vars(m).get("name") == name), None)
+    for member in members:
+        if isinstance(member, type) and vars(member).get("name") == name:  # not an inherited name
+            return member
+    return None
 
 
 def is_installed(name: str) -> bool:
@@ -90,7 +97,8 @@ def installed_node(group: str, name: str) -> Any:
     """What an installed package registers under this name, with its function made known."""
     definition, version = _installed(group, name)
     node = {"_target_": definition} if callable(definition) else definition
-    if isinstance(node, Mapping) and callable(function := node.get("_target_")):
+    function = node.get("_target_") if isinstance(node, Mapping) else None
+    if callable(function):
         # A fingerprint does not look into installed code, so its version stands in.
         known = UserFunction(function, fingerprint(function).marked(version), name)
         return {**node, "_target_": known}
@@ -98,7 +106,7 @@ def installed_node(group: str, name: str) -> Any:
 
 
 def _installed(group: str, name: str) -> tuple[Any, str]:
-    """With the package's version."""
+    """What the entry point of this name holds, and the version of its package."""
     found = metadata.entry_points(group=_ENTRY_POINTS[group], name=name)
     points = list({point.value: point for point in found}.values())
     if not points:
@@ -114,6 +122,7 @@ def _installed(group: str, name: str) -> tuple[Any, str]:
 
 
 def unknown(group: str, name: object, others: list[str] | None = None) -> ConfigError:
+    """The error for a name that is not registered. ``others`` are offered as choices too."""
     choices = suggest(name, [*(others or ()), *names(group)])
     return ConfigError(f"There is no {group} '{name}'. {choices}")
 
@@ -130,5 +139,6 @@ def find(group: str, node: Mapping[str, Any]) -> Any:
 
 
 def build(group: str, node: Mapping[str, Any], prefix: str = "") -> Any:
+    """The DGP or the test of a config node. Messages put ``prefix`` before the name of a key."""
     options = {key: value for key, value in node.items() if key != "name"}
     return find(group, node).checked(options, prefix)

@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+_MOST_CHOICES = 40  # that a message lists; a file may have thousands of columns
+
 
 class McsimError(ValueError):
     """Base of every error that mcsim raises on purpose. It is a ``ValueError``.
@@ -58,5 +60,7 @@ def suggest(word: object, choices: Iterable[object]) -> str:
     names = [str(choice) for choice in choices]
     nearest = difflib.get_close_matches(str(word), names, n=1)
     guess = f"Did you mean '{nearest[0]}'? " if nearest else ""
-    listed = ", ".join(names[:40]) + (", ..." if len(names) > 40 else "")
+    listed = ", ".join(names[:_MOST_CHOICES])
+    if len(names) > _MOST_CHOICES:
+        listed += ", ..."
     return f"{guess}Choose from: {listed}."

@@ -25,6 +25,7 @@ import numpy as np
 from mcsim.core.paths import resolved
 
 _PICKLE_PROTOCOL = 4  # a later one hands out buffers in place of bytes
+_HASH_DIGITS = 32  # hexadecimal, so 128 bits
 _CONTAINERS = (list, tuple, dict, set, frozenset)
 
 
@@ -39,19 +40,20 @@ class Fingerprint(NamedTuple):
         return f"{self.outline}.{self.holdings}" if self.holdings else self.outline
 
     def marked(self, mark: object) -> "Fingerprint":
-        """Set apart from that of a function which looks the same, but may differ unseen."""
+        """A copy that differs by ``mark``, for functions that look alike but may not be."""
         return self._replace(holdings=_hash([self.holdings, mark]))
 
 
 def outlines(code: str) -> str:
     """One or more fingerprints' codes, without their holdings."""
-    return re.sub(r"\.\w{32}", "", code)
+    return re.sub(rf"\.\w{{{_HASH_DIGITS}}}", "", code)
 
 
 def fingerprint(function: Any) -> Fingerprint:
     walk = _Walk()
-    outline, holdings = walk.describe(function), []
-    while walk.held:
+    outline = walk.describe(function)
+    holdings = []
+    while walk.held:  # describing one holding may add others
         holdings.append(walk.describe(walk.held.popleft()))
     return Fingerprint(
         _hash(outline),
@@ -70,7 +72,7 @@ def unwrapped(function: Any) -> Any:
 
 
 def _hash(description: Any) -> str:
-    return hashlib.sha256(repr(description).encode()).hexdigest()[:32]
+    return hashlib.sha256(repr(description).encode()).hexdigest()[:_HASH_DIGITS]
 
 
 class _Walk:
@@ -84,7 +86,7 @@ class _Walk:
         self._opened: dict[int, Any] = {}
 
     def describe(self, value: Any, names: frozenset[str] = frozenset()) -> Any:
-        """``names`` are those in the code that refers to ``value``."""
+        """``value`` as plain data. Of a user's module, only the members in ``names`` count."""
         if isinstance(value, functools.partial):
             return self.describe([value.func, value.args, value.keywords])
         if value is None or isinstance(value, str | bytes | int | float | complex | np.generic):
@@ -152,10 +154,10 @@ class _Walk:
         return is_new
 
     def _function(self, function: types.FunctionType) -> Any:
-        self._reach(function.__module__)
+        self._record_module(function.__module__)
         self._hold(_attributes(function))
         self._hold(list(_imported_sources(function.__code__)))
-        codes = _nested(function.__code__)
+        codes = _code_objects(function.__code__)
         names = frozenset(name for code in codes for name in code.co_names)
         reached = [function.__globals__[n] for n in sorted(names) if n in function.__globals__]
         own = self.describe([function.__code__, function.__defaults__, function.__kwdefaults__])
@@ -163,17 +165,16 @@ class _Walk:
 
     def _own_object(self, value: Any, kind: type) -> Any:
         """A class of the user's, or an instance of one."""
-        self._reach(kind.__module__)
+        self._record_module(kind.__module__)
         self._hold([base for base in kind.__bases__ if _is_users_class(base)])
         attributes = _attributes(kind).items()
         self._hold({name: item for name, item in attributes if not inspect.isfunction(item)})
-        in_dict_alone = all(
-            _is_users_class(k) and "__slots__" not in vars(k) for k in kind.mro()[:-1]
-        )
-        if value is not kind and not in_dict_alone:
+        is_instance = value is not kind
+        if is_instance and not _keeps_state_in_dict(kind):
             self._hold_state(value)
         methods = [member for member in vars(kind).values() if inspect.isfunction(member)]
-        return self.describe([methods, {} if value is kind else getattr(value, "__dict__", {})])
+        state = getattr(value, "__dict__", {}) if is_instance else {}
+        return self.describe([methods, state])
 
     def _hold_foreign(self, value: Any) -> None:
         """What a library defines is known by its name; what it made for the user is opened."""
@@ -196,7 +197,7 @@ class _Walk:
             self._hold_state(value)
 
     def _hold_state(self, value: Any) -> None:
-        """All that pickle would store of it."""
+        """Hold all that pickle would store of ``value``, or record its type as opaque."""
         try:
             recipe = value.__reduce_ex__(_PICKLE_PROTOCOL)
             if not isinstance(recipe, str):
@@ -208,7 +209,7 @@ class _Walk:
         if items:
             self.held.append(items)
 
-    def _reach(self, module_name: str) -> None:
+    def _record_module(self, module_name: str) -> None:
         if _is_users_module(sys.modules.get(module_name)):
             self.modules.add(module_name)
 
@@ -233,6 +234,12 @@ def _is_users_class(kind: type) -> bool:
     return kind.__module__ == "__main__" or _is_users_module(sys.modules.get(kind.__module__))
 
 
+def _keeps_state_in_dict(kind: type) -> bool:
+    """Whether ``__dict__`` is all the state of an instance: no slots, and no library's base."""
+    bases = kind.mro()[:-1]  # the last is object
+    return all(_is_users_class(base) and "__slots__" not in vars(base) for base in bases)
+
+
 def _is_defined_by_library(value: Any) -> bool:
     """Whether it stands at the top of its module, as ``scipy.stats.norm`` and ``np.mean`` do."""
     for name in (getattr(value, "__module__", None), type(value).__module__):
@@ -244,7 +251,7 @@ def _is_defined_by_library(value: Any) -> bool:
 
 
 def _attributes(owner: Any) -> dict[str, Any]:
-    """Without those that Python itself adds."""
+    """Those of a module, class or function, without the ones that Python itself adds."""
     return {
         name: member
         for name, member in vars(owner).items()
@@ -252,14 +259,16 @@ def _attributes(owner: Any) -> dict[str, Any]:
     }
 
 
-def _nested(code: types.CodeType) -> Iterator[types.CodeType]:
+def _code_objects(code: types.CodeType) -> Iterator[types.CodeType]:
+    """``code``, and that of every function, class and comprehension inside it."""
     yield code
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
-            yield from _nested(constant)
+            yield from _code_objects(constant)
 
 
 def _enclosed(function: types.FunctionType) -> list[Any]:
+    """The values in its closure."""
     values = []
     for cell in function.__closure__ or ():
         with suppress(ValueError):  # not assigned yet
@@ -269,7 +278,7 @@ def _enclosed(function: types.FunctionType) -> list[Any]:
 
 def _imported_sources(code: types.CodeType) -> Iterator[bytes]:
     """The text of each module of the user's that is imported inside the function."""
-    for part in _nested(code):
+    for part in _code_objects(code):
         for step in dis.get_instructions(part):
             if step.opname == "IMPORT_NAME":
                 with suppress(ImportError, ValueError, OSError):

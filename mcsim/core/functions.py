@@ -1,4 +1,4 @@
-"""Users' own functions: loading them, keeping them apart, and sending them away."""
+"""Users' own functions: loading them, telling them apart, and pickling them for workers."""
 
 import importlib
 import inspect
@@ -23,7 +23,8 @@ class UserFunction:
     """A user's function, with its fingerprint as it was before the first call."""
 
     def __init__(self, function: Callable[..., Any], known_by: Fingerprint, name: str = "") -> None:
-        self.call, self.fingerprint = function, known_by
+        self.call = function
+        self.fingerprint = known_by
         inner = unwrapped(function)
         self.name: str = name or getattr(inner, "__name__", type(inner).__name__)
 
@@ -47,16 +48,16 @@ class UserFunction:
             return inspect.signature(lambda *arguments, **options: None)
 
     @cached_property
-    def _kinds(self) -> dict[str, Any]:
+    def _parameter_kinds(self) -> dict[str, Any]:
         return {name: parameter.kind for name, parameter in self.signature().parameters.items()}
 
     def names(self, key: str) -> bool:
         """Whether it has a parameter of this name."""
-        return key in self._kinds
+        return key in self._parameter_kinds
 
     def accepts(self, key: str) -> bool:
         """Whether it names this key, or takes any keyword."""
-        return self.names(key) or inspect.Parameter.VAR_KEYWORD in self._kinds.values()
+        return self.names(key) or inspect.Parameter.VAR_KEYWORD in self._parameter_kinds.values()
 
     def asks_for(self, key: str) -> bool:
         """Whether it names this key, and no ``functools.partial`` has given it a value."""
@@ -66,7 +67,7 @@ class UserFunction:
 class Failures:
     """Swallows what a user's function raises inside ``with``; that replication counts as failed.
 
-    What one machine lacks is no property of a replication, so it stops the run instead.
+    A missing package or file is a fault of the machine, not of a replication, and stops the run.
     """
 
     def __init__(self) -> None:
@@ -92,7 +93,7 @@ class Functions:
 
     def __init__(self) -> None:
         self._adopted: dict[object, UserFunction] = {}
-        self._lookalikes: dict[str, int] = {}
+        self._lookalikes: dict[str, int] = {}  # how many functions have had each fingerprint
 
     def adopt(self, function: Any) -> UserFunction:
         if isinstance(function, UserFunction):
@@ -105,9 +106,9 @@ class Functions:
             found = fingerprint(function)
             earlier = self._lookalikes.get(found.code, 0)
             self._lookalikes[found.code] = earlier + 1
-            self._adopted[identity] = UserFunction(
-                function, found.marked(earlier) if earlier else found
-            )
+            if earlier:
+                found = found.marked(earlier)
+            self._adopted[identity] = UserFunction(function, found)
         return self._adopted[identity]
 
 
@@ -132,9 +133,10 @@ def load_target(target: str, folders: Sequence[Path]) -> Any:
 
 
 def load_module(source: str, folders: Sequence[Path], subject: str) -> types.ModuleType:
-    """``file.py`` or ``module``. A message calls what is wanted of it ``subject``."""
-    relative = source if source.endswith(".py") else source.replace(".", "/") + ".py"
-    path = find_file(relative, folders, is_needed=relative == source)
+    """Run ``file.py`` or import ``module``. An error says that ``subject`` cannot be loaded."""
+    is_file_name = source.endswith(".py")
+    relative = source if is_file_name else source.replace(".", "/") + ".py"
+    path = find_file(relative, folders, is_needed=is_file_name)
     try:
         return _run_file(path.resolve()) if path else importlib.import_module(source)
     except Exception as error:
@@ -144,6 +146,7 @@ def load_module(source: str, folders: Sequence[Path], subject: str) -> types.Mod
 
 
 def is_definition(value: Any) -> bool:
+    """Whether it is a dict that names a DGP or a test, perhaps with options."""
     return isinstance(value, Mapping) and ("_target_" in value or "name" in value)
 
 

@@ -50,6 +50,10 @@ def note(message: str) -> None:
 
 @contextmanager
 def without_warnings() -> Iterator[None]:
-    """One thread at a time, or the second to leave would put back the first one's filter."""
+    """Silence warnings, for one thread at a time.
+
+    The filters belong to the process: of two threads that overlapped, the last to leave would put
+    back the other's silence for good.
+    """
     with _SILENCING, warnings.catch_warnings(action="ignore"):
         yield

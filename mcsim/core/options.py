@@ -21,6 +21,7 @@ _CANONICAL = json.JSONEncoder(sort_keys=True, separators=(",", ":"))
 
 
 def _whole(value: Any) -> Any:
+    """Let a whole number be written as 1e5, and refuse booleans and fractions."""
     if isinstance(value, bool):
         raise ValueError("must be a whole number")
     if isinstance(value, str):  # YAML reads 1e5 as text
@@ -76,11 +77,14 @@ class Options(BaseModel):
             raise _explain(error, cls, prefix) from None
 
     def replace(self, **changes: Any) -> Self:
+        """A copy with these changes, checked again."""
         return self.checked({**dict(self), **changes})
 
 
 def _explain(error: ValidationError, schema: type[Options], prefix: str) -> McsimError:
+    """One of pydantic's complaints, in the user's terms."""
     problems = error.errors()
+    # A misspelt key comes first, since it is usually the cause of the other problems.
     problem = next((p for p in problems if p["type"] == "extra_forbidden"), problems[0])
     cause = problem.get("ctx", {}).get("error")
     path = [part for part in problem["loc"] if isinstance(part, str) and part.isidentifier()]
@@ -110,7 +114,7 @@ def plain(value: Any) -> Any:
     kind = type(value)
     if kind in _SCALARS:
         return value
-    # By far the most containers; a sweep copies each of its cells several times.
+    # Plain dicts and lists take a fast path, since a sweep copies each of its cells several times.
     if kind is dict:
         return {key: item if type(item) in _SCALARS else plain(item) for key, item in value.items()}
     if kind is list:
@@ -128,7 +132,8 @@ def plain(value: Any) -> Any:
 
 def is_omegaconf(value: Any) -> bool:
     """Whether it is a DictConfig or a ListConfig; OmegaConf is too slow to import just to ask."""
-    return isinstance(value, getattr(sys.modules.get("omegaconf.base"), "Container", ()))
+    container = getattr(sys.modules.get("omegaconf.base"), "Container", None)
+    return container is not None and isinstance(value, container)
 
 
 def _plain_config(config: Any, is_kept: Callable[[str], bool] | None) -> Any:
@@ -140,8 +145,8 @@ def _plain_config(config: Any, is_kept: Callable[[str], bool] | None) -> Any:
 def plain_entry(config: Any, key: Any, is_kept: Callable[[str], bool] | None) -> Any:
     """``config[key]`` of an OmegaConf container, as plain data.
 
-    Its owner resolves its interpolations, save those that ``is_kept`` picks and those that it
-    cannot, such as a design's ``${vars.T}``. These stay as written.
+    The caller's own config resolves the interpolations. Two kinds stay as written: those that
+    ``is_kept`` picks, and those that this config cannot resolve, such as a design's ``${vars.T}``.
     """
     from omegaconf import OmegaConf, errors
 

@@ -12,7 +12,7 @@ import platformdirs
 from mcsim.core.errors import ConfigError, StoreError
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-_ROOM = 2**25  # bytes; a cache should not be what fills a disk
+_LEAST_FREE_BYTES = 2**25  # with less there is no cache, which should not be what fills a disk
 
 LOST_FOLDER = "The working directory no longer exists. Change to another, or give full paths."
 
@@ -29,8 +29,8 @@ def cache_directory(name: str) -> Path | None:
     try:
         folder = user_path(root).absolute() / name  # the program may change its directory later
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-        return folder if shutil.disk_usage(folder).free > _ROOM else None
+        tempfile.TemporaryFile(dir=folder).close()  # raises unless it is writable
+        return folder if shutil.disk_usage(folder).free > _LEAST_FREE_BYTES else None
     except (OSError, ConfigError):
         return None
 
@@ -44,6 +44,7 @@ def working_folder() -> Path:
 
 
 def is_folder_lost() -> bool:
+    """Whether the working directory has been deleted."""
     return not working_folder().is_absolute()
 
 
@@ -58,8 +59,9 @@ def is_file(path: str | os.PathLike[str]) -> bool:
 def find_file(name: str, folders: Sequence[Path], is_needed: bool = False) -> Path | None:
     """The first file ``name`` in ``folders``.
 
-    A folder that is out of reach is refused, since its file would hide the later ones. The working
-    directory, which nobody chose, is passed over unless the file ``is_needed`` and is nowhere else.
+    A folder that may not be read is an error, since it could hold a file that hides the later ones.
+    The user did not choose the working directory, so there it is an error only if the file
+    ``is_needed`` and is nowhere else.
     """
     name = _native(name)
     if name.startswith("~"):
@@ -68,14 +70,14 @@ def find_file(name: str, folders: Sequence[Path], is_needed: bool = False) -> Pa
         if is_file(folder / name):
             return folder / name
         if folder != working_folder():
-            input_path(folder / name)
+            input_path(folder / name)  # raises if it is out of reach
     if is_needed:
         input_path(name)
     return None
 
 
 def resolved(path: str) -> Path:
-    """Without links. It stays as it is if they form a loop, or the working directory is lost."""
+    """The path with links followed; as given if they loop, or the working directory is lost."""
     try:
         return Path(path).resolve()
     except (OSError, RuntimeError):  # before Python 3.13, a loop of links is the latter

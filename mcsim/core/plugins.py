@@ -11,13 +11,17 @@ from mcsim.core.functions import Functions, UserFunction
 
 
 class Plugin(Component):
-    """Options that are not its own go to the function, as do those that the function names."""
+    """A component that calls a user's function.
+
+    An option goes to the function, in ``arguments``, if the function has a parameter of that name
+    or if this class has no such field.
+    """
 
     model_config = ConfigDict(arbitrary_types_allowed=True)
 
     is_listed: ClassVar[bool] = False
     never_passed: ClassVar[tuple[str, ...]] = ()  # its own options, even if the function names them
-    supplied: ClassVar[tuple[str, ...]] = ()  # what a function gets by naming it, but for period
+    supplied: ClassVar[tuple[str, ...]] = ()  # besides period, what mcsim passes if it is named
 
     function: UserFunction = Field(alias="_target_", exclude=True)
     arguments: dict[str, Any] = Field(alias="_arguments_")
@@ -47,18 +51,23 @@ class Plugin(Component):
 
     @model_validator(mode="after")
     def _check_call(self) -> Self:
+        """Find out now, and not in every replication, that the function cannot be called."""
         signature = self.function.signature()
-        keywords = {**self.keywords(), **dict.fromkeys(filter(self.wants, self.supplied))}
+        positional = self.positional()
+        supplied = {key: None for key in self.supplied if self.wants(key)}
+        keywords = {**self.keywords(), **supplied}
         try:
-            signature.bind(*self.positional(), **keywords)
+            signature.bind(*positional, **keywords)
         except TypeError as error:
-            call = ", ".join([*self.positional(), *(f"{key}=..." for key in keywords)])
-            known = [*list(signature.parameters)[len(self.positional()) :], *self.option_names()]
-            unknown = [key for key in keywords if not self.function.accepts(key)]
-            raise ConfigError(
+            call = ", ".join([*positional, *(f"{key}=..." for key in keywords)])
+            message = (
                 f"Your function {self.label}{signature} cannot be called with ({call}): {error}."
-                + "".join(f" {suggest(key, known)}" for key in unknown[:1])
-            ) from None
+            )
+            unknown = [key for key in keywords if not self.function.accepts(key)]
+            if unknown:
+                parameters = list(signature.parameters)[len(positional) :]
+                message += " " + suggest(unknown[0], [*parameters, *self.option_names()])
+            raise ConfigError(message) from None
         try:
             self.spec()
         except ValueError as error:
@@ -68,7 +77,7 @@ class Plugin(Component):
         return self
 
     def positional(self) -> Sequence[str]:
-        """What mcsim passes first."""
+        """The names of the arguments that mcsim passes by position."""
         raise NotImplementedError
 
     def keywords(self) -> dict[str, Any]:

@@ -12,9 +12,11 @@ def as_unicode(text: str, errors: str = "replace") -> str:
 
 
 def one_line(text: str) -> str:
+    """The text with a space for each line break or other unprintable character."""
     return "".join(character if character.isprintable() else " " for character in text)
 
 
 def listed(names: Iterable[str]) -> str:
+    """One or more names, as in "a, b and c"."""
     *first, last = names
     return f"{', '.join(first)} and {last}" if first else last

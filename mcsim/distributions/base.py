@@ -13,12 +13,18 @@ TESTED: tuple[Tail, ...] = ("left", "right", "both")
 # Values, and their Monte Carlo standard errors.
 Estimate = tuple[np.ndarray, np.ndarray]
 
+# A probability within this relative distance of a bound counts as equal to it.
+ROUNDING_SLACK = 1e-9
+
 
 def sides(tail: Tail) -> tuple[Tail, ...]:
+    """The one or two sides on which a statistic rejects."""
     return ("left", "right") if tail == "both" else (tail,)
 
 
 class Distribution(ABC):
+    """The distribution of one statistic. Every figure comes with its Monte Carlo error."""
+
     @property
     @abstractmethod
     def resolution(self) -> float:
@@ -26,7 +32,7 @@ class Distribution(ABC):
 
     @abstractmethod
     def quantile(self, probability: Any) -> Estimate:
-        """NaN beyond the resolution."""
+        """The value with this probability below it; NaN in a tail beyond the resolution."""
 
     @abstractmethod
     def probability(self, x: Any, tail: Tail) -> Estimate:
@@ -40,15 +46,16 @@ class Distribution(ABC):
         return self.quantile(level if tail == "left" else 1 - np.asarray(level))
 
     def critical_values(self, level: Any, tail: Tail) -> dict[Tail, Estimate]:
-        """On each side that rejects."""
+        """The critical value on each side that rejects; two sides share the level."""
         share = np.asarray(level) / len(sides(tail))
         return {side: self.critical_value(share, side) for side in sides(tail)}
 
     def pvalue(self, x: Any, tail: Tail) -> Estimate:
-        """Never 0. A two-sided one is twice the smaller of the one-sided ones."""
+        """A p-value, which is never 0. A two-sided one is twice the smaller one-sided one."""
         if tail != "both":
             return self._one_sided(x, tail)
-        (left, left_se), (right, right_se) = (self._one_sided(x, side) for side in sides(tail))
+        left, left_se = self._one_sided(x, "left")
+        right, right_se = self._one_sided(x, "right")
         se = np.where(left < right, left_se, right_se)
         return np.minimum(2 * np.minimum(left, right), 1.0), 2 * se
 
@@ -58,7 +65,7 @@ class Distribution(ABC):
 
     def is_bound(self, pvalue: Any, tail: Tail = "right") -> np.ndarray:
         """Whether a p-value is the smallest that it can give, and so an upper bound."""
-        return np.asarray(pvalue) <= len(sides(tail)) * self.resolution * (1 + 1e-9)
+        return np.asarray(pvalue) <= len(sides(tail)) * self.resolution * (1 + ROUNDING_SLACK)
 
 
 def normal_density(z: Any) -> np.ndarray:

@@ -15,8 +15,10 @@ from scipy.optimize import brentq, minimize_scalar
 
 from mcsim.distributions.base import Distribution, Estimate, Tail
 
+# By level: the smallest zero of D, and the mean for one degree of freedom.
 _FIRST_ZERO = (np.pi**2 / 4, np.pi**2, 4 * np.pi**2)
 _MEAN = (1 / 2, 1 / 6, 1 / 15)
+_RESOLUTION = 1e-12  # a left tail is 1 less the right one, so smaller ones are mostly rounding
 
 
 @dataclass(frozen=True)
@@ -29,11 +31,12 @@ class CramerVonMises(Distribution):
 
     @property
     def resolution(self) -> float:
-        return 1e-12
+        return _RESOLUTION
 
     def probability(self, x: Any, tail: Tail) -> Estimate:
         scaled = np.asarray(x, dtype=float) * self.divisor
-        upper = np.reshape([_upper(self.level, self.df, v) for v in scaled.flat], scaled.shape)
+        tails = [_upper_tail(self.level, self.df, value) for value in scaled.flat]
+        upper = np.reshape(tails, scaled.shape)
         return np.asarray(1 - upper if tail == "left" else upper), np.zeros(scaled.shape)
 
     def quantile(self, probability: Any) -> Estimate:
@@ -59,19 +62,26 @@ def _log_d(level: int, s: complex) -> complex:
     )
 
 
-def _upper(level: int, df: int, x: float) -> float:
+def _upper_tail(level: int, df: int, x: float) -> float:
     """P(X > x), integrating from the saddle point, which keeps far tails accurate."""
     mean = df * _MEAN[level]
     if np.isnan(x):
         return np.nan
-    if x <= 1e-4 * mean or x >= 1e4 * mean:
-        return float(x < mean)
+    # This far from the mean, either tail is below the resolution.
+    if x <= 1e-4 * mean:
+        return 1.0
+    if x >= 1e4 * mean:
+        return 0.0
 
     def exponent(s: complex) -> complex:
         return -df / 2 * _log_d(level, s) - s * x - np.log(complex(s))
 
+    # The integrand has poles at 0 and here. The saddle is between them for x above the mean, and
+    # left of 0 otherwise.
     pole = _FIRST_ZERO[level] / 2
-    bounds = (1e-3 * pole, pole * (1 - 1e-9)) if x > mean else (-((df / x) ** 2) - pole, -0.01)
+    right_of_zero = (1e-3 * pole, pole * (1 - 1e-9))
+    left_of_zero = (-((df / x) ** 2) - pole, -0.01)
+    bounds = right_of_zero if x > mean else left_of_zero
     start = minimize_scalar(lambda s: exponent(s).real, bounds=bounds, method="bounded").x
     peak = exponent(start).real
     # Tilting the path to the right makes exp(−s·x) damp the oscillation.
@@ -81,11 +91,14 @@ def _upper(level: int, df: int, x: float) -> float:
         return (np.exp(exponent(start + t * direction) - peak) * direction).imag
 
     area = quad(integrand, 0, np.inf, epsabs=0, epsrel=1e-10, limit=400, full_output=True)[0]
-    return float(np.clip(np.exp(peak) * area / np.pi + (start < 0), 0, 1))
+    residue = 1.0 if start < 0 else 0.0  # of the pole at 0, if the path passes to its left
+    return float(np.clip(np.exp(peak) * area / np.pi + residue, 0, 1))
 
 
 @lru_cache(maxsize=1024)
 def _quantile(level: int, df: int, p: float) -> float:
     mean = df * _MEAN[level]
-    low, high = 1e-3 * mean, 2 * mean + 80 / _FIRST_ZERO[level]
-    return brentq(lambda x: _upper(level, df, x) - (1 - p), low, high, xtol=1e-12)
+    # The right tail falls as exp(−x·λ/2) for the first zero λ, so by exp(−40) within this bracket.
+    low = 1e-3 * mean
+    high = 2 * mean + 80 / _FIRST_ZERO[level]
+    return brentq(lambda x: _upper_tail(level, df, x) - (1 - p), low, high, xtol=1e-12)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from mcsim.distributions.base import Distribution, Estimate, Tail
+from mcsim.distributions.base import ROUNDING_SLACK, Distribution, Estimate, Tail
 
-_REFINEMENT = 32
+_REFINEMENT = 32  # steps of the fine table to each of the given one; it is then read linearly
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,9 +23,8 @@ class Curve(Distribution):
         """One fine table serves both ways, so each function is the other's exact inverse."""
         from scipy.interpolate import PchipInterpolator
 
-        scores = np.linspace(
-            self.scores[0], self.scores[-1], _REFINEMENT * (len(self.scores) - 1) + 1
-        )
+        steps = _REFINEMENT * (len(self.scores) - 1)
+        scores = np.linspace(self.scores[0], self.scores[-1], steps + 1)
         return scores, PchipInterpolator(self.scores, self.quantiles)(scores)
 
     @property
@@ -35,7 +34,7 @@ class Curve(Distribution):
     def precision(self) -> float:
         return self.worth
 
-    def _error(self, p: np.ndarray) -> np.ndarray:
+    def _binomial_se(self, p: np.ndarray) -> np.ndarray:
         return np.sqrt(p * (1 - p) / self.worth)
 
     def quantile(self, probability: Any) -> Estimate:
@@ -43,11 +42,12 @@ class Curve(Distribution):
         scores, quantiles = self._fine
         value = np.interp(ndtri(p), scores, quantiles)
         slope = np.interp(ndtri(p), self.scores, np.gradient(self.quantiles, ndtr(self.scores)))
-        resolved = np.minimum(p, 1 - p) >= self.resolution * (1 - 1e-9)
-        return np.where(resolved, value, np.nan), np.where(resolved, slope * self._error(p), np.nan)
+        resolved = np.minimum(p, 1 - p) >= self.resolution * (1 - ROUNDING_SLACK)
+        se = slope * self._binomial_se(p)
+        return np.where(resolved, value, np.nan), np.where(resolved, se, np.nan)
 
     def probability(self, x: Any, tail: Tail) -> Estimate:
         scores, quantiles = self._fine
         z = np.interp(x, quantiles, scores)
         p = np.asarray(ndtr(z if tail == "left" else -z))
-        return p, self._error(p)
+        return p, self._binomial_se(p)

@@ -12,7 +12,12 @@ from scipy.special import ndtr, ndtri
 from mcsim.distributions.base import Distribution, Estimate, Tail, normal_density
 
 MOMENTS = ("mean", "variance", "skewness", "kurtosis")
-_ATOM_RATIO = 10
+POWERS = 8  # whose sums are kept: the standard error of the kurtosis needs the eighth moment
+_ATOM_RATIO = 10  # a bin this many times fuller than its neighbours holds one repeated value
+_NO_VARIANCE = 1e-14  # as a share of the mean square; less is the rounding of a constant
+# The half-width, in normal scores, of the window for the slope of the quantile function. It shrinks
+# with the cube root of the replications near the quantile.
+_WINDOW_SCALE, _WIDEST_WINDOW = 1.5, 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +31,7 @@ class Empirical(Distribution):
 
     @cached_property
     def _below(self) -> np.ndarray:
+        """The number of values below each bin, and then the total."""
         below = np.zeros(len(self.counts) + 1, np.int64)
         self.counts.cumsum(out=below[1:])
         return below
@@ -58,12 +64,14 @@ class Empirical(Distribution):
     def quantile(self, probability: Any) -> Estimate:
         p = np.asarray(probability, dtype=float)
         if not self.reps:
-            return p * np.nan, p * np.nan
+            return np.full(p.shape, np.nan), np.full(p.shape, np.nan)
         # The slope is taken against normal scores, where a quantile function is nearly straight.
-        z, edge = ndtri(p), -ndtri(0.5 / max(self.reps, 2))
+        z = ndtri(p)
         density = normal_density(z)
-        reach = np.minimum(0.6, 1.5 / np.cbrt(self.reps * density))
-        low, high = np.maximum(z - reach, -edge), np.minimum(z + reach, edge)
+        window = np.minimum(_WIDEST_WINDOW, _WINDOW_SCALE / np.cbrt(self.reps * density))
+        outermost = -ndtri(0.5 / max(self.reps, 2))  # the score of the largest replication
+        low = np.maximum(z - window, -outermost)
+        high = np.minimum(z + window, outermost)
         with np.errstate(invalid="ignore", divide="ignore"):
             slope = (self._interpolate(ndtr(high)) - self._interpolate(ndtr(low))) / (high - low)
             se = slope * np.sqrt(p * (1 - p) / self.reps) / density
@@ -75,10 +83,12 @@ class Empirical(Distribution):
         """As ``numpy.quantile``, with each bin's values spread evenly over it."""
         position = p * (self.reps - 1)
         rank = np.floor(position)
-        low, high = self._ranked(rank), self._ranked(np.minimum(rank + 1, self.reps - 1))
+        low = self._ranked(rank)
+        high = self._ranked(np.minimum(rank + 1, self.reps - 1))
         return np.where(high == low, low, low + (position - rank) * (high - low))
 
     def _ranked(self, rank: np.ndarray) -> np.ndarray:
+        """The order statistics of these ranks, from 0."""
         i = np.searchsorted(self._below, rank, side="right") - 1
         lower, upper = self.lower[i], self.upper[i]
         share = (rank - self._below[i] + 0.5) / self.counts[i]
@@ -88,22 +98,25 @@ class Empirical(Distribution):
         """How many values lie at ``x`` or beyond."""
         x = np.asarray(x, dtype=float)
         if not self.reps:
-            return x * np.nan
+            return np.full(x.shape, np.nan)
         i = self.lower[1:].searchsorted(x, side="right")  # the bin of x, or the last one before it
         lower, upper, counts = self.lower[i], self.upper[i], self.counts[i]
+        # The share of that bin which lies below x.
         with np.errstate(all="ignore"):  # a bin has no width, or next to none beside zero
             share = np.minimum(np.maximum((x - lower) / (upper - lower), 0.0), 1.0)
-        if np.count_nonzero(counts >= _ATOM_RATIO):
+        # Ties with x count on either side: as below it for the left tail, and above for the right.
+        if np.count_nonzero(counts >= _ATOM_RATIO):  # a smaller bin cannot be an atom
             is_on_atom = self._is_atom[i] & (x >= lower) & (x < upper)
-            share = np.where(is_on_atom, tail == "left", share)
-        if np.count_nonzero(lower == upper):
+            share = np.where(is_on_atom, 1.0 if tail == "left" else 0.0, share)
+        is_point = lower == upper
+        if np.count_nonzero(is_point):
             is_reached = x >= lower if tail == "left" else x > lower
-            share = np.where((lower == upper) & ~np.isnan(x), is_reached, share)
+            share = np.where(is_point & ~np.isnan(x), is_reached, share)
         below = np.asarray(self._below[i] + share * counts)
         return below if tail == "left" else self.reps - below
 
     def as_rate(self, rate: np.ndarray) -> Estimate:
-        """With its binomial error. A rate of 0 or 1 gets that of half a replication."""
+        """A rate with its binomial error. One of 0 or 1 gets that of half a replication."""
         half = 0.5 * self.resolution
         inside = np.minimum(np.maximum(rate, half), 1 - half)
         return rate, np.sqrt(inside * (1 - inside) / max(self.reps, 1))
@@ -116,6 +129,7 @@ class Empirical(Distribution):
         return self.as_rate(self.share_beyond(x, tail))
 
     def _one_sided(self, x: Any, tail: Tail) -> Estimate:
+        """The observed value counts as one more replication, as in any Monte Carlo test."""
         return self.as_rate((self._count(x, tail) + 1) / (self.reps + 1))
 
     def share_equal(self, value: float) -> Estimate:
@@ -128,21 +142,19 @@ class Empirical(Distribution):
         n = self.reps
         if n < 2 or not np.isfinite(self.sums).all():
             return dict.fromkeys(MOMENTS, (math.nan, math.nan))
+        # Exact fractions, since a central moment is a small difference of large raw ones.
         raw = [Fraction(1)] + [sum(map(Fraction, terms), Fraction()) / n for terms in self.sums.T]
-        central = [
-            float(sum(math.comb(k, j) * raw[j] * (-raw[1]) ** (k - j) for j in range(k + 1)))
-            for k in range(9)
-        ]
+        central = [_central_moment(raw, order) for order in range(POWERS + 1)]
         mean = float(raw[1]) + self.offset
-        if central[2] <= 1e-14 * raw[2]:
-            values = [(mean, 0.0), (0.0, 0.0), (math.nan, math.nan), (math.nan, math.nan)]
-            return dict(zip(MOMENTS, values, strict=True))
         variance = central[2]
-        standard = np.array(central) / math.sqrt(variance) ** np.arange(9)
+        if variance <= _NO_VARIANCE * raw[2]:
+            undefined = dict.fromkeys(MOMENTS, (math.nan, math.nan))
+            return {**undefined, "mean": (mean, 0.0), "variance": (0.0, 0.0)}
+        standard = np.array(central) / math.sqrt(variance) ** np.arange(POWERS + 1)
         skewness, kurtosis = standard[3], standard[4]
 
         def se(*influence: float) -> float:
-            """From the influence function, a polynomial in the standardised value."""
+            """From the influence function's coefficients on 1, z, z², ..., for standardised z."""
             square = np.convolve(influence, influence)
             return math.sqrt(max(square @ standard[: len(square)], 0.0) / n)
 
@@ -152,3 +164,10 @@ class Empirical(Distribution):
             "skewness": (skewness, se(skewness / 2, -3, -1.5 * skewness, 1)),
             "kurtosis": (kurtosis - 3, se(kurtosis, -4 * skewness, -2 * kurtosis, 0, 1)),
         }
+
+
+def _central_moment(raw: list[Fraction], order: int) -> float:
+    """By the binomial expansion of (x − mean)^order, from the raw moments of order 0, 1, ..."""
+    mean = raw[1]
+    terms = (math.comb(order, j) * raw[j] * (-mean) ** (order - j) for j in range(order + 1))
+    return float(sum(terms))

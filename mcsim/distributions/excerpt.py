@@ -14,8 +14,8 @@ class Excerpt(Distribution):
     """Critical values at some levels, in place of a histogram or a curve of many kilobytes."""
 
     points: dict[tuple[float, Tail], tuple[float, float]]  # by tail probability and side: value, se
-    smallest: float
-    worth: float
+    smallest: float  # the resolution of the whole distribution
+    worth: float  # and its precision
 
     @property
     def resolution(self) -> float:
@@ -26,7 +26,8 @@ class Excerpt(Distribution):
 
     def critical_value(self, level: Any, tail: Tail) -> Estimate:
         found = np.array([self.points[share, tail] for share in np.ravel(level)])
-        return found[:, 0].reshape(np.shape(level)), found[:, 1].reshape(np.shape(level))
+        values, errors = found.T
+        return values.reshape(np.shape(level)), errors.reshape(np.shape(level))
 
     def quantile(self, probability: Any) -> Estimate:
         raise NotImplementedError("A copy of a result keeps only its critical values.")
@@ -41,13 +42,13 @@ _made: WeakKeyDictionary[Distribution, dict[tuple[Any, ...], Excerpt]] = WeakKey
 
 def excerpt(distribution: Distribution, levels: np.ndarray, tail: Tail) -> Excerpt:
     """What gives the same ``critical_values(levels, tail)``, bit for bit."""
-    known, key = _made.setdefault(distribution, {}), (tail, *levels)
+    known = _made.setdefault(distribution, {})
+    key = (tail, *levels)
     if key not in known:
         shares = (levels / len(sides(tail))).tolist()
-        points = {
-            (share, side): (float(value), float(se))
-            for side, (values, errors) in distribution.critical_values(levels, tail).items()
-            for share, value, se in zip(shares, values, errors, strict=True)
-        }
+        points = {}
+        for side, (values, errors) in distribution.critical_values(levels, tail).items():
+            for share, value, se in zip(shares, values, errors, strict=True):
+                points[share, side] = (float(value), float(se))
         known[key] = Excerpt(points, distribution.resolution, distribution.precision())
     return known[key]

@@ -5,23 +5,27 @@ Power sums are rounded once per chunk and added without error from there on.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from mcsim.distributions.empirical import Empirical
+from mcsim.distributions.empirical import POWERS, Empirical
 from mcsim.seasonal import buffers
 
-POWERS = 8
-DROPPED_BITS = 42
-_BINS = 1 << (64 - DROPPED_BITS)
-MAX_STATISTICS = 2**32 // _BINS
-_MOST_TERMS = 48
+DROPPED_BITS = 42  # of a float's 64; the sign, the exponent and 10 bits of the fraction remain
+_BINS = 1 << (64 - DROPPED_BITS)  # of each statistic: negative values, then the others, then NaN
+_NAN_BIN = _BINS - 1
+MAX_STATISTICS = 2**32 // _BINS  # a statistic's row and a bin share 32 bits
+_MOST_TERMS = 48  # of the power sums, before they are condensed
+_FAR_FROM_ZERO = 16  # in spreads; there a bin would be about 1% of the spread wide
 
 
 @dataclass(frozen=True, eq=False)
 class Tally:
+    """The histograms and power sums of all the statistics of one test. Tallies add up."""
+
     bins: np.ndarray  # rising; the statistic's row times 2^22, plus its bin
     counts: np.ndarray
     sums: np.ndarray  # (term, statistic, power), to be added without rounding
@@ -32,12 +36,24 @@ class Tally:
         sums = np.zeros((0, statistics, POWERS))
         return cls(np.zeros(0, np.uint32), np.zeros(0, np.int64), sums, np.ones(statistics, bool))
 
+    @staticmethod
+    def of(chunks: Sequence[tuple[np.ndarray, int]], offsets: np.ndarray) -> "Tally":
+        """The tally of chunks that are all at hand, each given as ``Collector.add`` takes it."""
+        new_reps = sum(values.shape[1] - counted for values, counted in chunks)
+        collector = Collector(offsets, new_reps)
+        for values, counted in chunks:
+            collector.add(values, counted)
+        return collector.tally()
+
     def __add__(self, other: "Tally") -> "Tally":
-        if not len(self.bins) or not len(other.bins):
-            return self if len(self.bins) else other
+        if not len(self.bins):
+            return other
+        if not len(other.bins):
+            return self
         bins = np.concatenate([self.bins, other.bins])
         order = np.argsort(bins, kind="stable")  # merges the two sorted runs in linear time
-        bins, counts = bins[order], np.concatenate([self.counts, other.counts])[order]
+        bins = bins[order]
+        counts = np.concatenate([self.counts, other.counts])[order]
         starts = _run_starts(bins)
         sums = np.concatenate([self.sums, other.sums])
         return Tally(
@@ -49,20 +65,28 @@ class Tally:
 
     def most_failures(self) -> int:
         """The largest number of NaN values in any statistic."""
-        return int(self.counts[self.bins & (_BINS - 1) == _BINS - 1].max(initial=0))
+        is_nan_bin = (self.bins & (_BINS - 1)) == _NAN_BIN  # the mask drops the statistic's row
+        return int(self.counts[is_nan_bin].max(initial=0))
 
     def statistic(self, row: int, offset: float) -> Empirical:
-        zero, nan = row * _BINS + _BINS // 2, (row + 1) * _BINS - 1
-        marks = np.array([row * _BINS, zero, nan], np.uint32)
+        """The distribution of one statistic, whose values were tallied less ``offset``."""
+        first_bin = row * _BINS
+        zero_bin = first_bin + _BINS // 2
+        nan_bin = first_bin + _NAN_BIN
+        marks = np.array([first_bin, zero_bin, nan_bin], np.uint32)
         start, middle, stop = self.bins.searchsorted(marks).tolist()
-        failed = self.counts[stop] if stop < len(self.bins) and self.bins[stop] == nan else 0
-        # A bin's edges by size; those of negative values then change sign and places.
-        size, negative = self.bins[start:stop].astype(np.int64) - zero, slice(middle - start)
-        size[negative] = -1 - size[negative]
-        lower = (size << DROPPED_BITS).view(float)
+        has_failures = stop < len(self.bins) and self.bins[stop] == nan_bin
+        failed = self.counts[stop] if has_failures else 0
+
+        # A bin's distance from the zero bin is the leading bits of its values' magnitude. Put back
+        # in place, they are the float at its inner edge, and the next integer gives the outer one.
+        negative = slice(middle - start)
+        leading_bits = self.bins[start:stop].astype(np.int64) - zero_bin
+        leading_bits[negative] = -1 - leading_bits[negative]
+        lower = (leading_bits << DROPPED_BITS).view(float)
         if not self.discrete[row]:
-            size += np.isfinite(lower)
-        upper = (size << DROPPED_BITS).view(float)
+            leading_bits += np.isfinite(lower)  # one more, but for infinity, which has no width
+        upper = (leading_bits << DROPPED_BITS).view(float)
         lower[negative], upper[negative] = -upper[negative], -lower[negative]
         lower += offset
         upper += offset
@@ -74,7 +98,8 @@ class Collector:
     """Makes a tally of ``reps`` new replications, chunk by chunk, without keeping their values."""
 
     def __init__(self, offsets: np.ndarray, reps: int) -> None:
-        self._offsets, self._filled = offsets, 0
+        self._offsets = offsets
+        self._filled = 0  # replications so far
         self._bins = buffers.empty(len(offsets), reps, dtype=np.uint32)
         self._discrete = np.ones(len(offsets), bool)
         self._terms: list[np.ndarray] = []
@@ -123,7 +148,7 @@ def shortest_terms(sums: np.ndarray) -> np.ndarray:
     if len(sums) == 0:
         return sums
     if len(sums) == 1 and np.isfinite(sums).all():
-        return sums + 0.0
+        return sums + 0.0  # adding zero turns −0 into +0
     columns = [_expansion(terms) for terms in sums.reshape(len(sums), -1).T.tolist()]
     length = max(map(len, columns))
     padded = [column + [0.0] * (length - len(column)) for column in columns]
@@ -133,14 +158,15 @@ def shortest_terms(sums: np.ndarray) -> np.ndarray:
 def _expansion(terms: list[float]) -> list[float]:
     """The rounded total, then the rounded remainder, and so on until none is left."""
     try:
-        parts = [math.fsum(terms) + 0.0]
+        parts = [math.fsum(terms) + 0.0]  # never −0
     except (OverflowError, ValueError):
         return [math.nan]
     if not math.isfinite(parts[0]):
         return [math.nan]
     while True:
         terms.append(-parts[-1])
-        if not (remainder := math.fsum(terms)):
+        remainder = math.fsum(terms)
+        if not remainder:
             return parts
         parts.append(remainder)
 
@@ -148,8 +174,9 @@ def _expansion(terms: list[float]) -> list[float]:
 def offsets_for(sample: np.ndarray) -> np.ndarray:
     """For each row, a round number to subtract where values lie far from zero for their spread."""
     ordered = np.sort(sample, axis=1)
-    low, middle, high = ordered[:, [sample.shape[1] * k // 4 for k in (1, 2, 3)]].T
+    quartile_ranks = [sample.shape[1] * k // 4 for k in (1, 2, 3)]
+    low, median, high = ordered[:, quartile_ranks].T
     with np.errstate(all="ignore"):
-        unit = 2.0 ** np.ceil(np.log2(high - low))
-        far = np.isfinite(unit) & (unit > 0) & (np.abs(middle) > 16 * unit)
-        return np.where(far, np.round(middle / unit) * unit, 0.0)
+        spread = 2.0 ** np.ceil(np.log2(high - low))  # the interquartile range, as a power of 2
+        is_far = np.isfinite(spread) & (spread > 0) & (np.abs(median) > _FAR_FROM_ZERO * spread)
+        return np.where(is_far, np.round(median / spread) * spread, 0.0)

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 KIND = "mcsim-surfaces"
-_ARRAYS = ("scores", "coefficients", "se", "dispersion")
+_MATRICES = ("coefficients", "se", "dispersion")  # each has a column for each term
+_ARRAYS = ("scores", *_MATRICES)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,7 +34,7 @@ class Surfaces:
     seed : int
         The seed of the run.
     versions : dict of str to str
-        Those of the packages that made the run.
+        The versions of the packages that made the run.
     """
 
     surfaces: tuple[Surface, ...]
@@ -48,7 +49,10 @@ class Surfaces:
         return len(self.surfaces)
 
     def __repr__(self) -> str:
-        return f"<Surfaces: {len(self)}, of {', '.join(dict.fromkeys(s.statistic for s in self))}>"
+        return f"<Surfaces: {len(self)}, of {', '.join(self._statistics())}>"
+
+    def _statistics(self) -> list[str]:
+        return list(dict.fromkeys(surface.statistic for surface in self))
 
     def select(self, statistic: str, labels: dict[str, Any] | None = None) -> Surface:
         """The surface of one statistic.
@@ -72,16 +76,17 @@ class Surfaces:
         """
         named = [surface for surface in self if surface.statistic == statistic]
         if not named:
-            known = dict.fromkeys(surface.statistic for surface in self)
+            known = self._statistics()
             raise ConfigError(f"There is no surface of '{statistic}'. {suggest(statistic, known)}")
-        found = [s for s in named if plain(labels or {}).items() <= s.labels.items()]
+        wanted = plain(labels or {})
+        found = [surface for surface in named if wanted.items() <= surface.labels.items()]
         if len(found) != 1:
             choices = "; ".join(str(surface.labels) for surface in named)
             raise ConfigError(f"{len(found)} surfaces match. Choose by labels from: {choices}.")
         return found[0]
 
     def diagnostics(self) -> "pd.DataFrame":
-        """Goodness of fit, the error on cells left out of a trial fit, and the valid range.
+        """How well each surface fits, how well it predicts, and where it is valid.
 
         Returns
         -------
@@ -89,23 +94,20 @@ class Surfaces:
             A row for each surface. ``chi2``, ``df`` and ``pvalue`` test the fit at its level: a
             small p-value means misfit beyond Monte Carlo error. ``left_out_error`` is the largest
             error in probability at every fourth length, from a fit without them, and
-            ``left_out_se`` the Monte Carlo error of that cell. ``range`` says where the surface
+            ``left_out_se`` the Monte Carlo error at that point. ``range`` says where the surface
             may be used.
         """
         import pandas as pd
 
         def span(low: float | None, high: float | None) -> str:
-            return f"{low:g}.." + ("" if high is None else f"{high:g}")
+            return f"{low:g}.." if high is None else f"{low:g}..{high:g}"
 
-        return pd.DataFrame(
-            {
-                **s.labels,
-                "statistic": s.statistic,
-                **s.diagnostics,
-                "range": " ".join(f"{name}={span(*ends)}" for name, ends in s.ranges.items()),
-            }
-            for s in self
-        )
+        records = []
+        for surface in self:
+            ranges = " ".join(f"{name}={span(*ends)}" for name, ends in surface.ranges.items())
+            about = {**surface.labels, "statistic": surface.statistic}
+            records.append({**about, **surface.diagnostics, "range": ranges})
+        return pd.DataFrame(records)
 
     def coefficients(self) -> "pd.DataFrame":
         """Each term's coefficient and standard error, for the level of the fit.
@@ -118,13 +120,16 @@ class Surfaces:
         """
         import pandas as pd
 
-        records, has_sides = [], any(s.tail == "both" for s in self)
-        for s in self:
-            for side, score in scores_at(s.level, s.tail).items():
-                about = {**s.labels, "statistic": s.statistic, "level": s.level}
-                about |= {"side": side} if has_sides else {}
-                for term, values, errors in zip(s.terms, s.coefficients.T, s.se.T, strict=True):
-                    value, se = (float(np.interp(score, s.scores, v)) for v in (values, errors))
+        has_sides = any(surface.tail == "both" for surface in self)
+        records = []
+        for surface in self:
+            for side, score in scores_at(surface.level, surface.tail).items():
+                about = {**surface.labels, "statistic": surface.statistic, "level": surface.level}
+                if has_sides:
+                    about["side"] = side
+                for i, term in enumerate(surface.terms):
+                    value = float(np.interp(score, surface.scores, surface.coefficients[:, i]))
+                    se = float(np.interp(score, surface.scores, surface.se[:, i]))
                     records.append({**about, "term": term, "value": value, "se": se})
         return pd.DataFrame(records)
 
@@ -144,17 +149,21 @@ class Surfaces:
         path = output_path(path)
         if path.exists() and container.kind_of(path) != KIND:
             raise StoreError(f"{path} exists and is not a surface file. Choose another out=.")
-        described = [f.name for f in fields(Surface) if f.name not in (*_ARRAYS, "points")]
-        surfaces = [
-            {**{name: getattr(s, name) for name in described}, "points": list(s.points)}
-            for s in self
-        ]
-        documents = {"config": self.config, "versions": self.versions, "surfaces": surfaces}
-        lists = {name: [getattr(s, name) for s in self] for name in _ARRAYS}
-        lists["se"] = [se.astype(np.float32) for se in lists["se"]]
-        lists["points"] = [np.array(list(s.points.values()), np.float32) for s in self]
-        version = container.version_for(s.tail for s in self)
+        descriptions = [_description(surface) for surface in self]
+        documents = {"config": self.config, "versions": self.versions, "surfaces": descriptions}
+        lists = {name: [getattr(surface, name) for surface in self] for name in _ARRAYS}
+        # No quantile is computed from these two, so single precision will do.
+        lists["se"] = [surface.se.astype(np.float32) for surface in self]
+        lists["points"] = [np.array(list(surface.points.values()), np.float32) for surface in self]
+        version = container.version_for(surface.tail for surface in self)
         container.write(path, KIND, version, self.seed, documents, lists)
+
+
+def _description(surface: Surface) -> dict[str, Any]:
+    """What a file stores of it as JSON: all but its arrays, and of its points only the names."""
+    names = [field.name for field in fields(Surface) if field.name not in (*_ARRAYS, "points")]
+    description = {name: getattr(surface, name) for name in names}
+    return {**description, "points": list(surface.points)}
 
 
 def load_surfaces(path: str | os.PathLike[str]) -> Surfaces:
@@ -187,12 +196,12 @@ def load_surfaces(path: str | os.PathLike[str]) -> Surfaces:
     """
     with container.reading(input_path(path), KIND) as (seed, documents, lists):
         surfaces = []
-        for i, described in enumerate(documents["surfaces"]):
-            names, terms = described.pop("points"), len(described["terms"])
-            points = lists["points"][i].reshape(len(names), -1).astype(float)
-            arrays: Any = {name: lists[name][i].reshape(-1, terms) for name in _ARRAYS[1:]}
-            points_by_name = dict(zip(names, points, strict=True))
-            surfaces.append(
-                Surface(**described, **arrays, scores=lists["scores"][i], points=points_by_name)
-            )
+        for i, description in enumerate(documents["surfaces"]):
+            names = description.pop("points")
+            values = lists["points"][i].reshape(len(names), -1).astype(float)
+            points = dict(zip(names, values, strict=True))
+            columns = len(description["terms"])
+            matrices: Any = {name: lists[name][i].reshape(-1, columns) for name in _MATRICES}
+            scores = lists["scores"][i]
+            surfaces.append(Surface(**description, **matrices, scores=scores, points=points))
         return Surfaces(tuple(surfaces), documents["config"], seed, documents["versions"])

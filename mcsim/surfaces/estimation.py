@@ -8,7 +8,7 @@ from scipy.special import chdtrc, expit, logit, ndtr
 
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Level, Options, as_list
-from mcsim.distributions.base import Distribution, Tail
+from mcsim.distributions.base import ROUNDING_SLACK, Distribution, Tail
 from mcsim.distributions.empirical import Empirical
 from mcsim.engine.records import Entry
 from mcsim.statistics.adapted import build_adapted
@@ -18,7 +18,11 @@ from mcsim.surfaces.surface import Kind, Surface, regressors, scores_at
 
 _FEWEST_BEYOND = 10  # replications beyond the most extreme quantile that is fitted
 _LIMIT_WORTH = 10_000  # an exact limit enters as a cell with this many times the replications
-_SET_BY_RULES = ("lags", "bandwidth")
+_SET_BY_RULES = ("lags", "bandwidth")  # variables that can change with nobs without being swept
+_ROUNDING_ERROR = 1e-13  # a term that is never larger, such as sin(pi*nobs), is really zero
+_FEWEST_TO_SMOOTH = 9  # cells: three for each coefficient of the quadratic through their errors
+_MOST_SMOOTHING = 1.5  # the factor by which smoothing may move a standard error
+_LEAVE_OUT_EVERY = 4  # lengths, in the trial fit
 
 Variables = dict[str, np.ndarray]
 
@@ -39,11 +43,19 @@ class FitOptions(Options):
     candidates: Texts = None  # included if they improve the fit
 
 
+class Rate(NamedTuple):
+    value: float
+    se: float
+    reps: int
+
+
 class FittedCell(NamedTuple):
+    """One observation of a surface's regression."""
+
     entry: Entry
     variables: dict[str, float]
     tail: Tail
-    observed: Any  # a distribution, or a rejection rate with its error and replications
+    observed: Any  # an Empirical for a surface of quantiles, and a Rate for one of rejections
 
 
 class _Data(NamedTuple):
@@ -51,8 +63,8 @@ class _Data(NamedTuple):
 
     x: np.ndarray  # (cell, term)
     y: np.ndarray  # (score, cell)
-    se: np.ndarray
-    reps: np.ndarray
+    se: np.ndarray  # (score, cell)
+    reps: np.ndarray  # of each cell
 
     def cells(self, kept: np.ndarray) -> "_Data":
         return _Data(self.x[kept], self.y[:, kept], self.se[:, kept], self.reps[kept])
@@ -66,10 +78,14 @@ class _Data(NamedTuple):
 def fitted_surface(
     name: str, labels: dict[str, Any], cells: list[FittedCell], asked: FitOptions, over: list[str]
 ) -> Surface:
-    variables = {k: np.array([c.variables[k] for c in cells], float) for k in cells[0].variables}
+    """The surface of the statistic ``name``, as a function of the variables ``over``."""
+    variables = {
+        key: np.array([cell.variables[key] for cell in cells], float) for key in cells[0].variables
+    }
     varying = {key: values for key, values in variables.items() if np.ptp(values)}
     follows = [key for key in _SET_BY_RULES if key in varying and key not in over]
-    tail, observed = cells[0].tail, [cell.observed for cell in cells]
+    tail = cells[0].tail
+    observed = [cell.observed for cell in cells]
     score = max(scores_at(asked.level, tail).values())
     if asked.show == "quantiles":
         scores, y, se = _quantiles(observed, variables["nobs"], score)
@@ -79,23 +95,31 @@ def fitted_surface(
     reps = np.array([cell.entry.reps_done for cell in cells], float)
     data = _Data(_regressors(name, terms, required, variables), y, se, reps)
     # Terms in a growing bandwidth die out too slowly for the cells alone to find the constant.
-    if follows and list(varying) == ["nobs", *follows] and (limit := _limit(name, cells, asked)):
-        data = _with_limit(data, limit.quantile(ndtr(scores))[0])
+    if follows and list(varying) == ["nobs", *follows]:
+        limit = _limit(name, cells, asked)
+        if limit is not None:
+            data = _with_limit(data, limit.quantile(ndtr(scores))[0])
 
     central = np.abs(scores) < default_terms.CENTRAL_SCORE
     chosen, solution = data.fit(central, required)
-    x, freedom = data.x[:, chosen], len(data.x) - len(chosen)
+    x = data.x[:, chosen]
+    freedom = len(x) - len(chosen)
+    # Where the fit is worse than Monte Carlo error explains, its variances grow in proportion.
     misfit = max(1.0, float(np.mean(solution.chi2[central])) / freedom)
-    at = int(np.argmin(np.abs(scores - score)))
+    variances = np.diagonal(solution.covariance, axis1=1, axis2=2)
+    # With errors of 1/√reps, the covariance is in units of one replication's variance. It does not
+    # depend on the responses, so any one of them will do.
+    by_reps = weighted.solve(x, data.y[:1], data.reps[None] ** -0.5)
+    shown = int(np.argmin(np.abs(scores - score)))  # the score of the level that was asked for
     diagnostics = {
         "cells": len(cells),
         "terms": len(chosen),
-        "chi2": float(solution.chi2[at]),
+        "chi2": float(solution.chi2[shown]),
         "df": freedom,
-        "pvalue": float(chdtrc(freedom, solution.chi2[at])),
+        "pvalue": float(chdtrc(freedom, solution.chi2[shown])),
         **_trial(data, scores, required, cells),
     }
-    fitted = x[: len(cells)] @ solution.coefficients[at]
+    fitted = x[: len(cells)] @ solution.coefficients[shown]  # without the cell of the limit
     return Surface(
         kind=asked.show,
         statistic=name,
@@ -109,18 +133,19 @@ def fitted_surface(
         remainders=_remainders(variables) if asked.show == "quantiles" else None,
         level=asked.level,
         diagnostics=diagnostics,
-        points={**varying, "value": y[at], "se": se[at], "fitted": fitted},
+        points={**varying, "value": y[shown], "se": se[shown], "fitted": fitted},
         scores=scores,
         coefficients=solution.coefficients,
-        se=np.sqrt(misfit * np.einsum("rii->ri", solution.covariance)),
-        dispersion=weighted.solve(x, data.y[:1], data.reps[None] ** -0.5).covariance[0] * misfit,
+        se=np.sqrt(misfit * variances),
+        dispersion=by_reps.covariance[0] * misfit,
     )
 
 
 def _terms(asked: FitOptions, variables: Variables) -> tuple[list[str], int]:
     """The terms, and how many of the first are required."""
     if asked.terms is not None:
-        required, candidates = list(dict.fromkeys(["1", *asked.terms])), list[str]()
+        required = list(dict.fromkeys(["1", *asked.terms]))
+        candidates: list[str] = []
     elif asked.show == "quantiles":
         required, candidates = default_terms.for_quantiles(variables)
     else:
@@ -135,13 +160,18 @@ def _regressors(name: str, terms: list[str], required: int, variables: Variables
     if not np.isfinite(x).all():
         bad = terms[np.argmin(np.isfinite(x).all(axis=0))]
         raise ConfigError(f"The term '{bad}' is not finite in every cell.")
-    x[:, np.abs(x).max(axis=0) < 1e-13] = 0  # such as sin(pi*nobs), which is rounding error
-    if len(x) <= required or not weighted.is_independent(x[:, :required]):
+    x[:, np.abs(x).max(axis=0) < _ROUNDING_ERROR] = 0
+    if not _can_fit(x, required):
         raise ConfigError(
             f"{len(x)} cells cannot fit and test the terms {', '.join(terms[:required])} for "
             f"{name}. Simulate more sample sizes, or give fewer terms."
         )
     return x
+
+
+def _can_fit(x: np.ndarray, required: int) -> bool:
+    """Whether the cells determine the required terms, with one to spare for testing the fit."""
+    return len(x) > required and weighted.is_independent(x[:, :required])
 
 
 def _limit(name: str, cells: list[FittedCell], asked: FitOptions) -> Distribution | None:
@@ -160,8 +190,9 @@ def _limit(name: str, cells: list[FittedCell], asked: FitOptions) -> Distributio
 def _with_limit(data: _Data, quantiles: np.ndarray) -> _Data:
     """With one more cell, of infinite length, where every term but the constant is zero."""
     best = np.argmax(data.reps)
+    constant_alone = np.eye(1, data.x.shape[1])
     return _Data(
-        np.vstack([data.x, np.eye(1, data.x.shape[1])]),
+        np.vstack([data.x, constant_alone]),
         np.column_stack([data.y, quantiles]),
         np.column_stack([data.se, data.se[:, best] / np.sqrt(_LIMIT_WORTH)]),
         np.append(data.reps, data.reps[best] * _LIMIT_WORTH),
@@ -172,14 +203,16 @@ def _trial(
     data: _Data, scores: np.ndarray, required: int, cells: list[FittedCell]
 ) -> dict[str, float]:
     """The largest error on cells left out of a second fit, if enough remain for one."""
-    out = np.flatnonzero(_left_out(np.array([cell.variables["nobs"] for cell in cells])))
-    rest = data.cells(~np.isin(np.arange(len(data.x)), out))
-    if len(rest.x) <= required or not weighted.is_independent(rest.x[:, :required]):
+    nobs = np.array([cell.variables["nobs"] for cell in cells])
+    left_out = np.flatnonzero(_is_left_out(nobs))
+    rest = data.cells(~np.isin(np.arange(len(data.x)), left_out))
+    if not _can_fit(rest.x, required):
         return {}
     chosen, solution = rest.fit(np.abs(scores) < default_terms.CENTRAL_SCORE, required)
-    errors = [
-        _error(scores, solution.coefficients @ data.x[i, chosen], cells[i].observed) for i in out
-    ]
+    errors = []
+    for i in left_out:
+        predicted = solution.coefficients @ data.x[i, chosen]
+        errors.append(_error(scores, predicted, cells[i].observed))
     error, se = max(errors)
     return {"left_out_error": error, "left_out_se": se}
 
@@ -189,9 +222,11 @@ def _ranges(varying: Variables, follows: list[str]) -> dict[str, list[float | No
 
 
 def _remainders(variables: Variables) -> list[int] | None:
-    """Those of nobs over the period that were simulated; None if that restricts nothing."""
+    """The simulated remainders of nobs over the period; None if they restrict nothing."""
     seen = np.unique(variables["nobs"] % variables["period"]).astype(int).tolist()
-    return None if len(seen) == variables["period"].max() or not np.ptp(variables["nobs"]) else seen
+    has_all = len(seen) == variables["period"].max()
+    has_one_length = not np.ptp(variables["nobs"])
+    return None if has_all or has_one_length else seen
 
 
 def _quantiles(
@@ -202,40 +237,57 @@ def _quantiles(
     scores = default_terms.SCORES
     if not np.isclose(scores, score).any():
         scores = np.union1d(scores, [score, -score])
-    scores = scores[ndtr(-np.abs(scores)) * reps.min() >= _FEWEST_BEYOND * (1 - 1e-9)]
+    expected_beyond = ndtr(-np.abs(scores)) * reps.min()
+    scores = scores[expected_beyond >= _FEWEST_BEYOND * (1 - ROUNDING_SLACK)]
     if not np.isclose(scores, score).any():
         needed = int(_FEWEST_BEYOND / ndtr(-abs(score))) + 1
         raise ConfigError(f"A fit at this level needs {needed} replications or more in each cell.")
     values, se = np.array([s.quantile(ndtr(scores)) for s in simulated]).transpose(1, 2, 0)
     if not (np.isfinite(se) & (se > np.finfo(float).tiny)).all():
         raise ConfigError("A statistic is infinite or tied too often for a surface of quantiles.")
-    if len(nobs) > 8 and np.ptp(nobs):
-        # As MacKinnon does, smooth the errors, so that a weight does not follow its own noise.
-        x = np.vander(nobs.min() / nobs, min(3, len(np.unique(nobs))))
-        smooth = np.exp(x @ np.linalg.lstsq(x, np.log(se * np.sqrt(reps)).T)[0]).T / np.sqrt(reps)
-        se = np.clip(smooth, se / 1.5, se * 1.5)
+    if len(nobs) >= _FEWEST_TO_SMOOTH and np.ptp(nobs):
+        se = _smoothed(se, nobs, reps)
     return scores, values, se
 
 
-def _logits(rates: list[tuple[float, float, int]]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Berkson's empirical logits, with half a rejection added so that 0 and 1 can take part."""
+def _smoothed(se: np.ndarray, nobs: np.ndarray, reps: np.ndarray) -> np.ndarray:
+    """As MacKinnon does, smooth the errors, so that a weight does not follow its own noise.
+
+    The logarithm of one replication's error is regressed on a quadratic in 1/nobs.
+    """
+    x = np.vander(nobs.min() / nobs, min(3, len(np.unique(nobs))))
+    log_errors = np.log(se * np.sqrt(reps)).T
+    coefficients = np.linalg.lstsq(x, log_errors)[0]
+    smooth = np.exp(x @ coefficients).T / np.sqrt(reps)
+    return np.clip(smooth, se / _MOST_SMOOTHING, se * _MOST_SMOOTHING)
+
+
+def _logits(rates: list[Rate]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Berkson's empirical logits, with half a rejection added so that 0 and 1 can take part.
+
+    They are laid out as ``_quantiles`` are, with a single score of 0.
+    """
     rate, se, reps = np.array(rates).T
     inside = (rate * reps + 0.5) / (reps + 1)
-    return np.zeros(1), logit(inside)[None], (se / (inside * (1 - inside)))[None]
+    logit_se = se / (inside * (1 - inside))
+    return np.zeros(1), logit(inside)[None], logit_se[None]
 
 
-def _left_out(nobs: np.ndarray) -> np.ndarray:
+def _is_left_out(nobs: np.ndarray) -> np.ndarray:
     """Every fourth inner sample size; where there are few, every fourth cell."""
     sizes = np.unique(nobs)
-    if len(sizes) >= 5:
-        return np.isin(nobs, sizes[2:-1:4])
-    return np.arange(len(nobs)) % 4 == 1
+    if len(sizes) > _LEAVE_OUT_EVERY:
+        return np.isin(nobs, sizes[2:-1:_LEAVE_OUT_EVERY])
+    return np.arange(len(nobs)) % _LEAVE_OUT_EVERY == 1
 
 
-def _error(scores: np.ndarray, predicted: np.ndarray, observed: Any) -> tuple[float, float]:
+def _error(
+    scores: np.ndarray, predicted: np.ndarray, observed: Empirical | Rate
+) -> tuple[float, float]:
     """The largest error in probability, with the Monte Carlo error of the cell that shows it."""
-    if not isinstance(observed, Empirical):
-        return float(abs(expit(predicted[0]) - observed[0])), float(observed[1])
+    if isinstance(observed, Rate):
+        return float(abs(expit(predicted[0]) - observed.value)), float(observed.se)
     actual, se = observed.probability(np.sort(predicted), "left")
-    worst = np.argmax(np.abs(actual - ndtr(scores)))
-    return float(abs(actual - ndtr(scores))[worst]), float(se[worst])
+    errors = np.abs(actual - ndtr(scores))
+    worst = np.argmax(errors)
+    return float(errors[worst]), float(se[worst])

@@ -12,7 +12,7 @@ from mcsim.distributions.empirical import Empirical
 from mcsim.engine.records import Entry, Row
 from mcsim.results.summaries import Results, finished_entries, load, only, rates_at
 from mcsim.surfaces.collection import Surfaces
-from mcsim.surfaces.estimation import FitOptions, FittedCell, fitted_surface
+from mcsim.surfaces.estimation import FitOptions, FittedCell, Rate, fitted_surface
 from mcsim.surfaces.surface import Kind
 
 _TEST_VARIABLES = {"test.lags": "lags", "test.bandwidth": "bandwidth", "test.period": "period"}
@@ -32,8 +32,11 @@ class FitKeywords(TypedDict, total=False):
 def fit(results: Results | str | os.PathLike[str], **options: Unpack[FitKeywords]) -> Surfaces:
     """Fit response surfaces to a run: quantiles, or rejection rates, as functions of the design.
 
-    There is a surface for each statistic, and each combination of the swept keys that it is not
-    `over`. The design's ``fit`` section, if it has one, replaces the defaults below.
+    A response surface is a regression on the *cells* of a run, which are the combinations of length
+    and options that it simulated. There is one for each statistic, and for each combination of the
+    swept keys that are not in ``over``.
+
+    The design's ``fit`` section, if it has one, replaces the defaults below.
 
     Parameters
     ----------
@@ -96,7 +99,8 @@ def fit(results: Results | str | os.PathLike[str], **options: Unpack[FitKeywords
     if results.partial:
         raise ConfigError("This run is partial. Finish it, or merge its shards, before fitting.")
     asked = FitOptions.checked({**(results.config.get("fit") or {}), **options})
-    over, ignored = _roles([row for row, _ in finished_entries(results)], asked)
+    rows = [row for row, _ in finished_entries(results)]
+    over, ignored = _roles(rows, asked)
     groups = _groups(results, asked, over, ignored)
     known = dict.fromkeys(name for name, _ in groups)
     for name in asked.statistics or ():
@@ -118,17 +122,19 @@ def _groups(
     results: Results, asked: FitOptions, over: list[str], ignored: set[str]
 ) -> dict[tuple[str, tuple[Any, ...]], list[FittedCell]]:
     """The cells of each surface, by its statistic and the labels that its cells share."""
-    groups, unfitted = defaultdict(list), dict[str, None]()
+    groups = defaultdict(list)
+    unfitted: list[str] = []  # the labels of tests
     for row, entry in finished_entries(results):
         numeric = {key for key in over if _is_number(row.labels.get(key))}
-        fixed = tuple(item for item in row.labels.items() if item[0] not in numeric | ignored)
+        not_fixed = numeric | ignored
+        fixed = tuple((key, value) for key, value in row.labels.items() if key not in not_fixed)
         swept = {_TEST_VARIABLES.get(key, key): row.labels[key] for key in numeric}
         observations = _observations(results, row, entry, asked)
         for name, (tail, observed) in observations.items():
             cell = FittedCell(entry, {**entry.variables, **swept}, tail, observed)
             groups[name, fixed].append(cell)
-        if not observations:
-            unfitted[row.labels["test"]] = None
+        if not observations and row.labels["test"] not in unfitted:
+            unfitted.append(row.labels["test"])
     if groups and unfitted and not asked.statistics:
         lacks = "continuous statistic" if asked.show == "quantiles" else "critical values"
         note(f"No surface is fitted to {', '.join(unfitted)}, which has no {lacks}.")
@@ -141,7 +147,8 @@ def _is_number(value: Any) -> bool:
 
 def _roles(rows: list[Row], asked: FitOptions) -> tuple[list[str], set[str]]:
     """The labels that become variables, and those that only repeat one of them."""
-    keys = sorted({key for row in rows for key in row.labels}, key=lambda k: (k != "nobs", k))
+    labelled = {key for row in rows for key in row.labels}
+    keys = sorted(labelled, key=lambda key: (key != "nobs", key))  # nobs comes first
     values = {key: [row.labels.get(key) for row in rows] for key in keys}
     for key in asked.over or ():
         if key not in keys:
@@ -149,37 +156,40 @@ def _roles(rows: list[Row], asked: FitOptions) -> tuple[list[str], set[str]]:
     eligible = keys if asked.show == "rejections" else ["nobs", "period", *_TEST_VARIABLES]
     over: list[str] = []
 
-    def repeats(key: str) -> bool:
-        return any(
-            len(set(zip(values[key], values[other], strict=True)))
-            == len(set(values[key]))
-            == len(set(values[other]))
-            for other in over
-        )
+    def repeats_a_variable(key: str) -> bool:
+        return any(_go_together(values[key], values[other]) for other in over)
 
     for key in asked.over or eligible:
-        if len(set(filter(_is_number, values.get(key, ())))) > 1 and (
-            asked.over or not repeats(key)
-        ):
+        numbers = {value for value in values.get(key, ()) if _is_number(value)}
+        if len(numbers) > 1 and (asked.over or not repeats_a_variable(key)):
             over.append(key)
     if not over:
         raise ConfigError("Nothing varies in this run. Sweep nobs, as in nobs=50,100,200,400,800.")
-    return over, {
-        k
-        for k in keys
-        if k not in over and "." not in k and _is_number(values[k][0]) and repeats(k)
-    }
+    # Such as the years from which nobs is computed. An option, which has a dot, is never ignored.
+    others = [key for key in keys if key not in over and "." not in key]
+    ignored = {key for key in others if _is_number(values[key][0]) and repeats_a_variable(key)}
+    return over, ignored
+
+
+def _go_together(first: list[Any], second: list[Any]) -> bool:
+    """Whether each of two labels determines the other."""
+    pairs = set(zip(first, second, strict=True))
+    return len(pairs) == len(set(first)) == len(set(second))
 
 
 def _observations(
     results: Results, row: Row, entry: Entry, asked: FitOptions
 ) -> dict[str, tuple[Tail, Any]]:
+    """What a row gives to the surface of each statistic: its tail, and a rate or a distribution."""
     if asked.show == "rejections":
         one_row = only(results, [row])
         if not one_row.has_rejections and results.has_rejections:
             return {}
         rates = rates_at(one_row, asked.level)
-        return {r.statistic: ("none", (r.value, r.se, r.reps)) for r in rates.itertuples()}
+        return {
+            rate.statistic: ("none", Rate(rate.value, rate.se, rate.reps))
+            for rate in rates.itertuples()
+        }
     return {
         name: (entry.tails[name], simulated)
         for name, simulated in entry.distributions().items()
@@ -188,5 +198,5 @@ def _observations(
 
 
 def _is_continuous(simulated: Empirical) -> bool:
-    """Not if one value, such as 0, holds most of the draws."""
+    """False also if one value, such as 0, holds most of the draws."""
     return not simulated.is_discrete and 2 * simulated.counts.max() <= simulated.reps

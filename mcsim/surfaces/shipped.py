@@ -30,7 +30,8 @@ def curves_for(test: BaseTest) -> dict[str, Curve] | None:
 
 @lru_cache(maxsize=256)
 def _curves(wanted: BaseTest) -> dict[str, Curve] | None:
-    names, variables = wanted.tested(), wanted.variables()
+    names = wanted.tested()
+    variables = wanted.variables()
     for family in _families(wanted.label, wanted.period):
         if not set(names) <= family.keys():
             continue
@@ -40,14 +41,16 @@ def _curves(wanted: BaseTest) -> dict[str, Curve] | None:
         if is_same_test and not any(objection(surface, design) for surface in surfaces):
             terms = {term for surface in surfaces for term in surface.terms}
             values = {term: calculate(term, variables) for term in terms}
-            return {
-                surface.statistic: curve_at(surface, np.array([values[t] for t in surface.terms]))
-                for surface in surfaces
-            }
+            return {surface.statistic: _curve(surface, values) for surface in surfaces}
     return None
 
 
+def _curve(surface: Surface, term_values: dict[str, float]) -> Curve:
+    return curve_at(surface, np.array([term_values[term] for term in surface.terms]))
+
+
 def _is_same_test(surface: Surface, wanted: BaseTest, design: dict[str, float]) -> bool:
+    """Whether the surface's test, moved to this design, gives the statistics of ``wanted``."""
     try:
         fitted = build("test", {**surface.test, **design})
     except McsimError:
@@ -63,7 +66,8 @@ def _families(name: str, period: int) -> Iterator[Family]:
 @lru_cache(maxsize=32)
 def _files(name: str, period: int) -> list[Path]:
     """``hegy-12.h5`` comes before those with a suffix, such as ``hegy-12-lags.h5``."""
-    stem, shipped = f"{name}-{period}", (bundled("tables") / "surfaces").glob("*.h5")
+    stem = f"{name}-{period}"
+    shipped = (bundled("tables") / "surfaces").glob("*.h5")
     own = [path for path in shipped if path.stem == stem or path.stem.startswith(f"{stem}-")]
     return sorted(own, key=lambda path: path.stem)
 

@@ -16,25 +16,32 @@ from mcsim.distributions.curve import Curve
 from mcsim.statistics.adapted import build_adapted
 
 Kind = Literal["quantiles", "rejections"]
-_FEWEST_TO_INTERPOLATE = 4
+_FEWEST_TO_INTERPOLATE = 4  # values of a variable; with fewer, its curvature cannot be tested
+_ON_THE_HULL = 1e-6  # a distance, as a share of the ranges, that is only rounding
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Surface:
     """A statistic's quantiles, or the logit of its rejection rate, as a function of the design.
 
-    `Surfaces.select` gives one. Its methods take the design as keywords, such as ``nobs=150``. They
-    refuse one outside the convex hull of the simulated cells, a remainder of nobs over the period
-    that was not simulated, and a value between those of a variable that took fewer than four.
+    `Surfaces.select` gives one. It was fitted to the *cells* of a run: the combinations of length
+    and options that were simulated. Its methods take the design as keywords, such as ``nobs=150``.
+    They do not extrapolate, and so refuse:
+
+    - a design outside the convex hull of the cells;
+    - a length whose last cycle is incomplete in a way that no cell's was;
+    - a new value of a variable that took fewer than four values.
 
     Attributes
     ----------
     kind : {"quantiles", "rejections"}
         What was fitted.
-    statistic, tail : str
-        The statistic, and the side on which it rejects.
+    statistic : str
+        The name of the statistic.
+    tail : str
+        The side on which the statistic rejects.
     labels : dict
-        What is the same in all its cells.
+        The keys of the design that are the same in all its cells, with their values.
     test : dict
         The options of its first cell's test.
     terms : list of str
@@ -48,17 +55,21 @@ class Surface:
     remainders : list of int or None
         The remainders of nobs over the period that were simulated, if not all were.
     level : float
-        The level of `diagnostics` and `points`.
+        The significance level of ``diagnostics`` and ``points``.
     diagnostics : dict of str to float
         As in `Surfaces.diagnostics`.
     points : dict of str to numpy.ndarray
         For each cell: its variables, the simulated ``value``, its ``se`` and the ``fitted`` one.
     scores : numpy.ndarray
-        Φ⁻¹ of the fitted probabilities; one dummy for a rejection rate.
-    coefficients, se : numpy.ndarray
-        The coefficients and their standard errors, as (score, term).
+        The normal scores, Φ⁻¹(p), of the probabilities p whose quantiles were fitted. A surface of
+        rejections has a single 0.
+    coefficients : numpy.ndarray
+        The coefficients, with a row for each score and a column for each term.
+    se : numpy.ndarray
+        Their standard errors.
     dispersion : numpy.ndarray
-        For terms x, x′·dispersion·x is the variance of a fit, in units of one draw's.
+        Where the terms have the values ``x``, the surface is as precise as a simulation with
+        ``1 / (x @ dispersion @ x)`` replications.
 
     Examples
     --------
@@ -103,19 +114,19 @@ class Surface:
             The probability below the quantile. So a test that rejects on the right has its 5%
             critical value at 0.95.
         **design : float
-            A value for each variable in `ranges`, such as ``nobs=150``.
+            A value for each variable in ``ranges``, such as ``nobs=150``.
 
         Returns
         -------
         numpy.ndarray
-            With the shape of `probability`; NaN beyond the probabilities that were fitted.
+            With the shape of ``probability``; NaN beyond the probabilities that were fitted.
 
         Raises
         ------
         ConfigError
             If the surface does not cover the design, or is of the other kind.
         """
-        return curve(self, design).quantile(probability)[0]
+        return _curve(self, design).quantile(probability)[0]
 
     def cdf(self, x: ArrayLike, **design: float) -> np.ndarray:
         """The distribution function, for a surface of quantiles. It is smooth and monotone.
@@ -125,7 +136,7 @@ class Surface:
         x : float or array_like
             Values of the statistic.
         **design : float
-            A value for each variable in `ranges`, such as ``nobs=150``.
+            A value for each variable in ``ranges``, such as ``nobs=150``.
 
         Returns
         -------
@@ -138,7 +149,7 @@ class Surface:
         ConfigError
             If the surface does not cover the design, or is of the other kind.
         """
-        return curve(self, design).probability(x, "left")[0]
+        return _curve(self, design).probability(x, "left")[0]
 
     def rate(self, **design: float) -> float:
         """The rejection rate, for a surface of rejections.
@@ -146,13 +157,13 @@ class Surface:
         Parameters
         ----------
         **design : float
-            A value for each variable in `ranges`. A key with a dot goes in a dict:
+            A value for each variable in ``ranges``. A key with a dot goes in a dict:
             ``rate(nobs=100, **{"dgp.rho": 0.9})``.
 
         Returns
         -------
         float
-            The fitted rate, at `level`.
+            The fitted rate, at ``level``.
 
         Raises
         ------
@@ -186,7 +197,8 @@ def objection(surface: Surface, design: Mapping[str, float]) -> str:
     for name, (low, high) in surface.ranges.items():
         if name not in design:
             return f"it needs a value for {name}"
-        if not (low is not None and low <= design[name] <= (np.inf if high is None else high)):
+        highest = np.inf if high is None else high
+        if low is None or not low <= design[name] <= highest:
             span = f"{low:g} upward" if high is None else f"{low:g} to {high:g}"
             return f"{name}={design[name]} is outside its range, {span}"
         seen = np.unique(surface.points[name])
@@ -195,7 +207,8 @@ def objection(surface: Surface, design: Mapping[str, float]) -> str:
     if len(surface.ranges) > 1 and not _is_among_cells(surface, design):
         return "this combination lies outside those that were simulated"
     if surface.remainders is not None:
-        remainder = design["nobs"] % {**surface.constants, **design}["period"]
+        variables = {**surface.constants, **design}
+        remainder = design["nobs"] % variables["period"]
         if remainder not in surface.remainders:
             return (
                 f"nobs={design['nobs']} leaves {remainder:g} over whole cycles, and it was fitted "
@@ -208,16 +221,20 @@ def _is_among_cells(surface: Surface, design: Mapping[str, float]) -> bool:
     """Whether the design is a weighted average of the fitted cells."""
     from scipy.optimize import nnls
 
-    away = []
+    displacements = []  # of each cell from the design, for each variable
     for name in surface.ranges:
         seen = surface.points[name]
         # A range that was validated beyond the last cell is judged there by the last cells.
-        away.append((seen - min(design[name], seen.max())) / np.ptp(seen))
-    system = np.vstack([away, np.ones_like(away[0])])
-    return bool(nnls(system, np.eye(len(system))[-1])[1] < 1e-6)
+        displacements.append((seen - min(design[name], seen.max())) / np.ptp(seen))
+    # Look for weights, none negative, that average the displacements to 0 and add up to 1.
+    system = np.vstack([displacements, np.ones_like(displacements[0])])
+    target = np.append(np.zeros(len(displacements)), 1.0)
+    _, distance = nnls(system, target)
+    return bool(distance < _ON_THE_HULL)
 
 
 def _by_rule(surface: Surface, variables: Mapping[str, float]) -> dict[str, float]:
+    """The values that the test's own rules, such as its bandwidth's, give at this design."""
     if not surface.follows:
         return {}
     # A simulated null can be shorter than its label, by what a prefilter would consume.
@@ -236,7 +253,7 @@ def _regressors(surface: Surface, kind: Kind, design: Mapping[str, float]) -> np
     return regressors(surface.terms, {**variables, **_by_rule(surface, variables)})
 
 
-def curve(surface: Surface, design: Mapping[str, float]) -> Curve:
+def _curve(surface: Surface, design: Mapping[str, float]) -> Curve:
     return curve_at(surface, _regressors(surface, "quantiles", design))
 
 

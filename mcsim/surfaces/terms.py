@@ -8,13 +8,16 @@ from scipy.special import ndtri
 
 Variables = Mapping[str, np.ndarray]
 
-# Probabilities from 1e-5 to 1 − 1e-5, evenly spaced in normal scores, and the usual levels.
-_USUAL, _EVEN = ndtri(np.array([1e-5, 0.01, 0.05, 0.1])), np.linspace(-4.125, -0.125, 33)
-_LOWER = np.union1d(_USUAL, _EVEN[np.abs(_EVEN[:, None] - _USUAL).min(axis=1) > 0.06])
+# A score is Φ⁻¹ of a probability. These run from 1e-5 to 1 − 1e-5: the usual levels, and an even
+# grid without the points that lie within about half a step of those.
+_USUAL = ndtri(np.array([1e-5, 0.01, 0.05, 0.1]))
+_EVEN = np.linspace(-4.125, -0.125, 33)
+_IS_APART = np.abs(_EVEN[:, None] - _USUAL).min(axis=1) > 0.06
+_LOWER = np.union1d(_USUAL, _EVEN[_IS_APART])
 SCORES = np.concatenate([_LOWER, [0.0], -_LOWER[::-1]])
 CENTRAL_SCORE = 2.6  # a fit is judged on the quantiles inside it, whose errors are near normal
 
-_MOST_HARMONICS = 12
+_MOST_HARMONICS = 12  # or a long period would bring hundreds of candidates
 
 
 def _varies(values: np.ndarray | None) -> bool:
@@ -22,9 +25,15 @@ def _varies(values: np.ndarray | None) -> bool:
 
 
 def for_quantiles(variables: Variables) -> tuple[list[str], list[str]]:
-    """Every term in nobs vanishes as it grows, so the constant is the limit at a fixed period."""
+    """The required terms and the candidates.
+
+    Every term in nobs vanishes as it grows, so the constant is the limit at a fixed period.
+    """
     nobs, period = variables["nobs"], variables["period"]
-    required = ["1", "1/nobs", "1/nobs**2"][: max(len(np.unique(nobs)) - 2, 1 + _varies(nobs))]
+    # Two lengths are kept spare to test the fit, but 1/nobs is needed as soon as nobs varies.
+    fewest = 2 if _varies(nobs) else 1
+    count = max(len(np.unique(nobs)) - 2, fewest)
+    required = ["1", "1/nobs", "1/nobs**2"][:count]
     candidates = [f"1/nobs**{power}" for power in range(2, 6)]
     harmonics = range(1, min(int(period.min()) // 2, _MOST_HARMONICS) + 1)
     if _varies(nobs % period):
@@ -40,6 +49,7 @@ def for_quantiles(variables: Variables) -> tuple[list[str], list[str]]:
 
 
 def waves(variable: str, harmonics: range) -> list[str]:
+    """Cosines and sines in ``variable`` that repeat with the period."""
     return [f"{wave}({2 * k}*pi*{variable}/period)" for k in harmonics for wave in ("cos", "sin")]
 
 
@@ -56,7 +66,7 @@ def _in_lags(harmonics: range) -> list[str]:
 
 
 def _in_bandwidth(harmonics: range) -> list[str]:
-    """These follow the steps of l4 and l12.
+    """Terms that follow the steps by which the rules l4 and l12 raise the bandwidth with nobs.
 
     Bartlett's window has width bandwidth + 1, and leaks between seasonal frequencies as Fejér's
     kernel does.
@@ -70,10 +80,9 @@ def _in_bandwidth(harmonics: range) -> list[str]:
 
 
 def for_rejections(variables: Variables) -> tuple[list[str], list[str]]:
-    """Powers and products of whatever varies."""
-    shapes = [
-        f"log({name})" if name == "nobs" else name for name, v in variables.items() if _varies(v)
-    ]
+    """The required terms and the candidates: powers and products of whatever varies."""
+    varying = [name for name, values in variables.items() if _varies(values)]
+    shapes = ["log(nobs)" if name == "nobs" else name for name in varying]
     candidates = [f"{shape}**{power}" for power in (2, 3) for shape in shapes]
     for a, b in combinations(shapes, 2):
         candidates += [f"{a}*{b}", f"{a}**2*{b}", f"{a}*{b}**2"]

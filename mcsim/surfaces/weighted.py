@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 # A term enters if it lowers χ², averaged over the responses, by more than this; noise gives 1.
-_ENTRY = 3.5
+_LEAST_GAIN = 3.5
+# For columns of length 1, what is left of one that the others already span, but for rounding.
+_NO_SINGULAR_VALUE, _NO_SQUARED_LENGTH = 1e-9, 1e-12
 
 
 class Solution(NamedTuple):
@@ -15,7 +17,7 @@ class Solution(NamedTuple):
 
 
 def solve(x: np.ndarray, y: np.ndarray, se: np.ndarray) -> Solution:
-    """For x (cell, term), and y and se (response, cell)."""
+    """Regress each row of y on x. The shapes are x (cell, term), and y and se (response, cell)."""
     q, r = np.linalg.qr(x / se[..., None])
     inverse = np.linalg.inv(r)
     coefficients = np.einsum("rij,rcj,rc->ri", inverse, q, y / se)
@@ -24,24 +26,28 @@ def solve(x: np.ndarray, y: np.ndarray, se: np.ndarray) -> Solution:
 
 
 def is_independent(x: np.ndarray) -> bool:
+    """Whether the columns of x are linearly independent, whatever their scales."""
     lengths = np.linalg.norm(x, axis=0)
-    return bool(lengths.min() > 0 and np.linalg.matrix_rank(x / lengths, 1e-9) == x.shape[1])
+    if not lengths.min() > 0:
+        return False
+    return bool(np.linalg.matrix_rank(x / lengths, _NO_SINGULAR_VALUE) == x.shape[1])
 
 
 def select(x: np.ndarray, y: np.ndarray, se: np.ndarray, required: int) -> list[int]:
     """The first ``required`` columns of x, then the best of the others while they earn a place."""
     chosen = list(range(required))
     weighted = x / se[..., None]
-    weighted /= np.linalg.norm(weighted, axis=1, keepdims=True) + 1e-300
-    while len(chosen) < max(len(x) // 2, required):
+    weighted /= np.linalg.norm(weighted, axis=1, keepdims=True) + 1e-300  # a column may be all zero
+    most_terms = max(len(x) // 2, required)  # half of the cells are left to test the fit
+    while len(chosen) < most_terms:
         q = np.linalg.qr(weighted[..., chosen])[0]
-        fresh = weighted - q @ (q.transpose(0, 2, 1) @ weighted)
-        squares = np.sum(fresh**2, axis=1)
-        gains = np.einsum("rct,rc->rt", fresh, y / se) ** 2 / np.where(
-            squares > 1e-12, squares, np.inf
-        )
+        # What each column adds to the chosen ones, and by how much that would lower χ².
+        added = weighted - q @ (q.transpose(0, 2, 1) @ weighted)
+        squared_lengths = np.sum(added**2, axis=1)
+        divisors = np.where(squared_lengths > _NO_SQUARED_LENGTH, squared_lengths, np.inf)
+        gains = np.einsum("rct,rc->rt", added, y / se) ** 2 / divisors
         best = int(np.argmax(gains.mean(axis=0)))
-        if gains[:, best].mean() <= _ENTRY:
+        if gains[:, best].mean() <= _LEAST_GAIN:
             break
         chosen.append(best)
     return chosen

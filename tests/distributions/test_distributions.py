@@ -6,20 +6,13 @@ from scipy import stats
 from scipy.optimize import brentq
 
 from mcsim.distributions.cramer_von_mises import CramerVonMises
-from mcsim.distributions.tally import Collector, Tally, offsets_for, shortest_terms
-
-
-def tally_of(chunks, offsets):
-    collector = Collector(offsets, sum(values.shape[1] - counted for values, counted in chunks))
-    for values, counted in chunks:
-        collector.add(values, counted)
-    return collector.tally()
+from mcsim.distributions.tally import Tally, offsets_for, shortest_terms
 
 
 def tallied(values):
     rows = np.atleast_2d(values).astype(float)
     offsets = offsets_for(rows[:, :16])
-    return tally_of([(rows, 0)], offsets).statistic(0, offsets[0])
+    return Tally.of([(rows, 0)], offsets).statistic(0, offsets[0])
 
 
 @pytest.mark.parametrize(
@@ -90,10 +83,10 @@ def test_counts_failures_infinities_and_the_edge_of_resolution():
 @given(st.permutations(range(60)), st.integers(1, 39), st.integers(0, 100))
 def test_tallies_merge_exactly_in_any_order_and_grouping(order, cut, seed):
     chunks, zero = np.random.default_rng(seed).standard_cauchy((60, 2, 40)), np.zeros(2)
-    whole = tally_of([(chunk, 0) for chunk in chunks], zero)
+    whole = Tally.of([(chunk, 0) for chunk in chunks], zero)
     merged = Tally.empty(2)
     for i in order:
-        merged += tally_of([(chunks[i][:, :cut], 0)], zero) + tally_of([(chunks[i], cut)], zero)
+        merged += Tally.of([(chunks[i][:, :cut], 0)], zero) + Tally.of([(chunks[i], cut)], zero)
     assert np.array_equal(merged.bins, whole.bins) and np.array_equal(merged.counts, whole.counts)
     assert np.array_equal(shortest_terms(merged.sums), shortest_terms(whole.sums))
 
