@@ -8,20 +8,11 @@ from mcsim.core.errors import ConfigError
 from mcsim.core.options import Options
 from mcsim.core.paths import input_path, is_file
 from mcsim.core.text import as_unicode
-from mcsim.design.composition import Sweep, parse_override
-from mcsim.design.plan import VERBATIM_KEYS
+from mcsim.design.overrides import VERBATIM_KEYS, Sweep, parse_override
 from mcsim.results.tables import Format
 
 # Here commas make a list. For other keys they would mean a sweep, which only 'mcsim run' does.
-_LISTS = (
-    "levels",
-    "statistics",
-    "frequencies",
-    "rows",
-    "columns",
-    "value",
-    "over",
-)
+_LISTS = ("levels", "statistics", "frequencies", "rows", "columns", "value", "over")
 
 
 class _Output(Options):
@@ -30,7 +21,8 @@ class _Output(Options):
 
 def split(words: Sequence[str], verbatim: Collection[str] = ()) -> tuple[list[str], dict[str, Any]]:
     """Positional words, and options by key. The values of ``verbatim`` keys stay as typed."""
-    positional, options = [], dict[str, Any]()
+    positional = []
+    options: dict[str, Any] = {}
     for word in words:
         key, equals, text = word.partition("=")
         if not equals or is_file(word):
@@ -59,6 +51,7 @@ def one_file(positional: Sequence[str], example: str) -> Path:
 
 
 def take_format(options: dict[str, Any]) -> Format:
+    """Remove format= from the options, and return its value."""
     return _Output.checked({"format": options.pop("format", "text")}).format
 
 

@@ -1,3 +1,5 @@
+"""``mcsim cv``: critical values and p-values."""
+
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from mcsim.results.pivot import pivot, select_statistics
 from mcsim.results.tables import Table
 
 _EXAMPLE = "mcsim cv test=hegy period=12 nobs=240"
+_FEWEST_DECIMALS, _MOST_DECIMALS = 3, 4  # between these, the standard errors decide
 
 
 def main(words: list[str]) -> None:
@@ -20,10 +23,12 @@ def main(words: list[str]) -> None:
     form = take_format(options)
     if positional:
         raise ConfigError(f"'{positional[0]}' is not of the form key=value, as in: {_EXAMPLE}")
-    for key in ("test", "period", *(["statistic"] if "value" in options else [])):
+    wants_pvalues = "value" in options
+    needed = ("test", "period", "statistic") if wants_pvalues else ("test", "period")
+    for key in needed:
         if key not in options:
             raise ConfigError(f"'{key}' is needed, as in: {_EXAMPLE} statistic=t_0 value=-3.1")
-    frame, table = _pvalues(options) if "value" in options else _critical_values(options)
+    frame, table = _pvalues(options) if wants_pvalues else _critical_values(options)
     print(tables.render(frame, table, form))
 
 
@@ -32,12 +37,14 @@ def _critical_values(options: dict[str, Any]) -> tuple[pd.DataFrame, Table]:
     frame = critical_values(**options)
     design, source = frame.attrs["design"], frame.attrs["source"]
     frame = select_statistics(frame, statistics)
-    digits = min(max(tables.decimals_for(frame.se), 3), 4)
+    digits = min(max(tables.decimals_for(frame.se), _FEWEST_DECIMALS), _MOST_DECIMALS)
     by_statistic = frame.groupby("statistic").value
     decimals = by_statistic.transform(lambda values: tables.decimals_at_least(digits, values))
     text = list(map(tables.with_error, frame.value, frame.se, decimals.astype(int)))
-    below = [f"From {source}." + " Standard errors in brackets." * bool(frame.se.any())]
-    parts = {"title": "Critical values", "above": [design], "below": below}
+    remark = f"From {source}."
+    if frame.se.any():
+        remark += " Standard errors in brackets."
+    parts = {"title": "Critical values", "above": [design], "below": [remark]}
     rows = [key for key in ("statistic", "side") if key in frame]
     return frame, pivot(frame.assign(text=text), rows, ["level"], "text", **parts)
 
@@ -48,16 +55,11 @@ def _pvalues(options: dict[str, Any]) -> tuple[pd.DataFrame, Table]:
     about = {"statistic": options["statistic"], "value": options["value"]}
     found = {"pvalue": np.asarray(p), "se": p.se, "is_bound": p.is_bound, "method": p.method}
     frame = pd.DataFrame({**about, **found})
-    body = [
-        [
-            r.statistic,
-            tables.label(r.value),
-            shown_pvalue(r.pvalue, r.is_bound),
-            "" if r.is_bound else f"{r.se:.2g}",
-        ]
-        for r in frame.itertuples()
-    ]
     header = [["statistic", "value", "p-value", "se"]]
-    return frame, Table(
-        header, body, title="P-values", above=[p.design], below=[f"From {p.source}."]
-    )
+    body = []
+    for row in frame.itertuples():
+        shown = shown_pvalue(row.pvalue, row.is_bound)
+        se = "" if row.is_bound else f"{row.se:.2g}"
+        body.append([row.statistic, tables.label(row.value), shown, se])
+    table = Table(header, body, title="P-values", above=[p.design], below=[f"From {p.source}."])
+    return frame, table

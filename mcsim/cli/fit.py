@@ -1,3 +1,5 @@
+"""``mcsim fit``: response surfaces of a stored run."""
+
 from mcsim.cli.arguments import one_file, split, take_format
 from mcsim.core.errors import ConfigError
 from mcsim.core.messages import note
@@ -19,7 +21,8 @@ def main(words: list[str]) -> None:
     positional, options = split(words, verbatim=_FORMULAS)
     for key in options.keys() & _FORMULAS:  # Hydra would take log(nobs) for one of its functions
         options[key] = [term.strip("'\" ") for term in options[key].strip("[]").split(",")]
-    path, form = one_file(positional, "mcsim fit null.h5"), take_format(options)
+    path = one_file(positional, "mcsim fit null.h5")
+    form = take_format(options)
     if container.kind_of(path) != collection.KIND:
         out = options.pop("out", path.with_suffix(".surface.h5"))
         surfaces = fit(path, **options)
@@ -29,15 +32,19 @@ def main(words: list[str]) -> None:
         raise ConfigError(f"{path} holds surfaces already. To fit again, name the results file.")
     else:
         surfaces = collection.load_surfaces(path)
-    coefficients, diagnostics = surfaces.coefficients(), surfaces.diagnostics()
+    print(_rendered(surfaces, form))
+
+
+def _rendered(surfaces: collection.Surfaces, form: tables.Format) -> str:
+    coefficients = surfaces.coefficients()
+    diagnostics = surfaces.diagnostics()
     if form == "json":
-        print(tables.to_json({"coefficients": coefficients, "diagnostics": diagnostics}))
-    elif form == "csv":
-        print(tables.to_csv(coefficients.merge(diagnostics)))
-    else:
-        stub = list(diagnostics).index("statistic") + 1
-        first = tables.listing(
-            coefficients, title="Coefficients", stub=list(coefficients).index("term") + 1
-        )
-        second = tables.listing(diagnostics, title="Fit", stub=stub, below=_EXPLANATION)
-        print(getattr(first, form)(), getattr(second, form)(), sep="\n\n")
+        return tables.to_json({"coefficients": coefficients, "diagnostics": diagnostics})
+    if form == "csv":
+        return tables.to_csv(coefficients.merge(diagnostics))
+    # A table's stub is its columns of labels, which here end with the term or the statistic.
+    through_term = list(coefficients).index("term") + 1
+    through_statistic = list(diagnostics).index("statistic") + 1
+    first = tables.listing(coefficients, title="Coefficients", stub=through_term)
+    second = tables.listing(diagnostics, title="Fit", stub=through_statistic, below=_EXPLANATION)
+    return "\n\n".join(getattr(table, form)() for table in (first, second))

@@ -7,6 +7,7 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import zip_longest
 from typing import TextIO
 
 from mcsim.cli.usage import COMMANDS, OVERVIEW, command_help
@@ -14,11 +15,13 @@ from mcsim.core.errors import ConfigError, McsimError, suggest
 from mcsim.version import __version__
 
 _HELP = {"-h", "--help"}
+# Exit statuses. The last two are those that a shell gives for SIGINT and SIGPIPE.
 _MISTAKE, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
 _WRITING_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
     _prepare_streams()
     try:
         status = _dispatch(list(sys.argv[1:] if argv is None else argv))
@@ -84,7 +87,8 @@ def _dispatch(words: list[str]) -> int:
     if command == "--version":
         print(f"mcsim {__version__}")
         return 0
-    if command not in COMMANDS and _HELP & set(arguments):
+    wants_help = not _HELP.isdisjoint(arguments)
+    if command not in COMMANDS and wants_help:  # it may be a test or a DGP
         from mcsim.cli.listings import described
 
         if text := described(command):
@@ -92,22 +96,27 @@ def _dispatch(words: list[str]) -> int:
             return 0
     if command not in COMMANDS:
         raise ConfigError(f"There is no command '{command}'. {suggest(command, COMMANDS)}")
-    if _HELP & set(arguments):
+    if wants_help:
         print(command_help(command))
         return 0
     _refuse_flags(command, arguments)
-    return importlib.import_module(f"mcsim.cli.{command}").main(arguments) or 0
+    module = importlib.import_module(f"mcsim.cli.{command}")
+    return module.main(arguments) or 0
 
 
 def _refuse_flags(command: str, arguments: list[str]) -> None:
-    for word, following in zip(arguments, [*arguments[1:], ""], strict=False):
-        if word.startswith("-") and word.lstrip("-")[:1].isalpha():
-            key, _, value = word.lstrip("-").partition("=")
+    """Answer ``--reps 1000`` with how it is written here."""
+    for word, following in zip_longest(arguments, arguments[1:], fillvalue=""):
+        is_flag = word.startswith("-") and word.lstrip("-")[:1].isalpha()  # not a negative number
+        if not is_flag:
+            continue
+        key, _, value = word.lstrip("-").partition("=")
+        if key in ("m", "multirun"):  # Hydra's flag for a sweep
+            raise ConfigError(f"{word} is not needed: commas sweep a key, as in nobs=120,240.")
+        if not value:
             is_value = following and "=" not in following and not following.startswith("--")
-            value = value or (following if is_value and key != "dry-run" else "true")
-            if key in ("m", "multirun"):
-                raise ConfigError(f"{word} is not needed: commas sweep a key, as in nobs=120,240.")
-            raise ConfigError(
-                f"Options are written key=value: try {key.replace('-', '_')}={value} in place of "
-                f"{word}. 'mcsim {command} --help' lists the keys."
-            )
+            value = following if is_value and key != "dry-run" else "true"
+        raise ConfigError(
+            f"Options are written key=value: try {key.replace('-', '_')}={value} in place of "
+            f"{word}. 'mcsim {command} --help' lists the keys."
+        )

@@ -1,3 +1,5 @@
+"""``mcsim merge``: joining the shards of a run."""
+
 from pathlib import Path
 
 from mcsim.cli.arguments import split
@@ -15,5 +17,6 @@ class _Target(Options):
 def main(words: list[str]) -> None:
     files, options = split(words)
     out = _Target.checked(options).out
-    warn_of_gaps(Results(merge_files([input_path(file) for file in files], out)))
+    merged = merge_files([input_path(file) for file in files], out)
+    warn_of_gaps(Results(merged))
     note(f"Stored in {out}.")

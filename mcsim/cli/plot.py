@@ -1,3 +1,5 @@
+"""``mcsim plot``: drawing a stored run or its surfaces."""
+
 from mcsim.cli.arguments import one_file, split
 from mcsim.core.messages import note
 from mcsim.reports.plots import plot

@@ -1,3 +1,5 @@
+"""``mcsim report``: writing a stored run up."""
+
 from mcsim.cli.arguments import one_file, split
 from mcsim.core.messages import note
 from mcsim.reports.study import report

@@ -1,3 +1,5 @@
+"""``mcsim reproduce``: regenerating printed tables."""
+
 import shlex
 
 from mcsim.cli.arguments import split
@@ -14,7 +16,8 @@ _MOST_LISTED = 20  # cells that differ
 
 def main(words: list[str]) -> int:
     names, given = split(words, verbatim=["data"])
-    options, tables = ReproduceOptions.checked(given), catalogue.select(names)
+    options = ReproduceOptions.checked(given)
+    tables = catalogue.select(names)
     done = []
     for reproduction in reproduce(tables, options):
         paper_tables.write(reproduction, options.out)
@@ -24,11 +27,14 @@ def main(words: list[str]) -> int:
         return 0
     report = write_report(done, options, shlex.join(["mcsim", "reproduce", *words]))
     note(f"The tables are in {options.out}; open {report} to see them beside print.")
-    for reproduction in done if len(done) <= _MOST_SHOWN else ():
-        print(paper_tables.in_layout(reproduction).text(), end="\n\n")
-    if differences := paper_tables.differences(done):
-        more = len(differences) - _MOST_LISTED
-        rest = [f"... and {more:,} more, in the report."] if more > 0 else []
-        print("Cells that differ", *differences[:_MOST_LISTED], *rest, sep="\n", end="\n\n")
+    if len(done) <= _MOST_SHOWN:
+        for reproduction in done:
+            print(paper_tables.in_layout(reproduction).text(), end="\n\n")
+    differences = paper_tables.differences(done)
+    if differences:
+        lines = ["Cells that differ", *differences[:_MOST_LISTED]]
+        if len(differences) > _MOST_LISTED:
+            lines.append(f"... and {len(differences) - _MOST_LISTED:,} more, in the report.")
+        print(*lines, sep="\n", end="\n\n")
     print(paper_tables.scoreboard(done).text())
-    return int(paper_tables.scores(done)[DIFFERS].any())
+    return 1 if paper_tables.scores(done)[DIFFERS].any() else 0

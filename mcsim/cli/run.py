@@ -1,10 +1,13 @@
+"""``mcsim run``: running a design."""
+
 from pathlib import Path
 
 from mcsim.cli.arguments import split
 from mcsim.core.messages import note
 from mcsim.core.options import Options, digest
-from mcsim.design.plan import make_plan
-from mcsim.design.running import dry_run, run_plan
+from mcsim.design.dry_run import dry_run
+from mcsim.design.plan import Plan, make_plan
+from mcsim.design.running import run_plan
 from mcsim.results.outline import TableOptions
 from mcsim.results.summaries import finished_entries
 
@@ -18,21 +21,26 @@ class _Mode(Options):
 
 def main(words: list[str]) -> None:
     for_display = [word for word in words if word.partition("=")[0] in _DISPLAY]
-    display = split(for_display)[1]
+    _, display = split(for_display)
     is_dry = _Mode.checked({"dry_run": display.pop("dry_run", False)}).dry_run
-    TableOptions.checked(display)  # before the run, not after it
+    TableOptions.checked(display)  # a mistake in them should show before the run
     plan = make_plan([word for word in words if word not in for_display], {})
     if plan.options.out is None:
-        identity = digest([sorted(row.entry for row in plan.rows), plan.options.shard])[:8]
-        plan.options = plan.options.model_copy(
-            update={"out": Path("results", f"run-{identity}.h5")}
-        )
+        plan.options = plan.options.model_copy(update={"out": _default_file(plan)})
     if is_dry:
         print(dry_run(plan))
         return
     results = run_plan(plan)
     note(f"Stored in {plan.options.out}.")
-    if display or (0 < len(finished_entries(results)) <= _MOST_SHOWN and not results.partial):
+    is_showable = not results.partial and 0 < len(finished_entries(results)) <= _MOST_SHOWN
+    if display or is_showable:
         print(results.table(**display))
     elif not results.partial:
         note(f"See it with: mcsim table {plan.options.out}")
+
+
+def _default_file(plan: Plan) -> Path:
+    """Named by a hash of the design, so that the same command resumes the same file."""
+    entries = sorted(row.entry for row in plan.rows)
+    identity = digest([entries, plan.options.shard])[:8]
+    return Path("results", f"run-{identity}.h5")

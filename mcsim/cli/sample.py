@@ -1,3 +1,5 @@
+"""``mcsim sample``: one replication of a stored run."""
+
 from typing import Any
 
 import numpy as np
@@ -21,7 +23,8 @@ class _Asked(Options):
 def main(words: list[str]) -> None:
     positional, options = split(words)
     path = one_file(positional, "mcsim sample power.h5 replication=17")
-    asked, results = _Asked.checked(options), load(path)
+    asked = _Asked.checked(options)
+    results = load(path)
     if asked.replay or asked.replication == "failed":
         found = results.replay(asked.replication, where=asked.where, functions=asked.functions)
         note(_outcome(found))

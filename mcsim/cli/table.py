@@ -1,3 +1,5 @@
+"""``mcsim table``: a stored run as a table."""
+
 from mcsim.cli.arguments import one_file, singular_level, split, take_format
 from mcsim.core.errors import ConfigError
 from mcsim.papers import catalogue
@@ -20,7 +22,8 @@ def _as_printed(results: Results, options: dict[str, str]) -> str:
     from mcsim.papers.simulated import compare
     from mcsim.reports.paper_tables import in_layout
 
-    table, form = catalogue.paper_table(options.pop("show")), take_format(options)
+    table = catalogue.paper_table(options.pop("show"))
+    form = take_format(options)
     if options:
         raise ConfigError(
             f"A paper's table has its own layout, and takes no '{next(iter(options))}'."

@@ -1,3 +1,5 @@
+"""``mcsim test``: testing the series in a file."""
+
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +13,7 @@ from mcsim.core.messages import note
 from mcsim.core.options import refuse_unknown
 from mcsim.data.options import READ_OPTIONS, ReadOptions, split_list
 from mcsim.data.read import has_series, read_each, read_panel, read_series
-from mcsim.design.nodes import standalone_test
+from mcsim.design.nodes import Node, standalone_test
 from mcsim.inference.apply import applied, keys_on_data
 from mcsim.inference.each import on_each
 from mcsim.inference.each_series import (
@@ -32,7 +34,8 @@ _ALL = "all"
 
 def main(words: list[str]) -> None:
     positional, options = split(words, verbatim=[*READ_OPTIONS, "plot", "exog"])
-    path, form = one_file(positional, "mcsim test CPIAUCNS.csv"), take_format(options)
+    path = one_file(positional, "mcsim test CPIAUCNS.csv")
+    form = take_format(options)
     picture = options.pop("plot", None)
     reading = {key: options.pop(key) for key in READ_OPTIONS if key in options}
     name = options.pop("test", None) or DIAGNOSE
@@ -41,6 +44,7 @@ def main(words: list[str]) -> None:
         refuse_unknown(options, dict.fromkeys([*keys, *READ_OPTIONS, *_OWN_KEYS]))
     key_of_all = _take_all(path, reading)
     has_several = key_of_all is not None or "columns" in reading
+    # For a test that takes either, columns= is one panel, and column=all each series in turn.
     is_panel = takes == "panel" or (takes == "either" and has_several and key_of_all != "column")
     if picture and (is_panel or has_several):
         raise ConfigError("plot= draws one series; it does not go with a panel or column=all.")
@@ -48,15 +52,15 @@ def main(words: list[str]) -> None:
         options["exog"] = _regressors(path, options["exog"], reading)
     title = f"{name} on each series of {path.name}"
     if has_several and not is_panel:
-        print(_each(test, path, reading, options).rendered(form, title))
+        print(_test_each(test, path, reading, options).rendered(form, title))
         return
     if is_panel:
         data = read_panel(path, **reading)
-    elif takes == "either" and "name" in test and "column" not in reading and not picture:
+    elif takes == "either" and _is_built_in(test) and "column" not in reading and not picture:
         data = _series_or_panel(path, reading)
     else:
         data = read_series(path, **reading)
-    output = _one(test, data, options, form)
+    output = _test_one(test, data, options, form)
     if picture:
         mcsim.plot(data, period=data.attrs.get("period"), out=picture)
         note(f"Drawn in {picture}.")
@@ -67,13 +71,18 @@ def _described(name: Any) -> tuple[Any, str, list[str] | None]:
     """The test, what it takes, and its keys; None if a function's signature checks those."""
     if verdict := verdict_named(name):
         return verdict, "series", keys_of_verdict(verdict)
-    node = standalone_test(name, {})[0]
+    node, _ = standalone_test(name, {})
     kind = components.find("test", node)
-    return node, kind.takes, None if "_target_" in node else keys_on_data(kind)
+    keys = None if "_target_" in node else keys_on_data(kind)
+    return node, kind.takes, keys
+
+
+def _is_built_in(node: Node) -> bool:
+    return "name" in node
 
 
 def _take_all(path: Path, reading: dict[str, Any]) -> str | None:
-    """The key that asks for every series, if one does. It then leaves ``reading``."""
+    """The key that asks for every series, if one does. It is removed from ``reading``."""
     key = "columns" if reading.get("columns") == _ALL else "column"
     if reading.get(key) != _ALL:
         return None
@@ -92,7 +101,7 @@ def _series_or_panel(path: Path, reading: dict[str, Any]) -> pd.Series | pd.Data
         return read_panel(path, **reading)
 
 
-def _each(test: Any, path: Path, reading: dict[str, Any], options: dict[str, Any]) -> Outcomes:
+def _test_each(test: Any, path: Path, reading: dict[str, Any], options: dict[str, Any]) -> Outcomes:
     work = SeriesWork(test, ReadOptions.checked(reading).period, options)
     regressors = list(options["exog"]) if "exog" in options else []
     series = {name: y for name, y in read_each(path, **reading).items() if name not in regressors}
@@ -101,7 +110,9 @@ def _each(test: Any, path: Path, reading: dict[str, Any], options: dict[str, Any
     return on_each(work, series)
 
 
-def _one(test: Any, data: pd.Series | pd.DataFrame, options: dict[str, Any], form: Format) -> str:
+def _test_one(
+    test: Any, data: pd.Series | pd.DataFrame, options: dict[str, Any], form: Format
+) -> str:
     period = data.attrs.get("period")
     if test == ORDERS:
         d, seasonal = mcsim.differencing_orders(data, period=period)

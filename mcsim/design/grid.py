@@ -9,12 +9,13 @@ from mcsim.core.components import GROUPS
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.options import plain
 from mcsim.design import trees
-from mcsim.design.composition import Sweep
 from mcsim.design.nodes import Nodes, own_options
+from mcsim.design.overrides import Sweep
 from mcsim.design.schema import CELL_KEYS, GIVEN_KEY, GRID_KEYS, RunOptions
 from mcsim.statistics.adapted import Adaptations
 
 Assignments = dict[str, Any]
+# Holds a test's name from ``tests``, beside the test itself.
 TEST_LABEL = "test label"
 
 
@@ -25,28 +26,40 @@ class Grid:
         self, nodes: Nodes, file: Assignments, overrides: Assignments, shared: Assignments
     ) -> None:
         """``shared`` has the run's options that a DGP or test takes up, unless it sets its own."""
-        self.nodes, self._shared = nodes, shared
+        self.nodes = nodes
+        self._shared = shared
         self.fixed: Assignments = {}
         self.axes: dict[str, list[Assignments]] = {}
-        from_file, given = dict(_flattened(file)), dict(_flattened(overrides))
+        from_file = dict(_flattened(file))
+        given = dict(_flattened(overrides))
 
-        # Which DGP and which test it is decides what the other keys mean.
+        # Which DGP and which test it is decides what the other keys mean, so they come first.
         self._choose(from_file)
+        # An override that names another DGP or test also drops the file's options for the old one.
         replaced = {g for g in GROUPS if self._choices(g) and _names_group(given, g)}
         stale = {key for key in from_file if replaced.intersection(self._owners(key))}
         self._choose(given)
+
         self.declared = {key for key in from_file if key.startswith("vars.")}
-        cases = self.axes.get("cases", [])
-        cases[:] = [{self._path(key): value for key, value in case.items()} for case in cases]
-        set_by_cases = {p for case in cases for item in case.items() for p in trees.leaves(*item)}
+        set_by_cases = self._resolve_cases()
         for key, value in from_file.items():
             if key in GROUPS or key not in stale:
+                # A case may replace a value of the file, but not a sweep.
                 self._set(key, value, set_by_cases if isinstance(value, Sweep) else ())
         for key, value in given.items():
             self._set(key, value, set_by_cases)
 
+    def _resolve_cases(self) -> set[str]:
+        """Give the keys of each case their full paths, and return all the paths that cases set."""
+        cases = self.axes.get("cases", [])
+        paths: set[str] = set()
+        for i, case in enumerate(cases):
+            cases[i] = {self._path(key): value for key, value in case.items()}
+            paths.update(trees.label_paths(cases[i]))
+        return paths
+
     def _set(self, key: str, value: Any, taken: Collection[str]) -> None:
-        is_chosen = key in (*GROUPS, "tests", "cases")
+        is_chosen = key in (*GROUPS, "tests", "cases")  # then _choose has assigned it already
         path = key if is_chosen else self._path(key)
         if path in taken:
             raise ConfigError(f"'{key}' is set by the design's cases. Change it there.")
@@ -54,6 +67,7 @@ class Grid:
             self._assign(path, value)
 
     def _choose(self, source: Assignments) -> None:
+        """Take from ``source`` the keys that say which DGPs, tests and cases there are."""
         if "tests" in source and "test" in source:
             raise ConfigError("Give 'test' or 'tests', not both. Shared options go as test.lags.")
         for group in GROUPS:
@@ -63,7 +77,9 @@ class Grid:
         if "tests" in source:
             tests = trees.expect(source["tests"], Mapping, "tests", "{BM: hegy, DHF: dhf}")
             self.fixed.pop("test", None)
-            self.axes["test"] = [{"test": n, TEST_LABEL: str(label)} for label, n in tests.items()]
+            self.axes["test"] = [
+                {"test": test, TEST_LABEL: str(label)} for label, test in tests.items()
+            ]
         if "cases" in source:
             cases = trees.expect(source["cases"], list, "cases", "[{nobs: 120}, {nobs: 240}]")
             self.axes["cases"] = [
@@ -79,16 +95,25 @@ class Grid:
         else:
             self.fixed[path] = value
 
+    def _varied(self) -> list[Assignments]:
+        """The assignments at every step of every axis."""
+        return [step for axis in self.axes.values() for step in axis]
+
     def _choices(self, group: str) -> list[dict[str, Any]]:
-        parts = [self.fixed, *(part for axis in self.axes.values() for part in axis)]
-        return [node for part in parts if (node := self._node(group, part.get(group)))]
+        """The node of each DGP, or of each test, that the design names."""
+        nodes = [self._node(group, part.get(group)) for part in [self.fixed, *self._varied()]]
+        return [node for node in nodes if node]
 
     def _options(self, group: str) -> list[str]:
+        """The names of the options that any of those has."""
         kinds = {components.find(group, node) for node in self._choices(group)}
-        own = {option for kind in kinds for option in kind.option_names()}
-        return sorted(own | set(Adaptations.model_fields) if kinds and group == "test" else own)
+        options = {option for kind in kinds for option in kind.option_names()}
+        if kinds and group == "test":
+            options.update(Adaptations.model_fields)
+        return sorted(options)
 
     def _owners(self, key: str) -> list[str]:
+        """The top-level keys that ``key`` may belong under."""
         head = key.partition(".")[0]
         if head in (*CELL_KEYS, *GRID_KEYS):
             return [head]
@@ -106,7 +131,8 @@ class Grid:
         if head in RunOptions.model_fields:
             raise ConfigError(f"'{key}' applies to the whole run, and cannot be swept.")
         paths = [f"{group}.{key}" for group in self._owners(key) if group in GROUPS]
-        paths += {f"vars.{key}"} & self.declared
+        if f"vars.{key}" in self.declared:
+            paths.append(f"vars.{key}")
         if len(paths) > 1:
             raise ConfigError(f"'{key}' is ambiguous: write {' or '.join(paths)}.")
         if not paths:
@@ -119,7 +145,9 @@ class Grid:
         """The nested config of one combination."""
         assignments = {**self.fixed, **varied}
         tree: dict[str, Any] = {"vars": {}}
-        tree.update({group: self._node(group, assignments.pop(group, None)) for group in GROUPS})
+        for group in GROUPS:
+            tree[group] = self._node(group, assignments.pop(group, None))
+        # Shorter paths first, so that dgp.breaks.0.size goes into dgp.breaks.
         for path in sorted(assignments, key=lambda path: path.count(".")):
             trees.put(tree, path, plain(assignments[path]))
         return tree
@@ -141,17 +169,18 @@ class Grid:
 
     def recorded(self) -> dict[str, Any]:
         """The design as plain data, with every default written out."""
-        varied = {key for axis in self.axes.values() for part in axis for key in part}
-        config, sweep = dict(self.fixed), dict[str, Any]()
-        if not varied & set(GROUPS):
+        if any(group in step for step in self._varied() for group in GROUPS):
+            config = dict(self.fixed)  # there is no one DGP and test whose defaults could be shown
+        else:
             config = {key: value for key, value in self.tree({}).items() if value not in ({}, None)}
+        sweep = {}
         for key, axis in self.axes.items():
             if key == "cases":
                 config[key] = axis
             elif TEST_LABEL in axis[0]:
-                config["tests"] = {part[TEST_LABEL]: part["test"] for part in axis}
+                config["tests"] = {step[TEST_LABEL]: step["test"] for step in axis}
             else:
-                sweep[key] = [part[key] for part in axis]
+                sweep[key] = [step[key] for step in axis]
         return json.loads(json.dumps({**config, "sweep": sweep}, default=self.nodes.written))
 
 

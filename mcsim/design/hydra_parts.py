@@ -32,7 +32,8 @@ def _version_base() -> Iterator[None]:
     """Where no version base is set, Hydra would set 1.1 for good. So one is lent to it."""
     with _LOCK:
         holder = version.VersionBase.instance()
-        found, lent = holder.version_base, version.Version("1.3")
+        found = holder.version_base
+        lent = version.Version("1.3")
         if not isinstance(found, version.Version):
             holder.version_base = lent
         try:
@@ -67,7 +68,8 @@ def _is_hydras(default: Any) -> bool:
 def composed(name: str, folders: Sequence[Path]) -> dict[str, Any]:
     """The config ``name``, merged with those of its defaults list; nothing is resolved."""
     with _version_base():
-        repository, config = _Repository(folders), OmegaConf.create()
+        repository = _Repository(folders)
+        config = OmegaConf.create()
         listed = create_defaults_list(repository, name, [], prepend_hydra=False, skip_missing=False)
         for default in listed.defaults:
             loaded = repository.load_config(str(default.config_path))
@@ -101,6 +103,7 @@ def _range(start: float, stop: float | None = None, step: float = 1) -> ChoiceSw
 
 def resolved(tree: dict[str, Any], resolvers: Mapping[str, Callable[..., Any]]) -> dict[str, Any]:
     """``tree`` without interpolations. The caller's own resolvers of these names are left alone."""
+    # Each call of one of ours, such as ${calc:...}, is renamed to ${mcsim.calc:...}.
     call = re.compile(rf"(?<!\\)\$\{{\s*({'|'.join(resolvers)})\s*:")
     used: set[str] = set()
 

@@ -26,8 +26,9 @@ class Nodes:
     """
 
     def __init__(self, folders: Sequence[Path], runs_code: bool = True) -> None:
-        self._folders, self._runs_code = folders, runs_code
-        self._sources: dict[UserFunction, str] = {}
+        self._folders = folders
+        self._runs_code = runs_code
+        self._sources: dict[UserFunction, str] = {}  # the text by which each was named
         self._functions = Functions()
         self._loaded: dict[tuple[str, str], Any] = {}
 
@@ -47,7 +48,9 @@ class Nodes:
 
     def completed(self, test: Node) -> Node:
         """A test's node with the nodes inside it resolved too."""
-        test, function = dict(test), test.get("_target_")
+        test = dict(test)
+        function = test.get("_target_")
+        # Either key is left as it is if a user's function takes it as an argument of its own.
         if function and test.get("null_dgp") is not None and not function.names("null_dgp"):
             test["null_dgp"] = self.node("dgp", test["null_dgp"])
         if "bootstrap" in test and not (function and function.accepts("bootstrap")):
@@ -98,25 +101,29 @@ class Nodes:
 
     def _searched_for(self, target: str) -> Sequence[Path]:
         """The functions of the bundled designs come last, so that their runs repeat anywhere."""
-        designs, file = bundled("configs") / "designs", target.rpartition(":")[0]
+        designs = bundled("configs") / "designs"
+        file = target.rpartition(":")[0]
         return [*self._folders, designs] if is_file(designs / file) else self._folders
 
 
 def standalone_test(given: Any, options: Mapping[str, Any]) -> tuple[Node, Nodes]:
     """The node of a test outside any design, with ``options``, and without a config's defaults."""
-    nodes, node = Nodes([working_folder()]), _as_node("test", given)
+    nodes = Nodes([working_folder()])
+    node = _as_node("test", given)
     is_built_in = "_target_" not in node and components.built_in("test", str(node.get("name")))
     if not is_built_in:
         node = nodes.node("test", node)
     elif not components.find("test", node).is_listed:
         raise components.unknown("test", node["name"])
     node = {**node, **plain(options)}
-    for key in node.keys() & components.SAMPLE_KEYS:
-        raise ConfigError(f"Unknown key '{key}' among the test's options: the sample sets it.")
+    for key in components.SAMPLE_KEYS:
+        if key in node:
+            raise ConfigError(f"Unknown key '{key}' among the test's options: the sample sets it.")
     return nodes.completed(node), nodes
 
 
 def _as_node(group: str, given: Any) -> Node:
+    """``given`` as a dict with ``name`` or ``_target_``. Nothing is loaded yet."""
     is_ours = inspect.isfunction(given) and str(given.__module__).startswith("mcsim.")
     if is_ours and components.built_in("test", given.__name__):  # such as mcsim.hegy
         return {"name": given.__name__}

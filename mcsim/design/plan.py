@@ -12,7 +12,9 @@ from mcsim.core.options import digest, plain
 from mcsim.core.paths import input_path, is_file, working_folder
 from mcsim.design import composition
 from mcsim.design.grid import Grid
+from mcsim.design.interpolation import design_tree, has_interpolation, interpolate
 from mcsim.design.nodes import Nodes
+from mcsim.design.overrides import VERBATIM_KEYS, Sweep, parse_override
 from mcsim.design.points import Point, expand
 from mcsim.design.schema import GIVEN_KEY, RunOptions
 from mcsim.dgps.base import Shape
@@ -26,15 +28,18 @@ from mcsim.results.given import for_cell
 from mcsim.statistics.base import Null, note_idle_options
 from mcsim.surfaces.shipped import curves_for
 
-# Their values are taken as typed: Hydra's grammar has no place for spaces or backslashes.
-VERBATIM_KEYS = ("out", "config_dir", "scheduler", "shard")
+# Power is steep in the critical value, so by default a small run's null is this many times larger.
+_NULL_REPS_FACTOR = 10
+_AMPLE_NULL_REPS = 100_000  # beyond this, a null is only as large as its run
+
+_NullKey = tuple[int, Shape, int, str]
 
 
-# What decides a row's null. The rows of a sweep mostly share one test, and the plan keeps it alive.
-_Need = tuple[int, Shape, int, str]
+def _null_key(simulation: Simulation) -> _NullKey:
+    """What decides a row's null, so that rows which agree in it need only one look-up.
 
-
-def _need(simulation: Simulation) -> _Need:
+    The rows of a sweep mostly share one test object. The plan keeps it alive, so its id is safe.
+    """
     test, cell = simulation.test, simulation.cell
     regressors_of = cell.key if test.takes_regressors() else ""
     return id(test), cell.dgp.shape(), simulation.reps, regressors_of
@@ -53,13 +58,15 @@ def _null_of(simulation: Simulation) -> Null:
 
 @dataclass
 class Plan:
+    """All that a run has to simulate, and the rows under which it is shown."""
+
     options: RunOptions
     config: dict[str, Any]
     rows: list[Row] = field(default_factory=list)
     simulations: list[Simulation] = field(default_factory=list)  # one for each row
     curves: dict[str, dict[str, Curve]] = field(default_factory=dict)
-    _sources: dict[_Need, dict[str, Any] | None] = field(default_factory=dict)
-    _nulls: dict[_Need, Simulation] = field(default_factory=dict)
+    _sources: dict[_NullKey, dict[str, Any] | None] = field(default_factory=dict)
+    _nulls: dict[_NullKey, Simulation] = field(default_factory=dict)
 
     def nulls(self, simulations: Sequence[Simulation]) -> list[Simulation]:
         """The simulations behind the critical values of the rows, at these replications."""
@@ -70,41 +77,52 @@ class Plan:
         ]
 
     def _null(self, simulation: Simulation) -> Simulation:
-        if (need := _need(simulation)) not in self._nulls:
-            null, reps = _null_of(simulation), simulation.reps
-            # Power is steep in the critical value, so a small run's null gets ten times its size.
-            null_reps = self.options.null_reps or max(reps, min(10 * reps, 100_000))
-            self._nulls[need] = Simulation.of_null(null, self.options.seed, null_reps)
-        return self._nulls[need]
+        key = _null_key(simulation)
+        if key not in self._nulls:
+            larger = min(_NULL_REPS_FACTOR * simulation.reps, _AMPLE_NULL_REPS)
+            reps = self.options.null_reps or max(simulation.reps, larger)
+            self._nulls[key] = Simulation.of_null(_null_of(simulation), self.options.seed, reps)
+        return self._nulls[key]
 
     def add(self, point: Point, cells: dict[str, Cell]) -> set[str]:
-        """Add a row. If critical values are given, return the names of its statistics."""
+        """Add a row. If critical values are given, return the names of its statistics.
+
+        ``cells`` has those of the rows so far, by key, so that equal ones are one object.
+        """
         cell = Cell(point.dgp, self.options.seed)
         simulation = Simulation(cells.setdefault(cell.key, cell), point.test, point.reps)
-        method = self.options.critical_values
-        given = {**(method if isinstance(method, dict) else {}), **point.critical_values}
-        names = set(point.test.tails() or prepared(simulation)[0].tails()) if given else set()
+        asked = self.options.critical_values
+        # Where values are given, a test that has none among them finds its own.
+        method = "auto" if isinstance(asked, dict) else asked
+        given_for_all = asked if isinstance(asked, dict) else {}
+        given = {**given_for_all, **point.critical_values}
+        names = _statistic_names(simulation) if given else set()
         source = point.test.own_critical_values()
         if source is None and given.keys() & names:
             source = {"method": "given", "values": for_cell(given, point.labels)}
         elif source is None:
-            if (need := _need(simulation)) not in self._sources:
-                kind = "auto" if isinstance(method, dict) else method
-                self._sources[need] = self._source(simulation, kind)
-            source = self._sources[need]
+            key = _null_key(simulation)
+            if key not in self._sources:
+                self._sources[key] = self._source(simulation, method)
+            source = self._sources[key]
         self.simulations.append(simulation)
         self.rows.append(Row(point.labels, simulation.key, source))
         return names
 
     def _source(self, simulation: Simulation, method: str) -> dict[str, Any] | None:
+        """Where a row's critical values come from, as a file records it; None if it has none."""
         test = simulation.test
-        if method == "none" or not test.has_tail(*TESTED) or (null := test.null()) is None:
+        if method == "none" or not test.has_tail(*TESTED):
+            return None
+        null = test.null()
+        if null is None:
             return None
         if method == "limit":
             exact: dict[str, Any] = {name: test.limit(name) for name in test.tested()}
             if not exact or None in exact.values():
                 raise ConfigError(f"{test.label} has no exact limit; use critical_values=auto.")
-            return {"method": "limit", "limits": {n: list(astuple(d)) for n, d in exact.items()}}
+            limits = {name: list(astuple(limit)) for name, limit in exact.items()}
+            return {"method": "limit", "limits": limits}
         key = digest(null.test.spec())
         # A surface's own error does not shrink, so it could keep a target out of reach.
         if method == "auto" and not self.options.target_se and not test.takes_regressors():
@@ -115,19 +133,28 @@ class Plan:
         return {"method": "simulate", "entry": self._null(simulation).key}
 
 
+def _statistic_names(simulation: Simulation) -> set[str]:
+    tails = simulation.test.tails()
+    if not tails:  # a user's function names its statistics only when it is called
+        test, _ = prepared(simulation)
+        tails = test.tails()
+    return set(tails)
+
+
 def make_plan(
     arguments: Sequence[Any], keywords: Mapping[str, Any], runs_code: bool = True
 ) -> Plan:
     """From at most one config, overrides written ``key=value``, and keyword overrides."""
-    design, overrides = _sorted_out(arguments)
+    design, overrides = _design_and_overrides(arguments)
     overrides.update(plain(keywords))
     tree, folders = _design(design, overrides.pop("config_dir", None))
 
     whole_run: dict[str, Any] = {}
-    from_file, given = (_take_run_options(source, whole_run) for source in (tree, overrides))
-    if isinstance(whole_run.get(GIVEN_KEY), dict) and "${" in repr(whole_run[GIVEN_KEY]):
+    from_file = _take_run_options(tree, whole_run)
+    given = _take_run_options(overrides, whole_run)
+    if isinstance(whole_run.get(GIVEN_KEY), dict) and has_interpolation(whole_run[GIVEN_KEY]):
         from_file[GIVEN_KEY] = whole_run.pop(GIVEN_KEY)  # it is resolved in each cell
-    options = RunOptions.checked(composition.interpolate(plain(whole_run)))
+    options = RunOptions.checked(interpolate(plain(whole_run)))
     shared = {"null_reps": options.null_reps} if options.null_reps else {}
     grid = Grid(Nodes([*folders, working_folder()], runs_code), from_file, given, shared)
     points = expand(grid)
@@ -139,21 +166,29 @@ def make_plan(
     config = {**grid.recorded(), **options.recorded()}
     if GIVEN_KEY in from_file:
         config[GIVEN_KEY] = grid.recorded()[GIVEN_KEY]
-    plan, cells = Plan(options, config), dict[str, Cell]()
-    known = sorted({name for point in points for name in plan.add(point, cells)})
-    _check_given([options.critical_values, *(point.critical_values for point in points)], known)
+    plan = Plan(options, config)
+    cells: dict[str, Cell] = {}
+    statistics: set[str] = set()
+    for point in points:
+        statistics |= plan.add(point, cells)
+    critical_values = [options.critical_values, *(point.critical_values for point in points)]
+    _check_given(critical_values, sorted(statistics))
     return plan
 
 
-def _sorted_out(arguments: Sequence[Any]) -> tuple[Any, dict[str, Any]]:
-    """The design among positional arguments, and the overrides."""
-    designs, overrides = list[Any](), list[str]()
+def _design_and_overrides(arguments: Sequence[Any]) -> tuple[Any, dict[str, Any]]:
+    """Tell the two apart among positional arguments. Without a design, it is an empty one."""
+    designs: list[Any] = []
+    overrides: list[str] = []
     for argument in arguments:
-        is_override = isinstance(argument, str) and "=" in argument and not is_file(argument)
-        (overrides if is_override else designs).append(argument)
+        if isinstance(argument, str) and "=" in argument and not is_file(argument):
+            overrides.append(argument)
+        else:
+            designs.append(argument)
     if len(designs) > 1:
         raise ConfigError(f"'{designs[1]}' is not of the form key=value, as in reps=1000.")
-    return designs[0] if designs else {}, dict(map(_override, overrides))
+    design = designs[0] if designs else {}
+    return design, dict(map(_override, overrides))
 
 
 def _design(design: Any, config_dir: Any) -> tuple[dict[str, Any], list[Path]]:
@@ -162,7 +197,7 @@ def _design(design: Any, config_dir: Any) -> tuple[dict[str, Any], list[Path]]:
     if folders and not folders[0].is_dir():
         raise ConfigError(f"config_dir={config_dir} is not a folder.")
     if isinstance(design, Mapping):
-        return composition.design_tree(design), folders
+        return design_tree(design), folders
     if not isinstance(design, str | os.PathLike):
         raise ConfigError(f"A design is a path, a name or a dict, not {design!r}.")
     path = composition.locate(Path(design), folders[0] if folders else None)
@@ -176,11 +211,12 @@ def _take_run_options(source: Mapping[Any, Any], whole_run: dict[str, Any]) -> d
         head, _, inner = str(key).partition(".")
         if head not in RunOptions.model_fields:
             rest[key] = value
-        elif isinstance(value, composition.Sweep) and key != "levels":
+        elif isinstance(value, Sweep) and key != "levels":
             raise ConfigError(f"'{key}' applies to the whole run, and cannot be swept.")
-        elif inner:
-            outer = whole_run.get(head)
-            whole_run[head] = {**(outer if isinstance(outer, dict) else {}), inner: value}
+        elif inner:  # such as fit.level, which leaves the rest of fit as it is
+            earlier = whole_run.get(head)
+            others = earlier if isinstance(earlier, dict) else {}
+            whole_run[head] = {**others, inner: value}
         else:
             whole_run[key] = value
     return rest
@@ -190,11 +226,12 @@ def _override(text: str) -> tuple[str, Any]:
     key, _, value = text.partition("=")
     if key in VERBATIM_KEYS:
         return key, None if value in ("", "null") else value
-    return composition.parse_override(text)
+    return parse_override(text)
 
 
 def _note_own_null_reps(points: Sequence[Point], asked: int) -> None:
-    own = {reps for point in points for _, reps in point.test.prerequisites().values()} - {asked}
+    own = {reps for point in points for _, reps in point.test.prerequisites().values()}
+    own.discard(asked)
     if own:
         note(
             f"null_reps={asked} does not replace the design's test.null_reps={min(own)}. "
@@ -211,6 +248,8 @@ def _note_idle_regressors(points: Sequence[Point]) -> None:
 
 def _check_given(critical_values: Sequence[object], known: Sequence[str]) -> None:
     for given in critical_values:
-        for name in given if isinstance(given, dict) else ():
+        if not isinstance(given, dict):
+            continue
+        for name in given:
             if name not in known:
                 raise ConfigError(f"critical_values names '{name}'. {suggest(name, known)}")

@@ -15,8 +15,8 @@ from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.functions import UserFunction, function_name
 from mcsim.core.options import plain
 from mcsim.design import trees
-from mcsim.design.composition import interpolate
 from mcsim.design.grid import TEST_LABEL, Grid
+from mcsim.design.interpolation import interpolate
 from mcsim.design.nodes import Node, Nodes
 from mcsim.design.schema import GIVEN_KEY, CellSize
 from mcsim.dgps.base import Dgp
@@ -30,6 +30,8 @@ _VARIABLE = re.compile(r"\$\{\s*\.*vars[.\[]([^\s.\[\]}]+)")
 
 
 class Point(NamedTuple):
+    """One line of a design: a test, on a DGP of one length."""
+
     labels: dict[str, Any]
     dgp: Dgp
     test: BaseTest
@@ -38,33 +40,41 @@ class Point(NamedTuple):
 
 
 def expand(grid: Grid) -> list[Point]:
+    """Every combination of the grid's axes, and of the lists given for keys that take one value."""
     _check_count(math.prod(map(len, grid.axes.values())))
     points: list[Point] = []
-    swept, used = {key for key, axis in grid.axes.items() if len(axis) > 1}, set[str]()
+    swept = {key for key, axis in grid.axes.items() if len(axis) > 1}
+    used_variables: set[str] = set()
     for combination in product(*grid.axes.values()):
-        varied = {key: value for part in combination for key, value in part.items()}
+        varied = {key: value for step in combination for key, value in step.items()}
         names = {group: varied[group] for group in GROUPS if isinstance(varied.get(group), str)}
-        labelled = [path for item in varied.items() for path in trees.leaves(*item)]
+        labelled = trees.label_paths(varied)
         if TEST_LABEL in varied:  # it says which test this is, so the test's own options need not
             names["test"] = varied.pop(TEST_LABEL)
-            labelled = [p for p in labelled if p in varied or not p.startswith("test")]
+            labelled = [path for path in labelled if path in varied or not path.startswith("test")]
         tree = grid.tree(varied)
         lists = dict(_implicit_sweeps(tree))
         swept.update(lists)
-        used.update(f"vars.{name}" for name in _VARIABLE.findall(repr(tree)))
+        used_variables.update(f"vars.{name}" for name in _VARIABLE.findall(repr(tree)))
         _check_count(len(points) + math.prod(map(len, lists.values())))
         for values in product(*lists.values()):
-            cell = plain(tree)
+            cell = plain(tree)  # a copy
             for path, value in zip(lists, values, strict=True):
                 trees.put(cell, path, value)
             points.append(_point(interpolate(cell), [*labelled, *lists], names, grid.nodes))
-    for path in (swept | (grid.fixed.keys() | grid.axes.keys()) - grid.declared) - used:
-        if path.startswith("vars."):
-            raise ConfigError(
-                f"Nothing in the design uses ${{{path}}}, so it would change no result. "
-                + suggest(path, sorted(used)) * bool(used)
-            )
+    _refuse_idle_variables(grid, swept, used_variables)
     return _distinct(points)
+
+
+def _refuse_idle_variables(grid: Grid, swept: set[str], used: set[str]) -> None:
+    """A file may hold a spare variable. One that is swept, or that it never declared, is a slip."""
+    undeclared = (grid.fixed.keys() | grid.axes.keys()) - grid.declared
+    for path in sorted(swept | undeclared):
+        if path.startswith("vars.") and path not in used:
+            choices = suggest(path, sorted(used)) if used else ""
+            raise ConfigError(
+                f"Nothing in the design uses ${{{path}}}, so it would change no result. {choices}"
+            )
 
 
 def _check_count(count: int) -> None:
@@ -77,7 +87,8 @@ def _check_count(count: int) -> None:
 def _distinct(points: list[Point]) -> list[Point]:
     by_labels: dict[frozenset[Any], Point] = {}
     for point in points:
-        if by_labels.setdefault(frozenset(point.labels.items()), point) != point:
+        first = by_labels.setdefault(frozenset(point.labels.items()), point)
+        if first != point:
             raise ConfigError(
                 f"Two lines of the design would both be labelled {point.labels}. Name tests under "
                 "'tests', tell cases apart by a variable, and do not sweep reps alone."
@@ -95,35 +106,44 @@ def _single_valued(group: str, node: Node) -> list[str]:
     kind = components.find(group, node)
     own = [*SAMPLE_KEYS, *kind.kept_options(node)]
     keys = [key for key in own if not _takes_list(kind.model_fields[key].annotation)]
-    return keys + list(split_adaptations(node)[1]) if group == "test" else keys
+    if group == "test":
+        _, adaptations = split_adaptations(node)
+        keys += list(adaptations)
+    return keys
 
 
 def _implicit_sweeps(tree: Mapping[str, Any]) -> Iterator[tuple[str, list[Any]]]:
     """Lists given for keys that take one value."""
     paths = [f"vars.{key}" for key in tree["vars"]]
-    for group in filter(tree.get, GROUPS):
-        paths += [
-            f"{group}.{key}" for key in _single_valued(group, tree[group]) if key in tree[group]
-        ]
-    for path in paths + [key for key in CellSize.model_fields if key in tree]:
-        if isinstance(values := trees.get(tree, path), list):
+    for group in GROUPS:
+        node = tree[group]
+        if node:
+            paths += [f"{group}.{key}" for key in _single_valued(group, node) if key in node]
+    paths += [key for key in CellSize.model_fields if key in tree]
+    for path in paths:
+        values = trees.get(tree, path)
+        if isinstance(values, list):
             yield path, values
 
 
 def _point(cell: Node, labelled: list[str], names: dict[str, str], nodes: Nodes) -> Point:
+    """``labelled`` are the paths that vary, and ``names`` what the design calls the DGP or test."""
     size = _size(cell)
     shared = {"period": size.period, "nobs": size.nobs}
     test = _test({**shared, **nodes.completed(cell["test"])})
     if cell["dgp"] is not None:
         dgp = components.build("dgp", {**shared, **cell["dgp"]}, "dgp.")
         test = test.for_shape(dgp.shape())
-    elif test.period == size.period and (null := test.null()):
-        dgp, test = null
     else:
-        raise ConfigError(f"Name a DGP with dgp=... {suggest('', components.names('dgp'))}")
+        null = test.null() if test.period == size.period else None
+        if null is None:
+            raise ConfigError(f"Name a DGP with dgp=... {suggest('', components.names('dgp'))}")
+        dgp, test = null
     own = {"dgp": dgp.label, "test": test.label, **shared, **names}
     paths = [*labelled, "test.period"] if test.period != dgp.period else labelled
-    reserved = [*RESERVED_COLUMNS, *own, *(TWO_SIDED_COLUMNS if test.has_tail("both") else ())]
+    reserved = [*RESERVED_COLUMNS, *own]
+    if test.has_tail("both"):
+        reserved += TWO_SIDED_COLUMNS
     labels = _labels(cell, [*paths, "test", *shared], own, reserved)
     given = cell.get(GIVEN_KEY) or {}
     trees.expect(given, Mapping, "A cell's critical_values", "{t_0: -2.9}")
@@ -147,7 +167,7 @@ def _test_written(node: str) -> BaseTest:
 def _size(cell: Node) -> CellSize:
     if cell["test"] is None:
         raise ConfigError(f"Name a test with test=... {suggest('', components.names('test'))}")
-    for key in ("period", "nobs"):
+    for key in SAMPLE_KEYS:
         if cell.get(key) is None:
             raise ConfigError(f"'{key}' is needed, as in period=12 nobs=240.")
     for group, key in (("dgp", "period"), ("dgp", "nobs"), ("test", "nobs")):
@@ -157,13 +177,15 @@ def _size(cell: Node) -> CellSize:
 
 
 def _labels(cell: Node, paths: list[str], own: Node, reserved: list[str]) -> dict[str, Any]:
+    """The value at each path, by its column's name. Values in ``own`` come before the cell's."""
     labels = {}
     for path in paths:
         name = path.removeprefix("vars.")
         if name != path and name in reserved:
             raise ConfigError(f"{path} would hide the results' own column '{name}'. Rename it.")
         if path.partition(".")[0] not in ("reps", GIVEN_KEY):
-            labels[name] = as_label(_named(own[path] if path in own else trees.get(cell, path)))
+            value = own[path] if path in own else trees.get(cell, path)
+            labels[name] = as_label(_named(value))
     return labels
 
 

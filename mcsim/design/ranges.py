@@ -12,7 +12,7 @@ _STEP_DIGITS = 6  # that are kept of a step, however small
 
 def stepped(start: float, stop: float, step: float) -> Iterator[float]:
     """Whole numbers if all three are. It ends once there are more than a design may have."""
-    if not (step and math.isfinite(start) and math.isfinite(step)) or math.isnan(stop):
+    if step == 0 or not math.isfinite(start) or not math.isfinite(step) or math.isnan(stop):
         raise ValueError("a range needs numbers, and a step that is not 0")
     is_whole = all(isinstance(number, int) for number in (start, stop, step))
     # In binary, 0.7 + 0.1 is 0.7999999999999999, and two more steps stay below 1.
@@ -23,6 +23,7 @@ def stepped(start: float, stop: float, step: float) -> Iterator[float]:
             value = start + count * step
         else:
             value = round(float(first + count * stride), decimals) + 0.0  # never −0.0
-        if value >= stop if step > 0 else value <= stop:
+        has_ended = value >= stop if step > 0 else value <= stop
+        if has_ended:
             return
         yield value

@@ -13,7 +13,7 @@ from mcsim.core.functions import UserFunction
 _REFERENCE = re.compile(r"\$\{([A-Za-z_]\w*(?:\.[A-Za-z_]\w*)*)\}", re.ASCII)
 _CALC = re.compile(r"\$\{calc:'([^']*)'\}")
 _SCALARS = (str, int, float, bool, type(None))
-_MISSING = "???"
+_MISSING = "???"  # OmegaConf's mark for a value that must still be given
 _LONGEST_CHAIN = 20  # of references; a longer one is probably a circle
 
 
@@ -22,6 +22,8 @@ class Unusual(Exception):
 
 
 def resolved(tree: dict[str, Any], calc: Callable[[str], float]) -> dict[str, Any]:
+    """``tree`` without interpolations; raises ``Unusual`` if OmegaConf has to do it."""
+
     def value_of(value: Any, depth: int) -> Any:
         if type(value) is dict and all(type(key) is str for key in value):
             return {key: value_of(item, depth) for key, item in value.items()}

@@ -16,8 +16,9 @@ from mcsim.core import components
 from mcsim.core.components import GROUPS
 from mcsim.core.errors import McsimError
 from mcsim.core.options import plain
-from mcsim.design.composition import Sweep, parse_override
+from mcsim.design.interpolation import has_interpolation
 from mcsim.design.nodes import CodeRefused
+from mcsim.design.overrides import Sweep, parse_override
 from mcsim.design.plan import Plan, make_plan
 from mcsim.design.schema import GIVEN_KEY, CellSize, RunOptions
 from mcsim.engine.cells import REVISION, Simulation
@@ -30,7 +31,7 @@ from mcsim.results.selection import Selection
 _UNKNOWN_FILE = "FILE.py"
 _ROLES = (*GROUPS, "null_dgp", "bootstrap")  # the keys whose value can be a function
 _OUT = "out=repeated.h5"
-_BARE = re.compile(r"[A-Za-z_][\w./:+-]*", re.ASCII)
+_BARE = re.compile(r"[A-Za-z_][\w./:+-]*", re.ASCII)  # text that may need no quotes
 _SIGNS = re.compile(r"[\\()\[\]{}:=, ]")  # which a key of a dict must escape
 _CANNOT = "No command can repeat this run from the file alone"
 
@@ -41,6 +42,7 @@ class Repeat(NamedTuple):
 
 
 def repeat(selection: Selection) -> Repeat:
+    """The command, with a remark on how far it can be trusted or on why there is none."""
     if any(entry.revision != REVISION for _, entry in selection.entries()):
         return Repeat("", f"{_CANNOT}: it was made by an mcsim whose seeds give other draws.")
     design = _design(selection)
@@ -60,12 +62,16 @@ def repeat(selection: Selection) -> Repeat:
             if _has_same_nulls(plan, selection):
                 return Repeat(command, "It was checked to plan the same cells, draws and nulls.")
             if source.get(GIVEN_KEY) == "none":
-                remark = "It gives the same draws and statistics, but no command can give the same "
-                return Repeat(command, remark + "critical values: the file does not say how.")
+                return Repeat(
+                    command,
+                    "It gives the same draws and statistics, but no command can give the same "
+                    "critical values: the file does not say how.",
+                )
     return Repeat("", f"{_CANNOT}: its stored design no longer gives these cells and replications.")
 
 
 def _with_functions(design: dict[str, Any], selection: Selection) -> Repeat:
+    """For a run of a user's functions, which cannot be planned here."""
     lost: list[str] = []
     design = _located(design, _function_names(selection), lost)
     remarks = []
@@ -83,74 +89,92 @@ def _with_functions(design: dict[str, Any], selection: Selection) -> Repeat:
             "It needs your own functions, unchanged: run it where their files and configs are. "
             "It was not checked, since that would run them."
         )
-    return Repeat(next(_commands(design))[1], " ".join([first, *remarks]))
+    _, command = next(_commands(design))
+    return Repeat(command, " ".join([first, *remarks]))
 
 
 def _are_formulas(given: Mapping[str, Any], selection: Selection) -> bool:
-    """Of a function, only the name is stored."""
+    """Whether the critical values can be given again; of a function, only the name is stored."""
+    if has_interpolation(given):
+        return True
     try:
-        return "${" in repr(given) or all(for_cell(given, row.labels) for row in selection.rows)
+        return all(for_cell(given, row.labels) for row in selection.rows)
     except McsimError:
         return False
 
 
 def _function_names(selection: Selection) -> set[str]:
-    run, names = selection.run, set[str]()
-    for entry in filter(lambda entry: entry.code, run.entries.values()):
+    """The names in the run that stand for a user's functions."""
+    run = selection.run
+    names: set[str] = set()
+    for entry in run.entries.values():
+        if not entry.code:
+            continue
         bootstrap = entry.test.get("bootstrap")
         if isinstance(bootstrap, dict):
             names.add(bootstrap.get("name", ""))
-        is_built_in = built_in_dgp(run.seed, entry) is not None
-        if not is_built_in:
+        is_users_dgp = built_in_dgp(run.seed, entry) is None
+        if is_users_dgp:
             names.add(entry.dgp["name"])
-        if not components.built_in("test", entry.test["name"]) or (is_built_in and not bootstrap):
+        # A user's test may have a built-in name. It must be theirs if nothing else is.
+        is_only_candidate = not is_users_dgp and not bootstrap
+        if is_only_candidate or not components.built_in("test", entry.test["name"]):
             names.add(entry.test["name"])
     return names
 
 
 def _located(value: Any, functions: set[str], lost: list[str], key: str = "") -> Any:
-    """With a place-holder for the file of each function that was given as an object."""
+    """With a place-holder for the file of each function that was given as an object.
+
+    ``key`` is the one under which ``value`` stands. The functions' names are added to ``lost``.
+    """
     if isinstance(value, list):
         return [_located(item, functions, lost, key) for item in value]
     if isinstance(value, dict):
-        inner = {name: "test" if key == "tests" else name for name in value}
-        return {name: _located(value[name], functions, lost, inner[name]) for name in value}
-    role = key.rpartition(".")[2]
-    if not isinstance(value, str) or ":" in value or "." in value or components.is_installed(value):
+        located = {}
+        for name, item in value.items():
+            inner_key = "test" if key == "tests" else name  # the names under tests are only labels
+            located[name] = _located(item, functions, lost, inner_key)
+        return located
+    if not isinstance(value, str):
         return value
-    if role != "_target_" and not (role in _ROLES and value in functions):
+    role = key.rpartition(".")[2]
+    is_function = role == "_target_" or (role in _ROLES and value in functions)
+    if not is_function or ":" in value or "." in value or components.is_installed(value):
         return value
     lost.append(value)
-    return f"{_UNKNOWN_FILE}:{'NAME' if value == '<lambda>' else value}"
+    name = "NAME" if value == "<lambda>" else value
+    return f"{_UNKNOWN_FILE}:{name}"
 
 
 def _design(selection: Selection) -> dict[str, Any]:
     """The stored config without what is at its default, or changes no number."""
     config = plain(selection.run.config)
     fields = {**RunOptions.model_fields, "reps": CellSize.model_fields["reps"]}
-    design = {
-        key: _without_defaults(key, value) if key in GROUPS else value
-        for key, value in config.items()
-        if key not in ("report", "fit", "shard")
-        and (key not in fields or value != fields[key].default)
-    }
+    design = {}
+    for key, value in config.items():
+        is_default = key in fields and value == fields[key].default
+        if not is_default and key not in ("report", "fit", "shard"):
+            design[key] = _without_defaults(key, value) if key in GROUPS else value
     # A file keeps all its replications when a later command asks for fewer.
     stored = {entry.reps for _, entry in selection.entries()}
-    is_one_number = not isinstance(config.get("reps"), list) and "reps" not in config.get(
-        "sweep", ()
-    )
-    if len(stored) == 1 and is_one_number and not config.get("target_se") and "cases" not in config:
+    is_swept = isinstance(config.get("reps"), list) or "reps" in config.get("sweep", ())
+    may_vary = is_swept or config.get("target_se") or "cases" in config
+    if len(stored) == 1 and not may_vary:
         design["reps"] = stored.pop()
     return {**design, "seed": selection.run.seed}
 
 
 def _without_defaults(group: str, node: Any) -> Any:
-    kind = isinstance(node, dict) and components.built_in(group, str(node.get("name")))
+    if not isinstance(node, dict):
+        return node
+    kind = components.built_in(group, str(node.get("name")))
     if not kind:
         return node
     fields = {key: kind.model_fields[key] for key in kind.option_names()}
     defaults = {key: field.get_default(call_default_factory=True) for key, field in fields.items()}
-    defaults = json.loads(json.dumps(defaults, default=lambda options: dict(options)))
+    # Through JSON, as the stored config went: tuples become lists, and nested options dicts.
+    defaults = json.loads(json.dumps(defaults, default=dict))
     return {key: v for key, v in node.items() if key not in defaults or v != defaults[key]}
 
 
@@ -158,8 +182,9 @@ def _commands(design: dict[str, Any]) -> Iterator[tuple[list[Any], str]]:
     """One line if overrides can say it all; then a design file. Each with its arguments."""
     overrides = dict(_overrides(design))
     words = [f"{key}={_written(value)}" for key, value in overrides.items()]
-    cased = {key for case in design.get("cases", ()) for key in case}
-    if all(map(_reads_as, words, overrides.items())) and not cased & overrides.keys():
+    reads_back = all(map(_reads_as, words, overrides.items()))
+    set_by_cases = {key for case in design.get("cases", ()) for key in case}
+    if reads_back and set_by_cases.isdisjoint(overrides):  # an override may not change a case
         yield words, shlex.join(["mcsim", "run", *words, _OUT])
     text = yaml.safe_dump(design, sort_keys=False, default_flow_style=None, allow_unicode=True)
     yield [design], f"cat > repeat.yaml <<'END'\n{text}END\nmcsim run repeat.yaml {_OUT}"
@@ -169,7 +194,8 @@ def _overrides(design: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     for key, value in design.items():
         if key in GROUPS and isinstance(value, dict):
             options = dict(value)
-            yield key, options.pop("_target_" if "_target_" in options else "name", None)
+            named_by = "_target_" if "_target_" in options else "name"
+            yield key, options.pop(named_by, None)
             yield from ((f"{key}.{option}", item) for option, item in options.items())
         elif key == "vars":
             yield from ((f"vars.{name}", item) for name, item in value.items())
@@ -193,6 +219,7 @@ def _written(value: Any) -> str:
 
 
 def _reads_as(word: str, meant: tuple[str, Any]) -> bool:
+    """Whether this override gives the key and the value that are meant."""
     try:
         key, value = parse_override(word)
     except McsimError:
@@ -201,13 +228,13 @@ def _reads_as(word: str, meant: tuple[str, Any]) -> bool:
 
 
 def _has_same_draws(plan: Plan, selection: Selection) -> bool:
-    if _identities(plan.rows, False) != _identities(selection.rows, False):
+    if not _are_same_rows(plan.rows, selection.rows, with_nulls=False):
         return False
     return _has_same_reps(plan, selection, plan.simulations)
 
 
 def _has_same_nulls(plan: Plan, selection: Selection) -> bool:
-    if _identities(plan.rows, True) != _identities(selection.rows, True):
+    if not _are_same_rows(plan.rows, selection.rows, with_nulls=True):
         return False
     stored = selection.run.curves
     are_same_curves = all(
@@ -218,15 +245,16 @@ def _has_same_nulls(plan: Plan, selection: Selection) -> bool:
     return are_same_curves and _has_same_reps(plan, selection, plan.nulls(plan.simulations))
 
 
-def _identities(rows: Sequence[Row], with_nulls: bool) -> list[str]:
+def _are_same_rows(planned: Sequence[Row], stored: Sequence[Row], with_nulls: bool) -> bool:
     def identity(row: Row) -> str:
-        return json.dumps([row.labels, row.entry, with_nulls and row.null], sort_keys=True)
+        null = row.null if with_nulls else None
+        return json.dumps([row.labels, row.entry, null], sort_keys=True)
 
-    return sorted(map(identity, rows))
+    return sorted(map(identity, planned)) == sorted(map(identity, stored))
 
 
 def _has_same_reps(plan: Plan, selection: Selection, simulations: list[Simulation]) -> bool:
-    if plan.options.target_se:  # it finds its own
+    if plan.options.target_se:  # then the run finds its own numbers of replications
         return True
     stored = selection.run.entries
     return all(stored[s.key].reps == s.reps for s in distinct(simulations) if s.key in stored)

@@ -12,7 +12,7 @@ from mcsim.core.errors import StoreError
 from mcsim.core.messages import note
 from mcsim.design.keywords import Definition, Swept
 from mcsim.design.plan import Plan, make_plan
-from mcsim.engine import budget, replay, runner
+from mcsim.engine import replay, runner
 from mcsim.engine.cells import Simulation
 from mcsim.engine.records import Row, Run
 from mcsim.engine.store import Store, open_store
@@ -59,8 +59,11 @@ def simulate(
 def simulate(*design: str | os.PathLike[str] | Mapping[str, Any], **overrides: Any) -> Results:
     """Run a Monte Carlo design, or as much of it as the file ``out`` lacks.
 
-    Keywords are the keys of a design, and replace those of `design`. A list sweeps a key that takes
-    one value.
+    A design names a data-generating process (DGP), a test, and the values to try for their options
+    and for the length of the series. Each combination of a DGP's options with a length is a *cell*.
+
+    Keywords are the keys of a design, and replace those of ``design``. A list for a key that takes
+    one value *sweeps* it: each value is simulated in turn.
 
     Parameters
     ----------
@@ -68,14 +71,15 @@ def simulate(*design: str | os.PathLike[str] | Mapping[str, Any], **overrides: A
         At most one design: a YAML file, the name of a bundled one, or a dict. Then overrides as on
         the command line, such as ``"dgp.rho=1,0.9"``.
     dgp : str, callable or dict, optional
-        "white_noise", "arma", "seasonal_ar", "unit_roots", "seasonal_walk", "factor_panel" or an
-        installed DGP; your function ``f(rng, nobs, ...)``, or ``"FILE.py:NAME"``; or a dict with
-        its ``name``, or the function as ``_target_``, and options. By default, the test's null.
+        "white_noise", "arma", "seasonal_ar", "unit_roots", "seasonal_walk", "cointegrated",
+        "factor_panel" or an installed DGP; your function ``f(rng, nobs, ...)``, or
+        ``"FILE.py:NAME"``; or a dict with its ``name``, or the function as ``_target_``, and
+        options. By default, the process of the test's null hypothesis.
     test : str, callable or dict
         The test, named in the same ways. `apply_test` says how to write your own. A dict can also
         have ``column``, ``bootstrap`` and ``bootstrap_reps``.
     tests : dict, optional
-        Several tests by label, in place of `test`. They see the same draws.
+        Several tests by label, in place of ``test``. They see the same draws.
     period : int
         Observations in a cycle.
     nobs : int
@@ -95,19 +99,20 @@ def simulate(*design: str | os.PathLike[str] | Mapping[str, Any], **overrides: A
     levels : float or sequence of float, optional
         The default levels of the run's tables.
     critical_values : {"auto", "simulate", "limit", "none"} or dict, default "auto"
-        Those of the rejection rates. "auto" takes a response surface if one covers the test, and
-        else simulates its null. A dict gives them by statistic, as in `Results.rejections`.
+        Where the critical values behind the rejection rates come from. "auto" takes a shipped
+        response surface if one covers the test, and else simulates its null. "limit" takes the
+        exact asymptotic distribution. A dict gives them by statistic, as in `Results.rejections`.
     null_reps : int, optional
-        The replications of a simulated null: by default ten times `reps` up to 100,000, and never
-        fewer than `reps`.
+        The replications of a simulated null: by default ten times ``reps`` up to 100,000, and
+        never fewer than ``reps``.
     keep_draws : bool, optional
         Whether every replication is kept. By default it is, in runs of up to two million values.
     target_se : float, optional
         Double each cell's replications until its standard errors are this small.
     target : {"rejections", "quantiles", "mean"}, default "rejections"
-        The figures that `target_se` is for.
+        The figures that ``target_se`` is for.
     max_reps : int, default 100_000_000
-        The most replications that `target_se` can ask of a cell.
+        The most replications that ``target_se`` can ask of a cell.
     jobs : int, default -1
         The number of workers; -1 is one for each core.
     backend : {"threads", "processes", "dask"}, default "threads"
@@ -138,7 +143,7 @@ def simulate(*design: str | os.PathLike[str] | Mapping[str, Any], **overrides: A
         If a key is wrong, the run would not fit in memory or on disk, or your function is not
         reproducible.
     StoreError
-        If `out` holds another design, is in use, or cannot be written.
+        If ``out`` holds another design, is in use, or cannot be written.
 
     See Also
     --------
@@ -148,11 +153,11 @@ def simulate(*design: str | os.PathLike[str] | Mapping[str, Any], **overrides: A
 
     Notes
     -----
-    A cell is one DGP at one length. Its draws depend only on the seed and the cell: not on the rest
-    of the design, nor on `jobs`, `backend` or `shard`. A replication that raises an error or gives
-    NaN is left out, and counted in the column ``failed``; it is never redrawn.
+    A cell's draws depend only on the seed and the cell: not on the rest of the design, nor on
+    ``jobs``, ``backend`` or ``shard``. A replication that raises an error or gives NaN is left out,
+    and counted in the column ``failed``; it is never redrawn.
 
-    Here `lags` is 0 by default, whereas the tests of data choose it by BIC. A design with
+    Here ``lags`` is 0 by default, whereas the tests of data choose it by BIC. A design with
     ``_target_`` runs that code, so run only designs that you trust.
 
     Examples
@@ -172,22 +177,21 @@ def simulate(*design: str | os.PathLike[str] | Mapping[str, Any], **overrides: A
 
 
 def run_plan(plan: Plan, label: str = "Simulating") -> Results:
+    """Simulate what the plan's file lacks. ``label`` heads the notes of progress."""
     options, simulations = plan.options, plan.simulations
     with open_store(options.out, options.seed) as store:
         renamed = replay.confirm(store, simulations + plan.nulls(simulations), options)
         changed = _adopt(store, plan) or renamed
         if options.target_se:  # go on from the round that an earlier run had reached
-            stored = store.run.entries
-            simulations = [
-                replace(s, reps=max(s.reps, stored[s.key].reps)) if s.key in stored else s
-                for s in simulations
-            ]
+            simulations = [_with_stored_reps(store.run, simulation) for simulation in simulations]
         while True:
             runner.execute(store, simulations + plan.nulls(simulations), options, label)
-            raised = _raised(store.run, plan, simulations) if options.target_se else simulations
-            if all(new.reps == old.reps for new, old in zip(raised, simulations, strict=True)):
+            if not options.target_se:
                 break
-            simulations = raised
+            next_round = _next_round(store.run, plan, simulations)
+            if next_round is None:
+                break
+            simulations = next_round
         if changed and not store.is_saved:
             store.save()
     run = replace(store.run, config=plan.config)
@@ -195,12 +199,16 @@ def run_plan(plan: Plan, label: str = "Simulating") -> Results:
 
 
 def _adopt(store: Store, plan: Plan) -> bool:
-    """Make the store hold this design, which may extend the stored one or be a part of it."""
+    """Make the store hold this design, which may extend the stored one or be a part of it.
+
+    Returns whether the file must be written even if nothing is left to simulate.
+    """
     run = store.run
-    stored, asked = ({row.entry for row in rows} for rows in (run.rows, plan.rows))
+    stored = {row.entry for row in run.rows}
+    asked = {row.entry for row in plan.rows}
     for key, curves in plan.curves.items():
         run.curves.setdefault(key, curves)
-    if asked < stored:
+    if asked < stored:  # the file keeps its larger design
         return False
     if not stored <= asked:
         lacking = next(row for row in run.rows if row.entry not in asked)
@@ -223,39 +231,43 @@ def _difference(run: Run, lacking: Row, plan: Plan) -> str:
     return f"{cause}. For a new run, choose another out= or remove the file."
 
 
-def _raised(run: Run, plan: Plan, simulations: list[Simulation]) -> list[Simulation]:
-    """Double the replications of each row as often as its largest standard error calls for."""
-    options, raised, short = plan.options, [], 0
-    assert options.target_se
+def _with_stored_reps(run: Run, simulation: Simulation) -> Simulation:
+    entry = run.entries.get(simulation.key)
+    if entry is None:
+        return simulation
+    return replace(simulation, reps=max(simulation.reps, entry.reps))
+
+
+def _next_round(run: Run, plan: Plan, simulations: list[Simulation]) -> list[Simulation] | None:
+    """The simulations, with more replications where target_se needs them; None if none can grow."""
+    max_reps = plan.options.max_reps
+    raised = []
+    short = 0  # rows that miss the target
     for row, simulation in zip(plan.rows, simulations, strict=True):
-        one_row = Selection(replace(run, config=plan.config), [row])
-        if options.target == "mean":
-            table = one_row.frame(one_row.measure("moments")).query("moment == 'mean'")
-        else:
-            table = one_row.frame(one_row.measure(options.target))
-        excess = table.se.fillna(2 * options.target_se).max() / options.target_se
-        doublings = min(math.ceil(2 * math.log2(excess)), _MOST_DOUBLINGS) if excess > 1 else 0
-        reps = max(min(simulation.reps * 2**doublings, options.max_reps), simulation.reps)
-        short += bool(doublings) and reps == simulation.reps
-        raised.append(replace(simulation, reps=reps))
-    if short and all(new.reps == old.reps for new, old in zip(raised, simulations, strict=True)):
-        note(f"{short} rows stopped at max_reps={options.max_reps:,}, short of target_se.")
-    return raised
+        doublings = _doublings(run, plan, row)
+        if doublings:
+            short += 1
+        wanted = min(simulation.reps * 2**doublings, max_reps)
+        raised.append(replace(simulation, reps=max(wanted, simulation.reps)))
+    if any(new.reps > old.reps for new, old in zip(raised, simulations, strict=True)):
+        return raised
+    if short:
+        note(f"{short} rows stopped at max_reps={max_reps:,}, short of target_se.")
+    return None
 
 
-def dry_run(plan: Plan) -> str:
-    """The resolved config and what running it would cost. Nothing is written."""
-    import yaml
-
-    options, design = plan.options, runner.distinct(plan.simulations)
-    simulations = runner.distinct(design + plan.nulls(plan.simulations))
-    everything = runner.prerequisites(simulations) + simulations
-    budget.check(everything, options, options.out)
-    seconds = runner.estimate_seconds(simulations, options)
-    return (
-        yaml.safe_dump(plan.config, sort_keys=False, default_flow_style=None, allow_unicode=True)
-        + f"# cells: {len({s.cell.key for s in design}):,}; tests on them: {len(design):,}; "
-        f"null simulations: {len(everything) - len(design):,}\n"
-        f"# time: about {budget.duration(seconds)} with jobs={options.workers()}, from scratch\n"
-        f"# disk: about {budget.size(budget.file_bytes(everything, options))}"
-    )
+def _doublings(run: Run, plan: Plan, row: Row) -> int:
+    """How often a row's replications must double for its largest error to meet the target."""
+    target, target_se = plan.options.target, plan.options.target_se
+    assert target_se
+    one_row = Selection(replace(run, config=plan.config), [row])
+    if target == "mean":
+        table = one_row.frame(one_row.measure("moments")).query("moment == 'mean'")
+    else:
+        table = one_row.frame(one_row.measure(target))
+    # An error that so few replications cannot even estimate counts as twice too large.
+    excess = table.se.fillna(2 * target_se).max() / target_se
+    if not excess > 1:  # also NaN, for a row that has no such figure
+        return 0
+    # An error falls with the square root of the replications.
+    return min(math.ceil(2 * math.log2(excess)), _MOST_DOUBLINGS)

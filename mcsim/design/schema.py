@@ -41,15 +41,16 @@ class RunOptions(Execution):
     @field_validator("critical_values", mode="before")
     @classmethod
     def _check_given(cls, given: Any) -> Any:
-        """Or a wrong value would be reported as none of the methods."""
-        for value in given.values() if isinstance(given, dict) else ():
-            checked_value(value)
+        """Left to pydantic, a wrong value would be reported as an unknown method."""
+        if isinstance(given, dict):
+            for value in given.values():
+                checked_value(value)
         return given
 
     @field_validator("report")
     @classmethod
     def _check_report(cls, report: Any) -> Any:
-        """Before the run, not after it."""
+        """A mistake in it should show before the run, not after."""
         Outline.checked(report or {}, "report.")
         try:
             json.dumps(report)
@@ -74,7 +75,10 @@ class RunOptions(Execution):
 
     def recorded(self) -> dict[str, Any]:
         """What goes into the file: not where or on how many workers it ran."""
-        where = {"jobs", "backend", "scheduler", "out", "fit", "report", "paper"}
-        fit = self.fit.model_dump(mode="json", exclude_unset=True) if self.fit else None
-        report = {"report": json.loads(json.dumps(self.report))} if self.report else {}
-        return {**self.model_dump(mode="json", exclude=where), "fit": fit, **report}
+        left_out = {"jobs", "backend", "scheduler", "out", "paper"}
+        recorded = self.model_dump(mode="json", exclude={*left_out, "fit", "report"})
+        # These two are recorded as they were given, without their defaults.
+        recorded["fit"] = self.fit.model_dump(mode="json", exclude_unset=True) if self.fit else None
+        if self.report:
+            recorded["report"] = json.loads(json.dumps(self.report))
+        return recorded

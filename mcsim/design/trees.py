@@ -8,31 +8,40 @@ from mcsim.core.errors import ConfigError
 
 
 def expect(value: Any, kind: type, key: str, example: str) -> Any:
+    """``value``, if it is of this kind; else an error that shows how to write ``key``."""
     if not isinstance(value, kind):
         raise ConfigError(f"{key} should look like {example}, not like {value!r}.")
     return value
 
 
 def put(tree: Any, path: str, value: Any) -> None:
+    """Set the value at ``path``, making any dicts that are missing on the way."""
     *parents, last = path.split(".")
     try:
         for part in parents:
             if isinstance(tree, dict) and tree.get(part) is None:
                 tree[part] = {}
-            tree = tree[int(part) if isinstance(tree, list) else part]
-        tree[int(last) if isinstance(tree, list) else last] = value
+            tree = tree[_index(tree, part)]
+        tree[_index(tree, last)] = value
     except (LookupError, TypeError, ValueError):
         raise ConfigError(f"Cannot set '{path}': the config has no such place.") from None
 
 
 def get(tree: Any, path: str) -> Any:
     for part in path.split("."):
-        tree = tree[int(part) if isinstance(tree, list) else part]
+        tree = tree[_index(tree, part)]
     return tree
 
 
-def leaves(path: str, value: Any) -> list[str]:
-    """The paths by which an assignment labels a cell."""
-    if path in GROUPS and isinstance(value, Mapping):
-        return [path, *(f"{path}.{key}" for key in value if key not in ("name", "_target_"))]
-    return [path]
+def _index(tree: Any, part: str) -> int | str:
+    return int(part) if isinstance(tree, list) else part
+
+
+def label_paths(assignments: Mapping[str, Any]) -> list[str]:
+    """The paths by which these label a cell: their own, and a DGP's or a test's options."""
+    paths = []
+    for path, value in assignments.items():
+        paths.append(path)
+        if path in GROUPS and isinstance(value, Mapping):
+            paths += [f"{path}.{key}" for key in value if key not in ("name", "_target_")]
+    return paths

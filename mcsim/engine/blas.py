@@ -18,7 +18,8 @@ _undo = ExitStack()
 @contextmanager
 def single_threaded() -> Iterator[None]:
     """BLAS threads would compete with the workers, and their number can change a sum's last bit."""
-    caller, pools = object(), _thread_pools()
+    caller = object()
+    pools = _thread_pools()
     try:
         with _lock:
             _callers.add(caller)

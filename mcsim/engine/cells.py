@@ -19,7 +19,13 @@ REVISION = 1
 
 
 def cell_key(entropy: int, code: str) -> str:
+    """``code`` is the fingerprint of a user's DGP. It is in the key, but not in the seed."""
     return digest([entropy, code])
+
+
+def divided_up(count: int, size: int) -> int:
+    """``count / size``, rounded up."""
+    return (count + size - 1) // size
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +51,7 @@ class Cell:
     def reps_for(self, tests: Iterable[BaseTest], reps: int) -> int:
         """How many of a chunk's replications these tests must get, for the first ``reps``."""
         batch = max(test.batch_reps() for test in tests)
-        return min(-(-reps // batch) * batch, self.chunk_reps)
+        return min(divided_up(reps, batch) * batch, self.chunk_reps)
 
     def draw(self, chunk: int, reps: int) -> Draws:
         """The first ``reps`` replications of a chunk, rounded up to whole blocks."""
@@ -70,9 +76,10 @@ class Simulation:
     def __post_init__(self) -> None:
         dgp, test = self.cell.dgp, self.test
         if not test.accepts(dgp.shape()):
-            takes, remedy = "one series", "Choose one with test.column=1."
             if dgp.shape().units is None:
                 takes, remedy = "a panel", "Give dgp.units=, or use dgp=factor_panel."
+            else:
+                takes, remedy = "one series", "Choose one with test.column=1."
             raise ConfigError(
                 f"test={test.label} takes {takes}, but dgp={dgp.label} gives {dgp.shape()}. "
                 + remedy
@@ -87,9 +94,10 @@ class Simulation:
 
     @cached_property
     def key(self) -> str:
-        return digest(
-            [self.cell.key, self.test.spec(), self.test.code(), *[self.reps] * self.is_prerequisite]
-        )
+        identity: list[object] = [self.cell.key, self.test.spec(), self.test.code()]
+        if self.is_prerequisite:
+            identity.append(self.reps)
+        return digest(identity)
 
     @cached_property
     def code(self) -> str:
@@ -107,6 +115,7 @@ class Simulation:
 
     @cached_property
     def prerequisites(self) -> dict[str, "Simulation"]:
+        """The nulls that the test consults in each replication, by the names that it gives them."""
         needed = self.test.prerequisites().items()
         return {
             name: replace(self.of_null(null, self.cell.seed, reps), is_prerequisite=True)

@@ -9,6 +9,7 @@ import os
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -41,7 +42,8 @@ def write(
         name: np.array(json.dumps(document).encode()) for name, document in documents.items()
     }
     for name, arrays in lists.items():
-        datasets[f"{name}/values"] = np.concatenate([np.ravel(a) for a in arrays] or [np.zeros(0)])
+        flat = [np.ravel(array) for array in arrays]
+        datasets[f"{name}/values"] = np.concatenate(flat) if flat else np.zeros(0)
         datasets[f"{name}/starts"] = np.cumsum([0, *(a.size for a in arrays)], dtype=np.int64)
     # Built in memory, because HDF5 does not survive a full disk; this libver checksums metadata.
     image = io.BytesIO()
@@ -72,6 +74,7 @@ def replace(path: Path, content: bytes | memoryview) -> None:
 
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
+    """Turns a failure to write ``path`` into a StoreError."""
     try:
         yield
     except OSError as error:
@@ -94,16 +97,11 @@ def reading(path: Path, kind: str) -> Iterator[tuple[int, Documents, dict[str, l
     try:
         with h5py.File(path, "r", locking=False) as file:
             _check_format(path, file, kind)
-            seed, datasets = int(file.attrs["seed"]), _datasets(file)
+            seed = int(file.attrs["seed"])
+            datasets = _datasets(file)
             if _checksum(datasets) != file.attrs["checksum"]:
                 raise ValueError("its checksum is wrong")
-        documents = {n: json.loads(v.item()) for n, v in datasets.items() if "/" not in n}
-        lists = {
-            name.removesuffix("/starts"): np.split(datasets[name[:-6] + "values"], starts)[1:-1]
-            for name, starts in datasets.items()
-            if name.endswith("/starts")
-        }
-        yield seed, documents, lists
+        yield seed, _documents(datasets), _lists(datasets)
     except McsimError:
         raise
     except (OSError, RuntimeError, LookupError, TypeError, ValueError, AttributeError) as error:
@@ -111,6 +109,20 @@ def reading(path: Path, kind: str) -> Iterator[tuple[int, Documents, dict[str, l
             f"{path} is truncated or damaged ({error}). Restore it from a copy, or move it away "
             "and run again."
         ) from error
+
+
+def _documents(datasets: Mapping[str, np.ndarray]) -> Documents:
+    return {name: json.loads(text.item()) for name, text in datasets.items() if "/" not in name}
+
+
+def _lists(datasets: Mapping[str, np.ndarray]) -> dict[str, list[np.ndarray]]:
+    lists = {}
+    for path, starts in datasets.items():
+        if path.endswith("/starts"):
+            name = path.removesuffix("/starts")
+            values = datasets[f"{name}/values"]
+            lists[name] = [values[start:stop] for start, stop in pairwise(starts.tolist())]
+    return lists
 
 
 def kind_of(path: Path) -> str:
@@ -128,8 +140,9 @@ def _claimed(file: h5py.File) -> str:
 
 
 def _check_format(path: Path, file: h5py.File, kind: str) -> None:
-    if _claimed(file) != kind:
-        actual = _claimed(file) if _claimed(file) in FORMAT_VERSIONS else "another program's data"
+    claimed = _claimed(file)
+    if claimed != kind:
+        actual = claimed if claimed in FORMAT_VERSIONS else "another program's data"
         raise StoreError(f"{path} is not an {kind} file: it holds {actual}.")
     version = int(file.attrs["format_version"])
     if version > FORMAT_VERSIONS[kind]:
@@ -153,7 +166,7 @@ def _datasets(group: h5py.Group, depth: int = 0) -> dict[str, np.ndarray]:
         elif item.nbytes > limits.MAX_FILE_BYTES:
             raise ValueError(f"'{name}' is larger than any that mcsim writes")
         else:
-            datasets[item.name[1:]] = np.asarray(item[()])
+            datasets[item.name.removeprefix("/")] = np.asarray(item[()])
     return datasets
 
 

@@ -18,14 +18,14 @@ from typing import Any
 
 from mcsim.core.errors import ConfigError, McsimError
 from mcsim.core.messages import note
-from mcsim.engine.budget import duration
 from mcsim.engine.cells import REVISION
 from mcsim.engine.local_cluster import local_cluster
 from mcsim.engine.tasks import Outcome
+from mcsim.engine.units import duration
 from mcsim.version import __version__
 
-_CENSUS_SECONDS = 0.5
-_REMINDER_SECONDS = 60
+_CENSUS_SECONDS = 0.5  # between two counts of the cluster's threads
+_REMINDER_SECONDS = 60  # at least, between two notes that it has none
 # Dask gives up on a task when several workers have died holding it. A queue that ends many
 # workers at once does that to sound tasks, so a task is submitted once more.
 _SUBMISSIONS = 2
@@ -68,6 +68,8 @@ def _close(client: Any) -> None:
 
 
 class _Cluster:
+    """Submits tasks through a Dask client, and keeps count of the threads that can take them."""
+
     def __init__(self, client: Any, address: str, jobs: int) -> None:
         self._client, self._address, self._jobs = client, address, jobs
         self._threads: int | None = None  # until the scheduler has answered
@@ -119,6 +121,7 @@ class _Cluster:
         )
 
     async def _answer(self, packed: bytes) -> Outcome | str:
+        """The task's outcome, or the worker's reason why it cannot do it."""
         if self._client.status != "running":
             raise self._lost()
         key = f"mcsim-{uuid.uuid4().hex}"
@@ -143,8 +146,9 @@ class _Waiting:
     """Tells the user when the cluster has no worker, ever more rarely, and when it has again."""
 
     def __init__(self, address: str) -> None:
-        self._address, self._had_workers = address, False
-        self._since: float | None = None
+        self._address = address
+        self._had_workers = False
+        self._since: float | None = None  # None while there are workers
         self._noted = 0.0
 
     def update(self, threads: int) -> None:
@@ -152,7 +156,8 @@ class _Waiting:
         if threads:
             if self._since is not None:
                 note("A worker has joined; more are used as they come.")
-            self._since, self._had_workers = None, True
+            self._since = None
+            self._had_workers = True
         elif self._since is None:
             cause = "All workers have left or died. " if self._had_workers else ""
             note(f"{cause}Waiting for workers to join {self._address}; Ctrl-C stops.")

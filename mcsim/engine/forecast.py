@@ -14,8 +14,8 @@ from mcsim.engine.tasks import Part, Task, perform
 from mcsim.engine.thread_workers import on_threads
 from mcsim.seasonal.blocks import LANES
 
-_SAMPLED = 12
-_GOLDEN = (5**0.5 - 1) / 2
+_SAMPLED = 12  # loads at most; enough for a rough time, and quick to probe
+_GOLDEN = (5**0.5 - 1) / 2  # the fractional parts of its multiples spread evenly, and never repeat
 _TIMING_SHARE = 0.01  # of the run's own time
 _SHORTEST_TRIAL, _LONGEST_TRIAL = 0.002, 0.1  # seconds
 _MOST_GROWTH = 64  # of a trial's replications, from one round to the next
@@ -37,6 +37,8 @@ class Forecast(NamedTuple):
 
 @dataclass(eq=False)
 class _Trial:
+    """A load that is timed, on its first ``reps`` replications."""
+
     load: Load
     stands_for: float  # this many loads of its cost
     parts: list[Part]
@@ -67,13 +69,14 @@ def forecast(loads: Sequence[Load], execution: Execution, negligible: float = 0.
     perform(trials[0].task())  # loads the kernels that a probe does not use
     _time(trials, threads)
     # One pause of the machine would make a short trial look slow, and it would never grow.
-    _time([t for t in trials if t.seconds_per_rep * t.reps < _LONGEST_TRIAL], threads)
+    short = [t for t in trials if t.seconds_per_rep * t.reps < _LONGEST_TRIAL]
+    _time(short, threads)
     probing = sum(t.stands_for * t.seconds_per_rep * t.reps for t in trials)
     while True:
         seconds = sum(t.stands_for * t.seconds_per_rep * t.load.reps for t in trials) / workers
-        each = _TIMING_SHARE * seconds * threads / max(len(trials), threads)
-        each = min(max(each, _SHORTEST_TRIAL), _LONGEST_TRIAL)
-        longer = [trial for trial in trials if trial.lengthen(each)]
+        affordable = _TIMING_SHARE * seconds * threads / max(len(trials), threads)
+        trial_seconds = min(max(affordable, _SHORTEST_TRIAL), _LONGEST_TRIAL)
+        longer = [trial for trial in trials if trial.lengthen(trial_seconds)]
         if seconds < negligible or not longer:
             return Forecast(seconds, probing)
         _time(longer, threads)
@@ -82,17 +85,22 @@ def forecast(loads: Sequence[Load], execution: Execution, negligible: float = 0.
 def _sample(loads: Sequence[Load]) -> list[_Trial]:
     """Loads drawn in proportion to their effort, so that a poor guess at it biases nothing."""
     ends = np.cumsum([load.effort for load in loads])
+    total = ends[-1]
     # One from each equal stretch, at uneven places, which cannot fall in step with a grid.
-    places = [(i + (i + 1) * _GOLDEN % 1) / _SAMPLED * ends[-1] for i in range(_SAMPLED)]
+    offsets = [((i + 1) * _GOLDEN) % 1 for i in range(_SAMPLED)]
+    places = [(i + offset) / _SAMPLED * total for i, offset in enumerate(offsets)]
     trials = []
     for i, hits in Counter(ends.searchsorted(places).tolist()).items():
-        load, parts = loads[i], loads[i].parts()
+        load = loads[i]
+        parts = load.parts()
         fewest = min(load.cell.reps_for((part.test for part in parts), LANES), load.reps)
-        trials.append(_Trial(load, hits / _SAMPLED * ends[-1] / load.effort, parts, fewest))
+        stands_for = hits / _SAMPLED * total / load.effort
+        trials.append(_Trial(load, stands_for, parts, fewest))
     return trials
 
 
 def _time(trials: list[_Trial], threads: int) -> None:
+    """Run each trial, and keep its best time. Too few are repeated, to keep every thread busy."""
     tasks = islice(cycle(trial.task() for trial in trials), max(len(trials), threads))
     timed: dict[str, list[float]] = {trial.parts[0].key: [] for trial in trials}
     with on_threads(tasks, threads) as outcomes:

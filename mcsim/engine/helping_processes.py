@@ -14,7 +14,7 @@ from mcsim.engine.process_workers import Pool, may_have_children, process_worker
 
 _TIMED_SECONDS = 0.2  # of work, before its speed is believed
 _WORTH_SECONDS = 4.0  # of work left; a helper spends a second or two on its imports
-_BATCH_SECONDS = 0.25
+_BATCH_SECONDS = 0.25  # of work in one message to a helper, so that sending it costs little
 _FEEDERS_PER_HELPER = 2  # one batch waits behind the one that runs, so that no helper idles
 
 # Takes a list of items to another process, and returns a list of their outcomes.
@@ -49,6 +49,8 @@ def outcomes_of(
 
 
 class _Queue:
+    """The places of the items that are waiting, and the outcomes of those that are done."""
+
     def __init__(self, items: Sequence[Any], advance: Callable[[float], None]) -> None:
         self._items, self._advance = items, advance
         self._lock = threading.Lock()
@@ -57,8 +59,10 @@ class _Queue:
 
     def do_next(self, work: Work, threads: int) -> None:
         with self._lock:
-            places = [self.waiting.popleft()] if self.waiting else []
-        self._record(places, [work(self._items[place], threads) for place in places])
+            if not self.waiting:  # a helper has just taken the last
+                return
+            place = self.waiting.popleft()
+        self._record([place], [work(self._items[place], threads)])
 
     def send_next(self, remote: Remote, most: int) -> None:
         """From the far end, since neighbours may share work that only one should do."""
@@ -107,6 +111,7 @@ def _cause(error: BaseException) -> BaseException:
 @contextmanager
 def _fed(queue: _Queue, remote: Remote, helpers: int, batch: int) -> Iterator[None]:
     """Threads keep the helpers busy, even while this process is at a long item."""
+    feeder_count = _FEEDERS_PER_HELPER * helpers
 
     def feed(pool: Pool) -> None:
         def send(items: list[Any]) -> list[Any]:
@@ -114,14 +119,15 @@ def _fed(queue: _Queue, remote: Remote, helpers: int, batch: int) -> Iterator[No
 
         send([])  # no item should wait for a helper to start
         while queue.waiting:
-            share = len(queue.waiting) // (2 * count)  # smaller at the end, so all end together
-            queue.send_next(send, max(1, min(batch, share)))
+            # Batches get smaller towards the end, so that all finish together.
+            half_a_share = len(queue.waiting) // (2 * feeder_count)
+            queue.send_next(send, max(1, min(batch, half_a_share)))
 
-    count = _FEEDERS_PER_HELPER * helpers
     # An exception ends the pool first, which frees the threads that wait for it.
-    with ThreadPoolExecutor(count) as threads, process_workers(helpers) as pool:
-        feeders = [threads.submit(feed, pool) for _ in range(count)]
+    with ThreadPoolExecutor(feeder_count) as threads, process_workers(helpers) as pool:
+        feeders = [threads.submit(feed, pool) for _ in range(feeder_count)]
         yield
-        errors = [error for feeder in feeders if (error := feeder.exception())]
-        if errors:
-            raise _HelperError from errors[0]
+        errors = [feeder.exception() for feeder in feeders]  # waits for every one of them
+        for error in errors:
+            if error:
+                raise _HelperError from error

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from mcsim.distributions.tally import POWERS, Tally
-from mcsim.engine.records import Piece
+from mcsim.engine.records import Piece, new_reps
 
 _MAGIC = b"mcsimj01"  # ends with the format version
 _FRAME = struct.Struct("<8sQI")  # magic, length, checksum
@@ -20,14 +20,20 @@ _SIZES = struct.Struct("<32s5Q?")  # key; spans, bins, terms, statistics, count 
 
 
 def beside(path: Path) -> Path:
+    """The journal of this results file."""
     return path.with_name(path.name + ".journal")
 
 
 def record(piece: Piece) -> bytes:
-    tally, counts = piece.tally, narrowed(piece.tally.counts)
+    tally = piece.tally
+    counts = narrowed(tally.counts)
     sizes = _SIZES.pack(
         piece.key.encode(),
-        *(len(piece.spans), len(tally.bins), len(tally.sums), len(tally.discrete), counts.itemsize),
+        len(piece.spans),
+        len(tally.bins),
+        len(tally.sums),
+        len(tally.discrete),
+        counts.itemsize,
         piece.draws is not None,
     )
     arrays = [piece.spans.astype("<i8"), tally.bins, counts, tally.sums, tally.discrete]
@@ -43,28 +49,29 @@ def narrowed(counts: np.ndarray) -> np.ndarray:
 
 
 def pieces(content: bytes) -> Iterator[Piece]:
+    """Those of a journal, up to its first damaged record."""
     stream = io.BytesIO(content)
     while len(frame := stream.read(_FRAME.size)) == _FRAME.size:
         magic, length, checksum = _FRAME.unpack(frame)
-        body = stream.read(min(length, len(content)))
+        body = stream.read(min(length, len(content)))  # a damaged length could overflow
         if magic != _MAGIC or len(body) != length or zlib.crc32(body) != checksum:
             return
         yield _piece(io.BytesIO(body))
 
 
 def _piece(body: io.BytesIO) -> Piece:
-    key, spans, bins, terms, statistics, width, has_draws = _SIZES.unpack(body.read(_SIZES.size))
+    key, chunks, bins, terms, statistics, width, has_draws = _SIZES.unpack(body.read(_SIZES.size))
 
     def take(dtype: str, *shape: int) -> np.ndarray:
         size = np.dtype(dtype).itemsize * int(np.prod(shape))
         return np.frombuffer(body.read(size), dtype).reshape(shape)
 
-    chunks = take("<i8", spans, 3)
+    spans = take("<i8", chunks, 3)
     tally = Tally(
         take("<u4", bins),
         take(f"<u{width}", bins).astype(np.int64),
         take("<f8", terms, statistics, POWERS),
         take("?", statistics),
     )
-    new = int(np.sum(chunks[:, 2] - chunks[:, 1]))
-    return Piece(key.decode(), chunks, tally, take("<f8", statistics, new) if has_draws else None)
+    draws = take("<f8", statistics, new_reps(spans)) if has_draws else None
+    return Piece(key.decode(), spans, tally, draws)

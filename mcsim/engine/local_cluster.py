@@ -46,6 +46,7 @@ def local_cluster(jobs: int) -> Iterator[str]:
 
 
 def _hold(jobs: int, parent: int) -> None:
+    """The holder's own program: start the cluster, print its address, and wait to be ended."""
     end_with(parent)
     # Only the address goes to the parent; what a worker prints goes to standard error.
     to_parent = os.fdopen(os.dup(1), "w")
@@ -72,4 +73,4 @@ def _hold(jobs: int, parent: int) -> None:
 
 
 if __name__ == "__main__":
-    _hold(*map(int, sys.argv[1:]))
+    _hold(jobs=int(sys.argv[1]), parent=int(sys.argv[2]))

@@ -12,6 +12,10 @@ _FILES = {
     "cgroup2": ("memory.max", ("anon", "shmem")),
     "cgroup": ("memory.limit_in_bytes", ("total_rss", "total_shmem")),
 }
+# A line of /proc/self/cgroup: its controllers, which version 2 leaves empty, and the group's path.
+_GROUP = re.compile(r"^\d+:(.*?):(.*)$", re.MULTILINE)
+# A line of /proc/self/mountinfo: what is mounted, where, and the type of its file system.
+_MOUNT = re.compile(r"^(?:\S+ ){3}(\S+) (\S+) .* - (\S+) ", re.MULTILINE)
 
 
 def available() -> int:
@@ -24,19 +28,19 @@ def _room_in_groups() -> Iterator[int]:
         limit = _read(folder / file).strip()
         if limit.isdigit():
             usage = dict(re.findall(r"(\w+) (\d+)", _read(folder / "memory.stat")))
-            yield max(int(limit) - sum(int(usage.get(name, 0)) for name in counters), 0)
+            used = sum(int(usage.get(name, 0)) for name in counters)
+            yield max(int(limit) - used, 0)
 
 
 def _groups() -> Iterator[tuple[str, Path]]:
     """This process's groups and all above them: Slurm limits the job, two levels over a task."""
     own = {}
-    for controllers, path in re.findall(r"^\d+:(.*?):(.*)$", _read("/proc/self/cgroup"), re.M):
+    for controllers, path in _GROUP.findall(_read("/proc/self/cgroup")):
         if not controllers:
             own["cgroup2"] = PurePosixPath(path)
         elif "memory" in controllers.split(","):
             own["cgroup"] = PurePosixPath(path)
-    mounts = re.findall(r"^(?:\S+ ){3}(\S+) (\S+) .* - (\S+) ", _read("/proc/self/mountinfo"), re.M)
-    for root, mount, kind in mounts:
+    for root, mount, kind in _MOUNT.findall(_read("/proc/self/mountinfo")):
         # A container sees only its own part of the tree, mounted from that part's root.
         if kind in own and own[kind].is_relative_to(root):
             group = own[kind].relative_to(root)

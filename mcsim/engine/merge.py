@@ -28,10 +28,10 @@ def merge_files(paths: Sequence[Path], out: Path) -> Run:
             if _design(run) != _design(first):
                 raise StoreError(f"{first_path} and {path} hold different designs.")
         keys = dict.fromkeys(key for run in runs.values() for key in run.entries)
-        entries = {
-            key: _merged({p: run.entries[key] for p, run in runs.items() if key in run.entries})
-            for key in keys
-        }
+        entries = {}
+        for key in keys:
+            by_file = {path: run.entries[key] for path, run in runs.items() if key in run.entries}
+            entries[key] = _merged(by_file)
         merged = replace(first, entries=entries, config={**first.config, "shard": None})
         Store(merged, out).save()
     return merged
@@ -44,9 +44,11 @@ def _design(run: Run) -> dict[str, object]:
 def _merged(entries: dict[Path, Entry]) -> Entry:
     reps = max(entry.reps for entry in entries.values())
     # Largest first, so that a file which another one contains is recognised and passed over.
-    (first_path, total), *rest = sorted(entries.items(), key=lambda item: -item[1].reps_done)
+    first_path, *other_paths = sorted(entries, key=lambda path: -entries[path].reps_done)
+    total = entries[first_path]
     total.aim_at(reps)
-    for path, entry in rest:
+    for path in other_paths:
+        entry = entries[path]
         if not total.gives_same_numbers(entry):
             raise StoreError(f"{first_path} and {path} were made by code that gives other numbers.")
         entry.aim_at(reps)
@@ -57,9 +59,11 @@ def _merged(entries: dict[Path, Entry]) -> Entry:
                 f"{path} shares some of its chunks, but not all, with the other files, and they "
                 "would count twice. Merge the shards of one split, such as 1/4 to 4/4."
             )
-        total.tally, total.done = total.tally + entry.tally, total.done + entry.done
+        total.tally = total.tally + entry.tally
+        total.done = total.done + entry.done
         if total.draws is None or entry.draws is None:
             total.draws = None
         else:
-            total.draws[:, entry.finished()] = entry.draws[:, entry.finished()]
+            finished = entry.finished()
+            total.draws[:, finished] = entry.draws[:, finished]
     return total

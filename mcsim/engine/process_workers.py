@@ -21,13 +21,14 @@ from mcsim.engine.cells import REVISION
 from mcsim.engine.lifetime import end_with
 from mcsim.engine.tasks import Outcome, perform_packed
 
-_IDLE_SECONDS = 300
+_IDLE_SECONDS = 300  # after which an unused worker ends, and frees its memory
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class Pool:
     def __init__(self, jobs: int) -> None:
-        self._jobs, self._inherited = jobs, _inheritance()
+        self._jobs = jobs
+        self._inherited = _inheritance()
         self.executor = ProcessPoolExecutor(
             jobs,
             timeout=_IDLE_SECONDS,

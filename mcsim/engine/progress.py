@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from mcsim.core.messages import note
-from mcsim.engine.budget import duration
+from mcsim.engine.units import duration
 
-_NOTE_SECONDS = 20
+# Notes are at least so far apart: in seconds, and as a share of the time so far.
+_NOTE_SECONDS, _NOTE_SHARE = 20, 0.1
 # A bar replaces sys.stderr, and two that overlapped would put back each other's stand-in.
 _one_bar = threading.Lock()
 
@@ -49,7 +50,8 @@ def _notes(label: str, total: float) -> Callable[[float], None]:
         if not done:  # time spent waiting for workers says nothing of their speed
             started, noted, done_when_noted = now, now, amount
         done += amount
-        if now - noted > max(_NOTE_SECONDS, (now - started) / 10) and done < total:
+        pause = max(_NOTE_SECONDS, _NOTE_SHARE * (now - started))
+        if now - noted > pause and done < total:
             speed = (done - done_when_noted) / (now - noted)  # of late, since a cluster can grow
             left = (total - done) / speed
             note(f"{label}: {done / total:.0%} done, about {duration(left)} left.")

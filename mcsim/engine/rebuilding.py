@@ -19,36 +19,55 @@ from mcsim.statistics.base import BaseTest
 
 
 def built_in_dgp(seed: int, entry: Entry) -> Dgp | None:
-    """None if it is a user's, even one that has a built-in name."""
+    """The entry's DGP; None if it is a user's, even one that has a built-in name."""
     dgp = _built("dgp", entry.dgp, None)
-    is_null = (False, True)
-    return dgp if dgp and any(_made(entry, seed, dgp, "", null) for null in is_null) else None
+    if dgp is None:
+        return None
+    for is_null in (False, True):
+        if _made(entry, seed, dgp, "", is_null):
+            return dgp
+    return None
 
 
 def users_dgp(seed: int, entry: Entry, function: UserFunction) -> tuple[Dgp, str] | None:
-    """With the file's fingerprint of it. None if this function did not make the entry."""
+    """The entry's DGP and the file's fingerprint of it; None if this function did not make it."""
     dgp = _built("dgp", entry.dgp, function)
-    # The first release recorded outlines only.
-    for code in (dgp.code(), outlines(dgp.code())) if dgp else ():
+    if dgp is None:
+        return None
+    for code in _possible_codes(dgp):
         if _made(entry, seed, dgp, code, is_null=False):
             return dgp, code
     return None
 
 
 def stored_test(entry: Entry, code: str, functions: Sequence[UserFunction]) -> BaseTest | None:
-    """``code`` is the test's part of the entry's. None if ``functions`` lacks one of its own."""
-    spec, bootstrap = entry.test, entry.test.get("bootstrap")
-    specs = [spec]
+    """The entry's test; None if it needs a function that is not among ``functions``.
+
+    ``code`` is the test's part of the entry's fingerprint. Each function is tried as the test
+    itself and as its bootstrap, until the fingerprint comes out.
+    """
+    specs = [entry.test]
+    bootstrap = entry.test.get("bootstrap")
     if isinstance(bootstrap, Mapping) and "name" in bootstrap:
-        specs += [{**spec, "bootstrap": _node(bootstrap, f)} for f in functions]
-    candidates = (_built("test", one, f) for one in specs for f in [None, *functions])
-    return next((t for t in candidates if t and code in (t.code(), outlines(t.code()))), None)
+        specs += [{**entry.test, "bootstrap": _node(bootstrap, f)} for f in functions]
+    for spec in specs:
+        for function in [None, *functions]:
+            test = _built("test", spec, function)
+            if test and code in _possible_codes(test):
+                return test
+    return None
+
+
+def _possible_codes(component: components.Component) -> tuple[str, str]:
+    """What a file may have as its fingerprint. The first release recorded outlines only."""
+    return component.code(), outlines(component.code())
 
 
 def _made(entry: Entry, seed: int, dgp: Dgp, code: str, is_null: bool) -> bool:
     """Whether this DGP, with this fingerprint, gives the entry its key."""
     key = cell_key(Cell(dgp, seed, is_null).entropy, code)
-    return entry.key == digest([key, entry.test, entry.code.removeprefix(code)])
+    test_code = entry.code.removeprefix(code)
+    return entry.key == digest([key, entry.test, test_code])  # as in Simulation.key
 
 
 def _node(spec: Mapping[str, Any], function: UserFunction | None) -> dict[str, Any]:
@@ -60,6 +79,7 @@ def _node(spec: Mapping[str, Any], function: UserFunction | None) -> dict[str, A
 
 
 def _built(group: str, spec: Mapping[str, Any], function: UserFunction | None) -> Any:
+    """What ``spec`` describes, made of ``function`` or else built in; None if it cannot be."""
     if function and function.name != spec["name"]:
         return None
     if not function and (spec["name"] == "user" or not components.built_in(group, spec["name"])):

@@ -9,6 +9,10 @@ from mcsim.distributions.base import Tail
 from mcsim.distributions.curve import Curve
 from mcsim.distributions.empirical import Empirical
 from mcsim.distributions.tally import Tally
+from mcsim.engine.cells import divided_up
+
+# Results count as the same if they agree to six digits of a statistic's largest value.
+_RELATIVE_TOLERANCE, _ABSOLUTE_TOLERANCE = 1e-6, 1e-10
 
 
 class Piece(NamedTuple):
@@ -20,6 +24,11 @@ class Piece(NamedTuple):
     draws: np.ndarray | None  # (statistic, new replication)
 
 
+def new_reps(spans: np.ndarray) -> int:
+    """How many replications these spans add."""
+    return sum(now - before for _, before, now in spans.tolist())
+
+
 @dataclass(eq=False)
 class Entry:
     """The stored state of one test on one cell."""
@@ -29,12 +38,12 @@ class Entry:
     test: dict[str, Any]
     code: str  # a fingerprint of the user's functions, if there are any
     tails: dict[str, Tail]
-    variables: dict[str, float]
+    variables: dict[str, float]  # what a response surface may be a function of
     revision: int
     chunk_reps: int
     reps: int  # asked for
     probe: np.ndarray  # (statistic, replication): the first block, to notice changed numbers
-    offsets: np.ndarray
+    offsets: np.ndarray  # what is subtracted from each statistic before it is tallied
     done: np.ndarray  # replications finished in each chunk
     tally: Tally
     draws: np.ndarray | None  # (statistic, replication), NaN until done
@@ -57,30 +66,38 @@ class Entry:
         """Ask for ``reps`` replications, or for as many as it takes to keep all finished work."""
         started = np.flatnonzero(self.done)
         if len(started):
-            reps = max(reps, int(started[-1]) * self.chunk_reps + int(self.done[started[-1]]))
-        self.reps, self.done = reps, _resized(self.done, -(-reps // self.chunk_reps), 0)
+            last = int(started[-1])
+            reps = max(reps, last * self.chunk_reps + int(self.done[last]))
+        self.reps = reps
+        self.done = _resized(self.done, divided_up(reps, self.chunk_reps), 0)
         if self.draws is not None:
             self.draws = _resized(self.draws, reps, np.nan)
 
     def awaits(self, piece: Piece) -> bool:
+        """Whether the piece goes on exactly where its chunks stand, and so is not counted yet."""
         chunks, before, _ = piece.spans.T
         fits = chunks.max() < len(self.done) and (self.draws is None or piece.draws is not None)
         return bool(fits and np.array_equal(self.done[chunks], before))
 
     def add(self, piece: Piece) -> None:
         self.tally = self.tally + piece.tally
-        self.done[piece.spans[:, 0]] = piece.spans[:, 2]
+        chunks, _, now = piece.spans.T
+        self.done[chunks] = now
         if self.draws is not None:
             self.draws[:, self._positions(piece.spans)] = piece.draws
 
     def finished(self) -> np.ndarray:
         """The numbers of the replications that are done."""
-        return self._positions(
-            np.column_stack([np.arange(len(self.done)), 0 * self.done, self.done])
-        )
+        chunks = np.arange(len(self.done))
+        return self._positions(np.column_stack([chunks, np.zeros_like(self.done), self.done]))
 
     def _positions(self, spans: np.ndarray) -> np.ndarray:
-        return np.concatenate([c * self.chunk_reps + np.arange(a, b) for c, a, b in spans.tolist()])
+        """The numbers, within the whole entry, of the replications that these spans add."""
+        ranges = [
+            chunk * self.chunk_reps + np.arange(before, now)
+            for chunk, before, now in spans.tolist()
+        ]
+        return np.concatenate(ranges)
 
     def distributions(self) -> dict[str, Empirical]:
         return {
@@ -101,7 +118,8 @@ class Entry:
 def are_close(stored: np.ndarray, fresh: np.ndarray) -> bool:
     """On the scale of each statistic, since a t ratio near zero has the error of any other."""
     scales = np.max(np.abs(stored), axis=1, keepdims=True, where=np.isfinite(stored), initial=0.0)
-    return np.allclose(stored, fresh, rtol=0, atol=1e-10 + 1e-6 * scales, equal_nan=True)
+    tolerances = _ABSOLUTE_TOLERANCE + _RELATIVE_TOLERANCE * scales
+    return np.allclose(stored, fresh, rtol=0, atol=tolerances, equal_nan=True)
 
 
 def _resized(array: np.ndarray, length: int, fill: float) -> np.ndarray:
@@ -120,6 +138,8 @@ class Row(NamedTuple):
 
 @dataclass(eq=False)
 class Run:
+    """All that a results file holds."""
+
     seed: int
     config: dict[str, Any] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)

@@ -25,14 +25,18 @@ def draw(cell: Cell, replication: int) -> Sample:
 
 
 class Retester:
-    """A function's random numbers depend on its earlier calls, so a chunk starts over."""
+    """Tests replications of an entry again, each from the start of its chunk.
+
+    It must start there, because a function's random numbers depend on its earlier calls.
+    """
 
     def __init__(self, run: Run, entry: Entry, simulation: Simulation) -> None:
-        self._entry, self._cell = entry, simulation.cell
+        self._entry = entry
+        self._cell = simulation.cell
         needed = simulation.prerequisites.items()
         self._nulls = {name: run.entries[s.key].distributions() for name, s in needed}
         with single_threaded():
-            self._test = prepared(simulation)[0]
+            self._test, _ = prepared(simulation)
 
     def at(self, replication: int) -> Retested:
         chunk, place = divmod(replication, self._cell.chunk_reps)
@@ -58,7 +62,7 @@ class Retester:
         values = self.at(replication).values
         start = replication + 1 - values.shape[1]
         stored = entry.draws[:, start : replication + 1]
-        # The first replications lend their scale to one that stands alone.
+        # The tolerance goes by the largest value, so the probe is added: one value may be near 0.
         return are_close(np.hstack([entry.probe, stored]), np.hstack([entry.probe, values]))
 
     def first_failed(self) -> int | None:
@@ -68,9 +72,11 @@ class Retester:
         entry = self._entry
         if entry.draws is not None:
             finished = entry.finished()
-            yield from finished[np.isnan(entry.draws[:, finished]).any(axis=0)].tolist()
+            has_failed = np.isnan(entry.draws[:, finished]).any(axis=0)
+            yield from finished[has_failed].tolist()
             return
         for chunk in np.flatnonzero(entry.done).tolist():
             start = chunk * entry.chunk_reps
             values = self.at(start + int(entry.done[chunk]) - 1).values
-            yield from (start + np.flatnonzero(np.isnan(values).any(axis=0))).tolist()
+            has_failed = np.isnan(values).any(axis=0)
+            yield from (start + np.flatnonzero(has_failed)).tolist()

@@ -7,11 +7,15 @@ import numpy as np
 from mcsim.core.errors import StoreError
 from mcsim.core.fingerprints import outlines
 from mcsim.core.messages import note
-from mcsim.engine import runner
+from mcsim.distributions.tally import Tally
+from mcsim.engine import backends, runner
+from mcsim.engine.blas import single_threaded
 from mcsim.engine.cells import Simulation
-from mcsim.engine.records import Entry, Row
+from mcsim.engine.progress import progress
+from mcsim.engine.records import Entry, Row, new_reps
 from mcsim.engine.settings import Execution
 from mcsim.engine.store import Store
+from mcsim.engine.tasks import Part, Task, probe
 
 
 def confirm(store: Store, simulations: Sequence[Simulation], execution: Execution) -> bool:
@@ -61,7 +65,8 @@ def _is_alike(entry: Entry, simulation: Simulation) -> bool:
 
 
 def _replays(store: Store, entry: Entry, simulation: Simulation, execution: Execution) -> bool:
-    again = runner.recomputed(store, simulation, entry, execution)
+    """Whether the simulation gives the entry's histogram again, bin for bin."""
+    again = _recomputed(store, simulation, entry, execution)
     return (
         again is not None
         and np.array_equal(again.bins, entry.tally.bins)
@@ -69,8 +74,39 @@ def _replays(store: Store, entry: Entry, simulation: Simulation, execution: Exec
     )
 
 
+def _recomputed(
+    store: Store, simulation: Simulation, entry: Entry, execution: Execution
+) -> Tally | None:
+    """What ``simulation`` gives on the entry's finished chunks; None if its first block differs."""
+    needed = simulation.prerequisites
+    if any(null.key not in store.run.entries for null in needed.values()):
+        return None
+    nulls = {name: store.run.entries[null.key].distributions() for name, null in needed.items()}
+    with single_threaded():
+        test, fresh = probe(simulation, nulls)
+        if not entry.gives_same_numbers(fresh):
+            return None
+        part = Part(entry.key, test, nulls, entry.offsets, keeps_draws=False)
+        tasks = (
+            Task(simulation.cell, [part], np.array([[chunk, 0, entry.done[chunk]]]))
+            for chunk in np.flatnonzero(entry.done)
+        )
+        tally = fresh.tally  # empty
+        with (
+            progress("Confirming what is stored", entry.reps_done) as advance,
+            backends.outcomes(tasks, execution) as stream,
+        ):
+            for outcome in stream:
+                (piece,) = outcome.pieces
+                tally += piece.tally
+                advance(new_reps(piece.spans))
+    return tally
+
+
 def _rename(store: Store, entry: Entry, simulation: Simulation) -> None:
-    run, old, new = store.run, entry.key, simulation.key
+    """Give a stored entry the simulation's key, in every place that names it."""
+    run = store.run
+    old, new = entry.key, simulation.key
 
     def renamed(row: Row) -> Row:
         if row.null and row.null.get("entry") == old:

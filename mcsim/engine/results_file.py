@@ -1,6 +1,7 @@
 """A run as a results file. docs/formats.md describes the layout."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from mcsim.engine import container, journal
 from mcsim.engine.records import Entry, Row, Run
 
 KIND = "mcsim-results"
+# The fields of an entry that are stored as JSON. The others are arrays.
 _DESCRIPTION = (
     "key",
     "dgp",
@@ -21,6 +23,7 @@ _DESCRIPTION = (
     "chunk_reps",
     "reps",
 )
+_ARRAYS = ("probe", "offsets", "done", "bins", "counts", "sums", "discrete", "draws")
 
 
 def write(path: Path, run: Run) -> None:
@@ -63,25 +66,35 @@ def read(path: Path) -> Run:
         rows = [Row(**row) for row in documents["rows"]]
         run = Run(seed, documents["config"], documents["versions"], rows)
         for i, description in enumerate(documents["entries"]):
-            count, draws = len(description["tails"]), lists["draws"][i]
-            tally = Tally(
-                lists["bins"][i],
-                lists["counts"][i].astype(np.int64),
-                lists["sums"][i].reshape(-1, count, POWERS),
-                lists["discrete"][i],
-            )
-            run.entries[description["key"]] = Entry(
-                **description,
-                probe=lists["probe"][i].reshape(count, -1),
-                offsets=lists["offsets"][i],
-                done=lists["done"][i],
-                tally=tally,
-                draws=draws.reshape(count, -1) if draws.size else None,
-            )
+            arrays = {name: lists[name][i] for name in _ARRAYS}
+            run.entries[description["key"]] = _entry(description, arrays)
         tables = zip(lists["curve_scores"], lists["curve_quantiles"], strict=True)
         for key, null in documents["curves"].items():
-            run.curves[key] = {name: Curve(*next(tables), worth) for name, worth in null.items()}
+            run.curves[key] = {}
+            for name, worth in null.items():
+                scores, quantiles = next(tables)  # they are stored in this same order
+                run.curves[key][name] = Curve(scores, quantiles, worth)
         for piece in journal.pieces(recent):
             if piece.key in run.entries and run.entries[piece.key].awaits(piece):
                 run.entries[piece.key].add(piece)
     return run
+
+
+def _entry(description: dict[str, Any], arrays: dict[str, np.ndarray]) -> Entry:
+    """The file's arrays are flat, and get their shapes back here."""
+    statistics = len(description["tails"])
+    tally = Tally(
+        arrays["bins"],
+        arrays["counts"].astype(np.int64),
+        arrays["sums"].reshape(-1, statistics, POWERS),
+        arrays["discrete"],
+    )
+    draws = arrays["draws"]
+    return Entry(
+        **description,
+        probe=arrays["probe"].reshape(statistics, -1),
+        offsets=arrays["offsets"],
+        done=arrays["done"],
+        tally=tally,
+        draws=draws.reshape(statistics, -1) if draws.size else None,
+    )

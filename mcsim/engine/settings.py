@@ -10,14 +10,18 @@ from mcsim.core.options import Jobs, Options
 
 
 def _shard(value: Any) -> Any:
+    if value is None:
+        return None
     match = re.fullmatch(r"(\d+)/(\d+)", value) if isinstance(value, str) else None
-    if value is not None and not (match and 0 <= int(match[1]) <= int(match[2]) > 0):
-        raise ValueError("write k/n, such as 3/16, with k from 1 to n (or from 0 to n − 1)")
-    return value
+    if match:
+        number, count = int(match[1]), int(match[2])
+        if count > 0 and number <= count:
+            return value
+    raise ValueError("write k/n, such as 3/16, with k from 1 to n (or from 0 to n − 1)")
 
 
 def cores() -> int:
-    """Those that this process may use."""
+    """The number of cores that this process may use."""
     import joblib
 
     return joblib.cpu_count()
@@ -42,6 +46,6 @@ class Execution(Options):
         return cores() if self.jobs == -1 else self.jobs
 
     def share(self) -> tuple[int, int]:
-        """This shard's remainder, and the number of shards."""
+        """This shard's number, with n/n taken as 0/n, and the number of shards."""
         number, count = map(int, (self.shard or "0/1").split("/"))
         return number % count, count

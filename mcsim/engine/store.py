@@ -13,8 +13,9 @@ from mcsim.engine import container, journal, results_file
 from mcsim.engine.records import Piece, Run
 from mcsim.version import __version__
 
-_CHECKPOINT_SECONDS = 30
-_JOURNAL_BYTES = 2**28
+_CHECKPOINT_SECONDS = 30  # at least, between two rewrites of the file
+_PAUSE_PER_SAVE = 20  # times as long as the last rewrite took, so that they cost 5% at most
+_JOURNAL_BYTES = 2**28  # a larger journal is folded into the file before that is due
 
 
 @cache
@@ -30,7 +31,8 @@ class Store:
     def __init__(self, run: Run, path: Path | None = None) -> None:
         self.run, self.path = run, path
         self.is_saved = False  # at least once
-        self._journal_bytes, self._due = 0, 0.0
+        self._journal_bytes = 0
+        self._due = 0.0  # when the file is next rewritten
 
     def add(self, pieces: Sequence[Piece]) -> None:
         if self.path:
@@ -55,8 +57,9 @@ class Store:
             results_file.write(self.path, self.run)
             journal.beside(self.path).unlink(missing_ok=True)
             self.is_saved = True
-            pause = max(_CHECKPOINT_SECONDS, 20 * (time.monotonic() - started))
-            self._journal_bytes, self._due = 0, time.monotonic() + pause
+            self._journal_bytes = 0
+            ended = time.monotonic()
+            self._due = ended + max(_CHECKPOINT_SECONDS, _PAUSE_PER_SAVE * (ended - started))
 
 
 @contextmanager
@@ -89,9 +92,11 @@ def open_store(out: Path | None, seed: int, wait: bool = False) -> Iterator[Stor
         return
     path = out.expanduser().resolve()
     with locked(path, wait):
-        if not path.exists():
-            journal.beside(path).unlink(missing_ok=True)
-        run = results_file.read(path) if path.exists() else Run(seed)
+        if path.exists():
+            run = results_file.read(path)
+        else:
+            journal.beside(path).unlink(missing_ok=True)  # that of a file which was removed
+            run = Run(seed)
         if run.seed != seed:
             raise StoreError(
                 f"{out} holds results for seed={run.seed}, not seed={seed}. "

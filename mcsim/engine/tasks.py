@@ -12,7 +12,7 @@ from mcsim.dgps.base import Draws
 from mcsim.distributions.tally import MAX_STATISTICS, Collector, Tally, offsets_for
 from mcsim.engine.blas import single_threaded
 from mcsim.engine.cells import REVISION, Cell, Simulation
-from mcsim.engine.records import Entry, Piece
+from mcsim.engine.records import Entry, Piece, new_reps
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics.base import BaseTest, Nulls
 
@@ -33,7 +33,7 @@ class Task(NamedTuple):
     spans: np.ndarray  # as in a Piece
 
     def packed(self) -> bytes:
-        """For ``perform_packed``."""
+        """The task as bytes, for ``perform_packed`` in another process."""
         components = [self.cell.dgp, *(part.test for part in self.parts)]
         return pack(self, [f for component in components for f in component.functions()])
 
@@ -44,23 +44,24 @@ class Outcome(NamedTuple):
 
 
 def perform(task: Task) -> Outcome:
+    """Draw each chunk once, and run all the task's tests on it."""
     started = time.perf_counter()
-    new_reps = int(np.sum(task.spans[:, 2] - task.spans[:, 1]))
-    collectors = [Collector(part.offsets, new_reps) for part in task.parts]
-    kept: list[list[np.ndarray]] = [[] for _ in task.parts]
+    total = new_reps(task.spans)
+    collectors = [Collector(part.offsets, total) for part in task.parts]
+    kept_by_part: list[list[np.ndarray]] = [[] for _ in task.parts]
     with np.errstate(all="ignore"):  # what overflows is counted as failed
         for chunk, before, reps in task.spans.tolist():
             needed = task.cell.reps_for((part.test for part in task.parts), reps)
             draws = task.cell.draw(chunk, needed)
-            for part, collector, own in zip(task.parts, collectors, kept, strict=True):
+            for part, collector, kept in zip(task.parts, collectors, kept_by_part, strict=True):
                 values = part.test.evaluate(draws, part.nulls)[:, :reps]
                 collector.add(values, before)
                 if part.keeps_draws:
-                    own.append(values[:, before:])
+                    kept.append(values[:, before:])
             del draws  # so that the next chunk gets its memory, which is still in cache
     pieces = [
-        Piece(part.key, task.spans, collector.tally(), np.hstack(own) if own else None)
-        for part, collector, own in zip(task.parts, collectors, kept, strict=True)
+        Piece(part.key, task.spans, collector.tally(), np.hstack(kept) if kept else None)
+        for part, collector, kept in zip(task.parts, collectors, kept_by_part, strict=True)
     ]
     return Outcome(pieces, time.perf_counter() - started)
 
@@ -74,7 +75,7 @@ def perform_packed(packed: bytes, revision: int) -> Outcome:
 
 
 def prepared(simulation: Simulation) -> tuple[BaseTest, Draws]:
-    """The test made ready, which a user's is only once it has run, and the draws that it saw."""
+    """The test made ready, and the first draws. A user's test must run to learn its statistics."""
     cell = simulation.cell
     with np.errstate(all="ignore"):
         draws = cell.draw(0, cell.reps_for([simulation.test], LANES))
@@ -85,7 +86,8 @@ def prepared(simulation: Simulation) -> tuple[BaseTest, Draws]:
 
 def probe(simulation: Simulation, nulls: Nulls) -> tuple[BaseTest, Entry]:
     """Run the first block: the test made ready, and an empty entry that records the outcome."""
-    cell, (test, draws) = simulation.cell, prepared(simulation)
+    cell = simulation.cell
+    test, draws = prepared(simulation)
     with np.errstate(all="ignore"):
         values = test.evaluate(draws, nulls)[:, :LANES]
         if simulation.functions:

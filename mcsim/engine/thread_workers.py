@@ -14,7 +14,7 @@ _POLL_SECONDS = 0.25  # on Windows, Ctrl-C does not end a wait
 
 @contextmanager
 def on_threads(tasks: Iterator[Task], count: int) -> Iterator[Iterator[Outcome]]:
-    """The outcomes as they finish. One worker is the caller's own thread."""
+    """The outcomes as they finish. With a count of 1, the caller's own thread does the work."""
     if count == 1:
         with single_threaded():
             yield map(perform, tasks)
@@ -33,6 +33,7 @@ class _Threads:
         self._tasks, self._count = tasks, count
         self._taking = threading.Lock()
         self._room = threading.Semaphore(_UNSTORED_PER_THREAD * count)
+        # A thread puts each outcome here, and at its end None or the error that ended it.
         self._finished: SimpleQueue[Outcome | BaseException | None] = SimpleQueue()
 
     def outcomes(self) -> Iterator[Outcome]:

@@ -1,9 +1,9 @@
+import random
+
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from mcsim import ConfigError
-from mcsim.design.composition import parse_override
+from mcsim.design.overrides import parse_override
 
 
 @pytest.mark.parametrize(
@@ -24,10 +24,16 @@ def test_any_character_can_be_in_a_value(written, value):
     assert parse_override(f"key={written}") == ("key", value)
 
 
-@settings(derandomize=True, max_examples=60, deadline=None, database=None)
-@given(st.text(st.characters(codec="utf-8", exclude_characters=" \t,:=()[]{}'\"\\$")))
-def test_text_without_the_grammars_signs_arrives_unchanged(text):
-    assert parse_override(f"key=x{text}") == ("key", f"x{text}")
+def test_text_without_the_grammars_signs_arrives_unchanged():
+    # Every Latin-1 character, then some from below the surrogates and from the planes above them.
+    rng = random.Random(0)
+    codes = [*range(256), *rng.sample(range(256, 0xD800), 100)]
+    codes += rng.sample(range(0xE000, 0x110000), 100)
+    characters = [chr(code) for code in codes if chr(code) not in " \t,:=()[]{}'\"\\$"]
+    rng.shuffle(characters)
+    for start in range(0, len(characters), 10):
+        text = "x" + "".join(characters[start : start + 10])
+        assert parse_override(f"key={text}") == ("key", text)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from mcsim.core.errors import ConfigError, McsimError
-from mcsim.design import composition, hydra_parts, references
+from mcsim.design import hydra_parts, interpolation, references
 from mcsim.design.plan import make_plan
 
 VALUES = [1, -2.5, 1e-7, True, None, "pi/2", "", " 3 ", "null", "???", [1, 2], {"x": 3}, "it's"]
@@ -32,11 +32,11 @@ def test_it_agrees_with_omegaconf_on_random_configs():
     for _ in range(4000):
         tree = random_tree(rng)
         try:
-            quick = references.resolved(tree, composition._calc)
+            quick = references.resolved(tree, interpolation._calc)
         except (references.Unusual, McsimError):
             continue
         if "${" in repr(tree):
-            assert repr(quick) == repr(hydra_parts.resolved(tree, {"calc": composition._calc}))
+            assert repr(quick) == repr(hydra_parts.resolved(tree, {"calc": interpolation._calc}))
             compared += 1
     assert compared > 200
 
@@ -49,4 +49,4 @@ def test_a_usual_design_needs_no_omegaconf(monkeypatch):
 @pytest.mark.parametrize("tree", [{"a": "${b}", "b": "${a}"}, {"a": "${b}"}])
 def test_a_mistake_is_still_explained(tree):
     with pytest.raises(ConfigError, match="Cannot resolve"):
-        composition.interpolate(tree)
+        interpolation.interpolate(tree)

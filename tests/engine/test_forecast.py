@@ -5,8 +5,9 @@ import logging
 import pytest
 
 import mcsim
+from mcsim.design.dry_run import estimate_seconds
 from mcsim.design.plan import make_plan
-from mcsim.engine import backends, forecast, runner, thread_workers
+from mcsim.engine import backends, forecast, thread_workers
 from mcsim.engine.records import Piece
 from mcsim.engine.tasks import Outcome
 
@@ -42,7 +43,7 @@ def known_times(monkeypatch):
 
 def estimate(**changes):
     plan = make_plan([], {**SHARED, **changes})
-    return runner.estimate_seconds(plan.simulations, plan.options)
+    return estimate_seconds(plan.simulations, plan.options)
 
 
 def real(lengths):

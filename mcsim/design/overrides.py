@@ -1,0 +1,45 @@
+"""Reading an override, such as ``nobs=120,240``."""
+
+import string
+from typing import Any
+from urllib.parse import quote, unquote
+
+from mcsim.core.errors import ConfigError
+from mcsim.core.text import as_unicode
+from mcsim.design.hydra_errors import explained
+
+# Their values are taken as typed: Hydra's grammar has no place for spaces or backslashes.
+VERBATIM_KEYS = ("out", "config_dir", "scheduler", "shard")
+# The signs that Hydra's grammar knows. Others, such as é and ~, pass through it percent-encoded.
+_GRAMMAR = "".join(sign for sign in string.punctuation if sign not in "%!#&;<>^`~") + " \t"
+
+
+class Sweep(list[Any]):
+    """Values to try one after another, as opposed to one value that is a list."""
+
+
+def parse_override(text: str) -> tuple[str, Any]:
+    """``key=value`` in Hydra's grammar; commas and ``range()`` give a Sweep."""
+    from mcsim.design.hydra_parts import parsed
+
+    key, equals, written = as_unicode(text).partition("=")
+    if not equals or not written or key.startswith("~"):
+        raise ConfigError(f"'{text}' is not of the form key=value, as in reps=1000.")
+    # quote() never encodes a tilde.
+    encoded = quote(written, safe=_GRAMMAR).replace("~", "%7E")
+    with explained(f"Cannot read '{text}' (quote a value that has spaces or brackets)"):
+        # Hydra would take a slash in the key, as in dgp.cycles.cos_pi/3, for a config group.
+        override = parsed(f"key={encoded}")
+        if not override.is_sweep_override():
+            return key.lstrip("+"), _decoded(override.value())
+        return key.lstrip("+"), Sweep(override.sweep_iterator(_decoded))
+
+
+def _decoded(value: Any) -> Any:
+    """What Hydra parsed, as plain data and without the percent-encoding."""
+    if isinstance(value, list):
+        return [_decoded(item) for item in value]
+    if isinstance(value, dict):
+        return {_decoded(key): _decoded(item) for key, item in value.items()}
+    value = getattr(value, "text", value)  # of a quoted string
+    return unquote(value) if isinstance(value, str) else value
