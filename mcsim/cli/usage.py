@@ -6,41 +6,43 @@ mcsim: Monte Carlo and critical values for seasonal unit-root and stationarity t
 Usage: mcsim COMMAND [ARGUMENT ...] [key=value ...]
 
 Commands:
-  reproduce  Regenerate printed tables, bundled or your own, and compare them with print
-  test       Test a series, a panel, or each of many series in a file
-  cv         Critical values or p-values for any design
-  run        Run a Monte Carlo design
+  test       Test the series in a data file, and say how to difference it
+  cv         Give a test's critical values or p-values, at any period and length
+  reproduce  Simulate a paper's tables again, and compare them with the printed figures
+  run        Run a Monte Carlo experiment, and store its results in a file
   table      Show a stored run as a table
-  plot       Draw a stored run or a surface
+  plot       Draw a stored run, or the response surfaces fitted to it
   report     Write a stored run up, as a web page or a LaTeX document
-  sample     Draw one replication of a stored run again
-  fit        Fit response surfaces to a stored run
-  merge      Join the shards of a run
+  sample     Print the series of one replication of a stored run
+  fit        Fit response surfaces (formulas for critical values or power) to a stored run
+  merge      Join the files of a run that was done in parts
 
-Example:
+Examples:
+  mcsim test sales.csv
   mcsim cv test=hegy period=12 nobs=240
 
-'mcsim COMMAND --help' lists a command's keys, 'mcsim help hegy' a test's or a DGP's options, and
-'mcsim --version' gives the version."""
+'mcsim COMMAND --help' lists a command's keys. 'mcsim help NAME' lists the options of a test, such
+as hegy, or of a data-generating process, such as arma. 'mcsim --version' gives the version."""
 
 _FORMAT = "  format=         text, csv, md, tex or json"
 
 COMMANDS = {
     "reproduce": """\
-Regenerate printed tables, compare them with print, and write them with an HTML report.
+Simulate a paper's tables again, compare them with the printed figures, and write an HTML report.
 
 Usage: mcsim reproduce [PAPER, TABLE, FILE.yaml or FOLDER ...] [key=value ...]
 
-By default the papers montasser, kunst, pons and hsu; a table is named like pons-12. 'classics' is
-the field's classic tables, such as hegy1990. Your own table is a design, NAME.yaml, with the
-printed figures beside it in NAME.csv; see docs/auditing.md.
-  reps=   replications; by default each design's own
-  seed=   by default the design's, or 1
-  jobs=   workers; by default one per core
-  out=    a folder; by default results
-  data=   a file or folder with the data of the papers' applications
+By default it does the papers montasser, kunst, pons and hsu; one table is named like pons-12.
+'classics' names the field's classic tables, such as hegy1990. For a table of your own, describe the
+experiment in NAME.yaml and put the printed figures beside it in NAME.csv; see docs/auditing.md.
 
-The exit status is 1 if a cell differs from print. Repeating a command resumes it.
+  reps=           replications; by default each table's own number
+  seed=           by default each table's own, or 1
+  jobs=           how many workers; by default one per core
+  out=            the folder to write to; by default results
+  data=           a file or folder with the data of the papers' empirical applications
+
+The exit status is 1 if a figure differs from the printed one. Repeating a command resumes it.
 
 Examples:
   mcsim reproduce
@@ -51,17 +53,36 @@ Test a series in a text, workbook, Stata or Parquet file. By default, say how to
 
 Usage: mcsim test FILE [key=value ...]
 
-  test=           diagnose, the default, names the differencing filter; differencing_orders gives
-                  just d and D; or one of those below
-  method=         auto, surface, simulate, bootstrap, robust, limit or none
-  bootstrap=      season or wild
-  level=          by default 0.05; also reps=, seed=, jobs=, cache=
-  column=         a name or a number; all tests each series, and gives a line for each
-  columns=        several series, or a panel's units; also sheet=, where=geo=AT, start=, end=
-  transform=      such as log
-  period=         if the dates do not tell; fiscal_start=April, fiscal_label=end for fiscal years
-  plot=           a PNG, SVG or PDF file for the series and its filtered components
+What to read:
+  column=         the series, by name or number; column=all tests each series in turn
+  columns=        several series, or the units of a panel
+  sheet=          the sheet of a workbook
+  where=          the rows to use, as in where=geo=AT
+  start=, end=    the first and last dates
+  transform=      log, sqrt, fourth_root or diff; or several, as in log+diff
+  period=         observations per seasonal cycle, if the dates do not tell
+  fiscal_start=   the first month of a fiscal year; fiscal_label=end if it is named for its end
   exog=           columns of regressors, for a test that takes them
+
+How to test it:
+  test=           diagnose, the default, names the differencing filter and shows the evidence;
+                  differencing_orders gives just the numbers of first (d) and seasonal (D)
+                  differences; or one of the tests below
+  level=          the significance level; by default 0.05
+  method=         where p-values come from:
+                    auto       the default: surface if there is one for this test, else simulate
+                    surface    a response surface, fitted to large simulations and shipped
+                    simulate   a simulation of the null hypothesis, with Gaussian errors
+                    bootstrap  the series' own residuals, resampled
+                    robust     a null fitted to the series; for hegy, ocsb, dhf and kunst
+                    limit      the asymptotic distribution
+                    none       nowhere: give the statistics alone
+  bootstrap=      season redraws residuals within each season; wild gives them random signs
+  reps=, seed=    of a simulation or a bootstrap; jobs= is how many workers do it
+  cache=false     simulate afresh, even if an earlier call stored this null
+
+What to show:
+  plot=           a PNG, SVG or PDF file for the series and its part at each seasonal frequency
 {_FORMAT}
 
 <tests on data>
@@ -71,14 +92,22 @@ Examples:
   mcsim test CPIAUCNS.csv test=hegy transform=log start=1990 lags=aic format=json
   mcsim test sales.csv column=all test=hegy format=csv""",
     "cv": f"""\
-Critical values, or p-values, from a surface if one covers the design and else by simulation.
+Give a test's critical values, or the p-values of statistics that you have computed.
 
 Usage: mcsim cv test=NAME period=S nobs=T [key=value ...]
 
   test=           one of those below that has a null distribution of its own
-  levels=         by default 0.01,0.05,0.1
-  statistic=      with value=, gives p-values
-  method=         auto, surface, simulate or limit; also reps=, seed=, jobs=, cache=
+  period=         observations per seasonal cycle, such as 12 for monthly data
+  nobs=           the length of the series
+  levels=         the significance levels; by default 0.01,0.05,0.1
+  statistic=      one statistic, such as t_0; with value=, gives the p-value of each value
+  method=         where the figures come from:
+                    auto       the default: surface if there is one for this test, else simulate
+                    surface    a response surface, fitted to large simulations and shipped
+                    simulate   a simulation of the null hypothesis, with Gaussian errors
+                    limit      the asymptotic distribution, which needs no nobs
+  reps=, seed=    of a simulation; jobs= is how many workers do it
+  cache=false     simulate afresh, even if an earlier call stored this null
 {_FORMAT}
 
 <tests>
@@ -87,23 +116,31 @@ Examples:
   mcsim cv test=hegy period=7 nobs=150 test.lags=2
   mcsim cv test=hegy period=12 nobs=240 statistic=t_0 value=-3.1,-2""",
     "run": """\
-Run a Monte Carlo design into one HDF5 file, and show it. Repeating a command resumes it.
+Run a Monte Carlo experiment into one HDF5 file, and show it. Repeating a command resumes it.
 
 Usage: mcsim run [DESIGN.yaml] [key=value ...]
 
-Commas and range(start,stop,step) sweep a key.
+The design of the experiment is these keys, from the file or the command. Give a key several values,
+as in nobs=120,240 or nobs=range(start,stop,step), to sweep it: every combination is simulated.
+A cell is one data-generating process (DGP) at one length; all tests see the same draws of it.
+
   dgp=            <dgps>
-                  By default the test's null. Options go as dgp.rho=0.9
-  test=           one of those below. Options go as test.lags=bic
+                  By default the test's null hypothesis. Its options go as dgp.rho=0.9
+  test=           one of those below. Its options go as test.lags=bic
   test.column=    which series of a panel a test of one series gets, from 1
-  test.bootstrap= season, wild or FILE.py:FUNCTION; test.bootstrap_reps=warp, or such as 199
-  period=, nobs=  observations per cycle, and in all
-  reps=, seed=    by default 10000 and 1
-  target_se=      go on until this standard error is reached
-  out=            by default a file under results/
-  jobs=           workers; backend=threads, processes or dask; shard=3/16
-  config_dir=     a folder with your own dgp/ and test/ configs
-  dry_run=true    show the resolved config and the cost, and stop
+  test.bootstrap= bootstrap the test, by season, wild or your FILE.py:FUNCTION. By default each
+                  replication draws one bootstrap sample, and these are pooled (warp speed);
+                  test.bootstrap_reps=199 runs a full bootstrap in each
+  period=         observations per seasonal cycle, such as 12 for monthly data
+  nobs=           the length of the series
+  reps=, seed=    replications of each cell, and the seed; by default 10000 and 1
+  target_se=      add replications until the Monte Carlo standard errors are this small
+  out=            the file for the results; by default one under results/
+  jobs=           how many workers; by default one per core
+  backend=        what the workers are: threads, the default, processes or dask
+  shard=          do one part of the run, such as 3/16; 'mcsim merge' joins the parts
+  config_dir=     a folder with your own configs, in dgp/ and test/
+  dry_run=true    show the design with all its defaults, and what it would cost, and stop
   show=, format=  as for 'mcsim table'
 
 <tests>
@@ -112,23 +149,36 @@ Examples:
   mcsim run dgp=seasonal_ar test=hegy period=12 dgp.rho=1,0.9,0.8 nobs=120,240 out=power.h5
   mcsim run my_design.yaml dry_run=true""",
     "table": f"""\
-Show a stored run. Nothing is simulated.
+Show the results that 'mcsim run' stored. Nothing is simulated.
 
 Usage: mcsim table FILE.h5 [key=value ...]
 
-  show=           rejections, quantiles, moments, shares (of the lags chosen), performance,
-                  required, or the name of a paper's table, such as kunst-1
-{_FORMAT}
-  levels=, statistics=, where={{nobs:120}}
-  rows=, columns= the keys to lay out; with them CSV and JSON are pivoted too
-  adjust_to=      size-adjusted power, by naming the null cells: adjust_to={{dgp.rho:1}}
+What to show:
+  show=           rejections   rejection rates, which are size or power
+                  quantiles    critical values
+                  moments      mean, variance, skewness and kurtosis
+                  shares       how often a count, such as the lags chosen, took each value
+                  performance  bias, RMSE and coverage of estimates
+                  required     the length or effect size at which a test reaches a given power
+                  or the name of a paper's table, such as kunst-1, for its printed layout
+  levels=         the significance levels
+  statistics=     which to show, such as t_0,F_all
+  where=          which part of the run, such as {{nobs:120}}
+  adjust_to=      where the null holds, such as {{dgp.rho:1}}. The critical values are taken from
+                  there, which gives size-adjusted power
   critical_values= your own, such as {{t_0:-2.9}}; a pair if two-sided; or a formula in nobs
   truth=          for performance, each estimate's true value: {{rho_hat:dgp.rho}}
   intervals=      for its coverage: {{rho_hat:[low,high]}}; by default NAME_lower and NAME_upper
-  over=, power=   for required: the swept key to solve for, and the power; by default 0.8
-  digits=, se=false, caption=
+  over=, power=   for required: the key to solve for, and the power to reach, by default 0.8
+
+How to show it:
+{_FORMAT}
+  rows=, columns= the keys down the side and across the top; with them CSV and JSON are wide too
+  digits=         decimals; se=false leaves out the standard errors
+  caption=        the table's title
   labels=         your names, such as {{dgp.c:'$\\bar c$'}}; true or false for mathematical ones
-  mark=true       star sizes outside their band; null_cells={{dgp.rho:1}} says where the null holds
+  mark=true       star each size that is outside the 95% Monte Carlo band of its level
+  null_cells=     for those stars, where the null holds, such as {{dgp.rho:1}}
 
 Examples:
   mcsim table power.h5 show=rejections rows=dgp.rho columns=statistic,nobs format=tex
@@ -138,54 +188,65 @@ Write a stored run up: its design in words, tables, figures, failures, and how t
 
 Usage: mcsim report FILE.h5 [key=value ...]
 
-  out=         one offline HTML page, or a LaTeX document with its figures in a folder beside it;
-               by default FILE.html
-  title=
+  out=            a .html file for one offline page, or a .tex file for a LaTeX document with its
+                  figures in a folder beside it; by default FILE.html
+  title=          the report's heading
+  tables=         a list with the options of 'mcsim table' for each table: [{show:moments}]
+  figures=        a list with those of 'mcsim plot' for each figure, and its caption
+  functions=      FILE.py with your own functions, to show what a failed replication raised
   labels=, null_cells=, truth=, intervals=  as for 'mcsim table'
-  tables=      a list of the options of 'mcsim table', a dict for each table
-  figures=     a list of those of 'mcsim plot', with a caption
-  functions=   FILE.py with your own functions, to show what a failed replication raised
 
-All but out= and functions= can stand in the design, under 'report:'.
+All but out= and functions= can also stand in the design's YAML file, under 'report:'.
 
 Example:
   mcsim report power.h5 out=power.html""",
     "sample": """\
-Draw one replication again, and print its series and regressors as CSV.
+Draw one replication of a stored run again, and print its series and regressors as CSV.
 
 Usage: mcsim sample FILE.h5 replication=N [key=value ...]
 
-  replication=  its number, from 0; or failed, for the first that failed, with its exception
-  where=        its cell, such as {dgp.rho:0.9,nobs:120}
-  functions=    FILE.py or FILE.py:NAME, if the run used your own; a file never loads code itself
-  replay=true   run the test too, and show its statistics
+  replication=    its number, from 0; or failed, for the first that failed, with its exception
+  where=          a value for each key that varied in the run, such as {dgp.rho:0.9,nobs:120}
+  functions=      FILE.py or FILE.py:NAME, if the run used functions of your own; a results file
+                  never loads code by itself
+  replay=true     run the test too, and show its statistics
 
 Example:
   mcsim sample power.h5 replication=17 'where={dgp.rho:0.9,nobs:120}'""",
     "plot": """\
-Draw a stored run, or a file of surfaces with their residuals.
+Draw a stored run, or the response surfaces that 'mcsim fit' saved, with their residuals.
 
 Usage: mcsim plot FILE.h5 [key=value ...]
 
-  kind=        power, heatmap, density or discrepancy, for a run
-  out=         a PNG, SVG or PDF file; by default FILE.png
-  statistics=  which to draw; where={nobs:120} chooses cells
-  x=, y=       the keys along the axes; y is for a heat map
-  overlay=true all tests and statistics in one panel; panels=nobs for a panel at each length
-  labels=, level=, adjust_to=, critical_values=  as for 'mcsim table'
+  kind=           power        rejection rates along one key
+                  heatmap      rejection rates over two keys
+                  density      the distribution of each statistic
+                  discrepancy  the actual rejection rate less the nominal one, at every level
+  out=            a PNG, SVG or PDF file; by default FILE.png
+  statistics=     which to draw, such as t_0,F_all
+  where=          which part of the run, such as {nobs:120}
+  x=, y=          the keys along the axes; y is for a heat map
+  level=          the significance level; by default 0.05
+  overlay=true    all tests and statistics in one panel; panels=nobs for a panel at each length
+  labels=, adjust_to=, critical_values=  as for 'mcsim table'
 
 Example:
   mcsim plot power.h5 kind=power x=dgp.rho statistics=t_0,F_all out=power.svg""",
     "fit": f"""\
-Fit response surfaces to a stored run, show them, and save them. Given surfaces, show them.
+Fit response surfaces to a stored run, show them, and save them. Given saved surfaces, show them.
 
 Usage: mcsim fit FILE.h5 [key=value ...]
 
-  show=           quantiles, or rejections for size and power surfaces
-  level=          of the coefficients shown; by default 0.05
+A response surface is a regression of the simulated quantiles, or rejection rates, on terms such as
+1/nobs. It gives them at lengths that were not simulated. Its observations are the run's cells: the
+combinations of length and options that were.
+
+  show=           what to fit: quantiles, the default, or rejections for size and power
+  level=          the significance level whose coefficients are shown; by default 0.05
   statistics=     which to fit
-  over=           the swept keys that a surface is a function of
-  terms=          formulas such as '1/nobs,log(nobs)/nobs'; candidates= enter only if they help
+  over=           the keys, among those that varied in the run, that a surface is a function of
+  terms=          your own regressors, such as '1/nobs,log(nobs)/nobs'
+  candidates=     more of them, which enter only if they improve the fit
   out=            by default FILE.surface.h5
 {_FORMAT}
 
@@ -193,9 +254,11 @@ Example:
   mcsim run test=hegy period=4 'nobs=range(40,400,20)' reps=1e5 out=null.h5
   mcsim fit null.h5 statistics=t_0""",
     "merge": """\
-Join the shards of one design. No chunk counts twice, and other designs are refused.
+Join the files of a run that was done in parts, with 'mcsim run ... shard=1/2' and 'shard=2/2'.
 
 Usage: mcsim merge FILE.h5 ... out=FILE.h5
+
+No replication counts twice, and a file of another experiment is refused.
 
 Example:
   mcsim merge part-1.h5 part-2.h5 out=all.h5""",
