@@ -69,8 +69,11 @@ def test_table_does_not_simulate(cli):
     code = "import sys; from mcsim.cli.main import main;"
     code += "main(['table', 'p.h5']); print('numba' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == shown + "False\n"
-    adjusted = json.loads(cli("table p.h5 adjust_to={dgp.rho:1} format=json")[1])
-    assert adjusted[0]["value"] == pytest.approx(0.05, abs=1e-3)
+    adjusted = json.loads(cli("table p.h5 adjust_to={dgp.rho:1} statistics=t_0 format=json")[1])
+    null, other = mcsim.load("p.h5").draws().t_0.to_numpy().reshape(2, 1000)
+    # A histogram's bins may move one or two of the draws across the critical value.
+    expected = np.mean(other <= np.quantile(null, 0.05))
+    assert adjusted[1]["value"] == pytest.approx(expected, abs=2 / 1000)
 
 
 def test_a_dry_run_writes_nothing(cli, tmp_path):

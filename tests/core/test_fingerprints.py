@@ -142,7 +142,7 @@ def test_holdings_that_change_no_number_do_not_stop_a_run(tmp_path):
     assert (tmp_path / "a.h5").read_bytes() == (tmp_path / "b.h5").read_bytes()
 
 
-def test_a_fingerprint_is_the_same_in_every_process():
+def test_a_fingerprint_is_the_same_in_every_process(capsys):
     code = (
         "import pandas as pd, scipy.stats as st\n"
         "from mcsim.core.fingerprints import fingerprint\n"
@@ -150,8 +150,10 @@ def test_a_fingerprint_is_the_same_in_every_process():
         "found = fingerprint(lambda y: law.cdf(y) * names['a'])\n"
         "print(found.code, found.opaque)"
     )
-    first, second = (subprocess.check_output([sys.executable, "-c", code]) for _ in range(2))
-    assert first == second and first.strip().endswith(b"()")
+    exec(code, {"__name__": "__main__"})
+    here = capsys.readouterr().out
+    assert here == subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert here.strip().endswith("()")
 
 
 def test_library_names_and_cycles_need_no_holdings():

@@ -213,7 +213,8 @@ def test_plots(results, kind, tmp_path):
 
 
 def test_the_break_design_shows_what_pons_rotger_claims():
-    rates = mcsim.simulate("seasonal_break", "dgp.breaks.0.size=3", reps=500).rejections()
+    results = mcsim.simulate("seasonal_break", "dgp.breaks.0.size=3", reps=500, null_reps=20_000)
+    rates = results.rejections()
     power = rates.query("statistic == 'F_pi/3'").set_index("test")
     assert power.value["SE2"] - power.value["BM"] > 4 * np.hypot(power.se["SE2"], power.se["BM"])
 
@@ -294,7 +295,11 @@ def test_a_table_says_what_was_simulated(results):
 
 def test_cells_can_be_named_by_a_list_and_chosen_apart_from_their_null():
     results = mcsim.simulate(*BASE.split(), "ma=[],[-0.4]", reps=1000)
-    assert results.rejections(adjust_to={"dgp.ma": []}).value[0] == pytest.approx(0.05, abs=2e-3)
+    null, other = results.draws().t_0.to_numpy().reshape(2, 1000)
+    adjusted = results.rejections(adjust_to={"dgp.ma": []}).query("statistic == 't_0'")
+    # A histogram's bins may move one or two of the draws across the critical value.
+    expected = np.mean(other <= np.quantile(null, 0.05))
+    assert adjusted.value.iloc[1] == pytest.approx(expected, abs=2 / 1000)
     figure = mcsim.plot(results, "discrepancy", where={"dgp.ma": [-0.4]}, adjust_to={"dgp.ma": []})
     assert figure.axes[0].lines[0].get_ydata().max() > 0.1
 

@@ -1,5 +1,6 @@
 """mcsim inside a Hydra application, and in several threads."""
 
+import inspect
 import json
 import subprocess
 import sys
@@ -117,8 +118,15 @@ def test_a_loaded_design_is_the_design_of_its_file(name):
 
 def test_a_design_that_includes_itself_is_refused(tmp_path):
     (tmp_path / "a.yaml").write_text("defaults: [a, _self_]")
-    with pytest.raises(mcsim.ConfigError, match="includes itself"):
-        labels(tmp_path / "a.yaml")
+    assert labels("kunst_f")  # and now whatever it needs is imported
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(len(inspect.stack(0)) + 200)  # Hydra takes seconds to reach the usual one
+    try:
+        assert labels("kunst_f")
+        with pytest.raises(mcsim.ConfigError, match="includes itself"):
+            labels(tmp_path / "a.yaml")
+    finally:
+        sys.setrecursionlimit(limit)
 
 
 def test_a_nested_design_sees_the_application_and_its_own_variables():

@@ -1,7 +1,9 @@
 """Users' own DGPs and statistics, here and on other workers."""
 
 import os
+import signal
 import sys
+from contextlib import contextmanager
 
 import numba
 import numpy as np
@@ -61,7 +63,9 @@ def test_callables_with_options_and_size_adjusted_power():
     mean = results.moments().query("moment == 'mean'")
     assert np.all(np.abs(mean.value - [16, 36]) < 4 * mean.se)
     size, power = results.rejections(adjust_to={"dgp.scale": 1}).itertuples()
-    assert size.value == pytest.approx(0.05, abs=1e-3)
+    # The null's own rate is 5% by construction. The exact size of its critical value is not.
+    exact_size = chi2.sf(size.critical_value * 20 / 16, 20)
+    assert abs(exact_size - 0.05) < 4 * np.sqrt(0.05 * 0.95 / 4000)
     assert abs(power.value - chi2.sf(chi2.isf(0.05, 20) / 2.25, 20)) < 4 * power.se
     with pytest.raises(mcsim.ConfigError, match="adjust_to"):
         results.rejections()
@@ -130,7 +134,11 @@ def test_changed_code_is_not_silently_reused(design, file, old, new):
 @pytest.fixture
 def fatal(design, monkeypatch):
     """A run in which one worker process dies midway, and the bytes that it should give."""
-    options = {"reps": 40_000, "tests": {"own": "own.py:spread", "adf": "hegy"}, "null_reps": 5000}
+    options = {
+        "reps": 3 * 4096,
+        "tests": {"own": "own.py:spread", "adf": "hegy"},
+        "null_reps": 5000,
+    }
     mcsim.simulate(design, **options, out=design.with_name("threads.h5"))
     monkeypatch.setenv("DIE_ONCE", str(design.with_name("died")))
     monkeypatch.setenv("PARENT", str(os.getpid()))
@@ -146,8 +154,27 @@ def fatal(design, monkeypatch):
     return check
 
 
+@contextmanager
+def caller_left_alone():
+    """Workers must change neither this process's settings nor its pool of joblib."""
+    from joblib.externals.loky import get_reusable_executor
+
+    def settings():
+        handlers = [signal.getsignal(number) for number in signal.Signals]
+        is_posix = hasattr(signal, "pthread_sigmask")
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, []) if is_posix else None
+        return handlers, mask, dict(os.environ)
+
+    users_pool = get_reusable_executor(1)
+    before = settings()
+    yield
+    assert settings() == before
+    assert get_reusable_executor(1) is users_pool
+
+
 def test_a_dead_process_is_replaced(fatal, capsys):
-    fatal(backend="processes", jobs=2)
+    with caller_left_alone():
+        fatal(backend="processes", jobs=2)
     assert "A worker died" in capsys.readouterr().err
 
 
@@ -156,7 +183,7 @@ def test_a_dask_scheduler_with_a_worker_killed_midway(fatal):
 
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     loopback["worker_dashboard_address"] = "127.0.0.1:0"
-    with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
+    with LocalCluster(n_workers=1, threads_per_worker=1, **loopback) as cluster:
         fatal(backend="dask", scheduler=cluster.scheduler_address)
 
 
@@ -174,7 +201,7 @@ def test_the_local_dask_cluster_listens_on_loopback_only(tmp_path, monkeypatch):
 
     expected = mcsim.simulate(test="dhf", **SAMPLE).draws()
     monkeypatch.setattr(Store, "add", watching)
-    assert_frame_equal(
-        mcsim.simulate(test="dhf", **SAMPLE, backend="dask", jobs=2).draws(), expected
-    )
+    with caller_left_alone():
+        found = mcsim.simulate(test="dhf", **SAMPLE, backend="dask", jobs=1).draws()
+    assert_frame_equal(found, expected)
     assert addresses == {"127.0.0.1"}

@@ -17,7 +17,7 @@ from dask_jobqueue.local import LocalCluster as LocalQueue
 from distributed import Client, LocalCluster
 
 import mcsim
-from mcsim.engine import journal, runner, tasks
+from mcsim.engine import dask_workers, journal, runner, tasks
 from mcsim.engine.store import Store
 
 DESIGN = {"dgp": "white_noise", "test": "dhf", "period": 4, "nobs": 20, "critical_values": "none"}
@@ -150,18 +150,16 @@ def test_an_adaptive_cluster_is_given_a_reason_to_start(notes):
         assert not run.result(PATIENCE).partial
 
 
-def test_a_task_that_keeps_killing_its_worker_ends_the_run(out):
-    submitter = os.getpid()
-
-    def deadly(y):
-        return y[0] if os.getpid() == submitter else os._exit(1)
-
+def test_a_task_that_keeps_killing_its_worker_ends_the_run(on_threads, out, monkeypatch):
+    # It dies before it has imported mcsim, which takes a worker seconds.
+    monkeypatch.setattr(dask_workers, "_remote_call", lambda: lambda *arguments: os._exit(1))
     settings = {"distributed.scheduler.allowed-failures": 0}
     with dask.config.set(settings), local(processes=True) as cluster:
-        run = start(cluster, test=deadly, reps=100, out=out)
+        run = start(cluster, reps=100, out=out)
         with pytest.raises(mcsim.McsimError, match="keep dying on the same task"):
             run.result(PATIENCE)
-    assert not mcsim.simulate(**DESIGN | {"test": deadly, "reps": 100}, out=out).partial
+    mcsim.simulate(**DESIGN, out=out)
+    assert out.read_bytes() == on_threads
 
 
 def test_a_worker_without_this_mcsim_is_named(tmp_path):

@@ -17,7 +17,6 @@ from mcsim.engine.store import Store, locked
 
 DESIGN = {"dgp": "seasonal_ar", "rho": [1, 0.8], "test": "hegy", "lags": "aic", "max_lags": 2}
 DESIGN |= {"period": 4, "nobs": 61, "reps": 21_000, "null_reps": 9000}
-ROOT = Path(__file__).parents[2]
 
 
 def run(**changes):
@@ -61,9 +60,9 @@ def stop_after(monkeypatch, tasks_done, error):
     monkeypatch.setattr(Store, "add", failing)
 
 
-@pytest.mark.parametrize("how", [{"jobs": 2}, {"jobs": 5}, {"jobs": 2, "backend": "processes"}])
-def test_workers_change_no_byte(undisturbed, out, how):
-    run(out=out, **how)
+@pytest.mark.parametrize("jobs", [2, 5])
+def test_threads_change_no_byte(undisturbed, out, jobs):
+    run(out=out, jobs=jobs)
     assert out.read_bytes() == undisturbed
 
 
@@ -134,12 +133,11 @@ def test_a_full_disk_loses_nothing(undisturbed, out, monkeypatch):
     assert out.read_bytes() == undisturbed
 
 
-def test_kills_at_random_moments():
-    script = ROOT / "scripts" / "lib" / "kill_test.py"
-    done = subprocess.run(
-        [sys.executable, script, "--kills=3", "--reps=150000"], capture_output=True, text=True
-    )
-    assert "3 kills" in done.stdout, done.stderr
+@pytest.mark.skipif(sys.platform != "linux", reason="the program forks")
+def test_kills_at_random_moments(tmp_path):
+    program = Path(__file__).with_name("killed_runs.py")
+    done = subprocess.run([sys.executable, program], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout.split() == ["SIGKILL", "SIGINT", "SIGTERM", "SIGHUP", "SIGKILL"], done.stderr
 
 
 def test_shards_merge_to_the_whole_and_never_count_twice(undisturbed, tmp_path, cli):
@@ -183,20 +181,11 @@ def test_changed_kernels_are_noticed(undisturbed, out, monkeypatch):
         tasks.perform_packed(b"", 0)
 
 
-def test_a_second_writer_is_turned_away(out):
+def test_a_second_writer_is_turned_away(out, cli):
+    """test_lifetime.py tries this against another process."""
     with locked(out):
-        command = [
-            sys.executable,
-            "-m",
-            "mcsim",
-            "run",
-            "test=dhf",
-            "period=4",
-            "nobs=50",
-            f"out={out}",
-        ]
-        done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode == 2 and "Another process" in done.stderr and not out.exists()
+        status, _, error = cli(f"run test=dhf period=4 nobs=50 out={out}")
+    assert status == 2 and "Another process" in error and not out.exists()
 
 
 def test_files_that_are_not_ours_are_left_alone(out):

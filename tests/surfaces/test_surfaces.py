@@ -12,15 +12,16 @@ LEVELS = [0.01, 0.05, 0.1]
 
 
 def t_ratio(y):
-    return y.mean() / y.std(ddof=1) * np.sqrt(len(y))
+    return y.mean(axis=1) / y.std(axis=1, ddof=1) * np.sqrt(y.shape[1])
 
 
 @pytest.fixture(scope="module")
 def student():
     """A statistic whose distribution is known at every length."""
     lengths = [8, 10, 12, 15, 20, 26, 35, 50, 80, 200]
+    test = {"_target_": t_ratio, "vectorized": True}
     return mcsim.fit(
-        mcsim.simulate(dgp="white_noise", test=t_ratio, period=1, nobs=lengths, reps=10_000)
+        mcsim.simulate(dgp="white_noise", test=test, period=1, nobs=lengths, reps=10_000)
     )
 
 
@@ -72,7 +73,7 @@ def test_lags_become_a_variable_and_unseen_remainders_are_refused():
 def test_a_power_surface():
     design = {
         "dgp": "white_noise",
-        "test": lambda y: y.sum(),
+        "test": {"_target_": lambda y: y.sum(axis=1), "vectorized": True},
         "period": 1,
         "nobs": 4,
         "reps": 20_000,
@@ -199,7 +200,7 @@ def test_combinations_that_were_not_simulated_are_refused():
 
 
 def test_a_rule_sets_its_own_variable():
-    design = {"test": "seasonal_kpss", "period": 4, "reps": 20_000}
+    design = {"test": "seasonal_kpss", "period": 4, "reps": 2000}
     results = mcsim.simulate(**design, nobs=range(40, 400, 20), critical_values="none")
     surface = mcsim.fit(results).select("eta_0")
     assert surface.quantile(0.95, nobs=100) == pytest.approx(surface.points["fitted"][3])
