@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 
 import mcsim
+from mcsim.engine import results_file
 
 DESIGN = {"dgp": "seasonal_ar", "rho": [1, 0.9], "test": "hegy", "period": 4, "nobs": 103}
 DESIGN |= {"sweep": {"lags": [0, "bic"]}, "reps": 30_000, "critical_values": "none", "jobs": 2}
@@ -30,19 +31,24 @@ def start(out):
     return process
 
 
+def has_part_of_its_work(out):
+    entries = results_file.read(out).entries.values()
+    return mcsim.load(out).partial and any(entry.reps_done for entry in entries)
+
+
 def kill_midway(ending, seconds, expected, moments):
-    """Kill runs until one leaves a partial file. Every one must resume to the expected bytes."""
+    """Kill runs until one leaves part of its work. Every one must resume to the expected bytes."""
     for attempt in range(MOST_ATTEMPTS):
         out = Path(f"{attempt}.h5")
         process = start(out)
         time.sleep(moments.uniform(0, seconds))
         os.kill(process.pid, ending)
         process.join()
-        is_partial = out.exists() and mcsim.load(out).partial
+        was_midway = out.exists() and has_part_of_its_work(out)
         run(out)
         assert out.read_bytes() == expected, f"after {ending.name}, the resumed file differs"
         out.unlink()
-        if is_partial:
+        if was_midway:
             return
     raise AssertionError(f"{ending.name} never came in the middle of a run")
 
