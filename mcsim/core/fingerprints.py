@@ -49,6 +49,11 @@ def outlines(code: str) -> str:
     return re.sub(rf"\.\w{{{_HASH_DIGITS}}}", "", code)
 
 
+def function_count(code: str) -> int:
+    """How many fingerprints' codes were joined in ``code``."""
+    return len(outlines(code)) // _HASH_DIGITS
+
+
 def fingerprint(function: Any) -> Fingerprint:
     walk = _Walk()
     outline = walk.describe(function)

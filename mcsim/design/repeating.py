@@ -15,6 +15,7 @@ import yaml
 from mcsim.core import components
 from mcsim.core.components import GROUPS
 from mcsim.core.errors import McsimError
+from mcsim.core.fingerprints import function_count
 from mcsim.core.options import plain
 from mcsim.design.interpolation import has_interpolation
 from mcsim.design.nodes import CodeRefused
@@ -110,15 +111,16 @@ def _function_names(selection: Selection) -> set[str]:
     for entry in run.entries.values():
         if not entry.code:
             continue
+        besides_the_test = []
         bootstrap = entry.test.get("bootstrap")
         if isinstance(bootstrap, dict):
-            names.add(bootstrap.get("name", ""))
-        is_users_dgp = built_in_dgp(run.seed, entry) is None
-        if is_users_dgp:
-            names.add(entry.dgp["name"])
-        # A user's test may have a built-in name. It must be theirs if nothing else is.
-        is_only_candidate = not is_users_dgp and not bootstrap
-        if is_only_candidate or not components.built_in("test", entry.test["name"]):
+            besides_the_test.append(bootstrap.get("name", ""))
+        if built_in_dgp(run.seed, entry) is None:
+            besides_the_test.append(entry.dgp["name"])
+        names.update(besides_the_test)
+        # A user's test may have a built-in name. It is theirs if a fingerprint is left over.
+        has_own_code = function_count(entry.code) > len(besides_the_test)
+        if has_own_code or not components.built_in("test", entry.test["name"]):
             names.add(entry.test["name"])
     return names
 

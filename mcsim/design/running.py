@@ -252,7 +252,7 @@ def _next_round(run: Run, plan: Plan, simulations: list[Simulation]) -> list[Sim
     if any(new.reps > old.reps for new, old in zip(raised, simulations, strict=True)):
         return raised
     if short:
-        note(f"{short} rows stopped at max_reps={max_reps:,}, short of target_se.")
+        note(f"{short} of the rows stopped at max_reps={max_reps:,}, short of target_se.")
     return None
 
 

@@ -18,6 +18,7 @@ myst_dmath_allow_space = False
 myst_heading_anchors = 4
 smartquotes_action = "D"  # dashes only: quotes around an option's value are there to be copied
 
+default_role = "py:obj"  # so `name` in a docstring links to what it names, if that is public
 autodoc_member_order = "bysource"
 autodoc_typehints = "description"
 autodoc_typehints_description_target = "documented_params"
