@@ -82,6 +82,8 @@ def application(tmp_path_factory):
     (folder / "app.py").write_text(APPLICATION)
     (folder / "config.yaml").write_text(CONFIG)
     done = subprocess.run([sys.executable, "app.py"], cwd=folder, capture_output=True, text=True)
+    if "in get_args_parser" in done.stderr:
+        pytest.skip("Hydra 1.3 cannot start an application from Python 3.14 on")
     assert done.returncode == 0, done.stderr
     found = json.loads((folder / "found.json").read_text())
     log = next(folder.rglob("app.log")).read_text()
