@@ -1,5 +1,7 @@
 """Sphinx's settings for the manual. scripts/lib/build_site.py gathers its pages."""
 
+import re
+
 from docutils import nodes
 from latex2mathml.converter import convert
 from pygments.lexers.special import TextLexer
@@ -41,12 +43,12 @@ html_domain_indices = False
 
 def write_mathml(writer: HTML5Translator, formula: nodes.Element) -> None:
     """Browsers typeset MathML by themselves, so formulas need no script and no network."""
-    if isinstance(formula, nodes.math_block):
-        writer.body.append(
-            f'<div class="formula">{convert(formula.astext(), display="block")}</div>'
-        )
-    else:
-        writer.body.append(convert(formula.astext()))
+    is_block = isinstance(formula, nodes.math_block)
+    mathml = convert(formula.astext(), display="block" if is_block else "inline")
+    # As in TeX, a function's name stands apart, and a slash or a bar does not.
+    mathml = re.sub(r"<mi>(ln|log|cos|sin|exp)</mi>", r'<mi class="function">\1</mi>', mathml)
+    mathml = re.sub(r"<mo([^>]*>&#x000(?:2F|7C);)", r'<mo lspace="0" rspace="0"\1', mathml)
+    writer.body.append(f'<div class="formula">{mathml}</div>' if is_block else mathml)
     raise nodes.SkipNode
 
 
