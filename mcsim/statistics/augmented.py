@@ -51,8 +51,11 @@ class AugmentedTest(BaseTest):
         raise NotImplementedError
 
     def kernel_with(self, x: np.ndarray, design: Regression, keep: np.ndarray) -> np.ndarray:
-        """The compiled path, with those of the design's lags that ``keep`` marks in each lane."""
-        raise NotImplementedError
+        """A faster form, with those of the design's lags that ``keep`` marks in each lane.
+
+        NaN leaves a replication to ``fit_with``.
+        """
+        return np.full((len(self.test_tails()), len(x) * LANES), np.nan)
 
     def roots(self) -> freq.Frequencies:
         return freq.of_period(self.period)
