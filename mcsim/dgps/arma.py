@@ -84,7 +84,7 @@ class Arma(Dgp, Innovations, Pattern):
         patterns: list[Pattern] = [self, *self.breaks]
         for pattern in patterns:
             if not pattern.is_zero():
-                pattern.path(self.cycle, 1)
+                pattern.path(self.cycle, 1)  # raises if it does not suit the period
         return self
 
     @property
@@ -108,11 +108,11 @@ class Arma(Dgp, Innovations, Pattern):
 
     def autoregressive(self) -> list[np.ndarray]:
         """The factors of the autoregressive polynomial."""
-        factors = [
-            polynomials.autoregressive(coefficients, step)
-            for coefficients, step in ((self.ar, 1), (self.seasonal_ar, self.cycle))
-            if coefficients
-        ]
+        factors = []
+        if self.ar:
+            factors.append(polynomials.autoregressive(self.ar, 1))
+        if self.seasonal_ar:
+            factors.append(polynomials.autoregressive(self.seasonal_ar, self.cycle))
         if self.roots:
             frequencies = tuple(freq.parse(root.frequency) for root in self.roots)
             moduli = [root.modulus - root.c / self.length for root in self.roots]
@@ -123,17 +123,15 @@ class Arma(Dgp, Innovations, Pattern):
         """The random part, with its burn-in."""
         from mcsim.kernels.processes import autoregress, moving_average
 
-        rng, factors = streams(0), list(map(polynomials.taps, self.autoregressive()))
-        is_plain = self.are_standard_normal() and not (self.ma or self.seasonal_ma)
-        is_plain = is_plain and not self.leading_zeros and not self.variance_breaks
-        if is_plain and factors and len(factors[0][0]) == 2:
-            (_, lag), (_, weight) = factors.pop(0)  # a single lag is applied while drawing
-            x = normal(rng, blocks, self.burn_in + self.length, lag=lag, coefficient=-weight)
+        rng = streams(0)
+        factors = [polynomials.taps(factor) for factor in self.autoregressive()]
+        if self._has_plain_shocks() and factors and _is_single_lag(factors[0]):
+            # It is quicker to apply such a factor while drawing.
+            powers, weights = factors.pop(0)
+            length = self.burn_in + self.length
+            x = normal(rng, blocks, length, lag=powers[1], coefficient=-weights[1])
         else:
-            x = self.errors(rng, blocks, np.arange(-self.burn_in, self.length), self.cycle)
-            x[:, : self.leading_zeros] = 0
-            for change in self.variance_breaks:
-                x[:, self.burn_in + observations_before(change.at, self.length) :] *= change.scale
+            x = self._shocks(rng, blocks)
         for coefficients, step in ((self.ma, 1), (self.seasonal_ma, self.cycle)):
             if coefficients:
                 polynomial = polynomials.autoregressive([-c for c in coefficients], step)
@@ -148,6 +146,19 @@ class Arma(Dgp, Innovations, Pattern):
         series = self._series(streams, blocks * self.units)
         return Draws(series.reshape(blocks, self.units, *series.shape[1:]))
 
+    def _has_plain_shocks(self) -> bool:
+        """Whether standard normal draws go straight into the autoregression."""
+        is_altered = self.ma or self.seasonal_ma or self.leading_zeros or self.variance_breaks
+        return self.are_standard_normal() and not is_altered
+
+    def _shocks(self, rng: np.random.Generator, blocks: int) -> np.ndarray:
+        shocks = self.errors(rng, blocks, np.arange(-self.burn_in, self.length), self.cycle)
+        shocks[:, : self.leading_zeros] = 0
+        for change in self.variance_breaks:
+            start = self.burn_in + observations_before(change.at, self.length)
+            shocks[:, start:] *= change.scale
+        return shocks
+
     def _series(self, streams: Streams, blocks: int) -> np.ndarray:
         y = self.stochastic(streams, blocks)[:, self.burn_in :]
         if not self.is_zero():
@@ -158,15 +169,25 @@ class Arma(Dgp, Innovations, Pattern):
             _add_outliers(y, self.outliers, streams(1))
         step = self.sampling.step
         if self.sampling.summed:
-            y = sum((y[:, i::step] for i in range(1, step)), y[:, ::step])
+            first, *others = (y[:, i::step] for i in range(step))
+            y = sum(others, start=first)
         else:
             y = y[:, self.sampling.offset :: step]
         return buffers.contiguous(y)
 
 
+def _is_single_lag(taps: tuple[np.ndarray, np.ndarray]) -> bool:
+    """Whether a factor is 1 − a·L^k."""
+    powers, _ = taps
+    return len(powers) == 2
+
+
 def _add_outliers(y: np.ndarray, outliers: Outliers, rng: np.random.Generator) -> None:
     for share in outliers.at:
-        y[:, max(round(share * y.shape[1]), 1) - 1] += outliers.size
+        observation = max(round(share * y.shape[1]), 1)  # from 1
+        y[:, observation - 1] += outliers.size
     if outliers.probability:
-        chance = rng.random(y.shape) - 0.5
-        y += np.copysign(outliers.size, chance) * (np.abs(chance) < outliers.probability / 2)
+        # One uniform draw around zero decides both: by its size whether, and by its sign which way.
+        uniform = rng.random(y.shape) - 0.5
+        is_outlier = np.abs(uniform) < outliers.probability / 2
+        y += np.copysign(outliers.size, uniform) * is_outlier

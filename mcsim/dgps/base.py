@@ -13,9 +13,15 @@ from mcsim.seasonal.blocks import LANES
 # Independent generators, by number. Each random part of a DGP draws from its own, block after
 # block, so that a replication does not depend on how many follow it.
 Streams = Callable[[int], np.random.Generator]
-TEST_STREAM, RESAMPLING_STREAM, RESAMPLED_TEST_STREAM = 100, 101, 102  # beyond any DGP's
+# The streams of a test, beyond those of any DGP.
+TEST_STREAM = 100
+RESAMPLING_STREAM = 101
+RESAMPLED_TEST_STREAM = 102  # for a test that draws random numbers, on bootstrap samples
 
-_CHUNK_VALUES = 2**19  # 4 MB: in cache between the DGP and the test, yet long beside Python's share
+# A chunk of replications has about this many values. At 4 MB it stays in cache from the DGP to the
+# test, and yet takes long enough to hide Python's overhead. Seeds depend on these three.
+_CHUNK_VALUES = 2**19
+_USUAL_SHORTEST_CHUNK = 4 * LANES
 _LONGEST_CHUNK = 4096
 # What a vectorized function gets at once. Its random numbers depend on this, so it cannot change.
 BATCH_REPS = 512
@@ -53,14 +59,14 @@ class Draws(NamedTuple):
     exog: np.ndarray | None = None  # (block, regressor, time, lane)
     streams: Streams | None = None
     raised: dict[int, Exception] | None = None  # if it is given, a test's errors by replication
-    first: int = 0  # the place of these draws in those that they are a part of
+    first: int = 0  # for a ``part``, the number of its first replication in the whole
 
     @property
     def reps(self) -> int:
         return len(self.y) * LANES
 
     def generator(self, stream: int = TEST_STREAM) -> np.random.Generator:
-        """A new one, which no other test has advanced."""
+        """A new generator, which no other test has advanced."""
         assert self.streams is not None
         return self.streams(stream)
 
@@ -71,22 +77,25 @@ class Draws(NamedTuple):
         return Sample(self.y[block, ..., lane].T.copy(), exog, rng=rng)
 
     def part(self, start: int, stop: int) -> "Draws":
-        """These replications, which are whole blocks."""
+        """The replications from ``start`` to ``stop``, which are multiples of a block."""
         blocks = slice(start // LANES, stop // LANES)
         exog = None if self.exog is None else self.exog[blocks]
         part = Draws(self.y[blocks], exog=exog, streams=self.streams)
         return part._replace(raised=self.raised, first=self.first + start)
 
     def record(self, replication: SupportsInt, error: Exception | None) -> None:
-        """Keep what a test raised on one of these, if somebody wants to know."""
+        """Keep what a test raised on a replication, if ``raised`` is there to collect it."""
         if error is not None and self.raised is not None:
             self.raised[self.first + int(replication)] = error
 
 
 class Dgp(Component):
+    """A new DGP sets ``name``, and defines ``draw``; for several series, also ``shape``."""
+
     name: ClassVar[str]
 
     def draw(self, streams: Streams, blocks: int) -> Draws:
+        """So many blocks of LANES replications, from ``streams(0)``, ``streams(1)``, ..."""
         raise NotImplementedError
 
     def error_of(self, streams: Streams, replication: int) -> Exception | None:
@@ -105,11 +114,12 @@ class Dgp(Component):
         return self.nobs
 
     def chunk_reps(self) -> int:
+        """The replications in a chunk, which is what one set of streams draws."""
         fitting = max(_CHUNK_VALUES // self.values_per_replication(), 1)
-        if fitting < LANES // 2:
+        if fitting < LANES // 2:  # the samples are so large that one block must do
             return LANES
         power_of_two = 1 << (fitting.bit_length() - 1)
-        return min(max(power_of_two, 4 * LANES), _LONGEST_CHUNK)
+        return min(max(power_of_two, _USUAL_SHORTEST_CHUNK), _LONGEST_CHUNK)
 
 
 def repeated(values: np.ndarray, blocks: int) -> np.ndarray:
@@ -124,9 +134,10 @@ def normal(
     from mcsim.kernels.normals import fill
     from mcsim.kernels.processes import autoregress
 
-    values, length = buffers.empty(*shape, LANES), shape[-1]
+    length = shape[-1]
+    values = buffers.empty(*shape, LANES)
     if isinstance(rng.bit_generator, np.random.SFC64):
-        steps = lag if coefficient else length
+        steps = lag if coefficient else length  # a lag of the whole length means no recursion
         fill(rng, values.reshape(-1, length * LANES), steps * LANES, coefficient)
     else:  # as in a bootstrap on observed data
         series = rng.standard_normal(out=values).reshape(-1, length, LANES)

@@ -12,6 +12,8 @@ from mcsim.seasonal import buffers
 from mcsim.seasonal.blocks import LANES
 
 Scheme = Literal["season", "wild"]
+# Estimated short-run dynamics are shrunk to this modulus, so that they add no unit root.
+LARGEST_ROOT = 0.999
 
 
 class Bootstrap(Arma):
@@ -36,26 +38,29 @@ class Bootstrap(Arma):
     def errors(
         self, rng: np.random.Generator, blocks: int, times: np.ndarray, period: int
     ) -> np.ndarray:
-        residuals, shape = np.array(self.residuals), (blocks, len(times), LANES)
-        position = times - (self.nobs - len(residuals))
+        residuals = np.array(self.residuals)
+        shape = (blocks, len(times), LANES)
+        position = times - (self.nobs - len(residuals))  # among the residuals
         season = position % period
         if self.scheme == "wild":
             # The first observations have no residual, and borrow their season's first one.
             own = residuals[np.where(position < 0, season, position)]
-            signs = rng.integers(2, size=shape, dtype=np.int8) * np.int8(2) - np.int8(1)
+            bits = rng.integers(2, size=shape, dtype=np.int8)
+            signs = bits * np.int8(2) - np.int8(1)
             return signs * own[:, None]
-        seasons = np.arange(len(residuals)) % period
-        sizes = np.bincount(seasons)
-        centred = residuals - (np.bincount(seasons, residuals) / sizes)[seasons]
         from mcsim.kernels.processes import resample
 
+        residual_seasons = np.arange(len(residuals)) % period
+        counts = np.bincount(residual_seasons)
+        means = np.bincount(residual_seasons, residuals) / counts
+        centred = residuals - means[residual_seasons]
         out = buffers.empty(*shape)
-        resample(rng, centred, season, sizes[season], period, out)
+        resample(rng, centred, season, counts[season], period, out)
         return out
 
 
 class FittedProcess(Bootstrap):
-    """The same, plus the outliers and shifts that were found in the series."""
+    """A bootstrap that also has the outliers and shifts that were found in the series."""
 
     name: ClassVar[str] = "fitted"
 

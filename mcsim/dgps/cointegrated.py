@@ -17,7 +17,7 @@ from mcsim.seasonal import buffers, polynomials
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.blocks import LANES
 
-_ON_THE_CIRCLE = 1e-6  # a repeated root is computed no better
+_ON_THE_CIRCLE = 1e-6  # a root this near counts as on it; a repeated one is computed no better
 
 
 def _canonical(ranks: Any) -> Any:
@@ -82,7 +82,8 @@ class Cointegrated(Dgp, Innovations):
 
     def draw(self, streams: Streams, blocks: int) -> Draws:
         shocks = self._shocks(streams, blocks)
-        y, length = buffers.empty(*shocks.shape), shocks.shape[2]
+        length = shocks.shape[2]
+        y = buffers.empty(*shocks.shape)
         for unit in reversed(range(self.units)):
             y[:, unit] = self._filtered(unit, buffers.contiguous(shocks[:, unit]))
             if unit < self.units - 1:

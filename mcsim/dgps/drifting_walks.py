@@ -39,7 +39,8 @@ class DriftingWalks(Dgp):
         return Draws(y)
 
     def _drift(self) -> np.ndarray:
-        time, path = np.arange(1, self.nobs + 1), np.zeros(self.nobs)
+        time = np.arange(1, self.nobs + 1)
+        path = np.zeros(self.nobs)
         for frequency, power in zip(freq.of_period(self.period), self.powers, strict=False):
             wave = np.cos(np.pi * float(frequency) * time)
             path += _DOMINANCE[power] * (time / self.nobs) ** power * wave

@@ -67,11 +67,13 @@ class FactorPanel(Dgp):
         return Draws(y, factors, errors)
 
     def _accumulate(self, shocks: np.ndarray, coefficient: float) -> None:
+        """Turn shocks into a seasonal AR(1), in place."""
         from mcsim.kernels.processes import autoregress
 
-        # The burn-in is not drawn: the first cycle gets the variance that it would have reached.
-        for t in range(min(self.period, self.nobs) if self.burn_in else 0):
-            steps = np.arange((self.burn_in + t) // self.period + 1)
-            shocks[:, t] *= np.sqrt(np.sum(coefficient ** (2.0 * steps)))
+        if self.burn_in:
+            # It is not drawn: the first cycle gets the variance that it would have reached.
+            for t in range(min(self.period, self.nobs)):
+                cycles_back = np.arange((self.burn_in + t) // self.period + 1)
+                shocks[:, t] *= np.sqrt(np.sum(coefficient ** (2.0 * cycles_back)))
         polynomial = polynomials.autoregressive([coefficient], self.period)
         autoregress(shocks, *polynomials.taps(polynomial))

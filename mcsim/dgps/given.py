@@ -13,7 +13,8 @@ from mcsim.core.functions import Failures, UserFunction
 from mcsim.core.plugins import Plugin
 from mcsim.dgps.base import BATCH_REPS, Dgp, Draws, Sample, Shape, Streams, repeated
 
-_SOURCE_STREAMS = 50  # the first of a source of regressors; beyond those of any process
+# The source of regressors numbers its streams from here: beyond any process's, and before a test's.
+_SOURCE_STREAMS = 50
 
 
 class FixedRegressors(Dgp):
@@ -86,12 +87,13 @@ class Resampler(Plugin):
 
     def resample(self, draws: Draws, rng: np.random.Generator) -> Draws:
         """One bootstrap sample of each replication; NaN where the function fails."""
-        y, keywords = replications(draws.y), self.keywords()
+        y = replications(draws.y)
         exog = replications(draws.exog) if self.wants("exog") and draws.exog is not None else None
-        each = BATCH_REPS if self.vectorized else 1
-        resampled, failures = np.full(y.shape, np.nan), Failures()
-        for start in range(0, len(y), each):
-            rows = slice(start, start + each) if self.vectorized else start
+        keywords, failures = self.keywords(), Failures()
+        per_call = BATCH_REPS if self.vectorized else 1
+        resampled = np.full(y.shape, np.nan)
+        for start in range(0, len(y), per_call):
+            rows = slice(start, start + per_call) if self.vectorized else start
             regressors = {} if exog is None else {"exog": np.ascontiguousarray(exog[rows])}
             with failures:
                 found = self.function.call(y[rows].copy(), rng, **keywords, **regressors)

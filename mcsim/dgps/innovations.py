@@ -24,7 +24,8 @@ class Innovations(Options):
 
     @model_validator(mode="after")
     def _check_innovations(self) -> Self:
-        if self.garch and (len(self.garch) != 2 or min(self.garch) < 0 or sum(self.garch) >= 1):
+        is_stationary_pair = len(self.garch) == 2 and min(self.garch) >= 0 and sum(self.garch) < 1
+        if self.garch and not is_stationary_pair:
             raise ConfigError("dgp.garch is [alpha, beta], not negative and with a sum below 1.")
         for key, kind in (("df", "student_t"), ("skewness", "skewed")):
             changed = getattr(self, key) != Innovations.model_fields[key].default
@@ -46,7 +47,7 @@ class Innovations(Options):
         if self.innovations == "student_t":
             errors = rng.standard_t(self.df, shape) * np.sqrt(1 - 2 / self.df)
         elif self.innovations == "skewed":
-            gamma_shape = 4 / self.skewness**2
+            gamma_shape = 4 / self.skewness**2  # a gamma variate has the skewness 2/√shape
             errors = (rng.standard_gamma(gamma_shape, shape) - gamma_shape) * self.skewness / 2
         else:
             errors = normal(rng, blocks, len(times))
@@ -55,7 +56,8 @@ class Innovations(Options):
 
             garch(errors, *self.garch)
         if self.season_scales:
-            errors *= by_season(self.season_scales, period, "season_scales")[times % period, None]
+            scales = by_season(self.season_scales, period, "season_scales")
+            errors *= scales[times % period, None]
         if self.scale != 1:
             errors *= self.scale
         return errors

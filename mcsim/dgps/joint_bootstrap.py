@@ -32,9 +32,10 @@ class JointBootstrap(Dgp):
         return len(self.processes) * self.nobs
 
     def draw(self, streams: Streams, blocks: int) -> Draws:
-        rng, y = streams(0), buffers.empty(blocks, len(self.processes), self.nobs, LANES)
+        y = buffers.empty(blocks, len(self.processes), self.nobs, LANES)
+        rng = streams(0)
         start = rng.bit_generator.state
         for unit, process in enumerate(self.processes):
-            rng.bit_generator.state = start
+            rng.bit_generator.state = start  # so that each series draws what the first did
             y[:, unit] = process.draw(lambda _: rng, blocks).y
         return Draws(y)

@@ -28,7 +28,8 @@ class Pattern(Options):
                     raise ConfigError(f"cycles has no term '{name}'. {suggest(name, names)}")
                 levels = levels + size * waves[names.index(name)]
         elapsed = np.arange(1, length + 1) - start
-        return (np.resize(levels, length) + np.resize(slopes, length) * elapsed) * (elapsed > 0)
+        has_started = elapsed > 0
+        return (np.resize(levels, length) + np.resize(slopes, length) * elapsed) * has_started
 
     def is_zero(self) -> bool:
         return not any(getattr(self, field) for field in Pattern.model_fields)
@@ -55,6 +56,7 @@ def observations_before(share: float, length: int) -> int:
 
 
 def by_season(values: Numbers, period: int, key: str) -> np.ndarray:
+    """The option ``key``, checked to have a value for each season; zeros if it is not given."""
     if values and len(values) != period:
         raise ConfigError(f"dgp.{key} needs {period} values, one per season; it has {len(values)}.")
     return np.array(values) if values else np.zeros(period)

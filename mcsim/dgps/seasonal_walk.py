@@ -23,7 +23,7 @@ class SeasonalWalk(Arma):
         from mcsim.kernels.processes import autoregress
 
         noise = super().stochastic(streams, blocks)
-        walk = normal(streams(2), blocks, noise.shape[1])
+        walk = normal(streams(2), blocks, noise.shape[1])  # Arma uses the streams 0 and 1
         walk[:, : self.leading_zeros] = 0
         alpha = polynomials.unit_roots(freq.select(self.cycle, self.frequencies))
         autoregress(walk, *polynomials.taps(alpha))

@@ -3,6 +3,7 @@
 It returns one series, several as columns, or a dict with those as ``y`` and regressors as ``exog``.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any, ClassVar, NamedTuple
@@ -17,9 +18,11 @@ from mcsim.core.plugins import Plugin
 from mcsim.dgps.base import BATCH_REPS, Dgp, Draws, Shape, Streams
 from mcsim.seasonal.blocks import LANES
 
+_TRIES = 16  # calls that may fail before a function is taken to be broken
+
 
 class _Drawn(NamedTuple):
-    """With a first axis of replications."""
+    """What the function returned, with a first axis of replications."""
 
     y: np.ndarray
     exog: np.ndarray  # with no columns if there are no regressors
@@ -51,22 +54,24 @@ class UserDgp(Dgp, Plugin):
         return self.nobs * ((units or 1) + regressors)
 
     def draw(self, streams: Streams, blocks: int) -> Draws:
-        reps, (units, regressors) = blocks * LANES, self.shape()
-        each = self._reps_in_a_call()
-        room = -(-reps // each) * each
+        units, regressors = self.shape()
+        reps, per_call = blocks * LANES, self._reps_in_a_call()
+        room = math.ceil(reps / per_call) * per_call  # the last call is a whole one too
         y = np.full((room, self.nobs) if units is None else (room, self.nobs, units), np.nan)
-        drawn, failure = _Drawn(y, np.full((room, self.nobs, regressors), np.nan)), ""
+        drawn = _Drawn(y, np.full((room, self.nobs, regressors), np.nan))
+        failure = ""
         if not self._fill_compiled(streams(0), y):
-            failure = self._fill(streams(0), drawn, each)
+            failure = self._fill(streams(0), drawn, per_call)
         exog = to_lanes(drawn.exog[:reps]) if regressors else None
         return Draws(to_lanes(y[:reps]), failure=failure, exog=exog)
 
     def error_of(self, streams: Streams, replication: int) -> Exception | None:
-        rng, each, keywords = streams(0), self._reps_in_a_call(), self.keywords()
-        for _ in range(replication // each + 1):
+        rng = streams(0)
+        per_call, keywords = self._reps_in_a_call(), self.keywords()
+        for _ in range(replication // per_call + 1):
             failures = Failures()
             with failures:
-                self._call(rng, each, keywords)
+                self._call(rng, per_call, keywords)
         return failures.last
 
     def _reps_in_a_call(self) -> int:
@@ -85,23 +90,25 @@ class UserDgp(Dgp, Plugin):
         y[...] = np.nan
         return False
 
-    def _fill(self, rng: np.random.Generator, drawn: _Drawn, each: int) -> str:
-        """Call the function for ``each`` replications at a time; return its last failure."""
+    def _fill(self, rng: np.random.Generator, drawn: _Drawn, per_call: int) -> str:
+        """Call the function for ``per_call`` replications at a time; return its last failure."""
         failures, keywords, shape = Failures(), self.keywords(), self.shape()
-        for start in range(0, len(drawn.y), each):
+        for start in range(0, len(drawn.y), per_call):
             with failures:
-                found = self._call(rng, each, keywords)
+                found = self._call(rng, per_call, keywords)
                 if _shape_of(found) != shape:
                     raise ConfigError(
                         f"Your DGP returned {shape} at first, and then {_shape_of(found)}."
                     )
-                drawn.y[start : start + each], drawn.exog[start : start + each] = found
+                rows = slice(start, start + per_call)
+                drawn.y[rows] = found.y
+                drawn.exog[rows] = found.exog
         return str(failures)
 
     def _learn_shape(self) -> Shape:
         rng, failures = np.random.default_rng(0), Failures()
         reps = 3 if self.nobs == 2 else 2  # not a square, so that swapped axes show
-        for _ in range(LANES):
+        for _ in range(_TRIES):
             with failures:
                 return _shape_of(self._call(rng, reps, self.keywords()))
         raise ConfigError(
@@ -123,11 +130,8 @@ class UserDgp(Dgp, Plugin):
     def _checked(self, values: Any, what: str, reps: int) -> np.ndarray:
         array = np.asarray(values, dtype=float)
         leading = (reps, self.nobs) if self.vectorized else (self.nobs,)
-        if (
-            array.shape[: len(leading)] != leading
-            or array.ndim > len(leading) + 1
-            or not array.size
-        ):
+        starts_right = array.shape[: len(leading)] == leading
+        if not starts_right or array.ndim > len(leading) + 1 or not array.size:
             axes = "reps, nobs" if self.vectorized else "nobs"
             raise ConfigError(
                 f"Your DGP returned {what} {array.shape}. It should be ({axes}) for one series, or "

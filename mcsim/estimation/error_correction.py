@@ -37,17 +37,23 @@ class System(NamedTuple):
     def columns(self, y: np.ndarray) -> np.ndarray:
         """The ``variables`` of y (time, series)."""
         windows = np.lib.stride_tricks.sliding_window_view(y, self.reach + 1, axis=0)
-        past = np.column_stack([windows[:, :, ::-1].reshape(self.rows, -1), np.zeros(self.rows)])
+        lags_by_series = windows[:, :, ::-1].reshape(self.rows, -1)
+        past = np.column_stack([lags_by_series, np.zeros(self.rows)])
         added, subtracted = variables(self).T
         return past[:, added] - past[:, subtracted]
 
 
 @lru_cache(maxsize=64)
 def variables(system: System) -> np.ndarray:
-    """The levels, the lags and the regressands, as ``kernels.reduced_rank`` numbers them."""
-    period, each = system.period, system.reach + 1
-    starts, nothing = range(0, system.units * each, each), system.units * each
-    levels = [(start + lag, nothing) for lag in range(1, period + 1) for start in starts]
+    """The levels, the lags and the regressands, as ``kernels.reduced_rank`` numbers them.
+
+    Each series at lags 0 to ``reach`` has a number, and so has a last column of zeros. A row names
+    two of these, and stands for the first less the second.
+    """
+    period, per_series = system.period, system.reach + 1
+    zero = system.units * per_series
+    starts = range(0, zero, per_series)
+    levels = [(start + lag, zero) for lag in range(1, period + 1) for start in starts]
     differences = [
         (start + lag, start + lag + period) for lag in (*system.lags, 0) for start in starts
     ]
@@ -65,11 +71,13 @@ def contrasts(system: System, frequencies: Frequencies, restricted: bool) -> np.
     period, units = system.period, system.units
     terms = det.count(system.deterministic, period) if restricted else 0
     regressors = terms + units * (period + len(system.lags))
-    weights = np.zeros((len(frequencies), units + restricted, regressors), complex)
+    levels = units + 1 if restricted else units
+    weights = np.zeros((len(frequencies), levels, regressors), complex)
     angles = np.pi * np.array(frequencies, dtype=float)
     waves = np.exp(-1j * np.outer(angles, np.arange(period)))
     for unit in range(units):
-        weights[:, units - 1 - unit, terms + unit : terms + units * period : units] = waves
+        own_levels = slice(terms + unit, terms + units * period, units)
+        weights[:, units - 1 - unit, own_levels] = waves
     if restricted:
         harmonics = [int(frequency * period / 2) for frequency in frequencies]
         weights[:, units, :terms] = _highest_terms(system)[harmonics]

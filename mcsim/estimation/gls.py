@@ -19,10 +19,12 @@ OLS: freq.Frequencies = ()
 def _quasi_difference(
     roots: freq.Frequencies, deterministic: str, period: int, nobs: int
 ) -> np.ndarray:
-    moduli = [
-        1 + _ALTERNATIVES[freq.root_count(f)][det.order_at(deterministic, period, f)] / nobs
-        for f in roots
-    ]
+    """The polynomial with these roots, each moved to the modulus 1 + c̄/nobs."""
+    moduli = []
+    for frequency in roots:
+        order = det.order_at(deterministic, period, frequency)
+        c_bar = _ALTERNATIVES[freq.root_count(frequency)][order]
+        moduli.append(1 + c_bar / nobs)
     return polynomials.from_roots(roots, moduli)
 
 
@@ -30,7 +32,10 @@ def _quasi_difference(
 def _matrices(
     roots: freq.Frequencies, deterministic: str, period: int, nobs: int, further: bytes
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The GLS estimator, and the terms with any ``further`` ones, each as (term, time)."""
+    """The GLS estimator, and the terms with any ``further`` ones, each as (term, time).
+
+    ``further`` is an array as bytes, because the cache must hash it.
+    """
     quasi_difference = _quasi_difference(roots, deterministic, period, nobs)
 
     def filtered(rows: np.ndarray) -> np.ndarray:
@@ -53,7 +58,8 @@ def detrend(
     """One series, or blocks of them, less the GLS estimate of the terms and any regressors."""
     if exog is not None and not regressors.are_fixed(exog):
         return _detrend_each(y, roots, deterministic, period, exog)
-    nobs, further = len(y) if y.ndim == 1 else y.shape[1], b""
+    nobs = len(y) if y.ndim == 1 else y.shape[1]
+    further = b""
     if exog is not None:
         further = regressors.projection(exog, deterministic, period, nobs).basis.tobytes()
     estimator, terms = _matrices(roots, deterministic, period, nobs, further)

@@ -13,15 +13,17 @@ from mcsim.estimation.least_squares import Solution
 RULES = ("aic", "bic", "hqc", "maic", "t", "subset")
 T_LEVEL = 0.10  # two-sided, for the last lag
 SUBSET_LEVEL = 0.05  # for all dropped lags jointly
+_AKAIKE_PENALTY = 2.0  # for each lag, in AIC and MAIC
 
 
 def canonical(value: Any) -> Any:
-    """A list 1..p is the order p."""
+    """One spelling for each choice of lags: a list 1, ..., p becomes the order p."""
     if isinstance(value, str) and value in RULES:
         return value
-    listed = isinstance(value, list | tuple)
-    numbers = list(value) if listed else [value]
-    if not all(type(n) in (int, float) and n >= listed and n % 1 == 0 for n in numbers):
+    is_list = isinstance(value, list | tuple)
+    numbers = list(value) if is_list else [value]
+    least = 1 if is_list else 0
+    if not all(type(n) in (int, float) and n >= least and n % 1 == 0 for n in numbers):
         raise ValueError(
             f"give an order from 0, a list of lags from 1, or one of {', '.join(RULES)} "
             "(to try several orders, list them under 'sweep')"
@@ -31,7 +33,7 @@ def canonical(value: Any) -> Any:
             f"the limit on lags is {limits.MAX_LAGS:,}, and the sample may allow fewer"
         )
     lags = sorted(set(map(int, numbers)))
-    if not listed:
+    if not is_list:
         return lags[0]
     return len(lags) if lags == list(range(1, len(lags) + 1)) else tuple(lags)
 
@@ -40,12 +42,16 @@ Lags = Annotated[int | str | tuple[int, ...], BeforeValidator(canonical)]
 
 
 def up_to(order: int) -> tuple[int, ...]:
+    """The lags 1, ..., ``order``."""
     return tuple(range(1, order + 1))
 
 
 def default_longest(nobs: int, spare: int) -> int:
     """Schwert's bound, or fewer if there are few observations to ``spare``."""
-    return max(0, min(int(12 * (nobs / 100) ** 0.25), spare // 4))
+    schwert = int(12 * (nobs / 100) ** 0.25)
+    # A lag costs a row and a regressor, so this many use up half of the spare observations.
+    affordable = spare // 4
+    return max(0, min(schwert, affordable))
 
 
 def choose_order(
@@ -59,11 +65,18 @@ def choose_order(
     if rule == "t":
         t_squared = (rss[:-1] - rss[1:]) / rss[1:] * (freedom - orders[1:])
         significant = t_squared >= ndtri(T_LEVEL / 2) ** 2
-        return np.max(orders[1:] * significant, axis=0, initial=0)
-    penalty = {"bic": np.log(rows), "hqc": 2 * np.log(np.log(rows))}.get(rule, 2.0) * orders
+        return last_significant(significant)
+    per_lag = {"bic": np.log(rows), "hqc": 2 * np.log(np.log(rows))}.get(rule, _AKAIKE_PENALTY)
+    penalty = per_lag * orders
     if rule == "maic":
         penalty = penalty + 2 * rows * drift / rss
     return np.argmin(rows * np.log(rss) + penalty, axis=0)
+
+
+def last_significant(significant: np.ndarray) -> np.ndarray:
+    """From marks (order from 1, replication), the highest order that is marked, or else 0."""
+    orders = np.arange(1, len(significant) + 1)[:, None]
+    return np.where(significant, orders, 0).max(axis=0, initial=0)
 
 
 @lru_cache(maxsize=64)
@@ -83,19 +96,27 @@ def choose_subset(full: Solution, count: int, freedom: int) -> tuple[int, ...]:
 def choose_subsets(
     coefficients: np.ndarray, covariance: np.ndarray, rss: np.ndarray, freedom: int
 ) -> np.ndarray:
-    """The same as a mask (replication, lag), from the lags' estimates in each replication."""
+    """The lags that backward elimination keeps, as a mask (replication, lag).
+
+    It takes the lags' estimates in each replication. A step drops the weakest lag, unless all that
+    are dropped would then be jointly significant.
+    """
     reps, count = coefficients.shape
-    keep, going, loss = np.ones((reps, count), bool), np.arange(reps), np.zeros(reps)
+    keep = np.ones((reps, count), bool)
+    active = np.arange(reps)  # the replications that are still dropping lags
+    added_rss = np.zeros(reps)
     for bound in subset_bounds(count, freedom):
         variances = np.diagonal(covariance, axis1=1, axis2=2)
-        costs = np.full(variances.shape, np.inf)
-        np.divide(coefficients**2, variances, out=costs, where=keep[going])
-        loss = loss + costs.min(axis=1)
-        drops = np.flatnonzero(loss < bound * rss[going] / (freedom - count))
-        weakest, going, loss = costs.argmin(axis=1)[drops], going[drops], loss[drops]
-        keep[going, weakest] = False
-        row = covariance[drops, weakest]
-        slopes = row / variances[drops, weakest, None]
-        coefficients = coefficients[drops] - slopes * coefficients[drops, weakest, None]
-        covariance = covariance[drops] - slopes[:, :, None] * row[:, None]
+        costs = np.full(variances.shape, np.inf)  # what dropping each lag adds to the RSS
+        np.divide(coefficients**2, variances, out=costs, where=keep[active])
+        added_rss = added_rss + costs.min(axis=1)
+        dropping = np.flatnonzero(added_rss < bound * rss[active] / (freedom - count))
+        weakest = costs.argmin(axis=1)[dropping]
+        active, added_rss = active[dropping], added_rss[dropping]
+        keep[active, weakest] = False
+        # The estimates without that lag follow from those with it, so nothing is refitted.
+        row = covariance[dropping, weakest]
+        slopes = row / variances[dropping, weakest, None]
+        coefficients = coefficients[dropping] - slopes * coefficients[dropping, weakest, None]
+        covariance = covariance[dropping] - slopes[:, :, None] * row[:, None]
     return keep

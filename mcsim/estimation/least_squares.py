@@ -9,6 +9,7 @@ from mcsim.seasonal import deterministic as det
 
 # A column with less than this share of its length left is rounding error.
 ROUNDING = 1e-12
+_FEW_DISTINCT = 0.25  # with a smaller share of distinct values, a message blames their pattern
 
 
 class Solution(NamedTuple):
@@ -23,7 +24,7 @@ class Solution(NamedTuple):
 
 
 def solve(x: np.ndarray, z: np.ndarray, y: np.ndarray) -> Solution:
-    """Regress z on the columns of x, all of them made from the series ``y``."""
+    """Regress z on the columns of x. All are made from the series ``y``, which sets the scale."""
     r = np.asarray(np.linalg.qr(np.column_stack([x, z]), mode="r"))
     if np.abs(np.diag(r)).min() <= ROUNDING * np.linalg.norm(y):
         raise singular(y)
@@ -33,8 +34,9 @@ def solve(x: np.ndarray, z: np.ndarray, y: np.ndarray) -> Solution:
 
 
 def scaled(y: np.ndarray) -> tuple[np.ndarray, float]:
-    """``y`` over a power of two, which is exact, so that no square overflows or underflows."""
-    scale = 2.0 ** int(np.frexp(np.abs(y).max())[1] - 1)
+    """``y`` over a power of two, and that power. It is exact, and keeps every square in range."""
+    _, exponent = np.frexp(np.abs(y).max())
+    scale = 2.0 ** int(exponent - 1)
     return y / scale, scale
 
 
@@ -48,14 +50,16 @@ def residuals(deterministic: str, period: int, x: np.ndarray, y: np.ndarray) -> 
 
 def lagged(x: np.ndarray, lags: tuple[int, ...] | range, rows: int) -> np.ndarray:
     """A column for each lag of ``x``, on its last ``rows`` observations."""
-    return x[np.arange(len(x) - rows, len(x))[:, None] - np.array(lags, dtype=int)]
+    times = np.arange(len(x) - rows, len(x))
+    return x[times[:, None] - np.array(lags, dtype=int)]
 
 
 def singular(y: np.ndarray) -> DegenerateSeriesError:
+    """The error for a singular regression, with its likeliest cause in ``y``."""
     values, counts = np.unique(y, return_counts=True)
     if 2 * counts.max() > len(y):
         cause = f"{counts.max()} of its {len(y)} values are the same"
-    elif 4 * len(values) < len(y):
+    elif len(values) < _FEW_DISTINCT * len(y):
         cause = f"it takes only {len(values)} distinct values, in too regular a pattern"
     else:
         cause = "part of it, or one of its seasons, follows an exact rule with no noise"

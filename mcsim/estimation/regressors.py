@@ -16,7 +16,7 @@ from mcsim.seasonal.blocks import LANES
 
 # A column with less than this share of its length left adds nothing to those before it.
 _REDUNDANT = 1e-10
-# A replication's own column with less than this share left is a matter for ``projection``.
+# A kernel cannot trust a column with less than this share left, and leaves it to ``projection``.
 _DOUBTFUL = 1e-5
 
 
@@ -41,16 +41,16 @@ def are_fixed(exog: np.ndarray) -> bool:
 
 
 def shared(blocks: np.ndarray) -> np.ndarray:
-    """The regressors of all replications, if they have the same; else the blocks themselves."""
+    """One array (time, regressor) for all replications, if they have the same; else the blocks."""
     first = blocks[:1, ..., :1]
-    is_repeated = blocks.strides[0] == blocks.strides[-1] == 0
+    is_repeated = blocks.strides[0] == blocks.strides[-1] == 0  # a broadcast view of one array
     if is_repeated or (blocks == first).all():
         return np.ascontiguousarray(first[0, ..., 0].T)
     return blocks
 
 
 def projection(exog: np.ndarray, deterministic: str, period: int, rows: int) -> Projection:
-    """That of fixed regressors on their last ``rows`` observations."""
+    """The projection on fixed regressors, over their last ``rows`` observations."""
     return _projection(exog[-rows:].tobytes(), deterministic, period, rows)
 
 
@@ -60,7 +60,8 @@ def _projection(values: bytes, deterministic: str, period: int, rows: int) -> Pr
     peaks = np.abs(columns).max(axis=0)
     scales = np.where(peaks > 0, peaks, 1.0)  # so that no square overflows or underflows
     columns = columns / scales
-    basis, is_used = np.empty((0, rows)), np.zeros(len(scales), bool)
+    basis = np.empty((0, rows))
+    is_used = np.zeros(len(scales), bool)
     net = det.remove(deterministic, period, columns)
     for i, column in enumerate(columns.T):
         left = net[:, i] - basis.T @ (basis @ net[:, i])
@@ -68,7 +69,8 @@ def _projection(values: bytes, deterministic: str, period: int, rows: int) -> Pr
         left = det.remove(deterministic, period, left - basis.T @ (basis @ left))
         length = np.linalg.norm(left)
         if length > _REDUNDANT * np.linalg.norm(column):
-            basis, is_used[i] = np.vstack([basis, left / length]), True
+            basis = np.vstack([basis, left / length])
+            is_used[i] = True
     estimator = np.linalg.solve(basis @ net[:, is_used], basis) / scales[is_used, None]
     return Projection(basis, estimator, is_used)
 
@@ -76,15 +78,17 @@ def _projection(values: bytes, deterministic: str, period: int, rows: int) -> Pr
 def pvalue_of_adding(added: np.ndarray, residuals: np.ndarray, freedom: int) -> float:
     """The F test of more columns in a regression; 1 if they add nothing or leave no freedom.
 
-    They are what the regression leaves of columns whose length was at most about 1.
+    ``added`` are their residuals in that regression; before it, their length was at most about 1.
     """
     directions, lengths, _ = np.linalg.svd(added, full_matrices=False)
     coordinates = residuals @ directions[:, lengths > _DOUBTFUL]
-    count, explained = len(coordinates), coordinates @ coordinates
+    count = len(coordinates)
+    explained = coordinates @ coordinates
     left = residuals @ residuals - explained
     if not 0 < count < freedom or left <= 0:
         return 1.0
-    return float(fdtrc(count, freedom - count, explained / count / (left / (freedom - count))))
+    f_ratio = explained / count / (left / (freedom - count))
+    return float(fdtrc(count, freedom - count, f_ratio))
 
 
 def basis_in_blocks(exog: np.ndarray, deterministic: str, period: int, rows: int) -> np.ndarray:

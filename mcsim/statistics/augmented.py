@@ -1,7 +1,7 @@
 """What all unit-root tests share: a regression with lags, fixed or chosen by a rule."""
 
 from dataclasses import replace
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -10,7 +10,7 @@ from mcsim.core import limits
 from mcsim.core.errors import ConfigError, SampleSizeError
 from mcsim.core.options import Count, Deterministic
 from mcsim.dgps.arma import Arma
-from mcsim.dgps.bootstrap import Bootstrap, Scheme
+from mcsim.dgps.bootstrap import LARGEST_ROOT, Bootstrap, Scheme
 from mcsim.dgps.unit_roots import UnitRoots
 from mcsim.distributions.base import Tail
 from mcsim.estimation import lag_rules, least_squares
@@ -23,17 +23,27 @@ from mcsim.seasonal.regression import Regression, inflation, regression
 from mcsim.statistics import checks, declarations, in_blocks
 from mcsim.statistics.base import BaseTest, Fit, Null, by_replication
 
-# The largest modulus of a root of the short-run dynamics in a bootstrap.
-_STABLE = 0.999
-# Crowded roots cost a kernel about 1e-13 times this; beyond it QR does every replication.
+# Crowded roots cost a kernel a relative error of about 1e-13 times their inflation. Beyond this
+# one, QR does every replication.
 _KERNELS_INFLATION = 1e10
-_NEARLY_ALL = 0.75
 # The robust lags reach back 0.44·√cycles cycles, and at least two. More would cost much power.
-_ROBUST_REACH, _FEWEST_ROBUST_CYCLES = 0.44, 2
+_ROBUST_REACH = 0.44
+_FEWEST_ROBUST_CYCLES = 2
+
+
+class FitsByOrder(NamedTuple):
+    """What a lag rule compares, by (order, replication)."""
+
+    rss: np.ndarray
+    drift: np.ndarray  # MAIC's term; other rules ignore it
+    rows: int  # of the common sample
 
 
 class AugmentedTest(BaseTest):
-    """Lag rules compare orders on a common sample; the chosen one is refitted on its own."""
+    """A subclass defines ``test_tails`` and ``fit_with``, and ``kernel_with`` to be fast.
+
+    Lag rules compare orders on a common sample; the chosen one is refitted on its own.
+    """
 
     null_in_brief: ClassVar[str] = "a unit root"
     of_seasonal_roots: ClassVar[str] = "F_seasonal"  # the statistic that tests them all together
@@ -44,6 +54,7 @@ class AugmentedTest(BaseTest):
     max_lags: Count | None = declarations.max_lags()
 
     def test_tails(self) -> dict[str, Tail]:
+        """Its ``tails``, but for the statistic "lags" that a rule adds."""
         raise NotImplementedError
 
     def fit_with(self, x: np.ndarray, lags: tuple[int, ...], scale: float) -> Fit:
@@ -58,6 +69,7 @@ class AugmentedTest(BaseTest):
         return np.full((len(self.test_tails()), len(x) * LANES), np.nan)
 
     def roots(self) -> freq.Frequencies:
+        """The frequencies of the unit roots under its null."""
         return freq.of_period(self.period)
 
     def terms(self) -> str:
@@ -77,32 +89,41 @@ class AugmentedTest(BaseTest):
         return self
 
     def null_process(self) -> Arma:
-        every = self.roots() == freq.of_period(self.period)
-        names = None if every else tuple(map(freq.name, self.roots()))
+        has_all_roots = self.roots() == freq.of_period(self.period)
+        names = None if has_all_roots else tuple(map(freq.name, self.roots()))
         return UnitRoots(period=self.period, nobs=self.nobs, frequencies=names)
 
     def tails(self) -> dict[str, Tail]:
-        return {**self.test_tails(), "lags": "none"} if self._chooses() else self.test_tails()
+        return {**self.test_tails(), "lags": "none"} if self.has_rule() else self.test_tails()
 
     def fewest_observations(self) -> int:
-        levels, terms = freq.degree(self.roots()), det.count(self.deterministic, self.period)
+        levels = freq.degree(self.roots())
+        terms = det.count(self.deterministic, self.period)
         rows = max(levels + terms + 1, det.fewest_rows(self.deterministic, self.period))
         return max(levels + rows, 2 * self.period)
 
+    def has_rule(self) -> bool:
+        """Whether a rule chooses the lags."""
+        return isinstance(self.lags, str)
+
     def longest_lag(self) -> int:
         """The longest lag that can be used. A rule's default is Schwert's, if the sample allows."""
-        if not self._chooses():
-            return max(self._listed(), default=0)
+        if not self.has_rule():
+            return max(self._given_lags(), default=0)
         if self.max_lags is not None:
             return self.max_lags
         spare = self.nobs - self.fewest_observations()
         return lag_rules.default_longest(self.nobs, spare)
 
+    def most_lags(self) -> int:
+        """How many lags can be regressors: fewer than the longest, if a list has gaps."""
+        return len(self.lags) if isinstance(self.lags, tuple) else self.longest_lag()
+
     def width(self) -> int:
         return freq.degree(self.roots()) + self.longest_lag()
 
     def settings_on_data(self) -> dict[str, Any]:
-        resolved = {"max_lags": self.longest_lag()} if self._chooses() else {}
+        resolved = {"max_lags": self.longest_lag()} if self.has_rule() else {}
         return {**super().settings_on_data(), **resolved}
 
     def idle_options(self) -> dict[str, str]:
@@ -112,7 +133,7 @@ class AugmentedTest(BaseTest):
         return {**super().variables(), "lags": self.longest_lag()}
 
     def null(self) -> Null:
-        test = self if self._chooses() else self.model_copy(update={"max_lags": None})
+        test = self if self.has_rule() else self.model_copy(update={"max_lags": None})
         return Null(self.null_process(), test)
 
     def at_length(self, nobs: int) -> BaseTest:
@@ -132,14 +153,11 @@ class AugmentedTest(BaseTest):
         # The null is imposed on the fit. Estimating the levels too would leak the loud seasons'
         # noise into the quiet ones' residuals, and the test would reject too often.
         lags = self.fit(y).lags or ()
-        x = det.remove(self.terms(), self.period, self.series(least_squares.scaled(y)[0]))
-        columns = self.columns(x, lags)[:, freq.degree(self.roots()) :]
-        restricted = least_squares.solve(columns[:, :-1], columns[:, -1], x)
-        ar = np.zeros(max(lags, default=0))
-        ar[np.array(lags, dtype=int) - 1] = restricted.coefficients
-        largest = np.abs(np.roots(polynomials.autoregressive(list(ar)))).max(initial=0.0)
-        ar = ar * (_STABLE / max(largest, _STABLE)) ** np.arange(1, len(ar) + 1)
-        alpha = polynomials.autoregressive(list(ar))
+        scaled, _ = least_squares.scaled(y)
+        x = det.remove(self.terms(), self.period, self.series(scaled))
+        without_levels = self.columns(x, lags)[:, freq.degree(self.roots()) :]
+        restricted = least_squares.solve(without_levels[:, :-1], without_levels[:, -1], x)
+        alpha = _stationary_polynomial(lags, restricted.coefficients)
         for factor in self.null_process().autoregressive():
             alpha = np.convolve(alpha, factor)
         dgp = Bootstrap(
@@ -152,33 +170,37 @@ class AugmentedTest(BaseTest):
         return [Null(dgp, self)]
 
     def cautions(self, seen: checks.Seen) -> list[str]:
-        is_offered = self.has_robust_form and not self._bar_to_robust()
+        is_offered = self.has_robust_form and not self._obstacle_to_robust()
         remedy = checks.ROBUST if is_offered else checks.second_opinion(self.period)
         return checks.of_unit_root_test(seen, self.of_seasonal_roots, remedy, self.lags)
 
     def hints(self, seen: checks.Seen) -> list[str]:
-        is_kept = seen.rejected.get("t_0") is False
-        return checks.of_omitted_trend(seen, self.deterministic) if is_kept else []
+        keeps_zero_root = seen.rejected.get("t_0") is False
+        return checks.of_omitted_trend(seen, self.deterministic) if keeps_zero_root else []
 
     def robust_form(self) -> BaseTest:
         """A rule's lags stop short of a seasonal moving average, so fixed ones take their place."""
         if not self.has_robust_form:
             raise self.lacks_robust_form()
-        if bar := self._bar_to_robust():
+        obstacle = self._obstacle_to_robust()
+        if obstacle:
             raise ConfigError(
-                f"method=robust {bar}. bootstrap=wild allows for changes in variance."
+                f"method=robust {obstacle}. bootstrap=wild allows for changes in variance."
             )
-        if not self._chooses():
+        if not self.has_rule():
             return self
         cycles = max(round(_ROBUST_REACH * np.sqrt(self.nobs / self.period)), _FEWEST_ROBUST_CYCLES)
-        lags = sorted({1, 2, *(k * self.period + i for k in range(1, cycles + 1) for i in (0, 1))})
+        seasonal_lags = [k * self.period for k in range(1, cycles + 1)]
+        following_lags = [lag + 1 for lag in seasonal_lags]
+        lags = sorted({1, 2, *seasonal_lags, *following_lags})
         # In a short sample the longest give way, until half of the spare rows are left.
         spare = self.nobs - self.fewest_observations()
         while lags and (lags[-1] + len(lags) > spare / 2 or lags[-1] > limits.MAX_LAGS):
             lags.pop()
         return self.replace(lags=tuple(lags) or 0, max_lags=None)
 
-    def _bar_to_robust(self) -> str:
+    def _obstacle_to_robust(self) -> str:
+        """Why method=robust does not go with these options; empty if it does."""
         if self.period == 1:
             return "needs a period of 2 or more"
         if self.roots() != freq.of_period(self.period):
@@ -188,11 +210,12 @@ class AugmentedTest(BaseTest):
     def fit(self, y: np.ndarray) -> Fit:
         y, scale = least_squares.scaled(y)
         x = least_squares.residuals(self.terms(), self.period, self.series(y), y)
-        lags = self._choose(self.series_for_rule(y, x)) if self._chooses() else self._listed()
+        lags = self._choose(self.series_for_rule(y, x)) if self.has_rule() else self._given_lags()
         fit = self.fit_with(x, lags, scale)
-        if self._chooses():
+        if self.has_rule():
             fit.statistic["lags"] = len(lags)
-        return replace(fit, lags_are_listed=isinstance(self.lags, tuple) or self.lags == "subset")
+        are_listed = isinstance(self.lags, tuple) or self.lags == "subset"
+        return replace(fit, lags_are_listed=are_listed)
 
     def columns(self, x: np.ndarray, lags: tuple[int, ...]) -> np.ndarray:
         """The level regressors, the lags and the regressand, net of the deterministic terms."""
@@ -207,23 +230,23 @@ class AugmentedTest(BaseTest):
         return det.remove(self.terms(), self.period, np.hstack(columns))
 
     def design(self, nobs: int, lags: tuple[int, ...]) -> Regression:
+        """The regression of ``columns``, as kernels take it."""
         return regression(self.roots(), self.terms(), self.period, nobs, lags)
 
     def kernel(self, y: np.ndarray) -> np.ndarray:
         if inflation(self.roots()) > _KERNELS_INFLATION:
             return super().kernel(y)
         x = self.series(y)
-        if not self._chooses():
-            design = self.design(x.shape[1], self._listed())
-            return self.kernel_with(x, design, np.ones((len(x), len(design.lags), LANES)))
+        if not self.has_rule():
+            design = self.design(x.shape[1], self._given_lags())
+            every_lag = np.ones((len(x), len(design.lags), LANES))
+            return self.kernel_with(x, design, every_lag)
         longest, subsets = self._choose_in_blocks(self.series_for_rule(y, x))
-        values = np.empty((len(self.tails()), len(longest)))
-        # The commonest order comes first: it is quicker to run it on all than to pack nearly all.
-        by_size = sorted(in_blocks.groups(longest), key=lambda group: -len(group[1]))
-        for order, members, pack in by_size:
+        values = np.empty((len(self.tails()), len(longest)))  # the last row is the number of lags
+        for order, members, pack in in_blocks.largest_first(longest):
             lags = up_to(order)
             keep = np.ones((len(x), order, LANES)) if subsets is None else subsets[:, :order].copy()
-            if len(members) > _NEARLY_ALL * len(longest):
+            if len(members) > in_blocks.NEARLY_ALL * len(longest):
                 values[:-1] = self.kernel_with(x, self.design(x.shape[1], lags), keep)
             else:
                 design = self.packed(pack).design(x.shape[1], lags)
@@ -233,15 +256,14 @@ class AugmentedTest(BaseTest):
         values[:, np.isnan(longest)] = np.nan
         return values
 
-    def _chooses(self) -> bool:
-        return isinstance(self.lags, str)
-
-    def _listed(self) -> tuple[int, ...]:
+    def _given_lags(self) -> tuple[int, ...]:
         assert not isinstance(self.lags, str)
         return up_to(self.lags) if isinstance(self.lags, int) else self.lags
 
     def _choose(self, x: np.ndarray) -> tuple[int, ...]:
-        count, levels = self.longest_lag(), freq.degree(self.roots())
+        """The lags that the rule chooses for one series."""
+        count = self.longest_lag()
+        levels = freq.degree(self.roots())
         if count == 0:
             return ()
         columns = self.columns(x, up_to(count))
@@ -249,37 +271,60 @@ class AugmentedTest(BaseTest):
         freedom = self.design(len(x), up_to(count)).freedom
         if self.lags == "subset":
             return lag_rules.choose_subset(full, count, freedom)
-        rss = full.rss + np.cumsum([0, *full.explained[: levels - 1 : -1]])[::-1]
+        # Dropping the last lags adds to the RSS what they explained.
+        explained_from_last = full.explained[levels:][::-1]
+        rss = full.rss + np.cumsum([0, *explained_from_last])[::-1]
         drift = np.zeros(count + 1)
-        for order in range(count + 1 if self.lags == "maic" else 0):
-            pi = least_squares.solve(columns[:, : levels + order], columns[:, -1], x).coefficients
-            drift[order] = pi[:levels] ** 2 @ np.sum(columns[:, :levels] ** 2, axis=0)
+        if self.lags == "maic":
+            level_squares = np.sum(columns[:, :levels] ** 2, axis=0)
+            for order in range(count + 1):
+                solution = least_squares.solve(columns[:, : levels + order], columns[:, -1], x)
+                drift[order] = solution.coefficients[:levels] ** 2 @ level_squares
         chosen = lag_rules.choose_order(
             str(self.lags), rss[:, None], drift[:, None], len(columns), freedom
         )
         return up_to(int(chosen[0]))
 
     def _choose_in_blocks(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
-        """Each replication's longest lag, NaN where precision was lost; and any subsets' marks."""
+        """Each replication's longest lag, or NaN where precision was lost.
+
+        With lags=subset, also the marks (block, lag, lane) of the lags that it keeps.
+        """
         design = self.design(x.shape[1], up_to(self.longest_lag()))
         if self.lags == "subset":
-            keep = in_blocks.best_subset(x, design)
-            return np.max(by_replication(keep) * design.lags[:, None], axis=0, initial=0), keep
-        rss, drift = map(by_replication, in_blocks.fits_by_order(x, design, self.lags == "maic"))
-        rows = x.shape[1] - design.reach
+            keep = self._best_subsets(x, design)
+            kept_lags = by_replication(keep) * design.lags[:, None]
+            return np.max(kept_lags, axis=0, initial=0), keep
+        rss, drift, rows = self._fits_by_order(x, design)
         order = lag_rules.choose_order(str(self.lags), rss, drift, rows, design.freedom)
         return np.where(np.isnan(rss[0]), np.nan, order), None
+
+    def _best_subsets(self, x: np.ndarray, design: Regression) -> np.ndarray:
+        return in_blocks.best_subset(x, design)
+
+    def _fits_by_order(self, x: np.ndarray, design: Regression) -> FitsByOrder:
+        rss, drift = in_blocks.fits_by_order(x, design, with_drift=self.lags == "maic")
+        return FitsByOrder(by_replication(rss), by_replication(drift), x.shape[1] - design.reach)
 
     @model_validator(mode="after")
     def _check_lags(self) -> Self:
         longest = self.longest_lag()
-        count = len(self.lags) if isinstance(self.lags, tuple) else longest
         spare = self.nobs - self.fewest_observations()
-        if longest + count > spare or longest > limits.MAX_LAGS:
-            asked = f"max_lags={self.max_lags}" if self._chooses() else f"lags={self.lags}"
+        # The longest lag sets the rows that are lost, and each lag is also a regressor.
+        if longest + self.most_lags() > spare or longest > limits.MAX_LAGS:
+            asked = f"max_lags={self.max_lags}" if self.has_rule() else f"lags={self.lags}"
             raise SampleSizeError(
                 f"{asked} is too large for {self.nobs} observations with period {self.period} and "
                 f"deterministic={self.deterministic}: the maximum order is "
                 f"{min(spare // 2, limits.MAX_LAGS)}."
             )
         return self
+
+
+def _stationary_polynomial(lags: tuple[int, ...], coefficients: np.ndarray) -> np.ndarray:
+    """The autoregressive polynomial of these lags, shrunk if a root is beyond LARGEST_ROOT."""
+    ar = np.zeros(max(lags, default=0))
+    ar[np.array(lags, dtype=int) - 1] = coefficients
+    largest = np.abs(np.roots(polynomials.autoregressive(list(ar)))).max(initial=0.0)
+    shrinkage = LARGEST_ROOT / max(largest, LARGEST_ROOT)
+    return polynomials.autoregressive(list(ar * shrinkage ** np.arange(1, len(ar) + 1)))

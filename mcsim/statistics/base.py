@@ -1,7 +1,11 @@
 """What a test is: one object that describes itself, whether mcsim or a user wrote it.
 
-A new test declares its options with ``option``, and defines ``tails``, ``fit`` and ``null``. That
-is enough for every command. A ``kernel`` makes it fast, and ``check_test`` holds the two equal.
+A new test sets ``name`` to that of its module, declares its options with ``option``, and defines
+``tails``, ``fit`` and ``null``. That is enough for every command. A ``kernel`` makes it fast, and
+``check_test`` holds the two equal.
+
+A kernel takes "blocks": arrays (block, ..., lane), in which each of a block's 16 lanes is one
+replication. A test's ``evaluate`` returns an array (statistic, replication).
 """
 
 from collections.abc import Mapping, Sequence
@@ -26,6 +30,10 @@ from mcsim.statistics.checks import Seen
 # The simulated null distributions of a test's prerequisites: by their key, then by statistic.
 Nulls = Mapping[str, Mapping[str, Empirical]]
 Input = Literal["series", "panel", "either"]
+# For ``effort``: about so many multiplications take as long as drawing one number.
+PRODUCTS_PER_DRAW = 20
+# The shortest sample for a statistic of partial sums, even with no deterministic terms.
+FEWEST_ROWS = 4
 
 
 @dataclass(frozen=True)
@@ -33,7 +41,7 @@ class Fit:
     """A test computed on one sample."""
 
     statistic: dict[str, float]
-    rows: int
+    rows: int  # of its regression
     residuals: np.ndarray = field(default_factory=lambda: np.zeros(0))
     coefficients: dict[str, float] = field(default_factory=dict)
     lags: tuple[int, ...] | None = None
@@ -52,7 +60,7 @@ class Null(NamedTuple):
 class BaseTest(Component):
     title: ClassVar[str] = ""
     hypotheses: ClassVar[tuple[str, str]] = ("", "")  # the null and the alternative, in words
-    null_in_brief: ClassVar[str] = "the null"
+    null_in_brief: ClassVar[str] = "the null"  # what a conclusion says is rejected
     takes: ClassVar[Input] = "series"
     # A test that decides by other tests has steps of its own on data: the path of their function.
     procedure: ClassVar[str] = ""
@@ -89,11 +97,12 @@ class BaseTest(Component):
         return self.tested()
 
     def has_tail(self, *tails: Tail) -> bool:
-        """Whether some statistic has one of these; known even where the names are not yet."""
+        """Whether a statistic has one of these tails. A user's test knows it before its names."""
         return bool(set(tails) & set(self.tails().values()))
 
     def accepts(self, shape: Shape) -> bool:
-        return self.takes in ("either", "series" if shape.units is None else "panel")
+        given = "series" if shape.units is None else "panel"
+        return self.takes in ("either", given)
 
     def for_shape(self, shape: Shape) -> "BaseTest":
         """This test for samples of this shape, if its statistics or its null depend on that."""
@@ -107,6 +116,7 @@ class BaseTest(Component):
         return False
 
     def null(self) -> Null | None:
+        """The simulation that gives its critical values and p-values, if it has one."""
         return None
 
     def limit(self, statistic: str) -> Distribution | None:
@@ -132,7 +142,8 @@ class BaseTest(Component):
 
     def evaluate(self, draws: Draws, nulls: Nulls) -> np.ndarray:
         """What the engine calls on each chunk: the kernel, and then ``apply`` where it gave NaN."""
-        values, names = self.kernel(draws.y), list(self.tails())
+        values = self.kernel(draws.y)
+        names = list(self.tails())
         rng = draws.generator() if self.draws_random_numbers() else None
         for replication in np.flatnonzero(np.isnan(values).any(axis=0)):
             sample = draws.sample(replication, rng)
@@ -166,8 +177,11 @@ class BaseTest(Component):
         return self.period
 
     def effort(self) -> float:
-        """The rough cost of a replication, in units of drawing one number."""
-        return self.width() ** 3 / 20
+        """The rough cost of a replication, in units of drawing one number.
+
+        It sizes tasks and a null's default replications, so another formula changes p-values.
+        """
+        return self.width() ** 3 / PRODUCTS_PER_DRAW
 
     # Its other distributions.
 
@@ -255,7 +269,10 @@ class BaseTest(Component):
         return {"nobs": self.nobs, "period": self.period}
 
     def idle_options(self) -> dict[str, str]:
-        """For an option that may have no effect: when it has none, or nothing if here it has."""
+        """The options that can be without effect, each with why it is so here, or "" if it acts.
+
+        The reason completes the sentence "max_lags has no effect ...".
+        """
         return {}
 
     @model_validator(mode="after")
@@ -273,12 +290,15 @@ class BaseTest(Component):
 
 
 def note_idle_options(tests: Sequence[BaseTest]) -> None:
-    """Not an error, because a sweep over ``lags`` may share one ``max_lags``."""
-    found = [item for test in tests for item in test.idle_options().items()]
-    used = {key for key, when in found if not when}
-    for key, when in dict(found).items():
+    """Note each option that has no effect on any of these tests.
+
+    It is no error, because a sweep over ``lags`` may share one ``max_lags``.
+    """
+    reasons = [item for test in tests for item in test.idle_options().items()]
+    used = {key for key, reason in reasons if not reason}
+    for key, reason in dict(reasons).items():
         if key not in used:
-            note(f"{key} has no effect {when}.")
+            note(f"{key} has no effect {reason}.")
 
 
 def by_replication(out: np.ndarray) -> np.ndarray:

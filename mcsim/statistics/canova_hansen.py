@@ -45,7 +45,8 @@ class CanovaHansen(WithRegressors, StabilityTest):
         if self.basis == "dummy":
             return weights, groups
         seasonal = freq.of_period(self.period)[1:]
-        return weights[1:], [(freq.name(f), freq.root_count(f)) for f in seasonal]
+        without_constant = weights[1:]
+        return without_constant, [(freq.name(f), freq.root_count(f)) for f in seasonal]
 
     def fitted_terms(self) -> str:
         return "dummies"
@@ -77,12 +78,14 @@ class CanovaHansen(WithRegressors, StabilityTest):
         return self.with_coefficients(fit, det.remove("dummies", self.period, explained))
 
     def cautions(self, seen: checks.Seen) -> list[str]:
-        found, verdict = checks.of_stationarity_test(seen), seen.verdict
+        found = checks.of_stationarity_test(seen)
+        verdict = seen.verdict
         if self.lagged or not verdict:
             return found
         is_trending = checks.has_trend(verdict) and not self.takes_regressors()
-        if verdict.orders[0] or is_trending:
-            cause = "a unit root at frequency 0" if verdict.orders[0] else "a trend"
+        has_zero_root = verdict.orders[0] > 0
+        if has_zero_root or is_trending:
+            cause = "a unit root at frequency 0" if has_zero_root else "a trend"
             found.append(
                 f"The series has {cause}, which this test does not fit. That hides changes in the "
                 "pattern, so the p-values can be far too large. Test its first differences."

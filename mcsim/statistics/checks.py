@@ -17,20 +17,26 @@ from mcsim.orders.verdict import Events, Verdict
 
 ROBUST = 'Use method="robust".'
 
-_SEASONAL_MA, _REGULAR_MA = 0.3, 0.45  # from here on, a lag rule leaves a 5% test well above 10%
+# From these moving-average coefficients on, a lag rule leaves a 5% test rejecting well above 10%.
+_SEASONAL_MA = 0.3
+_REGULAR_MA = 0.45
 _MA_REACH = 3  # so many lags, or cycles of them, take up such a moving average
-_SURE = 0.75
-_TREND_T = 3.3
-_MOST_DATES = 3
-_UNITS_JUDGED = 24  # of a panel, evenly spaced
+_SURE = 0.75  # above this probability of seasonal roots, a caution does not wait for a rejection
+_TREND_T = 3.3  # the t ratio of a clear trend: a normal one has a chance of 0.1% to exceed it
+_MOST_DATES = 3  # that a sentence lists
+_SUREST = 0.99  # no comparison of approximate models is surer than this
+
+_UNITS_JUDGED = 24  # of a panel, evenly spaced; each costs a comparison of models
+_FEWEST_POOLED = 2  # units with a fault, before it is taken to be the panel's
+_TROUBLED_SHARE = 0.25  # the same, as a share of the units with seasonal roots
 _POOLED_MA = 0.1  # pooling adds up a distortion that is small in each unit
-_POOLED_T = 3.0
-_MEDIAN_TREND_T = 2.0
+_POOLED_T = 3.0  # the standard errors by which the units' mean coefficient must exceed zero
+_MEDIAN_TREND_T = 2.0  # above it, most units have a trend that is significant at about 5%
 
 
 @dataclass(frozen=True, eq=False)
 class Seen:
-    """What a test has seen, and what it made of it."""
+    """The data of a test, and its decisions on them."""
 
     values: np.ndarray  # one series, or a column for each
     period: int
@@ -40,11 +46,12 @@ class Seen:
 
     @cached_property
     def verdict(self) -> Verdict | None:
-        """None for a series that is too short to judge."""
+        """Which differences the series needs, and its events. None if it is too short to judge."""
         return _verdict(self.values, self.period)
 
     @cached_property
     def of_units(self) -> list[Verdict]:
+        """The verdicts on a panel's units, or on some of them if there are many."""
         units = self.values.shape[1]
         places = np.linspace(0, units - 1, min(units, _UNITS_JUDGED)).round().astype(int)
         found = [_verdict(self.values[:, place], self.period) for place in places]
@@ -61,7 +68,8 @@ def net_of(exog: np.ndarray | None, y: np.ndarray, period: int) -> np.ndarray:
     columns = np.column_stack([y, exog])
     differences = np.diff(columns[period:] - columns[:-period], axis=0)
     lengths = np.linalg.norm(differences[:, 1:], axis=0)
-    lengths[lengths <= ROUNDING * np.linalg.norm(exog, axis=0)] = np.inf  # a trend, or a dummy
+    # The differences leave nothing of a trend or a seasonal dummy, which thus gets no effect.
+    lengths[lengths <= ROUNDING * np.linalg.norm(exog, axis=0)] = np.inf
     effects = np.linalg.lstsq(differences[:, 1:] / lengths, differences[:, 0])[0] / lengths
     return y - exog @ effects
 
@@ -129,7 +137,8 @@ def of_unit_root_test(
     remedies = f"{remedy} hegy_break allows for a shift." if has_shift else remedy
     cautions = of_events(seen, effect, remedies, with_shifts=with_shifts)
 
-    has_all_roots = verdict.orders[1] == 1 and not verdict.some_roots
+    _, seasonal_order = verdict.orders
+    has_all_roots = seasonal_order == 1 and not verdict.some_roots
     is_sure = verdict.seasonal_probability > _SURE
     has_seasonal_ma = verdict.seasonal.ma >= _SEASONAL_MA and _fall_short(lags, seen.period)
     is_regular_ma = verdict.regular.order == 1 and verdict.regular.ma >= _REGULAR_MA
@@ -154,7 +163,7 @@ def of_unit_root_test(
 
 
 def _fall_short(lags: Any, step: int) -> bool:
-    """Of a moving average at the lag ``step``. A rule's lags always do."""
+    """Whether the lags are too few for a moving average at the lag ``step``. A rule's are."""
     return isinstance(lags, str) or np.max(lags) < _MA_REACH * step
 
 
@@ -175,7 +184,7 @@ def of_omitted_trend(seen: Seen, deterministic: str) -> list[str]:
 
 def of_stationarity_test(seen: Seen) -> list[str]:
     """A shift is a change, so a rejection is right; but it is then no sign of a unit root."""
-    if not seen.rejects(*seen.rejected):
+    if not any(seen.rejected.values()):
         return []
     effect = "That can make the test reject although there is no unit root."
     return of_events(seen, effect, "diagnose allows for it.")
@@ -193,20 +202,20 @@ def of_drifting_units(seen: Seen, deterministic: str) -> list[str]:
 
 def of_pooled_units(seen: Seen, lags: Any) -> list[str]:
     """For a test that pools unit-root tests of these columns."""
-    rooted = [verdict for verdict in seen.of_units if verdict.orders[1]]
-    if 2 * len(rooted) < max(len(seen.of_units), 4):
+    rooted = [verdict for verdict in seen.of_units if verdict.orders[1]]  # with seasonal roots
+    if len(rooted) < max(len(seen.of_units) / 2, _FEWEST_POOLED):
         return []
     cautions = []
-    averages = np.array([verdict.seasonal.ma for verdict in rooted])
-    error = averages.std(ddof=1) / np.sqrt(len(averages))
-    if averages.mean() > max(_POOLED_MA, _POOLED_T * error) and _fall_short(lags, seen.period):
+    thetas = np.array([verdict.seasonal.ma for verdict in rooted])
+    error = thetas.std(ddof=1) / np.sqrt(len(thetas))
+    if thetas.mean() > max(_POOLED_MA, _POOLED_T * error) and _fall_short(lags, seen.period):
         cautions.append(
-            f"The seasonal differences look like moving averages (Θ near {averages.mean():.1f}), "
+            f"The seasonal differences look like moving averages (Θ near {thetas.mean():.1f}), "
             "which these lags miss. Pooled, the tests then reject true unit roots almost always. "
             f"Use lags={_MA_REACH * seen.period + 1}."
         )
     troubled = [v for v in rooted if v.events.outliers or v.events.variance_break]
-    if len(troubled) >= max(len(rooted) / 4, 2):
+    if len(troubled) >= max(_TROUBLED_SHARE * len(rooted), _FEWEST_POOLED):
         cautions.append(
             f"{len(troubled)} of the {len(seen.of_units)} units that were checked have outliers or "
             "a break in variance, which make the pooled test reject true unit roots. Test the "
@@ -216,5 +225,4 @@ def of_pooled_units(seen: Seen, lags: Any) -> list[str]:
 
 
 def probability_in_words(probability: float) -> str:
-    """No comparison of approximate models is surer than this."""
-    return "over 99%" if probability > 0.99 else f"{probability:.0%}"
+    return f"over {_SUREST:.0%}" if probability > _SUREST else f"{probability:.0%}"

@@ -23,7 +23,7 @@ from mcsim.statistics.several import SeveralSeriesTest
 
 @dataclass(frozen=True)
 class CointegrationFit(Fit):
-    """Its further fields are by the name of the frequency."""
+    """Each of its own fields is a dict by the name of the frequency."""
 
     # (series and then any term, vector): the first r columns span the estimate for rank r.
     vectors: dict[str, np.ndarray] = field(default_factory=dict)
@@ -65,14 +65,16 @@ class CointegrationTest(SeveralSeriesTest):
             return lag_rules.up_to(self.lags)
         if self.max_lags is not None:
             return lag_rules.up_to(self.max_lags)
-        # One series has two observations to spare for each lag that it could fit.
-        return lag_rules.up_to(lag_rules.default_longest(self.nobs, 2 * self._largest_order()))
+        # The default is written for one series, in which a lag costs two observations.
+        spare = 2 * self._largest_order()
+        return lag_rules.up_to(lag_rules.default_longest(self.nobs, spare))
 
     def longest_lag(self) -> int:
         return max(self.candidate_lags(), default=0)
 
     def null(self) -> Null | None:
-        if (count := len(self.tails())) > MAX_STATISTICS:
+        count = len(self.tails())
+        if count > MAX_STATISTICS:
             raise ConfigError(
                 f"{self.label} has {count:,} statistics here, and a simulation holds at most "
                 f"{MAX_STATISTICS:,}. Test some frequencies at a time, with frequencies=."
@@ -105,7 +107,7 @@ class CointegrationTest(SeveralSeriesTest):
 
     @model_validator(mode="after")
     def _check_lags(self) -> Self:
-        self.roots()
+        self.roots()  # raises if a frequency is not one of the period's
         needed = self.longest_lag() + self.lag_cost() * len(self.candidate_lags())
         if self.fewest_observations() + needed > self.nobs or self.longest_lag() > limits.MAX_LAGS:
             asked = f"max_lags={self.max_lags}" if self.has_rule() else f"lags={self.lags}"
@@ -119,12 +121,16 @@ class CointegrationTest(SeveralSeriesTest):
 
 def scaled_columns(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each series over a power of two, as in ``least_squares.scaled``, and those powers."""
-    scales = np.ldexp(1.0, np.frexp(np.abs(y).max(axis=0))[1] - 1)
+    _, exponents = np.frexp(np.abs(y).max(axis=0))
+    scales = np.ldexp(1.0, exponents - 1)
     return y / scales, scales
 
 
 def refuse_collinear(r: np.ndarray, floors: np.ndarray, units: Iterable[int]) -> None:
-    """``r`` is the triangular factor of columns made from these series, with their ``floors``."""
+    """Raise if the triangular factor ``r`` has a pivot that is only rounding error.
+
+    ``units`` gives the series that each column was made from, and ``floors`` each series' error.
+    """
     for unit, pivot in zip(units, np.abs(np.diag(r)), strict=True):
         if pivot <= floors[unit]:
             raise collinear(unit)

@@ -14,12 +14,11 @@ from mcsim.seasonal import buffers
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.blocks import LANES, block_count
+from mcsim.statistics import hegy_regression, in_blocks
 from mcsim.statistics.base import Fit, by_replication, named
 from mcsim.statistics.hegy import Hegy
-from mcsim.statistics.in_blocks import groups
 
 RULES = ("aic", "bic", "hqc", "t")
-_NEARLY_ALL = 0.75  # of the replications; running an order on all is then quicker than packing
 
 
 def mean_of(test: Hegy, y: np.ndarray) -> np.ndarray:
@@ -39,27 +38,22 @@ def fit(test: Hegy, y: np.ndarray, mean: np.ndarray) -> Fit:
     y, scale = least_squares.scaled(y)
     x = least_squares.residuals(test.deterministic, test.period, y, y)
     lags = _candidates(test)
-    if isinstance(test.lags, str):
+    if test.has_rule():
         full = _solve(test, x, mean, lags, levels_last=False)
-        added_by_lags = full.explained[2 * test.period + 1 :]
-        lost = np.cumsum([0, *added_by_lags[::-1]])[::-2]
-        lags = up_to(int(_orders(test, (full.rss + lost)[:, None])[0]))
+        common_and_levels = 2 * test.period + 1  # both series' levels, and the mean's difference
+        explained_from_last = full.explained[common_and_levels:][::-1]
+        added_rss = _by_order(np.cumsum([0, *explained_from_last]))
+        (order,) = _orders(test, (full.rss + added_rss)[:, None])
+        lags = up_to(int(order))
 
     solution = _solve(test, x, mean, lags, levels_last=True)
-    rows, first = len(solution.residuals), len(solution.coefficients) - test.period
-    variance = solution.rss / (test.design(test.nobs, lags).freedom - first)
-    values, start = [], first
-    for frequency in test.roots():
-        part = slice(start, start + freq.root_count(frequency))
-        b, covariance = solution.coefficients[part], solution.covariance[part, part] * variance
-        wald = b @ np.linalg.solve(covariance, b)
-        values.append(np.sign(b[0]) * np.sqrt(wald) if len(b) == 1 else wald / 2)
-        start = part.stop
-    if test.period > 1:
-        values.append(solution.explained[first + 1 :].mean() / variance)
-    values.append(solution.explained[first:].mean() / variance)
+    rows = len(solution.residuals)
+    first_level = len(solution.coefficients) - test.period
+    variance = solution.rss / (test.design(test.nobs, lags).freedom - first_level)
+    values = hegy_regression.by_frequency(solution, variance, test.period, first_level)
+    values += hegy_regression.joint(solution, variance, test.period)
     statistic = named(test.test_tails(), values)
-    if isinstance(test.lags, str):
+    if test.has_rule():
         statistic["lags"] = len(lags)
     are_listed = isinstance(test.lags, tuple)
     return Fit(statistic, rows, solution.residuals * scale, lags=lags, lags_are_listed=are_listed)
@@ -88,31 +82,41 @@ def _candidates(test: Hegy) -> tuple[int, ...]:
     return test.lags if isinstance(test.lags, tuple) else up_to(test.longest_lag())
 
 
+def _by_order(by_dropped: np.ndarray) -> np.ndarray:
+    """From a row for each number of last regressors that are dropped, one for each lag order."""
+    return by_dropped[::-2]  # an order has two regressors
+
+
 def _orders(test: Hegy, rss: np.ndarray) -> np.ndarray:
     """The rule's choice from ``rss`` (order, replication), where each order adds two regressors."""
     design = test.design(test.nobs, _candidates(test))
-    rows, freedom = test.nobs - design.reach, design.freedom - test.period - 1
-    if test.lags != "t":  # half the logarithm of the RSS comes to twice the penalty
-        return lag_rules.choose_order(str(test.lags), np.sqrt(rss), np.zeros(0), rows, freedom)
+    rows = test.nobs - design.reach
+    freedom = design.freedom - test.period - 1  # less the mean's levels and its difference
+    if test.lags != "t":
+        # Halving the logarithm of the RSS does what doubling the penalty would.
+        no_drift = np.zeros(0)
+        return lag_rules.choose_order(str(test.lags), np.sqrt(rss), no_drift, rows, freedom)
     orders = np.arange(1, len(rss))[:, None]
     wald = (rss[:-1] - rss[1:]) / rss[1:] * (freedom - 2 * orders)
-    return np.max(orders * (wald >= chdtri(2, lag_rules.T_LEVEL)), axis=0, initial=0)
+    return lag_rules.last_significant(wald >= chdtri(2, lag_rules.T_LEVEL))
 
 
 def kernel(test: Hegy, panels: np.ndarray) -> np.ndarray:
     """From (block, unit, time, lane) to (statistic, block · unit · lane), or NaN."""
-    y, means = panels.reshape(-1, test.nobs, LANES), panels.mean(axis=1)
+    y = panels.reshape(-1, test.nobs, LANES)
+    means = panels.mean(axis=1)
     lags = _candidates(test)
-    if not isinstance(test.lags, str):
+    if not test.has_rule():
         return _statistics(test, y, means, lags)
     no_statistics = np.zeros(0, np.int64)
+    # The end of the Cholesky factor's last row: its squares are each lag's share, and the RSS.
     last_row = _regress(test, y, means, lags, no_statistics, 2 * len(lags) + 1)
-    rss = np.cumsum(last_row[::-1] ** 2, axis=0)[::-2]
+    rss = _by_order(np.cumsum(last_row[::-1] ** 2, axis=0))
     orders = np.where(np.isnan(rss[0]), np.nan, _orders(test, rss))
 
     values = np.empty((len(test.tails()), len(orders)))
-    for order, members, pack in sorted(groups(orders), key=lambda group: -len(group[1])):
-        if len(members) > _NEARLY_ALL * len(orders):
+    for order, members, pack in in_blocks.largest_first(orders):
+        if len(members) > in_blocks.NEARLY_ALL * len(orders):
             values[:-1] = _statistics(test, y, means, up_to(order))
         else:
             found = _statistics(test, pack(y), _means_for(members, means, len(y)), up_to(order))
@@ -127,16 +131,18 @@ def _means_for(members: np.ndarray, means: np.ndarray, blocks: int) -> np.ndarra
     from mcsim.kernels.lag_selection import gather
 
     block, lane = np.divmod(members, LANES)
+    units = blocks // len(means)
+    panel_replications = block // units * LANES + lane
     packed = buffers.empty(block_count(len(members)), *means.shape[1:])
-    gather(means, block // (blocks // len(means)) * LANES + lane, packed)
+    gather(means, panel_replications, packed)
     return packed
 
 
 def _statistics(test: Hegy, y: np.ndarray, means: np.ndarray, lags: tuple[int, ...]) -> np.ndarray:
     widths = np.array([freq.root_count(frequency) for frequency in test.roots()], dtype=np.int64)
-    *each, seasonal, every = _regress(test, y, means, lags, widths, len(widths) + 2)
-    joint = [seasonal / (test.period - 1)] if test.period > 1 else []
-    return np.array([*each, *joint, every / test.period])
+    *by_frequency, wald_seasonal, wald_all = _regress(test, y, means, lags, widths, len(widths) + 2)
+    f_seasonal = [wald_seasonal / (test.period - 1)] if test.period > 1 else []
+    return np.array([*by_frequency, *f_seasonal, wald_all / test.period])
 
 
 def _regress(
@@ -156,9 +162,13 @@ def _regress(
 
 
 def _columns(period: int, lags: tuple[int, ...], levels_last: bool) -> np.ndarray:
-    """The mean's levels and difference; the lags, in pairs, and the levels; the regressand."""
-    size = period + max(lags, default=0) + 1
-    mean, unit, zero = 0, size, 2 * size
+    """The mean's levels and difference; the lags, in pairs, and the levels; the regressand.
+
+    The mean at each lag has a number, then the unit at each lag, and then a column of zeros. A row
+    names two of these, and stands for the first less the second.
+    """
+    per_series = period + max(lags, default=0) + 1
+    mean, unit, zero = 0, per_series, 2 * per_series
 
     def levels(series: int) -> list[tuple[int, int]]:
         return [(series + lag, zero) for lag in range(1, period + 1)]

@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import Field
 from pydantic.fields import FieldInfo
 
-_SAME = object()
+_SAME = object()  # for on_data, where None is a value like any other
 
 
 def option(

@@ -35,13 +35,15 @@ class Dhf(AugmentedTest):
 
     def fit_with(self, x: np.ndarray, lags: tuple[int, ...], scale: float) -> Fit:
         period = self.period
-        columns = self.columns(x, lags)[:, period:]
-        rows, own_lags, regressand = len(columns), columns[:, :-1], columns[:, -1]
+        columns = self.columns(x, lags)[:, period:]  # without HEGY's levels
+        rows = len(columns)
+        own_lags, regressand = columns[:, :-1], columns[:, -1]
         phi = np.zeros(max(lags, default=0) + 1)
         phi[0] = 1
         if lags:
             phi[list(lags)] = -least_squares.solve(own_lags, regressand, x).coefficients
-        past = least_squares.lagged(np.convolve(x, phi, "valid"), range(1, period + 1), rows)
+        filtered = np.convolve(x, phi, "valid")
+        past = least_squares.lagged(filtered, range(1, period + 1), rows)
         levels = {"sum": past.sum(axis=1)} if self.with_sum else {}
         levels["level"] = past[:, -1]
         added = det.remove(self.deterministic, period, np.column_stack(list(levels.values())))

@@ -15,7 +15,7 @@ from mcsim.seasonal import buffers, polynomials
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.blocks import LANES
-from mcsim.statistics.base import Null
+from mcsim.statistics.base import PRODUCTS_PER_DRAW, Null
 from mcsim.statistics.cointegration import (
     CointegrationFit,
     CointegrationTest,
@@ -37,7 +37,7 @@ class Eghl(CointegrationTest):
 
     def tails(self) -> dict[str, Tail]:
         sides: dict[str, Tail] = {"t": "left", "F": "right", "tcos": "left", "lags": "none"}
-        names = [name for frequency in self.roots() for name in self._renamed(frequency)]
+        names = [name for frequency in self.roots() for name in self._second_step_names(frequency)]
         return {name: sides[name.partition("_")[0]] for name in names}
 
     def fewest_observations(self) -> int:
@@ -53,7 +53,7 @@ class Eghl(CointegrationTest):
     def effort(self) -> float:
         # Products for each observation: the filters and the first step, then the second.
         products = self.series * (12 + 4 * self.series) + 3 * self.longest_lag() + 30
-        return len(self.roots()) * (self.nobs * products + self.width() ** 3) / 20
+        return len(self.roots()) * (self.nobs * products + self.width() ** 3) / PRODUCTS_PER_DRAW
 
     def sized_null(self) -> Null:
         dgp = UnitRoots(period=self.period, nobs=self.nobs, units=self.series)
@@ -67,7 +67,7 @@ class Eghl(CointegrationTest):
         longest = self.longest_lag() if self.has_rule() else None
         return _residual_test(self.period, self._rows(), frequency, self.lags, longest)
 
-    def _renamed(self, frequency: Fraction) -> dict[str, str]:
+    def _second_step_names(self, frequency: Fraction) -> dict[str, str]:
         """Its statistics at a frequency, each with its name in the second step."""
         written = freq.name(frequency)
         kinds = ("t",) if freq.root_count(frequency) == 1 else ("F", "tcos")
@@ -85,7 +85,7 @@ class Eghl(CointegrationTest):
                 fit = self._second_step(frequency).fit(residuals)
             except DegenerateSeriesError:
                 raise collinear(0) from None
-            names = self._renamed(frequency)
+            names = self._second_step_names(frequency)
             statistic |= {own: fit.statistic[theirs] for own, theirs in names.items()}
             vectors[written] = (vector / scales)[:, None]
             lags_at[written] = fit.lags or ()
@@ -103,12 +103,14 @@ class Eghl(CointegrationTest):
         """The cointegrating vector, and the residuals."""
         polynomial = polynomials.other_roots(freq.of_period(self.period), frequency)
         x = np.column_stack([polynomials.apply(polynomial, series) for series in y.T])
-        degree, rows, others = freq.root_count(frequency), self._rows(), range(1, self.series)
+        degree, rows = freq.root_count(frequency), self._rows()
+        others = range(1, self.series)
         regressors = [x[len(x) - rows - lag : len(x) - lag, 1:] for lag in range(degree)]
         columns = np.column_stack([*regressors, x[-rows:, 0]])
         columns = det.remove(self.deterministic, self.period, columns)
         r = np.asarray(np.linalg.qr(columns, mode="r"))
-        refuse_collinear(r, ROUNDING * np.linalg.norm(y, axis=0), [*others] * degree + [0])
+        series_of_columns = [*others] * degree + [0]
+        refuse_collinear(r, ROUNDING * np.linalg.norm(y, axis=0), series_of_columns)
         slopes = np.linalg.solve(r[:-1, :-1], r[:-1, -1])
         weights = slopes[: len(others)]
         if degree == 2:  # at frequency w a lag acts as the number exp(−iw)
@@ -119,7 +121,8 @@ class Eghl(CointegrationTest):
         from mcsim.kernels import cointegrating_regression
 
         terms = det.terms(self.deterministic, self.period, self._rows())
-        residuals, values = buffers.empty(len(y), self._rows(), LANES), []
+        residuals = buffers.empty(len(y), self._rows(), LANES)
+        values = []
         for frequency in self.roots():
             polynomial = polynomials.other_roots(freq.of_period(self.period), frequency)
             prefilter = np.pad(polynomial, (0, self.period - len(polynomial)))
@@ -127,7 +130,7 @@ class Eghl(CointegrationTest):
             cointegrating_regression.residuals(y, prefilter, cosine, terms, residuals)
             test = self._second_step(frequency)
             found = dict(zip(test.tails(), test.kernel(residuals), strict=True))
-            values += [found[name] for name in self._renamed(frequency).values()]
+            values += [found[name] for name in self._second_step_names(frequency).values()]
         return np.array(values)
 
 

@@ -8,6 +8,7 @@ from mcsim.core.errors import DegenerateSeriesError
 from mcsim.seasonal import deterministic as det
 
 CRITERIA = (1, 2, 3, 4)
+_EXACT_FIT = 1e-12  # the share of the variance that is left when factors explain all of it
 
 
 class Components(NamedTuple):
@@ -32,7 +33,7 @@ def principal_components(y: np.ndarray, period: int, deterministic: str, count: 
         differences(y, period, deterministic), full_matrices=False
     )
     squares = singular_values**2
-    if squares[count:].sum() <= 1e-12 * squares.sum():
+    if squares[count:].sum() <= _EXACT_FIT * squares.sum():
         raise DegenerateSeriesError(
             f"{count} factors or fewer explain the panel exactly, so some units are copies or "
             "combinations of others, or one dwarfs the rest. Drop such units, standardise them, "
@@ -44,7 +45,8 @@ def principal_components(y: np.ndarray, period: int, deterministic: str, count: 
 def chosen_counts(eigenvalues: np.ndarray, units: int, nobs: int, most: int) -> np.ndarray:
     """The number of factors by Γ₁ to Γ₄, from eigenvalues (leading ones then sum, replication)."""
     explained = np.cumsum(np.insert(eigenvalues[:most], 0, 0.0, axis=0), axis=0)
-    count, size, smaller = np.arange(most + 1)[:, None], units * nobs, min(units, nobs)
+    count = np.arange(most + 1)[:, None]
+    size, smaller = units * nobs, min(units, nobs)
     penalties = (
         (units + nobs) / size * np.log(size / (units + nobs)),
         (units + nobs) / size * np.log(smaller),
@@ -60,7 +62,8 @@ def chosen_counts(eigenvalues: np.ndarray, units: int, nobs: int, most: int) -> 
 def rotated(factors: np.ndarray, period: int, deterministic: str) -> np.ndarray:
     """Hsu's (5) for factors (time, factor): the most variable combination comes first."""
     centred = det.remove(deterministic, period, factors)
-    return factors @ np.linalg.eigh(centred.T @ centred)[1][:, ::-1]
+    _, rising_vectors = np.linalg.eigh(centred.T @ centred)
+    return factors @ rising_vectors[:, ::-1]
 
 
 def pooled(pvalues: np.ndarray, axis: int = 0) -> tuple[np.ndarray, np.ndarray]:
@@ -75,4 +78,6 @@ def nonstationary_count(pvalues: np.ndarray, level: float, axis: int = 0) -> np.
     """Test the rotated factors from last to first, and stop at the first that keeps its root."""
     by_factor = np.moveaxis(pvalues, axis, -1)
     numbers = np.arange(1, by_factor.shape[-1] + 1)
-    return np.max(numbers * (by_factor > level) + 0 * by_factor, axis=-1, initial=0)
+    last_with_root = np.where(by_factor > level, numbers, 0).max(axis=-1, initial=0)
+    has_failed = np.isnan(by_factor).any(axis=-1)
+    return np.where(has_failed, np.nan, last_with_root)

@@ -10,19 +10,20 @@ from pydantic import model_validator
 from mcsim.core.errors import ConfigError
 from mcsim.distributions.base import Tail
 from mcsim.estimation import gls, least_squares, regressors
+from mcsim.estimation.lag_rules import Lags
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.aggregation import sources
 from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression, inflation
-from mcsim.statistics import in_blocks
+from mcsim.statistics import hegy_regression, in_blocks
 from mcsim.statistics.augmented import AugmentedTest
 from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
 from mcsim.statistics.declarations import option
 from mcsim.statistics.with_regressors import WithRegressors
 
 _MOST_INFLATION = 1e18  # up to here QR has five digits, against 90-digit arithmetic
-_LAGS_LEVEL = 0.01  # of the tests, together, that regressors lack their lags
+_LAGS_LEVEL = 0.01  # over all regressors, of the F tests that their own lags are missing
 _SWITCHES = {"perron_qu": False, "pairs": False, "t_divisor": "df"}  # with their defaults
 
 # Pons Rotger's letters, by the quarterly roots that remain.
@@ -38,11 +39,14 @@ CASES = {
 
 
 def case_roots(case: str) -> freq.Frequencies:
+    """The monthly roots behind the quarterly ones of a case."""
     return sources(12, 3, map(freq.parse, CASES[case]))
 
 
 def statistic_at(frequency: Fraction) -> str:
-    return f"{'t' if freq.root_count(frequency) == 1 else 'F'}_{freq.name(frequency)}"
+    """Such as t_pi for a real root, and F_pi/2 for a complex pair."""
+    kind = "t" if freq.root_count(frequency) == 1 else "F"
+    return f"{kind}_{freq.name(frequency)}"
 
 
 class Hegy(WithRegressors, AugmentedTest):
@@ -113,7 +117,9 @@ class Hegy(WithRegressors, AugmentedTest):
         """Options that have no effect here are at their defaults, so that one null serves all."""
         dgp, test = super().null()
         idle = self.idle_options()
-        defaults: dict[str, Any] = {key: off for key, off in _SWITCHES.items() if idle.get(key)}
+        defaults: dict[str, Any] = {
+            key: default for key, default in _SWITCHES.items() if idle.get(key)
+        }
         if self.roots() == freq.of_period(self.period):
             defaults["frequencies"] = None
         return Null(dgp, test.model_copy(update=defaults))
@@ -121,7 +127,7 @@ class Hegy(WithRegressors, AugmentedTest):
     def idle_options(self) -> dict[str, str]:
         idle = super().idle_options()
         if self.perron_qu:
-            has_effect = self.detrend == "gls" and self._chooses()
+            has_effect = self.detrend == "gls" and self.has_rule()
             idle["perron_qu"] = "" if has_effect else "without both detrend=gls and a lag rule"
         if self.pairs:
             has_effect = freq.degree(self.roots()) > len(self.roots())
@@ -137,7 +143,7 @@ class Hegy(WithRegressors, AugmentedTest):
     def settings(self) -> dict[str, Any]:
         """A switch is listed only when it is on."""
         settings = super().settings()
-        unused = {key for key, off in _SWITCHES.items() if settings[key] == off}
+        unused = {key for key, default in _SWITCHES.items() if settings[key] == default}
         return {key: value for key, value in settings.items() if key not in unused}
 
     def test_tails(self) -> dict[str, Tail]:
@@ -150,10 +156,9 @@ class Hegy(WithRegressors, AugmentedTest):
         return self.deterministic
 
     def most_regressors(self) -> int:
-        longest = self.longest_lag()
-        lags = len(self.lags) if isinstance(self.lags, tuple) else longest
         rows = self.nobs - self.width()
-        others = freq.degree(self.roots()) + lags + det.count(self.deterministic, self.period)
+        terms = det.count(self.deterministic, self.period)
+        others = freq.degree(self.roots()) + self.most_lags() + terms
         return rows - others - 1
 
     def columns(self, x: np.ndarray, lags: tuple[int, ...]) -> np.ndarray:
@@ -189,7 +194,8 @@ class Hegy(WithRegressors, AugmentedTest):
         return self.with_coefficients(fit, columns[:, -1] - columns[:, :-1] @ own)
 
     def remarks(self, y: np.ndarray, fit: Fit) -> list[str]:
-        remarks, exog = super().remarks(y, fit), self._regressors
+        remarks = super().remarks(y, fit)
+        exog = self._regressors
         if exog is None or self.detrend == "gls":
             return remarks
         pvalues = self._pvalues_of_lags(y, exog, fit.lags or ())
@@ -211,9 +217,11 @@ class Hegy(WithRegressors, AugmentedTest):
     ) -> list[float]:
         """For each regressor, the F test of its lags as far back as those of y reach."""
         x = det.remove(self.deterministic, self.period, least_squares.scaled(y)[0])
-        columns, design = self.columns(x, lags), super().design(len(x), lags)
+        columns = self.columns(x, lags)
+        design = super().design(len(x), lags)
         basis = np.linalg.qr(columns)[0]
-        own, residuals = basis[:, :-1], basis[:, -1]  # F does not depend on their scale
+        own = basis[:, :-1]
+        residuals = basis[:, -1]  # at unit length, which F does not depend on
         projection = self._projection(exog, len(columns))
         freedom = design.freedom - len(lags) - len(projection.basis)
         pvalues = []
@@ -226,7 +234,8 @@ class Hegy(WithRegressors, AugmentedTest):
         return pvalues
 
     def fit_with(self, x: np.ndarray, lags: tuple[int, ...], scale: float) -> Fit:
-        roots, columns = self.roots(), self.columns(x, lags)
+        roots = self.roots()
+        columns = self.columns(x, lags)
         solution = least_squares.solve(columns[:, :-1], columns[:, -1], x)
         freedom = self.design(len(x), lags).freedom - len(lags)
         variance = solution.rss / freedom
@@ -241,42 +250,49 @@ class Hegy(WithRegressors, AugmentedTest):
         t_ratios = b / np.sqrt(np.diag(covariance))
         if self.t_divisor == "rows":
             t_ratios *= np.sqrt(len(columns) / freedom)
-        values, labels, of_pairs = [], list[str](), list[float]()
-        for frequency in roots:
-            i, written = len(labels), freq.name(frequency)
-            if freq.root_count(frequency) == 1:
-                values.append(t_ratios[i])
-                labels.append(f"level_{written}")
+        values, of_pairs = [], list[float]()
+        for own in hegy_regression.level_slices(roots):
+            if len(b[own]) == 1:
+                values.append(t_ratios[own.start])
             else:
-                pair = slice(i, i + 2)
-                values.append(b[pair] @ np.linalg.solve(covariance[pair, pair], b[pair]) / 2)
-                labels += [f"cos_{written}", f"sin_{written}"]
-                of_pairs.extend(t_ratios[pair])
-        if roots[-1] != 0:
-            values.append(joint_f(int(roots[0] == 0), len(labels)))
-        values.append(joint_f(0, len(labels)))
+                values.append(b[own] @ np.linalg.solve(covariance[own, own], b[own]) / 2)
+                of_pairs.extend(t_ratios[own])
+        levels = freq.degree(roots)
+        if _has_seasonal_root(roots):
+            first_seasonal = 1 if roots[0] == 0 else 0
+            values.append(joint_f(first_seasonal, levels))
+        values.append(joint_f(0, levels))
         if self.pairs:
             values += of_pairs
         return Fit(
             statistic=named(self.test_tails(), values),
             rows=len(columns),
             residuals=solution.residuals * scale,
-            coefficients=named([*labels, *(f"lag{k}" for k in lags)], b),
+            coefficients=named(hegy_regression.coefficient_names(roots, lags), b),
             lags=lags,
         )
 
     def kernel_with(self, x: np.ndarray, design: Regression, keep: np.ndarray) -> np.ndarray:
         roots, levels = self.roots(), len(design.filters)
-        widths = np.where(design.turns[:, 1] == 0, 1, 2)
+        sines = design.turns[:, 1]
+        widths = np.where(sines == 0, 1, 2)  # the roots at each frequency
         out = in_blocks.statistics(x, design, widths, keep, self.lags == "subset", self.pairs)
         rows = by_replication(out)
-        values, t_ratios = rows[: len(roots) + 2], rows[len(roots) + 3 :]
-        values[-1] /= levels
-        values[-2] = values[-2] / (levels - 1) if roots[0] == 0 and levels > 1 else values[-1]
-        if roots[-1] == 0:  # there is no F_seasonal
+        t_ratios = rows[len(roots) + in_blocks.SUMMARY_ROWS :]
+
+        # The two Wald statistics after those of the frequencies become F_seasonal and F_all.
+        seasonal_row, all_row = len(roots), len(roots) + 1
+        values = rows[: all_row + 1]
+        values[all_row] /= levels
+        if roots[0] == 0 and levels > 1:
+            values[seasonal_row] /= levels - 1
+        else:  # the two are the same
+            values[seasonal_row] = values[all_row]
+        if not _has_seasonal_root(roots):  # only one of them is reported
             values = values[:-1]
         elif self.pairs:
-            values = np.vstack([values, t_ratios[np.repeat(widths == 2, widths)]])
+            is_of_pair = np.repeat(widths == 2, widths)
+            values = np.vstack([values, t_ratios[is_of_pair]])
         if self.t_divisor == "rows":
             freedom = design.freedom - by_replication(keep).sum(axis=0)
             values[self._is_t_ratio()] *= np.sqrt((x.shape[1] - design.reach) / freedom)
@@ -284,12 +300,25 @@ class Hegy(WithRegressors, AugmentedTest):
 
 
 @lru_cache(maxsize=64)
+def plain_hegy(
+    period: int, nobs: int, deterministic: str, lags: Lags, max_lags: int | None
+) -> Hegy:
+    """The test of one series in a panel. It is cached, because every chunk asks for it again."""
+    options = {"deterministic": deterministic, "lags": lags, "max_lags": max_lags}
+    return Hegy.checked({"period": period, "nobs": nobs, **options})
+
+
+def _has_seasonal_root(roots: freq.Frequencies) -> bool:
+    return roots[-1] != 0
+
+
+@lru_cache(maxsize=64)
 def _tails(period: int, names: tuple[str, ...] | None, pairs: bool) -> dict[str, Tail]:
-    roots = freq.select(period, names)  # fractions would be slow to hash
+    roots = freq.select(period, names)  # the cache takes names, since fractions are slow to hash
     tails: dict[str, Tail] = {
         statistic_at(f): "left" if freq.root_count(f) == 1 else "right" for f in roots
     }
-    if roots[-1] != 0:
+    if _has_seasonal_root(roots):
         tails["F_seasonal"] = "right"
     tails["F_all"] = "right"
     for frequency in roots:

@@ -16,14 +16,16 @@ from mcsim.seasonal import deterministic as det
 from mcsim.seasonal.blocks import LANES, to_blocks
 from mcsim.seasonal.regression import Regression
 from mcsim.statistics import checks, hegy_regression
-from mcsim.statistics.augmented import AugmentedTest
+from mcsim.statistics.augmented import AugmentedTest, FitsByOrder
 from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
 from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy, statistic_at
 
 DATE_PREFIX = "break_"  # a search records where it found each statistic
-_TRIM = 0.15
+_TRIM = 0.15  # Zivot and Andrews'
 _MOST_REFITTING = 1e8  # dates × rows × columns²; beyond it the kernel finds one sample's dates
+_OTHER_COLUMNS = 16  # in that count, an allowance for all but the levels and the lags
+_SEARCH_PASSES = 5  # a search costs about as much as so many fits at a known date
 
 
 def _position_or_share(value: Any) -> Any:
@@ -84,8 +86,12 @@ class HegyBreak(AugmentedTest):
 
     def dates(self, longest_lag: int) -> range:
         """The breaks that are tried. Each leaves every season a row on either side."""
-        known, trimmed = self.known_break(), observations_before(self.trim, self.nobs)
-        first, last = (trimmed + 1, self.nobs - trimmed) if known is None else (known, known)
+        known = self.known_break()
+        if known is None:
+            trimmed = observations_before(self.trim, self.nobs)
+            first, last = trimmed + 1, self.nobs - trimmed
+        else:
+            first = last = known
         earliest, latest = self._bounds(longest_lag)
         return range(max(first, earliest), min(last, latest) + 1)
 
@@ -102,15 +108,17 @@ class HegyBreak(AugmentedTest):
 
     def longest_lag(self) -> int:
         longest = super().longest_lag()
-        if self._chooses() and self.max_lags is None:
-            return next((order for order in range(longest, 0, -1) if self.dates(order)), 0)
+        if self.has_rule() and self.max_lags is None:
+            while longest > 0 and not self.dates(longest):  # the default must leave a date to try
+                longest -= 1
         return longest
 
     def width(self) -> int:
-        return super().width() + sum(det.strides(self.deterministic, self.period)[1:])
+        trends = sum(det.strides(self.deterministic, self.period)[1:])
+        return super().width() + trends
 
     def effort(self) -> float:
-        passes = 1 if self.break_after else 5
+        passes = 1 if self.break_after else _SEARCH_PASSES
         return passes * self.nobs * (self.width() + 4) ** 2 / 40
 
     def idle_options(self) -> dict[str, str]:
@@ -135,9 +143,10 @@ class HegyBreak(AugmentedTest):
         shared = {key: getattr(self, key) for key in AugmentedTest.model_fields}
         if known is not None:
             shared["lags"] = self.fit(y).lags
-            # The cycle after the break gets the seasonal differences of the cycle before it.
-            cycles = y[known - 2 * period : known + period].reshape(3, period)
-            shift = np.diff(cycles, n=2, axis=0)
+            # The shift is what gives the cycle after the break the seasonal differences of the
+            # cycle before it.
+            three_cycles = y[known - 2 * period : known + period].reshape(3, period)
+            shift = np.diff(three_cycles, n=2, axis=0)
             y = np.r_[y[:known], y[known:] - np.resize(shift, len(y) - known)]
         return [Null(null.dgp, self) for null in Hegy.checked(shared).bootstraps(y, scheme)]
 
@@ -151,7 +160,7 @@ class HegyBreak(AugmentedTest):
         return design if self.break_after is None else self._with_break(design)
 
     def columns(self, x: np.ndarray, lags: tuple[int, ...]) -> np.ndarray:
-        """Those of ``design``."""
+        """Net of the break's terms too, if its date is known."""
         columns = super().columns(x, lags)
         if self.break_after is None:
             return columns
@@ -159,16 +168,19 @@ class HegyBreak(AugmentedTest):
         return breaks.remove(terms, self.period, terms.first, columns)
 
     def fit_with(self, x: np.ndarray, lags: tuple[int, ...], scale: float) -> Fit:
-        columns, design = super().columns(x, lags), super().design(len(x), lags)
+        columns = super().columns(x, lags)
+        design = super().design(len(x), lags)
         terms = self._breaks(max(lags, default=0))
         freedom = self._with_break(design).freedom - len(lags)
 
         def fitted(before: int) -> hegy_regression.Fitted:
+            """With so many of the regression's rows before the break."""
             net = breaks.remove(terms, self.period, before, columns)
             return hegy_regression.fitted(net, self.period, freedom, x)
 
         if self.break_after is not None:
             values, solution = fitted(terms.first)
+            # The impulses fit their rows exactly, so those were left out.
             residuals = np.insert(solution.residuals, terms.first, np.zeros(terms.impulses))
             names = hegy_regression.coefficient_names(self.roots(), lags)
             coefficients = named(names, solution.coefficients)
@@ -178,37 +190,42 @@ class HegyBreak(AugmentedTest):
         candidates = self._candidates(x, design, terms)
         table = np.array([fitted(before).statistics for before in candidates])
         signs = [-1 if name.startswith("t_") else 1 for name in self._names()]
-        best = np.argmax(table * signs, axis=0)
-        found = [*table[best, np.arange(len(best))], *(candidates[best] + design.reach)]
-        return Fit(named(self.test_tails(), found), len(columns), lags=lags)
+        best = np.argmax(table * signs, axis=0)  # each statistic's most extreme date
+        extremes = table[best, np.arange(len(best))]
+        dates = candidates[best] + design.reach
+        return Fit(named(self.test_tails(), [*extremes, *dates]), len(columns), lags=lags)
 
     def kernel_with(self, x: np.ndarray, design: Regression, keep: np.ndarray) -> np.ndarray:
         from mcsim.kernels.breaks import search
 
         terms = self._breaks(design.reach - self.period)
         out = np.empty((len(x), 2, len(self._names()), LANES))
+        extremes, rows_before = out[:, 0], out[:, 1]
         if self.break_after is not None:
             search(x, design, terms, keep, out)
-            return by_replication(out[:, 0])
+            return by_replication(extremes)
         search(x, self._with_break(design), terms, keep, out)
-        return np.vstack([by_replication(out[:, 0]), by_replication(out[:, 1]) + design.reach])
+        return np.vstack([by_replication(extremes), by_replication(rows_before) + design.reach])
 
     def _names(self) -> list[str]:
         joint = ["F_seasonal", "F_all"] if self.period > 1 else ["F_all"]
         return [*map(statistic_at, self.roots()), *joint]
 
     def _bounds(self, longest_lag: int) -> tuple[int, int]:
-        """A search also wants each season's row after the break to be free of impulses."""
-        after = max(self.period, self.impulses or 0)
-        if self.break_after is None:
+        """The earliest and the latest break that the regression has room for."""
+        if self.break_after is None:  # each season needs a row after the impulses
             after = self.period + self.impulse_count(longest_lag)
+        else:
+            after = max(self.period, self.impulses or 0)
         return 2 * self.period + longest_lag, self.nobs - after
 
     def _break_terms(self, longest_lag: int) -> int:
         return self.impulse_count(longest_lag) + self.step_count(longest_lag)
 
     def _breaks(self, longest_lag: int) -> breaks.Breaks:
-        dates, skipped = self.dates(longest_lag), self.period + longest_lag
+        """The dates to try, counted in rows of the regression."""
+        dates = self.dates(longest_lag)
+        skipped = self.period + longest_lag
         first, last = dates[0] - skipped, dates[-1] - skipped
         impulses = self.impulse_count(longest_lag)
         return breaks.breaks(self.deterministic, self.period, first, last, impulses)
@@ -220,36 +237,45 @@ class HegyBreak(AugmentedTest):
     def _candidates(self, x: np.ndarray, design: Regression, terms: breaks.Breaks) -> np.ndarray:
         """The breaks to fit by QR: all of them, or in a long search those that the kernel picks."""
         every = np.arange(terms.first, terms.last + 1)
-        if len(every) * len(x) * (design.reach + 16) ** 2 < _MOST_REFITTING:
+        columns = design.reach + _OTHER_COLUMNS
+        if len(every) * len(x) * columns**2 < _MOST_REFITTING:
             return every
         keep = np.ones((1, len(design.lags), LANES))
-        values, dates = np.split(self.kernel_with(to_blocks(x[None]), design, keep)[:, 0], 2)
-        return every if np.isnan(values).any() else np.unique(dates).astype(int) - design.reach
+        first_lane = self.kernel_with(to_blocks(x[None]), design, keep)[:, 0]
+        values, dates = np.split(first_lane, 2)
+        if np.isnan(values).any():
+            return every
+        return np.unique(dates).astype(int) - design.reach
 
-    def _choose_in_blocks(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
+    def _best_subsets(self, x: np.ndarray, design: Regression) -> np.ndarray:
         if self.break_after is None:
-            return super()._choose_in_blocks(x)
-        from mcsim.kernels.breaks import eliminate, fits_by_order
+            return super()._best_subsets(x, design)
+        from mcsim.kernels.breaks import eliminate
 
-        count = self.longest_lag()
-        design, terms = self.design(x.shape[1], lag_rules.up_to(count)), self._breaks(count)
-        if self.lags == "subset":
-            keep = np.empty((len(x), count, LANES))
-            eliminate(x, design, terms, lag_rules.subset_bounds(count, design.freedom), keep)
-            return np.max(by_replication(keep) * design.lags[:, None], axis=0, initial=0), keep
+        count = len(design.lags)
+        bounds = lag_rules.subset_bounds(count, design.freedom)
+        keep = np.empty((len(x), count, LANES))
+        eliminate(x, design, self._breaks(count), bounds, keep)
+        return keep
+
+    def _fits_by_order(self, x: np.ndarray, design: Regression) -> FitsByOrder:
+        if self.break_after is None:
+            return super()._fits_by_order(x, design)
+        from mcsim.kernels.breaks import fits_by_order
+
+        count = len(design.lags)
+        terms = self._breaks(count)
+        for_drift = np.eye(self.period if self.lags == "maic" else 0)  # empty skips MAIC's term
         out = np.zeros((len(x), 2 * (count + 1), LANES))
-        fits_by_order(x, design, terms, np.eye(self.period if self.lags == "maic" else 0), out)
+        fits_by_order(x, design, terms, for_drift, out)
         rss, drift = np.split(by_replication(out), 2)
-        rows = x.shape[1] - design.reach - terms.impulses
-        order = lag_rules.choose_order(str(self.lags), rss, drift, rows, design.freedom)
-        return np.where(np.isnan(rss[0]), np.nan, order), None
+        return FitsByOrder(rss, drift, rows=x.shape[1] - design.reach - terms.impulses)
 
     @model_validator(mode="after")
     def _check_break(self) -> Self:
         longest, known = self.longest_lag(), self.known_break()
-        count = len(self.lags) if isinstance(self.lags, tuple) else longest
         more_terms = self._break_terms(longest) - self._break_terms(0)
-        needed = self.fewest_observations() + longest + count + more_terms
+        needed = self.fewest_observations() + longest + self.most_lags() + more_terms
         if self.nobs < needed:
             raise SampleSizeError(
                 f"hegy_break with period {self.period} and lags up to {longest} needs at least "

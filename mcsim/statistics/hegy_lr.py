@@ -15,7 +15,7 @@ from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression
 from mcsim.statistics.augmented import AugmentedTest
 from mcsim.statistics.base import Fit, by_replication, named
-from mcsim.statistics.hegy_regression import coefficient_names
+from mcsim.statistics.hegy_regression import coefficient_names, level_slices
 
 
 class HegyLr(AugmentedTest):
@@ -54,22 +54,24 @@ class HegyLr(AugmentedTest):
         columns = self.columns(x, lags)
         solution = least_squares.solve(columns[:, :-1], columns[:, -1], x)
         variance = solution.rss / (self.design(len(x), lags).freedom - len(lags))
-        b, rows = solution.coefficients, len(columns)
+        b = solution.coefficients
+        rows = len(columns)
 
         # Each tested term's coefficient is its product with the regressand, less a contrast of b.
         basis = det.regressors(self.deterministic, self.period, rows)
         with_terms = self.model_copy(update={"deterministic": "none"}).columns(x, lags)
         products = _tested_terms(self.deterministic, self.period, rows) @ basis.T @ with_terms
-        levels, values, start = np.eye(len(b)), [], 0
-        for width in map(freq.root_count, self.tested_frequencies()):
-            own = slice(start, start + width)
-            contrasts = np.vstack([levels[own], products[own, :-1]])
+        identity = np.eye(len(b))
+        values = []
+        for own in level_slices(self.tested_frequencies()):
+            width = own.stop - own.start
+            # The restrictions: first the frequency's levels, and then its terms.
+            contrasts = np.vstack([identity[own], products[own, :-1]])
             estimates = np.r_[np.zeros(width), products[own, -1]] - contrasts @ b
             covariance = contrasts @ solution.covariance @ contrasts.T
             covariance[width:, width:] += np.eye(width)
             wald = estimates @ np.linalg.solve(covariance, estimates) / variance
             values.append(wald / (2 * width))
-            start += width
         return Fit(
             statistic=named(self.test_tails(), values),
             rows=rows,
@@ -93,13 +95,16 @@ def _tested_terms(deterministic: str, period: int, rows: int) -> np.ndarray:
 
     A frequency's rows are orthonormal, and span what its highest-order terms add to the others.
     """
-    strides, time = det.strides(deterministic, period), np.arange(rows)
+    strides = det.strides(deterministic, period)
+    time = np.arange(rows)
     waves = det.trigonometric(period)[1][:, time % period]
     terms = np.vstack([waves[:count] * (time / rows) ** i for i, count in enumerate(strides)])
     # Column i of the inverse is orthogonal to every term but the i-th.
     duals = np.linalg.inv(terms @ det.regressors(deterministic, period, rows))
     means, trends = strides[0], sum(strides[1:])
-    highest = duals[:, [means + root if root < trends else root for root in range(means)]]
+    # A root's highest term is its trend, if it has one, and else its mean.
+    highest_terms = [means + root if root < trends else root for root in range(means)]
+    highest = duals[:, highest_terms]
     ends = np.cumsum([freq.root_count(frequency) for frequency in freq.of_period(period)])
     by_frequency = np.split(highest, ends[ends < means], axis=1)
     return np.ascontiguousarray(np.vstack([np.linalg.qr(part)[0].T for part in by_frequency]))

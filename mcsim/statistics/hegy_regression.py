@@ -1,5 +1,6 @@
-"""The HEGY regression on given columns, for the tests that fit other terms beside it."""
+"""The parts of the HEGY regression that its variants share: names, and statistics."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,25 +15,48 @@ class Fitted(NamedTuple):
 
 
 def coefficient_names(roots: freq.Frequencies, lags: tuple[int, ...]) -> list[str]:
-    kinds = {1: ["level"], 2: ["cos", "sin"]}
-    levels = [f"{kind}_{freq.name(f)}" for f in roots for kind in kinds[freq.root_count(f)]]
-    return levels + [f"lag{k}" for k in lags]
+    names = []
+    for frequency in roots:
+        kinds = ["level"] if freq.root_count(frequency) == 1 else ["cos", "sin"]
+        names += [f"{kind}_{freq.name(frequency)}" for kind in kinds]
+    return names + [f"lag{k}" for k in lags]
+
+
+def level_slices(roots: freq.Frequencies, start: int = 0) -> Iterator[slice]:
+    """The columns of each frequency's one or two level regressors, which begin at ``start``."""
+    for frequency in roots:
+        stop = start + freq.root_count(frequency)
+        yield slice(start, stop)
+        start = stop
+
+
+def by_frequency(
+    solution: least_squares.Solution, variance: float, period: int, start: int = 0
+) -> list[float]:
+    """A t ratio for each real root and an F for each pair, if the levels begin at ``start``."""
+    values = []
+    for own in level_slices(freq.of_period(period), start):
+        b = solution.coefficients[own]
+        wald = b @ np.linalg.solve(solution.covariance[own, own] * variance, b)
+        values.append(np.sign(b[0]) * np.sqrt(wald) if len(b) == 1 else wald / 2)
+    return values
+
+
+def joint(levels_last: least_squares.Solution, variance: float, period: int) -> list[float]:
+    """F_seasonal, if the period has one, and F_all, from a fit that ends with the levels.
+
+    In that order, what the levels add to the explained sum of squares is each F's numerator.
+    """
+    explained = levels_last.explained[-period:]
+    seasonal = [explained[1:].mean() / variance] if period > 1 else []
+    return [*seasonal, explained.mean() / variance]
 
 
 def fitted(columns: np.ndarray, period: int, freedom: int, x: np.ndarray) -> Fitted:
     """HEGY's statistics from the levels, the lags and the regressand, all made from ``x``."""
-    solution = least_squares.solve(columns[:, :-1], columns[:, -1], x)
+    regressors, regressand = columns[:, :-1], columns[:, -1]
+    solution = least_squares.solve(regressors, regressand, x)
     variance = solution.rss / freedom
-    b, covariance = solution.coefficients, solution.covariance * variance
-    values, start = [], 0
-    for width in map(freq.root_count, freq.of_period(period)):
-        own = slice(start, start + width)
-        wald = b[own] @ np.linalg.solve(covariance[own, own], b[own])
-        values.append(np.sign(b[start]) * np.sqrt(wald) if width == 1 else wald / 2)
-        start += width
-    # With the lags first, the levels' shares of the explained sum of squares add up to each F.
-    lags_first = np.roll(columns[:, :-1], -period, axis=1)
-    explained = least_squares.solve(lags_first, columns[:, -1], x).explained[-period:]
-    if period > 1:
-        values.append(explained[1:].mean() / variance)
-    return Fitted([*values, explained.mean() / variance], solution)
+    levels_last = least_squares.solve(np.roll(regressors, -period, axis=1), regressand, x)
+    statistics = by_frequency(solution, variance, period) + joint(levels_last, variance, period)
+    return Fitted(statistics, solution)

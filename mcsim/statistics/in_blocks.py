@@ -12,9 +12,14 @@ from mcsim.seasonal import buffers
 from mcsim.seasonal.blocks import LANES, LONG_PERIOD, block_count, from_blocks
 from mcsim.seasonal.regression import Regression
 
+# It copies some replications, from wherever they are, into new blocks of their own.
 Pack = Callable[[np.ndarray], np.ndarray]
 
 _MOST_INFLATION = 1e4  # beyond it the two kinds of kernel no longer agree to ten digits
+# With more than this share of the replications in a group, packing it costs more than it saves.
+NEARLY_ALL = 0.75
+# The Wald statistic of all levels but the first, that of all levels, and the error variance.
+SUMMARY_ROWS = 3
 
 
 def statistics(
@@ -25,22 +30,26 @@ def statistics(
     drops_lags: bool,
     with_t_ratios: bool = False,
 ) -> np.ndarray:
-    """The rows of ``kernels.unit_root.statistics``. Unless it ``drops_lags``, ``keep`` is all 1."""
+    """A t or an F for each of the ``widths``, the rows of SUMMARY_ROWS, and any t ratios.
+
+    ``keep`` marks the lags that each replication uses; unless it ``drops_lags``, that is all.
+    """
     from mcsim.kernels import long_periods, unit_root
 
     t_ratios = len(design.filters) if with_t_ratios else 0
-    out = np.empty((len(x), len(widths) + 3 + t_ratios, LANES))
+    out = np.empty((len(x), len(widths) + SUMMARY_ROWS + t_ratios, LANES))
     if not _is_long(design):
         unit_root.statistics(x, design, widths, keep, out)
         return out
     has_gaps = drops_lags or design.reach > len(design.filters) + len(design.lags)
-    long_periods.statistics(x, design, widths, keep if has_gaps else keep[:, :0].copy(), out)
+    marks = keep if has_gaps else keep[:, :0].copy()  # no rows mean every lag up to the longest
+    long_periods.statistics(x, design, widths, marks, out)
     _redo(out, lambda pack, new: unit_root.statistics(pack(x), design, widths, pack(keep), new))
     return out
 
 
 def fits_by_order(x: np.ndarray, design: Regression, with_drift: bool) -> list[np.ndarray]:
-    """The residual sum of squares of each order, and MAIC's term, which may have no rows."""
+    """The residual sum of squares of each order, and MAIC's term if ``with_drift``."""
     from mcsim.kernels import lag_selection, long_periods
 
     orders = len(design.lags) + 1
@@ -72,6 +81,11 @@ def groups(labels: np.ndarray) -> Iterator[tuple[int, np.ndarray, Pack]]:
     for label in np.unique(labels[~np.isnan(labels)]):
         members = np.flatnonzero(labels == label)
         yield int(label), members, _packer(members)
+
+
+def largest_first(labels: np.ndarray) -> list[tuple[int, np.ndarray, Pack]]:
+    """The ``groups`` by size, so that one which is run on all replications overwrites no other."""
+    return sorted(groups(labels), key=lambda group: -len(group[1]))
 
 
 def _packer(members: np.ndarray) -> Pack:

@@ -58,14 +58,16 @@ class Kunst(AugmentedTest):
         fit = hegy.fit_with(x, lags, scale)
         value = n * fit.statistic["F_all"]
         if self.form == "known_variance":
-            value *= fit.residuals @ fit.residuals / (self.design(len(x), lags).freedom - len(lags))
+            freedom = self.design(len(x), lags).freedom - len(lags)
+            value *= fit.residuals @ fit.residuals / freedom
         elif self.form == "circulant":
             columns = least_squares.lagged(x, range(n + 1), fit.rows)
             columns = det.remove(self.deterministic, n, columns) * scale
             moments = columns.T @ columns
             cosines, vectors = _circulant_basis(n)
-            scores = moments[0, 1:] - moments[n, 1:]
-            value = np.sum((vectors @ scores) ** 2 / (cosines @ moments[n, :0:-1]))
+            scores = moments[0, 1:] - moments[n, 1:]  # of y(t) − y(t−n) with each lag of y
+            eigenvalues = cosines @ moments[n, :0:-1]
+            value = np.sum((vectors @ scores) ** 2 / eigenvalues)
         return replace(fit, statistic={"F": float(value)})
 
     def kernel_with(self, x: np.ndarray, design: Regression, keep: np.ndarray) -> np.ndarray:
@@ -78,7 +80,8 @@ class Kunst(AugmentedTest):
         no_frequency = np.zeros(0, np.int64)
         out = in_blocks.statistics(x, design, no_frequency, keep, self.lags == "subset")
         _, wald, variance = by_replication(out)
-        return (wald if self.form == "estimated" else wald * variance)[None]
+        value = wald if self.form == "estimated" else wald * variance
+        return value[None]
 
 
 def _circulant_basis(n: int) -> tuple[np.ndarray, np.ndarray]:

@@ -22,9 +22,12 @@ def config_text(kind: type[BaseTest]) -> str:
             comment += " (in simulations only)"
         elif default_on_data(field) not in (field.default, None):
             comment += f" (on data, by default {default_on_data(field)})"
-        parts = textwrap.wrap(comment, _LINE - width - 2) or [""]
-        for start, part in zip([settings[key], *[""] * len(parts)], parts, strict=False):
-            lines.append(f"{start:<{width}}# {part}" if part else start)
+        parts = textwrap.wrap(comment, _LINE - width - len("# "))
+        if not parts:
+            lines.append(settings[key])
+        for number, part in enumerate(parts):
+            start = settings[key] if number == 0 else ""
+            lines.append(f"{start:<{width}}# {part}")
     return "\n".join(lines) + "\n"
 
 

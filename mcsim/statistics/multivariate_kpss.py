@@ -22,7 +22,7 @@ from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.blocks import LANES, from_blocks, to_blocks
 from mcsim.statistics import declarations
-from mcsim.statistics.base import BaseTest, Fit, Input, Null, by_replication, named
+from mcsim.statistics.base import FEWEST_ROWS, BaseTest, Fit, Input, Null, by_replication, named
 from mcsim.statistics.declarations import option
 from mcsim.statistics.several import NullPart, SeveralSeriesTest, joined
 
@@ -60,7 +60,7 @@ class MultivariateKpss(SeveralSeriesTest):
 
     @model_validator(mode="after")
     def _check_design(self) -> Self:
-        self._tested()
+        self._frequencies()  # raises if a frequency is not one of the period's
         bw.check(self._lags(), self.nobs)
         if self.common_roots >= self.series:
             raise ConfigError(
@@ -69,12 +69,12 @@ class MultivariateKpss(SeveralSeriesTest):
             )
         return self
 
-    def _tested(self) -> freq.Frequencies:
+    def _frequencies(self) -> freq.Frequencies:
         return freq.select(self.period, self.frequencies)
 
-    def _summed(self) -> freq.Frequencies:
+    def _joint_frequencies(self) -> freq.Frequencies:
         """Those of the joint statistic. With common roots each has its own null, so none."""
-        return () if self.common_roots else tuple(f for f in self._tested() if f != 0)
+        return () if self.common_roots else tuple(f for f in self._frequencies() if f != 0)
 
     def _lags(self) -> int:
         return bw.resolve(self.bandwidth, self.nobs)
@@ -82,11 +82,13 @@ class MultivariateKpss(SeveralSeriesTest):
     def fewest_observations(self) -> int:
         # With a row less the residuals fill their whole space, and the statistic is a constant.
         rows = det.count(self.deterministic, self.period) + self.series + 1
-        return max(rows, det.fewest_rows(self.deterministic, self.period), 2 * self.period, 4)
+        return max(
+            rows, det.fewest_rows(self.deterministic, self.period), 2 * self.period, FEWEST_ROWS
+        )
 
     def tails(self) -> dict[str, Tail]:
-        names = list(map(_statistic_at, self._tested()))
-        return dict.fromkeys([*names, _JOINT] if self._summed() else names, "right")
+        names = list(map(_statistic_at, self._frequencies()))
+        return dict.fromkeys([*names, _JOINT] if self._joint_frequencies() else names, "right")
 
     @property
     def null_in_brief(self) -> str:  # type: ignore[override]  # here an option decides it
@@ -101,7 +103,7 @@ class MultivariateKpss(SeveralSeriesTest):
                 f"Null: the number of common unit roots of {subject} at the frequency is at most "
                 f"{self.common_roots}. Alternative: it is greater."
             )
-        joint = f" ({_JOINT}: at any of its frequencies)" if self._summed() else ""
+        joint = f" ({_JOINT}: at any of its frequencies)" if self._joint_frequencies() else ""
         return (
             f"Null: no unit root in {subject} at the frequency{joint}. Alternative: there is one."
         )
@@ -112,27 +114,26 @@ class MultivariateKpss(SeveralSeriesTest):
     def effort(self) -> float:
         # Fitted to timings: passes over each series and each pair, and more for eigenvalues.
         per_root = self.nobs * self.series * (10 + self.series) / 24
-        return freq.degree(self._tested()) * per_root * (2 if self.common_roots else 1)
+        return freq.degree(self._frequencies()) * per_root * (2 if self.common_roots else 1)
 
     def variables(self) -> dict[str, float]:
         return {**super().variables(), "bandwidth": self._lags()}
 
     def fit(self, y: np.ndarray) -> Fit:
         residuals = self._residuals(y)
-        squares = [self._fit_at(residuals, frequency) for frequency in self._tested()]
+        squares = [self._fit_at(residuals, frequency) for frequency in self._frequencies()]
         statistic = named(self.tails(), self._completed(np.array(squares)))
         return Fit(statistic, self.nobs, bandwidth=self._lags())
 
     def _fit_at(self, residuals: np.ndarray, frequency: Fraction) -> float:
         """The statistic, but for the factor of ``_completed``."""
-        (cosine, sine), window = _waves((frequency,), self.nobs)[0], self._lags() + 1
+        cosine, sine = _waves((frequency,), self.nobs)[0]
         scores = (cosine - 1j * sine)[:, None] * residuals
-        # Bartlett's estimate is the Gram matrix of moving sums over the window.
-        sums = np.cumsum(np.pad(scores, ((window, window - 1), (0, 0))), axis=0)
-        root = np.linalg.qr(sums[window:] - sums[:-window], mode="r")
-        whitened = np.linalg.solve(np.transpose(root), sums[window : window + self.nobs].T)
-        least = np.linalg.svd(whitened, compute_uv=False)[self.common_roots :]
-        return freq.root_count(frequency) * float(least @ least)
+        factor, partial_sums = bw.bartlett_factor(scores, self._lags())
+        whitened = np.linalg.solve(factor.T, partial_sums.T)
+        # The common roots of the null take the largest singular values.
+        smallest = np.linalg.svd(whitened, compute_uv=False)[self.common_roots :]
+        return freq.root_count(frequency) * float(smallest @ smallest)
 
     def _residuals(self, y: np.ndarray) -> np.ndarray:
         """Each series net of the terms, at unit length."""
@@ -154,16 +155,19 @@ class MultivariateKpss(SeveralSeriesTest):
     def _completed(self, squares: np.ndarray) -> np.ndarray:
         """The statistics, from each frequency's whitened sum of squares."""
         values = squares * (self._lags() + 1) / self.nobs
-        if not self._summed():
+        summed = len(self._joint_frequencies())
+        if not summed:
             return values
-        return np.concatenate([values, values[-len(self._summed()) :].sum(axis=0, keepdims=True)])
+        joint = values[-summed:].sum(axis=0, keepdims=True)
+        return np.concatenate([values, joint])
 
     def kernel(self, y: np.ndarray) -> np.ndarray:
         y = y.reshape(len(y), self.series, self.nobs, LANES)
         if self.common_roots:
-            return self._completed(np.array([self._kernel_at(y, f) for f in self._tested()]))
-        traces = by_replication(self._whitened(y, self._tested(), np.empty((len(y), 0, 0, LANES))))
-        return self._completed(_root_counts(self._tested())[:, None] * traces)
+            return self._completed(np.array([self._kernel_at(y, f) for f in self._frequencies()]))
+        no_products = np.empty((len(y), 0, 0, LANES))
+        traces = by_replication(self._whitened(y, self._frequencies(), no_products))
+        return self._completed(_root_counts(self._frequencies())[:, None] * traces)
 
     def _kernel_at(self, y: np.ndarray, frequency: Fraction) -> np.ndarray:
         """``_fit_at`` with common roots. The kernel has a complex frequency's eigenvalues twice."""
@@ -171,17 +175,20 @@ class MultivariateKpss(SeveralSeriesTest):
 
         copies = freq.root_count(frequency)
         products = buffers.empty(len(y), copies * self.series, copies * self.series, LANES)
-        traces, leading = self._whitened(y, (frequency,), products), np.empty((len(y), LANES))
+        traces = self._whitened(y, (frequency,), products)
+        leading = np.empty((len(y), LANES))
         leading_sums(products, copies * self.common_roots, leading)
         return copies * traces.ravel() - leading.ravel()
 
     def _whitened(
         self, y: np.ndarray, tested: freq.Frequencies, products: np.ndarray
     ) -> np.ndarray:
+        """The traces of the whitened partial sums' products, and these in any ``products``."""
         from mcsim.kernels.multivariate_kpss import whiten
 
         terms = det.terms(self.deterministic, self.period, self.nobs)
-        waves, traces = _waves(tested, self.nobs), np.empty((len(y), len(tested), LANES))
+        waves = _waves(tested, self.nobs)
+        traces = np.empty((len(y), len(tested), LANES))
         whiten(y, terms, waves, _root_counts(tested), self._lags(), traces, products)
         return traces
 
@@ -199,7 +206,7 @@ class MultivariateKpss(SeveralSeriesTest):
 
         if self.common_roots:
             return None
-        covered = self._summed()
+        covered = self._joint_frequencies()
         if statistic != _JOINT:
             covered = (freq.parse(statistic.removeprefix("xi_")),)
         level = det.order_at(self.deterministic, self.period, covered[0])
@@ -236,8 +243,9 @@ class _OnWalks(MultivariateKpss):
         return super()._kernel_at(self._with_walks(y, frequency), frequency)
 
     def fit(self, y: np.ndarray) -> Fit:
-        noise, squares = to_blocks(y.T[None]), []
-        for frequency in self._tested():
+        noise = to_blocks(y.T[None])
+        squares = []
+        for frequency in self._frequencies():
             series = from_blocks(self._with_walks(noise, frequency))[0].T
             squares.append(self._fit_at(self._residuals(series), frequency))
         return Fit(named(self.tails(), self._completed(np.array(squares))), self.nobs)

@@ -27,7 +27,8 @@ class Ocsb(Dhf):
         return super().fewest_observations() + 1
 
     def series(self, y: np.ndarray) -> np.ndarray:
-        return np.diff(y, axis=0 if y.ndim == 1 else 1)
+        time_axis = 0 if y.ndim == 1 else 1
+        return np.diff(y, axis=time_axis)
 
     def null_process(self) -> Arma:
         return UnitRoots(period=self.period, nobs=self.nobs, ar=(1.0,))

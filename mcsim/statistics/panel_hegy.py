@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -18,11 +18,10 @@ from mcsim.distributions.base import Tail
 from mcsim.estimation import lag_rules, least_squares
 from mcsim.estimation.lag_rules import Lags
 from mcsim.seasonal.blocks import LANES
-from mcsim.statistics import checks, declarations
-from mcsim.statistics import cross_section as augmented
+from mcsim.statistics import checks, cross_section, declarations
 from mcsim.statistics.base import BaseTest, Fit, Null
 from mcsim.statistics.declarations import option
-from mcsim.statistics.hegy import Hegy
+from mcsim.statistics.hegy import Hegy, plain_hegy
 from mcsim.statistics.several import SeveralSeriesTest
 
 
@@ -56,22 +55,25 @@ class PanelHegy(SeveralSeriesTest):
     def _check_design(self) -> Self:
         if self.cross_section:
             self._check_augmented()
-        self.unit_test()
+        self.unit_test()  # raises if the options do not suit one unit
         return self
 
     def _check_augmented(self) -> None:
         if self.series < 2:
             raise ConfigError("cross_section=True needs at least 2 units.")
-        if isinstance(self.lags, str) and self.lags not in augmented.RULES:
+        if self.has_rule() and self.lags not in cross_section.RULES:
             raise ConfigError(
                 f"lags={self.lags} is not defined with cross_section=True. Give an order, a list, "
-                f"or one of {', '.join(augmented.RULES)}."
+                f"or one of {', '.join(cross_section.RULES)}."
             )
         asked = (self.max_lags or 0) if isinstance(self.lags, str) else self.lags
-        longest, count = (asked, asked) if isinstance(asked, int) else (max(asked), len(asked))
+        if isinstance(asked, int):
+            longest = count = asked
+        else:
+            longest, count = max(asked), len(asked)
         spare = self.nobs - self.fewest_observations()
         if longest + 2 * count > spare:  # a lag costs a row and two regressors
-            key = "max_lags" if isinstance(self.lags, str) else "lags"
+            key = "max_lags" if self.has_rule() else "lags"
             raise SampleSizeError(
                 f"{key}={asked} is too large for {self.nobs} observations with period "
                 f"{self.period}, deterministic={self.deterministic} and cross_section=True: the "
@@ -80,15 +82,17 @@ class PanelHegy(SeveralSeriesTest):
 
     def fewest_observations(self) -> int:
         alone = Hegy.model_construct(period=self.period, deterministic=self.deterministic)
-        return alone.fewest_observations() + (self.period + 1 if self.cross_section else 0)
+        of_the_mean = self.period + 1 if self.cross_section else 0  # its levels and its difference
+        return alone.fewest_observations() + of_the_mean
 
     def unit_test(self) -> Hegy:
         """The test of each unit, before any mean is added."""
         longest = self.max_lags
         if self.cross_section and longest is None:
             spare = self.nobs - self.fewest_observations()
+            # A lag costs three observations here, where it costs one series two.
             longest = lag_rules.default_longest(self.nobs, 2 * spare // 3)
-        return _hegy(self.period, self.nobs, self.deterministic, self.lags, longest)
+        return plain_hegy(self.period, self.nobs, self.deterministic, self.lags, longest)
 
     def tails(self) -> dict[str, Tail]:
         return self.unit_test().tails()
@@ -100,12 +104,12 @@ class PanelHegy(SeveralSeriesTest):
         # Fitted to timings. A rule adds a regression, and more if it scatters the units' orders.
         regression = self.nobs * self.width() / 25 + self.width() ** 3 / 250
         regressions = 1
-        if self._chooses():
+        if self.has_rule():
             regressions = 2 if self.lags == "bic" else 4
         return self.series * (0.75 * self.nobs + regressions * regression)
 
     def settings_on_data(self) -> dict[str, Any]:
-        resolved = {"max_lags": self.unit_test().longest_lag()} if self._chooses() else {}
+        resolved = {"max_lags": self.unit_test().longest_lag()} if self.has_rule() else {}
         return {**super().settings_on_data(), **resolved}
 
     def idle_options(self) -> dict[str, str]:
@@ -114,14 +118,14 @@ class PanelHegy(SeveralSeriesTest):
     def variables(self) -> dict[str, float]:
         return {**super().variables(), "lags": self.unit_test().longest_lag()}
 
-    def _chooses(self) -> bool:
+    def has_rule(self) -> bool:
         return isinstance(self.lags, str)
 
     def fit(self, y: np.ndarray) -> PanelFit:
         test = self.unit_test()
         fit_one: Callable[[np.ndarray], Fit] = test.fit
         if self.cross_section:
-            fit_one = partial(augmented.fit, test, mean=augmented.mean_of(test, y))
+            fit_one = partial(cross_section.fit, test, mean=cross_section.mean_of(test, y))
         fits = []
         for number, series in enumerate(y.T, 1):
             try:
@@ -129,7 +133,7 @@ class PanelHegy(SeveralSeriesTest):
             except DegenerateSeriesError as error:
                 raise DegenerateSeriesError(f"The unit in column {number}: {error}") from None
         means = {name: float(np.mean([f.statistic[name] for f in fits])) for name in self.tails()}
-        shortest = min(fits, key=lambda fit: fit.rows)
+        shortest = min(fits, key=lambda fit: fit.rows)  # that with the longest lag
         return PanelFit(
             means,
             shortest.rows,
@@ -140,14 +144,14 @@ class PanelHegy(SeveralSeriesTest):
 
     def kernel(self, y: np.ndarray) -> np.ndarray:
         if self.cross_section:
-            values = augmented.kernel(self.unit_test(), y)
+            values = cross_section.kernel(self.unit_test(), y)
         else:
             values = self.unit_test().compute(y.reshape(-1, self.nobs, LANES))
         by_unit = values.reshape(len(values), len(y), self.series, LANES)
         return by_unit.mean(axis=2).reshape(len(values), -1)
 
     def sized_null(self) -> Null:
-        test = self if self._chooses() else self.model_copy(update={"max_lags": None})
+        test = self if self.has_rule() else self.model_copy(update={"max_lags": None})
         return Null(UnitRoots(period=self.period, nobs=self.nobs, units=self.series), test)
 
     def cautions(self, seen: checks.Seen) -> list[str]:
@@ -158,21 +162,17 @@ class PanelHegy(SeveralSeriesTest):
         return self.replace(nobs=nobs, lags=0)
 
     def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
-        test, each = self.unit_test(), []
+        test = self.unit_test()
         y = least_squares.scaled(y)[0]
         fits = [test.fit(series) for series in y.T]
         rows = min(fit.rows for fit in fits)
+        processes = []
         for series, fit in zip(y.T, fits, strict=True):
-            ((process, _),) = test.bootstraps(series, scheme)
+            (null,) = test.bootstraps(series, scheme)
+            process = null.dgp
             assert isinstance(process, Bootstrap)
             # A unit's scale is its weight in the cross-section mean.
             residuals = fit.residuals.std() * np.array(process.residuals[-rows:])
-            each.append(process.model_copy(update={"residuals": tuple(residuals)}))
-        dgp = JointBootstrap(period=self.period, nobs=self.nobs, processes=tuple(each))
+            processes.append(process.model_copy(update={"residuals": tuple(residuals)}))
+        dgp = JointBootstrap(period=self.period, nobs=self.nobs, processes=tuple(processes))
         return [Null(dgp, self)]
-
-
-@lru_cache(maxsize=64)
-def _hegy(period: int, nobs: int, deterministic: str, lags: Lags, max_lags: int | None) -> Hegy:
-    options = {"deterministic": deterministic, "lags": lags, "max_lags": max_lags}
-    return Hegy.checked({"period": period, "nobs": nobs, **options})

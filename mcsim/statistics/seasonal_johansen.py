@@ -16,7 +16,7 @@ from mcsim.estimation.least_squares import ROUNDING
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.blocks import LANES
-from mcsim.statistics.base import Null, named
+from mcsim.statistics.base import PRODUCTS_PER_DRAW, Null, named
 from mcsim.statistics.cointegration import (
     CointegrationFit,
     CointegrationTest,
@@ -86,9 +86,10 @@ class SeasonalJohansen(CointegrationTest):
         return self.series * (self.period + self.longest_lag() + 1) + terms
 
     def effort(self) -> float:
-        products = self.nobs * self.width() * (self.series + self.restricted * self.period)
+        terms = self.period if self.restricted else 0
+        products = self.nobs * self.width() * (self.series + terms)
         rotations = 40 * len(self.roots()) * self.series**4
-        return (products + self.width() ** 3 + rotations) / 20
+        return (products + self.width() ** 3 + rotations) / PRODUCTS_PER_DRAW
 
     def sized_null(self) -> Null:
         every = freq.of_period(self.period)
@@ -108,7 +109,7 @@ class SeasonalJohansen(CointegrationTest):
         return f"The null has drift at frequency 0: a {shape} trend."
 
     def _cuts(self) -> int:
-        """Its reduced-rank problems at each frequency; cut r leaves out the last r series."""
+        """How many reduced-rank problems a frequency has. The r-th leaves out the last r series."""
         return 1
 
     def _beyond_rank(self, terms: np.ndarray, rank: int) -> np.ndarray:
@@ -125,7 +126,8 @@ class SeasonalJohansen(CointegrationTest):
         values = np.empty((len(odds), len(KINDS), self.series, odds.shape[-1]))
         for rank in range(self.series):
             tested = self._beyond_rank(terms, rank)
-            values[:, 0, rank], values[:, 1, rank] = tested.sum(axis=1), tested[:, 0]
+            values[:, 0, rank] = tested.sum(axis=1)  # trace
+            values[:, 1, rank] = tested[:, 0]  # max
         return values.reshape(-1, odds.shape[-1])
 
     def _chosen_orders(self, pivots: np.ndarray, rows: int) -> np.ndarray:
@@ -139,13 +141,14 @@ class SeasonalJohansen(CointegrationTest):
 
     def fit(self, y: np.ndarray) -> CointegrationFit:
         y, mixing, floors = self._uncorrelated(y)
-        system = self._system(self._choose(y, floors) if self.has_rule() else self.candidate_lags())
-        units, r = self.series, _triangle(system, y, floors)
+        lags = self._choose(y, floors) if self.has_rule() else self.candidate_lags()
+        system, units = self._system(lags), self.series
+        r = _triangle(system, y, floors)
         contrasts = error_correction.contrasts(system, self.roots(), self.restricted)
+        regressands = slice(-units, None)
         regressors = slice(-units - contrasts.shape[2], -units)
-        whitened = solve_triangular(r[-units:, -units:], r[regressors, -units:].T, trans="T").T
-        flat = contrasts.reshape(-1, contrasts.shape[2])
-        directions = solve_triangular(r[regressors, regressors], flat.T, trans="T").T
+        whitened = _divided(r[regressors, regressands], r[regressands, regressands])
+        directions = _divided(contrasts.reshape(-1, contrasts.shape[2]), r[regressors, regressors])
         odds, vectors = [], {}
         for frequency, own in zip(self.roots(), directions.reshape(contrasts.shape), strict=True):
             is_real = freq.root_count(frequency) == 1
@@ -175,7 +178,8 @@ class SeasonalJohansen(CointegrationTest):
         """
         directions = directions[directions.any(axis=1)]  # a frequency may have no term to restrict
         basis, triangle = np.linalg.qr(directions.T)
-        parts, odds = basis.T @ whitened, np.zeros((self._cuts(), self.series))
+        parts = basis.T @ whitened
+        odds = np.zeros((self._cuts(), self.series))
         for cut in range(self._cuts()):
             left = self.series - cut
             odds[cut, :left] = np.linalg.svd(parts[cut:, :left], compute_uv=False) ** 2
@@ -196,10 +200,11 @@ class SeasonalJohansen(CointegrationTest):
     def _choose(self, y: np.ndarray, floors: np.ndarray) -> tuple[int, ...]:
         system, units = self._system(self.candidate_lags()), self.series
         regressands = _triangle(system, y, floors)[:, -units:]
-        pivots = [
-            np.abs(np.diag(np.linalg.qr(regressands[-(dropped + 1) * units :], mode="r")))
-            for dropped in range(len(system.lags), -1, -1)
-        ]
+        pivots = []
+        for dropped in range(len(system.lags), -1, -1):  # from order 0 up
+            # The last rows hold what the regressors that are kept leave unexplained.
+            unexplained = regressands[-(dropped + 1) * units :]
+            pivots.append(np.abs(np.diag(np.linalg.qr(unexplained, mode="r"))))
         order = self._chosen_orders(np.array(pivots)[:, :, None], system.rows)
         return lag_rules.up_to(int(order[0]))
 
@@ -246,6 +251,11 @@ class _UnderEachRank(SeasonalJohansen):
 
     def _beyond_rank(self, terms: np.ndarray, rank: int) -> np.ndarray:
         return terms[:, rank, : self.series - rank]
+
+
+def _divided(matrix: np.ndarray, triangle: np.ndarray) -> np.ndarray:
+    """``matrix`` times the inverse of an upper ``triangle``."""
+    return solve_triangular(triangle, matrix.T, trans="T").T
 
 
 def _triangle(system: System, y: np.ndarray, floors: np.ndarray) -> np.ndarray:

@@ -19,7 +19,7 @@ from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal import polynomials
 from mcsim.seasonal.blocks import LANES, LONG_PERIOD
 from mcsim.statistics import checks, declarations
-from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
+from mcsim.statistics.base import FEWEST_ROWS, BaseTest, Fit, Null, by_replication, named
 from mcsim.statistics.declarations import option
 
 
@@ -38,7 +38,7 @@ class SeasonalKpss(BaseTest):
 
     @model_validator(mode="after")
     def _check_design(self) -> Self:
-        self.tested_frequencies()
+        self.tested_frequencies()  # raises if a frequency is not one of the period's
         bw.check(self._lags(), self._rows())
         return self
 
@@ -46,6 +46,7 @@ class SeasonalKpss(BaseTest):
         return freq.select(self.period, self.frequencies)
 
     def _skipped(self) -> int:
+        """The observations that the prefilter uses up; 0 if there is none."""
         return self.period if self.prefilter and self.period > 1 else 0
 
     def _rows(self) -> int:
@@ -55,7 +56,7 @@ class SeasonalKpss(BaseTest):
         return bw.resolve(self.bandwidth, self._rows())
 
     def fewest_observations(self) -> int:
-        rows = max(det.fewest_rows(self.deterministic, self.period), 4)
+        rows = max(det.fewest_rows(self.deterministic, self.period), FEWEST_ROWS)
         return max(self._skipped() + rows, 2 * self.period)
 
     def tails(self) -> dict[str, Tail]:
@@ -79,12 +80,15 @@ class SeasonalKpss(BaseTest):
         return least_squares.residuals(self.deterministic, self.period, x, y)
 
     def fit(self, y: np.ndarray) -> Fit:
-        y, rows, values = least_squares.scaled(y)[0], self._rows(), []
+        y, _ = least_squares.scaled(y)
+        rows = self._rows()
         waves, windows = _waves(self.tested_frequencies(), rows, self._lags())
+        values = []
         for frequency, wave, window in zip(self.tested_frequencies(), waves, windows, strict=True):
             e = self._residuals(y, frequency)
             spectrum = window @ [e[lag:] @ e[: rows - lag] for lag in range(len(window))]
-            values.append(np.sum(np.cumsum(wave * e, axis=1) ** 2) / (rows * spectrum))
+            partial_sums = np.cumsum(wave * e, axis=1)
+            values.append(np.sum(partial_sums**2) / (rows * spectrum))
         return Fit(named(self.tails(), values), rows, bandwidth=self._lags())
 
     def kernel(self, y: np.ndarray) -> np.ndarray:
@@ -95,7 +99,8 @@ class SeasonalKpss(BaseTest):
         terms = det.terms(self.deterministic, self.period, rows)
         out = np.empty((len(y), len(tested), LANES))
         waves, windows = _waves(tested, rows, self._lags())
-        statistics(y, prefilters, self.period >= LONG_PERIOD, terms, waves, windows, out)
+        by_recursion = self.period >= LONG_PERIOD
+        statistics(y, prefilters, by_recursion, terms, waves, windows, out)
         return by_replication(out)
 
     def null(self) -> Null:
@@ -104,7 +109,8 @@ class SeasonalKpss(BaseTest):
         return Null(Arma(period=self.period, nobs=test.nobs), test)
 
     def cautions(self, seen: checks.Seen) -> list[str]:
-        found, verdict = checks.of_stationarity_test(seen), seen.verdict
+        found = checks.of_stationarity_test(seen)
+        verdict = seen.verdict
         if not verdict:
             return found
         doubtful = [
@@ -112,8 +118,8 @@ class SeasonalKpss(BaseTest):
             for frequency in self.tested_frequencies()
             if frequency not in verdict.roots and seen.rejects(f"eta_{freq.name(frequency)}")
         ]
-        absent = len(freq.of_period(self.period)) - len(verdict.roots)
-        if doubtful and self._skipped() and absent > 1:
+        absent_roots = len(freq.of_period(self.period)) - len(verdict.roots)
+        if doubtful and self._skipped() and absent_roots > 1:
             remedy = "Use prefilter=False"
             if verdict.roots:
                 remedy += f", after the filter {polynomials.written_in_factors(verdict.roots)}"
@@ -136,12 +142,12 @@ class SeasonalKpss(BaseTest):
         return alike and other.tails().keys() <= self.tails().keys()
 
     def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
-        y, test, simulations = least_squares.scaled(y)[0], self.null().test, []
-        parts = (
-            [(f,) for f in self.tested_frequencies()]
-            if self._skipped()
-            else [self.tested_frequencies()]
-        )
+        y, _ = least_squares.scaled(y)
+        test = self.null().test
+        parts = [self.tested_frequencies()]
+        if self._skipped():  # each frequency then has its own residuals
+            parts = [(frequency,) for frequency in self.tested_frequencies()]
+        simulations = []
         for part in parts:
             residuals = tuple(self._residuals(y, part[0]))
             dgp = Bootstrap(period=self.period, nobs=test.nobs, residuals=residuals, scheme=scheme)

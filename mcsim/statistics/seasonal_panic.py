@@ -21,12 +21,12 @@ from mcsim.statistics import declarations
 from mcsim.statistics import factors as model
 from mcsim.statistics.base import BaseTest, Input, Null, Nulls, by_replication
 from mcsim.statistics.declarations import option
-from mcsim.statistics.hegy import Hegy
+from mcsim.statistics.hegy import Hegy, plain_hegy
 from mcsim.statistics.in_blocks import groups
 
 Output = Literal["criteria", "trace_r2", "factors", "errors", "observed", "true_errors"]
 _POOLED = ("errors", "observed", "true_errors")
-_TABLE_POINTS = 2**15
+_TABLE_POINTS = 2**15  # of the even grid on which a kernel interpolates p-values
 
 
 class SeasonalPanic(BaseTest):
@@ -65,17 +65,18 @@ class SeasonalPanic(BaseTest):
 
     @model_validator(mode="after")
     def _check_unit_test(self) -> Self:
-        self.unit_test()
+        self.unit_test()  # raises if the options do not suit one series
         return self
 
     def unit_test(self) -> Hegy:
         """The test of each factor and each error."""
-        return _hegy(self.period, self.nobs, self.deterministic, self.lags, self.max_lags)
+        return plain_hegy(self.period, self.nobs, self.deterministic, self.lags, self.max_lags)
 
     def extracted(self, units: int) -> int:
         """How many principal components are needed."""
-        scans = self.factors is None or {"criteria", "trace_r2"} & set(self.outputs)
-        count = max(self.factors or 1, self.max_factors if scans else 1)
+        count = self.factors or 1
+        if self.factors is None or self._records("criteria", "trace_r2"):
+            count = max(count, self.max_factors)
         terms = det.count(model.differenced_terms(self.deterministic), self.period)
         most = min(units, self.nobs - self.period - terms) - 1
         if count > most:
@@ -111,7 +112,7 @@ class SeasonalPanic(BaseTest):
         return {name: tail for output in self.outputs for name, tail in tails[output].items()}
 
     def prerequisites(self) -> dict[str, tuple[Null, int]]:
-        if not {"factors", *_POOLED} & set(self.outputs):
+        if not self._records("factors", *_POOLED):
             return {}
         dgp, test = self.unit_test().null()
         return {"hegy": (Null(dgp.replace(burn_in=self.null_burn_in), test), self.null_reps)}
@@ -120,15 +121,15 @@ class SeasonalPanic(BaseTest):
         from mcsim.kernels import panel
 
         y = draws.y
-        if draws.factors is None and {"trace_r2", "true_errors"} & set(self.outputs):
+        if draws.factors is None and self._records("trace_r2", "true_errors"):
             raise ConfigError("The outputs trace_r2 and true_errors need dgp=factor_panel.")
         blocks, units = y.shape[:2]
         count = self.extracted(units)
         eigenvalues = np.empty((blocks, count + 1, LANES))
         loadings = np.empty((blocks, count, units, LANES))
         factors = np.empty((blocks, count, self.nobs, LANES))
-        kept = model.differenced_terms(self.deterministic)
-        terms = det.terms(kept, self.period, self.nobs - self.period)
+        kept_terms = model.differenced_terms(self.deterministic)
+        terms = det.terms(kept_terms, self.period, self.nobs - self.period)
         panel.principal_components(y, self.period, terms, eigenvalues, loadings, factors)
 
         most = min(count, self.max_factors)
@@ -157,6 +158,10 @@ class SeasonalPanic(BaseTest):
                 parts.append(self._pool(series, nulls))
         return np.concatenate(parts)
 
+    def _records(self, *outputs: str) -> bool:
+        """Whether any of these outputs is asked for."""
+        return any(output in self.outputs for output in outputs)
+
     def _pvalues(self, series: np.ndarray, nulls: Nulls) -> np.ndarray:
         """From (block, series, time, lane) to (statistic, block, series, lane)."""
         from mcsim.kernels.tally import interpolate
@@ -169,6 +174,7 @@ class SeasonalPanic(BaseTest):
         return values.reshape(len(tails), *series.shape[:2], LANES)
 
     def _pool(self, series: np.ndarray, nulls: Nulls) -> np.ndarray:
+        """The standardised Fisher statistics of these series, and then their decisions."""
         fisher, standardised = model.pooled(self._pvalues(series, nulls), axis=2)
         critical = chdtri(2 * series.shape[1], self.level)
         rejected = _unless_failed(fisher > critical, fisher)
@@ -181,7 +187,7 @@ class SeasonalPanic(BaseTest):
         counts = _unless_failed(np.zeros((len(self.unit_test().test_tails()), 1)), chosen)
         terms = det.terms(self.deterministic, self.period, self.nobs)
         for count, members, pack in groups(chosen):
-            if count:
+            if count > 0:
                 flat = np.ascontiguousarray(factors[:, :count]).reshape(len(factors), -1, LANES)
                 leading = pack(flat).reshape(-1, count, self.nobs, LANES)
                 turned = np.empty_like(leading)
@@ -189,12 +195,6 @@ class SeasonalPanic(BaseTest):
                 found = model.nonstationary_count(self._pvalues(turned, nulls), self.level, axis=2)
                 counts[:, members] = found.reshape(len(found), -1)[:, : len(members)]
         return np.concatenate([counts, _unless_failed(counts == 0, counts)])
-
-
-@lru_cache(maxsize=64)
-def _hegy(period: int, nobs: int, deterministic: str, lags: Lags, max_lags: int | None) -> Hegy:
-    options = {"deterministic": deterministic, "lags": lags, "max_lags": max_lags}
-    return Hegy.checked({"period": period, "nobs": nobs, **options})
 
 
 def _unless_failed(values: np.ndarray | int, source: np.ndarray) -> np.ndarray:
@@ -206,4 +206,5 @@ def _unless_failed(values: np.ndarray | int, source: np.ndarray) -> np.ndarray:
 def _pvalue_table(null: Empirical, tail: Tail, zero: bool) -> tuple[float, float, np.ndarray]:
     low, high = null.lower[0], null.upper[-1]
     grid = np.linspace(low, high, _TABLE_POINTS)
-    return low, high, (null.probability if zero else null.pvalue)(grid, tail)[0]
+    pvalue_of = null.probability if zero else null.pvalue
+    return low, high, pvalue_of(grid, tail)[0]

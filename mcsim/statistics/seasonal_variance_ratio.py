@@ -14,7 +14,7 @@ from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import regression
 from mcsim.statistics import checks, declarations
-from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
+from mcsim.statistics.base import FEWEST_ROWS, BaseTest, Fit, Null, by_replication, named
 from mcsim.statistics.hegy import Hegy
 
 
@@ -36,7 +36,7 @@ class SeasonalVarianceRatio(BaseTest):
     def fewest_observations(self) -> int:
         # With one degree of freedom left, a ratio is the same for every series.
         terms = det.count(self.deterministic, self.period)
-        rows = max(det.fewest_rows(self.deterministic, self.period), terms + 2, 4)
+        rows = max(det.fewest_rows(self.deterministic, self.period), terms + 2, FEWEST_ROWS)
         return max(self.period - 1 + rows, 2 * self.period)
 
     def width(self) -> int:
@@ -57,15 +57,17 @@ class SeasonalVarianceRatio(BaseTest):
         return checks.of_unit_root_test(seen, "VR_seasonal", checks.second_opinion(self.period))
 
     def fit(self, y: np.ndarray) -> Fit:
-        y, rows, ratios = least_squares.scaled(y)[0], self._rows(), []
+        y, _ = least_squares.scaled(y)
+        rows = self._rows()
         x = least_squares.residuals(self.deterministic, self.period, y, y)
+        ratios = []
         for frequency in freq.of_period(self.period):
             wave = np.exp(1j * np.pi * (float(frequency) * np.arange(len(y)) % 2))
-            z = np.convolve(x, wave[: self.period], "valid")
-            parts = np.column_stack([z.real, z.imag])
+            filtered = np.convolve(x, wave[: self.period], "valid")
+            parts = np.column_stack([filtered.real, filtered.imag])
             e = least_squares.residuals(self.deterministic, self.period, parts, y)
-            v = (e[:, 0] + 1j * e[:, 1]) / wave[:rows]
-            ratios.append(np.sum(np.abs(v.cumsum()) ** 2) / (rows**2 * np.sum(e**2)))
+            demodulated = (e[:, 0] + 1j * e[:, 1]) / wave[:rows]  # its root is now at frequency 0
+            ratios.append(np.sum(np.abs(demodulated.cumsum()) ** 2) / (rows**2 * np.sum(e**2)))
         return Fit(named(self.tails(), self._with_sums(np.array(ratios))), rows)
 
     def kernel(self, y: np.ndarray) -> np.ndarray:

@@ -54,7 +54,7 @@ class Seasonality(BaseTest):
         return {"QS": "right", "friedman": "right", "kruskal_wallis": "right"}
 
     def fewest_observations(self) -> int:
-        return 2 * self.period + 1 + self.difference
+        return 2 * self.period + 1 + self._skipped()
 
     def width(self) -> int:
         return 1
@@ -83,10 +83,12 @@ class Seasonality(BaseTest):
 
     def series(self, y: np.ndarray) -> np.ndarray:
         """What is tested, for one series or for blocks of them."""
-        return np.diff(y, axis=0 if y.ndim == 1 else 1) if self.difference else y
+        time_axis = 0 if y.ndim == 1 else 1
+        return np.diff(y, axis=time_axis) if self.difference else y
 
     def fit(self, y: np.ndarray) -> Fit:
-        x, period, rows = self.series(least_squares.scaled(y)[0]), self.period, self._rows()
+        x = self.series(least_squares.scaled(y)[0])
+        period, rows = self.period, self._rows()
         deviations = x - x.mean()
         if np.linalg.norm(deviations) <= least_squares.ROUNDING * np.linalg.norm(x):
             subject = "first difference" if self.difference else "series"
@@ -103,27 +105,35 @@ class Seasonality(BaseTest):
     def kernel(self, y: np.ndarray) -> np.ndarray:
         from mcsim.kernels.ranks import seasonal_sums
 
-        sums, out = np.zeros((len(y), 2, self.period, LANES)), np.empty((len(y), 3, LANES))
-        scratch = buffers.empty(2, 1 << (self._rows() - 1).bit_length(), LANES)
+        sums = np.zeros((len(y), 2, self.period, LANES))
+        out = np.empty((len(y), 3, LANES))
+        next_power_of_two = 1 << (self._rows() - 1).bit_length()
+        scratch = buffers.empty(2, next_power_of_two, LANES)
         seasonal_sums(self.series(y), scratch, sums, out)
         found = by_replication(out)
+        squares, correlations = found[0], found[1:]
         within, overall = by_replication(sums[:, 0]), by_replication(sums[:, 1])
-        return self._statistics(found[1:], within, overall, found[0])
+        return self._statistics(correlations, within, overall, squares)
+
+    def _skipped(self) -> int:
+        return 1 if self.difference else 0
 
     def _rows(self) -> int:
-        return self.nobs - self.difference
+        return self.nobs - self._skipped()
 
     def _statistics(
         self, correlations: np.ndarray, within: np.ndarray, overall: np.ndarray, squares: Any
     ) -> np.ndarray:
         """From sums of centred ranks by season, with any replications on the last axis.
 
+        The ranks are taken ``within`` each cycle, and ``overall``; ``squares`` is of the latter.
         The rank statistics are one division of exact numbers, so equal ones are equal to the bit.
         """
         period, rows = self.period, self._rows()
         cycles, longer = divmod(rows, period)  # the first seasons have one more value
         terms = [r**2 / (rows - k * period) for k, r in enumerate(correlations, 1)]
-        qs = rows * (rows + 2) * sum(terms) * (correlations > 0).all(axis=0)
+        are_positive = (correlations > 0).all(axis=0)  # or else QS is 0
+        qs = rows * (rows + 2) * sum(terms) * are_positive
         friedman = 12 * np.sum(within**2, axis=0) / (cycles * period * (period + 1))
         between = cycles * np.sum(overall[:longer] ** 2, axis=0)
         between += (cycles + 1) * np.sum(overall[longer:] ** 2, axis=0)

@@ -1,5 +1,6 @@
 """Pons Rotger's sequential tests: HEGY on sampled series first, then on the roots that remain."""
 
+import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from itertools import compress, product
@@ -27,7 +28,8 @@ from mcsim.statistics.in_blocks import groups
 
 # A simulation needs the null of every subset of the first stage's frequencies.
 _MOST_SIMULATED_FREQUENCIES = 7
-_PAPERS_STEP = 3
+_PAPERS_STEP = 3  # from months to quarters
+_FEWEST_BEYOND = 10  # replications of a null beyond the first stage's critical value
 
 
 def first_stage_level(strategy: str, level: float, step: int) -> float:
@@ -89,11 +91,13 @@ class SequentialHegy(BaseTest):
     @model_validator(mode="after")
     def _check_stages(self) -> Self:
         check_divides(self.step, self.period)
+        # Each raises if the options do not suit it. These are the widest and the shortest.
         self.second_stage(self.coarse())
         self.first_stage(self.step - 1)
         return self
 
     def coarse(self) -> freq.Frequencies:
+        """The frequencies of a sampled series."""
         return freq.of_period(self.period // self.step)
 
     def first_level(self) -> float:
@@ -105,9 +109,9 @@ class SequentialHegy(BaseTest):
         if lags is None and isinstance(self.lags, str):
             lags = self.lags
         elif lags is None:
-            lags = -(-int(np.max(self.lags)) // self.step)
+            lags = math.ceil(np.max(self.lags) / self.step)
         if max_lags is None and self.max_lags is not None:
-            max_lags = -(-self.max_lags // self.step)
+            max_lags = math.ceil(self.max_lags / self.step)
         return Hegy.checked(
             {
                 "period": self.period // self.step,
@@ -125,7 +129,7 @@ class SequentialHegy(BaseTest):
         return Hegy.checked(
             {
                 "period": self.period,
-                "nobs": self.nobs - self.same_rows * unused,
+                "nobs": self.nobs - unused if self.same_rows else self.nobs,
                 "deterministic": self.deterministic,
                 "lags": self.lags,
                 "max_lags": self.max_lags,
@@ -135,7 +139,8 @@ class SequentialHegy(BaseTest):
 
     def remains(self, rejections: np.ndarray) -> np.ndarray:
         """Which frequencies go to the second stage, from rejections (series, frequency, ...)."""
-        return np.asarray(rejections.sum(axis=0) < (self.step if self.strategy == "SE1" else 1))
+        needed_to_remove = self.step if self.strategy == "SE1" else 1
+        return np.asarray(rejections.sum(axis=0) < needed_to_remove)
 
     def idle_options(self) -> dict[str, str]:
         return declarations.idle_max_lags(self.lags, self.max_lags)
@@ -155,31 +160,33 @@ class SequentialHegy(BaseTest):
                 f"step={self.step} leaves {len(self.coarse())} first-stage frequencies; a "
                 f"simulation can handle {_MOST_SIMULATED_FREQUENCIES}. Use a larger step."
             )
-        if self.null_reps * self.first_level() < 10:
-            needed = int(10 / self.first_level()) + 1
+        if self.null_reps * self.first_level() < _FEWEST_BEYOND:
+            needed = int(_FEWEST_BEYOND / self.first_level()) + 1
             raise ConfigError(f"The first stage's level needs test.null_reps of {needed} or more.")
         tests = {f"first {offset}": self.first_stage(offset) for offset in range(self.step)}
+        # A code's binary digits mark the frequencies that remain. With none there is no test.
         for code, marks in enumerate(product((0, 1), repeat=len(self.coarse()))):
-            if code:
+            if code > 0:
                 tests[f"second {code}"] = self.second_stage(compress(self.coarse(), marks))
         return {key: (test.null(), self.null_reps) for key, test in tests.items()}
 
     def evaluate(self, draws: Draws, nulls: Nulls) -> np.ndarray:
         y, coarse = draws.y, self.coarse()
-        first = np.array(
-            [
-                _rejections(self.first_stage(i), y[:, i :: self.step], self.first_level(), null)
-                for i, null in ((i, nulls[f"first {i}"]) for i in range(self.step))
-            ]
-        )
+        by_offset = []
+        for offset in range(self.step):
+            sampled, null = y[:, offset :: self.step], nulls[f"first {offset}"]
+            test = self.first_stage(offset)
+            by_offset.append(_rejections(test, sampled, self.first_level(), null))
+        first = np.array(by_offset)
         remains = self.remains(first == 1)
-        codes = 2.0 ** np.arange(len(coarse))[::-1] @ remains
+        place_values = 2.0 ** np.arange(len(coarse))[::-1]
+        codes = place_values @ remains  # as in ``prerequisites``
         codes[np.isnan(first).any(axis=(0, 1))] = np.nan
         every = freq.of_period(self.period)
-        rejected = np.ones((len(every), len(y) * LANES))
+        rejected = np.ones((len(every), len(y) * LANES))  # a root that is removed is rejected
         rejected[:, np.isnan(codes)] = np.nan
         for code, members, pack in groups(codes):
-            if code:
+            if code > 0:
                 test = self.second_stage(compress(coarse, remains[:, members[0]]))
                 second = _rejections(
                     test, pack(y)[:, -test.nobs :], self.level, nulls[f"second {code}"]
@@ -195,5 +202,6 @@ def _rejections(
     """1 or 0 for each of the test's frequencies and each replication; NaN where it failed."""
     values = test.compute(buffers.contiguous(y))[: len(test.roots())]
     for row, (name, tail) in zip(values, test.tails().items(), strict=False):
-        row[:] = np.where(np.isfinite(row), null[name].pvalue(row, tail)[0] <= level, np.nan)
+        pvalues = null[name].pvalue(row, tail)[0]
+        row[:] = np.where(np.isfinite(row), pvalues <= level, np.nan)
     return values

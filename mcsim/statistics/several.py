@@ -96,7 +96,7 @@ class _Joined(BaseTest):
         return self.test.label
 
     def spec(self) -> dict[str, Any]:
-        return self.test.spec()  # its DGP, which no design can name, tells the two apart
+        return self.test.spec()  # its DGP, which no design can name, keeps the keys apart
 
     def settings(self) -> dict[str, Any]:
         return self.test.settings()

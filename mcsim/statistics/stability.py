@@ -10,7 +10,7 @@ from mcsim.core.errors import ConfigError
 from mcsim.core.options import Period
 from mcsim.dgps.arma import Arma
 from mcsim.dgps.base import Sample
-from mcsim.dgps.bootstrap import Bootstrap, Scheme
+from mcsim.dgps.bootstrap import LARGEST_ROOT, Bootstrap, Scheme
 from mcsim.distributions.base import Distribution, Tail
 from mcsim.estimation import bandwidth as bw
 from mcsim.estimation import least_squares
@@ -45,10 +45,11 @@ class StabilityTest(BaseTest):
         return waves, [(name, 1) for name in names]
 
     def truncation(self) -> int:
+        """The lags of the long-run variance."""
         return 0
 
     def without_regressors(self, x: np.ndarray) -> np.ndarray:
-        """The residuals on a user's regressors of ``x``, which is net of the seasonal means."""
+        """``x``, which is net of the seasonal means, net of a user's regressors too."""
         return x
 
     def regressors_in_blocks(self, rows: int) -> np.ndarray:
@@ -58,74 +59,93 @@ class StabilityTest(BaseTest):
     def _check_design(self) -> Self:
         if self.first_season > self.period:
             raise ConfigError(f"first_season runs from 1 to the period, {self.period}.")
-        bw.check(self.truncation(), self.nobs - self.lagged)
+        bw.check(self.truncation(), self.nobs - self._skipped())
         return self
 
     def fewest_observations(self) -> int:
-        return 2 * self.period + 3 * self.lagged + 2
+        without_lag = 2 * self.period + 2
+        # The lag costs a row, a coefficient and a score.
+        return without_lag + 3 if self.lagged else without_lag
 
     def variables(self) -> dict[str, float]:
         return {**super().variables(), "bandwidth": self.truncation()}
 
-    def _others(self) -> list[str]:
-        return ["lag1"] * self.lagged + ["variance"] if self.tests_every_parameter else []
+    def _skipped(self) -> int:
+        """The observations before the regression's first row."""
+        return 1 if self.lagged else 0
+
+    def _other_scores(self) -> list[str]:
+        """The names of those that follow the seasonal ones."""
+        if not self.tests_every_parameter:
+            return []
+        return ["lag1", "variance"] if self.lagged else ["variance"]
 
     def _groups(self) -> dict[str, tuple[int, int]]:
         """The range of scores behind each statistic."""
+        _, seasonal_sizes = self.seasonal_scores()
+        other_sizes = [(name, 1) for name in self._other_scores()]
         groups, start = {}, 0
-        for name, size in self.seasonal_scores()[1] + [(name, 1) for name in self._others()]:
-            groups[f"L_{name}"], start = (start, start + size), start + size
+        for name, size in seasonal_sizes + other_sizes:
+            groups[f"L_{name}"] = (start, start + size)
+            start += size
         return {**groups, "L_joint": (0, start)}
 
     def tails(self) -> dict[str, Tail]:
         return dict.fromkeys(self._groups(), "right")
 
     def _seasons(self) -> np.ndarray:
-        return (np.arange(self.lagged, self.nobs) + self.first_season - 1) % self.period
+        """The season of each row, from 0."""
+        return (np.arange(self._skipped(), self.nobs) + self.first_season - 1) % self.period
 
     def fit(self, y: np.ndarray) -> Fit:
         y, scale = least_squares.scaled(y)
-        e = least_squares.residuals("dummies", self.period, y[int(self.lagged) :], y)
+        e = least_squares.residuals("dummies", self.period, y[self._skipped() :], y)
         e = self.without_regressors(e)
         coefficients, others = {}, []
         if self.lagged:
             previous = self.without_regressors(det.remove("dummies", self.period, y[:-1]))
             solution = least_squares.solve(previous[:, None], e, y)
-            e, coefficients = solution.residuals, named(["lag1"], solution.coefficients)
+            e = solution.residuals
+            coefficients = named(["lag1"], solution.coefficients)
             # This spans the same scores as y(t−1)·e, but keeps its digits at any level of y.
             others.append(previous / previous.std() * e)
-        others.append(e**2 / e.std() - e.std())
-        seasonal = self.seasonal_scores()[0].T[self._seasons()] * e[:, None]
+        others.append(e**2 / e.std() - e.std())  # the variance's score, in the units of y
+        weights, _ = self.seasonal_scores()
+        seasonal = weights.T[self._seasons()] * e[:, None]
         scores = np.column_stack([seasonal, *(others if self.tests_every_parameter else [])])
         statistic = {
             name: self._statistic(scores[:, start:stop], y)
             for name, (start, stop) in self._groups().items()
         }
-        if "L_lag1" in statistic:
+        if "L_lag1" in statistic:  # on its own, this score does depend on the level of y
             statistic["L_lag1"] = self._statistic((y[:-1] * e)[:, None], y)
         bandwidth = None if self.tests_every_parameter else self.truncation()
         return Fit(statistic, len(e), e * scale, coefficients, bandwidth=bandwidth)
 
     def _statistic(self, scores: np.ndarray, y: np.ndarray) -> float:
         """For scores in the units of ``y``."""
-        lags, lengths = self.truncation(), np.linalg.norm(scores, axis=0)
+        lags = self.truncation()
+        lengths = np.linalg.norm(scores, axis=0)
         if lengths.min() <= least_squares.ROUNDING * np.linalg.norm(y):
             raise least_squares.singular(y)
-        # Bartlett's estimate is the Gram matrix of moving sums over lags + 1 observations.
-        sums = np.cumsum(np.pad(scores / lengths, ((lags + 1, lags), (0, 0))), axis=0)
-        root = np.asarray(np.linalg.qr(sums[lags + 1 :] - sums[: -lags - 1], mode="r"))
-        if np.abs(np.diag(root)).min() <= np.sqrt(least_squares.ROUNDING):
+        factor, partial_sums = bw.bartlett_factor(scores / lengths, lags)
+        if np.abs(np.diag(factor)).min() <= np.sqrt(least_squares.ROUNDING):
             raise least_squares.singular(y)
-        whitened = np.linalg.solve(root.T, sums[lags + 1 : lags + 1 + len(scores)].T)
+        whitened = np.linalg.solve(factor.T, partial_sums.T)
         return float((lags + 1) * np.sum(whitened**2) / len(scores))
 
     def kernel(self, y: np.ndarray) -> np.ndarray:
         from mcsim.kernels.stability import statistics
 
-        seasons, weights, extra = self._seasons(), self.seasonal_scores()[0], len(self._others())
-        slots = np.array([seasons, *(0 * seasons + self.period + i for i in range(extra))])
-        basis = np.pad(weights, (0, extra))
-        basis[len(weights) :, self.period :] = np.eye(extra)
+        seasons = self._seasons()
+        weights, _ = self.seasonal_scores()
+        others = len(self._other_scores())
+        # The kernel adds each score into a slot: a residual into that of its season, and each other
+        # score into one of its own. The basis then turns the slots into the test's scores.
+        other_slots = [np.full_like(seasons, self.period + i) for i in range(others)]
+        slots = np.array([seasons, *other_slots])
+        basis = np.pad(weights, (0, others))
+        basis[len(weights) :, self.period :] = np.eye(others)
         groups = np.array(list(self._groups().values()))
         out = np.empty((len(y), len(groups), LANES))
         terms = det.terms("dummies", self.period, len(seasons))
@@ -143,10 +163,13 @@ class StabilityTest(BaseTest):
                 "Use bootstrap=season."
             )
         fit = self.fit(y)
+        ar = []
+        if self.lagged:
+            ar.append(float(np.clip(fit.coefficients["lag1"], -LARGEST_ROOT, LARGEST_ROOT)))
         dgp = Bootstrap(
             period=self.period,
             nobs=self.nobs,
-            ar=(float(np.clip(fit.coefficients["lag1"], -0.999, 0.999)),) if self.lagged else (),
+            ar=tuple(ar),
             residuals=tuple(fit.residuals / fit.residuals.std()),
             scheme=scheme,
         )

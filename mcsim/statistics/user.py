@@ -21,7 +21,9 @@ from mcsim.statistics.base import BaseTest, Fit, Input, Null, Nulls
 from mcsim.statistics.declarations import option
 
 _PYTHON_EFFORT = 200_000  # of one call; it gives a default null 20,000 replications at most
-_BATCH_VALUES = 2**24  # a seasonal regression has about a column for each season
+# The most of reps × nobs × period in a batch, since a seasonal regression has about a column for
+# each season. Such columns then take 128 MB.
+_BATCH_VALUES = 2**24
 _COMPARED = 5  # replications of a vectorized function that are also computed alone
 
 
@@ -104,7 +106,7 @@ class UserTest(Plugin, BaseTest):
         return self.nobs if self.vectorized or self.function.is_jitted else _PYTHON_EFFORT
 
     def batch_reps(self) -> int:
-        """Always the same number, or random numbers and last bits could depend on a run's size."""
+        """It ignores the size of the run, on which the numbers could otherwise depend."""
         reps = BATCH_REPS if self.vectorized else LANES
         while reps > LANES and reps * self.nobs * self.period > _BATCH_VALUES:
             reps //= 2
@@ -122,7 +124,8 @@ class UserTest(Plugin, BaseTest):
         """Learn the names of the statistics, and the fastest way to call the function."""
         ready = self.model_copy()
         ready._names = tuple(self._first_numbers(draws))
-        for name in self.tail if isinstance(self.tail, dict) else ():
+        named_in_tail = self.tail if isinstance(self.tail, dict) else ()
+        for name in named_in_tail:
             if name not in ready._names:
                 raise ConfigError(f"test.tail names '{name}'. {suggest(name, ready._names)}")
         if self.vectorized:
@@ -138,7 +141,7 @@ class UserTest(Plugin, BaseTest):
                 values = self._looped(draws)
         if values is None:
             values = self._batched(draws) if self.vectorized else self._one_by_one(draws)
-        if np.isnan(draws.y[..., 0, :]).any():
+        if np.isnan(draws.y[..., 0, :]).any():  # a quick look at the first observation alone
             values[:, _are_missing(draws)] = np.nan
         return values
 
@@ -182,14 +185,16 @@ class UserTest(Plugin, BaseTest):
 
     def _one_by_one(self, draws: Draws, rng: np.random.Generator | None = None) -> np.ndarray:
         values = np.full((len(self._names), draws.reps), np.nan)
-        rng, names, call = rng or self._generator(draws), self._names, self.function.call
+        rng = rng or self._generator(draws)
+        # These are looked up once, because the loop is the cost of a cheap function.
+        names, call = self._names, self.function.call
         keywords, passes_exog = self._keywords(rng, None), self.wants("exog")
         for replication in np.flatnonzero(~_are_missing(draws)):
             sample, failures = draws.sample(replication, rng), Failures()
             with failures:
                 if self.vectorized or (passes_exog and sample.exog is not None):
                     found = self._numbers(sample)
-                else:  # the usual case, with the keywords put together once
+                else:  # the usual case
                     found = returned.numbers(call(sample.values, **keywords))
                 values[:, replication] = [found[name] for name in names]
             draws.record(replication, failures.last)
@@ -218,7 +223,7 @@ class UserTest(Plugin, BaseTest):
         alone = self._one_by_one(block._replace(y=_only_first(block.y)))[:, :_COMPARED]
         differs = ~np.isclose(together, alone, rtol=1e-6, atol=1e-9, equal_nan=True)
         for name, count in zip(self._names, differs.sum(axis=1), strict=True):
-            if 2 * count > _COMPARED:
+            if count > _COMPARED / 2:  # mixing changes nearly all; rounding may change a few
                 raise ConfigError(
                     f"Your vectorized function {self.label} gives another '{name}' for a series "
                     "alone than among others. Each row of y is a sample of its own: is an axis=1 "
@@ -228,9 +233,8 @@ class UserTest(Plugin, BaseTest):
     def _looped(self, draws: Draws) -> np.ndarray:
         from mcsim.kernels import loops
 
-        arguments = loops.in_order(
-            self.function, [None], self._keywords(self._generator(draws), None)
-        )
+        keywords = self._keywords(self._generator(draws), None)
+        arguments = loops.in_order(self.function, [None], keywords)  # None stands for y
         values = np.empty((draws.reps, len(self._names)))
         loop = loops.on_series if draws.y.ndim == 3 else loops.on_panels
         loop(self.function.call, np.ascontiguousarray(draws.y), arguments, values)
@@ -251,4 +255,5 @@ def _are_missing(draws: Draws) -> np.ndarray:
 
 
 def _only_first(y: np.ndarray) -> np.ndarray:
+    """All but the replications that are compared become NaN, so that they are skipped."""
     return np.where(np.arange(LANES) < _COMPARED, y, np.nan)

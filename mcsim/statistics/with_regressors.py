@@ -17,6 +17,7 @@ from mcsim.statistics.declarations import option
 
 
 def _canonical(value: Any) -> Any:
+    """None, True, or a tuple of names. False and an empty list are None."""
     if value is None or isinstance(value, bool):
         return value or None
     if isinstance(value, list | tuple) and all(isinstance(name, str) for name in value):
@@ -50,8 +51,10 @@ class WithRegressors(BaseTest):
         return self.exog is not None
 
     def settings(self) -> dict[str, Any]:
-        settings = super().settings().items()
-        return {key: value for key, value in settings if value or key != "exog"}
+        settings = super().settings()
+        if not settings["exog"]:
+            del settings["exog"]
+        return settings
 
     def given(self, exog: np.ndarray | None) -> Self:
         """This test, with regressors in either form of ``estimation.regressors``."""
@@ -74,8 +77,9 @@ class WithRegressors(BaseTest):
 
     def remarks(self, y: np.ndarray, fit: Fit) -> list[str]:
         """What a user should know about the regressors that it was ``given``."""
-        exog, first = self._regressors, self.nobs - fit.rows + 1
+        exog = self._regressors
         assert exog is not None
+        first = self.nobs - fit.rows + 1
         return [
             f"The regressor '{name}' {self._redundancy(exog, i, fit.rows)} on the rows of the "
             f"regression, which start at observation {first}. It is left out there, and its "
@@ -91,7 +95,7 @@ class WithRegressors(BaseTest):
         return BaseTest.evaluate(self._unnamed().given(exog), draws, nulls)
 
     def with_coefficients(self, fit: Fit, explained: np.ndarray) -> Fit:
-        """Add those of the regressors, from the last rows of a series that has their effect."""
+        """``fit`` with the regressors' coefficients, from a series that still has their effect."""
         assert self._regressors is not None
         names = self._names(self._regressors)
         for name in names:
@@ -101,7 +105,7 @@ class WithRegressors(BaseTest):
         return replace(fit, coefficients={**fit.coefficients, **named(names, found)})
 
     def limit(self, statistic: str) -> Distribution | None:
-        """Steps and trends change it."""
+        """None with regressors, since steps and trends among them change the limit."""
         return super().limit(statistic) if self.exog is None else None
 
     def null_for(self, shape: Shape, exog: np.ndarray | None = None) -> Null | None:
@@ -150,7 +154,8 @@ class WithRegressors(BaseTest):
 
     def _refuse_redundant(self, exog: np.ndarray) -> None:
         for i in np.flatnonzero(~self._projection(exog, self.nobs).is_used).tolist():
-            name, cause = self._names(exog)[i], self._redundancy(exog, i, self.nobs)
+            name = self._names(exog)[i]
+            cause = self._redundancy(exog, i, self.nobs)
             raise DataError(f"The regressor '{name}' {cause} over the whole sample. Leave it out.")
 
     def _redundancy(self, exog: np.ndarray, column: int, rows: int) -> str:
