@@ -5,11 +5,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from mcsim.core.errors import ConfigError
-from mcsim.dgps.base import (
-    Draws,
-    Sample,
-    Shape,
-)
+from mcsim.dgps.base import Draws, Sample, Shape
 from mcsim.distributions.base import Distribution, Tail
 from mcsim.statistics.base import BaseTest, Fit, Input, Null, Nulls
 from mcsim.statistics.wrapper import Wrapper
