@@ -114,6 +114,30 @@ def eghl(y, period, deterministic, lags):
     return out
 
 
+def quarterly_eghl_t_by_bic(y, sign, most):
+    """The t at 0 (``sign`` 1) or π (−1) with dummies, for many pairs (replication, time, 2)."""
+    x = sum(sign**k * y[:, 3 - k : y.shape[1] - k] for k in range(4))
+    for season in range(4):
+        x[:, season::4] -= x[:, season::4].mean(axis=1, keepdims=True)
+    first, second = x[..., 0], x[..., 1]
+    slopes = np.sum(first * second, axis=1) / np.sum(second**2, axis=1)
+    r = first - slopes[:, None] * second
+    u = r - sign * np.roll(r, 1, axis=1)  # its first value is never used
+
+    def regression(order, longest):
+        t = np.arange(1 + longest, r.shape[1])
+        z = np.stack([sign * r[:, t - 1], *(u[:, t - k] for k in range(1, order + 1))], axis=1)
+        inverse = np.linalg.inv(z @ z.swapaxes(1, 2))
+        b = inverse @ (z @ u[:, t, None])
+        rss = np.sum((u[:, t] - (b * z).sum(axis=1)) ** 2, axis=1)
+        ratio = b[:, 0, 0] / np.sqrt(inverse[:, 0, 0] * rss / (len(t) - order - 1))
+        return ratio, len(t) * np.log(rss) + order * np.log(len(t))
+
+    chosen = np.argmin([regression(order, most)[1] for order in range(most + 1)], axis=0)
+    refitted = np.array([regression(order, order)[0] for order in range(chosen.max() + 1)])
+    return refitted[chosen, np.arange(len(y))]
+
+
 def error_correcting(rng, reps, nobs, period, matrices, short_run=0.0, intercept=0.0):
     """(reps, time, series) from u(t) = Σ Re(Π_j·z_j(t−1)) + short_run·u(t−1) + intercept + e(t).
 

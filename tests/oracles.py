@@ -1,6 +1,7 @@
 """Plain implementations, written from the definitions, that share no code with mcsim."""
 
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 import statsmodels.api as sm
@@ -36,6 +37,11 @@ def factor(j, period, modulus=1.0):
 
 
 def product(harmonics, period):
+    return _product(frozenset(harmonics), period).copy()
+
+
+@cache
+def _product(harmonics, period):
     polynomial = np.ones(1)
     # Scattered round the circle, since a product of neighbouring roots has huge coefficients.
     for j in sorted(harmonics, key=lambda j: j * 0.618 % 1):

@@ -1,7 +1,8 @@
-"""Series drawn without mcsim, and rejection rates on them, for the tests of one series."""
+"""Series drawn without mcsim, rejection rates on them, and the errors of such rates."""
 
 import numpy as np
-from scipy import signal
+import pytest
+from scipy import signal, stats
 
 import mcsim
 from mcsim.core.components import build
@@ -35,3 +36,14 @@ def rejection_rates(test, y, period, null_reps=8000, **options):
         for name, point in zip(points.statistic, points.value, strict=True)
     }
     return rates, np.sqrt(0.05 * 0.95 * (1 / len(y) + 1 / null_reps))
+
+
+def near_rate(rate, reps, null_reps, known_to=0.0):
+    """Equal within four standard errors to the share of ``reps`` in which a 5% test rejects.
+
+    Its critical value is from ``null_reps``, and ``known_to`` is the standard error of ``rate``.
+    """
+    # How much faster than the level the rate moves with the critical value, for a normal shift.
+    slope = stats.norm.pdf(stats.norm.ppf(rate)) / stats.norm.pdf(stats.norm.ppf(0.05))
+    variance = rate * (1 - rate) / reps + slope**2 * 0.05 * 0.95 / null_reps + known_to**2
+    return pytest.approx(rate, abs=4 * np.sqrt(variance))

@@ -148,7 +148,11 @@ def test_bootstrap_errors_stay_in_their_season(scheme):
     residuals = np.tile([1, 2, 3, 4], 6)[6:] * np.repeat([1, -1, 1, -1, 1], 4)[:18]
     y = draws("bootstrap", reps=1600, residuals=list(residuals), scheme=scheme)
     assert near(y, 0)
-    assert np.all(np.abs(np.abs(y).mean(axis=0) - np.tile([1, 2, 3, 4], 6)) < 0.35)
+    seasons = np.arange(6, 24) % 4
+    for time, drawn in enumerate(y.T):
+        own = residuals[seasons == time % 4]
+        possible = own - own.mean() if scheme == "season" else [own, -own]
+        assert np.unique(drawn) == pytest.approx(np.unique(possible))
 
 
 @pytest.mark.parametrize(

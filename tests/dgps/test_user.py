@@ -34,8 +34,16 @@ def test_a_built_in_test_on_a_column_keeps_its_numbers_and_its_null():
     results = mcsim.simulate(dgp="unit_roots", units=2, tests=tests, **{**SAMPLE, "reps": 100})
     built_in, own = results.draws().t.to_numpy().reshape(2, -1)
     assert built_in == pytest.approx(own)
-    size = mcsim.simulate(dgp="unit_roots", units=2, test=tests["built in"], period=4, nobs=30)
-    assert abs(size.rejections().value[0] - 0.05) < 4 * size.rejections().se[0]
+
+    def noise_and_walk(rng, nobs, reps):
+        y = rng.standard_normal((reps, nobs // 4, 4, 2))
+        y[..., 1] = y[..., 1].cumsum(axis=1)
+        return y.reshape(reps, nobs, 2)
+
+    dgp = {"_target_": noise_and_walk, "vectorized": True}
+    results = mcsim.simulate(dgp=dgp, test=tests["built in"], period=4, nobs=32, reps=10_000)
+    (size,) = results.rejections().itertuples()
+    assert abs(size.value - 0.05) < 4 * size.se
 
 
 def test_the_units_of_a_built_in_dgp_are_independent():
@@ -94,9 +102,13 @@ def test_regressors_reach_a_test_that_names_them(vectorized):
     test = {"_target_": z_ratio, "vectorized": vectorized}
     null = {"_target_": regression, "slope": 0}
     design = {"dgp": {"_target_": regression}, "sweep": {"dgp.slope": [0, 1]}, **SAMPLE}
-    size, power = mcsim.simulate(design, test={**test, "null_dgp": null}).rejections().itertuples()
-    assert abs(size.value - 0.05) < 4 * size.se and power.value > 0.99
-    assert abs(size.critical_value - stats.norm.isf(0.05)) < 4 * 2.11 / np.sqrt(7000)
+    results = mcsim.simulate(design, test={**test, "null_dgp": null})
+    without_slope = results.draws().statistic[: SAMPLE["reps"]]
+    assert stats.kstest(without_slope, "norm").pvalue > 1e-4
+    size, power = results.rejections().itertuples()
+    assert power.value > 0.99
+    level = stats.norm.sf(size.critical_value)  # a null has ten times the replications
+    assert level == pytest.approx(0.05, abs=4 * np.sqrt(0.05 * 0.95 / 7000))
     with pytest.raises(mcsim.ConfigError, match="2 regressors, but its null"):
         mcsim.simulate(design, test={**test, "null_dgp": "white_noise"})
 

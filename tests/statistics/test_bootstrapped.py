@@ -30,7 +30,8 @@ def defined(resampler, **options):
 
 def rates(test, levels=0.05, **design):
     design = {"dgp": "white_noise", "mean": [0, 0.5], "period": 1, "nobs": 16, **design}
-    return mcsim.simulate(test=test, **design).rejections(levels)
+    # Python resamples each replication, so more threads would only wait for its lock.
+    return mcsim.simulate(test=test, **design, jobs=1).rejections(levels)
 
 
 @pytest.mark.parametrize("tail", ["right", "both"])
@@ -57,7 +58,7 @@ def test_a_two_sided_sign_test_is_exact_under_heavy_tails():
 
 
 def test_the_error_of_a_warp_speed_rate_is_its_spread():
-    design = {"mean": 0.3, "reps": 1024, "jobs": 1}
+    design = {"mean": 0.3, "reps": 1024}
     found = pd.concat(rates(defined(signs), 0.1, seed=seed, **design) for seed in range(150))
     assert found.se.mean() / found.value.std() == pytest.approx(1, abs=4 / np.sqrt(300))
 
@@ -69,7 +70,7 @@ def test_the_built_in_bootstrap_repairs_the_size_as_it_does_on_data():
         "warp": {"name": "hegy", "bootstrap": "season"},
         "full": {"name": "hegy", "bootstrap": "season", "bootstrap_reps": 19},
     }
-    results = mcsim.simulate(dgp=dgp, tests=tests, period=4, nobs=120, reps=2000)
+    results = mcsim.simulate(dgp=dgp, tests=tests, period=4, nobs=120, reps=2000, jobs=1)
     found = results.rejections().query("statistic == 'F_all'").set_index("test")
     assert found.value["Gaussian"] - 0.05 > 6 * found.se["Gaussian"]
     assert np.all(np.abs(found.value[1:] - 0.05) < 4 * found.se[1:])
@@ -129,5 +130,7 @@ def test_mistakes(test, message):
 def test_without_a_dgp_the_null_is_bootstrapped():
     """The null of a prefiltered test is a shorter series without the filter."""
     test = {"name": "seasonal_kpss", "bootstrap": "season", "frequencies": "pi"}
-    (size,) = mcsim.simulate(test=test, period=4, nobs=64, reps=2000).rejections().itertuples()
+    (size,) = (
+        mcsim.simulate(test=test, period=4, nobs=64, reps=2000, jobs=1).rejections().itertuples()
+    )
     assert size.method == "warp-speed bootstrap" and abs(size.value - 0.05) < 4 * size.se

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 import reference_rows
 import statsmodels.api as sm
-from plain_processes import TERMS, both_forms, rejection_rates, seasonal_ar
+from plain_processes import TERMS, both_forms, near_rate, rejection_rates, seasonal_ar
 from scipy import stats
 
 import mcsim
@@ -29,16 +29,21 @@ def regression(y, period, deterministic, lags, after, impulses=None, longest=Non
 
 def at_date(y, period, *design):
     fit, where = regression(y, period, *design)
-    out = {}
+    covariance, out = fit.cov_params(), {}
+
+    def f_ratio(columns):
+        b = fit.params[columns]
+        return b @ np.linalg.solve(covariance[np.ix_(columns, columns)], b) / len(b)
+
     for j, columns in where.items():
         name = oracles.name(j, period)
         if len(columns) == 1:
             out[f"t_{name}"] = fit.tvalues[columns[0]]
         else:
-            out[f"F_{name}"] = oracles.f_test(fit, columns)
+            out[f"F_{name}"] = f_ratio(columns)
     if period > 1:
-        out["F_seasonal"] = oracles.f_test(fit, range(1, period))
-    return out | {"F_all": oracles.f_test(fit, range(period))}
+        out["F_seasonal"] = f_ratio(np.arange(1, period))
+    return out | {"F_all": f_ratio(np.arange(period))}
 
 
 def searched(y, period, deterministic, lags, impulses, trim=0.15):
@@ -224,22 +229,23 @@ def test_published_five_percent_points(options, nobs, published):
     assert abs(point.value - published) < 3 * np.sqrt(5) * point.se
 
 
+def rates_under_a_break(*overrides):
+    """Of F_all in the worked design, at a break of five standard deviations."""
+    design = ["hegy_break_size", "dgp.breaks.0.size=5", "nobs=100", *overrides]
+    return mcsim.simulate(*design, jobs=1).rejections(0.05).query("statistic == 'F_all'")
+
+
 def test_the_worked_design_finds_that_a_large_break_misleads_a_search():
-    overrides = ["dgp.breaks.0.size=10", "reps=1000", "null_reps=4000", "nobs=100"]
-    rates = mcsim.simulate("hegy_break_size", *overrides, jobs=1).rejections()
-    rates = rates.query("statistic == 'F_all' and level == 0.05").set_index("test").value
-    assert abs(rates["known"] - 0.05) < 0.03 and rates["search"] > 0.5
+    """The search's rate is the manual's, from 20,000 replications and rounded."""
+    rates = rates_under_a_break("reps=4000", "null_reps=8000").set_index("test").value
+    assert rates["known"] == near_rate(0.05, 4000, 8000)
+    assert rates["search"] == near_rate(0.87, 4000, 8000, known_to=0.004)
 
 
 def test_a_wild_bootstrap_keeps_a_large_break_from_misleading_a_search():
-    y = shifted(seasonal_ar(9, 30, 100, 4), 50, [6, -6, 6, 6])
-
-    def rejections(**how):
-        results = [mcsim.hegy_break(x, period=4, lags=0, reps=199, jobs=1, **how) for x in y]
-        return sum(result.rejected["F_all"] for result in results)
-
-    # At a size of 10%, 9 or more of 30 have a chance of 0.002.
-    assert rejections(bootstrap="wild") < 9 and rejections() > 20
+    """It stays a little above its level; that rate is from 12,000 replications of another seed."""
+    found = rates_under_a_break("test=hegy_break", "test.bootstrap=wild", "reps=1600")
+    assert found.value.item() == near_rate(0.060, 1600, 1600, known_to=0.003)
 
 
 NOISE = np.random.default_rng(8).standard_normal(120)

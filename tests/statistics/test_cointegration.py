@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import reference_rows
+from plain_processes import near_rate
 
 import mcsim
 from mcsim import batch
@@ -206,23 +207,33 @@ def test_the_level_and_the_power_at_rank_one(restricted):
 
 
 def test_the_two_steps_tell_the_frequencies_apart():
-    """The filters leave a moving average at the others, which reject at 8% or 9% with this rule."""
-    found = rates("eghl", process({1: [[-1.2j, 1.2], [0, 0]]}), 4, lags="bic")
+    """The filters leave a moving average at the other frequencies, which are off their level.
+
+    Their rates are those of a plain NumPy implementation, on 200,000 samples of this process, with
+    its own critical values from 200,000 pairs of walks.
+    """
+    y = process({1: [[-1.2j, 1.2], [0, 0]]})
+    found = rates("eghl", y, 4, lags="bic")
     assert found["F_pi/2"] > 0.9 and found["tcos_pi/2"] > 0.9
-    assert max(found["t_0"], found["t_pi"]) < 0.15
+    assert found["t_0"] == near_rate(0.0862, REPS, NULL_REPS, known_to=0.0009)
+    assert found["t_pi"] == near_rate(0.0822, REPS, NULL_REPS, known_to=0.0009)
+    values = batch.statistics("eghl", y[:100], 4, lags="bic")
+    for name, sign in {"t_0": 1, "t_pi": -1}.items():
+        assert values[name] == pytest.approx(oracles.quarterly_eghl_t_by_bic(y[:100], sign, 14))
 
 
-@pytest.mark.parametrize(("loading", "is_reached"), [(0, False), (50, True)])
-def test_the_null_of_a_rank_is_that_of_very_strong_relations(loading, is_reached):
+@pytest.mark.parametrize(("loading", "rate", "known_to"), [(0, 0.0155, 0.0004), (50, 0.05, 0)])
+def test_the_null_of_a_rank_is_that_of_very_strong_relations(loading, rate, known_to):
     """Two of four series are stationary, and move the other two by ``loading``.
 
-    The sample is so short that the rank-0 null of two series would reject too often.
+    The sample is so short that the rank-0 null of two series would reject too often. Weak
+    relations leave the test below its level; that rate is from 100,000 samples of this process.
     """
     matrix = np.zeros((4, 4))
     matrix[:, :2] = np.vstack([-np.eye(2), loading * np.eye(2)])
     y, options = process({0: matrix}, nobs=30, period=1), {"deterministic": "const"}
-    rate = rates("seasonal_johansen", y, 1, **options)["trace2_0"]
-    assert rate == pytest.approx(0.05, abs=4 * ERROR) if is_reached else rate < 0.05
+    found = rates("seasonal_johansen", y, 1, **options)["trace2_0"]
+    assert found == near_rate(rate, REPS, NULL_REPS, known_to)
 
 
 def test_each_null_of_a_free_constant_has_its_own_level():

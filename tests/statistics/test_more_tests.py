@@ -7,7 +7,7 @@ import numpy as np
 import oracles
 import pytest
 import reference_rows
-from plain_processes import TERMS, both_forms, rejection_rates, seasonal_ar
+from plain_processes import TERMS, both_forms, near_rate, rejection_rates, seasonal_ar
 from scipy import stats
 from statsmodels.tsa.stattools import acf
 
@@ -144,9 +144,10 @@ def test_unit_root_tests_hold_their_level_and_have_power(test, nobs, options):
 
 
 def test_phi_rejects_a_drift_at_its_own_frequency_alone():
-    y = seasonal_ar(5, 1000, 200, 4) + np.resize([0.3, -0.3], 200) * np.arange(200)
+    y = seasonal_ar(5, 4000, 200, 4) + np.resize([0.3, -0.3], 200) * np.arange(200)
     rates = rejection_rates("hegy_lr", y, 4)[0]
-    assert rates["Phi_pi"] > 0.99 and max(rates["Phi_0"], rates["Phi_pi/2"]) < 0.08
+    assert rates["Phi_pi"] > 0.99
+    assert [rates["Phi_0"], rates["Phi_pi/2"]] == [near_rate(0.05, 4000, 8000)] * 2
 
 
 @pytest.mark.parametrize(
@@ -176,7 +177,9 @@ def test_a_bootstrap_by_season_copies_the_seasons_variances(test):
         point = result.to_frame().set_index("statistic")["critical_0.05"][name]
         return np.mean(values > point if test == "hegy_lr" else values < point)
 
-    assert abs(size(bootstrap="season") - 0.05) < 0.02 < abs(size() - 0.05)
+    at_level = near_rate(0.05, reps=4000, null_reps=4000)
+    assert size(bootstrap="season") == at_level
+    assert size() != at_level
 
 
 @pytest.mark.parametrize("difference", [False, True])
@@ -218,12 +221,17 @@ def test_series_with_other_ties_do_not_share_a_null():
     assert points[0] < 0.7 * points[1]
 
 
+def test_a_qs_of_zero_has_the_pvalue_one():
+    """Most of its null is at 0 too. This series changes its sign from each cycle to the next."""
+    result = mcsim.seasonality(seasonal_ar(9, 1, 240, 12, rho=-0.8)[0], period=12, reps=999)
+    assert (result.statistic["QS"], result.pvalue["QS"]) == (0, 1)
+
+
 def test_seasonality_says_that_its_null_is_white_noise():
     walk = seasonal_ar(9, 1, 240, 1)[0]
     levels, changes = (mcsim.seasonality(walk, period=12, difference=d, reps=999) for d in (0, 1))
     assert levels.rejected["QS"] and "white noise is rejected" in levels.conclusion
     assert "difference=True" in levels.cautions[0] and not changes.cautions
-    assert changes.pvalue["QS"] == 1 or changes.statistic["QS"] > 0
     assert levels.options == {"difference": False}
     assert pickle.loads(pickle.dumps(levels)).summary() == levels.summary()
 

@@ -8,6 +8,7 @@ import oracles
 import pandas as pd
 import pytest
 import statsmodels.api as sm
+from plain_processes import near_rate
 from reference_rows import SHIPPED_SERIES, cases
 from scipy import signal, stats
 
@@ -145,15 +146,17 @@ def test_level_and_power():
     assert min(*rates(stationary, lags=1), *rates(stationary, lags=1, cross_section=True)) > 0.9
 
 
-@pytest.mark.parametrize("cross_section", [False, True])
-def test_the_default_rule_bears_weak_dynamics_that_bic_does_not(cross_section):
-    y = panels(12, 1000, 100, 4, 20, ar=0.2)
+@pytest.mark.parametrize(
+    ("cross_section", "by_default", "by_bic"), [(False, 0.081, 0.286), (True, 0.074, 0.326)]
+)
+def test_the_default_rule_bears_weak_dynamics_that_bic_does_not(cross_section, by_default, by_bic):
+    """Neither holds the level. The rates of F_seasonal are from 15,000 panels of another seed."""
+    reps, null_reps = 2000, 3000
+    y = panels(12, reps, 100, 4, 20, ar=0.2)
     default = mcsim.panel_hegy(y[0], period=4, method="none").options["lags"]
-    worst = {
-        rule: max(rates(y, null_reps=3000, lags=rule, cross_section=cross_section))
-        for rule in (default, "bic")
-    }
-    assert 2 * worst[default] < worst["bic"]
+    for rule, expected, known_to in [(default, by_default, 0.003), ("bic", by_bic, 0.006)]:
+        *_, f_seasonal, _ = rates(y, null_reps, lags=rule, cross_section=cross_section)
+        assert f_seasonal == near_rate(expected, reps, null_reps, known_to)
 
 
 def test_pesarans_critical_value():

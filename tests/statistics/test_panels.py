@@ -59,10 +59,14 @@ def test_every_output_of_the_panel_test(units, deterministic, factors):
         dgp, {**test, "max_factors": 4, "outputs": outputs, "null_reps": 20000}
     )
 
-    def pvalues(columns, name):
-        hegy = build("test", {"name": "hegy", **sample, "deterministic": deterministic})
-        found = [hegy.fit(column).statistic[name] for column in columns.T]
-        return nulls["hegy"][name].pvalue(found, hegy.tails()[name])[0]
+    hegy = build("test", {"name": "hegy", **sample, "deterministic": deterministic})
+
+    def pvalues(columns):
+        each = [hegy.fit(column).statistic for column in columns.T]
+        return {
+            name: nulls["hegy"][name].pvalue([found[name] for found in each], hegy.tails()[name])[0]
+            for name in ("t_0", "F_pi/2")
+        }
 
     counts = set()
     for rep, (y, true, errors) in enumerate(
@@ -84,13 +88,14 @@ def test_every_output_of_the_panel_test(units, deterministic, factors):
         common, left, _ = oracles.factor_model(y, 4, count, "trend" in deterministic)
         centred = oracles.residuals(oracles.terms(deterministic, 4, 50), common)
         rotated = common @ np.linalg.eigh(centred.T @ centred)[1][:, ::-1]
-        for name in ("t_0", "F_pi/2"):
+        for name, of_factors in pvalues(rotated).items():
             found = count
-            while found and pvalues(rotated, name)[found - 1] <= 0.05:
+            while found and of_factors[found - 1] <= 0.05:
                 found -= 1
             assert values[f"nonstationary_{name}"][rep] == found
-            for series, columns in (("errors", left), ("observed", y), ("true_errors", errors)):
-                fisher = -2 * np.log(pvalues(columns, name)).sum()
+        for series, columns in (("errors", left), ("observed", y), ("true_errors", errors)):
+            for name, of_units in pvalues(columns).items():
+                fisher = -2 * np.log(of_units).sum()
                 # The kernel reads p-values from a table, which is coarse only in the last draws.
                 assert values[f"Z_{series}_{name}"][rep] == pytest.approx(
                     (fisher - 2 * units) / np.sqrt(4 * units), abs=0.02

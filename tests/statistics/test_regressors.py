@@ -272,7 +272,8 @@ def test_the_contract_and_a_bootstrap_in_a_sweep():
     dgp = {"_target_": with_regressors, "vectorized": True, "random": True}
     for name in ("hegy", "canova_hansen"):
         mcsim.check_test(name, period=4, nobs=80, dgp=dgp, exog=True)
-    size = rates({"name": "hegy", "exog": True, "bootstrap": "wild"}, "t_0", 600)
+    test = {"name": "hegy", "exog": True, "bootstrap": "wild"}
+    size = rates(test, "t_0", 2400)
     assert size.value == pytest.approx(0.05, abs=4 * size.se)
 
 

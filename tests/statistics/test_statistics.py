@@ -198,3 +198,12 @@ def test_the_kernels_are_vector_code():
     products(x, out)
     assert out[0] == pytest.approx(np.sum(x**2, axis=0))
     assert "llvm.fmuladd.v16f64" in products.inspect_llvm(products.signatures[0])
+
+
+@pytest.mark.parametrize("lags", [2, "bic", "subset"])
+def test_a_unit_root_test_needs_no_kernel(lags, monkeypatch):
+    test = build("test", {"name": "dhf", "period": 4, "nobs": 60, "lags": lags})
+    blocks = to_blocks(walks(4, 60, 16, ma=(1, 0.4)))
+    expected = test.compute(blocks)
+    monkeypatch.delattr(type(test), "kernel_with")
+    assert test.compute(blocks) == pytest.approx(expected)

@@ -193,9 +193,12 @@ def test_a_jitted_function_is_looped_over_without_python(monkeypatch):
     from mcsim.kernels import loops
     from mcsim.statistics.user import UserTest
 
+    def corner(y):
+        return y[-1, 1]
+
+    expected = draws_of(corner, units=2)
     monkeypatch.setattr(UserTest, "_one_by_one", None)
-    corner = numba.njit(lambda y: y[-1, 1])
-    assert np.array_equal(draws_of(corner, units=2)[:, 0] != 0, np.ones(700))
+    assert np.array_equal(draws_of(numba.njit(corner), units=2), expected)
     assert loops.on_panels.targetoptions["nogil"]
 
 
@@ -254,8 +257,10 @@ def test_a_null_has_as_many_series_as_the_data():
     result = mcsim.apply_test(test, y, period=1, reps=5000)
     exact = stats.chi2.sf(result.statistic["statistic"], 5)
     assert abs(result.pvalue["statistic"] - exact) < 4 * result.pvalue_se["statistic"]
-    sizes = mcsim.simulate(dgp="white_noise", units=[2, 7], test=test, reps=2000, **SAMPLE)
-    assert close(sizes.rejections(), 0.05)
+    how = {"reps": 16, "null_reps": 20_000, "jobs": 1}
+    sizes = mcsim.simulate(dgp="white_noise", units=[2, 7], test=test, **how, **SAMPLE)
+    levels = stats.chi2([2, 7]).sf(sizes.rejections().critical_value)
+    assert levels == pytest.approx(0.05, abs=4 * np.sqrt(0.05 * 0.95 / 20_000))
     with pytest.raises(mcsim.ConfigError, match="gives one series, but 5 are needed"):
         mcsim.apply_test({**test, "null_dgp": lambda rng, nobs: rng.random(nobs)}, y, period=1)
 
