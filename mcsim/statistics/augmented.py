@@ -47,6 +47,7 @@ class AugmentedTest(BaseTest):
 
     null_in_brief: ClassVar[str] = "a unit root"
     of_seasonal_roots: ClassVar[str] = "F_seasonal"  # the statistic that tests them all together
+    of_zero_root: ClassVar[str] = "t_0"
     has_robust_form: ClassVar[bool] = True
 
     deterministic: Deterministic = declarations.deterministic()
@@ -172,11 +173,12 @@ class AugmentedTest(BaseTest):
     def cautions(self, seen: checks.Seen) -> list[str]:
         is_offered = self.has_robust_form and not self._obstacle_to_robust()
         remedy = checks.ROBUST if is_offered else checks.second_opinion(self.period)
-        return checks.of_unit_root_test(seen, self.of_seasonal_roots, remedy, self.lags)
+        return checks.of_unit_root_test(
+            seen, self.of_seasonal_roots, remedy, self.lags, zero=self.of_zero_root
+        )
 
     def hints(self, seen: checks.Seen) -> list[str]:
-        keeps_zero_root = seen.rejected.get("t_0") is False
-        return checks.of_omitted_trend(seen, self.deterministic) if keeps_zero_root else []
+        return checks.of_omitted_trend(seen, self.deterministic, self.of_zero_root)
 
     def robust_form(self) -> BaseTest:
         """A rule's lags stop short of a seasonal moving average, so fixed ones take their place."""

@@ -124,9 +124,18 @@ def of_events(seen: Seen, effect: str, remedy: str, *, with_shifts: bool = True)
 
 
 def of_unit_root_test(
-    seen: Seen, seasonal: str, remedy: str, lags: Any = 0, *, with_shifts: bool = True
+    seen: Seen,
+    seasonal: str,
+    remedy: str,
+    lags: Any = 0,
+    *,
+    zero: str = "t_0",
+    with_shifts: bool = True,
 ) -> list[str]:
-    """``seasonal`` tests all the seasonal roots together, and ``lags`` is the test's option."""
+    """The statistic ``seasonal`` tests all the seasonal roots, and ``zero`` that at frequency 0.
+
+    ``lags`` is the test's option.
+    """
     verdict = seen.verdict
     if not verdict or "everything" in seen.allows_for:
         return []
@@ -154,10 +163,10 @@ def of_unit_root_test(
             "The test rejects the seasonal unit roots, but the models that diagnose compares give "
             f"them a probability of {probability_in_words(verdict.seasonal_probability)}. {remedy}"
         )
-    elif has_regular_ma and seen.rejects("t_0"):
+    elif has_regular_ma and seen.rejects(zero):
         cautions.append(
             f"The first differences look like a moving average (θ near {verdict.regular.ma:.1f}). "
-            f"Then t_0 rejects a true unit root too often. {remedy}"
+            f"Then {zero} rejects a true unit root too often. {remedy}"
         )
     return cautions
 
@@ -171,8 +180,11 @@ def has_trend(verdict: Verdict) -> bool:
     return abs(verdict.drift_t) > _TREND_T
 
 
-def of_omitted_trend(seen: Seen, deterministic: str) -> list[str]:
-    """For a test of the root at frequency 0, which a trend leaves with no power."""
+def of_omitted_trend(seen: Seen, deterministic: str, zero: str) -> list[str]:
+    """``zero`` is the statistic of the root at frequency 0, which a trend leaves with no power."""
+    keeps_the_root = seen.rejected.get(zero) is False
+    if not keeps_the_root:
+        return []
     verdict = seen.verdict
     if "trend" in deterministic or not verdict or verdict.roots or not has_trend(verdict):
         return []

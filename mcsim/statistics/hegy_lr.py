@@ -28,6 +28,7 @@ class HegyLr(AugmentedTest):
         "stationary there, or that term is needed",
     )
     null_in_brief: ClassVar[str] = "a unit root without the highest-order term"
+    of_zero_root: ClassVar[str] = "Phi_0"
     has_robust_form: ClassVar[bool] = False
 
     @model_validator(mode="after")

@@ -54,7 +54,11 @@ class SeasonalVarianceRatio(BaseTest):
         return [Null(null.dgp, self) for null in hegy.bootstraps(y, scheme)]
 
     def cautions(self, seen: checks.Seen) -> list[str]:
-        return checks.of_unit_root_test(seen, "VR_seasonal", checks.second_opinion(self.period))
+        remedy = checks.second_opinion(self.period)
+        return checks.of_unit_root_test(seen, "VR_seasonal", remedy, zero="VR_0")
+
+    def hints(self, seen: checks.Seen) -> list[str]:
+        return checks.of_omitted_trend(seen, self.deterministic, "VR_0")
 
     def fit(self, y: np.ndarray) -> Fit:
         y, _ = least_squares.scaled(y)

@@ -263,3 +263,24 @@ def test_from_a_file_and_through_a_sweep_to_a_surface(test, cli):
     sweep = "period=4 nobs=40,52,68,88,120 reps=1000 critical_values=none jobs=1 out=s.h5"
     assert cli(f"run test={test} {sweep}")[0] == 0
     assert "1/nobs" in cli("fit s.h5")[1]
+
+
+AT_ZERO = [("hegy", "t_0"), ("hegy_lr", "Phi_0"), ("seasonal_variance_ratio", "VR_0")]
+
+
+@pytest.mark.parametrize(("test", "name"), AT_ZERO)
+def test_a_rejection_that_a_moving_average_explains_is_cautioned(test, name):
+    shocks = np.random.default_rng(10).standard_normal((8, 201))
+    walks = (shocks[:, 1:] - 0.8 * shocks[:, :-1]).cumsum(axis=1)
+    results = [mcsim.apply_test(test, y, period=1, reps=999) for y in walks]
+    said = [f"{name} rejects a true unit root" in " ".join(result.cautions) for result in results]
+    assert any(said)
+    assert all(result.rejected[name] for result in itertools.compress(results, said))
+
+
+@pytest.mark.parametrize(("test", "name"), AT_ZERO)
+def test_a_trend_that_passes_for_a_unit_root_is_noted(test, name):
+    y = seasonal_ar(11, 1, 200, 1, rho=0.5)[0] + 0.1 * np.arange(200)
+    result = mcsim.apply_test(test, y, period=1, reps=999)
+    assert not result.rejected[name]
+    assert any("stationary around a trend" in note for note in result.notes)
