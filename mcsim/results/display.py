@@ -1,28 +1,30 @@
-"""A run's figures as a table: which figures, how they are laid out, and what the notes say."""
+"""A run's figures as a table: which figures, how they are written, and with which notes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mcsim.core.errors import ConfigError, suggest
+from mcsim.core.errors import ConfigError
 from mcsim.core.messages import note
 from mcsim.engine.records import Entry
-from mcsim.results import estimators, omissions, required, sizes, tables, wording
-from mcsim.results.measures import Measured
+from mcsim.results import arrangement, estimators, omissions, required, sizes, tables, wording
+from mcsim.results.measures import Line, Measured
 from mcsim.results.names import Namer, check_labels
 from mcsim.results.outline import Outline, TableOptions
 from mcsim.results.phrases import Phrase, joined, marked_up
-from mcsim.results.pivot import MEASURED, Key, nested, pivot, positions, varying_keys
+from mcsim.results.pivot import pivot
 from mcsim.results.selection import Selection, matches
 from mcsim.results.tables import Table, label
 
+# Keys that tell apart the figures of one test in one cell, and some values that they take.
 _LINE_KEYS = ("statistic", "level", "side", "moment", "outcome", "measure")
 _LINE_VALUES = ("bias", "sd", "rmse", "coverage", "mean", "variance", "skewness", "kurtosis")
+# Options that CSV and JSON ignore.
 _FOR_PEOPLE = ("digits", "se", "caption", "labels", "mark", "null_cells")
 # Options that belong to some tables only. The first of those is then shown by default.
-_OWNERS = {
+_TABLES_OF_OPTION = {
     "truth": ("performance",),
     "intervals": ("performance",),
     "over": ("required",),
@@ -32,51 +34,52 @@ _OWNERS = {
     "mark": ("rejections",),
     "null_cells": ("rejections",),
 }
-# Columns that describe a figure, and do not tell it from others.
-_ATTRIBUTES = {"performance": ["true_value"], "required": list(required.OWN_COLUMNS)}
 _MARK = Phrase.of("*", "$^{*}$", '<b class="mark">*</b>')
 _NO_MARK = Phrase.of(" ", r"\phantom{$^{*}$}", '<b class="mark"></b>')
 
 
 def rendered(selection: Selection, asked: TableOptions) -> str:
+    """What ``Results.table`` returns."""
     if asked.format not in ("csv", "json"):
         found = laid_out(selection, asked, is_typeset=asked.format == "tex")
         return "\n\n".join(getattr(table, asked.format)() for table in found)
-    chosen, (measured, *_) = _chosen(selection, asked)
-    plain = TableOptions.checked({})
-    if idle := [key for key in _FOR_PEOPLE if getattr(asked, key) != getattr(plain, key)]:
+    chosen, wanted = _chosen(selection, asked)
+    defaults = TableOptions.checked({})
+    idle = [key for key in _FOR_PEOPLE if getattr(asked, key) != getattr(defaults, key)]
+    if idle:
         note(f"CSV and JSON keep their columns and digits, so {', '.join(idle)} had no effect.")
-    frame = chosen.noted(measured)  # one table, with its notes on standard error
-    frame, rows, columns = _arranged(frame, measured.show, asked)
-    shaped = _wide(frame, rows, columns) if asked.rows or asked.columns else frame
-    return tables.render(shaped, Table([], []), asked.format)
+    measured = wanted[0]  # these formats hold one table, whose notes go to standard error
+    frame, rows, columns = arrangement.arranged(chosen.noted(measured), measured.show, asked)
+    if asked.rows or asked.columns:
+        frame = arrangement.wide(frame, rows, columns)
+    return tables.to_csv(frame) if asked.format == "csv" else tables.to_json(frame)
 
 
 def tidy(selection: Selection, asked: TableOptions) -> pd.DataFrame:
-    chosen, (measured, *_) = _chosen(selection, asked)
-    return chosen.noted(measured)
+    """The first table's figures, with a row for each."""
+    chosen, wanted = _chosen(selection, asked)
+    return chosen.noted(wanted[0])
 
 
 def laid_out(
     selection: Selection, asked: TableOptions, is_typeset: bool, has_hints: bool = True
 ) -> list[Table]:
     """Hints name the options that would show more, which a paper's reader cannot give."""
-    chosen, wanted = _chosen(selection, asked)
+    chosen, (first, *others) = _chosen(selection, asked)
     namer = namer_for(selection, asked.labels, is_typeset)
-    own_layout = asked.model_copy(update={"rows": None, "columns": None, "caption": None})
-    return [
-        _table(chosen, measured, own_layout if i else asked, namer, has_hints)
-        for i, measured in enumerate(wanted)
-    ]
+    found = [_table(chosen, first, asked, namer, has_hints)]
+    # The user's layout and caption were meant for the first table.
+    for_others = asked.model_copy(update={"rows": None, "columns": None, "caption": None})
+    return found + [_table(chosen, other, for_others, namer, has_hints) for other in others]
 
 
 def namer_for(selection: Selection, labels: Any, is_typeset: bool) -> Namer:
-    """The design's own labels serve wherever readable names do."""
+    """Readable names if they are asked for or typeset, with the design's labels and these."""
     if labels is False or (labels is None and not is_typeset):
         return Namer()
     whole = selection.whole()
     declared = Outline.checked({"labels": selection.declared("labels")}).labels
-    own = {**(declared if isinstance(declared, dict) else {})}
+    own = dict(declared) if isinstance(declared, dict) else {}
     if isinstance(labels, dict):
         values = [label(value) for row in whole.rows for value in row.labels.values()]
         keys = [*whole.label_keys(), *_LINE_KEYS]
@@ -86,47 +89,73 @@ def namer_for(selection: Selection, labels: Any, is_typeset: bool) -> Namer:
 
 
 def _chosen(selection: Selection, asked: TableOptions) -> tuple[Selection, list[Measured]]:
-    where, label_keys = asked.where or {}, selection.label_keys()
-    of_lines = {k: v for k, v in where.items() if k in _LINE_KEYS and k not in label_keys}
-    chosen = selection.where({k: v for k, v in where.items() if k not in of_lines})
+    """The rows that ``where`` leaves, and the figures of each table; there is at least one."""
+    label_keys = selection.label_keys()
+    # ``where`` picks rows by their labels, and then figures by such keys as the level.
+    of_rows, of_lines = {}, {}
+    for key, value in (asked.where or {}).items():
+        if key in _LINE_KEYS and key not in label_keys:
+            of_lines[key] = value
+        else:
+            of_rows[key] = value
+    chosen = selection.where(of_rows)
     chosen.check_statistics(asked.statistics)
     wanted = _wanted(chosen, asked)
-    found = [m._replace(lines=[x for x in m.lines if matches(x, of_lines)]) for m in wanted]
-    if any(m.lines for m in wanted) and not any(m.lines for m in found):
+    found = []
+    for measured in wanted:
+        lines: list[Line] = [line for line in measured.lines if matches(line, of_lines)]
+        if lines:
+            found.append(measured._replace(lines=lines))
+    if found:
+        return chosen, found
+    if any(measured.lines for measured in wanted):
         raise ConfigError(f"No figure among the {wanted[0].show} has {of_lines}.")
-    return chosen, [measured for measured in found if measured.lines] or found[:1]
+    return chosen, wanted[:1]  # it has no figures, and its omissions will say why
 
 
 def shown(selection: Selection, asked: TableOptions) -> str:
-    values = {key: getattr(asked, key) for key in _OWNERS}
-    # A true value of 0 is given, although it equals False.
-    given = [k for k, v in values.items() if v is not None and v is not False and v != {}]
-    usual = "rejections" if selection.has_rejections else "quantiles"
-    show = asked.show or (_OWNERS[given[0]][0] if given else usual)
+    """The kind of table: that which is named, or else implied by an option, or else the usual."""
+    given = [key for key in _TABLES_OF_OPTION if _is_given(getattr(asked, key))]
+    show: str
+    if asked.show:
+        show = asked.show
+    elif given:
+        show = _TABLES_OF_OPTION[given[0]][0]
+    else:
+        show = "rejections" if selection.has_rejections else "quantiles"
     for key in given:
-        if show not in _OWNERS[key]:
-            subject = "adjust_to and critical_values are" if len(_OWNERS[key]) > 1 else f"{key} is"
-            raise ConfigError(f"{subject} for {_OWNERS[key][0]}, not {show}.")
+        suited = _TABLES_OF_OPTION[key]
+        if show not in suited:
+            is_source = key in ("adjust_to", "critical_values")
+            subject = "adjust_to and critical_values are" if is_source else f"{key} is"
+            raise ConfigError(f"{subject} for {suited[0]}, not {show}.")
     return show
+
+
+def _is_given(value: Any) -> bool:
+    """A true value of 0 is given, although it equals False."""
+    return value is not None and value is not False and value != {}
 
 
 def _wanted(selection: Selection, asked: TableOptions) -> list[Measured]:
     """By default, the rejection rates and then the quantiles of the statistics without any."""
-    show, sources = shown(selection, asked), (asked.critical_values, asked.adjust_to)
+    show = shown(selection, asked)
+    sources = (asked.critical_values, asked.adjust_to)
     if show == "performance":
         measured = estimators.performance(selection, asked.truth, asked.intervals)
-        if not measured.of(asked.statistics).lines:
+        measured = measured.of(asked.statistics)
+        if not measured.lines:
             raise ConfigError(f"truth has no true value for {', '.join(asked.statistics or ())}.")
-        return [measured.of(asked.statistics)]
+        return [measured]
     if show == "required":
         rates = selection.measure("rejections", asked.levels, *sources).of(asked.statistics)
-        return [
-            required.required(selection, rates, asked.over, asked.power or required.DEFAULT_POWER)
-        ]
+        power = asked.power or required.DEFAULT_POWER
+        return [required.required(selection, rates, asked.over, power)]
     first = selection.measure(show, asked.levels, *sources).of(asked.statistics)
-    # Critical values that name some statistics of a test are a choice of those.
-    served = {line["test"] for line in first.lines if not asked.statistics}
-    missed = {(o.test, o.statistic) for o in first.omitted if o.test not in served}
+    # A test with critical values for only some statistics is taken to need no others, unless they
+    # are asked for by name.
+    served = set() if asked.statistics else {line["test"] for line in first.lines}
+    missed = {(item.test, item.statistic) for item in first.omitted if item.test not in served}
     if asked.show or show == "quantiles" or not missed:
         return [first]
     lines = selection.measure("quantiles", asked.levels).lines
@@ -137,20 +166,20 @@ def _wanted(selection: Selection, asked: TableOptions) -> list[Measured]:
 def _table(
     selection: Selection, measured: Measured, asked: TableOptions, namer: Namer, has_hints: bool
 ) -> Table:
-    frame, show = selection.frame(measured), measured.show
+    show = measured.show
+    frame = selection.frame(measured)
     marks, on_marks = _marks(selection, measured, frame, asked, has_hints)
-    frame, rows, columns = _arranged(frame, show, asked)
+    frame, rows, columns = arrangement.arranged(frame, show, asked)
     texts = _texts(frame, show, asked, marks)
-    fixed = [key for key in _keys(frame, show) if key not in rows + columns]
-    values = {key: label(frame[key].iloc[0]) for key in fixed}
-    settings = [namer.setting(key, value) for key, value in values.items() if value]
+    fixed = [key for key in arrangement.keys_of(frame, show) if key not in rows + columns]
     tests = set(frame.test)
     entries = [entry for row, entry in selection.entries() if row.labels["test"] in tests]
     title = wording.title(frame, show, namer)
     # Under the user's caption, a note still says what the figures are.
     above: list[str] = [joined([title, "."])] if asked.caption else []
-    above += [_design(entries, namer), joined([joined(settings, ", "), "."]) if settings else ""]
+    above += [_design(entries, namer), _settings(frame, fixed, namer)]
     caption = marked_up(asked.caption) if asked.caption else title
+    warning = "PARTIAL RUN. " if "partial" in frame else ""
     explained = omissions.explained(measured.omitted, show) if has_hints else []
     return pivot(
         frame.assign(text=pd.Series(texts, frame.index, dtype=object)),
@@ -158,10 +187,17 @@ def _table(
         columns,
         "text",
         namer=namer,
-        title=joined(["PARTIAL RUN. " if "partial" in frame else "", caption]),
+        title=joined([warning, caption]),
         above=above,
         below=[*wording.notes(frame, show, asked.se), *on_marks, *explained],
     )
+
+
+def _settings(frame: pd.DataFrame, fixed: list[str], namer: Namer) -> str:
+    """Such as ``period=4, level=0.05.``, for the keys that are the same in the whole table."""
+    values = {key: label(frame[key].iloc[0]) for key in fixed}
+    settings = [namer.setting(key, value) for key, value in values.items() if value]
+    return joined([joined(settings, ", "), "."]) if settings else ""
 
 
 def _marks(
@@ -172,7 +208,9 @@ def _marks(
     has_hints: bool,
 ) -> tuple[pd.Series, list[str]]:
     """Which figures are sizes outside their band, and the note that says so."""
-    is_asked = asked.null_cells is not None if asked.mark is None else asked.mark
+    is_asked = asked.mark
+    if is_asked is None:
+        is_asked = asked.null_cells is not None
     if measured.show != "rejections" or not is_asked:
         return pd.Series(False, frame.index), []
     declared = selection.declared("null_cells", asked.null_cells)
@@ -186,11 +224,12 @@ def _marks(
 
 
 def _texts(frame: pd.DataFrame, show: str, asked: TableOptions, marks: pd.Series) -> list[str]:
+    """Each figure, written with its standard error and its mark."""
     if asked.digits is not None:
         decimals = [asked.digits] * len(frame)
     elif show in ("rejections", "shares", "required"):
         decimals = [tables.decimals_for(frame.se.nlargest(1))] * len(frame)
-    else:
+    else:  # statistics and moments differ in scale, so each has its own decimals
         alike = [frame[key] for key in ("statistic", "moment") if key in frame]
         decimals = list(frame.se.groupby(alike).transform(tables.decimals_for).astype(int))
     errors = frame.se if asked.se else np.zeros(len(frame))
@@ -206,69 +245,23 @@ def _marked(text: str, is_marked: bool) -> str:
     return joined([value, _MARK if is_marked else _NO_MARK, space + error])
 
 
-def _keys(frame: pd.DataFrame, show: str) -> list[str]:
-    return [key for key in frame if key not in (*MEASURED, *_ATTRIBUTES.get(show, ()))]
-
-
-def _arranged(
-    frame: pd.DataFrame, show: str, asked: TableOptions
-) -> tuple[pd.DataFrame, list[str], list[str]]:
-    """The frame in the order of its rows, the keys that go down, and those that go across."""
-    rows, columns = _layout(frame[_keys(frame, show)], show, asked)
-    if asked.rows:
-        row_keys = [tuple(map(label, key)) for key in frame[rows].itertuples(index=False)]
-        rank = {key: i for i, key in enumerate(nested(row_keys))}
-        frame = frame.iloc[sorted(range(len(frame)), key=lambda i: rank[row_keys[i]])]
-    return frame, rows, columns
-
-
-def _layout(keys: pd.DataFrame, show: str, asked: TableOptions) -> tuple[list[str], list[str]]:
-    rows, columns = list(asked.rows or ()), list(asked.columns or ())
-    for key in rows + columns:
-        if key not in keys:
-            raise ConfigError(f"There is no key '{key}' to lay out. {suggest(key, keys)}")
-    free = [key for key in varying_keys(keys) if key not in rows + columns]
-    if asked.columns is not None:
-        return rows + free, columns
-    if asked.rows is not None:
-        return rows, free
-    columns = ["measure"] if show == "performance" else _default_columns(keys, free)
-    return [key for key in dict.fromkeys([*free, "statistic"]) if key not in columns], columns
-
-
-def _default_columns(frame: pd.DataFrame, free: list[str]) -> list[str]:
-    """Statistics go across, unless there are many or something shorter can."""
-    others = [key for key in ("moment", "level", "side", "outcome") if key in free]
-    if len(free) > 1 + len(others) and 1 < frame.statistic.nunique() <= 10:
-        return ["statistic"]
-    # A key that only repeats another, as nobs may repeat years, would leave most cells empty.
-    crossed = [
-        key
-        for key in free
-        if key != "statistic"
-        and all(frame.groupby(o)[key].nunique().max() > 1 for o in free if o != key)
-    ]
-    inner = others or crossed[-1:]
-    return [key for key in inner if frame[key].nunique() <= 13]
-
-
-def _wide(frame: pd.DataFrame, rows: list[str], columns: list[str]) -> pd.DataFrame:
-    records: dict[Key, dict[str, Any]] = {}
-    for (row, column), cell in positions(frame, rows, columns)[2].items():
-        record = records.setdefault(row, {k: cell[k] for k in [*rows, "partial"] if k in cell})
-        name = " ".join(column) or "value"
-        record.update({name: cell["value"], f"{name} se": cell["se"]})
-    return pd.DataFrame(records.values())
-
-
 def _design(entries: Sequence[Entry], namer: Namer) -> str:
     """What all the entries share, so that a printed table says what was simulated."""
-    parts, unsaid = [], ["name", "period", "nobs"]
+    unsaid = ["name", "period", "nobs"]
     if namer.is_readable:  # a paper's reader has no use for these
         unsaid += ["vectorized", "tail"]
-    for group, specs in (("DGP", [e.dgp for e in entries]), ("Test", [e.test for e in entries])):
-        shared = {k: v for k, v in specs[0].items() if all(spec.get(k) == v for spec in specs)}
-        options = [f"{k}={label(v)}" for k, v in shared.items() if k not in unsaid]
-        if described := ", ".join(filter(None, [shared.get("name"), *options])):
-            parts.append(f"{group}: {described}.")
-    return " ".join(parts)
+    groups = {"DGP": [entry.dgp for entry in entries], "Test": [entry.test for entry in entries]}
+    sentences = []
+    for group, specs in groups.items():
+        shared = _shared(specs)
+        words = [f"{key}={label(value)}" for key, value in shared.items() if key not in unsaid]
+        if shared.get("name"):
+            words.insert(0, shared["name"])
+        if words:
+            sentences.append(f"{group}: {', '.join(words)}.")
+    return " ".join(sentences)
+
+
+def _shared(specs: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    first = specs[0].items()
+    return {key: value for key, value in first if all(spec.get(key) == value for spec in specs)}

@@ -6,6 +6,7 @@ All of it comes from a run's power sums and histograms, so no draws need be kept
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from itertools import chain
 from typing import Annotated, Any
 
 import numpy as np
@@ -22,13 +23,15 @@ from mcsim.results.rates import binomial_se
 from mcsim.results.selection import Selection
 
 OWN_COLUMNS = ("measure", "true_value")
-_ENDS = ("_lower", "_upper")
 
 
 def _checked_truth(truth: Any) -> Any:
-    for value in truth.values() if isinstance(truth, Mapping) else [truth]:
+    if truth is None:
+        return None
+    values = truth.values() if isinstance(truth, Mapping) else [truth]
+    for value in values:
         is_number = isinstance(value, int | float) and not isinstance(value, bool)
-        if not (truth is None or is_number or isinstance(value, str) or callable(value)):
+        if not (is_number or isinstance(value, str) or callable(value)):
             raise ConfigError(
                 f"{value!r} is no true value: give a number, a swept key such as dgp.rho, a "
                 "formula or a function."
@@ -37,7 +40,9 @@ def _checked_truth(truth: Any) -> Any:
 
 
 def _checked_intervals(intervals: Any) -> Any:
-    for name, ends in intervals.items() if isinstance(intervals, Mapping) else ():
+    if not isinstance(intervals, Mapping):
+        return intervals  # the declared type refuses all but None
+    for name, ends in intervals.items():
         if not isinstance(ends, list | tuple) or len(ends) != 2:
             raise ConfigError(
                 f"The interval of {name} is two statistics, [lower, upper]. A standard error will "
@@ -66,7 +71,8 @@ def performance(selection: Selection, truth: Any, intervals: Any) -> Measured:
     entries = selection.whole().finished()
     known = list(dict.fromkeys(name for _, entry in entries for name in entry.tails))
     ends = _ends(asked.intervals or {}, known)
-    truths, lines = _truths(asked.truth, known, ends), list[Line]()
+    truths = _truths(asked.truth, known, ends)
+    lines: list[Line] = []
     for row, entry in selection.finished():
         for name in [name for name in truths if name in entry.tails]:
             true_value = _true_value(name, truths[name], _variables(selection.run, row, entry))
@@ -82,14 +88,19 @@ def performance(selection: Selection, truth: Any, intervals: Any) -> Measured:
 
 def _ends(given: Mapping[str, tuple[str, str]], known: list[str]) -> dict[str, tuple[str, str]]:
     """The bounds of each statistic's interval: those given, or else NAME_lower and NAME_upper."""
-    for name in [*given, *(end for ends in given.values() for end in ends)]:
+    for name in chain(given, *given.values()):
         if name not in known:
             raise ConfigError(f"intervals names '{name}'. {suggest(name, known)}")
-    named = {name: (name + _ENDS[0], name + _ENDS[1]) for name in known}
-    return {**{name: ends for name, ends in named.items() if set(ends) <= set(known)}, **given}
+    by_name = {}
+    for name in known:
+        lower, upper = f"{name}_lower", f"{name}_upper"
+        if lower in known and upper in known:
+            by_name[name] = (lower, upper)
+    return {**by_name, **given}
 
 
 def _truths(truth: Any, known: list[str], ends: Mapping[str, tuple[str, str]]) -> dict[str, Any]:
+    """By statistic. A bare value is for the only one that is no bound of an interval."""
     if isinstance(truth, Mapping) and truth:
         for name in truth:
             if name not in known:
@@ -108,24 +119,31 @@ def _truths(truth: Any, known: list[str], ends: Mapping[str, tuple[str, str]]) -
 def _variables(run: Run, row: Row, entry: Entry) -> dict[str, Any]:
     """What a true value can refer to: the cell's labels, and what is the same in every cell."""
     dgp = built_in_dgp(run.seed, entry)
-    own = {k.removeprefix("vars."): v for k, v in run.config.items() if k.startswith("vars.")}
-    options = {
-        **dict(_flat("dgp", dgp.model_dump(mode="json") if dgp else entry.dgp)),
-        **dict(_flat("test", entry.test)),
+    dgp_options = dgp.model_dump(mode="json") if dgp else entry.dgp  # with defaults, if built in
+    options = {**dict(_flat("dgp", dgp_options)), **dict(_flat("test", entry.test))}
+    dotted_vars = {
+        key.removeprefix("vars."): value
+        for key, value in run.config.items()
+        if key.startswith("vars.")
     }
-    full = {**options, **own, **run.config.get("vars", {}), **row.labels}
+    by_full_name = {**options, **dotted_vars, **run.config.get("vars", {}), **row.labels}
     # rho will do for dgp.rho, unless the test has a rho too.
-    short = {key: key.partition(".")[2] for key in options}
-    uses = Counter(short.values())
-    return {**{name: full[key] for key, name in short.items() if uses[name] == 1}, **full}
+    short_names = {key: key.partition(".")[2] for key in options}
+    uses = Counter(short_names.values())
+    by_short_name = {
+        short: by_full_name[key] for key, short in short_names.items() if uses[short] == 1
+    }
+    return {**by_short_name, **by_full_name}
 
 
 def _flat(path: str, value: Any) -> Iterator[tuple[str, Any]]:
-    if isinstance(value, dict | list):
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _flat(f"{path}.{key}", item)
-    else:
+    """Each value within dicts and lists, under a name such as ``dgp.ma.0``."""
+    if not isinstance(value, dict | list):
         yield path, value
+        return
+    items = value.items() if isinstance(value, dict) else enumerate(value)
+    for key, item in items:
+        yield from _flat(f"{path}.{key}", item)
 
 
 def _true_value(name: str, truth: Any, variables: Mapping[str, Any]) -> float:
@@ -148,30 +166,37 @@ def _measures(
 
 def _errors(simulated: Empirical, true_value: float) -> dict[str, tuple[float, float]]:
     """With delta-method standard errors, which do not assume that the estimates are normal."""
-    moments, reps = simulated.moments(), simulated.reps
-    (mean, mean_se), (variance, variance_se) = moments["mean"], moments["variance"]
+    reps = simulated.reps
+    moments = simulated.moments()
+    mean, mean_se = moments["mean"]
+    variance, variance_se = moments["variance"]
     bias = mean - true_value
     if not variance > 0:  # it is constant, or has no moments
         return {"bias": (bias, mean_se), "sd": (variance, mean_se), "rmse": (abs(bias), mean_se)}
+    # The central moments, with the divisor reps. The kurtosis is in excess of 3.
     second = variance * (reps - 1) / reps
-    third, fourth = moments["skewness"][0] * second**1.5, (moments["kurtosis"][0] + 3) * second**2
-    sd, rmse = math.sqrt(variance), math.sqrt(second + bias**2)
-    variance_of_square = fourth - second**2 + 4 * bias * third + 4 * bias**2 * second
+    third = moments["skewness"][0] * second**1.5
+    fourth = (moments["kurtosis"][0] + 3) * second**2
+    sd = math.sqrt(variance)
+    rmse = math.sqrt(second + bias**2)
+    variance_of_squared_error = fourth - second**2 + 4 * bias * third + 4 * bias**2 * second
     return {
         "bias": (bias, mean_se),
         "sd": (sd, variance_se / (2 * sd)),
-        "rmse": (rmse, math.sqrt(max(variance_of_square, 0) / reps) / (2 * rmse)),
+        "rmse": (rmse, math.sqrt(max(variance_of_squared_error, 0) / reps) / (2 * rmse)),
     }
 
 
 def _coverage(entry: Entry, ends: tuple[str, str], true_value: float) -> dict[str, Any]:
     """Of the closed interval, among the replications that have both its ends."""
     rows = [list(entry.tails).index(end) for end in ends]
-    lower, upper = (entry.draws if entry.draws is not None else entry.probe)[rows]
+    # A run that keeps no draws still has its first few replications, which show swapped ends.
+    replications = entry.probe if entry.draws is None else entry.draws
+    lower, upper = replications[rows]
     if np.any(lower > upper):
         raise ConfigError(f"{ends[0]} exceeds {ends[1]}. An interval is [lower, upper].")
     if entry.draws is not None:
-        reps = int(np.sum(lower <= upper))
+        reps = int(np.sum(~np.isnan(lower) & ~np.isnan(upper)))
         covered = float(np.sum((lower <= true_value) & (true_value <= upper)))
     else:
         # An interval misses on one side or the other, so each end's own histogram is enough.
@@ -182,7 +207,8 @@ def _coverage(entry: Entry, ends: tuple[str, str], true_value: float) -> dict[st
                 "give NaN for both or neither, or run it with keep_draws=true."
             )
         shares = low.share_beyond(true_value, "left") + high.share_beyond(true_value, "right")
-        reps, covered = low.reps, max(float(shares) - 1, 0.0) * low.reps
+        reps = low.reps
+        covered = max(float(shares) - 1, 0.0) * reps
     rate = covered / reps if reps else math.nan
     counts = {"reps": reps, "failed": entry.reps_done - reps}
     return {"value": rate, "se": float(binomial_se(rate, reps)), **counts}

@@ -19,17 +19,19 @@ class Remembered:
     """What this process simulated with users' functions, and the state that it left them in."""
 
     def __init__(self, simulations: Iterable[Simulation] = ()) -> None:
-        self.simulations = {s.key: s for s in simulations if s.functions}
+        self.simulations = {
+            simulation.key: simulation for simulation in simulations if simulation.functions
+        }
         functions = {f for simulation in self.simulations.values() for f in simulation.functions}
         self._states: dict[UserFunction, str] = {}
         self.note_states(functions)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Results can be pickled, and functions often cannot."""
+        """A copy is empty, since results must pickle and functions often cannot."""
         return Remembered, ()
 
     def note_states(self, functions: Iterable[UserFunction]) -> None:
-        """After they have been called, since a function may fill a cache."""
+        """Take their fingerprints. Do so after each use, since a function may fill a cache."""
         self._states.update({f: fingerprint(f.call).code for f in functions})
 
     def are_unchanged(self, functions: Iterable[UserFunction]) -> bool:
@@ -60,6 +62,7 @@ def _found(given: Any, wanted: Collection[str]) -> Iterator[Any]:
 
 
 def _loaded(text: str, wanted: Collection[str]) -> Any:
+    """What a file, a ``FILE.py:NAME`` or an installed name stands for."""
     if text.endswith(".py"):
         members = vars(load_module(text, [working_folder()], f"functions={text}"))
         return [members[name] for name in wanted if callable(members.get(name))]

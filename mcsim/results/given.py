@@ -1,4 +1,4 @@
-"""Critical values that the user gives, which may depend on the cell."""
+"""Critical values and true values that the user gives, which may depend on the cell."""
 
 import inspect
 from collections.abc import Callable, Mapping
@@ -61,7 +61,8 @@ def _value(name: str, value: Any, labels: Mapping[str, Any]) -> Any:
 
 def _called(function: Callable[..., Any], labels: Mapping[str, Any], subject: str) -> Any:
     """It gets the labels that it names; ``rho`` will do for ``dgp.rho``."""
-    known = {**{key.rpartition(".")[2]: value for key, value in labels.items()}, **labels}
+    by_short_name = {key.rpartition(".")[2]: value for key, value in labels.items()}
+    known = {**by_short_name, **labels}
     keywords = {}
     for key, parameter in inspect.signature(function).parameters.items():
         if key in known:

@@ -8,7 +8,7 @@ from mcsim.core.text import one_line
 
 
 def _pairs(text: str) -> dict[str, str]:
-    """From words that are a character followed by its command."""
+    """Each word is a character and the name of its command: "αalpha" gives {"α": "alpha"}."""
     return {word[0]: word[1:] for word in text.split()}
 
 
@@ -56,6 +56,7 @@ _LIGATURE = re.compile(r"-(?=-)|[!?](?=`)")
 
 
 def escape(text: str) -> str:
+    """The source that sets this text as it is written."""
     parts = []
     # A letter goes with the accents that follow it.
     letters = re.findall(".[\u0300-\u036f]*", one_line(text))
@@ -74,12 +75,15 @@ def _source(letter: str) -> str | None:
     decomposed = unicodedata.normalize("NFD", letter)
     if len(decomposed) > 1:
         base = _source(decomposed[:-1])
-        return base and _accented(base, decomposed[-1])
+        return _accented(base, decomposed[-1]) if base else None
     simpler = unicodedata.normalize("NFKC", letter)  # such as 1 for ₁, and fi for a ligature
-    parts = [_source(character) for character in simpler] if simpler != letter else [None]
+    if simpler == letter:
+        return None
+    parts = [_source(character) for character in simpler]
     if None in parts:
         return None
-    source, form = "".join(map(str, parts)), unicodedata.decomposition(letter)
+    source = "".join(map(str, parts))
+    form = unicodedata.decomposition(letter)
     if form.startswith("<sub>"):
         return rf"\textsubscript{{{source}}}"
     if form.startswith("<super>"):
@@ -91,11 +95,14 @@ def _source(letter: str) -> str | None:
 
 
 def _accented(base: str, mark: str) -> str | None:
-    if re.fullmatch(r"\$[^$]+\$", base):
-        accent = MATH_ACCENTS.get(mark)
-        return accent and f"$\\{accent}{{{base.strip('$')}}}$"
-    accent = _ACCENTS.get(mark)
-    return accent and f"\\{accent}{{{base}}}"
+    """The source ``base`` under a combining mark; None if LaTeX has no such accent."""
+    is_mathematics = re.fullmatch(r"\$[^$]+\$", base)
+    accents = MATH_ACCENTS if is_mathematics else _ACCENTS
+    if mark not in accents:
+        return None
+    if is_mathematics:
+        return f"$\\{accents[mark]}{{{base.strip('$')}}}$"
+    return f"\\{accents[mark]}{{{base}}}"
 
 
 def _for_unicode_engines(text: str) -> str:

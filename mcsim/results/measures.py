@@ -11,12 +11,14 @@ from mcsim.engine.records import Entry, Row
 from mcsim.results.omissions import Omitted
 from mcsim.results.rates import CriticalValues
 
-Line = dict[str, Any]
-Finished = Sequence[tuple[Row, Entry]]
+Line = dict[str, Any]  # one figure: the keys that tell it from others, its value and its error
+Finished = Sequence[tuple[Row, Entry]]  # the rows of a run that have replications
 
 
 class Measured(NamedTuple):
-    show: str
+    """The figures of one table, and the statistics that have none in it."""
+
+    show: str  # the kind of table, such as "rejections"
     lines: list[Line]
     omitted: list[Omitted]
 
@@ -24,18 +26,18 @@ class Measured(NamedTuple):
         """Only these statistics, and those of tests with these labels."""
         if not names:
             return self
-        decisions = {among_rates(name, "decision") for name in names}  # by either of their names
-        lines = [
-            line
-            for line in self.lines
-            if {line["statistic"], line["test"]} & set(names)
-            or (line.get("method") == "own" and line["statistic"] in decisions)
-        ]
-        omitted = [
-            item._replace(is_missed=True)
-            for item in self.omitted
-            if {item.statistic, among_rates(item.statistic, item.tail), item.test} & set(names)
-        ]
+        wanted = set(names)
+        # A decision such as reject_t_0 is t_0 among the rates, and may be asked for by either name.
+        decisions = {among_rates(name, "decision") for name in names}
+        lines = []
+        for line in self.lines:
+            is_wanted_decision = line.get("method") == "own" and line["statistic"] in decisions
+            if line["statistic"] in wanted or line["test"] in wanted or is_wanted_decision:
+                lines.append(line)
+        omitted = []
+        for item in self.omitted:
+            if wanted & {item.statistic, among_rates(item.statistic, item.tail), item.test}:
+                omitted.append(item._replace(is_missed=True))
         return Measured(self.show, lines, omitted)
 
 
@@ -48,7 +50,8 @@ def quantiles(finished: Finished, levels: np.ndarray) -> Measured:
     has_sides = any("both" in entry.tails.values() for _, entry in finished)
 
     def lines(row: int, name: str, simulated: Empirical) -> Iterator[Line]:
-        tail = finished[row][1].tails[name]
+        _, entry = finished[row]
+        tail = entry.tails[name]
         if tail == "decision":
             return
         found = simulated.critical_values(levels, "left" if tail == "none" else tail)
@@ -69,6 +72,7 @@ def moments(finished: Finished) -> Measured:
 
 
 def shares(finished: Finished) -> Measured:
+    """Of the statistics that are counts. Each has a line for every outcome that any has had."""
     counts = {
         (row, name): simulated
         for row, (_, entry) in enumerate(finished)
@@ -97,15 +101,16 @@ def rejections(
     of_rows = [found[origin] for origin in origins]
 
     def lines(row: int, name: str, simulated: Empirical) -> Iterator[Line]:
-        entry = finished[row][1]
+        _, entry = finished[row]
         for rate in sources[row].rates(name, simulated, levels, of_rows[row].get(name)):
             yield {"statistic": among_rates(name, entry.tails[name]), **rate}
 
     measured = _measured("rejections", finished, lines)
+    # A bootstrap's own draws are not left out: they are the critical values of the rates.
     used = {
         (row.labels["test"], name)
         for (row, entry), source in zip(finished, sources, strict=True)
-        for name in filter(source.is_made_of, entry.tails)
+        for name in filter(source.is_auxiliary, entry.tails)
     }
     omitted = [item for item in measured.omitted if (item.test, item.statistic) not in used]
     return measured._replace(omitted=omitted)
@@ -116,6 +121,7 @@ def _measured(
     finished: Finished,
     lines_of: Callable[[int, str, Empirical], Iterator[Mapping[str, Any]]],
 ) -> Measured:
+    """``lines_of`` gives a statistic's figures, from its row's number, name and distribution."""
     lines, omitted = [], []
     for i, (row, entry) in enumerate(finished):
         lacking = []

@@ -15,6 +15,7 @@ from mcsim.results.tables import label
 _GREEK = set(latex.GREEK.values())
 _ACCENTS = ("hat", "bar", "tilde")
 _FREQUENCY = re.compile(r"0|\d*pi(/\d+)?")
+_NUMBERS = re.compile(r"[-\d.e]+|[\[{].*")  # one, or a list or a dict
 _KEYS = {"nobs": "$T$", "period": "$S$", "units": "$N$"}
 _WORDS = {
     "rmse": "RMSE",
@@ -29,7 +30,7 @@ def _checked(labels: Any) -> Any:
         return labels
     texts = {label(name): label(text) for name, text in labels.items()}
     for text in texts.values():
-        marked_up(text)
+        marked_up(text)  # it raises if the mathematics cannot be set
     return texts
 
 
@@ -38,7 +39,10 @@ Labels = Annotated[bool | dict[str, str] | None, BeforeValidator(_checked)]
 
 
 class Namer:
-    """With no arguments, it leaves every name as it is."""
+    """Gives the keys and values of a table the user's ``own`` names, or else readable ones.
+
+    With no arguments, it leaves every name as it is.
+    """
 
     def __init__(
         self,
@@ -48,7 +52,7 @@ class Namer:
     ) -> None:
         self._own = {name: marked_up(text) for name, text in (own or {}).items()}
         self.is_readable = is_readable
-        readable = {key: self._own.get(key) or _key(key) for key in keys if is_readable}
+        readable = {key: self._own.get(key) or _key(key) for key in keys} if is_readable else {}
         # Two keys must not share a name, as dgp.lags and test.lags would.
         uses = Counter(readable.values())
         self._keys = {key: name for key, name in readable.items() if uses[name] == 1}
@@ -67,8 +71,7 @@ class Namer:
 
     def heading(self, key: str, text: str) -> str:
         """A number needs its key beside it; a word speaks for itself."""
-        is_number = re.fullmatch(r"[-\d.e]+|[\[{].*", text)
-        return self.setting(key, text) if is_number else self.value(key, text)
+        return self.setting(key, text) if _NUMBERS.fullmatch(text) else self.value(key, text)
 
 
 def check_labels(own: Mapping[str, str], known: Collection[str]) -> None:
@@ -83,9 +86,8 @@ def _key(key: str) -> str:
     option = key.removeprefix("dgp.").removeprefix("test.")
     if option in _KEYS:
         return marked_up(_KEYS[option])
-    *words, last = option.split("_")
-    if not words and _is_symbol(last):
-        return mathematics(_symbol(last))
+    if _is_symbol(option):
+        return mathematics(_symbol(option))
     return as_phrase(option.replace("_", " "))
 
 
@@ -98,12 +100,15 @@ def _statistic(name: str) -> str:
         return name
     symbols = [i for i, part in enumerate(parts) if _is_symbol(part) and part != "pi"]
     if not symbols:
-        return _indexed(*parts) if len(parts) == 2 and _FREQUENCY.fullmatch(parts[1]) else name
-    # Neighbouring symbols are one, as in t_rho.
-    start = max(i for i in symbols if i - 1 not in symbols)
-    words, source, rest = parts[:start], _symbol(parts[start]), parts[start + 1 :]
+        is_word_at_frequency = len(parts) == 2 and _FREQUENCY.fullmatch(parts[1])
+        return _indexed(*parts) if is_word_at_frequency else name
+    # The main symbol is the first of the last run of symbols, as t is in t_rho.
+    main = max(i for i in symbols if i - 1 not in symbols)
+    words, rest = parts[:main], parts[main + 1 :]
+    source = _symbol(parts[main])
     if rest and rest[0] in _ACCENTS:
-        source, rest = f"\\{rest[0]}{{{source}}}", rest[1:]
+        accent = rest.pop(0)
+        source = f"\\{accent}{{{source}}}"
     if rest:
         source += "_{" + ",".join(map(_subscript, rest)) + "}"
     return joined([*words, mathematics(source)], " ")
@@ -115,7 +120,11 @@ def _indexed(word: str, frequency: str) -> str:
     if not match:
         return f"{word}_{frequency}"
     stem, end = match.groups("")
-    raised = f"^{{({end})}}" if end.isdigit() else f"^{{\\{end}}}" if end else ""
+    raised = ""
+    if end.isdigit():
+        raised = f"^{{({end})}}"
+    elif end:
+        raised = f"^{{\\{end}}}"
     return mathematics(f"{_symbol(stem)}_{{{_subscript(frequency)}}}{raised}")
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from mcsim.distributions.base import TESTED, Tail
 
-_MOST_NAMED = 6
+_MOST_NAMED = 6  # statistics in a sentence; the rest are counted
 GIVE_CRITICAL_VALUES = (
     "Give critical_values={statistic: value}, or name the null cells, as in adjust_to={dgp.rho: 1}"
 )
@@ -21,7 +21,8 @@ class Omitted(NamedTuple):
 
 def explained(omitted: Iterable[Omitted], show: str) -> list[str]:
     """A sentence for each test and reason."""
-    show = "rejections" if show == "required" else show  # it has what they have
+    if show == "required":  # it is made of the rejection rates, and lacks what they lack
+        show = "rejections"
     groups: dict[tuple[str, str], list[str]] = defaultdict(list)
     for item in dict.fromkeys(omitted):
         groups[item.test, _reason(item.tail, show)].append(item.statistic)

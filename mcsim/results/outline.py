@@ -16,10 +16,12 @@ from mcsim.results.tables import Format
 Show = Literal["rejections", "quantiles", "moments", "shares", "performance", "required"]
 Kind = Literal["power", "heatmap", "density", "discrepancy", "surface", "series"]
 
+_MOST_DIGITS = 15  # a float has no more
+
 
 def _checked_text(text: Any) -> Any:
     if isinstance(text, str):
-        marked_up(text)
+        marked_up(text)  # it raises if the mathematics cannot be set
     return text
 
 
@@ -28,6 +30,8 @@ NullCells = Annotated[tuple[dict[str, Any], ...] | None, BeforeValidator(as_list
 
 
 class TableOptions(Options):
+    """``Results.table`` documents them."""
+
     show: Show | None = None
     format: Format = "text"
     levels: Levels | None = None
@@ -35,7 +39,7 @@ class TableOptions(Options):
     where: dict[str, Any] | None = None
     rows: Names = None
     columns: Names = None
-    digits: Annotated[Whole, Field(ge=0, le=15)] | None = None
+    digits: Annotated[Whole, Field(ge=0, le=_MOST_DIGITS)] | None = None
     se: bool = True
     caption: Text = None
     labels: Labels = None
@@ -50,6 +54,8 @@ class TableOptions(Options):
 
 
 class Drawing(Options):
+    """What a plot and a report's figure share. ``mcsim.plot`` documents them."""
+
     kind: Kind | None = None
     statistics: Names = None
     where: dict[str, Any] = {}

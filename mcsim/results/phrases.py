@@ -33,7 +33,7 @@ _ALIASES = {
 _SCRIPTS = {"_": "sub", "^": "sup"}
 _PUNCTUATION = "+-=<>()[]/|,.;:!*"
 _RELATIONS = "=<>≤≥≠≈"  # which LaTeX sets with a space on each side
-_DEEPEST = 20  # braces
+_DEEPEST = 20  # braces within braces: more than any label has, and too few to exhaust the stack
 # As in Pandoc, dollar signs hug mathematics, so that "$5 or $6" is text.
 _MATHEMATICS = re.compile(r"(?<!\\)\$(?=\S)([^$]*[^$\s\\])\$(?!\d)")
 
@@ -48,7 +48,9 @@ class Phrase(str):
     @classmethod
     def of(cls, plain: str, tex: str, html: str, drawn: str | None = None) -> Self:
         phrase = cls(plain)
-        phrase.tex, phrase.html, phrase.drawn = tex, html, tex if drawn is None else drawn
+        phrase.tex = tex
+        phrase.html = html
+        phrase.drawn = tex if drawn is None else drawn
         return phrase
 
 
@@ -61,7 +63,8 @@ def as_phrase(text: str) -> Phrase:
 
 
 def joined(parts: Iterable[str], separator: str = "") -> Phrase:
-    phrases, between = list(map(as_phrase, parts)), as_phrase(separator)
+    phrases = list(map(as_phrase, parts))
+    between = as_phrase(separator)
     return Phrase.of(
         separator.join(phrases),
         between.tex.join(phrase.tex for phrase in phrases),
@@ -72,10 +75,11 @@ def joined(parts: Iterable[str], separator: str = "") -> Phrase:
 
 def marked_up(text: str) -> Phrase:
     """What stands between dollar signs is mathematics."""
-    parts = _MATHEMATICS.split(one_line(text))
-    return joined(
-        mathematics(part) if i % 2 else part.replace(r"\$", "$") for i, part in enumerate(parts)
-    )
+    parts = []
+    for i, part in enumerate(_MATHEMATICS.split(one_line(text))):
+        is_mathematics = i % 2 == 1  # split gives text and mathematics in turn
+        parts.append(mathematics(part) if is_mathematics else part.replace(r"\$", "$"))
+    return joined(parts)
 
 
 def mathematics(source: str) -> Phrase:
@@ -84,16 +88,19 @@ def mathematics(source: str) -> Phrase:
 
 
 class _Reader:
-    """Its phrases have LaTeX that is still to be put between dollar signs."""
+    """A recursive-descent parser. The LaTeX of its phrases still lacks the dollar signs."""
 
     def __init__(self, source: str) -> None:
-        self._source, self._depth, self._is_upright = source, 0, False
+        self._source = source
+        self._depth = 0  # of braces
+        self._is_upright = False  # inside \mathrm and its like, where spaces count
         tokens = re.findall(r"\\[A-Za-z]+|\\.|.", source)
         self._tokens = deque(_ALIASES.get(token, token) for token in tokens)
 
     def sequence(self) -> Phrase:
         """Up to the brace that closes it, or to the end."""
-        parts, scripts = [], set[str]()
+        parts = []
+        scripts: set[str] = set()  # _ and ^, as far as the last symbol has them
         while self._tokens and self._tokens[0] != "}":
             token = self._tokens.popleft()
             if token in scripts:
@@ -104,12 +111,15 @@ class _Reader:
             elif token != " " or self._is_upright:
                 scripts.clear()
                 parts.append(self._atom(r"\ " if token == " " else token))
-        if bool(self._tokens) != bool(self._depth):
+        is_at_closing_brace = bool(self._tokens)
+        is_inside_braces = self._depth > 0
+        if is_at_closing_brace != is_inside_braces:
             raise self._refused("its braces do not match")
         return joined(parts)
 
     def _script(self, sign: str) -> Phrase:
-        inner, tag = self._argument(), _SCRIPTS[sign]
+        inner = self._argument()
+        tag = _SCRIPTS[sign]
         return Phrase.of(sign + inner, f"{sign}{{{inner.tex}}}", f"<{tag}>{inner.html}</{tag}>")
 
     def _argument(self) -> Phrase:
@@ -128,7 +138,7 @@ class _Reader:
         if self._depth > _DEEPEST:
             raise self._refused("it is nested too deeply")
         inner = self.sequence()
-        self._tokens.popleft()
+        self._tokens.popleft()  # the closing brace
         self._depth -= 1
         return inner
 
@@ -159,13 +169,17 @@ class _Reader:
         if name in _OPERATORS:
             return Phrase.of(name, f"\\{name} ", name)
         if name in _ACCENTS:
-            inner, mark = self._argument(), _ACCENTS[name]
+            inner = self._argument()
+            mark = _ACCENTS[name]
+            # A combining mark must follow its letter, so it goes before any closing tags.
             accented = re.sub(r"(</\w+>)*$", lambda end: mark + end[0], inner.html, count=1)
             return Phrase.of(inner + mark, f"\\{name}{{{inner.tex}}}", accented)
         if name in _FONTS:
-            was_upright, self._is_upright = self._is_upright, True
-            inner, tag = self._argument(), _FONTS[name]
+            was_upright = self._is_upright
+            self._is_upright = True
+            inner = self._argument()
             self._is_upright = was_upright
+            tag = _FONTS[name]
             return Phrase.of(inner, f"\\{name}{{{inner.tex}}}", f"<{tag}>{inner.html}</{tag}>")
         if name == "sqrt":
             inner = _bracketed(self._argument())
@@ -184,5 +198,5 @@ class _Reader:
 
 
 def _bracketed(part: Phrase) -> Phrase:
-    """Where no bar shows how far it reaches."""
+    """Plain text and HTML have no bar to show how far a root or a fraction reaches."""
     return part if part.isalnum() else Phrase.of(f"({part})", part.tex, f"({part.html})")

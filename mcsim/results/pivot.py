@@ -12,32 +12,44 @@ from mcsim.results.names import Namer
 from mcsim.results.tables import Table, label
 
 Names = Annotated[tuple[str, ...] | None, BeforeValidator(as_list)]
-Key = tuple[str, ...]
+Key = tuple[str, ...]  # the labels of a row or of a column, outermost first
 _FIGURES = ("value", "se", "reps", "failed", "critical_value", "method", "partial")
+# The columns of a tidy frame that are about a figure itself. The others are its keys.
 MEASURED = (*_FIGURES, "lower_critical_value")
+# The names that a design's variables cannot have.
 RESERVED_COLUMNS = (*_FIGURES, "statistic", "level", "moment", "outcome", "rep")
 TWO_SIDED_COLUMNS = ("side", "lower_critical_value")  # only where a test is two-sided
+# The keys without a dot that are not variables of the design.
 _NO_VARIABLES = ("dgp", "test", "period", "nobs", "statistic", "level")
 
 
 def positions(
     frame: pd.DataFrame, rows: Sequence[str], columns: Sequence[str]
 ) -> tuple[list[Key], list[Key], dict[tuple[Key, Key], Any]]:
-    """The row keys and column keys, in order of appearance, and the record in each cell."""
-    cells = {
-        (tuple(label(r[k]) for k in rows), tuple(label(r[k]) for k in columns)): r
-        for r in frame.to_dict("records")
-    }
-    if len(cells) < len(frame):
+    """The row keys and column keys, in order of appearance, and the record at each pair."""
+    records = {}
+    for record in frame.to_dict("records"):
+        row = tuple(label(record[key]) for key in rows)
+        column = tuple(label(record[key]) for key in columns)
+        records[row, column] = record
+    if len(records) < len(frame):
         raise ConfigError("Several values would share a cell: put every key in rows= or columns=.")
-    return list(dict.fromkeys(r for r, _ in cells)), nested([c for _, c in cells]), cells
+    row_keys = list(dict.fromkeys(row for row, _ in records))
+    column_keys = nested([column for _, column in records])
+    return row_keys, column_keys, records
 
 
 def nested(keys: list[Key]) -> list[Key]:
     """Distinct keys, with those that begin alike brought together."""
-    rank: dict[Key, int] = {}
-    paths = {k: [rank.setdefault(k[: i + 1], len(rank)) for i in range(len(k))] for k in keys}
-    return sorted(paths, key=paths.__getitem__)
+
+    def beginnings(key: Key) -> list[Key]:
+        return [key[:length] for length in range(1, len(key) + 1)]
+
+    first_seen: dict[Key, int] = {}
+    for key in keys:
+        for beginning in beginnings(key):
+            first_seen.setdefault(beginning, len(first_seen))
+    return sorted(set(keys), key=lambda key: [first_seen[part] for part in beginnings(key)])
 
 
 def pivot(
@@ -48,20 +60,21 @@ def pivot(
     **parts: Any,
 ) -> Table:
     """Lay out the frame's column ``text``. ``parts`` are a Table's, and perhaps a ``namer``."""
-    row_keys, column_keys, cells = positions(frame, rows, columns)
+    row_keys, column_keys, records = positions(frame, rows, columns)
     namer = parts.pop("namer", Namer())
-    header = [
-        [""] * len(rows) + [namer.heading(name, key[level]) for key in column_keys]
+    headings = [
+        [namer.heading(name, key[level]) for key in column_keys]
         for level, name in enumerate(columns)
-    ] or [[""] * len(rows) + ["value"]]
-    header[-1][: len(rows)] = map(namer.key, rows)
-    body = [
-        [
-            *map(namer.value, rows, row),
-            *(cells[row, column][text] if (row, column) in cells else "" for column in column_keys),
-        ]
-        for row in row_keys
     ]
+    *upper, lowest = headings or [["value"]]
+    header = [[""] * len(rows) + line for line in upper]
+    header.append([*map(namer.key, rows), *lowest])
+    body = []
+    for row in row_keys:
+        line = list(map(namer.value, rows, row))
+        for column in column_keys:
+            line.append(records[row, column][text] if (row, column) in records else "")
+        body.append(line)
     return Table(header, body, stub=len(rows), **parts)
 
 
@@ -78,9 +91,13 @@ def keys_beside(frame: pd.DataFrame, along: str) -> list[str]:
     if not keys or frame.duplicated(keys).any():
         return keys
     variables = [key for key in [along, *keys] if "." not in key and key not in _NO_VARIABLES]
-    twins = ["nobs"] if along in variables else variables if along == "nobs" else []
-    for twin in twins:
-        rest = [key for key in keys if key != twin]
+    synonyms = []
+    if along in variables:
+        synonyms = ["nobs"]
+    elif along == "nobs":
+        synonyms = variables
+    for synonym in synonyms:
+        rest = [key for key in keys if key != synonym]
         if not frame.duplicated([along, *rest]).any():
             return rest
     return keys
@@ -99,5 +116,5 @@ def select_statistics(frame: pd.DataFrame, statistics: Sequence[str] | None) -> 
     if not statistics:
         return frame
     names = frame.filter(["statistic", "test"])
-    check_statistics(statistics, list(names.to_numpy().ravel("F")))
+    check_statistics(statistics, [name for column in names for name in names[column]])
     return frame[names.isin(statistics).any(axis=1)]

@@ -14,15 +14,33 @@ from mcsim.engine.records import Entry, Run
 
 Rate = dict[str, Any]  # level, critical values, method, value and se
 Bounds = Mapping[Tail, float]  # the critical value on each side that rejects
-# On each side, at each level: the critical value, and that less and plus two standard errors.
+# On each side, three rows with a column for each level: the critical value, and that less and plus
+# _MARGIN standard errors.
 Found = dict[Tail, np.ndarray]
+
+_MARGIN = 2  # a rate's slope in its critical value is taken over so many standard errors each way
+_QUANTILE_SLACK = 2  # without ties, the draws beyond a quantile are within so many of its share
+_ROUNDING = 1e-9  # so that a product such as 0.29 * 100 is not rounded down to 28
 
 
 class CriticalValues:
-    """Where one entry's critical values come from: ``source`` is as in a row's ``null``."""
+    """Where one entry's critical values come from, and the rejection rates that they give.
+
+    ``source`` is as in a row's ``null``. Beside its ``method``, it has one of these keys:
+
+    - ``values``: the user's own, by statistic;
+    - ``limits``: the exact limit of each statistic;
+    - ``curves``: the key of the distributions that a response surface gave;
+    - ``entry``: the key of a simulated null;
+    - ``twins``: the prefix of the entry's own statistics that come from one bootstrap sample for
+      each replication, and together make up the null (the warp-speed method);
+    - ``counts``: the prefix of those that count the draws of a full bootstrap.
+    """
 
     def __init__(self, run: Run, entry: Entry, source: Mapping[str, Any]) -> None:
-        self._run, self._entry, self._source = run, entry, source
+        self._run = run
+        self._entry = entry
+        self._source = source
         self._null = entry if "twins" in source else run.entries.get(source.get("entry", ""))
         self._prefix = source.get("twins", source.get("counts", ""))
 
@@ -47,13 +65,14 @@ class CriticalValues:
     def at(self, levels: np.ndarray) -> dict[str, Found]:
         """Those that are quantiles of a null distribution, by statistic."""
         nulls = self._nulls()
-        return {
-            name: _with_margins(null, levels, tail)
-            for name, tail in self._entry.tails.items()
-            if tail in TESTED and (null := nulls.get(self._prefix + name))
-        }
+        found = {}
+        for name, tail in self._entry.tails.items():
+            null = nulls.get(self._prefix + name)
+            if tail in TESTED and null:
+                found[name] = _with_margins(null, levels, tail)
+        return found
 
-    def is_made_of(self, name: str) -> bool:
+    def is_auxiliary(self, name: str) -> bool:
         """Whether this statistic is only there to give another one's critical values."""
         return bool(self._prefix) and name in [self._prefix + other for other in self._entry.tails]
 
@@ -77,27 +96,28 @@ class CriticalValues:
 
     def _by_pvalues(self, counts: Distribution, level: float) -> Rate:
         """A replication with the count k has the p-value (k + 1)/(draws + 1)."""
-        most = np.floor(level * (self._source["draws"] + 1) + 1e-9) - 1
-        return _rate(level, {}, self._source["method"], *counts.probability(most + 0.5, "left"))
+        largest_count = np.floor(level * (self._source["draws"] + 1) + _ROUNDING) - 1
+        rate, se = counts.probability(largest_count + 0.5, "left")  # between two whole numbers
+        return _rate(level, {}, self._source["method"], rate, se)
 
     def _by_quantiles(
         self, name: str, simulated: Empirical, found: Found, levels: np.ndarray
     ) -> Iterator[Rate]:
+        """A rate has its own binomial error, and borrows that of its critical values."""
         shares = [simulated.share_beyond(values, side).tolist() for side, values in found.items()]
+        is_own_null = self._null is self._entry and not self._prefix
         for i, level in enumerate(levels):
             bounds = {side: values[0, i] for side, values in found.items()}
             rate, own = _on_any_side(simulated, [at[i] for at, _, _ in shares])
-            # How far each share moves with one standard error of its critical value.
-            shifts = [abs(high[i] - low[i]) / 4 for _, low, high in shares]
-            # A null draw that falls in one tail cannot fall in the other.
-            opposed = level / (2 - level) * math.prod(shifts) if len(shifts) == 2 else 0.0
-            borrowed = np.sqrt(sum(shift * shift for shift in shifts) - 2 * opposed)
-            is_own_null = self._null is self._entry and not self._prefix
-            if is_own_null and abs(rate - level) <= 2 * len(bounds) / simulated.reps:
+            # How far each side's share moves with one standard error of its critical value.
+            shifts = [abs(high[i] - low[i]) / (2 * _MARGIN) for _, low, high in shares]
+            borrowed = _joint_shift(shifts, level)
+            slack = _QUANTILE_SLACK * len(bounds) / simulated.reps
+            if is_own_null and abs(rate - level) <= slack:
                 rate, se = level, 0.0  # by construction; ties alone can move it further
             else:
-                together = 0.0 if is_own_null else self._correlation(name, bounds)
-                se = np.sqrt(own**2 + borrowed**2 - 2 * together * own * borrowed)
+                correlation = 0.0 if is_own_null else self._correlation(name, bounds)
+                se = np.sqrt(own**2 + borrowed**2 - 2 * correlation * own * borrowed)
             yield _rate(level, bounds, self._source["method"], rate, se)
 
     def _correlation(self, name: str, bounds: Bounds) -> float:
@@ -107,17 +127,29 @@ class CriticalValues:
             return 0.0
         count = min(null.reps, entry.reps)
         own = entry.draws[list(entry.tails).index(name), :count]
-        pair = np.array([own, null.draws[list(null.tails).index(self._prefix + name), :count]])
+        under_null = null.draws[list(null.tails).index(self._prefix + name), :count]
+        pair = np.array([own, under_null])
         pair = pair[:, ~np.isnan(pair).any(axis=0)]
         rejected = (pair <= bounds.get("left", -np.inf)) | (pair >= bounds.get("right", np.inf))
         if not pair.size or not rejected.var(axis=1).all():
             return 0.0
+        # Replications that only one of the two has are independent of the other.
         overlap = pair.shape[1] / np.sqrt(entry.reps_done * null.reps_done)
         return float(np.asarray(np.corrcoef(rejected))[0, 1] * overlap)
 
 
+def _joint_shift(shifts: list[float], level: float) -> float:
+    """The error of a rate from those of its critical values on one side, or on both."""
+    covariance = 0.0
+    if len(shifts) == 2:
+        # A null draw that falls in one tail cannot fall in the other.
+        correlation = -level / (2 - level)
+        covariance = correlation * math.prod(shifts)
+    return np.sqrt(sum(shift * shift for shift in shifts) + 2 * covariance)
+
+
 def binomial_se(rate: Any, reps: Any) -> Any:
-    """A rate of 0 or 1 gets that of half a replication."""
+    """A rate of 0 or 1 is not exact, so it gets the error of one that is half a replication off."""
     half = 0.5 / (reps + 1)
     inside = np.clip(rate, half, 1 - half)
     return np.sqrt(inside * (1 - inside) / np.maximum(reps, 1))
@@ -144,26 +176,29 @@ def _on_any_side(simulated: Empirical, shares: list[Any]) -> Estimate:
 
 
 def _with_margins(null: Distribution, levels: np.ndarray, tail: Tail) -> Found:
-    found, shares = {}, levels / len(sides(tail))
+    shares = levels / len(sides(tail))
+    found = {}
     for side, (value, se) in null.critical_values(levels, tail).items():
         bound = _past_ties(null, value, shares, side) if isinstance(null, Empirical) else value
-        found[side] = np.array([bound, value - 2 * se, value + 2 * se])
+        found[side] = np.array([bound, value - _MARGIN * se, value + _MARGIN * se])
     return found
 
 
 def _past_ties(null: Empirical, values: np.ndarray, shares: np.ndarray, side: Tail) -> np.ndarray:
-    """A tied value at the quantile has a p-value above the level, and so must not reject.
+    """Critical values that are tied, moved outward to the next gap between the histogram's bins.
 
-    Without ties, the share at or beyond a quantile is within two draws of its probability.
+    A tied value at the quantile has a p-value above the level, and so must not reject.
     """
-    is_tied = null.share_beyond(values, side) > shares + 2 / max(null.reps, 1)
+    is_tied = null.share_beyond(values, side) > shares + _QUANTILE_SLACK / max(null.reps, 1)
     if not is_tied.any():
         return values
-    gaps = (null.upper[:-1] + null.lower[1:]) / 2
-    ends = np.nextafter([null.lower[0], null.upper[-1]], [-np.inf, np.inf])
-    between = np.concatenate([ends[:1], gaps, ends[1:]])  # bin i lies between i and i + 1
+    below_all = np.nextafter(null.lower[0], -np.inf)
+    above_all = np.nextafter(null.upper[-1], np.inf)
+    between_bins = (null.upper[:-1] + null.lower[1:]) / 2
+    gaps = np.concatenate([[below_all], between_bins, [above_all]])  # bin i has i and i + 1
     bins = null.lower[1:].searchsorted(values, side="right")
-    return np.where(is_tied, between[bins + (side == "right")], values)
+    outer_gaps = gaps[bins + 1] if side == "right" else gaps[bins]
+    return np.where(is_tied, outer_gaps, values)
 
 
 def _rate(level: float, bounds: Bounds, method: str, value: Any, se: Any) -> Rate:

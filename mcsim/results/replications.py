@@ -66,13 +66,14 @@ class MissingFunction(ConfigError):
 def sample(
     selection: Selection, remembered: Remembered, replication: Any, where: Any, functions: Any
 ) -> Sample:
-    """It needs only the DGP, unless the test has to find the replication."""
+    """``Results.sample``. It needs only the DGP, unless the test has to find a failure."""
     asked = _Asked.checked({"replication": replication, "where": where})
     if asked.replication == "failed":
         found = replay(selection, remembered, replication, where, functions)
         return Sample(found.y, found.exog)
-    rows = _one_cell(selection.where(asked.where))
-    _, entry = next((pair for pair in rows if _has(pair[1], asked.replication)), rows[0])
+    entries = _entries_of_one_cell(selection.where(asked.where))
+    # The cell's tests may differ in their replications.
+    entry = next((entry for entry in entries if _has(entry, asked.replication)), entries[0])
     _check_number(entry, asked.replication)
     with _rebuilt(selection.run, entry, remembered, functions) as rebuilt:
         rebuilt.confirm_draws(asked.replication)
@@ -82,6 +83,7 @@ def sample(
 def replay(
     selection: Selection, remembered: Remembered, replication: Any, where: Any, functions: Any
 ) -> Replication:
+    """``Results.replay``."""
     asked = _Asked.checked({"replication": replication, "where": where})
     rows = selection.where(asked.where).finished()
     if asked.replication == "failed":
@@ -98,23 +100,24 @@ def replay(
         _check_number(entry, number)
         if not retester.confirms(number):
             raise rebuilt.other_numbers()
-        drawn, (values, error) = redrawing.draw(rebuilt.cell, number), retester.at(number)
+        drawn = redrawing.draw(rebuilt.cell, number)
+        values, error = retester.at(number)  # the last column is this replication's
     statistics = dict(zip(entry.tails, values[:, -1].tolist(), strict=True))
     return Replication(dict(row.labels), number, drawn.values, drawn.exog, statistics, error)
 
 
-def _one_cell(selection: Selection) -> list[tuple[Row, Entry]]:
+def _entries_of_one_cell(selection: Selection) -> list[Entry]:
     """The tests of a cell all saw the same draws, so they need not be told apart."""
     rows = selection.finished()
     cells = {(repr(entry.dgp), row.labels.get("dgp")): (row, entry) for row, entry in rows}
     _refuse_several(list(cells.values()), "cells")
-    return rows
+    return [entry for _, entry in rows]
 
 
 def _refuse_several(rows: list[tuple[Row, Entry]], kind: str) -> None:
     if len(rows) > 1:
-        first = rows[0][0].labels
-        keys = [key for key in first if any(row.labels.get(key) != first[key] for row, _ in rows)]
+        first, *others = [row.labels for row, _ in rows]
+        keys = [key for key in first if any(other.get(key) != first[key] for other in others)]
         example = ", ".join(f"{key}: {first[key]}" for key in keys)
         raise ConfigError(f"There are {len(rows)} {kind}. Choose one, as in where={{{example}}}.")
 
@@ -133,11 +136,13 @@ def _check_number(entry: Entry, replication: int) -> None:
 
 @dataclass
 class _Rebuilt:
+    """An entry's cell and test, built again."""
+
     run: Run
     entry: Entry
     cell: Cell
     test: BaseTest | ConfigError | StoreError  # or why it is not to be had
-    doubt: str  # why nothing but the stored numbers can show that the draws are the same
+    doubt: str  # why the draws may not be the run's, unless they give its numbers; or empty
 
     def retester(self) -> redrawing.Retester:
         if isinstance(self.test, Exception):
@@ -162,6 +167,7 @@ class _Rebuilt:
 
 @contextmanager
 def _rebuilt(run: Run, entry: Entry, remembered: Remembered, given: Any) -> Iterator[_Rebuilt]:
+    """From the objects that this process simulated with, or else from what the file says."""
     if entry.revision != REVISION:
         raise StoreError("This run was made by an mcsim whose seeds give other draws.")
     simulation = remembered.simulations.get(entry.key)
@@ -172,15 +178,15 @@ def _rebuilt(run: Run, entry: Entry, remembered: Remembered, given: Any) -> Iter
     if not remembered.are_unchanged(dgp.functions()):
         raise _changed("DGP", dgp.label)
     is_same = remembered.are_unchanged(test.functions())
+    usable = test if is_same else _changed("test", test.label)
     try:
-        yield _Rebuilt(
-            run, entry, simulation.cell, test if is_same else _changed("test", test.label), ""
-        )
-    finally:
+        yield _Rebuilt(run, entry, simulation.cell, usable, doubt="")
+    finally:  # what a function has changed in itself by running is no change by the user
         remembered.note_states(simulation.functions if is_same else dgp.functions())
 
 
 def _function_names(entry: Entry) -> list[str]:
+    """The names of its DGP, its test and any bootstrap of the user's, in that order."""
     specs = [entry.dgp, entry.test, entry.test.get("bootstrap")]
     return [spec["name"] for spec in specs if isinstance(spec, Mapping) and "name" in spec]
 
@@ -193,8 +199,12 @@ def _from_file(run: Run, entry: Entry, functions: list[UserFunction]) -> _Rebuil
     elif run.versions.get("numpy") != np.__version__:
         doubt = f"the run used NumPy {run.versions.get('numpy')}"
     test = rebuilding.stored_test(entry, entry.code.removeprefix(code), functions)
-    lacking = _lacking("test", entry.test["name"], _function_names(entry)[1:], functions)
-    found = test.for_shape(dgp.shape()) if test else lacking
+    found: BaseTest | ConfigError | StoreError
+    if test:
+        found = test.for_shape(dgp.shape())
+    else:
+        needed = _function_names(entry)[-1]  # the bootstrap if there is one, and else the test
+        found = _lacking("test", entry.test["name"], needed, functions)
     return _Rebuilt(run, entry, Cell(dgp, run.seed), found, doubt)
 
 
@@ -207,15 +217,16 @@ def _dgp(run: Run, entry: Entry, functions: list[UserFunction]) -> tuple[Dgp, st
     for function in functions:
         if found := rebuilding.users_dgp(run.seed, entry, function):
             return found
-    raise _lacking("DGP", entry.dgp["name"], [entry.dgp["name"]], functions)
+    raise _lacking("DGP", entry.dgp["name"], entry.dgp["name"], functions)
 
 
 def _lacking(
-    kind: str, label: str, names: list[str], functions: list[UserFunction]
+    kind: str, label: str, needed: str, functions: list[UserFunction]
 ) -> ConfigError | StoreError:
-    if names[-1] in [function.name for function in functions]:
+    """Why a DGP or a test could not be built: its function has changed, or was not handed in."""
+    if needed in [function.name for function in functions]:
         return _changed(kind, label)
-    return MissingFunction(f"The {kind} needs your function {names[-1]}. {_HAND_IN}")
+    return MissingFunction(f"The {kind} needs your function {needed}. {_HAND_IN}")
 
 
 def _changed(kind: str, label: str) -> StoreError:

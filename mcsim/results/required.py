@@ -21,6 +21,8 @@ OWN_COLUMNS = ("over", "power", "status", "monotone", "lower", "upper", "interpo
 DEFAULT_POWER = 0.8
 _CLEAR = 3  # standard errors from the target, at which a rate is surely on its side
 _REVERSAL = 4  # standard errors; there are many pairs of rates in which to find one by chance
+_PARABOLA = 3  # its coefficients, and so the points that it takes
+_ROUNDING = 1e-18  # of a product of two scores, so that a root at an end of its range is found
 
 
 class _Curve(NamedTuple):
@@ -42,6 +44,7 @@ def required(selection: Selection, rates: Measured, over: str | None, power: flo
     if beside and not frame.duplicated(beside).any():
         raise ConfigError(f"{over} never changes alone here, but with {' or '.join(beside)}.")
     varying = varying_keys(frame)
+    # A curve is named by the keys that tell it from the others, and by those that never vary.
     keys = [key for key in frame if key in beside or key not in (*MEASURED, *varying, over)]
     lines: list[Line] = []
     for _, rows in frame.groupby(keys, sort=False, dropna=False):
@@ -68,25 +71,31 @@ def _checked_key(frame: pd.DataFrame, over: str | None) -> str:
 
 
 def _curve(rows: pd.DataFrame, over: str) -> _Curve:
-    rates, se = rows.value.to_numpy(), rows.se.to_numpy()
+    rates, se, reps = rows.value.to_numpy(), rows.se.to_numpy(), rows.reps.to_numpy()
     # Cells draw independently, but an error in a critical value that they share moves them all.
-    borrowed = borrowed_se(rates, se, rows.reps.to_numpy())
+    borrowed = borrowed_se(rates, se, reps)
     critical = rows.critical_value.to_numpy()
-    covariance = np.outer(borrowed, borrowed) * (critical[:, None] == critical)
-    if over.startswith("test."):  # the tests of one cell see the same draws
+    is_shared = np.equal.outer(critical, critical)
+    covariance = np.outer(borrowed, borrowed) * is_shared
+    if over.startswith("test."):
+        # The tests of one cell see the same draws. The stronger is taken to reject whenever the
+        # weaker does.
         low, high = np.minimum.outer(rates, rates), np.maximum.outer(rates, rates)
-        covariance += low * (1 - high) / rows.reps.max()
-    np.fill_diagonal(covariance, np.maximum(se, binomial_se(rates, rows.reps.to_numpy())) ** 2)
+        covariance += low * (1 - high) / reps.max()
+    np.fill_diagonal(covariance, np.maximum(se, binomial_se(rates, reps)) ** 2)
     return _Curve(rows[over].to_numpy(float), rates, np.sqrt(covariance.diagonal()), covariance)
 
 
 def _is_monotone(curve: _Curve) -> bool:
     """Unless it both rises and falls by more than chance would have it."""
+    # At (i, j) for i < j: the rise from point i to point j, in standard errors.
     rises = np.triu((curve.rates - curve.rates[:, None]) / np.hypot(curve.se, curve.se[:, None]))
-    return bool(min(rises.max(), -rises.min()) < _REVERSAL)
+    largest_rise, largest_fall = rises.max(), -rises.min()
+    return bool(min(largest_rise, largest_fall) < _REVERSAL)
 
 
 def _crossing(curve: _Curve, power: float) -> dict[str, Any]:
+    """Where the curve has this power, or why that cannot be said."""
     is_above = curve.rates >= power
     steps = np.flatnonzero(np.diff(is_above))  # the power is passed just after each of these
     if not len(steps):
@@ -94,7 +103,9 @@ def _crossing(curve: _Curve, power: float) -> dict[str, Any]:
     first, last = int(steps[0]), int(steps[-1]) + 1
     bracket = curve.x[[first, last]]
     is_clear = np.abs(curve.rates - power) > _CLEAR * curve.se
-    if len(steps) % 2 == 0 or np.count_nonzero(np.diff(is_above[is_clear])) > 1:
+    comes_back = is_above[0] == is_above[-1]
+    clear_crossings = np.count_nonzero(np.diff(is_above[is_clear]))
+    if comes_back or clear_crossings > 1:
         return _answer("unresolved" if _is_monotone(curve) else "not monotone", bracket)
 
     # A rate of 0 or 1 has no score, and says nothing of how soon it was reached.
@@ -106,33 +117,40 @@ def _crossing(curve: _Curve, power: float) -> dict[str, Any]:
         first -= 1
     while last < len(curve.x) - 1 and not is_clear[last] and has_score[last + 1]:
         last += 1
+    widened = curve.x[[first, last]]
     used = list(range(first, last + 1))
-    if len(used) == 2:  # a third point shows how the curve bends
-        beside = [i for i in (first - 1, last + 1) if 0 <= i < len(curve.x) and has_score[i]]
-        used += sorted(beside, key=lambda i: abs(curve.x[i] - bracket.mean()))[:1]
-    value, se = _root(curve, used, power, curve.x[[first, last]])
+    beside = [i for i in (first - 1, last + 1) if 0 <= i < len(curve.x) and has_score[i]]
+    if len(used) < _PARABOLA and beside:  # a third point shows how the curve bends
+        used.append(min(beside, key=lambda i: abs(curve.x[i] - bracket.mean())))
+    value, se = _root(curve, used, power, widened)
     if math.isnan(value):
-        return _answer("unresolved", curve.x[[first, last]])
-    if len(used) > 3:  # the grid is finer than the noise
-        return _answer("reached", curve.x[[first, last]], value, se, 0.0)
-    straight = _root(curve, [int(steps[0]), int(steps[0]) + 1], power, bracket)[0]
-    bend = abs(value - straight) if len(used) == 3 else math.nan
-    return _answer("reached", bracket, value, se, bend)
+        return _answer("unresolved", widened)
+    if len(used) > _PARABOLA:  # the grid is finer than the noise
+        return _answer("reached", widened, value, se, bend=0.0)
+    if len(used) < _PARABOLA:  # a straight line, which nothing checks
+        return _answer("reached", bracket, value, se)
+    straight, _ = _root(curve, [int(steps[0]), int(steps[0]) + 1], power, bracket)
+    return _answer("reached", bracket, value, se, bend=abs(value - straight))
 
 
 def _root(curve: _Curve, used: list[int], power: float, within: np.ndarray) -> tuple[float, float]:
-    """Where a parabola through these points, or a line through two, has this power."""
+    """Where a parabola through these points, or a line through two, has this power; and its error.
+
+    It is fitted to normal scores by weighted least squares, with ``within`` scaled to 0 and 1.
+    """
     start, width = within[0], within[1] - within[0]
     scores = ndtri(curve.rates[used])
     density = normal_density(scores)
-    terms = np.vander((curve.x[used] - start) / width, min(len(used), 3))
-    weights = density / curve.se[used]
+    terms = np.vander((curve.x[used] - start) / width, min(len(used), _PARABOLA))
+    weights = density / curve.se[used]  # one over the error of each score
     fitting = np.linalg.pinv(terms * weights[:, None]) * weights  # from scores to coefficients
     polynomial = fitting @ (scores - ndtri(power))
-    if np.polyval(polynomial, 0) * np.polyval(polynomial, 1) > 1e-18:
+    keeps_its_sign = np.polyval(polynomial, 0) * np.polyval(polynomial, 1) > _ROUNDING
+    if keeps_its_sign:
         return math.nan, math.nan
     roots = np.roots(polynomial).real
-    root = roots[np.argmin(np.abs(roots - 0.5))]
+    root = roots[np.argmin(np.abs(roots - 0.5))]  # the one between 0 and 1
+    # The delta method: how far the root moves with each rate.
     slope = np.polyval(np.polyder(polynomial), root) / width
     gradient = np.vander([root], len(polynomial))[0] @ fitting / (density * slope)
     variance = gradient @ curve.covariance[np.ix_(used, used)] @ gradient

@@ -18,7 +18,8 @@ from mcsim.results.pivot import check_statistics
 from mcsim.results.rates import CriticalValues
 from mcsim.results.tables import as_label
 
-DEFAULT_LEVELS = (0.01, 0.05, 0.1)
+DEFAULT_LEVELS = (0.01, 0.05, 0.1)  # of quantiles and critical values
+_DEFAULT_RATE_LEVELS = (0.05,)
 
 
 class _Asked(Options):
@@ -36,26 +37,32 @@ def checked_levels(levels: Any) -> np.ndarray:
 
 def matches(labels: Mapping[str, Any], where: Mapping[str, Any]) -> bool:
     """``where`` has a value, or a list of values, for each of some keys."""
-    return all(
-        labels.get(key) in map(as_label, [wanted, *(wanted if isinstance(wanted, list) else ())])
-        for key, wanted in plain(where).items()
-    )
+    for key, wanted in plain(where).items():
+        # A list may also be one value, as dgp.ma=[0.5] is.
+        allowed = [wanted, *wanted] if isinstance(wanted, list) else [wanted]
+        if labels.get(key) not in map(as_label, allowed):
+            return False
+    return True
 
 
 @dataclass(frozen=True)
 class Selection:
+    """A row is one test in one cell of the design. Its entry holds what was simulated for it."""
+
     run: Run
     rows: Sequence[Row]
 
     @property
     def partial(self) -> bool:
-        keys = [key for row in self.rows for key in (row.entry, (row.null or {}).get("entry"))]
+        """Whether a row, or the simulated null of one, still lacks replications."""
+        keys = [row.entry for row in self.rows]
+        keys += [row.null["entry"] for row in self.rows if row.null and row.null.get("entry")]
         entries = self.run.entries
-        return not all(key in entries and entries[key].is_complete for key in keys if key)
+        return not all(key in entries and entries[key].is_complete for key in keys)
 
     @property
     def has_rejections(self) -> bool:
-        return any(row.null or "decision" in e.tails.values() for row, e in self.entries())
+        return any(row.null or "decision" in entry.tails.values() for row, entry in self.entries())
 
     def entries(self) -> list[tuple[Row, Entry]]:
         """The rows that have replications, with their entries."""
@@ -63,8 +70,9 @@ class Selection:
         return [(row, entry) for row, entry in found if entry and entry.reps_done]
 
     def finished(self) -> list[tuple[Row, Entry]]:
-        """``entries``, of which there must be one."""
-        if not (entries := self.entries()):
+        """``entries``, or an error if there are none."""
+        entries = self.entries()
+        if not entries:
             raise ConfigError("This run has no finished replications.")
         return entries
 
@@ -73,27 +81,32 @@ class Selection:
 
     def statistics(self) -> list[str]:
         """Under their own names, and under those that they have among rejection rates."""
-        tails = {item: None for _, entry in self.entries() for item in entry.tails.items()}
+        tails = dict.fromkeys(item for _, entry in self.entries() for item in entry.tails.items())
         shown = [measures.among_rates(name, tail) for name, tail in tails]
         return list(dict.fromkeys([*shown, *(name for name, _ in tails)]))
 
     def check_statistics(self, names: Sequence[str] | None) -> None:
         """A test's label stands for all its statistics."""
         if names:
-            check_statistics(names, [*self.statistics(), *(r.labels["test"] for r in self.rows)])
+            tests = [row.labels["test"] for row in self.rows]
+            check_statistics(names, [*self.statistics(), *tests])
 
     def whole(self) -> "Selection":
         """With the run's other rows; its own may then come twice."""
         return Selection(self.run, [*self.run.rows, *self.rows])
 
     def refuse_hidden(self, columns: Sequence[str]) -> None:
+        """Refuse a variable of the design that has the name of one of a table's own columns."""
         for key in self.label_keys():
             if key in columns:
                 raise ConfigError(f"vars.{key} would hide this table's own column. Rename it.")
 
     def declared(self, key: str, given: Any = None) -> Any:
         """What is given, or else what the design's ``report`` block says."""
-        return (self.run.config.get("report") or {}).get(key) if given is None else given
+        if given is not None:
+            return given
+        report = self.run.config.get("report") or {}
+        return report.get(key)
 
     def where(self, wanted: Mapping[str, Any] | None) -> "Selection":
         if not wanted:
@@ -119,16 +132,20 @@ class Selection:
         finished = self.finished()
         if show == "rejections":
             sources = self._sources(critical_values, adjust_to)
-            return measures.rejections(finished, self._levels(levels, (0.05,)), sources)
+            return measures.rejections(
+                finished, self._levels(levels, _DEFAULT_RATE_LEVELS), sources
+            )
         if show == "quantiles":
             return measures.quantiles(finished, self._levels(levels))
         return measures.moments(finished) if show == "moments" else measures.shares(finished)
 
     def frame(self, measured: Measured) -> pd.DataFrame:
+        """A row for each figure, with the labels in its first columns."""
         if not measured.lines:
             raise ConfigError(" ".join(omissions.explained(measured.omitted, measured.show)))
         frame = pd.DataFrame(measured.lines)
         labels = dict.fromkeys(key for row, _ in self.entries() for key in row.labels)
+        # The line with the most figures gives the order, since a one-sided test lacks some.
         fullest = max(measured.lines, key=lambda line: len(line.keys() - labels))
         columns = dict.fromkeys([*labels, *fullest, *frame])
         frame = frame[[column for column in columns if column in frame]]
@@ -148,7 +165,8 @@ class Selection:
         """Rejection rates that are all at this one level."""
         self.check_statistics(statistics)
         rates = self.noted(self.measure("rejections", level, **sources).of(statistics))
-        own = rates.level[(rates.method == "own") & ~np.isclose(rates.level, level)].dropna()
+        is_at_another = (rates.method == "own") & ~np.isclose(rates.level, level)
+        own = rates.level[is_at_another].dropna()
         if len(own):
             raise ConfigError(
                 f"A test in this run decided at its own level. Give level={own.iloc[0]}."
@@ -165,12 +183,14 @@ class Selection:
         given = asked.critical_values or {}
         if given and adjust_to:
             raise ConfigError("Give critical_values or adjust_to, not both.")
-        refuse_unknown(given, dict.fromkeys(name for _, e in self.entries() for name in e.tails))
+        known = dict.fromkeys(name for _, entry in self.entries() for name in entry.tails)
+        refuse_unknown(given, known)
         matching = self._matching(asked.adjust_to) if asked.adjust_to else None
         sources = []
         for row, entry in self.entries():
             source = row.null or {}
-            is_bootstrap = "twins" in source or "counts" in source  # it has values of its own
+            # A bootstrap keeps the critical values that it made itself.
+            is_bootstrap = "twins" in source or "counts" in source
             if matching and not is_bootstrap:
                 source = {"method": "size-adjusted", "entry": matching(row).entry}
             elif given.keys() & entry.tails.keys() and not is_bootstrap:

@@ -16,8 +16,9 @@ from mcsim.engine.records import Entry, Row, Run
 from mcsim.results.rates import binomial_se, borrowed_se
 from mcsim.results.selection import Selection, matches
 
-BAND = 1.96
+BAND = 1.96  # standard errors on each side of a 95% band
 _INSIDE = 1 - 1e-6  # the largest inverse root that is no unit root
+_ROUNDING = 1e-9  # in the coefficients of a product of lag polynomials
 
 
 def are_sizes(
@@ -26,25 +27,30 @@ def are_sizes(
     cells: Sequence[Mapping[str, Any]] | None,
 ) -> np.ndarray:
     """For each line of rates, whether its null holds: in the ``cells``, or else by its DGP."""
-    if cells is None:
-        keys, run = selection.label_keys(), selection.run
-        nulls = {
-            tuple(map(row.labels.get, keys))
-            for row, entry in selection.entries()
-            if _is_under_null(run, row, entry)
-        }
-        return np.array([tuple(map(line.get, keys)) in nulls for line in lines], bool)
-    whole = selection.whole()
+    if cells is not None:
+        _check_null_cells(selection.whole(), cells)
+        return np.array([any(matches(line, cell) for cell in cells) for line in lines], bool)
+    keys = selection.label_keys()
+    under_null = {
+        tuple(map(row.labels.get, keys))
+        for row, entry in selection.entries()
+        if _is_under_null(selection.run, row, entry)
+    }
+    return np.array([tuple(map(line.get, keys)) in under_null for line in lines], bool)
+
+
+def _check_null_cells(whole: Selection, cells: Sequence[Mapping[str, Any]]) -> None:
     for cell in cells:
         try:
             whole.where({key: value for key, value in cell.items() if key != "statistic"})
         except ConfigError as error:
             raise ConfigError(f"null_cells: {error}") from None
+        known = whole.statistics()
         named = cell.get("statistic", [])
-        for name in named if isinstance(named, list) else [named]:
-            if name not in (known := whole.statistics()):
+        names = named if isinstance(named, list) else [named]
+        for name in names:
+            if name not in known:
                 raise ConfigError(f"null_cells names '{name}'. {suggest(name, known)}")
-    return np.array([any(matches(line, cell) for cell in cells) for line in lines], bool)
 
 
 def are_outside_band(rates: pd.DataFrame) -> np.ndarray:
@@ -60,8 +66,10 @@ def _is_under_null(run: Run, row: Row, entry: Entry) -> bool:
     if simulated and simulated.dgp == entry.dgp and simulated.code == entry.code:
         return True
     dgp = built_in_dgp(run.seed, entry)
-    null = dgp and (built_in_dgp(run.seed, simulated) if simulated else _null_of(entry, dgp))
-    if not dgp or not null:
+    if not dgp:
+        return False
+    null = built_in_dgp(run.seed, simulated) if simulated else _null_of(entry, dgp)
+    if not null:
         return False
     if isinstance(dgp, Arma) and isinstance(null, Arma):
         # A user's test may be a test of the errors themselves.
@@ -71,8 +79,10 @@ def _is_under_null(run: Run, row: Row, entry: Entry) -> bool:
 
 def _null_of(entry: Entry, dgp: Dgp) -> Dgp | None:
     test = stored_test(entry, entry.code, [])
+    if not test:
+        return None
     try:
-        null = test and test.null_for(dgp.shape())
+        null = test.null_for(dgp.shape())
     except McsimError:
         return None
     return null.dgp if null else None
@@ -82,20 +92,26 @@ def _is_variant(dgp: Arma, null: Arma, errors_may_differ: bool) -> bool:
     """Whether it is the null but for its errors. Under unit roots these may be an ARMA."""
     if dgp.period != null.period or not (_is_pure(dgp) and _is_pure(null)):
         return False
-    own, wanted = (reduce(np.convolve, d.autoregressive(), np.ones(1)) for d in (dgp, null))
-    own, wanted = np.trim_zeros(own, "b"), np.trim_zeros(wanted, "b")
+    own, wanted = _ar_polynomial(dgp), _ar_polynomial(null)
     if len(own) < len(wanted) or null.ma or null.seasonal_ma:
         return False
-    rest = np.polydiv(own, wanted)[0]
-    if not np.allclose(np.convolve(rest, wanted), own, rtol=0, atol=1e-9):
+    # The null's polynomial must be a factor of the DGP's. The rest belongs to the errors.
+    rest, _ = np.polydiv(own, wanted)
+    if not np.allclose(np.convolve(rest, wanted), own, rtol=0, atol=_ROUNDING):
         return False
     has_dynamics = len(rest) > 1 or any(dgp.ma) or any(dgp.seasonal_ma)
     if not errors_may_differ:
         keys = [*Innovations.model_fields, "burn_in", "leading_zeros", "units", "variance_breaks"]
         return not has_dynamics and all(getattr(dgp, key) == getattr(null, key) for key in keys)
-    if _is_stationary(wanted):
+    if _is_stationary(wanted):  # a test of stationarity takes its errors to be white noise
         return not (has_dynamics or dgp.garch or dgp.season_scales or dgp.variance_breaks)
     return all(map(_is_stationary, [rest, [1, *dgp.ma], [1, *dgp.seasonal_ma]]))
+
+
+def _ar_polynomial(dgp: Arma) -> np.ndarray:
+    """The product of its autoregressive factors, up to its last lag."""
+    product = reduce(np.convolve, dgp.autoregressive(), np.ones(1))
+    return np.trim_zeros(product, "b")
 
 
 def _is_pure(dgp: Arma) -> bool:
@@ -107,6 +123,7 @@ def _is_pure(dgp: Arma) -> bool:
 
 def _is_stationary(polynomial: Any) -> bool:
     """Its coefficients rise in the lag, so NumPy finds its inverse roots."""
-    if abs(polynomial[-1]) >= _INSIDE:  # their product; it spares a long period the search
+    # The last coefficient is their product, which spares a long period the search for them.
+    if abs(polynomial[-1]) >= _INSIDE:
         return len(polynomial) == 1
     return bool(np.all(np.abs(np.roots(polynomial)) < _INSIDE))

@@ -19,9 +19,7 @@ from mcsim.results.functions import Remembered, UsersFunctions
 from mcsim.results.measures import Measured
 from mcsim.results.outline import Show, TableOptions
 from mcsim.results.replications import Replication
-from mcsim.results.selection import DEFAULT_LEVELS as DEFAULT_LEVELS
 from mcsim.results.selection import Selection
-from mcsim.results.selection import checked_levels as checked_levels
 from mcsim.results.tables import Format
 
 
@@ -86,7 +84,8 @@ class Results:
     def __init__(
         self, run: Run, rows: Sequence[Row] | None = None, remembered: Remembered | None = None
     ) -> None:
-        self._run, self._rows = run, list(run.rows if rows is None else rows)
+        self._run = run
+        self._rows = list(run.rows if rows is None else rows)
         self._selection = Selection(run, self._rows)
         self._remembered = remembered or Remembered()
 
@@ -464,6 +463,9 @@ class Results:
         return self._selection.noted(measured)
 
 
+# What other stages need of a run. These are functions so that they are no public methods.
+
+
 def measure(
     results: Results,
     show: str,
@@ -492,6 +494,7 @@ def finished_entries(results: Results) -> list[tuple[Row, Entry]]:
 
 
 def only(results: Results, rows: Sequence[Row]) -> Results:
+    """The same run, with just these rows."""
     return Results(results._run, rows, results._remembered)
 
 

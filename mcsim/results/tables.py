@@ -5,7 +5,7 @@ import json
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Any, Literal
 
@@ -16,8 +16,12 @@ from mcsim.results.phrases import Phrase, as_phrase, joined
 
 Format = Literal["text", "csv", "md", "tex", "json"]
 
-_SMALL = 0.05
-_PAGE_CHARACTERS = 70
+_SMALL = 0.05  # figures below this get more decimals than is usual
+_DECIMALS_WITHOUT_ERROR = 4
+_PAGE_CHARACTERS = 70  # LaTeX needs small type for a longer row
+_GAP = "  "  # between the columns of plain text
+# What Markdown could read as markup. An underscore inside a word, as in t_0, is none.
+_MARKDOWN_SPECIAL = re.compile(r"([\\`*\[\]<>|$]|&(?=\S)|\b_|_\b)")
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,12 @@ class Table:
     above: Sequence[str] = field(default_factory=tuple)
     below: Sequence[str] = field(default_factory=tuple)
 
+    def with_column(self, heading: str, texts: Iterable[str]) -> "Table":
+        """One more on the right, for a table with a single header row."""
+        (header,) = self.header
+        body = [[*row, text] for row, text in zip(self.body, texts, strict=True)]
+        return replace(self, header=[[*header, heading]], body=body)
+
     def spans(self, level: int) -> list[tuple[str, int]]:
         """A header row as (text, width), joining neighbours that share it and all above it."""
         if level == len(self.header) - 1:
@@ -39,28 +49,33 @@ class Table:
         return [(path[-1], len(list(alike))) for path, alike in groupby(paths)]
 
     def text(self) -> str:
-        header = [
-            [cell for text, width in self.spans(level) for cell in [text, *[""] * (width - 1)]]
-            for level in range(len(self.header))
-        ]
+        header = [self._text_header(level) for level in range(len(self.header))]
         rows = [list(map(one_line, row)) for row in [*header, *self.body]]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = [
-            "  ".join(
-                cell.ljust(width) if i < self.stub else cell.rjust(width)
-                for i, (cell, width) in enumerate(zip(row, widths, strict=True))
-            ).rstrip()
-            for row in rows
-        ]
-        lines.insert(len(header), "-" * (sum(widths) + 2 * len(widths) - 2))
+        lines = [self._text_line(row, widths) for row in rows]
+        rule = "-" * (sum(widths) + len(_GAP) * (len(widths) - 1))
+        lines.insert(len(header), rule)
         heading = [one_line(line) for line in (self.title, *self.above) if line]
-        return "\n\n".join(
-            "\n".join(p) for p in (heading, lines, [*map(one_line, self.below)]) if p
-        )
+        notes = [one_line(line) for line in self.below]
+        return "\n\n".join("\n".join(part) for part in (heading, lines, notes) if part)
+
+    def _text_header(self, level: int) -> list[str]:
+        """A heading that spans several columns stands over the first."""
+        cells = []
+        for text, width in self.spans(level):
+            cells += [text] + [""] * (width - 1)
+        return cells
+
+    def _text_line(self, row: list[str], widths: list[int]) -> str:
+        padded = [
+            cell.ljust(width) if i < self.stub else cell.rjust(width)
+            for i, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ]
+        return _GAP.join(padded).rstrip()
 
     def md(self) -> str:
         def escape(text: str) -> str:
-            return re.sub(r"([\\`*\[\]<>|$]|&(?=\S)|\b_|_\b)", r"\\\1", one_line(text))
+            return _MARKDOWN_SPECIAL.sub(r"\\\1", one_line(text))
 
         def line(cells: Iterable[str]) -> str:
             return "| " + " | ".join(map(escape, cells)) + " |"
@@ -73,7 +88,7 @@ class Table:
 
     def tex(self) -> str:
         """A float that needs the booktabs package."""
-        is_wide = max((len("  ".join(row)) for row in self.body), default=0) > _PAGE_CHARACTERS
+        is_wide = any(len(_GAP.join(row)) > _PAGE_CHARACTERS for row in self.body)
         lines = [r"\begin{table}", r"\centering"]
         if self.title:
             lines.append(rf"\caption{{{as_phrase(self.title).tex}}}")
@@ -103,7 +118,9 @@ class Table:
         return "\n".join([*lines, r"\bottomrule", r"\end{tabular}"])
 
     def _tex_header(self, level: int) -> str:
-        cells, rules, start = [], "", 1
+        cells = []
+        rules = ""
+        start = 1  # LaTeX counts columns from 1
         for text, width in self.spans(level):
             cell = as_phrase(text).tex
             cells.append(rf"\multicolumn{{{width}}}{{c}}{{{cell}}}" if width > 1 else cell)
@@ -116,16 +133,14 @@ class Table:
         def paragraphs(lines: Sequence[str]) -> str:
             return "".join(f"<p>{_html(line)}</p>" for line in lines)
 
-        head = "".join(
-            "<tr>"
-            + "".join(f'<th colspan="{n}">{_html(t)}</th>' for t, n in self.spans(level))
-            + "</tr>"
-            for level in range(len(self.header))
-        )
-        body = "".join(
-            "<tr>" + "".join(f"<td>{_html(cell)}</td>" for cell in row) + "</tr>"
-            for row in self.body
-        )
+        head = body = ""
+        for level in range(len(self.header)):
+            spans = self.spans(level)
+            cells = [f'<th colspan="{width}">{_html(text)}</th>' for text, width in spans]
+            head += f"<tr>{''.join(cells)}</tr>"
+        for row in self.body:
+            cells = [f"<td>{_html(text)}</td>" for text in row]
+            body += f"<tr>{''.join(cells)}</tr>"
         # The class keeps a notebook from reading dollar signs as mathematics.
         return (
             f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{_html(self.title)}</b></p>'
@@ -144,6 +159,7 @@ def as_label(value: Any) -> Any:
 
 
 def label(value: Any) -> str:
+    """A key's value as text. Ten digits hide rounding errors, as in 0.1 + 0.2."""
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.10g}"
     return str(value)
@@ -151,29 +167,43 @@ def label(value: Any) -> str:
 
 def listing(frame: pd.DataFrame, **parts: Any) -> Table:
     """A frame as it is, with numbers to five digits."""
-    body = [
-        [f"{v:.5g}" if isinstance(v, float) and math.isfinite(v) else label(v) for v in row]
-        for row in frame.itertuples(index=False)
-    ]
+
+    def text(value: Any) -> str:
+        is_finite_float = isinstance(value, float) and math.isfinite(value)
+        return f"{value:.5g}" if is_finite_float else label(value)
+
+    body = [list(map(text, row)) for row in frame.itertuples(index=False)]
     return Table([list(map(str, frame.columns))], body, **parts)
 
 
 def decimals_for(se: pd.Series) -> int:
     """Enough to show two digits of a typical standard error."""
     typical = se[se > 0].median()
-    return 4 if math.isnan(typical) else max(0, 1 - math.floor(math.log10(typical)))
+    if math.isnan(typical):
+        return _DECIMALS_WITHOUT_ERROR
+    return max(0, _decimals_showing(2, typical))
 
 
 def decimals_at_least(usual: int, values: Iterable[float]) -> int:
     """More than usual for values so small that they would not show three digits."""
     largest = max((abs(value) for value in values if math.isfinite(value)), default=0)
-    return max(usual, 2 - math.floor(math.log10(largest))) if 0 < largest < _SMALL else usual
+    return max(usual, _decimals_showing(3, largest)) if 0 < largest < _SMALL else usual
+
+
+def _decimals_showing(digits: int, value: float) -> int:
+    """How many decimals show so many significant digits of a positive value."""
+    return digits - 1 - math.floor(math.log10(value))
+
+
+def rounded(value: float, decimals: int) -> str:
+    return "n/a" if math.isnan(value) else f"{value:.{decimals}f}"
 
 
 def with_error(value: float, se: float, decimals: int) -> str:
-    if math.isnan(value):
-        return "n/a"
-    return f"{value:.{decimals}f}" + (f" ({error_text(se, decimals)})" if se > 0 else "")
+    """Such as ``0.051 (0.002)``; without the brackets if there is no error."""
+    text = rounded(value, decimals)
+    has_error = se > 0 and not math.isnan(value)
+    return f"{text} ({error_text(se, decimals)})" if has_error else text
 
 
 def error_text(se: float, decimals: int) -> str:

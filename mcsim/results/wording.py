@@ -44,8 +44,9 @@ def notes(frame: pd.DataFrame, show: str, shows_errors: bool) -> list[str]:
     if shows_errors:
         found = [f"Monte Carlo standard errors in brackets; {count} replications."]
     else:
-        bound = f"; the largest Monte Carlo standard error is {frame.se.max():.2g}"
-        found = [f"{count} replications{bound if frame.se.max() > 0 else ''}."]
+        largest = frame.se.max()
+        bound = f"; the largest Monte Carlo standard error is {largest:.2g}" if largest > 0 else ""
+        found = [f"{count} replications{bound}."]
     if "method" in frame:
         found.append(f"Critical values: {', '.join(frame.method.unique())}.")
     if frame.failed.any():
@@ -62,7 +63,8 @@ def notes(frame: pd.DataFrame, show: str, shows_errors: bool) -> list[str]:
 def _on_required(frame: pd.DataFrame) -> list[str]:
     found = [text for status, text in _STATUSES.items() if status in set(frame.status)]
     reached = frame[frame.status == "reached"]
-    if (coarse := reached.interpolation_error[reached.interpolation_error > reached.se]).any():
+    coarse = reached.interpolation_error[reached.interpolation_error > reached.se]
+    if len(coarse):
         found.append(f"Interpolation between the swept values may add up to {coarse.max():.2g}.")
     if reached.interpolation_error.isna().any():
         found.append("Some values lie on a straight line between two points; sweep more to check.")
@@ -72,6 +74,7 @@ def _on_required(frame: pd.DataFrame) -> list[str]:
 
 
 def on_marks(marked: int, judged: int, sizes: int) -> str:
+    """Of the figures that are ``sizes``, those with a nominal level are ``judged``."""
     if judged:
         return (
             "* A size outside the 95% Monte Carlo band around its nominal level: "

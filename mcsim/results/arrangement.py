@@ -1,0 +1,83 @@
+"""Which keys of a run's figures go down a table, and which across."""
+
+from typing import Any
+
+import pandas as pd
+
+from mcsim.core.errors import ConfigError, suggest
+from mcsim.results import required
+from mcsim.results.outline import TableOptions
+from mcsim.results.pivot import MEASURED, Key, nested, positions, varying_keys
+from mcsim.results.tables import label
+
+# Columns that describe a figure, and do not tell it from others.
+_ATTRIBUTES = {"performance": ["true_value"], "required": list(required.OWN_COLUMNS)}
+# The most that go across by default, so that a table fits a screen.
+_MOST_STATISTICS_ACROSS = 10
+_MOST_VALUES_ACROSS = 13
+
+
+def keys_of(frame: pd.DataFrame, show: str) -> list[str]:
+    """The columns that tell the frame's figures apart, or would if they varied."""
+    return [key for key in frame if key not in (*MEASURED, *_ATTRIBUTES.get(show, ()))]
+
+
+def arranged(
+    frame: pd.DataFrame, show: str, asked: TableOptions
+) -> tuple[pd.DataFrame, list[str], list[str]]:
+    """The frame in the order of its rows, the keys that go down, and those that go across."""
+    rows, columns = _layout(frame[keys_of(frame, show)], show, asked)
+    if asked.rows:
+        row_keys = [tuple(map(label, key)) for key in frame[rows].itertuples(index=False)]
+        rank = {key: i for i, key in enumerate(nested(row_keys))}
+        order = sorted(range(len(frame)), key=lambda i: rank[row_keys[i]])
+        frame = frame.iloc[order]
+    return frame, rows, columns
+
+
+def wide(frame: pd.DataFrame, rows: list[str], columns: list[str]) -> pd.DataFrame:
+    """That layout for CSV and JSON, in which each column of values has one of errors beside it."""
+    _, _, figures = positions(frame, rows, columns)
+    records: dict[Key, dict[str, Any]] = {}
+    for (row, column), figure in figures.items():
+        if row not in records:
+            records[row] = {key: figure[key] for key in [*rows, "partial"] if key in figure}
+        name = " ".join(column) or "value"
+        records[row].update({name: figure["value"], f"{name} se": figure["se"]})
+    return pd.DataFrame(records.values())
+
+
+def _layout(keys: pd.DataFrame, show: str, asked: TableOptions) -> tuple[list[str], list[str]]:
+    """The keys that were asked for, and the other varying ones where there is room."""
+    rows, columns = list(asked.rows or ()), list(asked.columns or ())
+    for key in rows + columns:
+        if key not in keys:
+            raise ConfigError(f"There is no key '{key}' to lay out. {suggest(key, keys)}")
+    free = [key for key in varying_keys(keys) if key not in rows + columns]
+    if asked.columns is not None:
+        return rows + free, columns
+    if asked.rows is not None:
+        return rows, free
+    columns = ["measure"] if show == "performance" else _default_columns(keys, free)
+    rows = [key for key in dict.fromkeys([*free, "statistic"]) if key not in columns]
+    return rows, columns
+
+
+def _default_columns(frame: pd.DataFrame, free: list[str]) -> list[str]:
+    """Statistics go across, unless there are many or something shorter can."""
+    within_statistic = [key for key in ("moment", "level", "side", "outcome") if key in free]
+    design_varies = len(free) > 1 + len(within_statistic)
+    if design_varies and 1 < frame.statistic.nunique() <= _MOST_STATISTICS_ACROSS:
+        return ["statistic"]
+    crossed = [key for key in free if key != "statistic" and _is_crossed(frame, key, free)]
+    candidates = within_statistic or crossed[-1:]
+    return [key for key in candidates if frame[key].nunique() <= _MOST_VALUES_ACROSS]
+
+
+def _is_crossed(frame: pd.DataFrame, key: str, free: list[str]) -> bool:
+    """Whether no other key fixes it.
+
+    One that only repeats another, as nobs may repeat years, would leave most of a table empty.
+    """
+    others = [other for other in free if other != key]
+    return all(frame.groupby(other)[key].nunique().max() > 1 for other in others)
