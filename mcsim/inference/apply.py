@@ -2,23 +2,22 @@
 
 import inspect
 import pkgutil
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, overload
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from mcsim.core import components
-from mcsim.core.errors import ConfigError, DataError
+from mcsim.core.errors import ConfigError
 from mcsim.core.options import Deterministic, plain
 from mcsim.data.frames import to_pandas
-from mcsim.data.observed import Observed
 from mcsim.design.keywords import Definition
 from mcsim.design.nodes import Node, own_options, standalone_test
 from mcsim.distributions.base import Tail
 from mcsim.inference.examine import (
     Decision,
+    decision_from,
     examine,
     fitted_to,
     keys_of,
@@ -28,6 +27,7 @@ from mcsim.inference.examine import (
 )
 from mcsim.inference.keywords import Bandwidth, Basis, Bootstrap, Detrend, Frequencies, Lags
 from mcsim.inference.nulls import Method
+from mcsim.inference.regressors import aligned, regressor_names
 from mcsim.inference.result import TestResult
 from mcsim.statistics.adapted import as_scheme, split_adaptations
 from mcsim.statistics.base import BaseTest
@@ -171,11 +171,14 @@ def apply_test(
     >>> mcsim.apply_test("hegy", walk, period=4, lags=0).rejected["t_0"]
     False
     """
-    return applied(test, y, period, {**options, **({} if exog is None else {"exog": exog})})
+    return applied(test, y, period, {**options, "exog": exog})
 
 
 def applied(test: Any, y: Any, period: int | None, options: Mapping[str, Any]) -> TestResult:
-    """A keyword such as ``level`` says how to decide, even if a user's function has one too."""
+    """``apply_test``, with ``exog`` among the options.
+
+    A keyword such as ``level`` says how to decide, even if a user's function has one too.
+    """
     options = dict(options)
     exog = options.pop("exog", None)
     how = {key: options.pop(key) for key in Decision.model_fields if key in options}
@@ -186,20 +189,21 @@ def applied(test: Any, y: Any, period: int | None, options: Mapping[str, Any]) -
     how = {**_bootstrap_options(adaptations, has_bootstrap), **plain(how)}
     if adaptations.get("column") is not None:
         y = _column(y, adaptations["column"])
-    if kind.procedure:
-        unused = {} if exog is None else {"exog": exog}
-        return pkgutil.resolve_name(kind.procedure)(
-            y, period=period, **own_options(node) | how | unused
-        )
+    if kind.procedure:  # a test in several steps has a function of its own
+        keywords = own_options(node) | how
+        if exog is not None:
+            keywords["exog"] = exog  # so that the function refuses it
+        return pkgutil.resolve_name(kind.procedure)(y, period=period, **keywords)
 
-    own = _own_options(kind, node)
+    test_options = _test_options(kind, node)
     if exog is not None and "exog" in kind.model_fields:
-        own["exog"] = _regressor_names(exog)
+        test_options["exog"] = regressor_names(exog)
     observed = screened_panel(y, period) if _is_panel(kind, y) else screened(y, period)
     if "bootstrap" in how:
         scheme = nodes.scheme(how["bootstrap"])
         how["bootstrap"] = as_scheme(scheme, observed.period, len(observed.values))
-    decision, fitted = split(how, Decision.model_fields)[1], fitted_to(kind, observed, own)
+    decision = decision_from(how)
+    fitted = fitted_to(kind, observed, test_options)
     if exog is not None and not fitted.takes_regressors():
         raise ConfigError(f"{fitted.label} takes no regressors, so it has no exog.")
     return examine(fitted, observed, decision, exog=aligned(exog, y, observed))
@@ -209,21 +213,36 @@ def keys_on_data(kind: type[BaseTest]) -> list[str]:
     """The keywords that a built-in test takes beside its data."""
     if not kind.procedure:
         return [*keys_of(kind), "exog"]
-    parameters = inspect.signature(pkgutil.resolve_name(kind.procedure)).parameters.values()
-    return [*(p.name for p in parameters if p.kind is p.KEYWORD_ONLY), *keys_of(kind)]
+    return [*keyword_names(pkgutil.resolve_name(kind.procedure)), *keys_of(kind)]
 
 
-def _own_options(kind: type[BaseTest], node: Node) -> Node:
+def keyword_names(function: Callable[..., Any]) -> list[str]:
+    """Those of its parameters that can be given only by name."""
+    parameters = inspect.signature(function).parameters.values()
+    return [parameter.name for parameter in parameters if parameter.kind is parameter.KEYWORD_ONLY]
+
+
+def _test_options(kind: type[BaseTest], node: Node) -> Node:
+    """Those that were given, over the defaults that the test has on data, such as lags=bic."""
     if "_target_" in node:  # the function's signature checks them
         return node
-    # Only the defaults that differ, since the dates may set an option that has a default too.
-    defaults = kind.data_defaults().items()
-    on_data = {key: value for key, value in defaults if value != kind.model_fields[key].default}
-    return {**on_data, **split(own_options(node), keys_of(kind))[0]}
+    # A default that simulations share is left out, or it would replace what the dates say, as
+    # first_season=1 would.
+    defaults = {
+        key: value
+        for key, value in kind.data_defaults().items()
+        if value != kind.model_fields[key].default
+    }
+    given, _ = split(own_options(node), keys_of(kind))
+    return {**defaults, **given}
 
 
 def _bootstrap_options(adaptations: Mapping[str, Any], has_bootstrap: bool) -> dict[str, Any]:
-    """A test that is defined with a bootstrap has that one on data too."""
+    """A test that is defined with a bootstrap has that one on data too.
+
+    The default number of draws, "warp", is one for each replication of a simulation. It means
+    nothing for one series, which then gets the usual number.
+    """
     if adaptations.get("bootstrap_reps", "warp") != "warp" and not has_bootstrap:
         raise ConfigError("bootstrap_reps has no effect without bootstrap=.")
     how = {"bootstrap": adaptations.get("bootstrap"), "reps": adaptations.get("bootstrap_reps")}
@@ -234,7 +253,9 @@ def _is_panel(kind: type[BaseTest], y: Any) -> bool:
     if kind.takes != "either":
         return kind.takes == "panel"
     data = to_pandas(y)
-    shape = np.shape(np.asarray(data, dtype=object) if isinstance(data, list | tuple) else data)
+    if isinstance(data, list | tuple):
+        data = np.asarray(data, dtype=object)  # a ragged list is refused later, with its reason
+    shape = np.shape(data)
     return len(shape) == 2 and shape[1] > 1
 
 
@@ -246,42 +267,3 @@ def _column(y: Any, column: Any) -> Any:
     if np.ndim(data) < 2:
         return data
     return data.iloc[:, column - 1] if hasattr(data, "iloc") else np.asarray(data)[:, column - 1]
-
-
-def _regressor_frame(exog: Any) -> pd.DataFrame:
-    data = to_pandas(exog)
-    try:
-        frame = pd.DataFrame(data).astype(float)
-    except (TypeError, ValueError):
-        raise DataError("exog must be numbers, with a column for each regressor.") from None
-    if frame.shape[1] == 0:
-        raise DataError("exog has no columns. For no regressors, leave it out.")
-    return frame
-
-
-def _regressor_names(exog: Any) -> list[str]:
-    """Columns without a name are x1, x2, ..."""
-    labels = enumerate(_regressor_frame(exog).columns, 1)
-    return [label if isinstance(label, str) else f"x{place}" for place, label in labels]
-
-
-def aligned(exog: Any, y: Any, observed: Observed) -> np.ndarray | None:
-    """The rows of the regressors that go with the observations that are tested."""
-    if exog is None:
-        return None
-    exog, y = to_pandas(exog), to_pandas(y)
-    is_labelled = [isinstance(data, pd.Series | pd.DataFrame) for data in (exog, y)]
-    frame = _regressor_frame(exog)
-    if not all(is_labelled):
-        if len(frame) != len(y):
-            raise DataError(f"exog has {len(frame)} rows, but y has {len(y)}.")
-        frame.index = y.index if is_labelled[1] else pd.RangeIndex(len(y))
-    if frame.index.has_duplicates:
-        raise DataError("exog cannot be matched with y, because its index has duplicates.")
-    rows = frame.reindex(observed.index)
-    lacking = rows.index[~np.isfinite(rows).all(axis=1)]
-    if len(lacking):
-        raise DataError(
-            f"exog has no finite value at {len(lacking)} of y's rows, first at {lacking[0]}."
-        )
-    return np.ascontiguousarray(rows)

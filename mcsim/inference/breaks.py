@@ -1,11 +1,11 @@
 """The result of a test with a break, which gives the break's date."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from mcsim.inference.positions import label_at, name_at
+from mcsim.inference.positions import label_at, name_at, named_place
 from mcsim.inference.result import TestResult
 from mcsim.results.tables import Table
 from mcsim.statistics.hegy_break import DATE_PREFIX, HegyBreak
@@ -39,7 +39,8 @@ class BreakResult(TestResult):
     @property
     def options(self) -> dict[str, Any]:
         """The test's options, defaults included."""
-        options, known = super().options, self._known()
+        options = super().options
+        known = self._given_position()
         if known is not None:
             options["break_after"] = int(self._observed.numbers[known - 1])
         return options
@@ -47,13 +48,12 @@ class BreakResult(TestResult):
     @property
     def conclusion(self) -> str:
         """The decisions, in words."""
-        decisions, known = super().conclusion, self._known()
+        decisions = super().conclusion
         if not self.rejected:
             return decisions
+        known = self._given_position()
         if known is not None:
-            label = name_at(self._observed, known)
-            is_number = label == str(self.options["break_after"])
-            date = f"observation {label}" if is_number else label
+            date = named_place(self._observed, known - 1)
             return f"{decisions} This allows for a break after {date}."
         searched = f"{decisions} This allows for the search over dates."
         if self.method == "bootstrap" or not any(self.rejected.values()):
@@ -66,8 +66,9 @@ class BreakResult(TestResult):
     @property
     def cautions(self) -> tuple[str, ...]:
         """Sentences on why these p-values may mislead for this series."""
-        known, impulses = self._known(), self._impulses()
-        if known is None or self.nobs - known - impulses > self.period:
+        known = self._given_position()
+        # After the impulses, each season's step fits one more observation exactly.
+        if known is None or self.nobs - known - self._impulses() > self.period:
             return super().cautions
         caution = (
             "The break is so late that its impulses and steps fit every later observation "
@@ -89,15 +90,18 @@ class BreakResult(TestResult):
         assert isinstance(self._test, HegyBreak)
         return self._test
 
-    def _known(self) -> int | None:
+    def _given_position(self) -> int | None:
+        """That of the last observation before the break, from 1; None after a search."""
         return self._break_test().known_break()
 
     def _impulses(self) -> int:
-        return self._break_test().impulse_count(max(self._fit.lags or [0]))
+        longest_lag = max(self._fit.lags or [0])
+        return self._break_test().impulse_count(longest_lag)
 
     def _positions(self) -> dict[str, int]:
-        known, found = self._known(), self._fit.statistic
-        return {name: known or int(found[DATE_PREFIX + name]) for name in self.statistic}
+        if known := self._given_position():
+            return dict.fromkeys(self.statistic, known)
+        return {name: int(self._fit.statistic[DATE_PREFIX + name]) for name in self.statistic}
 
     def _dates_as_text(self) -> dict[str, str]:
         return {name: name_at(self._observed, at) for name, at in self._positions().items()}
@@ -118,5 +122,4 @@ class BreakResult(TestResult):
     def _tables(self) -> list[Table]:
         table, *others = super()._tables()
         dates = self._dates_as_text()
-        body = [[*row, dates[row[0]]] for row in table.body]
-        return [replace(table, header=[[*table.header[0], "break after"]], body=body), *others]
+        return [table.with_column("break after", dates.values()), *others]

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from itertools import takewhile
 from numbers import Integral
 from typing import Any
 
@@ -11,20 +10,14 @@ import pandas as pd
 
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.text import listed
-from mcsim.inference.result import TestResult, percent
+from mcsim.inference.result import TestResult
+from mcsim.inference.wording import by_outcome, percent
 from mcsim.results.tables import Table
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.statistics.cointegration import CointegrationFit, CointegrationTest
 from mcsim.statistics.hegy import statistic_at
 
-# The label of a restricted term, by whether its frequency is seasonal and whether it grows.
-_TERMS = {
-    (False, False): "(const)",
-    (False, True): "(trend)",
-    (True, False): "(wave)",
-    (True, True): "(growing wave)",
-}
 _HOW_TO_READ = (
     "Filter out the other frequencies' roots, and weight the series by a vector: the sum has no "
     "unit root at its frequency."
@@ -120,7 +113,8 @@ class CointegrationResult(TestResult):
         At w a lag acts as the number exp(−iw). So a coefficient β is also the real polynomial
         b₀ + b₁L, with b₁ = −Im β / sin w and b₀ = Re β − b₁·cos w, which the summary shows.
         """
-        written, known = freq.name(freq.parse(frequency)), self._fit.vectors
+        written = freq.name(freq.parse(frequency))
+        known = self._fit.vectors
         if written not in known:
             raise ConfigError(f"The frequency {written} was not tested. {suggest('', known)}")
         most = known[written].shape[1]
@@ -129,16 +123,22 @@ class CointegrationResult(TestResult):
         spanning = known[written][:, :rank]
         normalised = spanning @ np.linalg.inv(spanning[:rank])
         normalised[:rank] = np.eye(rank)  # without its rounding error
-        labels = [*self._observed.units, self._term(written)][: len(spanning)]
+        labels = list(self._observed.units)
+        if len(spanning) > len(labels):
+            labels.append(self._restricted_term(written))
         columns = pd.RangeIndex(1, rank + 1, name="vector")
         return pd.DataFrame(normalised, pd.Index(labels, name="series"), columns)
 
-    def _term(self, frequency: str) -> str:
-        order = det.order_at(self._test.deterministic, self.period, freq.parse(frequency))
-        return _TERMS[frequency != "0", order == 2]
+    def _restricted_term(self, frequency: str) -> str:
+        """The label of the highest deterministic term at this frequency."""
+        terms = det.order_at(self._test.deterministic, self.period, freq.parse(frequency))
+        grows = terms == 2  # a constant or a wave, and its product with time
+        if frequency == "0":
+            return "(trend)" if grows else "(const)"
+        return "(growing wave)" if grows else "(wave)"
 
-    def _coefficients(self) -> list[dict[str, Any]]:
-        """A record for each entry of ``vectors``. A term has no polynomial."""
+    def _vector_records(self) -> list[dict[str, Any]]:
+        """A record for each entry of ``vectors``. A restricted term has no polynomial."""
         records = []
         for name, frame in self.vectors.items():
             for vector in frame:
@@ -163,16 +163,19 @@ class CointegrationResult(TestResult):
             "lags_at": self.lags_at,
             "eigenvalues": {name: values.tolist() for name, values in self.eigenvalues.items()},
             "ranks": self.ranks,
-            "vectors": self._coefficients(),
+            "vectors": self._vector_records(),
         }
         return {**super()._data(), **found}
 
     def _about(self) -> list[str]:
-        hypotheses, sample, options, used = super()._about()
-        if len(set(self.lags_at.values())) > 1:
-            each = [f"{self._shown_lags(lags)} at {name}" for name, lags in self.lags_at.items()]
-            used = f"Used: at least {self._fit.rows} rows, lags {listed(each)}."
-        return [hypotheses, sample, f"Series: {', '.join(self._observed.units)}.", options, used]
+        hypotheses, sample, *rest = super()._about()
+        return [hypotheses, sample, f"Series: {', '.join(self._observed.units)}.", *rest]
+
+    def _used(self) -> str:
+        if len(set(self.lags_at.values())) <= 1:
+            return super()._used()
+        each = [f"{self._shown_lags(lags)} at {name}" for name, lags in self.lags_at.items()]
+        return f"at least {self._fit.rows} rows, lags {listed(each)}"
 
     def _shown_lags(self, lags: tuple[int, ...]) -> str:
         return str(lags if self._fit.lags_are_listed else len(lags))
@@ -184,7 +187,7 @@ class CointegrationResult(TestResult):
             tests = replace(tests, below=[source, self.null_drift, *others])
         # At full rank every combination is stationary, so the vectors say nothing.
         full = {name for name, rank in self.ranks.items() if rank == self._test.series}
-        records = [record for record in self._coefficients() if record["frequency"] not in full]
+        records = [record for record in self._vector_records() if record["frequency"] not in full]
         return [tests, _vector_table(records)] if records else [tests]
 
 
@@ -194,23 +197,30 @@ class JohansenResult(CointegrationResult):
         return self._ranks_by("trace")
 
     def _ranks_by(self, kind: str) -> dict[str, int]:
-        rejected, ranks = self.rejected, {}
-        for name in self._fit.vectors if rejected else ():
-            outcomes = [rejected[f"{kind}{rank}_{name}"] for rank in range(self._test.series)]
-            ranks[name] = len(list(takewhile(bool, outcomes)))
+        """At each frequency, the first rank that the "trace" or the "max" test does not reject."""
+        rejected = self.rejected
+        if not rejected:
+            return {}
+        ranks = {}
+        for frequency in self._fit.vectors:
+            rank = 0
+            while rank < self._test.series and rejected[f"{kind}{rank}_{frequency}"]:
+                rank += 1
+            ranks[frequency] = rank
         return ranks
 
     @property
     def conclusion(self) -> str:
         if not self.ranks:
             return super().conclusion
-        ranks, units = self.ranks, self._test.series
+        ranks = self.ranks
+        full_rank = self._test.series
         others = {name: rank for name, rank in self._ranks_by("max").items() if rank != ranks[name]}
         sentences = [f"At the {percent(self.level)} level, the trace tests find {_grouped(ranks)}."]
         if others:
             sentences.append(f"The max tests differ: {_grouped(others)}.")
-        if units in ranks.values():
-            sentences.append(f"Rank {units} means that no series has a unit root there.")
+        if full_rank in ranks.values():
+            sentences.append(f"Rank {full_rank} means that no series has a unit root there.")
         return " ".join(sentences)
 
 
@@ -218,27 +228,25 @@ class EghlResult(CointegrationResult):
     @property
     def ranks(self) -> dict[str, int]:
         rejected = self.rejected
-        tested = self._test.roots() if rejected else ()
-        return {freq.name(w): int(rejected[statistic_at(w)]) for w in tested}
+        if not rejected:
+            return {}
+        return {freq.name(root): int(rejected[statistic_at(root)]) for root in self._test.roots()}
 
     @property
     def conclusion(self) -> str:
         if not self.ranks:
             return super().conclusion
-        parts = [
-            f"{verb} at {listed(names)}"
-            for verb, outcome in (("found", 1), ("not found", 0))
-            if (names := [name for name, rank in self.ranks.items() if rank == outcome])
-        ]
-        return f"At the {percent(self.level)} level, cointegration is {', and '.join(parts)}."
+        findings = by_outcome("found at", {name: rank > 0 for name, rank in self.ranks.items()})
+        return f"At the {percent(self.level)} level, cointegration is {findings}."
 
 
 def _grouped(ranks: Mapping[str, int]) -> str:
     """Such as ``rank 0 at 0 and pi; rank 1 at pi/2``."""
-    return "; ".join(
-        f"rank {rank} at {listed(name for name in ranks if ranks[name] == rank)}"
-        for rank in sorted(set(ranks.values()))
-    )
+    parts = []
+    for rank in sorted(set(ranks.values())):
+        frequencies = [name for name in ranks if ranks[name] == rank]
+        parts.append(f"rank {rank} at {listed(frequencies)}")
+    return "; ".join(parts)
 
 
 def _polynomial(value: complex, frequency: str) -> list[float]:
@@ -247,15 +255,19 @@ def _polynomial(value: complex, frequency: str) -> list[float]:
     if freq.root_count(fraction) == 1:
         return [value.real]
     angle = np.pi * float(fraction)
-    lagged = -value.imag / np.sin(angle) + 0.0  # never −0
+    lagged = -value.imag / np.sin(angle) + 0.0  # adding 0 turns a −0, which would print, into 0
     return [value.real - lagged * np.cos(angle), lagged]
 
 
-def _sum(parts: list[float], symbol: str) -> str:
+def _written_sum(parts: list[float], symbol: str) -> str:
     """Such as ``0.5 - 2i``, from one or two numbers."""
     first, *others = parts
-    added = [f" {'-' if part < 0 else '+'} {abs(part):.4g}{symbol}" for part in others if part]
-    return f"{first:.4g}{''.join(added)}"
+    text = f"{first:.4g}"
+    for part in others:
+        if part != 0:
+            sign = "-" if part < 0 else "+"
+            text += f" {sign} {abs(part):.4g}{symbol}"
+    return text
 
 
 def _vector_table(records: list[dict[str, Any]]) -> Table:
@@ -264,9 +276,9 @@ def _vector_table(records: list[dict[str, Any]]) -> Table:
     body = []
     for record in records:
         row = [record["frequency"], str(record["vector"]), record["series"]]
-        row.append(_sum([record["real"], record["imaginary"]], "i"))
+        row.append(_written_sum([record["real"], record["imaginary"]], "i"))
         if is_complex:
-            row.append(_sum(record["polynomial"], "L") if record["polynomial"] else "")
+            row.append(_written_sum(record["polynomial"], "L") if record["polynomial"] else "")
         body.append(row)
     if is_complex:
         header.append("polynomial")

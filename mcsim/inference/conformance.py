@@ -20,21 +20,16 @@ from mcsim.engine import runner
 from mcsim.engine.blas import single_threaded
 from mcsim.engine.cells import Cell, Simulation
 from mcsim.engine.tasks import probe
-from mcsim.inference.keywords import (
-    Bandwidth,
-    Basis,
-    Detrend,
-    Frequencies,
-    Lags,
-)
+from mcsim.inference.keywords import Bandwidth, Basis, Detrend, Frequencies, Lags
 from mcsim.inference.nulls import Inference
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics.adapted import build_adapted
 from mcsim.statistics.base import BaseTest, Nulls
 from mcsim.statistics.several import SeveralSeriesTest
 
-_REPS = 4 * LANES
+_REPS = 4 * LANES  # several of the blocks that a kernel works on at once
 _UNITS = 20  # of the panel for a test that takes one
+# Two forms of one statistic differ by their rounding errors, which stay far below this.
 _TOLERANCE: Any = {"rtol": 1e-7, "atol": 1e-9, "equal_nan": True}
 
 
@@ -150,19 +145,25 @@ def check_test(
     node, nodes = standalone_test(test, options)
     size = {"period": period, "nobs": nobs}
     built = build_adapted({**node, **size})
-    given = dgp and components.build("dgp", {**nodes.node("dgp", dgp), **size}, "dgp.")
-    process = given or _usual_dgp(built)
-    check_built(built.for_shape(process.shape()), process, Inference.checked({"seed": seed}).seed)
+    if dgp:
+        process = components.build("dgp", {**nodes.node("dgp", dgp), **size}, "dgp.")
+    else:
+        process = _usual_dgp(built)
+    built = built.for_shape(process.shape())
+    check_built(built, process, Inference.checked({"seed": seed}).seed)
     note(f"{built.label} passes the checks.")
 
 
 def check_built(test: BaseTest, dgp: Dgp, seed: int) -> None:
-    simulation = Simulation(Cell(dgp, seed), test, _REPS)
-    cell, nulls = simulation.cell, runner.rough_nulls(simulation)
+    """The checks of ``check_test``, for a test and a DGP that are built already."""
+    cell = Cell(dgp, seed)
+    simulation = Simulation(cell, test, _REPS)
+    nulls = runner.rough_nulls(simulation)
     with single_threaded(), np.errstate(all="ignore"):
         test = probe(simulation, nulls)[0]
         draws = cell.draw(0, cell.reps_for([test], _REPS))
-        before, values = draws.y.copy(), test.evaluate(draws, nulls)
+        before = draws.y.copy()
+        values = test.evaluate(draws, nulls)
         if values.shape != (len(test.tails()), draws.reps):
             raise ConfigError(
                 f"{test.label} declares {list(test.tails())}, but gives {len(values)}."
@@ -176,17 +177,20 @@ def check_built(test: BaseTest, dgp: Dgp, seed: int) -> None:
         _compare(test, values, sent.evaluate(draws, nulls), "once it is sent to another process")
         if not test.draws_random_numbers():
             _check_forms(test, draws, nulls, values)
-    test.null_for(dgp.shape())
+    test.null_for(dgp.shape())  # it raises if the null draws samples of another shape
 
 
 def _usual_dgp(test: BaseTest) -> Dgp:
     """Its null, or else seasonal random walks."""
-    null, size = test.null(), {"period": test.period, "nobs": test.nobs}
-    walks = components.build("dgp", {"name": "unit_roots", **size})
+    null = test.null()
+    walks = components.build(
+        "dgp", {"name": "unit_roots", "period": test.period, "nobs": test.nobs}
+    )
     dgp = null.dgp if null and null.dgp.nobs == test.nobs else walks
     if isinstance(test, SeveralSeriesTest) and not test.accepts(dgp.shape()):
         return walks.with_units(test.series)  # its null draws other series for each statistic
-    return dgp if test.accepts(dgp.shape()) or test.accepts(Shape()) else dgp.with_units(_UNITS)
+    needs_panel = not test.accepts(dgp.shape()) and not test.accepts(Shape())
+    return dgp.with_units(_UNITS) if needs_panel else dgp
 
 
 def _check_values(test: BaseTest, values: np.ndarray) -> None:
@@ -201,7 +205,8 @@ def _check_values(test: BaseTest, values: np.ndarray) -> None:
 
 
 def _check_forms(test: BaseTest, draws: Draws, nulls: Nulls, values: np.ndarray) -> None:
-    """Among other replications, and alone as on observed data."""
+    """A sample must give the same values among other replications, and alone as on data."""
+    # Draws are held in blocks: the first axis counts the blocks, and the last the samples in one.
     flipped = {
         name: np.ascontiguousarray(array[::-1, ..., ::-1])
         for name, array in draws._asdict().items()
@@ -220,8 +225,11 @@ def _check_forms(test: BaseTest, draws: Draws, nulls: Nulls, values: np.ndarray)
 
 
 def _compare(test: BaseTest, values: np.ndarray, others: np.ndarray, when: str) -> None:
-    for row, replication in np.argwhere(~np.isclose(values, others, **_TOLERANCE)):
-        raise ConfigError(
-            f"'{list(test.tails())[row]}' of {test.label} is {values[row, replication]:.10g} in "
-            f"replication {replication}, but {others[row, replication]:.10g} {when}."
-        )
+    differences = np.argwhere(~np.isclose(values, others, **_TOLERANCE))
+    if not len(differences):
+        return
+    row, replication = differences[0]
+    raise ConfigError(
+        f"'{list(test.tails())[row]}' of {test.label} is {values[row, replication]:.10g} in "
+        f"replication {replication}, but {others[row, replication]:.10g} {when}."
+    )

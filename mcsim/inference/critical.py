@@ -24,10 +24,13 @@ from mcsim.inference.keywords import (
     MethodWithoutData,
 )
 from mcsim.inference.nulls import Inference, Source, check_resolves, null_of, null_source
-from mcsim.results.summaries import DEFAULT_LEVELS, checked_levels
+from mcsim.inference.wording import shown_pvalue
+from mcsim.results.selection import DEFAULT_LEVELS, checked_levels
 from mcsim.statistics.adapted import split_adaptations
 from mcsim.statistics.base import BaseTest, note_idle_options
 from mcsim.surfaces.extrapolation import lengths_for
+
+_MOST_SHOWN = 20  # p-values in a repr
 
 
 class PValues(np.ndarray):
@@ -68,11 +71,13 @@ class PValues(np.ndarray):
         return _pvalues, (np.asarray(self), vars(self))
 
     def __repr__(self) -> str:
-        if not hasattr(self, "method"):
+        if not hasattr(self, "method"):  # as after a reshape, which keeps only the class
             return repr(np.asarray(self))
-        texts = map(shown_pvalue, self.ravel()[:20], self.is_bound.ravel())
-        shown = ", ".join(text or "nan" for text in texts)
-        return f"PValues([{shown}{', ...' * (self.size > 20)}], method='{self.method}')"
+        texts = map(shown_pvalue, self.ravel()[:_MOST_SHOWN], self.is_bound.ravel())
+        shown = [text or "nan" for text in texts]
+        if self.size > _MOST_SHOWN:
+            shown.append("...")
+        return f"PValues([{', '.join(shown)}], method='{self.method}')"
 
     __str__ = __repr__
 
@@ -81,15 +86,6 @@ def _pvalues(values: np.ndarray, about: dict[str, Any]) -> PValues:
     result = np.asarray(values).view(PValues)
     vars(result).update(about)
     return result
-
-
-def shown_pvalue(value: float, is_bound: bool) -> str:
-    if np.isnan(value):
-        return ""
-    if is_bound:  # rounded up, so that it stays a bound
-        unit = 10.0 ** (np.floor(np.log10(value * (1 + 1e-9))) - 1)
-        return f"<{np.ceil(value / unit - 1e-6) * unit:.2g}"
-    return f"{value:.4f}" if value >= 0.001 else f"{value:.1e}"
 
 
 @overload  # type: ignore[misc]  # it names the known keys of **options for editors
@@ -246,13 +242,13 @@ def _described(test: BaseTest, nobs: int | None) -> str:
 def critical_frame(tails: Mapping[str, Tail], source: Source, levels: np.ndarray) -> pd.DataFrame:
     """With a column ``side`` if any statistic is two-sided, and so has two rows for a level."""
     records = []
-    for name in filter(source.distributions.__contains__, tails):
-        found = source.distributions[name].critical_values(levels, tails[name])
+    for name, tail in tails.items():
+        if name not in source.distributions:
+            continue
+        by_side = source.distributions[name].critical_values(levels, tail)
         for i, level in enumerate(levels):
-            records += [
-                (name, level, side, values[i], errors[i], source.method)
-                for side, (values, errors) in found.items()
-            ]
+            for side, (values, errors) in by_side.items():
+                records.append((name, level, side, values[i], errors[i], source.method))
     frame = pd.DataFrame(records, columns=["statistic", "level", "side", "value", "se", "method"])
     return frame if "both" in tails.values() else frame.drop(columns="side")
 
@@ -393,13 +389,20 @@ def pvalue(
     distribution = source.distributions[statistic]
     tail = design.tails()[statistic]
     p, se = distribution.pvalue(x, tail)
-    about = {"method": source.method, "se": se, "is_bound": distribution.is_bound(p, tail)}
-    return _pvalues(p, {**about, "design": _described(design, nobs), "source": source.description})
+    about = {
+        "method": source.method,
+        "se": se,
+        "is_bound": distribution.is_bound(p, tail),
+        "design": _described(design, nobs),
+        "source": source.description,
+    }
+    return _pvalues(p, about)
 
 
 def _request(
     test: Any, period: int, nobs: int | None, options: dict[str, Any], how: dict[str, Any]
 ) -> tuple[BaseTest, Inference]:
+    """The test that is asked about, which has a null, and how to find its distribution."""
     inference = Inference.checked(how)
     if inference.method == "none":
         raise ConfigError(
@@ -407,7 +410,8 @@ def _request(
         )
     if nobs is None and inference.method != "limit":
         raise ConfigError("'nobs' is needed, unless method=limit.")
-    node, adaptations = split_adaptations(standalone_test(test, options)[0])
+    node, _ = standalone_test(test, options)
+    node, adaptations = split_adaptations(node)
     if adaptations.get("bootstrap") is not None:
         raise ConfigError("A bootstrap needs data: call the test on your series.")
     kind = components.find("test", node)
@@ -416,10 +420,11 @@ def _request(
     size = {"period": period, "nobs": limits.MAX_NOBS if nobs is None else nobs}
     design = components.build("test", {**node, **size})
     note_idle_options([design])
-    null_of(design)
-    if not design.tails():  # a user's function shows them only by running
-        shown = null_of(design.at_length(nobs or lengths_for(design.period)[0]))
-        design = prepared(Simulation.of_null(shown, inference.seed, 1))[0]
+    null_of(design)  # it raises if there is none
+    if not design.tails():  # a user's function shows its statistics only by running
+        trial_nobs = nobs or lengths_for(design.period)[0]
+        trial = Simulation.of_null(null_of(design.at_length(trial_nobs)), inference.seed, 1)
+        design = prepared(trial)[0]
     if not design.tested():
         raise ConfigError(f"No statistic of {design.label} has a tail: left, right or both.")
     return design, inference

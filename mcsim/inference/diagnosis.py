@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Deterministic
-from mcsim.inference.critical import shown_pvalue
-from mcsim.inference.examine import Decision, examine, fitted_to, screened, split
+from mcsim.inference.examine import decision_from, examine, fitted_to, screened
 from mcsim.inference.keywords import Bandwidth, InferenceKeywords, Lags
 from mcsim.inference.orders import filter_of, in_words, listed_events
-from mcsim.inference.result import Reported, TestResult, cautioned
+from mcsim.inference.reported import Reported
+from mcsim.inference.result import TestResult
+from mcsim.inference.wording import cautioned, shown_pvalue
 from mcsim.orders.verdict import Verdict, verdict
 from mcsim.results.tables import Table
 from mcsim.seasonal import frequencies as freq
@@ -112,13 +113,12 @@ class Diagnosis(Reported):
     @property
     def findings(self) -> dict[str, str]:
         """By frequency: ``unit root``, ``stationary``, ``undecided`` or ``conflict``."""
-        return {
-            freq.name(f): _FINDINGS[
-                self.hegy.rejected[statistic_at(f)],
-                self.seasonal_kpss.rejected[f"eta_{freq.name(f)}"],
-            ]
-            for f in freq.of_period(self.hegy.period)
-        }
+        by_hegy, by_kpss = self.hegy.rejected, self.seasonal_kpss.rejected
+        findings = {}
+        for frequency in freq.of_period(self.hegy.period):
+            name = freq.name(frequency)
+            findings[name] = _FINDINGS[by_hegy[statistic_at(frequency)], by_kpss[f"eta_{name}"]]
+        return findings
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -137,7 +137,8 @@ class Diagnosis(Reported):
         """
         frame = pd.DataFrame({"frequency": list(self.findings), "finding": self.findings.values()})
         for result in (self.hegy, self.seasonal_kpss):
-            own = result.to_frame()[: len(frame)].filter(regex="^(value|pvalue|method)")
+            by_frequency = result.to_frame().head(len(frame))  # joint statistics come last
+            own = by_frequency.filter(regex="^(value|pvalue|method)")
             frame = frame.join(own.add_prefix(f"{result.test}_"))
         return frame.assign(**self._findings())
 
@@ -161,25 +162,33 @@ class Diagnosis(Reported):
         return {**found, "events": events, "findings": self.findings, **words, **tests}
 
     def _tables(self) -> list[Table]:
-        both, observed = (self.hegy, self.seasonal_kpss), self.hegy._observed
-        shown = [map(shown_pvalue, r.pvalue.values(), r.pvalue_is_bound.values()) for r in both]
-        roots = set(map(freq.name, self._verdict.roots))
-        body = [
-            [name, "unit root" if name in roots else "stationary", _MEANINGS[finding], *pvalues]
-            for (name, finding), *pvalues in zip(self.findings.items(), *shown, strict=False)
-        ]
         header = ["frequency", "verdict", "the two tests", "HEGY p-value", "KPSS p-value"]
+        verdicts = self._verdict_by_frequency()
+        hegy, kpss = _shown_pvalues(self.hegy), _shown_pvalues(self.seasonal_kpss)
+        # Both tests list their statistics by frequency, before any joint ones.
+        body = [
+            [name, verdicts[name], _MEANINGS[finding], hegy[i], kpss[i]]
+            for i, (name, finding) in enumerate(self.findings.items())
+        ]
+        observed = self.hegy._observed
         above = [*in_words(self._verdict, observed), *cautioned(observed.cautions)]
         below = [_ON_THE_TESTS] if self._do_tests_dissent() else []
-        verdict = Table([header], body, 3, above=above, below=below)
-        return [verdict, *self.hegy._tables(), *self.seasonal_kpss._tables()]
+        overview = Table([header], body, stub=3, above=above, below=below)
+        return [overview, *self.hegy._tables(), *self.seasonal_kpss._tables()]
+
+    def _verdict_by_frequency(self) -> dict[str, str]:
+        roots = set(map(freq.name, self._verdict.roots))
+        return {name: "unit root" if name in roots else "stationary" for name in self.findings}
 
     def _do_tests_dissent(self) -> bool:
-        roots = set(map(freq.name, self._verdict.roots))
+        verdicts = self._verdict_by_frequency()
         return any(
-            finding not in ("undecided", "unit root" if name in roots else "stationary")
-            for name, finding in self.findings.items()
+            finding not in ("undecided", verdicts[name]) for name, finding in self.findings.items()
         )
+
+
+def _shown_pvalues(result: TestResult) -> list[str]:
+    return [shown_pvalue(p, result.pvalue_is_bound[name]) for name, p in result.pvalue.items()]
 
 
 def diagnose(
@@ -274,11 +283,13 @@ def diagnose(
     >>> diagnosis.orders, diagnosis.filter
     ((1, 0), '1 - L')
     """
-    decision = split(inference, Decision.model_fields)[1]
+    decision = decision_from(inference)
     if decision.method == "none":
         raise ConfigError("Comparing the tests needs p-values; name one test to use method=none.")
-    observed, terms = screened(y, period), {"deterministic": deterministic}
+    observed = screened(y, period)
+    terms = {"deterministic": deterministic}
     hegy = fitted_to(Hegy, observed, {**terms, "lags": lags, "max_lags": max_lags})
     kpss = fitted_to(SeasonalKpss, observed, {**terms, "bandwidth": bandwidth})
+    # KPSS has no robust method.
     for_kpss = decision.replace(method="auto") if decision.method == "robust" else decision
     return Diagnosis(examine(hegy, observed, decision), examine(kpss, observed, for_kpss))

@@ -141,11 +141,11 @@ def apply_each(
 
 
 def on_each(work: SeriesWork, series: Mapping[Any, Any]) -> Outcomes:
-    """A series may be the DataError that its reading ended in."""
+    """Do the work on each series. One that could not be read is given as its DataError."""
     # In order of length, series of one design follow each other, and its null can then be dropped.
     names = sorted(series, key=lambda name: -_length(series[name]))
     with single_threaded(), progress(f"Testing {len(names):,} series", len(names)) as advance:
-        found = _tried(work, series, names)
+        found = _first_trials(work, series, names)
         advance(len(found))
         rest = [name for name in names if name not in found]
         later = outcomes_of(work, [series[name] for name in rest], work.jobs, advance)
@@ -157,30 +157,33 @@ def on_each(work: SeriesWork, series: Mapping[Any, Any]) -> Outcomes:
     return Outcomes({name: found[name] for name in series}, work.level, work.has_statistics)
 
 
-def _tried(
+def _first_trials(
     work: SeriesWork, series: Mapping[Hashable, Any], names: list[Hashable]
 ) -> dict[Hashable, Outcome]:
-    """The outcomes up to the first success, from series of all lengths."""
+    """Try series of all lengths until one succeeds, so that a wrong option is refused early."""
     found = {}
-    for name in names[:: math.ceil(len(names) / _TRIALS)]:
+    step = math.ceil(len(names) / _TRIALS)
+    for name in names[::step]:
         found[name] = work(series[name], work.jobs)
         if found[name].error is None:
             break
     refusals = sum(isinstance(outcome.error, ConfigError) for outcome in found.values())
-    if 2 * refusals > len(found):
+    if refusals > len(found) / 2:
         _refuse_wrong_options(found.values())
     return found
 
 
 def _refuse_wrong_options(outcomes: Collection[Outcome]) -> None:
-    """An option that fails on only some series, such as a date, is the fault of those."""
-    if all(outcome.error is not None for outcome in outcomes):
-        for outcome in outcomes:
-            if isinstance(outcome.error, ConfigError):
-                raise outcome.error
+    """Only if no series could be tested. A date, say, may well be wrong for just some."""
+    if any(outcome.error is None for outcome in outcomes):
+        return
+    for outcome in outcomes:
+        if isinstance(outcome.error, ConfigError):
+            raise outcome.error
 
 
 def _length(y: Any) -> int:
+    """Without missing values."""
     try:
         return int(np.count_nonzero(pd.notna(np.asarray(y))))
     except (TypeError, ValueError):  # its own row will say what is wrong with it

@@ -1,6 +1,5 @@
 """What is done to each of many series, in this process or in another."""
 
-import inspect
 import logging
 import pickle
 import tempfile
@@ -23,31 +22,32 @@ from mcsim.data.spacing import check_period
 from mcsim.design.nodes import own_options, standalone_test
 from mcsim.engine.helping_processes import Remote
 from mcsim.engine.settings import Execution
-from mcsim.inference.apply import applied, keys_on_data
+from mcsim.inference.apply import applied, keys_on_data, keyword_names
 from mcsim.inference.diagnosis import diagnose
-from mcsim.inference.examine import Decision
+from mcsim.inference.examine import DEFAULT_LEVEL, Decision
 from mcsim.inference.orders import differencing_orders
-from mcsim.inference.result import Reported
+from mcsim.inference.reported import Reported
 from mcsim.inference.sharing import SharedNulls
 
 # Public functions of one series that are not registered tests.
-DIAGNOSE, ORDERS = "diagnose", "differencing_orders"
+DIAGNOSE = "diagnose"
+ORDERS = "differencing_orders"
 _VERDICTS: dict[str, Callable[..., Any]] = {DIAGNOSE: diagnose, ORDERS: differencing_orders}
-_MOST_NOTES = 5
+_MOST_NOTES = 5  # on the screen, however many series there are
 
 
 class Outcome(NamedTuple):
     """What is kept of one series' result."""
 
-    rows: list[dict[str, Any]]
-    findings: dict[str, Any]
+    rows: list[dict[str, Any]]  # one for each statistic, or else a single one
+    findings: dict[str, Any]  # on the whole series, such as its differencing orders
     lists_pvalues: bool = False
     has_caution: bool = False
     error: McsimError | None = None
 
 
 def verdict_named(test: Any) -> str | None:
-    """The name of ``test`` if it is one of those two, by name, as a function or in a dict."""
+    """DIAGNOSE or ORDERS, if ``test`` is one of them: by name, as a function or in a dict."""
     given = test.get("name") if isinstance(test, Mapping) else test
     if isinstance(given, str):
         return given if given in _VERDICTS else None
@@ -55,8 +55,8 @@ def verdict_named(test: Any) -> str | None:
 
 
 def keys_of_verdict(name: str) -> list[str]:
-    parameters = inspect.signature(_VERDICTS[name]).parameters.values()
-    named = [p.name for p in parameters if p.kind is p.KEYWORD_ONLY]
+    """The keywords that DIAGNOSE or ORDERS takes beside its data."""
+    named = keyword_names(_VERDICTS[name])
     return [*named, *Decision.model_fields] if name == DIAGNOSE else [*named, "jobs"]
 
 
@@ -72,11 +72,14 @@ class SeriesWork:
             period = options.pop("period", period)
         self._period = None if period is None else check_period(period)
         self.jobs = Execution.checked({"jobs": options.pop("jobs", -1)}).workers()
-        self.level = Decision.checked({"level": options.get("level", 0.05)}).level
+        self.level = Decision.checked({"level": options.get("level", DEFAULT_LEVEL)}).level
         self.has_statistics = self._verdict != ORDERS
         if options.get("exog") is not None:
             options["exog"] = with_parsed_dates(to_pandas(options["exog"]))
-        self._node, self._options = ({}, options) if self._verdict else _resolved(test, options)
+        self._node: dict[str, Any] = {}
+        if not self._verdict:
+            self._node, options = _resolved(test, options)
+        self._options = options
         self._nulls = SharedNulls()
         self._noted: set[str] = set()
 
@@ -90,14 +93,15 @@ class SeriesWork:
             about["notes"] = " ".join(observed.notes)
             with self._nulls.in_use(), _few_notes(observed, self._noted):
                 outcome = self._outcome(y, observed, threads)
-        except (DataError, ConfigError) as error:  # A new one holds no frames, and pickles.
+        except (DataError, ConfigError) as error:
+            # A copy has no traceback, which would keep the data alive and could not be pickled.
             return Outcome([about], {}, error=type(error)(str(error)))
         except (ArithmeticError, np.linalg.LinAlgError) as error:
             return Outcome([about], {}, error=DataError(f"The computation failed: {error!r}."))
         return outcome._replace(rows=[about | row for row in outcome.rows])
 
     def _outcome(self, y: Any, observed: Observed, threads: int) -> Outcome:
-        data: Any = observed  # so that it is not checked again
+        data: Any = observed  # the public functions take it for y, and do not read it again
         if self._verdict == ORDERS:
             d, seasonal = differencing_orders(data)
             row = {"cautions": " ".join(observed.cautions)}
@@ -111,11 +115,14 @@ class SeriesWork:
             result = applied(self._node, with_parsed_dates(to_pandas(y)), self._period, options)
         notes = " ".join(getattr(result, "notes", observed.notes))
         rows = [{**row, "notes": notes} for row in result._rows()]
-        # Cautions on p-values do not concern a line that shows none.
-        cautions = [row["cautions"] for row in rows] if result._lists_pvalues else observed.cautions
-        return Outcome(rows, result._findings(), result._lists_pvalues, any(cautions))
+        if result._lists_pvalues:
+            has_caution = any(row["cautions"] for row in rows)
+        else:  # cautions on p-values do not concern a line that shows none
+            has_caution = any(observed.cautions)
+        return Outcome(rows, result._findings(), result._lists_pvalues, has_caution)
 
     def remote(self, threads: int, cleanup: ExitStack) -> Remote:
+        """This work, as a function that another process can call on a list of series."""
         folder = tempfile.TemporaryDirectory(prefix="mcsim-", ignore_cleanup_errors=True)
         self._nulls.open_to_others(Path(cleanup.enter_context(folder)))
         cleanup.callback(self._nulls.close_to_others)

@@ -2,20 +2,21 @@
 
 import re
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mcsim.core.text import one_line
-from mcsim.inference.critical import shown_pvalue
 from mcsim.inference.each_series import Outcome
-from mcsim.inference.result import percent
+from mcsim.inference.wording import percent, shown_pvalue
 from mcsim.results import tables
 from mcsim.results.tables import Format, Table
 
+# The frame's columns, in order, with their types.
 _OF_A_STATISTIC = {
     "statistic": object,
     "value": float,
@@ -31,28 +32,31 @@ _OF_A_STATISTIC = {
 }
 _OF_A_SERIES = {"period": "Int64", "nobs": "Int64", "cautions": str, "notes": str, "error": object}
 _USUAL = {"series", *_OF_A_STATISTIC, *_OF_A_SERIES}
-_UNLESS_GIVEN = {"pvalue_is_bound": False, "cautions": "", "notes": ""}
+_DEFAULTS = {"pvalue_is_bound": False, "cautions": "", "notes": ""}
 _MOST_LISTED = 14  # statistics on a line; with more, their rejections are counted
+_BETWEEN_SENTENCES = re.compile(r"(?<=\.) (?=[A-Z])")
 
 
 @dataclass(frozen=True)
 class Outcomes:
+    """Those of all the series of one call. ``level`` is also the false-discovery rate."""
+
     by_series: Mapping[Hashable, Outcome]
     level: float
     has_statistics: bool
 
     @cached_property
     def frame(self) -> pd.DataFrame:
-        records = [
-            {"series": name, **_UNLESS_GIVEN, **outcome.findings, **row}
-            | {"error": outcome.error and str(outcome.error)}
-            for name, outcome in self.by_series.items()
-            for row in outcome.rows
-        ]
-        kinds = {**_OF_A_STATISTIC, **_OF_A_SERIES} if self.has_statistics else _OF_A_SERIES
+        records = []
+        for name, outcome in self.by_series.items():
+            error = None if outcome.error is None else str(outcome.error)
+            about = {"series": name, **_DEFAULTS, **outcome.findings}
+            records += [{**about, **row, "error": error} for row in outcome.rows]
+        types = {**_OF_A_STATISTIC, **_OF_A_SERIES} if self.has_statistics else _OF_A_SERIES
         given = pd.DataFrame(records, dtype=object)
-        own = [key for key in given if key not in _USUAL]
-        frame = given.reindex(columns=["series", *own, *kinds]).astype(kinds)
+        special = [key for key in given if key not in _USUAL]
+        frame = given.reindex(columns=["series", *special, *types]).astype(types)
+        # Int64 keeps whole numbers whole beside the missing ones of a series that failed.
         for key in frame.columns[frame.dtypes == np.dtype(object)]:
             is_whole = key != "series" and pd.api.types.infer_dtype(frame[key]) == "integer"
             frame[key] = frame[key].astype("Int64") if is_whole else frame[key].infer_objects()
@@ -64,20 +68,20 @@ class Outcomes:
         if form == "csv":  # whole numbers beside a missing one would be written as floats
             whole = self.frame.select_dtypes("Int64")
             return tables.to_csv(self.frame.astype(dict.fromkeys(whole, "string")))
-        table, remarks = self._table(title), list(map(_remark, self.by_series.values()))
+        table = self._table(title)
+        remarks = [_remark(outcome) for outcome in self.by_series.values()]
         if form == "text":
             return _text(table, remarks)
         if any(remarks):
-            body = [[*row, remark] for row, remark in zip(table.body, remarks, strict=True)]
-            table = replace(table, header=[[*table.header[0], "remark"]], body=body)
+            table = table.with_column("remark", remarks)
         return table.md() if form == "md" else table.tex()
 
     def _table(self, title: str) -> Table:
         records = iter(self.frame.to_dict("records"))
-        lines = [
-            _line(outcome, [next(records) for _ in outcome.rows])
-            for outcome in self.by_series.values()
-        ]
+        lines = []
+        for outcome in self.by_series.values():
+            own_rows = list(islice(records, len(outcome.rows)))
+            lines.append(_line(outcome, own_rows))
         header = list(dict.fromkeys(key for line in lines for key in line))
         if self.frame.period.nunique() == 1:
             header.remove("period")
@@ -107,10 +111,14 @@ def _with_adjusted(frame: pd.DataFrame, level: float) -> pd.DataFrame:
     tested = frame[frame.pvalue.notna()]
     if tested.empty:
         return frame.assign(pvalue_adjusted_is_bound=False)
-    highest, lowest = (
-        pvalues.groupby(tested.statistic).transform(false_discovery_control).reindex(frame.index)
-        for pvalues in (tested.pvalue, tested.pvalue.mask(tested.pvalue_is_bound, 0.0))
-    )
+
+    def adjusted(pvalues: pd.Series) -> pd.Series:
+        by_statistic = pvalues.groupby(tested.statistic)
+        return by_statistic.transform(false_discovery_control).reindex(frame.index)
+
+    # A p-value that is only a bound lies between 0 and that bound.
+    highest = adjusted(tested.pvalue)
+    lowest = adjusted(tested.pvalue.mask(tested.pvalue_is_bound, 0.0))
     return frame.assign(
         pvalue_adjusted=highest,
         pvalue_adjusted_is_bound=lowest < highest,
@@ -119,7 +127,7 @@ def _with_adjusted(frame: pd.DataFrame, level: float) -> pd.DataFrame:
 
 
 def _line(outcome: Outcome, rows: list[dict[str, Any]]) -> dict[str, str]:
-    """The cells of one series, by their headings."""
+    """The texts in the line of one series, by their headings."""
     keys = ["series", "period", "nobs", *outcome.findings]
     if not outcome.lists_pvalues:
         return {key: _shown(rows[0][key]) for key in keys}
@@ -149,7 +157,7 @@ def _figure(row: Mapping[str, Any], has_pvalues: bool) -> str:
 
 
 def _shown(value: Any) -> str:
-    if pd.isna(value) is True:
+    if pd.isna(value) is True:  # for a tuple or a list it need not be one truth value
         return ""
     return f"{value:.2f}" if isinstance(value, float) else str(value)
 
@@ -157,7 +165,7 @@ def _shown(value: Any) -> str:
 def _remark(outcome: Outcome) -> str:
     """The first sentence of an error, which names the cause."""
     if outcome.error:
-        return "Not tested: " + re.split(r"(?<=\.) (?=[A-Z])", str(outcome.error))[0]
+        return "Not tested: " + _BETWEEN_SENTENCES.split(str(outcome.error))[0]
     return "Caution." if outcome.has_caution else ""
 
 

@@ -20,9 +20,13 @@ from mcsim.inference.robust import robust_source
 from mcsim.inference.screening import screen
 from mcsim.statistics.base import BaseTest, note_idle_options
 
+DEFAULT_LEVEL = 0.05
+
 
 class Decision(Inference):
-    level: Level = 0.05
+    """How a test of data finds its p-values, and the level at which it rejects."""
+
+    level: Level = DEFAULT_LEVEL
 
 
 def keys_of(kind: type[BaseTest]) -> list[str]:
@@ -34,16 +38,22 @@ def split(options: Mapping[str, Any], known: Collection[str]) -> tuple[dict[str,
     """The test's own options, and those that say how to decide."""
     refuse_unknown(options, known)
     how = {key: value for key, value in options.items() if key in Decision.model_fields}
-    if "bootstrap" in how:
-        if how.get("method", "auto") not in ("auto", "bootstrap"):
-            raise ConfigError(
-                f"bootstrap={how['bootstrap']} does not go with method={how['method']}."
-            )
-        how["method"] = "bootstrap"
-    return {key: value for key, value in options.items() if key not in how}, Decision.checked(how)
+    own = {key: value for key, value in options.items() if key not in how}
+    return own, decision_from(how)
+
+
+def decision_from(how: Mapping[str, Any]) -> Decision:
+    """Naming a bootstrap scheme is enough to choose that method."""
+    refuse_unknown(how, Decision.model_fields)
+    if "bootstrap" not in how:
+        return Decision.checked(dict(how))
+    if how.get("method", "auto") not in ("auto", "bootstrap"):
+        raise ConfigError(f"bootstrap={how['bootstrap']} does not go with method={how['method']}.")
+    return Decision.checked({**how, "method": "bootstrap"})
 
 
 def screened(y: Any, period: int | None) -> Observed:
+    """The series, read and trimmed; an error if there is nothing in it to test."""
     observed = observe(y, period)
     for message in observed.notes:
         note(message)
@@ -64,7 +74,7 @@ def screened_panel(y: Any, period: int | None) -> Observed:
 
 
 def fitted_to(kind: type[BaseTest], observed: Observed, options: Mapping[str, Any]) -> Any:
-    """The test, with what the data say of its design."""
+    """The test, built for the period, the length and the dates of these data."""
     sample = Sample(observed.values, first_season=observed.first_season)
     size = {"period": observed.period, "nobs": len(observed.values)}
     options = with_positions(kind, observed, options)
@@ -80,14 +90,19 @@ def examine(
     source: Source | None = None,
     exog: np.ndarray | None = None,
 ) -> TestResult:
-    def stream(_: int) -> np.random.Generator:
+    """Apply the test, and find its p-values: from ``source`` if its null is at hand already."""
+
+    def stream(_chunk: int) -> np.random.Generator:
+        """The same random numbers at each call, for a test that draws some."""
         return np.random.default_rng(int(digest([decision.seed, "observed"]), 16))
 
     sample = Sample(observed.values, exog, observed.first_season, stream(0))
     if decision.method == "robust":
-        textbook, test = test, test.robust_form()
+        textbook = test
+        test = textbook.robust_form()
         source = robust_source(test, textbook, sample.values, decision, decision.level)
     fit = test.apply(sample)
+    # A user's function shows which statistics it has only by running on draws.
     regressors = None if exog is None else repeated(exog, 1)
     test = test.prepared(Draws(repeated(sample.values, 1), exog=regressors, streams=stream))
     source = source or null_source(test, decision, sample)
@@ -112,7 +127,8 @@ def pvalues(
     statistic: Mapping[str, float], tails: Mapping[str, Tail], source: Source
 ) -> tuple[dict[str, float], dict[str, float], dict[str, bool]]:
     """P-values, their standard errors, and which are only bounds; NaN without a distribution."""
-    values, errors = dict.fromkeys(statistic, np.nan), dict.fromkeys(statistic, np.nan)
+    values = dict.fromkeys(statistic, np.nan)
+    errors = dict.fromkeys(statistic, np.nan)
     bounds = dict.fromkeys(statistic, False)
     for name in statistic.keys() & source.distributions.keys():
         distribution = source.distributions[name]

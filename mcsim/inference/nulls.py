@@ -28,8 +28,16 @@ from mcsim.version import __version__
 
 Method = Literal["auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"]
 
-_USUAL_REPS, _BOOTSTRAP_REPS, _FEWEST_REPS = 200_000, 20_000, 2_000
-_EFFORT = 4e9  # of a simulation whose size the user did not set: some tens of seconds
+# Replications, unless the user sets them. A 5% p-value then has an error of 0.0005, or of 0.0015
+# by a bootstrap, which is run for each series and cannot be kept.
+_USUAL_REPS = 200_000
+_BOOTSTRAP_REPS = 20_000
+# A costly simulation gets fewer, to stay within this effort, which is some tens of seconds.
+_EFFORT = 4e9
+_FEWEST_REPS = 2_000
+_ADVISED_TAIL_DRAWS = 100  # beyond a critical value; they give the level to within about 10%
+_ROUNDING = 1e-9  # so that a level of exactly 1/reps is not refused
+_REMEMBERED_NULLS = 64  # in memory; the cache folder has the rest
 
 
 class Inference(Options):
@@ -44,21 +52,23 @@ class Inference(Options):
 
 
 class Source(NamedTuple):
+    """The null distribution of each statistic, and where they came from."""
+
     method: str
     description: str
     distributions: Mapping[str, Distribution]
     allows_for: tuple[str, ...] = ()  # beyond Gaussian errors: "variance" breaks, or "everything"
-    textbook_size: tuple[tuple[str, float], ...] = ()
+    textbook_size: tuple[tuple[str, float], ...] = ()  # by statistic, with method=robust
 
 
 def check_resolves(source: Source, level: float, tails: Mapping[str, Tail]) -> None:
-    """Past the resolution nothing could be rejected, however extreme."""
+    """Refuse a level so small that no statistic, however extreme, could reject at it."""
     for name, distribution in source.distributions.items():
         share = min(level, 1 - level) / len(sides(tails[name]))
-        if share < distribution.resolution * (1 - 1e-9):
+        if share < distribution.resolution * (1 - _ROUNDING):
             raise ConfigError(
                 f"The level {level:.3g} is too far in the tail for {source.description}. Simulate "
-                f"or bootstrap with reps={100 / share:.0e} or more."
+                f"or bootstrap with reps={_ADVISED_TAIL_DRAWS / share:.0e} or more."
             )
 
 
@@ -66,7 +76,7 @@ def null_source(test: BaseTest, how: Inference, sample: Sample | None = None) ->
     """The distribution of each statistic of a prepared test that has a tail."""
     if how.method == "none" or (sample is not None and not test.tested()):
         return Source("none", "not computed", {})
-    if how.method == "robust":  # on one series, ``examine`` has taken another way
+    if how.method == "robust":  # for one observed series, ``examine`` does not come here
         raise ConfigError("method=robust is for hegy, ocsb, dhf and kunst on one observed series.")
     if how.method == "bootstrap":
         if sample is None:
@@ -82,12 +92,16 @@ def null_source(test: BaseTest, how: Inference, sample: Sample | None = None) ->
         )
     else:
         source = _simulated(null_of(test, sample), how)
-    for name in set(test.tested()) - source.distributions.keys():
-        raise ConfigError(f"{test.label} gives '{name}' on these data, but not under its null.")
-    return source._replace(distributions={n: source.distributions[n] for n in test.tested()})
+    distributions = {}
+    for name in test.tested():
+        if name not in source.distributions:
+            raise ConfigError(f"{test.label} gives '{name}' on these data, but not under its null.")
+        distributions[name] = source.distributions[name]
+    return source._replace(distributions=distributions)
 
 
 def null_of(test: BaseTest, sample: Sample | None = None) -> Null:
+    """The test's null, for a sample of this shape; an error if it has none."""
     null = test.null() if sample is None else test.null_for(sample.shape(), sample.exog)
     if null is not None:
         return null
@@ -103,13 +117,15 @@ def null_of(test: BaseTest, sample: Sample | None = None) -> Null:
 
 
 def _curves(test: BaseTest, sample: Sample | None) -> Mapping[str, Distribution] | None:
-    """Regressors such as steps and trends change the distribution, so no surface serves them."""
-    null_of(test, sample)
-    return curves_for(test) if sample is None or sample.exog is None else None
+    """The distributions by a shipped response surface, if one covers the test."""
+    null_of(test, sample)  # it raises if there is none
+    if sample is not None and sample.exog is not None:
+        return None  # regressors such as steps and trends change the distribution
+    return curves_for(test)
 
 
 def _limit(test: BaseTest, how: Inference, sample: Sample | None) -> Source:
-    null_of(test, sample)
+    null_of(test, sample)  # it raises if there is none
     if sample is not None and sample.exog is not None:
         raise ConfigError("Given regressors have no limit, so exog= excludes method=limit.")
     exact = {name: limit for name in test.tested() if (limit := test.limit(name))}
@@ -123,7 +139,7 @@ def _limit(test: BaseTest, how: Inference, sample: Sample | None) -> Source:
 def _extrapolated(test: BaseTest, how: Inference, sample: Sample | None) -> Source:
     lengths = extrapolation.lengths_for(test.period)
     nulls = [null_of(test.at_length(nobs), sample) for nobs in lengths]
-    reps = _sized(nulls[-1], how, _USUAL_REPS, share=2).reps  # the longest is about half the work
+    reps = _sized(nulls[-1], how, _USUAL_REPS, parts=2).reps  # the longest is about half the work
     simulated = [_distributions(Simulation.of_null(null, how.seed, reps), how) for null in nulls]
     curves = {
         name: extrapolation.limit_curve(name, [found[name] for found in simulated], lengths)
@@ -136,13 +152,15 @@ def _extrapolated(test: BaseTest, how: Inference, sample: Sample | None) -> Sour
     return Source("limit", description, curves)
 
 
-def _sized(null: Null, how: Inference, usual: int, share: int = 1) -> Simulation:
+def _sized(null: Null, how: Inference, usual: int, parts: int = 1) -> Simulation:
+    """With the replications asked for; or the usual ones, if one of so many parts affords them."""
     simulation = Simulation.of_null(null, how.seed, how.reps or usual)
-    affordable = _EFFORT / share / simulation.effort
+    affordable = _EFFORT / parts / simulation.effort
     if how.reps or affordable >= usual:
         return simulation
-    unit = 10 ** int(math.log10(max(affordable, 1)))
-    return replace(simulation, reps=max(int(affordable // unit * unit), _FEWEST_REPS))
+    leading_unit = 10 ** int(math.log10(max(affordable, 1)))
+    round_number = int(affordable // leading_unit * leading_unit)  # such as 30,000 for 37,500
+    return replace(simulation, reps=max(round_number, _FEWEST_REPS))
 
 
 def _simulated(null: Null, how: Inference) -> Source:
@@ -152,19 +170,27 @@ def _simulated(null: Null, how: Inference) -> Source:
 
 
 def _distributions(simulation: Simulation, how: Inference) -> Mapping[str, Empirical]:
-    """A user's function may have changed unseen, so only that very object's results are reused."""
+    """Those of a simulation, which is run only if no copy of its results can be trusted.
+
+    A user's function may change unseen between sessions, so its null is never stored on disk. It
+    is kept in memory, for that very object, if the fingerprint covers all that the function holds.
+    """
     request = _Request(simulation, how.jobs, cached=how.cache and not simulation.functions)
-    is_known = how.cache and not any(f.fingerprint.opaque for f in simulation.functions)
-    return shared(request.name, lambda: _remembered(request) if is_known else _run(request))
+    is_opaque = any(function.fingerprint.opaque for function in simulation.functions)
+    run = _remembered if how.cache and not is_opaque else _run
+    return shared(request.name, lambda: run(request))
 
 
 def _bootstrap(nulls: list[Null], how: Inference) -> Source:
+    """A test has several ``nulls`` if its statistics need different ones."""
     simulations = [_sized(null, how, _BOOTSTRAP_REPS, len(nulls)) for null in nulls]
     parts = [_run(_Request(simulation, how.jobs, cached=False)) for simulation in simulations]
-    if isinstance(how.bootstrap, str):
-        kind = "a wild bootstrap" if how.bootstrap == "wild" else "a bootstrap within seasons"
-    else:
+    if not isinstance(how.bootstrap, str):
         kind = f"the bootstrap {how.bootstrap.label}"
+    elif how.bootstrap == "wild":
+        kind = "a wild bootstrap"
+    else:
+        kind = "a bootstrap within seasons"
     description = f"{kind} ({simulations[0].reps:,} replications, seed {how.seed})"
     distributions = {name: found for part in parts for name, found in part.items()}
     allows_for = ("variance",) if how.bootstrap == "wild" else ()
@@ -181,7 +207,9 @@ class _Request:
     """A simulation to run; two are equal if they give the same numbers."""
 
     def __init__(self, simulation: Simulation, jobs: int, cached: bool) -> None:
-        self.simulation, self.jobs, self.cached = simulation, jobs, cached
+        self.simulation = simulation
+        self.jobs = jobs
+        self.cached = cached  # whether it is read from the cache folder, and kept there
         self.name = f"{simulation.test.label}-{simulation.key}-{simulation.reps}"
         self._identity = (self.name, *(id(function.call) for function in simulation.functions))
 
@@ -198,7 +226,7 @@ def _run(request: _Request) -> Mapping[str, Empirical]:
 
     simulation = request.simulation
     folder = cache_directory(f"nulls/{__version__}-{REVISION}") if request.cached else None
-    path = folder and folder / f"{request.name}.h5"
+    path = folder / f"{request.name}.h5" if folder else None
     try:
         with open_store(path, simulation.cell.seed, wait=True) as store:
             label = f"Simulating the null of {simulation.test.label}"
@@ -215,4 +243,4 @@ def _run(request: _Request) -> Mapping[str, Empirical]:
     return entry.distributions()
 
 
-_remembered = lru_cache(maxsize=64)(_run)
+_remembered = lru_cache(maxsize=_REMEMBERED_NULLS)(_run)

@@ -8,20 +8,20 @@ from mcsim.core.messages import note
 from mcsim.core.text import listed
 from mcsim.data.observed import Observed
 from mcsim.inference.examine import screened
-from mcsim.inference.positions import label_at
-from mcsim.inference.result import named_place
+from mcsim.inference.positions import label_at, named_place
 from mcsim.orders.verdict import Verdict, verdict
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.polynomials import written_in_factors
 from mcsim.statistics.checks import events_in_words, probability_in_words
 
+# By the orders (d, D).
 _ADVICE = {
     (0, 0): "Do not difference the series: it is stationary around a trend{and_pattern}.",
     (1, 0): "Take first differences, 1 - L{pattern_is_stable}.",
     (0, 1): "Take seasonal differences, {filter}: the seasonal pattern keeps changing.",
     (1, 1): "Take first and seasonal differences, {filter}: level and pattern both keep changing.",
 }
-_WORTH_NAMING = 0.1  # the probability of the second-best orders
+_WORTH_NAMING = 0.1  # the second-best orders are named from this probability on
 
 
 def differencing_orders(y: ArrayLike, *, period: int | None = None) -> tuple[int, int]:
@@ -72,7 +72,7 @@ def differencing_orders(y: ArrayLike, *, period: int | None = None) -> tuple[int
     (1, 0)
     """
     observed = screened(y, period)
-    for caution in observed.cautions:  # a pair has no room for them
+    for caution in observed.cautions:  # the pair that is returned has no room for them
         note(caution)
     return verdict(observed.values, observed.period).orders
 
@@ -109,11 +109,16 @@ def _advice(found: Verdict) -> str:
 def _confidence(found: Verdict) -> str:
     others = {orders: p for orders, p in found.probabilities.items() if orders != found.orders}
     rival = max(others, key=others.__getitem__)
-    text = "The orders d = {}, D = {}".format(*found.orders)
-    text += f" have a probability of {probability_in_words(found.probabilities[found.orders])}"
+    probability = probability_in_words(found.probabilities[found.orders])
+    text = f"The orders {_written_orders(found.orders)} have a probability of {probability}"
     if others[rival] >= _WORTH_NAMING:
-        text += f", against {others[rival]:.0%} for d = {rival[0]}, D = {rival[1]}"
+        text += f", against {others[rival]:.0%} for {_written_orders(rival)}"
     return f"{text}."
+
+
+def _written_orders(orders: tuple[int, int]) -> str:
+    regular, seasonal = orders
+    return f"d = {regular}, D = {seasonal}"
 
 
 def listed_events(found: Verdict, observed: Observed) -> list[dict[str, Any]]:

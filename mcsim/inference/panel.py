@@ -16,7 +16,6 @@ from mcsim.data.observed import Observed
 from mcsim.dgps.base import Sample
 from mcsim.distributions.base import Distribution, Estimate, Tail, normal_density
 from mcsim.estimation.least_squares import scaled
-from mcsim.inference.critical import shown_pvalue
 from mcsim.inference.examine import (
     Decision,
     examine,
@@ -28,7 +27,8 @@ from mcsim.inference.examine import (
 )
 from mcsim.inference.keywords import InferenceKeywords, Lags
 from mcsim.inference.nulls import Source, null_source
-from mcsim.inference.result import TestResult, percent
+from mcsim.inference.result import Remarks, TestResult
+from mcsim.inference.wording import percent, shown_pvalue
 from mcsim.results.tables import Table
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
@@ -39,6 +39,18 @@ from mcsim.statistics.hegy import statistic_at
 from mcsim.statistics.seasonal_panic import SeasonalPanic
 
 _FEW_UNITS = 20  # below this Hsu's criteria are unreliable (his note 8)
+# By default the criterion chooses at most this many factors, and leaves each so many units.
+_MOST_FACTORS = 6
+_UNITS_PER_FACTOR = 3
+_SMALLEST_POOLED_PVALUE = 1e-12  # a smaller one is given as this bound
+# By whether a common factor has the unit root, and whether the units' own errors have it.
+_SOURCES = {
+    (True, False): "pervasive",
+    (False, True): "unit-specific",
+    (True, True): "both",
+    (False, False): "none",
+}
+_SOURCES_IN_WORDS = {"both": "both pervasive and unit-specific", "none": "rejected"}
 
 
 class _Scaling(Options):
@@ -47,14 +59,18 @@ class _Scaling(Options):
 
 @dataclass(frozen=True)
 class _Fisher(Distribution):
-    """χ²(2N), for N p-values that were each read from ``worth`` simulated draws."""
+    """χ²(2N), for −2·Σ ln p over N p-values that were all read from ``worth`` simulated draws.
+
+    The error of those draws shifts every term alike, by 2/√worth. So the sum has the error
+    2N/√worth, which is √(N/worth) of its standard deviation.
+    """
 
     units: int
     worth: float
 
     @property
     def resolution(self) -> float:
-        return 1e-12
+        return _SMALLEST_POOLED_PVALUE
 
     def quantile(self, probability: Any) -> Estimate:
         value = chdtri(2 * self.units, 1 - np.asarray(probability))
@@ -101,69 +117,79 @@ class PanelResult(TestResult):
     @property
     def sources(self) -> dict[str, str]:
         """For each frequency: ``pervasive``, ``unit-specific``, ``both`` or ``none``."""
-        words = {(1, 0): "pervasive", (0, 1): "unit-specific", (1, 1): "both", (0, 0): "none"}
-        return {
-            freq.name(f): words[self.nonstationary_factors[name] > 0, not self.rejected[name]]
-            for f in freq.of_period(self.period)
-            if (name := statistic_at(f)) in self.rejected
-        }
+        rejected = self.rejected
+        sources = {}
+        for frequency in freq.of_period(self.period):
+            name = statistic_at(frequency)
+            if name in rejected:
+                is_in_a_factor = self.nonstationary_factors[name] > 0
+                is_in_the_errors = not rejected[name]
+                sources[freq.name(frequency)] = _SOURCES[is_in_a_factor, is_in_the_errors]
+        return sources
 
     @property
     def conclusion(self) -> str:
         """The source of each unit root, in words."""
         if not self.rejected:
             return super().conclusion
-        words = {"both": "both pervasive and unit-specific", "none": "rejected"}
-        found = "; ".join(f"at {f} is {words.get(s, s)}" for f, s in self.sources.items())
+        found = "; ".join(
+            f"at {frequency} is {_SOURCES_IN_WORDS.get(source, source)}"
+            for frequency, source in self.sources.items()
+        )
         return f"At the {percent(self.level)} level, the unit root {found}."
 
     @cached_property
-    def _checked(self) -> tuple[list[str], list[str]]:
+    def _remarks(self) -> Remarks:
         if not self.rejected:
-            return [], []
-        units, errors = self._seen(self._observed.values), self._seen(self.errors.to_numpy())
-        drift = checks.of_drifting_units(units, self.options["deterministic"])
-        return drift + checks.of_pooled_units(errors, self.options["lags"]), []
+            return Remarks()
+        units = self._seen(self._observed.values)
+        errors = self._seen(self.errors.to_numpy())
+        on_drift = checks.of_drifting_units(units, self.options["deterministic"])
+        on_pooling = checks.of_pooled_units(errors, self.options["lags"])
+        return Remarks(cautions=on_drift + on_pooling)
 
     def _about(self) -> list[str]:
-        used = f"Used: {self.errors.shape[1]} units; common factors: {self.factors.shape[1]}"
-        by = ", ".join(f"Γ{criterion}: {count}" for criterion, count in self.factor_counts.items())
         pooling = "Each row pools the errors' p-values for that HEGY statistic into Fisher's χ²."
-        return [*super()._about()[:-1], used + (f" ({by})." if by else "."), pooling]
+        return [*super()._about(), pooling]
+
+    def _used(self) -> str:
+        used = f"{self.errors.shape[1]} units; common factors: {self.factors.shape[1]}"
+        counts = [f"Γ{criterion}: {count}" for criterion, count in self.factor_counts.items()]
+        return f"{used} ({', '.join(counts)})" if counts else used
 
     def _data(self) -> dict[str, Any]:
-        names = ("standardised", "factor_counts", "nonstationary_factors", "sources")
-        parts = {
-            kind: {
-                n: {"statistic": r.statistic, "pvalue": r.pvalue, "lags": r.lags}
-                for n, r in tests.items()
-            }
-            for kind, tests in (
-                ("factor_tests", self.factor_tests),
-                ("error_tests", self.error_tests),
-            )
+        return {
+            **super()._data(),
+            "standardised": self.standardised,
+            "factor_counts": self.factor_counts,
+            "nonstationary_factors": self.nonstationary_factors,
+            "sources": self.sources,
+            "factor_tests": _in_brief(self.factor_tests),
+            "error_tests": _in_brief(self.error_tests),
         }
-        return {**super()._data(), **{name: getattr(self, name) for name in names}, **parts}
 
     def _tables(self) -> list[Table]:
         if not self.rejected:
             return super()._tables()
-        body = [
-            [
-                name,
-                *(
-                    shown_pvalue(r.pvalue[name], r.pvalue_is_bound[name])
-                    for r in self.factor_tests.values()
-                ),
-                str(self.nonstationary_factors[name]),
-                str(sum(not result.rejected[name] for result in self.error_tests.values())),
+        body = []
+        for name in self.statistic:
+            of_factors = [
+                shown_pvalue(result.pvalue[name], result.pvalue_is_bound[name])
+                for result in self.factor_tests.values()
             ]
-            for name in self.statistic
-        ]
+            errors = sum(not result.rejected[name] for result in self.error_tests.values())
+            body.append([name, *of_factors, str(self.nonstationary_factors[name]), str(errors)])
         header = ["statistic", *self.factor_tests, "factors with the root", "errors with the root"]
         caveat = "A pooled rejection says that some errors are stationary, not that all are."
         title = "P-values of the rotated factors, and counts"
         return [*super()._tables(), Table([header], body, title=title, below=[caveat])]
+
+
+def _in_brief(tests: dict[str, TestResult]) -> dict[str, dict[str, Any]]:
+    return {
+        name: {"statistic": result.statistic, "pvalue": result.pvalue, "lags": result.lags}
+        for name, result in tests.items()
+    }
 
 
 def seasonal_panic(
@@ -270,47 +296,59 @@ def seasonal_panic(
     scaling = _Scaling.checked({"standardise": standardise}).standardise
     observed = _screened(y, period)
     units = len(observed.units)
+    if max_factors is None:
+        max_factors = max(1, min(_MOST_FACTORS, units // _UNITS_PER_FACTOR))
     options |= {"deterministic": deterministic, "lags": lags, "max_lags": max_lags}
     options |= {"factors": factors, "criterion": criterion, "level": decision.level}
-    options["max_factors"] = max(1, min(6, units // 3)) if max_factors is None else max_factors
+    options["max_factors"] = max_factors
     test: SeasonalPanic = fitted_to(SeasonalPanic, observed, options)
-    common, errors, counts = _decompose(test, _standardised(observed.values, test, scaling))
+    return _examine_panel(test, observed, decision, scaling)
 
-    names = [f"factor {k + 1}" for k in range(common.shape[1])]
-    frames = (
-        pd.DataFrame(common, observed.index, names),
-        pd.DataFrame(errors, observed.index, observed.units),
-    )
-    factor_tests, error_tests = (_test_each(frame, test, observed, decision) for frame in frames)
-    example = next(iter(error_tests.values()))
 
-    def table(tests: dict[str, TestResult]) -> np.ndarray:
-        rows = [list(result.pvalue.values()) for result in tests.values()]
-        return np.reshape(rows, (len(rows), len(example.pvalue)))
+def _examine_panel(
+    test: SeasonalPanic, observed: Observed, decision: Decision, scaling: str
+) -> PanelResult:
+    """Take the panel apart, test each factor and each error, and pool the errors' p-values."""
+    common, own, factor_counts = _decompose(test, _standardised(observed.values, test, scaling))
+    factor_names = [f"factor {k + 1}" for k in range(common.shape[1])]
+    factors = pd.DataFrame(common, observed.index, factor_names)
+    errors = pd.DataFrame(own, observed.index, observed.units)
+    factor_tests = _test_each(factors, test, observed, decision)
+    error_tests = _test_each(errors, test, observed, decision)
 
-    fisher, standardised = (
-        dict(zip(example.pvalue, values.tolist(), strict=True))
-        for values in model.pooled(table(error_tests))
-    )
-    found = np.nan_to_num(model.nonstationary_count(table(factor_tests), decision.level))
-    source = _pooled_source(example, units)
-    tails: dict[str, Tail] = dict.fromkeys(fisher, "right")
+    example = next(iter(error_tests.values()))  # all have the same statistics and method
+    names = list(example.pvalue)
+    fisher, standardised = model.pooled(_pvalue_matrix(error_tests, names))
+    statistic = dict(zip(names, fisher.tolist(), strict=True))
+    nonstationary = {}
+    if example.rejected:
+        counts = model.nonstationary_count(_pvalue_matrix(factor_tests, names), decision.level)
+        nonstationary = dict(zip(names, map(int, np.nan_to_num(counts)), strict=True))
+    source = _pooled_source(example, len(observed.units))
+    tails: dict[str, Tail] = dict.fromkeys(names, "right")
     return PanelResult(
-        fisher,
-        *pvalues(fisher, tails, source),
-        decision.level,
-        standardised,
-        counts,
-        *frames,
-        factor_tests,
-        error_tests,
-        {name: int(n) for name, n in zip(fisher, found, strict=True) if example.rejected},
+        statistic,
+        *pvalues(statistic, tails, source),
+        level=decision.level,
+        standardised=dict(zip(names, standardised.tolist(), strict=True)),
+        factor_counts=factor_counts,
+        factors=factors,
+        errors=errors,
+        factor_tests=factor_tests,
+        error_tests=error_tests,
+        nonstationary_factors=nonstationary,
         _test=test,
         _fit=Fit({}, test.nobs),
         _tails=tails,
         _observed=observed,
         _source=source,
     )
+
+
+def _pvalue_matrix(tests: dict[str, TestResult], statistics: list[str]) -> np.ndarray:
+    """A row for each series, of which there may be none, and a column for each statistic."""
+    rows = [[result.pvalue[name] for name in statistics] for result in tests.values()]
+    return np.reshape(rows, (len(rows), len(statistics)))
 
 
 def _screened(y: Any, period: int | None) -> Observed:
@@ -326,6 +364,7 @@ def _screened(y: Any, period: int | None) -> Observed:
 def _standardised(values: np.ndarray, test: SeasonalPanic, scaling: str) -> np.ndarray:
     if scaling == "none":
         return values
+    # Each unit is first brought near 1, so that its squares neither overflow nor vanish.
     y = np.column_stack([scaled(unit)[0] for unit in values.T])
     if scaling == "levels":
         return y / y.std(axis=0)
@@ -336,13 +375,16 @@ def _standardised(values: np.ndarray, test: SeasonalPanic, scaling: str) -> np.n
 def _decompose(test: SeasonalPanic, y: np.ndarray) -> tuple[np.ndarray, np.ndarray, dict[int, int]]:
     """The rotated factors, the errors, and the number of factors by each criterion."""
     y, scale = scaled(det.remove(test.deterministic, test.period, y))
-    units, count = y.shape[1], test.extracted(y.shape[1])
+    units = y.shape[1]
+    count = test.extracted(units)
     eigenvalues, loadings = model.principal_components(y, test.period, test.deterministic, count)
     counts = {}
-    if test.factors is None:
-        chosen = model.chosen_counts(eigenvalues[:, None], units, test.nobs, count)
-        counts = {criterion: int(n) for criterion, (n,) in zip(model.CRITERIA, chosen, strict=True)}
-    loadings = loadings[: counts[test.criterion] if counts else test.factors]
+    kept = test.factors
+    if kept is None:
+        chosen = model.chosen_counts(eigenvalues[:, None], units, test.nobs, count)[:, 0]
+        counts = dict(zip(model.CRITERIA, map(int, chosen), strict=True))
+        kept = counts[test.criterion]
+    loadings = loadings[:kept]
     common = scale * y @ loadings.T
     rotated = model.rotated(common, test.period, test.deterministic) if len(loadings) else common
     return rotated / np.sqrt(units), scale * y - common @ loadings, counts
@@ -351,17 +393,19 @@ def _decompose(test: SeasonalPanic, y: np.ndarray) -> tuple[np.ndarray, np.ndarr
 def _test_each(
     frame: pd.DataFrame, test: SeasonalPanic, observed: Observed, decision: Decision
 ) -> dict[str, TestResult]:
-    results, unit_test = {}, test.unit_test()
+    """The HEGY test of each column."""
+    unit_test = test.unit_test()
     if decision.method != "bootstrap":  # all share one null, so it is simulated once at most
-        shared = null_source(unit_test, decision)
+        source = null_source(unit_test, decision)
+    results = {}
     for i, (name, values) in enumerate(frame.items()):
         series = replace(observed, values=values.to_numpy(), name=str(name), units=(), notes=())
         try:
-            if decision.method == "bootstrap":  # independent draws, or their errors would add up
-                shared = null_source(
-                    unit_test, decision.replace(seed=decision.seed + i), Sample(series.values)
-                )
-            results[str(name)] = examine(unit_test, series, decision, shared)
+            if decision.method == "bootstrap":
+                # Each has its own draws, or their simulation errors would add up in the pooled sum.
+                own_seed = decision.replace(seed=decision.seed + i)
+                source = null_source(unit_test, own_seed, Sample(series.values))
+            results[str(name)] = examine(unit_test, series, decision, source)
         except DegenerateSeriesError as error:
             raise DegenerateSeriesError(f"'{name}': {error}") from None
     return results

@@ -14,10 +14,11 @@ from mcsim.seasonal import deterministic as det
 from mcsim.statistics.panel_hegy import PanelFit, PanelHegy
 
 _MOST_UNITS_SHOWN = 30
+_DECIMALS = 3
 # A unit's squared correlations with the others may add up to this beyond chance. That roughly
 # bounds the share by which the variance of a mean exceeds its value under independence.
 _HARMLESS_DEPENDENCE = 0.5
-_STANDARD_ERRORS = 4
+_STANDARD_ERRORS = 4  # the excess must also be this clear; its standard error is about 2/freedom
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,6 +65,7 @@ class PanelHegyResult(TestResult):
         return (*super().cautions, f"{cause}, so this test may reject too often. {remedy}")
 
     def _are_units_dependent(self) -> bool:
+        """By the mean over units of the sum of its squared correlations with the others."""
         rows, units = self._fit.rows, len(self._fit.units)
         residuals = np.array([scaled(fit.residuals[-rows:])[0] for fit in self._fit.units])
         residuals /= np.linalg.norm(residuals, axis=1, keepdims=True)
@@ -71,21 +73,20 @@ class PanelHegyResult(TestResult):
         with_others = np.sum((smaller @ smaller.T) ** 2) / units - 1
 
         freedom = rows - det.count(self._test.deterministic, self.period)
-        by_chance = 0.0
+        by_construction = 0.0
         if self._test.cross_section:
-            freedom -= self.period + 1 + np.mean([len(fit.lags or ()) for fit in self._fit.units])
-            by_chance = 1 / (units - 1)  # deviations from a mean are negatively correlated
-        excess = with_others - by_chance - (units - 1) / freedom
+            mean_lags = np.mean([len(fit.lags or ()) for fit in self._fit.units])
+            freedom -= self.period + 1 + mean_lags  # the regressors of the cross-section mean
+            by_construction = 1 / (units - 1)  # deviations from a mean are negatively correlated
+        by_chance = (units - 1) / freedom
+        excess = with_others - by_construction - by_chance
         return bool(excess > max(_HARMLESS_DEPENDENCE, _STANDARD_ERRORS * 2 / freedom))
 
-    def _about(self) -> list[str]:
+    def _used(self) -> str:
         lags = f"lags {self.lags}"
         if len(set(self.unit_lags.values())) > 1:
             lags = f"lags up to {max(self._fit.lags or ())}"
-        used = (
-            f"Used: {len(self._fit.units)} units, each with {self._fit.rows} rows or more, {lags}."
-        )
-        return [*super()._about()[:-1], used]
+        return f"{len(self._fit.units)} units, each with {self._fit.rows} rows or more, {lags}"
 
     def _data(self) -> dict[str, Any]:
         each = {"unit_statistics": self.unit_statistics.to_dict("index")}
@@ -94,7 +95,7 @@ class PanelHegyResult(TestResult):
     def _tables(self) -> list[Table]:
         frame, lags = self.unit_statistics, self.unit_lags
         body = [
-            [str(unit), str(lags[str(unit)]), *(tables.with_error(value, 0, 3) for value in row)]
+            [str(unit), str(lags[str(unit)]), *(tables.rounded(value, _DECIMALS) for value in row)]
             for unit, row in frame.head(_MOST_UNITS_SHOWN).iterrows()
         ]
         below = ["A rejection says that some units are stationary, not that all are."]

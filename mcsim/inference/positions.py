@@ -16,13 +16,13 @@ from mcsim.data.spacing import Spacing, infer_spacing, name_rows, period_starts
 from mcsim.statistics.base import BaseTest
 from mcsim.statistics.declarations import is_position
 
-_YEARS = range(1000, 3000)
+_YEARS = range(1000, 3000)  # whole numbers in an index that are taken to be years
 
 
 def with_positions(
     kind: type[BaseTest], observed: Observed, options: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """The options, with each that the test declares a position counted in its sample, from 1."""
+    """The options, with each date, such as ``break_after``, as a position in the sample, from 1."""
     declared = [key for key, field in kind.model_fields.items() if is_position(field)]
     found = {key: _position(key, options[key], observed) for key in declared if key in options}
     return {**options, **found}
@@ -37,11 +37,18 @@ def label_at(observed: Observed, position: int) -> Any:
 
 
 def name_at(observed: Observed, position: int) -> str:
-    """The same as text, which an option reads back as that observation."""
+    """``label_at`` as text, which an option reads back as that observation."""
     dates = dates_of(observed.index)
     if dates is None or isinstance(observed.index, pd.PeriodIndex):
         return str(label_at(observed, position))
     return name_rows(dates[[position - 1]], infer_spacing(dates))[0]
+
+
+def named_place(observed: Observed, place: int) -> str:
+    """For a sentence: a date, or such as ``observation 40``. A place counts from 0."""
+    name = name_at(observed, place + 1)
+    is_number = name == str(observed.numbers[place])
+    return f"observation {name}" if is_number else name
 
 
 def _position(key: str, given: Any, observed: Observed) -> Any:
@@ -54,6 +61,7 @@ def _position(key: str, given: Any, observed: Observed) -> Any:
 
 
 def _of_number(key: str, number: int, observed: Observed) -> int:
+    """A whole number is a year, or counts the values as they were given, before any trimming."""
     numbers, dates = observed.numbers, dates_of(observed.index)
     is_row = numbers[0] <= number <= numbers[-1]
     position = int(numbers.searchsorted(number, side="right"))
@@ -92,7 +100,8 @@ def _of_date(key: str, given: str | date | pd.Period, observed: Observed) -> int
     starts = _starts(observed.index, dates, spacing)
     if isinstance(given, str) and isinstance(observed.index, pd.PeriodIndex):
         # In an index of fiscal periods, 1983Q1 is not that of the calendar.
-        given = dict(zip(observed.index.astype(str), observed.index, strict=True)).get(given, given)
+        periods_by_name = dict(zip(observed.index.astype(str), observed.index, strict=True))
+        given = periods_by_name.get(given, given)
     if isinstance(given, pd.Period):
         is_reached = starts <= given.end_time
     elif isinstance(given, datetime):
@@ -111,18 +120,19 @@ def _of_date(key: str, given: str | date | pd.Period, observed: Observed) -> int
 
 def _starts(index: pd.Index, dates: pd.DatetimeIndex, spacing: Spacing | None) -> pd.DatetimeIndex:
     """When each observation begins by the local clock, though a later moment may date it."""
-    wall = dates.tz_localize(None)
+    local = dates.tz_localize(None)
     if isinstance(index, pd.PeriodIndex) or spacing is None or spacing.seconds:
-        return wall
+        return local
     if not spacing.months:
-        return wall.normalize()
-    if wall[0].month % spacing.months == 0:  # as when March dates the first quarter
-        return period_starts(wall, spacing)
-    return wall.to_period("M").to_timestamp()
+        return local.normalize()
+    if local[0].month % spacing.months == 0:  # as when March dates the first quarter
+        return period_starts(local, spacing)
+    return local.to_period("M").to_timestamp()
 
 
 def _is_indexed_by_years(observed: Observed) -> bool:
     index = observed.index
     if observed.period != 1 or index.dtype.kind not in "iu" or not index.is_monotonic_increasing:
         return False
-    return int(index[0]) in _YEARS and int(index[-1]) in _YEARS and index[0] > observed.numbers[-1]
+    could_count_rows = index[0] <= observed.numbers[-1]
+    return int(index[0]) in _YEARS and int(index[-1]) in _YEARS and not could_count_rows

@@ -1,113 +1,61 @@
 """What a test of observed data returns."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, ClassVar
+from functools import cached_property, partial
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from mcsim.core.text import listed
 from mcsim.data.observed import Observed
 from mcsim.distributions.base import Tail
 from mcsim.distributions.excerpt import excerpt
-from mcsim.inference.critical import critical_frame, shown_pvalue
+from mcsim.inference.critical import critical_frame
 from mcsim.inference.nulls import Source
-from mcsim.inference.positions import name_at
+from mcsim.inference.positions import named_place
+from mcsim.inference.reported import Reported
+from mcsim.inference.wording import by_outcome, cautioned, percent, shown_error, shown_pvalue
 from mcsim.results import tables
-from mcsim.results.summaries import DEFAULT_LEVELS
+from mcsim.results.selection import DEFAULT_LEVELS
 from mcsim.results.tables import Table
 from mcsim.statistics.base import BaseTest, Fit
 from mcsim.statistics.checks import Seen, net_of
 
+# The attributes of a TestResult that its JSON holds, in order.
+_IN_JSON = (
+    "test",
+    "period",
+    "nobs",
+    "options",
+    "lags",
+    "bandwidth",
+    "statistic",
+    "pvalue",
+    "pvalue_se",
+    "pvalue_is_bound",
+    "method",
+    "critical_values",
+    "level",
+    "rejected",
+    "conclusion",
+    "cautions",
+    "notes",
+)
+# The fewest decimals in a summary. Very small numbers get more.
+_STATISTIC_DECIMALS = 4
+_CRITICAL_VALUE_DECIMALS = 3
 
-class Summary(str):
-    """Text that shows as itself at a prompt, and as tables in a notebook."""
 
-    html: str
+class Remarks(NamedTuple):
+    """What a test says after a look at the series itself."""
 
-    def __repr__(self) -> str:
-        return str(self)
-
-    def _repr_html_(self) -> str:
-        return self.html
-
-
-class Reported:
-    """The outputs that every result has."""
-
-    # In a table with a line for each series: whether its p-values stand beside its findings.
-    _lists_pvalues: ClassVar[bool] = True
-
-    def _rows(self) -> list[dict[str, Any]]:
-        """Its tidy rows among those of many series: one for each statistic."""
-        raise NotImplementedError
-
-    def _findings(self) -> dict[str, Any]:
-        """What it found of the whole series, such as a date: numbers or text, for each row."""
-        return {}
-
-    def _tables(self) -> list[Table]:
-        raise NotImplementedError
-
-    def _data(self) -> dict[str, Any]:
-        raise NotImplementedError
-
-    def to_frame(self) -> pd.DataFrame:
-        raise NotImplementedError
-
-    def summary(self) -> Summary:
-        """The hypotheses, the sample, the statistics and the conclusion.
-
-        Returns
-        -------
-        str
-            Text that shows as itself at a prompt, and as tables in a notebook.
-        """
-        summary = Summary("\n\n".join(table.text() for table in self._tables()))
-        summary.html = self._repr_html_()
-        return summary
-
-    def to_json(self) -> str:
-        """The result for other programs.
-
-        Returns
-        -------
-        str
-            Strict JSON at full precision; a number that is not finite becomes null.
-        """
-        return tables.to_json(self._data())
-
-    def to_latex(self) -> str:
-        """The summary in LaTeX.
-
-        Returns
-        -------
-        str
-            Tables that need the booktabs package.
-        """
-        return "\n\n".join(table.tex() for table in self._tables())
-
-    def to_markdown(self) -> str:
-        """The summary in Markdown.
-
-        Returns
-        -------
-        str
-            Pipe tables, each with its title and notes.
-        """
-        return "\n\n".join(table.md() for table in self._tables())
-
-    def __repr__(self) -> str:
-        return str(self.summary())
-
-    def _repr_html_(self) -> str:
-        return "".join(table.html() for table in self._tables())
+    cautions: Sequence[str] = ()
+    hints: Sequence[str] = ()  # they are shown among the notes
 
 
 class _Description:
-    """What a result says of a user's test, whose function may be large or impossible to pickle."""
+    """Stands in for a user's test in a pickled result. Its function may be large, or not pickle."""
 
     def __init__(self, test: BaseTest) -> None:
         self.label, self.period, self.nobs = test.label, test.period, test.nobs
@@ -256,40 +204,43 @@ class TestResult(Reported):
     def residuals(self) -> pd.Series:
         """The residuals of the regression; empty for a test with no single regression."""
         values = self._fit.residuals
-        return pd.Series(values, self._observed.index[len(self._observed.index) - len(values) :])
+        index = self._observed.index
+        first = len(index) - len(values)  # lags and filters use up the start of the series
+        return pd.Series(values, index[first:])
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What was done to the data, such as trimming missing values, and any trend in them."""
-        return (*self._observed.notes, *self._checked[1])
+        return (*self._observed.notes, *self._remarks.hints)
 
     @property
     def cautions(self) -> tuple[str, ...]:
         """Sentences on why these p-values may mislead for this series."""
-        return (*self._observed.cautions, *self._fit.cautions, *self._checked[0])
+        return (*self._observed.cautions, *self._fit.cautions, *self._remarks.cautions)
 
     @cached_property
-    def _checked(self) -> tuple[list[str], list[str]]:
-        """The test's cautions and hints. They cost more than the test, so they wait to be read."""
+    def _remarks(self) -> Remarks:
+        """They cost more than the test itself, so they are found only when they are read."""
         if not self.rejected:
-            return [], []
+            return Remarks()
         seen = self._seen(net_of(self._exog, self._observed.values, self.period))
-        return self._test.cautions(seen), self._test.hints(seen)
+        return Remarks(self._test.cautions(seen), self._test.hints(seen))
 
     def _seen(self, values: np.ndarray) -> Seen:
-        def name_of(place: int) -> str:
-            return named_place(self._observed, place)
-
+        name_of = partial(named_place, self._observed)
         return Seen(values, self.period, self.rejected, self._source.allows_for, name_of)
 
     @property
     def rejected(self) -> dict[str, bool]:
-        """At ``level``, or as the test itself decided; empty without p-values."""
-        return {
-            name: value == 1 if self._tails[name] == "decision" else self.pvalue[name] <= self.level
-            for name, value in self.statistic.items()
-            if not np.isnan(value if self._tails[name] == "decision" else self.pvalue[name])
-        }
+        """Whether each statistic rejects its null at ``level``; empty without p-values."""
+        rejected = {}
+        for name, value in self.statistic.items():
+            if self._tails[name] == "decision":  # the test decided by itself: 1 is a rejection
+                if not np.isnan(value):
+                    rejected[name] = value == 1
+            elif not np.isnan(self.pvalue[name]):
+                rejected[name] = self.pvalue[name] <= self.level
+        return rejected
 
     @cached_property
     def critical_values(self) -> pd.DataFrame:
@@ -318,14 +269,10 @@ class TestResult(Reported):
         """The decisions, in words."""
         if not self.rejected:
             return "No p-values were computed, so there is no conclusion."
-        parts = [
-            f"{verb} by {listed(names)}"
-            for verb, outcome in (("rejected", True), ("not rejected", False))
-            if (names := [name for name, rejected in self.rejected.items() if rejected == outcome])
-        ]
+        decisions = by_outcome("rejected by", self.rejected)
         is_own_level = all(self._tails[name] == "decision" for name in self.rejected)
         level = "test's own" if is_own_level else percent(self.level)
-        return f"At the {level} level, {self._test.null_in_brief} is {', and '.join(parts)}."
+        return f"At the {level} level, {self._test.null_in_brief} is {decisions}."
 
     def to_frame(self) -> pd.DataFrame:
         """A row per statistic.
@@ -352,101 +299,92 @@ class TestResult(Reported):
         for level, rows in self.critical_values.groupby("level"):
             by_statistic = rows.groupby("statistic").value
             if "side" in rows:
-                lower = by_statistic.first()[by_statistic.size() == 2]
+                is_two_sided = by_statistic.size() == 2
+                lower = by_statistic.first()[is_two_sided]
                 frame[f"lower_critical_{level:.4g}"] = frame.statistic.map(lower)
             frame[f"critical_{level:.4g}"] = frame.statistic.map(by_statistic.last())
         return frame
 
     def _rows(self) -> list[dict[str, Any]]:
         rejected = self.rejected
-        shared: dict[str, Any] = {"period": self.period, "nobs": self.nobs, "lags": self.lags}
-        shared |= {"method": self.method, "cautions": " ".join(self.cautions)}
-        return [
-            {
+        in_every_row = {
+            "period": self.period,
+            "nobs": self.nobs,
+            "lags": self.lags,
+            "method": self.method,
+            "cautions": " ".join(self.cautions),
+        }
+        rows = []
+        # The first stage of a sequential test may reject a root that then has no statistic.
+        for name in dict.fromkeys([*self.statistic, *rejected]):
+            row = {
                 "statistic": name,
                 "value": self.statistic.get(name, np.nan),
                 "pvalue": self.pvalue.get(name, np.nan),
                 "pvalue_se": self.pvalue_se.get(name, np.nan),
                 "pvalue_is_bound": self.pvalue_is_bound.get(name, False),
                 "rejected": rejected.get(name),
-                **({"textbook_size": self.textbook_size[name]} if self.textbook_size else {}),
-                **shared,
             }
-            for name in {**self.statistic, **rejected}  # a stage may reject without a statistic
-        ]
+            if self.textbook_size:
+                row["textbook_size"] = self.textbook_size[name]
+            rows.append({**row, **in_every_row})
+        return rows
 
     def _data(self) -> dict[str, Any]:
-        names = ("test", "period", "nobs", "options", "lags", "bandwidth", "statistic", "pvalue")
-        more = ("pvalue_se", "pvalue_is_bound", "method", "critical_values", "level", "rejected")
-        words = ("conclusion", "cautions", "notes")
         about = {"series": self._observed.name, "span": self._observed.span, "rows": self._fit.rows}
-        values = {name: getattr(self, name) for name in (*names, *more, *words)}
+        values = {name: getattr(self, name) for name in _IN_JSON}
         if self.textbook_size:
             values["textbook_size"] = self.textbook_size
         return {**about, **values, "source": self._source.description}
 
     def _about(self) -> list[str]:
+        """The lines above the summary's table."""
         observed = self._observed
-        options = ", ".join(f"{k}={v}" for k, v in self.options.items() if v is not None)
-        used = f"{self._fit.rows} rows"
-        if self._fit.bandwidth is not None:
-            used += f", bandwidth {self._fit.bandwidth}"
-        elif self._fit.lags is not None:
-            used += f", lags {self.lags}"
+        options = [f"{key}={value}" for key, value in self.options.items() if value is not None]
         name = f"{observed.name}, " if observed.name else ""
         return [
             self._test.hypotheses_in_words(),
             f"Sample: {name}{observed.span}; {self.nobs} observations, period {self.period}.",
-            f"Options: {options}.",
-            f"Used: {used}.",
+            f"Options: {', '.join(options)}.",
+            f"Used: {self._used()}.",
         ]
 
+    def _used(self) -> str:
+        """How much of the data the test used, and with which lags or bandwidth."""
+        rows = f"{self._fit.rows} rows"
+        if self._fit.bandwidth is not None:
+            return f"{rows}, bandwidth {self._fit.bandwidth}"
+        if self._fit.lags is not None:
+            return f"{rows}, lags {self.lags}"
+        return rows
+
     def _tables(self) -> list[Table]:
-        critical = self.critical_values
-        levels = list(critical.level.unique())
-        body = []
-        for name, value in self.statistic.items():
-            p, se, bound = self.pvalue[name], self.pvalue_se[name], self.pvalue_is_bound[name]
-            own = critical[critical.statistic == name]
-            decimals = tables.decimals_at_least(3, own.value)
-            error = "" if bound or not se > 0 else f"{se:.4f}" if se >= 5e-5 else f"{se:.0e}"
-            shown = [
-                ", ".join(tables.with_error(v, 0, decimals) for v in own.value[own.level == level])
-                for level in levels
-            ]
-            body.append(
-                [
-                    name,
-                    tables.with_error(value, 0, tables.decimals_at_least(4, [value])),
-                    shown_pvalue(p, bound),
-                    error,
-                    *shown,
-                ]
-            )
+        levels = list(self.critical_values.level.unique())
         header = ["statistic", "value", "p-value", "se", *map(percent, levels)]
-        source = f"P-values and critical values: {self._source.description}."
-        below = [source, self.conclusion, *cautioned(self.cautions), *self.notes]
+        body = [self._summary_row(name, levels) for name in self.statistic]
+        below = [f"P-values and critical values: {self._source.description}."]
         if self.textbook_size:
             header.append("textbook size")
-            for row, name in zip(body, self.statistic, strict=True):
-                row.append(f"{self.textbook_size[name]:.0%}")
-            meaning = (
-                f"Textbook size: how often the test without method=robust would reject at the "
+            below.append(
+                "Textbook size: how often the test without method=robust would reject at the "
                 f"{percent(self.level)} level, if that fitted model were true."
             )
-            below.insert(1, meaning)
+        below += [self.conclusion, *cautioned(self.cautions), *self.notes]
         return [Table([header], body, title=self._test.heading(), above=self._about(), below=below)]
 
-
-def named_place(observed: Observed, place: int) -> str:
-    """The date of the observation at this place, from 0; or its number."""
-    name = name_at(observed, place + 1)
-    return f"observation {name}" if name == str(observed.numbers[place]) else name
-
-
-def cautioned(cautions: Iterable[str]) -> list[str]:
-    return [f"Caution: {caution}" for caution in cautions]
-
-
-def percent(level: float) -> str:
-    return f"{100 * level:.3g}%"
+    def _summary_row(self, name: str, levels: list[float]) -> list[str]:
+        value, is_bound = self.statistic[name], self.pvalue_is_bound[name]
+        row = [
+            name,
+            tables.rounded(value, tables.decimals_at_least(_STATISTIC_DECIMALS, [value])),
+            shown_pvalue(self.pvalue[name], is_bound),
+            shown_error(self.pvalue_se[name], is_bound),
+        ]
+        critical = self.critical_values[self.critical_values.statistic == name]
+        decimals = tables.decimals_at_least(_CRITICAL_VALUE_DECIMALS, critical.value)
+        for level in levels:
+            bounds = critical.value[critical.level == level]  # a two-sided statistic has two
+            row.append(", ".join(tables.rounded(bound, decimals) for bound in bounds))
+        if self.textbook_size:
+            row.append(f"{self.textbook_size[name]:.0%}")
+        return row

@@ -9,8 +9,9 @@ from mcsim.orders.verdict import Events, judged, verdict
 from mcsim.seasonal import polynomials
 from mcsim.statistics.base import BaseTest, Null
 
-# A fixed pattern is fitted best by a Θ near 1, against which no test has power. So the null goes
-# beyond this only for a series that does seem to have the roots.
+# A fixed seasonal pattern is fitted best by seasonal unit roots that a moving average, with a
+# coefficient near 1, all but cancels. Against such a null no test has power. So the coefficient may
+# exceed this only for a series that does seem to have the roots.
 _LARGEST_DOUBTFUL_MA = 0.65
 
 
@@ -20,7 +21,9 @@ def robust_source(
     """The null of ``test``, and the size that ``textbook`` has under the same process."""
     process = fitted_process(y, test.period)
     distributions, reps = simulated_once(Null(process, test), how)
-    actual = distributions if test == textbook else simulated_once(Null(process, textbook), how)[0]
+    actual = distributions  # of the textbook statistics, under the fitted process
+    if test != textbook:
+        actual, _ = simulated_once(Null(process, textbook), how)
     nominal = null_source(textbook, how.replace(method="auto")).distributions
     sizes = tuple(
         (name, _size(nominal[name], actual[name], level, textbook.tails()[name]))
@@ -37,12 +40,13 @@ def robust_source(
 def fitted_process(y: np.ndarray, period: int) -> FittedProcess:
     """Its shocks are the residuals with random signs, which keeps their tails and variances."""
     series = judged(y, period)
-    explanation, fitted = series.under(1)
+    explanation, fitted = series.under(1)  # the best model with one seasonal difference
     regular, seasonal = fitted.regular, fitted.seasonal
-    has_roots = verdict(y, period).orders[1] == 1
+    _, seasonal_order = verdict(y, period).orders
+    has_roots = seasonal_order == 1
     seasonal_ma = seasonal.ma if has_roots else min(seasonal.ma, _LARGEST_DOUBTFUL_MA)
-    unit = fitted.scale * series.scale
-    events = _path(series.events(explanation, fitted), y, period) / unit
+    shock_size = fitted.scale * series.scale  # in the units of y
+    events = _path(series.events(explanation, fitted), y, period) / shock_size
     return FittedProcess(
         period=period,
         nobs=len(y),
@@ -58,7 +62,9 @@ def fitted_process(y: np.ndarray, period: int) -> FittedProcess:
 
 
 def _with_unit_root(ar: tuple[float, ...]) -> tuple[float, ...]:
-    return tuple(-np.convolve(polynomials.autoregressive(ar), [1, -1])[1:])
+    """The coefficients of this autoregression, once its polynomial is multiplied by 1 − L."""
+    polynomial = np.convolve(polynomials.autoregressive(ar), [1, -1])
+    return tuple(-polynomial[1:])
 
 
 def _path(events: Events, y: np.ndarray, period: int) -> np.ndarray:
@@ -69,14 +75,17 @@ def _path(events: Events, y: np.ndarray, period: int) -> np.ndarray:
     for start, size in events.level_shifts.items():
         path[start:] += size
     if events.pattern_shift is not None:
-        start, rest = events.pattern_shift, y - path
+        start = events.pattern_shift
+        rest = y - path
         differences = rest[period:] - rest[:-period]
+        # The seasonal differences of the first new cycle, less the drift, are the change.
         changes = differences[start - period : start] - np.median(differences)
         path[start:] += np.resize(changes, len(y) - start)
     return path
 
 
 def _size(nominal: Distribution, actual: Distribution, level: float, tail: Tail) -> float:
+    """How often a statistic with the ``actual`` distribution passes ``nominal`` critical values."""
     critical = nominal.critical_values(level, tail)
     return sum(float(actual.probability(value, side)[0]) for side, (value, _) in critical.items())
 

@@ -9,7 +9,9 @@ from mcsim.seasonal import deterministic as det
 from mcsim.statistics.seasonality import Seasonality
 
 # A first autocorrelation gets a caution beyond this size and this many standard errors.
-_LARGE_CORRELATION, _STANDARD_ERRORS = 0.2, 2.58
+_LARGE_CORRELATION = 0.2
+_STANDARD_ERRORS = 2.58  # a two-sided test at 1%
+_PERSISTENT = 0.5  # above this correlation, the first difference has the smaller variance
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,12 +38,12 @@ class SeasonalityResult(TestResult):
     def cautions(self) -> tuple[str, ...]:
         """Sentences on why these p-values may mislead for this series."""
         test = self._seasonality()
-        e = det.remove("dummies", self.period, test.series(np.array(test.observed)))
-        correlation = e[1:] @ e[:-1] / (e @ e)
-        if abs(correlation) <= max(_LARGE_CORRELATION, _STANDARD_ERRORS / np.sqrt(len(e))):
+        residuals = det.remove("dummies", self.period, test.series(np.array(test.observed)))
+        correlation = residuals[1:] @ residuals[:-1] / (residuals @ residuals)
+        if abs(correlation) <= max(_LARGE_CORRELATION, _STANDARD_ERRORS / np.sqrt(len(residuals))):
             return super().cautions
         remedy = "Trust only a very small p-value, or test the residuals of a non-seasonal model."
-        if correlation > 0.5 and not test.difference:
+        if correlation > _PERSISTENT and not test.difference:
             remedy = "If the series trends or wanders, use difference=True."
         caution = (
             f"The null is white noise, but net of their seasonal means the values tested have a "

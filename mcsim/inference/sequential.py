@@ -1,6 +1,7 @@
 """Pons Rotger's sequential test of an observed series."""
 
 from dataclasses import dataclass, fields, replace
+from fractions import Fraction
 from itertools import compress
 from typing import Any, Literal, Unpack
 
@@ -11,9 +12,10 @@ from numpy.typing import ArrayLike
 from mcsim.core.options import Deterministic
 from mcsim.core.text import listed
 from mcsim.data.observed import Observed
-from mcsim.inference.examine import examine, fitted_to, keys_of, screened, split
+from mcsim.inference.examine import Decision, examine, fitted_to, keys_of, screened, split
 from mcsim.inference.keywords import Lags, SequentialKeywords
-from mcsim.inference.result import TestResult, percent
+from mcsim.inference.result import TestResult
+from mcsim.inference.wording import percent
 from mcsim.results.tables import Table
 from mcsim.seasonal import frequencies as freq
 from mcsim.statistics.base import Fit
@@ -46,23 +48,25 @@ class SequentialResult(TestResult):
     @property
     def rejected(self) -> dict[str, bool]:
         """For every frequency: whether either stage rejects its unit root."""
-        names = {statistic_at(f): freq.name(f) for f in freq.of_period(self.period)}
-        second = super().rejected
         if self.method == "none":
             return {}
-        return {
-            name: frequency in self.removed or second[name] for name, frequency in names.items()
-        }
+        by_second_stage = super().rejected
+        rejected = {}
+        for frequency in freq.of_period(self.period):
+            name = statistic_at(frequency)
+            rejected[name] = freq.name(frequency) in self.removed or by_second_stage[name]
+        return rejected
 
     @property
     def conclusion(self) -> str:
         """What each stage found, in words."""
         if not self.rejected:
             return super().conclusion
-        removed = (
-            f"removes the roots at {listed(self.removed)}" if self.removed else "removes no root"
-        )
-        kept = [name.partition("_")[2] for name, rejected in self.rejected.items() if not rejected]
+        removed = "removes no root"
+        if self.removed:
+            removed = f"removes the roots at {listed(self.removed)}"
+        rejected = self.rejected
+        kept = [freq.name(f) for f in freq.of_period(self.period) if not rejected[statistic_at(f)]]
         end = f"a unit root is not rejected at {listed(kept)}" if kept else "every root is rejected"
         case = f" (case {self.case})" if self.case else ""
         return f"The first stage {removed}{case}. At the {percent(self.level)} level, {end}."
@@ -85,6 +89,7 @@ class SequentialResult(TestResult):
         return {**super()._data(), "removed": self.removed, "case": self.case, "first_stage": first}
 
     def _tables(self) -> list[Table]:
+        # The first line above a table states the hypotheses, which the last table does for all.
         first = [
             replace(table, title=f"First stage, sampled series {i + 1}", above=table.above[1:])
             for i, result in enumerate(self.first_stage)
@@ -205,36 +210,79 @@ def sequential_hegy(
 
     if decision.method == "robust":
         raise test.lacks_robust_form()
-    strict, coarse = decision.replace(level=test.first_level()), test.coarse()
-    first = tuple(
-        examine(test.first_stage(i), _part(observed, slice(i, None, test.step)), strict)
-        for i in range(test.step)
-    )
-    rejections = [[r.rejected.get(statistic_at(f), False) for f in coarse] for r in first]
-    remaining = list(compress(coarse, test.remains(np.array(rejections))))
+    return _examine_in_stages(test, observed, decision)
+
+
+def _examine_in_stages(
+    test: SequentialHegy, observed: Observed, decision: Decision
+) -> SequentialResult:
+    first = _first_stage(test, observed, decision)
+    remaining = _remaining(test, first)
     if remaining:
         stage = test.second_stage(remaining)
         second = examine(stage, _part(observed, slice(-stage.nobs, None)), decision)
         roots = stage.roots()
     else:
-        empty: dict[str, Any] = {
-            "statistic": {},
-            "pvalue": {},
-            "pvalue_se": {},
-            "pvalue_is_bound": {},
-            "_tails": {},
-        }
-        second, roots = replace(first[0], **empty, level=test.level, _fit=Fit({}, 0, lags=())), ()
-    cases = {names: case for case, names in CASES.items() if (test.period, test.step) == (12, 3)}
+        second = _without_statistics(first[0], test.level)
+        roots = ()
     second = replace(second, _test=test, _observed=observed)
     return SequentialResult(
-        **{f.name: getattr(second, f.name) for f in fields(second)},
+        **{field.name: getattr(second, field.name) for field in fields(second)},
         first_stage=first,
         removed=tuple(freq.name(f) for f in freq.of_period(test.period) if f not in roots),
-        case=cases.get(tuple(map(freq.name, remaining))),
+        case=_case(test, remaining),
     )
 
 
+def _first_stage(
+    test: SequentialHegy, observed: Observed, decision: Decision
+) -> tuple[TestResult, ...]:
+    """The test of each sampled series, at a level that gives the whole procedure its own."""
+    stricter = decision.replace(level=test.first_level())
+    results = []
+    for offset in range(test.step):
+        sampled = _part(observed, slice(offset, None, test.step))
+        results.append(examine(test.first_stage(offset), sampled, stricter))
+    return tuple(results)
+
+
+def _remaining(test: SequentialHegy, first: tuple[TestResult, ...]) -> list[Fraction]:
+    """The frequencies of the sampled series at which the first stage leaves a unit root."""
+    frequencies = test.coarse()
+    names = [statistic_at(frequency) for frequency in frequencies]
+    rejections = [[result.rejected.get(name, False) for name in names] for result in first]
+    return list(compress(frequencies, test.remains(np.array(rejections))))
+
+
+def _without_statistics(like: TestResult, level: float) -> TestResult:
+    """A second stage that has no root left to test."""
+    return replace(
+        like,
+        statistic={},
+        pvalue={},
+        pvalue_se={},
+        pvalue_is_bound={},
+        level=level,
+        _tails={},
+        _fit=Fit({}, 0, lags=()),
+    )
+
+
+def _case(test: SequentialHegy, remaining: list[Fraction]) -> str | None:
+    """Pons Rotger has letters only for monthly data that are sampled quarterly."""
+    if (test.period, test.step) != (12, 3):
+        return None
+    letters = {names: letter for letter, names in CASES.items()}
+    return letters.get(tuple(map(freq.name, remaining)))
+
+
 def _part(observed: Observed, rows: slice) -> Observed:
-    values, index, numbers = observed.values[rows], observed.index[rows], observed.numbers[rows]
-    return replace(observed, values=values, index=index, numbers=numbers, notes=(), cautions=())
+    """Some of the observations, without the remarks on the whole series."""
+    return replace(
+        observed,
+        values=observed.values[rows],
+        index=observed.index[rows],
+        numbers=observed.numbers[rows],
+        notes=(),
+        cautions=(),
+    )

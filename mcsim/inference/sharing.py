@@ -15,13 +15,14 @@ _KEPT = 32  # nulls, at megabytes each; series come in order of length, so few a
 
 
 class SharedNulls:
-    """Unlike the cache, it also holds the nulls of a user's function, and ends with the call."""
+    """The nulls of one call. Unlike the cache, it also holds those of a user's function."""
 
     def __init__(self, folder: Path | None = None) -> None:
         self._folder = folder
         self._known: dict[str, Distributions] = {}
 
     def __reduce__(self) -> tuple[object, ...]:
+        """A copy in another process starts empty, and reads the folder."""
         return SharedNulls, (self._folder,)
 
     def open_to_others(self, folder: Path) -> None:
@@ -44,9 +45,12 @@ class SharedNulls:
     def find(self, name: str, simulate: Callable[[], Distributions]) -> Distributions:
         if name not in self._known:
             if len(self._known) == _KEPT:
-                self._forget(next(iter(self._known)))
-            folder = self._folder
-            self._known[name] = _through(folder / digest(name), simulate) if folder else simulate()
+                oldest = next(iter(self._known))
+                self._forget(oldest)
+            if self._folder:
+                self._known[name] = _read_or_simulate(self._folder / digest(name), simulate)
+            else:
+                self._known[name] = simulate()
         return self._known[name]
 
     def _forget(self, name: str) -> None:
@@ -66,7 +70,7 @@ def shared(name: str, simulate: Callable[[], Distributions]) -> Distributions:
     return nulls.find(name, simulate) if nulls else simulate()
 
 
-def _through(path: Path, simulate: Callable[[], Distributions]) -> Distributions:
+def _read_or_simulate(path: Path, simulate: Callable[[], Distributions]) -> Distributions:
     """The first process to ask simulates, and the others wait for its file."""
     from filelock import FileLock
 

@@ -100,12 +100,8 @@ def dhf(
     >>> mcsim.dhf(noise, period=4, reps=2000).rejected
     {'t': True}
     """
-    return applied(
-        "dhf",
-        y,
-        period,
-        {"deterministic": deterministic, "lags": lags, "max_lags": max_lags, **inference},
-    )
+    own = {"deterministic": deterministic, "lags": lags, "max_lags": max_lags}
+    return applied("dhf", y, period, {**own, **inference})
 
 
 def ocsb(
@@ -198,9 +194,5 @@ def ocsb(
     >>> mcsim.ocsb(walk, period=4, reps=2000).rejected
     {'t': True}
     """
-    return applied(
-        "ocsb",
-        y,
-        period,
-        {"deterministic": deterministic, "lags": lags, "max_lags": max_lags, **inference},
-    )
+    own = {"deterministic": deterministic, "lags": lags, "max_lags": max_lags}
+    return applied("ocsb", y, period, {**own, **inference})

@@ -6,12 +6,7 @@ from numpy.typing import ArrayLike
 
 from mcsim.core.options import Deterministic
 from mcsim.inference.apply import applied
-from mcsim.inference.keywords import (
-    Detrend,
-    Frequencies,
-    InferenceKeywords,
-    Lags,
-)
+from mcsim.inference.keywords import Detrend, Frequencies, InferenceKeywords, Lags
 from mcsim.inference.result import TestResult
 
 
