@@ -76,8 +76,9 @@ def apply_test(
     Parameters
     ----------
     test : str, callable or dict
-        The name of a built-in or installed test; your function, or ``"FILE.py:NAME"``; or a dict
-        with its ``name``, or the function as ``_target_``, and options.
+        The name of a built-in or installed test, such as "hegy"; your own function, or
+        ``"FILE.py:NAME"`` for one in a file; or a dict of options that has the test's name under
+        ``name``, or your function under ``_target_``.
     y : array_like
         The series, oldest first, or a panel with a column for each unit: an array, a list, or a
         pandas, polars, Arrow or xarray object. Missing values at its ends are trimmed.
@@ -89,8 +90,9 @@ def apply_test(
     column : int, optional
         Test only this column of `y`, counted from 1.
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface if one covers the design, and
-        else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from. "auto" takes a response surface (a stored fit to large
+        simulations) if one covers this period, length and options, and else simulates the null
+        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
         "robust" is for `hegy`, `ocsb`, `dhf` and `kunst`, and is described there.
     level : float, default 0.05
         The significance level of each decision.
@@ -98,26 +100,29 @@ def apply_test(
         Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
         sample under the null. Giving it sets ``method="bootstrap"``.
     reps : int, optional
-        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
     seed : int, default 1
         The seed of the simulation or bootstrap.
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there.
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
     tail : {"left", "right", "both", "decision", "none"} or dict, optional
         For your function: the side that rejects, by default "right". "none" marks an estimate, and
         "decision" a 1 (rejected) or 0. A dict gives it by statistic, and the rest are "none".
     null_dgp : str, callable or dict, optional
-        For your function: the DGP of its null, such as "unit_roots" or "white_noise".
+        For your function: the data-generating process (DGP) of its null, such as "unit_roots" or
+        "white_noise".
     vectorized : bool, optional
-        For your function: whether its `y` has a first axis of replications. By default not.
+        For your function: whether it takes many samples at once, along the first axis of its ``y``.
+        By default it takes one.
     deterministic, lags, max_lags, bandwidth, frequencies, detrend, basis : optional
         For a built-in test that has them, as in its own function, such as `hegy`, and with the
         same defaults.
     **options
-        The test's other options, or the arguments of your function. Keywords replace the same keys
-        of a dict.
+        The test's other options, or the arguments of your function. If `test` is a dict, they
+        replace its keys of the same names.
 
     Returns
     -------
@@ -141,14 +146,14 @@ def apply_test(
     -----
     Your function is ``f(y, ...)``, and returns a number, which is named "statistic", or a dict of
     numbers. It gets ``period``, ``rng`` (a generator that `seed` fixes), ``exog`` and
-    ``first_season`` if it names them. The keywords from `method` to `cache` say how to decide, so
-    give a function's own options of those names in its dict.
+    ``first_season`` if it has parameters of those names. The keywords from `method` to `cache` are
+    never passed on to it; if it has an option of such a name, give that inside the dict `test`.
 
     The null is simulated at the length of `y`, with as many series. Observed regressors are held
     fixed in it, unless its DGP draws its own; the statistic should then not depend on their
     coefficients. The p-values are right only if the statistic has the same distribution under
     `null_dgp` as under your whole null hypothesis. A function that is neither vectorized nor
-    jitted gets at most 20,000 replications by default.
+    compiled by Numba gets at most 20,000 replications by default.
 
     A two-sided test has half the level in each tail, and twice the smaller one-sided p-value.
     The bootstraps "season" and "wild" are for built-in tests; to bootstrap your own, give a

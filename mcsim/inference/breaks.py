@@ -20,7 +20,7 @@ class BreakResult(TestResult):
     break_after : dict
         By statistic, the last observation of the old regime: the one given, or the one at which
         a search found that statistic. It is a label of the index if that holds dates or years,
-        and else the observation's number, from 1, among the values as they were given.
+        and else the observation's number, from 1, counting any missing values at the start.
 
     Examples
     --------

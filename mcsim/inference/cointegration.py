@@ -36,15 +36,16 @@ class CointegrationResult(TestResult):
         `seasonal_johansen` it is the first that its trace test does not reject. `eghl` tells only
         0 from 1, which stands for at least 1.
     vectors : dict of str to pandas.DataFrame
-        At each frequency, `vectors_at` for the rank that was found.
+        At each frequency, the cointegrating vectors for the rank that was found, as `vectors_at`
+        gives them.
     eigenvalues : dict of str to numpy.ndarray
         At each frequency, Johansen's squared canonical correlations, largest first; empty for
         `eghl`.
     lags_at : dict of str to tuple of int
-        The lags used at each frequency. They differ only where `eghl` has a rule, and `lags` is
-        then the longest choice.
+        The lags used at each frequency. They differ only if `eghl` chooses them by a rule, and
+        `lags` is then the longest choice.
     null_drift : str
-        A sentence on the drift that the null has.
+        A sentence that says which drift the p-values assume.
 
     Examples
     --------
@@ -84,7 +85,7 @@ class CointegrationResult(TestResult):
 
     @property
     def null_drift(self) -> str:
-        """A sentence on the drift that the null has."""
+        """A sentence that says which drift the p-values assume."""
         return self._test.drift_in_words()
 
     def vectors_at(self, frequency: str | int, rank: int = 1) -> pd.DataFrame:

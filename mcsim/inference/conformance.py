@@ -53,7 +53,7 @@ def check_test(
     basis: Basis = ...,
     **options: Any,
 ) -> None:
-    """Raise an error if a test breaks the contract that simulations rely on."""
+    """Check that a test behaves as simulations need it to, and raise an error if not."""
 
 
 def check_test(
@@ -65,15 +65,16 @@ def check_test(
     seed: int = 1,
     **options: Any,
 ) -> None:
-    """Raise an error if a test breaks the contract that simulations rely on.
+    """Check that a test behaves as simulations need it to, and raise an error if not.
 
     Parameters
     ----------
     test : str, callable or dict
-        The name of a built-in or installed test; your function, or ``"FILE.py:NAME"``; or a dict
-        with its ``name``, or the function as ``_target_``, and options.
+        The name of a built-in or installed test, such as "hegy"; your own function, or
+        ``"FILE.py:NAME"`` for one in a file; or a dict of options that has the test's name under
+        ``name``, or your function under ``_target_``.
     period : int
-        Observations in a cycle.
+        Observations in a cycle, such as 4 or 12.
     nobs : int
         The length of the samples that it is tried on.
     dgp : str, callable or dict, optional
@@ -85,15 +86,17 @@ def check_test(
         For your function: the side that rejects, by default "right". "none" marks an estimate, and
         "decision" a 1 (rejected) or 0. A dict gives it by statistic, and the rest are "none".
     null_dgp : str, callable or dict, optional
-        For your function: the DGP of its null, such as "unit_roots" or "white_noise".
+        For your function: the data-generating process (DGP) of its null, such as "unit_roots" or
+        "white_noise".
     vectorized : bool, optional
-        For your function: whether its `y` has a first axis of replications. By default not.
+        For your function: whether it takes many samples at once, along the first axis of its ``y``.
+        By default it takes one.
     deterministic, lags, max_lags, bandwidth, frequencies, detrend, basis : optional
         For a built-in test that has them, as in its own function, such as `hegy`. But here `lags`
         is 0 by default.
     **options
-        The test's other options, or the arguments of your function. Keywords replace the same keys
-        of a dict.
+        The test's other options, or the arguments of your function. If `test` is a dict, they
+        replace its keys of the same names.
 
     Returns
     -------

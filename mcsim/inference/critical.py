@@ -41,11 +41,11 @@ class PValues(np.ndarray):
     Attributes
     ----------
     method : {"surface", "simulate", "limit"}
-        How they were found.
+        Whether they came from a response surface, a simulation or the asymptotic distribution.
     se : numpy.ndarray
         Their Monte Carlo standard errors.
     is_bound : numpy.ndarray of bool
-        Where it is true, the p-value is below the number given.
+        Where it is true, the p-value is too small to be resolved, and the number is an upper bound.
     design : str
         The test, with its period, length and options.
     source : str
@@ -133,18 +133,20 @@ def critical_values(
     Parameters
     ----------
     test : str, callable or dict
-        The name of a built-in or installed test; your function, or ``"FILE.py:NAME"``; or a dict
-        with its ``name``, or the function as ``_target_``, and options.
+        The name of a built-in or installed test, such as "hegy"; your own function, or
+        ``"FILE.py:NAME"`` for one in a file; or a dict of options that has the test's name under
+        ``name``, or your function under ``_target_``.
     period : int
-        Observations in a cycle.
+        Observations in a cycle, such as 4 or 12.
     nobs : int, optional
         The length of the series, before lags or filters consume any. Needed unless
         ``method="limit"``.
     levels : float or sequence of float, default (0.01, 0.05, 0.1)
         Probabilities in the rejecting tail, whichever side that is.
     method : {"auto", "surface", "simulate", "limit"}, default "auto"
-        "auto" takes a response surface if one covers the design, and else simulates the design,
-        lag rule included. "limit" is exact for the stationarity tests; for others it is the limit
+        "auto" takes a response surface (a stored fit to large simulations) if one covers this
+        period, length and options, and else simulates the null, with any choice of lags repeated.
+        "limit" is asymptotic. It is exact for the stationarity tests; for others it is the limit
         of a surface, or is extrapolated from simulations at five lengths.
     reps : int, optional
         The replications of a simulation: by default 200,000, or fewer if they are costly.
@@ -153,21 +155,23 @@ def critical_values(
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there. That of your own
-        function is kept only in memory.
+        Whether a simulated null distribution is kept on disk, and used again by later calls. That
+        of your own function is kept only in memory.
     tail : {"left", "right", "both", "decision", "none"} or dict, optional
         For your function: the side that rejects, by default "right". "none" marks an estimate, and
         "decision" a 1 (rejected) or 0. A dict gives it by statistic, and the rest are "none".
     null_dgp : str, callable or dict, optional
-        For your function: the DGP of its null, such as "unit_roots" or "white_noise".
+        For your function: the data-generating process (DGP) of its null, such as "unit_roots" or
+        "white_noise".
     vectorized : bool, optional
-        For your function: whether its `y` has a first axis of replications. By default not.
+        For your function: whether it takes many samples at once, along the first axis of its ``y``.
+        By default it takes one.
     deterministic, lags, max_lags, bandwidth, frequencies, detrend, basis : optional
         For a built-in test that has them, as in its own function, such as `hegy`. But here `lags`
         is 0 by default.
     **options
-        The test's other options, or the arguments of your function. Keywords replace the same keys
-        of a dict.
+        The test's other options, or the arguments of your function. If `test` is a dict, they
+        replace its keys of the same names.
 
     Returns
     -------
@@ -300,20 +304,22 @@ def pvalue(
     Parameters
     ----------
     test : str, callable or dict
-        The name of a built-in or installed test; your function, or ``"FILE.py:NAME"``; or a dict
-        with its ``name``, or the function as ``_target_``, and options.
+        The name of a built-in or installed test, such as "hegy"; your own function, or
+        ``"FILE.py:NAME"`` for one in a file; or a dict of options that has the test's name under
+        ``name``, or your function under ``_target_``.
     statistic : str
-        Its name, such as "t_0". That of a function which returns one number is "statistic".
+        The statistic's name, such as "t_0". If your function returns one number, it is "statistic".
     value : float or array_like
-        The values that it took.
+        The values of the statistic whose p-values you want.
     period : int
-        Observations in a cycle.
+        Observations in a cycle, such as 4 or 12.
     nobs : int, optional
         The length of the series, before lags or filters consume any. Needed unless
         ``method="limit"``.
     method : {"auto", "surface", "simulate", "limit"}, default "auto"
-        "auto" takes a response surface if one covers the design, and else simulates the design,
-        lag rule included. "limit" is exact for the stationarity tests; for others it is the limit
+        "auto" takes a response surface (a stored fit to large simulations) if one covers this
+        period, length and options, and else simulates the null, with any choice of lags repeated.
+        "limit" is asymptotic. It is exact for the stationarity tests; for others it is the limit
         of a surface, or is extrapolated from simulations at five lengths.
     reps : int, optional
         The replications of a simulation: by default 200,000, or fewer if they are costly.
@@ -322,21 +328,23 @@ def pvalue(
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there. That of your own
-        function is kept only in memory.
+        Whether a simulated null distribution is kept on disk, and used again by later calls. That
+        of your own function is kept only in memory.
     tail : {"left", "right", "both", "decision", "none"} or dict, optional
         For your function: the side that rejects, by default "right". "none" marks an estimate, and
         "decision" a 1 (rejected) or 0. A dict gives it by statistic, and the rest are "none".
     null_dgp : str, callable or dict, optional
-        For your function: the DGP of its null, such as "unit_roots" or "white_noise".
+        For your function: the data-generating process (DGP) of its null, such as "unit_roots" or
+        "white_noise".
     vectorized : bool, optional
-        For your function: whether its `y` has a first axis of replications. By default not.
+        For your function: whether it takes many samples at once, along the first axis of its ``y``.
+        By default it takes one.
     deterministic, lags, max_lags, bandwidth, frequencies, detrend, basis : optional
         For a built-in test that has them, as in its own function, such as `hegy`. But here `lags`
         is 0 by default.
     **options
-        The test's other options, or the arguments of your function. Keywords replace the same keys
-        of a dict.
+        The test's other options, or the arguments of your function. If `test` is a dict, they
+        replace its keys of the same names.
 
     Returns
     -------

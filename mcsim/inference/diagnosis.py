@@ -44,23 +44,25 @@ _ON_THE_TESTS = (
 class Diagnosis(Reported):
     """What `diagnose` returns. It prints as its summary, and shows as tables in a notebook.
 
+    Its verdict is the differencing that a comparison of seasonal ARIMA models favours.
+
     Attributes
     ----------
     orders : tuple of int
-        (d, D), as from `differencing_orders`.
+        (d, D): how many first and seasonal differences the series needs, each 0 or 1.
     filter : str
         The differencing filter, such as "(1 - L)(1 - L^12)"; "1" for none. It has only some of the
         seasonal factors where the evidence for that is clear.
     probability : float
-        That of `orders`, among the models that were compared.
+        The probability of `orders`, among the models that were compared.
     probabilities : dict of tuple to float
-        The same for each of the four pairs.
+        The same for each of the four pairs (d, D).
     events : pandas.DataFrame
         The outliers and breaks that the verdict allows for: ``event``, ``date`` and ``size``. A
         break's date is that of its first observation. The size is in the units of the series, or
         for a variance break the ratio of the standard deviations.
     conclusion : str
-        All that, in words.
+        The filter, how sure it is, and any outlier or break, in words.
     hegy, seasonal_kpss : TestResult
         The two tests. They are evidence, and do not decide the verdict.
     findings : dict of str to str
@@ -81,7 +83,7 @@ class Diagnosis(Reported):
 
     @property
     def orders(self) -> tuple[int, int]:
-        """(d, D), as from `differencing_orders`."""
+        """(d, D): how many first and seasonal differences the series needs."""
         return self._verdict.orders
 
     @property
@@ -91,12 +93,12 @@ class Diagnosis(Reported):
 
     @property
     def probability(self) -> float:
-        """That of `orders`, among the models that were compared."""
+        """The probability of `orders`, among the models that were compared."""
         return self._verdict.probabilities[self.orders]
 
     @property
     def probabilities(self) -> dict[tuple[int, int], float]:
-        """Of each pair of orders."""
+        """The probability of each pair of orders (d, D)."""
         return dict(self._verdict.probabilities)
 
     @property
@@ -122,7 +124,7 @@ class Diagnosis(Reported):
 
     @property
     def cautions(self) -> tuple[str, ...]:
-        """Those of both tests."""
+        """Sentences on why the p-values of either test may mislead for this series."""
         return tuple(dict.fromkeys([*self.hegy.cautions, *self.seasonal_kpss.cautions]))
 
     def to_frame(self) -> pd.DataFrame:
@@ -211,32 +213,35 @@ def diagnose(
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
     deterministic : str, default "dummies+trend"
-        The terms that the tests fit: "none", "const", "const+trend", "dummies" (a mean for each
-        season), "dummies+trend" or "dummies+seasonal_trends". This and the options below leave
-        the verdict as it is.
+        The deterministic terms of the two tests: "none", "const", "const+trend", "dummies" (a mean
+        for each season), "dummies+trend" or "dummies+seasonal_trends". This and the options below
+        change only the tests, and never the filter that is named.
     lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
         The lags of the HEGY regression: an order, a list of lags, or the rule that chooses them.
     max_lags : int, optional
-        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋, or less in a short sample.
+        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
+        nobs, or less in a short sample.
     bandwidth : int or {"l0", "l4", "l12"}, default "l12"
         The last lag in the window of KPSS: a number, or ⌊0, 4 or 12 × (n/100)^¼⌋ for the n
         observations that are tested.
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit"}, default "auto"
-        Where p-values come from. "auto" takes a response surface if one covers the design, and
-        else simulates the Gaussian null. "limit" is asymptotic, and "robust" is for HEGY alone.
+        Where p-values come from. "auto" takes a response surface (a stored fit to large
+        simulations) if one covers this period, length and options, and else simulates the null
+        with Gaussian errors. "limit" is asymptotic, and "robust" is for HEGY alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild"}, default "season"
         Redraw residuals within each season, or give them random signs. Giving it sets
         ``method="bootstrap"``.
     reps : int, optional
-        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
     seed : int, default 1
         The seed of the simulation or bootstrap.
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there.
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
 
     Returns
     -------
@@ -258,8 +263,9 @@ def diagnose(
 
     Notes
     -----
-    The verdict comes from a comparison of seasonal ARIMA models, and not from the tests, whose
-    nulls few real series follow. It always allows for a trend and a fixed seasonal pattern.
+    The filter comes from a comparison of seasonal ARIMA models. It does not come from the tests,
+    because few real series are as simple as their nulls. It always allows for a trend and a fixed
+    seasonal pattern.
 
     The null of HEGY is a unit root, and that of KPSS stationarity. If neither rejects, they do not
     decide. If both do, the cause can be a break, or autocorrelation that a test misses.

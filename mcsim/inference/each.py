@@ -115,7 +115,7 @@ def apply_each(
     themselves hold their level. A p-value that is only a bound enters at that bound, so no
     adjusted one is too small.
 
-    A null that must be simulated is simulated once for all series of the same design.
+    A null that must be simulated is simulated once for all series of the same period and length.
 
     References
     ----------

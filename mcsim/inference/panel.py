@@ -86,6 +86,8 @@ class _Fisher(Distribution):
 class PanelResult(TestResult):
     """What `seasonal_panic` returns: a `TestResult` of the pooled errors, with the decomposition.
 
+    The panel is split into common factors, and an idiosyncratic error for each of its N units.
+
     Attributes
     ----------
     statistic : dict of str to float
@@ -93,9 +95,10 @@ class PanelResult(TestResult):
     standardised : dict of str to float
         The pooled statistics as (χ² − 2N)/√(4N).
     sources : dict of str to str
-        Where the unit root at each frequency comes from.
+        By frequency, where the unit root comes from: "pervasive" (a common factor),
+        "unit-specific" (the errors), "both" or "none".
     factor_counts : dict of int to int
-        The number of factors by each criterion; empty if their number was given.
+        The number of factors by each of the criteria 1 to 4; empty if their number was given.
     factors : pandas.DataFrame
         The rotated factors, the most variable first.
     errors : pandas.DataFrame
@@ -207,20 +210,27 @@ def seasonal_panic(
 ) -> PanelResult:
     """Hsu's seasonal PANIC: whether each unit root of a panel is pervasive, unit-specific or both.
 
+    PANIC is the "panel analysis of non-stationarity in idiosyncratic and common components". It
+    splits the series into common factors and their own errors, and tests each part. A root is
+    pervasive if a factor has it, and unit-specific if the errors do.
+
     Parameters
     ----------
     y : array_like
-        The panel, oldest first, with a column for each unit. The span that they share is tested.
+        The panel, oldest first, with a column for each unit (each series). Only the dates that all
+        units cover are tested.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
     deterministic : str, default "dummies"
-        The terms that are fitted: "none", "const", "const+trend", "dummies" (a mean for each
+        The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
     lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
-        The lags of the regressand: an order, a list of lags, or the rule that chooses them.
-        "t" drops the last lag while it is insignificant at 10%; "subset" may drop any lag.
+        The lags of the dependent variable: an order, a list of lags, or a rule that chooses them.
+        The first four rules are information criteria. "t" drops the last lag while it is
+        insignificant at 10%, and "subset" may drop any lag.
     max_lags : int, optional
-        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋, or less in a short sample.
+        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
+        nobs, or less in a short sample.
     factors : int, optional
         The number of common factors. By default `criterion` chooses it.
     max_factors : int, optional
@@ -231,21 +241,23 @@ def seasonal_panic(
         Whether each unit is first divided by the standard deviation of its seasonal differences, by
         that of its levels, or not at all.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface if one covers the design, and
-        else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from. "auto" takes a response surface (a stored fit to large
+        simulations) if one covers this period, length and options, and else simulates the null
+        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild"}, default "season"
         Redraw residuals within each season, or give them random signs. Giving it sets
         ``method="bootstrap"``.
     reps : int, optional
-        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
     seed : int, default 1
         The seed of the simulation or bootstrap.
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there.
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
 
     Returns
     -------

@@ -30,7 +30,8 @@ class PanelHegyResult(TestResult):
     unit_statistics : pandas.DataFrame
         A row for each unit, and a column for each statistic; `statistic` has the columns' means.
     unit_lags : dict of str to int or tuple of int
-        Each unit's order, or the lags of a list or a subset. `lags` has the longest of these.
+        Each unit's lag order, or its lags themselves if they were listed or are a subset. `lags`
+        has the longest of these.
     cautions : tuple of str
         As for any test; one says so if the units' residuals are correlated.
     """
@@ -46,7 +47,7 @@ class PanelHegyResult(TestResult):
 
     @property
     def unit_lags(self) -> dict[str, int | tuple[int, ...]]:
-        """Each unit's order, or the lags of a list or a subset."""
+        """Each unit's lag order, or its lags themselves if they were listed or are a subset."""
         return {
             unit: (fit.lags or ()) if fit.lags_are_listed else len(fit.lags or ())
             for unit, fit in zip(self._observed.units, self._fit.units, strict=True)

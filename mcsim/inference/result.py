@@ -89,22 +89,24 @@ class TestResult(Reported):
     Attributes
     ----------
     statistic : dict of str to float
-        The value of each statistic, by its name.
+        The value of each statistic, by its name, such as "t_0" or "F_pi/2". What follows the
+        underscore is the frequency that it tests.
     pvalue, pvalue_se : dict of str to float
         Each p-value and its Monte Carlo standard error; NaN where none was computed.
     pvalue_is_bound : dict of str to bool
-        Where it is true, the p-value is below the number given.
+        Where it is true, the p-value is too small to be resolved, and the number is an upper bound.
     level : float
         The significance level of `rejected` and `conclusion`.
     rejected : dict of str to bool
         Whether each statistic rejects its null; empty without p-values.
     critical_values : pandas.DataFrame
-        At 1%, 5%, 10% and `level`, with the columns of `mcsim.critical_values`.
+        Those at 1%, 5%, 10% and `level`, with the columns of `mcsim.critical_values`.
     method : {"surface", "simulate", "bootstrap", "robust", "limit", "none"}
-        Where the p-values came from.
+        Where the p-values came from: a response surface (a stored fit to large simulations), a
+        simulation of the null, a bootstrap, a fitted model, the asymptotic limit, or nowhere.
     textbook_size : dict of str to float
-        With ``method="robust"``: how often each statistic of the textbook test would reject at
-        `level`, if the model with unit roots that fits this series best were true. Else empty.
+        With ``method="robust"``: how often each statistic would reject at `level` without that
+        method, if the model with unit roots that fits this series best were true. Else empty.
     conclusion : str
         The decisions, in words.
     cautions : tuple of str
@@ -118,13 +120,14 @@ class TestResult(Reported):
     period, nobs : int
         The period, and the length of the series before lags or filters consume any.
     lags : int or tuple of int
-        The order used, or the lags of a list or a subset; for other tests, the bandwidth.
+        The lag order that was used, or the lags themselves if they were listed or are a subset.
+        For a test without lags it is the bandwidth, or 0.
     bandwidth : int or None
         The bandwidth used, by a test that has one.
     coefficients : dict of str to float
-        Those of the stochastic regressors.
+        The regression's coefficients, but for those of the deterministic terms.
     residuals : pandas.Series
-        Those of the regression; empty for a test with no single regression.
+        The regression's residuals; empty for a test with no single regression.
 
     Examples
     --------
@@ -164,7 +167,7 @@ class TestResult(Reported):
 
     @property
     def period(self) -> int:
-        """Observations in a cycle."""
+        """Observations in a cycle, such as 4 or 12."""
         return self._test.period
 
     @property
@@ -184,7 +187,7 @@ class TestResult(Reported):
 
     @property
     def lags(self) -> int | tuple[int, ...]:
-        """The order used, or the lags of a list or a subset; for other tests, the bandwidth."""
+        """The lag order, or the lags of a list or a subset; without lags, the bandwidth or 0."""
         used = self._fit.lags
         if used is None:
             return self._fit.bandwidth or 0
@@ -197,7 +200,7 @@ class TestResult(Reported):
 
     @property
     def coefficients(self) -> dict[str, float]:
-        """The coefficients of the stochastic regressors."""
+        """The regression's coefficients, but for those of the deterministic terms."""
         return self._fit.coefficients
 
     @property
@@ -244,7 +247,7 @@ class TestResult(Reported):
 
     @cached_property
     def critical_values(self) -> pd.DataFrame:
-        """At 1%, 5%, 10% and ``level``, with the columns of ``mcsim.critical_values``."""
+        """The critical values at 1%, 5%, 10% and ``level``, as from ``mcsim.critical_values``."""
         return critical_frame(self._tails, self._source, self._levels())
 
     def _levels(self) -> np.ndarray:

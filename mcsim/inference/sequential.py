@@ -32,11 +32,12 @@ class SequentialResult(TestResult):
     Attributes
     ----------
     first_stage : tuple of TestResult
-        The HEGY test of each sampled series, at the first stage's own level.
+        The HEGY test of each sampled series ``y[i::step]``, at the first stage's own level.
     removed : tuple of str
         The frequencies at which the first stage ruled out a unit root.
     case : str or None
-        Pons Rotger's letter for the roots that remain, for monthly data with a step of 3.
+        For monthly data with a step of 3, Pons Rotger's letter, "A" to "G", for the roots that
+        remain. It is the ``case`` of `hegy`.
     rejected : dict of str to bool
         For every frequency, by its statistic: whether either stage rejects the unit root.
     """
@@ -113,6 +114,9 @@ def sequential_hegy(
 ) -> SequentialResult:
     """Pons Rotger's sequential test: HEGY on sampled series first, then on the roots that remain.
 
+    A sampled series has every `step`-th observation of `y`: monthly data and a step of 3 give three
+    quarterly series. The first stage tests those, and removes the unit roots that they rule out.
+
     Parameters
     ----------
     y : array_like
@@ -121,19 +125,21 @@ def sequential_hegy(
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
     strategy : {"SE1", "SE2"}, default "SE1"
-        SE1 removes a root if all sampled series reject it. SE2 removes it if any does, at a
-        stricter level.
+        The paper's two rules for the first stage. "SE1" removes a root if all sampled series
+        reject it. "SE2" removes it if any does, at a stricter level.
     step : int, optional
         The first stage tests each ``y[i::step]``. It divides the period; by default it is 3, or
         else the period's smallest divisor above 1.
     deterministic : str, default "dummies"
-        The terms that are fitted: "none", "const", "const+trend", "dummies" (a mean for each
+        The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
     lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
-        The lags of the regressand: an order, a list of lags, or the rule that chooses them.
-        "t" drops the last lag while it is insignificant at 10%; "subset" may drop any lag.
+        The lags of the dependent variable: an order, a list of lags, or a rule that chooses them.
+        The first four rules are information criteria. "t" drops the last lag while it is
+        insignificant at 10%, and "subset" may drop any lag.
     max_lags : int, optional
-        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋, or less in a short sample.
+        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
+        nobs, or less in a short sample.
     first_lags : int, sequence of int or str, optional
         `lags` for the sampled series: by default the same rule, or lags/step, rounded up.
     first_max_lags : int, optional
@@ -141,21 +147,23 @@ def sequential_hegy(
     same_rows : bool, default False
         Whether the second stage uses only the rows that the unrestricted regression would.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface if one covers the design, and
-        else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from. "auto" takes a response surface (a stored fit to large
+        simulations) if one covers this period, length and options, and else simulates the null
+        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild"}, default "season"
         Redraw residuals within each season, or give them random signs. Giving it sets
         ``method="bootstrap"``.
     reps : int, optional
-        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
     seed : int, default 1
         The seed of the simulation or bootstrap.
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there.
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
 
     Returns
     -------

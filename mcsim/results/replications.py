@@ -32,7 +32,7 @@ class Replication:
     Attributes
     ----------
     labels : dict
-        Those of its cell and its test.
+        Its values of the keys that the run varies, and its ``test``, ``period`` and ``nobs``.
     rep : int
         Its number, from 0, as in `Results.draws`.
     y : numpy.ndarray

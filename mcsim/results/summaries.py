@@ -49,18 +49,22 @@ class TableKeywords(TypedDict, total=False):
 class Results:
     """What `simulate` and `load` return: the tables of a run.
 
+    A key that was given several values, such as ``nobs=[40, 80]``, is *swept*. Each combination
+    of the swept values is a *cell*, which has its own simulated samples.
+
     Each table has a column for every swept key, then ``test``, ``period``, ``nobs`` and
-    ``statistic``, and ends with ``value``, ``se``, ``reps`` (those that count) and ``failed``.
-    A run that is not finished adds the column ``partial``.
+    ``statistic``. It ends with ``value``, its Monte Carlo standard error ``se``, the number of
+    replications behind it, ``reps``, and the number that ``failed`` and are left out. A run that
+    is not finished adds the column ``partial``.
 
     Attributes
     ----------
     config : dict
-        The resolved design, with every default written out.
+        The design (all the settings of the run), with every default written out.
     seed : int
         The seed of the run.
     versions : dict of str to str
-        Those of the packages that last wrote to the run.
+        The versions of the packages that last wrote to the run.
     partial : bool
         Whether replications that were asked for are still missing.
     has_rejections : bool
@@ -69,7 +73,8 @@ class Results:
     Notes
     -----
     Summaries come from a histogram whose bins are at most 0.1% wide, so a rate need not be a
-    multiple of 1/reps. Whole numbers up to 2,048 are exact, and moments come from power sums.
+    multiple of 1/reps. Whole numbers up to 2,048 are exact. Moments come from sums of powers of
+    the statistics themselves.
 
     Examples
     --------
@@ -91,7 +96,7 @@ class Results:
 
     @property
     def config(self) -> dict[str, Any]:
-        """The resolved config."""
+        """The design (all the settings of the run), with every default written out."""
         return self._run.config
 
     @property
@@ -120,19 +125,21 @@ class Results:
         return f"<Results: {state}{len(self._rows)} rows, {done:,} replications, seed {self.seed}>"
 
     def quantiles(self, levels: ArrayLike | None = None) -> pd.DataFrame:
-        """The values with probability ``level`` in each statistic's rejecting tail.
+        """Simulated quantiles of each statistic: under the null, its critical values.
 
         Parameters
         ----------
         levels : float or sequence of float, optional
-            By default the run's ``levels``, or else 0.01, 0.05 and 0.1. For a statistic with no
-            rejecting tail, a level is the probability below the value.
+            The probabilities in each statistic's rejecting tail: by default the run's ``levels``,
+            or else 0.01, 0.05 and 0.1. For a statistic with no rejecting tail, a level is the
+            probability below the value.
 
         Returns
         -------
         pandas.DataFrame
-            A row for each cell, statistic and level. A two-sided statistic has two, with half the
-            level in each tail, and a column ``side`` then says "left" or "right".
+            A row for each combination of swept values, statistic and level. A two-sided statistic
+            has two, with half the level in each tail, and a column ``side`` then says "left" or
+            "right".
         """
         return self._noted(measure(self, "quantiles", levels))
 
@@ -142,8 +149,8 @@ class Results:
         Returns
         -------
         pandas.DataFrame
-            A row for each cell, statistic and ``moment``. Standard errors are by the delta
-            method.
+            A row for each combination of swept values, statistic and ``moment``. Standard errors
+            are by the delta method.
         """
         return self._noted(measure(self, "moments"))
 
@@ -153,7 +160,8 @@ class Results:
         Returns
         -------
         pandas.DataFrame
-            A row for each cell, count and ``outcome``, with its share as ``value``.
+            A row for each combination of swept values, count and ``outcome``, with its share as
+            ``value``.
 
         Raises
         ------
@@ -179,17 +187,18 @@ class Results:
         critical_values : dict, optional
             By statistic, in place of those stored with the run; a test that has none of these
             statistics keeps its own. Each is a number; ``[lower, upper]``, or c for ±c, if it is
-            two-sided; a formula such as ``"-2.86 - 2.9/nobs"``; or a function that names labels of
-            the cell, such as ``lambda nobs: table[nobs]``.
+            two-sided; a formula such as ``"-2.86 - 2.9/nobs"``; or a function whose parameters
+            are swept keys, ``period`` or ``nobs``, such as ``lambda nobs: table[nobs]``.
         adjust_to : dict, optional
-            Take critical values from the run's own cells with these values, such as
-            ``{"dgp.rho": 1}``. This gives size-adjusted power.
+            The swept values at which the null holds, such as ``{"dgp.rho": 1}``. Critical values
+            are then taken from that part of the run itself, which gives size-adjusted power.
 
         Returns
         -------
         pandas.DataFrame
-            A row for each cell, statistic and level, with the rate as ``value``. ``method`` says
-            where its ``critical_value`` came from. A two-sided test adds ``lower_critical_value``.
+            A row for each combination of swept values, statistic and level, with the rate as
+            ``value``. ``method`` says where its ``critical_value`` came from. A two-sided test adds
+            ``lower_critical_value``.
 
         Raises
         ------
@@ -218,8 +227,8 @@ class Results:
         Returns
         -------
         pandas.DataFrame
-            A row for each cell, test and replication (``rep``), and a column for each statistic.
-            Failed replications are NaN.
+            A row for each combination of swept values, test and replication (``rep``), and a column
+            for each statistic. Failed replications are NaN.
 
         Raises
         ------
@@ -246,9 +255,10 @@ class Results:
         Parameters
         ----------
         truth : dict, optional
-            The true value of each statistic: a number; a formula in the cell's labels and its DGP's
-            options, such as ``"dgp.rho"``; or a function that names some of those. If the run has
-            one estimate, the value alone will do. By default, that of the design's ``report``.
+            The true value of each statistic: a number; a formula in the swept keys and the DGP's
+            options, such as ``"dgp.rho"``; or a function whose parameters are some of those. If the
+            run has one estimate, the value alone will do. By default it is the ``truth`` in the
+            design's ``report`` block.
         intervals : dict, optional
             For each estimate, the two statistics that bound its interval: ``{"b": ["lo", "hi"]}``.
             ``NAME_lower`` and ``NAME_upper`` need no mention.
@@ -256,13 +266,15 @@ class Results:
         Returns
         -------
         pandas.DataFrame
-            A row for each cell, estimate and ``measure``: "bias", "sd", "rmse" and, if it has an
-            interval, "coverage". ``true_value`` is what the truth came to.
+            A row for each combination of swept values, estimate and ``measure``: "bias", "sd",
+            "rmse" and, if it has an interval, "coverage". ``true_value`` is the number that `truth`
+            gave.
 
         Notes
         -----
-        It needs no draws. That is why an interval is two bounds and not a standard error: a run
-        keeps each statistic's own distribution, and no joint one.
+        It works even if the run did not keep each replication's statistics. A run then has only
+        each statistic's own distribution, and no joint one. That is why an interval must be given
+        as two bounds, and not by a standard error.
 
         Examples
         --------
@@ -296,7 +308,7 @@ class Results:
         levels, critical_values, adjust_to : optional
             As in `rejections`.
         where : dict, optional
-            The cells to use, by a value or a list of values for some swept keys.
+            The part of the run to use, by a value or a list of values for some swept keys.
 
         Returns
         -------
@@ -334,7 +346,7 @@ class Results:
         replication : int or "failed"
             Its number, from 0, as ``rep`` in `draws`; or "failed" for the first that failed.
         where : dict, optional
-            Its cell, by the values of the swept keys, such as ``{"dgp.rho": 0.9, "nobs": 120}``.
+            Its value of each swept key, such as ``{"dgp.rho": 0.9, "nobs": 120}``.
         functions : callable, str or a list of them, optional
             For a loaded run whose DGP is your own: the function, ``"FILE.py"`` or
             ``"FILE.py:NAME"``. A file never loads code by itself.
@@ -347,7 +359,7 @@ class Results:
         Raises
         ------
         ConfigError
-            If `where` leaves several cells, or a function is needed.
+            If `where` leaves several combinations of swept values, or a function is needed.
         StoreError
             If your function has changed since the run.
 
@@ -372,11 +384,12 @@ class Results:
         Parameters
         ----------
         replication : int or "failed"
-            As in `sample`. "failed" looks in the first row of the design that has a failure.
+            As in `sample`. "failed" is the first failure among the tests and swept values that
+            `where` leaves.
         where : dict, optional
-            Its cell and its test.
+            As in `sample`, and with the key ``test`` if the run has several tests.
         functions : callable, str or a list of them, optional
-            As in `sample`, with those of the test.
+            As in `sample`, but also the test's function, if that is your own.
 
         Returns
         -------
@@ -404,8 +417,8 @@ class Results:
         show : {"rejections", "quantiles", "moments", "shares", "performance", "required"}, optional
             By default the rejection rates, and then the quantiles of tests that have none.
         format : {"text", "csv", "md", "tex", "json"}, default "text"
-            CSV and JSON hold one table, which is tidy unless `rows` or `columns` is given, and keep
-            every digit. LaTeX needs the booktabs package.
+            CSV and JSON hold one table and keep every digit. They have a row for each figure,
+            unless `rows` or `columns` is given. LaTeX needs the booktabs package.
         levels : float or sequence of float, optional
             As in `rejections` and `quantiles`.
         statistics : str or sequence of str, optional
@@ -419,7 +432,8 @@ class Results:
         se : bool, default True
             Whether each figure has its standard error. If not, a note gives the largest.
         caption : str, optional
-            Here and in `labels`, what stands between dollar signs is mathematics.
+            The table's title. Here and in `labels`, what stands between dollar signs is
+            mathematics.
         labels : dict or bool, optional
             Your names for keys, statistics and tests: ``{"dgp.c": r"$\bar c$"}``. LaTeX also gets
             mathematical names for the rest; True asks for those in any format, and False for none.
@@ -427,8 +441,9 @@ class Results:
             Whether to star the sizes outside the 95% Monte Carlo band of their level; by default,
             only if `null_cells` is given.
         null_cells : dict or list of dict, optional
-            Where the null holds, written like `where`. By default, where the design's ``report``
-            says, or else where the DGP is the test's null but for its errors.
+            The cells (combinations of swept values) in which the null holds, written like `where`.
+            By default they are those of the design's ``report`` block, or else those whose DGP
+            differs from the test's null only in its errors.
         critical_values, adjust_to : dict, optional
             As in `rejections`.
         truth, intervals : dict, optional

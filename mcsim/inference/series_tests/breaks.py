@@ -39,37 +39,40 @@ def hegy_break(
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
     break_after : int, float, str or date, optional
         The last observation of the old regime: a date such as "1983-01", "1973Q4", a Timestamp or
-        a Period; its number, from 1, among the values as they are given; or a share of the sample,
-        such as 0.5. A year means its last observation. By default the date is searched for.
+        a Period; its number, from 1, counting any missing values at the start; or a share of the
+        sample, such as 0.5. A year means its last observation. By default the date is searched for.
     deterministic : str, default "dummies"
-        The terms that are fitted: "none", "const", "const+trend", "dummies" (a mean for each
+        The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
     lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
-        The lags of the regressand: an order, a list of lags, or the rule that chooses them, as in
-        `hegy`.
+        The lags of the dependent variable: an order, a list of lags, or a rule that chooses them,
+        as in `hegy`.
     max_lags : int, optional
-        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋, or less in a short sample.
+        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
+        nobs, or less in a short sample.
     impulses : int, optional
         How many observations after the break get a dummy each. The default, the period plus the
         longest lag, frees the statistics at a known date from the size of a sudden shift.
     trim : float, default 0.15
         The share of the sample at each end that a search leaves out.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" simulates the Gaussian null of this design. "limit" is
-        asymptotic, and needs a known date; "none" gives the statistics alone.
+        Where p-values come from. "auto" simulates the null with Gaussian errors, for this period,
+        length and options. "limit" is asymptotic, and needs a known date; "none" gives the
+        statistics alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild"} or callable, default "season"
         Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
         sample under the null. Giving it sets ``method="bootstrap"``.
     reps : int, optional
-        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
     seed : int, default 1
         The seed of the simulation or bootstrap.
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there.
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
 
     Returns
     -------

@@ -35,36 +35,41 @@ def seasonal_johansen(
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
     deterministic : str, default "dummies"
-        The terms that are fitted: "none", "const", "const+trend", "dummies" (a mean for each
+        The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
     restricted : bool, default False
-        Whether the highest term at the tested frequency enters only the cointegrating relations.
+        Whether the highest-order deterministic term at the tested frequency enters only the
+        cointegrating relations, as a restricted constant or trend does in Johansen's test.
     drift : bool or "all", default False
-        Which null the p-values of a free term are for. True: some series has a linear trend, or a
-        quadratic one if a trend is fitted. "all": its seasonal waves grow likewise. False: neither.
+        What the p-values assume if that term is not restricted. True: some series has a linear
+        trend, or a quadratic one if a trend is fitted. "all": its seasonal waves grow likewise.
+        False: neither.
     lags : int, sequence of int or {"aic", "bic", "hqc"}, default "bic"
         The lags of y(t) − y(t − period): an order, a list of lags, or the rule that chooses an
         order for the system at full rank.
     max_lags : int, optional
-        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋, or less in a short sample.
+        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
+        nobs, or less in a short sample.
     frequencies : str or sequence of str, optional
         Test only these, written as fractions of π: ``["0", "pi/2"]``. The regression is the same.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" simulates the Gaussian null for this design, since no
-        surface covers the test. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from. "auto" simulates the null with Gaussian errors, for this period,
+        length and options. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild"} or callable, default "season"
-        The two schemes are refused. A function ``f(y, rng)`` that returns a sample under the null
-        sets ``method="bootstrap"``; only the p-values of the rank that it imposes are then right.
+        Only a function ``f(y, rng)`` that returns a sample under the null; "season" and "wild" are
+        refused. Giving it sets ``method="bootstrap"``. Only the p-values of the rank that it
+        imposes are then right.
     reps : int, optional
-        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
     seed : int, default 1
         The seed of the simulation or bootstrap.
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there.
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
 
     Returns
     -------
@@ -144,7 +149,8 @@ def eghl(
 ) -> CointegrationResult:
     """The two-step test for a cointegrating relation at each frequency.
 
-    With period 1 it is the test of Engle and Granger, with p-values for the sample's size.
+    It is named after Engle, Granger, Hylleberg and Lee, and its null is no cointegration. With
+    period 1 it is the test of Engle and Granger, with p-values for the sample's size.
 
     Parameters
     ----------
@@ -154,30 +160,32 @@ def eghl(
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
     deterministic : str, default "dummies"
-        The terms of the first step: "none", "const", "const+trend", "dummies" (a mean for each
-        season), "dummies+trend" or "dummies+seasonal_trends".
+        The deterministic terms of the first step: "none", "const", "const+trend", "dummies" (a mean
+        for each season), "dummies+trend" or "dummies+seasonal_trends".
     lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
         The lags in the second step, as in `hegy`. A rule chooses at each frequency.
     max_lags : int, optional
-        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋, or less in a short sample.
+        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
+        nobs, or less in a short sample.
     frequencies : str or sequence of str, optional
         Test only these, written as fractions of π: ``["0", "pi/2"]``. The filters are the same.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" simulates the Gaussian null for this design, since no
-        surface covers the test. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from. "auto" simulates the null with Gaussian errors, for this period,
+        length and options. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild"} or callable, default "season"
-        The two schemes are refused. A function ``f(y, rng)`` that returns a sample under the null
-        sets ``method="bootstrap"``.
+        Only a function ``f(y, rng)`` that returns a sample under the null; "season" and "wild" are
+        refused. Giving it sets ``method="bootstrap"``.
     reps : int, optional
-        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
     seed : int, default 1
         The seed of the simulation or bootstrap.
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there.
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
 
     Returns
     -------

@@ -21,6 +21,8 @@ def dhf(
 ) -> TestResult:
     """The Dickey–Hasza–Fuller test of a seasonal random walk.
 
+    The null is that the series needs a seasonal difference, and a rejection says that it does not.
+
     Parameters
     ----------
     y : array_like
@@ -29,16 +31,19 @@ def dhf(
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
     deterministic : str, default "dummies"
-        The terms that are fitted: "none", "const", "const+trend", "dummies" (a mean for each
+        The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
     lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
-        The lags of the regressand: an order, a list of lags, or the rule that chooses them.
-        "t" drops the last lag while it is insignificant at 10%; "subset" may drop any lag.
+        The lags of the dependent variable: an order, a list of lags, or a rule that chooses them.
+        The first four rules are information criteria. "t" drops the last lag while it is
+        insignificant at 10%, and "subset" may drop any lag.
     max_lags : int, optional
-        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋, or less in a short sample.
+        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
+        nobs, or less in a short sample.
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface if one covers the design, and
-        else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from. "auto" takes a response surface (a stored fit to large
+        simulations) if one covers this period, length and options, and else simulates the null
+        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
         "robust" simulates a model fitted to `y`, with fixed lags in place of a rule; it holds its
         level under moving averages, outliers and breaks.
     level : float, default 0.05
@@ -47,13 +52,14 @@ def dhf(
         Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
         sample under the null. Giving it sets ``method="bootstrap"``.
     reps : int, optional
-        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
     seed : int, default 1
         The seed of the simulation or bootstrap.
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there.
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
 
     Returns
     -------
@@ -115,6 +121,8 @@ def ocsb(
 ) -> TestResult:
     """The OCSB test of whether a seasonal difference is needed on top of a first difference.
 
+    It is named after Osborn, Chui, Smith and Birchenhall. The null is that both are needed.
+
     Parameters
     ----------
     y : array_like
@@ -123,16 +131,19 @@ def ocsb(
     period : int, optional
         Observations in a cycle, from 2. Needed unless the dates of `y` show it.
     deterministic : str, default "dummies"
-        The terms that are fitted: "none", "const", "const+trend", "dummies" (a mean for each
+        The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
     lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
-        The lags of the regressand: an order, a list of lags, or the rule that chooses them.
-        "t" drops the last lag while it is insignificant at 10%; "subset" may drop any lag.
+        The lags of the dependent variable: an order, a list of lags, or a rule that chooses them.
+        The first four rules are information criteria. "t" drops the last lag while it is
+        insignificant at 10%, and "subset" may drop any lag.
     max_lags : int, optional
-        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋, or less in a short sample.
+        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
+        nobs, or less in a short sample.
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface if one covers the design, and
-        else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from. "auto" takes a response surface (a stored fit to large
+        simulations) if one covers this period, length and options, and else simulates the null
+        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
         "robust" simulates a model fitted to `y`, with fixed lags in place of a rule; it holds its
         level under moving averages, outliers and breaks.
     level : float, default 0.05
@@ -141,13 +152,14 @@ def ocsb(
         Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
         sample under the null. Giving it sets ``method="bootstrap"``.
     reps : int, optional
-        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
     seed : int, default 1
         The seed of the simulation or bootstrap.
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there.
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
 
     Returns
     -------

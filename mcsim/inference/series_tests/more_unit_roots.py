@@ -32,29 +32,31 @@ def hegy_lr(
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
     deterministic : str, default "dummies"
-        The terms that are fitted: "const", "const+trend", "dummies" (a mean for each season),
+        The deterministic terms: "const", "const+trend", "dummies" (a mean for each season),
         "dummies+trend" or "dummies+seasonal_trends". "none" leaves no term to test, and is refused.
     lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
-        The lags of the regressand: an order, a list of lags, or the rule that chooses them, as in
-        `hegy`.
+        The lags of the dependent variable: an order, a list of lags, or a rule that chooses them,
+        as in `hegy`.
     max_lags : int, optional
-        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋, or less in a short sample.
+        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
+        nobs, or less in a short sample.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" simulates the Gaussian null of this design. "limit" is
-        asymptotic; "none" gives the statistics alone.
+        Where p-values come from. "auto" simulates the null with Gaussian errors, for this period,
+        length and options. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild"} or callable, default "season"
         Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
         sample under the null. Giving it sets ``method="bootstrap"``.
     reps : int, optional
-        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
     seed : int, default 1
         The seed of the simulation or bootstrap.
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there.
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
 
     Returns
     -------
@@ -123,24 +125,25 @@ def seasonal_variance_ratio(
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
     deterministic : str, default "dummies"
-        The terms that are fitted: "none", "const", "const+trend", "dummies" (a mean for each
+        The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" simulates the Gaussian null of this design. "limit" is
-        asymptotic; "none" gives the statistics alone.
+        Where p-values come from. "auto" simulates the null with Gaussian errors, for this period,
+        length and options. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild"} or callable, default "season"
         Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
         sample under the null. Giving it sets ``method="bootstrap"``.
     reps : int, optional
-        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
     seed : int, default 1
         The seed of the simulation or bootstrap.
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there.
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
 
     Returns
     -------
@@ -163,7 +166,9 @@ def seasonal_variance_ratio(
     Notes
     -----
     At frequency w, Σ exp(iwk)·y(t−k) over one cycle is regressed on the terms. With v(t) its n
-    residuals times exp(−iwt), and V(t) their partial sum, the statistic is Σ|V|² / (n²·Σ|v|²).
+    residuals times exp(−iwt), and V(t) their partial sum, the statistic is ::
+
+        VR = Σ|V(t)|² / (n²·Σ|v(t)|²).
 
     Short-run dynamics drop out only in the limit: moving-average errors that nearly cancel a root
     make the test reject too often there. A sum is ruled by its largest ratios, so it has little

@@ -26,24 +26,28 @@ def panel_hegy(
     Parameters
     ----------
     y : array_like
-        The panel, oldest first, with a column for each unit. The span that they share is tested.
+        The panel, oldest first, with a column for each unit (each series). Only the dates that all
+        units cover are tested.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
     deterministic : str, default "dummies"
-        The terms that are fitted: "none", "const", "const+trend", "dummies" (a mean for each
+        The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
     lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "t"
-        The lags of the regressand: an order, a list of lags, or the rule that chooses them for each
-        unit, as in `hegy`. "t" drops the last lag while it is insignificant at 10%. The few lags of
-        "bic" make a panel test reject far too often. `cross_section` excludes "maic" and "subset".
+        The lags of the dependent variable: an order, a list of lags, or a rule that chooses them
+        for each unit, as in `hegy`. "t" drops the last lag while it is insignificant at 10%. The
+        few lags of "bic" make a panel test reject far too often. `cross_section` excludes "maic"
+        and "subset".
     max_lags : int, optional
-        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋, or less in a short sample.
+        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
+        nobs, or less in a short sample.
     cross_section : bool, default False
         Whether each unit's regression also has the level regressors of the cross-section mean, and
         its seasonal difference at lag 0 and at the unit's lags. That allows for one common factor.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface if one covers the design, and
-        else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from. "auto" takes a response surface (a stored fit to large
+        simulations) if one covers this period, length and options, and else simulates the null
+        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild"} or callable, default "season"
@@ -51,13 +55,14 @@ def panel_hegy(
         all series; or call ``f(y, rng)`` for a sample under the null. Giving it sets
         ``method="bootstrap"``.
     reps : int, optional
-        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
     seed : int, default 1
         The seed of the simulation or bootstrap.
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there.
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
 
     Returns
     -------
@@ -126,7 +131,7 @@ def multivariate_kpss(
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
     deterministic : str, default "dummies"
-        The terms that are fitted: "none", "const", "const+trend", "dummies" (a mean for each
+        The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
     bandwidth : int or {"l0", "l4", "l12"}, default "l12"
         The last lag in Bartlett's window: a number, or ⌊0, 4 or 12 × (nobs/100)^¼⌋.
@@ -136,8 +141,9 @@ def multivariate_kpss(
         The most common unit roots, or stochastic trends, that the null allows at a frequency. It
         must be below the number of series. Above 0 there is no built-in bootstrap.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface if one covers the design, and
-        else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from. "auto" takes a response surface (a stored fit to large
+        simulations) if one covers this period, length and options, and else simulates the null
+        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild"} or callable, default "season"
@@ -145,13 +151,14 @@ def multivariate_kpss(
         all series; or call ``f(y, rng)`` for a sample under the null. Giving it sets
         ``method="bootstrap"``.
     reps : int, optional
-        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
     seed : int, default 1
         The seed of the simulation or bootstrap.
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there.
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
 
     Returns
     -------
@@ -174,10 +181,11 @@ def multivariate_kpss(
     Notes
     -----
     Let e(t) be the residuals of the N series on the terms, and f(t) = exp(−iwt)·e(t). G is the
-    Bartlett long-run covariance of f, and C = T⁻² Σ P(t)·P(t)*, where P is the partial sum of f.
-    For K common roots the statistic is the sum of the N − K least eigenvalues of G⁻¹C, doubled at
-    a complex frequency. It is after Nyblom and Harvey, Busetti and Harvey, and Busetti. For one
-    series it is ``seasonal_kpss(prefilter=False)``, doubled likewise.
+    Bartlett long-run covariance of f, and ``C = T⁻² Σ P(t)·P(t)*``, where P is the partial sum of f
+    and the star its conjugate transpose. For K common roots the statistic is the sum of the N − K
+    least eigenvalues of G⁻¹C, doubled at a complex frequency. It is after Nyblom and Harvey,
+    Busetti and Harvey, and Busetti. For one series it is
+    ``seasonal_kpss(prefilter=False)``, doubled likewise.
 
     The null is simulated as white noise, in which K series are replaced by walks at w alone.
     Nothing is filtered out, so a unit root at another frequency takes the test's power: remove it

@@ -36,13 +36,14 @@ def seasonality(
         Only a function ``f(y, rng)`` that returns a sample under the null; "season" and "wild" are
         refused. Giving it sets ``method="bootstrap"``.
     reps : int, optional
-        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
     seed : int, default 1
         The seed of the simulation or bootstrap.
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there.
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
 
     Returns
     -------

@@ -28,6 +28,9 @@ def seasonal_kpss(
 ) -> TestResult:
     """The KPSS test of stationarity at each frequency, zero included.
 
+    It is named after Kwiatkowski, Phillips, Schmidt and Shin. The null is the opposite of that of
+    `hegy`: a rejection says that the series has a unit root at the frequency.
+
     Parameters
     ----------
     y : array_like
@@ -36,7 +39,7 @@ def seasonal_kpss(
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
     deterministic : str, default "dummies"
-        The terms that are fitted: "none", "const", "const+trend", "dummies" (a mean for each
+        The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
     bandwidth : int or {"l0", "l4", "l12"}, default "l12"
         The last lag in Bartlett's window: a number, or ⌊0, 4 or 12 × (n/100)^¼⌋ for the n
@@ -47,21 +50,23 @@ def seasonal_kpss(
         Whether all other roots of 1 − L^period are filtered out first, which uses up the first
         cycle. If not, `y` is tested as it is.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface if one covers the design, and
-        else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from. "auto" takes a response surface (a stored fit to large
+        simulations) if one covers this period, length and options, and else simulates the null
+        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild"} or callable, default "season"
         Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
         sample under the null. Giving it sets ``method="bootstrap"``.
     reps : int, optional
-        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
     seed : int, default 1
         The seed of the simulation or bootstrap.
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there.
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
 
     Returns
     -------
@@ -126,6 +131,8 @@ def canova_hansen(
 ) -> TestResult:
     """The Canova–Hansen test of a stable seasonal pattern.
 
+    A rejection says that the pattern changes over time, as it does under a seasonal unit root.
+
     Parameters
     ----------
     y : array_like
@@ -148,21 +155,23 @@ def canova_hansen(
         The season of the first observation, from 1. By default the dates give it, with January or
         the first quarter as season 1; without dates it is 1.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface if one covers the design, and
-        else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from. "auto" takes a response surface (a stored fit to large
+        simulations) if one covers this period, length and options, and else simulates the null
+        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild"} or callable, default "season"
         Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
         sample under the null. Giving it sets ``method="bootstrap"``.
     reps : int, optional
-        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
     seed : int, default 1
         The seed of the simulation or bootstrap.
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there.
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
 
     Returns
     -------
@@ -233,8 +242,9 @@ def hansen_instability(
         The season of the first observation, from 1. By default the dates give it, with January or
         the first quarter as season 1; without dates it is 1.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface if one covers the design, and
-        else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from. "auto" takes a response surface (a stored fit to large
+        simulations) if one covers this period, length and options, and else simulates the null
+        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season"} or callable, default "season"
@@ -242,13 +252,14 @@ def hansen_instability(
         Giving it sets ``method="bootstrap"``. "wild" would keep the changes in variance that are
         tested, and is refused.
     reps : int, optional
-        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
     seed : int, default 1
         The seed of the simulation or bootstrap.
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there.
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
 
     Returns
     -------

@@ -28,7 +28,10 @@ def hegy(
 ) -> TestResult:
     """The HEGY test for a unit root at each frequency.
 
-    With period 12 it is the test of Beaulieu and Miron, and with period 1 the ADF test.
+    The null at each frequency is a unit root, and a rejection says that the series is stationary
+    there. Frequency 0 is the long run; the others, up to π, are the seasonal cycles. The test is
+    named after Hylleberg, Engle, Granger and Yoo. With period 12 it is that of Beaulieu and Miron,
+    and with period 1 the augmented Dickey–Fuller test.
 
     Parameters
     ----------
@@ -38,13 +41,15 @@ def hegy(
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
     deterministic : str, default "dummies"
-        The terms that are fitted: "none", "const", "const+trend", "dummies" (a mean for each
+        The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
     lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
-        The lags of the regressand: an order, a list of lags, or the rule that chooses them.
-        "t" drops the last lag while it is insignificant at 10%; "subset" may drop any lag.
+        The lags of the dependent variable: an order, a list of lags, or a rule that chooses them.
+        The first four rules are information criteria. "t" drops the last lag while it is
+        insignificant at 10%, and "subset" may drop any lag.
     max_lags : int, optional
-        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋, or less in a short sample.
+        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
+        nobs, or less in a short sample.
     detrend : {"ols", "gls"}, default "ols"
         "ols" puts the terms in the regression. "gls" removes them first, by the local-to-unity
         detrending of Rodrigues and Taylor (2007).
@@ -52,7 +57,9 @@ def hegy(
         Restrict the regression to these roots, written as fractions of π: ``["0", "pi/2"]``. The
         others are taken to be absent. By default it has all of the period's.
     case : {"A", "B", "C", "D", "E", "F", "G"}, optional
-        For period 12, one of Pons Rotger's restricted regressions, in place of `frequencies`.
+        For period 12, one of Pons Rotger's restricted regressions, in place of `frequencies`. Each
+        keeps the roots that show at certain frequencies of every third month: "A" at 0, π/2 and π,
+        "B" at 0 and π/2, "C" at 0 and π, "D" at π/2 and π, "E" at 0, "F" at π/2, and "G" at π.
     exog : array_like, optional
         Regressors, with a column for each, such as holidays or known outliers. They are matched
         with `y` by their index if both have one, and else row by row. They enter the regression
@@ -66,8 +73,9 @@ def hegy(
         What the residual sum of squares is divided by in the t ratios: the degrees of freedom, or
         the number of rows of the regression. F statistics and lag rules do not depend on it.
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface if one covers the design, and
-        else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from. "auto" takes a response surface (a stored fit to large
+        simulations) if one covers this period, length and options, and else simulates the null
+        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
         "robust" simulates a model fitted to `y`, with fixed lags in place of a rule; it holds its
         level under moving averages, outliers and breaks.
     level : float, default 0.05
@@ -76,13 +84,14 @@ def hegy(
         Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
         sample under the null. Giving it sets ``method="bootstrap"``.
     reps : int, optional
-        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
     seed : int, default 1
         The seed of the simulation or bootstrap.
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there.
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
 
     Returns
     -------
@@ -177,6 +186,8 @@ def kunst(
 ) -> TestResult:
     """Kunst's F_n test for the whole factor 1 − L^n, where n is the period.
 
+    The null is that the series has all n unit roots of that factor.
+
     Parameters
     ----------
     y : array_like
@@ -186,16 +197,19 @@ def kunst(
         The length n of the cycle that is tested, which need not be a year. By default it is the
         period of the dates of `y`.
     deterministic : str, default "const"
-        The terms that are fitted: "none", "const", "const+trend", "dummies" (a mean for each
+        The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
     lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
-        The lags of the regressand: an order, a list of lags, or the rule that chooses them.
-        "t" drops the last lag while it is insignificant at 10%; "subset" may drop any lag.
+        The lags of the dependent variable: an order, a list of lags, or a rule that chooses them.
+        The first four rules are information criteria. "t" drops the last lag while it is
+        insignificant at 10%, and "subset" may drop any lag.
     max_lags : int, optional
-        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋, or less in a short sample.
+        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
+        nobs, or less in a short sample.
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface if one covers the design, and
-        else simulates the Gaussian null. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from. "auto" takes a response surface (a stored fit to large
+        simulations) if one covers this period, length and options, and else simulates the null
+        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
         "robust" simulates a model fitted to `y`, with fixed lags in place of a rule; it holds its
         level under moving averages, outliers and breaks.
     level : float, default 0.05
@@ -204,13 +218,14 @@ def kunst(
         Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
         sample under the null. Giving it sets ``method="bootstrap"``.
     reps : int, optional
-        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
     seed : int, default 1
         The seed of the simulation or bootstrap.
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there.
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
 
     Returns
     -------
