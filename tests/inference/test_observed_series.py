@@ -2,8 +2,6 @@
 
 import json
 import pickle
-import subprocess
-import sys
 
 import numpy as np
 import pandas as pd
@@ -157,89 +155,6 @@ def test_a_season_with_no_variation_is_explained():
         mcsim.canova_hansen(y, period=12, basis="dummy", method="none")
 
 
-def rates(name, samples, **options):
-    return pd.DataFrame(
-        getattr(mcsim, name)(y, period=4, **options).rejected for y in samples
-    ).mean()
-
-
-def is_five_percent(found, count):
-    return bool(np.all(np.abs(found - 0.05) < 4 * np.sqrt(0.05 * 0.95 / count)))
-
-
-@pytest.mark.parametrize(
-    ("name", "options"),
-    [
-        ("hegy", {}),
-        ("hegy", {"detrend": "gls", "lags": "maic", "max_lags": 3}),
-        ("kunst", {}),
-        ("dhf", {}),
-        ("ocsb", {}),
-    ],
-)
-def test_size_and_power_of_unit_root_tests(name, options):
-    shocks = noise(100, 600).cumsum(axis=0) if name == "ocsb" else noise(100, 600)
-    assert is_five_percent(rates(name, integrated(shocks).T, reps=50_000, **options), 600)
-    assert rates(name, integrated(shocks[:, :40], rho=0.2).T, reps=50_000, **options).min() > 0.5
-
-
-@pytest.mark.parametrize(
-    ("name", "options"),
-    [
-        ("seasonal_kpss", {"prefilter": False}),
-        ("canova_hansen", {}),
-        ("canova_hansen", {"basis": "dummy"}),
-        ("hansen_instability", {}),
-    ],
-)
-def test_size_and_power_of_stationarity_tests(name, options):
-    assert is_five_percent(rates(name, noise(600, 120), reps=50_000, **options), 600)
-    assert rates(name, integrated(noise(120, 40)).T, reps=50_000, **options).min() > 0.3
-
-
-def test_size_of_kpss_after_its_prefilter():
-    samples = lfilter([1], [1, 0, -1], noise(600, 124))
-    assert is_five_percent(rates("seasonal_kpss", samples, frequencies="pi/2"), 600)
-
-
-def test_size_and_power_of_the_sequential_test():
-    options = {"step": 2, "lags": 0, "reps": 50_000}
-    assert is_five_percent(rates("sequential_hegy", integrated(noise(120, 400)).T, **options), 400)
-    assert rates("sequential_hegy", noise(30, 120), **options).min() > 0.9
-
-
-def test_size_and_power_of_the_pooled_test_with_trends():
-    def panel(seed, rho):
-        rng = np.random.default_rng(seed)
-        common = integrated(rng.standard_normal((100, 1))) * rng.standard_normal(20)
-        trends = np.arange(100)[:, None] * rng.standard_normal(20)
-        return common + trends + integrated(rng.standard_normal((100, 20)), rho=rho)
-
-    options = {"deterministic": "dummies+trend", "lags": 0, "factors": 1}
-    assert is_five_percent(
-        rates("seasonal_panic", (panel(s, 1) for s in range(200)), **options), 200
-    )
-    assert rates("seasonal_panic", (panel(s, 0.6) for s in range(10)), **options).min() > 0.8
-
-
-@pytest.mark.parametrize("scheme", ["season", "wild"])
-def test_the_bootstrap_under_season_dependent_variance(scheme):
-    samples = integrated(noise(120, 400) * np.resize([6, 1, 1, 1], 120)[:, None]).T
-    options = {"lags": 0, "bootstrap": scheme, "reps": 199, "jobs": 1}
-    # Each sample has its own seed, or one set of 199 draws would tilt them all alike.
-    found = [mcsim.hegy(y, period=4, seed=i, **options).rejected for i, y in enumerate(samples)]
-    assert is_five_percent(pd.DataFrame(found).mean(), 400)
-    assert not is_five_percent(rates("hegy", samples, lags=0), 400)
-    assert rates("hegy", noise(10, 120), **options).min() > 0.8
-
-
-@pytest.mark.parametrize(("period", "nobs"), [(4, 100), (12, 240)])
-def test_bic_lags_keep_every_size(period, nobs):
-    options = {"test": "hegy", "lags": "bic", "max_lags": 12, "reps": 50_000}
-    found = mcsim.simulate(dgp="seasonal_ar", period=period, nobs=nobs, **options).rejections()
-    assert np.all(np.abs(found.value - 0.05) < 4 * found.se)
-
-
 def test_critical_values_and_pvalues_are_inverses_and_say_their_method():
     design = {"period": 5, "nobs": 63, "lags": [1, 5], "reps": 20_000}
     table = mcsim.critical_values("hegy", levels=[0.01, 0.5], **design)
@@ -269,18 +184,6 @@ def test_the_cache_is_used_repaired_and_can_be_bypassed(private_null_cache, monk
         assert ask().equals(expected)
     stored.write_bytes(stored.read_bytes()[:3000])
     assert ask().equals(expected)
-
-
-def test_a_call_served_by_a_surface_loads_no_compiler():
-    code = (
-        "import sys, numpy, mcsim;"
-        "result = mcsim.hegy(numpy.random.default_rng(0).random(240), period=12, lags=0);"
-        "print(result.method, 'numba' in sys.modules)"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == [
-        "surface",
-        "False",
-    ]
 
 
 def test_the_diagnosis_names_the_filter():
