@@ -121,5 +121,4 @@ class BreakResult(TestResult):
 
     def _tables(self) -> list[Table]:
         table, *others = super()._tables()
-        dates = self._dates_as_text()
-        return [table.with_column("break after", dates.values()), *others]
+        return [table.with_column("break after", self._dates_as_text().values()), *others]

@@ -186,9 +186,8 @@ def check_built(test: BaseTest, dgp: Dgp, seed: int) -> None:
 def _usual_dgp(test: BaseTest) -> Dgp:
     """Its null, or else seasonal random walks."""
     null = test.null()
-    walks = components.build(
-        "dgp", {"name": "unit_roots", "period": test.period, "nobs": test.nobs}
-    )
+    size = {"period": test.period, "nobs": test.nobs}
+    walks = components.build("dgp", {"name": "unit_roots", **size})
     dgp = null.dgp if null and null.dgp.nobs == test.nobs else walks
     if isinstance(test, SeveralSeriesTest) and not test.accepts(dgp.shape()):
         return walks.with_units(test.series)  # its null draws other series for each statistic

@@ -172,7 +172,7 @@ def _simulated(null: Null, how: Inference) -> Source:
 def _distributions(simulation: Simulation, how: Inference) -> Mapping[str, Empirical]:
     """Those of a simulation, which is run only if no copy of its results can be trusted.
 
-    A user's function may change unseen between sessions, so its null is never stored on disk. It
+    A user's function may be edited between two programs, so its null is never stored on disk. It
     is kept in memory, for that very object, if the fingerprint covers all that the function holds.
     """
     request = _Request(simulation, how.jobs, cached=how.cache and not simulation.functions)

@@ -10,7 +10,7 @@ from mcsim.core.errors import ConfigError
 from mcsim.core.messages import note
 from mcsim.engine.records import Entry
 from mcsim.results import arrangement, estimators, omissions, required, sizes, tables, wording
-from mcsim.results.measures import Line, Measured
+from mcsim.results.measures import Measured
 from mcsim.results.names import Namer, check_labels
 from mcsim.results.outline import Outline, TableOptions
 from mcsim.results.phrases import Phrase, joined, marked_up
@@ -103,7 +103,7 @@ def _chosen(selection: Selection, asked: TableOptions) -> tuple[Selection, list[
     wanted = _wanted(chosen, asked)
     found = []
     for measured in wanted:
-        lines: list[Line] = [line for line in measured.lines if matches(line, of_lines)]
+        lines = [line for line in measured.lines if matches(line, of_lines)]
         if lines:
             found.append(measured._replace(lines=lines))
     if found:
