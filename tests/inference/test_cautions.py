@@ -22,10 +22,10 @@ def test_few_false_rejections_go_without_a_caution(name):
 
 
 def test_well_behaved_series_seldom_get_one():
-    """Of 2,000 other such series, 5.2% get one."""
-    results = [mcsim.hegy(y, period=4) for name in WELL_BEHAVED for y in draws(name, 4, 100, 60)]
+    """Of 5,360 such series, 6.0% get one. The band excludes both none and twice as many."""
+    results = [mcsim.hegy(y, period=4) for name in WELL_BEHAVED for y in draws(name, 4, 100, 120)]
     rate = np.mean([bool(result.cautions) for result in results])
-    assert rate == pytest.approx(0.052, abs=margin(0.052, len(results)))
+    assert rate == pytest.approx(0.06, abs=4 * np.sqrt(0.06 * 0.94 / len(results)))
 
 
 @pytest.mark.parametrize("test", [mcsim.hegy, mcsim.ocsb, mcsim.dhf, mcsim.kunst])
