@@ -24,10 +24,13 @@ from mcsim.inference.keywords import (
     MethodWithoutData,
 )
 from mcsim.inference.nulls import Inference, Source, check_resolves, null_of, null_source
-from mcsim.results.summaries import DEFAULT_LEVELS, checked_levels
+from mcsim.inference.wording import shown_pvalue
+from mcsim.results.selection import DEFAULT_LEVELS, checked_levels
 from mcsim.statistics.adapted import split_adaptations
 from mcsim.statistics.base import BaseTest, note_idle_options
 from mcsim.surfaces.extrapolation import lengths_for
+
+_MOST_SHOWN = 20  # p-values in a repr
 
 
 class PValues(np.ndarray):
@@ -38,11 +41,11 @@ class PValues(np.ndarray):
     Attributes
     ----------
     method : {"surface", "simulate", "limit"}
-        How they were found.
+        Whether they came from a response surface, a simulation or the asymptotic distribution.
     se : numpy.ndarray
         Their Monte Carlo standard errors.
     is_bound : numpy.ndarray of bool
-        Where it is true, the p-value is below the number given.
+        Where it is true, the p-value is too small to be resolved, and the number is an upper bound.
     design : str
         The test, with its period, length and options.
     source : str
@@ -68,11 +71,13 @@ class PValues(np.ndarray):
         return _pvalues, (np.asarray(self), vars(self))
 
     def __repr__(self) -> str:
-        if not hasattr(self, "method"):
+        if not hasattr(self, "method"):  # as after a reshape, which keeps only the class
             return repr(np.asarray(self))
-        texts = map(shown_pvalue, self.ravel()[:20], self.is_bound.ravel())
-        shown = ", ".join(text or "nan" for text in texts)
-        return f"PValues([{shown}{', ...' * (self.size > 20)}], method='{self.method}')"
+        texts = map(shown_pvalue, self.ravel()[:_MOST_SHOWN], self.is_bound.ravel())
+        shown = [text or "nan" for text in texts]
+        if self.size > _MOST_SHOWN:
+            shown.append("...")
+        return f"PValues([{', '.join(shown)}], method='{self.method}')"
 
     __str__ = __repr__
 
@@ -81,15 +86,6 @@ def _pvalues(values: np.ndarray, about: dict[str, Any]) -> PValues:
     result = np.asarray(values).view(PValues)
     vars(result).update(about)
     return result
-
-
-def shown_pvalue(value: float, is_bound: bool) -> str:
-    if np.isnan(value):
-        return ""
-    if is_bound:  # rounded up, so that it stays a bound
-        unit = 10.0 ** (np.floor(np.log10(value * (1 + 1e-9))) - 1)
-        return f"<{np.ceil(value / unit - 1e-6) * unit:.2g}"
-    return f"{value:.4f}" if value >= 0.001 else f"{value:.1e}"
 
 
 @overload  # type: ignore[misc]  # it names the known keys of **options for editors
@@ -137,18 +133,20 @@ def critical_values(
     Parameters
     ----------
     test : str, callable or dict
-        The name of a built-in or installed test; your function, or ``"FILE.py:NAME"``; or a dict
-        with its ``name``, or the function as ``_target_``, and options.
+        The name of a built-in or installed test, such as "hegy"; your own function, or
+        ``"FILE.py:NAME"`` for one in a file; or a dict of options that has the test's name under
+        ``name``, or your function under ``_target_``.
     period : int
-        Observations in a cycle.
+        Observations in a cycle, such as 4 or 12.
     nobs : int, optional
         The length of the series, before lags or filters consume any. Needed unless
         ``method="limit"``.
     levels : float or sequence of float, default (0.01, 0.05, 0.1)
         Probabilities in the rejecting tail, whichever side that is.
     method : {"auto", "surface", "simulate", "limit"}, default "auto"
-        "auto" takes a response surface if one covers the design, and else simulates the design,
-        lag rule included. "limit" is exact for the stationarity tests; for others it is the limit
+        "auto" takes a response surface (a stored fit to large simulations) if one covers this
+        period, length and options, and else simulates the null, with any choice of lags repeated.
+        "limit" is asymptotic. It is exact for the stationarity tests; for others it is the limit
         of a surface, or is extrapolated from simulations at five lengths.
     reps : int, optional
         The replications of a simulation: by default 200,000, or fewer if they are costly.
@@ -157,21 +155,23 @@ def critical_values(
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there. That of your own
-        function is kept only in memory.
+        Whether a simulated null distribution is kept on disk, and used again by later calls. That
+        of your own function is kept only in memory.
     tail : {"left", "right", "both", "decision", "none"} or dict, optional
         For your function: the side that rejects, by default "right". "none" marks an estimate, and
         "decision" a 1 (rejected) or 0. A dict gives it by statistic, and the rest are "none".
     null_dgp : str, callable or dict, optional
-        For your function: the DGP of its null, such as "unit_roots" or "white_noise".
+        For your function: the data-generating process (DGP) of its null, such as "unit_roots" or
+        "white_noise".
     vectorized : bool, optional
-        For your function: whether its `y` has a first axis of replications. By default not.
+        For your function: whether it takes many samples at once, along the first axis of its ``y``.
+        By default it takes one.
     deterministic, lags, max_lags, bandwidth, frequencies, detrend, basis : optional
         For a built-in test that has them, as in its own function, such as `hegy`. But here `lags`
         is 0 by default.
     **options
-        The test's other options, or the arguments of your function. Keywords replace the same keys
-        of a dict.
+        The test's other options, or the arguments of your function. If `test` is a dict, they
+        replace its keys of the same names.
 
     Returns
     -------
@@ -246,13 +246,13 @@ def _described(test: BaseTest, nobs: int | None) -> str:
 def critical_frame(tails: Mapping[str, Tail], source: Source, levels: np.ndarray) -> pd.DataFrame:
     """With a column ``side`` if any statistic is two-sided, and so has two rows for a level."""
     records = []
-    for name in filter(source.distributions.__contains__, tails):
-        found = source.distributions[name].critical_values(levels, tails[name])
+    for name, tail in tails.items():
+        if name not in source.distributions:
+            continue
+        by_side = source.distributions[name].critical_values(levels, tail)
         for i, level in enumerate(levels):
-            records += [
-                (name, level, side, values[i], errors[i], source.method)
-                for side, (values, errors) in found.items()
-            ]
+            for side, (values, errors) in by_side.items():
+                records.append((name, level, side, values[i], errors[i], source.method))
     frame = pd.DataFrame(records, columns=["statistic", "level", "side", "value", "se", "method"])
     return frame if "both" in tails.values() else frame.drop(columns="side")
 
@@ -304,20 +304,22 @@ def pvalue(
     Parameters
     ----------
     test : str, callable or dict
-        The name of a built-in or installed test; your function, or ``"FILE.py:NAME"``; or a dict
-        with its ``name``, or the function as ``_target_``, and options.
+        The name of a built-in or installed test, such as "hegy"; your own function, or
+        ``"FILE.py:NAME"`` for one in a file; or a dict of options that has the test's name under
+        ``name``, or your function under ``_target_``.
     statistic : str
-        Its name, such as "t_0". That of a function which returns one number is "statistic".
+        The statistic's name, such as "t_0". If your function returns one number, it is "statistic".
     value : float or array_like
-        The values that it took.
+        The values of the statistic whose p-values you want.
     period : int
-        Observations in a cycle.
+        Observations in a cycle, such as 4 or 12.
     nobs : int, optional
         The length of the series, before lags or filters consume any. Needed unless
         ``method="limit"``.
     method : {"auto", "surface", "simulate", "limit"}, default "auto"
-        "auto" takes a response surface if one covers the design, and else simulates the design,
-        lag rule included. "limit" is exact for the stationarity tests; for others it is the limit
+        "auto" takes a response surface (a stored fit to large simulations) if one covers this
+        period, length and options, and else simulates the null, with any choice of lags repeated.
+        "limit" is asymptotic. It is exact for the stationarity tests; for others it is the limit
         of a surface, or is extrapolated from simulations at five lengths.
     reps : int, optional
         The replications of a simulation: by default 200,000, or fewer if they are costly.
@@ -326,21 +328,23 @@ def pvalue(
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there. That of your own
-        function is kept only in memory.
+        Whether a simulated null distribution is kept on disk, and used again by later calls. That
+        of your own function is kept only in memory.
     tail : {"left", "right", "both", "decision", "none"} or dict, optional
         For your function: the side that rejects, by default "right". "none" marks an estimate, and
         "decision" a 1 (rejected) or 0. A dict gives it by statistic, and the rest are "none".
     null_dgp : str, callable or dict, optional
-        For your function: the DGP of its null, such as "unit_roots" or "white_noise".
+        For your function: the data-generating process (DGP) of its null, such as "unit_roots" or
+        "white_noise".
     vectorized : bool, optional
-        For your function: whether its `y` has a first axis of replications. By default not.
+        For your function: whether it takes many samples at once, along the first axis of its ``y``.
+        By default it takes one.
     deterministic, lags, max_lags, bandwidth, frequencies, detrend, basis : optional
         For a built-in test that has them, as in its own function, such as `hegy`. But here `lags`
         is 0 by default.
     **options
-        The test's other options, or the arguments of your function. Keywords replace the same keys
-        of a dict.
+        The test's other options, or the arguments of your function. If `test` is a dict, they
+        replace its keys of the same names.
 
     Returns
     -------
@@ -393,13 +397,20 @@ def pvalue(
     distribution = source.distributions[statistic]
     tail = design.tails()[statistic]
     p, se = distribution.pvalue(x, tail)
-    about = {"method": source.method, "se": se, "is_bound": distribution.is_bound(p, tail)}
-    return _pvalues(p, {**about, "design": _described(design, nobs), "source": source.description})
+    about = {
+        "method": source.method,
+        "se": se,
+        "is_bound": distribution.is_bound(p, tail),
+        "design": _described(design, nobs),
+        "source": source.description,
+    }
+    return _pvalues(p, about)
 
 
 def _request(
     test: Any, period: int, nobs: int | None, options: dict[str, Any], how: dict[str, Any]
 ) -> tuple[BaseTest, Inference]:
+    """The test that is asked about, which has a null, and how to find its distribution."""
     inference = Inference.checked(how)
     if inference.method == "none":
         raise ConfigError(
@@ -407,7 +418,8 @@ def _request(
         )
     if nobs is None and inference.method != "limit":
         raise ConfigError("'nobs' is needed, unless method=limit.")
-    node, adaptations = split_adaptations(standalone_test(test, options)[0])
+    node, _ = standalone_test(test, options)
+    node, adaptations = split_adaptations(node)
     if adaptations.get("bootstrap") is not None:
         raise ConfigError("A bootstrap needs data: call the test on your series.")
     kind = components.find("test", node)
@@ -416,10 +428,11 @@ def _request(
     size = {"period": period, "nobs": limits.MAX_NOBS if nobs is None else nobs}
     design = components.build("test", {**node, **size})
     note_idle_options([design])
-    null_of(design)
-    if not design.tails():  # a user's function shows them only by running
-        shown = null_of(design.at_length(nobs or lengths_for(design.period)[0]))
-        design = prepared(Simulation.of_null(shown, inference.seed, 1))[0]
+    null_of(design)  # it raises if there is none
+    if not design.tails():  # a user's function shows its statistics only by running
+        trial_nobs = nobs or lengths_for(design.period)[0]
+        trial = Simulation.of_null(null_of(design.at_length(trial_nobs)), inference.seed, 1)
+        design = prepared(trial)[0]
     if not design.tested():
         raise ConfigError(f"No statistic of {design.label} has a tail: left, right or both.")
     return design, inference

@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Deterministic
-from mcsim.inference.critical import shown_pvalue
-from mcsim.inference.examine import Decision, examine, fitted_to, screened, split
+from mcsim.inference.examine import decision_from, examine, fitted_to, screened
 from mcsim.inference.keywords import Bandwidth, InferenceKeywords, Lags
 from mcsim.inference.orders import filter_of, in_words, listed_events
-from mcsim.inference.result import Reported, TestResult, cautioned
+from mcsim.inference.reported import Reported
+from mcsim.inference.result import TestResult
+from mcsim.inference.wording import cautioned, shown_pvalue
 from mcsim.orders.verdict import Verdict, verdict
 from mcsim.results.tables import Table
 from mcsim.seasonal import frequencies as freq
@@ -43,23 +44,25 @@ _ON_THE_TESTS = (
 class Diagnosis(Reported):
     """What `diagnose` returns. It prints as its summary, and shows as tables in a notebook.
 
+    Its verdict is the differencing that a comparison of seasonal ARIMA models favours.
+
     Attributes
     ----------
     orders : tuple of int
-        (d, D), as from `differencing_orders`.
+        (d, D): how many first and seasonal differences the series needs, each 0 or 1.
     filter : str
         The differencing filter, such as "(1 - L)(1 - L^12)"; "1" for none. It has only some of the
         seasonal factors where the evidence for that is clear.
     probability : float
-        That of `orders`, among the models that were compared.
+        The probability of `orders`, among the models that were compared.
     probabilities : dict of tuple to float
-        The same for each of the four pairs.
+        The same for each of the four pairs (d, D).
     events : pandas.DataFrame
         The outliers and breaks that the verdict allows for: ``event``, ``date`` and ``size``. A
         break's date is that of its first observation. The size is in the units of the series, or
         for a variance break the ratio of the standard deviations.
     conclusion : str
-        All that, in words.
+        The filter, how sure it is, and any outlier or break, in words.
     hegy, seasonal_kpss : TestResult
         The two tests. They are evidence, and do not decide the verdict.
     findings : dict of str to str
@@ -80,7 +83,7 @@ class Diagnosis(Reported):
 
     @property
     def orders(self) -> tuple[int, int]:
-        """(d, D), as from `differencing_orders`."""
+        """(d, D): how many first and seasonal differences the series needs."""
         return self._verdict.orders
 
     @property
@@ -90,12 +93,12 @@ class Diagnosis(Reported):
 
     @property
     def probability(self) -> float:
-        """That of `orders`, among the models that were compared."""
+        """The probability of `orders`, among the models that were compared."""
         return self._verdict.probabilities[self.orders]
 
     @property
     def probabilities(self) -> dict[tuple[int, int], float]:
-        """Of each pair of orders."""
+        """The probability of each pair of orders (d, D)."""
         return dict(self._verdict.probabilities)
 
     @property
@@ -112,17 +115,16 @@ class Diagnosis(Reported):
     @property
     def findings(self) -> dict[str, str]:
         """By frequency: ``unit root``, ``stationary``, ``undecided`` or ``conflict``."""
-        return {
-            freq.name(f): _FINDINGS[
-                self.hegy.rejected[statistic_at(f)],
-                self.seasonal_kpss.rejected[f"eta_{freq.name(f)}"],
-            ]
-            for f in freq.of_period(self.hegy.period)
-        }
+        by_hegy, by_kpss = self.hegy.rejected, self.seasonal_kpss.rejected
+        findings = {}
+        for frequency in freq.of_period(self.hegy.period):
+            name = freq.name(frequency)
+            findings[name] = _FINDINGS[by_hegy[statistic_at(frequency)], by_kpss[f"eta_{name}"]]
+        return findings
 
     @property
     def cautions(self) -> tuple[str, ...]:
-        """Those of both tests."""
+        """Sentences on why the p-values of either test may mislead for this series."""
         return tuple(dict.fromkeys([*self.hegy.cautions, *self.seasonal_kpss.cautions]))
 
     def to_frame(self) -> pd.DataFrame:
@@ -137,7 +139,8 @@ class Diagnosis(Reported):
         """
         frame = pd.DataFrame({"frequency": list(self.findings), "finding": self.findings.values()})
         for result in (self.hegy, self.seasonal_kpss):
-            own = result.to_frame()[: len(frame)].filter(regex="^(value|pvalue|method)")
+            by_frequency = result.to_frame().head(len(frame))  # joint statistics come last
+            own = by_frequency.filter(regex="^(value|pvalue|method)")
             frame = frame.join(own.add_prefix(f"{result.test}_"))
         return frame.assign(**self._findings())
 
@@ -161,25 +164,33 @@ class Diagnosis(Reported):
         return {**found, "events": events, "findings": self.findings, **words, **tests}
 
     def _tables(self) -> list[Table]:
-        both, observed = (self.hegy, self.seasonal_kpss), self.hegy._observed
-        shown = [map(shown_pvalue, r.pvalue.values(), r.pvalue_is_bound.values()) for r in both]
-        roots = set(map(freq.name, self._verdict.roots))
-        body = [
-            [name, "unit root" if name in roots else "stationary", _MEANINGS[finding], *pvalues]
-            for (name, finding), *pvalues in zip(self.findings.items(), *shown, strict=False)
-        ]
         header = ["frequency", "verdict", "the two tests", "HEGY p-value", "KPSS p-value"]
+        verdicts = self._verdict_by_frequency()
+        hegy, kpss = _shown_pvalues(self.hegy), _shown_pvalues(self.seasonal_kpss)
+        # Both tests list their statistics by frequency, before any joint ones.
+        body = [
+            [name, verdicts[name], _MEANINGS[finding], hegy[i], kpss[i]]
+            for i, (name, finding) in enumerate(self.findings.items())
+        ]
+        observed = self.hegy._observed
         above = [*in_words(self._verdict, observed), *cautioned(observed.cautions)]
         below = [_ON_THE_TESTS] if self._do_tests_dissent() else []
-        verdict = Table([header], body, 3, above=above, below=below)
-        return [verdict, *self.hegy._tables(), *self.seasonal_kpss._tables()]
+        overview = Table([header], body, stub=3, above=above, below=below)
+        return [overview, *self.hegy._tables(), *self.seasonal_kpss._tables()]
+
+    def _verdict_by_frequency(self) -> dict[str, str]:
+        roots = set(map(freq.name, self._verdict.roots))
+        return {name: "unit root" if name in roots else "stationary" for name in self.findings}
 
     def _do_tests_dissent(self) -> bool:
-        roots = set(map(freq.name, self._verdict.roots))
+        verdicts = self._verdict_by_frequency()
         return any(
-            finding not in ("undecided", "unit root" if name in roots else "stationary")
-            for name, finding in self.findings.items()
+            finding not in ("undecided", verdicts[name]) for name, finding in self.findings.items()
         )
+
+
+def _shown_pvalues(result: TestResult) -> list[str]:
+    return [shown_pvalue(p, result.pvalue_is_bound[name]) for name, p in result.pvalue.items()]
 
 
 def diagnose(
@@ -202,32 +213,35 @@ def diagnose(
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
     deterministic : str, default "dummies+trend"
-        The terms that the tests fit: "none", "const", "const+trend", "dummies" (a mean for each
-        season), "dummies+trend" or "dummies+seasonal_trends". This and the options below leave
-        the verdict as it is.
+        The deterministic terms of the two tests: "none", "const", "const+trend", "dummies" (a mean
+        for each season), "dummies+trend" or "dummies+seasonal_trends". This and the options below
+        change only the tests, and never the filter that is named.
     lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
         The lags of the HEGY regression: an order, a list of lags, or the rule that chooses them.
     max_lags : int, optional
-        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋, or less in a short sample.
+        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
+        nobs, or less in a short sample.
     bandwidth : int or {"l0", "l4", "l12"}, default "l12"
         The last lag in the window of KPSS: a number, or ⌊0, 4 or 12 × (n/100)^¼⌋ for the n
         observations that are tested.
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit"}, default "auto"
-        Where p-values come from. "auto" takes a response surface if one covers the design, and
-        else simulates the Gaussian null. "limit" is asymptotic, and "robust" is for HEGY alone.
+        Where p-values come from. "auto" takes a response surface (a stored fit to large
+        simulations) if one covers this period, length and options, and else simulates the null
+        with Gaussian errors. "limit" is asymptotic, and "robust" is for HEGY alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild"}, default "season"
         Redraw residuals within each season, or give them random signs. Giving it sets
         ``method="bootstrap"``.
     reps : int, optional
-        By default a simulation has 200,000 replications and a bootstrap 20,000; fewer if costly.
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
     seed : int, default 1
         The seed of the simulation or bootstrap.
     jobs : int, default -1
         The number of threads; -1 is one for each core. It does not change the numbers.
     cache : bool, default True
-        Whether a simulated null is read from the cache folder, and kept there.
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
 
     Returns
     -------
@@ -249,8 +263,9 @@ def diagnose(
 
     Notes
     -----
-    The verdict comes from a comparison of seasonal ARIMA models, and not from the tests, whose
-    nulls few real series follow. It always allows for a trend and a fixed seasonal pattern.
+    The filter comes from a comparison of seasonal ARIMA models. It does not come from the tests,
+    because few real series are as simple as their nulls. It always allows for a trend and a fixed
+    seasonal pattern.
 
     The null of HEGY is a unit root, and that of KPSS stationarity. If neither rejects, they do not
     decide. If both do, the cause can be a break, or autocorrelation that a test misses.
@@ -274,11 +289,13 @@ def diagnose(
     >>> diagnosis.orders, diagnosis.filter
     ((1, 0), '1 - L')
     """
-    decision = split(inference, Decision.model_fields)[1]
+    decision = decision_from(inference)
     if decision.method == "none":
         raise ConfigError("Comparing the tests needs p-values; name one test to use method=none.")
-    observed, terms = screened(y, period), {"deterministic": deterministic}
+    observed = screened(y, period)
+    terms = {"deterministic": deterministic}
     hegy = fitted_to(Hegy, observed, {**terms, "lags": lags, "max_lags": max_lags})
     kpss = fitted_to(SeasonalKpss, observed, {**terms, "bandwidth": bandwidth})
+    # KPSS has no robust method.
     for_kpss = decision.replace(method="auto") if decision.method == "robust" else decision
     return Diagnosis(examine(hegy, observed, decision), examine(kpss, observed, for_kpss))
