@@ -113,6 +113,10 @@ class Dgp(Component):
         """How many numbers it draws; this sets the size of a chunk."""
         return self.nobs
 
+    def reps_in_a_call(self) -> int:
+        """How many replications it draws together, however few are asked for."""
+        return 1
+
     def chunk_reps(self) -> int:
         """The replications in a chunk, which is what one set of streams draws."""
         fitting = max(_CHUNK_VALUES // self.values_per_replication(), 1)

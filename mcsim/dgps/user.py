@@ -55,7 +55,7 @@ class UserDgp(Dgp, Plugin):
 
     def draw(self, streams: Streams, blocks: int) -> Draws:
         units, regressors = self.shape()
-        reps, per_call = blocks * LANES, self._reps_in_a_call()
+        reps, per_call = blocks * LANES, self.reps_in_a_call()
         room = math.ceil(reps / per_call) * per_call  # the last call is a whole one too
         y = np.full((room, self.nobs) if units is None else (room, self.nobs, units), np.nan)
         drawn = _Drawn(y, np.full((room, self.nobs, regressors), np.nan))
@@ -67,14 +67,14 @@ class UserDgp(Dgp, Plugin):
 
     def error_of(self, streams: Streams, replication: int) -> Exception | None:
         rng = streams(0)
-        per_call, keywords = self._reps_in_a_call(), self.keywords()
+        per_call, keywords = self.reps_in_a_call(), self.keywords()
         for _ in range(replication // per_call + 1):
             failures = Failures()
             with failures:
                 self._call(rng, per_call, keywords)
         return failures.last
 
-    def _reps_in_a_call(self) -> int:
+    def reps_in_a_call(self) -> int:
         return min(BATCH_REPS, self.chunk_reps()) if self.vectorized else 1
 
     def _fill_compiled(self, rng: np.random.Generator, y: np.ndarray) -> bool:

@@ -93,7 +93,9 @@ def _sample(loads: Sequence[Load]) -> list[_Trial]:
     for i, hits in Counter(ends.searchsorted(places).tolist()).items():
         load = loads[i]
         parts = load.parts()
-        fewest = min(load.cell.reps_for((part.test for part in parts), LANES), load.reps)
+        # A trial shorter than a batch would pay for the whole batch, and look that much slower.
+        drawn = max(LANES, load.cell.dgp.reps_in_a_call())
+        fewest = min(load.cell.reps_for((part.test for part in parts), drawn), load.reps)
         stands_for = hits / _SAMPLED * total / load.effort
         trials.append(_Trial(load, stands_for, parts, fewest))
     return trials

@@ -1,6 +1,7 @@
 """Forecasts, on a machine whose every task takes a known time."""
 
 import logging
+import math
 
 import pytest
 
@@ -77,6 +78,22 @@ def test_one_pause_of_the_machine_does_not_count(monkeypatch):
 
     monkeypatch.setattr(thread_workers, "perform", pausing)
     assert estimate(reps=10**5) < 1.5 * real(SHARED["nobs"]) / 100
+
+
+def test_a_vectorized_dgp_is_timed_on_whole_batches(monkeypatch):
+    batch, seconds = 512, 1.0
+
+    def in_batches(task):
+        batches = sum(math.ceil((stop - start) / batch) for _, start, stop in task.spans)
+        pieces = [Piece(part.key, task.spans, None, None) for part in task.parts]
+        return Outcome(pieces, batches * seconds)
+
+    def noise(rng, nobs, reps):
+        return rng.standard_normal((reps, nobs))
+
+    monkeypatch.setattr(thread_workers, "perform", in_batches)
+    found = estimate(dgp={"_target_": noise, "vectorized": True}, nobs=40, reps=100 * batch)
+    assert found == pytest.approx(100 * seconds)
 
 
 def test_a_long_run_announces_its_time_before_it_starts(monkeypatch, caplog):
