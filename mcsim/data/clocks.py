@@ -1,6 +1,7 @@
 """Give local times the time zone whose summer time they follow."""
 
 import zoneinfo
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -9,15 +10,33 @@ from mcsim.data.spacing import infer_spacing
 
 # One zone for each common rule of summer time.
 _ZONES = [
-    *("Europe/London", "Europe/Berlin", "Europe/Helsinki", "Europe/Moscow", "America/New_York"),
-    *("America/Mexico_City", "America/Sao_Paulo", "America/Santiago", "Australia/Sydney"),
-    *("Pacific/Auckland", "Asia/Jerusalem", "Asia/Tehran", "Africa/Cairo"),
+    "Europe/London",
+    "Europe/Berlin",
+    "Europe/Helsinki",
+    "Europe/Moscow",
+    "America/New_York",
+    "America/Mexico_City",
+    "America/Sao_Paulo",
+    "America/Santiago",
+    "Australia/Sydney",
+    "Pacific/Auckland",
+    "Asia/Jerusalem",
+    "Asia/Tehran",
+    "Africa/Cairo",
 ]
+_HOUR = 3600  # seconds
+_CHANGES_TRIED_FIRST = 100  # A zone that misses one of these is ruled out without the other rows.
 
 
 def is_skipped(times: pd.DatetimeIndex, zone: object) -> np.ndarray:
     """Which local times the clocks of the zone jump over."""
-    return times.tz_localize(zone, np.ones(len(times), bool), nonexistent="NaT").isna()
+    as_summer_time = np.ones(len(times), bool)  # so that a repeated time does not become NaT too
+    return times.tz_localize(zone, ambiguous=as_summer_time, nonexistent="NaT").isna()
+
+
+def _is_repeated(times: pd.DatetimeIndex, zone: object) -> np.ndarray:
+    """Which local times the clocks of the zone show twice."""
+    return times.tz_localize(zone, ambiguous="NaT", nonexistent="shift_forward").isna()
 
 
 def with_summer_time(
@@ -28,20 +47,21 @@ def with_summer_time(
     ``again`` marks the rows that repeat an earlier row's time.
     """
     spacing = infer_spacing(times.unique().sort_values())
-    if spacing is None or not 0 < spacing.seconds <= 3600 or not (spacing.n_absent or again.any()):
+    if spacing is None or not 0 < spacing.seconds <= _HOUR:
+        return times
+    if not spacing.n_absent and not again.any():
         return times
     absent, repeated = spacing.absent(), times[again]
 
-    def explained(choice: tuple[pd.Timedelta, str]) -> int:
-        lead, zone = choice
-        ambiguous = (repeated - lead).tz_localize(zone, "NaT", "shift_forward").isna()
-        count = is_skipped(absent - lead, zone).sum() + ambiguous.sum()
+    def n_explained(lead: pd.Timedelta, zone: str) -> int:
+        """How many absent and repeated times the zone accounts for; 0 if it lacks a given one."""
+        count = is_skipped(absent - lead, zone).sum() + _is_repeated(repeated - lead, zone).sum()
         return count if count and not is_skipped(times - lead, zone).any() else 0
 
     # Power markets name an hour by its end, so there 03:00 is skipped and not 02:00.
     leads = (pd.Timedelta(0, "s"), pd.Timedelta(spacing.seconds, "s"))
-    lead, zone = max(((lead, zone) for lead in leads for zone in _ZONES), key=explained)
-    if not explained((lead, zone)):
+    lead, zone = max(product(leads, _ZONES), key=lambda choice: n_explained(*choice))
+    if not n_explained(lead, zone):
         return times
     moved = ", and moved from the end of each interval to its start" if lead else ""
     notes.append(
@@ -60,12 +80,16 @@ def with_offsets(
     if np.ptp(offsets) == 0 or (times - times.normalize()).nunique() == 1:
         return times
     instants = (times - offsets.astype("m8[s]")).tz_localize("UTC")
-    changes = np.flatnonzero(np.diff(offsets))[:100]
+
+    def fits(zone: str, rows: np.ndarray | slice) -> bool:
+        return (instants[rows].tz_convert(zone).tz_localize(None) == times[rows]).all()
+
+    changes = np.flatnonzero(np.diff(offsets))[:_CHANGES_TRIED_FIRST]
+    around_changes = np.concatenate([changes, changes + 1])
     for zone in (*_ZONES, *sorted(zoneinfo.available_timezones())):
-        rows = (np.r_[changes, changes + 1], slice(None))  # The few are quick to rule a zone out.
-        if all((instants[at].tz_convert(zone).tz_localize(None) == times[at]).all() for at in rows):
+        if fits(zone, around_changes) and fits(zone, slice(None)):
             notes.append(f"The offsets from UTC are those of {zone}, so the times are put there.")
             return instants.tz_convert(zone)
     standard = offsets.min()
-    notes.append(f"The offsets from UTC vary; all times are moved to UTC{standard / 3600:+g}.")
+    notes.append(f"The offsets from UTC vary; all times are moved to UTC{standard / _HOUR:+g}.")
     return times - (offsets - standard).astype("m8[s]")

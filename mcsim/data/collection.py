@@ -37,7 +37,7 @@ def _taken_apart(data: Any) -> dict[Hashable, Any]:
     if isinstance(data, pd.DataFrame):
         return _of_frame(data)
     if isinstance(data, pd.Series):
-        if any(map(np.ndim, data.iloc[:1])):  # as groupby(...).agg(list) gives
+        if len(data) and np.ndim(data.iloc[0]):  # a series in each row, from groupby().agg(list)
             return _named(list(data.index), list(data))
         return _of_frame(data.to_frame("y" if data.name is None else data.name))
     if isinstance(data, np.ndarray) and data.ndim != 1:
@@ -75,7 +75,7 @@ def _of_frame(frame: pd.DataFrame) -> dict[Hashable, Any]:
 
 
 def _with_levels_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
-    """The level of dates stays the index."""
+    """The frame with its level of dates as the index, and the other levels as columns."""
     levels = range(frame.index.nlevels)
     others = [k for k in levels if dates_of(frame.index.unique(k)) is None]
     if len(others) != len(levels) - 1:
@@ -84,12 +84,13 @@ def _with_levels_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _of_long_frame(frame: pd.DataFrame) -> dict[Hashable, Any]:
-    """Empty if no labels tell series apart, so that each column's repeated dates are its fault."""
+    """The series that a long frame stacks; none if no columns of labels tell them apart."""
     columns = [column for _, column in frame.items()]
     numeric = [j for j, column in enumerate(columns) if column.dtype.kind in "iuf"]
     labels = [j for j in range(len(columns)) if j not in numeric]
-    whole = [j for j in numeric[:-1] if columns[j].dtype.kind != "f"]
-    codes = {j: pd.factorize(columns[j], use_na_sentinel=False)[0] for j in labels + whole}
+    # Integers may number the units, where text does not name them. The last must be the values.
+    integers = [j for j in numeric[:-1] if columns[j].dtype.kind != "f"]
+    codes = {j: pd.factorize(columns[j], use_na_sentinel=False)[0] for j in labels + integers}
     keys = separating_keys({j: codes[j] for j in labels}, frame.index)
     keys = keys or separating_keys(codes, frame.index)
     if not keys:
@@ -99,8 +100,9 @@ def _of_long_frame(frame: pd.DataFrame) -> dict[Hashable, Any]:
     for rows in rows_by_code(joint_codes([codes[key] for key in keys])):
         unit = tuple(columns[key].iloc[rows[0]] for key in keys)
         for column in values:
-            name = unit if len(values) == 1 else (*unit, column.name)
-            found[name[0] if len(name) == 1 else name] = column.iloc[rows]
+            parts = unit if len(values) == 1 else (*unit, column.name)
+            name = parts[0] if len(parts) == 1 else parts
+            found[name] = column.iloc[rows]
     return found
 
 

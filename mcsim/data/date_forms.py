@@ -1,14 +1,18 @@
 """The ways one date is written, and every reading that each allows."""
 
 import re
-import unicodedata
 from datetime import datetime, timedelta
 from functools import cache
 from typing import NamedTuple
 
-# How a date names its year: as a calendar date does; as 2010 beside a season, under any heading
-# or under one that says "fiscal"; as FY2011; or as 2010-11.
-CALENDAR, BARE, HEADED, FY, SPAN = range(5)
+from mcsim.data.headings import fold
+
+# How a date names its year. Each is stronger evidence of a fiscal year than the one before it.
+CALENDAR = 0  # in a full date, such as 2010-04-01
+BARE = 1  # 2010, alone or beside a season
+HEADED = 2  # the same, under a heading such as "Fiscal year"
+FY = 3  # FY2011
+SPAN = 4  # 2010-11
 
 
 class Stamp(NamedTuple):
@@ -18,16 +22,22 @@ class Stamp(NamedTuple):
     month: int = 1
     day: int = 1
     months: int = 0
-    seconds: int = 0
-    utc_offset: int = 0
-    week: int = 0
+    seconds: int = 0  # since midnight
+    utc_offset: int = 0  # in seconds
+    week: int = 0  # its number in the year, if the date is a week
     year_label: int = CALENDAR
     numbered: bool = False  # Q1 or P1 counts from the year's start, wherever that is.
 
 
 # The readings of one text, keyed by the date_format that selects each.
 Readings = dict[str, Stamp]
-CERTAIN = ""
+CERTAIN = ""  # the key of a reading that holds under any date_format
+
+_EARLIEST_YEAR, _LATEST_YEAR = 1000, 2200  # Other numbers of four digits are values.
+_LONGEST_DATE, _LONGEST_SEASON = 60, 25  # characters; longer text is prose
+_BUDGET_YEARS = 15  # how far in the future a fiscal year of two digits may lie
+_FRACTION_TOLERANCE = 0.07  # of a month; two decimals, as in 1990.08, are off by up to 0.06
+_EXCEL_DAY_ZERO = datetime(1899, 12, 30)
 
 # English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.
 _MONTH_NAMES = (
@@ -44,6 +54,7 @@ _MONTH_NAMES = (
     "november novembre noviembre novembro",
     "december dezember decembre diciembre dicembre dezembro",
 )
+# Each name, and each abbreviation of three letters or more.
 MONTHS = {
     name[:length]: month
     for month, names in enumerate(_MONTH_NAMES, 1)
@@ -52,6 +63,7 @@ MONTHS = {
     if name[:length] != "jui"  # juin or juillet
 }
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+# The months in a season, by the word beside its number.
 _MONTHS_IN = {
     **dict.fromkeys(("m", "month", "月", "월", "p"), 1),
     **dict.fromkeys(("q", "qtr", "quarter", "quartal", "t", "trimestre", "k", "季度", "분기"), 3),
@@ -63,93 +75,124 @@ _PART_STARTS = {
     **dict.fromkeys(("h", "half", "q", "quincena", "fortnight"), (1, 16)),
     **dict.fromkeys(("d", "dek", "dekad", "decade", "decena"), (1, 11, 21)),
 }
+# From December down, so that 十二月 is replaced before 二月 can be.
 _CHINESE_MONTHS = ("十二", "十一", "十", *"九八七六五四三二一")
 _SYNONYMS = {
     **{f"{name}月": f"{12 - i}月" for i, name in enumerate(_CHINESE_MONTHS)},
     **{"上旬": " d1", "中旬": " d2", "下旬": " d3", "第": " ", "四半期": "q"},
 }
-_SPAN = re.compile(r"(?<!\d)(\d{4}|(?<=fy )\d\d) ?[-/–] ?(\d{4}|\d\d)(?!\d|[-/. ]\d+$)")
-_FY = re.compile(r"(?<![a-pr-z])(s?fy|wy|(fiscal|financial)( year)?)(?![a-z])[ '-]*")
-_FOOTNOTE = re.compile(r"\s*(\*+|[(\[]\w{1,4}[)\]]|\s[pre])$|^'")
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)(s|r|rs|[a-z]*day)?\b[., ]+")
+
+# 2010-04-01, 2010-04-01 13:30 or 2010-04-01T13:30:00
 ISO = re.compile(
-    r"(\d{4})-(0[1-9]|1[0-2])-([0-3]\d)(?:[ T]([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?)?"
+    r"""
+    (?P<year>\d{4}) - (?P<month>0[1-9]|1[0-2]) - (?P<day>[0-3]\d)
+    (?: [ T] (?P<hour>[01]\d|2[0-3]) : (?P<minute>[0-5]\d) (?: : (?P<second>[0-5]\d) )? )?
+    """,
+    re.VERBOSE,
 )
+# 1990, 1990-01, 1990.25 or 19900131
+_YEAR_AND_DIGITS = re.compile(r"(?P<year>\d{4})(?:(?P<mark>[-/:.,]?)(?P<digits>\d+))?")
+
+# The patterns from here on are for text in lower case.
+# The end of "1/4/2010, 1:30 pm" or of "2010-04-01t13:30:00.5+02:00"
 _TIME = re.compile(
-    r"(?:t|,? )(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)? ?(?:z|utc|([-+])(\d\d):?(\d\d)?)?$"
+    r"""
+    (?: t | ,?[ ] )
+    (?P<hour>\d\d?) : (?P<minute>\d\d) (?: : (?P<second>\d\d) (?:\.\d+)? )?
+    [ ]? (?P<half_day>[ap]m)?
+    [ ]? (?: z | utc | (?P<sign>[-+]) (?P<offset_hours>\d\d) :? (?P<offset_minutes>\d\d)? )?
+    $
+    """,
+    re.VERBOSE,
 )
-_QUALIFIER = r"((fiscal|financial|calendar|water|crop|school|iso|epi\w*|mmwr)[ _]?)?"
-# The headings of a date's parts, by the letter that stands before a part's number.
-_PART_NAMES = {
-    "Y": rf"{_QUALIFIER}(year|yr)|yyyy|fy|jahr|annee|ano|anno|jaar|年度?|년",
-    "P": r"(fiscal|financial)[ _]?(month|period)",
-    "M": rf"{_QUALIFIER}month|mon?|mm|monat|mois|mese?|maand|月|월",
-    "Q": rf"{_QUALIFIER}(quarter|qtr)|quartal|trimestre|kwartaal",
-    "W": rf"{_QUALIFIER}week|wk|woche|semaine|semana",
-    "H": r"half([-_ ]?month)?|quincena|fortnight",
-    "D": r"dekad|decade|decena|旬",
-    "day": r"day|dd|tag|jour|dia|giorno|dag|日",
-    "hour": r"hour|hr|stunde|heure|hora",
-    "date": r"(?!releas|last|updat)(.*[ _])?"
-    r"(date|datum|fecha|time|timestamp|datetime|period|periode|periodo|zeit|yyyymm(dd)?)",
-}
-
-
-def fold(text: str) -> str:
-    """Text without case or accents, for comparing names."""
-    if text.isascii():
-        return text.lower().strip()
-    letters = unicodedata.normalize("NFKD", text.casefold())
-    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return unicodedata.normalize("NFC", bare).strip()
-
-
-@cache
-def part_named(heading: str) -> str | None:
-    """The part of a date that a heading names, as a key of ``_PART_NAMES``."""
-    name = fold(heading)
-    return next((part for part, names in _PART_NAMES.items() if re.fullmatch(names, name)), None)
-
-
-def names_fiscal_year(heading: str) -> bool:
-    """Whether a heading says that its years need not start in January."""
-    return part_named(heading) == "Y" and bool(re.match("f[iy]|w|crop|school", fold(heading)))
-
-
-def names_time(heading: str) -> bool:
-    """Whether a heading says that its column holds dates, years or seasons."""
-    is_unit = fold(heading) in ("mm", "mo")  # as often millimetres or Missouri
-    return not is_unit and part_named(heading) in ("date", "Y", "P", "M", "Q", "W")
+# 2010-11, 2010/2011, or the years in "fy 10-11"
+_TWO_YEARS = re.compile(
+    r"""
+    (?<!\d) (?P<first> \d{4} | (?<=fy[ ])\d\d )
+    [ ]? [-/–] [ ]?
+    (?P<second> \d{4} | \d\d )
+    (?! \d | [-/. ]\d+$ )  # not the start of a day such as 2010-11-05
+    """,
+    re.VERBOSE,
+)
+# The word in fy2011, sfy'11, wy 2011 (a water year) or "fiscal year 2011"
+_FISCAL_WORD = re.compile(
+    r"""
+    (?<![a-pr-z])  # after no letter but the q of 1qfy11
+    ( s?fy | wy | (fiscal|financial) ([ ]year)? )
+    (?![a-z]) [ '-]*
+    """,
+    re.VERBOSE,
+)
+_FOOTNOTE = re.compile(
+    r"""
+    \s* ( \*+                    # 2010 jan*
+        | [(\[] \w{1,4} [)\]]    # 2010 jan (prel)
+        | \s[pre]                # 2010 jan p, for provisional, revised or estimated
+        ) $
+    | ^'                         # a spreadsheet's mark of text
+    """,
+    re.VERBOSE,
+)
+# The start of "tues. 5 jan 2010" or "tuesday, 5 january 2010"
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)(s|r|rs|[a-z]*day)?\b[., ]+")
+_FILLER = re.compile(
+    r"""
+    (?<=\d) (st|nd|rd|th|er|ra|da|a) \b  # the ending of 1st, 1er or 2da
+    | \b de \b                           # enero de 2010
+    | [年년]                             # "year", in 2010年
+    """,
+    re.VERBOSE,
+)
+_WORD = re.compile(
+    r"""
+    [0-9]+                   # a number
+    | [^\W\d_]+              # a run of letters
+    | [^-–~\w\s/.,:'()]      # a sign that no date has, kept so that the text is not read as one
+    """,
+    re.VERBOSE,
+)
 
 
 def _words(text: str) -> list[str]:
+    """The numbers and the words of a date: "1st qtr. 2010" gives 1, qtr and 2010."""
     if not text.isascii():
         text = re.sub("|".join(_SYNONYMS), lambda found: _SYNONYMS[found[0]], text)
-    text = re.sub(r"(?<=\d)(st|nd|rd|th|er|ra|da|a)\b|\bde\b|[年년]", " ", text)
-    return re.findall(r"[0-9]+|[^\W\d_]+|[^-–~\w\s/.,:'()]", text)
+    return _WORD.findall(_FILLER.sub(" ", text))
 
 
 def _is_year(word: str) -> bool:
-    return len(word) == 4 and word.isdecimal() and 1000 <= int(word) <= 2200
+    return len(word) == 4 and word.isdecimal() and _EARLIEST_YEAR <= int(word) <= _LATEST_YEAR
+
+
+def _is_short_year(word: str) -> bool:
+    return len(word) == 2 and word.isdecimal()
 
 
 def _number_and_unit(words: list[str]) -> tuple[int, str]:
-    """3 and q, from Q3 or 3Q; otherwise 0."""
-    number, unit = sorted(words) if len(words) == 2 else ("", "")
-    return (int(number), unit) if number.isdecimal() and len(number) <= 2 else (0, "")
+    """3 and "q", from the words of Q3 or 3Q; otherwise 0 and no unit."""
+    if len(words) == 2:
+        number, unit = sorted(words)  # Digits sort before letters.
+        if number.isdecimal() and len(number) <= 2:
+            return int(number), unit
+    return 0, ""
 
 
 def _named_months(words: list[str]) -> tuple[int, int] | None:
     """The first month and the number of months in Jan, Apr-Jun, Q1 (Apr-Jun) or 4-6月."""
-    if len(words) == 4 and _MONTHS_IN.get(_number_and_unit(words[:2])[1]) == 3:
-        words = words[2:]
-    named = [MONTHS.get(word, 0) for word in words]
+    if len(words) == 4:
+        _, unit = _number_and_unit(words[:2])
+        if _MONTHS_IN.get(unit) == 3:  # The months say more than the quarter's number does.
+            words = words[2:]
     if words[2:] == ["月"]:
         named = [int(word) if word.isdecimal() else 0 for word in words[:2]]
+    else:
+        named = [MONTHS.get(word, 0) for word in words]
     if not named or not all(1 <= month <= 12 for month in named):
         return None
     months = (named[-1] - named[0]) % 12 + 1
-    return (named[0], months) if (len(named), months) in ((1, 1), (2, 3), (2, 6)) else None
+    is_quarter_or_half = len(named) == 2 and months in (3, 6)
+    return (named[0], months) if len(named) == 1 or is_quarter_or_half else None
 
 
 def _season(year: int, words: list[str]) -> Stamp | None:
@@ -164,7 +207,8 @@ def _season(year: int, words: list[str]) -> Stamp | None:
         return stamp._replace(week=number)
     if (unit, number) == ("m", 13):  # the annual average in BLS files
         return stamp._replace(months=12)
-    if (months := _MONTHS_IN.get(unit, 0)) and 1 <= number <= 12 // months:
+    months = _MONTHS_IN.get(unit, 0)
+    if months and 1 <= number <= 12 // months:
         numbered = months > 1 or unit == "p"
         return stamp._replace(month=(number - 1) * months + 1, months=months, numbered=numbered)
     return None
@@ -173,10 +217,13 @@ def _season(year: int, words: list[str]) -> Stamp | None:
 @cache
 def is_season(text: str) -> bool:
     """Whether the text names a part of the year, such as a month, with no year."""
-    if len(text) > 25 or not any(map(str.isalpha, text)):
+    if len(text) > _LONGEST_SEASON or not any(map(str.isalpha, text)):
         return False
     words = _words(_FOOTNOTE.sub("", fold(text)))
-    return bool(_season(0, words) or (len(words) > 2 and _part_of_month(["2000", *words])))
+    any_year = 2000
+    if _season(any_year, words):
+        return True
+    return len(words) > 2 and bool(_part_of_month([str(any_year), *words]))
 
 
 def starts_like_date(text: str) -> bool:
@@ -187,38 +234,41 @@ def starts_like_date(text: str) -> bool:
 @cache
 def read_date(text: str, date_format: str | None = None) -> Readings:
     """Every reading of the text as a date; empty if it is none."""
-    if len(text) > 60:
+    if len(text) > _LONGEST_DATE:
         return {}
     if date_format:
         stamp = _by_format(text, date_format)
         return {CERTAIN: stamp} if stamp else {}
-    if (iso := ISO.fullmatch(text)) and _is_year(iso[1]):  # Long files are nearly all ISO.
+    iso = ISO.fullmatch(text)
+    if iso and _is_year(iso["year"]):  # a short cut: long files are nearly all ISO
         year, month, day, hour, minute, second = (int(part or 0) for part in iso.groups())
         return {CERTAIN: Stamp(year, month, day, seconds=hour * 3600 + minute * 60 + second)}
     text = _WEEKDAY.sub("", _FOOTNOTE.sub("", fold(text)))
     time = _TIME.search(text)
     if time is None:
         return _calendar_date(text) | _fiscal_date(text)
-    if (clock := read_time(time[0].lstrip("t, "))) is None:
+    clock = read_time(time[0].lstrip("t, "))
+    if clock is None:
         return {}
-    return {
-        key: stamp._replace(seconds=clock[0], utc_offset=clock[1])
-        for key, stamp in _day(_words(text[: time.start()])).items()
-    }
+    seconds, offset = clock
+    days = _day(_words(text[: time.start()]))
+    return {key: day._replace(seconds=seconds, utc_offset=offset) for key, day in days.items()}
 
 
 def read_time(text: str) -> tuple[int, int] | None:
-    """A time of day and its offset from UTC, both in seconds. No text is midnight."""
+    """A time of day and its offset from UTC, both in seconds. Empty text is midnight."""
     time = _TIME.fullmatch(f" {text.lower() or '0:00'}")
     if time is None:
         return None
-    hour, minute, second = (int(part or 0) for part in time.group(1, 2, 3))
-    if time[4]:
-        hour = hour % 12 + 12 * (time[4] == "pm")
+    hour, minute, second = (int(part or 0) for part in time.group("hour", "minute", "second"))
+    if time["half_day"] == "am":
+        hour %= 12
+    elif time["half_day"] == "pm":
+        hour = hour % 12 + 12
     if hour > 24 or minute > 59 or second > 59:
         return None
-    offset = (int(time[6] or 0) * 3600 + int(time[7] or 0) * 60) * (-1 if time[5] == "-" else 1)
-    return hour * 3600 + minute * 60 + second, offset
+    offset = int(time["offset_hours"] or 0) * 3600 + int(time["offset_minutes"] or 0) * 60
+    return hour * 3600 + minute * 60 + second, -offset if time["sign"] == "-" else offset
 
 
 def _calendar_date(text: str) -> Readings:
@@ -228,59 +278,81 @@ def _calendar_date(text: str) -> Readings:
 
 def _fiscal_date(text: str) -> Readings:
     """A date whose year is written as 2010-11, 2010/2011, FY2011, FY11 or 2010年度."""
-    text, marked = _FY.subn(" fy ", text)
-    span = _SPAN.search(text)
-    if span and int(span[2]) in (int(span[1]) + 1, (int(span[1]) + 1) % 100):
-        text, label = text.replace(span[0], span[1]), SPAN
-    elif "年度" in text:
+    text, says_fiscal = _FISCAL_WORD.subn(" fy ", text)
+    span = _TWO_YEARS.search(text)
+    if span and _is_next_year(int(span["first"]), int(span["second"])):
+        text, label = text.replace(span[0], span["first"]), SPAN
+    elif "年度" in text:  # Japan's fiscal year, which is named by its start as 2010-11 is
         text, label = text.replace("年度", " "), SPAN
-    elif marked and not span:
+    elif says_fiscal and not span:
         label = FY
     else:
         return {}
-    text = re.sub(r"fy (\d\d)(?!\d)", lambda year: f"{_recent_year(int(year[1]))}", text)
+    text = re.sub(r"fy (\d\d)(?!\d)", lambda year: str(_recent_year(int(year[1]))), text)
     readings = _calendar_date(text.replace("fy ", "").strip())
     # Without FY, 2010-11 may be November, and 2010-11 H1 its first half.
-    certain = CERTAIN if marked or not (span and len(span[2]) == 2) else "fiscal"
-    return {key or certain: stamp._replace(year_label=label) for key, stamp in readings.items()}
+    may_be_month = not says_fiscal and span and len(span["second"]) == 2
+    own_key = "fiscal" if may_be_month else CERTAIN
+    return {
+        own_key if key == CERTAIN else key: stamp._replace(year_label=label)
+        for key, stamp in readings.items()
+    }
+
+
+def _is_next_year(first: int, second: int) -> bool:
+    return second in (first + 1, (first + 1) % 100)
 
 
 def _recent_year(two_digits: int) -> int:
-    latest = datetime.now().year + 15  # Budgets look ahead.
+    latest = datetime.now().year + _BUDGET_YEARS
     return latest - (latest - two_digits) % 100
 
 
 def _numbered_seasons(year: int, number: int, mark: str) -> Readings:
-    return {
-        f"%Y{mark}{code}": stamp
-        for code, unit in (("%m", "m"), ("%q", "q"), ("%h", "h"))
-        if number <= 12 and (stamp := _season(year, [unit, str(number)]))
-    }
+    """1990:2 as a month, a quarter and a half, each under its ``strptime`` pattern."""
+    if number > 12:
+        return {}
+    seasons = {f"%Y{mark}%{unit}": _season(year, [unit, str(number)]) for unit in "mqh"}
+    return {pattern: stamp for pattern, stamp in seasons.items() if stamp}
 
 
 def _numeric(text: str) -> Readings:
     """1990, 1990-01, 199001, 19900131, 1990:1, 1990.01 and 1990.25."""
-    found = re.fullmatch(r"(\d{4})(?:([-/:.,]?)(\d+))?", text)
-    if not found or not _is_year(found[1]):
+    found = _YEAR_AND_DIGITS.fullmatch(text)
+    if not found or not _is_year(found["year"]):
         return {}
-    year, mark, digits = int(found[1]), found[2], found[3]
+    year, mark, digits = int(found["year"]), found["mark"], found["digits"]
     if digits is None:
         return {CERTAIN: Stamp(year, months=12, year_label=BARE)}
     if mark == ":":
         return _numbered_seasons(year, int(digits), mark)
-    if not mark and len(digits) != 2:
-        return _day([found[1], digits[:2], digits[2:]]) if len(digits) == 4 else {}
-    if mark not in (".", ","):
-        number = int(digits) if len(digits) <= 2 else 0
-        month = {"month": Stamp(year, number, months=1)} if 1 <= number <= 12 else {}
-        return month | ({"week": Stamp(year, week=number)} if 1 <= number <= 53 else {})
+    if mark in (".", ","):
+        return _decimal_year(year, digits, mark)
+    if not mark and len(digits) == 4:
+        return _day([found["year"], digits[:2], digits[2:]])
+    if len(digits) == 2 or (mark and len(digits) == 1):
+        return _month_or_week(year, int(digits))
+    return {}
+
+
+def _month_or_week(year: int, number: int) -> Readings:
+    readings = {}
+    if 1 <= number <= 12:
+        readings["month"] = Stamp(year, number, months=1)
+    if 1 <= number <= 53:
+        readings["week"] = Stamp(year, week=number)
+    return readings
+
+
+def _decimal_year(year: int, digits: str, mark: str) -> Readings:
+    """The digits after the point may number a season, or be a fraction of the year."""
     readings = _numbered_seasons(year, int(digits), mark) if len(digits) <= 2 else {}
     if digits == "1":  # A spreadsheet drops the last zero of October's 1990.10.
         readings["year.month"] = Stamp(year, 10, months=1)
     elif len(digits) == 2 and readings:
         readings["year.month"] = Stamp(year, int(digits), months=1)
     twelfths = 12 * float(f"0.{digits}")
-    if abs(twelfths - round(twelfths)) < 0.07 and round(twelfths) < 12:
+    if abs(twelfths - round(twelfths)) < _FRACTION_TOLERANCE and round(twelfths) < 12:
         readings["fraction"] = Stamp(year, round(twelfths) + 1, months=1)
     return readings
 
@@ -292,10 +364,13 @@ def _period(words: list[str]) -> Readings:
     if len(words) < 2:
         return {}
     for year, rest in ((words[0], words[1:]), (words[-1], words[:-1])):
-        short = len(year) == 2 and year.isdecimal() and len(words) <= 3
-        if (short or _is_year(year)) and (stamp := _season(int(year), rest)):
-            ends_next_year = stamp.month + stamp.months > 13 and year == words[-1]  # Nov-Jan 2011
-            return {CERTAIN: stamp._replace(year=stamp.year - ends_next_year)}
+        may_be_year = _is_year(year) or (_is_short_year(year) and len(words) <= 3)
+        stamp = _season(int(year), rest) if may_be_year else None
+        if stamp:
+            last_month = stamp.month + stamp.months - 1
+            if last_month > 12 and year == words[-1]:  # Nov-Jan 2011 starts in 2010.
+                stamp = stamp._replace(year=stamp.year - 1)
+            return {CERTAIN: stamp}
         if _is_year(year) and len(rest) == 1 and re.fullmatch(r"0?[1-9]|1[0-2]", rest[0]):
             return {CERTAIN: Stamp(int(year), int(rest[0]), months=1)}
     return {}
@@ -305,50 +380,55 @@ def _part_of_month(words: list[str]) -> Readings:
     """A half or a third of a month: 2020-01 H2, 2Q Ene 2020, 2020-01-D3 or 2020 dekad 36."""
     for part, rest in ((words[-2:], words[:-2]), (words[:2], words[2:])):
         number, unit = _number_and_unit(part)
-        starts, whole = _PART_STARTS.get(unit), _period(rest).get(CERTAIN)
+        starts = _PART_STARTS.get(unit)
+        whole = _period(rest).get(CERTAIN)  # the month or the year that it is a part of
         if not starts or not whole or not 1 <= number <= len(starts) * whole.months:
             continue
         if unit == "q" and rest[-1].isdecimal() and rest[0].isdecimal():  # 2010-11 Q1 is fiscal.
             continue
-        later, place = divmod(number - 1, len(starts))
-        stamp = whole._replace(month=whole.month + later, day=starts[place], months=0)
+        months_later, place = divmod(number - 1, len(starts))
+        stamp = whole._replace(month=whole.month + months_later, day=starts[place], months=0)
         if whole.months in (1, 12):
             return {"month" if whole.year_label == CALENDAR else CERTAIN: stamp}
     return {}
 
 
 def _day(words: list[str]) -> Readings:
-    if len(words) == 5 and words[2::2] in (["月", "日"], ["월", "일"]):
+    """A day, a month and a year, in each order that gives a date."""
+    if len(words) == 5 and words[2::2] in (["月", "日"], ["월", "일"]):  # 2010年4月1日
         words = [words[0], words[1], words[3]]
     if len(words) != 3:
         return {}
-    orders = {"ymd": (0, 1, 2)} if _is_year(words[0]) else {"dmy": (2, 1, 0), "mdy": (2, 0, 1)}
+    starts_with_year = _is_year(words[0])
+    orders = ["ymd"] if starts_with_year else ["dmy", "mdy"]
     if all(len(word) == 2 for word in words):
-        orders["ymd"] = (0, 1, 2)
+        orders.append("ymd")
     readings = {}
-    for order, positions in orders.items():
-        year, month, day = (words[position] for position in positions)
+    for order in orders:
+        year, month, day = (words[order.index(part)] for part in "ymd")
         number = int(month) if month.isdecimal() and len(month) <= 2 else MONTHS.get(month, 0)
         if (
-            (_is_year(year) or (len(year) == 2 and year.isdecimal()))
+            (_is_year(year) or _is_short_year(year))
             and 1 <= number <= 12
             and re.fullmatch(r"0?[1-9]|[12]\d|3[01]", day)
         ):
             readings[order] = Stamp(int(year), number, int(day))
-    certain = _is_year(words[0]) or any(word in MONTHS for word in words)
-    return {CERTAIN: next(iter(readings.values()))} if readings and certain else readings
+    is_certain = starts_with_year or any(word in MONTHS for word in words)
+    if readings and is_certain:
+        return {CERTAIN: next(iter(readings.values()))}
+    return readings
 
 
 def _by_format(text: str, date_format: str) -> Stamp | None:
     if date_format == "excel":
         if not re.fullmatch(r"\d{1,5}(\.\d+)?", text):
             return None
-        date = datetime(1899, 12, 30) + timedelta(minutes=round(float(text) * 1440))
+        date = _EXCEL_DAY_ZERO + timedelta(minutes=round(float(text) * (24 * 60)))
     elif "%" not in date_format:
         readings = read_date(text)
         return readings.get(date_format) or readings.get(CERTAIN) or readings.get("month")
     else:
-        try:
+        try:  # strptime knows no quarters or halves, so it reads their numbers as months.
             date = datetime.strptime(text, re.sub("%[qh]", "%m", date_format))
         except (ValueError, re.error):
             day_format = re.split("[ T]%[HI]", date_format)[0]  # Its time may stand apart.

@@ -11,10 +11,14 @@ from mcsim.core.errors import ConfigError, DataError
 from mcsim.data.date_forms import BARE, CERTAIN, FY, HEADED, ISO, Readings, Stamp, read_date
 from mcsim.data.fiscal import to_calendar
 from mcsim.data.options import ReadOptions
-from mcsim.data.spacing import Spacing, infer_spacing
+from mcsim.data.spacing import SECONDS_IN_DAY, Spacing, infer_spacing
 
-_ROWS = {0: "daily", 1: "monthly", 3: "quarterly", 6: "half-yearly", 12: "annual"}
-_WEEKDAYS = ("Monday", "Sunday", "Saturday", "Friday", "Thursday", "Wednesday", "Tuesday")
+_FREQUENCY_NAMES = {0: "daily", 1: "monthly", 3: "quarterly", 6: "half-yearly", 12: "annual"}
+# The days on which a week may start, the most usual first.
+_WEEK_STARTS = ("Monday", "Sunday", "Saturday", "Friday", "Thursday", "Wednesday", "Tuesday")
+_EPOCH = 1970  # the year from which NumPy counts dates
+# Days 1 to 2, or 1 to 3, are parts of a month if nearly every month has them all, for long enough.
+_SHARE_OF_PARTS, _FEWEST_PARTS = 0.9, 10
 
 
 def parse_dates(
@@ -37,12 +41,13 @@ def parse_dates(
             stamps["months"] = 1
         if options.date_format is None:
             _refuse_days_without_years(stamps)
-        said = remarks[form] = []
-        stamps = _with_centuries(_one_frequency(stamps, options.period, said), said)
-        stamps = to_calendar(stamps, options, said)
-        candidate = stamps[["utc_offset"]].assign(date=_to_dates(stamps, said))
+        remarks[form] = []  # They become notes only if this form is chosen.
+        stamps = _one_frequency(stamps, options.period, remarks[form])
+        stamps = _with_centuries(stamps, remarks[form])
+        stamps = to_calendar(stamps, options, remarks[form])
+        candidate = stamps[["utc_offset"]].assign(date=_to_dates(stamps, remarks[form]))
         if form in ("dmy", "mdy"):
-            candidate = _unswapped(candidate, said)
+            candidate = _unswapped(candidate, remarks[form])
         if not any(candidate.equals(other) for other in candidates.values()):
             candidates[form] = candidate
     form = next(iter(candidates))
@@ -58,7 +63,10 @@ def parse_dates(
 
 
 def _unswapped(found: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """A spreadsheet of another country stores 03/01 as the wrong day, and leaves 13/01 as text."""
+    """The dates with day and month swapped back, if that puts them in order.
+
+    A spreadsheet of another country stores 03/01 as the wrong day, and leaves 13/01 as text.
+    """
     is_stored = np.array([bool(ISO.fullmatch(label)) for label in found.index])
     dates = pd.DatetimeIndex(found.date)
     if not is_stored.any() or _is_in_order(dates) or (is_stored != (dates.day <= 12)).any():
@@ -86,15 +94,16 @@ def _as_frame(stamps: list[Stamp]) -> pd.DataFrame:
 
 
 def _settle_numbers(readings: dict[str, Readings]) -> dict[str, Readings]:
-    """Whether labels such as 2010-11 are months, fiscal years or weeks."""
+    """The readings, with all labels such as 2010-11 taken as months, fiscal years or weeks."""
     doubtful = {
         label: found
         for label, found in readings.items()
         if "month" in found or "week" in found or "fiscal" in found
     }
     not_months = [label for label, found in doubtful.items() if "month" not in found]
+    all_may_be_fiscal = all("fiscal" in found for found in doubtful.values())
     form = "month"
-    if all("fiscal" in found for found in doubtful.values()) and (not_months or len(doubtful) > 1):
+    if all_may_be_fiscal and (not_months or len(doubtful) > 1):
         form = "fiscal"
     elif len(not_months) > max(2, len(doubtful) / 3):  # Fewer would be typos among months.
         form = "week"
@@ -105,7 +114,9 @@ def _settle_numbers(readings: dict[str, Readings]) -> dict[str, Readings]:
 
 
 def _shared_forms(readings: dict[str, Readings]) -> list[str]:
-    forms, decider = [CERTAIN], ""
+    """The date formats under which every label can be read."""
+    forms = [CERTAIN]
+    decider = ""  # the label that last narrowed them
     for label, found in readings.items():
         if CERTAIN in found:
             continue
@@ -126,15 +137,18 @@ def _only_regular_form(candidates: dict[str, pd.DataFrame], example: str) -> str
     }
     regular = {form: spacing for form, spacing in spacings.items() if spacing}
     gapless = [form for form, spacing in regular.items() if not spacing.n_absent]
-    if len(best := gapless or list(regular)) == 1:
+    best = gapless or list(regular)
+    if len(best) == 1:
         return best[0]
     choices = " or ".join(f"date_format={form}" for form in candidates)
     raise DataError(f"Dates such as '{example}' can be read in more than one way. Give {choices}.")
 
 
 def _refuse_days_without_years(stamps: pd.DataFrame) -> None:
-    short = (stamps.months == 1) & stamps.year.between(1, 31)
-    if short.all() and 2 * (stamps.month.diff() == 0).sum() > len(stamps):
+    """Jan-01, Jan-02, Jan-03 are more likely three days than the Januaries of three years."""
+    may_be_day = (stamps.months == 1) & stamps.year.between(1, 31)
+    in_same_month = stamps.month.diff() == 0
+    if may_be_day.all() and in_same_month.mean() > 0.5:
         raise DataError(
             f"'{stamps.index[0]}' may be a month and a year or a day with no year. Give a "
             "date_format= such as %b-%y, or date_column=none to take the rows as they stand."
@@ -153,9 +167,13 @@ def _one_frequency(stamps: pd.DataFrame, period: int | None, notes: list[str]) -
         return stamps
     kept = next((months for months in lengths if 12 // months == period), lengths[0])
     others = " and ".join(
-        f"period={12 // months} for the {_ROWS[months]}" for months in lengths if months != kept
+        f"period={12 // months} for the {_FREQUENCY_NAMES[months]}"
+        for months in lengths
+        if months != kept
     )
-    notes.append(f"The file mixes frequencies. Took the {_ROWS[kept]} rows; give {others} ones.")
+    notes.append(
+        f"The file mixes frequencies. Took the {_FREQUENCY_NAMES[kept]} rows; give {others} ones."
+    )
     return stamps[stamps.months == kept]
 
 
@@ -165,37 +183,52 @@ def _with_centuries(stamps: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     if not short.any():
         return stamps
     ordered = sorted(stamps.year[short].unique())
-    _, last = max((b - a, a) for a, b in pairwise([*ordered, ordered[0] + 100]))
+    # On a circle of 100 years, the run ends where the widest gap starts.
+    gaps = [(after - year, year) for year, after in pairwise([*ordered, ordered[0] + 100])]
+    _, last = max(gaps)
     horizon = date.today().year + 1
-    full = horizon - (horizon - last) % 100 - (last - stamps.year) % 100
+    last_in_full = horizon - (horizon - last) % 100
+    full = last_in_full - (last - stamps.year) % 100
     notes.append(f"Two-digit years are read as {full[short].min()} to {full[short].max()}.")
     return stamps.assign(year=full.where(short, stamps.year))
 
 
 def _to_dates(stamps: pd.DataFrame, notes: list[str]) -> np.ndarray:
-    months = (12 * (stamps.year - 1970) + stamps.month - 1).to_numpy().astype("M8[M]")
+    months = (12 * (stamps.year - _EPOCH) + stamps.month - 1).to_numpy().astype("M8[M]")
     day = stamps.day.to_numpy()
-    in_parts = day.max() in (2, 3) and len(day) > 0.9 * day.max() * len(np.unique(months)) > 10
-    if in_parts and not stamps.seconds.any():
+    if _are_parts_of_months(day, months) and not stamps.seconds.any():
         notes.append(f"Days 1 to {day.max()} of each month are read as its equal parts.")
         day = 1 + (day - 1) * (30 // day.max())
     days = months.astype("M8[D]") + (day - 1)
-    if (invalid := days.astype("M8[M]") != months).any():
+    invalid = days.astype("M8[M]") != months
+    if invalid.any():
         label = stamps.index[invalid.argmax()]
         raise DataError(f"'{label}' is not a day of the calendar. Correct it.")
-    if (weekly := stamps.week.to_numpy() > 0).any():
+    weekly = stamps.week.to_numpy() > 0
+    if weekly.any():
         days[weekly] = _week_starts(stamps[weekly], notes)
     return days.astype("M8[s]") + stamps.seconds.to_numpy()
 
 
+def _are_parts_of_months(day: np.ndarray, months: np.ndarray) -> bool:
+    """Whether 2010/04/01 and 2010/04/02 stand for the halves of April, or likewise for thirds."""
+    if day.max() not in (2, 3):
+        return False
+    nearly_all = _SHARE_OF_PARTS * day.max() * len(np.unique(months))
+    return len(day) > nearly_all > _FEWEST_PARTS
+
+
 def _week_starts(stamps: pd.DataFrame, notes: list[str]) -> np.ndarray:
     """Week 1 holds 4 January. The day that starts a week decides which years have 53."""
-    years, weeks = (stamps.year.to_numpy() - 1970).astype("M8[Y]"), stamps.week.to_numpy()
+    years = (stamps.year.to_numpy() - _EPOCH).astype("M8[Y]")
+    weeks = stamps.week.to_numpy()
+    january_4 = years.astype("M8[D]") + 3
     fitting = {}
-    for weekday in _WEEKDAYS:
-        first = np.busday_offset(years.astype("M8[D]") + 3, 0, "backward", weekday[:3])
+    for weekday in _WEEK_STARTS:
+        first = np.busday_offset(january_4, 0, roll="backward", weekmask=weekday[:3])
         starts = first + 7 * (weeks - 1)
-        if ((starts + 3).astype("M8[Y]") == years).all():
+        middles = starts + 3  # A week belongs to the year of its fourth day.
+        if (middles.astype("M8[Y]") == years).all():
             fitting[weekday] = starts
         if fitting and weekday != "Monday":  # Rarer calendars must not explain a gap away.
             break
@@ -205,7 +238,7 @@ def _week_starts(stamps: pd.DataFrame, notes: list[str]) -> np.ndarray:
             f"No calendar of whole weeks has a week 53 in all of {long_years}. If that week is "
             "a part of one, add it to its neighbour; or date each week by its first day."
         )
-    weekday = min(fitting, key=lambda day: np.ptp(fitting[day]))
+    weekday = min(fitting, key=lambda day: np.ptp(fitting[day]))  # the one that leaves fewest gaps
     if weekday != "Monday":
         kind = ", as epidemiological (MMWR) weeks do" if weekday == "Sunday" else ""
         notes.append(
@@ -216,21 +249,33 @@ def _week_starts(stamps: pd.DataFrame, notes: list[str]) -> np.ndarray:
 
 def parse_bound(key: str, text: str, spacing: Spacing | None) -> np.datetime64:
     """The first instant of ``start``, or the first instant after the period that ``end`` names."""
-    readings = read_date(text.strip())
-    months = spacing.months if spacing else 0
-    stamps = {readings["month"]} if "month" in readings else set(readings.values())
-    if len(readings) > 1:  # 1990:2 is a quarter in quarterly data, and 2010-11 a year in annual.
-        stamps = {s for s in readings.values() if months and s.months == months} or stamps
-    if len(stamps) != 1 or min(stamps).year < 100 or (min(stamps).year_label >= FY and months < 12):
+    stamp = _bound_stamp(text, spacing.months if spacing else 0)
+    if stamp is None:
         raise ConfigError(
             f"{key}={text} is not a clear date. Write it as 1990, 1990Q1, 1990-01 or 1990-01-31."
         )
-    stamp = stamps.pop()
     first = _to_dates(_as_frame([stamp]).set_axis([text]), [])[0]
-    if stamp.week and key == "start":
-        return first - np.timedelta64(1, "D")  # The file's weeks may start on Sunday.
+    if stamp.week:  # The file's weeks may start on Sunday, a day before ISO's.
+        sunday = first - SECONDS_IN_DAY
+        return sunday if key == "start" else sunday + 7 * SECONDS_IN_DAY
     if key == "start":
         return first
     if stamp.months:
         return (first.astype("M8[M]") + stamp.months).astype("M8[s]")
-    return first + (1 if ":" in text else 86_400 * (6 if stamp.week else 1))
+    has_time = ":" in text
+    return first + (1 if has_time else SECONDS_IN_DAY)
+
+
+def _bound_stamp(text: str, months: int) -> Stamp | None:
+    """The one reading of a bound, if it has one, for data whose rows are ``months`` apart."""
+    readings = read_date(text.strip())
+    stamps = {readings["month"]} if "month" in readings else set(readings.values())
+    if len(readings) > 1 and months:
+        # 1990:2 is a quarter in quarterly data, and 2010-11 a year in annual.
+        stamps = {stamp for stamp in readings.values() if stamp.months == months} or stamps
+    if len(stamps) != 1:
+        return None
+    stamp = stamps.pop()
+    lacks_century = stamp.year < 100
+    needs_fiscal_start = stamp.year_label >= FY and months < 12
+    return None if lacks_century or needs_fiscal_start else stamp

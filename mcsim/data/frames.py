@@ -11,10 +11,13 @@ import pandas as pd
 
 from mcsim.core.errors import DataError
 from mcsim.data.clocks import with_offsets
-from mcsim.data.date_forms import names_time, read_date
+from mcsim.data.date_forms import read_date
 from mcsim.data.dates import parse_dates
+from mcsim.data.headings import names_time
 from mcsim.data.options import ReadOptions
 from mcsim.data.spacing import abridge, list_rows
+
+_SAMPLED_LABELS = 100  # spread over an index of text, to see whether it holds dates
 
 
 def to_pandas(data: Any) -> Any:
@@ -45,7 +48,8 @@ def _from_xarray(data: Any) -> Any:
     is_dataset = hasattr(data, "data_vars")
     if is_dataset and len(data.data_vars) == 1:
         return _from_xarray(next(iter(data.data_vars.values())))
-    if not hasattr(data, "coords") or len(data.dims) not in ((1,) if is_dataset else (1, 2)):
+    most_dimensions = 1 if is_dataset else 2  # A dataset's variables are its second dimension.
+    if not hasattr(data, "coords") or not 1 <= len(data.dims) <= most_dimensions:
         raise DataError(f"Select one series or one panel: the dimensions are {tuple(data.dims)}.")
     along = [name for name, coordinate in data.coords.items() if coordinate.ndim == 1]
     dated = [name for name in along if _holds_dates(pd.Index(data[name].to_pandas()))]
@@ -67,8 +71,9 @@ def _indexed_by_dates(frame: pd.DataFrame) -> pd.DataFrame:
         raise DataError(f"Several columns hold dates: {abridge(list(map(str, dated)))}. Keep one.")
     if dated:
         return frame.set_index(dated[0])
-    whole = [name for name, column in frame.items() if column.dtype.kind in "iu"]
-    if frame.shape[1] > 1 and (parts := [name for name in whole if names_time(str(name))]):
+    integers = [name for name, column in frame.items() if column.dtype.kind in "iu"]
+    parts = [name for name in integers if names_time(str(name))]
+    if parts and frame.shape[1] > 1:
         raise DataError(
             f"The column '{parts[0]}' seems to date the rows, but holds no dates. "
             "Convert it to dates, or leave it out."
@@ -91,9 +96,10 @@ def _holds_dates(index: pd.Index) -> bool:
     if isinstance(index, pd.MultiIndex) or index.dtype.kind in "iufb":
         return False
     # Text is what read_csv leaves without parse_dates. It must not hide a gap or a reversal.
-    labels = [str(label) for label in index.dropna()[:: len(index) // 100 + 1]]
+    labels = [str(label) for label in index.dropna()[:: len(index) // _SAMPLED_LABELS + 1]]
     may_be_codes = all(label.isdecimal() for label in labels)
-    return not may_be_codes and all(map(read_date.__wrapped__, labels))
+    read_uncached = read_date.__wrapped__  # Nothing would empty the cache afterwards.
+    return not may_be_codes and all(map(read_uncached, labels))
 
 
 def dates_of(index: pd.Index) -> pd.DatetimeIndex | None:
@@ -118,7 +124,8 @@ def dates_of(index: pd.Index) -> pd.DatetimeIndex | None:
 def _from_text(index: pd.Index) -> pd.DatetimeIndex | None:
     labels = [str(label) for label in index]
     try:
-        dates = parse_dates(list(filter(read_date, dict.fromkeys(labels))), ReadOptions(), [])
+        distinct = [label for label in dict.fromkeys(labels) if read_date(label)]
+        dates = parse_dates(distinct, ReadOptions(), [])
     except DataError:
         if re.match(r"\d{4}-\d\d-\d\d", labels[0]):
             raise

@@ -18,14 +18,17 @@ import python_calamine as calamine
 
 from mcsim.core.errors import DataError, McsimError, suggest
 from mcsim.core.messages import without_warnings
+from mcsim.data.decoding import NOT_READ
 from mcsim.data.numerals import Cell
 from mcsim.data.options import ReadOptions, split_list
 from mcsim.data.table import find_column
-from mcsim.data.text import NOT_READ, split_cells
+from mcsim.data.text import split_cells
 
 MAX_MEGABYTES = 200
 MAX_CELLS = 5_000_000
 _SMALLER = "Save the series you need in a smaller file."
+# The first bytes of files that are read, and of those that are not.
+_ZIP, _OLD_EXCEL, _STATA, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"<stata_dta>", b"PAR1"
 _FOREIGN = {
     (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!"): "an archive or an R data file",
     (b"%PDF",): "a PDF document",
@@ -52,29 +55,31 @@ def binary_grids(content: bytes, suffix: str, sheet: Any) -> list[Grid] | None:
     for signatures, what in _FOREIGN.items():
         if content.startswith(signatures):
             raise DataError(f"This is {what}, {NOT_READ}")
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if content.startswith((_ZIP, _OLD_EXCEL)):
         grids = _parsed(lambda: _workbook(content, sheet), "a workbook")
     elif sheet is not None:
         raise DataError(f"sheet={sheet} was given, but this is not a workbook.")
-    elif content.startswith(b"<stata_dta>") or suffix.lower() == ".dta":
+    elif content.startswith(_STATA) or suffix.lower() == ".dta":
         grids = _parsed(lambda: _frame(pd.read_stata(io.BytesIO(content))), "a Stata file")
-    elif content.startswith(b"PAR1") and content.endswith(b"PAR1"):
+    elif content.startswith(_PARQUET) and content.endswith(_PARQUET):
         if importlib.util.find_spec("pyarrow") is None:
             raise DataError("This is a Parquet file, which needs pyarrow: pip install pyarrow.")
         grids = _parsed(lambda: _frame(pd.read_parquet(io.BytesIO(content))), "a Parquet file")
     else:
         return None
-    if grids := [grid for grid in grids if (grid.cells != "").any()]:
-        return grids
-    raise DataError("The file is empty." if sheet is None else "The sheet is empty.")
+    grids = [grid for grid in grids if (grid.cells != "").any()]
+    if not grids:
+        raise DataError("The file is empty." if sheet is None else "The sheet is empty.")
+    return grids
 
 
 def text_grid(content: bytes, options: ReadOptions, notes: list[str]) -> Grid:
     """The grid of a text in UTF-8."""
     text = content.decode()
-    if text.lstrip().startswith(("<", "{", "[{")) and not text.lstrip().startswith("<DATE>"):
+    is_markup = text.lstrip().startswith(("<", "{", "[{"))
+    if is_markup and not text.lstrip().startswith("<DATE>"):  # a heading in files of share prices
         raise DataError("This is HTML, XML or JSON, not a table. Download the data as CSV.")
-    _check_cells(max(map(text.count, ",;\t|\n")))
+    _check_cells(max(map(text.count, ",;\t|\n")))  # roughly, before the text is split
     grid = _grid(*split_cells(text, options.separator, options.decimal, notes))
     if not (grid.cells != "").any():
         raise DataError("The file is empty.")
@@ -86,8 +91,9 @@ def read_bytes(path: Path) -> bytes:
     try:
         if path.is_dir():
             raise DataError("This is a folder. Name a file in it.")
-        with path.open("rb") as file:  # A pipe has no size.
-            content = file.read(min(path.stat().st_size or limit, limit) + 1)
+        with path.open("rb") as file:
+            size = path.stat().st_size or limit  # A pipe has no size.
+            content = file.read(min(size, limit) + 1)
     except FileNotFoundError:
         raise DataError(f"There is no such file in {path.absolute().parent}.") from None
     except OSError as error:
@@ -120,14 +126,15 @@ def _parsed(load: Callable[[], list[Grid]], kind: str) -> list[Grid]:
 
 
 def _workbook(content: bytes, wanted: Any) -> list[Grid]:
-    if content.startswith(b"PK"):
+    if content.startswith(_ZIP):
         parts = zipfile.ZipFile(io.BytesIO(content)).infolist()
         if not any(part.filename.startswith(("xl/", "content.xml")) for part in parts):
             raise DataError("This is a zip archive or a document, not a workbook. Unpack it.")
         if sum(part.file_size for part in parts) > MAX_MEGABYTES * 10**6:
             raise DataError(f"The workbook unpacks to over {MAX_MEGABYTES} MB. {_SMALLER}")
     book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-    names = [s.name for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
+    worksheet = calamine.SheetTypeEnum.WorkSheet  # and not a chart
+    names = [about.name for about in book.sheets_metadata if about.typ == worksheet]
     grids, count = [], 0
     for name in _sheets(names, wanted):
         try:
@@ -137,7 +144,8 @@ def _workbook(content: bytes, wanted: Any) -> list[Grid]:
                 _check_cells(MAX_CELLS + 1)
             raise
         last_row, last_column = sheet.end or (0, 0)
-        _check_cells(count := count + (last_row + 1) * (last_column + 1))
+        count += (last_row + 1) * (last_column + 1)
+        _check_cells(count)
         rows = sheet.to_python(skip_empty_area=False)
         grids.append(_grid(rows, list(range(1, len(rows) + 1)), sheet=name))
     return grids
@@ -147,9 +155,11 @@ def _sheets(names: list[str], wanted: Any) -> list[str]:
     """The sheets that a name, a number, a list of these or ``all`` stands for."""
     if wanted is None or (wanted == "all" and wanted not in names):
         return names
+    listed = [wanted] if wanted in names else split_list(wanted)  # A name may hold a comma.
     chosen = []
-    for one in [wanted] if wanted in names else split_list(wanted):
-        if (found := find_column(str(one), names, [], by_position=True)) is None:
+    for one in listed:
+        found = find_column(str(one), names, [], by_position=True)
+        if found is None:
             raise DataError(f"There is no sheet '{one}'. {suggest(one, names)}")
         chosen.append(names[found])
     return chosen
@@ -178,8 +188,9 @@ def _grid(
 def to_cell(value: Any) -> Cell:
     """Tidy text, or a float for what the file stores as a number."""
     if isinstance(value, str):
-        text = " ".join(value.replace("\u200b", "").split())
-        return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+        text = " ".join(value.replace("\N{ZERO WIDTH SPACE}", "").split())
+        is_formula = text.startswith('="') and text.endswith('"')  # ="007" keeps zeros in Excel.
+        return text[2:-1] if is_formula else text
     if pd.isna(value) is True:
         return ""
     if isinstance(value, datetime):  # Serial dates carry rounding error, as in 00:59:59.999.

@@ -1,4 +1,8 @@
-"""Recognise how a grid lays out its series, and bring it to a Table."""
+"""Recognise how a grid lays out its series, and bring it to a Table.
+
+The dates run down a column or across a row, or the grid is one of years by seasons, or it has no
+dates.
+"""
 
 import re
 from dataclasses import replace
@@ -6,23 +10,23 @@ from dataclasses import replace
 import numpy as np
 
 from mcsim.core.errors import DataError, suggest
-from mcsim.data.date_forms import (
-    is_season,
-    names_fiscal_year,
-    names_time,
-    part_named,
-    read_date,
-    starts_like_date,
-)
+from mcsim.data.date_forms import is_season, read_date, starts_like_date
 from mcsim.data.grids import Grid
+from mcsim.data.headings import names_fiscal_year, names_time, part_named
 from mcsim.data.numerals import cell_text, is_missing, is_number
 from mcsim.data.options import ReadOptions
 from mcsim.data.spacing import abridge
-from mcsim.data.table import Column, Table, counts_rows, find_column, mostly_numbers
+from mcsim.data.table import LINE, Column, Table, counts_rows, find_column, mostly_numbers
+from mcsim.data.text import ANY_SEPARATOR
 from mcsim.data.time_axis import Axis, date_text, find_axes, is_year, rival_of
 
-HEADER_ROWS = 60
-_WIDEST_GRID = 200
+HEADER_ROWS = 60  # Titles and headings end within so many rows.
+_WIDEST_GRID = 200  # columns that are searched for the seasons of a year-by-season grid
+_SAMPLED_ROWS = 99  # enough to see whether a column holds numbers
+_QUOTED = 40  # characters of a line in a note
+_EXCEL_SERIAL = re.compile(r"[1-5]\d{4}")  # a day from 1927 to 2064
+_NUMBER_IN_TEXT = re.compile(r"(?<!\S)[<>~-]?\d")  # a word that starts like 5, -5, <5 or ~5
+_STARTS_LIKE_NUMBER = re.compile(r"[-+(]?\d\S*")  # 4..5 or (3)
 _NO_NUMBERS = (
     "Found no column of numbers. If the columns were not split, give separator=; "
     "if a workbook holds formulas, open and save it so that it stores their results."
@@ -41,9 +45,9 @@ def find_table(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
 
 
 def _refuse_bare_headings(cells: np.ndarray) -> None:
-    """Headings may stand under titles, and may themselves be dates."""
+    """Refuse a file that ends with its headings, which may stand under titles and be years."""
     lines = [",".join(cell_text(cell) for cell in row if cell != "") for row in cells[:HEADER_ROWS]]
-    rows = [re.split(r"[,;\t|]", line) for line in lines if line]
+    rows = [ANY_SEPARATOR.split(line) for line in lines if line]
     if not rows or not any(rows[-1]) or len(cells) > HEADER_ROWS:
         return
     *titles, last = rows
@@ -63,9 +67,10 @@ def _by_layout(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
             return _dates_down(grid, axes[0], date_format, notes)
         raise _unreadable_dates(cells[:, column], column)
     lines = np.broadcast_to(np.array(grid.lines)[:, None], cells.shape)
-    if table := _year_by_season(cells, lines) or _year_by_season(cells.T, lines.T):
+    table = _year_by_season(cells, lines) or _year_by_season(cells.T, lines.T)
+    if table:
         return table
-    filled = cells != ""
+    filled = cells != ""  # A lone column or row holds values, whatever they look like.
     down = find_axes(cells, options) if filled.any(axis=0).sum() > 1 else []
     across = find_axes(cells.T, options) if filled.any(axis=1).sum() > 1 else []
     across = [axis for axis in across if not _is_among_values(cells, axis, date_format)]
@@ -122,11 +127,17 @@ def _refuse_unread_dates(table: Table) -> None:
             for text in texts
             if is_season(text) or (re.search(r"\d", text) and not is_number(text))
         ]
-        serials = column == 0 and all(re.fullmatch(r"[1-5]\d{4}", text) for text in texts)
-        stepwise = serials and len(set(np.sign(np.diff([int(text) for text in texts])))) == 1
-        countdown = column == 0 and counts_rows(texts[::-1])
-        if names_time(name) or 2 * len(datelike) > len(texts) or stepwise or countdown:
+        orders_rows = column == 0 and (_are_serial_dates(texts) or counts_rows(texts[::-1]))
+        if names_time(name) or len(datelike) > len(texts) / 2 or orders_rows:
             raise _unreadable_dates(table.columns[column].texts(), column)
+
+
+def _are_serial_dates(texts: list[str]) -> bool:
+    """Whether these could be a spreadsheet's numbers for days, all rising or all falling."""
+    if not all(map(_EXCEL_SERIAL.fullmatch, texts)):
+        return False
+    steps = np.diff([int(text) for text in texts])
+    return bool((steps > 0).all() or (steps < 0).all())
 
 
 def _doubts_about_direction(table: Table) -> list[str]:
@@ -145,22 +156,28 @@ def _doubts_about_direction(table: Table) -> list[str]:
 def _dates_down(grid: Grid, axis: Axis, date_format: str | None, notes: list[str]) -> Table:
     rows = _dated_body(np.delete(grid.cells, axis.columns, axis=1), axis.labels, date_format)
     names, aliases = _headings(grid, rows, axis.columns)
-    for i in np.setdiff1d(np.arange(rows[0], rows[-1]), rows):
-        text = " ".join(map(cell_text, grid.cells[i])).strip()
-        repeated = (grid.cells[: rows[0]] == grid.cells[i]).all(axis=1).any()
-        if text and not repeated:
+    skipped = np.setdiff1d(np.arange(rows[0], rows[-1]), rows)
+    for i in skipped:
+        text = _row_text(grid.cells[i])
+        repeats_heading = (grid.cells[: rows[0]] == grid.cells[i]).all(axis=1).any()
+        if text and not repeats_heading:
             notes.append(interruption(grid.lines[i], text))
             break
     columns = [Column.of(cells) for cells in grid.cells[rows].T]
     labels = Column.of(axis.labels).take(np.array(rows))
-    lines, fiscal = np.array(grid.lines)[rows], names_fiscal_year(names[axis.columns[0]])
+    lines = np.array(grid.lines)[rows]
+    fiscal = names_fiscal_year(names[axis.columns[0]])
     return Table(columns, names, lines, labels, axis=axis, aliases=aliases, fiscal=fiscal)
+
+
+def _row_text(cells: np.ndarray) -> str:
+    return " ".join(map(cell_text, cells)).strip()
 
 
 def interruption(line: int, text: str) -> str:
     """The note on a line of text between rows of data."""
     advice = "Check that the same series continues below it."
-    return f"Line {line}, '{text[:40]}', interrupts the data. {advice}"
+    return f"Line {line}, '{text[:_QUOTED]}', interrupts the data. {advice}"
 
 
 def _dated_body(others: np.ndarray, labels: list[str], date_format: str | None) -> list[int]:
@@ -191,25 +208,29 @@ def _headings(
     """A name for each column, and everything else that is written above it."""
     above = [[cell_text(cell) for cell in row] for row in grid.cells[: body[0]]]
     width = grid.cells.shape[1]
-    used = np.flatnonzero((grid.cells[body] != "").any(axis=0))
-    headed = [
-        i for i, row in enumerate(above) if any(row[j] for j in used if j not in date_columns)
-    ]
+    filled = np.flatnonzero((grid.cells[body] != "").any(axis=0))
+    used = [j for j in filled if j not in date_columns]
+    headed = [i for i, row in enumerate(above) if any(row[j] for j in used)]
     if not headed:
         _refuse_split_numbers(grid, body, None)
         return [f"column {j + 1}" for j in range(width)], []
 
     def merit(i: int) -> tuple[bool, int, int]:
+        """The heading is in the last block of rows above the data, and names the most columns."""
         row = above[i]
-        names_dates = any(names_time(row[j]) for j in date_columns)
         in_last_block = all(any(later) for later in above[i : headed[-1]])
-        distinct = len({row[j] for j in used if j not in date_columns and not is_missing(row[j])})
-        return in_last_block, distinct + names_dates, -i if date_columns else i
+        n_names = len({row[j] for j in used if not is_missing(row[j])})
+        if any(names_time(row[j]) for j in date_columns):
+            n_names += 1
+        # Among equals, the top row if there are dates, since units follow it; else the lowest.
+        tie_break = -i if date_columns else i
+        return in_last_block, n_names, tie_break
 
     header = max(headed, key=merit)
     _refuse_split_numbers(grid, body, max(grid.widths[i] for i in headed if i >= header))
     names = [text or f"column {j + 1}" for j, text in enumerate(above[header])]
-    return names, [[above[i][j] for i in headed if above[i][j]] for j in range(width)]
+    aliases = [[above[i][j] for i in headed if above[i][j]] for j in range(width)]
+    return names, aliases
 
 
 def _refuse_split_numbers(grid: Grid, body: list[int], header_width: int | None) -> None:
@@ -217,8 +238,10 @@ def _refuse_split_numbers(grid: Grid, body: list[int], header_width: int | None)
     widths = [grid.widths[i] for i in body]
     usual = max(set(widths), key=widths.count)
     limit = usual if header_width is None else header_width
-    ends_in_numbers = 2 * sum(map(is_number, grid.cells[body[:99], limit - 1])) > len(body[:99])
-    for i in (i for i in body if grid.widths[i] > limit):
+    last_cells = grid.cells[body[:_SAMPLED_ROWS], limit - 1]
+    ends_in_numbers = sum(map(is_number, last_cells)) > len(last_cells) / 2
+    too_wide = [i for i in body if grid.widths[i] > limit]
+    for i in too_wide:
         extra = grid.cells[i, limit:]
         # The extra cell may be a flag or empty, and then only the number before it is out of place.
         shifted = grid.separator == "," and usual == limit and is_number(grid.cells[i, limit - 1])
@@ -243,9 +266,10 @@ def _stack(
 
 
 def _dates_across(grid: Grid, axis: Axis, date_format: str | None) -> Table:
-    header = max(axis.columns)
-    first = next(j for j, label in enumerate(axis.labels) if read_date(label, date_format))
-    while first > 1 and starts_like_date(axis.labels[first - 1]):
+    header = max(axis.columns)  # The axis was found in the transposed grid, so these are rows.
+    dated = [j for j, label in enumerate(axis.labels) if read_date(label, date_format)]
+    first = dated[0]
+    while first > 1 and starts_like_date(axis.labels[first - 1]):  # A typo must be refused.
         first -= 1
     rows = [
         i for i in range(header + 1, len(grid.lines)) if any(map(is_number, grid.cells[i, first:]))
@@ -253,18 +277,19 @@ def _dates_across(grid: Grid, axis: Axis, date_format: str | None) -> Table:
     if not rows:
         raise DataError(_NO_NUMBERS)
     _refuse_split_numbers(grid, rows, grid.widths[header])
-    lines = np.array(grid.lines)[rows]
-    dated = [j for j, label in enumerate(axis.labels) if read_date(label, date_format)]
-    end = max(dated[-1], *np.flatnonzero([any(map(is_number, c)) for c in grid.cells[rows].T])) + 1
-    values = grid.cells[rows, first:end]
-    keys = [j for j in range(len(axis.labels)) if not first <= j < end]
-    keys = [j for j in keys if (grid.cells[rows, j] != "").any()]
+    body, lines = grid.cells[rows], np.array(grid.lines)[rows]
+    with_numbers = [j for j, column in enumerate(body.T) if any(map(is_number, column))]
+    end = max(dated[-1], with_numbers[-1]) + 1
+    values = body[:, first:end]
+    outside = [j for j in range(len(axis.labels)) if not first <= j < end]
+    keys = [j for j in outside if (body[:, j] != "").any()]
+    names = [cell_text(grid.cells[header, j]) or f"label {j + 1}" for j in keys]
     return _stack(
-        np.column_stack([grid.cells[np.ix_(rows, keys)], lines.astype(str).astype(object)]),
-        [*(cell_text(grid.cells[header, j]) or f"label {j + 1}" for j in keys), "line"],
-        values,
-        np.broadcast_to(np.array(axis.labels[first:end], dtype=object), values.shape),
-        np.broadcast_to(lines[:, None], values.shape),
+        keys=np.column_stack([body[:, keys], lines.astype(str).astype(object)]),
+        names=[*names, LINE],
+        values=values,
+        labels=np.broadcast_to(np.array(axis.labels[first:end], dtype=object), values.shape),
+        lines=np.broadcast_to(lines[:, None], values.shape),
     )
 
 
@@ -274,19 +299,25 @@ def _season_headings(top: np.ndarray) -> dict[int, str]:
     named = {j: f" {text}" for j, text in enumerate(row) if is_season(text)}
     # A few columns P1, P2, ... or W1, W2, ... are series, not fiscal periods or weeks.
     lettered = all(re.match(r" [pw]\d", text, re.IGNORECASE) for text in named.values())
-    if len(set(named.values())) >= (12 if lettered else 4):
+    fewest = 12 if lettered else 4
+    if len(set(named.values())) >= fewest:
         return named
     numbered = {j: text for j, text in enumerate(row) if text.isdecimal()}
-    complete = sorted(map(int, numbered.values())) == list(range(1, len(numbered) + 1))
-    parts = set(map(part_named, row)) if complete and len(numbered) in _NUMBERED else set()
-    if parts and parts & {"Y", _NUMBERED[len(numbered)]} and "day" not in parts:
-        return {j: f" {_NUMBERED[len(numbered)]}{text}" for j, text in numbered.items()}
+    unit = _NUMBERED.get(len(numbered))
+    if unit is None or sorted(map(int, numbered.values())) != list(range(1, len(numbered) + 1)):
+        return {}
+    # Bare numbers are seasons only beside a heading such as "Year" or "Month".
+    parts = set(map(part_named, row))
+    if parts & {"Y", unit} and "day" not in parts:
+        return {j: f" {unit}{text}" for j, text in numbered.items()}
     return {}
 
 
 def _year_by_season(cells: np.ndarray, lines: np.ndarray) -> Table | None:
+    """The table of a grid with a row for each year and a column for each season, if it is one."""
     for header, top in enumerate(cells[:HEADER_ROWS]):
-        if not (seasons := _season_headings(top)):
+        seasons = _season_headings(top)
+        if not seasons:
             continue
         row, columns = [cell_text(cell) for cell in top], list(seasons)
         rows = [
@@ -297,7 +328,7 @@ def _year_by_season(cells: np.ndarray, lines: np.ndarray) -> Table | None:
         outside = [j for j in range(len(row)) if j < columns[0] or part_named(row[j]) == "Y"]
         for year in outside:
             years = [date_text(cell) for cell in cells[rows, year]]
-            if 2 * sum(map(is_year, years)) > len(years):
+            if sum(map(is_year, years)) > len(years) / 2:
                 keys = {j: row[j] or f"label {j + 1}" for j in outside if j != year}
                 table = _stack_seasons(cells[rows], lines[rows], years, seasons, keys)
                 return replace(table, fiscal=names_fiscal_year(row[year]))
@@ -317,8 +348,9 @@ def _stack_seasons(
     labels = np.array([[year + season for season in seasons.values()] for year in years], object)
     values = cells[:, columns]
     table = _stack(cells[:, list(keys)], list(keys.values()), values, labels, lines[:, columns])
-    no_week_53 = [
-        a.endswith("53") and is_missing(b) for a, b in zip(labels.flat, values.flat, strict=True)
+    no_week_53 = [  # The empty cell of a year that has 52 weeks is no gap.
+        label.endswith("53") and is_missing(value)
+        for label, value in zip(labels.flat, values.flat, strict=True)
     ]
     return table.take(np.flatnonzero(np.logical_not(no_week_53)))
 
@@ -331,17 +363,17 @@ def _undated(grid: Grid, notes: list[str]) -> Table:
             raise DataError(
                 "The file has a single row of values, under headings that are not dates."
             )
-        row = cells[numeric[0]]
-        return _undated(
-            Grid(row[:, None], [grid.lines[numeric[0]]] * len(row), [1] * len(row)), notes
-        )
+        row, line = cells[numeric[0]], grid.lines[numeric[0]]
+        as_column = Grid(row[:, None], lines=[line] * len(row), widths=[1] * len(row))
+        return _undated(as_column, notes)
     columns = [j for j in range(cells.shape[1]) if mostly_numbers(cells[numeric, j])]
     rows = _undated_body(cells[:, columns], numeric)
-    for i in (rows[0] - 1, *range(rows[-1] + 1, len(cells))):
-        text = " ".join(map(cell_text, cells[i])).strip() if i >= 0 else ""
+    just_above = [rows[0] - 1] if rows[0] else []
+    for i in (*just_above, *range(rows[-1] + 1, len(cells))):
+        text = _row_text(cells[i])
         is_near = i <= rows[-1] + 1 or any(map(is_number, cells[i, columns]))
-        if is_near and re.search(r"(?<!\S)[<>~-]?\d", text):
-            notes.append(f"Line {grid.lines[i]}, '{text[:40]}', is not taken as data.")
+        if is_near and _NUMBER_IN_TEXT.search(text):
+            notes.append(f"Line {grid.lines[i]}, '{text[:_QUOTED]}', is not taken as data.")
     names, aliases = _headings(grid, rows, ())
     body = [Column.of(column) for column in cells[rows].T]
     return Table(body, names, np.array(grid.lines)[rows], None, aliases=aliases)
@@ -364,7 +396,7 @@ def _undated_body(cells: np.ndarray, candidates: list[int]) -> list[int]:
 
 def _is_heading(cells: np.ndarray) -> bool:
     texts = [cell_text(cell) for cell in cells]
-    pandas_default = texts[:2] == ["", "0"] and counts_rows(texts)
+    pandas_default = texts[:2] == ["", "0"] and counts_rows(texts)  # ",0,1,2" from to_csv
     return pandas_default or any(
         not (is_missing(text) or is_number(text) or starts_like_date(text)) for text in texts
     )
@@ -372,4 +404,4 @@ def _is_heading(cells: np.ndarray) -> bool:
 
 def _is_stray_value(cells: np.ndarray) -> bool:
     texts = [cell_text(cell) for cell in cells]
-    return all(text and (is_missing(text) or re.fullmatch(r"[-+(]?\d\S*", text)) for text in texts)
+    return all(text and (is_missing(text) or _STARTS_LIKE_NUMBER.fullmatch(text)) for text in texts)

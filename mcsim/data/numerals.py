@@ -12,39 +12,63 @@ from mcsim.core.errors import DataError
 Cell = str | float
 
 _MISSING = re.compile(
-    r"[-–—.…:/*?x_]*|:\s*[a-z]{1,3}|n\.?/?[ade]\.?|nan|nat|<na>|\((na|[sdx])\)|null|none|missing|\\n"
-    r"|\[[xczu]\]|#(n/a( n/a)?|na|nv|value!|div/0!|ref!|num!|null!)",
-    re.IGNORECASE,
+    r"""
+    [-–—.…:/*?x_]*                  # nothing, or signs such as .. and --
+    | : \s* [a-z]{1,3}              # Eurostat's colon with a flag, as in ": c"
+    | n \.? /? [ade] \.?            # NA, n.a., N/D, N/E
+    | nan | nat | <na>
+    | \( (na|[sdx]) \)              # (D), withheld in US statistics
+    | null | none | missing | \\n   # from databases
+    | \[ [xczu] \]                  # [x], in UK statistics
+    | \# ( n/a([ ]n/a)? | na | nv | value! | div/0! | ref! | num! | null! )  # from spreadsheets
+    """,
+    re.IGNORECASE | re.VERBOSE,
 )
-# Revision flags only: a letter such as k or m would change the size of the number.
+# What may stand beside a number. A letter such as k or m may not: it would change the size.
 _DECORATION = re.compile(
-    r"^'|[$€£¥]\s?|\s?[$€£¥%]$|\s[bdeprsu]{1,3}$|\s?([(\[][a-zA-Z][)\]]|\*+)$|(?<=\d)\s?#.*"
-    r"|\s[(\[]?(?i:provisional|preliminary|revised|estimated?|final)[)\]]?$"
+    r"""
+    ^'                                      # a spreadsheet's mark of text
+    | [$€£¥] \s? | \s? [$€£¥%] $            # $1.5, 1.5 %
+    | \s [bdeprsu]{1,3} $                   # Eurostat's flags, as in "1.5 bp"
+    | \s? ( [(\[] [a-zA-Z] [)\]] | \*+ ) $  # 1.5(r), 1.5*
+    | (?<=\d) \s? \# .*                     # a comment after the number
+    | \s [(\[]? (?i: provisional | preliminary | revised | estimated? | final ) [)\]]? $
+    """,
+    re.VERBOSE,
 )
-_NUMBER = {
-    decimal: re.compile(
-        rf"[-+]?((\d+|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+"
-        rf"|[1-9]\d?([{group}]\d\d)+[{group}]\d{{3}})"  # India's 12,34,567
-        rf"([{decimal}]\d*)?|[{decimal}]\d+)([eE][-+]?\d+)?",
-        re.ASCII,
-    )
-    for decimal, group in ((".", ","), (",", "."))
-}
+
+
+def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    in_threes = rf"[1-9]\d{{0,2}}([{thousands} '’]\d{{3}})+"  # 1,234,567 or 1'234'567
+    in_lakhs = rf"[1-9]\d?([{thousands}]\d\d)+[{thousands}]\d{{3}}"  # India's 12,34,567
+    whole = rf"(\d+|{in_threes}|{in_lakhs})"
+    unsigned = rf"({whole}([{decimal}]\d*)?|[{decimal}]\d+)"
+    exponent = r"([eE][-+]?\d+)"
+    return re.compile(rf"[-+]?{unsigned}{exponent}?", re.ASCII)
+
+
+_NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}  # by the decimal mark
 _TO_ASCII = str.maketrans("−–－．，０１２３４５６７８９", "---.,0123456789")
+# 1.5 or 1.2345, whose point cannot mark thousands
 _PLAIN = re.compile(r"-?\d+\.(\d\d?|\d{4,})", re.ASCII)
-# -99, -99.9, 999, 9999.99 and so on
+COMMA_NUMBER = re.compile(r"-?\d+,\d+", re.ASCII)  # one number or two, as the file's mark decides
+_MANY_DOUBTFUL = 20  # So many numbers with just three digits after the mark are no accident.
+_OUT_OF_SCALE = 10  # times the typical number; the values of a series seldom differ so much
+
+_FLOAT_DIGITS = 15
+# Codes for a missing value: -99, -99.9, 999, 9999.99 and so on. 99 is too often a real value.
 _NINES = np.sort(
     [
         sign * float(f"{'9' * digits}.{'9' * decimals}")
-        for sign, fewest in ((-1, 2), (1, 3))
-        for digits in range(fewest, 16)
-        for decimals in range(16 - digits)
+        for sign, fewest_digits in ((-1, 2), (1, 3))
+        for digits in range(fewest_digits, _FLOAT_DIGITS + 1)
+        for decimals in range(_FLOAT_DIGITS - digits + 1)
     ]
 )
 # What gridded and binary data have where a value is missing; the floats with either sign.
 _SHORT_FILLS = (-32768, -32767)
 _FLOAT_FILLS = (1e20, 1e30, 1e36, 9.96921e36, 3.4028235e38)
-COMMA_NUMBER = re.compile(r"-?\d+,\d+", re.ASCII)  # one number or two, as the file's mark decides
+_FILL_TOLERANCE = 1e-3  # They may be printed with few digits, as 3.4e38.
 
 
 class _NotANumberError(Exception):
@@ -76,7 +100,7 @@ def read_number(cell: Cell) -> dict[str, float]:
     text = _DECORATION.sub("", cell).translate(_TO_ASCII)
     if text.endswith("-"):  # as accounting software writes it
         text = f"-{text[:-1]}"
-    if text.lower().lstrip("+-") in ("inf", "infinity") and text[1] not in "+-":
+    if text.lower().lstrip("+-") in ("inf", "infinity") and text[1] not in "+-":  # one sign at most
         return dict.fromkeys(_NUMBER, float(text))
     return {
         decimal: float(re.sub(rf"[^-+\deE{decimal}]", "", text).replace(",", "."))
@@ -112,7 +136,8 @@ def parse_numbers(
         values = np.array([known[cell] for cell in cells.tolist()], dtype=float)
     if codes := _codes(marks, decimal):
         values = np.where(np.isin(values, codes), np.nan, values)
-    if "none" not in marks and (row := _missing_code_at(values)) is not None:
+    row = None if "none" in marks else _missing_code_at(values)
+    if row is not None:
         code = cell_text(float(values[row]))
         doubt = f"{code} in {place(row)} looks like a code for a missing value"
         if missing is None:
@@ -152,6 +177,7 @@ def _value(cell: Cell, decimal: Callable[[], str]) -> float:
 
 
 def marks_shown(cells: Iterable[Cell]) -> list[str]:
+    """The decimal mark of each cell that only one mark fits."""
     return [next(iter(found)) for found in map(read_number, cells) if len(found) == 1]
 
 
@@ -168,15 +194,17 @@ def decimal_mark(
     doubtful = [cell for cell in numbers if read_number(cell)["."] != read_number(cell)[","]]
     if not doubtful:
         return "."
-    if len(elsewhere := marks_elsewhere()) == 1:
+    elsewhere = marks_elsewhere()
+    if len(elsewhere) == 1:
         return next(iter(elsewhere))
     # 987 beside 1.012 suggests thousands, and so does a semicolon between the columns.
     plain = [abs(found["."]) for found in map(read_number, numbers) if found["."] == found[","]]
     typical = np.median([abs(read_number(cell)["."]) for cell in doubtful])
-    out_of_scale = bool(plain and np.median(plain) > 10 * typical)
-    # Decimals would seldom be always three, except on whole numbers.
-    out_of_scale |= any(plain) and len(doubtful) >= 20 and separator not in (",", None)
-    if separator == ";" or out_of_scale or any("," in str(cell) for cell in doubtful):
+    out_of_scale = bool(plain and np.median(plain) > _OUT_OF_SCALE * typical)
+    # A program that drops the decimals of whole numbers would not give all the others three.
+    always_three = any(plain) and len(doubtful) >= _MANY_DOUBTFUL and separator not in (",", None)
+    has_commas = any("," in str(cell) for cell in doubtful)
+    if separator == ";" or out_of_scale or always_three or has_commas:
         found = read_number(doubtful[0])
         raise DataError(
             f"'{doubtful[0]}' may be {found['.']:g} or {found[',']:g}, and nothing in the file "
@@ -190,18 +218,32 @@ def decimal_mark(
     return "."
 
 
-def _missing_code_at(values: np.ndarray) -> int | None:
-    """The first row with a value such as -999 that lies far from all the others."""
-    suspect = (values <= -99) | (values >= 999)
-    large = values[suspect]
+def _is_usual_code(values: np.ndarray) -> np.ndarray:
+    """Which values are among the usual codes for a missing one."""
+    is_large = (values <= -99) | (values >= 999)  # Only these need a closer look.
+    large = values[is_large]
+    # Searching all but the last keeps the position inside the array.
     is_nines = _NINES[np.searchsorted(_NINES[:-1], large)] == large
     is_fill = np.isin(large, _SHORT_FILLS)
     huge = np.abs(large) >= min(_FLOAT_FILLS) / 2
-    is_fill[huge] = np.isclose(np.abs(large[huge, None]), _FLOAT_FILLS, rtol=1e-3).any(axis=1)
-    suspect[suspect] = is_nines | is_fill
-    if not suspect.any() or len(others := values[~suspect & np.isfinite(values)]) < 2:
+    near_fills = np.isclose(np.abs(large[huge, None]), _FLOAT_FILLS, rtol=_FILL_TOLERANCE)
+    is_fill[huge] = near_fills.any(axis=1)
+    is_code = np.zeros(len(values), bool)
+    is_code[is_large] = is_nines | is_fill
+    return is_code
+
+
+def _missing_code_at(values: np.ndarray) -> int | None:
+    """The first row with a value such as -999 that lies far from all the others."""
+    suspect = _is_usual_code(values)
+    if not suspect.any():
         return None
+    others = values[~suspect & np.isfinite(values)]
+    if len(others) < 2:
+        return None
+    # Far is beyond their range by its own width, or negative where no other value is.
     low, high = others.min(), others.max()
     floor = 0 if low >= 0 else 2 * low - high
-    far = suspect & ((values < floor) | (values > 2 * high - low))
+    ceiling = 2 * high - low
+    far = suspect & ((values < floor) | (values > ceiling))
     return int(far.argmax()) if far.any() else None

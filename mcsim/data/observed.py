@@ -28,6 +28,7 @@ _IGNORE_DATES = (
     "To take the values as consecutive all the same, pass them without dates "
     "(y.to_numpy(), or date_column=none for a file) and give period=."
 )
+_STEP_TOLERANCE = 0.05  # An index such as 1990.083, 1990.167 steps evenly but for rounding.
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +124,8 @@ def _observe(
     if spacing:
         values, alignment = align(values, choices, spacing, chosen)
         index = index[alignment.rows] if alignment.dates.tz == rows.tz else alignment.dates
-        numbers = numbers[np.maximum.accumulate(alignment.rows)]  # one filled in repeats a place
+        # A value that was filled in, at row -1, gets the number of the one before it.
+        numbers = numbers[np.maximum.accumulate(alignment.rows)]
         notes += alignment.notes
         cautions = alignment.cautions
     values = np.ascontiguousarray(values)
@@ -191,7 +193,7 @@ def _as_floats(data: Any) -> np.ndarray:
 def _doubts_about_order(index: pd.Index) -> list[str]:
     if index.dtype.kind in "iuf":
         jumps = np.diff(index.to_numpy(dtype=float))
-        if len(jumps) == 0 or (jumps[0] > 0 and np.allclose(jumps, jumps[0], rtol=0.05)):
+        if len(jumps) == 0 or (jumps[0] > 0 and np.allclose(jumps, jumps[0], rtol=_STEP_TOLERANCE)):
             return []
     return [
         "The index is neither dates nor an even count, so the rows are taken "
@@ -200,6 +202,7 @@ def _doubts_about_order(index: pd.Index) -> list[str]:
 
 
 def _common_span(missing: np.ndarray, units: tuple[str, ...], notes: list[str]) -> slice:
+    """The rows from where every unit has started to where the first one ends."""
     empty = np.asarray(missing.all(axis=0))
     if empty.any():
         raise DataError(f"Every value is missing{_in_units(units, empty)}.")
@@ -211,14 +214,19 @@ def _common_span(missing: np.ndarray, units: tuple[str, ...], notes: list[str]) 
             f"{units[leading.argmax()]} starts. Leave one of them out."
         )
     for end, counts in (("start", leading), ("end", trailing)):
-        if most := int(counts.max()):
-            costly = [
-                f"{units[i]} ({counts[i]})" for i in np.argsort(-counts) if units and counts[i]
-            ]
-            what = "row" if units else "missing value"
-            blame = f", for values missing in {abridge(costly)}" if units else ""
-            notes.append(f"Trimmed {most} {what}{'s' * (most > 1)} at the {end}{blame}.")
+        if counts.any():
+            notes.append(_trimming_note(end, counts, units))
     return kept
+
+
+def _trimming_note(end: str, counts: np.ndarray, units: tuple[str, ...]) -> str:
+    """``counts`` are the values that each unit lacks at this end."""
+    most = int(counts.max())
+    plural = "s" if most > 1 else ""
+    if not units:
+        return f"Trimmed {most} missing value{plural} at the {end}."
+    costly = [f"{units[i]} ({counts[i]})" for i in np.argsort(-counts) if counts[i]]
+    return f"Trimmed {most} row{plural} at the {end}, for values missing in {abridge(costly)}."
 
 
 def _in_units(units: tuple[str, ...], affected: np.ndarray) -> str:

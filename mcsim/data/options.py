@@ -8,7 +8,8 @@ from pydantic import BeforeValidator, Field
 
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.options import Options, Whole
-from mcsim.data.date_forms import MONTHS, fold
+from mcsim.data.date_forms import MONTHS
+from mcsim.data.headings import fold
 from mcsim.data.numerals import COMMA_NUMBER
 from mcsim.data.spacing import check_period
 from mcsim.data.transforms import parse_transform
@@ -38,6 +39,7 @@ def _mark(value: Any, marks: dict[str, str]) -> str:
 
 
 def _where(value: Any) -> list[tuple[str, Any]]:
+    """Pairs of a column and its value, from a dict or from text such as geo=AT,BE,unit=EUR."""
     if isinstance(value, Mapping):
         return [(str(key), wanted) for key, wanted in value.items()]
     text = ",".join(map(str, split_list(value)))
@@ -53,7 +55,7 @@ def _where(value: Any) -> list[tuple[str, Any]]:
 
 
 def _missing(value: Any) -> list[str]:
-    if isinstance(value, str) and COMMA_NUMBER.fullmatch(value):
+    if isinstance(value, str) and COMMA_NUMBER.fullmatch(value):  # -99,9 may be one number.
         return [value]
     return [str(mark).strip() for mark in split_list(value)]
 

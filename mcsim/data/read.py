@@ -14,8 +14,10 @@ import pandas as pd
 from mcsim.core.errors import ConfigError, DataError
 from mcsim.core.messages import note
 from mcsim.core.paths import user_path
-from mcsim.data.date_forms import is_season, part_named, read_date
+from mcsim.data.date_forms import is_season, read_date
+from mcsim.data.decoding import to_utf8
 from mcsim.data.grids import binary_grids, read_bytes, text_grid
+from mcsim.data.headings import part_named
 from mcsim.data.layouts import find_table
 from mcsim.data.long_files import long_table
 from mcsim.data.numerals import decimal_mark, marks_shown, parse_numbers, read_number
@@ -31,10 +33,10 @@ from mcsim.data.selection import (
 from mcsim.data.sheets import table_of_sheets
 from mcsim.data.spacing import Spacing, abridge, describe_span, describe_unevenness, infer_spacing
 from mcsim.data.table import Table
-from mcsim.data.text import to_utf8
 from mcsim.data.transforms import apply_transform
 
-_MOST_REMARKS = 10
+_MOST_REMARKS = 10  # A file of many series may have one for each.
+_NO_DATES = "no dates (taken as oldest first)"
 _TOTALS = ("total", "sum", "average", "mean", "insgesamt", "summe")
 
 Name = str | int
@@ -87,7 +89,7 @@ def read_series(
         The rows to keep: ``{"geo": "AT"}`` or ``"geo=AT,unit=EUR"``.
     start, end : str, int or date, optional
         The first and last period to keep, such as ``1990``, ``"1990Q1"`` or ``"1990-01"``.
-        Observation numbers if the file has no dates.
+        If the file has no dates, they are observation numbers, from 1.
     transform : {"none", "log", "sqrt", "fourth_root", "diff"}, optional
         Applied after ``start`` and ``end``. Join steps with a plus, as in ``"log+diff"``.
     period : int, optional
@@ -96,8 +98,13 @@ def read_series(
     date_column : str or int, optional
         The column of dates, or ``"none"`` to take the rows as consecutive, oldest first.
     date_format : str, optional
-        ``"dmy"``, ``"mdy"``, ``"ymd"``, ``"excel"``, ``"fraction"``, ``"year.month"``,
-        ``"fiscal"``, ``"week"``, or a ``strptime`` pattern, with ``%q`` for a quarter.
+        How to read dates that are ambiguous or unusual:
+
+        - ``"dmy"``, ``"mdy"`` or ``"ymd"``: the order of day, month and year in ``01/02/03``.
+        - ``"excel"``: a spreadsheet's serial numbers, such as ``40179``.
+        - ``"fraction"`` or ``"year.month"``: whether ``1990.08`` is February or August.
+        - ``"fiscal"`` or ``"week"``: ``2010-11`` is a fiscal year or week 11, not November.
+        - A ``strptime`` pattern such as ``"%d.%m.%Y"``, with ``%q`` for a quarter.
     fiscal_start : int or str, optional
         The month in which the file's years start, if the order of its seasons does not show it.
     fiscal_label : {"start", "end"}, optional
@@ -106,7 +113,7 @@ def read_series(
     decimal : {"point", "comma"}, optional
         The decimal mark. By default the whole column decides it.
     separator : {"comma", "semicolon", "tab", "pipe", "space", "none"}, optional
-        What parts the columns of a text file.
+        What separates the columns of a text file. By default it is found from the file.
     encoding : str, optional
         A Python codec. Unicode is recognised, and a legacy code page is estimated.
     missing : str, number or list, optional
@@ -135,8 +142,8 @@ def read_series(
     -----
     Titles, comments and footers are skipped. Dates may run down a column or across a row, in
     either direction, whole or in parts, or form a year-by-season grid. What was read, and each
-    assumption made, is said on standard error; check those lines. docs/data-files.md lists
-    the layouts and the forms of dates and numbers.
+    assumption made, is printed on standard error; check those lines. ``docs/data-files.md``
+    lists the layouts and the forms of dates and numbers.
 
     Examples
     --------
@@ -182,7 +189,7 @@ def read_panel(
     Parameters
     ----------
     path : str or path
-        The file, of any kind that `read_series` takes.
+        The file, of any kind that :func:`read_series` takes.
     columns : str or list, optional
         The units to keep, as ``"AT,BE"`` or a list. By default, all.
     column : str or int, optional
@@ -190,8 +197,10 @@ def read_panel(
     unit_column : str or int, optional
         In a long file, the column of units. By default, the column with the fewest labels
         that leaves one row for each unit and date.
-    sheet, where, start, end, transform, period, **options
-        As for `read_series`.
+    sheet, where, start, end, transform, period : optional
+        As for :func:`read_series`.
+    **options
+        The other options of :func:`read_series`, from ``date_column`` to ``missing``.
 
     Returns
     -------
@@ -247,7 +256,7 @@ def read_each(path: Path, **given: Any) -> dict[str, pd.Series | DataError]:
                 found[pick.name] = error
     span = describe_span(index.sort_values(), _spacing(index.unique().sort_values()))
     if table.labels is None:
-        span = "no dates (taken as oldest first)"
+        span = _NO_DATES
     steps = f", after transform={'+'.join(options.transform)}" if options.transform else ""
     what = f"{len(found):,} series ({abridge(list(found))})"
     note(f"Read {what} from {_source(path, table, options)}: {span}{steps}.")
@@ -273,6 +282,7 @@ def _own_series(
     options: ReadOptions,
     notes: list[str],
 ) -> pd.Series:
+    """One series, on the dates that it has rows for."""
     if not table.columns[pick.column].holds_numbers:
         raise DataError("The column holds no numbers.")
     dates = index[pick.rows]
@@ -289,11 +299,12 @@ def _own_series(
 
 @contextmanager
 def _reading(file: Path) -> Iterator[None]:
+    """Names the file in any error, and frees what was cached about its cells."""
     try:
         yield
     except DataError as error:
         raise DataError(f"{file.name or file}: {error}") from error.__cause__
-    finally:  # The caches hold an entry for each distinct cell of the file.
+    finally:
         for cached in (read_date, read_number, is_season, part_named):
             cached.cache_clear()
 
@@ -311,7 +322,8 @@ def _read(path: str | os.PathLike[str], options: ReadOptions, panel: bool) -> pd
             frame = _trim(apply_transform(frame, options.transform, _spacing(frame.index)), [])
 
     spacing = _spacing(frame.index)
-    if period := options.period or (spacing.period if spacing else None):
+    period = options.period or (spacing.period if spacing else None)
+    if period:
         frame.attrs["period"] = period
         if spacing:
             frame.attrs["spacing"] = spacing.name
@@ -366,9 +378,12 @@ def _number_reader(
 def _values(
     table: Table, index: pd.Index, picks: list[Pick], options: ReadOptions, notes: list[str]
 ) -> pd.DataFrame:
+    """A column for each pick, and a row for each date that any of them has, oldest first."""
     read = _number_reader(table, options, notes)
-    rising = index.is_monotonic_increasing and index.is_unique
-    rows, dates = (np.arange(len(index)), index) if rising else index.factorize(sort=True)
+    if index.is_monotonic_increasing and index.is_unique:  # a short cut for most files
+        rows, dates = np.arange(len(index)), index
+    else:
+        rows, dates = index.factorize(sort=True)
     values = np.full((len(picks), len(dates)), np.nan)
     used = np.zeros(len(dates), dtype=bool)
     for series, pick in zip(values, picks, strict=True):
@@ -397,12 +412,14 @@ def _trim(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     present = frame.notna().to_numpy()
     if not present.any():
         raise DataError("No values are left in the rows and columns chosen.")
-    if not (in_use := present.any(axis=0)).all():
+    in_use = present.any(axis=0)
+    if not in_use.all():
         notes.append(f"Left out units with no values: {abridge(list(frame.columns[~in_use]))}.")
     first, last = np.flatnonzero(present.any(axis=1))[[0, -1]]
     for end, count in (("start", first), ("end", len(frame) - 1 - last)):
         if count:
-            notes.append(f"Trimmed {count} missing value{'s' * int(count > 1)} at the {end}.")
+            plural = "s" if count > 1 else ""
+            notes.append(f"Trimmed {count} missing value{plural} at the {end}.")
     return frame.iloc[first : last + 1, in_use]
 
 
@@ -411,8 +428,11 @@ def _spacing(index: pd.Index) -> Spacing | None:
 
 
 def _source(file: Path, table: Table, options: ReadOptions) -> str:
-    parts = [file.name, *([f"sheet '{table.sheet}'"] if table.sheet else [])]
-    return ", ".join(parts + [f"where {key}={value}" for key, value in options.where])
+    parts = [file.name]
+    if table.sheet:
+        parts.append(f"sheet '{table.sheet}'")
+    parts += [f"where {key}={value}" for key, value in options.where]
+    return ", ".join(parts)
 
 
 def _contents(frame: pd.DataFrame, spacing: Spacing | None, options: ReadOptions) -> str:
@@ -420,7 +440,7 @@ def _contents(frame: pd.DataFrame, spacing: Spacing | None, options: ReadOptions
     if spacing:
         parts.append(spacing.name)
     elif not isinstance(frame.index, pd.DatetimeIndex):
-        parts.append("no dates (taken as oldest first)")
+        parts.append(_NO_DATES)
     elif len(frame) > 1:
         parts.append(describe_unevenness(frame.index))
     parts.append(f"period {frame.attrs.get('period', 'unknown')}")

@@ -17,29 +17,39 @@ def date_rows(
 ) -> tuple[Table, pd.Index]:
     """The rows from ``start`` to ``end`` in the file's order, and their dates or positions."""
     if table.labels is None:
-        first = _position("start", options.start, 1) - 1
-        last = _position("end", options.end, len(table.lines))
-        index = pd.RangeIndex(len(table.lines))[first:last]
-        rows, whole = np.arange(index.start, index.stop), f"{len(table.lines)} observations"
-    else:
-        table, dates = _dates(table, columns, options, notes)
-        index, inside = dates, np.ones(len(dates), dtype=bool)
-        distinct = dates if dates.is_monotonic_increasing and dates.is_unique else dates.unique()
-        spacing = infer_spacing(distinct.sort_values())
-        if options.fiscal_start is None:
-            index = period_starts(dates, spacing)
-        uneven = spacing and spacing.seconds and (spacing.n_absent or len(distinct) < len(dates))
-        if uneven and dates.tz is None:
-            index = with_summer_time(dates, _repeats(table, dates), notes)
-        if options.start is not None:
-            inside &= dates.tz_localize(None) >= parse_bound("start", options.start, spacing)
-        if options.end is not None:
-            inside &= index.tz_localize(None) < parse_bound("end", options.end, spacing)
-        whole = f"dates from {index.min().date()} to {index.max().date()}"
-        rows, index = np.flatnonzero(inside), index if inside.all() else index[inside]
-    if not len(rows):
-        raise DataError(f"start= and end= leave nothing: the file has {whole}.")
-    return table.take(rows), index
+        return _numbered_rows(table, options)
+    table, dates = _dates(table, columns, options, notes)
+    distinct = dates if dates.is_monotonic_increasing and dates.is_unique else dates.unique()
+    spacing = infer_spacing(distinct.sort_values())
+    # A year that starts in April must not be moved to January.
+    index = period_starts(dates, spacing) if options.fiscal_start is None else dates
+    uneven_hours = spacing and spacing.seconds and (spacing.n_absent or len(distinct) < len(dates))
+    if uneven_hours and dates.tz is None:
+        index = with_summer_time(dates, _repeats(table, dates), notes)
+    inside = np.ones(len(dates), dtype=bool)
+    if options.start is not None:
+        inside &= dates.tz_localize(None) >= parse_bound("start", options.start, spacing)
+    if options.end is not None:
+        inside &= index.tz_localize(None) < parse_bound("end", options.end, spacing)
+    if not inside.any():
+        raise _nothing_left(f"dates from {index.min().date()} to {index.max().date()}")
+    if inside.all():
+        return table, index
+    return table.take(np.flatnonzero(inside)), index[inside]
+
+
+def _numbered_rows(table: Table, options: ReadOptions) -> tuple[Table, pd.Index]:
+    count = len(table.lines)
+    first = _position("start", options.start, default=1)
+    last = _position("end", options.end, default=count)
+    index = pd.RangeIndex(count)[first - 1 : last]
+    if index.empty:
+        raise _nothing_left(f"{count} observations")
+    return table.take(index.to_numpy()), index
+
+
+def _nothing_left(contents: str) -> DataError:
+    return DataError(f"start= and end= leave nothing: the file has {contents}.")
 
 
 def _dates(
@@ -52,16 +62,17 @@ def _dates(
     assert table.labels is not None
     labels, codes = table.labels.labels(), table.labels.text.codes
     found = parse_dates(labels, options, notes, table.fiscal)
-    if len(found) < len(labels):
+    if len(found) < len(labels):  # The rows of other frequencies are left out.
         found = found.reindex(labels)
         rows = np.flatnonzero(found.date.notna().to_numpy()[codes])
         table, codes = table.take(rows), codes[rows]
     dates = found.date.to_numpy()[codes]
     offsets = found.utc_offset.fillna(0).to_numpy(np.int32)[codes]
     if table.times is not None:
-        clock = np.array([read_time(text) for text in table.times.distinct], np.int32)
-        dates += clock[table.times.codes, 0]
-        offsets = clock[table.times.codes, 1]
+        clocks = [read_time(text) for text in table.times.distinct]
+        seconds, utc_offsets = np.array(clocks, np.int32).T
+        dates += seconds[table.times.codes]
+        offsets = utc_offsets[table.times.codes]
     return table, with_offsets(pd.DatetimeIndex(dates), offsets, notes)
 
 

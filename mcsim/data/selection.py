@@ -8,15 +8,17 @@ import numpy as np
 import pandas as pd
 
 from mcsim.core.errors import ConfigError, DataError, suggest
-from mcsim.data.date_forms import fold
+from mcsim.data.headings import fold
 from mcsim.data.numerals import Cell, cell_text
 from mcsim.data.options import ReadOptions, split_list
 from mcsim.data.row_dates import date_rows
 from mcsim.data.spacing import abridge, infer_spacing, list_rows
 from mcsim.data.stacks import joint_codes, rows_by_code, separating_keys
-from mcsim.data.table import Table, find_column
+from mcsim.data.table import LINE, Table, find_column
 
-_SDMX_VALUES = "OBS_VALUE"
+_SDMX_VALUES = "OBS_VALUE"  # the column of values in files from Eurostat, the ECB and the OECD
+_STACKED_SHARE = 0.25  # If more of the dates repeat, the file stacks series; fewer are mistakes.
+_DATES_SHOWN, _KEYS_SHOWN = 3, 4  # in a message on repeated dates
 
 
 @dataclass(frozen=True)
@@ -34,8 +36,11 @@ def pick_series(
     """The rows that are left, their dates or positions, and the series among them."""
     table = _filter(table, options.where)
     wanted, name = options.column, None
-    if wanted is not None and (rows := _rows_labelled(table, wanted)) is not None:
-        table, wanted, name = table.take(rows), None, str(wanted)
+    rows = None if wanted is None else _rows_labelled(table, wanted)
+    if rows is not None:  # It names a stacked series, and so no column.
+        table = table.take(rows)
+        name = str(wanted)
+        wanted = None
     column = _value_column(table, wanted)
     if table.aliases and wanted in table.aliases[column]:
         name = str(wanted)
@@ -43,13 +48,18 @@ def pick_series(
     if index.has_duplicates:
         raise repeated_dates(table, index, [column])
     notes += _splices(table)
-    if name is None and table.reshaped and table.names[-2:-1] == ["line"]:
-        name = table.columns[0].labels()[0] if len(table.names) > 2 else None
+    if name is None and _has_labels_of_its_own(table) and table.names[-2] == LINE:
+        name = table.columns[0].labels()[0]  # Dates ran across, so the row's label names it.
     return table, index, [Pick(name or table.names[column], column, slice(None))]
 
 
+def _has_labels_of_its_own(table: Table) -> bool:
+    """Whether a reshaped table has more columns than its line numbers and its values."""
+    return table.reshaped and len(table.names) > 2
+
+
 def _splices(table: Table) -> list[str]:
-    """Series that follow one another repeat no date, so only their labels give them away."""
+    """Notes on series that follow one another: they repeat no date, so only labels show them."""
     return [
         f"The series joins rows that differ in {table.names[column]} "
         f"({abridge(table.columns[column].labels())}); where= keeps one kind."
@@ -122,9 +132,11 @@ def _keys_of_series(table: Table, index: pd.Index, options: ReadOptions) -> list
     if options.unit_column is not None:
         return [table.find(options.unit_column, "unit_column")]
     if table.labels is None:
-        return [j for j in table.label_columns if table.columns[j].runs_in_blocks()][-1:]
-    by_line = [j for j in table.label_columns if table.reshaped and table.names[j] == "line"]
+        in_blocks = [j for j in table.label_columns if table.columns[j].runs_in_blocks()]
+        return in_blocks[-1:]
+    by_line = [j for j in table.label_columns if table.is_line_column(j)]
     labels = [column for column in table.label_columns if column not in by_line]
+    # Whole numbers may be the codes of units, except in the last column of numbers.
     codes = [j for j in table.value_columns[:-1] if all(map(_is_code, table.columns[j].in_use()))]
     for candidates in (labels, labels + codes, by_line):
         found = separating_keys({j: table.columns[j].text.codes for j in candidates}, index)
@@ -139,10 +151,10 @@ def _is_code(cell: Cell) -> bool:
 
 def _rows_of_units(table: Table, keys: list[int], wanted: Any) -> dict[str, np.ndarray]:
     texts = [table.columns[key].text for key in keys]
-    units = {
-        ", ".join(text.distinct[text.codes[rows[0]]] for text in texts): rows
-        for rows in rows_by_code(joint_codes([text.codes for text in texts]))
-    }
+    units = {}
+    for rows in rows_by_code(joint_codes([text.codes for text in texts])):
+        labels = [text.distinct[text.codes[rows[0]]] for text in texts]
+        units[", ".join(labels)] = rows
     if wanted is None:
         return units
     known = list(units)
@@ -164,8 +176,9 @@ def _listed(wanted: Any, names: list[str]) -> list[Any]:
         raise ConfigError("An empty list chooses nothing. Name at least one series.")
     if not isinstance(wanted, str):
         return pieces
-    known, listed = {fold(name) for name in names}, []
-    while pieces:
+    known = {fold(name) for name in names}
+    listed = []
+    while pieces:  # Take the longest run of pieces that is a name, or else one piece.
         sizes = range(len(pieces), 0, -1)
         size = next((n for n in sizes if fold(",".join(pieces[:n])) in known), 1)
         listed.append(",".join(pieces[:size]).strip())
@@ -191,14 +204,15 @@ def _filter(table: Table, conditions: tuple[tuple[str, Any], ...]) -> Table:
 
 def _rows_labelled(table: Table, wanted: object) -> np.ndarray | None:
     """The rows of the series named ``wanted``, where series are stacked and not side by side."""
-    if find_column(wanted, table.names, table.aliases, not table.reshaped) is not None:
+    if find_column(wanted, table.names, table.aliases, by_position=not table.reshaped) is not None:
         return None
     labels: list[str] = []
     for column in table.label_columns:
-        if table.reshaped and table.names[column] == "line":
+        if table.is_line_column(column):
             continue
         known = table.columns[column].labels()
-        if (found := find_column(wanted, known, [], by_position=False)) is not None:
+        found = find_column(wanted, known, [], by_position=False)
+        if found is not None:
             return table.columns[column].rows_with([known[found]])
         labels += known
     if table.reshaped and labels:
@@ -241,31 +255,34 @@ def _value_column(table: Table, wanted: object, exclude: int | None = None) -> i
 def _separates(table: Table, index: pd.Index, column: int) -> bool:
     """Whether the column's labels split the rows into series that each have many dates."""
     text = table.columns[column].text
-    if 2 * len(text.distinct) > len(index):
+    if len(text.distinct) > len(index) / 2:
         return False
     dates, known = pd.factorize(index)
     return pd.Index(text.codes * len(known) + dates).is_unique
 
 
 def repeated_dates(table: Table, index: pd.Index, value_columns: list[int]) -> DataError:
+    """The error for dates that repeat: the file stacks several series, or it has a mistake."""
     repeated = index[index.duplicated()].unique()
-    dates = list_rows(repeated[:3], infer_spacing(index.unique().sort_values()))
     clashing = table.take(np.flatnonzero(index == repeated[0]))
     keys = [
         j for j in _other_columns(table, value_columns) if len(clashing.columns[j].labels()) > 1
     ]
-    if keys and 4 * len(repeated) > index.nunique():
+    if keys and len(repeated) > _STACKED_SHARE * index.nunique():
         values = [table.columns[j].labels() for j in keys]
         differ = "; ".join(
             f"{table.names[j]} ({abridge(known)})"
-            for j, known in zip(keys[:4], values, strict=False)
+            for j, known in zip(keys[:_KEYS_SHOWN], values, strict=False)
         )
         return DataError(
             f"The file holds several series for the same dates. They differ in {differ}. "
             f"Choose with where=, as in where={table.names[keys[0]]}={values[0][0]}."
         )
+    dates = list_rows(repeated[:_DATES_SHOWN], infer_spacing(index.unique().sort_values()))
+    if len(repeated) > _DATES_SHOWN:
+        dates += ", ..."
     return DataError(
-        f"Duplicate dates: {dates}{', ...' * (len(repeated) > 3)} (the first on lines "
+        f"Duplicate dates: {dates} (the first on lines "
         f"{abridge([str(line) for line in clashing.lines])}). Keep one row for each date, "
         "or avoid them with where=, start= or end=."
     )
@@ -278,8 +295,9 @@ def _stacked_units(table: Table, index: pd.Index, options: ReadOptions) -> list[
     keys = [key for key in keys if _separates(table, index, key)]
     if given is None:
         # Line numbers tell any rows apart, so they would mix indicators with countries.
-        if table.reshaped and len(table.names) > 2:
-            keys = [key for key in keys if table.names[key] != "line"]
+        if _has_labels_of_its_own(table):
+            keys = [key for key in keys if not table.is_line_column(key)]
+        # The fewest labels first, and text before numbers.
         keys.sort(key=lambda key: (len(table.columns[key].labels()), key in table.value_columns))
     if not keys:
         if index.has_duplicates:

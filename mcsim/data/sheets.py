@@ -18,26 +18,26 @@ _NUMBERS_IN_NOTES = 3  # A sheet of notes has a few too, such as the year of rel
 
 def table_of_sheets(grids: list[Grid], options: ReadOptions, notes: list[str]) -> Table:
     """The sheets that ``sheet=`` names, joined; without it, the only one that holds numbers."""
-    full = [grid for grid in grids if len(grids) == 1 or _year_of(grid) or _is_large(grid)]
-    headings = [heading for heading in map(_heading, full) if heading]
+    with_data = [grid for grid in grids if len(grids) == 1 or _year_of(grid) or _is_large(grid)]
+    headings = [heading for heading in map(_heading, with_data) if heading]
     # The sheet of a year that has just begun is small, but is headed like the others.
-    begun = [grid for grid in grids if grid not in full and _heading(grid) in headings]
+    begun = [grid for grid in grids if grid not in with_data and _heading(grid) in headings]
     if options.sheet is not None:
-        full = [grid for grid in grids if grid in full or grid in begun]
+        with_data = [grid for grid in grids if grid in with_data or grid in begun]
     elif begun:
         notes.append(f"Left out {_titles(begun)}, with the same headings; sheet=all joins sheets.")
-    if not full or (len(full) > 1 and options.sheet is None):
+    if not with_data or (len(with_data) > 1 and options.sheet is None):
         raise DataError(
-            f"The workbook has several sheets: {_titles(full or grids)}. Choose one with sheet=, "
-            "or give sheet=all to join sheets that continue one another."
+            f"The workbook has several sheets: {_titles(with_data or grids)}. Choose one with "
+            "sheet=, or give sheet=all to join sheets that continue one another."
         )
-    if options.sheet is not None and len(full) < len(grids):
-        left_out = [grid for grid in grids if grid not in full]
+    if options.sheet is not None and len(with_data) < len(grids):
+        left_out = [grid for grid in grids if grid not in with_data]
         notes.append(f"Left out sheets that hold no data: {_titles(left_out)}.")
-    if len(full) == 1:
-        return _table(full[0], options, notes)
+    if len(with_data) == 1:
+        return _table(with_data[0], options, notes)
     tables: list[Table] = []
-    for grid in full:
+    for grid in with_data:
         own = options
         if grid in begun and tables and tables[0].axis:  # One row cannot show which are dates.
             own = options.model_copy(update={"date_column": tables[0].date_columns[0] + 1})
@@ -73,7 +73,8 @@ def _table(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
     """Where the sheet has seasons and no dates, its title gives their year."""
     if (year := _year_of(grid)) and not _dated_table(grid, options, []):
         years = [year if any(map(is_number, row)) else "year" for row in grid.cells]
-        cells = np.column_stack([grid.cells, np.array(years, dtype=object)])  # last: no renumbering
+        # The new column goes last, so that the others keep their numbers.
+        cells = np.column_stack([grid.cells, np.array(years, dtype=object)])
         titled = replace(grid, cells=cells, widths=[cells.shape[1]] * len(cells))
         if table := _dated_table(titled, options, notes):
             return table
@@ -108,12 +109,12 @@ def _joined(tables: list[Table]) -> Table:
     def stacked(parts: list[Column]) -> Column:
         return Column.of(np.concatenate([part.distinct[part.codes] for part in parts]))
 
-    ordered = [
-        table.columns
-        if names == headings[0]
-        else [table.columns[names.index(n)] for n in headings[0]]
-        for table, names in zip(tables, headings, strict=True)
-    ]
+    def in_first_order(table: Table, names: list[str]) -> list[Column]:
+        if names == headings[0]:  # Headings may then repeat.
+            return table.columns
+        return [table.columns[names.index(name)] for name in headings[0]]
+
+    ordered = list(map(in_first_order, tables, headings))
     return replace(
         first,
         columns=[stacked(list(parts)) for parts in zip(*ordered, strict=True)],

@@ -4,8 +4,12 @@ import re
 from collections import Counter
 
 from mcsim.core.errors import DataError
-from mcsim.data.date_forms import names_time, read_date
+from mcsim.data.date_forms import read_date
+from mcsim.data.headings import names_time
 from mcsim.data.numerals import is_missing, is_number
+
+_SAMPLED_ROWS = 200  # spread over the data, to count their columns
+_MOST_LABEL_WORDS = 2  # before the first date or number of a row
 
 
 def is_data(cell: str) -> bool:
@@ -24,7 +28,8 @@ def in_columns(
     width = len(rows[data[0]])
     cells = {i: rows[i] for i in data}
     if any(len(rows[i]) != width for i in data):
-        width = _width_before_remarks([rows[i] for i in data[:: len(data) // 200 + 1]])
+        sample = data[:: len(data) // _SAMPLED_ROWS + 1]
+        width = _width_before_remarks([rows[i] for i in sample])
         cells = {i: _with_remark(rows[i], width, lines[i]) for i in data}
         remark = next(row[-1] for row in cells.values() if row[-1])
         notes.append(f"Words after a row's numbers, such as '{remark}', are taken as a remark.")
@@ -35,7 +40,10 @@ def in_columns(
 
 
 def _headings(rows: list[list[str]], text: list[str], width: int) -> dict[int, list[str]]:
-    """The lines of headings above the data, whose first line ends ``text``."""
+    """The cells of each of ``rows`` that is a heading.
+
+    ``text`` has their lines as written, and then the first line of data.
+    """
     places = _places(text[-1])[:width]
     found: dict[int, list[str]] = {}
     for i in reversed(range(len(rows))):
@@ -58,9 +66,12 @@ def _is_value(word: str) -> bool:
 
 def _data_rows(rows: list[list[str]]) -> list[int]:
     """The rows that start with a date or a number, or with a label if most rows do."""
-    for column in range(3):
+    for column in range(_MOST_LABEL_WORDS + 1):
         found = [i for i, row in enumerate(rows) if len(row) > column and is_data(row[column])]
-        if found and 2 * len(found) >= sum(len(row) > 1 for row in rows[found[0] :]):
+        if not found:
+            continue
+        rows_from_first = sum(len(row) > 1 for row in rows[found[0] :])
+        if len(found) >= rows_from_first / 2:
             break
     else:
         return []
@@ -69,19 +80,21 @@ def _data_rows(rows: list[list[str]]) -> list[int]:
         return not any(map(_is_value, rows[i][column + 1 :])) and len(rows[i]) > 1
 
     proper = [i for i in found if not is_prose(i)] or found
-    return [
-        i for i in found if proper[0] <= i <= proper[-1] or len(rows[i]) == len(rows[proper[0]])
-    ]
+    first, last = proper[0], proper[-1]
+    return [i for i in found if first <= i <= last or len(rows[i]) == len(rows[first])]
 
 
 def _width_before_remarks(rows: list[list[str]]) -> int:
+    """The columns up to the last in which most rows have a value."""
     counts = Counter(j for row in rows for j, word in enumerate(row) if _is_value(word))
-    return 1 + max((j for j in counts if 2 * counts[j] > len(rows)), default=0)
+    return 1 + max((j for j in counts if counts[j] > len(rows) / 2), default=0)
 
 
 def _with_remark(row: list[str], width: int, line: int) -> list[str]:
-    """Only a row with all its numbers can be trusted."""
-    if len(row) < width or not _is_value(row[width - 1]) or any(map(is_number, row[width:][:1])):
+    """The row with its remark as one more cell. With a number too few or too many it is refused."""
+    too_few = len(row) < width or not _is_value(row[width - 1])
+    too_many = len(row) > width and is_number(row[width])
+    if too_few or too_many:
         raise DataError(
             f"Line {line} has {len(row)} cells between spaces where others have {width} before "
             "any remark, so its columns are unclear. Mark missing values with NA."
@@ -90,6 +103,7 @@ def _with_remark(row: list[str], width: int, line: int) -> list[str]:
 
 
 def _places(line: str) -> list[tuple[int, int]]:
+    """Where each word of a line starts and ends."""
     return [word.span() for word in re.finditer(r"\S+", line.expandtabs())]
 
 

@@ -9,12 +9,16 @@ import pandas as pd
 
 from mcsim.core.errors import ConfigError
 
-_DAY = 86_400
+SECONDS_IN_DAY = 86_400
 _LISTED = 8  # names in a message
 _BY_MONTHS = {1: "monthly", 2: "bimonthly", 3: "quarterly", 6: "half-yearly", 12: "annual"}
 _BY_DAYS = {1: ("daily", 7), 7: ("weekly", 52), 14: ("fortnightly", 26), 28: ("four-weekly", 13)}
 _BY_SECONDS = {3600: "hourly", 1800: "half-hourly"}
 _BY_PARTS = {2: "half-monthly", 3: "every ten days"}
+_SHORTEST_MONTH = 28  # days
+_SHORTEST_MONTHLY_STEP = np.timedelta64(20, "D")  # 31 May and 1 June are days, not months.
+_PART_TOLERANCE = 2  # days by which a half or a third of a month may differ from 15 or 10
+_THREE_WEEKS = 21  # days, after which a weekday that never comes is no accident
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,8 @@ def infer_spacing(dates: pd.DatetimeIndex) -> Spacing | None:
         return None
     wall = dates.tz_localize(None).to_numpy().astype("M8[s]", copy=False)
     spacing = None
-    if wall[-1] - wall[0] > np.timedelta64(len(wall) - 2, "D"):  # or two would share a day
+    may_have_a_day_each = wall[-1] - wall[0] > np.timedelta64(len(wall) - 2, "D")
+    if may_have_a_day_each:
         spacing = _by_months(wall) or _by_month_parts(wall) or _by_days(wall)
     spacing = spacing or _by_seconds(wall, wall[0])
     if dates.tz is None or (spacing and not spacing.n_absent):
@@ -66,27 +71,33 @@ def period_starts(dates: pd.DatetimeIndex, spacing: Spacing | None) -> pd.Dateti
 
 
 def _on_grid(ticks: np.ndarray) -> tuple[int, np.ndarray] | None:
+    """The step of the grid that rising integers fill more than half of, and their places on it."""
     jumps = np.diff(ticks)
     step = int(jumps.min())
-    if step <= 0 or 2 * len(ticks) <= (ticks[-1] - ticks[0]) // step + 1:
+    if step <= 0:
+        return None
+    places = (ticks[-1] - ticks[0]) // step + 1
+    if len(ticks) <= places / 2:
         return None
     if jumps.max() == step:
         return step, np.arange(len(ticks))
-    return None if (jumps % step).any() else (step, (ticks - ticks[0]) // step)
+    if (jumps % step).any():
+        return None
+    return step, (ticks - ticks[0]) // step
 
 
 def _by_months(wall: np.ndarray) -> Spacing | None:
     months = wall.astype("M8[M]")
     grid = _on_grid(months.astype(np.int64))
     four_weekly = len(wall) > 2 and (np.diff(wall) == np.timedelta64(28, "D")).all()
-    if grid is None or four_weekly or np.diff(wall).max() < np.timedelta64(20, "D"):
+    if grid is None or four_weekly or np.diff(wall).max() < _SHORTEST_MONTHLY_STEP:
         return None
     step, positions = grid
     return Spacing(
-        _BY_MONTHS.get(step, f"every {step} months"),
-        None if 12 % step else 12 // step,
-        positions,
-        lambda at: months[0] + (at * step).astype("m8[M]"),
+        name=_BY_MONTHS.get(step, f"every {step} months"),
+        period=None if 12 % step else 12 // step,
+        positions=positions,
+        date_at=lambda at: months[0] + (at * step).astype("m8[M]"),
         first_season=int(months[0].astype(np.int64)) % 12 // step + 1,
         months=step,
     )
@@ -96,24 +107,29 @@ def _by_month_parts(wall: np.ndarray) -> Spacing | None:
     """Half-months and ten-day periods, on the same two or three days of each month."""
     months = wall.astype("M8[M]")
     day = (wall.astype("M8[D]") - months).astype(np.int64) + 1
-    day[day >= 28] = day.max()  # any month's end
+    day[day >= _SHORTEST_MONTH] = day.max()  # any month's end
     marks, part = np.unique(day, return_inverse=True)
     parts = len(marks)
     if parts not in _BY_PARTS or len(wall) < 2 * parts:
         return None
-    if abs(np.diff(marks) - 30 / parts).max() > 2:
+    if abs(np.diff(marks) - 30 / parts).max() > _PART_TOLERANCE:
         return None
     ticks = months.astype(np.int64) * parts + part
     grid = _on_grid(ticks)
-    if grid is None or grid[0] > 1:
+    if grid is None:
+        return None
+    step, positions = grid
+    if step > 1:
         return None
 
-    def date_at(positions: np.ndarray) -> np.ndarray:
-        month, place = np.divmod(ticks[0] + positions, parts)
+    def date_at(at: np.ndarray) -> np.ndarray:
+        month, place = np.divmod(ticks[0] + at, parts)
         last_day = (month + 1).astype("M8[M]").astype("M8[D]") - 1
         return np.minimum(month.astype("M8[M]").astype("M8[D]") + marks[place] - 1, last_day)
 
-    return Spacing(_BY_PARTS[parts], 12 * parts, grid[1], date_at, int(ticks[0]) % (12 * parts) + 1)
+    period = 12 * parts
+    first_season = int(ticks[0]) % period + 1
+    return Spacing(_BY_PARTS[parts], period, positions, date_at, first_season)
 
 
 def _by_days(wall: np.ndarray) -> Spacing | None:
@@ -125,14 +141,15 @@ def _by_days(wall: np.ndarray) -> Spacing | None:
     step, positions = grid
     # Day 0, 1 January 1970, was a Thursday; the mask starts on Monday.
     worked = np.bincount((ticks + 3) % 7, minlength=7) > 0
-    weekdays = worked[:5].all() and not worked[5:].any() and positions[-1] > 6
-    if step == 1 and (weekdays or (worked.sum() in (5, 6) and positions[-1] > 21)):
+    weekdays = worked[:5].all() and not worked[5:].any() and positions[-1] >= 7
+    other_working_week = worked.sum() in (5, 6) and positions[-1] > _THREE_WEEKS
+    if step == 1 and (weekdays or other_working_week):
         mask = worked.tolist()
         return Spacing(
-            "weekdays" if weekdays else f"{sum(mask)} days a week",
-            sum(mask),
-            np.busday_count(days[0], days, weekmask=mask),
-            lambda at: np.busday_offset(days[0], at, weekmask=mask),
+            name="weekdays" if weekdays else f"{sum(mask)} days a week",
+            period=sum(mask),
+            positions=np.busday_count(days[0], days, weekmask=mask),
+            date_at=lambda at: np.busday_offset(days[0], at, weekmask=mask),
         )
     name, period = _BY_DAYS.get(step, (f"every {step} days", None))
     return Spacing(name, period, positions, lambda at: days[0] + (at * step).astype("m8[D]"))
@@ -143,12 +160,15 @@ def _by_seconds(clock: np.ndarray, first: np.datetime64) -> Spacing | None:
     if grid is None:
         return None
     step, positions = grid
-    name, period, season = _BY_SECONDS.get(step, f"every {step} seconds"), None, 1
-    if step % _DAY == 0:
-        name, period = _BY_DAYS.get(step // _DAY, (name, None))
-    elif _DAY % step == 0:
-        period, season = _DAY // step, int(first.astype(np.int64)) % _DAY // step + 1
-    seconds = step if step < _DAY else 0
+    name = _BY_SECONDS.get(step, f"every {step} seconds")
+    period, season = None, 1
+    if step % SECONDS_IN_DAY == 0:
+        name, period = _BY_DAYS.get(step // SECONDS_IN_DAY, (name, None))
+    elif SECONDS_IN_DAY % step == 0:
+        period = SECONDS_IN_DAY // step
+        since_midnight = int(first.astype(np.int64)) % SECONDS_IN_DAY
+        season = since_midnight // step + 1
+    seconds = step if step < SECONDS_IN_DAY else 0
     return Spacing(name, period, positions, lambda at: first + at * step, season, seconds=seconds)
 
 
@@ -177,7 +197,8 @@ def name_rows(labels: pd.Index, spacing: Spacing | None) -> list[str]:
     if months:
         return [f"{date.year}-{date.month:02}" for date in labels]
     timed = (spacing and spacing.seconds) or any(date.hour or date.minute for date in labels)
-    return [str(date)[: 16 if timed else 10] for date in labels]
+    width = len("2000-01-31 12:00" if timed else "2000-01-31")
+    return [str(date)[:width] for date in labels]
 
 
 def list_rows(labels: pd.Index, spacing: Spacing | None) -> str:

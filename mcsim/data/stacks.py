@@ -9,7 +9,7 @@ import pandas as pd
 Key = TypeVar("Key", bound=Hashable)
 
 _STRAY_SHARE = 0.02  # of rows that may repeat a date; that is then the fault of their own series
-_FEW = 1024  # pandas would otherwise size its hash table for every row
+_SIZE_HINT = 1024  # pandas would otherwise size its hash table for every row
 
 
 def separating_keys(candidates: Mapping[Key, np.ndarray], dates: pd.Index) -> list[Key] | None:
@@ -25,27 +25,29 @@ def separating_keys(candidates: Mapping[Key, np.ndarray], dates: pd.Index) -> li
 
     if separate([]):
         return []
-    keys = [key for key, codes in candidates.items() if 2 * (codes.max() + 1) <= len(dates)]
+    # A column with a label for nearly every row would separate anything.
+    keys = [key for key, codes in candidates.items() if codes.max() + 1 <= len(dates) / 2]
     if not separate(keys):
         return None
     by_labels = sorted(keys, key=lambda key: candidates[key].max())
-    for key in reversed(by_labels):
-        if separate(rest := [other for other in keys if other != key]):
+    for key in reversed(by_labels):  # Drop each that is not needed.
+        rest = [other for other in keys if other != key]
+        if separate(rest):
             keys = rest
     return keys
 
 
 def joint_codes(parts: Sequence[np.ndarray]) -> np.ndarray:
     """A code for each combination of the parts' values, in the order in which they first appear."""
-    codes = pd.factorize(parts[0], size_hint=_FEW)[0]
+    codes = pd.factorize(parts[0], size_hint=_SIZE_HINT)[0]
     for part in parts[1:]:
-        more, known = pd.factorize(part, size_hint=_FEW)
-        codes = pd.factorize(codes * len(known) + more, size_hint=_FEW)[0]
+        more, known = pd.factorize(part, size_hint=_SIZE_HINT)
+        codes = pd.factorize(codes * len(known) + more, size_hint=_SIZE_HINT)[0]
     return codes
 
 
 def runs_in_blocks(codes: np.ndarray) -> bool:
-    """Whether there are several codes, each on one run of rows, and mostly on more than one."""
+    """Whether there are several codes, each on one run of rows, two or more long on average."""
     count = len(np.unique(codes))
     return 1 < count <= len(codes) / 2 and np.count_nonzero(np.diff(codes)) == count - 1
 

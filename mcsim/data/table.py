@@ -8,17 +8,21 @@ import numpy as np
 import pandas as pd
 
 from mcsim.core.errors import DataError, suggest
-from mcsim.data.date_forms import fold
+from mcsim.data.headings import fold
 from mcsim.data.numerals import Cell, cell_text, is_missing, is_number
 from mcsim.data.stacks import runs_in_blocks
 from mcsim.data.time_axis import Axis
+
+LINE = "line"  # the column that names a series by its line, where the dates run across
+_COUNTED_ROWS = 1000  # enough to see that a column only numbers the rows
+_MOST_LISTED = 8  # column numbers in a message
 
 
 @dataclass(frozen=True)
 class Column:
     """Cells held as the distinct ones and a code for each row, so each is examined once.
 
-    Cutting rows leaves ``distinct`` whole, and so the evidence on how numbers are written.
+    Taking some rows leaves ``distinct`` whole, so all cells still show how numbers are written.
     """
 
     distinct: np.ndarray  # of Cell; or plain floats, with NaN where one is missing
@@ -53,15 +57,15 @@ class Column:
     @cached_property
     def text(self) -> "Column":
         """As text, with only the cells in use, in the order in which they first appear."""
-        floats = self.distinct.dtype == float
-        codes, used = pd.factorize(
-            self.distinct[self.codes] if floats else self.codes, use_na_sentinel=False
-        )
-        cells = used if floats else self.distinct[used]
+        if self.distinct.dtype == float:  # Plain floats are kept row by row, so they may repeat.
+            codes, cells = pd.factorize(self.distinct[self.codes], use_na_sentinel=False)
+        else:
+            codes, used = pd.factorize(self.codes, use_na_sentinel=False)
+            cells = self.distinct[used]
         texts = Column.of([cell_text(cell) for cell in cells.tolist()])
         if len(texts.distinct) == len(cells):
             return Column(texts.distinct, codes)
-        return texts.take(codes)
+        return texts.take(codes)  # The number 1.0 and the text "1" have become one label.
 
     def labels(self) -> list[str]:
         """The distinct texts, in the order in which they first appear."""
@@ -84,7 +88,7 @@ class Table:
 
     columns: list[Column]
     names: list[str]
-    lines: np.ndarray
+    lines: np.ndarray  # the line of the file that each row came from
     labels: Column | None  # the date of each row as text, or as datetime64 if it is plain
     times: Column | None = None  # the time of day as text, if it is not in the labels
     axis: Axis | None = None  # the columns that the labels came from
@@ -117,8 +121,10 @@ class Table:
             return [len(self.names) - 1]
         others = [j for j in range(len(self.names)) if j not in self.date_columns]
         found = [j for j in others if self.columns[j].holds_series()]
-        if found[1:] and found[0] == 0 and counts_rows(self.columns[0].take(slice(1000)).texts()):
-            return found[1:]
+        if len(found) > 1 and found[0] == 0:
+            top = self.columns[0].take(slice(_COUNTED_ROWS))
+            if counts_rows(top.texts()):
+                return found[1:]
         return found
 
     @property
@@ -127,6 +133,10 @@ class Table:
         taken = {*self.value_columns, *self.date_columns}
         others = [j for j in range(len(self.names)) if j not in taken]
         return [j for j in others if self.columns[j].distinct.dtype == object]
+
+    def is_line_column(self, column: int) -> bool:
+        """Whether the column holds the line numbers that reshaping added, and not labels."""
+        return self.reshaped and self.names[column] == LINE
 
     def find(self, wanted: object, key: str) -> int:
         """The column that option ``key`` names, by heading or by position from 1."""
@@ -139,7 +149,7 @@ class Table:
 def mostly_numbers(cells: Sequence | np.ndarray) -> bool:
     """Whether numbers are at least half of the cells that are not missing."""
     present = [cell for cell in set(cells) if not is_missing(cell)]
-    return bool(present) and 2 * sum(map(is_number, present)) >= len(present)
+    return bool(present) and sum(map(is_number, present)) >= len(present) / 2
 
 
 def counts_rows(texts: Sequence[str] | np.ndarray) -> bool:
@@ -162,7 +172,7 @@ def find_column(
         [i for i, others in enumerate(aliases) if fold(text) in map(fold, others)],
     ):
         if len(found) > 1:
-            numbers = " or ".join(str(i + 1) for i in found[:8])
+            numbers = " or ".join(str(i + 1) for i in found[:_MOST_LISTED])
             raise DataError(f"Several columns are headed '{text}'. Give its number: {numbers}.")
         if found:
             return found[0]

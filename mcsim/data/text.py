@@ -1,104 +1,29 @@
-"""Decode a text file and split it into cells."""
+"""Split a text into cells: find its separator, and take out its comments."""
 
-import codecs
 import csv
 import io
 import re
-import unicodedata
 from itertools import pairwise
 
-import charset_normalizer
-
-from mcsim.core.errors import ConfigError, DataError
+from mcsim.core.errors import DataError
 from mcsim.data.numerals import is_number
 from mcsim.data.spaced import in_columns, is_data
 
-# UTF-32's mark starts with UTF-16's, so it comes first.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "mac_roman", "cp850"]
-NOT_READ = "not a format that mcsim reads. Save it as CSV or xlsx."
-_NOT_TEXT = f"This is not a text file but a binary one, and {NOT_READ}"
-_PRINTABLE = bytes([9, 10, 13, *range(32, 127)])
-_SAMPLE_LINES = 300
-COMMENT = re.compile(r"(?m)^(#(?![A-Z/]{2}|\d+ )|%(?=\s|%|$)(?![^\n]*[,;\t]\s*-?\d)|//).*$")
-
-
-def to_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
-    """The text of a file in UTF-8, with Unix line ends."""
-    if encoding is None and _is_clean_utf8(unmarked := content.removeprefix(codecs.BOM_UTF8)):
-        content = unmarked
-    else:
-        content = _decode(content, encoding, notes).encode()
-    if b"\r" in content:
-        content = content.replace(b"\r\n", b"\n")
-    return re.sub(rb"\r+\n|\r", b"\n", content) if b"\r" in content else content
-
-
-def _is_clean_utf8(content: bytes) -> bool:
-    if not (unusual := content.translate(None, _PRINTABLE)):
-        return True
-    try:
-        return unusual.decode().isprintable() and unicodedata.is_normalized("NFC", content.decode())
-    except UnicodeError:
-        return False
-
-
-def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
-    errors = "strict"
-    if encoding is None:
-        encoding = _detect_encoding(content, notes)
-        errors = "surrogateescape" if encoding == "utf-8" else errors
-    try:
-        text = content.decode(encoding, errors)
-    except UnicodeError:
-        raise DataError(f"The file is not {encoding} text. Give the right encoding=.") from None
-    except (LookupError, ValueError):
-        raise ConfigError(f"encoding={encoding} is not known. Try utf-8 or cp1252.") from None
-    # A few cp1252 bytes in UTF-8 are what an edit in another program leaves.
-    text = re.sub("[\udc80-\udcff]", _stray_byte, text)
-    if 20 * text.count("\0") < len(text):  # padding from fixed-width exports
-        text = text.replace("\0", "")
-    text = unicodedata.normalize("NFC", text.replace("\ufeff", "").rstrip("\x1a\0"))
-    if re.search(r"[\x00-\x08\x0e-\x1a]", text):
-        raise DataError(_NOT_TEXT)
-    return text
-
-
-def _detect_encoding(content: bytes, notes: list[str]) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if content.startswith(mark):
-            return encoding
-    head = content[:2000]
-    even, odd = (head[first::2].count(0) for first in (0, 1))
-    if 4 * max(even, odd) > len(head) and 8 * min(even, odd) < max(even, odd):
-        return "utf-16-be" if even > odd else "utf-16-le"
-    if re.search(rb"[\x01-\x08]", head) or 4 * head.rstrip(b"\0").count(0) > len(head):
-        raise DataError(_NOT_TEXT)
-    lenient = content.decode("utf-8", "replace")
-    faults = lenient.count("\ufffd")
-    if faults == 0 or len(re.findall(r"[\xa0-\u017f]", lenient)) > faults:
-        return "utf-8"
-    encoding = _code_page(content)
-    notes.append(f"The file is not UTF-8. Read it as {encoding}; encoding= overrides that.")
-    return encoding
-
-
-def _stray_byte(escaped: re.Match[str]) -> str:
-    return escaped[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
-
-
-def _code_page(content: bytes) -> str:
-    # Western text has isolated accents, too few for statistics to tell code pages apart.
-    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", content):
-        return "cp1252"
-    unusual = b"\n".join(line for line in content.splitlines() if not line.isascii())
-    best = charset_normalizer.from_bytes(unusual, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "latin-1"
+NO_SEPARATOR = "\x01"  # Text cannot hold this character, so it keeps each line whole.
+ANY_SEPARATOR = re.compile(r"[,;\t|]")
+COMMENT = re.compile(
+    r"""(?mx)
+    ^ ( \# (?! [A-Z/]{2} | \d+[ ] )   # but not a cell such as "#N/A", "#DIV/0!" or "#1 crude"
+      | % (?= \s | % | $ )            # as in MATLAB,
+          (?! [^\n]* [,;\t] \s* -?\d )  # but not a row such as "% change,1.5"
+      | //
+      ) .* $
+    """
+)
+_SAMPLE_LINES, _SAMPLE_WIDTH = 300, 400  # the corner of a text that shows its separator
+_TOP_LINES = 1000  # within which the comments above the data end
+_HEADING_COMMENTS = 4  # Only so many of the last of them may be headings.
+_PROSE = re.compile(r": |\w{4}\.$")  # "Source: NOAA", or a full stop that is no abbreviation's
 
 
 def split_cells(
@@ -117,13 +42,11 @@ def split_cells(
         raise DataError(
             f"A quotation mark is not closed, or a cell is too long: {error}."
         ) from None
-    for row, line in zip(rows, lines, strict=True) if '"' in text else ():
-        if any(
-            "\n" in cell and re.search(rf"\n\d\S*{re.escape(separator)}\S", cell) for cell in row
-        ):
-            raise DataError(f"A quotation mark on line {line} is not closed. Correct it.")
+    if '"' in text:
+        _refuse_open_quotes(rows, lines, separator)
     if separator == " ":
         return in_columns(rows, lines, text.split("\n"), notes), lines, separator
+    # A comment stays as the heading only if it fits the data, and no other line does.
     first = next((i for i, row in enumerate(rows) if any(map(is_data, row))), 0)
     headings = [i for i in range(first) if len(rows[i]) >= len(rows[first])]
     has_own_heading = any(lines[i] not in comments for i in headings)
@@ -133,19 +56,27 @@ def split_cells(
     return rows, lines, separator
 
 
+def _refuse_open_quotes(rows: list[list[str]], lines: list[int], separator: str) -> None:
+    """A quotation mark that is not closed swallows the rows below it into one cell."""
+    row_of_data = re.compile(rf"\n\d\S*{re.escape(separator)}\S")
+    for row, line in zip(rows, lines, strict=True):
+        if any("\n" in cell and row_of_data.search(cell) for cell in row):
+            raise DataError(f"A quotation mark on line {line} is not closed. Correct it.")
+
+
 def _without_comments(text: str) -> tuple[str, set[int]]:
     """The text with blank lines for comments, and the lines of those that may be headings.
 
     NumPy and many observatories write the heading as the last comment above the data.
     """
-    lines = text.split("\n", 1000)
-    comments = {i for i, line in enumerate(lines[:1000]) if COMMENT.match(line)}
+    lines = text.split("\n", _TOP_LINES)
+    comments = {i for i, line in enumerate(lines[:_TOP_LINES]) if COMMENT.match(line)}
     top = next((i for i, line in enumerate(lines) if line.strip() and i not in comments), 0)
     kept = set()
-    for i in comments & set(range(top - 4, top)):
+    for i in comments & set(range(top - _HEADING_COMMENTS, top)):
         words = lines[i].lstrip("#%/")
-        is_prose = re.search(r": |\w{4}\.$", words.rstrip())
-        if not is_prose and not any(map(is_data, re.split(r"[,;\t|]", words))):
+        is_prose = _PROSE.search(words.rstrip())
+        if not is_prose and not any(map(is_data, ANY_SEPARATOR.split(words))):
             lines[i] = words.rjust(len(lines[i]))  # Spaces keep each word above its column.
             kept.add(i + 1)
     return COMMENT.sub("", "\n".join(lines)), kept
@@ -154,9 +85,10 @@ def _without_comments(text: str) -> tuple[str, set[int]]:
 def _split(text: str, separator: str) -> tuple[list[list[str]], list[int]]:
     if separator == " ":
         text = re.sub(r"(?m)^ +| +$", "", text.replace("\t", " "))
-    # With no separator, a control character that text cannot hold keeps each line whole.
-    reader = csv.reader(io.StringIO(text), delimiter=separator or "\x01", skipinitialspace=True)
-    rows, lines, line = [], [], 1
+    delimiter = separator or NO_SEPARATOR
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    rows, lines = [], []
+    line = 1
     for row in reader:
         rows.append(row)
         lines.append(line)
@@ -167,7 +99,7 @@ def _split(text: str, separator: str) -> tuple[list[list[str]], list[int]]:
 def _detect_separator(text: str, decimal: str | None) -> str:
     """The separator that leaves most of the text in cells that are numbers or dates."""
     lines = text.lstrip("\n").split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
-    sample = "\n".join(line[:400] for line in lines)
+    sample = "\n".join(line[:_SAMPLE_WIDTH] for line in lines)
     splits = {mark: _split(sample, mark)[0] for mark in ("", "\t", ";", "|", ",", " ")}
 
     def score(mark: str) -> float:
@@ -189,9 +121,11 @@ def _separator_within_numbers(splits: dict[str, list[list[str]]], decimal: str |
         if not parted or mark == decimal:
             continue
         counted = _starts_with_count(parted)
-        if first and len(rows[first - 1]) == len(parted[0]) and (mark == "," or counted):
+        has_heading = first > 0
+        heading_splits_alike = has_heading and len(rows[first - 1]) == len(parted[0])
+        if heading_splits_alike and (mark == "," or counted):
             return mark
-        if counted or (mark == "," and not first and decimal is None):
+        if counted or (mark == "," and not has_heading and decimal is None):
             raise DataError(
                 f"'{mark.join(parted[0])}' may be one number or several columns. "
                 f"Give separator=none for one number or separator={name} for columns."
@@ -200,5 +134,6 @@ def _separator_within_numbers(splits: dict[str, list[list[str]]], decimal: str |
 
 
 def _starts_with_count(rows: list[list[str]]) -> bool:
+    """Whether the first cells count up or down by one, as row numbers and years do."""
     counts = [int(row[0]) for row in rows if row[0].isdecimal()]
     return len(counts) > 2 and all(abs(b - a) == 1 for a, b in pairwise(counts))
