@@ -9,26 +9,37 @@ from scipy.special import ndtri
 from mcsim.distributions.base import normal_density
 from mcsim.papers.layout import Known
 
-MOST_Z = 4
+MOST_Z = 4  # A right figure lies further out, in standard errors, once in 16,000.
 AGREES, KNOWN, DIFFERS = "agrees", "known difference", "differs"
 LEFT_OUT = "left out"
+_SLACK = 1 + 1e-9  # so that binary rounding does not push exactly half a unit outside
+
+
+def half_unit(digits: int) -> float:
+    """The most that rounding to so many decimals moves a number."""
+    return 0.5 * 10.0**-digits
 
 
 def beyond_rounding(difference: float, digits: int) -> float:
     """A difference, shrunk toward 0 by half a unit of the last printed digit."""
-    return (
-        math.copysign(max(abs(difference) - 0.5 * 10.0**-digits * (1 + 1e-9), 0), difference) + 0.0
-    )
+    excess = abs(difference) - half_unit(digits) * _SLACK
+    return 0.0 if excess <= 0 else math.copysign(excess, difference)
 
 
 def ratio(difference: float, se: float) -> float:
-    if difference == 0 or se > 0 or math.isnan(se):
-        return difference and difference / se
+    """A difference in standard errors. Where there is no error, any difference is infinite."""
+    if difference == 0:
+        return 0.0
+    if se > 0 or math.isnan(se):
+        return difference / se
     return math.copysign(math.inf, difference)
 
 
 def pooling_variance(rate: float, units_per_draw: float) -> float:
-    """What a pooled test's rejection rate gains from p-values read off B simulated draws."""
+    """The variance added to a pooled panel test's rejection rate by its simulated null.
+
+    All N units read their p-values off the same B draws; ``units_per_draw`` is N / B.
+    """
     return float(normal_density(ndtri(rate))) ** 2 * units_per_draw
 
 
@@ -42,6 +53,7 @@ def rate_error(
 
 
 def verdict(known: Sequence[Known], cell: Mapping[Any, Any]) -> str:
+    """Whether a cell agrees, differs as one of ``known`` says it may, or differs."""
     if abs(cell["z"]) <= MOST_Z:
         return AGREES
     return KNOWN if any(listed.excuses(cell) for listed in known) else DIFFERS

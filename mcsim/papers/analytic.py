@@ -9,10 +9,11 @@ from mcsim.seasonal.aggregation import aliased
 from mcsim.statistics.hegy import CASES, case_roots
 
 Cells = list[dict[str, Any]]
-_INTERVALS = {"monthly": 1, "bimonthly": 2, "quarterly": 3, "semi-annual": 6}
+_INTERVALS = {"monthly": 1, "bimonthly": 2, "quarterly": 3, "semi-annual": 6}  # in months
 
 
 def kpss_limits() -> Cells:
+    """The limiting critical values of the seasonal KPSS test."""
     table = critical_values("seasonal_kpss", period=4, deterministic="const+trend", method="limit")
     return [
         {
@@ -25,11 +26,12 @@ def kpss_limits() -> Cells:
 
 
 def aliases() -> Cells:
+    """Where each monthly frequency is seen when only every few months are sampled."""
     cells = []
     for frequency in freq.of_period(12):
         for interval, step in _INTERVALS.items():
             seen = aliased(frequency, step)
-            cycles = seen * 6 / step
+            cycles = seen * 6 / step  # in a year: half of 12 / step observations at frequency π
             months = f"{float(12 / cycles):g}" if cycles else "inf"
             shown = {"frequency": freq.name(seen), "months": months, "cycles a year": str(cycles)}
             keys = {"frequency": freq.name(frequency), "interval": interval}
@@ -38,23 +40,28 @@ def aliases() -> Cells:
 
 
 def sequential_cases() -> Cells:
-    return [
-        {"case": case, "measure": measure, "simulated": value}
-        for case, quarterly in CASES.items()
-        for measure, value in (
-            ("quarterly roots", ", ".join(quarterly)),
-            ("monthly filter", polynomials.written(polynomials.unit_roots(case_roots(case)))),
-            ("monthly roots", ", ".join(map(freq.name, case_roots(case)))),
-        )
-    ]
+    """For each outcome of the quarterly test, the monthly unit roots that it leaves possible."""
+    cells = []
+    for case, quarterly in CASES.items():
+        roots = case_roots(case)
+        shown = {
+            "quarterly roots": ", ".join(quarterly),
+            "monthly filter": polynomials.written(polynomials.unit_roots(roots)),
+            "monthly roots": ", ".join(map(freq.name, roots)),
+        }
+        cells += [{"case": case, "measure": m, "simulated": value} for m, value in shown.items()]
+    return cells
 
 
 def filter_gains() -> Cells:
-    return [
-        {"case": case, "frequency": freq.name(f), "simulated": polynomials.squared_gain(roots, f)}
-        for case, roots in ((case, case_roots(case)) for case in CASES)
-        for f in roots
-    ]
+    """The squared gain of each case's filter, at each of its frequencies."""
+    cells = []
+    for case in CASES:
+        roots = case_roots(case)
+        for frequency in roots:
+            gain = polynomials.squared_gain(roots, frequency)
+            cells.append({"case": case, "frequency": freq.name(frequency), "simulated": gain})
+    return cells
 
 
 TABLES = {f.__name__: f for f in (kpss_limits, aliases, sequential_cases, filter_gains)}

@@ -20,6 +20,7 @@ from mcsim.seasonal import frequencies as freq
 from mcsim.statistics.hegy import case_roots
 
 _SIGNIFICANCE_REPS = 20_000  # enough to set stars
+_TERMS_LEVEL = 0.05  # at which a trend or the seasonal dummies are kept
 
 
 class Application(NamedTuple):
@@ -41,17 +42,24 @@ def _cell(result: TestResult, name: str, **keys: Any) -> dict[str, Any]:
 
 
 def cpi_stationarity(path: Path, layout: Layout, **how: Any) -> Application:
-    y, cells = _monthly(path, layout.data), []
+    """Seasonal KPSS tests of a price index, at three bandwidths."""
+    y = _monthly(path, layout.data)
+    cells = []
     for bandwidth in ("l0", "l4", "l12"):
         result = series_tests.seasonal_kpss(
             y, bandwidth=bandwidth, method="limit", **layout.options
         )
-        cells += [_cell(result, s, frequency=s[4:], bandwidth=bandwidth) for s in result.statistic]
+        cells += [
+            _cell(result, name, frequency=name.removeprefix("eta_"), bandwidth=bandwidth)
+            for name in result.statistic
+        ]
     return Application(cells, series=y)
 
 
 def unemployment_cycles(path: Path, layout: Layout, **how: Any) -> Application:
-    order, terms, cells = layout.options["order"], layout.options["deterministic"], []
+    """Kunst's test for cycles of 1 to 12 months, in autoregressions of one order."""
+    order, terms = layout.options["order"], layout.options["deterministic"]
+    cells = []
     for transform in ("log", "fourth_root"):
         y = _monthly(path, layout.data, transform).to_numpy()
         for n in range(1, 13):
@@ -68,13 +76,16 @@ def _hegy_cells(y: Any, keys: dict[str, Any], **options: Any) -> Cells:
 
 
 def production_roots(path: Path, layout: Layout, **how: Any) -> Application:
+    """HEGY's test of the monthly roots that one outcome of the quarterly test leaves possible."""
     roots = [freq.name(f) for f in case_roots(layout.options["case"])]
     y = _monthly(path, layout.data, "log")
     return Application(_hegy_cells(y, {}, frequencies=roots, lags=layout.options["lags"], **how))
 
 
 def quarterly_production_roots(path: Path, layout: Layout, **how: Any) -> Application:
-    y, cells = _monthly(path, layout.data, "log"), []
+    """HEGY's test of the three quarterly series that a monthly one can be sampled into."""
+    y = _monthly(path, layout.data, "log")
+    cells = []
     for month, lags in enumerate(layout.options["lags"]):
         sampled = y[(y.index.month - 1) % 3 == month].to_numpy()
         cells += _hegy_cells(sampled, {"month_of_quarter": month + 1}, period=4, lags=lags, **how)
@@ -82,12 +93,15 @@ def quarterly_production_roots(path: Path, layout: Layout, **how: Any) -> Applic
 
 
 def production_instability(path: Path, layout: Layout, **how: Any) -> Application:
+    """Hansen's test of stable coefficients, for monthly growth."""
     growth = _monthly(path, layout.data, "log").diff().iloc[1:]
     result = series_tests.hansen_instability(growth, method="limit")
-    return Application([_cell(result, name, coefficient=name[2:]) for name in result.statistic])
+    cells = [_cell(result, name, coefficient=name.removeprefix("L_")) for name in result.statistic]
+    return Application(cells)
 
 
 def panel_roots(path: Path, layout: Layout, **how: Any) -> Application:
+    """How many series of a quarterly panel, of its factors and of its errors keep each root."""
     assert layout.data is not None
     panel = read_panel(path, start=layout.data.start, end=layout.data.end).dropna(axis=1)
     if not isinstance(panel.index, pd.DatetimeIndex) or panel.shape[1] < 2:
@@ -125,13 +139,16 @@ def _detected(y: pd.Series, options: dict[str, Any]) -> dict[str, bool]:
     rss = float((full.residuals**2).sum())
     freedom = len(full.residuals) - len(full.coefficients) - det.count("dummies+trend", 4)
 
-    def matters(without: Deterministic, dropped: int) -> bool:
-        smaller = series_tests.hegy(y, deterministic=without, lags=full.lags, method="none")
+    def matters(kept: Deterministic, dropped: int) -> bool:
+        """The F test of the ``dropped`` terms that the full regression has beyond ``kept``."""
+        smaller = series_tests.hegy(y, deterministic=kept, lags=full.lags, method="none")
         f_ratio = ((smaller.residuals**2).sum() - rss) / dropped / (rss / freedom)
-        return bool(fdtrc(dropped, freedom, f_ratio) < 0.05)
+        return bool(fdtrc(dropped, freedom, f_ratio) < _TERMS_LEVEL)
 
-    terms: Any = "dummies" if matters("const+trend", 3) else "const"
-    if matters("dummies", 1):
+    needs_dummies = matters("const+trend", dropped=3)
+    needs_trend = matters("dummies", dropped=1)
+    terms: Any = "dummies" if needs_dummies else "const"
+    if needs_trend:
         terms += "+trend"
     rejected = series_tests.hegy(y, deterministic=terms, **options).rejected
     return {"0": not rejected["t_0"], "pi": not rejected["t_pi"], "pi/2": not rejected["F_pi/2"]}

@@ -40,6 +40,7 @@ def _bundled() -> dict[str, list[Path]]:
 
 
 def table_names() -> list[str]:
+    """The bundled names that stand for one table, and not for a paper or a folder."""
     return [name for name, paths in _bundled().items() if [p.stem for p in paths] == [name]]
 
 
@@ -72,7 +73,10 @@ def _found(name: str) -> list[Path]:
 
 
 def _in_folder(folder: Path) -> list[Path]:
-    """A design that has neither a CSV nor a ``paper`` block, or is named _*.yaml, is a part."""
+    """The designs in a folder that are tables.
+
+    One that is named _*.yaml, or has neither a CSV nor a ``paper`` block, is a part of others.
+    """
     tables = [
         path
         for path in _in_order(folder)
@@ -95,13 +99,14 @@ def paper_table(name: str) -> "PaperTable":
 
 
 def select(names: Sequence[str]) -> list["PaperTable"]:
-    """Every table is read and checked. With no name, those that ``default.txt`` lists."""
+    """The tables with these names, read and checked; with none, those in ``default.txt``."""
     from mcsim.papers.table import load
 
     names = names or (_folder() / "default.txt").read_text(encoding="utf-8").split()
     by_name: dict[str, Path] = {}
-    for path in (path for name in names for path in _found(name)):
-        first = by_name.setdefault(path.stem, path)
-        if not first.samefile(path):
-            raise ConfigError(f"{first} and {path} would write the same files. Rename one.")
+    for name in names:
+        for path in _found(name):
+            first = by_name.setdefault(path.stem, path)
+            if not first.samefile(path):
+                raise ConfigError(f"{first} and {path} would write the same files. Rename one.")
     return [load(path, _figures_of(path)) for path in by_name.values()]

@@ -15,11 +15,13 @@ from mcsim.engine.tasks import prepared
 from mcsim.papers.layout import LIMIT, canonical
 from mcsim.statistics.base import BaseTest
 
-_LENGTHS = ("T", "n", "nobs")
+_LENGTHS = ("T", "n", "nobs")  # what papers call the length of a series
 _ANY_LENGTH = 10_000  # for a design of limits alone, which is never run at it
 
 
 class Design(NamedTuple):
+    """A table's config without its ``paper`` block. Its lengths may include the limit, ``inf``."""
+
     tree: dict[str, Any]
     folder: Path  # with the user's functions
 
@@ -31,6 +33,7 @@ class Design(NamedTuple):
         return [nobs for nobs in lengths if canonical(nobs) != LIMIT]
 
     def plan(self, **overrides: Any) -> Plan:
+        """The plan of a run at the finite lengths."""
         tree = dict(self.tree)
         if self.has_only_limits():
             tree["nobs"] = _ANY_LENGTH
@@ -47,12 +50,14 @@ class DesignRow(NamedTuple):
 
 
 class Grid:
+    """The rows of a design, to be looked up by the keys and values that a table prints."""
+
     def __init__(self, design: Design) -> None:
         plan = design.plan(critical_values="none")
-        variables = {
-            **plan.config.get("vars", {}),
-            **{k.removeprefix("vars."): v for k, v in plan.config.items() if k.startswith("vars.")},
-        }
+        variables = dict(plan.config.get("vars", {}))
+        for key, value in plan.config.items():
+            if key.startswith("vars."):
+                variables[key.removeprefix("vars.")] = value
         self.design = design
         self.rows = [
             _row(row.labels, simulation, variables)
@@ -68,15 +73,17 @@ class Grid:
         for known in (self.labels, self._keys):
             if name in known:
                 return name
-            found = [key for group in GROUPS if (key := f"{group}.{name}") in known]
-            if len({tuple(row.values.get(key) for row in self.rows) for key in found}) > 1:
+            found = [f"{group}.{name}" for group in GROUPS if f"{group}.{name}" in known]
+            # Two such keys are no problem if they are equal in every row.
+            columns = {tuple(row.values.get(key) for row in self.rows) for key in found}
+            if len(columns) > 1:
                 raise ConfigError(f"The column '{name}' could be {' or '.join(found)}. Rename it.")
             if found:
                 return found[0]
         return "nobs" if name in _LENGTHS else None
 
     def names(self) -> list[str]:
-        """By which a column can refer to a label."""
+        """The short names by which a column can refer to a label, such as ``rho``."""
         return list(dict.fromkeys(key.rpartition(".")[2] for key in self.labels))
 
     def values_of(self, key: str) -> list[str]:

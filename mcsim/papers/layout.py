@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from mcsim.core.options import Count, Level, Options, Reps, as_list
 from mcsim.results.tables import as_label, label
 
-LIMIT = "inf"
+LIMIT = "inf"  # the length of a series that stands for the limit distribution
 DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}", "---")
 _SPELLINGS = {"∞": LIMIT, ".inf": LIMIT, "True": "true", "False": "false"}
 
@@ -42,6 +42,8 @@ class Selection(Options):
 
 
 class LeftOut(Selection):
+    """Printed cells that are not compared."""
+
     reason: str
 
 
@@ -61,7 +63,8 @@ class Known(Selection):
 
     def excuses(self, cell: Mapping[str, Any]) -> bool:
         published = float(cell["published"])
-        low, high = (bound * (abs(published) if self.relative else 1) for bound in self.within)
+        unit = abs(published) if self.relative else 1
+        low, high = (bound * unit for bound in self.within)
         return self.selects(cell) and low <= cell["simulated"] - published <= high
 
     def in_words(self) -> str:
@@ -125,9 +128,11 @@ class Layout(Options):
     data: Data | None = None
 
     def down(self) -> tuple[str, ...]:
+        """The keys that label the table's rows."""
         return self.rows or ()
 
     def across(self) -> tuple[str, ...]:
+        """The keys that head the table's columns."""
         return self.columns or ()
 
     def alias(self, printed: str) -> str:

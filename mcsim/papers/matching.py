@@ -28,9 +28,10 @@ _MEASURES = {
     **dict.fromkeys(("critical value", "critical values", "quantile", "quantiles"), QUANTILE),
     **{moment: moment for moment in MOMENTS},
 }
-_FIELD = re.compile(r"\{([^{}]+)\}")
+_FIELD = re.compile(r"\{([^{}]+)\}")  # {frequency} in a template such as t_{frequency}
 _SPECIAL = (*printed.DESCRIBING, *printed.REMARKS, printed.REPS, printed.PUBLISHED)
 _USUAL_LEVEL = 0.05
+_NEAR_LEVEL = 1 / 3  # A size is typically within this share of its nominal level.
 _MONTHS_IN_QUARTER = 3
 
 Cell = Mapping[Any, str]
@@ -46,10 +47,10 @@ class Target(NamedTuple):
     level: float  # of a rejection; the probability beyond a quantile; the outcome of a share
     side: Tail  # on which a quantile has that probability
     scale: int  # 100 for a rate in percent
-    digits: int
+    digits: int  # the decimals that it was rounded to
     papers_reps: int
     units_per_draw: float  # of a pooled panel test
-    limit_of: BaseTest | None
+    limit_of: BaseTest | None  # the test, if the figure is for an infinite length
 
     @property
     def is_rate(self) -> bool:
@@ -60,17 +61,24 @@ class Matched(NamedTuple):
     targets: list[Target]
     keys: list[str]  # the labels that tell the design's rows apart
     reps: int  # the design's
-    assumptions: list[str]
+    assumptions: list[str]  # what was guessed, in sentences for the table's notes
 
 
-def row_key(keys: list[str], labels: Mapping[str, Any]) -> tuple[str, ...]:
+def row_key(keys: list[str], labels: Mapping[Any, Any]) -> tuple[str, ...]:
+    """The values of these keys, spelled alike whether they come from print or from a design."""
     return tuple(canonical(labels.get(key)) for key in keys)
 
 
 def labels_rows(column: str, layout: Layout, grid: Grid) -> bool:
-    """In the wide form. A column such as ``mean`` holds figures, unless the design sweeps it."""
-    key, may_be_figures = grid.key_of(column), column in (*MOMENTS, *grid.statistics)
-    return _is_named(column, layout) or key in grid.labels or bool(key and not may_be_figures)
+    """Whether a column of a wide table labels its rows, rather than holding figures.
+
+    A column such as ``mean`` holds figures, unless the design sweeps a key of that name.
+    """
+    key = grid.key_of(column)
+    if _is_named(column, layout) or key in grid.labels:
+        return True
+    may_be_figures = column in (*MOMENTS, *grid.statistics)
+    return key is not None and not may_be_figures
 
 
 def _is_named(column: str, layout: Layout) -> bool:
@@ -82,24 +90,27 @@ def _is_named(column: str, layout: Layout) -> bool:
 
 
 def _in_templates(layout: Layout) -> list[str]:
+    """The columns that ``paper.statistic`` and ``paper.measure`` refer to."""
     fields = _FIELD.findall(layout.statistic + layout.measure)
     return [name for field in fields for name in (field, *re.findall(r"\w+", field))]
 
 
 class Matcher:
+    """Gives each figure of a tidy printed table its Target."""
+
     def __init__(self, frame: pd.DataFrame, layout: Layout, grid: Grid, measure: str) -> None:
         """``measure`` is what the name of the column of figures implies, if anything."""
         self._frame, self._layout, self._grid = frame, layout, grid
-        self._assumptions: dict[str, None] = {}
+        self._assumptions: dict[str, None] = {}  # an ordered set
         self._columns = self._matched_columns()
         self._keys = [key for key in dict.fromkeys(self._columns.values()) if key in grid.labels]
         if len({row_key(self._keys, row.labels) for row in grid.rows}) < len(grid.rows):
-            self._keys = grid.labels
+            self._keys = grid.labels  # The printed keys alone do not tell the rows apart.
         self._reps = max(row.simulation.reps for row in grid.rows)
         self._figures = [printed.figure(text, line) for line, text in frame.published.items()]
         self._median = statistics.median(map(float, self._figures))
-        self._measure = layout.measure or ("{measure}" if "measure" in frame else measure)
-        self._measure = self._measure or self._guessed_measure()
+        from_column = "{measure}" if "measure" in frame else ""
+        self._measure = layout.measure or from_column or measure or self._guessed_measure()
 
     def matched(self) -> Matched:
         levels, below = self._shares("level"), self._shares("probability")
@@ -121,15 +132,16 @@ class Matcher:
 
     def _matched_columns(self) -> dict[str, str]:
         """The design's key for each column that stands for one."""
-        layout, grid, found = self._layout, self._grid, {}
+        layout, grid = self._layout, self._grid
+        found = {}
         for column, name in layout.match.items():
-            if (key := grid.key_of(name)) is None:
+            key = grid.key_of(name)
+            if key is None:
                 choices = suggest(name, grid.labels)
                 raise ConfigError(f"paper.match: the design has no key '{name}'. {choices}")
             found[column] = key
-        for column in self._frame.columns.drop(
-            [*found, *_SPECIAL, *layout.ignore], errors="ignore"
-        ):
+        settled = [*found, *_SPECIAL, *layout.ignore]
+        for column in self._frame.columns.drop(settled, errors="ignore"):
             key = grid.key_of(column)
             if key is None and not _is_named(column, layout):
                 choices = suggest(column, [*grid.names(), *printed.DESCRIBING])
@@ -146,7 +158,8 @@ class Matcher:
         if "probability" in self._frame:
             return QUANTILE
         given = self._grid.design.tree.get("critical_values", "auto")
-        are_rates = given != "none" and self._look_like_rates(given not in ("auto", "simulate"))
+        has_critical_values = given not in ("auto", "simulate")
+        are_rates = given != "none" and self._look_like_rates(has_critical_values)
         kind = "rejection rates" if are_rates else "critical values"
         self._assume(f"The figures are read as {kind}; paper.measure can say otherwise.")
         return REJECTION if are_rates else QUANTILE
@@ -168,17 +181,21 @@ class Matcher:
         levels = [_USUAL_LEVEL if math.isnan(level) else level for level in self._shares("level")]
         ratios = [float(text) / level for text, level in zip(self._figures, levels, strict=True)]
         can_reject = any(row.test.null() for row in rows)
-        return can_reject and statistics.median(abs(ratio - 1) for ratio in ratios) < 1 / 3
+        return can_reject and statistics.median(abs(ratio - 1) for ratio in ratios) < _NEAR_LEVEL
 
     def _has_percent_signs(self) -> bool:
         return any("%" in text for text in self._frame.published)
 
     def _rates_alike(self, targets: list[Target]) -> list[Target]:
-        """Rates share a unit. One printed as 1 or 0.95 among four decimals has lost its zeros."""
+        """The targets, with one unit and one precision for all the rates among them.
+
+        A rate printed as 1 or 0.95, among others with four decimals, has only lost its zeros.
+        """
         rates = [text for text, t in zip(self._figures, targets, strict=True) if t.is_rate]
         if not rates:
             return targets
-        usual = statistics.mode([d for d in map(printed.decimals, rates) if d] or [0])
+        decimals = [count for count in map(printed.decimals, rates) if count]
+        usual = statistics.mode(decimals) if decimals else 0
         percent = self._layout.percent
         if percent is None:
             percent = self._has_percent_signs() or statistics.median(map(float, rates)) > 1
@@ -191,11 +208,12 @@ class Matcher:
         ]
 
     def _target(self, cell: Cell, figure: str, level: float, below: float) -> Target:
+        """``level`` and ``below`` are its columns level and probability, or NaN without them."""
         wanted = {
             column: (key, canonical(self._layout.alias(cell[column])))
             for column, key in self._columns.items()
         }
-        finite = {column: item for column, item in wanted.items() if item[1] != LIMIT}
+        finite = {column: (key, value) for column, (key, value) in wanted.items() if value != LIMIT}
         is_limit = len(finite) < len(wanted) or self._grid.design.has_only_limits()
         row, statistic = self._row_and_statistic(cell, self._grid.matching(finite), is_limit)
         measure, number = _parsed(self._filled(self._measure, cell))
@@ -225,7 +243,7 @@ class Matcher:
         )
 
     def _filled(self, template: str, cell: Cell) -> str:
-        """A field is a column's name, or arithmetic on columns."""
+        """The template with each field filled in: a column's name, or arithmetic on columns."""
 
         def value(field: re.Match[str]) -> str:
             if field[1] in cell:
@@ -246,11 +264,13 @@ class Matcher:
         rows = [row for row in rows if statistic in _names(row.test)]
         if not rows:
             raise ConfigError(f"there is no statistic '{statistic}'. {suggest(statistic, known)}")
-        if is_limit:
+        if is_limit:  # Any length gives the same limit, so one row stands for them all.
             longest = max(row.test.nobs for row in rows)
             rows = [row for row in rows if row.test.nobs == longest]
         if len(rows) > 1:
-            varying = [k for k in self._grid.labels if len({r.labels.get(k) for r in rows}) > 1]
+            varying = [
+                key for key in self._grid.labels if len({row.labels.get(key) for row in rows}) > 1
+            ]
             raise ConfigError(
                 f"it matches {len(rows)} cells of the design, which differ in "
                 f"{', '.join(varying)}. Add a column for that, or name it in paper.match."
@@ -258,10 +278,13 @@ class Matcher:
         return rows[0], statistic
 
     def _level(self, level: float) -> float:
+        """The level to compute at, given the printed one or NaN."""
         if math.isnan(level):
             levels = as_list(self._layout.level or self._grid.design.tree.get("levels") or [])
-            level = float(levels[0]) if len(levels) == 1 else _USUAL_LEVEL
-            if len(levels) != 1:
+            if len(levels) == 1:
+                level = float(levels[0])
+            else:
+                level = _USUAL_LEVEL
                 self._assume("The level is taken to be 5%; paper.level can say otherwise.")
         if self._layout.first_stage:
             return first_stage_level(self._layout.first_stage, level, _MONTHS_IN_QUARTER)
@@ -288,14 +311,15 @@ class Matcher:
             is_in_right_tail = tail == "right" and level <= 0.5
             if is_in_right_tail:
                 return level, "right"
-            below = level
+            below = level  # as in a left tail, or for the 0.95 that is printed for a right one
         return (below, "left") if below <= 0.5 else (1 - below, "right")
 
     def _papers_reps(self, cell: Cell) -> int:
         reps = self._layout.reps
         if isinstance(reps, int):
             return reps
-        for column, by_value in (reps or {}).items():
+        if reps:
+            column, by_value = next(iter(reps.items()))
             if canonical(cell[column]) not in by_value:
                 raise ConfigError(f"paper.reps has nothing for {column}={cell[column]}.")
             return by_value[canonical(cell[column])]
@@ -319,6 +343,7 @@ class Matcher:
 
 
 def _can_reject_off_the_null(row: DesignRow) -> bool:
+    """Whether the row would give a power, or a rate that needs no simulated null."""
     null = row.test.null()
     if null is None:
         return row.test.has_tail("decision") or row.test.own_critical_values() is not None
@@ -342,7 +367,7 @@ def _only_statistic(rows: list[DesignRow], known: list[str]) -> str:
 
 
 def _parsed(measure: str) -> tuple[str, float]:
-    """Its kind, and the number in a share or a quantile."""
+    """The kind of a measure, and the number in "share of 3" or "q0.95"; otherwise NaN."""
     plain = measure.lower().replace("_", " ")
     if plain in _MEASURES:
         return _MEASURES[plain], math.nan

@@ -30,30 +30,41 @@ REPS = "paper_reps"
 REMARKS = ("se", "stars", "note", "failed", "method", "critical_value", "lower_critical_value")
 _SYNONYMS = {"stat": "statistic", "moment": "measure", "quantile": "probability", "reps": REPS}
 
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?")
-_DECIMAL_COMMA = re.compile(r"(?<![^\s=+-])(\d*),(\d+)(?![^\s%*])")
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?")  # -2.79, .01 or 1e-3
+# The number in "-3,4", "rho=0,9" or "5,9*", but not in a name such as F_3,4
+_DECIMAL_COMMA = re.compile(
+    r"""
+    (?<![^\s=+-])  # at the start, or after a space, an equals sign or a sign
+    (\d*) , (\d+)
+    (?![^\s%*])    # at the end, or before a space, a percent sign or a star
+    """,
+    re.VERBOSE,
+)
 _BLANK_OR_COMMENT = re.compile(r"[\s,;]*$|\s*#")
-_FORMULA_DECIMALS = 4
+_FORMULA_DECIMALS = 4  # of the figures that a formula gives, unless paper.decimals says otherwise
 
 
 def read(path: Path) -> pd.DataFrame:
+    """The table as it is typed, with one heading for each column."""
     lines = _lines(path)
     # As in print, a heading that spans columns stands over them, and not over the row labels.
     depth = next((i + 1 for i, (_, cells) in enumerate(lines) if cells[0]), 1)
-    if depth > 1 and is_number(lines[depth - 1][1][0]):
+    headings = [cells for _, cells in lines[:depth]]
+    if depth > 1 and is_number(headings[-1][0]):
         raise ConfigError("Column 1 has no heading.")
     if len(lines) <= depth:
         raise ConfigError("It has no figures: a line of headings comes first, then the table.")
-    width = len(lines[depth - 1][1])
+    width = len(headings[-1])
     for number, cells in lines[depth:]:
         if len(cells) != width:
             raise ConfigError(
                 f"Line {number} has {len(cells)} fields, but there are {width} headings."
             )
-    names = _headings([cells for _, cells in lines[:depth]])
+    names = _headings(headings)
     numbers, body = zip(*lines[depth:], strict=True)
     frame = pd.DataFrame(list(body), index=list(numbers), columns=names, dtype=object)
-    frame = frame.loc[:, frame.columns.astype(bool) | (frame != "").any().to_numpy()]
+    is_blank = (frame.columns == "") & (frame == "").all().to_numpy()
+    frame = frame.loc[:, ~is_blank]
     for i, name in enumerate(frame.columns):
         if not name or name in frame.columns[:i]:
             fault = f"repeats the heading '{name}'" if name else "has no heading"
@@ -62,6 +73,7 @@ def read(path: Path) -> pd.DataFrame:
 
 
 def _lines(path: Path) -> list[tuple[int, list[str]]]:
+    """The number and the cells of each line that is not blank or a comment."""
     try:
         text = path.read_text(encoding="utf-8-sig").translate(DASHES)
     except UnicodeDecodeError:
@@ -84,11 +96,13 @@ def _lines(path: Path) -> list[tuple[int, list[str]]]:
 
 
 def _headings(lines: list[list[str]]) -> list[str]:
+    """The last line's headings, each after those above it. These span to the next on their line."""
     *spanning, names = lines
     for cells in reversed(spanning):
         above = ""
         for i, name in enumerate(names):
-            above = "".join(cells[i : i + 1]) or above
+            if i < len(cells) and cells[i]:
+                above = cells[i]
             names[i] = f"{above} {name}".strip()
     return list(map(_usual, names))
 
@@ -101,16 +115,19 @@ def _usual(heading: str) -> str:
 
 
 def figures_column(frame: pd.DataFrame) -> str | None:
-    """None for a table with several, which is in the wide form."""
+    """The column that holds the figures; None for a wide table, which has several."""
+    for name in ("value", PUBLISHED):
+        if name in frame:
+            return name
     named = [name for name in FIGURES if name in frame]
-    is_plain = bool(named) and not FIGURES[named[0]]
-    return named[0] if is_plain or len(named) == 1 else None
+    return named[0] if len(named) == 1 else None
 
 
 def by_formula(frame: pd.DataFrame, layout: Layout) -> pd.DataFrame:
-    """The figures that printed coefficients give, in their place."""
+    """The table with its coefficients replaced by what ``paper.formula`` gives at ``paper.at``."""
     used = [name for name in frame if name in re.findall(r"\w+", layout.formula)]
-    digits, records, lines = layout.decimals or _FORMULA_DECIMALS, [], []
+    digits = layout.decimals or _FORMULA_DECIMALS
+    records, lines = [], []
     for (line, row), values in product(frame.iterrows(), product(*layout.at.values())):
         point = dict(zip(layout.at, values, strict=True))
         variables = {name: float(figure(row[name], line)) for name in used}
@@ -129,7 +146,7 @@ def is_number(text: str) -> bool:
 
 
 def figure(text: str, line: object) -> str:
-    """Without a percent sign, stars or a dagger."""
+    """A printed figure without its percent sign, stars or dagger."""
     bare = text.rstrip("%*†‡ ")
     if not is_number(bare):
         raise ConfigError(f"Line {line}: '{text}' is not a number.")
@@ -147,7 +164,8 @@ def shares(column: pd.Series) -> list[float]:
     are_percent = any(n >= 1 and not signed for n, signed in zip(numbers, has_sign, strict=True))
     found = []
     for line, number, signed in zip(column.index, numbers, has_sign, strict=True):
-        found.append(number / 100 if signed or are_percent else number)
-        if found[-1] <= 0 or found[-1] >= 1:
+        share = number / 100 if signed or are_percent else number
+        if share <= 0 or share >= 1:  # NaN passes.
             raise ConfigError(f"Line {line}: {number:g} is no {column.name}; write 0.05 or 5%.")
+        found.append(share)
     return found

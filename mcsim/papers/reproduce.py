@@ -12,19 +12,19 @@ from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.functions import load_target
 from mcsim.core.messages import note
 from mcsim.core.options import Reps, Seed, digest
-from mcsim.core.paths import bundled, input_path, output_path
+from mcsim.core.paths import input_path, output_path
 from mcsim.design.plan import Plan
 from mcsim.design.running import run_plan
 from mcsim.engine.settings import Execution
 from mcsim.inference.nulls import Inference
 from mcsim.papers import agreement, analytic, applications, printed, simulated
-from mcsim.papers.layout import Data, canonical
+from mcsim.papers.data_files import data_files
 from mcsim.papers.matching import REJECTION, Matched, row_key
 from mcsim.papers.table import PaperTable
 from mcsim.results.summaries import Results
 from mcsim.results.tables import label
 
-RECHECK_FACTOR = 10
+RECHECK_FACTOR = 10  # A cell that may differ by chance gets so many times the replications.
 _MOST_RECHECKED = 5  # rows of a design; more than this is no accident
 
 
@@ -37,11 +37,13 @@ class ReproduceOptions(Execution):
 
 @dataclass(frozen=True)
 class Reproduction:
+    """A printed table beside what was computed for it."""
+
     table: PaperTable
     cells: pd.DataFrame  # the printed keys, then published, simulated, se, z and verdict
-    results: Results | None = None
-    series: pd.Series | None = None
-    units: pd.DataFrame | None = None
+    results: Results | None = None  # of a simulated table
+    series: pd.Series | None = None  # of an application, to be drawn
+    units: pd.DataFrame | None = None  # what an application found in each unit of a panel
     rerun: Sequence[int] = ()  # these cells have RECHECK_FACTOR times the replications
 
 
@@ -55,7 +57,7 @@ def reproduce(tables: Sequence[PaperTable], options: ReproduceOptions) -> Iterat
         written = options.out / f"{table.name}.csv"
         if table.source and written.is_file() and written.samefile(table.source):
             raise ConfigError(f"out={options.out} would overwrite {written}. Choose another out=.")
-    files = _data_files(tables, options.data and input_path(options.data))
+    files = data_files(tables, options.data and input_path(options.data))
     for table in tables:
         if table.matched:
             yield _simulate(table, table.matched, options)
@@ -75,6 +77,7 @@ def seed_of(table: PaperTable, options: ReproduceOptions) -> int:
 
 
 def _function(table: PaperTable, built_in: Mapping[str, Callable[..., Any]]) -> Callable[..., Any]:
+    """The function that ``paper.computed_by`` names: a built-in one, or FILE.py:NAME."""
     name = str(table.layout.computed_by)
     if name in built_in:
         return built_in[name]
@@ -113,13 +116,14 @@ def _simulate(table: PaperTable, matched: Matched, options: ReproduceOptions) ->
 
     records = enumerate(cells.to_dict("records"))
     doubtful = [i for i, cell in records if agreement.may_be_chance(table.layout.known, cell)]
-    rows = {(matched.targets[i].row, matched.targets[i].limit_of is None) for i in doubtful}
-    if not 0 < len(rows) <= _MOST_RECHECKED:
+    targets = [matched.targets[i] for i in doubtful]
+    finite_rows = {target.row for target in targets if target.limit_of is None}
+    limit_rows = {target.row for target in targets if target.limit_of is not None}
+    if not 0 < len(finite_rows) + len(limit_rows) <= _MOST_RECHECKED:
         return Reproduction(table, cells, results)
     # Among thousands of cells an odd one crosses by chance. What stays at ten times is real.
     note(f"{table.name}: rerunning {len(doubtful)} cell(s) at ten times the replications.")
-    keys = {key for key, is_finite in rows if is_finite}
-    reruns = _reruns(table, matched, options, keys) if keys else []
+    reruns = _reruns(table, matched, options, finite_rows) if finite_rows else []
     again = simulated.compare(table, reruns, doubtful, limits.replace(reps=RECHECK_FACTOR * reps))
     merged = {**cells.to_dict("index"), **again.to_dict("index")}
     return Reproduction(table, pd.DataFrame(list(merged.values())), results, rerun=doubtful)
@@ -130,15 +134,16 @@ def _reruns(
 ) -> list[Results]:
     """Some rows of the design at ten times the replications, with a file of their own."""
     seed = seed_of(table, options)
-    plans = [_plan(table, matched, options, seed)]
-    if any(simulation.prerequisites for simulation in plans[0].simulations):
-        # The simulated nulls are part of the experiment, so they are drawn ten times too.
+    first = _plan(table, matched, options, seed)
+    if any(simulation.prerequisites for simulation in first.simulations):
+        # The simulated nulls are part of the experiment, so they are drawn ten times too, each
+        # time with a seed of eight hexadecimal digits that follows from the table's.
         seeds = [int(digest([seed, k])[:8], 16) for k in range(RECHECK_FACTOR)]
         plans = [_plan(table, matched, options, other) for other in seeds]
     else:
-        more = [replace(s, reps=RECHECK_FACTOR * s.reps) for s in plans[0].simulations]
-        config = {**plans[0].config, "reps": max(simulation.reps for simulation in more)}
-        plans = [replace(plans[0], simulations=more, config=config)]
+        more = [replace(s, reps=RECHECK_FACTOR * s.reps) for s in first.simulations]
+        config = {**first.config, "reps": max(simulation.reps for simulation in more)}
+        plans = [replace(first, simulations=more, config=config)]
     reruns = []
     for plan in plans:
         kept = [i for i, row in enumerate(plan.rows) if row_key(matched.keys, row.labels) in keys]
@@ -151,17 +156,20 @@ def _reruns(
 
 
 def _beside_print(table: PaperTable, computed: analytic.Cells) -> pd.DataFrame:
-    keys, data = [*table.layout.down(), *table.layout.across()], table.layout.data
+    """The cells of an analytic table or an application, each with its printed figure, if any."""
+    keys = [*table.layout.down(), *table.layout.across()]
+    data = table.layout.data
     cells = pd.DataFrame(computed)
-    for key in {*keys, "simulated"} - set(cells):
-        raise ConfigError(f"{table.name}: {table.layout.computed_by} gives no '{key}'.")
+    for key in (*keys, "simulated"):
+        if key not in cells:
+            raise ConfigError(f"{table.name}: {table.layout.computed_by} gives no '{key}'.")
     cells[keys] = cells[keys].map(label)
     if table.cells is None:
         return cells
-    by_key = {tuple(canonical(c[key]) for key in keys): c for c in cells.to_dict("records")}
+    by_key = {row_key(keys, cell): cell for cell in cells.to_dict("records")}
     records = []
     for cell in table.cells.to_dict("records"):
-        found = by_key.get(tuple(canonical(cell[key]) for key in keys))
+        found = by_key.get(row_key(keys, cell))
         if found is None:
             shown = ", ".join(f"{key}={cell[key]}" for key in keys)
             raise ConfigError(f"{table.source}: {table.layout.computed_by} has no cell {shown}.")
@@ -178,42 +186,3 @@ def _beside_print(table: PaperTable, computed: analytic.Cells) -> pd.DataFrame:
     own = table.cells.columns.drop(["published", "stars"], errors="ignore")
     first = [*own, "published", "simulated", "se", "z", "verdict"]
     return cells[first + [column for column in cells if column not in first]]
-
-
-def _data_files(tables: Sequence[PaperTable], given: Path | None) -> dict[str, Path]:
-    """The data file of each application that has one; says what to download for the others."""
-    if given and not given.exists():
-        raise ConfigError(f"data={given} does not exist.")
-    needs = {table.name: table.layout.data for table in tables if table.layout.data}
-    wanted = {data.source: data for data in needs.values() if not data.bundled}
-    files = {
-        name: bundled("tables") / "series" / d.bundled for name, d in needs.items() if d.bundled
-    }
-    for source, data in wanted.items():
-        names = [name for name, needed in needs.items() if needed.source == source]
-        if given and (
-            path := given if given.is_file() and len(wanted) == 1 else _find(data, given)
-        ):
-            files.update(dict.fromkeys(names, path))
-        else:
-            note(
-                f"Not run, for lack of data: {', '.join(names)}. Download {source}. Then give "
-                f"data=FILE, or data=FOLDER with '{data.files[0]}' in the file's name."
-            )
-    return files
-
-
-def _find(data: Data, given: Path) -> Path | None:
-    try:
-        paths = [given] if given.is_file() else sorted(p for p in given.iterdir() if p.is_file())
-    except OSError as error:
-        raise ConfigError(f"Cannot read data={given}: {error.strerror}.") from None
-    for part in data.files:
-        found = [path for path in paths if part.lower() in path.stem.lower()]
-        if len(found) > 1:
-            raise ConfigError(
-                f"Both {found[0]} and {found[1]} could be the data. Name one with data=."
-            )
-        if found:
-            return found[0]
-    return None

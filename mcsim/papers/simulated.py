@@ -20,7 +20,7 @@ from mcsim.papers.table import PaperTable
 from mcsim.results import summaries
 from mcsim.results.summaries import Results, finished_entries, only
 
-_FAR_TAIL = 0.005
+_FAR_TAIL = 0.005  # Beyond this, too few draws are left to give a quantile's standard error.
 _EXACT_REPS = 10**15  # as good as exact, and finite for the sake of the arithmetic
 
 
@@ -53,9 +53,8 @@ class _Row:
     def estimate(self, target: Target) -> _Estimate:
         if target.measure == REJECTION:
             rates = self.rejections(target.level)
-            rate = rates.get(target.statistic) or rates.get(
-                target.statistic.removeprefix("reject_")
-            )
+            among_rates = target.statistic.removeprefix("reject_")  # a decision's other name
+            rate = rates.get(target.statistic) or rates.get(among_rates)
             if rate is None:
                 raise ConfigError(
                     f"This run has no rejection rate of {target.statistic}. That needs the test's "
@@ -90,9 +89,12 @@ def compare(
     for results in runs:
         for row, entry in finished_entries(results):
             rows[row_key(table.matched.keys, row.labels)].append(_Row(results, row, entry))
-    cells, records = table.cells.to_dict("records"), {}
-    sources: dict[tuple[str, ...], Source] = {}
-    for i in range(len(cells)) if chosen is None else chosen:
+    cells = table.cells.to_dict("records")
+    if chosen is None:
+        chosen = range(len(cells))
+    sources: dict[tuple[str, ...], Source] = {}  # the limit of each row, once it is needed
+    records = {}
+    for i in chosen:
         target, published = table.matched.targets[i], float(cells[i]["published"])
         if target.limit_of is not None:
             if target.row not in sources:
@@ -109,14 +111,16 @@ def compare(
 
 
 def _record(estimate: _Estimate, z: float) -> dict[str, Any]:
-    """In the order of the columns."""
+    """A cell's new columns in their order, with a place kept for the verdict."""
     value, se, reps = estimate
     return {"simulated": value, "se": se, "z": z, "verdict": "", "reps": reps}
 
 
 def _against_runs(target: Target, published: float, rows: list[_Row]) -> dict[str, Any]:
     values, errors, counts = np.array([row.estimate(target) for row in rows]).T
-    value, se, reps = values.mean(), np.linalg.norm(errors) / len(errors), int(counts.sum())
+    value = values.mean()
+    se = np.linalg.norm(errors) / len(errors)  # of a mean of independent estimates
+    reps = int(counts.sum())
     if target.measure == QUANTILE:
         simulated = rows[0].distribution(target.statistic)
         return _against_quantile(target, published, simulated, _Estimate(value, se, reps))
@@ -125,11 +129,20 @@ def _against_runs(target: Target, published: float, rows: list[_Row]) -> dict[st
         se = math.sqrt(se**2 + agreement.pooling_variance(value, per_draw) / len(rows))
         rates = (value, min(max(published / scale, 0), 1))
         error = scale * agreement.rate_error(rates, (reps, target.papers_reps), per_draw)
-        value, se = scale * value, scale * se
+        estimate = _Estimate(scale * value, scale * se, reps)
     else:
-        error = se * math.sqrt(1 + reps / target.papers_reps)
-    z = agreement.ratio(agreement.beyond_rounding(value - published, target.digits), error)
-    return _record(_Estimate(value, se, reps), z)
+        estimate = _Estimate(value, se, reps)
+        error = _difference_error(target, estimate)
+    return _record(estimate, _z(target, estimate.value - published, error))
+
+
+def _difference_error(target: Target, estimate: _Estimate) -> float:
+    """The error of computed − printed, if the paper's is ours scaled to its replications."""
+    return estimate.se * math.sqrt(1 + estimate.reps / target.papers_reps)
+
+
+def _z(target: Target, difference: float, error: float) -> float:
+    return agreement.ratio(agreement.beyond_rounding(difference, target.digits), error)
 
 
 def _against_limit(
@@ -139,24 +152,25 @@ def _against_limit(
         raise ConfigError(f"{target.statistic} has no tail, and so no limit to compare with.")
     limit = source.distributions[target.statistic]
     value, se = map(float, limit.critical_value(target.level, target.side))
-    found = _against_quantile(target, published, limit, _Estimate(value, se, _worth(limit)))
+    found = _against_quantile(
+        target, published, limit, _Estimate(value, se, _equivalent_reps(limit))
+    )
     is_simulated = "replications" in source.description  # and not exact, or from a surface
     return {**found, "reps": how.reps if is_simulated else 0, "method": source.description}
 
 
-def _worth(distribution: Distribution) -> int:
+def _equivalent_reps(distribution: Distribution) -> int:
+    """The replications that a simulation as precise as this distribution would need."""
     return max(int(min(distribution.precision(), _EXACT_REPS)), 1)
 
 
 def _against_quantile(
     target: Target, published: float, distribution: Distribution, estimate: _Estimate
 ) -> dict[str, Any]:
-    value, se, reps = estimate
-    if target.level < _FAR_TAIL or math.isnan(value) or reps == _EXACT_REPS:
+    if target.level < _FAR_TAIL or math.isnan(estimate.value) or estimate.reps == _EXACT_REPS:
         z = _tail_z(target, published, distribution)
     else:
-        error = se * math.sqrt(1 + reps / target.papers_reps)
-        z = agreement.ratio(agreement.beyond_rounding(value - published, target.digits), error)
+        z = _z(target, estimate.value - published, _difference_error(target, estimate))
     if abs(z) <= agreement.MOST_Z or target.tail not in TESTED:
         return _record(estimate, z)
     # How often the printed value really rejects; a two-sided one, on its own side.
@@ -167,10 +181,14 @@ def _against_quantile(
 
 
 def _tail_z(target: Target, published: float, distribution: Distribution) -> float:
-    """Compare the probability beyond the printed quantile, where its error is of no use."""
-    half, level = 0.5 * 10.0**-target.digits, target.level
+    """A z from the probability beyond the printed quantile, which needs no quantile's error."""
+    half, level = agreement.half_unit(target.digits), target.level
     ends = np.array([published - half, published + half])
     low, high = sorted(distribution.probability(ends, target.side)[0])
+    # Of the probabilities that the rounded figure allows, the nearest to the nominal one.
     beyond = min(max(level, low), high)
-    error = agreement.rate_error((beyond, level), (_worth(distribution), target.papers_reps))
-    return agreement.ratio((beyond - level) * (1 if target.side == "right" else -1) + 0.0, error)
+    reps = (_equivalent_reps(distribution), target.papers_reps)
+    error = agreement.rate_error((beyond, level), reps)
+    # As elsewhere, z is positive if the computed figure is above the printed one.
+    difference = beyond - level if target.side == "right" else level - beyond
+    return agreement.ratio(difference, error)

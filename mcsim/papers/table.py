@@ -12,7 +12,7 @@ from mcsim.core.errors import ConfigError, McsimError, suggest
 from mcsim.design.composition import compose
 from mcsim.papers import matching, printed, wide
 from mcsim.papers.grid import Design, Grid
-from mcsim.papers.layout import Layout, canonical
+from mcsim.papers.layout import Layout
 from mcsim.papers.matching import Matched
 
 # A reproduction adds these columns.
@@ -40,16 +40,21 @@ class PaperTable:
         return f"{self.paper}, Table {number}" if number else self.paper
 
     def common_keys(self) -> dict[str, str]:
-        """Those that are the same in every cell, and so in neither the rows nor the columns."""
+        """The keys that are the same in every cell, and so in neither the rows nor the columns."""
         if self.cells is None:
             return {}
         shown = (*self.layout.down(), *self.layout.across())
-        others = [self.cells[key] for key in _keys(self.layout, self.cells) if key not in shown]
-        return {str(c.name): c.iloc[0] for c in others if c.nunique() == 1 and c.iloc[0]}
+        common = {}
+        for key in _keys(self.layout, self.cells):
+            values = self.cells[key].unique()
+            if key not in shown and len(values) == 1 and values[0]:
+                common[key] = values[0]
+        return common
 
 
 @contextmanager
 def _about(path: Path) -> Iterator[None]:
+    """Names the file in any error."""
     try:
         yield
     except McsimError as error:
@@ -74,7 +79,9 @@ def load(path: Path, source: Path) -> PaperTable:
 
 
 def _with_figures(table: PaperTable, frame: pd.DataFrame, grid: Grid | None) -> PaperTable:
-    layout, across = table.layout, None
+    """The table with the figures of its CSV. ``grid`` is None unless it is simulated."""
+    layout = table.layout
+    across = None  # the keys in the headings of a wide table
     if layout.formula:
         frame = printed.by_formula(frame, layout)
     column = printed.figures_column(frame)
@@ -107,7 +114,8 @@ def _check_block(layout: Layout, frame: pd.DataFrame) -> None:
         "match": layout.match,
         "ignore": layout.ignore,
         "reps": layout.reps if isinstance(layout.reps, dict) else (),
-        **{key: [name for s in listed for name in s.where] for key, listed in selections.items()},
+        "left_out": [name for selection in layout.left_out for name in selection.where],
+        "known": [name for selection in layout.known for name in selection.where],
     }
     for key, names in named.items():
         for name in names:
@@ -143,7 +151,7 @@ def _keys(layout: Layout, frame: pd.DataFrame) -> list[str]:
 
 
 def _arranged(layout: Layout, frame: pd.DataFrame, across: Sequence[str] | None) -> Layout:
-    """With the rows and columns that the block leaves open: as typed, or with levels across."""
+    """The layout with any rows and columns it leaves open: as typed, or with levels across."""
     keys = _keys(layout, frame)
     varying = [key for key in keys if frame[key].nunique() > 1] or keys[:1]
     columns: Sequence[str] | None = layout.columns
@@ -155,14 +163,18 @@ def _arranged(layout: Layout, frame: pd.DataFrame, across: Sequence[str] | None)
     rows = layout.rows
     if rows is None:
         rows = tuple(key for key in varying if key not in columns)
+    _refuse_shared_places(frame, [*rows, *columns])
+    return layout.model_copy(update={"rows": rows, "columns": tuple(columns)})
+
+
+def _refuse_shared_places(frame: pd.DataFrame, keys: list[str]) -> None:
     seen: dict[tuple[str, ...], object] = {}
     for line, cell in zip(frame.index, frame.to_dict("records"), strict=True):
-        place = tuple(canonical(cell[key]) for key in (*rows, *columns))
+        place = matching.row_key(keys, cell)
         if place in seen:
-            shown = ", ".join(f"{key}={cell[key]}" for key in (*rows, *columns))
+            shown = ", ".join(f"{key}={cell[key]}" for key in keys)
             raise ConfigError(
                 f"Lines {seen[place]} and {line} both give a figure for {shown or 'its one cell'}. "
                 "Remove one, or put every key in paper.rows or paper.columns."
             )
         seen[place] = line
-    return layout.model_copy(update={"rows": rows, "columns": tuple(columns)})

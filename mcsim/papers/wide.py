@@ -13,6 +13,8 @@ from mcsim.papers.grid import Grid
 from mcsim.papers.layout import LIMIT, Layout, canonical
 
 _NO_FIGURE = ("", "-", "--", ".", "n/a", "na")
+_NEEDLESS_SPACE = re.compile(r"\s*(=)\s*|\s+(?=%)")  # in "T = 100" and "5 %"
+_BETWEEN_WORDS = re.compile(r"[\s,]+|_(?=[\d.]+%$)")  # also the last underscore of F_all_5%
 
 
 def stacked(
@@ -23,9 +25,11 @@ def stacked(
     if not keys:
         raise ConfigError("It has no column of figures. Call that column 'value'.")
     across = list(dict.fromkeys(key for own in keys.values() for key in own))
-    for key in set(across) & set(stubs):
-        raise ConfigError(f"'{key}' is a column, and is also in the headings of other columns.")
-    records, lines, labels = [], [], dict.fromkeys(stubs, "")
+    for key in across:
+        if key in stubs:
+            raise ConfigError(f"'{key}' is a column, and is also in the headings of other columns.")
+    records, lines = [], []
+    labels = dict.fromkeys(stubs, "")
     for line, row in frame.iterrows():
         labels = {name: row[name] or labels[name] for name in stubs}  # print omits repeats
         for heading, own in keys.items():
@@ -46,8 +50,11 @@ class _Headings:
     ) -> None:
         self._layout, self._grid, self._stubs = layout, grid, stubs
         taken = {grid.key_of(layout.match.get(name, name)) for name in stubs}
+        # The keys that a heading may give a value of. Every design has a period, so that counts
+        # only if it varies.
         self._free = [key for key in grid.labels if key not in taken and key != "period"]
-        self._free += ["period"] if "period" not in taken and self._is_swept("period") else []
+        if "period" not in taken and self._is_swept("period"):
+            self._free.append("period")
         self._words = {heading: self._split(heading) for heading in headings}
         self._numbers = defaultdict(set)  # by their place in a heading
         for words in self._words.values():
@@ -61,8 +68,7 @@ class _Headings:
     def _split(self, heading: str) -> list[str]:
         if heading in self._grid.statistics or self._keys_with({self._value(heading)}):
             return [heading]
-        closed = re.sub(r"\s*(=)\s*|\s+(?=%)", r"\1", heading)
-        return re.split(r"[\s,]+|_(?=[\d.]+%$)", closed)
+        return _BETWEEN_WORDS.split(_NEEDLESS_SPACE.sub(r"\1", heading))
 
     def _value(self, word: str) -> str:
         return canonical(self._layout.alias(word))
@@ -71,6 +77,7 @@ class _Headings:
         return [key for key in self._free if values & set(self._grid.values_of(key))]
 
     def keys(self) -> dict[str, dict[str, str]]:
+        """For each heading, the value that it gives to each key."""
         named = [key for key in self._layout.across() if key not in self._stubs]
         found: dict[str, dict[str, str]] = {}
         for heading, words in self._words.items():
@@ -92,15 +99,20 @@ class _Headings:
             return "statistic"
         if word in MOMENTS or re.fullmatch(r"q0?\.\d+", word):
             return "measure"
-        if word.endswith("%") or self._value(word) == LIMIT:
-            return "level" if word.endswith("%") else "nobs"
+        if word.endswith("%"):
+            return "level"
+        if self._value(word) == LIMIT:
+            return "nobs"
+        # The numbers at one place of all the headings belong to one key.
         is_number = printed.is_number(word)
         keys = self._keys_with(self._numbers[place] if is_number else {self._value(word)})
         if len(keys) > 1:
             written = " or ".join(f"{key}={word}" for key in keys)
             raise ConfigError(f"The heading '{heading}' is ambiguous: write {written}.")
-        if keys or is_number:
-            return keys[0] if keys else "level"
+        if keys:
+            return keys[0]
+        if is_number:
+            return "level"
         values = [v for key in self._free if self._is_swept(key) for v in self._grid.values_of(key)]
         known = ["value", *printed.DESCRIBING, *self._grid.names(), *self._grid.statistics, *values]
         raise ConfigError(

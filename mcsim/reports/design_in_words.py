@@ -13,8 +13,8 @@ from mcsim.results.phrases import joined
 from mcsim.results.selection import Selection
 from mcsim.results.tables import as_label, label
 
-_MOST_LISTED = 12
-_NO_OPTIONS = ("name", "vectorized", "tail", *SAMPLE_KEYS)
+_MOST_LISTED = 12  # values in a sentence; a longer list is cut
+_NO_OPTIONS = ("name", "vectorized", "tail", *SAMPLE_KEYS)  # keys of a spec that are told elsewhere
 _ERRORS = {"gaussian": "Gaussian", "student_t": "Student's t", "skewed": "skewed"}
 _TAILS = {
     "left": "for small values",
@@ -53,10 +53,10 @@ def _sweep(selection: Selection, namer: Namer) -> Iterator[str]:
     yield f"The run has {subject} {reps} replications from the seed {selection.run.seed}."
     if selection.partial:
         yield "It is partial: more replications were asked for."
-    values = {
-        key: list(dict.fromkeys(label(r.labels[key]) for r, _ in finished if key in r.labels))
-        for key in selection.label_keys()
-    }
+    values = {}
+    for key in selection.label_keys():
+        texts = [label(row.labels[key]) for row, _ in finished if key in row.labels]
+        values[key] = list(dict.fromkeys(texts))
     length, period = (_setting(key, values.pop(key), namer) for key in ("nobs", "period"))
     yield joined(["The series have ", length, " observations, with ", period, " in a cycle."])
     swept = [_setting(k, texts, namer) for k, texts in values.items() if k != "test" and texts]
@@ -67,7 +67,8 @@ def _sweep(selection: Selection, namer: Namer) -> Iterator[str]:
 
 
 def _dgp(selection: Selection, entries: Sequence[Entry], namer: Namer) -> Iterator[str]:
-    name, dgp = entries[0].dgp["name"], built_in_dgp(selection.run.seed, entries[0])
+    name = entries[0].dgp["name"]
+    dgp = built_in_dgp(selection.run.seed, entries[0])
     summary = _summary(dgp) if dgp else "the author's function"
     yield f"The process {name}: {summary}."
     specs = [entry.dgp for entry in entries]
@@ -78,7 +79,7 @@ def _dgp(selection: Selection, entries: Sequence[Entry], namer: Namer) -> Iterat
 
 
 def _summary(dgp: Dgp) -> str:
-    """The first sentence about its module."""
+    """The first sentence of its module's docstring, as a clause."""
     text = inspect.getdoc(inspect.getmodule(dgp)) or "a built-in one"
     sentence = text.partition("\n")[0].partition(". ")[0].rstrip(".")
     return sentence[0].lower() + sentence[1:]
@@ -86,29 +87,43 @@ def _summary(dgp: Dgp) -> str:
 
 def _test(selection: Selection, rows: Sequence[tuple[Row, Entry]], namer: Namer) -> Iterator[str]:
     row, entry = rows[0]
-    test, name = stored_test(entry, "", []), namer.value("test", row.labels["test"])
+    name = namer.value("test", row.labels["test"])
+    test = stored_test(entry, "", [])
+    settings: dict[str, Any] = {}
     if test:
         inner = getattr(test, "test", test)  # a column or a bootstrap wraps it
         yield joined([name, f": {inner.heading()}."])
-        yield from filter(None, [inner.hypotheses_in_words()])
+        if hypotheses := inner.hypotheses_in_words():
+            yield hypotheses
+        settings = inner.settings()
     else:
         yield joined([name, f": the author's function {entry.test['name']}."])
     # A reader needs the deterministic terms and the lags, also where they are the defaults.
-    usual = {key: v for key, v in inner.settings().items() if v is not None} if test else {}
     specs = [entry.test for _, entry in rows]
-    usual = {key: v for key, v in usual.items() if all(key not in spec for spec in specs)}
-    yield from _options("test", [{**usual, **s} for s in specs], namer, selection.label_keys())
-    tails = {item: None for _, entry in rows for item in entry.tails.items()}
+    defaults = {
+        key: value
+        for key, value in settings.items()
+        if value is not None and all(key not in spec for spec in specs)
+    }
+    yield from _options("test", [{**defaults, **s} for s in specs], namer, selection.label_keys())
+    by_tail = _statistics_by_tail(rows, namer)
     clauses = [
-        joined([how, " with ", _listed([namer.value("statistic", n) for n in names], "and")])
+        joined([how, " with ", _listed(by_tail[tail], "and")])
         for tail, how in _TAILS.items()
-        if (names := [name for name, own in tails if own == tail])
+        if tail in by_tail
     ]
     if clauses:
         yield joined(["It rejects ", joined(clauses, "; "), "."])
     yield from _critical_values(selection, rows)
-    if others := [namer.value("statistic", name) for name, tail in tails if tail == "none"]:
-        yield joined(["It records ", _listed(others, "and"), "."])
+    if "none" in by_tail:
+        yield joined(["It records ", _listed(by_tail["none"], "and"), "."])
+
+
+def _statistics_by_tail(rows: Sequence[tuple[Row, Entry]], namer: Namer) -> dict[str, list[str]]:
+    by_tail: dict[str, list[str]] = {}
+    for name, tail in dict.fromkeys(pair for _, entry in rows for pair in entry.tails.items()):
+        by_tail.setdefault(tail, []).append(namer.value("statistic", name))
+    return by_tail
 
 
 def _critical_values(selection: Selection, rows: Sequence[tuple[Row, Entry]]) -> Iterator[str]:
@@ -125,10 +140,12 @@ def _critical_values(selection: Selection, rows: Sequence[tuple[Row, Entry]]) ->
 def _options(
     group: str, specs: Sequence[Mapping[str, Any]], namer: Namer, swept: Sequence[str]
 ) -> Iterator[str]:
-    """A spec leaves out what is at its default."""
+    """A sentence on the options that are set but not swept. A spec leaves out its defaults."""
     keys = dict.fromkeys(key for spec in specs for key in spec if key not in _NO_OPTIONS)
     settings = []
-    for key in [key for key in keys if f"{group}.{key}" not in swept]:
+    for key in keys:
+        if f"{group}.{key}" in swept:
+            continue
         texts = [label(as_label(spec[key])) if key in spec else "its default" for spec in specs]
         settings.append(_setting(key, list(dict.fromkeys(texts)), namer))
     if settings:
@@ -139,12 +156,16 @@ def _setting(key: str, texts: Sequence[str], namer: Namer) -> str:
     return joined([namer.key(key), " = ", _listed([namer.value(key, t) for t in texts], "or")])
 
 
-def _listed(items: Sequence[str], last: str) -> str:
+def _listed(items: Sequence[str], conjunction: str) -> str:
+    """Such as "a, b or c"."""
+    if len(items) == 1:
+        return items[0]
     if len(items) > _MOST_LISTED:
         return joined([joined([*items[:3], "…", items[-1]], ", "), f" ({len(items)} in all)"])
-    return joined([joined(items[:-1], ", "), items[-1]], f" {last} ") if items[1:] else items[0]
+    return joined([joined(items[:-1], ", "), items[-1]], f" {conjunction} ")
 
 
 def _span(counts: Iterable[int]) -> str:
-    ordered = sorted(set(counts))
-    return f"{ordered[0]:,}" + (f" to {ordered[-1]:,}" if ordered[1:] else "")
+    ordered = sorted(counts)
+    fewest, most = ordered[0], ordered[-1]
+    return f"{fewest:,}" if fewest == most else f"{fewest:,} to {most:,}"

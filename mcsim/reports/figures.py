@@ -24,7 +24,10 @@ _MARKERS, _DASHES = "os^Dv", ("-", "--", "-.", ":")
 _FONT_SIZE = 9
 _LITERAL: Any = {"parse_math": False, "usetex": False}  # users' names stay text
 _DRAWING = threading.RLock()  # matplotlib is not safe in several threads at once
-MOST_PANELS = 24
+MOST_PANELS = 24  # More are too small to read on a page.
+_NARROWEST, _MARGIN = 5.5, 0.5  # inches: a figure's least width, and the height of its labels
+# The legend's measures: its row in inches, and its text and each entry's line in characters.
+_LEGEND_ROW, _CHARACTERS_PER_INCH, _HANDLE_CHARACTERS = 0.2, 13, 8
 _FORMATS = (".png", ".svg", ".pdf")
 
 
@@ -58,10 +61,13 @@ def panels(
     """A figure with a titled panel for each title, and one legend for all of them."""
     if len(titles) > MOST_PANELS:
         raise ConfigError(f"That would be {len(titles)} panels. Choose some with statistics=[...].")
-    across = 2 if len(titles) == 4 and across == 3 else min(across, len(titles))
+    if len(titles) == 4 and across == 3:  # two by two, and not three and one
+        across = 2
+    across = min(across, len(titles))
     down = math.ceil(len(titles) / across)
+    width, height = max(size[0] * across, _NARROWEST), size[1] * down + _MARGIN
     with _DRAWING:
-        figure = _Figure((max(size[0] * across, 5.5), size[1] * down + 0.5), layout="constrained")
+        figure = _Figure((width, height), layout="constrained")
         grid = list(figure.subplots(down, across, squeeze=False, **shared).flat)
         for spare in grid[len(titles) :]:
             spare.remove()
@@ -93,8 +99,10 @@ def _add_legend(figure: Figure, axes: Sequence[Any]) -> None:
     }
     if not handles:
         return
-    columns = max(1, int(figure.get_figwidth() * 13 / (max(map(len, handles)) + 8)))
-    figure.set_figheight(figure.get_figheight() + 0.2 * math.ceil(len(handles) / columns))
+    widest_entry = max(map(len, handles)) + _HANDLE_CHARACTERS
+    columns = max(1, int(figure.get_figwidth() * _CHARACTERS_PER_INCH / widest_entry))
+    rows = math.ceil(len(handles) / columns)
+    figure.set_figheight(figure.get_figheight() + _LEGEND_ROW * rows)
     look: Any = {"loc": "outside lower center", "fontsize": _FONT_SIZE, "frameon": False}
     for text in figure.legend(handles.values(), handles, ncols=columns, **look).get_texts():
         text.set(**_LITERAL)

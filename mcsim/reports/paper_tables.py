@@ -11,7 +11,7 @@ import pandas as pd
 from mcsim.core.text import as_unicode
 from mcsim.engine import container
 from mcsim.papers import printed
-from mcsim.papers.agreement import AGREES, DIFFERS, KNOWN, LEFT_OUT
+from mcsim.papers.agreement import AGREES, DIFFERS, KNOWN, LEFT_OUT, MOST_Z
 from mcsim.papers.reproduce import RECHECK_FACTOR, Reproduction
 from mcsim.papers.table import PaperTable
 from mcsim.results import tables
@@ -21,10 +21,11 @@ from mcsim.results.tables import Table
 MARKS = {KNOWN: "†", DIFFERS: "‡"}
 TOTAL = "simulated and analytic"
 _MOST_DECIMALS = 8  # a table that a program wrote may have 17
+_EXTRA_DECIMALS, _FINEST_DECIMALS = 2, 4  # how far beyond print a small standard error is followed
 
 
 def stars(count: Any) -> str:
-    """A printed table gives their number, or the stars themselves."""
+    """Stars of significance, from their number or from the stars themselves."""
     return "*" * int(count) if str(count).isdecimal() else str(count or "")
 
 
@@ -33,9 +34,12 @@ def computed(cell: Mapping[str, Any], digits: int) -> str:
     value, pvalue = cell["simulated"], cell.get("pvalue", 1.0)
     if isinstance(value, str):
         return value
-    return tables.with_error(value, 0, digits) + stars(
-        3 if pvalue <= 0.01 else 2 * (pvalue <= 0.05)
-    )
+    text = tables.with_error(value, 0, digits)
+    if pvalue <= 0.01:
+        return f"{text}***"
+    if pvalue <= 0.05:
+        return f"{text}**"
+    return text
 
 
 def digits_of(cells: pd.DataFrame) -> int:
@@ -45,7 +49,8 @@ def digits_of(cells: pd.DataFrame) -> int:
     usual = min(int(cells.published.map(printed.decimals).max()), _MOST_DECIMALS)
     if not (cells.se > 0).any():
         return usual
-    return max(usual, min(tables.decimals_for(cells.se), usual + 2, 4))
+    finer = min(tables.decimals_for(cells.se), usual + _EXTRA_DECIMALS, _FINEST_DECIMALS)
+    return max(usual, finer)
 
 
 def real_size(cell: Mapping[Any, Any]) -> str:
@@ -61,8 +66,10 @@ def heading(table: PaperTable) -> str:
 
 
 def notes(reproduction: Reproduction) -> list[str]:
-    cells, table, lines = reproduction.cells, reproduction.table, []
+    """The sentences under a table."""
+    cells, table = reproduction.cells, reproduction.table
     data = table.layout.data
+    lines = []
     if common := table.common_keys():
         lines.append(f"Throughout, {', '.join(f'{key}={text}' for key, text in common.items())}.")
     if table.layout.via:
@@ -70,6 +77,7 @@ def notes(reproduction: Reproduction) -> list[str]:
             f"The published figures are second-hand: from {table.layout.via}, and not compared "
             "with the printed page."
         )
+    # Only a cell at the limit has a method.
     methods = cells["method"] if "method" in cells else pd.Series(index=cells.index, dtype=object)
     if reproduction.results:
         reps = cells.reps.mask(cells.index.isin(reproduction.rerun), cells.reps // RECHECK_FACTOR)
@@ -77,8 +85,9 @@ def notes(reproduction: Reproduction) -> list[str]:
         lines.append(f"{usual:,} replications, seed {reproduction.results.seed}.")
     lines += [f"At an infinite length: {method}." for method in methods.dropna().unique()]
     if rerun := len(reproduction.rerun):
-        lines.append(f"{rerun} cell(s) crossed |z| = 4 and were rerun at ten times as many.")
-    lines += table.matched.assumptions if table.matched else []
+        lines.append(f"{rerun} cell(s) crossed |z| = {MOST_Z} and were rerun at ten times as many.")
+    if table.matched:
+        lines += table.matched.assumptions
     lines += [f"Left out, {count} figure(s): {why}" for why, count in left_out(table).items()]
     if data and data.status:
         lines.append(
@@ -99,12 +108,14 @@ def left_out(table: PaperTable) -> Counter[str]:
 
 
 def in_layout(reproduction: Reproduction) -> Table:
+    """The computed figures as the paper lays them out, with the printed ones where they differ."""
     cells, table = reproduction.cells, reproduction.table
     digits, unjudged = digits_of(cells), is_unjudged(table)
 
     def text(cell: Mapping[str, Any]) -> str:
-        shown, error = computed(cell, digits), tables.error_text(cell.get("se", math.nan), digits)
-        shown += f" ({error})" if error else ""
+        shown = computed(cell, digits)
+        if error := tables.error_text(cell.get("se", math.nan), digits):
+            shown += f" ({error})"
         if unjudged or cell.get("verdict") in MARKS:
             about = [cell["published"] + stars(cell.get("stars")), real_size(cell)]
             shown += f"{MARKS.get(cell['verdict'], '')} [{', '.join(filter(None, about))}]"
@@ -196,7 +207,8 @@ def scoreboard(reproductions: Sequence[Reproduction]) -> Table:
     applied = counts.pop("application").astype(bool)
     header = ["table", "cells", "agree", "known differences", "differ", LEFT_OUT]
     if not counts[LEFT_OUT].any():
-        del counts[header.pop()]
+        header.remove(LEFT_OUT)
+        del counts[LEFT_OUT]
     rows = list(counts[~applied].iterrows())
     if rows:
         rows.append((TOTAL, counts[~applied].sum()))
@@ -214,7 +226,8 @@ def _under_scoreboard(shown: Sequence[PaperTable], judged: set[str]) -> list[str
     if others := [table.name for table in shown if table.name not in judged]:
         lines.append(f"Written without a verdict: {', '.join(others)}.")
     if copied := [table.name for table in shown if table.layout.via]:
-        which = "all these tables" if len(copied) == len(shown) > 1 else ", ".join(copied)
+        are_all = len(shown) > 1 and len(copied) == len(shown)
+        which = "all these tables" if are_all else ", ".join(copied)
         lines.append(f"The figures of {which} are second-hand: not compared with the printed page.")
     for table in shown:
         lines += [f"Left out of {table.name}, {n}: {why}" for why, n in left_out(table).items()]

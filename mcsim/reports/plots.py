@@ -10,18 +10,13 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from mcsim.core.errors import ConfigError
-from mcsim.data.observed import observe
 from mcsim.engine import container
-from mcsim.reports import figures, result_plots, surface_plots
+from mcsim.reports import figures, result_plots, series_plots, surface_plots
 from mcsim.results.outline import Kind, PlotOptions
 from mcsim.results.selection import matches
 from mcsim.results.summaries import Results, load, selection_of
-from mcsim.seasonal import frequencies as freq
-from mcsim.statistics.seasonal_kpss import SeasonalKpss
 from mcsim.surfaces import collection
 from mcsim.surfaces.collection import Surfaces
-
-_MOST_COMPONENTS = 12
 
 
 class PlotKeywords(TypedDict, total=False):
@@ -79,8 +74,8 @@ def plot(
         The keys whose values get a panel each, in place of the statistics: with ``"nobs"``, all
         tests and statistics are overlaid at each length.
     labels : mapping or bool, optional
-        Your names for keys, statistics and tests, as in `Results.table`. With them, or with True,
-        the others get mathematical names.
+        Your names for keys, statistics and tests, as in :meth:`Results.table`. With them, or with
+        True, the others get mathematical names.
     level : float, default 0.05
         The nominal level of a power curve.
     adjust_to : mapping, optional
@@ -112,7 +107,7 @@ def plot(
     Notes
     -----
     The figure does not belong to pyplot: it opens no window, needs no closing, and changes none of
-    matplotlib's settings. Names are set as written: only in `labels` do dollar signs start
+    matplotlib's settings. Names are set as written: only in ``labels`` do dollar signs start
     mathematics.
 
     Examples
@@ -141,42 +136,11 @@ def plot(
     elif asked.kind not in (None, "surface" if isinstance(source, Surfaces) else "series"):
         raise ConfigError(f"kind={asked.kind} does not go with this source. Leave kind out.")
     elif isinstance(source, Surfaces):
-        named = [s for s in source if s.statistic in (asked.statistics or [s.statistic])]
-        figure = surface_plots.surfaces(
-            [s for s in named if matches(s.labels, asked.where)], asked.x
-        )
+        named = [s for s in source if not asked.statistics or s.statistic in asked.statistics]
+        chosen = [surface for surface in named if matches(surface.labels, asked.where)]
+        figure = surface_plots.surfaces(chosen, asked.x)
     else:
-        figure = _series(source, asked.period)
+        figure = series_plots.series(source, asked.period)
     if asked.out:
         figures.save(figure, asked.out)
-    return figure
-
-
-def _series(y: Any, period: int | None) -> Figure:
-    """The series, and what is left of it at each frequency once the other roots are removed."""
-    observed = observe(y, period)
-    test = SeasonalKpss.checked(
-        {
-            "period": observed.period,
-            "nobs": len(observed.values),
-            "deterministic": "none",
-            "bandwidth": 0,
-        }
-    )
-    shown = test.tested_frequencies()[:_MOST_COMPONENTS] if observed.period > 1 else ()
-    index = observed.index
-    times = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
-    titles = [observed.name or "series", *(f"filtered to frequency {freq.name(f)}" for f in shown)]
-    lines = [observed.values, *(test.filtered(observed.values, f) for f in shown)]
-    with figures.panels(titles, across=2, size=(5, 1.7), sharex=True) as (figure, axes):
-        for axis, values in zip(axes, lines, strict=True):
-            axis.plot(
-                times[len(times) - len(values) :],
-                values,
-                **{**figures.line_style(0), "linewidth": 0.7},
-            )
-        if len(test.tested_frequencies()) > _MOST_COMPONENTS:
-            figures.add_heading(
-                figure, f"The lowest {len(shown)} of {len(test.tested_frequencies())} frequencies"
-            )
     return figure

@@ -1,13 +1,11 @@
 """The reproduction as one HTML page that needs no network."""
 
-import base64
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import jinja2
 import numpy as np
 from matplotlib.figure import Figure
 from scipy.special import expit
@@ -18,23 +16,24 @@ from mcsim.distributions.base import normal_density
 from mcsim.engine.store import versions
 from mcsim.papers import agreement
 from mcsim.papers.reproduce import ReproduceOptions, Reproduction, seed_of
-from mcsim.reports import figures, paper_tables
+from mcsim.reports import figures, paper_tables, web
 from mcsim.reports.plots import plot
 from mcsim.results import tables
 from mcsim.results.pivot import pivot
 from mcsim.surfaces.fitting import fit
 
-_MOST_HISTOGRAMS = 6
+_MOST_HISTOGRAMS = 6  # one for each paper; more papers share one
+_WIDEST_Z, _BIN_WIDTH = 6, 0.5  # of the histograms
 
 
 class Picture(NamedTuple):
     caption: str
-    source: str
+    source: str  # the picture itself, as the src of an img
 
 
 def _picture(figure: Figure, caption: str, path: Path) -> Picture:
     figures.save(figure, path)
-    return Picture(caption, "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode())
+    return Picture(caption, web.embedded(path.read_bytes()))
 
 
 def _pictures(reproduction: Reproduction, folder: Path) -> Iterator[Picture]:
@@ -78,26 +77,27 @@ def _z_scores(reproductions: Sequence[Reproduction]) -> Figure | None:
         return None
     if len(papers) > _MOST_HISTOGRAMS:
         papers = {"All tables": [z for scores in papers.values() for z in scores]}
-    edges = np.arange(-6.25, 6.3, 0.5)
-    with figures.panels(list(papers), "z (beyond ±6 at the edge)", "cells") as (figure, axes):
+    x = f"z (beyond ±{_WIDEST_Z} at the edge)"
+    with figures.panels(list(papers), x, "cells") as (figure, axes):
         for axis, scores in zip(axes, papers.values(), strict=True):
-            z = np.clip(scores, -6, 6)
-            axis.hist(z, edges, color=figures.line_style(0)["color"], label="printed cells")
-            grid = np.linspace(-4, 4, 100)
-            axis.plot(
-                grid,
-                len(z) * 0.5 * normal_density(grid),
-                color="black",
-                linewidth=1,
-                label="standard normal",
-            )
-            for side in (-agreement.MOST_Z, agreement.MOST_Z):
-                axis.axvline(side, label="limit of agreement", **figures.line_style(1))
-            axis.set_yscale("log")
-            axis.yaxis.set_major_formatter("{x:g}")
-            axis.yaxis.set_minor_formatter("")
-            axis.set_ylim(0.6, None)
+            _histogram(axis, scores)
     return figure
+
+
+def _histogram(axis: Any, scores: Sequence[float]) -> None:
+    outer_edge = _WIDEST_Z + _BIN_WIDTH / 2  # so that 0 is the middle of a bin
+    edges = np.arange(-outer_edge, outer_edge + _BIN_WIDTH, _BIN_WIDTH)
+    z = np.clip(scores, -_WIDEST_Z, _WIDEST_Z)
+    axis.hist(z, edges, color=figures.line_style(0)["color"], label="printed cells")
+    grid = np.linspace(-agreement.MOST_Z, agreement.MOST_Z, 100)
+    expected = len(z) * _BIN_WIDTH * normal_density(grid)
+    axis.plot(grid, expected, color="black", linewidth=1, label="standard normal")
+    for side in (-agreement.MOST_Z, agreement.MOST_Z):
+        axis.axvline(side, label="limit of agreement", **figures.line_style(1))
+    axis.set_yscale("log")
+    axis.yaxis.set_major_formatter("{x:g}")
+    axis.yaxis.set_minor_formatter("")
+    axis.set_ylim(0.6, None)  # so that a single cell still has a bar
 
 
 def _findings(reproductions: Sequence[Reproduction]) -> list[dict[str, Any]]:
@@ -127,7 +127,9 @@ def _section(reproduction: Reproduction, folder: Path) -> dict[str, Any]:
         }
         for cell in cells.to_dict("records")
     ]
-    units = reproduction.units
+    units = None
+    if reproduction.units is not None:
+        units = tables.listing(reproduction.units.replace({True: "yes", False: "no"}))
     return {
         "table": reproduction.table,
         "heading": paper_tables.heading(reproduction.table),
@@ -135,9 +137,7 @@ def _section(reproduction: Reproduction, folder: Path) -> dict[str, Any]:
         "notes": paper_tables.notes(reproduction),
         "compared": "published" in cells,
         "pictures": list(_pictures(reproduction, folder)),
-        "units": None
-        if units is None
-        else tables.listing(units.replace({True: "yes", False: "no"})),
+        "units": units,
     }
 
 
@@ -152,13 +152,8 @@ def write_report(
         "Rounding puts more cells at zero than a normal law would."
     )
     counts = paper_tables.scores(reproductions)
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("mcsim.reports", "."),
-        autoescape=True,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    page = environment.get_template("report.html").render(
+    page = web.render(
+        "report.html",
         totals=counts.drop(columns=["table", "application"]).sum().astype(int),
         scoreboard=paper_tables.scoreboard(reproductions),
         total=paper_tables.TOTAL,

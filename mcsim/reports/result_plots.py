@@ -1,5 +1,6 @@
 """Plots of a run: power curves, heat maps, densities and p-value discrepancies."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ from matplotlib.text import Text
 
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.messages import note
+from mcsim.distributions.empirical import Empirical
 from mcsim.reports.figures import add_heading, line_style, marker_style, panels
 from mcsim.results.display import namer_for
 from mcsim.results.names import Namer
@@ -20,18 +22,22 @@ from mcsim.results.selection import Selection
 from mcsim.results.sizes import BAND
 from mcsim.results.tables import label
 
-_MOST_LINES, _MOST_TICKS = 16, 8
+_MOST_LINES, _MOST_TICKS = 16, 8  # that can be told apart in a panel
 _MOST_WRITTEN = 12  # cells along a side of a heat map that has its figures written in
 _DARK = 0.55  # a rate whose colour needs white figures
+_DENSITY_TAIL = 0.001  # the probability that is left off each end of a density
+_FEWEST_EDGES, _MOST_EDGES = 10, 150  # of the bins that a density is drawn from
 
 
 class _Words:
     """The names in one figure. They are drawn as plain text, and then given their mathematics."""
 
     def __init__(self, namer: Namer) -> None:
-        self.namer, self._typeset = namer, dict[str, str]()
+        self.namer = namer
+        self._typeset: dict[str, str] = {}  # plain text: the same with its mathematics
 
     def use(self, text: str) -> str:
+        """The plain text to draw. Its mathematics is kept for ``typeset``."""
         if isinstance(text, Phrase) and self.namer.is_readable:
             self._typeset[text] = text.drawn
         return str(text)
@@ -41,25 +47,33 @@ class _Words:
 
     def of_rows(self, frame: pd.DataFrame, keys: Sequence[str]) -> pd.Series:
         """For each row, what sets it apart in these keys."""
+        # These keys are shown by their value alone, and the others as key=value.
         bare = ("statistic", "test") if self.namer.is_readable or "statistic" in keys else ()
 
-        def named(key: str, text: str) -> str:
-            return (self.namer.value if key in bare else self.namer.setting)(key, text)
+        def name(texts: tuple[str, ...]) -> str:
+            parts = [
+                self.namer.value(key, text) if key in bare else self.namer.setting(key, text)
+                for key, text in zip(keys, texts, strict=True)
+                if text
+            ]
+            return self.use(joined(parts, ", "))
 
         rows = [tuple(label(row[key]) for key in keys) for row in frame.to_dict("records")]
-        names = {
-            row: self.use(joined([named(k, v) for k, v in zip(keys, row, strict=True) if v], ", "))
-            for row in set(rows)
-        }
+        names = {row: name(row) for row in set(rows)}
         return pd.Series([names[row] for row in rows], frame.index, dtype=object)
 
     def typeset(self, figure: Figure) -> None:
-        for text in figure.findobj(Text) if self._typeset else ():
+        if not self._typeset:
+            return
+        for text in figure.findobj(Text):
             if text.get_text() in self._typeset:
                 text.set(text=self._typeset[text.get_text()], parse_math=True)
 
     def ticks(self, side: Any, key: str, values: Sequence[Any], step: int = 1) -> None:
-        """Name the positions 0, 1, ... of an axis, which writes its labels anew when drawn."""
+        """Name the positions 0, 1, ... of an axis.
+
+        An axis writes its labels anew when it is drawn, so they get their mathematics at once.
+        """
         names = [as_phrase(self.namer.value(key, label(value))).drawn for value in values]
         side.set_ticks(range(0, len(names), step), names[::step], parse_math=True, usetex=False)
 
@@ -71,11 +85,10 @@ class _Lines:
         self, frame: pd.DataFrame, keys: Sequence[str], asked: Drawing, words: _Words
     ) -> None:
         """``keys`` are those that vary, but not along a line."""
-        if asked.overlay and asked.panels:
-            raise ConfigError("Give overlay=true for one panel, or panels= for several, not both.")
-        apart = [] if asked.overlay else ["statistic"] if asked.panels is None else [*asked.panels]
+        apart = _panel_keys(asked)
+        known = dict.fromkeys([*keys, "statistic"])
         for key in apart:
-            if key not in (known := dict.fromkeys([*keys, "statistic"])):
+            if key not in known:
                 raise ConfigError(f"panels={key} does not vary here. {suggest(key, known)}")
         self._frame, self._panels = frame, words.of_rows(frame, apart)
         self.titles = list(self._panels.unique())
@@ -96,8 +109,21 @@ class _Lines:
             yield axes[self.titles.index(title)], self._order.index(name), name, rows
 
 
+def _panel_keys(asked: Drawing) -> list[str]:
+    """The keys whose values get a panel each."""
+    if asked.overlay and asked.panels:
+        raise ConfigError("Give overlay=true for one panel, or panels= for several, not both.")
+    if asked.overlay:
+        return []
+    return ["statistic"] if asked.panels is None else list(asked.panels)
+
+
 def _check_apart(frame: pd.DataFrame, keys: Sequence[str], names: list[pd.Series]) -> None:
-    if keys and frame.groupby(names).ngroups < len(frame[list(keys)].map(label).drop_duplicates()):
+    """Rows that differ in ``keys`` must differ in ``names``, or they would be drawn as one."""
+    if not keys:
+        return
+    combinations = frame[list(keys)].map(label).drop_duplicates()
+    if frame.groupby(names).ngroups < len(combinations):
         raise ConfigError(
             "Two lines or panels would have the same name. Tell them apart in labels."
         )
@@ -139,6 +165,7 @@ def _rates(selection: Selection, asked: Drawing) -> pd.DataFrame:
 
 
 def _axis_key(frame: pd.DataFrame, keys: Sequence[str], axis: str, given: str | None) -> str:
+    """The key along an axis: as given, or the one with most values. In a tie, nobs loses."""
     keys = [key for key in keys if key != "statistic"]
     if not keys:
         needs = "A power curve needs a swept key. For one cell, try kind=density."
@@ -186,8 +213,8 @@ def _heatmap(selection: Selection, asked: Drawing, words: _Words) -> Figure:
         for axis, (_, rows) in zip(axes, frame.groupby(titles, sort=False), strict=True):
             rates = rows.pivot(index=y, columns=x, values="value").reindex(index=up, columns=across)
             mesh = _shade(axis, rates.to_numpy(float))
-            words.ticks(axis.xaxis, x, across, step=-(-len(across) // _MOST_TICKS))
-            words.ticks(axis.yaxis, y, up, step=-(-len(up) // _MOST_WRITTEN))
+            words.ticks(axis.xaxis, x, across, step=math.ceil(len(across) / _MOST_TICKS))
+            words.ticks(axis.yaxis, y, up, step=math.ceil(len(up) / _MOST_WRITTEN))
         bar = figure.colorbar(mesh, ax=axes, aspect=30, pad=0.02)
         bar.set_label(f"rejection rate at {asked.level:g}", fontsize="small")
         bar.ax.tick_params(labelsize="small")
@@ -205,7 +232,7 @@ def _shade(axis: Any, rates: np.ndarray) -> Any:
     centres = np.arange(rates.shape[1]), np.arange(rates.shape[0])
     mesh = axis.pcolormesh(*centres, rates, cmap="Blues", vmin=0, vmax=1, shading="nearest")
     if max(rates.shape) <= _MOST_WRITTEN:
-        size = min(8, 60 / rates.shape[1])
+        size = min(8, 60 / rates.shape[1])  # points, so that "0.00" fits across a cell
         for row, column in np.argwhere(~np.isnan(rates)):
             rate = rates[row, column]
             look = {"color": "white" if rate > _DARK else "black", "fontsize": size}
@@ -229,14 +256,20 @@ def _density(selection: Selection, asked: Drawing, words: _Words) -> Figure:
     lines = _Lines(frame, varying_keys(frame), asked, words)
     with panels(lines.titles, "value", "density") as (figure, axes):
         for axis, i, name, rows in lines.on(axes):
-            simulated = rows.value.iloc[0]
-            edge = max(0.001, simulated.resolution)
-            low, high = np.nan_to_num(simulated.quantile([edge, 1 - edge])[0], posinf=0, neginf=0)
-            edges = np.linspace(low, high, int(np.clip(2 * np.cbrt(simulated.reps), 10, 150)))
-            heights = np.diff(simulated.probability(edges, "left")[0]) / np.diff(edges)
-            centres = (edges[1:] + edges[:-1]) / 2
+            centres, heights = _histogram(rows.value.iloc[0])
             axis.plot(centres, heights, label=name, **line_style(i))
     return figure
+
+
+def _histogram(simulated: Empirical) -> tuple[np.ndarray, np.ndarray]:
+    """The middle of each bin, and the density there."""
+    tail = max(_DENSITY_TAIL, simulated.resolution)
+    ends, _ = simulated.quantile([tail, 1 - tail])
+    low, high = np.nan_to_num(ends, posinf=0, neginf=0)
+    n_edges = np.clip(2 * np.cbrt(simulated.reps), _FEWEST_EDGES, _MOST_EDGES)  # Rice's rule
+    edges = np.linspace(low, high, int(n_edges))
+    below, _ = simulated.probability(edges, "left")
+    return (edges[1:] + edges[:-1]) / 2, np.diff(below) / np.diff(edges)
 
 
 def _discrepancy(selection: Selection, asked: Drawing, words: _Words) -> Figure:
@@ -244,7 +277,8 @@ def _discrepancy(selection: Selection, asked: Drawing, words: _Words) -> Figure:
     levels = np.linspace(0.005, 0.995, 100)
     rates = selection.measure("rejections", levels, asked.critical_values, asked.adjust_to)
     frame = select_statistics(selection.noted(rates), asked.statistics)
-    every, frame = frame.test, frame[~frame.method.isin(["own", "given"])]
+    every = frame.test
+    frame = frame[~frame.method.isin(["own", "given"])]  # Such critical values hold at one level.
     if frame.empty:
         raise ConfigError("A discrepancy plot needs null distributions, and this run has none.")
     _note_undrawn(every, frame, "its rates are at one level only")

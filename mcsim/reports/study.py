@@ -1,25 +1,20 @@
 """The report of any run: one web page that needs no network, or a LaTeX document."""
 
-import base64
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
-import jinja2
-from markupsafe import Markup
-
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Options
 from mcsim.engine import container
-from mcsim.reports import figures, study_latex
+from mcsim.reports import figures, study_latex, web
 from mcsim.reports.study_contents import Contents, Picture, contents
 from mcsim.results.functions import UsersFunctions
 from mcsim.results.outline import Outline
-from mcsim.results.phrases import as_phrase
 from mcsim.results.summaries import Results, load
 
-_DPI = 200
+_DPI = 200  # about twice the page's, for dense screens
 _PIXELS_PER_INCH = 110  # on the page
 
 
@@ -46,26 +41,29 @@ def report(
 ) -> Path:
     """Write a run up: its design in words, tables, figures, failures, and how to repeat it.
 
-    Each option but `out` and `functions` replaces that of the design's ``report`` block.
+    A design may hold the options from ``title`` on in its ``report`` block. Those given here
+    replace them, except that ``labels`` are added to the design's.
 
     Parameters
     ----------
     results : Results or path
-        What `simulate` returned, or its HDF5 file.
+        What :func:`simulate` returned, or its HDF5 file.
     out : path
         A ``.html`` page, which holds its figures and needs no network; or a ``.tex`` document for
         pdflatex, whose figures go in a folder beside it.
     functions : callable, str or a list of them, optional
-        As in `Results.replay`, to show what a failed replication of a loaded run raised.
+        Your own test or process, as in :meth:`Results.replay`. A loaded run needs it to show what a
+        failed replication raised.
     title : str, optional
-        What stands between dollar signs is mathematics.
+        The report's title. What stands between dollar signs is set as mathematics.
     labels, null_cells, truth, intervals : optional
-        As in `Results.table`, for every table and figure.
+        As in :meth:`Results.table`, for every table and figure.
     tables : list of dict, optional
-        The options of `Results.table` for each table. By default there is one of each kind that the
-        run has figures for. Sizes outside their band are marked, unless ``mark`` is false.
+        The options of :meth:`Results.table` for each table. By default there is one of each kind
+        that the run has figures for. A rejection rate under the null that is further from the
+        level than chance explains is marked, unless ``mark`` is false.
     figures : list of dict, optional
-        The options of `plot` for each figure, and its ``caption``. By default there is one.
+        The options of :func:`plot` for each figure, and its ``caption``. By default there is one.
 
     Returns
     -------
@@ -99,17 +97,10 @@ def report(
 
 
 def _page(found: Contents) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("mcsim.reports", "."),
-        autoescape=True,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["typeset"] = lambda text: Markup(as_phrase(text).html)
-    return environment.get_template("study.html").render(report=found, image=_image)
+    return web.render("study.html", report=found, image=_image)
 
 
 def _image(picture: Picture) -> dict[str, Any]:
-    encoded = base64.b64encode(figures.image(picture.figure, ".png", _DPI)).decode()
+    source = web.embedded(figures.image(picture.figure, ".png", _DPI))
     width = round(picture.figure.get_figwidth() * _PIXELS_PER_INCH)
-    return {"source": f"data:image/png;base64,{encoded}", "width": width}
+    return {"source": source, "width": width}

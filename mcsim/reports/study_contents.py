@@ -22,8 +22,10 @@ from mcsim.results.summaries import Results, only, selection_of
 from mcsim.results.tables import Table, label
 
 _MOST_FIGURES = 3000  # of a table that nobody asked for
-_MOST_PANELS, _MOST_OUTCOMES = 9, 30
-_MOST_FAILED_ROWS, _MOST_REPLAYED = 40, 3
+_MOST_PANELS = 9  # of a figure that nobody asked for
+_MOST_OUTCOMES = 30  # A count with more is summed up by its moments, and not by their shares.
+_MOST_FAILED_ROWS, _MOST_REPLAYED = 40, 3  # lines of the design that are listed, and run again
+_USUAL_LEVEL = 0.05
 _LONGEST_SEARCH = 20_000  # replications that are run again to find a failure
 _CAPTIONS = {
     "power": "Rejection rates, with 95% Monte Carlo bands. The grey line is the nominal level.",
@@ -78,7 +80,8 @@ def contents(results: Results, outline: Outline, functions: Any) -> Contents:
     failed = [(row, entry) for row, entry in selection.entries() if entry.tally.most_failures()]
     if failed:
         found.failed = _failure_counts(failed, namer)
-        found.failures = [_failure(results, *f, functions, namer) for f in failed[:_MOST_REPLAYED]]
+        for row, entry in failed[:_MOST_REPLAYED]:
+            found.failures.append(_failure(results, row, entry, functions, namer))
     return found
 
 
@@ -91,14 +94,18 @@ def _naming(part: str) -> Iterator[None]:
 
 
 def _labels(own: Any, outline: Outline) -> Any:
-    """A table's or a figure's own come on top of the report's."""
+    """A table's or a figure's own labels on top of the report's; True if neither has any."""
     if isinstance(own, dict) and isinstance(outline.labels, dict):
         return {**outline.labels, **own}
-    return next((labels for labels in (own, outline.labels) if labels not in (None, {})), True)
+    for labels in (own, outline.labels):
+        if labels not in (None, {}):
+            return labels
+    return True
 
 
 def _tables(selection: Selection, asked: TableOptions, outline: Outline) -> list[Table]:
-    show, shared = display.shown(selection, asked), dict[str, Any]()
+    show = display.shown(selection, asked)
+    shared: dict[str, Any] = {}  # what the report sets for every table of this kind
     if show == "rejections":
         shared = {"mark": True, "null_cells": outline.null_cells}
     elif show == "performance":
@@ -109,7 +116,8 @@ def _tables(selection: Selection, asked: TableOptions, outline: Outline) -> list
 
 
 def _add_usual_tables(found: Contents, selection: Selection, outline: Outline) -> None:
-    rows, figures = list[Row](), 0
+    rows: list[Row] = []
+    figures = 0
     for row, entry in selection.entries():
         figures += len(entry.tails)
         if figures <= _MOST_FIGURES or not rows:
@@ -125,20 +133,26 @@ def _add_usual_tables(found: Contents, selection: Selection, outline: Outline) -
 
 
 def _usual_tables(selection: Selection, outline: Outline) -> Iterator[dict[str, Any]]:
-    estimates, counts = dict[str, None](), dict[str, None]()
+    """The options of each table that a run gets if none is asked for."""
+    estimates, counts = [], []  # the statistics that have no rejecting tail
     for _, entry in selection.entries():
         for name, simulated in entry.distributions().items():
-            is_borrowed = name.partition("_")[2] in entry.tails and "bootstrap" in entry.test
-            if entry.tails[name] == "none" and not is_borrowed:
-                is_count = simulated.is_discrete and len(simulated.counts) <= _MOST_OUTCOMES
-                (counts if is_count else estimates)[name] = None
-    yield {}
+            # A bootstrap records what it gave for each statistic, under a prefix.
+            is_bootstraps_own = "bootstrap" in entry.test and name.partition("_")[2] in entry.tails
+            if entry.tails[name] != "none" or is_bootstraps_own:
+                continue
+            if simulated.is_discrete and len(simulated.counts) <= _MOST_OUTCOMES:
+                counts.append(name)
+            else:
+                estimates.append(name)
+    yield {}  # what Results.table shows by default
     if outline.truth is not None:
         yield {"show": "performance"}
     if estimates:
-        yield {"show": "moments", "statistics": list(estimates)}
-    for name in [name for name in counts if name not in estimates]:
-        yield {"show": "shares", "statistics": name}
+        yield {"show": "moments", "statistics": list(dict.fromkeys(estimates))}
+    for name in dict.fromkeys(counts):
+        if name not in estimates:
+            yield {"show": "shares", "statistics": name}
 
 
 def _picture(selection: Selection, asked: FigureOptions, outline: Outline) -> Picture:
@@ -149,7 +163,7 @@ def _picture(selection: Selection, asked: FigureOptions, outline: Outline) -> Pi
 
 
 def _add_usual_picture(found: Contents, selection: Selection, outline: Outline) -> None:
-    """The first kind that the run suits."""
+    """Add the first kind of figure that suits the run, or say why there is none."""
     reasons = []
     for kind in ("power", "heatmap", "density"):
         names, level = _drawable(selection, kind)
@@ -168,11 +182,18 @@ def _add_usual_picture(found: Contents, selection: Selection, outline: Outline) 
 def _drawable(selection: Selection, kind: str) -> tuple[list[str], float]:
     """The statistics that this kind of figure can show, and the level for it."""
     if kind == "density":
-        pairs = (pair for _, entry in selection.entries() for pair in entry.distributions().items())
-        return list(dict.fromkeys(n for n, found in pairs if not found.is_discrete)), 0.05
+        continuous = [
+            name
+            for _, entry in selection.entries()
+            for name, simulated in entry.distributions().items()
+            if not simulated.is_discrete
+        ]
+        return list(dict.fromkeys(continuous)), _USUAL_LEVEL
     lines = selection.measure("rejections").lines
+    # A test that makes its own decision has a rate only at its own level.
     own = [line["level"] for line in lines if line["method"] == "own" and line["level"] > 0]
-    return list(dict.fromkeys(line["statistic"] for line in lines)), own[0] if own else 0.05
+    level = own[0] if own else _USUAL_LEVEL
+    return list(dict.fromkeys(line["statistic"] for line in lines)), level
 
 
 def _failure_counts(failed: list[tuple[Row, Entry]], namer: Namer) -> Table:

@@ -1,5 +1,6 @@
 """The report of a run as a whole document for pdflatex. Any table is made to fit its page."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -20,14 +21,15 @@ _PREAMBLE = r"""\documentclass{article}
 \newcommand{\fitted}[1]{\sbox{\fittedbox}{#1}%
   \ifdim\wd\fittedbox>\linewidth\resizebox{\linewidth}{!}{\usebox{\fittedbox}}%
   \else\usebox{\fittedbox}\fi}"""
-_PAGE_ROWS = 45
+_PAGE_ROWS = 45  # of a table, with room for its caption and its notes
 _PAGE_CHARACTERS = 135  # a table this wide is still legible when it is shrunk
-_PAGE_INCHES = 6.3, 8.3
+_PAGE_INCHES = 6.3, 8.3  # the width and the height that a figure may take
+_COLUMN_GAP = 2  # characters
 _TYPED_SIGNS = {"'": 13, "`": 18}  # where the typewriter font has the straight ones
 
 
 def document(found: Contents, path: Path) -> str:
-    """Its figures are written to a folder beside ``path``."""
+    """The text of the document. Its figures are written to a folder beside ``path``."""
     parts = [
         _PREAMBLE,
         rf"\title{{{_tex(found.title)}}}\author{{}}\date{{}}",
@@ -54,39 +56,40 @@ def _tex(text: str) -> str:
 
 
 def _floats(table: Table, name: str) -> Iterator[str]:
+    """A float for each piece of a table. The first has the caption, and the last the notes."""
     pieces = list(_pieces(table))
+    caption = rf"\caption{{{_tex(table.title)}}}\label{{{name}}}"
+    notes = _tex(joined(filter(None, [*table.above, *table.below]), " "))
     for i, piece in enumerate(pieces):
-        caption = rf"\caption{{{_tex(table.title)}}}\label{{{name}}}"
-        notes = _tex(joined(filter(None, [*table.above, *table.below]), " "))
         lines = [
             r"\begin{table}[H]\centering",
-            r"\tablename~\thetable, continued\par" if i else caption,
+            caption if i == 0 else r"\tablename~\thetable, continued\par",
             rf"\smallskip\small\fitted{{{piece.tabular()}}}",
-            rf"\par\smallskip{{\footnotesize\raggedright {notes}\par}}"
-            if i == len(pieces) - 1
-            else "",
-            r"\end{table}",
         ]
-        yield "\n".join(filter(None, lines))
+        if i == len(pieces) - 1:
+            lines.append(rf"\par\smallskip{{\footnotesize\raggedright {notes}\par}}")
+        lines.append(r"\end{table}")
+        yield "\n".join(lines)
 
 
 def _pieces(table: Table) -> Iterator[Table]:
-    """Each has the table's stub and its header."""
-    widths = [
-        max(map(len, column)) + 2 for column in zip(table.header[-1], *table.body, strict=True)
-    ]
+    """The table cut to fit pages. Each piece has the columns of labels (the stub) and a header."""
+    cells_by_column = zip(table.header[-1], *table.body, strict=True)
+    widths = [max(map(len, cells)) + _COLUMN_GAP for cells in cells_by_column]
     stub, columns = range(table.stub), range(table.stub, len(widths))
     room = _PAGE_CHARACTERS - sum(widths[: table.stub])
-    for shown in _evenly(columns, max(room // max(widths[table.stub :]), 1)):
-        header = [[row[i] for i in [*stub, *shown]] for row in table.header]
-        body = [[row[i] for i in [*stub, *shown]] for row in table.body]
-        body = [row for row in body if any(row[table.stub :])]
+    most_columns = max(room // max(widths[table.stub :]), 1)
+    for shown in _evenly(columns, most_columns):
+        kept = [*stub, *shown]
+        header = [[row[i] for i in kept] for row in table.header]
+        body = [[row[i] for i in kept] for row in table.body if any(row[i] for i in shown)]
         for rows in _evenly(range(len(body)), _PAGE_ROWS):
             yield replace(table, header=header, body=[body[i] for i in rows])
 
 
 def _evenly(items: range, most: int) -> Sequence[range]:
-    count = -(-len(items) // most)
+    """The fewest runs of at most ``most`` items, of nearly equal length."""
+    count = math.ceil(len(items) / most)
     return [items[i * len(items) // count : (i + 1) * len(items) // count] for i in range(count)]
 
 
@@ -114,8 +117,10 @@ def _typed(text: str) -> str:
             return latex.escape(character)
         if character.isalnum() or character in "=./:-+":
             return character
-        if character in " ,":
-            return r"\ " if character == " " else r",\allowbreak{}"
+        if character == " ":
+            return r"\ "
+        if character == ",":
+            return r",\allowbreak{}"
         return rf"\char{_TYPED_SIGNS.get(character, ord(character))}{{}}"
 
     lines = [rf"\mbox{{}}{''.join(map(sign, line))}\par" for line in text.splitlines()]

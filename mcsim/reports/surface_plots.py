@@ -57,8 +57,9 @@ def _draw(surface: Surface, x: str, fit: Axes, residuals: Axes) -> None:
     points = pd.DataFrame(surface.points).sort_values(x)
     others = _free_variables(points, x)
     shown = expit if surface.kind == "rejections" else np.asarray
-    for i, (values, rows) in enumerate(points.groupby(others or (lambda _: 0))):
-        name = ", ".join(f"{k}={v:g}" for k, v in zip(others, np.ravel(values), strict=False))
+    lines = [rows for _, rows in points.groupby(others)] if others else [points]
+    for i, rows in enumerate(lines):
+        name = ", ".join(f"{key}={rows[key].iloc[0]:g}" for key in others)
         dots = {"color": line_style(i)["color"], "linestyle": "", **marker_style(i)}
         fit.plot(rows[x], shown(rows.fitted), label=name, **line_style(i))
         fit.plot(rows[x], shown(rows.value), **dots)
@@ -68,11 +69,17 @@ def _draw(surface: Surface, x: str, fit: Axes, residuals: Axes) -> None:
         for axis in (fit, residuals):
             axis.set_xscale("log")
             axis.xaxis.set_major_formatter("{x:g}")
-            axis.xaxis.set_minor_formatter(lambda v, _: f"{v:g}" if f"{v:g}"[0] in "25" else "")
+            axis.xaxis.set_minor_formatter(_minor_label)
+
+
+def _minor_label(value: float, position: float) -> str:
+    """Between the powers of ten, only 20, 50, 200 and so on are labelled."""
+    text = f"{value:g}"
+    return text if text.startswith(("2", "5")) else ""
 
 
 def _free_variables(points: pd.DataFrame, x: str) -> list[str]:
-    """Those that make separate lines; a bandwidth that follows from nobs does not."""
+    """The variables that make separate lines; a bandwidth that follows from nobs does not."""
     free: list[str] = []
     for name in points.columns.drop([x, *_MEASURED]):
         if points.groupby([x, *free])[name].nunique().max() > 1:
