@@ -139,26 +139,37 @@ def test_exact_seasons_get_no_remark(freq):
     assert (observed.notes, observed.cautions) == ((), ())
 
 
-def is_unstable(values, period):
-    """Canova and Hansen's test of the first harmonic, for white noise, at its 5% limit."""
+def rejection_rate(values, period):
+    """Canova and Hansen's test of the first harmonic in each column, at its 5% limit."""
     time = np.arange(len(values))
-    errors = values - pd.Series(values).groupby(time % period).transform("mean").to_numpy()
-    sums = np.cumsum(errors * np.exp(2j * np.pi * time / period))
-    variance = (errors**2).sum() / (len(values) - period)
-    return 2 * (np.abs(sums) ** 2).sum() / len(values) ** 2 / variance > 0.749
+    errors = values - pd.DataFrame(values).groupby(time % period).transform("mean").to_numpy()
+    sums = np.cumsum(errors * np.exp(2j * np.pi * time / period)[:, None], axis=0)
+    variance = (errors**2).sum(axis=0) / (len(values) - period)  # for white noise
+    return np.mean(2 * (np.abs(sums) ** 2).sum(axis=0) / len(values) ** 2 / variance > 0.749)
 
 
-@pytest.mark.parametrize("kind", ["hours", "weeks"])
-def test_the_level_holds(kind):
-    dates = hours(start="2021-02-20", end="2021-05-01").index if kind == "hours" else WEEKS
-    season = dates.hour / 24 if kind == "hours" else dates.day_of_year / 365.25
-    pattern, draws = 3 * np.sin(2 * np.pi * season.to_numpy()), 100
-    before, after = 0, 0
-    for values in pattern + np.random.default_rng(3).normal(size=(draws, len(dates))):
-        observed = observe(pd.Series(values, dates))
-        before += is_unstable(values, observed.period)
-        after += is_unstable(observed.values, observed.period)
-    assert after / draws < 0.05 + 3 * np.sqrt(0.05 * 0.95 / draws) < before / draws
+SPRING = hours(start="2021-03-14", end="2021-04-11").index
+
+
+@pytest.mark.parametrize(
+    ("dates", "season", "size"),
+    [(SPRING, SPRING.hour / 24, 0.05), (WEEKS, WEEKS.day_of_year / 365.25, 0.063)],
+    ids=["hours", "weeks"],
+)
+def test_a_stable_pattern_is_no_longer_found_unstable(dates, season, size):
+    """A week's dates still move by some days from year to year, so its size stays above 5%.
+
+    The 6.3% is from 100,000 draws in NumPy, with ISO's 53rd weeks left out.
+    """
+    draws = 2000
+    pattern = 3 * np.sin(2 * np.pi * season.to_numpy())
+    values = pattern[:, None] + np.random.default_rng(3).normal(size=(len(dates), draws))
+    observed = observe_panel(pd.DataFrame(values, dates))
+    for j in range(5):  # A panel is quicker, and gives what its series would one by one.
+        assert np.array_equal(observe(pd.Series(values[:, j], dates)).values, observed.values[:, j])
+    tolerance = 3.5 * np.sqrt(size * (1 - size) / draws)
+    assert rejection_rate(observed.values, observed.period) == pytest.approx(size, abs=tolerance)
+    assert rejection_rate(values, observed.period) > size + tolerance
 
 
 @pytest.mark.parametrize("period", [None, 1440])

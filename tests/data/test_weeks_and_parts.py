@@ -49,6 +49,14 @@ def test_numbered_weeks(write, first_day, layout):
     assert len(observe(series).values) == len(weeks) - 1
 
 
+@pytest.mark.parametrize("bound", ["2012-W{:02}", "2012:W{:02}"])
+def test_start_and_end_take_whole_weeks(write, bound):
+    weeks = numbered_weeks("2012-01-02", 20)
+    path = write(weeks.cases.shift(3, freq="D").to_csv())  # dated on Thursdays
+    series = read_series(path, start=bound.format(3), end=bound.format(5))
+    assert list(series) == list(weeks.cases[weeks.week.between(3, 5)])
+
+
 def test_weeks_of_seasons_that_start_in_autumn(write):
     weeks = numbered_weeks("2013-09-29", 157)
     first = weeks.year - (weeks.week < 40)

@@ -31,12 +31,32 @@ def test_some_of_them_agree(cli):
         assert "second-hand" in Path("o", name).read_text(encoding="utf-8").replace("_", "-")
 
 
+def usual_t_ratios(reps, years):
+    """HEGY's t at frequency zero in quarterly seasonal random walks, with dummies and a trend."""
+    shocks = np.random.default_rng(0).standard_normal((reps, years, 4))
+    y = shocks.cumsum(axis=1).reshape(reps, -1)
+    lags = [y[:, 4 - k : -k] for k in (1, 2, 3, 4)]
+    # The last three regressors span the seasonal frequencies, and the first has frequency zero.
+    x = np.stack([sum(lags), *(lags[k] - lags[k + 1] for k in range(3))], axis=2)
+    rows = x.shape[1]
+    terms = np.column_stack([np.eye(4)[np.arange(rows) % 4], np.arange(rows)])
+    without_terms = np.eye(rows) - terms @ np.linalg.pinv(terms)
+    x, z = without_terms @ x, without_terms @ (y[:, 4:] - lags[3])[:, :, None]
+    inverse = np.linalg.inv(x.transpose(0, 2, 1) @ x)
+    coefficients = inverse @ (x.transpose(0, 2, 1) @ z)
+    variance = ((z - x @ coefficients) ** 2).sum(axis=(1, 2)) / (rows - 4 - terms.shape[1])
+    return coefficients[:, 0, 0] / np.sqrt(variance * inverse[:, 0, 0])
+
+
 def test_hegys_table_differs_from_the_usual_t_ratio(cli):
     design = "period: 4\nnobs: 52\ntest: {name: hegy, deterministic: dummies+trend}\nreps: 24000"
     Path("usual.yaml").write_text(design)
     Path("usual.csv").write_text("statistic,5%\nt_0,-3.71")
     assert cli("reproduce usual.yaml out=o")[0] == 1
-    assert pd.read_csv("o/usual.csv")["size"].item() == pytest.approx(0.02, abs=0.005)
+    cell, reps = pd.read_csv("o/usual.csv").iloc[0], 20_000
+    size = np.mean(usual_t_ratios(reps, years=13) < -3.71)
+    error = np.hypot(cell["size_se"], np.sqrt(size * (1 - size) / reps))
+    assert cell["size"] == pytest.approx(size, abs=4 * error)
 
 
 @pytest.mark.parametrize(
