@@ -41,6 +41,9 @@ def plot(
 ) -> Figure:
     """Draw the results of a run, fitted surfaces, or a series.
 
+    Each combination of a run's swept values, such as one length with one value of ``rho``, is a
+    *cell*.
+
     Parameters
     ----------
     source : Results, Surfaces, path or array_like
