@@ -31,7 +31,7 @@ def aliases() -> Cells:
     for frequency in freq.of_period(12):
         for interval, step in _INTERVALS.items():
             seen = aliased(frequency, step)
-            cycles = seen * 6 / step  # in a year: half of 12 / step observations at frequency π
+            cycles = seen * 6 / step  # in a year; a frequency is a multiple of π
             months = f"{float(12 / cycles):g}" if cycles else "inf"
             shown = {"frequency": freq.name(seen), "months": months, "cycles a year": str(cycles)}
             keys = {"frequency": freq.name(frequency), "interval": interval}
