@@ -30,7 +30,7 @@ def test_a_stale_output_is_noticed(language, typed, right, tmp_path):
 
 
 def test_docstring_examples():
-    modules = {getattr(mcsim, name).__module__ for name in mcsim.__all__ if name != "batch"}
+    modules = {getattr(mcsim, name).__module__ for name in mcsim.__all__}
     outcomes = [
         doctest.testmod(importlib.import_module(module), optionflags=doctest.ELLIPSIS)
         for module in modules

@@ -23,6 +23,7 @@ from mcsim.batch.registered import statistics
 from mcsim.batch.regression import Regression, ols
 from mcsim.batch.variances import long_run_variance, partial_sum_variance
 
+__module__ = __name__  # for programs that ask each name in mcsim.__all__ where it is from
 __all__ = [
     "CanonicalCorrelations",
     "Frequency",

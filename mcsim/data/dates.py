@@ -255,9 +255,10 @@ def parse_bound(key: str, text: str, spacing: Spacing | None) -> np.datetime64:
             f"{key}={text} is not a clear date. Write it as 1990, 1990Q1, 1990-01 or 1990-01-31."
         )
     first = _to_dates(_as_frame([stamp]).set_axis([text]), [])[0]
-    if stamp.week:  # The file's weeks may start on Sunday, a day before ISO's.
-        sunday = first - SECONDS_IN_DAY
-        return sunday if key == "start" else sunday + 7 * SECONDS_IN_DAY
+    if stamp.week:
+        if spacing and spacing.name == "weekly":  # its weeks may start a day before ISO's Monday
+            first -= SECONDS_IN_DAY
+        return first if key == "start" else first + 7 * SECONDS_IN_DAY
     if key == "start":
         return first
     if stamp.months:

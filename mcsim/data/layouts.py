@@ -54,7 +54,9 @@ def _refuse_bare_headings(cells: np.ndarray) -> None:
     widest = all(len(title) < len(last) and not any(map(is_number, title)) for title in titles)
     valueless = all(is_year(text) or not is_number(text) for text in last)
     if widest and valueless and not re.search(r"\d", last[0]):
-        raise DataError(f"Headings but no rows: no data follow the headings {abridge(last)}.")
+        raise DataError(
+            f"Headings but no rows: there is no column of numbers under {abridge(last)}."
+        )
 
 
 def _by_layout(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:

@@ -125,11 +125,17 @@ class Plan:
             return {"method": "limit", "limits": limits}
         key = digest(null.test.spec())
         # A surface's own error does not shrink, so it could keep a target out of reach.
-        if method == "auto" and not self.options.target_se and not test.takes_regressors():
-            curves = self.curves.get(key) or curves_for(test)
+        prefers_surface = method == "surface" or (method == "auto" and not self.options.target_se)
+        if prefers_surface and not test.takes_regressors():
+            curves = curves_for(test, keep_seeded=method == "auto")
             if curves:
                 self.curves[key] = curves
                 return {"method": "surface", "curves": key}
+        if method == "surface":
+            raise ConfigError(
+                f"No validated surface covers {test.spec()}. Use critical_values=auto, which "
+                "simulates it."
+            )
         return {"method": "simulate", "entry": self._null(simulation).key}
 
 

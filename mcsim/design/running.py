@@ -38,7 +38,8 @@ def simulate(
     seed: int = ...,
     out: str | os.PathLike[str] | None = ...,
     levels: ArrayLike | None = ...,
-    critical_values: Literal["auto", "simulate", "limit", "none"] | Mapping[str, Any] = ...,
+    critical_values: Literal["auto", "surface", "simulate", "limit", "none"]
+    | Mapping[str, Any] = ...,
     null_reps: int | None = ...,
     keep_draws: bool | None = ...,
     target_se: float | None = ...,
@@ -98,10 +99,12 @@ def simulate(*design: str | os.PathLike[str] | Mapping[str, Any], **overrides: A
         The HDF5 file that keeps the results, from which a run resumes. By default there is none.
     levels : float or sequence of float, optional
         The default levels of the run's tables.
-    critical_values : {"auto", "simulate", "limit", "none"} or dict, default "auto"
+    critical_values : {"auto", "surface", "simulate", "limit", "none"} or dict, default "auto"
         Where the critical values behind the rejection rates come from. "auto" takes a shipped
-        response surface if one covers the test, and else simulates its null. "limit" takes the
-        exact asymptotic distribution. A dict gives them by statistic, as in `Results.rejections`.
+        response surface for HEGY or Kunst's test without lags and for seasonal KPSS, if one covers
+        the design, and else simulates the null. "surface" takes any shipped surface, and "limit"
+        the exact asymptotic distribution. A dict gives them by statistic, as in
+        `Results.rejections`.
     null_reps : int, optional
         The replications of a simulated null: by default ten times ``reps`` up to 100,000, and
         never fewer than ``reps``.

@@ -29,7 +29,7 @@ class RunOptions(Execution):
     seed: Seed = 1
     out: Path | None = None
     levels: Levels | None = None
-    critical_values: Literal["auto", "simulate", "limit", "none"] | Given = "auto"
+    critical_values: Literal["auto", "surface", "simulate", "limit", "none"] | Given = "auto"
     null_reps: Reps | None = None
     target_se: Annotated[float, Field(gt=0)] | None = None
     target: Literal["rejections", "quantiles", "mean"] = "rejections"

@@ -174,6 +174,7 @@ class Diagnosis(Reported):
         ]
         observed = self.hegy._observed
         above = [*in_words(self._verdict, observed), *cautioned(observed.cautions)]
+        above.append("Frequency by frequency, with two tests as evidence:")
         below = [_ON_THE_TESTS] if self._do_tests_dissent() else []
         overview = Table([header], body, stub=3, above=above, below=below)
         return [overview, *self.hegy._tables(), *self.seasonal_kpss._tables()]

@@ -37,6 +37,7 @@ _EFFORT = 4e9
 _FEWEST_REPS = 2_000
 _ADVISED_TAIL_DRAWS = 100  # beyond a critical value; they give the level to within about 10%
 _ROUNDING = 1e-9  # so that a level of exactly 1/reps is not refused
+_DEFAULT_SEED = 1
 _REMEMBERED_NULLS = 64  # in memory; the cache folder has the rest
 
 
@@ -45,7 +46,7 @@ class Inference(Options):
 
     method: Method = "auto"
     reps: Reps | None = None
-    seed: Seed = 1
+    seed: Seed = _DEFAULT_SEED
     jobs: Jobs = -1
     cache: bool = True
     bootstrap: Scheme | InstanceOf[Resampler] = "season"
@@ -84,7 +85,7 @@ def null_source(test: BaseTest, how: Inference, sample: Sample | None = None) ->
         source = _bootstrap(test.resampled(sample, how.bootstrap), how)
     elif how.method == "limit":
         source = _limit(test, how, sample)
-    elif how.method != "simulate" and (curves := _curves(test, sample)):
+    elif how.method != "simulate" and (curves := _curves(test, how, sample)):
         source = Source("surface", "a response surface", curves)
     elif how.method == "surface":
         raise ConfigError(
@@ -116,12 +117,15 @@ def null_of(test: BaseTest, sample: Sample | None = None) -> Null:
     )
 
 
-def _curves(test: BaseTest, sample: Sample | None) -> Mapping[str, Distribution] | None:
+def _curves(
+    test: BaseTest, how: Inference, sample: Sample | None
+) -> Mapping[str, Distribution] | None:
     """The distributions by a shipped response surface, if one covers the test."""
     null_of(test, sample)  # it raises if there is none
     if sample is not None and sample.exog is not None:
         return None  # regressors such as steps and trends change the distribution
-    return curves_for(test)
+    is_seeded = how.reps is not None or how.seed != _DEFAULT_SEED
+    return curves_for(test, keep_seeded=is_seeded and how.method == "auto")
 
 
 def _limit(test: BaseTest, how: Inference, sample: Sample | None) -> Source:

@@ -127,6 +127,12 @@ class Layout(Options):
     options: dict[str, Any] = {}
     data: Data | None = None
 
+    @model_validator(mode="after")
+    def _check_reps(self) -> Self:
+        if isinstance(self.reps, dict) and len(self.reps) > 1:
+            raise ValueError(f"'reps' can go by one column, not by {' and '.join(self.reps)}")
+        return self
+
     def down(self) -> tuple[str, ...]:
         """The keys that label the table's rows."""
         return self.rows or ()

@@ -158,7 +158,7 @@ class Matcher:
         if "probability" in self._frame:
             return QUANTILE
         given = self._grid.design.tree.get("critical_values", "auto")
-        has_critical_values = given not in ("auto", "simulate")
+        has_critical_values = given not in ("auto", "surface", "simulate")
         are_rates = given != "none" and self._look_like_rates(has_critical_values)
         kind = "rejection rates" if are_rates else "critical values"
         self._assume(f"The figures are read as {kind}; paper.measure can say otherwise.")

@@ -19,20 +19,27 @@ from mcsim.surfaces.surface import Surface, curve_at, objection
 
 Family = dict[str, Surface]  # the surfaces of one design of a test, by statistic
 
+# The files that mcsim 1.0 had, less their periods. It simulated every other null.
+_OF_FIRST_RELEASE = ("hegy", "kunst", "seasonal_kpss")
 
-def curves_for(test: BaseTest) -> dict[str, Curve] | None:
-    """The null distributions of the test's statistics, if shipped surfaces cover them all."""
+
+def curves_for(test: BaseTest, keep_seeded: bool = False) -> dict[str, Curve] | None:
+    """The null distributions of the test's statistics, if shipped surfaces cover them all.
+
+    With ``keep_seeded``, the surfaces of later releases step aside. A null that was once simulated
+    then still is, so that a published seed keeps its numbers.
+    """
     null = test.null()
     if null is None or null.test.functions():
         return None
-    return _curves(null.test)
+    return _curves(null.test, keep_seeded)
 
 
 @lru_cache(maxsize=256)
-def _curves(wanted: BaseTest) -> dict[str, Curve] | None:
+def _curves(wanted: BaseTest, keep_seeded: bool) -> dict[str, Curve] | None:
     names = wanted.tested()
     variables = wanted.variables()
-    for family in _families(wanted.label, wanted.period):
+    for family in _families(wanted.label, wanted.period, keep_seeded):
         if not set(names) <= family.keys():
             continue
         surfaces = [family[name] for name in names]
@@ -58,9 +65,11 @@ def _is_same_test(surface: Surface, wanted: BaseTest, design: dict[str, float]) 
     return bool(fitted.null().test.includes(wanted))
 
 
-def _families(name: str, period: int) -> Iterator[Family]:
+def _families(name: str, period: int, keep_seeded: bool) -> Iterator[Family]:
     for path in _files(name, period):
-        yield from _families_in(path)
+        is_later = path.stem.removesuffix(f"-{period}") not in _OF_FIRST_RELEASE
+        if not (keep_seeded and is_later):
+            yield from _families_in(path)
 
 
 @lru_cache(maxsize=32)

@@ -57,6 +57,13 @@ def test_start_and_end_take_whole_weeks(write, bound):
     assert list(series) == list(weeks.cases[weeks.week.between(3, 5)])
 
 
+def test_a_week_of_daily_data_runs_from_monday_to_sunday(write):
+    days = pd.date_range("2012-01-01", periods=90)
+    path = write("date,x\n" + "".join(f"{day:%Y-%m-%d},{i}\n" for i, day in enumerate(days)))
+    found = read_series(path, start="2012-W05", end="2012-W08")
+    assert found.tolist() == np.flatnonzero(days.isocalendar().week.between(5, 8)).tolist()
+
+
 def test_weeks_of_seasons_that_start_in_autumn(write):
     weeks = numbered_weeks("2013-09-29", 157)
     first = weeks.year - (weeks.week < 40)

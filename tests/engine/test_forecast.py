@@ -93,7 +93,7 @@ def test_a_vectorized_dgp_is_timed_on_whole_batches(monkeypatch):
 
     monkeypatch.setattr(thread_workers, "perform", in_batches)
     found = estimate(dgp={"_target_": noise, "vectorized": True}, nobs=40, reps=100 * batch)
-    assert found == pytest.approx(100 * seconds)
+    assert found == pytest.approx((1 + 100) * seconds)  # the first batch is also run as a probe
 
 
 def test_a_long_run_announces_its_time_before_it_starts(monkeypatch, caplog):

@@ -8,8 +8,10 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from mcsim.core.errors import ConfigError
 from mcsim.core.paths import bundled
 from mcsim.papers import catalogue
+from mcsim.papers.layout import Layout
 
 # The t ratio of a mean has Student's law, so a table of it can be printed without mcsim.
 FUNCTIONS = """
@@ -249,3 +251,8 @@ def test_another_papers_design_breaks_nothing(cli, monkeypatch, tmp_path):
     assert cli("run test=dhf period=4 nobs=40 reps=100 out=a.h5")[0] == 0
     assert cli("table a.h5")[0] == cli("table a.h5 show=moments")[0] == 0
     assert [table.name for table in catalogue.select(["smith"])] == ["smith-1"]
+
+
+def test_the_papers_replications_go_by_one_column():
+    with pytest.raises(ConfigError, match="by one column"):
+        Layout.checked({"reps": {"source": {"A": 1000}, "nobs": {100: 5000}}})

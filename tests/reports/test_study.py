@@ -65,11 +65,7 @@ def test_the_command_repeats_a_run_from_python(design):
 
 
 def test_the_command_repeats_a_file_of_version_1():
-    """It took some nulls from surfaces, and simulated others that a surface now covers."""
-    results = mcsim.load(STORED / "results-v1.h5")
-    found = repeat(selection_of(results))
-    assert "no command can give the same critical values" in found.remark
-    assert_frame_equal(run(found.command).draws(), results.draws(), check_like=True, atol=1e-8)
+    assert_repeats(mcsim.load(STORED / "results-v1.h5"))
 
 
 def test_the_command_asks_for_all_that_the_file_holds():
@@ -213,3 +209,15 @@ def test_pdflatex_sets_all_mathematics_that_is_accepted():
     body = "\n\n".join(phrases.marked_up(source).tex for source in EVERY_SIGN)
     Path("a.tex").write_text(rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}")
     compiled("a")
+
+
+def test_a_function_with_a_built_in_name_is_told_from_the_built_in_test():
+    def hegy(y):
+        return y[0]
+
+    def noise(rng, nobs):
+        return rng.standard_normal(nobs)
+
+    for test, is_own in ((hegy, True), ("hegy", False)):
+        command = repeat(selection_of(mcsim.simulate(SMALL, dgp=noise, test=test))).command
+        assert "FILE.py:noise" in command and ("FILE.py:hegy" in command) == is_own

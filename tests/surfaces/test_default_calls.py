@@ -46,6 +46,28 @@ def test_the_default_calls_compile_and_simulate_nothing(tmp_path):
     assert "a response surface" in done.stdout
 
 
+@pytest.mark.parametrize("test", [{"name": "hegy", **BIC}, {"name": "canova_hansen"}])
+def test_a_seeded_null_of_the_first_release_is_still_simulated(test):
+    size = {"period": 4, "nobs": 60}
+
+    def method(**how):
+        return mcsim.critical_values(test, **size, **how).method[0]
+
+    def method_of_run(**how):
+        return mcsim.simulate(test=test, **size, reps=64, **how).rejections().method[0]
+
+    assert method() == method(method="surface", reps=500) == "surface"
+    assert method(reps=500) == method(seed=2) == method_of_run() == "simulate"
+    assert method_of_run(critical_values="surface") == "surface"
+
+
+def test_the_first_releases_surfaces_serve_whatever_the_seed():
+    size = {"period": 4, "nobs": 60}
+    assert mcsim.critical_values("hegy", **size, reps=500, seed=2).method[0] == "surface"
+    with pytest.raises(mcsim.ConfigError, match="No validated surface"):
+        mcsim.simulate(test="hegy", **size, lags="aic", critical_values="surface")
+
+
 def served(name, **options):
     return curves_for(build("test", {"name": name, **options}))
 
