@@ -155,7 +155,7 @@ def hegy_work(units: int, cross_section: bool) -> Work:
     own = {"lags": "t", "cross_section": cross_section}
     design = {"period": PERIOD, "nobs": NOBS, "units": units, **own}
     return Work(
-        f"`panel_hegy`, {units} units, t rule" + (", cross-section mean" if cross_section else ""),
+        f"panel_hegy, {units} units, t rule" + (", cross-section mean" if cross_section else ""),
         null_simulation("panel_hegy", **design),
         partial(walks, units),
         augmented if cross_section else plain,
@@ -173,7 +173,7 @@ def kpss_work(units: int, common_roots: int) -> Work:
         return {name: statistics(with_a_walk(y, j))[name] for j, name in enumerate(names)}
 
     return Work(
-        f"`multivariate_kpss`, {units} series" + (", one common root" if common_roots else ""),
+        f"multivariate_kpss, {units} series" + (", one common root" if common_roots else ""),
         null_simulation("multivariate_kpss", **own, nobs=NOBS, units=units),
         partial(noise, units),
         kpss_with_a_root if common_roots else kpss,
