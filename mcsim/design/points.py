@@ -58,9 +58,9 @@ def expand(grid: Grid) -> list[Point]:
         used_variables.update(f"vars.{name}" for name in _VARIABLE.findall(repr(tree)))
         _check_count(len(points) + math.prod(map(len, lists.values())))
         for values in product(*lists.values()):
-            cell = plain(tree)  # a copy
             for path, value in zip(lists, values, strict=True):
-                trees.put(cell, path, value)
+                trees.put(tree, path, value)
+            cell = plain(tree)  # a copy, made only now so that it has no long list to copy
             points.append(_point(interpolate(cell), [*labelled, *lists], names, grid.nodes))
     _refuse_idle_variables(grid, swept, used_variables)
     return _distinct(points)
