@@ -73,7 +73,7 @@ def _write_into_manual(name: str, done: list[Reproduction]) -> None:
     write_section(PAGE, name, scoreboard.md())
 
     rows = [row for reproduction in done for row in _known_differences(reproduction)]
-    known = tables.Table([["Table", "Cells", "Finding"]], rows)
+    known = tables.Table([["Table", "Finding", "Cells"]], rows, stub=2)
     write_section(PAGE, f"{name}, known", known.md())
 
 
@@ -86,7 +86,7 @@ def _known_differences(reproduction: Reproduction) -> list[list[str]]:
     cells = reproduction.cells
     for _, cell in cells[cells.verdict == KNOWN].iterrows():
         counts[next(d.finding for d in known if d.excuses(cell))] += 1
-    return [[reproduction.table.name, str(n), finding] for finding, n in counts.items()]
+    return [[reproduction.table.name, finding, str(n)] for finding, n in counts.items()]
 
 
 def main() -> None:
