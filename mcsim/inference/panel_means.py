@@ -73,7 +73,7 @@ class PanelHegyResult(TestResult):
         smaller = residuals if units < rows else residuals.T  # both products have the same squares
         with_others = np.sum((smaller @ smaller.T) ** 2) / units - 1
 
-        freedom = rows - det.count(self._test.deterministic, self.period)
+        freedom: float = rows - det.count(self._test.deterministic, self.period)
         by_construction = 0.0
         if self._test.cross_section:
             mean_lags = np.mean([len(fit.lags or ()) for fit in self._fit.units])

@@ -119,7 +119,7 @@ def _record(estimate: _Estimate, z: float) -> dict[str, Any]:
 def _against_runs(target: Target, published: float, rows: list[_Row]) -> dict[str, Any]:
     values, errors, counts = np.array([row.estimate(target) for row in rows]).T
     value = values.mean()
-    se = np.linalg.norm(errors) / len(errors)  # of a mean of independent estimates
+    se = float(np.linalg.norm(errors)) / len(errors)  # of a mean of independent estimates
     reps = int(counts.sum())
     if target.measure == QUANTILE:
         simulated = rows[0].distribution(target.statistic)

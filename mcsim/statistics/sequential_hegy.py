@@ -106,10 +106,11 @@ class SequentialHegy(BaseTest):
     def first_stage(self, offset: int) -> Hegy:
         """By default it uses the second stage's lag rule, or lags that reach as far back."""
         lags, max_lags = self.first_lags, self.first_max_lags
-        if lags is None and isinstance(self.lags, str):
-            lags = self.lags
-        elif lags is None:
-            lags = math.ceil(np.max(self.lags) / self.step)
+        if lags is None:
+            if isinstance(self.lags, str):
+                lags = self.lags
+            else:
+                lags = math.ceil(np.max(self.lags) / self.step)
         if max_lags is None and self.max_lags is not None:
             max_lags = math.ceil(self.max_lags / self.step)
         return Hegy.checked(
