@@ -11,7 +11,7 @@ from mcsim.core.errors import ConfigError, DataError
 from mcsim.data.date_forms import BARE, CERTAIN, FY, HEADED, ISO, Readings, Stamp, read_date
 from mcsim.data.fiscal import to_calendar
 from mcsim.data.options import ReadOptions
-from mcsim.data.spacing import SECONDS_IN_DAY, Spacing, infer_spacing
+from mcsim.data.spacing import DAY, SECOND, Spacing, infer_spacing
 
 _FREQUENCY_NAMES = {0: "daily", 1: "monthly", 3: "quarterly", 6: "half-yearly", 12: "annual"}
 # The days on which a week may start, the most usual first.
@@ -199,7 +199,7 @@ def _to_dates(stamps: pd.DataFrame, notes: list[str]) -> np.ndarray:
     if _are_parts_of_months(day, months) and not stamps.seconds.any():
         notes.append(f"Days 1 to {day.max()} of each month are read as its equal parts.")
         day = 1 + (day - 1) * (30 // day.max())
-    days = months.astype("M8[D]") + (day - 1)
+    days = months.astype("M8[D]") + (day - 1) * DAY
     invalid = days.astype("M8[M]") != months
     if invalid.any():
         label = stamps.index[invalid.argmax()]
@@ -207,7 +207,7 @@ def _to_dates(stamps: pd.DataFrame, notes: list[str]) -> np.ndarray:
     weekly = stamps.week.to_numpy() > 0
     if weekly.any():
         days[weekly] = _week_starts(stamps[weekly], notes)
-    return days.astype("M8[s]") + stamps.seconds.to_numpy()
+    return days.astype("M8[s]") + stamps.seconds.to_numpy() * SECOND
 
 
 def _are_parts_of_months(day: np.ndarray, months: np.ndarray) -> bool:
@@ -222,12 +222,12 @@ def _week_starts(stamps: pd.DataFrame, notes: list[str]) -> np.ndarray:
     """Week 1 holds 4 January. The day that starts a week decides which years have 53."""
     years = (stamps.year.to_numpy() - _EPOCH).astype("M8[Y]")
     weeks = stamps.week.to_numpy()
-    january_4 = years.astype("M8[D]") + 3
+    january_4 = years.astype("M8[D]") + 3 * DAY
     fitting = {}
     for weekday in _WEEK_STARTS:
         first = np.busday_offset(january_4, 0, roll="backward", weekmask=weekday[:3])
-        starts = first + 7 * (weeks - 1)
-        middles = starts + 3  # A week belongs to the year of its fourth day.
+        starts = first + 7 * (weeks - 1) * DAY
+        middles = starts + 3 * DAY  # A week belongs to the year of its fourth day.
         if (middles.astype("M8[Y]") == years).all():
             fitting[weekday] = starts
         if fitting and weekday != "Monday":  # Rarer calendars must not explain a gap away.
@@ -257,14 +257,14 @@ def parse_bound(key: str, text: str, spacing: Spacing | None) -> np.datetime64:
     first = _to_dates(_as_frame([stamp]).set_axis([text]), [])[0]
     if stamp.week:
         if spacing and spacing.name == "weekly":  # its weeks may start a day before ISO's Monday
-            first -= SECONDS_IN_DAY
-        return first if key == "start" else first + 7 * SECONDS_IN_DAY
+            first -= DAY
+        return first if key == "start" else first + 7 * DAY
     if key == "start":
         return first
     if stamp.months:
-        return (first.astype("M8[M]") + stamp.months).astype("M8[s]")
+        return (first.astype("M8[M]") + np.timedelta64(stamp.months, "M")).astype("M8[s]")
     has_time = ":" in text
-    return first + (1 if has_time else SECONDS_IN_DAY)
+    return first + (SECOND if has_time else DAY)
 
 
 def _bound_stamp(text: str, months: int) -> Stamp | None:

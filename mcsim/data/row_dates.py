@@ -71,7 +71,7 @@ def _dates(
     if table.times is not None:
         clocks = [read_time(text) for text in table.times.distinct]
         seconds, utc_offsets = np.array(clocks, np.int32).T
-        dates += seconds[table.times.codes]
+        dates += seconds[table.times.codes].astype("m8[s]")
         offsets = utc_offsets[table.times.codes]
     return table, with_offsets(pd.DatetimeIndex(dates), offsets, notes)
 

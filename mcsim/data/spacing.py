@@ -10,6 +10,7 @@ import pandas as pd
 from mcsim.core.errors import ConfigError
 
 SECONDS_IN_DAY = 86_400
+DAY, SECOND = np.timedelta64(1, "D"), np.timedelta64(1, "s")
 _LISTED = 8  # names in a message
 _BY_MONTHS = {1: "monthly", 2: "bimonthly", 3: "quarterly", 6: "half-yearly", 12: "annual"}
 _BY_DAYS = {1: ("daily", 7), 7: ("weekly", 52), 14: ("fortnightly", 26), 28: ("four-weekly", 13)}
@@ -124,8 +125,9 @@ def _by_month_parts(wall: np.ndarray) -> Spacing | None:
 
     def date_at(at: np.ndarray) -> np.ndarray:
         month, place = np.divmod(ticks[0] + at, parts)
-        last_day = (month + 1).astype("M8[M]").astype("M8[D]") - 1
-        return np.minimum(month.astype("M8[M]").astype("M8[D]") + marks[place] - 1, last_day)
+        first_day = month.astype("M8[M]").astype("M8[D]")
+        last_day = (month + 1).astype("M8[M]").astype("M8[D]") - DAY
+        return np.minimum(first_day + (marks[place] - 1) * DAY, last_day)
 
     period = 12 * parts
     first_season = int(ticks[0]) % period + 1
@@ -169,7 +171,9 @@ def _by_seconds(clock: np.ndarray, first: np.datetime64) -> Spacing | None:
         since_midnight = int(first.astype(np.int64)) % SECONDS_IN_DAY
         season = since_midnight // step + 1
     seconds = step if step < SECONDS_IN_DAY else 0
-    return Spacing(name, period, positions, lambda at: first + at * step, season, seconds=seconds)
+    return Spacing(
+        name, period, positions, lambda at: first + at * step * SECOND, season, seconds=seconds
+    )
 
 
 def check_period(period: object) -> int:
