@@ -31,10 +31,7 @@ def test_a_stale_output_is_noticed(language, typed, right, tmp_path):
 
 def test_docstring_examples():
     modules = {getattr(mcsim, name).__module__ for name in mcsim.__all__}
-    outcomes = [
-        doctest.testmod(importlib.import_module(module), optionflags=doctest.ELLIPSIS)
-        for module in modules
-    ]
+    outcomes = [doctest.testmod(importlib.import_module(module)) for module in modules]
     assert sum(o.failed for o in outcomes) == 0 and sum(o.attempted for o in outcomes) > 100
 
 

@@ -140,7 +140,7 @@ def check_test(
 
     >>> def mixed(y):
     ...     return y[:, -1] / y.std()
-    >>> mcsim.check_test(mixed, period=4, nobs=100, vectorized=True)
+    >>> mcsim.check_test(mixed, period=4, nobs=100, vectorized=True)  # doctest: +ELLIPSIS
     Traceback (most recent call last):
         ...
     mcsim.core.errors.ConfigError: Your vectorized function mixed gives another 'statistic' ...
