@@ -120,6 +120,9 @@ def _reference_page(name: str, value: Any) -> str:
     heading = f":orphan:\n\n{name}\n{'=' * len(name)}\n\n"
     if inspect.isclass(value):
         members = f"   :members:\n   :inherited-members: {_DOCUMENTED_BASES}\n"
+        # A property that the class lists under Attributes needs no second entry.
+        listed = re.findall(r"^(\w[\w, ]*) : ", inspect.getdoc(value) or "", re.MULTILINE)
+        members += f"   :exclude-members: {', '.join(['__init__', '__new__', *listed])}\n"
         return f"{heading}.. autoclass:: {name}\n{members}"
     return f"{heading}.. autofunction:: {name}\n"
 
