@@ -10,7 +10,7 @@ from benchmark_versions import Call, Usage, Version, Worker, at_once, command, n
 from mcsim.results.tables import Table
 
 _HEADER = ["s, jobs=1", "s, jobs=2", "Gain", "Two processes gain", "Share"]
-_ROUNDS = 5  # the median of so many is shown
+_ROUNDS = 11  # the median of so many is shown
 _PAPERS = ("montasser kunst", "pons")
 _SMALL = {"reps": 32, "critical_values": "none"}
 _SEQUENTIAL = {"dgp": "unit_roots", "test": "sequential_hegy", "period": 12, "nobs": 132}

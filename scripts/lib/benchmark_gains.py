@@ -62,11 +62,11 @@ def _times(versions: Sequence[Version], sweeps: dict[str, Call]) -> dict[str, li
     """Seconds per replication of each version, by title."""
     with workers_for(versions) as workers:
         times = {
-            title: _per_replication(workers, call, rounds=4, length=0.4)
+            title: _per_replication(workers, call, rounds=12, length=0.4)
             for title, call in _REPLICATIONS.items()
         }
         for title, sweep in sweeps.items():
-            totals = in_turn(workers, sweep, rounds=3)
+            totals = in_turn(workers, sweep, rounds=8)
             times[title] = [seconds / (_SWEEP_CELLS * _SWEEP_REPS) for seconds in totals]
     return times
 
@@ -98,7 +98,7 @@ def periods(versions: Sequence[Version]) -> Table:
     with workers_for(versions) as workers:
         for title, lags in _LAGS.items():
             calls = [null_of("hegy", period, 10 * period, **lags) for period in _PERIODS]
-            by_period = [_per_replication(workers, call, rounds=2, length=0.2) for call in calls]
+            by_period = [_per_replication(workers, call, rounds=6, length=0.2) for call in calls]
             for version, times in zip(versions, zip(*by_period, strict=True), strict=True):
                 power = math.log(times[-1] / times[0], _PERIODS[-1] / _PERIODS[0])
                 body.append(

@@ -54,7 +54,7 @@ def per_replication(work: Callable[[int], Any], seconds: float = 0.4) -> float:
             break
         reps *= 4
     reps = max(int(reps * seconds / taken), fewest)
-    return best(partial(work, reps), repeats=2 if seconds >= 1 else 4) / reps
+    return best(partial(work, reps), repeats=2 if seconds >= 1 else 10) / reps
 
 
 def yardstick(draws: int) -> float:
