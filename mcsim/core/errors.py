@@ -1,7 +1,8 @@
 """The errors that name a user's mistake. The command line prints them and exits with 2."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 _MOST_CHOICES = 40  # that a message lists; a file may have thousands of columns
 
@@ -53,6 +54,15 @@ class DegenerateSeriesError(DataError):
 
 class StoreError(McsimError):
     """A results or surface file is damaged, foreign, in use or cannot be written."""
+
+
+@contextmanager
+def naming(subject: object, kind: type[McsimError]) -> Iterator[None]:
+    """Puts ``subject``, such as a file or a line, before the message of an error of this kind."""
+    try:
+        yield
+    except kind as error:
+        raise type(error)(f"{subject}: {error}") from None
 
 
 def suggest(word: object, choices: Iterable[object]) -> str:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mcsim.core.errors import DataError
+from mcsim.core.errors import DataError, naming
 from mcsim.data.grids import Grid
 from mcsim.data.layouts import HEADER_ROWS, find_table
 from mcsim.data.numerals import Cell, is_number
@@ -41,10 +41,8 @@ def table_of_sheets(grids: list[Grid], options: ReadOptions, notes: list[str]) -
         own = options
         if grid in begun and tables and tables[0].axis:  # One row cannot show which are dates.
             own = options.model_copy(update={"date_column": tables[0].date_columns[0] + 1})
-        try:
+        with naming(f"sheet '{grid.sheet}'", DataError):
             tables.append(_table(grid, own, notes))
-        except DataError as error:
-            raise DataError(f"sheet '{grid.sheet}': {error}") from None
     return _joined(tables)
 
 

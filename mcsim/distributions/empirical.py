@@ -116,10 +116,8 @@ class Empirical(Distribution):
         return below if tail == "left" else self.reps - below
 
     def as_rate(self, rate: np.ndarray) -> Estimate:
-        """A rate with its binomial error. One of 0 or 1 gets that of half a replication."""
-        half = 0.5 * self.resolution
-        inside = np.minimum(np.maximum(rate, half), 1 - half)
-        return rate, np.sqrt(inside * (1 - inside) / max(self.reps, 1))
+        """A rate with its binomial error."""
+        return rate, binomial_se(rate, self.reps)
 
     def share_beyond(self, x: Any, tail: Tail) -> np.ndarray:
         """``probability`` without its error."""
@@ -164,6 +162,13 @@ class Empirical(Distribution):
             "skewness": (skewness, se(skewness / 2, -3, -1.5 * skewness, 1)),
             "kurtosis": (kurtosis - 3, se(kurtosis, -4 * skewness, -2 * kurtosis, 0, 1)),
         }
+
+
+def binomial_se(rate: Any, reps: Any) -> Any:
+    """A rate of 0 or 1 is not exact, so it gets the error of one that is half a replication off."""
+    half = 0.5 / (reps + 1)
+    inside = np.minimum(np.maximum(rate, half), 1 - half)
+    return np.sqrt(inside * (1 - inside) / np.maximum(reps, 1))
 
 
 def _central_moment(raw: list[Fraction], order: int) -> float:

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc, chdtri, ndtri
 
-from mcsim.core.errors import DegenerateSeriesError
+from mcsim.core.errors import DegenerateSeriesError, naming
 from mcsim.core.messages import note
 from mcsim.core.options import Deterministic, Options
 from mcsim.data.observed import Observed
@@ -412,14 +412,12 @@ def _test_each(
     results = {}
     for i, (name, values) in enumerate(frame.items()):
         series = replace(observed, values=values.to_numpy(), name=str(name), units=(), notes=())
-        try:
+        with naming(f"'{name}'", DegenerateSeriesError):
             if decision.method == "bootstrap":
                 # Each has its own draws, or their simulation errors would add up in the pooled sum.
                 own_seed = decision.replace(seed=decision.seed + i)
                 source = null_source(unit_test, own_seed, Sample(series.values))
             results[str(name)] = examine(unit_test, series, decision, source)
-        except DegenerateSeriesError as error:
-            raise DegenerateSeriesError(f"'{name}': {error}") from None
     return results
 
 

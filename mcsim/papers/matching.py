@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from mcsim.core.arithmetic import calculate
-from mcsim.core.errors import ConfigError, suggest
+from mcsim.core.errors import ConfigError, naming, suggest
 from mcsim.core.options import as_list
 from mcsim.distributions.base import TESTED, Tail
 from mcsim.distributions.empirical import MOMENTS
@@ -116,10 +116,8 @@ class Matcher:
         levels, below = self._shares("level"), self._shares("probability")
         targets = []
         for i, cell in enumerate(self._frame.to_dict("records")):
-            try:
+            with naming(f"Line {self._frame.index[i]}", ConfigError):
                 targets.append(self._target(cell, self._figures[i], levels[i], below[i]))
-            except ConfigError as error:
-                raise ConfigError(f"Line {self._frame.index[i]}: {error}") from None
         return Matched(self._rates_alike(targets), self._keys, self._reps, list(self._assumptions))
 
     def _assume(self, sentence: str) -> None:

@@ -1,14 +1,13 @@
 """One printed table: a design with a ``paper`` block, and the CSV of its figures."""
 
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pandas as pd
 
-from mcsim.core.errors import ConfigError, McsimError, suggest
+from mcsim.core.errors import ConfigError, McsimError, naming, suggest
 from mcsim.design.composition import compose
 from mcsim.papers import matching, printed, wide
 from mcsim.papers.grid import Design, Grid
@@ -52,19 +51,10 @@ class PaperTable:
         return common
 
 
-@contextmanager
-def _about(path: Path) -> Iterator[None]:
-    """Names the file in any error."""
-    try:
-        yield
-    except McsimError as error:
-        raise type(error)(f"{path}: {error}") from None
-
-
 def load(path: Path, source: Path) -> PaperTable:
     """The table whose design is at ``path``, and whose figures belong at ``source``."""
     tree = compose(path.parent, path.name)
-    with _about(path):
+    with naming(path, McsimError):
         block = tree.pop("paper", None) or {}
         if not isinstance(block, dict):
             raise ConfigError("'paper' should hold keys, such as title and reps.")
@@ -74,7 +64,7 @@ def load(path: Path, source: Path) -> PaperTable:
                 return table  # derived from definitions, and shown without a verdict
             raise ConfigError(f"Its printed figures belong in {source}, which does not exist.")
         grid = None if table.layout.computed_by else Grid(table.design)
-    with _about(source):
+    with naming(source, McsimError):
         return _with_figures(replace(table, source=source), printed.read(source), grid)
 
 

@@ -1,7 +1,7 @@
 """What a run simulated, in sentences."""
 
 import inspect
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from mcsim.core.components import SAMPLE_KEYS
@@ -11,7 +11,7 @@ from mcsim.engine.records import Entry, Row
 from mcsim.results.names import Namer
 from mcsim.results.phrases import joined
 from mcsim.results.selection import Selection
-from mcsim.results.tables import as_label, label
+from mcsim.results.tables import as_label, count_range, label
 
 _MOST_LISTED = 12  # values in a sentence; a longer list is cut
 _NO_OPTIONS = ("name", "vectorized", "tail", *SAMPLE_KEYS)  # keys of a spec that are told elsewhere
@@ -48,7 +48,7 @@ def described(selection: Selection, namer: Namer) -> list[str]:
 def _sweep(selection: Selection, namer: Namer) -> Iterator[str]:
     finished = selection.finished()
     cells = len({repr(entry.dgp) for _, entry in finished})
-    reps = _span(entry.reps_done for _, entry in finished)
+    reps = count_range(entry.reps_done for _, entry in finished)
     subject = "one cell, with" if cells == 1 else f"{cells:,} cells, each with"
     yield f"The run has {subject} {reps} replications from the seed {selection.run.seed}."
     if selection.partial:
@@ -133,7 +133,7 @@ def _critical_values(selection: Selection, rows: Sequence[tuple[Row, Entry]]) ->
         phrases = [_SOURCES.get(method, f"come from a {method}") for method in methods]
         nulls = [selection.run.entries.get(source.get("entry", "")) for source in sources]
         reps = [null.reps_done for null in nulls if null]
-        size = f" ({_span(reps)} replications)" if reps else ""
+        size = f" ({count_range(reps)} replications)" if reps else ""
         yield f"Its critical values {', or '.join(phrases)}{size}."
 
 
@@ -163,9 +163,3 @@ def _listed(items: Sequence[str], conjunction: str) -> str:
     if len(items) > _MOST_LISTED:
         return joined([joined([*items[:3], "…", items[-1]], ", "), f" ({len(items)} in all)"])
     return joined([joined(items[:-1], ", "), items[-1]], f" {conjunction} ")
-
-
-def _span(counts: Iterable[int]) -> str:
-    ordered = sorted(counts)
-    fewest, most = ordered[0], ordered[-1]
-    return f"{fewest:,}" if fewest == most else f"{fewest:,} to {most:,}"

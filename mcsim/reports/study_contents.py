@@ -1,13 +1,12 @@
 """What the report of a run holds, whatever its format."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
-from mcsim.core.errors import ConfigError, McsimError
+from mcsim.core.errors import ConfigError, McsimError, naming
 from mcsim.design.repeating import Repeat, repeat
 from mcsim.engine.records import Entry, Row
 from mcsim.reports import result_plots
@@ -70,12 +69,12 @@ def contents(results: Results, outline: Outline, functions: Any) -> Contents:
     if outline.tables is None:
         _add_usual_tables(found, selection, outline)
     for i, asked in enumerate(outline.tables or (), 1):
-        with _naming(f"Table {i} of the report"):
+        with naming(f"Table {i} of the report", ConfigError):
             found.tables += _tables(selection, asked, outline)
     if outline.figures is None:
         _add_usual_picture(found, selection, outline)
     for i, drawing in enumerate(outline.figures or (), 1):
-        with _naming(f"Figure {i} of the report"):
+        with naming(f"Figure {i} of the report", ConfigError):
             found.pictures.append(_picture(selection, drawing, outline))
     failed = [(row, entry) for row, entry in selection.entries() if entry.tally.most_failures()]
     if failed:
@@ -83,14 +82,6 @@ def contents(results: Results, outline: Outline, functions: Any) -> Contents:
         for row, entry in failed[:_MOST_REPLAYED]:
             found.failures.append(_failure(results, row, entry, functions, namer))
     return found
-
-
-@contextmanager
-def _naming(part: str) -> Iterator[None]:
-    try:
-        yield
-    except ConfigError as error:
-        raise ConfigError(f"{part}: {error}") from None
 
 
 def _labels(own: Any, outline: Outline) -> Any:

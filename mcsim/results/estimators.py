@@ -14,12 +14,11 @@ from pydantic import BeforeValidator
 
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.options import Options
-from mcsim.distributions.empirical import Empirical
+from mcsim.distributions.empirical import Empirical, binomial_se
 from mcsim.engine.rebuilding import built_in_dgp
 from mcsim.engine.records import Entry, Row, Run
 from mcsim.results.given import evaluated
 from mcsim.results.measures import Line, Measured
-from mcsim.results.rates import binomial_se
 from mcsim.results.selection import Selection
 
 OWN_COLUMNS = ("measure", "true_value")

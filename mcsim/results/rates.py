@@ -9,7 +9,7 @@ import numpy as np
 
 from mcsim.core.errors import ConfigError
 from mcsim.distributions.base import TESTED, Distribution, Estimate, Tail, sides
-from mcsim.distributions.empirical import Empirical
+from mcsim.distributions.empirical import Empirical, binomial_se
 from mcsim.engine.records import Entry, Run
 
 Rate = dict[str, Any]  # level, critical values, method, value and se
@@ -146,13 +146,6 @@ def _joint_shift(shifts: list[float], level: float) -> float:
         correlation = -level / (2 - level)
         covariance = correlation * math.prod(shifts)
     return np.sqrt(sum(shift * shift for shift in shifts) + 2 * covariance)
-
-
-def binomial_se(rate: Any, reps: Any) -> Any:
-    """A rate of 0 or 1 is not exact, so it gets the error of one that is half a replication off."""
-    half = 0.5 / (reps + 1)
-    inside = np.clip(rate, half, 1 - half)
-    return np.sqrt(inside * (1 - inside) / np.maximum(reps, 1))
 
 
 def borrowed_se(rate: np.ndarray, se: np.ndarray, reps: np.ndarray) -> np.ndarray:

@@ -59,10 +59,6 @@ class _Asked(Options):
     where: dict[str, Any] | None
 
 
-class MissingFunction(ConfigError):
-    """A user's function is needed, and was not handed in."""
-
-
 def sample(
     selection: Selection, remembered: Remembered, replication: Any, where: Any, functions: Any
 ) -> Sample:
@@ -226,7 +222,7 @@ def _lacking(
     """Why a DGP or a test could not be built: its function has changed, or was not handed in."""
     if needed in [function.name for function in functions]:
         return _changed(kind, label)
-    return MissingFunction(f"The {kind} needs your function {needed}. {_HAND_IN}")
+    return ConfigError(f"The {kind} needs your function {needed}. {_HAND_IN}")
 
 
 def _changed(kind: str, label: str) -> StoreError:

@@ -12,9 +12,10 @@ from scipy.special import ndtri
 
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.distributions.base import normal_density
+from mcsim.distributions.empirical import binomial_se
 from mcsim.results.measures import Line, Measured
 from mcsim.results.pivot import MEASURED, keys_beside, varying_keys
-from mcsim.results.rates import binomial_se, borrowed_se
+from mcsim.results.rates import borrowed_se
 from mcsim.results.selection import Selection
 
 OWN_COLUMNS = ("over", "power", "status", "monotone", "lower", "upper", "interpolation_error")

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcsim.core.errors import ConfigError, McsimError, suggest
+from mcsim.core.errors import ConfigError, McsimError, naming, suggest
 from mcsim.dgps.arma import Arma
 from mcsim.dgps.base import Dgp
 from mcsim.dgps.innovations import Innovations
+from mcsim.distributions.empirical import binomial_se
 from mcsim.engine.rebuilding import built_in_dgp, stored_test
 from mcsim.engine.records import Entry, Row, Run
-from mcsim.results.rates import binomial_se, borrowed_se
+from mcsim.results.rates import borrowed_se
 from mcsim.results.selection import Selection, matches
 
 BAND = 1.96  # standard errors on each side of a 95% band
@@ -41,10 +42,8 @@ def are_sizes(
 
 def _check_null_cells(whole: Selection, cells: Sequence[Mapping[str, Any]]) -> None:
     for cell in cells:
-        try:
+        with naming("null_cells", ConfigError):
             whole.where({key: value for key, value in cell.items() if key != "statistic"})
-        except ConfigError as error:
-            raise ConfigError(f"null_cells: {error}") from None
         known = whole.statistics()
         named = cell.get("statistic", [])
         names = named if isinstance(named, list) else [named]

@@ -195,6 +195,13 @@ def _decimals_showing(digits: int, value: float) -> int:
     return digits - 1 - math.floor(math.log10(value))
 
 
+def count_range(counts: Iterable[int]) -> str:
+    """Such as ``1,000 to 4,000``, or one number if all are equal."""
+    ordered = sorted(counts)
+    fewest, most = ordered[0], ordered[-1]
+    return f"{fewest:,}" if fewest == most else f"{fewest:,} to {most:,}"
+
+
 def rounded(value: float, decimals: int) -> str:
     return "n/a" if math.isnan(value) else f"{value:.{decimals}f}"
 

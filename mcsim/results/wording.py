@@ -7,7 +7,7 @@ import pandas as pd
 
 from mcsim.results.names import Namer
 from mcsim.results.phrases import joined
-from mcsim.results.tables import label
+from mcsim.results.tables import count_range, label
 
 _TITLES = {
     "rejections": "Rejection rates",
@@ -39,8 +39,7 @@ def answer(line: Mapping[str, Any], figure: str) -> str:
 
 
 def notes(frame: pd.DataFrame, show: str, shows_errors: bool) -> list[str]:
-    fewest, most = frame.reps.min(), frame.reps.max()
-    count = f"{fewest:,}" if fewest == most else f"{fewest:,} to {most:,}"
+    count = count_range(frame.reps)
     if shows_errors:
         found = [f"Monte Carlo standard errors in brackets; {count} replications."]
     else:

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import model_validator
 
 from mcsim.core import limits
-from mcsim.core.errors import ConfigError, DegenerateSeriesError, SampleSizeError
+from mcsim.core.errors import ConfigError, DegenerateSeriesError, SampleSizeError, naming
 from mcsim.core.options import Count, Deterministic
 from mcsim.dgps.bootstrap import Bootstrap, Scheme
 from mcsim.dgps.joint_bootstrap import JointBootstrap
@@ -128,10 +128,8 @@ class PanelHegy(SeveralSeriesTest):
             fit_one = partial(cross_section.fit, test, mean=cross_section.mean_of(test, y))
         fits = []
         for number, series in enumerate(y.T, 1):
-            try:
+            with naming(f"The unit in column {number}", DegenerateSeriesError):
                 fits.append(fit_one(series))
-            except DegenerateSeriesError as error:
-                raise DegenerateSeriesError(f"The unit in column {number}: {error}") from None
         means = {name: float(np.mean([f.statistic[name] for f in fits])) for name in self.tails()}
         shortest = min(fits, key=lambda fit: fit.rows)  # that with the longest lag
         return PanelFit(
