@@ -22,8 +22,17 @@ Sampling and aggregation
 The public names are listed in ``__init__.pyi``. Each is imported on first use.
 """
 
+import threading as _threading
+
 import lazy_loader as _lazy_loader
 
 from mcsim.version import __version__ as __version__
 
-__getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)
+_import, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)
+_importing = _threading.RLock()
+
+
+def __getattr__(name: str) -> object:
+    # Two threads that enter NumPy's circular imports at once can each find it half made.
+    with _importing:
+        return _import(name)

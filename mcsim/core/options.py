@@ -125,6 +125,8 @@ def plain(value: Any) -> Any:
         return {key: plain(item) for key, item in value.items()}
     if hasattr(value, "tolist"):
         return value.tolist()
+    if isinstance(value, range) and value[limits.MAX_NOBS :]:
+        raise ConfigError(f"{value} has over {limits.MAX_NOBS:,} values, more than any key takes.")
     if isinstance(value, list | tuple | range):
         return [plain(item) for item in value]
     return value

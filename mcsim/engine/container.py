@@ -95,7 +95,7 @@ def reading(path: Path, kind: str) -> Iterator[tuple[int, Documents, dict[str, l
     if not h5py.is_hdf5(path):
         raise StoreError(f"{path} is not an {kind} file: it is not HDF5, or its start is damaged.")
     try:
-        with h5py.File(path, "r", locking=False) as file:
+        with _opened(path) as file:
             _check_format(path, file, kind)
             seed = int(file.attrs["seed"])
             datasets = _datasets(file)
@@ -109,6 +109,13 @@ def reading(path: Path, kind: str) -> Iterator[tuple[int, Documents, dict[str, l
             f"{path} is truncated or damaged ({error}). Restore it from a copy, or move it away "
             "and run again."
         ) from error
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[h5py.File]:
+    """Through a Python file, since HDF5 refuses a path that h5py has open with other flags."""
+    with path.open("rb") as stream, h5py.File(stream, "r") as file:
+        yield file
 
 
 def _documents(datasets: Mapping[str, np.ndarray]) -> Documents:
@@ -128,7 +135,7 @@ def _lists(datasets: Mapping[str, np.ndarray]) -> dict[str, list[np.ndarray]]:
 def kind_of(path: Path) -> str:
     """The format that a file claims; empty if it is not ours or cannot be opened."""
     try:
-        with h5py.File(input_path(path), "r", locking=False) as file:
+        with _opened(input_path(path)) as file:
             return _claimed(file)
     except (OSError, RuntimeError, KeyError):
         return ""

@@ -33,6 +33,8 @@ def explained(omitted: Iterable[Omitted], show: str) -> list[str]:
 
 
 def _reason(tail: Tail, show: str) -> str:
+    if tail == "decision" and show == "rejections":
+        return "whose decisions are not all 0 or 1; return 1 for every rejection, and run it again"
     if tail == "decision":
         return "which the test decided itself; see show=rejections"
     if show != "rejections":

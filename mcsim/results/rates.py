@@ -84,7 +84,8 @@ class CriticalValues:
         if tail == "decision":
             # The test decided at its own level, which no other critical value can change.
             level = self._entry.variables.get("level", np.nan)
-            yield _rate(level, {}, "own", *simulated.share_equal(1))
+            if np.isin(simulated.upper, (0, 1)).all():  # a stored run may hold other values
+                yield _rate(level, {}, "own", *simulated.share_equal(1))
         elif tail in TESTED and name in self._source.get("values", ()):
             bounds = _given_bounds(name, self._source["values"][name], tail)
             shares = [simulated.share_beyond(bound, side) for side, bound in bounds.items()]

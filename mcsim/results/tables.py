@@ -21,7 +21,9 @@ _DECIMALS_WITHOUT_ERROR = 4
 _PAGE_CHARACTERS = 70  # LaTeX needs small type for a longer row
 _GAP = "  "  # between the columns of plain text
 # What Markdown could read as markup. An underscore inside a word, as in t_0, is none.
-_MARKDOWN_SPECIAL = re.compile(r"([\\`*\[\]<>|$]|&(?=\S)|\b_|_\b)")
+_MARKDOWN_SPECIAL = re.compile(r"([\\`*\[\]<>|$~]|&(?=\S)|\b_|_\b)")
+# Where a backslash keeps a paragraph from becoming a heading, a rule or an item of a list.
+_MARKDOWN_BLOCK = re.compile(r"^(?=[#+-])|^\d+(?=[.)](?: |$))")
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,9 @@ class Table:
         def escape(text: str) -> str:
             return _MARKDOWN_SPECIAL.sub(r"\\\1", one_line(text))
 
+        def paragraph(text: str) -> str:
+            return _MARKDOWN_BLOCK.sub(r"\g<0>\\", escape(text).lstrip())
+
         def line(cells: Iterable[str]) -> str:
             return "| " + " | ".join(map(escape, cells)) + " |"
 
@@ -84,7 +89,8 @@ class Table:
         rule = "|" + "|".join(":--" if i < self.stub else "--:" for i in range(len(names))) + "|"
         grid = "\n".join([line(names), rule, *map(line, self.body)])
         title = [f"**{escape(self.title)}**"] if self.title else []
-        return "\n\n".join([*title, *map(escape, self.above), grid, *map(escape, self.below)])
+        above, below = map(paragraph, self.above), map(paragraph, self.below)
+        return "\n\n".join([*title, *above, grid, *below])
 
     def tex(self) -> str:
         """A float that needs the booktabs package."""

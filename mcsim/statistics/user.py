@@ -50,9 +50,10 @@ class UserTest(Plugin, BaseTest):
 
     def tails(self) -> dict[str, Tail]:
         """Empty until it is prepared."""
-        if isinstance(self.tail, dict):
-            return {name: self.tail.get(name, "none") for name in self._names}
-        return dict.fromkeys(self._names, self.tail)
+        return {name: self._tail_of(name) for name in self._names}
+
+    def _tail_of(self, name: str) -> Tail:
+        return self.tail.get(name, "none") if isinstance(self.tail, dict) else self.tail
 
     def has_tail(self, *tails: Tail) -> bool:
         declared = self.tail.values() if isinstance(self.tail, dict) else [self.tail]
@@ -115,7 +116,9 @@ class UserTest(Plugin, BaseTest):
     def apply(self, sample: Sample) -> Fit:
         failures = Failures()
         with failures:
-            return Fit(self._numbers(sample), len(sample.values))
+            found = self._numbers(sample)
+            self._check_decisions(found)
+            return Fit(found, len(sample.values))
         raise DataError(
             f"Your function {self.label} failed on these data: {failures}{self._hint(failures)}"
         ) from failures.last
@@ -143,7 +146,19 @@ class UserTest(Plugin, BaseTest):
             values = self._batched(draws) if self.vectorized else self._one_by_one(draws)
         if np.isnan(draws.y[..., 0, :]).any():  # a quick look at the first observation alone
             values[:, _are_missing(draws)] = np.nan
+        self._check_decisions(dict(zip(self._names, values, strict=True)))
         return values
+
+    def _check_decisions(self, statistics: Mapping[str, Any]) -> None:
+        for name, values in statistics.items():
+            if self._tail_of(name) == "decision":
+                is_other = ~(np.isin(values, (0, 1)) | np.isnan(values))
+                if is_other.any():
+                    raise ConfigError(
+                        f"'{name}' of {self.label} is a decision, so it must be 0 or 1, but it was "
+                        f"{np.extract(is_other, values)[0]:g}. Return 1 for every rejection, as in "
+                        "abs(t) > 1.96; or give it another tail, such as none to count each value."
+                    )
 
     def _keywords(self, rng: np.random.Generator | None, exog: np.ndarray | None) -> dict[str, Any]:
         keywords = self.keywords()
