@@ -12,7 +12,7 @@ from importlib import metadata
 from typing import Any, ClassVar
 
 from mcsim.core.errors import ConfigError, suggest
-from mcsim.core.fingerprints import fingerprint
+from mcsim.core.fingerprints import fingerprint, former
 from mcsim.core.functions import UserFunction
 from mcsim.core.options import Nobs, Options, Period
 from mcsim.core.paths import bundled
@@ -53,6 +53,10 @@ class Component(Options):
     def code(self) -> str:
         """A hash of what identifies it beyond its spec, such as the code of a user's function."""
         return ""
+
+    def former_code(self) -> str:
+        """``code``, as it was while docstrings counted."""
+        return former(self.code(), [function.fingerprint for function in self.functions()])
 
     def functions(self) -> list[UserFunction]:
         """The users' functions that it holds."""

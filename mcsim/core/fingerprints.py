@@ -1,70 +1,107 @@
 """Telling whether a user's function is still the one that made a stored result.
 
-A fingerprint has two parts. The *outline* covers the user's own code and the plain values that it
-refers to. It is part of the keys in stored files, so what it sees must never change. The *holdings*
-cover the rest: objects of other libraries, attributes of classes and functions, and so on.
+A fingerprint has three parts. The *outline* covers the user's own code and the plain values that it
+refers to by name. The *holdings* cover the rest of what it refers to: objects of other libraries,
+attributes of classes and functions, and so on. These two are in the keys of stored files, so what
+they see must never change. The *sources* cover, whole, the modules that it may reach in any other
+way. They are stored beside the key, since most edits of a module change no number.
 """
 
-import dis
 import functools
 import hashlib
 import importlib.util
 import inspect
 import re
 import sys
-import sysconfig
 import types
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mcsim.core.paths import resolved
+from mcsim.core import bytecode, user_modules
+from mcsim.core.user_modules import is_users_file, is_users_folder, is_users_module
+
+IN_MEMORY = "a value in your modules"  # among the sources; it can differ from process to process
 
 _PICKLE_PROTOCOL = 4  # a later one hands out buffers in place of bytes
 _HASH_DIGITS = 32  # hexadecimal, so 128 bits
+_CODE = re.compile(rf"(\w{{{_HASH_DIGITS}}})(\.\w{{{_HASH_DIGITS}}})?")
 _CONTAINERS = (list, tuple, dict, set, frozenset)
+# By these a function finds code only when it runs: built-in functions, and then any names.
+_DYNAMIC_BUILT_INS = {"eval", "exec", "__import__"}
+_DYNAMIC_NAMES = {
+    *("import_module", "exec_module", "run_module", "run_path", "resolve_name"),
+    *("__globals__", "f_globals", "__subclasses__"),
+}
 
 
 class Fingerprint(NamedTuple):
     outline: str
     holdings: str  # empty if the outline has seen everything
-    modules: tuple[str, ...]  # the user's own, which the function reaches
-    opaque: tuple[str, ...]  # the types of the objects whose state could not be read
+    former: tuple[str, str]  # those two with docstrings, as in files that have no sources
+    sources: dict[str, str]  # a hash for each module's file, and one IN_MEMORY
+    opaque: tuple[str, ...]  # what could not be read: types of objects, and such calls as eval()
+    modules: tuple[str, ...]  # the user's own, which the function refers to
+    surrounding: tuple[str, ...]  # those, and all that it may reach through them
+    imported: tuple[str, ...]  # those that are imported inside a function
 
     @property
     def code(self) -> str:
-        return f"{self.outline}.{self.holdings}" if self.holdings else self.outline
+        return ".".join(filter(None, [self.outline, self.holdings]))
 
     def marked(self, mark: object) -> "Fingerprint":
         """A copy that differs by ``mark``, for functions that look alike but may not be."""
-        return self._replace(holdings=_hash([self.holdings, mark]))
+        outline, holdings = self.former
+        former = (outline, _hash([holdings, mark]))
+        return self._replace(holdings=_hash([self.holdings, mark]), former=former)
 
 
 def outlines(code: str) -> str:
     """One or more fingerprints' codes, without their holdings."""
-    return re.sub(rf"\.\w{{{_HASH_DIGITS}}}", "", code)
+    return _CODE.sub(r"\1", code)
 
 
-def function_count(code: str) -> int:
-    """How many fingerprints' codes were joined in ``code``."""
-    return len(outlines(code)) // _HASH_DIGITS
+def former(code: str, fingerprints: Iterable[Fingerprint]) -> str:
+    """One or more of these fingerprints' codes, as they were while docstrings counted."""
+    known = {found.code: ".".join(filter(None, found.former)) for found in fingerprints}
+    return _CODE.sub(lambda match: known.get(match[0], match[0]), code)
+
+
+def codes_in(code: str) -> list[str]:
+    """The fingerprints' codes that were joined in it."""
+    return [match[0] for match in _CODE.finditer(code)]
 
 
 def fingerprint(function: Any) -> Fingerprint:
+    former = _FormerWalk().hashes(function)
     walk = _Walk()
-    outline = walk.describe(function)
-    holdings = []
-    while walk.held:  # describing one holding may add others
-        holdings.append(walk.describe(walk.held.popleft()))
+    outline, holdings = walk.hashes(function)
+    # A module that is taken whole may hold a lock or an open file that nothing here uses.
+    modules, opaque = tuple(sorted(walk.modules)), set(walk.opaque)
+    values = []
+    while walk.namespaces:  # describing one may add others
+        values.append(walk.hashes(walk.namespaces.popleft()))
+    sources = {IN_MEMORY: _hash(values)} if values else {}
+    # Its own file is followed by name alone, since that has other tests and perhaps the design.
+    own_files = {"__main__", getattr(unwrapped(function), "__module__", None)} - walk.whole
+    surrounding = sorted(walk.modules | walk.whole)
+    for name in surrounding:
+        if name not in own_files and (text := user_modules.source(sys.modules.get(name))):
+            sources[f"the module {name.removeprefix(user_modules.RUN_PREFIX)}"] = text
+    opaque |= walk.dynamic
     return Fingerprint(
-        _hash(outline),
-        _hash(holdings) if holdings else "",
-        tuple(sorted(walk.modules)),
-        tuple(sorted(walk.opaque)),
+        outline,
+        holdings,
+        former,
+        sources,
+        tuple(sorted(opaque)),
+        modules,
+        tuple(surrounding),
+        tuple(sorted(walk.imported)),
     )
 
 
@@ -85,10 +122,23 @@ class _Walk:
 
     def __init__(self) -> None:
         self.held: deque[Any] = deque()
+        self.namespaces: deque[dict[str, Any]] = deque()  # of the modules that are taken whole
+        self.whole: set[str] = set()  # their names
         self.modules: set[str] = set()
+        self.imported: set[str] = set()
         self.opaque: set[str] = set()
+        self.dynamic: set[str] = set()
         self._seen: dict[int, Any] = {}  # the values stay alive, so that no id is used twice
         self._opened: dict[int, Any] = {}
+        self._taken: dict[int, Any] = {}
+
+    def hashes(self, value: Any) -> tuple[str, str]:
+        """Of its outline and its holdings."""
+        outline = self.describe(value)
+        holdings = []
+        while self.held:  # describing one holding may add others
+            holdings.append(self.describe(self.held.popleft()))
+        return _hash(outline), _hash(holdings) if holdings else ""
 
     def describe(self, value: Any, names: frozenset[str] = frozenset()) -> Any:
         """``value`` as plain data. Of a user's module, only the members in ``names`` count."""
@@ -99,14 +149,27 @@ class _Walk:
         if isinstance(value, np.ndarray):
             return self._array(value)
         if isinstance(value, types.CodeType):
-            return value.co_code, value.co_names, self.describe(value.co_consts)
+            return self._code(value)
         if isinstance(value, _CONTAINERS):
             return self._container(value)
         if isinstance(value, types.MethodType):
             return self.describe([value.__func__, value.__self__])
-        if _is_users_module(value):
+        if is_users_module(value) or is_users_folder(value):
+            self._take_whole(vars(value))
+        if is_users_module(value):
             return self._module(value, names)
         return self._object(unwrapped(value))
+
+    def _code(self, code: types.CodeType) -> Any:
+        steps, constants = bytecode.without_docstring(code)
+        return steps, code.co_names, self.describe(constants)
+
+    def _take_whole(self, namespace: dict[str, Any]) -> None:
+        if id(namespace) not in self._taken:
+            self._taken[id(namespace)] = namespace
+            self.namespaces.append(_public(namespace))
+            if namespace.get("__name__") in sys.modules:
+                self.whole.add(namespace["__name__"])
 
     def _array(self, array: np.ndarray) -> Any:
         if array.dtype.hasobject:
@@ -144,7 +207,7 @@ class _Walk:
     def _object(self, value: Any) -> Any:
         kind = value if isinstance(value, type) else type(value)
         is_function = isinstance(value, types.FunctionType)
-        if is_function and _is_users_file(value.__code__.co_filename):
+        if is_function and is_users_file(value.__code__.co_filename):
             return self._function(value) if self._is_new(value) else "seen"
         if _is_users_class(kind):
             return self._own_object(value, kind) if self._is_new(value) else "seen"
@@ -161,12 +224,30 @@ class _Walk:
     def _function(self, function: types.FunctionType) -> Any:
         self._record_module(function.__module__)
         self._hold(_attributes(function))
-        self._hold(list(_imported_sources(function.__code__)))
-        codes = _code_objects(function.__code__)
+        codes = bytecode.nested(function.__code__)
         names = frozenset(name for code in codes for name in code.co_names)
+        self._follow_lookups(function, names)
         reached = [function.__globals__[n] for n in sorted(names) if n in function.__globals__]
         own = self.describe([function.__code__, function.__defaults__, function.__kwdefaults__])
         return own, [self.describe(item, names) for item in reached + _enclosed(function)]
+
+    def _follow_lookups(self, function: types.FunctionType, names: frozenset[str]) -> None:
+        """Take in what it finds only when it runs: by an import, or by a name that is text."""
+        namespace = function.__globals__
+        for statement in bytecode.imports(function.__code__):
+            for module in user_modules.imported_by(statement, namespace):
+                self.imported.add(module.__name__)
+                self._take_whole(vars(module))
+        built_ins = bytecode.global_names(function.__code__) - namespace.keys()
+        self.dynamic |= (built_ins & _DYNAMIC_BUILT_INS) | (names & _DYNAMIC_NAMES)
+        if any(namespace.get(name) is importlib.import_module for name in names):
+            self.dynamic.add("import_module")
+        if "modules" in names and ("sys" in names or any(namespace.get(n) is sys for n in names)):
+            self.dynamic.add("sys.modules")
+        if "globals" in built_ins and "__file__" in namespace:
+            self._take_whole(namespace)
+        elif "globals" in built_ins:  # a notebook's hold its whole history
+            self.dynamic.add("globals")
 
     def _own_object(self, value: Any, kind: type) -> Any:
         """A class of the user's, or an instance of one."""
@@ -215,28 +296,28 @@ class _Walk:
             self.held.append(items)
 
     def _record_module(self, module_name: str) -> None:
-        if _is_users_module(sys.modules.get(module_name)):
+        if is_users_module(sys.modules.get(module_name)):
             self.modules.add(module_name)
 
 
-@functools.lru_cache(maxsize=4096)
-def _is_users_file(file: str) -> bool:
-    if file.startswith("<"):  # typed at a prompt, unless it is frozen into Python
-        return not file.startswith("<frozen")
-    path = resolved(file)
-    installed = "site-packages" in path.parts or "dist-packages" in path.parts
-    ours = path.is_relative_to(Path(__file__).resolve().parents[1])
-    standard = path.is_relative_to(Path(sysconfig.get_path("stdlib")).resolve())
-    return not (installed or ours or standard)
+class _FormerWalk(_Walk):
+    """With docstrings, and with the text of the modules that a function imports."""
 
+    def _code(self, code: types.CodeType) -> Any:
+        return code.co_code, code.co_names, self.describe(code.co_consts)
 
-def _is_users_module(module: Any) -> bool:
-    file = vars(module).get("__file__") if isinstance(module, types.ModuleType) else None
-    return bool(file) and _is_users_file(str(file))
+    def _follow_lookups(self, function: types.FunctionType, names: frozenset[str]) -> None:
+        texts = []
+        for statement in bytecode.imports(function.__code__):
+            with suppress(Exception):  # finding a module imports its package
+                found = importlib.util.find_spec(statement.module)
+                if found and found.has_location and is_users_file(str(found.origin)):
+                    texts.append(Path(str(found.origin)).read_bytes())
+        self._hold(texts)
 
 
 def _is_users_class(kind: type) -> bool:
-    return kind.__module__ == "__main__" or _is_users_module(sys.modules.get(kind.__module__))
+    return kind.__module__ == "__main__" or is_users_module(sys.modules.get(kind.__module__))
 
 
 def _keeps_state_in_dict(kind: type) -> bool:
@@ -249,27 +330,23 @@ def _is_defined_by_library(value: Any) -> bool:
     """Whether it stands at the top of its module, as ``scipy.stats.norm`` and ``np.mean`` do."""
     for name in (getattr(value, "__module__", None), type(value).__module__):
         module = sys.modules.get(name) if isinstance(name, str) else None
-        is_library = module and name != "__main__" and not _is_users_module(module)
+        is_library = module and name != "__main__" and not is_users_module(module)
         if is_library and any(member is value for member in list(vars(module).values())):
             return True
     return False
 
 
 def _attributes(owner: Any) -> dict[str, Any]:
+    return _public(vars(owner))
+
+
+def _public(members: Mapping[str, Any]) -> dict[str, Any]:
     """Those of a module, class or function, without the ones that Python itself adds."""
     return {
         name: member
-        for name, member in vars(owner).items()
+        for name, member in members.items()
         if not name.startswith("__") and name != "_abc_impl"
     }
-
-
-def _code_objects(code: types.CodeType) -> Iterator[types.CodeType]:
-    """``code``, and that of every function, class and comprehension inside it."""
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from _code_objects(constant)
 
 
 def _enclosed(function: types.FunctionType) -> list[Any]:
@@ -279,14 +356,3 @@ def _enclosed(function: types.FunctionType) -> list[Any]:
         with suppress(ValueError):  # not assigned yet
             values.append(cell.cell_contents)
     return values
-
-
-def _imported_sources(code: types.CodeType) -> Iterator[bytes]:
-    """The text of each module of the user's that is imported inside the function."""
-    for part in _code_objects(code):
-        for step in dis.get_instructions(part):
-            if step.opname == "IMPORT_NAME":
-                with suppress(ImportError, ValueError, OSError):
-                    found = importlib.util.find_spec(step.argval)
-                    if found and found.has_location and _is_users_file(str(found.origin)):
-                        yield Path(str(found.origin)).read_bytes()

@@ -1,22 +1,20 @@
-"""Users' own functions: loading them, telling them apart, and pickling them for workers."""
+"""Users' own functions: loading them, and telling them apart."""
 
 import importlib
 import inspect
 import sys
-import threading
 import types
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
-
+from mcsim.core import files_read, user_modules
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.fingerprints import Fingerprint, fingerprint, unwrapped
 from mcsim.core.paths import find_file
-
-_PACKING = threading.Lock()  # cloudpickle has one list of modules for the whole process
 
 
 class UserFunction:
@@ -27,6 +25,8 @@ class UserFunction:
         self.fingerprint = known_by
         inner = unwrapped(function)
         self.name: str = name or getattr(inner, "__name__", type(inner).__name__)
+        self.token = uuid.uuid4()  # by which a worker knows that a new run has begun
+        self.files: dict[Path, str] = {}  # a hash of each that it was seen to read
 
     def __repr__(self) -> str:
         return self.name
@@ -43,7 +43,7 @@ class UserFunction:
 
     def signature(self) -> inspect.Signature:
         try:
-            return inspect.signature(unwrapped(self.call) if self.is_jitted else self.call)
+            return signature_of(unwrapped(self.call) if self.is_jitted else self.call)
         except ValueError:  # built-in functions may have none
             return inspect.signature(lambda *arguments, **options: None)
 
@@ -62,6 +62,37 @@ class UserFunction:
     def asks_for(self, key: str) -> bool:
         """Whether it names this key, and no ``functools.partial`` has given it a value."""
         return self.names(key) and key not in getattr(self.call, "keywords", ())
+
+
+def signature_of(function: Callable[..., Any]) -> inspect.Signature:
+    if sys.version_info >= (3, 14):  # it evaluates hints, whose names may be for type checkers only
+        from annotationlib import Format
+
+        return inspect.signature(function, annotation_format=Format.FORWARDREF)
+    return inspect.signature(function)
+
+
+@contextmanager
+def watched(functions: Sequence[UserFunction]) -> Iterator[None]:
+    """Records the files that these functions read inside ``with``, and the modules they import."""
+    if not functions:
+        yield
+        return
+    files = {path: text for function in functions for path, text in function.files.items()}
+    with user_modules.importing(), files_read.recording(files):
+        yield
+    for function in functions:
+        function.files = files
+
+
+def sources_of(functions: Iterable[UserFunction]) -> dict[str, str]:
+    """A hash of each module and file that they depend on, by a name that a message can use."""
+    found: dict[str, set[str]] = {}
+    for function in functions:
+        files = [(f"the file {path.name}", text) for path, text in function.files.items()]
+        for name, text in [*function.fingerprint.sources.items(), *files]:
+            found.setdefault(name, set()).add(text)
+    return {name: "".join(sorted(found[name])) for name in sorted(found)}
 
 
 class Failures:
@@ -103,7 +134,9 @@ class Functions:
         # Each mention of a method makes a new object, which is equal to the others.
         identity = function if inspect.ismethod(function) else id(function)
         if identity not in self._adopted:
+            user_modules.forget_edited()
             found = fingerprint(function)
+            user_modules.note_edited(found.surrounding)
             earlier = self._lookalikes.get(found.code, 0)
             self._lookalikes[found.code] = earlier + 1
             if earlier:
@@ -138,7 +171,11 @@ def load_module(source: str, folders: Sequence[Path], subject: str) -> types.Mod
     relative = source if is_file_name else source.replace(".", "/") + ".py"
     path = find_file(relative, folders, is_needed=is_file_name)
     try:
-        return _run_file(path.resolve()) if path else importlib.import_module(source)
+        user_modules.forget_edited(path.resolve().parent if path else None)
+        if path:
+            return user_modules.run_file(path.resolve())
+        with user_modules.importing():
+            return importlib.import_module(source)
     except Exception as error:
         searched = ", ".join(map(str, folders))
         where = str(path) if path else f"no {relative} in {searched}"
@@ -148,36 +185,3 @@ def load_module(source: str, folders: Sequence[Path], subject: str) -> types.Mod
 def is_definition(value: Any) -> bool:
     """Whether it is a dict that names a DGP or a test, perhaps with options."""
     return isinstance(value, Mapping) and ("_target_" in value or "name" in value)
-
-
-def _run_file(path: Path) -> types.ModuleType:
-    # Not imported: an earlier import, or a .pyc of the same second, could hide an edit.
-    module = types.ModuleType(f"_mcsim_user_{path.stem}")
-    module.__file__ = str(path)
-    sys.modules[module.__name__] = module
-    sys.path.insert(0, str(path.parent))
-    try:
-        exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
-    finally:
-        sys.path.remove(str(path.parent))
-    return module
-
-
-def pack(payload: Any, functions: Iterable[UserFunction]) -> bytes:
-    """Pickle with the user's own modules by value, so that workers need no copy of their files."""
-    names = {name for function in functions for name in function.fingerprint.modules}
-    with _PACKING:
-        names -= cloudpickle.list_registry_pickle_by_value()  # the user's own choice stays
-        modules = [sys.modules[name] for name in names if name in sys.modules]
-        for module in modules:
-            cloudpickle.register_pickle_by_value(module)
-        try:
-            return cloudpickle.dumps(payload)
-        except Exception as error:  # pickling may raise anything
-            raise ConfigError(
-                f"Your function cannot be sent to another process: {error!r}. Use backend=threads, "
-                "or make that object inside the function."
-            ) from error
-        finally:
-            for module in modules:
-                cloudpickle.unregister_pickle_by_value(module)

@@ -6,7 +6,9 @@ from functools import partial
 
 import yaml
 
+from mcsim.core.text import one_line
 from mcsim.design.plan import Plan
+from mcsim.design.resuming import foreseen
 from mcsim.engine import budget, runner
 from mcsim.engine.blas import single_threaded
 from mcsim.engine.cells import Simulation, divided_up
@@ -35,6 +37,7 @@ def dry_run(plan: Plan) -> str:
         f"null simulations: {len(everything) - len(design):,}\n"
         f"# time: about {duration(seconds)} with jobs={options.workers()}, from scratch\n"
         f"# disk: about {size(budget.file_bytes(everything, options))}"
+        + "".join(f"\n# out: {one_line(sentence)}" for sentence in foreseen(plan))
     )
 
 

@@ -9,7 +9,7 @@ from mcsim.core.text import as_unicode
 from mcsim.design.hydra_errors import explained
 
 # Their values are taken as typed: Hydra's grammar has no place for spaces or backslashes.
-VERBATIM_KEYS = ("out", "config_dir", "scheduler", "shard")
+VERBATIM_KEYS = ("out", "config_dir", "scheduler", "shard", "redo")
 # The signs that Hydra's grammar knows. Others, such as é and ~, pass through it percent-encoded.
 _GRAMMAR = "".join(sign for sign in string.punctuation if sign not in "%!#&;<>^`~") + " \t"
 

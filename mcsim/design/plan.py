@@ -65,6 +65,7 @@ class Plan:
     rows: list[Row] = field(default_factory=list)
     simulations: list[Simulation] = field(default_factory=list)  # one for each row
     curves: dict[str, dict[str, Curve]] = field(default_factory=dict)
+    redone: list[str] = field(default_factory=list)  # the labels of the tests that ``redo`` names
     _sources: dict[_NullKey, dict[str, Any] | None] = field(default_factory=dict)
     _nulls: dict[_NullKey, Simulation] = field(default_factory=dict)
 
@@ -179,7 +180,22 @@ def make_plan(
         statistics |= plan.add(point, cells)
     critical_values = [options.critical_values, *(point.critical_values for point in points)]
     _check_given(critical_values, sorted(statistics))
+    plan.redone = _redone(options.redo or (), plan.rows)
     return plan
+
+
+def _redone(given: Sequence[str], rows: Sequence[Row]) -> list[str]:
+    """Commas part the labels, unless one has a comma itself."""
+    known = list(dict.fromkeys(row.labels["test"] for row in rows))
+    labels, words = [], ",".join(given).split(",") if given else []
+    while words:
+        starts = (",".join(words[:count]) for count in range(len(words), 0, -1))
+        label = next((start for start in starts if start in known), None)
+        if label is None:
+            raise ConfigError(f"redo: there is no test '{words[0]}'. {suggest(words[0], known)}")
+        labels.append(label)
+        del words[: label.count(",") + 1]
+    return labels
 
 
 def _design_and_overrides(arguments: Sequence[Any]) -> tuple[Any, dict[str, Any]]:

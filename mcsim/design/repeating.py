@@ -15,7 +15,7 @@ import yaml
 from mcsim.core import components
 from mcsim.core.components import GROUPS
 from mcsim.core.errors import McsimError
-from mcsim.core.fingerprints import function_count
+from mcsim.core.fingerprints import codes_in
 from mcsim.core.options import plain
 from mcsim.design.interpolation import has_interpolation
 from mcsim.design.nodes import CodeRefused
@@ -119,7 +119,7 @@ def _function_names(selection: Selection) -> set[str]:
             besides_the_test.append(entry.dgp["name"])
         names.update(besides_the_test)
         # A user's test may have a built-in name. It is theirs if a fingerprint is left over.
-        has_own_code = function_count(entry.code) > len(besides_the_test)
+        has_own_code = len(codes_in(entry.code)) > len(besides_the_test)
         if has_own_code or not components.built_in("test", entry.test["name"]):
             names.add(entry.test["name"])
     return names

@@ -3,20 +3,23 @@
 import math
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Literal, overload
 
 from numpy.typing import ArrayLike
 
-from mcsim.core.errors import StoreError
+from mcsim.core.errors import ConfigError
 from mcsim.core.messages import note
 from mcsim.design.keywords import Definition, Swept
 from mcsim.design.plan import Plan, make_plan
-from mcsim.engine import replay, runner
+from mcsim.design.resuming import resume
+from mcsim.engine import runner
 from mcsim.engine.cells import Simulation
 from mcsim.engine.records import Row, Run
-from mcsim.engine.store import Store, open_store
+from mcsim.engine.store import open_store
 from mcsim.results.functions import Remembered
+from mcsim.results.outline import Outline
 from mcsim.results.selection import Selection
 from mcsim.results.summaries import Results, warn_of_gaps
 
@@ -37,6 +40,7 @@ def simulate(
     vars: Mapping[str, Any] = ...,
     seed: int = ...,
     out: str | os.PathLike[str] | None = ...,
+    redo: str | Sequence[str] | None = ...,
     levels: ArrayLike | None = ...,
     critical_values: Literal["auto", "surface", "simulate", "limit", "none"]
     | Mapping[str, Any] = ...,
@@ -97,6 +101,9 @@ def simulate(*design: str | os.PathLike[str] | Mapping[str, Any], **overrides: A
         The seed of the whole run.
     out : str or path, optional
         The HDF5 file that keeps the results, from which a run resumes. By default there is none.
+    redo : str or sequence of str, optional
+        The labels of tests to compute again, as after you have edited one. The other tests in
+        ``out`` are kept, and so are the old results until the new ones are whole.
     levels : float or sequence of float, optional
         The default levels of the run's tables.
     critical_values : {"auto", "surface", "simulate", "limit", "none"} or dict, default "auto"
@@ -146,7 +153,8 @@ def simulate(*design: str | os.PathLike[str] | Mapping[str, Any], **overrides: A
         If a key is wrong, the run would not fit in memory or on disk, or your function is not
         reproducible.
     StoreError
-        If ``out`` holds another design, is in use, or cannot be written.
+        If ``out`` holds another design or a changed function's results, is in use, or cannot be
+        written.
 
     See Also
     --------
@@ -179,12 +187,13 @@ def simulate(*design: str | os.PathLike[str] | Mapping[str, Any], **overrides: A
     return run_plan(make_plan(design, overrides))
 
 
-def run_plan(plan: Plan, label: str = "Simulating") -> Results:
-    """Simulate what the plan's file lacks. ``label`` heads the notes of progress."""
+def run_plan(
+    plan: Plan, label: str = "Simulating", adjust_to: Mapping[str, Any] | None = None
+) -> Results:
+    """Simulate what the plan's file lacks, also for ``adjust_to``. ``label`` heads the notes."""
     options, simulations = plan.options, plan.simulations
     with open_store(options.out, options.seed) as store:
-        renamed = replay.confirm(store, simulations + plan.nulls(simulations), options)
-        changed = _adopt(store, plan) or renamed
+        changed = resume(store, plan, label)
         if options.target_se:  # go on from the round that an earlier run had reached
             simulations = [_with_stored_reps(store.run, simulation) for simulation in simulations]
         while True:
@@ -197,41 +206,24 @@ def run_plan(plan: Plan, label: str = "Simulating") -> Results:
             simulations = next_round
         if changed and not store.is_saved:
             store.save()
+        remembered = Remembered(simulations)
+        if lacking := _for_adjusting(Selection(store.run, plan.rows, remembered), plan, adjust_to):
+            runner.execute(store, lacking, options, f"{label} (nulls of adjust_to)")
+            remembered = Remembered(simulations)  # as the functions now are
     run = replace(store.run, config=plan.config)
-    return warn_of_gaps(Results(run, plan.rows, Remembered(simulations)))
+    return warn_of_gaps(Results(run, plan.rows, remembered))
 
 
-def _adopt(store: Store, plan: Plan) -> bool:
-    """Make the store hold this design, which may extend the stored one or be a part of it.
-
-    Returns whether the file must be written even if nothing is left to simulate.
-    """
-    run = store.run
-    stored = {row.entry for row in run.rows}
-    asked = {row.entry for row in plan.rows}
-    for key, curves in plan.curves.items():
-        run.curves.setdefault(key, curves)
-    if asked < stored:  # the file keeps its larger design
-        return False
-    if not stored <= asked:
-        lacking = next(row for row in run.rows if row.entry not in asked)
-        raise StoreError(f"{store.path} holds another design: {_difference(run, lacking, plan)}")
-    changed = (run.config, run.rows) != (plan.config, plan.rows) or store.has_journal()
-    run.config, run.rows = plan.config, plan.rows
-    return changed
-
-
-def _difference(run: Run, lacking: Row, plan: Plan) -> str:
-    entry = run.entries.get(lacking.entry)
-    specs = [(s.cell.dgp.spec(), s.test.spec()) for s in plan.simulations]
-    if entry and (entry.dgp, entry.test) in specs:
-        cause = "your function has changed since it was made"
-    else:
-        described = f"{entry.dgp} with {entry.test}" if entry else str(lacking.labels)
-        cause = (
-            f"it has a cell that this one lacks, {described}. To add cells, list the old ones too"
-        )
-    return f"{cause}. For a new run, choose another out= or remove the file."
+def _for_adjusting(selection: Selection, plan: Plan, adjust_to: Any) -> list[Simulation]:
+    """The nulls that it and the design's report need; a file cannot simulate a user's function."""
+    report = Outline.checked(plan.options.report or {})
+    parts: list[Any] = [*(report.tables or ()), *(report.figures or ())]
+    lacking = []
+    for values in filter(None, [adjust_to, *(part.adjust_to for part in parts)]):
+        with suppress(ConfigError):  # the table that asks for it will say what is wrong
+            nulls = selection.nulls_for(values).values()
+            lacking += [null for null in nulls if isinstance(null, Simulation)]
+    return lacking
 
 
 def _with_stored_reps(run: Run, simulation: Simulation) -> Simulation:
@@ -269,7 +261,10 @@ def _doublings(run: Run, plan: Plan, row: Row) -> int:
     else:
         table = one_row.frame(one_row.measure(target))
     # An error that so few replications cannot even estimate counts as twice too large.
-    excess = table.se.fillna(2 * target_se).max() / target_se
+    se = table.se
+    if "bin_error" in table:  # which more replications would not lessen
+        se = (se**2 - table.bin_error**2).clip(lower=0) ** 0.5
+    excess = se.fillna(2 * target_se).max() / target_se
     if not excess > 1:  # also NaN, for a row that has no such figure
         return 0
     # An error falls with the square root of the replications.

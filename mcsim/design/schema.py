@@ -11,7 +11,7 @@ from mcsim.core.options import Levels, Nobs, Options, Period, Reps, Seed
 from mcsim.engine.settings import Execution
 from mcsim.results.given import Given, checked_value
 from mcsim.results.outline import Outline
-from mcsim.surfaces.estimation import FitOptions
+from mcsim.surfaces.estimation import FitOptions, Texts
 
 # Keys that can differ between cells, and keys that say how they differ.
 CELL_KEYS = ("dgp", "test", "period", "nobs", "reps", "vars")
@@ -28,6 +28,7 @@ class CellSize(Options):
 class RunOptions(Execution):
     seed: Seed = 1
     out: Path | None = None
+    redo: Texts = None
     levels: Levels | None = None
     critical_values: Literal["auto", "surface", "simulate", "limit", "none"] | Given = "auto"
     null_reps: Reps | None = None
@@ -75,7 +76,7 @@ class RunOptions(Execution):
 
     def recorded(self) -> dict[str, Any]:
         """What goes into the file: not where or on how many workers it ran."""
-        left_out = {"jobs", "backend", "scheduler", "out", "paper"}
+        left_out = {"jobs", "backend", "scheduler", "out", "redo", "paper"}
         recorded = self.model_dump(mode="json", exclude={*left_out, "fit", "report"})
         # These two are recorded as they were given, without their defaults.
         recorded["fit"] = self.fit.model_dump(mode="json", exclude_unset=True) if self.fit else None

@@ -13,7 +13,7 @@ from pydantic import PrivateAttr
 
 from mcsim.batch.layout import to_lanes
 from mcsim.core.errors import ConfigError
-from mcsim.core.functions import Failures
+from mcsim.core.functions import Failures, watched
 from mcsim.core.plugins import Plugin
 from mcsim.dgps.base import BATCH_REPS, Dgp, Draws, Shape, Streams
 from mcsim.seasonal.blocks import LANES
@@ -38,7 +38,8 @@ class UserDgp(Dgp, Plugin):
 
     def shape(self) -> Shape:
         if not hasattr(self, "_shape"):
-            self._shape = self._learn_shape()
+            with watched(self.functions()):  # it may read a file at its first call alone
+                self._shape = self._learn_shape()
         return self._shape
 
     def with_units(self, units: int) -> Dgp:

@@ -28,6 +28,9 @@ class Empirical(Distribution):
     failed: int
     offset: float
     sums: np.ndarray  # (term, power): the terms add up to the sums of (x − offset)^1..8
+    is_discrete: bool
+    is_bunched: bool = False  # some values crowd into bins, whether those were resolved or not
+    doubts: np.ndarray | None = None  # if they were not: how many of each bin's may be misplaced
 
     @cached_property
     def _below(self) -> np.ndarray:
@@ -37,8 +40,8 @@ class Empirical(Distribution):
         return below
 
     @cached_property
-    def _is_atom(self) -> np.ndarray:
-        """Bins that dwarf their neighbours hold one repeated value, such as a share of 0.8."""
+    def stands_out(self) -> np.ndarray:
+        """For each bin, whether it dwarfs its neighbours."""
         touching = self.upper[:-1] == self.lower[1:]
         neighbours = np.zeros(len(self.counts), np.int64)
         neighbours[1:] = self.counts[:-1] * touching
@@ -46,13 +49,14 @@ class Empirical(Distribution):
         return self.counts >= _ATOM_RATIO * (neighbours + 1)
 
     @cached_property
+    def _is_atom(self) -> np.ndarray:
+        """Such a bin holds one repeated value, as a share of 0.8 is, unless that is in doubt."""
+        return self.stands_out if self.doubts is None else self.stands_out & (self.doubts == 0)
+
+    @cached_property
     def reps(self) -> int:
         """Replications that did not fail."""
         return int(self._below[-1])
-
-    @property
-    def is_discrete(self) -> bool:
-        return np.array_equal(self.lower, self.upper)
 
     @property
     def resolution(self) -> float:
@@ -76,6 +80,8 @@ class Empirical(Distribution):
             slope = (self._interpolate(ndtr(high)) - self._interpolate(ndtr(low))) / (high - low)
             se = slope * np.sqrt(p * (1 - p) / self.reps) / density
             value = self._interpolate(p)
+        if self.doubts is not None:
+            se = np.hypot(se, self.value_error(value))
         resolved = np.minimum(p, 1 - p) >= self.resolution
         return np.where(resolved, value, np.nan), np.where(resolved, se, np.nan)
 
@@ -115,6 +121,37 @@ class Empirical(Distribution):
         below = np.asarray(self._below[i] + share * counts)
         return below if tail == "left" else self.reps - below
 
+    def possible(self, x: Any) -> tuple[np.ndarray, np.ndarray]:
+        """How low and how high a quantile of ``x`` may truly be, for all that its bin shows."""
+        x = np.asarray(x, dtype=float)
+        if self.doubts is None:
+            return x, x
+        i = self.lower[1:].searchsorted(x, side="right")
+        lower, upper = self.lower[i], self.upper[i]
+        with np.errstate(invalid="ignore"):  # a bin at infinity
+            reach = (upper - lower) * self.doubts[i] / self.counts[i]
+        reach = np.where((x >= lower) & (x <= upper) & (self.doubts[i] > 0), reach, 0.0)
+        low, high = np.maximum(x - reach, lower), np.minimum(x + reach, upper)
+        return np.where(reach > 0, low, x), np.where(reach > 0, high, x)
+
+    def value_error(self, x: Any) -> np.ndarray:
+        """What a bunched bin adds to the error of a quantile: half the most that it can be off."""
+        low, high = self.possible(x)
+        with np.errstate(invalid="ignore"):
+            return np.where(low < high, np.maximum(x - low, high - x) / 2, 0.0)
+
+    def share_error(self, x: Any) -> np.ndarray:
+        """The same, for the share of values beyond ``x``."""
+        if self.doubts is None:
+            return np.zeros(np.shape(x))
+        low, high = self.possible(x)
+        below, at, above = (self.share_beyond(value, "left") for value in (low, x, high))
+        return np.where(low < high, np.maximum(at - below, above - at) / 2, 0.0)
+
+    def _with_bin_error(self, estimate: Estimate, x: Any) -> Estimate:
+        value, se = estimate
+        return estimate if self.doubts is None else (value, np.hypot(se, self.share_error(x)))
+
     def as_rate(self, rate: np.ndarray) -> Estimate:
         """A rate with its binomial error."""
         return rate, binomial_se(rate, self.reps)
@@ -124,11 +161,11 @@ class Empirical(Distribution):
         return self._count(x, tail) / max(self.reps, 1)
 
     def probability(self, x: Any, tail: Tail) -> Estimate:
-        return self.as_rate(self.share_beyond(x, tail))
+        return self._with_bin_error(self.as_rate(self.share_beyond(x, tail)), x)
 
     def _one_sided(self, x: Any, tail: Tail) -> Estimate:
         """The observed value counts as one more replication, as in any Monte Carlo test."""
-        return self.as_rate((self._count(x, tail) + 1) / (self.reps + 1))
+        return self._with_bin_error(self.as_rate((self._count(x, tail) + 1) / (self.reps + 1)), x)
 
     def share_equal(self, value: float) -> Estimate:
         """How often a discrete statistic took this value."""

@@ -68,6 +68,13 @@ class Tally:
         is_nan_bin = (self.bins & (_BINS - 1)) == _NAN_BIN  # the mask drops the statistic's row
         return int(self.counts[is_nan_bin].max(initial=0))
 
+    def failures(self, row: int) -> int:
+        """The number of NaN values of one statistic."""
+        nan_bin = np.uint32(row * _BINS + _NAN_BIN)
+        place = self.bins.searchsorted(nan_bin)
+        has_failures = place < len(self.bins) and self.bins[place] == nan_bin
+        return int(self.counts[place]) if has_failures else 0
+
     def statistic(self, row: int, offset: float) -> Empirical:
         """The distribution of one statistic, whose values were tallied less ``offset``."""
         first_bin = row * _BINS
@@ -75,8 +82,6 @@ class Tally:
         nan_bin = first_bin + _NAN_BIN
         marks = np.array([first_bin, zero_bin, nan_bin], np.uint32)
         start, middle, stop = self.bins.searchsorted(marks).tolist()
-        has_failures = stop < len(self.bins) and self.bins[stop] == nan_bin
-        failed = self.counts[stop] if has_failures else 0
 
         # A bin's distance from the zero bin is the leading bits of its values' magnitude. Put back
         # in place, they are the float at its inner edge, and the next integer gives the outer one.
@@ -91,7 +96,8 @@ class Tally:
         lower += offset
         upper += offset
         counts = self.counts[start:stop].astype(np.int64)
-        return Empirical(lower, upper, counts, int(failed), offset, self.sums[:, row])
+        failed, is_discrete = self.failures(row), np.array_equal(lower, upper)
+        return Empirical(lower, upper, counts, failed, offset, self.sums[:, row], is_discrete)
 
 
 class Collector:

@@ -15,6 +15,7 @@ from mcsim.engine.units import size
 from mcsim.seasonal.blocks import LANES
 
 SMALL_RUN_VALUES = 2_000_000  # up to here raw draws are kept unless the user says otherwise
+BUNCHED_VALUES = 20_000_000  # and up to here, those of statistics that a histogram cannot resolve
 
 _FLOAT_BYTES = 8
 _DESCRIPTION_BYTES = 1000  # of an entry's JSON
@@ -30,7 +31,7 @@ def _statistics(simulation: Simulation) -> int:
 
 
 def keeps_draws(simulations: Sequence[Simulation], execution: Execution) -> bool:
-    """Whether the run keeps every replication. Those of nulls are never kept, and do not count."""
+    """Whether the run keeps every replication. Those of nulls are not kept, and do not count."""
     if execution.keep_draws is not None:
         return execution.keep_draws
     values = sum(s.reps * _statistics(s) for s in simulations if not s.cell.is_null)

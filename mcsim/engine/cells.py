@@ -94,7 +94,16 @@ class Simulation:
 
     @cached_property
     def key(self) -> str:
-        identity: list[object] = [self.cell.key, self.test.spec(), self.test.code()]
+        return self._key(self.cell.key, self.test.code())
+
+    @cached_property
+    def former_key(self) -> str:
+        """Its key in a file that was written while docstrings counted."""
+        dgp_code = self.cell.dgp.former_code()
+        return self._key(cell_key(self.cell.entropy, dgp_code), self.test.former_code())
+
+    def _key(self, of_cell: str, test_code: str) -> str:
+        identity: list[object] = [of_cell, self.test.spec(), test_code]
         if self.is_prerequisite:
             identity.append(self.reps)
         return digest(identity)
@@ -107,6 +116,11 @@ class Simulation:
     @cached_property
     def functions(self) -> list[UserFunction]:
         return self.cell.dgp.functions() + self.test.functions()
+
+    @cached_property
+    def opaque(self) -> list[str]:
+        """What those functions hold or call that their fingerprints cannot see into."""
+        return sorted({kind for function in self.functions for kind in function.fingerprint.opaque})
 
     @cached_property
     def effort(self) -> float:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from mcsim.core.errors import ConfigError, StoreError
+from mcsim.core.fingerprints import IN_MEMORY
 from mcsim.engine import results_file
 from mcsim.engine.records import Entry, Run
 from mcsim.engine.store import Store, locked
@@ -51,6 +52,12 @@ def _merged(entries: dict[Path, Entry]) -> Entry:
         entry = entries[path]
         if not total.gives_same_numbers(entry):
             raise StoreError(f"{first_path} and {path} were made by code that gives other numbers.")
+        in_both = total.sources.keys() & entry.sources.keys() - {IN_MEMORY}
+        if edited := [name for name in total.changed_sources(entry) if name in in_both]:
+            raise StoreError(
+                f"Between {first_path} and {path}, {edited[0]} was edited. Repeat the "
+                "command of each, which confirms its numbers by today's version, and merge again."
+            )
         entry.aim_at(reps)
         if np.all(entry.done <= total.done):
             continue

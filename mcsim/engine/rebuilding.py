@@ -58,9 +58,9 @@ def stored_test(entry: Entry, code: str, functions: Sequence[UserFunction]) -> B
     return None
 
 
-def _possible_codes(component: components.Component) -> tuple[str, str]:
-    """What a file may have as its fingerprint. The first release recorded outlines only."""
-    return component.code(), outlines(component.code())
+def _possible_codes(component: components.Component) -> tuple[str, ...]:
+    """What a file may have as its fingerprint. The oldest have outlines only."""
+    return component.code(), component.former_code(), outlines(component.former_code())
 
 
 def _made(entry: Entry, seed: int, dgp: Dgp, code: str, is_null: bool) -> bool:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mcsim.distributions.base import Tail
+from mcsim.distributions.bunching import examined
 from mcsim.distributions.curve import Curve
 from mcsim.distributions.empirical import Empirical
 from mcsim.distributions.tally import Tally
@@ -13,6 +14,7 @@ from mcsim.engine.cells import divided_up
 
 # Results count as the same if they agree to six digits of a statistic's largest value.
 _RELATIVE_TOLERANCE, _ABSOLUTE_TOLERANCE = 1e-6, 1e-10
+_SPARE = "new-"
 
 
 class Piece(NamedTuple):
@@ -47,6 +49,8 @@ class Entry:
     done: np.ndarray  # replications finished in each chunk
     tally: Tally
     draws: np.ndarray | None  # (statistic, replication), NaN until done
+    sources: dict[str, str] = field(default_factory=dict)  # hashes of the users' modules and files
+    defaults: dict[str, Any] = field(default_factory=dict)  # of their options, such as "test.alpha"
 
     @property
     def reps_done(self) -> int:
@@ -100,10 +104,18 @@ class Entry:
         return np.concatenate(ranges)
 
     def distributions(self) -> dict[str, Empirical]:
+        known, are_all = (self.probe, False) if self.draws is None else (self.draws, True)
         return {
-            name: self.tally.statistic(row, float(self.offsets[row]))
+            name: examined(self.tally.statistic(row, float(self.offsets[row])), known[row], are_all)
             for row, name in enumerate(self.tails)
         }
+
+    def failures(self, name: str) -> int:
+        return self.tally.failures(list(self.tails).index(name))
+
+    def needs_draws(self) -> bool:
+        """Whether a statistic is bunched so that its histogram cannot place its values."""
+        return self.draws is None and any(d.is_bunched for d in self.distributions().values())
 
     def gives_same_numbers(self, other: "Entry") -> bool:
         """Judged by the first block, up to the last digits in which machines and kernels differ."""
@@ -113,6 +125,19 @@ class Entry:
             and are_close(self.probe, other.probe)
             and np.array_equal(self.offsets, other.offsets)
         )
+
+    def changed_sources(self, other: "Entry") -> list[str]:
+        """The modules and files that differ, or that only one of the two depends on."""
+        return sorted({name for name, _ in self.sources.items() ^ other.sources.items()})
+
+
+def spare_key(key: str) -> str:
+    """That of an entry's replacement, which waits beside it until it is whole."""
+    return _SPARE + key[len(_SPARE) :]
+
+
+def is_spare(key: str) -> bool:
+    return key.startswith(_SPARE)
 
 
 def are_close(stored: np.ndarray, fresh: np.ndarray) -> bool:
@@ -134,6 +159,11 @@ class Row(NamedTuple):
     labels: dict[str, Any]
     entry: str
     null: dict[str, Any] | None = None
+
+    def entry_keys(self) -> list[str]:
+        """Its own, and that of its null if it has a simulated one."""
+        null = (self.null or {}).get("entry")
+        return [self.entry, null] if null else [self.entry]
 
 
 @dataclass(eq=False)

@@ -1,118 +1,144 @@
-"""Confirming stored results by computing them again, where a fingerprint cannot vouch for them."""
+"""Whether stored entries are what the users' functions give today.
 
-from collections.abc import Sequence
+Where no fingerprint can vouch for an entry, it is computed again to find out.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from mcsim.core.errors import StoreError
 from mcsim.core.fingerprints import outlines
 from mcsim.core.messages import note
-from mcsim.distributions.tally import Tally
 from mcsim.engine import backends, runner
 from mcsim.engine.blas import single_threaded
 from mcsim.engine.cells import Simulation
 from mcsim.engine.progress import progress
-from mcsim.engine.records import Entry, Row, new_reps
+from mcsim.engine.records import Entry, Row, Run, is_spare, new_reps
 from mcsim.engine.settings import Execution
 from mcsim.engine.store import Store
 from mcsim.engine.tasks import Part, Task, probe
 
 
-def confirm(store: Store, simulations: Sequence[Simulation], execution: Execution) -> bool:
-    """Check the entries that the users' functions may have made; true if any got a new key.
+class Match(NamedTuple):
+    """A simulation, and a stored entry whose first replications it gives again."""
 
-    A function that holds an unreadable object may have changed under the same key. One whose
-    holdings changed has a new key, but the change may be a cache, a library's version, or only
-    that the file's mcsim did not look at holdings.
-    """
+    simulation: Simulation
+    entry: Entry
+    fresh: Entry  # empty, as the simulation would begin it today
+    part: Part
+
+    def doubt(self) -> str:
+        """Why the others may differ all the same; empty if they cannot."""
+        simulation = self.simulation
+        if simulation.opaque:
+            unseen = ", ".join(simulation.opaque)
+            return f"Your function holds or calls something that cannot be read ({unseen})"
+        if changed := self.entry.changed_sources(self.fresh):
+            return f"Your function may depend on {changed[0]}, which may have changed"
+        if self.entry.key not in (simulation.key, simulation.former_key):
+            # The change may be a cache, a library's version, or what an older mcsim left out.
+            return "An object that your function holds may have changed"
+        return ""
+
+
+class Confirmed(NamedTuple):
+    refuted: set[str]  # the keys of the simulations whose stored numbers are no longer theirs
+    is_updated: bool  # an entry has got a new key, or new sources
+
+
+def confirm(store: Store, simulations: Sequence[Simulation], execution: Execution) -> Confirmed:
+    """Give each entry that is still right the key and the sources that it would get today."""
+    refuted, is_updated = set(), False
+    noted: set[str] = set()
+    for simulation, found in matches(store.run, simulations):
+        for match in found:
+            doubt = match.doubt()
+            if doubt and doubt not in noted:
+                noted.add(doubt)
+                note(f"{doubt}, so what {store.path} stores is computed again to confirm it.")
+            if not doubt or _gives_same_histogram(match, execution):
+                is_updated |= update(store.run, match)
+                break
+        else:
+            refuted.add(simulation.key)
+    return Confirmed(refuted, is_updated)
+
+
+def matches(
+    run: Run, simulations: Sequence[Simulation]
+) -> Iterator[tuple[Simulation, list[Match]]]:
+    """Each that has a user's function and may be stored, with the entries that may be its own."""
     simulations = runner.distinct(simulations)
     asked = {simulation.key for simulation in simulations}
     unclaimed = [
-        entry for entry in store.run.entries.values() if entry.code and entry.key not in asked
+        entry
+        for entry in run.entries.values()
+        if entry.code and entry.key not in asked and not is_spare(entry.key)
     ]
-    renamed = False
     for simulation in simulations:
-        if simulation.key in store.run.entries:
-            _confirm_opaque(store, simulation, execution)
+        if not simulation.code:
             continue
-        for entry in unclaimed:
-            if _is_alike(entry, simulation) and _replays(store, entry, simulation, execution):
-                _rename(store, entry, simulation)
-                unclaimed.remove(entry)
-                renamed = True
-                break
-    return renamed
-
-
-def _confirm_opaque(store: Store, simulation: Simulation, execution: Execution) -> None:
-    opaque = [kind for function in simulation.functions for kind in function.fingerprint.opaque]
-    if not opaque:
-        return
-    note(
-        f"Your function holds an object whose state cannot be read ({', '.join(opaque)}), so what "
-        f"{store.path} stores is computed again to confirm it."
-    )
-    if not _replays(store, store.run.entries[simulation.key], simulation, execution):
-        raise StoreError(
-            f"{store.path} holds other numbers: your function has changed since it was made. "
-            "For a new run, choose another out= or remove the file."
-        )
+        stored = run.entries.get(simulation.key) or run.entries.get(simulation.former_key)
+        alike = (e for e in unclaimed if e.key not in asked and _is_alike(e, simulation))
+        if candidates := [stored] if stored else list(alike):
+            yield simulation, _probed(run, simulation, candidates)
 
 
 def _is_alike(entry: Entry, simulation: Simulation) -> bool:
-    specs = (simulation.cell.dgp.spec(), simulation.test.spec())
-    return (entry.dgp, entry.test) == specs and outlines(entry.code) == outlines(simulation.code)
+    dgp, test = simulation.cell.dgp, simulation.test
+    codes = [simulation.code, dgp.former_code() + test.former_code()]
+    has_same_outlines = outlines(entry.code) in map(outlines, codes)
+    return has_same_outlines and (entry.dgp, entry.test) == (dgp.spec(), test.spec())
 
 
-def _replays(store: Store, entry: Entry, simulation: Simulation, execution: Execution) -> bool:
-    """Whether the simulation gives the entry's histogram again, bin for bin."""
-    again = _recomputed(store, simulation, entry, execution)
-    return (
-        again is not None
-        and np.array_equal(again.bins, entry.tally.bins)
-        and np.array_equal(again.counts, entry.tally.counts)
-    )
-
-
-def _recomputed(
-    store: Store, simulation: Simulation, entry: Entry, execution: Execution
-) -> Tally | None:
-    """What ``simulation`` gives on the entry's finished chunks; None if its first block differs."""
+def _probed(run: Run, simulation: Simulation, entries: list[Entry]) -> list[Match]:
     needed = simulation.prerequisites
-    if any(null.key not in store.run.entries for null in needed.values()):
-        return None
-    nulls = {name: store.run.entries[null.key].distributions() for name, null in needed.items()}
+    if any(null.key not in run.entries for null in needed.values()):
+        return []
+    nulls = {name: run.entries[null.key].distributions() for name, null in needed.items()}
     with single_threaded():
         test, fresh = probe(simulation, nulls)
-        if not entry.gives_same_numbers(fresh):
-            return None
-        part = Part(entry.key, test, nulls, entry.offsets, keeps_draws=False)
-        tasks = (
-            Task(simulation.cell, [part], np.array([[chunk, 0, entry.done[chunk]]]))
-            for chunk in np.flatnonzero(entry.done)
-        )
-        tally = fresh.tally  # empty
-        with (
-            progress("Confirming what is stored", entry.reps_done) as advance,
-            backends.outcomes(tasks, execution) as stream,
-        ):
-            for outcome in stream:
-                (piece,) = outcome.pieces
-                tally += piece.tally
-                advance(new_reps(piece.spans))
-    return tally
+    part = Part(fresh.key, test, nulls, fresh.offsets, keeps_draws=False)
+    return [Match(simulation, e, fresh, part) for e in entries if e.gives_same_numbers(fresh)]
 
 
-def _rename(store: Store, entry: Entry, simulation: Simulation) -> None:
-    """Give a stored entry the simulation's key, in every place that names it."""
-    run = store.run
-    old, new = entry.key, simulation.key
+def _gives_same_histogram(match: Match, execution: Execution) -> bool:
+    """On the entry's finished chunks, bin for bin."""
+    entry = match.entry
+    tasks = (
+        Task(match.simulation.cell, [match.part], np.array([[chunk, 0, entry.done[chunk]]]))
+        for chunk in np.flatnonzero(entry.done)
+    )
+    tally = match.fresh.tally
+    with (
+        single_threaded(),
+        progress("Confirming what is stored", entry.reps_done) as advance,
+        backends.outcomes(tasks, execution) as stream,
+    ):
+        for outcome in stream:
+            (piece,) = outcome.pieces
+            tally += piece.tally
+            advance(new_reps(piece.spans))
+    stored = entry.tally
+    return np.array_equal(tally.bins, stored.bins) and np.array_equal(tally.counts, stored.counts)
+
+
+def update(run: Run, match: Match) -> bool:
+    """Describe the entry as today, in every place that names it; false if it was so already."""
+    entry, fresh = match.entry, match.fresh
+    old, new = entry.key, fresh.key
+    if (old, entry.sources, entry.defaults) == (new, fresh.sources, fresh.defaults):
+        return False
 
     def renamed(row: Row) -> Row:
         if row.null and row.null.get("entry") == old:
             row = row._replace(null={**row.null, "entry": new})
         return row._replace(entry=new) if row.entry == old else row
 
-    entry.key, entry.code = new, simulation.code
-    run.entries = {stored.key: stored for stored in run.entries.values()}
-    run.rows = list(map(renamed, run.rows))
+    entry.key, entry.code = new, fresh.code
+    entry.sources, entry.defaults = fresh.sources, fresh.defaults
+    if old != new:
+        run.entries = {stored.key: stored for stored in run.entries.values()}
+        run.rows = list(map(renamed, run.rows))
+    return True

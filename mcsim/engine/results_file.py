@@ -23,6 +23,8 @@ _DESCRIPTION = (
     "chunk_reps",
     "reps",
 )
+# Those that only an entry with a user's function has. They are apart, so older readers skip them.
+_OF_FUNCTIONS = ("sources", "defaults")
 _ARRAYS = ("probe", "offsets", "done", "bins", "counts", "sums", "discrete", "draws")
 
 
@@ -39,6 +41,13 @@ def write(path: Path, run: Run) -> None:
             for key, null in run.curves.items()
         },
     }
+    of_functions = {
+        entry.key: {name: getattr(entry, name) for name in _OF_FUNCTIONS}
+        for entry in entries
+        if entry.sources or entry.defaults
+    }
+    if of_functions:
+        documents["functions"] = of_functions
     lists = {
         "probe": [entry.probe for entry in entries],
         "offsets": [entry.offsets for entry in entries],
@@ -67,7 +76,8 @@ def read(path: Path) -> Run:
         run = Run(seed, documents["config"], documents["versions"], rows)
         for i, description in enumerate(documents["entries"]):
             arrays = {name: lists[name][i] for name in _ARRAYS}
-            run.entries[description["key"]] = _entry(description, arrays)
+            of_functions = documents.get("functions", {}).get(description["key"], {})
+            run.entries[description["key"]] = _entry({**description, **of_functions}, arrays)
         tables = zip(lists["curve_scores"], lists["curve_quantiles"], strict=True)
         for key, null in documents["curves"].items():
             run.curves[key] = {}

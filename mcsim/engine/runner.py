@@ -1,7 +1,7 @@
 """Computing what a store lacks."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass, replace
 from functools import cache
@@ -18,12 +18,12 @@ from mcsim.engine.blas import single_threaded
 from mcsim.engine.cells import REVISION, Cell, Simulation
 from mcsim.engine.forecast import Load, forecast
 from mcsim.engine.progress import progress
-from mcsim.engine.records import Entry, Run, new_reps
+from mcsim.engine.records import Entry, Run, new_reps, spare_key
 from mcsim.engine.settings import Execution
 from mcsim.engine.store import Store
 from mcsim.engine.tasks import Part, Task, probe
 from mcsim.engine.units import duration
-from mcsim.statistics.base import Nulls
+from mcsim.statistics.base import BaseTest, Nulls
 
 _TASK_SECONDS = 0.25  # what a kill can cost each worker, unless one chunk takes longer
 _LAST_TASK_SECONDS = 0.01  # tasks shrink to this, so that the workers finish together
@@ -40,8 +40,13 @@ class _Work:
 
     simulation: Simulation
     entry: Entry
-    part: Part
+    test: BaseTest  # made ready
+    nulls: Nulls
     seconds_per_rep: float  # the latest measurement
+
+    def part(self) -> Part:
+        entry = self.entry
+        return Part(entry.key, self.test, self.nulls, entry.offsets, entry.draws is not None)
 
 
 class _Group(NamedTuple):
@@ -61,7 +66,7 @@ class _Group(NamedTuple):
         return sum(work.simulation.effort for work in self.works)
 
     def parts(self) -> list[Part]:
-        return [work.part for work in self.works]
+        return [work.part() for work in self.works]
 
     def load(self) -> Load:
         return Load(self.cell, self.reps, self.effort * self.reps, self.parts)
@@ -87,16 +92,32 @@ def execute(
 ) -> None:
     """Bring every simulation to its replications, after the nulls that it needs."""
     simulations = distinct(simulations)
-    needed = prerequisites(simulations)
-    budget.check(needed + simulations, execution, store.path)
-    keeps_draws = budget.keeps_draws(simulations, execution)
+    budget.check(prerequisites(simulations) + simulations, execution, store.path)
+    keeping = _keeping_draws(simulations, execution)
     with single_threaded():
-        if needed:  # every shard needs the whole of these
-            whole = execution.model_copy(update={"shard": None})
-            works = _prepare(store, needed, whole, keeps_draws=False)
-            _complete(store, works, whole, f"{label} (nulls)")
-        works = _prepare(store, simulations, execution, keeps_draws)
+        _complete_prerequisites(store, simulations, execution, label)
+        works = _prepare(store, simulations, keeping)
+        # Draws that were not kept must be made again, which only an explicit wish is worth.
+        lacking = [w for w in works if w.entry.key in keeping and w.entry.draws is None]
+        if lacking and execution.keep_draws:
+            _replace(store, [work.simulation for work in lacking], execution, keeping, label)
+            store.save()
+            works = [work for work in works if store.run.entries[work.entry.key] is work.entry]
         _complete(store, works, execution, label)
+        if bunched := _needing_draws(store.run, simulations, execution):
+            keys = {simulation.key for simulation in bunched}
+            _replace(store, bunched, execution, keys, f"{label} (again, to keep a bunched tail)")
+            store.save()
+
+
+def execute_afresh(
+    store: Store, simulations: Sequence[Simulation], execution: Execution, label: str
+) -> None:
+    """As ``execute``, but whatever is stored for them is replaced. The caller saves that."""
+    simulations = distinct(simulations)
+    with single_threaded():
+        _complete_prerequisites(store, simulations, execution, label)
+        _replace(store, simulations, execution, _keeping_draws(simulations, execution), label)
 
 
 def rough_nulls(simulation: Simulation, store: Store | None = None) -> Nulls:
@@ -110,36 +131,115 @@ def rough_nulls(simulation: Simulation, store: Store | None = None) -> Nulls:
     return {name: store.run.entries[s.key].distributions() for name, s in rough.items()}
 
 
+def _keeping_draws(simulations: Sequence[Simulation], execution: Execution) -> set[str]:
+    """The keys of those whose draws are kept."""
+    keeps = budget.keeps_draws(simulations, execution)
+    return {simulation.key for simulation in simulations if keeps and not simulation.cell.is_null}
+
+
+def _needing_draws(
+    run: Run, simulations: Sequence[Simulation], execution: Execution
+) -> list[Simulation]:
+    """Those that are finished, but whose histograms will not do; nulls too."""
+    if execution.keep_draws is False:
+        return []
+    entries = [(simulation, run.entries[simulation.key]) for simulation in simulations]
+    needing = [(s, entry) for s, entry in entries if entry.is_complete and entry.needs_draws()]
+    values = sum(entry.reps * len(entry.tails) for _, entry in needing)
+    is_affordable = execution.keep_draws or values <= budget.BUNCHED_VALUES
+    return [simulation for simulation, _ in needing] if is_affordable else []
+
+
+def _complete_prerequisites(
+    store: Store, simulations: Sequence[Simulation], execution: Execution, label: str
+) -> None:
+    whole = execution.model_copy(update={"shard": None})  # every shard needs the whole of these
+    works = _prepare(store, prerequisites(simulations), keeping=())
+    _complete(store, works, whole, f"{label} (nulls)")
+
+
 def _prepare(
-    store: Store, simulations: Sequence[Simulation], execution: Execution, keeps_draws: bool
+    store: Store, simulations: Sequence[Simulation], keeping: Collection[str]
 ) -> list[_Work]:
     """Create or verify each entry, and list those with work left."""
     works = []
     distributions = _distributions(store)
     for simulation in simulations:
         stored = store.run.entries.get(simulation.key)
-        keeps = keeps_draws and not simulation.cell.is_null
         if stored and stored.revision != REVISION:
             raise _changed_numbers(store)
-        starts_over = stored is not None and keeps and _lacks_draws(stored, execution)
-        if stored and not starts_over and _is_settled(stored, simulation):
+        keeps = simulation.key in keeping
+        is_whole = stored and stored.reps_done == stored.reps == simulation.reps
+        if stored and is_whole and (stored.draws is not None or not keeps):
             continue
-        nulls = {name: distributions(s.key) for name, s in simulation.prerequisites.items()}
-        started = time.perf_counter()
-        test, fresh = probe(simulation, nulls)
-        seconds_per_rep = (time.perf_counter() - started) / fresh.probe.shape[1]
-        if stored and not stored.gives_same_numbers(fresh):
+        work = _probed(simulation, distributions)
+        if stored and not stored.gives_same_numbers(work.entry):
             raise _changed_numbers(store)
-        entry = _entry_to_fill(stored, fresh, simulation.reps, keeps, starts_over)
-        if starts_over:
-            budget.check([replace(simulation, reps=entry.reps)], execution, store.path)
-        store.run.entries[simulation.key] = entry
-        part = Part(entry.key, test, nulls, entry.offsets, entry.draws is not None)
-        works.append(_Work(simulation, entry, part, seconds_per_rep))
+        works.append(_begun(store, work, stored, keeps))
     most = max((w.entry.reps for w in works if w.entry.reps > w.simulation.reps), default=0)
     if most:
         note(f"{store.path} holds more replications than asked for (up to {most:,}); all are used.")
     return works
+
+
+def _replace(
+    store: Store,
+    simulations: Sequence[Simulation],
+    execution: Execution,
+    keeping: Collection[str],
+    label: str,
+) -> None:
+    """Fill a spare entry for each, and only then put it in the place of the stored one."""
+    entries = store.run.entries
+    stored = [entries[s.key] for s in simulations if s.key in entries]
+    reps = {entry.key: entry.reps for entry in stored}
+    simulations = [replace(s, reps=max(s.reps, reps.get(s.key, 0))) for s in simulations]
+    budget.check(simulations, execution, store.path)
+    if any(entry.done[~_are_in_shard(entry, execution.share())].any() for entry in stored):
+        execution = execution.model_copy(update={"shard": None})  # it holds other shards' work
+    works = []
+    distributions = _distributions(store)
+    for simulation in simulations:
+        work = _probed(simulation, distributions)
+        work.entry.key = spare_key(simulation.key)
+        spare = entries.get(work.entry.key)  # of an attempt that was interrupted
+        keeps = simulation.key in keeping
+        if spare and not (_is_reusable(spare, work) and (spare.draws is not None or not keeps)):
+            spare = None
+        works.append(_begun(store, work, spare, keeps))
+    _complete(store, works, execution, label)
+    for work in works:
+        entry = entries.pop(work.entry.key)
+        entry.key = work.simulation.key
+        entries[entry.key] = entry
+
+
+def _is_reusable(spare: Entry, work: _Work) -> bool:
+    is_doubtful = work.simulation.opaque or spare.changed_sources(work.entry)
+    return spare.gives_same_numbers(work.entry) and not is_doubtful
+
+
+def _probed(simulation: Simulation, distributions: Callable[[str], dict[str, Empirical]]) -> _Work:
+    """With an empty entry."""
+    nulls = {name: distributions(s.key) for name, s in simulation.prerequisites.items()}
+    started = time.perf_counter()
+    test, entry = probe(simulation, nulls)
+    seconds_per_rep = (time.perf_counter() - started) / entry.probe.shape[1]
+    return _Work(simulation, entry, test, nulls, seconds_per_rep)
+
+
+def _begun(store: Store, work: _Work, stored: Entry | None, keeps_draws: bool) -> _Work:
+    """It goes on with ``stored`` if that has anything, and has room for all its replications."""
+    reps = work.simulation.reps
+    if stored and stored.reps_done:
+        if not keeps_draws and reps > stored.reps:
+            stored.draws = None
+        work.entry = stored
+    elif keeps_draws:
+        work.entry.draws = np.zeros((len(work.entry.tails), 0))
+    work.entry.aim_at(reps)
+    store.run.entries[work.entry.key] = work.entry
+    return work
 
 
 def _distributions(store: Store) -> Callable[[str], dict[str, Empirical]]:
@@ -147,53 +247,26 @@ def _distributions(store: Store) -> Callable[[str], dict[str, Empirical]]:
     return cache(lambda key: store.run.entries[key].distributions())
 
 
-def _lacks_draws(entry: Entry, execution: Execution) -> bool:
-    """Draws that were not kept must be made again, which only an explicit wish is worth."""
-    return entry.draws is None and bool(execution.keep_draws or not entry.reps_done)
-
-
-def _is_settled(entry: Entry, simulation: Simulation) -> bool:
-    """Whether it needs neither work nor a probe.
-
-    A user's function is always probed, since it may have changed in a way that no fingerprint sees.
-    """
-    return not entry.code and entry.reps_done == entry.reps == simulation.reps
-
-
-def _entry_to_fill(
-    stored: Entry | None, fresh: Entry, reps: int, keeps: bool, starts_over: bool
-) -> Entry:
-    """The stored entry or the fresh one, with room for ``reps`` and for all that are finished."""
-    if stored:
-        if not keeps and reps > stored.reps:
-            stored.draws = None
-        stored.aim_at(reps)
-        if not starts_over:
-            return stored
-        reps = stored.reps
-    fresh.draws = np.zeros((len(fresh.tails), 0)) if keeps else None
-    fresh.aim_at(reps)
-    return fresh
-
-
 def _changed_numbers(store: Store) -> StoreError:
     return StoreError(
-        f"{store.path} was made by code that gave other numbers than today's (mcsim, NumPy or "
-        "your own function has changed), so the two are not mixed. The file can still be read; "
-        "to simulate, choose another out=."
+        f"{store.path} was made by code that gave other numbers than today's (mcsim or NumPy has "
+        "changed), so the two are not mixed. The file can still be read; to simulate, choose "
+        "another out=."
     )
+
+
+def _are_in_shard(entry: Entry, share: tuple[int, int]) -> np.ndarray:
+    """For each chunk, whether it is this shard's."""
+    remainder, shards = share
+    # Cells start at different shards, or the first shard would get every small cell.
+    first_shard = int(digest(entry.dgp)[:6], 16) if shards > 1 else 0
+    return (np.arange(len(entry.done), dtype=np.int64) + first_shard) % shards == remainder
 
 
 def _missing(entry: Entry, share: tuple[int, int]) -> np.ndarray:
     """The spans of this shard's unfinished chunks."""
-    chunks = np.arange(len(entry.done), dtype=np.int64)
-    wanted = entry.wanted()
-    is_missing = entry.done < wanted
-    remainder, shards = share
-    if shards > 1:
-        # Cells start at different shards, or the first shard would get every small cell.
-        first_shard = int(digest(entry.dgp)[:6], 16)
-        is_missing &= (chunks + first_shard) % shards == remainder
+    chunks, wanted = np.arange(len(entry.done), dtype=np.int64), entry.wanted()
+    is_missing = (entry.done < wanted) & _are_in_shard(entry, share)
     return np.column_stack([chunks, entry.done, wanted])[is_missing]
 
 

@@ -84,6 +84,14 @@ def locked(path: Path, wait: bool = False) -> Iterator[None]:
         lock.release()
 
 
+def check_seed(run: Run, seed: int, path: Path) -> None:
+    if run.seed != seed:
+        raise StoreError(
+            f"{path} holds results for seed={run.seed}, not seed={seed}. "
+            "Choose another out=, or remove the file."
+        )
+
+
 @contextmanager
 def open_store(out: Path | None, seed: int, wait: bool = False) -> Iterator[Store]:
     """The run stored at ``out``, or a new one; in memory only if ``out`` is None."""
@@ -97,11 +105,7 @@ def open_store(out: Path | None, seed: int, wait: bool = False) -> Iterator[Stor
         else:
             journal.beside(path).unlink(missing_ok=True)  # that of a file which was removed
             run = Run(seed)
-        if run.seed != seed:
-            raise StoreError(
-                f"{out} holds results for seed={run.seed}, not seed={seed}. "
-                "Choose another out=, or remove the file."
-            )
+        check_seed(run, seed, out)
         store = Store(run, path)
         try:
             yield store

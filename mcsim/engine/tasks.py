@@ -1,13 +1,13 @@
 """The work that a worker does: some chunks of one cell, for some tests."""
 
-import pickle
 import time
 from typing import NamedTuple
 
 import numpy as np
 
 from mcsim.core.errors import ConfigError
-from mcsim.core.functions import pack
+from mcsim.core.functions import sources_of, watched
+from mcsim.core.packing import pack, unpack
 from mcsim.dgps.base import Draws
 from mcsim.distributions.tally import MAX_STATISTICS, Collector, Tally, offsets_for
 from mcsim.engine.blas import single_threaded
@@ -71,17 +71,19 @@ def perform_packed(packed: bytes, revision: int) -> Outcome:
     if revision != REVISION:
         raise ConfigError("A worker runs an mcsim whose numbers differ. Install the same version.")
     with single_threaded():
-        return perform(pickle.loads(packed))
+        return perform(unpack(packed))
 
 
 def prepared(simulation: Simulation) -> tuple[BaseTest, Draws]:
     """The test made ready, and the first draws. A user's test must run to learn its statistics."""
     cell = simulation.cell
     with np.errstate(all="ignore"):
-        draws = cell.draw(0, cell.reps_for([simulation.test], LANES))
+        with watched(cell.dgp.functions()):
+            draws = cell.draw(0, cell.reps_for([simulation.test], LANES))
         if draws.failure and np.isnan(draws.y).all():
             raise ConfigError(f"Your DGP failed on each of its first replications: {draws.failure}")
-        return simulation.test.prepared(draws), draws
+        with watched(simulation.test.functions()):
+            return simulation.test.prepared(draws), draws
 
 
 def probe(simulation: Simulation, nulls: Nulls) -> tuple[BaseTest, Entry]:
@@ -89,7 +91,8 @@ def probe(simulation: Simulation, nulls: Nulls) -> tuple[BaseTest, Entry]:
     cell = simulation.cell
     test, draws = prepared(simulation)
     with np.errstate(all="ignore"):
-        values = test.evaluate(draws, nulls)[:, :LANES]
+        with watched(test.functions()):
+            values = test.evaluate(draws, nulls)[:, :LANES]
         if simulation.functions:
             again = test.evaluate(cell.draw(0, draws.reps), nulls)[:, :LANES]
             if not np.array_equal(values, again, equal_nan=True):
@@ -114,4 +117,5 @@ def probe(simulation: Simulation, nulls: Nulls) -> tuple[BaseTest, Entry]:
         done=np.zeros(0, np.uint16),
         tally=Tally.empty(len(values)),
         draws=None,
+        sources=sources_of(simulation.functions),
     )

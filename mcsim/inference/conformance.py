@@ -1,6 +1,5 @@
 """The contract that every test keeps, whether mcsim or a user wrote it."""
 
-import pickle
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, overload
@@ -9,9 +8,9 @@ import numpy as np
 
 from mcsim.core import components
 from mcsim.core.errors import ConfigError, DataError
-from mcsim.core.functions import pack
 from mcsim.core.messages import note
 from mcsim.core.options import Deterministic
+from mcsim.core.packing import pack, unpack
 from mcsim.design.keywords import Definition
 from mcsim.design.nodes import standalone_test
 from mcsim.dgps.base import Dgp, Draws, Shape
@@ -176,7 +175,7 @@ def check_built(test: BaseTest, dgp: Dgp, seed: int) -> None:
         _check_values(test, values)
         again = test.evaluate(cell.draw(0, draws.reps), nulls)
         _compare(test, values, again, "when it is called again, so it is not reproducible")
-        sent = pickle.loads(pack(test, test.functions()))
+        sent = unpack(pack(test, test.functions()))
         _compare(test, values, sent.evaluate(draws, nulls), "once it is sent to another process")
         if not test.draws_random_numbers():
             _check_forms(test, draws, nulls, values)

@@ -1,7 +1,6 @@
 """What is done to each of many series, in this process or in another."""
 
 import logging
-import pickle
 import tempfile
 import threading
 from collections.abc import Callable, Iterator, Mapping
@@ -14,8 +13,9 @@ import numpy as np
 
 from mcsim.core import components
 from mcsim.core.errors import ConfigError, DataError, McsimError
-from mcsim.core.functions import UserFunction, pack
+from mcsim.core.functions import UserFunction
 from mcsim.core.options import refuse_unknown
+from mcsim.core.packing import pack, unpack
 from mcsim.data.frames import to_pandas, with_parsed_dates
 from mcsim.data.observed import Observed, observe
 from mcsim.data.spacing import check_period
@@ -190,4 +190,4 @@ def _in_helper(packed: bytes, threads: int, series: list[Any]) -> list[Outcome]:
 
 
 # Once for all batches, so that nulls stay in memory and a jitted function compiles once.
-_unpacked: Callable[[bytes], SeriesWork] = lru_cache(maxsize=1)(pickle.loads)
+_unpacked: Callable[[bytes], SeriesWork] = lru_cache(maxsize=1)(unpack)

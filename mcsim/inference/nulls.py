@@ -1,9 +1,9 @@
 """A test's null distribution: from a surface, from its limit, or simulated on demand."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple
 
 from pydantic import InstanceOf
@@ -151,7 +151,7 @@ def _extrapolated(test: BaseTest, how: Inference, sample: Sample | None) -> Sour
     }
     description = (
         f"the limit, extrapolated from simulations of {lengths[0]} to {lengths[-1]} observations "
-        f"({reps:,} replications each, seed {how.seed})"
+        f"({replications(reps, simulated, how.seed, ' each')})"
     )
     return Source("limit", description, curves)
 
@@ -169,8 +169,18 @@ def _sized(null: Null, how: Inference, usual: int, parts: int = 1) -> Simulation
 
 def _simulated(null: Null, how: Inference) -> Source:
     simulation = _sized(null, how, _USUAL_REPS)
-    description = f"a simulation of this design ({simulation.reps:,} replications, seed {how.seed})"
-    return Source("simulate", description, _distributions(simulation, how))
+    distributions = _distributions(simulation, how)
+    size = replications(simulation.reps, [distributions], how.seed)
+    return Source("simulate", f"a simulation of this design ({size})", distributions)
+
+
+def replications(
+    reps: int, simulated: Iterable[Mapping[str, Empirical]], seed: int, each: str = ""
+) -> str:
+    """How a description counts them: failures are left out of a null, and so must be told."""
+    failed = max((null.failed for nulls in simulated for null in nulls.values()), default=0)
+    failures = f", of which {failed:,} failed and are left out" if failed else ""
+    return f"{reps:,} replications{each}{failures}, seed {seed}"
 
 
 def _distributions(simulation: Simulation, how: Inference) -> Mapping[str, Empirical]:
@@ -180,8 +190,7 @@ def _distributions(simulation: Simulation, how: Inference) -> Mapping[str, Empir
     is kept in memory, for that very object, if the fingerprint covers all that the function holds.
     """
     request = _Request(simulation, how.jobs, cached=how.cache and not simulation.functions)
-    is_opaque = any(function.fingerprint.opaque for function in simulation.functions)
-    run = _remembered if how.cache and not is_opaque else _run
+    run = _remembered if how.cache and not simulation.opaque else _run
     return shared(request.name, lambda: run(request))
 
 
@@ -195,7 +204,7 @@ def _bootstrap(nulls: list[Null], how: Inference) -> Source:
         kind = "a wild bootstrap"
     else:
         kind = "a bootstrap within seasons"
-    description = f"{kind} ({simulations[0].reps:,} replications, seed {how.seed})"
+    description = f"{kind} ({replications(simulations[0].reps, parts, how.seed)})"
     distributions = {name: found for part in parts for name, found in part.items()}
     allows_for = ("variance",) if how.bootstrap == "wild" else ()
     return Source("bootstrap", description, distributions, allows_for)
@@ -215,7 +224,20 @@ class _Request:
         self.jobs = jobs
         self.cached = cached  # whether it is read from the cache folder, and kept there
         self.name = f"{simulation.test.label}-{simulation.key}-{simulation.reps}"
-        self._identity = (self.name, *(id(function.call) for function in simulation.functions))
+
+    @cached_property
+    def _identity(self) -> tuple[object, ...]:
+        from mcsim.engine.blas import single_threaded
+        from mcsim.engine.tasks import probe
+
+        functions = self.simulation.functions
+        if not functions:
+            return (self.name,)
+        # A function may read a file or the environment, which shows only when it runs.
+        with single_threaded():
+            _, first = probe(self.simulation, {})
+        objects = [id(function.call) for function in functions]
+        return self.name, *objects, first.probe.tobytes(), *first.sources.items()
 
     def __hash__(self) -> int:
         return hash(self._identity)
@@ -244,6 +266,12 @@ def _run(request: _Request) -> Mapping[str, Empirical]:
     entry = store.run.entries[simulation.key]
     if failed := entry.tally.most_failures():
         note(f"{failed:,} of {simulation.reps:,} replications of the null failed and are left out.")
+    if entry.needs_draws():
+        note(
+            f"The values of {simulation.test.label} bunch within a bin of the histogram, and the "
+            "standard errors include its width. To resolve it, lower reps, or test a transform "
+            "that spreads them out, such as log(1 - x)."
+        )
     return entry.distributions()
 
 

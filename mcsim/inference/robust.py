@@ -4,7 +4,7 @@ import numpy as np
 
 from mcsim.dgps.bootstrap import FittedProcess
 from mcsim.distributions.base import Distribution, Tail
-from mcsim.inference.nulls import Inference, Source, null_source, simulated_once
+from mcsim.inference.nulls import Inference, Source, null_source, replications, simulated_once
 from mcsim.orders.verdict import Events, judged, verdict
 from mcsim.seasonal import polynomials
 from mcsim.statistics.base import BaseTest, Null
@@ -31,7 +31,7 @@ def robust_source(
     )
     description = (
         f"the model with seasonal unit roots that fits best, {_in_words(process)}, with this "
-        f"series' residuals, outliers and breaks ({reps:,} replications, seed {how.seed})"
+        f"series' residuals, outliers and breaks ({replications(reps, [distributions], how.seed)})"
     )
     tested = {name: distributions[name] for name in test.tested()}
     return Source("robust", description, tested, ("everything",), sizes)

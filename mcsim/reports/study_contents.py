@@ -1,7 +1,7 @@
 """What the report of a run holds, whatever its format."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
@@ -118,7 +118,7 @@ def _add_usual_tables(found: Contents, selection: Selection, outline: Outline) -
             f"The tables show the first {len(rows):,} of the design's {len(selection.rows):,} "
             "lines. 'mcsim table' shows any of them."
         )
-        selection = Selection(selection.run, rows)
+        selection = replace(selection, rows=rows)
     for options in _usual_tables(selection, outline):
         found.tables += _tables(selection, TableOptions.checked(options), outline)
 

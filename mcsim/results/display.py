@@ -215,12 +215,17 @@ def _marks(
         return pd.Series(False, frame.index), []
     declared = selection.declared("null_cells", asked.null_cells)
     cells = Outline.checked({"null_cells": declared}).null_cells
-    are_sizes = sizes.are_sizes(selection, measured.lines, cells)
+    are_sizes, unjudged = sizes.find(selection, measured.lines, cells)
     are_judged = are_sizes & frame.level.notna().to_numpy() & frame.value.notna().to_numpy()
     marks = pd.Series(are_judged & sizes.are_outside_band(frame), frame.index)
     if not are_judged.any() and not has_hints:
         return marks, []
-    return marks, [wording.on_marks(int(marks.sum()), int(are_judged.sum()), int(are_sizes.sum()))]
+    notes = [wording.on_marks(int(marks.sum()), int(are_judged.sum()), int(are_sizes.sum()))]
+    # Given critical values have no level by which to judge a size.
+    unjudged += list(frame.test[are_sizes & frame.level.isna().to_numpy()])
+    if are_judged.any() and unjudged:
+        notes.append(wording.on_unjudged(list(dict.fromkeys(unjudged)), has_hints))
+    return marks, notes
 
 
 def _texts(frame: pd.DataFrame, show: str, asked: TableOptions, marks: pd.Series) -> list[str]:

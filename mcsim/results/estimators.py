@@ -194,6 +194,7 @@ def _coverage(entry: Entry, ends: tuple[str, str], true_value: float) -> dict[st
     lower, upper = replications[rows]
     if np.any(lower > upper):
         raise ConfigError(f"{ends[0]} exceeds {ends[1]}. An interval is [lower, upper].")
+    in_bins = 0.0
     if entry.draws is not None:
         reps = int(np.sum(~np.isnan(lower) & ~np.isnan(upper)))
         covered = float(np.sum((lower <= true_value) & (true_value <= upper)))
@@ -206,8 +207,9 @@ def _coverage(entry: Entry, ends: tuple[str, str], true_value: float) -> dict[st
                 "give NaN for both or neither, or run it with keep_draws=true."
             )
         shares = low.share_beyond(true_value, "left") + high.share_beyond(true_value, "right")
-        reps = low.reps
+        reps, in_bins = low.reps, float(low.share_error(true_value) + high.share_error(true_value))
         covered = max(float(shares) - 1, 0.0) * reps
     rate = covered / reps if reps else math.nan
     counts = {"reps": reps, "failed": entry.reps_done - reps}
-    return {"value": rate, "se": float(binomial_se(rate, reps)), **counts}
+    line = {"value": rate, "se": float(np.hypot(binomial_se(rate, reps), in_bins)), **counts}
+    return {**line, "bin_error": in_bins} if in_bins else line

@@ -6,7 +6,7 @@ from typing import Any
 
 from mcsim.core import components
 from mcsim.core.errors import ConfigError
-from mcsim.core.fingerprints import fingerprint
+from mcsim.core.fingerprints import IN_MEMORY, fingerprint
 from mcsim.core.functions import Functions, UserFunction, load_module, load_target
 from mcsim.core.paths import working_folder
 from mcsim.engine.cells import Simulation
@@ -23,7 +23,7 @@ class Remembered:
             simulation.key: simulation for simulation in simulations if simulation.functions
         }
         functions = {f for simulation in self.simulations.values() for f in simulation.functions}
-        self._states: dict[UserFunction, str] = {}
+        self._states: dict[UserFunction, tuple[str, str | None]] = {}
         self.note_states(functions)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -32,10 +32,16 @@ class Remembered:
 
     def note_states(self, functions: Iterable[UserFunction]) -> None:
         """Take their fingerprints. Do so after each use, since a function may fill a cache."""
-        self._states.update({f: fingerprint(f.call).code for f in functions})
+        self._states.update({f: _state(f) for f in functions})
 
     def are_unchanged(self, functions: Iterable[UserFunction]) -> bool:
-        return all(self._states.get(f) == fingerprint(f.call).code for f in functions)
+        return all(self._states.get(f) == _state(f) for f in functions)
+
+
+def _state(function: UserFunction) -> tuple[str, str | None]:
+    """Of what this process would run, whatever has since happened to the files."""
+    found = fingerprint(function.call)
+    return found.code, found.sources.get(IN_MEMORY)
 
 
 def named_functions(given: Any, wanted: Collection[str]) -> list[UserFunction]:

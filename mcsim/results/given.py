@@ -1,6 +1,5 @@
 """Critical values and true values that the user gives, which may depend on the cell."""
 
-import inspect
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any
 
@@ -9,7 +8,7 @@ from pydantic import BeforeValidator, PlainSerializer
 
 from mcsim.core.arithmetic import calculate
 from mcsim.core.errors import ConfigError, suggest
-from mcsim.core.functions import function_name
+from mcsim.core.functions import function_name, signature_of
 
 
 def checked_value(value: Any) -> Any:
@@ -64,7 +63,7 @@ def _called(function: Callable[..., Any], labels: Mapping[str, Any], subject: st
     by_short_name = {key.rpartition(".")[2]: value for key, value in labels.items()}
     known = {**by_short_name, **labels}
     keywords = {}
-    for key, parameter in inspect.signature(function).parameters.items():
+    for key, parameter in signature_of(function).parameters.items():
         if key in known:
             keywords[key] = known[key]
         elif parameter.default is parameter.empty:

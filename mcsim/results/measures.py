@@ -58,7 +58,9 @@ def quantiles(finished: Finished, levels: np.ndarray) -> Measured:
         for i, level in enumerate(levels):
             for side, (values, errors) in found.items():
                 keys = {"level": level, "side": side} if has_sides else {"level": level}
-                yield {**keys, "value": float(values[i]), "se": float(errors[i])}
+                line = {**keys, "value": float(values[i]), "se": float(errors[i])}
+                in_bin = float(simulated.value_error(values[i])) if simulated.is_bunched else 0.0
+                yield {**line, "bin_error": in_bin} if in_bin else line
 
     return _measured("quantiles", finished, lines)
 

@@ -14,8 +14,9 @@ from mcsim.results.tables import Table, label
 Names = Annotated[tuple[str, ...] | None, BeforeValidator(as_list)]
 Key = tuple[str, ...]  # the labels of a row or of a column, outermost first
 _FIGURES = ("value", "se", "reps", "failed", "critical_value", "method", "partial")
+IF_ANY = ("bin_error", "null_failed")  # a frame has these only if one of its figures needs them
 # The columns of a tidy frame that are about a figure itself. The others are its keys.
-MEASURED = (*_FIGURES, "lower_critical_value")
+MEASURED = (*_FIGURES, *IF_ANY, "lower_critical_value")
 # The names that a design's variables cannot have.
 RESERVED_COLUMNS = (*_FIGURES, "statistic", "level", "moment", "outcome", "rep")
 TWO_SIDED_COLUMNS = ("side", "lower_critical_value")  # only where a test is two-sided

@@ -1,7 +1,7 @@
 """Rejection rates, with the error of their critical values."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -14,8 +14,8 @@ from mcsim.engine.records import Entry, Run
 
 Rate = dict[str, Any]  # level, critical values, method, value and se
 Bounds = Mapping[Tail, float]  # the critical value on each side that rejects
-# On each side, three rows with a column for each level: the critical value, and that less and plus
-# _MARGIN standard errors.
+# On each side, five rows with a column for each level: the critical value; that less and plus
+# _MARGIN standard errors; and the least and the most that it may be within a bunched bin.
 Found = dict[Tail, np.ndarray]
 
 _MARGIN = 2  # a rate's slope in its critical value is taken over so many standard errors each way
@@ -89,9 +89,12 @@ class CriticalValues:
         elif tail in TESTED and name in self._source.get("values", ()):
             bounds = _given_bounds(name, self._source["values"][name], tail)
             shares = [simulated.share_beyond(bound, side) for side, bound in bounds.items()]
-            yield _rate(np.nan, bounds, "given", *_on_any_side(simulated, shares))
+            in_bins = sum(simulated.share_error(bound) for bound in bounds.values())
+            yield _rate(np.nan, bounds, "given", *_on_any_side(simulated, shares), in_bins)
         elif found:
-            yield from self._by_quantiles(name, simulated, found, levels)
+            failed = self._null.failures(self._prefix + name) if self._null else 0
+            for rate in self._by_quantiles(name, simulated, found, levels):
+                yield {**rate, "null_failed": failed} if failed else rate
         elif tail in TESTED and (counts := self._counts.get(self._prefix + name)):
             yield from (self._by_pvalues(counts, level) for level in levels)
 
@@ -105,26 +108,31 @@ class CriticalValues:
         self, name: str, simulated: Empirical, found: Found, levels: np.ndarray
     ) -> Iterator[Rate]:
         """A rate has its own binomial error, and borrows that of its critical values."""
-        shares = [simulated.share_beyond(values, side).tolist() for side, values in found.items()]
+        shares = [simulated.share_beyond(values, side).T.tolist() for side, values in found.items()]
         is_own_null = self._null is self._entry and not self._prefix
         for i, level in enumerate(levels):
             bounds = {side: values[0, i] for side, values in found.items()}
-            rate, own = _on_any_side(simulated, [at[i] for at, _, _ in shares])
+            at, low, high, least, most = zip(*(of_side[i] for of_side in shares), strict=True)
+            rate, own = _on_any_side(simulated, at)
             # How far each side's share moves with one standard error of its critical value.
-            shifts = [abs(high[i] - low[i]) / (2 * _MARGIN) for _, low, high in shares]
+            shifts = [abs(a - b) / (2 * _MARGIN) for a, b in zip(low, high, strict=True)]
             borrowed = _joint_shift(shifts, level)
             slack = _QUANTILE_SLACK * len(bounds) / simulated.reps
             if is_own_null and abs(rate - level) <= slack:
-                rate, se = level, 0.0  # by construction; ties alone can move it further
+                rate, se, in_bins = level, 0.0, 0.0  # by construction; only ties move it further
             else:
                 correlation = 0.0 if is_own_null else self._correlation(name, bounds)
                 se = np.sqrt(own**2 + borrowed**2 - 2 * correlation * own * borrowed)
-            yield _rate(level, bounds, self._source["method"], rate, se)
+                in_null = max(abs(sum(least) - sum(at)), abs(sum(most) - sum(at))) / 2
+                in_bins = max(in_null, float(sum(map(simulated.share_error, bounds.values()))))
+            yield _rate(level, bounds, self._source["method"], rate, se, in_bins)
 
     def _correlation(self, name: str, bounds: Bounds) -> float:
         """Of rejections here and in the null, where both saw the same draws and kept them."""
         entry, null = self._entry, self._null
         if null is None or null.dgp != entry.dgp or null.draws is None or entry.draws is None:
+            return 0.0
+        if self._source["method"] == "simulate":  # such a null has draws of its own
             return 0.0
         count = min(null.reps, entry.reps)
         own = entry.draws[list(entry.tails).index(name), :count]
@@ -165,7 +173,7 @@ def _given_bounds(name: str, given: Any, tail: Tail) -> Bounds:
     return dict(zip(sides(tail), given, strict=True))
 
 
-def _on_any_side(simulated: Empirical, shares: list[Any]) -> Estimate:
+def _on_any_side(simulated: Empirical, shares: Sequence[Any]) -> Estimate:
     return simulated.as_rate(np.asarray(min(sum(shares), 1.0)))
 
 
@@ -173,8 +181,16 @@ def _with_margins(null: Distribution, levels: np.ndarray, tail: Tail) -> Found:
     shares = levels / len(sides(tail))
     found = {}
     for side, (value, se) in null.critical_values(levels, tail).items():
-        bound = _past_ties(null, value, shares, side) if isinstance(null, Empirical) else value
-        found[side] = np.array([bound, value - _MARGIN * se, value + _MARGIN * se])
+        margins = [value - _MARGIN * se, value + _MARGIN * se]
+        if not isinstance(null, Empirical):
+            found[side] = np.array([value, *margins, value, value])
+            continue
+        if null.is_bunched:  # its quantiles bend too sharply for a standard error to span
+            reach, edge = _MARGIN * binomial_se(shares, null.reps), 2 * null.resolution
+            ends = np.clip([shares - reach, shares + reach], edge, 1 - edge)
+            margins = list(null.critical_value(ends, side)[0])
+        bound = _past_ties(null, value, shares, side)
+        found[side] = np.array([bound, *margins, *null.possible(bound)])
     return found
 
 
@@ -195,8 +211,13 @@ def _past_ties(null: Empirical, values: np.ndarray, shares: np.ndarray, side: Ta
     return np.where(is_tied, outer_gaps, values)
 
 
-def _rate(level: float, bounds: Bounds, method: str, value: Any, se: Any) -> Rate:
+def _rate(
+    level: float, bounds: Bounds, method: str, value: Any, se: Any, bin_error: Any = 0.0
+) -> Rate:
     critical = {"critical_value": bounds.get("right", bounds.get("left", np.nan))}
     if len(bounds) == 2:
         critical = {"lower_critical_value": bounds["left"], **critical}
-    return {"level": level, **critical, "method": method, "value": float(value), "se": float(se)}
+    rate = {"level": level, **critical, "method": method, "value": float(value), "se": float(se)}
+    if bin_error > 0:
+        rate |= {"se": math.hypot(se, bin_error), "bin_error": float(bin_error)}
+    return rate

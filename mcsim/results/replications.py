@@ -11,14 +11,15 @@ import numpy as np
 from pydantic import Field
 
 from mcsim.core.errors import ConfigError, StoreError
-from mcsim.core.functions import UserFunction
+from mcsim.core.fingerprints import IN_MEMORY
+from mcsim.core.functions import UserFunction, sources_of
 from mcsim.core.messages import note
 from mcsim.core.options import Options, Whole
 from mcsim.dgps.base import Dgp, Sample
 from mcsim.engine import rebuilding, redrawing
 from mcsim.engine.cells import REVISION, Cell, Simulation
 from mcsim.engine.records import Entry, Row, Run
-from mcsim.results.functions import Remembered, named_functions
+from mcsim.results.functions import named_functions
 from mcsim.results.selection import Selection
 from mcsim.statistics.base import BaseTest
 
@@ -59,26 +60,22 @@ class _Asked(Options):
     where: dict[str, Any] | None
 
 
-def sample(
-    selection: Selection, remembered: Remembered, replication: Any, where: Any, functions: Any
-) -> Sample:
+def sample(selection: Selection, replication: Any, where: Any, functions: Any) -> Sample:
     """``Results.sample``. It needs only the DGP, unless the test has to find a failure."""
     asked = _Asked.checked({"replication": replication, "where": where})
     if asked.replication == "failed":
-        found = replay(selection, remembered, replication, where, functions)
+        found = replay(selection, replication, where, functions)
         return Sample(found.y, found.exog)
     entries = _entries_of_one_cell(selection.where(asked.where))
     # The cell's tests may differ in their replications.
     entry = next((entry for entry in entries if _has(entry, asked.replication)), entries[0])
     _check_number(entry, asked.replication)
-    with _rebuilt(selection.run, entry, remembered, functions) as rebuilt:
+    with _rebuilt(selection, entry, functions) as rebuilt:
         rebuilt.confirm_draws(asked.replication)
         return redrawing.draw(rebuilt.cell, asked.replication)
 
 
-def replay(
-    selection: Selection, remembered: Remembered, replication: Any, where: Any, functions: Any
-) -> Replication:
+def replay(selection: Selection, replication: Any, where: Any, functions: Any) -> Replication:
     """``Results.replay``."""
     asked = _Asked.checked({"replication": replication, "where": where})
     rows = selection.where(asked.where).finished()
@@ -88,7 +85,7 @@ def replay(
             raise ConfigError(f"No replication failed{' in these cells' if where else ''}.")
     _refuse_several(rows, "tests or cells")
     ((row, entry),) = rows
-    with _rebuilt(selection.run, entry, remembered, functions) as rebuilt:
+    with _rebuilt(selection, entry, functions) as rebuilt:
         retester = rebuilt.retester()
         number = retester.first_failed() if asked.replication == "failed" else asked.replication
         if number is None:
@@ -162,13 +159,16 @@ class _Rebuilt:
 
 
 @contextmanager
-def _rebuilt(run: Run, entry: Entry, remembered: Remembered, given: Any) -> Iterator[_Rebuilt]:
+def _rebuilt(selection: Selection, entry: Entry, given: Any) -> Iterator[_Rebuilt]:
     """From the objects that this process simulated with, or else from what the file says."""
+    run, remembered = selection.run, selection.remembered
     if entry.revision != REVISION:
         raise StoreError("This run was made by an mcsim whose seeds give other draws.")
     simulation = remembered.simulations.get(entry.key)
     if simulation is None or given is not None:
-        yield _from_file(run, entry, named_functions(given, _function_names(entry)))
+        functions = named_functions(given, _function_names(entry))
+        _note_edits(entry, functions)
+        yield _from_file(run, entry, functions)
         return
     dgp, test = simulation.cell.dgp, simulation.test
     if not remembered.are_unchanged(dgp.functions()):
@@ -181,6 +181,12 @@ def _rebuilt(run: Run, entry: Entry, remembered: Remembered, given: Any) -> Iter
         remembered.note_states(simulation.functions if is_same else dgp.functions())
 
 
+def _note_edits(entry: Entry, functions: list[UserFunction]) -> None:
+    for name, text in sources_of(functions).items():
+        if name != IN_MEMORY and text not in entry.sources.get(name, text):
+            note(f"Since the run, {name} was edited; the kept replications are the only check.")
+
+
 def _function_names(entry: Entry) -> list[str]:
     """The names of its DGP, its test and any bootstrap of the user's, in that order."""
     specs = [entry.dgp, entry.test, entry.test.get("bootstrap")]
@@ -190,7 +196,8 @@ def _function_names(entry: Entry) -> list[str]:
 def _from_file(run: Run, entry: Entry, functions: list[UserFunction]) -> _Rebuilt:
     dgp, code = _dgp(run, entry, functions)
     doubt = ""
-    if code != dgp.code() or any(function.fingerprint.opaque for function in dgp.functions()):
+    is_opaque = any(function.fingerprint.opaque for function in dgp.functions())
+    if is_opaque or code not in (dgp.code(), dgp.former_code()):
         doubt = f"the file cannot vouch for the objects that {dgp.label} holds"
     elif run.versions.get("numpy") != np.__version__:
         doubt = f"the run used NumPy {run.versions.get('numpy')}"

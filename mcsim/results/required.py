@@ -14,7 +14,7 @@ from mcsim.core.errors import ConfigError, suggest
 from mcsim.distributions.base import normal_density
 from mcsim.distributions.empirical import binomial_se
 from mcsim.results.measures import Line, Measured
-from mcsim.results.pivot import MEASURED, keys_beside, varying_keys
+from mcsim.results.pivot import IF_ANY, MEASURED, keys_beside, varying_keys
 from mcsim.results.rates import borrowed_se
 from mcsim.results.selection import Selection
 
@@ -54,7 +54,10 @@ def required(selection: Selection, rates: Measured, over: str | None, power: flo
         about = {**rows.iloc[0][keys], "over": over, "power": power}
         found = {"monotone": _is_monotone(curve), **_crossing(curve, power)}
         counts = {"reps": int(rows.reps.min()), "failed": int(rows.failed.max())}
-        lines.append({**about, **found, **counts})
+        if_any = {key: rows[key].max() for key in IF_ANY if key in rows and rows[key].any()}
+        if "bin_error" in if_any:  # that of the rates, in the units of the answer
+            if_any["bin_error"] = found["se"] * (rows.bin_error / rows.se).max()
+        lines.append({**about, **found, **counts, **if_any})
     return Measured("required", lines, rates.omitted)
 
 

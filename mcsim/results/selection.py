@@ -1,7 +1,7 @@
 """Some rows of a run, and the figures that are measured on them."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,14 @@ import pandas as pd
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.messages import note
 from mcsim.core.options import Levels, Options, plain, refuse_unknown
+from mcsim.engine.cells import Simulation
 from mcsim.engine.records import Entry, Row, Run
-from mcsim.results import measures, omissions
+from mcsim.results import measures, omissions, wording
+from mcsim.results.adjusting import Adjustment
+from mcsim.results.functions import Remembered
 from mcsim.results.given import Given, for_cell
 from mcsim.results.measures import Measured
-from mcsim.results.pivot import check_statistics
+from mcsim.results.pivot import IF_ANY, check_statistics
 from mcsim.results.rates import CriticalValues
 from mcsim.results.tables import as_label
 
@@ -51,12 +54,12 @@ class Selection:
 
     run: Run
     rows: Sequence[Row]
+    remembered: Remembered = field(default_factory=Remembered)
 
     @property
     def partial(self) -> bool:
         """Whether a row, or the simulated null of one, still lacks replications."""
-        keys = [row.entry for row in self.rows]
-        keys += [row.null["entry"] for row in self.rows if row.null and row.null.get("entry")]
+        keys = [key for row in self.rows for key in row.entry_keys()]
         entries = self.run.entries
         return not all(key in entries and entries[key].is_complete for key in keys)
 
@@ -93,7 +96,7 @@ class Selection:
 
     def whole(self) -> "Selection":
         """With the run's other rows; its own may then come twice."""
-        return Selection(self.run, [*self.run.rows, *self.rows])
+        return replace(self, rows=[*self.run.rows, *self.rows])
 
     def refuse_hidden(self, columns: Sequence[str]) -> None:
         """Refuse a variable of the design that has the name of one of a table's own columns."""
@@ -114,7 +117,7 @@ class Selection:
         rows = [row for row in self.rows if matches(row.labels, wanted)]
         if not rows:
             raise ConfigError(f"No cell has {dict(wanted)}. {self._why_none(wanted)}".rstrip())
-        return Selection(self.run, rows)
+        return replace(self, rows=rows)
 
     def _why_none(self, wanted: Mapping[str, Any]) -> str:
         for key, value in wanted.items():
@@ -149,13 +152,17 @@ class Selection:
         fullest = max(measured.lines, key=lambda line: len(line.keys() - labels))
         columns = dict.fromkeys([*labels, *fullest, *frame])
         frame = frame[[column for column in columns if column in frame]]
+        for column in IF_ANY:
+            if column in frame and column not in labels:
+                values = frame.pop(column).fillna(0)
+                frame[column] = values.astype(int) if column == "null_failed" else values
         return frame.assign(partial=True) if self.partial else frame
 
     def noted(self, measured: Measured) -> pd.DataFrame:
         """``frame``, with a note on what a reader would miss in it."""
         frame = self.frame(measured)
         missed = [omitted for omitted in measured.omitted if omitted.is_missed]
-        for sentence in omissions.explained(missed, measured.show):
+        for sentence in [*omissions.explained(missed, measured.show), *wording.on_bins(frame)]:
             note(sentence)
         return frame
 
@@ -185,31 +192,34 @@ class Selection:
             raise ConfigError("Give critical_values or adjust_to, not both.")
         known = dict.fromkeys(name for _, entry in self.entries() for name in entry.tails)
         refuse_unknown(given, known)
-        matching = self._matching(asked.adjust_to) if asked.adjust_to else None
+        adjusted = self._adjusted(asked.adjust_to) if asked.adjust_to else {}
         sources = []
-        for row, entry in self.entries():
+        for place, (row, entry) in enumerate(self.entries()):
             source = row.null or {}
-            # A bootstrap keeps the critical values that it made itself.
-            is_bootstrap = "twins" in source or "counts" in source
-            if matching and not is_bootstrap:
-                source = {"method": "size-adjusted", "entry": matching(row).entry}
-            elif given.keys() & entry.tails.keys() and not is_bootstrap:
+            if place in adjusted:
+                source = {"method": "size-adjusted", "entry": adjusted[place]}
+            elif given.keys() & entry.tails.keys() and not _is_bootstrap(row):
                 source = {"method": "given", "values": for_cell(given, row.labels)}
             sources.append(CriticalValues(self.run, entry, source))
         return sources
 
-    def _matching(self, values: Mapping[str, Any]) -> Callable[[Row], Row]:
-        """A function that finds the row with these values and all other labels alike."""
-        known = self.label_keys()
-        for key in values:
-            if key not in known:
-                raise ConfigError(f"adjust_to: '{key}' is not swept. {suggest(key, known)}")
-        rows = {frozenset(row.labels.items()): row for row in self.whole().rows}
+    def nulls_for(self, adjust_to: Mapping[str, Any]) -> dict[int, str | Simulation]:
+        """By the place of each finished row: the key of its null, or what the run lacks for it."""
+        adjustment = Adjustment(self.run, self.rows, adjust_to, self.remembered)
+        rows = enumerate(row for row, _ in self.entries())
+        return {place: adjustment.null(row) for place, row in rows if not _is_bootstrap(row)}
 
-        def matching(row: Row) -> Row:
-            labels = {**row.labels, **{key: as_label(value) for key, value in values.items()}}
-            if frozenset(labels.items()) not in rows:
-                raise ConfigError(f"adjust_to: the run has no cell with {labels}.")
-            return rows[frozenset(labels.items())]
+    def _adjusted(self, adjust_to: Mapping[str, Any]) -> dict[int, str]:
+        nulls = self.nulls_for(adjust_to)
+        if lacking := [null for null in nulls.values() if isinstance(null, Simulation)]:
+            from mcsim.engine import runner, settings, store
 
-        return matching
+            label = "Simulating the nulls of adjust_to"
+            runner.execute(store.Store(self.run), lacking, settings.Execution(), label)
+            self.remembered.note_states(f for null in lacking for f in null.functions)
+        return {place: n if isinstance(n, str) else n.key for place, n in nulls.items()}
+
+
+def _is_bootstrap(row: Row) -> bool:
+    """If so, it keeps the critical values that it made itself."""
+    return bool(row.null and ("twins" in row.null or "counts" in row.null))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,22 +22,29 @@ _INSIDE = 1 - 1e-6  # the largest inverse root that is no unit root
 _ROUNDING = 1e-9  # in the coefficients of a product of lag polynomials
 
 
-def are_sizes(
+class Sizes(NamedTuple):
+    lines: np.ndarray  # for each line of rates, whether its null is known to hold
+    unjudged: list[str]  # the tests of which that cannot be told, in some cells
+
+
+def find(
     selection: Selection,
     lines: Sequence[Mapping[str, Any]],
     cells: Sequence[Mapping[str, Any]] | None,
-) -> np.ndarray:
-    """For each line of rates, whether its null holds: in the ``cells``, or else by its DGP."""
+) -> Sizes:
+    """The null holds in the ``cells``; without those, each row is judged by its DGP."""
     if cells is not None:
         _check_null_cells(selection.whole(), cells)
-        return np.array([any(matches(line, cell) for cell in cells) for line in lines], bool)
+        are_named = [any(matches(line, cell) for cell in cells) for line in lines]
+        return Sizes(np.array(are_named, bool), [])
     keys = selection.label_keys()
-    under_null = {
-        tuple(map(row.labels.get, keys))
+    of_rows = {
+        tuple(map(row.labels.get, keys)): _is_under_null(selection.run, row, entry)
         for row, entry in selection.entries()
-        if _is_under_null(selection.run, row, entry)
     }
-    return np.array([tuple(map(line.get, keys)) in under_null for line in lines], bool)
+    of_lines = [of_rows[tuple(map(line.get, keys))] for line in lines]
+    unjudged = [line["test"] for line, holds in zip(lines, of_lines, strict=True) if holds is None]
+    return Sizes(np.array(of_lines, bool), list(dict.fromkeys(unjudged)))
 
 
 def _check_null_cells(whole: Selection, cells: Sequence[Mapping[str, Any]]) -> None:
@@ -59,21 +66,25 @@ def are_outside_band(rates: pd.DataFrame) -> np.ndarray:
     return np.abs(value - level) > BAND * width
 
 
-def _is_under_null(run: Run, row: Row, entry: Entry) -> bool:
-    """Only where that is certain. The null of one statistic may hold in more cells."""
+def _is_under_null(run: Run, row: Row, entry: Entry) -> bool | None:
+    """None if it cannot be told. The null of one statistic may hold in more cells."""
     simulated = run.entries.get((row.null or {}).get("entry", ""))
     if simulated and simulated.dgp == entry.dgp and simulated.code == entry.code:
         return True
     dgp = built_in_dgp(run.seed, entry)
     if not dgp:
-        return False
+        return None
     null = built_in_dgp(run.seed, simulated) if simulated else _null_of(entry, dgp)
     if not null:
-        return False
-    if isinstance(dgp, Arma) and isinstance(null, Arma):
-        # A user's test may be a test of the errors themselves.
-        return _is_variant(dgp, null, errors_may_differ=not entry.code)
-    return dgp == null
+        return None
+    if not (isinstance(dgp, Arma) and isinstance(null, Arma)):
+        return dgp == null
+    # Where its null has no unit roots, a user's test may be a test of the errors themselves.
+    may_test_errors = entry.code and _is_stationary(_ar_polynomial(null))
+    is_variant = _is_variant(dgp, null, errors_may_differ=True)
+    if may_test_errors and _is_variant(dgp, null, errors_may_differ=False):
+        return True
+    return None if may_test_errors and is_variant else is_variant
 
 
 def _null_of(entry: Entry, dgp: Dgp) -> Dgp | None:

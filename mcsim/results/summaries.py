@@ -54,8 +54,9 @@ class Results:
 
     Each table has a column for every swept key, then ``test``, ``period``, ``nobs`` and
     ``statistic``. It ends with ``value``, its Monte Carlo standard error ``se``, the number of
-    replications behind it, ``reps``, and the number that ``failed`` and are left out. A run that
-    is not finished adds the column ``partial``.
+    replications behind it, ``reps``, and the number that ``failed`` and are left out. Three columns
+    appear only where they are needed: ``partial`` if the run is not finished, ``null_failed`` for
+    the failures in a simulated null, and ``bin_error`` (see the notes).
 
     Attributes
     ----------
@@ -76,6 +77,9 @@ class Results:
     multiple of 1/reps. Whole numbers up to 2,048 are exact. Moments come from sums of powers of
     the statistics themselves.
 
+    Where values bunch within a bin, as a p-value does near 1, the draws themselves are used. If a
+    run could not keep them, ``se`` includes the bin's width, and ``bin_error`` is that part of it.
+
     Examples
     --------
     >>> import mcsim
@@ -91,8 +95,7 @@ class Results:
     ) -> None:
         self._run = run
         self._rows = list(run.rows if rows is None else rows)
-        self._selection = Selection(run, self._rows)
-        self._remembered = remembered or Remembered()
+        self._selection = Selection(run, self._rows, remembered or Remembered())
 
     @property
     def config(self) -> dict[str, Any]:
@@ -192,6 +195,8 @@ class Results:
         adjust_to : dict, optional
             The swept values at which the null holds, such as ``{"dgp.rho": 1}``. Critical values
             are then taken from that part of the run itself, which gives size-adjusted power.
+            If an option of the test follows one of those keys, each cell's own statistic is
+            simulated under that null.
 
         Returns
         -------
@@ -407,7 +412,7 @@ class Results:
         >>> type(failed.error).__name__, bool(failed.y[0] < -2)
         ('ValueError', True)
         """
-        return replications.replay(self._selection, self._remembered, replication, where, functions)
+        return replications.replay(self._selection, replication, where, functions)
 
     def table(self, show: Show | None = None, **options: Unpack[TableKeywords]) -> str:
         r"""A table with standard errors, as ``mcsim table`` prints it.
@@ -498,9 +503,7 @@ def selection_of(results: Results) -> Selection:
 
 def drawn_again(results: Results, replication: Any, where: Any, functions: Any) -> Sample:
     """`Results.sample`, with the regressors."""
-    return replications.sample(
-        results._selection, results._remembered, replication, where, functions
-    )
+    return replications.sample(results._selection, replication, where, functions)
 
 
 def finished_entries(results: Results) -> list[tuple[Row, Entry]]:
@@ -510,7 +513,7 @@ def finished_entries(results: Results) -> list[tuple[Row, Entry]]:
 
 def only(results: Results, rows: Sequence[Row]) -> Results:
     """The same run, with just these rows."""
-    return Results(results._run, rows, results._remembered)
+    return Results(results._run, rows, results._selection.remembered)
 
 
 def warn_of_gaps(results: Results) -> Results:
@@ -520,6 +523,13 @@ def warn_of_gaps(results: Results) -> Results:
         note(
             f"{sum(failed):,} replications failed, in {np.count_nonzero(failed)} of "
             f"{len(failed)} rows. They are left out, and counted in the column 'failed'."
+        )
+    stored = results._run.entries
+    nulls = {key for row in results._rows for key in row.entry_keys()[1:] if key in stored}
+    if failed_in_nulls := sum(stored[key].tally.most_failures() for key in nulls):
+        note(
+            f"{failed_in_nulls:,} replications of the simulated nulls failed. Critical values are "
+            "those of the rest, and the column 'null_failed' counts them."
         )
     if results.partial:
         note("These results are partial: the run has not finished, or is one shard of it.")

@@ -52,11 +52,27 @@ def notes(frame: pd.DataFrame, show: str, shows_errors: bool) -> list[str]:
         found.append(
             f"Up to {frame.failed.max():,} replications of a cell failed and are left out."
         )
+    if "null_failed" in frame:
+        found.append(
+            f"Up to {frame.null_failed.max():,} replications of a null failed, so its critical "
+            "values are those of the rest."
+        )
+    found += on_bins(frame)
     if show == "required":
         return found + _on_required(frame)
     if frame.value.isna().any():
         found.append("n/a: not defined, or too far in the tail for so few replications.")
     return found
+
+
+def on_bins(frame: pd.DataFrame) -> list[str]:
+    if "bin_error" not in frame:
+        return []
+    names = ", ".join(frame.statistic[frame.bin_error > 0].unique())
+    return [
+        f"The values of {names} bunch within a bin of the histogram, and the standard errors "
+        "include its width. To resolve it, run the design again with keep_draws=true."
+    ]
 
 
 def _on_required(frame: pd.DataFrame) -> list[str]:
@@ -82,3 +98,8 @@ def on_marks(marked: int, judged: int, sizes: int) -> str:
     if sizes:
         return "No size is marked, since given critical values have no nominal level."
     return "No size is marked: no null is known to hold here. Name such cells with null_cells=."
+
+
+def on_unjudged(tests: list[str], has_hints: bool) -> str:
+    hint = " Name the cells where a null holds with null_cells=." if has_hints else ""
+    return f"Not judged in every cell, for lack of a known null or level: {', '.join(tests)}.{hint}"
