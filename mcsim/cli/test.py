@@ -78,7 +78,7 @@ def _described(name: Any) -> tuple[Any, str, list[str] | None]:
 
 
 def _is_built_in(node: Node) -> bool:
-    return "name" in node
+    return "_target_" not in node
 
 
 def _take_all(path: Path, reading: dict[str, Any]) -> str | None:

@@ -13,7 +13,7 @@ from typing import Any, ClassVar
 
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.fingerprints import fingerprint, former
-from mcsim.core.functions import UserFunction
+from mcsim.core.functions import Parameter, UserFunction
 from mcsim.core.options import Nobs, Options, Period
 from mcsim.core.paths import bundled
 
@@ -40,6 +40,15 @@ class Component(Options):
     def kept_options(cls, node: Mapping[str, Any]) -> list[str]:
         """Its options, less any that the user's function in ``node`` takes for itself."""
         return cls.option_names()
+
+    @classmethod
+    def function_options(cls, node: Mapping[str, Any]) -> dict[str, Parameter]:
+        """The options of the user's function in ``node``, as its signature has them."""
+        return {}
+
+    def defaults(self) -> dict[str, Any]:
+        """Those of them that are left at their defaults. A spec, and so a seed, has none."""
+        return {}
 
     @property
     def label(self) -> str:
@@ -144,5 +153,5 @@ def find(group: str, node: Mapping[str, Any]) -> Any:
 
 def build(group: str, node: Mapping[str, Any], prefix: str = "") -> Any:
     """The DGP or the test of a config node. Messages put ``prefix`` before the name of a key."""
-    options = {key: value for key, value in node.items() if key != "name"}
+    options = {key: value for key, value in node.items() if key != "name" or "_target_" in node}
     return find(group, node).checked(options, prefix)

@@ -2,19 +2,43 @@
 
 import importlib
 import inspect
-import sys
+import json
 import types
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from mcsim.core import files_read, user_modules
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.fingerprints import Fingerprint, fingerprint, unwrapped
+from mcsim.core.options import plain
 from mcsim.core.paths import find_file
+from mcsim.core.signatures import is_scalar, signature_of
+
+_MOST_DEFAULT_VALUES = 100  # a longer array is data, and no setting to report
+
+
+class Parameter(NamedTuple):
+    """What the signature of a user's function says of one, as data that any process can take."""
+
+    kind: Any
+    default: list[Any]  # its default alone; empty if it has none that a config could hold
+    has_hint: bool
+    is_scalar: bool  # by its hint
+
+
+def _as_data(default: Any) -> list[Any]:
+    if isinstance(default, np.ndarray) and default.size > _MOST_DEFAULT_VALUES:
+        return []
+    try:
+        return [json.loads(json.dumps(plain(default), allow_nan=False))]
+    except (TypeError, ValueError):
+        return []
 
 
 class UserFunction:
@@ -48,28 +72,31 @@ class UserFunction:
             return inspect.signature(lambda *arguments, **options: None)
 
     @cached_property
-    def _parameter_kinds(self) -> dict[str, Any]:
-        return {name: parameter.kind for name, parameter in self.signature().parameters.items()}
+    def parameters(self) -> dict[str, Parameter]:
+        inner = inspect.unwrap(unwrapped(self.call))
+        namespace = getattr(inner, "__globals__", {})
+        return {
+            name: Parameter(
+                found.kind,
+                _as_data(found.default),
+                has_hint=found.annotation is not found.empty,
+                is_scalar=is_scalar(found.annotation, namespace),
+            )
+            for name, found in self.signature().parameters.items()
+        }
 
     def names(self, key: str) -> bool:
         """Whether it has a parameter of this name."""
-        return key in self._parameter_kinds
+        return key in self.parameters
 
     def accepts(self, key: str) -> bool:
         """Whether it names this key, or takes any keyword."""
-        return self.names(key) or inspect.Parameter.VAR_KEYWORD in self._parameter_kinds.values()
+        kinds = [parameter.kind for parameter in self.parameters.values()]
+        return self.names(key) or inspect.Parameter.VAR_KEYWORD in kinds
 
     def asks_for(self, key: str) -> bool:
         """Whether it names this key, and no ``functools.partial`` has given it a value."""
         return self.names(key) and key not in getattr(self.call, "keywords", ())
-
-
-def signature_of(function: Callable[..., Any]) -> inspect.Signature:
-    if sys.version_info >= (3, 14):  # it evaluates hints, whose names may be for type checkers only
-        from annotationlib import Format
-
-        return inspect.signature(function, annotation_format=Format.FORWARDREF)
-    return inspect.signature(function)
 
 
 @contextmanager

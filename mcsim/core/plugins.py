@@ -1,5 +1,6 @@
 """What a DGP, a test or a resampler has in common when it is made of a user's function."""
 
+import inspect
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Self
 
@@ -7,7 +8,10 @@ from pydantic import ConfigDict, Field, model_validator
 
 from mcsim.core.components import SAMPLE_KEYS, Component
 from mcsim.core.errors import ConfigError, suggest
-from mcsim.core.functions import Functions, UserFunction
+from mcsim.core.functions import Functions, Parameter, UserFunction
+
+NAME_OPTION = "name_"  # in a spec, for a function's option ``name``; ``name`` is the function's own
+_BY_KEYWORD = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
 
 
 class Plugin(Component):
@@ -36,6 +40,21 @@ class Plugin(Component):
         function = node["_target_"]
         return [k for k in cls.option_names() if k in cls.never_passed or not function.names(k)]
 
+    @classmethod
+    def function_options(cls, node: Mapping[str, Any]) -> dict[str, Parameter]:
+        function = node["_target_"]
+        is_vectorized = node.get("vectorized") and not function.names("vectorized")
+        given = {*SAMPLE_KEYS, *cls.supplied, *cls.never_passed}
+        parameters = list(function.parameters.items())[len(cls.positional(bool(is_vectorized))) :]
+        return {key: p for key, p in parameters if p.kind in _BY_KEYWORD and key not in given}
+
+    def _function_options(self) -> dict[str, Parameter]:
+        return self.function_options({"_target_": self.function, "vectorized": self.vectorized})
+
+    def defaults(self) -> dict[str, Any]:
+        options = self._function_options().items()
+        return {key: p.default[0] for key, p in options if p.default and key not in self.arguments}
+
     @model_validator(mode="before")
     @classmethod
     def _sort_options(cls, options: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -53,7 +72,7 @@ class Plugin(Component):
     def _check_call(self) -> Self:
         """Find out now, and not in every replication, that the function cannot be called."""
         signature = self.function.signature()
-        positional = self.positional()
+        positional = self.positional(self.vectorized)
         supplied = {key: None for key in self.supplied if self.wants(key)}
         keywords = {**self.keywords(), **supplied}
         try:
@@ -68,6 +87,12 @@ class Plugin(Component):
                 parameters = list(signature.parameters)[len(positional) :]
                 message += " " + suggest(unknown[0], [*parameters, *self.option_names()])
             raise ConfigError(message) from None
+        for key, parameter in self._function_options().items():
+            if parameter.is_scalar and isinstance(self.arguments.get(key), list):
+                raise ConfigError(
+                    f"{key}={self.arguments[key]}: by its type hint, {self.label} takes one value. "
+                    "Only the DGP and the test of a simulation can be swept."
+                )
         try:
             self.spec()
         except ValueError as error:
@@ -76,7 +101,8 @@ class Plugin(Component):
             ) from None
         return self
 
-    def positional(self) -> Sequence[str]:
+    @classmethod
+    def positional(cls, vectorized: bool) -> Sequence[str]:
         """The names of the arguments that mcsim passes by position."""
         raise NotImplementedError
 
@@ -103,7 +129,7 @@ class Plugin(Component):
     def spec(self) -> dict[str, Any]:
         spec = super().spec()
         arguments = spec.pop("arguments")
-        return {**spec, **arguments}
+        return spec | {NAME_OPTION if key == "name" else key: v for key, v in arguments.items()}
 
     def code(self) -> str:
         return self.function.fingerprint.code

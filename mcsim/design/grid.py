@@ -9,7 +9,7 @@ from mcsim.core.components import GROUPS
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.options import plain
 from mcsim.design import trees
-from mcsim.design.nodes import Nodes, own_options
+from mcsim.design.nodes import Nodes, takes_name, with_options
 from mcsim.design.overrides import Sweep
 from mcsim.design.schema import CELL_KEYS, GIVEN_KEY, GRID_KEYS, RunOptions
 from mcsim.statistics.adapted import Adaptations
@@ -28,10 +28,12 @@ class Grid:
         """``shared`` has the run's options that a DGP or test takes up, unless it sets its own."""
         self.nodes = nodes
         self._shared = shared
+        self.notes: set[str] = set()  # on keys that may not mean what the user thinks
         self.fixed: Assignments = {}
         self.axes: dict[str, list[Assignments]] = {}
         from_file = dict(_flattened(file))
         given = dict(_flattened(overrides))
+        self.declared = {key for key in from_file if key.startswith("vars.")}
 
         # Which DGP and which test it is decides what the other keys mean, so they come first.
         self._choose(from_file)
@@ -40,7 +42,6 @@ class Grid:
         stale = {key for key in from_file if replaced.intersection(self._owners(key))}
         self._choose(given)
 
-        self.declared = {key for key in from_file if key.startswith("vars.")}
         set_by_cases = self._resolve_cases()
         for key, value in from_file.items():
             if key in GROUPS or key not in stale:
@@ -112,17 +113,28 @@ class Grid:
             options.update(Adaptations.model_fields)
         return sorted(options)
 
+    def _function_options(self, group: str) -> list[str]:
+        """The names of those that the users' functions among them have in their signatures."""
+        nodes = self._choices(group)
+        options = [key for n in nodes for key in components.find(group, n).function_options(n)]
+        # For any other, a name would choose what is built.
+        return [key for key in options if key != "name" or all(map(takes_name, nodes))]
+
     def _owners(self, key: str) -> list[str]:
-        """The top-level keys that ``key`` may belong under."""
+        """The top-level keys that ``key`` may belong under. A user's function comes last."""
         head = key.partition(".")[0]
         if head in (*CELL_KEYS, *GRID_KEYS):
             return [head]
-        return [group for group in GROUPS if head in self._options(group)]
+        owners = [group for group in GROUPS if head in self._options(group)]
+        if owners or f"vars.{key}" in self.declared:
+            return owners
+        return [group for group in GROUPS if head in self._function_options(group)]
 
     def _path(self, key: str) -> str:
         """A bare key is an option of the DGP or the test, or a variable, if it is unique."""
         head, _, option = key.partition(".")
-        if head in GROUPS and option in ("name", "_target_"):
+        chooses = head in GROUPS and option in ("name", "_target_")
+        if chooses and option not in self._function_options(head):
             raise ConfigError(f"Write {head}=NAME, or {head}=FILE.py:FUNCTION.")
         if head in GROUPS and option and not self._choices(head):
             raise ConfigError(f"'{key}' needs a {head}: give {head}=... too.")
@@ -136,9 +148,12 @@ class Grid:
         if len(paths) > 1:
             raise ConfigError(f"'{key}' is ambiguous: write {' or '.join(paths)}.")
         if not paths:
-            options = [option for group in GROUPS for option in self._options(group)]
+            options = [o for g in GROUPS for o in [*self._options(g), *self._function_options(g)]]
             known = [*CELL_KEYS, *GRID_KEYS, *RunOptions.model_fields, *options, *self.declared]
             raise ConfigError(f"Unknown key '{key}'. {suggest(key, dict.fromkeys(known))}")
+        for group in GROUPS:
+            if head in self._function_options(group) and paths[0] != f"{group}.{key}":
+                self.notes.add(f"'{key}' sets {paths[0]}. Your function's own is {group}.{key}.")
         return paths[0]
 
     def tree(self, varied: Assignments) -> dict[str, Any]:
@@ -156,7 +171,7 @@ class Grid:
         if given is None or (isinstance(given, Mapping) and not given):
             return None
         base = self.nodes.base(group, given)
-        return {**base, **self._taken_up(group, base), **own_options(given)}
+        return with_options({**base, **self._taken_up(group, base)}, given)
 
     def _taken_up(self, group: str, config: Mapping[str, Any]) -> Assignments:
         """The run's options that this config has too, and leaves at their defaults."""

@@ -34,7 +34,7 @@ class Nodes:
 
     def node(self, group: str, given: Any) -> Node:
         """``given`` is a name, a function, ``file.py:name``, or a dict with one and options."""
-        return {**self.base(group, given), **own_options(given)}
+        return with_options(self.base(group, given), given)
 
     def base(self, group: str, given: Any) -> Node:
         """The node that ``given`` names, without the options that it gives itself."""
@@ -115,6 +115,9 @@ def standalone_test(given: Any, options: Mapping[str, Any]) -> tuple[Node, Nodes
         node = nodes.node("test", node)
     elif not components.find("test", node).is_listed:
         raise components.unknown("test", node["name"])
+    for key in ("name", "_target_"):
+        if key in options and not (key == "name" and takes_name(node)):
+            raise ConfigError(f"Unknown key '{key}' among the test's options.")
     node = {**node, **plain(options)}
     for key in components.SAMPLE_KEYS:
         if key in node:
@@ -138,6 +141,18 @@ def _as_node(group: str, given: Any) -> Node:
     if not is_definition(given):
         raise ConfigError(f"The {group} has neither a 'name' nor a function as '_target_'.")
     return plain(given)
+
+
+def takes_name(node: Node) -> bool:
+    """Whether ``name`` is an option of its function, and not the name of what it builds."""
+    return "_target_" in node and node["_target_"].names("name")
+
+
+def with_options(base: Node, given: Any) -> Node:
+    """``base``, with the options that ``given`` has beside its name or its function."""
+    has_both = isinstance(given, Mapping) and "_target_" in given and "name" in given
+    name = {"name": plain(given["name"])} if has_both and takes_name(base) else {}
+    return {**base, **own_options(given), **name}
 
 
 def own_options(given: Any) -> Node:

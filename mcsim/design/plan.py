@@ -165,6 +165,8 @@ def make_plan(
     shared = {"null_reps": options.null_reps} if options.null_reps else {}
     grid = Grid(Nodes([*folders, working_folder()], runs_code), from_file, given, shared)
     points = expand(grid)
+    for sentence in sorted(grid.notes):
+        note(sentence)
     if "null_reps" in overrides and options.null_reps:
         _note_own_null_reps(points, options.null_reps)
     note_idle_options([point.test for point in points])

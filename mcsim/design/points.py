@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 from mcsim.core import components, limits
 from mcsim.core.components import GROUPS, SAMPLE_KEYS
 from mcsim.core.errors import ConfigError, suggest
-from mcsim.core.functions import UserFunction, function_name
+from mcsim.core.functions import Parameter, UserFunction, function_name
 from mcsim.core.options import plain
 from mcsim.design import trees
 from mcsim.design.grid import TEST_LABEL, Grid
-from mcsim.design.interpolation import interpolate
+from mcsim.design.interpolation import has_interpolation, interpolate
 from mcsim.design.nodes import Node, Nodes
 from mcsim.design.schema import GIVEN_KEY, CellSize
 from mcsim.dgps.base import Dgp
@@ -53,7 +53,11 @@ def expand(grid: Grid) -> list[Point]:
             names["test"] = varied.pop(TEST_LABEL)
             labelled = [path for path in labelled if path in varied or not path.startswith("test")]
         tree = grid.tree(varied)
+        # A name beside a function is an option only if the function takes it.
+        unnamed = [f"{group}.name" for group in GROUPS if "name" not in (tree[group] or {})]
+        labelled = [path for path in labelled if path not in unnamed]
         lists = dict(_implicit_sweeps(tree))
+        grid.notes.update(_lists_passed_whole(tree, varied))
         swept.update(lists)
         used_variables.update(f"vars.{name}" for name in _VARIABLE.findall(repr(tree)))
         _check_count(len(points) + math.prod(map(len, lists.values())))
@@ -61,7 +65,7 @@ def expand(grid: Grid) -> list[Point]:
             for path, value in zip(lists, values, strict=True):
                 trees.put(tree, path, value)
             cell = plain(tree)  # a copy, made only now so that it has no long list to copy
-            points.append(_point(interpolate(cell), [*labelled, *lists], names, grid.nodes))
+            points.append(_point(_interpolated(cell), [*labelled, *lists], names, grid.nodes))
     _refuse_idle_variables(grid, swept, used_variables)
     return _distinct(points)
 
@@ -102,10 +106,11 @@ def _takes_list(annotation: Any) -> bool:
 
 
 def _single_valued(group: str, node: Node) -> list[str]:
-    """The options that take no list. A list for a user's function is always one value."""
+    """The options that take no list. A user's function says so by a hint such as ``float``."""
     kind = components.find(group, node)
     own = [*SAMPLE_KEYS, *kind.kept_options(node)]
     keys = [key for key in own if not _takes_list(kind.model_fields[key].annotation)]
+    keys += [key for key, parameter in kind.function_options(node).items() if parameter.is_scalar]
     if group == "test":
         _, adaptations = split_adaptations(node)
         keys += list(adaptations)
@@ -124,6 +129,40 @@ def _implicit_sweeps(tree: Mapping[str, Any]) -> Iterator[tuple[str, list[Any]]]
         values = trees.get(tree, path)
         if isinstance(values, list):
             yield path, values
+
+
+def _function_options(tree: Mapping[str, Any]) -> Iterator[tuple[str, str, Parameter]]:
+    """Those of the users' functions in it, each with its group and its key."""
+    for group in GROUPS:
+        if "_target_" in (node := tree[group] or {}):
+            for key, parameter in components.find(group, node).function_options(node).items():
+                yield group, key, parameter
+
+
+def _lists_passed_whole(tree: Mapping[str, Any], varied: Mapping[str, Any]) -> Iterator[str]:
+    """A note on each that the user may have meant as a sweep."""
+    for group, key, parameter in _function_options(tree):
+        path, value = f"{group}.{key}", tree[group].get(key)
+        wants_list = parameter.has_hint or any(isinstance(d, list) for d in parameter.default)
+        if isinstance(value, list) and len(value) > 1 and not wants_list and path not in varied:
+            yield (
+                f"The list in {path} goes to {function_name(tree[group]['_target_'])} whole, as "
+                f"one value. To sweep it, give {key} a type hint such as float, or put it under "
+                f"sweep, as in sweep={{'{path}': [...]}}."
+            )
+
+
+def _interpolated(cell: Node) -> Node:
+    """``${dgp.rho}`` finds a function's default too. That must not stay, as it is in no seed."""
+    options = list(_function_options(cell))
+    lent = [(g, key, p.default[0]) for g, key, p in options if p.default and key not in cell[g]]
+    lent = [item for item in lent if not has_interpolation(item)]
+    for group, key, default in lent:
+        cell[group][key] = default
+    cell = interpolate(cell)
+    for group, key, _ in lent:
+        del cell[group][key]
+    return cell
 
 
 def _point(cell: Node, labelled: list[str], names: dict[str, str], nodes: Nodes) -> Point:

@@ -168,7 +168,7 @@ def _design(selection: Selection) -> dict[str, Any]:
 
 
 def _without_defaults(group: str, node: Any) -> Any:
-    if not isinstance(node, dict):
+    if not isinstance(node, dict) or "_target_" in node:
         return node
     kind = components.built_in(group, str(node.get("name")))
     if not kind:

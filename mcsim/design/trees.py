@@ -43,5 +43,6 @@ def label_paths(assignments: Mapping[str, Any]) -> list[str]:
     for path, value in assignments.items():
         paths.append(path)
         if path in GROUPS and isinstance(value, Mapping):
-            paths += [f"{path}.{key}" for key in value if key not in ("name", "_target_")]
+            chooser = "_target_" if "_target_" in value else "name"
+            paths += [f"{path}.{key}" for key in value if key != chooser]
     return paths

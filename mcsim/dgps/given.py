@@ -82,7 +82,8 @@ class Resampler(Plugin):
     name: ClassVar[str] = "resampler"
     supplied: ClassVar[tuple[str, ...]] = ("exog",)
 
-    def positional(self) -> Sequence[str]:
+    @classmethod
+    def positional(cls, vectorized: bool) -> Sequence[str]:
         return ("y", "rng")
 
     def resample(self, draws: Draws, rng: np.random.Generator) -> Draws:

@@ -33,8 +33,9 @@ class UserDgp(Dgp, Plugin):
 
     _shape: Shape = PrivateAttr()
 
-    def positional(self) -> Sequence[str]:
-        return ("rng", "nobs", "reps") if self.vectorized else ("rng", "nobs")
+    @classmethod
+    def positional(cls, vectorized: bool) -> Sequence[str]:
+        return ("rng", "nobs", "reps") if vectorized else ("rng", "nobs")
 
     def shape(self) -> Shape:
         if not hasattr(self, "_shape"):

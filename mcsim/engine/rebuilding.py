@@ -11,6 +11,7 @@ from mcsim.core.errors import McsimError
 from mcsim.core.fingerprints import outlines
 from mcsim.core.functions import UserFunction
 from mcsim.core.options import digest
+from mcsim.core.plugins import NAME_OPTION
 from mcsim.dgps.base import Dgp
 from mcsim.engine.cells import Cell, cell_key
 from mcsim.engine.records import Entry
@@ -74,6 +75,8 @@ def _node(spec: Mapping[str, Any], function: UserFunction | None) -> dict[str, A
     node = {key: value for key, value in spec.items() if key != "_target_"}
     if function:
         del node["name"]
+        if NAME_OPTION in node and function.names("name"):
+            node["name"] = node.pop(NAME_OPTION)
         node["_target_"] = function
     return node
 

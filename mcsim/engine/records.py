@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mcsim.core.plugins import NAME_OPTION
 from mcsim.distributions.base import Tail
 from mcsim.distributions.bunching import examined
 from mcsim.distributions.curve import Curve
@@ -50,7 +51,7 @@ class Entry:
     tally: Tally
     draws: np.ndarray | None  # (statistic, replication), NaN until done
     sources: dict[str, str] = field(default_factory=dict)  # hashes of the users' modules and files
-    defaults: dict[str, Any] = field(default_factory=dict)  # of their options, such as "test.alpha"
+    defaults: dict[str, Any] = field(default_factory=dict)  # of their options, by "dgp" and "test"
 
     @property
     def reps_done(self) -> int:
@@ -59,6 +60,11 @@ class Entry:
     @property
     def is_complete(self) -> bool:
         return self.reps_done >= self.reps
+
+    def options(self, group: str) -> dict[str, Any]:
+        """The spec of its "dgp" or its "test", with the defaults of a user's function."""
+        defaults = self.defaults.get(group, {}).items()
+        return getattr(self, group) | {NAME_OPTION if k == "name" else k: v for k, v in defaults}
 
     def wanted(self) -> np.ndarray:
         """How many replications each chunk should come to."""

@@ -102,6 +102,7 @@ def probe(simulation: Simulation, nulls: Nulls) -> tuple[BaseTest, Entry]:
                 )
     if not 0 < len(values) <= MAX_STATISTICS:
         raise ConfigError(f"A test has 1 to {MAX_STATISTICS} statistics; this has {len(values)}.")
+    defaults = {"dgp": cell.dgp.defaults(), "test": test.defaults()}
     return test, Entry(
         key=simulation.key,
         dgp=cell.dgp.spec(),
@@ -118,4 +119,5 @@ def probe(simulation: Simulation, nulls: Nulls) -> tuple[BaseTest, Entry]:
         tally=Tally.empty(len(values)),
         draws=None,
         sources=sources_of(simulation.functions),
+        defaults={group: options for group, options in defaults.items() if options},
     )

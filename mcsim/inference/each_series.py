@@ -48,7 +48,7 @@ class Outcome(NamedTuple):
 
 def verdict_named(test: Any) -> str | None:
     """DIAGNOSE or ORDERS, if ``test`` is one of them: by name, as a function or in a dict."""
-    given = test.get("name") if isinstance(test, Mapping) else test
+    given = test.get("_target_", test.get("name")) if isinstance(test, Mapping) else test
     if isinstance(given, str):
         return given if given in _VERDICTS else None
     return next((name for name, function in _VERDICTS.items() if given is function), None)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from mcsim.core.components import SAMPLE_KEYS
+from mcsim.core.plugins import NAME_OPTION
 from mcsim.dgps.base import Dgp
 from mcsim.engine.rebuilding import built_in_dgp, stored_test
 from mcsim.engine.records import Entry, Row
@@ -71,7 +72,7 @@ def _dgp(selection: Selection, entries: Sequence[Entry], namer: Namer) -> Iterat
     dgp = built_in_dgp(selection.run.seed, entries[0])
     summary = _summary(dgp) if dgp else "the author's function"
     yield f"The process {name}: {summary}."
-    specs = [entry.dgp for entry in entries]
+    specs = [entry.options("dgp") for entry in entries]
     if dgp and hasattr(dgp, "innovations"):
         kinds = dict.fromkeys(_ERRORS[spec.get("innovations", "gaussian")] for spec in specs)
         yield f"Its shocks are {' or '.join(kinds)}."
@@ -99,7 +100,7 @@ def _test(selection: Selection, rows: Sequence[tuple[Row, Entry]], namer: Namer)
     else:
         yield joined([name, f": the author's function {entry.test['name']}."])
     # A reader needs the deterministic terms and the lags, also where they are the defaults.
-    specs = [entry.test for _, entry in rows]
+    specs = [entry.options("test") for _, entry in rows]
     defaults = {
         key: value
         for key, value in settings.items()
@@ -144,10 +145,11 @@ def _options(
     keys = dict.fromkeys(key for spec in specs for key in spec if key not in _NO_OPTIONS)
     settings = []
     for key in keys:
-        if f"{group}.{key}" in swept:
+        shown = "name" if key == NAME_OPTION else key
+        if f"{group}.{shown}" in swept:
             continue
         texts = [label(as_label(spec[key])) if key in spec else "its default" for spec in specs]
-        settings.append(_setting(key, list(dict.fromkeys(texts)), namer))
+        settings.append(_setting(shown, list(dict.fromkeys(texts)), namer))
     if settings:
         yield joined(["It has ", joined(settings, "; "), "."])
 

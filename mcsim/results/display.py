@@ -8,6 +8,7 @@ import pandas as pd
 
 from mcsim.core.errors import ConfigError
 from mcsim.core.messages import note
+from mcsim.core.plugins import NAME_OPTION
 from mcsim.engine.records import Entry
 from mcsim.results import arrangement, estimators, omissions, required, sizes, tables, wording
 from mcsim.results.measures import Measured
@@ -259,7 +260,8 @@ def _design(entries: Sequence[Entry], namer: Namer) -> str:
     sentences = []
     for group, specs in groups.items():
         shared = _shared(specs)
-        words = [f"{key}={label(value)}" for key, value in shared.items() if key not in unsaid]
+        said = {"name" if k == NAME_OPTION else k: v for k, v in shared.items() if k not in unsaid}
+        words = [f"{key}={label(value)}" for key, value in said.items()]
         if shared.get("name"):
             words.insert(0, shared["name"])
         if words:

@@ -118,8 +118,8 @@ def _truths(truth: Any, known: list[str], ends: Mapping[str, tuple[str, str]]) -
 def _variables(run: Run, row: Row, entry: Entry) -> dict[str, Any]:
     """What a true value can refer to: the cell's labels, and what is the same in every cell."""
     dgp = built_in_dgp(run.seed, entry)
-    dgp_options = dgp.model_dump(mode="json") if dgp else entry.dgp  # with defaults, if built in
-    options = {**dict(_flat("dgp", dgp_options)), **dict(_flat("test", entry.test))}
+    dgp_options = dgp.model_dump(mode="json") if dgp else entry.options("dgp")
+    options = {**dict(_flat("dgp", dgp_options)), **dict(_flat("test", entry.options("test")))}
     dotted_vars = {
         key.removeprefix("vars."): value
         for key, value in run.config.items()

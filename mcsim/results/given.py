@@ -8,7 +8,8 @@ from pydantic import BeforeValidator, PlainSerializer
 
 from mcsim.core.arithmetic import calculate
 from mcsim.core.errors import ConfigError, suggest
-from mcsim.core.functions import function_name, signature_of
+from mcsim.core.functions import function_name
+from mcsim.core.signatures import signature_of
 
 
 def checked_value(value: Any) -> Any:

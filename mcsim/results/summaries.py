@@ -233,19 +233,27 @@ class Results:
         -------
         pandas.DataFrame
             A row for each combination of swept values, test and replication (``rep``), and a column
-            for each statistic. Failed replications are NaN.
+            for each statistic. Failed replications are NaN. A statistic with the name of one of the
+            other columns, such as ``nobs``, is in ``statistic.nobs``.
 
         Raises
         ------
         ConfigError
             If the run kept no draws; see ``keep_draws`` of `simulate`.
         """
+        rows = self._selection.finished()
+        keys = {*self._selection.label_keys(), "rep"}
+        names = dict.fromkeys(name for _, entry in rows for name in entry.tails)
+        columns = {name: f"statistic.{name}" if name in keys else name for name in names}
+        for name in keys & names.keys():
+            note(f"'{name}' labels the cells, so that statistic is in the column {columns[name]}.")
         frames = []
-        for row, entry in self._selection.finished():
+        for row, entry in rows:
             if entry.draws is None:
                 raise ConfigError("This run kept no raw draws. Run it again with keep_draws=true.")
             finished = entry.finished()
-            values = dict(zip(entry.tails, entry.draws[:, finished], strict=True))
+            own = [columns[name] for name in entry.tails]
+            values = dict(zip(own, entry.draws[:, finished], strict=True))
             frames.append(pd.DataFrame({**row.labels, "rep": finished, **values}))
         return pd.concat(frames, ignore_index=True)
 

@@ -45,7 +45,8 @@ class UserTest(Plugin, BaseTest):
         asks = options["_target_"].asks_for("first_season")
         return {"first_season": sample.first_season} if asks else {}
 
-    def positional(self) -> Sequence[str]:
+    @classmethod
+    def positional(cls, vectorized: bool) -> Sequence[str]:
         return ("y",)
 
     def tails(self) -> dict[str, Tail]:
@@ -86,7 +87,7 @@ class UserTest(Plugin, BaseTest):
 
     def settings(self) -> dict[str, Any]:
         null = {} if self.null_dgp is None else {"null_dgp": self._null_in_words()}
-        return {"tail": self.tail, **null, **self.arguments}
+        return {"tail": self.tail, **null, **self.defaults(), **self.arguments}
 
     def _null_in_words(self) -> str:
         null = self.null()

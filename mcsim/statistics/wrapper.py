@@ -1,5 +1,7 @@
 """The base of a test that is built around another."""
 
+from typing import Any
+
 from pydantic import InstanceOf
 
 from mcsim.core.functions import UserFunction
@@ -21,6 +23,9 @@ class Wrapper(BaseTest):
 
     def functions(self) -> list[UserFunction]:
         return self.test.functions()
+
+    def defaults(self) -> dict[str, Any]:
+        return self.test.defaults()
 
     def has_tail(self, *tails: Tail) -> bool:
         return self.test.has_tail(*tails)

@@ -11,6 +11,7 @@ from mcsim.core.options import Level, Options, as_list
 from mcsim.distributions.base import ROUNDING_SLACK, Distribution, Tail
 from mcsim.distributions.empirical import Empirical
 from mcsim.engine.records import Entry
+from mcsim.results.rates import borrowed_se
 from mcsim.statistics.adapted import build_adapted
 from mcsim.surfaces import terms as default_terms
 from mcsim.surfaces import weighted
@@ -47,6 +48,7 @@ class Rate(NamedTuple):
     value: float
     se: float
     reps: int
+    critical_value: float  # the rates that have the same one share its error
 
 
 class FittedCell(NamedTuple):
@@ -103,13 +105,15 @@ def fitted_surface(
     central = np.abs(scores) < default_terms.CENTRAL_SCORE
     chosen, solution = data.fit(central, required)
     x = data.x[:, chosen]
+    # With errors of 1/√reps, the covariance is in units of one replication's variance. It does not
+    # depend on the responses, so any one of them will do.
+    by_reps = weighted.solve(x, data.y[:1], data.reps[None] ** -0.5)
+    if asked.show == "rejections":
+        solution, by_reps = _with_critical_values(x, y[0], se[0], observed)
     freedom = len(x) - len(chosen)
     # Where the fit is worse than Monte Carlo error explains, its variances grow in proportion.
     misfit = max(1.0, float(np.mean(solution.chi2[central])) / freedom)
     variances = np.diagonal(solution.covariance, axis1=1, axis2=2)
-    # With errors of 1/√reps, the covariance is in units of one replication's variance. It does not
-    # depend on the responses, so any one of them will do.
-    by_reps = weighted.solve(x, data.y[:1], data.reps[None] ** -0.5)
     shown = int(np.argmin(np.abs(scores - score)))  # the score of the level that was asked for
     diagnostics = {
         "cells": len(cells),
@@ -267,10 +271,24 @@ def _logits(rates: list[Rate]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
     They are laid out as ``_quantiles`` are, with a single score of 0.
     """
-    rate, se, reps = np.array(rates).T
+    rate, se, reps, _ = np.array(rates).T
     inside = (rate * reps + 0.5) / (reps + 1)
     logit_se = se / (inside * (1 - inside))
     return np.zeros(1), logit(inside)[None], logit_se[None]
+
+
+def _with_critical_values(
+    x: np.ndarray, logits: np.ndarray, logit_se: np.ndarray, rates: list[Rate]
+) -> tuple[weighted.Solution, weighted.Solution]:
+    """The fit, and that in units of a replication, where one critical value moves many rates."""
+    rate, se, reps, critical = np.array(rates).T
+    borrowed = borrowed_se(rate, se, reps) / se  # as a share of each error
+    _, groups = np.unique(critical, return_inverse=True, equal_nan=False)
+    in_reps = (reps * (1 - borrowed**2)) ** -0.5
+    return (
+        weighted.with_shared_errors(x, logits, logit_se, borrowed * logit_se, groups),
+        weighted.with_shared_errors(x, logits, in_reps, borrowed * in_reps, groups),
+    )
 
 
 def _is_left_out(nobs: np.ndarray) -> np.ndarray:

@@ -187,7 +187,7 @@ def _observations(
             return {}
         rates = rates_at(one_row, asked.level)
         return {
-            rate.statistic: ("none", Rate(rate.value, rate.se, rate.reps))
+            rate.statistic: ("none", Rate(rate.value, rate.se, rate.reps, rate.critical_value))
             for rate in rates.itertuples()
         }
     return {

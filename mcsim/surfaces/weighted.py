@@ -25,6 +25,31 @@ def solve(x: np.ndarray, y: np.ndarray, se: np.ndarray) -> Solution:
     return Solution(coefficients, inverse @ inverse.transpose(0, 2, 1), chi2)
 
 
+def with_shared_errors(
+    x: np.ndarray, y: np.ndarray, se: np.ndarray, shared: np.ndarray, groups: np.ndarray
+) -> Solution:
+    """``solve`` for one response, where the part ``shared`` of each error is common to a group.
+
+    The coefficients are the same. Their covariance is a sandwich, and χ² is that of generalised
+    least squares.
+    """
+    own = np.sqrt(se**2 - shared**2)
+    fitting = np.linalg.pinv(x / se[:, None], rcond=0) / se  # from responses to coefficients
+    covariance = (fitting * own**2) @ fitting.T
+    whitened = np.column_stack([x, y]) / own[:, None]
+    for group in np.unique(groups[shared > 0]):
+        members = groups == group
+        move = fitting[:, members] @ shared[members]
+        covariance += np.outer(move, move)
+        # Along this direction the group's errors, in units of their own, have a longer spread.
+        direction = shared[members] / own[members]
+        length = direction @ direction
+        shrinkage = (1 - (1 + length) ** -0.5) / length
+        whitened[members] -= shrinkage * np.outer(direction, direction @ whitened[members])
+    chi2 = solve(whitened[:, :-1], whitened[None, :, -1], np.ones((1, len(y)))).chi2
+    return Solution(solve(x, y[None], se[None]).coefficients, covariance[None], chi2)
+
+
 def is_independent(x: np.ndarray) -> bool:
     """Whether the columns of x are linearly independent, whatever their scales."""
     lengths = np.linalg.norm(x, axis=0)
