@@ -22,6 +22,13 @@ def test_every_figure_is_compared_or_left_out_and_is_second_hand():
     assert (len(tables), sum(len(table.left_out) for table in tables)) == (18, 70)
 
 
+def test_mackinnons_coefficients_are_the_papers_where_statsmodels_slips():
+    table = pd.read_csv(PUBLISHED / "mackinnon2010.csv")
+    const = table.set_index(["deterministic", "series", "probability"]).loc["const"]
+    found = const.b2[2, 0.01], const.b1[3, 0.05], const.b1[5, 0.05]
+    assert found == (-22.527, -8.5631, -14.0406)
+
+
 def test_some_of_them_agree(cli):
     status, out, _ = cli("reproduce hegy1990 kpss1992 dickey_fuller1981 reps=24000 out=o")
     cells = pd.read_csv("o/hegy1990.csv")
