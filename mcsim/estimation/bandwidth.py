@@ -30,7 +30,6 @@ def resolve(bandwidth: int | str, nobs: int) -> int:
 
 
 def check(lags: int, rows: int) -> None:
-    # From rows − 1 on the statistic no longer depends on the data.
     if lags > rows - 2:
         raise SampleSizeError(
             f"A bandwidth of {lags} is too large for the {rows} observations tested: "

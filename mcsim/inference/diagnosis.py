@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Unpack
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mcsim.core.errors import ConfigError
+from mcsim.core.errors import ConfigError, SampleSizeError
 from mcsim.core.options import Deterministic
 from mcsim.inference.examine import decision_from, examine, fitted_to, screened
 from mcsim.inference.keywords import Bandwidth, InferenceKeywords, Lags
@@ -224,7 +224,7 @@ def diagnose(
         nobs, or less in a short sample.
     bandwidth : int or {"l0", "l4", "l12"}, default "l12"
         The last lag in the window of KPSS: a number, or ⌊0, 4 or 12 × (n/100)^¼⌋ for the n
-        observations that are tested.
+        observations that are tested. In a series too short for "l12", "l4" takes its place.
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit"}, default "auto"
         Where p-values come from. "auto" takes a response surface (a stored fit to large
         simulations) if one covers this period, length and options, and else simulates the null
@@ -296,7 +296,13 @@ def diagnose(
     observed = screened(y, period)
     terms = {"deterministic": deterministic}
     hegy = fitted_to(Hegy, observed, {**terms, "lags": lags, "max_lags": max_lags})
-    kpss = fitted_to(SeasonalKpss, observed, {**terms, "bandwidth": bandwidth})
+    try:
+        kpss = fitted_to(SeasonalKpss, observed, {**terms, "bandwidth": bandwidth})
+    except SampleSizeError:
+        if bandwidth != "l12":
+            raise
+        # The verdict does not rest on this test, so its default must not stand in the way.
+        kpss = fitted_to(SeasonalKpss, observed, {**terms, "bandwidth": "l4"})
     # KPSS has no robust method.
     for_kpss = decision.replace(method="auto") if decision.method == "robust" else decision
     return Diagnosis(examine(hegy, observed, decision), examine(kpss, observed, for_kpss))

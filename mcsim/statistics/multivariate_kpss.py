@@ -23,6 +23,7 @@ from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.blocks import LANES, from_blocks, to_blocks
 from mcsim.statistics import declarations
 from mcsim.statistics.base import FEWEST_ROWS, BaseTest, Fit, Input, Null, by_replication, named
+from mcsim.statistics.constancy import check_bandwidth
 from mcsim.statistics.declarations import option
 from mcsim.statistics.several import NullPart, SeveralSeriesTest, joined
 
@@ -61,12 +62,15 @@ class MultivariateKpss(SeveralSeriesTest):
     @model_validator(mode="after")
     def _check_design(self) -> Self:
         self._frequencies()  # raises if a frequency is not one of the period's
-        bw.check(self._lags(), self.nobs)
         if self.common_roots >= self.series:
             raise ConfigError(
                 f"common_roots={self.common_roots} must be below the number of series, "
                 f"{self.series}: the alternative is that there are more."
             )
+        # Below nobs − 2 it depends on the number of series, which a DGP may set later.
+        if self.units or self._lags() >= self.nobs - 2:
+            freedom = self.nobs - det.count(self.deterministic, self.period)
+            check_bandwidth(self, self._lags(), self.nobs, freedom, self.series)
         return self
 
     def _frequencies(self) -> freq.Frequencies:

@@ -20,6 +20,7 @@ from mcsim.seasonal import polynomials
 from mcsim.seasonal.blocks import LANES, LONG_PERIOD
 from mcsim.statistics import checks, declarations
 from mcsim.statistics.base import FEWEST_ROWS, BaseTest, Fit, Null, by_replication, named
+from mcsim.statistics.constancy import check_bandwidth
 from mcsim.statistics.declarations import option
 
 
@@ -39,7 +40,8 @@ class SeasonalKpss(BaseTest):
     @model_validator(mode="after")
     def _check_design(self) -> Self:
         self.tested_frequencies()  # raises if a frequency is not one of the period's
-        bw.check(self._lags(), self._rows())
+        freedom = self._rows() - det.count(self.deterministic, self.period)
+        check_bandwidth(self, self._lags(), self._rows(), freedom)
         return self
 
     def tested_frequencies(self) -> freq.Frequencies:

@@ -18,6 +18,7 @@ from mcsim.seasonal import deterministic as det
 from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import no_regressors
 from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
+from mcsim.statistics.constancy import check_bandwidth
 from mcsim.statistics.declarations import option
 
 
@@ -59,7 +60,10 @@ class StabilityTest(BaseTest):
     def _check_design(self) -> Self:
         if self.first_season > self.period:
             raise ConfigError(f"first_season runs from 1 to the period, {self.period}.")
-        bw.check(self.truncation(), self.nobs - self._skipped())
+        rows = self.nobs - self._skipped()
+        # A single season's scores span less, and two observations of it leave them no freedom.
+        spent = 3 * self.period if self.basis == "dummy" else self.period
+        check_bandwidth(self, self.truncation(), rows, rows - spent)
         return self
 
     def fewest_observations(self) -> int:
