@@ -90,7 +90,16 @@ def with_parsed_dates(data: Any) -> Any:
     return data
 
 
+def _unboxed(index: pd.Index) -> pd.Index:
+    """Periods that are held as categories or objects would be read by their labels, as text."""
+    is_boxed = isinstance(index, pd.CategoricalIndex) or index.dtype == object
+    if is_boxed and len(index) and isinstance(index[0], pd.Period):
+        return pd.Index(list(index))
+    return index
+
+
 def _holds_dates(index: pd.Index) -> bool:
+    index = _unboxed(index)
     if index.dtype.kind == "M" or index.inferred_type in ("period", "date", "datetime"):
         return True
     if isinstance(index, pd.MultiIndex) or index.dtype.kind in "iufb":
@@ -106,6 +115,7 @@ def dates_of(index: pd.Index) -> pd.DatetimeIndex | None:
     """The dates in an index of any kind, or None if it holds none."""
     if not _holds_dates(index):
         return None
+    index = _unboxed(index)
     if isinstance(index, pd.PeriodIndex):
         dates = index.to_timestamp()
     elif index.dtype.kind == "M" or index.inferred_type in ("date", "datetime"):

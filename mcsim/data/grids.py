@@ -5,7 +5,7 @@ import io
 import re
 import zipfile
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from decimal import Decimal
 from numbers import Real
@@ -37,6 +37,8 @@ _FOREIGN = {
     (b"\x89HDF", b"CDF\x01", b"CDF\x02"): "an HDF5 or netCDF file",
     (b"MATLAB 5", b"MATLAB 7"): "a MATLAB file",
 }
+# Other periods have labels that mislead: 2011Q1 of a year that ends in March starts in April 2010.
+_NAMED_BY_CALENDAR = ("period[Y-DEC]", "period[Q-DEC]", "period[M]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,7 @@ class Grid:
     widths: list[int]  # the cells that each row had before padding
     separator: str | None = None
     sheet: str | None = None
+    has_periods: bool = False  # Its dates are the true starts of periods that pandas stored.
 
 
 def binary_grids(content: bytes, suffix: str, sheet: Any) -> list[Grid] | None:
@@ -169,8 +172,13 @@ def _frame(frame: pd.DataFrame) -> list[Grid]:
     if not isinstance(frame.index, pd.RangeIndex):
         frame = frame.reset_index(allow_duplicates=True)
     _check_cells(frame.size)
+    has_periods = False
+    for j, dtype in enumerate(frame.dtypes):
+        if isinstance(dtype, pd.PeriodDtype) and dtype.name not in _NAMED_BY_CALENDAR:
+            frame.isetitem(j, frame.iloc[:, j].dt.start_time)
+            has_periods = True
     rows = [list(frame.columns), *frame.astype(object).to_numpy().tolist()]
-    return [_grid(rows, list(range(len(rows))))]
+    return [replace(_grid(rows, list(range(len(rows)))), has_periods=has_periods)]
 
 
 def _grid(

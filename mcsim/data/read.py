@@ -247,7 +247,8 @@ def read_each(path: Path, **given: Any) -> dict[str, pd.Series | DataError]:
     notes: list[str] = []
     found: dict[str, pd.Series | DataError] = {}
     with _reading(path):
-        table, index, picks = pick_each(_load(path, options, notes), options, notes)
+        table, options = _load(path, options, notes)
+        table, index, picks = pick_each(table, options, notes)
         read = _number_reader(table, options, notes)
         for pick in picks:
             try:
@@ -271,7 +272,8 @@ def read_each(path: Path, **given: Any) -> dict[str, pd.Series | DataError]:
 def has_series(path: Path, name: str, **given: Any) -> bool:
     """Whether a heading or a label in the file has this name."""
     with _reading(path):
-        return names_series(_load(path, _checked(given, None, None), []), name)
+        table, _ = _load(path, _checked(given, None, None), [])
+        return names_series(table, name)
 
 
 def _own_series(
@@ -316,7 +318,8 @@ def _read(path: str | os.PathLike[str], options: ReadOptions, panel: bool) -> pd
     notes: list[str] = []
     pick_from = pick_panel if panel else pick_series
     with _reading(file):
-        table, index, picks = pick_from(_load(file, options, notes), options, notes)
+        table, options = _load(file, options, notes)
+        table, index, picks = pick_from(table, options, notes)
         frame = _trim(_values(table, index, picks, options, notes), notes)
         if options.transform:
             frame = _trim(apply_transform(frame, options.transform, _spacing(frame.index)), [])
@@ -340,13 +343,16 @@ def _read(path: str | os.PathLike[str], options: ReadOptions, panel: bool) -> pd
     return frame
 
 
-def _load(file: Path, options: ReadOptions, notes: list[str]) -> Table:
+def _load(file: Path, options: ReadOptions, notes: list[str]) -> tuple[Table, ReadOptions]:
+    """The file's table, and the options with those that the file itself settles."""
     content = read_bytes(file)
     if grids := binary_grids(content, file.suffix, options.sheet):
-        return table_of_sheets(grids, options, notes)
+        if grids[0].has_periods:  # This takes their dates as they are written.
+            options = options.model_copy(update={"fiscal_start": 1})
+        return table_of_sheets(grids, options, notes), options
     content = to_utf8(content, options.encoding, notes)
     table = long_table(content, options, notes)
-    return table or find_table(text_grid(content, options, notes), options, notes)
+    return table or find_table(text_grid(content, options, notes), options, notes), options
 
 
 def _number_reader(

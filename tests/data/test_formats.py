@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from mcsim.core.errors import DataError
+from mcsim.data.frames import dates_of
 from mcsim.data.read import read_panel, read_series
 
 FILES = Path(__file__).parent / "files"
@@ -146,6 +147,31 @@ def test_parquet(tmp_path, monkeypatch):
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
     with pytest.raises(DataError, match="pip install pyarrow"):
         read_series(path)
+
+
+@pytest.mark.parametrize(
+    "frequency", ["Q", "Q-MAR", "Q-NOV", "2Q-JAN", "Y-JUN", "2Y", "3M", "W", "2W-WED", "D", "h"]
+)
+def test_periods_are_dated_by_their_start(tmp_path, frequency):
+    pytest.importorskip("pyarrow")
+    path = tmp_path / "sales.parquet"
+    periods = pd.period_range("2010-05-03", periods=len(SALES), freq=frequency, name="date")
+    y = SALES.set_axis(periods)
+    for frame in (y.to_frame(), y.reset_index().iloc[::-1].reset_index(drop=True)):
+        frame.to_parquet(path)
+        assert list(read_series(path).items()) == list(y.to_timestamp().items())
+    assert dates_of(pd.CategoricalIndex(periods)).equals(periods.to_timestamp())
+
+
+@pytest.mark.parametrize("frequency", ["Q-MAR", "Q-DEC"])
+def test_fiscal_start_still_dates_quarters_in_parquet(tmp_path, frequency):
+    pytest.importorskip("pyarrow")
+    path = tmp_path / "sales.parquet"
+    SALES.set_axis(pd.period_range("2011Q1", periods=36, freq=frequency)).to_frame().to_parquet(
+        path
+    )
+    y = read_series(path, fiscal_start=4, fiscal_label="end")
+    assert y.index[0] == pd.Timestamp("2010-04-01")
 
 
 @pytest.mark.parametrize(
