@@ -1,4 +1,4 @@
-"""Take a frame, an array, a dict or a list apart into its series."""
+"""Take a frame, an array, a dict or a list apart into its series, stacked ones included."""
 
 import os
 from collections.abc import Hashable, Iterable, Mapping
@@ -10,8 +10,10 @@ from pandas.api.typing import DataFrameGroupBy, SeriesGroupBy
 
 from mcsim.core.errors import DataError
 from mcsim.data.frames import dates_of, to_pandas, with_parsed_dates
+from mcsim.data.headings import part_named
 from mcsim.data.spacing import abridge
 from mcsim.data.stacks import joint_codes, rows_by_code, runs_in_blocks, separating_keys
+from mcsim.data.time_axis import is_year
 
 _AS_DICT = "Give a dict of series, such as dict(list(frame.set_index('date').groupby('id')['y']))."
 
@@ -22,6 +24,82 @@ def each_series(data: Any) -> dict[Hashable, Any]:
     if not found:
         raise DataError("The data hold no series.")
     return found
+
+
+def stacked_series(data: Any) -> dict[Hashable, pd.Series]:
+    """The series that a long frame or a (unit, date) index stacks; none for any other data."""
+    if not isinstance(data, pd.Series | pd.DataFrame):
+        return {}
+    index = by_date(data).index
+    if index.is_unique or dates_of(index) is None:
+        return {}
+    frame = pd.DataFrame(data)
+    if isinstance(frame.index, pd.MultiIndex):
+        frame = _with_levels_as_columns(frame)
+    return _of_long_frame(with_parsed_dates(frame))
+
+
+def unstacked(data: Any) -> Any:
+    """Stacked units with a column for each; any other data ``by_date``."""
+    units = stacked_series(data)
+    if not units:
+        return by_date(data)
+    variables = list(dict.fromkeys(str(series.name) for series in units.values()))
+    if len(variables) > 1:
+        raise DataError(
+            f"The data stack units that each have several columns: {abridge(variables)}. Keep "
+            "the one to test, or the rows of one unit."
+        )
+    for unit, series in units.items():
+        if series.index.has_duplicates:
+            repeated = series.index[series.index.duplicated()][0]
+            raise DataError(f"The unit '{unit}' has {repeated} twice. Keep one row for each date.")
+    wide = pd.concat(units.values(), axis=1, keys=list(map(str, units)), sort=True)
+    wide.attrs = data.attrs
+    return wide
+
+
+def by_date(data: Any) -> Any:
+    """Data under a (unit, date) index get the dates alone; any others stay as they are."""
+    index = getattr(data, "index", None)
+    if not isinstance(index, pd.MultiIndex):
+        return data
+    others = _undated_levels(index)
+    if len(others) != index.nlevels - 1:
+        return data
+    dated = data.droplevel(others)
+    divides_dates = all(part_named(str(index.names[k])) for k in others)  # as in (date, hour)
+    return data if divides_dates and dated.index.has_duplicates else dated
+
+
+def refuse_undated_units(index: pd.Index, period: int) -> None:
+    """Refuse an index such as (unit, year), but not one such as (year, season)."""
+    if not isinstance(index, pd.MultiIndex):
+        return
+    for k in range(index.nlevels):
+        if _labels_units(index.get_level_values(k), period) and index.droplevel(k).has_duplicates:
+            units = list(map(str, index.unique(k)))
+            raise DataError(
+                f"The index seems to stack {len(units)} units: {abridge(units)}. Choose one, or "
+                f"give each a column with unstack({k}). If they are parts of one series, pass "
+                "y.to_numpy()."
+            )
+
+
+def _labels_units(level: pd.Index, period: int) -> bool:
+    codes, labels = pd.factorize(level, use_na_sentinel=False)
+    is_unnamed_year = level.name is None and all(is_year(str(label)) for label in labels)
+    if is_unnamed_year or part_named(str(level.name)):
+        return False
+    if runs_in_blocks(codes):  # A label of a cycle has a period's rows at most.
+        return len(level) > period * len(labels)
+    # Names that take turns may be those of seasons, if they fit into the period.
+    is_named_text = level.name is not None and level.dtype.kind == "O"
+    return is_named_text and period % len(labels) != 0
+
+
+def _undated_levels(index: pd.Index) -> list[int]:
+    return [k for k in range(index.nlevels) if dates_of(index.unique(k)) is None]
 
 
 def _taken_apart(data: Any) -> dict[Hashable, Any]:
@@ -76,9 +154,8 @@ def _of_frame(frame: pd.DataFrame) -> dict[Hashable, Any]:
 
 def _with_levels_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with its level of dates as the index, and the other levels as columns."""
-    levels = range(frame.index.nlevels)
-    others = [k for k in levels if dates_of(frame.index.unique(k)) is None]
-    if len(others) != len(levels) - 1:
+    others = _undated_levels(frame.index)
+    if len(others) != frame.index.nlevels - 1:
         raise DataError(f"Just one level of the index must hold dates. {_AS_DICT}")
     return frame.reset_index(others, allow_duplicates=True)
 

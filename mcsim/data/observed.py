@@ -12,6 +12,7 @@ import pandas as pd
 from mcsim.core.errors import ConfigError, DataError
 from mcsim.core.limits import MAX_PERIOD
 from mcsim.data.clocks import with_summer_time
+from mcsim.data.collection import by_date, refuse_undated_units, stacked_series, unstacked
 from mcsim.data.drift import Alignment, align, alignments
 from mcsim.data.frames import dates_of, to_pandas
 from mcsim.data.spacing import (
@@ -64,6 +65,13 @@ def observe(y: Any, period: int | float | None = None) -> Observed:
     if isinstance(y, Observed):
         return y
     y = to_pandas(y)
+    if stacked := stacked_series(y):
+        raise DataError(
+            f"Expected one series, but the data stack {len(stacked)}: "
+            f"{abridge(list(map(str, stacked)))}. Choose one, test each with apply_each, or use a "
+            "panel test."
+        )
+    y = by_date(y)
     values = _as_floats(y)
     if values.ndim == 2 and values.shape[1] == 1:
         values = values[:, 0]
@@ -77,8 +85,8 @@ def observe(y: Any, period: int | float | None = None) -> Observed:
 
 
 def observe_panel(data: Any, period: int | float | None = None) -> Observed:
-    """Check a panel with a row per date and a column per unit, and cut it to the common span."""
-    data = to_pandas(data)
+    """Check a panel, with a column per unit or stacked, and cut it to the common span."""
+    data = unstacked(to_pandas(data))
     values = _as_floats(data)
     if values.ndim != 2:
         raise DataError(
@@ -120,6 +128,7 @@ def _observe(
     choices = [] if dates is None else _without_gaps(rows, spacing, chosen)
     _refuse_non_finite(values, rows, spacing, units)
     chosen, first_season = _calendar(chosen, spacing, notes)
+    refuse_undated_units(index, chosen)
     cautions: tuple[str, ...] = ()
     if spacing:
         values, alignment = align(values, choices, spacing, chosen)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from mcsim.core import components
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Deterministic, plain
+from mcsim.data.collection import stacked_series
 from mcsim.data.frames import to_pandas
 from mcsim.design.keywords import Definition
 from mcsim.design.nodes import Node, own_options, standalone_test
@@ -261,7 +262,7 @@ def _is_panel(kind: type[BaseTest], y: Any) -> bool:
     if isinstance(data, list | tuple):
         data = np.asarray(data, dtype=object)  # a ragged list is refused later, with its reason
     shape = np.shape(data)
-    return len(shape) == 2 and shape[1] > 1
+    return (len(shape) == 2 and shape[1] > 1) or bool(stacked_series(data))
 
 
 def _column(y: Any, column: Any) -> Any:

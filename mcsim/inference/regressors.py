@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mcsim.core.errors import DataError
+from mcsim.data.collection import by_date
 from mcsim.data.frames import to_pandas
 from mcsim.data.observed import Observed
 
@@ -26,6 +27,9 @@ def aligned(exog: Any, y: Any, observed: Observed) -> np.ndarray | None:
         if len(frame) != len(y):
             raise DataError(f"exog has {len(frame)} rows, but y has {len(y)}.")
         frame.index = y.index if _has_index(y) else pd.RangeIndex(len(y))
+    elif min(frame.index.nlevels, y.index.nlevels) > 1 and frame.index.is_unique:
+        frame = frame.reindex(y.index)  # it may hold other units too
+    frame = by_date(frame)
     if frame.index.has_duplicates:
         raise DataError("exog cannot be matched with y, because its index has duplicates.")
     rows = frame.reindex(observed.index)
