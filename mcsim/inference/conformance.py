@@ -3,6 +3,7 @@
 import pickle
 from collections.abc import Mapping
 from contextlib import suppress
+from itertools import chain
 from typing import Any, overload
 
 import numpy as np
@@ -12,6 +13,7 @@ from mcsim.core.errors import ConfigError, DataError
 from mcsim.core.functions import pack
 from mcsim.core.messages import note
 from mcsim.core.options import Deterministic
+from mcsim.core.text import listed
 from mcsim.design.keywords import Definition
 from mcsim.design.nodes import standalone_test
 from mcsim.dgps.base import Dgp, Draws, Shape
@@ -180,6 +182,7 @@ def check_built(test: BaseTest, dgp: Dgp, seed: int) -> None:
         _compare(test, values, sent.evaluate(draws, nulls), "once it is sent to another process")
         if not test.draws_random_numbers():
             _check_forms(test, draws, nulls, values)
+    _check_cautions(test)
     test.null_for(dgp.shape())  # it raises if the null draws samples of another shape
 
 
@@ -204,6 +207,16 @@ def _check_values(test: BaseTest, values: np.ndarray) -> None:
             )
         if tail == "decision" and not np.isin(worked, (0, 1)).all():
             raise ConfigError(f"'{name}' of {test.label} is a decision, so it must be 0 or 1.")
+
+
+def _check_cautions(test: BaseTest) -> None:
+    """A caution that waits for a statistic that the test lacks would never be given."""
+    for name in chain(*test.root_statistics()):
+        if name not in test.reported():
+            raise ConfigError(
+                f"The cautions of {test.label} look for '{name}', but it reports "
+                f"{listed(test.reported())}. Name its own statistics in root_statistics."
+            )
 
 
 def _check_forms(test: BaseTest, draws: Draws, nulls: Nulls, values: np.ndarray) -> None:

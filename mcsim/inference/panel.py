@@ -148,7 +148,7 @@ class PanelResult(TestResult):
         units = self._seen(self._observed.values)
         errors = self._seen(self.errors.to_numpy())
         on_drift = checks.of_drifting_units(units, self.options["deterministic"])
-        on_pooling = checks.of_pooled_units(errors, self.options["lags"])
+        on_pooling = checks.of_pooled_units(errors, self.options["lags"], self._test.allows)
         return Remarks(cautions=on_drift + on_pooling)
 
     def _about(self) -> list[str]:

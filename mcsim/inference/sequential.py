@@ -14,13 +14,19 @@ from mcsim.core.text import listed
 from mcsim.data.observed import Observed
 from mcsim.inference.examine import Decision, examine, fitted_to, keys_of, screened, split
 from mcsim.inference.keywords import Lags, SequentialKeywords
-from mcsim.inference.result import TestResult
+from mcsim.inference.result import Remarks, TestResult
 from mcsim.inference.wording import percent
 from mcsim.results.tables import Table
 from mcsim.seasonal import frequencies as freq
 from mcsim.statistics.base import Fit
 from mcsim.statistics.hegy import CASES, statistic_at
 from mcsim.statistics.sequential_hegy import SequentialHegy
+
+
+class _FirstStage(TestResult):
+    """Cautions are on the whole series. Those of `hegy` would advise options that only it has."""
+
+    _remarks = Remarks()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -235,7 +241,7 @@ def _examine_in_stages(
         roots = ()
     second = replace(second, _test=test, _observed=observed)
     return SequentialResult(
-        **{field.name: getattr(second, field.name) for field in fields(second)},
+        **_fields(second),
         first_stage=first,
         removed=tuple(freq.name(f) for f in freq.of_period(test.period) if f not in roots),
         case=_case(test, remaining),
@@ -250,8 +256,12 @@ def _first_stage(
     results = []
     for offset in range(test.step):
         sampled = _part(observed, slice(offset, None, test.step))
-        results.append(examine(test.first_stage(offset), sampled, stricter))
+        results.append(_FirstStage(**_fields(examine(test.first_stage(offset), sampled, stricter))))
     return tuple(results)
+
+
+def _fields(result: TestResult) -> dict[str, Any]:
+    return {field.name: getattr(result, field.name) for field in fields(result)}
 
 
 def _remaining(test: SequentialHegy, first: tuple[TestResult, ...]) -> list[Fraction]:

@@ -46,8 +46,6 @@ class AugmentedTest(BaseTest):
     """
 
     null_in_brief: ClassVar[str] = "a unit root"
-    of_seasonal_roots: ClassVar[str] = "F_seasonal"  # the statistic that tests them all together
-    of_zero_root: ClassVar[str] = "t_0"
     has_robust_form: ClassVar[bool] = True
 
     deterministic: Deterministic = declarations.deterministic()
@@ -170,15 +168,19 @@ class AugmentedTest(BaseTest):
         )
         return [Null(dgp, self)]
 
+    def root_statistics(self) -> checks.RootStatistics:
+        """HEGY's names. A test with others must give its own."""
+        roots = self.roots()
+        zero = ["t_0"] if roots[0] == 0 else []
+        return checks.RootStatistics.by_frequency(zero, ["F_seasonal"] if roots[-1] != 0 else [])
+
     def cautions(self, seen: checks.Seen) -> list[str]:
         is_offered = self.has_robust_form and not self._obstacle_to_robust()
         remedy = checks.ROBUST if is_offered else checks.second_opinion(self.period)
-        return checks.of_unit_root_test(
-            seen, self.of_seasonal_roots, remedy, self.lags, zero=self.of_zero_root
-        )
+        return checks.of_unit_root_test(seen, self.root_statistics(), remedy, self.lags)
 
     def hints(self, seen: checks.Seen) -> list[str]:
-        return checks.of_omitted_trend(seen, self.deterministic, self.of_zero_root)
+        return checks.of_omitted_trend(seen, self.deterministic, self.root_statistics())
 
     def robust_form(self) -> BaseTest:
         """A rule's lags stop short of a seasonal moving average, so fixed ones take their place."""

@@ -16,7 +16,7 @@ import numpy as np
 from pydantic import model_validator
 
 from mcsim.core.components import SAMPLE_KEYS, Component
-from mcsim.core.errors import ConfigError, DegenerateSeriesError, SampleSizeError
+from mcsim.core.errors import ConfigError, DegenerateSeriesError, McsimError, SampleSizeError
 from mcsim.core.messages import note
 from mcsim.dgps.base import Dgp, Draws, Sample, Shape
 from mcsim.dgps.bootstrap import Scheme
@@ -25,7 +25,7 @@ from mcsim.distributions.base import TESTED, Distribution, Tail
 from mcsim.distributions.empirical import Empirical
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics import declarations
-from mcsim.statistics.checks import Seen
+from mcsim.statistics.checks import RootStatistics, Seen
 
 # The simulated null distributions of a test's prerequisites: by their key, then by statistic.
 Nulls = Mapping[str, Mapping[str, Empirical]]
@@ -229,6 +229,18 @@ class BaseTest(Component):
         return self.replace(nobs=nobs)
 
     # How it copes with real series.
+
+    def root_statistics(self) -> RootStatistics:
+        """For a unit-root test's cautions. ``check_test`` holds that it reports each of them."""
+        return RootStatistics()
+
+    def allows(self, **options: Any) -> bool:
+        """Whether it would take these options, so that a caution may advise them."""
+        try:
+            self.replace(**options)
+        except McsimError:
+            return False
+        return True
 
     def cautions(self, seen: Seen) -> list[str]:
         """Why its p-values may mislead for the data that it has seen, and what to call instead."""

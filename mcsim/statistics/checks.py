@@ -3,10 +3,10 @@
 A test picks from these in its ``cautions``. They rest on the verdict of ``mcsim.orders``.
 """
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from mcsim.orders import verdict as verdicts
 from mcsim.orders.verdict import Events, Verdict
 
 ROBUST = 'Use method="robust".'
+_ONE_BY_ONE = 'Test the units one by one, with apply_each and method="robust".'
 
 # From these moving-average coefficients on, a lag rule leaves a 5% test rejecting well above 10%.
 _SEASONAL_MA = 0.3
@@ -32,6 +33,25 @@ _TROUBLED_SHARE = 0.25  # the same, as a share of the units with seasonal roots
 _POOLED_MA = 0.1  # pooling adds up a distortion that is small in each unit
 _POOLED_T = 3.0  # the standard errors by which the units' mean coefficient must exceed zero
 _MEDIAN_TREND_T = 2.0  # above it, most units have a trend that is significant at about 5%
+
+
+class RootStatistics(NamedTuple):
+    """The statistics of a unit-root test whose decisions its cautions read."""
+
+    seasonal: tuple[str, ...] = ()  # they test the seasonal roots, together or one by one
+    zero: tuple[str, ...] = ()  # it tests the root at frequency 0, and no other
+    trend: tuple[str, ...] = ()  # an omitted trend takes its power
+
+    @classmethod
+    def by_frequency(cls, zero: Sequence[str], seasonal: Sequence[str]) -> "RootStatistics":
+        return cls(tuple(seasonal), tuple(zero), trend=tuple(zero))
+
+    @classmethod
+    def joint(cls, name: str, period: int) -> "RootStatistics":
+        """For one statistic of all the roots of 1 − L^period."""
+        if period == 1:
+            return cls(zero=(name,), trend=(name,))
+        return cls(seasonal=(name,), trend=(name,))
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,17 +145,13 @@ def of_events(seen: Seen, effect: str, remedy: str, *, with_shifts: bool = True)
 
 def of_unit_root_test(
     seen: Seen,
-    seasonal: str,
+    statistics: RootStatistics,
     remedy: str,
     lags: Any = 0,
     *,
-    zero: str = "t_0",
     with_shifts: bool = True,
 ) -> list[str]:
-    """The statistic ``seasonal`` tests all the seasonal roots, and ``zero`` that at frequency 0.
-
-    ``lags`` is the test's option.
-    """
+    """``lags`` is the test's option."""
     verdict = seen.verdict
     if not verdict or "everything" in seen.allows_for:
         return []
@@ -152,21 +168,24 @@ def of_unit_root_test(
     has_seasonal_ma = verdict.seasonal.ma >= _SEASONAL_MA and _fall_short(lags, seen.period)
     is_regular_ma = verdict.regular.order == 1 and verdict.regular.ma >= _REGULAR_MA
     has_regular_ma = is_regular_ma and _fall_short(lags, 1)
-    if has_all_roots and has_seasonal_ma and (is_sure or seen.rejects(seasonal)):
+    rejects_seasonal = seen.rejects(*statistics.seasonal)
+    if has_all_roots and has_seasonal_ma and (is_sure or rejects_seasonal):
         cautions.append(
             "The seasonal differences look like a moving average, with Θ near "
             f"{verdict.seasonal.ma:.1f}. The test then rejects true unit roots far too often. "
             f"{remedy}"
         )
-    elif has_all_roots and seen.rejects(seasonal) and not cautions:
+    elif has_all_roots and rejects_seasonal and not cautions:
+        which = "the" if all(map(seen.rejects, statistics.seasonal)) else "some of the"
         cautions.append(
-            "The test rejects the seasonal unit roots, but the models that diagnose compares give "
-            f"them a probability of {probability_in_words(verdict.seasonal_probability)}. {remedy}"
+            f"The test rejects {which} seasonal unit roots, but the models that diagnose "
+            "compares give them a probability of "
+            f"{probability_in_words(verdict.seasonal_probability)}. {remedy}"
         )
-    elif has_regular_ma and seen.rejects(zero):
+    elif has_regular_ma and seen.rejects(*statistics.zero):
         cautions.append(
             f"The first differences look like a moving average (θ near {verdict.regular.ma:.1f}). "
-            f"Then {zero} rejects a true unit root too often. {remedy}"
+            f"Then {listed(statistics.zero)} rejects a true unit root too often. {remedy}"
         )
     return cautions
 
@@ -180,9 +199,8 @@ def has_trend(verdict: Verdict) -> bool:
     return abs(verdict.drift_t) > _TREND_T
 
 
-def of_omitted_trend(seen: Seen, deterministic: str, zero: str) -> list[str]:
-    """``zero`` is the statistic of the root at frequency 0, which a trend leaves with no power."""
-    keeps_the_root = seen.rejected.get(zero) is False
+def of_omitted_trend(seen: Seen, deterministic: str, statistics: RootStatistics) -> list[str]:
+    keeps_the_root = any(seen.rejected.get(name) is False for name in statistics.trend)
     if not keeps_the_root:
         return []
     verdict = seen.verdict
@@ -212,8 +230,8 @@ def of_drifting_units(seen: Seen, deterministic: str) -> list[str]:
     ]
 
 
-def of_pooled_units(seen: Seen, lags: Any) -> list[str]:
-    """For a test that pools unit-root tests of these columns."""
+def of_pooled_units(seen: Seen, lags: Any, allows: Callable[..., bool]) -> list[str]:
+    """For a test that pools unit-root tests of these columns, and ``allows`` some other options."""
     rooted = [verdict for verdict in seen.of_units if verdict.orders[1]]  # with seasonal roots
     if len(rooted) < max(len(seen.of_units) / 2, _FEWEST_POOLED):
         return []
@@ -221,17 +239,18 @@ def of_pooled_units(seen: Seen, lags: Any) -> list[str]:
     thetas = np.array([verdict.seasonal.ma for verdict in rooted])
     error = thetas.std(ddof=1) / np.sqrt(len(thetas))
     if thetas.mean() > max(_POOLED_MA, _POOLED_T * error) and _fall_short(lags, seen.period):
+        enough = _MA_REACH * seen.period + 1
+        remedy = f"Use lags={enough}." if allows(lags=enough, max_lags=None) else _ONE_BY_ONE
         cautions.append(
             f"The seasonal differences look like moving averages (Θ near {thetas.mean():.1f}), "
             "which these lags miss. Pooled, the tests then reject true unit roots almost always. "
-            f"Use lags={_MA_REACH * seen.period + 1}."
+            f"{remedy}"
         )
     troubled = [v for v in rooted if v.events.outliers or v.events.variance_break]
     if len(troubled) >= max(_TROUBLED_SHARE * len(rooted), _FEWEST_POOLED):
         cautions.append(
             f"{len(troubled)} of the {len(seen.of_units)} units that were checked have outliers or "
-            "a break in variance, which make the pooled test reject true unit roots. Test the "
-            'units one by one, with apply_each and method="robust".'
+            f"a break in variance, which make the pooled test reject true unit roots. {_ONE_BY_ONE}"
         )
     return cautions
 

@@ -11,6 +11,7 @@ from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression
 from mcsim.statistics.augmented import AugmentedTest
 from mcsim.statistics.base import Fit, by_replication, named
+from mcsim.statistics.checks import RootStatistics
 
 
 class Dhf(AugmentedTest):
@@ -27,11 +28,13 @@ class Dhf(AugmentedTest):
         "a stationary seasonal autoregression",
     )
     null_in_brief: ClassVar[str] = "the need for a seasonal difference"
-    of_seasonal_roots: ClassVar[str] = "t"
     with_sum: ClassVar[bool] = False  # whether the sum over the last cycle is a regressor too
 
     def test_tails(self) -> dict[str, Tail]:
         return {"t": "left"}
+
+    def root_statistics(self) -> RootStatistics:
+        return RootStatistics.joint("t", self.period)
 
     def fit_with(self, x: np.ndarray, lags: tuple[int, ...], scale: float) -> Fit:
         period = self.period

@@ -152,7 +152,9 @@ class HegyBreak(AugmentedTest):
 
     def cautions(self, seen: checks.Seen) -> list[str]:
         remedy = checks.second_opinion(self.period)
-        return checks.of_unit_root_test(seen, "F_seasonal", remedy, self.lags, with_shifts=False)
+        return checks.of_unit_root_test(
+            seen, self.root_statistics(), remedy, self.lags, with_shifts=False
+        )
 
     def design(self, nobs: int, lags: tuple[int, ...]) -> Regression:
         """What a lag rule fits: with the break if its date is known, and else without."""

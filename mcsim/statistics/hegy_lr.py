@@ -15,6 +15,7 @@ from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression
 from mcsim.statistics.augmented import AugmentedTest
 from mcsim.statistics.base import Fit, by_replication, named
+from mcsim.statistics.checks import RootStatistics
 from mcsim.statistics.hegy_regression import coefficient_names, level_slices
 
 
@@ -28,7 +29,6 @@ class HegyLr(AugmentedTest):
         "stationary there, or that term is needed",
     )
     null_in_brief: ClassVar[str] = "a unit root without the highest-order term"
-    of_zero_root: ClassVar[str] = "Phi_0"
     has_robust_form: ClassVar[bool] = False
 
     @model_validator(mode="after")
@@ -47,6 +47,10 @@ class HegyLr(AugmentedTest):
 
     def test_tails(self) -> dict[str, Tail]:
         return {f"Phi_{freq.name(frequency)}": "right" for frequency in self.tested_frequencies()}
+
+    def root_statistics(self) -> RootStatistics:
+        zero, *seasonal = self.test_tails()
+        return RootStatistics.by_frequency([zero], seasonal)
 
     def effort(self) -> float:
         return 2 * super().effort() + self.nobs * self.width() / 10

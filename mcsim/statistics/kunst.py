@@ -17,6 +17,7 @@ from mcsim.seasonal.regression import Regression
 from mcsim.statistics import declarations, in_blocks
 from mcsim.statistics.augmented import AugmentedTest
 from mcsim.statistics.base import Fit, Null, by_replication
+from mcsim.statistics.checks import RootStatistics
 from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy
 
@@ -31,7 +32,6 @@ class Kunst(AugmentedTest):
         "at least one of its roots is absent",
     )
     null_in_brief: ClassVar[str] = "the factor 1 − L^period"
-    of_seasonal_roots: ClassVar[str] = "F"
 
     deterministic: Deterministic = declarations.deterministic("const")
     form: Literal["estimated", "known_variance", "circulant"] = option(
@@ -46,6 +46,9 @@ class Kunst(AugmentedTest):
 
     def test_tails(self) -> dict[str, Tail]:
         return {"F": "right"}
+
+    def root_statistics(self) -> RootStatistics:
+        return RootStatistics.joint("F", self.period)
 
     def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
         if self.form != "estimated":

@@ -7,6 +7,7 @@ import numpy as np
 from mcsim.core.errors import ConfigError
 from mcsim.dgps.arma import Arma
 from mcsim.dgps.unit_roots import UnitRoots
+from mcsim.statistics.checks import RootStatistics
 from mcsim.statistics.dhf import Dhf
 
 
@@ -25,6 +26,9 @@ class Ocsb(Dhf):
         if self.period == 1:
             raise ConfigError("ocsb needs a period of 2 or more.")
         return super().fewest_observations() + 1
+
+    def root_statistics(self) -> RootStatistics:
+        return RootStatistics(seasonal=("t",))  # it takes the root at frequency 0 as given
 
     def series(self, y: np.ndarray) -> np.ndarray:
         time_axis = 0 if y.ndim == 1 else 1

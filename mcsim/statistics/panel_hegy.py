@@ -154,7 +154,7 @@ class PanelHegy(SeveralSeriesTest):
 
     def cautions(self, seen: checks.Seen) -> list[str]:
         drift = checks.of_drifting_units(seen, self.deterministic)
-        return drift + checks.of_pooled_units(seen, self.lags)
+        return drift + checks.of_pooled_units(seen, self.lags, self.allows)
 
     def at_length(self, nobs: int) -> BaseTest:
         return self.replace(nobs=nobs, lags=0)

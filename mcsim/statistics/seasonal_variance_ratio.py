@@ -53,12 +53,16 @@ class SeasonalVarianceRatio(BaseTest):
         hegy = Hegy.checked({**dict(self), "lags": "bic"})
         return [Null(null.dgp, self) for null in hegy.bootstraps(y, scheme)]
 
+    def root_statistics(self) -> checks.RootStatistics:
+        seasonal = ["VR_seasonal"] if self.period > 1 else []
+        return checks.RootStatistics.by_frequency(["VR_0"], seasonal)
+
     def cautions(self, seen: checks.Seen) -> list[str]:
         remedy = checks.second_opinion(self.period)
-        return checks.of_unit_root_test(seen, "VR_seasonal", remedy, zero="VR_0")
+        return checks.of_unit_root_test(seen, self.root_statistics(), remedy)
 
     def hints(self, seen: checks.Seen) -> list[str]:
-        return checks.of_omitted_trend(seen, self.deterministic, "VR_0")
+        return checks.of_omitted_trend(seen, self.deterministic, self.root_statistics())
 
     def fit(self, y: np.ndarray) -> Fit:
         y, _ = least_squares.scaled(y)

@@ -149,11 +149,27 @@ class SequentialHegy(BaseTest):
     def variables(self) -> dict[str, float]:
         return {**super().variables(), "level": self.level}
 
+    def reported(self) -> list[str]:
+        """On data it decides on each frequency, whichever stage tests it."""
+        return [statistic_at(frequency) for frequency in freq.of_period(self.period)]
+
+    def root_statistics(self) -> checks.RootStatistics:
+        zero, *seasonal = self.reported()
+        return checks.RootStatistics.by_frequency([zero], seasonal)
+
     def cautions(self, seen: checks.Seen) -> list[str]:
-        return checks.of_unit_root_test(seen, "F_seasonal", checks.second_opinion(self.period))
+        # Either stage can reject, so the one whose lags reach less far back counts.
+        first = self.first_stage(0)
+        has_rule = first.has_rule() or isinstance(self.lags, str)
+        reach = 0 if has_rule else min(self.step * first.longest_lag(), np.max(self.lags))
+        remedy = checks.second_opinion(self.period)
+        return checks.of_unit_root_test(seen, self.root_statistics(), remedy, reach)
+
+    def hints(self, seen: checks.Seen) -> list[str]:
+        return checks.of_omitted_trend(seen, self.deterministic, self.root_statistics())
 
     def tails(self) -> dict[str, Tail]:
-        return {f"reject_{statistic_at(f)}": "decision" for f in freq.of_period(self.period)}
+        return {f"reject_{name}": "decision" for name in self.reported()}
 
     def prerequisites(self) -> dict[str, tuple[Null, int]]:
         if len(self.coarse()) > _MOST_SIMULATED_FREQUENCIES:

@@ -143,3 +143,52 @@ def test_the_robust_method_refuses_what_it_cannot_do(test, options, message):
     (y,) = draws("airline", 4, 100, 1)
     with pytest.raises(mcsim.ConfigError, match=message):
         test(y, **{"period": 4, **options}, method="robust")
+
+
+@pytest.mark.parametrize("test", [mcsim.kunst, mcsim.dhf, mcsim.sequential_hegy])
+def test_other_tests_note_a_trend_that_is_left_out(test):
+    y = np.random.default_rng(0).standard_normal(100) + 0.5 * np.arange(100)
+    y += np.resize([5, -3, 2, -4], 100)
+    (note,) = test(y, period=4, **FEW).notes
+    assert "deterministic=dummies+trend" in note
+    mended = test(y, period=4, **TREND, **FEW)
+    assert all(mended.rejected.values()) and mended.notes == ()
+
+
+@pytest.mark.parametrize("test", [mcsim.hegy_lr, mcsim.sequential_hegy])
+def test_tests_by_frequency_doubt_a_rejection_of_likely_roots(test):
+    # At this level they reject many true roots.
+    results = [
+        test(y, period=4, lags=0, level=0.5, **FEW) for y in draws("seasonal walk", 4, 100, 6)
+    ]
+    doubted = [r for r in results if "models that diagnose compares" in " ".join(r.cautions)]
+    assert doubted and all(any(list(r.rejected.values())[1:]) for r in doubted)
+
+
+def test_the_sequential_test_heeds_its_lags_and_advises_only_what_it_takes():
+    def summary(**options):
+        (y,) = draws("airline", 4, 200, 1)
+        return mcsim.sequential_hegy(y, period=4, **options, **FEW).summary()
+
+    assert "look like a moving average" in summary(lags=0)
+    assert 'Use method="robust"' not in summary(lags=0)
+    assert "look like a moving average" not in summary(lags=13)
+    assert "look like a moving average" in summary(lags=13, first_lags=0)
+
+
+@pytest.mark.parametrize(("test", "name"), [(mcsim.kunst, "F"), (mcsim.dhf, "t")])
+def test_a_joint_statistic_is_blamed_for_a_regular_moving_average_only_at_period_1(test, name):
+    y = lfilter([1, -0.7], [1, -1], np.random.default_rng(0).standard_normal(200))
+    annual, quarterly = (test(y, period=period, lags=0, **FEW) for period in (1, 4))
+    assert annual.rejected[name] and quarterly.rejected[name]
+    assert f"Then {name} rejects a true unit root" in annual.cautions[0]
+    assert quarterly.cautions == ()  # it is right to reject the seasonal roots
+
+
+def test_a_short_panel_is_not_advised_lags_that_it_cannot_have():
+    shocks = np.random.default_rng(0).standard_normal((36, 20))
+    y = lfilter(seasonal(0.5, 4), seasonal(1, 4), shocks, axis=0)
+    with pytest.raises(mcsim.SampleSizeError):
+        mcsim.panel_hegy(y, period=4, lags=13)
+    caution = mcsim.panel_hegy(y, period=4, lags=0, **FEW).cautions[0]
+    assert "moving averages" in caution and caution.endswith('apply_each and method="robust".')

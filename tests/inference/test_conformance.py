@@ -45,6 +45,12 @@ def test_a_kernel_that_differs_from_its_numpy_form_is_caught(monkeypatch):
         mcsim.check_test("hegy", **SAMPLE)
 
 
+def test_a_caution_that_could_never_be_given_is_caught(monkeypatch):
+    monkeypatch.setattr(Hegy, "test_tails", lambda self: dict.fromkeys("abcde", "right"))
+    with pytest.raises(mcsim.ConfigError, match="cautions of hegy look for 'F_seasonal'"):
+        mcsim.check_test("hegy", **SAMPLE)
+
+
 def locked(lock):
     return lambda y: y[0] + lock.locked()
 
