@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mcsim.batch import arguments
-from mcsim.batch.layout import to_lanes
+from mcsim.batch.layout import column_count, to_lanes
 from mcsim.core import components
 from mcsim.core.errors import ConfigError, DataError
 
@@ -46,16 +46,18 @@ def statistics(test: str, y: ArrayLike, period: int, **options: Any) -> dict[str
     if not kind.is_listed:
         raise components.unknown("test", test)
     size = {"period": period, "nobs": series.shape[1]}
-    if series.ndim == 3 and "units" in kind.option_names():
-        options = {"units": series.shape[2], **options}
-        if options["units"] != series.shape[2]:
-            raise ConfigError(f"units={options['units']!r}, but y has {series.shape[2]} series.")
+    given = "panel" if series.ndim == 3 else "series"
+    if kind.takes not in (given, "either"):
+        wanted = "(reps, nobs, units)" if kind.takes == "panel" else "(reps, nobs)"
+        raise DataError(f"{test} needs y of shape {wanted}, not {series.shape}.")
+    if "units" in kind.option_names():
+        units = column_count(series)
+        options = {"units": units, **options}
+        if options["units"] != units:
+            raise ConfigError(f"units={options['units']!r}, but y has {units} series.")
     built = kind.checked({**options, **size})
     if built.prerequisites():
         raise ConfigError(f"{test} decides by simulated nulls, so it has no statistics of its own.")
-    if (kind.takes == "panel") != (series.ndim == 3):
-        wanted = "(reps, nobs, units)" if kind.takes == "panel" else "(reps, nobs)"
-        raise DataError(f"{test} needs y of shape {wanted}, not {series.shape}.")
     with np.errstate(all="ignore"):
         values = built.compute(to_lanes(series))[:, : len(series)]
     return dict(zip(built.tails(), values, strict=True))

@@ -16,6 +16,14 @@ def test_they_are_the_statistics_of_each_series(name):
     assert all(np.flatnonzero(np.isnan(values)).tolist() == [3] for values in found.values())
 
 
+@pytest.mark.parametrize("shape", [(19, 60), (19, 60, 1), (19, 60, 3)])
+def test_a_test_of_one_series_or_several_takes_either(shape):
+    y = np.random.default_rng(0).standard_normal(shape)
+    found = batch.statistics("multivariate_kpss", y, 4)
+    alone = mcsim.multivariate_kpss(y[18], period=4, method="none").statistic
+    assert {key: values[18] for key, values in found.items()} == pytest.approx(alone)
+
+
 def test_what_has_no_statistics_is_refused():
     with pytest.raises(mcsim.ConfigError, match="simulated nulls"):
         batch.statistics("sequential_hegy", np.ones((2, 120)), 12)
