@@ -1,6 +1,6 @@
 """Hsu's seasonal PANIC on an observed panel."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, Unpack
 
@@ -116,6 +116,12 @@ class PanelResult(TestResult):
     factor_tests: dict[str, TestResult]
     error_tests: dict[str, TestResult]
     nonstationary_factors: dict[str, int]
+    _scaling: str = field(kw_only=True)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The test's options, defaults included."""
+        return {**super().options, "standardise": self._scaling}
 
     @property
     def sources(self) -> dict[str, str]:
@@ -354,6 +360,7 @@ def _examine_panel(
         _tails=tails,
         _observed=observed,
         _source=source,
+        _scaling=scaling,
     )
 
 

@@ -273,8 +273,9 @@ class BaseTest(Component):
         return self.model_dump(mode="json", exclude=set(SAMPLE_KEYS))
 
     def settings_on_data(self) -> dict[str, Any]:
-        known = self.data_defaults()
-        return {key: value for key, value in self.settings().items() if key in known}
+        """Every option that it takes there, even those that ``settings`` leaves out as unused."""
+        settings = self.settings()
+        return {key: settings.get(key, default) for key, default in self.data_defaults().items()}
 
     def variables(self) -> dict[str, float]:
         """The numbers of its design that a response surface can be a function of."""
