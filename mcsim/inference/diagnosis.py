@@ -9,7 +9,13 @@ from numpy.typing import ArrayLike
 
 from mcsim.core.errors import ConfigError, SampleSizeError
 from mcsim.core.options import Deterministic
-from mcsim.inference.examine import decision_from, examine, fitted_to, screened
+from mcsim.inference.examine import (
+    decision_from,
+    examine,
+    fitted_to,
+    refuse_own_bootstrap,
+    screened,
+)
 from mcsim.inference.keywords import Bandwidth, InferenceKeywords, Lags
 from mcsim.inference.orders import filter_of, in_words, listed_events
 from mcsim.inference.reported import Reported
@@ -290,6 +296,7 @@ def diagnose(
     >>> diagnosis.orders, diagnosis.filter
     ((1, 0), '1 - L')
     """
+    refuse_own_bootstrap(inference, "diagnose runs hegy and seasonal_kpss, with opposite nulls")
     decision = decision_from(inference)
     if decision.method == "none":
         raise ConfigError("Comparing the tests needs p-values; name one test to use method=none.")

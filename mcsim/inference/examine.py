@@ -52,6 +52,17 @@ def decision_from(how: Mapping[str, Any]) -> Decision:
     return Decision.checked({**how, "method": "bootstrap"})
 
 
+def refuse_own_bootstrap(how: Mapping[str, Any], reason: str) -> None:
+    """For a procedure of several tests, which no one function of a user's can serve."""
+    scheme = how.get("bootstrap")
+    names_function = isinstance(scheme, str) and ":" in scheme  # as in FILE.py:NAME
+    if callable(scheme) or isinstance(scheme, Mapping) or names_function:
+        raise ConfigError(
+            f"A function as bootstrap draws samples under one null, but {reason}. Use "
+            "bootstrap=season or bootstrap=wild, or give your function to each of those tests."
+        )
+
+
 def screened(y: Any, period: int | None) -> Observed:
     """The series, read and trimmed; an error if there is nothing in it to test."""
     observed = observe(y, period)

@@ -22,6 +22,7 @@ from mcsim.inference.examine import (
     fitted_to,
     keys_of,
     pvalues,
+    refuse_own_bootstrap,
     screened_panel,
     split,
 )
@@ -310,6 +311,7 @@ def seasonal_panic(
     >>> mcsim.seasonal_panic(panel, period=4, lags=0).sources
     {'0': 'pervasive', 'pi/2': 'none', 'pi': 'none'}
     """
+    refuse_own_bootstrap(inference, "seasonal_panic runs hegy on each of its factors and errors")
     options, decision = split(inference, keys_of(SeasonalPanic))
     scaling = _Scaling.checked({"standardise": standardise}).standardise
     observed = _screened(y, period)

@@ -12,7 +12,15 @@ from numpy.typing import ArrayLike
 from mcsim.core.options import Deterministic
 from mcsim.core.text import listed
 from mcsim.data.observed import Observed
-from mcsim.inference.examine import Decision, examine, fitted_to, keys_of, screened, split
+from mcsim.inference.examine import (
+    Decision,
+    examine,
+    fitted_to,
+    keys_of,
+    refuse_own_bootstrap,
+    screened,
+    split,
+)
 from mcsim.inference.keywords import Lags, SequentialKeywords
 from mcsim.inference.result import Remarks, TestResult
 from mcsim.inference.wording import percent
@@ -216,6 +224,9 @@ def sequential_hegy(
     >>> [name for name, rejected in result.rejected.items() if not rejected]
     ['t_0']
     """
+    refuse_own_bootstrap(
+        inference, "sequential_hegy runs hegy on sampled series, and then with only some roots"
+    )
     options, decision = split(inference, keys_of(SequentialHegy))
     options |= {"strategy": strategy, "step": step, "deterministic": deterministic, "lags": lags}
     options |= {"max_lags": max_lags, "first_lags": first_lags, "first_max_lags": first_max_lags}

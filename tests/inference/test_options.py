@@ -27,3 +27,15 @@ def test_the_options_are_those_given():
     assert options == options | given | {"exog": ["x1"], "perron_qu": False}
     panel = mcsim.seasonal_panic(WALKS, period=4, standardise="levels", method="none")
     assert panel.options["standardise"] == "levels"
+
+
+def signs(y, rng):
+    return y * rng.choice([-1, 1], y.shape)
+
+
+@pytest.mark.parametrize("bootstrap", [signs, {"_target_": signs}, "mine.py:signs"])
+@pytest.mark.parametrize("name", ["sequential_hegy", "seasonal_panic", "diagnose"])
+def test_a_procedure_of_several_tests_says_why_it_takes_no_function(name, bootstrap):
+    y = WALKS if name == "seasonal_panic" else WALKS[:, 0]
+    with pytest.raises(mcsim.ConfigError, match=f"under one null, but {name} runs hegy"):
+        getattr(mcsim, name)(y, period=4, bootstrap=bootstrap)
