@@ -224,8 +224,8 @@ def seasonal_panic(
     Parameters
     ----------
     y : array_like
-        The panel, oldest first, with a column for each unit (each series). Only the dates that all
-        units cover are tested.
+        The panel, oldest first, with a column for each unit (each series), or stacked under a
+        (unit, date) index or in a long frame. Only the dates that all units cover are tested.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
     deterministic : str, default "dummies"
