@@ -6,6 +6,7 @@ follow no simple rule, so a design that may be one is tried on noise.
 """
 
 from bisect import bisect_left
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -15,6 +16,7 @@ from mcsim.core.text import listed
 from mcsim.statistics.base import BaseTest
 
 _TRIALS = 3
+_TRIED_IN_TURN = 4
 _MOST_NAMED = 4  # statistics in a message
 _ROUNDING = 1e-11  # relative; a constant statistic's values differ by 1e-13 or so
 _MARGIN = 2  # degrees of freedom beyond the bandwidth, above which every statistic varies
@@ -30,20 +32,30 @@ def check_bandwidth(test: BaseTest, lags: int, rows: int, freedom: int, series: 
         return _constant_statistics(other, series)
 
     widest = rows - 2
-    if lags > widest:
-        fault = f"A bandwidth of {lags} is too large for the {rows} observations tested."
-    elif constant := constant_at(lags):
-        window = f" and a bandwidth of {lags}" if lags else ""
-        fault = (
-            f"With {rows} observations tested{window}, every series gives the same "
-            f"{listed(constant[:_MOST_NAMED])}, so there is nothing to test."
-        )
-    else:
+    if lags <= widest and not constant_at(lags):
         return
-    narrower = range(min(lags, widest + 1))
-    usable = bisect_left(narrower, True, key=lambda bandwidth: bool(constant_at(bandwidth))) - 1
-    remedy = f"bandwidth={usable}, or a longer series" if usable >= 0 else "a longer series"
-    raise SampleSizeError(f"{fault} Use {remedy}.")
+    usable = _last(range(min(lags, widest + 1)), lambda bandwidth: not constant_at(bandwidth))
+    if lags > widest and usable is not None:
+        raise SampleSizeError(
+            f"A bandwidth of {lags} is too large for the {rows} observations tested: "
+            f"the maximum is {usable}."
+        )
+    window = f" and a bandwidth of {lags}" if lags else ""
+    names = listed(constant_at(min(lags, widest))[:_MOST_NAMED])
+    remedy = "a longer series" if usable is None else f"bandwidth={usable}, or a longer series"
+    raise SampleSizeError(
+        f"With {rows} observations tested{window}, every series gives the same {names}, so there "
+        f"is nothing to test. Use {remedy}."
+    )
+
+
+def _last(bandwidths: range, is_usable: Callable[[int], bool]) -> int | None:
+    """The widest that is usable. Below the last few, a long run that is not is cut by bisection."""
+    for bandwidth in reversed(bandwidths[-_TRIED_IN_TURN:]):
+        if is_usable(bandwidth):
+            return bandwidth
+    count = bisect_left(bandwidths, True, key=lambda bandwidth: not is_usable(bandwidth))
+    return count - 1 if count else None
 
 
 @lru_cache(maxsize=64)

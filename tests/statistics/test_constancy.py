@@ -25,7 +25,9 @@ NOISE = np.random.default_rng(1).standard_normal((2, 40, 2))
     ],
 )
 def test_the_refusal_names_a_bandwidth_that_works(test, y, options, usable):
-    with pytest.raises(mcsim.SampleSizeError, match=f"Use bandwidth={usable},"):
+    with pytest.raises(
+        mcsim.SampleSizeError, match=f"(Use bandwidth=|the maximum is ){usable}[,.]"
+    ):
         test(y, period=4, **options)
     options = {**options, "bandwidth": usable, "period": 4, "method": "none"}
     one, other = (test(x, **options).statistic for x in (y, y**3))

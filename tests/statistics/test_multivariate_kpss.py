@@ -174,7 +174,7 @@ NOISE = mixtures(5, 1, 20, 16)[0]
     [
         (NOISE, {}, mcsim.SampleSizeError, "units=16.* needs at least 21 observations"),
         (NOISE[:, 0], {"common_roots": 1}, mcsim.ConfigError, "below the number of series, 1"),
-        (NOISE[:, :2], {"bandwidth": 19}, mcsim.SampleSizeError, "Use bandwidth=17"),
+        (NOISE[:, :2], {"bandwidth": 19}, mcsim.SampleSizeError, "the maximum is 17"),
         (NOISE[:, :2], {"frequencies": "pi/3"}, mcsim.ConfigError, "not a frequency of period 4"),
         (np.c_[NOISE[:, :2], 1 - NOISE[:, :2].sum(axis=1)], {}, mcsim.DataError, "Series 3 is a"),
         (NOISE[:, :2], {"common_roots": 1, "bootstrap": "wild"}, mcsim.ConfigError, "no bootstrap"),
