@@ -1,6 +1,6 @@
 """Hsu's seasonal PANIC on an observed panel."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, Unpack
 
@@ -22,6 +22,7 @@ from mcsim.inference.examine import (
     fitted_to,
     keys_of,
     pvalues,
+    refuse_own_bootstrap,
     screened_panel,
     split,
 )
@@ -116,6 +117,12 @@ class PanelResult(TestResult):
     factor_tests: dict[str, TestResult]
     error_tests: dict[str, TestResult]
     nonstationary_factors: dict[str, int]
+    _scaling: str = field(kw_only=True)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The test's options, defaults included."""
+        return {**super().options, "standardise": self._scaling}
 
     @property
     def sources(self) -> dict[str, str]:
@@ -148,7 +155,7 @@ class PanelResult(TestResult):
         units = self._seen(self._observed.values)
         errors = self._seen(self.errors.to_numpy())
         on_drift = checks.of_drifting_units(units, self.options["deterministic"])
-        on_pooling = checks.of_pooled_units(errors, self.options["lags"])
+        on_pooling = checks.of_pooled_units(errors, self.options["lags"], self._test.allows)
         return Remarks(cautions=on_drift + on_pooling)
 
     def _about(self) -> list[str]:
@@ -217,8 +224,8 @@ def seasonal_panic(
     Parameters
     ----------
     y : array_like
-        The panel, oldest first, with a column for each unit (each series). Only the dates that all
-        units cover are tested.
+        The panel, oldest first, with a column for each unit (each series), or stacked under a
+        (unit, date) index or in a long frame. Only the dates that all units cover are tested.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
     deterministic : str, default "dummies"
@@ -304,6 +311,7 @@ def seasonal_panic(
     >>> mcsim.seasonal_panic(panel, period=4, lags=0).sources
     {'0': 'pervasive', 'pi/2': 'none', 'pi': 'none'}
     """
+    refuse_own_bootstrap(inference, "seasonal_panic runs hegy on each of its factors and errors")
     options, decision = split(inference, keys_of(SeasonalPanic))
     scaling = _Scaling.checked({"standardise": standardise}).standardise
     observed = _screened(y, period)
@@ -354,6 +362,7 @@ def _examine_panel(
         _tails=tails,
         _observed=observed,
         _source=source,
+        _scaling=scaling,
     )
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from pydantic import model_validator
 
 from mcsim.core.components import SAMPLE_KEYS, Component
-from mcsim.core.errors import ConfigError, DegenerateSeriesError, SampleSizeError
+from mcsim.core.errors import ConfigError, DegenerateSeriesError, McsimError, SampleSizeError
 from mcsim.core.messages import note
 from mcsim.dgps.base import Dgp, Draws, Sample, Shape
 from mcsim.dgps.bootstrap import Scheme
@@ -25,7 +25,7 @@ from mcsim.distributions.base import TESTED, Distribution, Tail
 from mcsim.distributions.empirical import Empirical
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics import declarations
-from mcsim.statistics.checks import Seen
+from mcsim.statistics.checks import RootStatistics, Seen
 
 # The simulated null distributions of a test's prerequisites: by their key, then by statistic.
 Nulls = Mapping[str, Mapping[str, Empirical]]
@@ -230,6 +230,18 @@ class BaseTest(Component):
 
     # How it copes with real series.
 
+    def root_statistics(self) -> RootStatistics:
+        """For a unit-root test's cautions. ``check_test`` holds that it reports each of them."""
+        return RootStatistics()
+
+    def allows(self, **options: Any) -> bool:
+        """Whether it would take these options, so that a caution may advise them."""
+        try:
+            self.replace(**options)
+        except McsimError:
+            return False
+        return True
+
     def cautions(self, seen: Seen) -> list[str]:
         """Why its p-values may mislead for the data that it has seen, and what to call instead."""
         return []
@@ -261,8 +273,9 @@ class BaseTest(Component):
         return self.model_dump(mode="json", exclude=set(SAMPLE_KEYS))
 
     def settings_on_data(self) -> dict[str, Any]:
-        known = self.data_defaults()
-        return {key: value for key, value in self.settings().items() if key in known}
+        """Every option that it takes there, even those that ``settings`` leaves out as unused."""
+        settings = self.settings()
+        return {key: settings.get(key, default) for key, default in self.data_defaults().items()}
 
     def variables(self) -> dict[str, float]:
         """The numbers of its design that a response surface can be a function of."""
