@@ -26,6 +26,7 @@ class _Sighting(NamedTuple):
     spec: object  # a reload gives it a new one
     source: str
     is_ours: bool  # mcsim imported it for the user, and so may import it again
+    folder: Path | None = None  # that was on the path then, and so is for its inner imports
 
 
 _sightings: dict[str, _Sighting] = {}
@@ -80,18 +81,18 @@ def run_file(path: Path) -> types.ModuleType:
     # Not imported: an earlier import, or a .pyc of the same second, could hide an edit.
     module = types.ModuleType(RUN_PREFIX + path.stem)
     module.__file__ = str(path)
-    sys.modules[module.__name__] = module
+    sys.modules.pop(module.__name__, None)
     with importing(path.parent):
+        sys.modules[module.__name__] = module
         exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
     return module
 
 
 def imported_by(statement: Import, namespace: Mapping[str, Any]) -> list[types.ModuleType]:
     """Carry out an import inside a function, if it is of the user's modules, and return those."""
-    file = namespace.get("__file__")
-    is_run_file = str(namespace.get("__name__")).startswith(RUN_PREFIX)
+    sighting = _sightings.get(str(namespace.get("__name__")))
     try:
-        with importing(Path(file).parent if file and is_run_file else None):
+        with importing(sighting.folder if sighting else None):
             dotted = "." * statement.level + statement.module
             name = importlib.util.resolve_name(dotted, namespace.get("__package__"))
             top = name.partition(".")[0]
@@ -124,7 +125,7 @@ def importing(folder: Path | None = None) -> Iterator[None]:
         yield
     finally:
         for name, module in _loaded(set(sys.modules) - before):
-            _sightings[name] = _Sighting(module.__spec__, source(module), is_ours=True)
+            _sightings[name] = _Sighting(module.__spec__, source(module), True, folder)
         if folder:
             sys.path.remove(str(folder))
 

@@ -23,11 +23,17 @@ def examined(histogram: Empirical, known: np.ndarray, are_all: bool) -> Empirica
     doubts = _doubts(histogram)
     if not doubts.any():
         return histogram
-    known = np.sort(known[~np.isnan(known)])
     if are_all:
         return _resolved(histogram, doubts > 0, known)
     doubts[_are_ties(histogram, known)] = 0
     return replace(histogram, doubts=doubts, is_bunched=True) if doubts.any() else histogram
+
+
+def exact(histogram: Empirical, draws: np.ndarray) -> Empirical:
+    """With every bin replaced by its draws."""
+    if not histogram.reps:
+        return histogram
+    return _resolved(histogram, np.ones(len(histogram.counts), bool), draws)
 
 
 def _doubts(histogram: Empirical) -> np.ndarray:
@@ -64,7 +70,7 @@ def _are_ties(histogram: Empirical, known: np.ndarray) -> np.ndarray:
     # A continuous statistic leaves many lone values beside its bunches.
     is_lattice = np.count_nonzero(histogram.counts == 1) <= np.count_nonzero(atoms)
     is_point = histogram.upper - histogram.lower < np.finfo(float).tiny
-    distinct = np.unique(known)
+    distinct = np.unique(known[~np.isnan(known)])
     inside = distinct.searchsorted(histogram.upper, "right") - distinct.searchsorted(
         histogram.lower
     )
@@ -72,7 +78,8 @@ def _are_ties(histogram: Empirical, known: np.ndarray) -> np.ndarray:
 
 
 def _resolved(histogram: Empirical, is_bunched: np.ndarray, draws: np.ndarray) -> Empirical:
-    """Each value of a bunched bin becomes a bin of no width. ``draws`` are in order."""
+    """Each value of a bunched bin becomes a bin of no width."""
+    draws = np.sort(draws[~np.isnan(draws)])
     bins = np.repeat(np.arange(len(is_bunched)), histogram.counts)
     is_exact = is_bunched[bins]
     # Rounding after an offset may have moved a bin's edge past one of its values.

@@ -3,20 +3,28 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mcsim.core.errors import ConfigError
 from mcsim.distributions.base import TESTED, Distribution, Estimate, Tail, sides
+from mcsim.distributions.bunching import exact
 from mcsim.distributions.empirical import Empirical, binomial_se
 from mcsim.engine.records import Entry, Run
 
 Rate = dict[str, Any]  # level, critical values, method, value and se
 Bounds = Mapping[Tail, float]  # the critical value on each side that rejects
-# On each side, five rows with a column for each level: the critical value; that less and plus
-# _MARGIN standard errors; and the least and the most that it may be within a bunched bin.
-Found = dict[Tail, np.ndarray]
+
+
+class Found(NamedTuple):
+    """The critical values that are quantiles of a null distribution."""
+
+    # Five rows, with a column for each level: the critical value; that less and plus _MARGIN
+    # standard errors; and the least and the most that it may be within a bunched bin.
+    by_side: dict[Tail, np.ndarray]
+    is_bunched: bool
+
 
 _MARGIN = 2  # a rate's slope in its critical value is taken over so many standard errors each way
 _QUANTILE_SLACK = 2  # without ties, the draws beyond a quantile are within so many of its share
@@ -108,10 +116,14 @@ class CriticalValues:
         self, name: str, simulated: Empirical, found: Found, levels: np.ndarray
     ) -> Iterator[Rate]:
         """A rate has its own binomial error, and borrows that of its critical values."""
-        shares = [simulated.share_beyond(values, side).T.tolist() for side, values in found.items()]
+        if found.is_bunched and self._entry.draws is not None:
+            # Its values bunch in the same bins, though they may be too few there to show it.
+            simulated = exact(simulated, self._entry.draws[list(self._entry.tails).index(name)])
+        by_side = found.by_side.items()
+        shares = [simulated.share_beyond(values, side).T.tolist() for side, values in by_side]
         is_own_null = self._null is self._entry and not self._prefix
         for i, level in enumerate(levels):
-            bounds = {side: values[0, i] for side, values in found.items()}
+            bounds = {side: values[0, i] for side, values in by_side}
             at, low, high, least, most = zip(*(of_side[i] for of_side in shares), strict=True)
             rate, own = _on_any_side(simulated, at)
             # How far each side's share moves with one standard error of its critical value.
@@ -191,7 +203,7 @@ def _with_margins(null: Distribution, levels: np.ndarray, tail: Tail) -> Found:
             margins = list(null.critical_value(ends, side)[0])
         bound = _past_ties(null, value, shares, side)
         found[side] = np.array([bound, *margins, *null.possible(bound)])
-    return found
+    return Found(found, isinstance(null, Empirical) and null.is_bunched)
 
 
 def _past_ties(null: Empirical, values: np.ndarray, shares: np.ndarray, side: Tail) -> np.ndarray:

@@ -310,3 +310,15 @@ def test_a_decision_is_not_shown_at_another_level():
     )
     with pytest.raises(mcsim.ConfigError, match=r"level=0\.05"):
         mcsim.plot(results, level=0.01)
+
+
+def test_markdown_keeps_tildes_and_first_signs_as_text():
+    table = tables.Table([["a"]], [["~~label~~"]], below=["# one", "- two", "3. three", "4.5 five"])
+    assert table.md().splitlines()[2] == r"| \~\~label\~\~ |"
+    assert table.md().split("\n\n")[1:] == [r"\# one", r"\- two", r"3\. three", "4.5 five"]
+
+
+@pytest.mark.parametrize("stop", [10**9, 10**30])
+def test_a_huge_range_is_refused_at_once(stop):
+    with pytest.raises(mcsim.ConfigError, match="has over 1,000,000 values"):
+        mcsim.simulate(test="dhf", period=4, nobs=range(50, stop))

@@ -108,3 +108,54 @@ def test_cubic_kernels_files_resume_on_series_that_cost_digits(tmp_path, monkeyp
         patch.setattr("mcsim.statistics.in_blocks.LONG_PERIOD", 10**6)
         mcsim.simulate(**design, reps=16, jobs=1)
     assert len(mcsim.simulate(**design, reps=17, jobs=1).draws()) == 60 * 17
+
+
+@pytest.fixture
+def second_release(tmp_path, monkeypatch):
+    """A copy of the files that 1.1.0 wrote, as the working folder."""
+    monkeypatch.chdir(shutil.copytree(STORED / "f595014", tmp_path / "files"))
+    yield
+    sys.modules.pop("stored_rule", None)
+
+
+def test_results_and_surfaces_of_the_second_release(second_release):
+    expected = json.loads(Path("built-in.json").read_text())
+    surface = mcsim.load_surfaces("rates.surface.h5").select("t")
+    assert surface.rate(**{"dgp.rho": 0.75}) == pytest.approx(expected.pop("rate"))
+    for show, totals in expected.items():
+        frame = getattr(mcsim.load("built-in.h5"), show)()
+        assert [len(frame), frame.value.sum(), frame.se.sum()] == pytest.approx(totals)
+    resumed = mcsim.simulate("built-in.yaml", reps=250, out="built-in.h5")
+    assert_frame_equal(resumed.rejections(), mcsim.simulate("built-in.yaml", reps=250).rejections())
+
+
+def test_its_wrong_numbers_are_not_printed_as_right(second_release):
+    t, p, _ = mcsim.load("functions.h5").rejections().itertuples()
+    assert t.bin_error == 0 and 3 * t.se < abs(p.value - t.value) < 2 * p.se
+    with pytest.raises(mcsim.ConfigError, match="not all 0 or 1"):
+        mcsim.load("signed.h5").rejections()
+
+
+def test_its_run_with_users_functions_resumes_unless_they_are_edited(second_release):
+    if not _made_by_this_python("functions.h5"):
+        pytest.skip("the fixture was made by another Python")
+    again = mcsim.load("functions.h5").replay(
+        3, where={"test": "t"}, functions="stored_functions.py"
+    )
+    assert again.statistics["t"] == pytest.approx(2 * again.y.mean())
+    more = {"reps": 1100, "keep_draws": True}
+    resumed = mcsim.simulate("functions.yaml", out=shutil.copy("functions.h5", "a.h5"), **more)
+    assert_frame_equal(resumed.rejections(), mcsim.simulate("functions.yaml", **more).rejections())
+
+    # That release did not look into this module, and the first 16 replications do not show it.
+    rule = Path("stored_rule.py")
+    rule.write_text(rule.read_text().replace("2.8", "2.75"))
+    with pytest.raises(mcsim.StoreError, match="add redo=decided"):
+        mcsim.simulate("functions.yaml", out="functions.h5")
+
+
+@pytest.mark.parametrize("mode", ["r", "r+"])
+def test_a_file_that_is_open_in_h5py_is_read(tmp_path, mode):
+    copy = shutil.copy(STORED / "results-v1.h5", tmp_path)
+    with h5py.File(copy, mode):
+        assert len(mcsim.load(copy).draws()) == 9 * 64

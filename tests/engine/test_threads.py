@@ -1,5 +1,7 @@
 """Runs that overlap in several threads leave the process as they found it."""
 
+import subprocess
+import sys
 import threading
 import warnings
 
@@ -67,3 +69,16 @@ def test_an_error_cancels_tasks_without_touching_the_warning_filters(monkeypatch
     with pytest.raises(ZeroDivisionError), monkeypatch.context() as patch:
         mcsim.simulate(**DESIGN, reps=100_000, jobs=2)
     assert not [warning for warning in recwarn if "cancelled" in str(warning.message)]
+
+
+def test_the_first_use_may_come_from_two_threads_at_once():
+    code = (
+        "import sys, mcsim\n"
+        "from concurrent.futures import ThreadPoolExecutor\n"
+        "sys.setswitchinterval(1e-5)\n"
+        "names = ['load', 'simulate', 'hegy', 'read_series']\n"
+        "found = ThreadPoolExecutor(4).map(lambda name: getattr(mcsim, name).__name__, names)\n"
+        "assert list(found) == names"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")

@@ -154,3 +154,17 @@ def test_dollars_that_are_no_mathematics():
 def test_mistakes(results, options, message):
     with pytest.raises(mcsim.ConfigError, match=message):
         results.table(**options)
+
+
+def test_a_users_test_is_starred_like_a_built_in_or_named_as_not_judged():
+    def own(y, period):
+        return {"t_0": mcsim.batch.statistics("hegy", y, period)["t_0"]}
+
+    mine = {"_target_": own, "tail": "left", "vectorized": True}
+    tests = {"HEGY": "hegy", "mine": {**mine, "null_dgp": "unit_roots"}}
+    tests["errors"] = {"_target_": lambda y: y[0] > 0, "tail": "decision"}
+    dgp = {"name": "unit_roots", "ma": [-0.6]}
+    results = mcsim.simulate(dgp=dgp, tests=tests, period=4, nobs=60, reps=300)
+    lines = results.table(mark=True, statistics=["t_0", "errors"], rows="test").splitlines()
+    assert [line.split()[0] for line in lines if "* (" in line] == ["HEGY", "mine"]
+    assert "for lack of a known null or level: errors." in lines[-1]

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import mcsim
@@ -87,3 +88,22 @@ def test_a_decision_can_be_asked_for_by_its_full_name():
     table = results.table(statistics=["t_pi", "reject_t_0"], format="csv")
     chosen = {line.split(",")[0] for line in table.splitlines() if ",t_0," in line}
     assert chosen == {"SE"}
+
+
+def test_failures_in_a_null_are_told_wherever_it_is_used(capsys):
+    def fragile(y):
+        return np.where(y[:, 1] > -1, y[:, 0], np.nan)
+
+    def above(rng, nobs):
+        return rng.random(nobs)
+
+    test = {"_target_": fragile, "null_dgp": "white_noise", "vectorized": True}
+    results = mcsim.simulate(dgp=above, test=test, period=1, nobs=3, reps=200, null_reps=2000)
+    (rate,) = results.rejections().itertuples()
+    assert rate.failed == 0 and abs(rate.null_failed - 2000 * 0.1587) < 4 * 16.3  # Φ(−1)
+    assert f"{rate.null_failed} replications of the simulated nulls" in capsys.readouterr().err
+    assert f"{rate.null_failed} replications of a null failed" in results.table()
+    for _ in range(2):  # the second time from memory
+        result = mcsim.apply_test(test, np.array([0.5, 2.0, 1.0]), period=1, reps=2000)
+        words = " ".join(str(result).split())
+        assert f"2,000 replications, of which {rate.null_failed} failed" in words

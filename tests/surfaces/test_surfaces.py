@@ -217,3 +217,16 @@ def test_a_fit_takes_the_exact_limit_only_under_the_null():
     assert null.coefficients().value[0] == pytest.approx(exact, abs=1e-4)
     assert null.diagnostics().pvalue[0] > 1e-4  # the cells agree with it
     assert other.coefficients().se[0] > 30 * null.coefficients().se[0]
+
+
+def test_a_surface_of_rates_allows_for_their_shared_critical_value():
+    design = {"dgp": "seasonal_ar", "rho": np.linspace(0.9, 1, 16), "test": "dhf", "period": 4}
+    design |= {"nobs": 24, "reps": 2000, "null_reps": 1000, "critical_values": "simulate"}
+    levels, errors = [], []
+    for seed in range(30):
+        run = mcsim.simulate(design, seed=seed, jobs=1)
+        surface = mcsim.fit(run, show="rejections", terms="dgp.rho - 0.95").select("t")
+        levels.append(surface.coefficients[0, 0])
+        errors.append(surface.se[0, 0])
+    ratio = np.std(levels, ddof=1) / np.sqrt(np.mean(np.square(errors)))
+    assert abs(np.log(ratio)) < 4 / np.sqrt(2 * 29)  # the error of the logarithm of a spread

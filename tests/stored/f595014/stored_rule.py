@@ -1,0 +1,2 @@
+def rejects(t):
+    return abs(t) > 2.8
