@@ -136,6 +136,7 @@ A cell is one data-generating process (DGP) at one length; all tests see the sam
   reps=, seed=    replications of each cell, and the seed; by default 10000 and 1
   target_se=      add replications until the Monte Carlo standard errors are this small
   out=            the file for the results; by default one under results/
+  redo=           the labels of tests to compute again in that file, as after you edit one
   jobs=           how many workers; by default one per core
   backend=        what the workers are: threads, the default, processes or dask
   shard=          do one part of the run, such as 3/16; 'mcsim merge' joins the parts
