@@ -8,12 +8,12 @@ from mcsim.core import paths
 @pytest.fixture(scope="session", autouse=True)
 def private_null_cache(tmp_path_factory):
     """Compiled kernels are shared with the user's cache; simulated nulls are not."""
-    from mcsim.inference import nulls
+    from mcsim.inference import null_cache
 
     folder = tmp_path_factory.mktemp("nulls")
-    nulls.cache_directory = lambda name: folder
+    null_cache.cache_directory = lambda name: folder
     yield folder
-    nulls.cache_directory = paths.cache_directory
+    null_cache.cache_directory = paths.cache_directory
 
 
 @pytest.fixture

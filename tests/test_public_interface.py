@@ -16,10 +16,9 @@ import mcsim
 from mcsim.core import components
 from mcsim.design.schema import CELL_KEYS, GRID_KEYS, CellSize, RunOptions
 from mcsim.estimation import bandwidth, lag_rules
-from mcsim.inference.examine import Decision
-from mcsim.inference.keywords import InferenceKeywords
-from mcsim.inference.nulls import Inference
-from mcsim.inference.panel import _Scaling
+from mcsim.inference.decision import Decision, Inference
+from mcsim.inference.functions.keywords import InferenceKeywords
+from mcsim.inference.panic import _Scaling
 from mcsim.results.outline import TableOptions
 from mcsim.statistics.hegy import CASES
 from mcsim.statistics.user import UserTest

@@ -9,7 +9,7 @@ from mcsim.core.options import Options
 from mcsim.core.paths import input_path, is_file
 from mcsim.core.text import as_unicode
 from mcsim.design.overrides import VERBATIM_KEYS, Sweep, parse_override
-from mcsim.results.tables import Format
+from mcsim.formatting.tables import Format
 
 # Here commas make a list. For other keys they would mean a sweep, which only 'mcsim run' does.
 _LISTS = ("levels", "statistics", "frequencies", "rows", "columns", "value", "over")

@@ -8,10 +8,11 @@ import pandas as pd
 from mcsim.cli.arguments import singular_level, split, take_format
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import as_list
-from mcsim.inference.critical import critical_values, pvalue, shown_pvalue
-from mcsim.results import tables
-from mcsim.results.pivot import pivot, select_statistics
-from mcsim.results.tables import Table
+from mcsim.formatting import tables
+from mcsim.formatting.decisions import shown_pvalue
+from mcsim.formatting.pivot import pivot, select_statistics
+from mcsim.formatting.tables import Table
+from mcsim.inference.functions.critical import critical_values, pvalue
 
 _EXAMPLE = "mcsim cv test=hegy period=12 nobs=240"
 _FEWEST_DECIMALS, _MOST_DECIMALS = 3, 4  # between these, the standard errors decide

@@ -4,7 +4,7 @@ from mcsim.cli.arguments import one_file, split, take_format
 from mcsim.core.errors import ConfigError
 from mcsim.core.messages import note
 from mcsim.engine import container
-from mcsim.results import tables
+from mcsim.formatting import tables
 from mcsim.surfaces import collection
 from mcsim.surfaces.fitting import fit
 

@@ -7,7 +7,7 @@ from mcsim.core.errors import ConfigError
 from mcsim.core.functions import function_name
 from mcsim.core.paths import bundled
 from mcsim.design.nodes import Nodes, own_options
-from mcsim.statistics.listing import config_text
+from mcsim.statistics.support.listing import config_text
 
 _WIDTH = 100
 _VALUE_COLUMN = 18  # where the help texts start to explain a key

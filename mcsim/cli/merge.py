@@ -7,7 +7,7 @@ from mcsim.core.messages import note
 from mcsim.core.options import Options
 from mcsim.core.paths import input_path
 from mcsim.engine.merge import merge_files
-from mcsim.results.summaries import Results, warn_of_gaps
+from mcsim.results.run_results import Results, warn_of_gaps
 
 
 class _Target(Options):

@@ -2,7 +2,7 @@
 
 from mcsim.cli.arguments import one_file, split
 from mcsim.core.messages import note
-from mcsim.reports.study import report
+from mcsim.reports.run_report import report
 
 
 def main(words: list[str]) -> None:

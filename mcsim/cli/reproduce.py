@@ -8,7 +8,7 @@ from mcsim.papers import catalogue
 from mcsim.papers.agreement import DIFFERS
 from mcsim.papers.reproduce import ReproduceOptions, reproduce
 from mcsim.reports import paper_tables
-from mcsim.reports.report import write_report
+from mcsim.reports.reproduction_page import write_report
 
 _MOST_SHOWN = 3  # tables; more would only push the scoreboard's context off the screen
 _MOST_LISTED = 20  # cells that differ

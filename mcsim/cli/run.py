@@ -11,7 +11,7 @@ from mcsim.design.dry_run import dry_run
 from mcsim.design.plan import Plan, make_plan
 from mcsim.design.running import run_plan
 from mcsim.results.outline import TableOptions
-from mcsim.results.summaries import finished_entries
+from mcsim.results.run_results import finished_entries
 
 _DISPLAY = ("show", "format", "statistics", "rows", "columns", "adjust_to", "dry_run")
 _MOST_SHOWN = 200  # rows of the design

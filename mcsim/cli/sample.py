@@ -8,9 +8,9 @@ import pandas as pd
 from mcsim.cli.arguments import one_file, split
 from mcsim.core.messages import note
 from mcsim.core.options import Options
-from mcsim.results import tables
+from mcsim.formatting import tables
 from mcsim.results.replications import Replication, traceback_text
-from mcsim.results.summaries import drawn_again, load
+from mcsim.results.run_results import drawn_again, load
 
 
 class _Asked(Options):

@@ -2,9 +2,9 @@
 
 from mcsim.cli.arguments import one_file, singular_level, split, take_format
 from mcsim.core.errors import ConfigError
+from mcsim.formatting import tables
 from mcsim.papers import catalogue
-from mcsim.results import tables
-from mcsim.results.summaries import Results, load
+from mcsim.results.run_results import Results, load
 
 
 def main(words: list[str]) -> None:

@@ -11,22 +11,16 @@ from mcsim.core import components
 from mcsim.core.errors import ConfigError, DataError
 from mcsim.core.messages import note
 from mcsim.core.options import refuse_unknown
+from mcsim.data.files.read import has_series, read_each, read_panel, read_series
 from mcsim.data.options import READ_OPTIONS, ReadOptions, split_list
-from mcsim.data.read import has_series, read_each, read_panel, read_series
 from mcsim.design.nodes import Node, standalone_test
+from mcsim.formatting import tables
+from mcsim.formatting.tables import Format
 from mcsim.inference.apply import applied, keys_on_data
-from mcsim.inference.each import on_each
-from mcsim.inference.each_series import (
-    DIAGNOSE,
-    ORDERS,
-    SeriesWork,
-    keys_of_verdict,
-    verdict_named,
-)
-from mcsim.inference.each_table import Outcomes
-from mcsim.inference.result import Reported
-from mcsim.results import tables
-from mcsim.results.tables import Format
+from mcsim.inference.many.running import on_each
+from mcsim.inference.many.table import Outcomes
+from mcsim.inference.many.work import DIAGNOSE, ORDERS, SeriesWork, keys_of_verdict, verdict_named
+from mcsim.inference.results.base import Reported
 
 _OWN_KEYS = ("test", "format", "plot")
 _ALL = "all"

@@ -1,7 +1,7 @@
 """Telling whether a user's function is still the one that made a stored result.
 
 A fingerprint has three parts. The *outline* covers the user's own code and the plain values that it
-refers to by name. The *holdings* cover the rest of what it refers to: objects of other libraries,
+refers to by name. The *objects* cover the rest of what it refers to: objects of other libraries,
 attributes of classes and functions, and so on. These two are in the keys of stored files, so what
 they see must never change. The *sources* cover, whole, the modules that it may reach in any other
 way. They are stored beside the key, since most edits of a module change no number.
@@ -41,7 +41,7 @@ _DYNAMIC_NAMES = {
 
 class Fingerprint(NamedTuple):
     outline: str
-    holdings: str  # empty if the outline has seen everything
+    objects: str  # empty if the outline has seen everything
     former: tuple[str, str]  # those two with docstrings, as in files that have no sources
     sources: dict[str, str]  # a hash for each module's file, and one IN_MEMORY
     opaque: tuple[str, ...]  # what could not be read: types of objects, and such calls as eval()
@@ -51,17 +51,17 @@ class Fingerprint(NamedTuple):
 
     @property
     def code(self) -> str:
-        return ".".join(filter(None, [self.outline, self.holdings]))
+        return ".".join(filter(None, [self.outline, self.objects]))
 
     def marked(self, mark: object) -> "Fingerprint":
         """A copy that differs by ``mark``, for functions that look alike but may not be."""
-        outline, holdings = self.former
-        former = (outline, _hash([holdings, mark]))
-        return self._replace(holdings=_hash([self.holdings, mark]), former=former)
+        outline, objects = self.former
+        former = (outline, _hash([objects, mark]))
+        return self._replace(objects=_hash([self.objects, mark]), former=former)
 
 
 def outlines(code: str) -> str:
-    """One or more fingerprints' codes, without their holdings."""
+    """One or more fingerprints' codes, without their objects."""
     return _CODE.sub(r"\1", code)
 
 
@@ -79,7 +79,7 @@ def codes_in(code: str) -> list[str]:
 def fingerprint(function: Any) -> Fingerprint:
     former = _FormerWalk().hashes(function)
     walk = _Walk()
-    outline, holdings = walk.hashes(function)
+    outline, objects = walk.hashes(function)
     # A module that is taken whole may hold a lock or an open file that nothing here uses.
     modules, opaque = tuple(sorted(walk.modules)), set(walk.opaque)
     values = []
@@ -95,7 +95,7 @@ def fingerprint(function: Any) -> Fingerprint:
     opaque |= walk.dynamic
     return Fingerprint(
         outline,
-        holdings,
+        objects,
         former,
         sources,
         tuple(sorted(opaque)),
@@ -133,12 +133,12 @@ class _Walk:
         self._taken: dict[int, Any] = {}
 
     def hashes(self, value: Any) -> tuple[str, str]:
-        """Of its outline and its holdings."""
+        """Of its outline and its objects."""
         outline = self.describe(value)
-        holdings = []
-        while self.held:  # describing one holding may add others
-            holdings.append(self.describe(self.held.popleft()))
-        return _hash(outline), _hash(holdings) if holdings else ""
+        objects = []
+        while self.held:  # describing one object may add others
+            objects.append(self.describe(self.held.popleft()))
+        return _hash(outline), _hash(objects) if objects else ""
 
     def describe(self, value: Any, names: frozenset[str] = frozenset()) -> Any:
         """``value`` as plain data. Of a user's module, only the members in ``names`` count."""

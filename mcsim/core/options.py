@@ -168,3 +168,7 @@ def plain_entry(config: Any, key: Any, is_kept: Callable[[str], bool] | None) ->
 def digest(value: Any) -> str:
     """A stable 128-bit hash of JSON-like data."""
     return hashlib.sha256(_CANONICAL.encode(value).encode()).hexdigest()[:32]
+
+
+def digest_of_values(values: np.ndarray) -> str:
+    return hashlib.sha256(values.tobytes()).hexdigest()[:32]

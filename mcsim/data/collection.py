@@ -9,11 +9,11 @@ import pandas as pd
 from pandas.api.typing import DataFrameGroupBy, SeriesGroupBy
 
 from mcsim.core.errors import DataError
+from mcsim.data.calendar.headings import part_named
+from mcsim.data.calendar.spacing import abridge
+from mcsim.data.files.time_axis import is_year
 from mcsim.data.frames import dates_of, to_pandas, with_parsed_dates
-from mcsim.data.headings import part_named
-from mcsim.data.spacing import abridge
 from mcsim.data.stacks import joint_codes, rows_by_code, runs_in_blocks, separating_keys
-from mcsim.data.time_axis import is_year
 
 _AS_DICT = "Give a dict of series, such as dict(list(frame.set_index('date').groupby('id')['y']))."
 

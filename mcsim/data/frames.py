@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from mcsim.core.errors import DataError
-from mcsim.data.clocks import with_offsets
-from mcsim.data.date_forms import read_date
-from mcsim.data.dates import parse_dates
-from mcsim.data.headings import names_time
+from mcsim.data.calendar.clocks import with_offsets
+from mcsim.data.calendar.date_forms import read_date
+from mcsim.data.calendar.dates import parse_dates
+from mcsim.data.calendar.headings import names_time
+from mcsim.data.calendar.spacing import abridge, list_rows
 from mcsim.data.options import ReadOptions
-from mcsim.data.spacing import abridge, list_rows
 
 _SAMPLED_LABELS = 100  # spread over an index of text, to see whether it holds dates
 

@@ -11,11 +11,9 @@ import pandas as pd
 
 from mcsim.core.errors import ConfigError, DataError
 from mcsim.core.limits import MAX_PERIOD
-from mcsim.data.clocks import with_summer_time
-from mcsim.data.collection import by_date, refuse_undated_units, stacked_series, unstacked
-from mcsim.data.drift import Alignment, align, alignments
-from mcsim.data.frames import dates_of, to_pandas
-from mcsim.data.spacing import (
+from mcsim.data.calendar.clocks import with_summer_time
+from mcsim.data.calendar.drift import Alignment, align, alignments
+from mcsim.data.calendar.spacing import (
     Spacing,
     abridge,
     check_period,
@@ -24,6 +22,8 @@ from mcsim.data.spacing import (
     infer_spacing,
     list_rows,
 )
+from mcsim.data.collection import by_date, refuse_undated_units, stacked_series, unstacked
+from mcsim.data.frames import dates_of, to_pandas
 
 _IGNORE_DATES = (
     "To take the values as consecutive all the same, pass them without dates "

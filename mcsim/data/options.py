@@ -8,11 +8,11 @@ from pydantic import BeforeValidator, Field
 
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.options import Options, Whole
-from mcsim.data.date_forms import MONTHS
-from mcsim.data.headings import fold
-from mcsim.data.numerals import COMMA_NUMBER
-from mcsim.data.spacing import check_period
-from mcsim.data.transforms import parse_transform
+from mcsim.data.calendar.date_forms import MONTHS
+from mcsim.data.calendar.headings import fold
+from mcsim.data.calendar.spacing import check_period
+from mcsim.data.files.numerals import COMMA_NUMBER
+from mcsim.data.files.transforms import parse_transform
 
 _DECIMALS = {"point": ".", "dot": ".", "comma": ","}
 _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " ", "none": ""}

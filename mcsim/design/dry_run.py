@@ -16,7 +16,7 @@ from mcsim.engine.forecast import Load, forecast
 from mcsim.engine.records import Run
 from mcsim.engine.settings import Execution
 from mcsim.engine.store import Store
-from mcsim.engine.tasks import Part, probe
+from mcsim.engine.tasks import Part, first_block
 from mcsim.engine.units import duration, size
 
 
@@ -58,13 +58,13 @@ def estimate_seconds(simulations: Sequence[Simulation], execution: Execution) ->
         loads.append(Load(first.cell, reps, effort, partial(_parts, group, null_store)))
     with single_threaded():
         expected = forecast(loads, execution)
-    return expected.seconds + expected.probing_seconds
+    return expected.seconds + expected.starting_seconds
 
 
 def _parts(simulations: list[Simulation], null_store: Store) -> list[Part]:
     parts = []
     for simulation in simulations:
         nulls = runner.rough_nulls(simulation, null_store)
-        test, entry = probe(simulation, nulls)
+        test, entry = first_block(simulation, nulls)
         parts.append(Part(entry.key, test, nulls, entry.offsets, keeps_draws=False))
     return parts

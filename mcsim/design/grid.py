@@ -12,7 +12,7 @@ from mcsim.design import trees
 from mcsim.design.nodes import Nodes, takes_name, with_options
 from mcsim.design.overrides import Sweep
 from mcsim.design.schema import CELL_KEYS, GIVEN_KEY, GRID_KEYS, RunOptions
-from mcsim.statistics.adapted import Adaptations
+from mcsim.statistics.support.adapted import Adaptations
 
 Assignments = dict[str, Any]
 # Holds a test's name from ``tests``, beside the test itself.

@@ -13,12 +13,13 @@ from mcsim.core.paths import input_path, is_file, working_folder
 from mcsim.design import composition
 from mcsim.design.grid import Grid
 from mcsim.design.interpolation import design_tree, has_interpolation, interpolate
+from mcsim.design.known_nulls import known_null
 from mcsim.design.nodes import Nodes
 from mcsim.design.overrides import VERBATIM_KEYS, Sweep, parse_override
 from mcsim.design.points import Point, expand
 from mcsim.design.schema import GIVEN_KEY, RunOptions
 from mcsim.dgps.base import Shape
-from mcsim.dgps.given import DrawnRegressors
+from mcsim.dgps.regressors import DrawnRegressors
 from mcsim.distributions.base import TESTED
 from mcsim.distributions.curve import Curve
 from mcsim.engine.cells import Cell, Simulation
@@ -26,7 +27,6 @@ from mcsim.engine.records import Row
 from mcsim.engine.tasks import prepared
 from mcsim.results.given import for_cell
 from mcsim.statistics.base import Null, note_idle_options
-from mcsim.surfaces.shipped import curves_for
 
 # Power is steep in the critical value, so by default a small run's null is this many times larger.
 _NULL_REPS_FACTOR = 10
@@ -118,25 +118,20 @@ class Plan:
         null = test.null()
         if null is None:
             return None
+        if method == "auto" and self.options.target_se:
+            method = "simulate"  # a surface's error does not shrink, so it could miss the target
+        known = known_null(
+            test, null, method, GIVEN_KEY, is_seeded=True, has_regressors=test.takes_regressors()
+        )
+        found: dict[str, Any] = dict(known.distributions) if known else {}
         if method == "limit":
-            exact: dict[str, Any] = {name: test.limit(name) for name in test.tested()}
-            if not exact or None in exact.values():
+            if not (known and known.is_exact and found.keys() == set(test.tested())):
                 raise ConfigError(f"{test.label} has no exact limit; use critical_values=auto.")
-            limits = {name: list(astuple(limit)) for name, limit in exact.items()}
-            return {"method": "limit", "limits": limits}
-        key = digest(null.test.spec())
-        # A surface's own error does not shrink, so it could keep a target out of reach.
-        prefers_surface = method == "surface" or (method == "auto" and not self.options.target_se)
-        if prefers_surface and not test.takes_regressors():
-            curves = curves_for(test, keep_seeded=method == "auto")
-            if curves:
-                self.curves[key] = curves
-                return {"method": "surface", "curves": key}
-        if method == "surface":
-            raise ConfigError(
-                f"No validated surface covers {test.spec()}. Use critical_values=auto, which "
-                "simulates it."
-            )
+            return {"method": method, "limits": {k: list(astuple(v)) for k, v in found.items()}}
+        if known:
+            key = digest(null.test.spec())
+            self.curves[key] = found
+            return {"method": known.method, "curves": key}
         return {"method": "simulate", "entry": self._null(simulation).key}
 
 

@@ -20,10 +20,10 @@ from mcsim.design.interpolation import has_interpolation, interpolate
 from mcsim.design.nodes import Node, Nodes
 from mcsim.design.schema import GIVEN_KEY, CellSize
 from mcsim.dgps.base import Dgp
-from mcsim.results.pivot import RESERVED_COLUMNS, TWO_SIDED_COLUMNS
-from mcsim.results.tables import as_label
-from mcsim.statistics.adapted import build_adapted, split_adaptations
+from mcsim.formatting.pivot import RESERVED_COLUMNS, TWO_SIDED_COLUMNS
+from mcsim.formatting.tables import as_label
 from mcsim.statistics.base import BaseTest
+from mcsim.statistics.support.adapted import build_adapted, split_adaptations
 
 # As in ${vars.my-n}, ${ vars.n } and ${vars[n]}.
 _VARIABLE = re.compile(r"\$\{\s*\.*vars[.\[]([^\s.\[\]}]+)")

@@ -7,7 +7,7 @@ from dataclasses import replace
 from mcsim.core.errors import StoreError
 from mcsim.core.options import digest
 from mcsim.design.plan import Plan
-from mcsim.engine import budget, replay, results_file, runner
+from mcsim.engine import budget, confirming, results_file, runner
 from mcsim.engine.cells import Simulation
 from mcsim.engine.records import Row, Run
 from mcsim.engine.store import Store, check_seed
@@ -21,7 +21,7 @@ def resume(store: Store, plan: Plan, label: str) -> bool:
     Returns whether the file must be written even if nothing is left to simulate.
     """
     run = store.run
-    confirmed = replay.confirm(store, _not_redone(plan), plan.options)
+    confirmed = confirming.confirm(store, _not_redone(plan), plan.options)
     successors = _counterparts(run, plan, plan.redone)
     _check_design(store, plan, successors, confirmed.refuted)
     if successors:
@@ -47,7 +47,7 @@ def foreseen(plan: Plan) -> list[str]:
         store = Store(results_file.read(path), path)
         check_seed(store.run, plan.options.seed, path)
         refuted = set()
-        for simulation, found in replay.matches(store.run, _not_redone(plan)):
+        for simulation, found in confirming.matches(store.run, _not_redone(plan)):
             if not found:
                 refuted.add(simulation.key)
                 continue
@@ -56,7 +56,7 @@ def foreseen(plan: Plan) -> list[str]:
                     f"{doubt}, so what {path} stores would be computed again to confirm it. If its "
                     f"numbers differ, the run needs {_redo_advice(plan, {simulation.key})}."
                 )
-            replay.update(store.run, found[0])
+            confirming.update(store.run, found[0])
         successors = _counterparts(store.run, plan, plan.redone)
         _check_design(store, plan, successors, refuted)
     except StoreError as error:

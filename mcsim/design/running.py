@@ -18,10 +18,10 @@ from mcsim.engine import runner
 from mcsim.engine.cells import Simulation
 from mcsim.engine.records import Row, Run
 from mcsim.engine.store import open_store
-from mcsim.results.functions import Remembered
 from mcsim.results.outline import Outline
+from mcsim.results.run_results import Results, warn_of_gaps
 from mcsim.results.selection import Selection
-from mcsim.results.summaries import Results, warn_of_gaps
+from mcsim.results.user_functions import Remembered
 
 _MOST_DOUBLINGS = 4  # in one round, since a first standard error is itself rough
 

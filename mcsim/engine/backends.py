@@ -1,10 +1,10 @@
 """Where tasks run: on threads, on processes or on Dask."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
 from itertools import islice
-from typing import Protocol
+from typing import Any, Protocol
 
 from mcsim.engine.dask_workers import dask_workers
 from mcsim.engine.process_workers import may_have_children, process_workers
@@ -16,8 +16,13 @@ _TASKS_PER_WORKER = 2  # one waits behind the one that runs, so that no worker i
 _POLL_SECONDS = 0.25
 
 
+class _Packable(Protocol):
+    def packed(self) -> bytes:
+        """A pickle of something that has a method ``perform``."""
+
+
 class _Workers(Protocol):
-    def submit(self, packed: bytes) -> Future[Outcome]: ...
+    def submit(self, packed: bytes) -> Future[Any]: ...
 
     def count(self) -> int:
         """How many to keep busy now. Asked several times a second."""
@@ -42,15 +47,30 @@ def outcomes(tasks: Iterable[Task], execution: Execution) -> Iterator[Iterator[O
             yield stream
 
 
-def _on_workers(tasks: Iterator[Task], workers: _Workers) -> Iterator[Outcome]:
-    running: set[Future[Outcome]] = set()
+@contextmanager
+def with_helpers(
+    tasks: Iterator[_Packable], helpers: int, meanwhile: Callable[[], bool]
+) -> Iterator[Iterator[Any]]:
+    """``outcomes`` from worker processes, while this one does work of its own.
+
+    ``meanwhile`` does a little of that in place of waiting; it returns False once none is left.
+    """
+    with process_workers(helpers) as pool:
+        yield _on_workers(tasks, pool, meanwhile)
+
+
+def _on_workers(
+    tasks: Iterator[_Packable], workers: _Workers, meanwhile: Callable[[], bool] | None = None
+) -> Iterator[Any]:
+    running: set[Future[Any]] = set()
     while True:
         room = max(_TASKS_PER_WORKER * workers.count() - len(running), 0)
         for task in islice(tasks, room):
             running.add(workers.submit(task.packed()))
         if not running:
             return
-        done, running = wait(running, _POLL_SECONDS, FIRST_COMPLETED)
+        patience = 0 if meanwhile and meanwhile() else _POLL_SECONDS
+        done, running = wait(running, patience, FIRST_COMPLETED)
         # Failures last, so that the work that finished beside them is stored.
         for future in sorted(done, key=lambda future: future.exception() is not None):
             yield future.result()

@@ -14,7 +14,7 @@ from mcsim.engine.tasks import Part, Task, perform
 from mcsim.engine.thread_workers import on_threads
 from mcsim.seasonal.blocks import LANES
 
-_SAMPLED = 12  # loads at most; enough for a rough time, and quick to probe
+_SAMPLED = 12  # loads at most; enough for a rough time, and quick to time
 _GOLDEN = (5**0.5 - 1) / 2  # the fractional parts of its multiples spread evenly, and never repeat
 _TIMING_SHARE = 0.01  # of the run's own time
 _SHORTEST_TRIAL, _LONGEST_TRIAL = 0.002, 0.1  # seconds
@@ -32,7 +32,7 @@ class Load(NamedTuple):
 
 class Forecast(NamedTuple):
     seconds: float
-    probing_seconds: float  # before that, for the first block of each load
+    starting_seconds: float  # before that, for the first block of each load
 
 
 @dataclass(eq=False)
@@ -66,19 +66,19 @@ def forecast(loads: Sequence[Load], execution: Execution, negligible: float = 0.
     # Threads are timed side by side, since they share a core's units, and Python's lock.
     threads = workers if execution.backend == "threads" else 1
     trials = _sample(loads)
-    perform(trials[0].task())  # loads the kernels that a probe does not use
+    perform(trials[0].task())  # loads the kernels that a first block does not use
     _time(trials, threads)
     # One pause of the machine would make a short trial look slow, and it would never grow.
     short = [t for t in trials if t.seconds_per_rep * t.reps < _LONGEST_TRIAL]
     _time(short, threads)
-    probing = sum(t.stands_for * t.seconds_per_rep * t.reps for t in trials)
+    starting = sum(t.stands_for * t.seconds_per_rep * t.reps for t in trials)
     while True:
         seconds = sum(t.stands_for * t.seconds_per_rep * t.load.reps for t in trials) / workers
         affordable = _TIMING_SHARE * seconds * threads / max(len(trials), threads)
         trial_seconds = min(max(affordable, _SHORTEST_TRIAL), _LONGEST_TRIAL)
         longer = [trial for trial in trials if trial.lengthen(trial_seconds)]
         if seconds < negligible or not longer:
-            return Forecast(seconds, probing)
+            return Forecast(seconds, starting)
         _time(longer, threads)
 
 

@@ -8,7 +8,7 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
 from multiprocessing import resource_tracker
@@ -19,7 +19,7 @@ from joblib.externals.loky import ProcessPoolExecutor
 
 from mcsim.engine.cells import REVISION
 from mcsim.engine.lifetime import end_with
-from mcsim.engine.tasks import Outcome, perform_packed
+from mcsim.engine.tasks import perform_packed
 
 _IDLE_SECONDS = 300  # after which an unused worker ends, and frees its memory
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -37,12 +37,9 @@ class Pool:
             env=_ONE_THREAD,
         )
 
-    def submit(self, packed: bytes) -> Future[Outcome]:
-        return self.call(perform_packed, packed, REVISION)
-
-    def call(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+    def submit(self, packed: bytes) -> Future[Any]:
         with _children_deaf_to_ctrl_c():  # workers start here
-            return self.executor.submit(function, *arguments)
+            return self.executor.submit(perform_packed, packed, REVISION)
 
     def count(self) -> int:
         return self._jobs

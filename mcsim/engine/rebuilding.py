@@ -15,8 +15,8 @@ from mcsim.core.plugins import NAME_OPTION
 from mcsim.dgps.base import Dgp
 from mcsim.engine.cells import Cell, cell_key
 from mcsim.engine.records import Entry
-from mcsim.statistics.adapted import build_adapted
 from mcsim.statistics.base import BaseTest
+from mcsim.statistics.support.adapted import build_adapted
 
 
 def built_in_dgp(seed: int, entry: Entry) -> Dgp | None:

@@ -45,7 +45,7 @@ class Entry:
     revision: int
     chunk_reps: int
     reps: int  # asked for
-    probe: np.ndarray  # (statistic, replication): the first block, to notice changed numbers
+    first_values: np.ndarray  # (statistic, replication): the first block, to notice changed numbers
     offsets: np.ndarray  # what is subtracted from each statistic before it is tallied
     done: np.ndarray  # replications finished in each chunk
     tally: Tally
@@ -110,7 +110,7 @@ class Entry:
         return np.concatenate(ranges)
 
     def distributions(self) -> dict[str, Empirical]:
-        known, are_all = (self.probe, False) if self.draws is None else (self.draws, True)
+        known, are_all = (self.first_values, False) if self.draws is None else (self.draws, True)
         return {
             name: examined(self.tally.statistic(row, float(self.offsets[row])), known[row], are_all)
             for row, name in enumerate(self.tails)
@@ -128,7 +128,7 @@ class Entry:
         return (
             (self.revision, self.chunk_reps, self.tails)
             == (other.revision, other.chunk_reps, other.tails)
-            and are_close(self.probe, other.probe)
+            and are_close(self.first_values, other.first_values)
             and np.array_equal(self.offsets, other.offsets)
         )
 

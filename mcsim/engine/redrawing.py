@@ -55,15 +55,17 @@ class Retester:
         entry = self._entry
         if self._test.tails() != entry.tails:
             return False
-        if not are_close(entry.probe, self.at(LANES - 1).values):
+        if not are_close(entry.first_values, self.at(LANES - 1).values):
             return False
         if entry.draws is None:
             return True
         values = self.at(replication).values
         start = replication + 1 - values.shape[1]
         stored = entry.draws[:, start : replication + 1]
-        # The tolerance goes by the largest value, so the probe is added: one value may be near 0.
-        return are_close(np.hstack([entry.probe, stored]), np.hstack([entry.probe, values]))
+        # The tolerance goes by the largest value, so the first are added: one may be near 0.
+        return are_close(
+            np.hstack([entry.first_values, stored]), np.hstack([entry.first_values, values])
+        )
 
     def first_failed(self) -> int | None:
         return next(self._failed(), None)

@@ -49,7 +49,7 @@ def write(path: Path, run: Run) -> None:
     if of_functions:
         documents["functions"] = of_functions
     lists = {
-        "probe": [entry.probe for entry in entries],
+        "probe": [entry.first_values for entry in entries],
         "offsets": [entry.offsets for entry in entries],
         "done": [entry.done for entry in entries],
         "bins": [entry.tally.bins for entry in entries],
@@ -102,7 +102,7 @@ def _entry(description: dict[str, Any], arrays: dict[str, np.ndarray]) -> Entry:
     draws = arrays["draws"]
     return Entry(
         **description,
-        probe=arrays["probe"].reshape(statistics, -1),
+        first_values=arrays["probe"].reshape(statistics, -1),
         offsets=arrays["offsets"],
         done=arrays["done"],
         tally=tally,

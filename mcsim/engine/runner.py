@@ -21,7 +21,7 @@ from mcsim.engine.progress import progress
 from mcsim.engine.records import Entry, Run, new_reps, spare_key
 from mcsim.engine.settings import Execution
 from mcsim.engine.store import Store
-from mcsim.engine.tasks import Part, Task, probe
+from mcsim.engine.tasks import Part, Task, first_block
 from mcsim.engine.units import duration
 from mcsim.statistics.base import BaseTest, Nulls
 
@@ -29,7 +29,7 @@ _TASK_SECONDS = 0.25  # what a kill can cost each worker, unless one chunk takes
 _LAST_TASK_SECONDS = 0.01  # tasks shrink to this, so that the workers finish together
 _TASK_VALUES, _TASK_CHUNKS = 2**22, 48  # bound what a task holds before it tallies
 _LONG_SECONDS = 5  # a longer run says what it will cost
-_SURELY_SHORT_SECONDS = 4 * _LONG_SECONDS  # by the probes' times, which are several times too long
+_SURELY_SHORT_SECONDS = 4 * _LONG_SECONDS  # by the first blocks' times, which are far too long
 _ROUGH_REPS = 20_000  # of a null that serves only to time or check a test
 _ATTEMPTS = 3  # in a row without progress, when worker processes die
 
@@ -172,7 +172,7 @@ def _prepare(
         is_whole = stored and stored.reps_done == stored.reps == simulation.reps
         if stored and is_whole and (stored.draws is not None or not keeps):
             continue
-        work = _probed(simulation, distributions)
+        work = _begun_afresh(simulation, distributions)
         if stored and not stored.gives_same_numbers(work.entry):
             raise _changed_numbers(store)
         works.append(_begun(store, work, stored, keeps))
@@ -200,7 +200,7 @@ def _replace(
     works = []
     distributions = _distributions(store)
     for simulation in simulations:
-        work = _probed(simulation, distributions)
+        work = _begun_afresh(simulation, distributions)
         work.entry.key = spare_key(simulation.key)
         spare = entries.get(work.entry.key)  # of an attempt that was interrupted
         keeps = simulation.key in keeping
@@ -219,12 +219,14 @@ def _is_reusable(spare: Entry, work: _Work) -> bool:
     return spare.gives_same_numbers(work.entry) and not is_doubtful
 
 
-def _probed(simulation: Simulation, distributions: Callable[[str], dict[str, Empirical]]) -> _Work:
+def _begun_afresh(
+    simulation: Simulation, distributions: Callable[[str], dict[str, Empirical]]
+) -> _Work:
     """With an empty entry."""
     nulls = {name: distributions(s.key) for name, s in simulation.prerequisites.items()}
     started = time.perf_counter()
-    test, entry = probe(simulation, nulls)
-    seconds_per_rep = (time.perf_counter() - started) / entry.probe.shape[1]
+    test, entry = first_block(simulation, nulls)
+    seconds_per_rep = (time.perf_counter() - started) / entry.first_values.shape[1]
     return _Work(simulation, entry, test, nulls, seconds_per_rep)
 
 

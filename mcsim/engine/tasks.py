@@ -1,7 +1,7 @@
 """The work that a worker does: some chunks of one cell, for some tests."""
 
 import time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,6 +37,9 @@ class Task(NamedTuple):
         components = [self.cell.dgp, *(part.test for part in self.parts)]
         return pack(self, [f for component in components for f in component.functions()])
 
+    def perform(self) -> "Outcome":
+        return perform(self)
+
 
 class Outcome(NamedTuple):
     pieces: list[Piece]
@@ -66,12 +69,12 @@ def perform(task: Task) -> Outcome:
     return Outcome(pieces, time.perf_counter() - started)
 
 
-def perform_packed(packed: bytes, revision: int) -> Outcome:
-    """``perform`` in another process, which may have another mcsim."""
+def perform_packed(packed: bytes, revision: int) -> Any:
+    """A task of any kind, in another process, which may have another mcsim."""
     if revision != REVISION:
         raise ConfigError("A worker runs an mcsim whose numbers differ. Install the same version.")
     with single_threaded():
-        return perform(unpack(packed))
+        return unpack(packed).perform()
 
 
 def prepared(simulation: Simulation) -> tuple[BaseTest, Draws]:
@@ -86,7 +89,7 @@ def prepared(simulation: Simulation) -> tuple[BaseTest, Draws]:
             return simulation.test.prepared(draws), draws
 
 
-def probe(simulation: Simulation, nulls: Nulls) -> tuple[BaseTest, Entry]:
+def first_block(simulation: Simulation, nulls: Nulls) -> tuple[BaseTest, Entry]:
     """Run the first block: the test made ready, and an empty entry that records the outcome."""
     cell = simulation.cell
     test, draws = prepared(simulation)
@@ -113,7 +116,7 @@ def probe(simulation: Simulation, nulls: Nulls) -> tuple[BaseTest, Entry]:
         revision=REVISION,
         chunk_reps=cell.chunk_reps,
         reps=0,
-        probe=values,
+        first_values=values,
         offsets=offsets_for(values),
         done=np.zeros(0, np.uint16),
         tally=Tally.empty(len(values)),

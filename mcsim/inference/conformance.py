@@ -1,161 +1,28 @@
 """The contract that every test keeps, whether mcsim or a user wrote it."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 from itertools import chain
-from typing import Any, overload
+from typing import Any
 
 import numpy as np
 
 from mcsim.core import components
 from mcsim.core.errors import ConfigError, DataError
-from mcsim.core.messages import note
-from mcsim.core.options import Deterministic
 from mcsim.core.packing import pack, unpack
 from mcsim.core.text import listed
-from mcsim.design.keywords import Definition
-from mcsim.design.nodes import standalone_test
 from mcsim.dgps.base import Dgp, Draws, Shape
-from mcsim.distributions.base import Tail
 from mcsim.engine import runner
 from mcsim.engine.blas import single_threaded
 from mcsim.engine.cells import Cell, Simulation
-from mcsim.engine.tasks import probe
-from mcsim.inference.keywords import Bandwidth, Basis, Detrend, Frequencies, Lags
-from mcsim.inference.nulls import Inference
+from mcsim.engine.tasks import first_block
 from mcsim.seasonal.blocks import LANES
-from mcsim.statistics.adapted import build_adapted
 from mcsim.statistics.base import BaseTest, Nulls
-from mcsim.statistics.several import SeveralSeriesTest
+from mcsim.statistics.support.several import SeveralSeriesTest
 
 _REPS = 4 * LANES  # several of the blocks that a kernel works on at once
 _UNITS = 20  # of the panel for a test that takes one
 # Two forms of one statistic differ by their rounding errors, which stay far below this.
 _TOLERANCE: Any = {"rtol": 1e-7, "atol": 1e-9, "equal_nan": True}
-
-
-@overload  # type: ignore[misc]  # it names the known keys of **options for editors
-def check_test(
-    test: Definition,
-    *,
-    period: int,
-    nobs: int,
-    dgp: Definition | None = None,
-    seed: int = 1,
-    tail: Tail | Mapping[str, Tail] = ...,
-    null_dgp: Definition | None = ...,
-    vectorized: bool = ...,
-    deterministic: Deterministic = ...,
-    lags: Lags = ...,
-    max_lags: int | None = ...,
-    bandwidth: Bandwidth | None = ...,
-    frequencies: Frequencies | None = ...,
-    detrend: Detrend = ...,
-    basis: Basis = ...,
-    **options: Any,
-) -> None:
-    """Check that a test behaves as simulations need it to, and raise an error if not."""
-
-
-def check_test(
-    test: Definition,
-    *,
-    period: int,
-    nobs: int,
-    dgp: Definition | None = None,
-    seed: int = 1,
-    **options: Any,
-) -> None:
-    """Check that a test behaves as simulations need it to, and raise an error if not.
-
-    Parameters
-    ----------
-    test : str, callable or dict
-        The name of a built-in or installed test, such as "hegy"; your own function, or
-        ``"FILE.py:NAME"`` for one in a file; or a dict of options that has the test's name under
-        ``name``, or your function under ``_target_``.
-    period : int
-        Observations in a cycle, such as 4 or 12.
-    nobs : int
-        The length of the samples that it is tried on.
-    dgp : str, callable or dict, optional
-        What draws those samples: by default the test's null, or else seasonal random walks. Give
-        one if your function needs several series or regressors, and its null does not draw them.
-    seed : int, default 1
-        The seed of the samples.
-    tail : {"left", "right", "both", "decision", "none"} or dict, optional
-        For your function: the side that rejects, by default "right". "none" marks an estimate, and
-        "decision" a 1 (rejected) or 0. A dict gives it by statistic, and the rest are "none".
-    null_dgp : str, callable or dict, optional
-        For your function: the data-generating process (DGP) of its null, such as "unit_roots" or
-        "white_noise".
-    vectorized : bool, optional
-        For your function: whether it takes many samples at once, along the first axis of its ``y``.
-        By default it takes one.
-    deterministic, lags, max_lags, bandwidth, frequencies, detrend, basis : optional
-        For a built-in test that has them, as in its own function, such as `hegy`. But here `lags`
-        is 0 by default.
-    **options
-        The test's other options, or the arguments of your function. If `test` is a dict, they
-        replace its keys of the same names.
-
-    Returns
-    -------
-    None
-        If the test passes.
-
-    Raises
-    ------
-    ConfigError
-        If it does not. The message says which check failed.
-
-    See Also
-    --------
-    apply_test : Apply the test to data; its notes say how to write one.
-
-    Notes
-    -----
-    The test is run on a small batch of samples. Each statistic must work on at least one of them,
-    and a decision must be 0 or 1. The values must be the same:
-
-    - when it is called again, so it draws random numbers only from its argument ``rng``;
-    - once it is sent to another process;
-    - when the replications are in another order;
-    - for one sample alone, as on observed data.
-
-    The last two are not asked of a test that draws random numbers. Its null, if it has one, must
-    give samples of the same shape as `dgp`.
-
-    A pass does not show that the statistic is the one you meant, or that it holds its level. For
-    that, compare it with known values, and `simulate` its size.
-
-    Examples
-    --------
-    >>> import numpy as np
-    >>> import mcsim
-    >>> def last(y):
-    ...     return y[:, -1] / y.std(axis=1)
-    >>> mcsim.check_test(last, period=4, nobs=100, vectorized=True)
-
-    Without ``axis=1``, each value would depend on the other replications:
-
-    >>> def mixed(y):
-    ...     return y[:, -1] / y.std()
-    >>> mcsim.check_test(mixed, period=4, nobs=100, vectorized=True)  # doctest: +ELLIPSIS
-    Traceback (most recent call last):
-        ...
-    mcsim.core.errors.ConfigError: Your vectorized function mixed gives another 'statistic' ...
-    """
-    node, nodes = standalone_test(test, options)
-    size = {"period": period, "nobs": nobs}
-    built = build_adapted({**node, **size})
-    if dgp:
-        process = components.build("dgp", {**nodes.node("dgp", dgp), **size}, "dgp.")
-    else:
-        process = _usual_dgp(built)
-    built = built.for_shape(process.shape())
-    check_built(built, process, Inference.checked({"seed": seed}).seed)
-    note(f"{built.label} passes the checks.")
 
 
 def check_built(test: BaseTest, dgp: Dgp, seed: int) -> None:
@@ -164,7 +31,7 @@ def check_built(test: BaseTest, dgp: Dgp, seed: int) -> None:
     simulation = Simulation(cell, test, _REPS)
     nulls = runner.rough_nulls(simulation)
     with single_threaded(), np.errstate(all="ignore"):
-        test = probe(simulation, nulls)[0]
+        test = first_block(simulation, nulls)[0]
         draws = cell.draw(0, cell.reps_for([test], _REPS))
         before = draws.y.copy()
         values = test.evaluate(draws, nulls)

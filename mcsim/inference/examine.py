@@ -1,66 +1,50 @@
 """The steps that every test of observed data takes."""
 
-import pkgutil
-from collections.abc import Collection, Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mcsim.core import limits
-from mcsim.core.errors import ConfigError, DataError
+from mcsim.core.errors import DataError
 from mcsim.core.messages import note
-from mcsim.core.options import Level, digest, refuse_unknown
+from mcsim.core.options import digest
 from mcsim.data.observed import Observed, observe, observe_panel
+from mcsim.data.positions import with_positions
+from mcsim.data.screening import screen
 from mcsim.dgps.base import Draws, Sample, repeated
 from mcsim.distributions.base import Tail
-from mcsim.inference.nulls import Inference, Source, check_resolves, null_source
-from mcsim.inference.positions import with_positions
-from mcsim.inference.result import TestResult
+from mcsim.inference.decision import Decision
+from mcsim.inference.nulls import Source, check_resolves, null_source
+from mcsim.inference.results.base import TestResult
+from mcsim.inference.results.breaks import BreakResult
+from mcsim.inference.results.cointegration import EghlResult, JohansenResult
+from mcsim.inference.results.panel_hegy import PanelHegyResult
+from mcsim.inference.results.seasonality import SeasonalityResult
 from mcsim.inference.robust import robust_source
-from mcsim.inference.screening import screen
 from mcsim.statistics.base import BaseTest, note_idle_options
+from mcsim.statistics.eghl import Eghl
+from mcsim.statistics.hegy_break import HegyBreak
+from mcsim.statistics.panel_hegy import PanelHegy
+from mcsim.statistics.seasonal_johansen import SeasonalJohansen
+from mcsim.statistics.seasonality import Seasonality
 
-DEFAULT_LEVEL = 0.05
-
-
-class Decision(Inference):
-    """How a test of data finds its p-values, and the level at which it rejects."""
-
-    level: Level = DEFAULT_LEVEL
-
-
-def keys_of(kind: type[BaseTest]) -> list[str]:
-    """The options that a test takes on data."""
-    return list(dict.fromkeys(["period", *kind.data_defaults(), *Decision.model_fields]))
-
-
-def split(options: Mapping[str, Any], known: Collection[str]) -> tuple[dict[str, Any], Decision]:
-    """The test's own options, and those that say how to decide."""
-    refuse_unknown(options, known)
-    how = {key: value for key, value in options.items() if key in Decision.model_fields}
-    own = {key: value for key, value in options.items() if key not in how}
-    return own, decision_from(how)
+# The tests that find more on data than p-values, such as a date or a rank.
+_RESULTS: dict[type[BaseTest], type[TestResult]] = {
+    Eghl: EghlResult,
+    HegyBreak: BreakResult,
+    PanelHegy: PanelHegyResult,
+    SeasonalJohansen: JohansenResult,
+    Seasonality: SeasonalityResult,
+}
 
 
-def decision_from(how: Mapping[str, Any]) -> Decision:
-    """Naming a bootstrap scheme is enough to choose that method."""
-    refuse_unknown(how, Decision.model_fields)
-    if "bootstrap" not in how:
-        return Decision.checked(dict(how))
-    if how.get("method", "auto") not in ("auto", "bootstrap"):
-        raise ConfigError(f"bootstrap={how['bootstrap']} does not go with method={how['method']}.")
-    return Decision.checked({**how, "method": "bootstrap"})
+class Procedure(NamedTuple):
+    """A test that decides by other tests, and so has steps of its own on data."""
 
-
-def refuse_own_bootstrap(how: Mapping[str, Any], reason: str) -> None:
-    """For a procedure of several tests, which no one function of a user's can serve."""
-    scheme = how.get("bootstrap")
-    names_function = isinstance(scheme, str) and ":" in scheme  # as in FILE.py:NAME
-    if callable(scheme) or isinstance(scheme, Mapping) or names_function:
-        raise ConfigError(
-            f"A function as bootstrap draws samples under one null, but {reason}. Use "
-            "bootstrap=season or bootstrap=wild, or give your function to each of those tests."
-        )
+    run: Callable[[Observed, dict[str, Any], Decision], TestResult]
+    parts: str  # a clause on the tests that it runs
+    keys: tuple[str, ...] = ()  # options that it has on data alone
 
 
 def screened(y: Any, period: int | None) -> Observed:
@@ -120,8 +104,7 @@ def examine(
     tails = {name: test.tails()[name] for name in test.reported()}
     check_resolves(source, decision.level, tails)
     statistic = {name: fit.statistic[name] for name in tails}
-    result_type = pkgutil.resolve_name(test.result_type) if test.result_type else TestResult
-    return result_type(
+    return _RESULTS.get(type(test), TestResult)(
         statistic,
         *pvalues(statistic, tails, source),
         decision.level,

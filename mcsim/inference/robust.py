@@ -4,7 +4,8 @@ import numpy as np
 
 from mcsim.dgps.bootstrap import FittedProcess
 from mcsim.distributions.base import Distribution, Tail
-from mcsim.inference.nulls import Inference, Source, null_source, replications, simulated_once
+from mcsim.inference.decision import Inference
+from mcsim.inference.nulls import Source, null_source, replications, simulated_once
 from mcsim.orders.verdict import Events, judged, verdict
 from mcsim.seasonal import polynomials
 from mcsim.statistics.base import BaseTest, Null
@@ -34,7 +35,7 @@ def robust_source(
         f"series' residuals, outliers and breaks ({replications(reps, [distributions], how.seed)})"
     )
     tested = {name: distributions[name] for name in test.tested()}
-    return Source("robust", description, tested, ("everything",), sizes)
+    return Source("robust", description, tested, ("everything",), sizes, reps)
 
 
 def fitted_process(y: np.ndarray, period: int) -> FittedProcess:

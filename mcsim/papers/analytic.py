@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from mcsim.inference.critical import critical_values
+from mcsim.inference.functions.critical import critical_values
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal import polynomials
 from mcsim.seasonal.aggregation import aliased

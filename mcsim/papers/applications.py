@@ -9,10 +9,10 @@ from scipy.special import fdtrc
 
 from mcsim.core.errors import DataError
 from mcsim.core.options import Deterministic
-from mcsim.data.read import read_panel, read_series
+from mcsim.data.files.read import read_panel, read_series
 from mcsim.inference import series_tests
-from mcsim.inference.panel import seasonal_panic
-from mcsim.inference.result import TestResult
+from mcsim.inference.functions.panels import seasonal_panic
+from mcsim.inference.results.base import TestResult
 from mcsim.papers.analytic import Cells
 from mcsim.papers.layout import Data, Layout
 from mcsim.seasonal import deterministic as det

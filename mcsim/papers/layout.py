@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from mcsim.core.options import Count, Level, Options, Reps, as_list
-from mcsim.results.tables import as_label, label
+from mcsim.formatting.tables import as_label, label
 
 LIMIT = "inf"  # the length of a series that stands for the limit distribution
 DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}", "---")
@@ -32,7 +32,7 @@ Value = Annotated[str, BeforeValidator(canonical)]
 Values = Annotated[tuple[Value, ...], BeforeValidator(as_list), Field(min_length=1)]
 
 
-class Selection(Options):
+class CellFilter(Options):
     """The printed cells that have one of these values in each of these columns."""
 
     where: dict[str, Values]
@@ -41,13 +41,13 @@ class Selection(Options):
         return all(canonical(cell[key]) in values for key, values in self.where.items())
 
 
-class LeftOut(Selection):
+class LeftOut(CellFilter):
     """Printed cells that are not compared."""
 
     reason: str
 
 
-class Known(Selection):
+class Known(CellFilter):
     """A difference is excused only if computed − published lies ``within`` the two bounds."""
 
     within: tuple[float, float]

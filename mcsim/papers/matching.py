@@ -17,7 +17,7 @@ from mcsim.core.options import as_list
 from mcsim.distributions.base import TESTED, Tail
 from mcsim.distributions.empirical import MOMENTS
 from mcsim.papers import printed
-from mcsim.papers.grid import DesignRow, Grid
+from mcsim.papers.design_rows import DesignRow, DesignRows
 from mcsim.papers.layout import LIMIT, Layout, canonical
 from mcsim.statistics.base import BaseTest
 from mcsim.statistics.sequential_hegy import first_stage_level
@@ -69,7 +69,7 @@ def row_key(keys: list[str], labels: Mapping[Any, Any]) -> tuple[str, ...]:
     return tuple(canonical(labels.get(key)) for key in keys)
 
 
-def labels_rows(column: str, layout: Layout, grid: Grid) -> bool:
+def labels_rows(column: str, layout: Layout, grid: DesignRows) -> bool:
     """Whether a column of a wide table labels its rows, rather than holding figures.
 
     A column such as ``mean`` holds figures, unless the design sweeps a key of that name.
@@ -98,7 +98,7 @@ def _in_templates(layout: Layout) -> list[str]:
 class Matcher:
     """Gives each figure of a tidy printed table its Target."""
 
-    def __init__(self, frame: pd.DataFrame, layout: Layout, grid: Grid, measure: str) -> None:
+    def __init__(self, frame: pd.DataFrame, layout: Layout, grid: DesignRows, measure: str) -> None:
         """``measure`` is what the name of the column of figures implies, if anything."""
         self._frame, self._layout, self._grid = frame, layout, grid
         self._assumptions: dict[str, None] = {}  # an ordered set

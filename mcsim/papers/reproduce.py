@@ -16,13 +16,13 @@ from mcsim.core.paths import input_path, output_path
 from mcsim.design.plan import Plan
 from mcsim.design.running import run_plan
 from mcsim.engine.settings import Execution
-from mcsim.inference.nulls import Inference
+from mcsim.formatting.tables import label
+from mcsim.inference.decision import Inference
 from mcsim.papers import agreement, analytic, applications, printed, simulated
 from mcsim.papers.data_files import data_files
 from mcsim.papers.matching import REJECTION, Matched, row_key
 from mcsim.papers.table import PaperTable
-from mcsim.results.summaries import Results
-from mcsim.results.tables import label
+from mcsim.results.run_results import Results
 
 RECHECK_FACTOR = 10  # A cell that may differ by chance gets so many times the replications.
 _MOST_RECHECKED = 5  # rows of a design; more than this is no accident

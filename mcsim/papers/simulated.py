@@ -13,12 +13,13 @@ from mcsim.core.errors import ConfigError
 from mcsim.distributions.base import TESTED, Distribution
 from mcsim.distributions.empirical import Empirical
 from mcsim.engine.records import Entry, Row
-from mcsim.inference.nulls import Inference, Source, null_source
+from mcsim.inference.decision import Inference
+from mcsim.inference.nulls import Source, null_source
 from mcsim.papers import agreement
 from mcsim.papers.matching import QUANTILE, REJECTION, SHARE, Target, row_key
 from mcsim.papers.table import PaperTable
-from mcsim.results import summaries
-from mcsim.results.summaries import Results, finished_entries, only
+from mcsim.results import run_results
+from mcsim.results.run_results import Results, finished_entries, only
 
 _FAR_TAIL = 0.005  # Beyond this, too few draws are left to give a quantile's standard error.
 _EXACT_REPS = 10**15  # as good as exact, and finite for the sake of the arithmetic
@@ -42,7 +43,7 @@ class _Row:
         return self.entry.distributions()
 
     def _rejections(self, level: float) -> dict[str, Any]:
-        rates = summaries.measure(self.results, "rejections", level)
+        rates = run_results.measure(self.results, "rejections", level)
         return {line["statistic"]: line for line in rates.lines}
 
     def distribution(self, statistic: str) -> Empirical:
@@ -155,8 +156,7 @@ def _against_limit(
     found = _against_quantile(
         target, published, limit, _Estimate(value, se, _equivalent_reps(limit))
     )
-    is_simulated = "replications" in source.description  # and not exact, or from a surface
-    return {**found, "reps": how.reps if is_simulated else 0, "method": source.description}
+    return {**found, "reps": source.reps, "method": source.description}
 
 
 def _equivalent_reps(distribution: Distribution) -> int:

@@ -10,7 +10,7 @@ import pandas as pd
 from mcsim.core.errors import ConfigError, McsimError, naming, suggest
 from mcsim.design.composition import compose
 from mcsim.papers import matching, printed, wide
-from mcsim.papers.grid import Design, Grid
+from mcsim.papers.design_rows import Design, DesignRows
 from mcsim.papers.layout import Layout
 from mcsim.papers.matching import Matched
 
@@ -63,12 +63,12 @@ def load(path: Path, source: Path) -> PaperTable:
             if table.layout.computed_by and table.layout.columns is not None:
                 return table  # derived from definitions, and shown without a verdict
             raise ConfigError(f"Its printed figures belong in {source}, which does not exist.")
-        grid = None if table.layout.computed_by else Grid(table.design)
+        grid = None if table.layout.computed_by else DesignRows(table.design)
     with naming(source, McsimError):
         return _with_figures(replace(table, source=source), printed.read(source), grid)
 
 
-def _with_figures(table: PaperTable, frame: pd.DataFrame, grid: Grid | None) -> PaperTable:
+def _with_figures(table: PaperTable, frame: pd.DataFrame, grid: DesignRows | None) -> PaperTable:
     """The table with the figures of its CSV. ``grid`` is None unless it is simulated."""
     layout = table.layout
     across = None  # the keys in the headings of a wide table

@@ -9,7 +9,7 @@ import pandas as pd
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.distributions.empirical import MOMENTS
 from mcsim.papers import printed
-from mcsim.papers.grid import Grid
+from mcsim.papers.design_rows import DesignRows
 from mcsim.papers.layout import LIMIT, Layout, canonical
 
 _NO_FIGURE = ("", "-", "--", ".", "n/a", "na")
@@ -18,7 +18,7 @@ _BETWEEN_WORDS = re.compile(r"[\s,]+|_(?=[\d.]+%$)")  # also the last underscore
 
 
 def stacked(
-    frame: pd.DataFrame, stubs: Sequence[str], layout: Layout, grid: Grid
+    frame: pd.DataFrame, stubs: Sequence[str], layout: Layout, grid: DesignRows
 ) -> tuple[pd.DataFrame, list[str]]:
     """The tidy table, and the keys that ran across. ``stubs`` are the columns that label rows."""
     keys = _Headings([name for name in frame if name not in stubs], stubs, layout, grid).keys()
@@ -46,7 +46,7 @@ class _Headings:
     """Finds what each word of a heading such as ``t_0 5%`` or ``T=100`` is a value of."""
 
     def __init__(
-        self, headings: Sequence[str], stubs: Sequence[str], layout: Layout, grid: Grid
+        self, headings: Sequence[str], stubs: Sequence[str], layout: Layout, grid: DesignRows
     ) -> None:
         self._layout, self._grid, self._stubs = layout, grid, stubs
         taken = {grid.key_of(layout.match.get(name, name)) for name in stubs}

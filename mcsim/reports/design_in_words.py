@@ -9,10 +9,10 @@ from mcsim.core.plugins import NAME_OPTION
 from mcsim.dgps.base import Dgp
 from mcsim.engine.rebuilding import built_in_dgp, stored_test
 from mcsim.engine.records import Entry, Row
-from mcsim.results.names import Namer
-from mcsim.results.phrases import joined
+from mcsim.formatting.names import Namer
+from mcsim.formatting.phrases import joined
+from mcsim.formatting.tables import as_label, count_range, label
 from mcsim.results.selection import Selection
-from mcsim.results.tables import as_label, count_range, label
 
 _MOST_LISTED = 12  # values in a sentence; a longer list is cut
 _NO_OPTIONS = ("name", "vectorized", "tail", *SAMPLE_KEYS)  # keys of a spec that are told elsewhere

@@ -10,13 +10,13 @@ import pandas as pd
 
 from mcsim.core.text import as_unicode
 from mcsim.engine import container
+from mcsim.formatting import tables
+from mcsim.formatting.pivot import pivot
+from mcsim.formatting.tables import Table
 from mcsim.papers import printed
 from mcsim.papers.agreement import AGREES, DIFFERS, KNOWN, LEFT_OUT, MOST_Z
 from mcsim.papers.reproduce import RECHECK_FACTOR, Reproduction
 from mcsim.papers.table import PaperTable
-from mcsim.results import tables
-from mcsim.results.pivot import pivot
-from mcsim.results.tables import Table
 
 MARKS = {KNOWN: "†", DIFFERS: "‡"}
 TOTAL = "simulated and analytic"

@@ -13,8 +13,8 @@ from mcsim.core.errors import ConfigError
 from mcsim.engine import container
 from mcsim.reports import figures, result_plots, series_plots, surface_plots
 from mcsim.results.outline import Kind, PlotOptions
+from mcsim.results.run_results import Results, load, selection_of
 from mcsim.results.selection import matches
-from mcsim.results.summaries import Results, load, selection_of
 from mcsim.surfaces import collection
 from mcsim.surfaces.collection import Surfaces
 

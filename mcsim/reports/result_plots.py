@@ -12,15 +12,15 @@ from matplotlib.text import Text
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.messages import note
 from mcsim.distributions.empirical import Empirical
+from mcsim.formatting.names import Namer
+from mcsim.formatting.phrases import Phrase, as_phrase, joined
+from mcsim.formatting.pivot import keys_beside, select_statistics, varying_keys
+from mcsim.formatting.tables import label
 from mcsim.reports.figures import add_heading, line_style, marker_style, panels
 from mcsim.results.display import namer_for
-from mcsim.results.names import Namer
 from mcsim.results.outline import Drawing
-from mcsim.results.phrases import Phrase, as_phrase, joined
-from mcsim.results.pivot import keys_beside, select_statistics, varying_keys
 from mcsim.results.selection import Selection
 from mcsim.results.sizes import BAND
-from mcsim.results.tables import label
 
 _MOST_LINES, _MOST_TICKS = 16, 8  # that can be told apart in a panel
 _MOST_WRITTEN = 12  # cells along a side of a heat map that has its figures written in

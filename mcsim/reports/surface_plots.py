@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from scipy.special import expit
 
 from mcsim.core.errors import ConfigError, suggest
+from mcsim.formatting.tables import label
 from mcsim.reports.figures import MOST_PANELS, line_style, marker_style, panels
-from mcsim.results.tables import label
 from mcsim.surfaces.surface import Surface
 
 _MEASURED = ["value", "se", "fitted"]

@@ -6,7 +6,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from mcsim.results.phrases import as_phrase
+from mcsim.formatting.phrases import as_phrase
 
 
 def render(template: str, **values: Any) -> str:

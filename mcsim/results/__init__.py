@@ -1,1 +1,1 @@
-"""Summaries of a run, and their rendering as tables."""
+"""What is measured on a run: rates, quantiles and moments, each with its standard error."""

@@ -15,8 +15,8 @@ from mcsim.distributions.base import TESTED
 from mcsim.engine import rebuilding
 from mcsim.engine.cells import Cell, Simulation
 from mcsim.engine.records import Entry, Row, Run, is_spare
-from mcsim.results.functions import Remembered
-from mcsim.results.tables import as_label
+from mcsim.formatting.tables import as_label
+from mcsim.results.user_functions import Remembered
 
 
 class Adjustment:

@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 
 from mcsim.core.errors import ConfigError, suggest
+from mcsim.formatting.pivot import MEASURED, Key, nested, positions, varying_keys
+from mcsim.formatting.tables import label
 from mcsim.results import required
 from mcsim.results.outline import TableOptions
-from mcsim.results.pivot import MEASURED, Key, nested, positions, varying_keys
-from mcsim.results.tables import label
 
 # Columns that describe a figure, and do not tell it from others.
 _ATTRIBUTES = {"performance": ["true_value"], "required": list(required.OWN_COLUMNS)}

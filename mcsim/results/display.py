@@ -10,14 +10,15 @@ from mcsim.core.errors import ConfigError
 from mcsim.core.messages import note
 from mcsim.core.plugins import NAME_OPTION
 from mcsim.engine.records import Entry
-from mcsim.results import arrangement, estimators, omissions, required, sizes, tables, wording
+from mcsim.formatting import captions, tables
+from mcsim.formatting.names import Namer, check_labels
+from mcsim.formatting.phrases import Phrase, joined, marked_up
+from mcsim.formatting.pivot import pivot
+from mcsim.formatting.tables import Table, label
+from mcsim.results import arrangement, estimators, omissions, required, sizes
 from mcsim.results.measures import Measured
-from mcsim.results.names import Namer, check_labels
 from mcsim.results.outline import Outline, TableOptions
-from mcsim.results.phrases import Phrase, joined, marked_up
-from mcsim.results.pivot import pivot
 from mcsim.results.selection import Selection, matches
-from mcsim.results.tables import Table, label
 
 # Keys that tell apart the figures of one test in one cell, and some values that they take.
 _LINE_KEYS = ("statistic", "level", "side", "moment", "outcome", "measure")
@@ -175,7 +176,7 @@ def _table(
     fixed = [key for key in arrangement.keys_of(frame, show) if key not in rows + columns]
     tests = set(frame.test)
     entries = [entry for row, entry in selection.entries() if row.labels["test"] in tests]
-    title = wording.title(frame, show, namer)
+    title = captions.title(frame, show, namer)
     # Under the user's caption, a note still says what the figures are.
     above: list[str] = [joined([title, "."])] if asked.caption else []
     above += [_design(entries, namer), _settings(frame, fixed, namer)]
@@ -190,7 +191,7 @@ def _table(
         namer=namer,
         title=joined([warning, caption]),
         above=above,
-        below=[*wording.notes(frame, show, asked.se), *on_marks, *explained],
+        below=[*captions.notes(frame, show, asked.se), *on_marks, *explained],
     )
 
 
@@ -221,11 +222,11 @@ def _marks(
     marks = pd.Series(are_judged & sizes.are_outside_band(frame), frame.index)
     if not are_judged.any() and not has_hints:
         return marks, []
-    notes = [wording.on_marks(int(marks.sum()), int(are_judged.sum()), int(are_sizes.sum()))]
+    notes = [captions.on_marks(int(marks.sum()), int(are_judged.sum()), int(are_sizes.sum()))]
     # Given critical values have no level by which to judge a size.
     unjudged += list(frame.test[are_sizes & frame.level.isna().to_numpy()])
     if are_judged.any() and unjudged:
-        notes.append(wording.on_unjudged(list(dict.fromkeys(unjudged)), has_hints))
+        notes.append(captions.on_unjudged(list(dict.fromkeys(unjudged)), has_hints))
     return marks, notes
 
 
@@ -241,7 +242,7 @@ def _texts(frame: pd.DataFrame, show: str, asked: TableOptions, marks: pd.Series
     errors = frame.se if asked.se else np.zeros(len(frame))
     texts = list(map(tables.with_error, frame.value, errors, decimals))
     if show == "required":
-        return list(map(wording.answer, frame.to_dict("records"), texts))
+        return list(map(captions.answer, frame.to_dict("records"), texts))
     return list(map(_marked, texts, marks[frame.index])) if marks.any() else texts
 
 

@@ -190,7 +190,7 @@ def _coverage(entry: Entry, ends: tuple[str, str], true_value: float) -> dict[st
     """Of the closed interval, among the replications that have both its ends."""
     rows = [list(entry.tails).index(end) for end in ends]
     # A run that keeps no draws still has its first few replications, which show swapped ends.
-    replications = entry.probe if entry.draws is None else entry.draws
+    replications = entry.first_values if entry.draws is None else entry.draws
     lower, upper = replications[rows]
     if np.any(lower > upper):
         raise ConfigError(f"{ends[0]} exceeds {ends[1]}. An interval is [lower, upper].")

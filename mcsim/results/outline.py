@@ -6,12 +6,12 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from mcsim.core.options import Level, Levels, Options, Period, Whole, as_list
+from mcsim.formatting.names import Labels
+from mcsim.formatting.phrases import marked_up
+from mcsim.formatting.pivot import Names
+from mcsim.formatting.tables import Format
 from mcsim.results.estimators import Intervals, Truth
 from mcsim.results.given import Given
-from mcsim.results.names import Labels
-from mcsim.results.phrases import marked_up
-from mcsim.results.pivot import Names
-from mcsim.results.tables import Format
 
 Show = Literal["rejections", "quantiles", "moments", "shares", "performance", "required"]
 Kind = Literal["power", "heatmap", "density", "discrepancy", "surface", "series"]

@@ -12,6 +12,7 @@ from mcsim.distributions.base import TESTED, Distribution, Estimate, Tail, sides
 from mcsim.distributions.bunching import exact
 from mcsim.distributions.empirical import Empirical, binomial_se
 from mcsim.engine.records import Entry, Run
+from mcsim.statistics.support.bootstrapped import FULL_KEY, WARP_KEY
 
 Rate = dict[str, Any]  # level, critical values, method, value and se
 Bounds = Mapping[Tail, float]  # the critical value on each side that rejects
@@ -40,22 +41,22 @@ class CriticalValues:
     - ``limits``: the exact limit of each statistic;
     - ``curves``: the key of the distributions that a response surface gave;
     - ``entry``: the key of a simulated null;
-    - ``twins``: the prefix of the entry's own statistics that come from one bootstrap sample for
-      each replication, and together make up the null (the warp-speed method);
-    - ``counts``: the prefix of those that count the draws of a full bootstrap.
+    - ``WARP_KEY``: the prefix of the entry's own statistics that come from one bootstrap sample
+      for each replication, and together make up the null (the warp-speed method);
+    - ``FULL_KEY``: the prefix of those that count the draws of a full bootstrap.
     """
 
     def __init__(self, run: Run, entry: Entry, source: Mapping[str, Any]) -> None:
         self._run = run
         self._entry = entry
         self._source = source
-        self._null = entry if "twins" in source else run.entries.get(source.get("entry", ""))
-        self._prefix = source.get("twins", source.get("counts", ""))
+        self._null = entry if WARP_KEY in source else run.entries.get(source.get("entry", ""))
+        self._prefix = source.get(WARP_KEY, source.get(FULL_KEY, ""))
 
     @cached_property
     def _counts(self) -> Mapping[str, Distribution]:
         """Of a full bootstrap: how many of its draws lay beyond each replication's statistic."""
-        return self._entry.distributions() if "counts" in self._source else {}
+        return self._entry.distributions() if FULL_KEY in self._source else {}
 
     def _nulls(self) -> Mapping[str, Distribution]:
         if "limits" in self._source:

@@ -19,8 +19,8 @@ from mcsim.dgps.base import Dgp, Sample
 from mcsim.engine import rebuilding, redrawing
 from mcsim.engine.cells import REVISION, Cell, Simulation
 from mcsim.engine.records import Entry, Row, Run
-from mcsim.results.functions import named_functions
 from mcsim.results.selection import Selection
+from mcsim.results.user_functions import named_functions
 from mcsim.statistics.base import BaseTest
 
 _HAND_IN = "A results file holds no code: give functions=FILE.py, or in Python the function itself."

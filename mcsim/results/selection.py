@@ -12,14 +12,16 @@ from mcsim.core.messages import note
 from mcsim.core.options import Levels, Options, plain, refuse_unknown
 from mcsim.engine.cells import Simulation
 from mcsim.engine.records import Entry, Row, Run
-from mcsim.results import measures, omissions, wording
+from mcsim.formatting import captions
+from mcsim.formatting.pivot import IF_ANY, check_statistics
+from mcsim.formatting.tables import as_label
+from mcsim.results import measures, omissions
 from mcsim.results.adjusting import Adjustment
-from mcsim.results.functions import Remembered
 from mcsim.results.given import Given, for_cell
 from mcsim.results.measures import Measured
-from mcsim.results.pivot import IF_ANY, check_statistics
 from mcsim.results.rates import CriticalValues
-from mcsim.results.tables import as_label
+from mcsim.results.user_functions import Remembered
+from mcsim.statistics.support.bootstrapped import FULL_KEY, WARP_KEY
 
 DEFAULT_LEVELS = (0.01, 0.05, 0.1)  # of quantiles and critical values
 _DEFAULT_RATE_LEVELS = (0.05,)
@@ -162,7 +164,7 @@ class Selection:
         """``frame``, with a note on what a reader would miss in it."""
         frame = self.frame(measured)
         missed = [omitted for omitted in measured.omitted if omitted.is_missed]
-        for sentence in [*omissions.explained(missed, measured.show), *wording.on_bins(frame)]:
+        for sentence in [*omissions.explained(missed, measured.show), *captions.on_bins(frame)]:
             note(sentence)
         return frame
 
@@ -222,4 +224,4 @@ class Selection:
 
 def _is_bootstrap(row: Row) -> bool:
     """If so, it keeps the critical values that it made itself."""
-    return bool(row.null and ("twins" in row.null or "counts" in row.null))
+    return bool(row.null and (WARP_KEY in row.null or FULL_KEY in row.null))

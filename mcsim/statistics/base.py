@@ -20,12 +20,13 @@ from mcsim.core.errors import ConfigError, DegenerateSeriesError, McsimError, Sa
 from mcsim.core.messages import note
 from mcsim.dgps.base import Dgp, Draws, Sample, Shape
 from mcsim.dgps.bootstrap import Scheme
-from mcsim.dgps.given import FixedRegressors, Resampled, Resampler
+from mcsim.dgps.regressors import FixedRegressors
+from mcsim.dgps.resampled import Resampled, Resampler
 from mcsim.distributions.base import TESTED, Distribution, Tail
 from mcsim.distributions.empirical import Empirical
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics import declarations
-from mcsim.statistics.checks import RootStatistics, Seen
+from mcsim.statistics.support.remarks import RootStatistics, Seen
 
 # The simulated null distributions of a test's prerequisites: by their key, then by statistic.
 Nulls = Mapping[str, Mapping[str, Empirical]]
@@ -62,10 +63,6 @@ class BaseTest(Component):
     hypotheses: ClassVar[tuple[str, str]] = ("", "")  # the null and the alternative, in words
     null_in_brief: ClassVar[str] = "the null"  # what a conclusion says is rejected
     takes: ClassVar[Input] = "series"
-    # A test that decides by other tests has steps of its own on data: the path of their function.
-    procedure: ClassVar[str] = ""
-    # A test that finds more on data than p-values, such as a rank: the path of its result's class.
-    result_type: ClassVar[str] = ""
 
     # What it declares.
 

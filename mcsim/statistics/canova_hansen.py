@@ -9,11 +9,11 @@ from mcsim.estimation import bandwidth as bw
 from mcsim.estimation import least_squares, regressors
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
-from mcsim.statistics import checks
 from mcsim.statistics.base import BaseTest, Fit, Null
 from mcsim.statistics.declarations import option
-from mcsim.statistics.stability import StabilityTest
-from mcsim.statistics.with_regressors import WithRegressors
+from mcsim.statistics.support import remarks
+from mcsim.statistics.support.stability import StabilityTest
+from mcsim.statistics.support.with_regressors import WithRegressors
 
 
 class CanovaHansen(WithRegressors, StabilityTest):
@@ -77,12 +77,12 @@ class CanovaHansen(WithRegressors, StabilityTest):
         explained = y[1:] - fit.coefficients["lag1"] * y[:-1] if self.lagged else y
         return self.with_coefficients(fit, det.remove("dummies", self.period, explained))
 
-    def cautions(self, seen: checks.Seen) -> list[str]:
-        found = checks.of_stationarity_test(seen)
+    def cautions(self, seen: remarks.Seen) -> list[str]:
+        found = remarks.of_stationarity_test(seen)
         verdict = seen.verdict
         if self.lagged or not verdict:
             return found
-        is_trending = checks.has_trend(verdict) and not self.takes_regressors()
+        is_trending = remarks.has_trend(verdict) and not self.takes_regressors()
         has_zero_root = verdict.orders[0] > 0
         if has_zero_root or is_trending:
             cause = "a unit root at frequency 0" if has_zero_root else "a trend"

@@ -9,9 +9,9 @@ from mcsim.estimation import least_squares
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression
-from mcsim.statistics.augmented import AugmentedTest
 from mcsim.statistics.base import Fit, by_replication, named
-from mcsim.statistics.checks import RootStatistics
+from mcsim.statistics.support.augmented import AugmentedTest
+from mcsim.statistics.support.remarks import RootStatistics
 
 
 class Dhf(AugmentedTest):

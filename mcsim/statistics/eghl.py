@@ -16,14 +16,14 @@ from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics.base import PRODUCTS_PER_DRAW, Null
-from mcsim.statistics.cointegration import (
+from mcsim.statistics.hegy import Hegy
+from mcsim.statistics.support.cointegration import (
     CointegrationFit,
     CointegrationTest,
     collinear,
     refuse_collinear,
     scaled_columns,
 )
-from mcsim.statistics.hegy import Hegy
 
 
 class Eghl(CointegrationTest):
@@ -33,7 +33,6 @@ class Eghl(CointegrationTest):
         "no cointegration at the frequency",
         "a cointegrating relation there that has the first series in it",
     )
-    result_type: ClassVar[str] = "mcsim.inference.cointegration:EghlResult"
 
     def tails(self) -> dict[str, Tail]:
         sides: dict[str, Tail] = {"t": "left", "F": "right", "tcos": "left", "lags": "none"}

@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from mcsim.statistics.stability import StabilityTest
+from mcsim.statistics.support.stability import StabilityTest
 
 
 class HansenInstability(StabilityTest):

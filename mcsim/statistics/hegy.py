@@ -16,11 +16,11 @@ from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.aggregation import sources
 from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression, inflation
-from mcsim.statistics import hegy_regression, in_blocks
-from mcsim.statistics.augmented import AugmentedTest
 from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
 from mcsim.statistics.declarations import option
-from mcsim.statistics.with_regressors import WithRegressors
+from mcsim.statistics.support import hegy_regression, in_blocks
+from mcsim.statistics.support.augmented import AugmentedTest
+from mcsim.statistics.support.with_regressors import WithRegressors
 
 _MOST_INFLATION = 1e18  # up to here QR has five digits, against 90-digit arithmetic
 _LAGS_LEVEL = 0.01  # over all regressors, of the F tests that their own lags are missing

@@ -15,11 +15,11 @@ from mcsim.seasonal import breaks
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal.blocks import LANES, to_blocks
 from mcsim.seasonal.regression import Regression
-from mcsim.statistics import checks, hegy_regression
-from mcsim.statistics.augmented import AugmentedTest, FitsByOrder
 from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
 from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy, statistic_at
+from mcsim.statistics.support import hegy_regression, remarks
+from mcsim.statistics.support.augmented import AugmentedTest, FitsByOrder
 
 DATE_PREFIX = "break_"  # a search records where it found each statistic
 _TRIM = 0.15  # Zivot and Andrews'
@@ -49,7 +49,6 @@ class HegyBreak(AugmentedTest):
         Hegy.hypotheses[0],
         "stationary there, around seasonal means that may shift once",
     )
-    result_type: ClassVar[str] = "mcsim.inference.breaks:BreakResult"
     has_robust_form: ClassVar[bool] = False
 
     break_after: Annotated[int | float | None, BeforeValidator(_position_or_share)] = option(
@@ -150,9 +149,9 @@ class HegyBreak(AugmentedTest):
             y = np.r_[y[:known], y[known:] - np.resize(shift, len(y) - known)]
         return [Null(null.dgp, self) for null in Hegy.checked(shared).bootstraps(y, scheme)]
 
-    def cautions(self, seen: checks.Seen) -> list[str]:
-        remedy = checks.second_opinion(self.period)
-        return checks.of_unit_root_test(
+    def cautions(self, seen: remarks.Seen) -> list[str]:
+        remedy = remarks.second_opinion(self.period)
+        return remarks.of_unit_root_test(
             seen, self.root_statistics(), remedy, self.lags, with_shifts=False
         )
 

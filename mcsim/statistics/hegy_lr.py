@@ -13,10 +13,10 @@ from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression
-from mcsim.statistics.augmented import AugmentedTest
 from mcsim.statistics.base import Fit, by_replication, named
-from mcsim.statistics.checks import RootStatistics
-from mcsim.statistics.hegy_regression import coefficient_names, level_slices
+from mcsim.statistics.support.augmented import AugmentedTest
+from mcsim.statistics.support.hegy_regression import coefficient_names, level_slices
+from mcsim.statistics.support.remarks import RootStatistics
 
 
 class HegyLr(AugmentedTest):

@@ -14,12 +14,13 @@ from mcsim.estimation import least_squares
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression
-from mcsim.statistics import declarations, in_blocks
-from mcsim.statistics.augmented import AugmentedTest
+from mcsim.statistics import declarations
 from mcsim.statistics.base import Fit, Null, by_replication
-from mcsim.statistics.checks import RootStatistics
 from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy
+from mcsim.statistics.support import in_blocks
+from mcsim.statistics.support.augmented import AugmentedTest
+from mcsim.statistics.support.remarks import RootStatistics
 
 
 class Kunst(AugmentedTest):

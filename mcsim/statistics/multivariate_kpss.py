@@ -23,9 +23,9 @@ from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.blocks import LANES, from_blocks, to_blocks
 from mcsim.statistics import declarations
 from mcsim.statistics.base import FEWEST_ROWS, BaseTest, Fit, Input, Null, by_replication, named
-from mcsim.statistics.constancy import check_bandwidth
 from mcsim.statistics.declarations import option
-from mcsim.statistics.several import NullPart, SeveralSeriesTest, joined
+from mcsim.statistics.support.constancy import check_bandwidth
+from mcsim.statistics.support.several import NullPart, SeveralSeriesTest, joined
 
 _JOINT = "xi_seasonal"
 # With less than this share of a series' length left by the others, half the digits are gone.

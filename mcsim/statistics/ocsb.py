@@ -7,8 +7,8 @@ import numpy as np
 from mcsim.core.errors import ConfigError
 from mcsim.dgps.arma import Arma
 from mcsim.dgps.unit_roots import UnitRoots
-from mcsim.statistics.checks import RootStatistics
 from mcsim.statistics.dhf import Dhf
+from mcsim.statistics.support.remarks import RootStatistics
 
 
 class Ocsb(Dhf):

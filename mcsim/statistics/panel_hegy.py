@@ -18,11 +18,12 @@ from mcsim.distributions.base import Tail
 from mcsim.estimation import lag_rules, least_squares
 from mcsim.estimation.lag_rules import Lags
 from mcsim.seasonal.blocks import LANES
-from mcsim.statistics import checks, cross_section, declarations
+from mcsim.statistics import declarations
 from mcsim.statistics.base import BaseTest, Fit, Null
 from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy, plain_hegy
-from mcsim.statistics.several import SeveralSeriesTest
+from mcsim.statistics.support import cross_section, remarks
+from mcsim.statistics.support.several import SeveralSeriesTest
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,6 @@ class PanelHegy(SeveralSeriesTest):
         "some units are stationary there",
     )
     null_in_brief: ClassVar[str] = "a unit root in every unit"
-    result_type: ClassVar[str] = "mcsim.inference.panel_means:PanelHegyResult"
     usual_units: ClassVar[int] = 10
 
     deterministic: Deterministic = declarations.deterministic()
@@ -152,9 +152,9 @@ class PanelHegy(SeveralSeriesTest):
         test = self if self.has_rule() else self.model_copy(update={"max_lags": None})
         return Null(UnitRoots(period=self.period, nobs=self.nobs, units=self.series), test)
 
-    def cautions(self, seen: checks.Seen) -> list[str]:
-        drift = checks.of_drifting_units(seen, self.deterministic)
-        return drift + checks.of_pooled_units(seen, self.lags, self.allows)
+    def cautions(self, seen: remarks.Seen) -> list[str]:
+        drift = remarks.of_drifting_units(seen, self.deterministic)
+        return drift + remarks.of_pooled_units(seen, self.lags, self.allows)
 
     def at_length(self, nobs: int) -> BaseTest:
         return self.replace(nobs=nobs, lags=0)

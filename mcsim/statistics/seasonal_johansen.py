@@ -17,14 +17,14 @@ from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics.base import PRODUCTS_PER_DRAW, Null, named
-from mcsim.statistics.cointegration import (
+from mcsim.statistics.declarations import option
+from mcsim.statistics.support.cointegration import (
     CointegrationFit,
     CointegrationTest,
     refuse_collinear,
     scaled_columns,
 )
-from mcsim.statistics.declarations import option
-from mcsim.statistics.in_blocks import groups
+from mcsim.statistics.support.in_blocks import groups
 
 KINDS = ("trace", "max")
 
@@ -36,7 +36,6 @@ class SeasonalJohansen(CointegrationTest):
         "at most r cointegrating vectors at the frequency, r being the number in the name",
         "more (trace), or r + 1 (max)",
     )
-    result_type: ClassVar[str] = "mcsim.inference.cointegration:JohansenResult"
     rules: ClassVar[tuple[str, ...]] = ("aic", "bic", "hqc")
 
     lags: Lags = option(0, "an order, a list, or a rule: aic, bic, hqc", on_data="bic")

@@ -18,10 +18,11 @@ from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal import polynomials
 from mcsim.seasonal.blocks import LANES, LONG_PERIOD
-from mcsim.statistics import checks, declarations
+from mcsim.statistics import declarations
 from mcsim.statistics.base import FEWEST_ROWS, BaseTest, Fit, Null, by_replication, named
-from mcsim.statistics.constancy import check_bandwidth
 from mcsim.statistics.declarations import option
+from mcsim.statistics.support import remarks
+from mcsim.statistics.support.constancy import check_bandwidth
 
 
 class SeasonalKpss(BaseTest):
@@ -110,8 +111,8 @@ class SeasonalKpss(BaseTest):
         test = self.model_copy(update={"nobs": self._rows(), "prefilter": False})
         return Null(Arma(period=self.period, nobs=test.nobs), test)
 
-    def cautions(self, seen: checks.Seen) -> list[str]:
-        found = checks.of_stationarity_test(seen)
+    def cautions(self, seen: remarks.Seen) -> list[str]:
+        found = remarks.of_stationarity_test(seen)
         verdict = seen.verdict
         if not verdict:
             return found
@@ -129,7 +130,7 @@ class SeasonalKpss(BaseTest):
                 "The prefilter removes unit roots that this series does not seem to have. The test "
                 f"then rejects too often, as it may have at {listed(doubtful)}. {remedy}."
             )
-        if "0" in doubtful and "trend" not in self.deterministic and checks.has_trend(verdict):
+        if "0" in doubtful and "trend" not in self.deterministic and remarks.has_trend(verdict):
             found.append(
                 "The series has a trend, which makes eta_0 reject unless it is fitted. Use "
                 "deterministic=dummies+trend."

@@ -18,11 +18,11 @@ from mcsim.seasonal import buffers
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics import declarations
-from mcsim.statistics import factors as model
 from mcsim.statistics.base import BaseTest, Input, Null, Nulls, by_replication
 from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy, plain_hegy
-from mcsim.statistics.in_blocks import groups
+from mcsim.statistics.support import factors as model
+from mcsim.statistics.support.in_blocks import groups
 
 Output = Literal["criteria", "trace_r2", "factors", "errors", "observed", "true_errors"]
 _POOLED = ("errors", "observed", "true_errors")
@@ -43,7 +43,6 @@ class SeasonalPanic(BaseTest):
         "some errors are stationary there",
     )
     takes: ClassVar[Input] = "panel"
-    procedure: ClassVar[str] = "mcsim.inference.panel:seasonal_panic"
 
     deterministic: Deterministic = declarations.deterministic()
     lags: Lags = declarations.lags()

@@ -13,9 +13,10 @@ from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import regression
-from mcsim.statistics import checks, declarations
+from mcsim.statistics import declarations
 from mcsim.statistics.base import FEWEST_ROWS, BaseTest, Fit, Null, by_replication, named
 from mcsim.statistics.hegy import Hegy
+from mcsim.statistics.support import remarks
 
 
 class SeasonalVarianceRatio(BaseTest):
@@ -53,16 +54,16 @@ class SeasonalVarianceRatio(BaseTest):
         hegy = Hegy.checked({**dict(self), "lags": "bic"})
         return [Null(null.dgp, self) for null in hegy.bootstraps(y, scheme)]
 
-    def root_statistics(self) -> checks.RootStatistics:
+    def root_statistics(self) -> remarks.RootStatistics:
         seasonal = ["VR_seasonal"] if self.period > 1 else []
-        return checks.RootStatistics.by_frequency(["VR_0"], seasonal)
+        return remarks.RootStatistics.by_frequency(["VR_0"], seasonal)
 
-    def cautions(self, seen: checks.Seen) -> list[str]:
-        remedy = checks.second_opinion(self.period)
-        return checks.of_unit_root_test(seen, self.root_statistics(), remedy)
+    def cautions(self, seen: remarks.Seen) -> list[str]:
+        remedy = remarks.second_opinion(self.period)
+        return remarks.of_unit_root_test(seen, self.root_statistics(), remedy)
 
-    def hints(self, seen: checks.Seen) -> list[str]:
-        return checks.of_omitted_trend(seen, self.deterministic, self.root_statistics())
+    def hints(self, seen: remarks.Seen) -> list[str]:
+        return remarks.of_omitted_trend(seen, self.deterministic, self.root_statistics())
 
     def fit(self, y: np.ndarray) -> Fit:
         y, _ = least_squares.scaled(y)

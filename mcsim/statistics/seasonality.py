@@ -24,7 +24,6 @@ class Seasonality(BaseTest):
     name: ClassVar[str] = "seasonality"
     title: ClassVar[str] = "Tests for seasonality (QS, Friedman, Kruskal–Wallis)"
     null_in_brief: ClassVar[str] = "white noise"
-    result_type: ClassVar[str] = "mcsim.inference.seasonality:SeasonalityResult"
 
     difference: bool = option(False, "test the first difference, as a trending series needs")
     observed: tuple[float, ...] = Field((), exclude=True)  # on data, the series; it is no option

@@ -20,11 +20,12 @@ from mcsim.seasonal import buffers
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.aggregation import check_divides, sources
 from mcsim.seasonal.blocks import LANES
-from mcsim.statistics import checks, declarations
+from mcsim.statistics import declarations
 from mcsim.statistics.base import BaseTest, Null, Nulls
 from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy, statistic_at
-from mcsim.statistics.in_blocks import groups
+from mcsim.statistics.support import remarks
+from mcsim.statistics.support.in_blocks import groups
 
 # A simulation needs the null of every subset of the first stage's frequencies.
 _MOST_SIMULATED_FREQUENCIES = 7
@@ -54,7 +55,6 @@ class SequentialHegy(BaseTest):
     name: ClassVar[str] = "sequential_hegy"
     title: ClassVar[str] = "Sequential HEGY test"
     hypotheses: ClassVar[tuple[str, str]] = ("a unit root at the frequency", "stationary there")
-    procedure: ClassVar[str] = "mcsim.inference.sequential:sequential_hegy"
 
     strategy: Literal["SE1", "SE2"] = option(
         "SE1", "SE1 removes a root if all sampled series reject it, SE2 if any does"
@@ -153,20 +153,20 @@ class SequentialHegy(BaseTest):
         """On data it decides on each frequency, whichever stage tests it."""
         return [statistic_at(frequency) for frequency in freq.of_period(self.period)]
 
-    def root_statistics(self) -> checks.RootStatistics:
+    def root_statistics(self) -> remarks.RootStatistics:
         zero, *seasonal = self.reported()
-        return checks.RootStatistics.by_frequency([zero], seasonal)
+        return remarks.RootStatistics.by_frequency([zero], seasonal)
 
-    def cautions(self, seen: checks.Seen) -> list[str]:
+    def cautions(self, seen: remarks.Seen) -> list[str]:
         # Either stage can reject, so the one whose lags reach less far back counts.
         first = self.first_stage(0)
         has_rule = first.has_rule() or isinstance(self.lags, str)
         reach = 0 if has_rule else min(self.step * first.longest_lag(), np.max(self.lags))
-        remedy = checks.second_opinion(self.period)
-        return checks.of_unit_root_test(seen, self.root_statistics(), remedy, reach)
+        remedy = remarks.second_opinion(self.period)
+        return remarks.of_unit_root_test(seen, self.root_statistics(), remedy, reach)
 
-    def hints(self, seen: checks.Seen) -> list[str]:
-        return checks.of_omitted_trend(seen, self.deterministic, self.root_statistics())
+    def hints(self, seen: remarks.Seen) -> list[str]:
+        return remarks.of_omitted_trend(seen, self.deterministic, self.root_statistics())
 
     def tails(self) -> dict[str, Tail]:
         return {f"reject_{name}": "decision" for name in self.reported()}

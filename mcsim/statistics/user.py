@@ -16,9 +16,9 @@ from mcsim.core.plugins import Plugin
 from mcsim.dgps.base import BATCH_REPS, Draws, Sample
 from mcsim.distributions.base import Tail
 from mcsim.seasonal.blocks import LANES
-from mcsim.statistics import returned
 from mcsim.statistics.base import BaseTest, Fit, Input, Null, Nulls
 from mcsim.statistics.declarations import option
+from mcsim.statistics.support import returned
 
 _PYTHON_EFFORT = 200_000  # of one call; it gives a default null 20,000 replications at most
 # The most of reps × nobs × period in a batch, since a seasonal regression has about a column for

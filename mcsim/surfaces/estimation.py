@@ -12,7 +12,7 @@ from mcsim.distributions.base import ROUNDING_SLACK, Distribution, Tail
 from mcsim.distributions.empirical import Empirical
 from mcsim.engine.records import Entry
 from mcsim.results.rates import borrowed_se
-from mcsim.statistics.adapted import build_adapted
+from mcsim.statistics.support.adapted import build_adapted
 from mcsim.surfaces import terms as default_terms
 from mcsim.surfaces import weighted
 from mcsim.surfaces.surface import Kind, Surface, regressors, scores_at

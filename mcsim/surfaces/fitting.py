@@ -10,7 +10,7 @@ from mcsim.core.messages import note
 from mcsim.distributions.base import Tail
 from mcsim.distributions.empirical import Empirical
 from mcsim.engine.records import Entry, Row
-from mcsim.results.summaries import Results, finished_entries, load, only, rates_at
+from mcsim.results.run_results import Results, finished_entries, load, only, rates_at
 from mcsim.surfaces.collection import Surfaces
 from mcsim.surfaces.estimation import FitOptions, FittedCell, Rate, fitted_surface
 from mcsim.surfaces.surface import Kind

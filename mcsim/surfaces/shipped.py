@@ -30,21 +30,32 @@ def curves_for(test: BaseTest, keep_seeded: bool = False) -> dict[str, Curve] | 
     then still is, so that a published seed keeps its numbers.
     """
     null = test.null()
-    if null is None or null.test.functions():
-        return None
-    return _curves(null.test, keep_seeded)
+    return curves_of(null.test, keep_seeded) if null else None
+
+
+def curves_of(simulated: BaseTest, keep_seeded: bool) -> dict[str, Curve] | None:
+    """``curves_for``, given the test that the null would simulate."""
+    return None if simulated.functions() else _curves(simulated, keep_seeded)
 
 
 @lru_cache(maxsize=256)
 def _curves(wanted: BaseTest, keep_seeded: bool) -> dict[str, Curve] | None:
     names = wanted.tested()
     variables = wanted.variables()
-    for family in _families(wanted.label, wanted.period, keep_seeded):
-        if not set(names) <= family.keys():
-            continue
-        surfaces = [family[name] for name in names]
-        design = {key: variables[key] for key in surfaces[0].ranges}
-        is_same_test = _is_same_test(surfaces[0], wanted, design)
+    spec = wanted.spec()
+    families = _families(wanted.label, wanted.period, keep_seeded)
+    candidates = [[f[name] for name in names] for f in families if set(names) <= f.keys()]
+
+    def design_of(surface: Surface) -> dict[str, float]:
+        return {key: variables[key] for key in surface.ranges}
+
+    def is_as_written(surface: Surface) -> bool:
+        return {**surface.test, **design_of(surface)} == spec
+
+    # Mostly one was fitted to these very options, and no other test need be built to compare.
+    for surfaces in sorted(candidates, key=lambda surfaces: not is_as_written(surfaces[0])):
+        design = design_of(surfaces[0])
+        is_same_test = is_as_written(surfaces[0]) or _is_same_test(surfaces[0], wanted, design)
         if is_same_test and not any(objection(surface, design) for surface in surfaces):
             terms = {term for surface in surfaces for term in surface.terms}
             values = {term: calculate(term, variables) for term in terms}

@@ -13,7 +13,7 @@ from mcsim.core.arithmetic import calculate
 from mcsim.core.errors import ConfigError
 from mcsim.distributions.base import Tail, sides
 from mcsim.distributions.curve import Curve
-from mcsim.statistics.adapted import build_adapted
+from mcsim.statistics.support.adapted import build_adapted
 
 Kind = Literal["quantiles", "rejections"]
 _FEWEST_TO_INTERPOLATE = 4  # values of a variable; with fewer, its curvature cannot be tested

@@ -17,7 +17,7 @@ import yaml
 from pages import write_section
 
 import mcsim
-from mcsim.results.tables import Table
+from mcsim.formatting.tables import Table
 
 ROOT = Path(__file__).resolve().parents[2]
 DESIGN = ROOT / "configs" / "designs" / "real_series.yaml"

@@ -21,7 +21,7 @@ import own_statistics
 from benchmark_versions import CHECKOUT, ROOT, Version, exported
 from pages import write_section
 
-from mcsim.results.tables import Table
+from mcsim.formatting.tables import Table
 
 PAGE = ROOT / "docs" / "performance.md"
 SECTIONS: dict[str, Callable[[list[Version], argparse.Namespace], Table]] = {

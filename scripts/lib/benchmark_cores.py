@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from benchmark_versions import Call, Usage, Version, Worker, at_once, command, null_of, workers_for
 
-from mcsim.results.tables import Table
+from mcsim.formatting.tables import Table
 
 _HEADER = ["s, jobs=1", "s, jobs=2", "Gain", "Two processes gain", "Share"]
 _ROUNDS = 11  # the median of so many is shown

@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 
 import mcsim
 from mcsim.core.components import build
-from mcsim.results.tables import Table
+from mcsim.formatting.tables import Table
 from mcsim.seasonal.blocks import LANES, to_blocks
 
 # From series with a first axis of replications to each statistic's values, by name.

@@ -10,7 +10,7 @@ from benchmark_machine import has_avx512
 from benchmark_tools import PANEL, SEASONAL
 from benchmark_versions import Call, Version, Worker, at_once, in_turn, null_of, workers_for
 
-from mcsim.results.tables import Table
+from mcsim.formatting.tables import Table
 
 _PERIODS = (52, 168, 365)
 _SWEEP_CELLS, _SWEEP_REPS = 300, 1000

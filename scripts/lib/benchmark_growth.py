@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from benchmark_versions import CHECKOUT, Call, Worker, command, null_of, workers_for
 
-from mcsim.results.tables import Table
+from mcsim.formatting.tables import Table
 
 
 def _best(worker: Worker, calls: list[Call], rounds: int = 2) -> list[float]:

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 import mcsim
 from mcsim.core.components import build
-from mcsim.results.tables import Table
+from mcsim.formatting.tables import Table
 from mcsim.seasonal.blocks import LANES, to_blocks
 
 RNG = np.random.default_rng(0)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmark_versions import CHECKOUT, Call, Version, command, workers_for
 
-from mcsim.results.tables import Table
+from mcsim.formatting.tables import Table
 
 _FIRST = "cv test=hegy period=5 nobs=60 reps=1000 cache=false"
 _UNITS = {"second": 1, "minute": 60, "hour": 3600, "day": 86400}

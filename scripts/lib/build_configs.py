@@ -2,7 +2,7 @@
 
 from mcsim.core import components
 from mcsim.core.paths import bundled
-from mcsim.statistics.listing import config_text
+from mcsim.statistics.support.listing import config_text
 
 if __name__ == "__main__":
     for name in components.names("test"):

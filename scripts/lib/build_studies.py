@@ -13,7 +13,7 @@ import pandas as pd
 from pages import write_section
 
 import mcsim
-from mcsim.results.tables import Table
+from mcsim.formatting.tables import Table
 
 ROOT = Path(__file__).resolve().parents[2]
 PUBLISHED_POINTS_REPS = 100_000

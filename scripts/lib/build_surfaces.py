@@ -16,9 +16,9 @@ from surface_checks import validated
 from mcsim.core import limits
 from mcsim.core.messages import note
 from mcsim.design.running import simulate
-from mcsim.results.summaries import Results, finished_entries, only
-from mcsim.results.tables import Table
-from mcsim.statistics.adapted import build_adapted
+from mcsim.formatting.tables import Table
+from mcsim.results.run_results import Results, finished_entries, only
+from mcsim.statistics.support.adapted import build_adapted
 from mcsim.surfaces.collection import Surfaces, load_surfaces
 from mcsim.surfaces.fitting import fit
 from mcsim.surfaces.surface import Surface

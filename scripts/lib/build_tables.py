@@ -9,12 +9,12 @@ from pathlib import Path
 from pages import write_section
 
 import mcsim
+from mcsim.formatting import tables
+from mcsim.formatting.pivot import pivot
 from mcsim.papers import catalogue
 from mcsim.papers.agreement import AGREES, DIFFERS, KNOWN
 from mcsim.papers.reproduce import ReproduceOptions, Reproduction, reproduce
 from mcsim.reports import paper_tables
-from mcsim.results import tables
-from mcsim.results.pivot import pivot
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGE = ROOT / "docs" / "reproduction.md"

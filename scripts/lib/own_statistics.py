@@ -8,7 +8,7 @@ import numpy as np
 
 import mcsim
 from mcsim import batch
-from mcsim.results.tables import Table
+from mcsim.formatting.tables import Table
 
 
 def hegy(y: np.ndarray, period: int) -> dict[str, np.ndarray]:

@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 import pandas as pd
 
-from mcsim.results.summaries import Results, finished_entries
+from mcsim.results.run_results import Results, finished_entries
 from mcsim.surfaces.collection import Surfaces
 from mcsim.surfaces.surface import Surface, curve_at, regressors
 

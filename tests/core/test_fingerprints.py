@@ -159,7 +159,7 @@ def test_a_fingerprint_is_the_same_in_every_process(capsys):
 def test_library_names_and_cycles_need_no_holdings():
     norm, mean, loop = stats.norm, np.mean, []
     loop.append(loop)
-    assert fingerprint(lambda y: (norm.cdf(mean(y)), np.pi, loop)).holdings == ""
+    assert fingerprint(lambda y: (norm.cdf(mean(y)), np.pi, loop)).objects == ""
 
 
 def test_a_callable_dataclass_beside_an_interpolation():

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from mcsim.core.errors import DataError
+from mcsim.data.files.read import read_panel, read_series
 from mcsim.data.observed import observe, observe_panel
-from mcsim.data.read import read_panel, read_series
 
 SHARED = Path(__file__).parents[3] / "shared"
 pytestmark = pytest.mark.skipif(not (SHARED / "downloads").is_dir(), reason="no downloads")

@@ -6,8 +6,8 @@ import pytest
 
 import mcsim
 from mcsim.core.errors import ConfigError, DataError
+from mcsim.data.files.read import read_panel, read_series
 from mcsim.data.observed import observe, observe_panel
-from mcsim.data.read import read_panel, read_series
 
 PATTERN = np.random.default_rng(0).normal(0, 3, 54)
 WEEKS = pd.date_range("2010-01-03", periods=626, freq="W")

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mcsim.core.errors import ConfigError, DataError
-from mcsim.data.read import read_panel, read_series
+from mcsim.data.files.read import read_panel, read_series
 
 LABELS = {
     "2010": lambda year: f"{year}",

@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 from mcsim.core.errors import DataError
+from mcsim.data.files.read import read_panel, read_series
 from mcsim.data.frames import dates_of
-from mcsim.data.read import read_panel, read_series
 
 FILES = Path(__file__).parent / "files"
 SALES = pd.Series(

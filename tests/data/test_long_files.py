@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from mcsim.core.errors import DataError
-from mcsim.data import read
-from mcsim.data.long_files import HEAD_LINES, TAIL_LINES, long_table
+from mcsim.data.files import read
+from mcsim.data.files.long_files import HEAD_LINES, TAIL_LINES, long_table
 from mcsim.data.options import ReadOptions
 
 ROWS = 2 * (HEAD_LINES + TAIL_LINES) + 100

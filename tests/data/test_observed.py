@@ -159,5 +159,5 @@ def test_bad_panel(panel, message):
 
 
 def test_file_readers_are_not_imported():
-    code = "import sys, mcsim.data.observed; sys.exit('mcsim.data.grids' in sys.modules)"
+    code = "import sys, mcsim.data.observed; sys.exit('mcsim.data.files.grids' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

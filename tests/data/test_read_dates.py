@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from mcsim.core.errors import ConfigError, DataError
+from mcsim.data.files.read import read_series
 from mcsim.data.observed import observe
-from mcsim.data.read import read_series
 
 MONTHS = pd.date_range("1998-11-01", periods=30, freq="MS")
 QUARTERS = pd.date_range("1998-10-01", periods=30, freq="QS")

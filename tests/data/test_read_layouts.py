@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 from mcsim.core.errors import ConfigError, DataError
+from mcsim.data.files.read import FileOptions, read_panel, read_series
 from mcsim.data.observed import observe
 from mcsim.data.options import READ_OPTIONS
-from mcsim.data.read import FileOptions, read_panel, read_series
 
 LONG = """updated,unit,geo,TIME_PERIOD,OBS_VALUE,flag
 05/04/23 23:00:00,EUR,AT,2000-Q1,1.5,

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mcsim.core.errors import ConfigError, DataError, McsimError
-from mcsim.data import grids
-from mcsim.data.read import read_panel, read_series
+from mcsim.data.files import grids
+from mcsim.data.files.read import read_panel, read_series
 
 
 def monthly(*values, separator=";"):

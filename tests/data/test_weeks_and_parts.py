@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from mcsim.core.errors import DataError
+from mcsim.data.files.read import read_series
 from mcsim.data.observed import observe
-from mcsim.data.read import read_series
 
 MONTHS = pd.date_range("2019-01-01", periods=36, freq="MS")
 

@@ -13,7 +13,7 @@ from mcsim.core import components
 from mcsim.core.arithmetic import calculate
 from mcsim.design.composition import group_option
 from mcsim.design.plan import make_plan
-from mcsim.results import tables
+from mcsim.formatting import tables
 
 BASE = "dgp=seasonal_ar test=hegy period=4 nobs=60"
 

@@ -12,7 +12,7 @@ import mcsim.statistics
 from mcsim.core import components
 from mcsim.core.paths import bundled
 from mcsim.statistics.hegy import Hegy
-from mcsim.statistics.listing import config_text
+from mcsim.statistics.support.listing import config_text
 
 SAMPLE = {"period": 4, "nobs": 61}
 BUILT_IN = [name for name in components.names("test") if components.built_in("test", name)]

@@ -1,6 +1,5 @@
 import os
 from collections import Counter
-from contextlib import nullcontext
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,8 @@ import xarray as xr
 from statsmodels.stats.multitest import multipletests
 
 import mcsim
-from mcsim.engine import helping_processes
+from mcsim.engine import backends
+from mcsim.inference.many import helpers
 
 RNG = np.random.default_rng(11)
 DATES = pd.date_range("2000-01-01", periods=90, freq="QS", name="date")
@@ -28,16 +28,8 @@ def hegy(data, **options):
 @pytest.fixture
 def helped(monkeypatch):
     """Other processes start at once, and this one leaves them some of the work."""
-    monkeypatch.setattr(helping_processes, "_WORTH_SECONDS", 0)
-    monkeypatch.setattr(helping_processes, "_TIMED_SECONDS", 0)
-    fed = helping_processes._fed
-
-    def after_the_helpers(queue, *arguments):
-        with fed(queue, *arguments):
-            pass
-        return nullcontext()
-
-    monkeypatch.setattr(helping_processes, "_fed", after_the_helpers)
+    monkeypatch.setattr(helpers, "_WORTH_SECONDS", 0)
+    monkeypatch.setattr(helpers, "_TIMED_SECONDS", 0)
 
 
 def test_rows_are_those_of_each_series_alone():
@@ -221,7 +213,7 @@ def test_work_that_a_helper_cannot_do_is_done_here(helped, caplog):
 
 
 def test_a_small_job_starts_no_process(monkeypatch):
-    monkeypatch.setattr(helping_processes, "process_workers", None)
+    monkeypatch.setattr(backends, "process_workers", None)
     assert len(hegy(FRAME, jobs=4)) == 15
 
 

@@ -9,7 +9,7 @@ import pytest
 from scipy.signal import lfilter
 
 import mcsim
-from mcsim.inference import nulls
+from mcsim.inference import null_cache
 
 SERIES_TESTS = [
     "hegy",
@@ -172,7 +172,7 @@ def test_critical_values_and_pvalues_are_inverses_and_say_their_method():
 
 def test_the_cache_is_used_repaired_and_can_be_bypassed(private_null_cache, monkeypatch):
     def ask(**options):
-        nulls._remembered.cache_clear()
+        null_cache.LASTING.clear()
         return mcsim.critical_values("dhf", period=3, nobs=44, reps=3001, **options)
 
     expected = ask(cache=False)
@@ -180,7 +180,7 @@ def test_the_cache_is_used_repaired_and_can_be_bypassed(private_null_cache, monk
     ask()
     (stored,) = private_null_cache.glob("dhf-*-3001.h5")
     with monkeypatch.context() as patch:
-        patch.setattr("mcsim.engine.runner.probe", None)
+        patch.setattr("mcsim.engine.runner.first_block", None)
         assert ask().equals(expected)
     stored.write_bytes(stored.read_bytes()[:3000])
     assert ask().equals(expected)

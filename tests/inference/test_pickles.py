@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import mcsim
-from mcsim.inference.result import Reported
+from mcsim.inference.results.base import Reported
 
 RNG = np.random.default_rng(5)
 Y = pd.Series(RNG.standard_normal(144).cumsum(), pd.period_range("1990-01", periods=144, freq="M"))

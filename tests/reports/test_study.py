@@ -12,10 +12,10 @@ from pandas.testing import assert_frame_equal
 import mcsim
 from mcsim.cli.main import main
 from mcsim.design.repeating import repeat
-from mcsim.reports import study
-from mcsim.results import phrases
+from mcsim.formatting import phrases
+from mcsim.reports import run_report
 from mcsim.results.outline import Outline
-from mcsim.results.summaries import selection_of
+from mcsim.results.run_results import selection_of
 
 STORED = Path(__file__).parents[1] / "stored"
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
@@ -158,7 +158,7 @@ def test_mistakes(block, options, message):
 
 
 def test_every_option_is_typed():
-    assert set(study.ReportKeywords.__annotations__) == set(Outline.model_fields)
+    assert set(run_report.ReportKeywords.__annotations__) == set(Outline.model_fields)
 
 
 def compiled(name):
@@ -175,8 +175,8 @@ def compiled(name):
 
 @needs_latex
 def test_the_worked_study_goes_from_yaml_to_pdf(cli):
-    assert cli("run worked_study reps=200 out=study.h5")[0] == 0
-    assert cli("report study.h5 out=study.tex")[0] == 0
+    assert cli("run worked_study reps=200 out=run_report.h5")[0] == 0
+    assert cli("report run_report.h5 out=run_report.tex")[0] == 0
     assert len(re.findall(r"<use study-figures/\d.pdf>", compiled("study"))) == 2
     assert Path("study.tex").read_text("utf-8").count(r"\begin{table}") == 4
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import mcsim
-from mcsim.results.names import Namer
-from mcsim.results.phrases import marked_up
+from mcsim.formatting.names import Namer
+from mcsim.formatting.phrases import marked_up
 
 VARIANCE = {"_target_": lambda y: y.var(), "null_dgp": "white_noise"}
 

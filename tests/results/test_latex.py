@@ -3,7 +3,7 @@ import subprocess
 
 import pytest
 
-from mcsim.results.tables import Table
+from mcsim.formatting.tables import Table
 
 GREEK = "αβγδεζηθικλμνξοπρςστυφχψω ΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩ"
 

@@ -12,7 +12,7 @@ from mcsim.core.errors import ConfigError
 from mcsim.kernels import lag_selection, unit_root
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.blocks import LONG_PERIOD, to_blocks
-from mcsim.statistics import in_blocks
+from mcsim.statistics.support import in_blocks
 
 TERMS = ["none", "const", "const+trend", "dummies", "dummies+trend", "dummies+seasonal_trends"]
 RULES = ["aic", "bic", "hqc", "maic", "t", "subset"]

@@ -8,9 +8,10 @@ import pytest
 from mcsim.dgps.arma import Arma
 from mcsim.engine.cells import Cell
 from mcsim.inference.conformance import check_built
-from mcsim.inference.nulls import Inference, null_source
+from mcsim.inference.decision import Inference
+from mcsim.inference.nulls import null_source
 from mcsim.statistics.base import Fit
-from mcsim.statistics.several import NullPart, SeveralSeriesTest, joined
+from mcsim.statistics.support.several import NullPart, SeveralSeriesTest, joined
 
 
 class Sums(SeveralSeriesTest):

@@ -1,0 +1,409 @@
+"""Recognise how a grid lays out its series, and bring it to a FileTable.
+
+The dates run down a column or across a row, or the grid is one of years by seasons, or it has no
+dates.
+"""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from mcsim.core.errors import DataError, suggest
+from mcsim.data.calendar.date_forms import is_season, read_date, starts_like_date
+from mcsim.data.calendar.headings import names_fiscal_year, names_time, part_named
+from mcsim.data.calendar.spacing import abridge
+from mcsim.data.files.grids import CellGrid
+from mcsim.data.files.numerals import cell_text, is_missing, is_number
+from mcsim.data.files.table import LINE, Column, FileTable, counts_rows, find_column, mostly_numbers
+from mcsim.data.files.text import ANY_SEPARATOR
+from mcsim.data.files.time_axis import Axis, date_text, find_axes, is_year, rival_of
+from mcsim.data.options import ReadOptions
+
+HEADER_ROWS = 60  # Titles and headings end within so many rows.
+_WIDEST_GRID = 200  # columns that are searched for the seasons of a year-by-season grid
+_SAMPLED_ROWS = 99  # enough to see whether a column holds numbers
+_QUOTED = 40  # characters of a line in a note
+_EXCEL_SERIAL = re.compile(r"[1-5]\d{4}")  # a day from 1927 to 2064
+_NUMBER_IN_TEXT = re.compile(r"(?<!\S)[<>~-]?\d")  # a word that starts like 5, -5, <5 or ~5
+_STARTS_LIKE_NUMBER = re.compile(r"[-+(]?\d\S*")  # 4..5 or (3)
+_NO_NUMBERS = (
+    "Found no column of numbers. If the columns were not split, give separator=; "
+    "if a workbook holds formulas, open and save it so that it stores their results."
+)
+# What the columns of a year-by-season grid stand for, by their count, if they are only numbered.
+_NUMBERED = {4: "Q", 12: "M", 24: "fortnight ", 36: "D", 52: "W", 53: "W"}
+
+
+def find_table(grid: CellGrid, options: ReadOptions, notes: list[str]) -> FileTable:
+    """The data in a grid, without its titles and footers."""
+    _refuse_bare_headings(grid.cells)
+    table = replace(_by_layout(grid, options, notes), separator=grid.separator, sheet=grid.sheet)
+    if not table.value_columns:
+        raise DataError(_NO_NUMBERS)
+    return table
+
+
+def _refuse_bare_headings(cells: np.ndarray) -> None:
+    """Refuse a file that ends with its headings, which may stand under titles and be years."""
+    lines = [",".join(cell_text(cell) for cell in row if cell != "") for row in cells[:HEADER_ROWS]]
+    rows = [ANY_SEPARATOR.split(line) for line in lines if line]
+    if not rows or not any(rows[-1]) or len(cells) > HEADER_ROWS:
+        return
+    *titles, last = rows
+    widest = all(len(title) < len(last) and not any(map(is_number, title)) for title in titles)
+    valueless = all(is_year(text) or not is_number(text) for text in last)
+    if widest and valueless and not re.search(r"\d", last[0]):
+        raise DataError(
+            f"Headings but no rows: there is no column of numbers under {abridge(last)}."
+        )
+
+
+def _by_layout(grid: CellGrid, options: ReadOptions, notes: list[str]) -> FileTable:
+    cells, date_format = grid.cells, options.date_format
+    if options.date_column == "none":
+        return _undated(grid, notes)
+    if options.date_column is not None:
+        column = _date_column(cells, options.date_column)
+        if axes := find_axes(cells, options, only=column):
+            return _dates_down(grid, axes[0], date_format, notes)
+        raise _unreadable_dates(cells[:, column], column)
+    lines = np.broadcast_to(np.array(grid.lines)[:, None], cells.shape)
+    table = _year_by_season(cells, lines) or _year_by_season(cells.T, lines.T)
+    if table:
+        return table
+    filled = cells != ""  # A lone column or row holds values, whatever they look like.
+    down = find_axes(cells, options) if filled.any(axis=0).sum() > 1 else []
+    across = find_axes(cells.T, options) if filled.any(axis=1).sum() > 1 else []
+    across = [axis for axis in across if not _is_among_values(cells, axis, date_format)]
+    if across and (not down or across[0].weight > down[0].weight):
+        return _dates_across(grid, across[0], date_format)
+    if not down:
+        table = _undated(grid, notes)
+        _refuse_unread_dates(table)
+        notes += _doubts_about_direction(table)
+        return table
+    if rival := rival_of(down[0], down[1:], options):
+        first, second = sorted(axis.columns[0] + 1 for axis in (down[0], rival))
+        raise DataError(
+            f"Columns {first} and {second} hold different dates. "
+            f"Give date_column={first} or date_column={second}."
+        )
+    return _dates_down(grid, down[0], date_format, notes)
+
+
+def _is_among_values(cells: np.ndarray, axis: Axis, date_format: str | None) -> bool:
+    """Whether a row that looks like years, such as 1500 and 1501, follows rows of other values."""
+    dated = [j for j, label in enumerate(axis.labels) if read_date(label, date_format)]
+    above = cells[: min(axis.columns), dated]
+    return axis.numeric and sum(all(map(is_number, row)) for row in above) > 1
+
+
+def _date_column(cells: np.ndarray, wanted: str | int) -> int:
+    tops = [[cell_text(cell) for cell in column[:HEADER_ROWS]] for column in cells.T]
+    headings = [[text for text in top if text and not is_number(text)] for top in tops]
+    column = find_column(wanted, [""] * len(tops), headings, by_position=True)
+    if column is None:
+        names = [found[0] for found in headings if found]
+        raise DataError(f"date_column: there is no column '{wanted}'. {suggest(wanted, names)}")
+    return column
+
+
+def _unreadable_dates(cells: np.ndarray, column: int) -> DataError:
+    texts = [cell_text(cell) for cell in cells if cell != ""] or [""]
+    return DataError(
+        f"Column {column + 1} should hold dates, but '{texts[len(texts) // 2]}' is not read as "
+        "one. Give a date_format= such as %d.%m.%Y (or excel, for serial numbers), or "
+        "date_column=none to take the rows as they stand, oldest first."
+    )
+
+
+def _refuse_unread_dates(table: FileTable) -> None:
+    """Dates that are not understood could hide gaps, or rows that run newest first."""
+    for column, name in enumerate(table.names):
+        texts = [text for text in table.columns[column].texts() if not is_missing(text)]
+        if len(table.names) == 1 or len(set(texts)) < 2 or counts_rows(texts):
+            continue
+        datelike = [
+            text
+            for text in texts
+            if is_season(text) or (re.search(r"\d", text) and not is_number(text))
+        ]
+        orders_rows = column == 0 and (_are_serial_dates(texts) or counts_rows(texts[::-1]))
+        if names_time(name) or len(datelike) > len(texts) / 2 or orders_rows:
+            raise _unreadable_dates(table.columns[column].texts(), column)
+
+
+def _are_serial_dates(texts: list[str]) -> bool:
+    """Whether these could be a spreadsheet's numbers for days, all rising or all falling."""
+    if not all(map(_EXCEL_SERIAL.fullmatch, texts)):
+        return False
+    steps = np.diff([int(text) for text in texts])
+    return bool((steps > 0).all() or (steps < 0).all())
+
+
+def _doubts_about_direction(table: FileTable) -> list[str]:
+    """Whole numbers such as 0312, or seconds since 1970, may date rows that run newest first."""
+    texts = table.columns[0].texts()
+    if len(table.names) == 1 or not all(text.isdecimal() for text in texts):
+        return []
+    if len(texts) < 3 or (np.diff(texts.astype(float)) >= 0).any():
+        return []
+    return [
+        f"'{table.names[0]}' falls on every row. If it dates them, they run newest first: "
+        "give date_format=, or reverse them."
+    ]
+
+
+def _dates_down(grid: CellGrid, axis: Axis, date_format: str | None, notes: list[str]) -> FileTable:
+    rows = _dated_body(np.delete(grid.cells, axis.columns, axis=1), axis.labels, date_format)
+    names, aliases = _headings(grid, rows, axis.columns)
+    skipped = np.setdiff1d(np.arange(rows[0], rows[-1]), rows)
+    for i in skipped:
+        text = _row_text(grid.cells[i])
+        repeats_heading = (grid.cells[: rows[0]] == grid.cells[i]).all(axis=1).any()
+        if text and not repeats_heading:
+            notes.append(interruption(grid.lines[i], text))
+            break
+    columns = [Column.of(cells) for cells in grid.cells[rows].T]
+    labels = Column.of(axis.labels).take(np.array(rows))
+    lines = np.array(grid.lines)[rows]
+    fiscal = names_fiscal_year(names[axis.columns[0]])
+    return FileTable(columns, names, lines, labels, axis=axis, aliases=aliases, fiscal=fiscal)
+
+
+def _row_text(cells: np.ndarray) -> str:
+    return " ".join(map(cell_text, cells)).strip()
+
+
+def interruption(line: int, text: str) -> str:
+    """The note on a line of text between rows of data."""
+    advice = "Check that the same series continues below it."
+    return f"Line {line}, '{text[:_QUOTED]}', interrupts the data. {advice}"
+
+
+def _dated_body(others: np.ndarray, labels: list[str], date_format: str | None) -> list[int]:
+    """The rows of data, given the cells that stand beside the dates."""
+
+    def has_number(i: int) -> bool:
+        return any(map(is_number, others[i]))
+
+    dated = [bool(read_date(label, date_format)) for label in labels]
+    # A title or a footer may carry a date too, but it has no number beside it.
+    first = next((i for i in range(len(labels)) if dated[i] and has_number(i)), None)
+    if first is None:
+        raise DataError(_NO_NUMBERS)
+    # Keep the rows that adjoin the data, so that a typo there is refused and not passed over.
+    while first and (
+        dated[first - 1] or (starts_like_date(labels[first - 1]) and has_number(first - 1))
+    ):
+        first -= 1
+    last = next(i for i in reversed(range(len(labels))) if dated[i] and has_number(i))
+    while last + 1 < len(labels) and dated[last + 1]:
+        last += 1
+    return [i for i in range(first, len(labels)) if (dated[i] and i <= last) or has_number(i)]
+
+
+def _headings(
+    grid: CellGrid, body: list[int], date_columns: tuple[int, ...]
+) -> tuple[list[str], list[list[str]]]:
+    """A name for each column, and everything else that is written above it."""
+    above = [[cell_text(cell) for cell in row] for row in grid.cells[: body[0]]]
+    width = grid.cells.shape[1]
+    filled = np.flatnonzero((grid.cells[body] != "").any(axis=0))
+    used = [j for j in filled if j not in date_columns]
+    headed = [i for i, row in enumerate(above) if any(row[j] for j in used)]
+    if not headed:
+        _refuse_split_numbers(grid, body, None)
+        return [f"column {j + 1}" for j in range(width)], []
+
+    def merit(i: int) -> tuple[bool, int, int]:
+        """The heading is in the last block of rows above the data, and names the most columns."""
+        row = above[i]
+        in_last_block = all(any(later) for later in above[i : headed[-1]])
+        n_names = len({row[j] for j in used if not is_missing(row[j])})
+        if any(names_time(row[j]) for j in date_columns):
+            n_names += 1
+        # Among equals, the top row if there are dates, since units follow it; else the lowest.
+        tie_break = -i if date_columns else i
+        return in_last_block, n_names, tie_break
+
+    header = max(headed, key=merit)
+    _refuse_split_numbers(grid, body, max(grid.widths[i] for i in headed if i >= header))
+    names = [text or f"column {j + 1}" for j, text in enumerate(above[header])]
+    aliases = [[above[i][j] for i in headed if above[i][j]] for j in range(width)]
+    return names, aliases
+
+
+def _refuse_split_numbers(grid: CellGrid, body: list[int], header_width: int | None) -> None:
+    """An unquoted 1,234 adds a cell to its row and shifts the rest."""
+    widths = [grid.widths[i] for i in body]
+    usual = max(set(widths), key=widths.count)
+    limit = usual if header_width is None else header_width
+    last_cells = grid.cells[body[:_SAMPLED_ROWS], limit - 1]
+    ends_in_numbers = sum(map(is_number, last_cells)) > len(last_cells) / 2
+    too_wide = [i for i in body if grid.widths[i] > limit]
+    for i in too_wide:
+        extra = grid.cells[i, limit:]
+        # The extra cell may be a flag or empty, and then only the number before it is out of place.
+        shifted = grid.separator == "," and usual == limit and is_number(grid.cells[i, limit - 1])
+        remark = ends_in_numbers and not is_missing(extra[0])
+        if any(map(is_number, extra)) or (shifted and not remark):
+            raise DataError(
+                f"Line {grid.lines[i]} has {grid.widths[i]} cells, but the table has {limit} "
+                "columns. If a number holds the separator, quote it; otherwise give every "
+                "column a heading."
+            )
+
+
+def _stack(
+    keys: np.ndarray, names: list[str], values: np.ndarray, labels: np.ndarray, lines: np.ndarray
+) -> FileTable:
+    """A long table from a block of values, with a row of ``keys`` for each of its rows."""
+    cells = np.column_stack([np.repeat(keys, values.shape[1], axis=0), values.ravel()])
+    columns = [Column.of(column) for column in cells.T]
+    return FileTable(
+        columns, [*names, "value"], lines.ravel(), Column.of(labels.ravel()), reshaped=True
+    )
+
+
+def _dates_across(grid: CellGrid, axis: Axis, date_format: str | None) -> FileTable:
+    header = max(axis.columns)  # The axis was found in the transposed grid, so these are rows.
+    dated = [j for j, label in enumerate(axis.labels) if read_date(label, date_format)]
+    first = dated[0]
+    while first > 1 and starts_like_date(axis.labels[first - 1]):  # A typo must be refused.
+        first -= 1
+    rows = [
+        i for i in range(header + 1, len(grid.lines)) if any(map(is_number, grid.cells[i, first:]))
+    ]
+    if not rows:
+        raise DataError(_NO_NUMBERS)
+    _refuse_split_numbers(grid, rows, grid.widths[header])
+    body, lines = grid.cells[rows], np.array(grid.lines)[rows]
+    with_numbers = [j for j, column in enumerate(body.T) if any(map(is_number, column))]
+    end = max(dated[-1], with_numbers[-1]) + 1
+    values = body[:, first:end]
+    outside = [j for j in range(len(axis.labels)) if not first <= j < end]
+    keys = [j for j in outside if (body[:, j] != "").any()]
+    names = [cell_text(grid.cells[header, j]) or f"label {j + 1}" for j in keys]
+    return _stack(
+        keys=np.column_stack([body[:, keys], lines.astype(str).astype(object)]),
+        names=[*names, LINE],
+        values=values,
+        labels=np.broadcast_to(np.array(axis.labels[first:end], dtype=object), values.shape),
+        lines=np.broadcast_to(lines[:, None], values.shape),
+    )
+
+
+def _season_headings(top: np.ndarray) -> dict[int, str]:
+    """The seasons that head the columns of a year-by-season grid, as endings for a year."""
+    row = [cell_text(cell) for cell in top[:_WIDEST_GRID]]
+    named = {j: f" {text}" for j, text in enumerate(row) if is_season(text)}
+    # A few columns P1, P2, ... or W1, W2, ... are series, not fiscal periods or weeks.
+    lettered = all(re.match(r" [pw]\d", text, re.IGNORECASE) for text in named.values())
+    fewest = 12 if lettered else 4
+    if len(set(named.values())) >= fewest:
+        return named
+    numbered = {j: text for j, text in enumerate(row) if text.isdecimal()}
+    unit = _NUMBERED.get(len(numbered))
+    if unit is None or sorted(map(int, numbered.values())) != list(range(1, len(numbered) + 1)):
+        return {}
+    # Bare numbers are seasons only beside a heading such as "Year" or "Month".
+    parts = set(map(part_named, row))
+    if parts & {"Y", unit} and "day" not in parts:
+        return {j: f" {unit}{text}" for j, text in numbered.items()}
+    return {}
+
+
+def _year_by_season(cells: np.ndarray, lines: np.ndarray) -> FileTable | None:
+    """The table of a grid with a row for each year and a column for each season, if it is one."""
+    for header, top in enumerate(cells[:HEADER_ROWS]):
+        seasons = _season_headings(top)
+        if not seasons:
+            continue
+        row, columns = [cell_text(cell) for cell in top], list(seasons)
+        rows = [
+            i
+            for i in range(header + 1, len(cells))
+            if any(map(is_number, cells[i, columns])) and list(cells[i]) != list(top)
+        ]
+        outside = [j for j in range(len(row)) if j < columns[0] or part_named(row[j]) == "Y"]
+        for year in outside:
+            years = [date_text(cell) for cell in cells[rows, year]]
+            if sum(map(is_year, years)) > len(years) / 2:
+                keys = {j: row[j] or f"label {j + 1}" for j in outside if j != year}
+                table = _stack_seasons(cells[rows], lines[rows], years, seasons, keys)
+                return replace(table, fiscal=names_fiscal_year(row[year]))
+    return None
+
+
+def _stack_seasons(
+    cells: np.ndarray,
+    lines: np.ndarray,
+    years: list[str],
+    seasons: dict[int, str],
+    keys: dict[int, str],
+) -> FileTable:
+    if len(set(seasons.values())) < len(seasons):
+        raise DataError("Several year-by-season grids stand side by side. Keep one.")
+    columns = list(seasons)
+    labels = np.array([[year + season for season in seasons.values()] for year in years], object)
+    values = cells[:, columns]
+    table = _stack(cells[:, list(keys)], list(keys.values()), values, labels, lines[:, columns])
+    no_week_53 = [  # The empty cell of a year that has 52 weeks is no gap.
+        label.endswith("53") and is_missing(value)
+        for label, value in zip(labels.flat, values.flat, strict=True)
+    ]
+    return table.take(np.flatnonzero(np.logical_not(no_week_53)))
+
+
+def _undated(grid: CellGrid, notes: list[str]) -> FileTable:
+    cells = grid.cells
+    numeric = [i for i, row in enumerate(cells) if any(map(is_number, row))]
+    if len(numeric) == 1 and sum(map(is_number, cells[numeric[0]])) > 2:
+        if numeric[0] and (cells[numeric[0] - 1] != "").sum() > 2:
+            raise DataError(
+                "The file has a single row of values, under headings that are not dates."
+            )
+        row, line = cells[numeric[0]], grid.lines[numeric[0]]
+        as_column = CellGrid(row[:, None], lines=[line] * len(row), widths=[1] * len(row))
+        return _undated(as_column, notes)
+    columns = [j for j in range(cells.shape[1]) if mostly_numbers(cells[numeric, j])]
+    rows = _undated_body(cells[:, columns], numeric)
+    just_above = [rows[0] - 1] if rows[0] else []
+    for i in (*just_above, *range(rows[-1] + 1, len(cells))):
+        text = _row_text(cells[i])
+        is_near = i <= rows[-1] + 1 or any(map(is_number, cells[i, columns]))
+        if is_near and _NUMBER_IN_TEXT.search(text):
+            notes.append(f"Line {grid.lines[i]}, '{text[:_QUOTED]}', is not taken as data.")
+    names, aliases = _headings(grid, rows, ())
+    body = [Column.of(column) for column in cells[rows].T]
+    return FileTable(body, names, np.array(grid.lines)[rows], None, aliases=aliases)
+
+
+def _undated_body(cells: np.ndarray, candidates: list[int]) -> list[int]:
+    """The rows of data, given the columns of numbers."""
+    numeric = [i for i in candidates if any(map(is_number, cells[i]))]
+    if not numeric:
+        raise DataError(_NO_NUMBERS)
+    first = next((i for i in numeric if not _is_heading(cells[i])), numeric[0])
+    last = next((i for i in reversed(numeric) if not _is_heading(cells[i])), numeric[-1])
+    # Keep a mistyped first or last value, so that it is refused and not taken for a title.
+    while first and _is_stray_value(cells[first - 1]):
+        first -= 1
+    while last + 1 < len(cells) and _is_stray_value(cells[last + 1]):
+        last += 1
+    return list(range(first, last + 1))
+
+
+def _is_heading(cells: np.ndarray) -> bool:
+    texts = [cell_text(cell) for cell in cells]
+    pandas_default = texts[:2] == ["", "0"] and counts_rows(texts)  # ",0,1,2" from to_csv
+    return pandas_default or any(
+        not (is_missing(text) or is_number(text) or starts_like_date(text)) for text in texts
+    )
+
+
+def _is_stray_value(cells: np.ndarray) -> bool:
+    texts = [cell_text(cell) for cell in cells]
+    return all(text and (is_missing(text) or _STARTS_LIKE_NUMBER.fullmatch(text)) for text in texts)

@@ -1,0 +1,123 @@
+"""The one FileTable of a workbook: from its only sheet of data, or from a sheet for each year."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mcsim.core.errors import DataError, naming
+from mcsim.data.calendar.spacing import abridge
+from mcsim.data.files.grids import CellGrid
+from mcsim.data.files.layouts import HEADER_ROWS, find_table
+from mcsim.data.files.numerals import Cell, is_number
+from mcsim.data.files.table import Column, FileTable
+from mcsim.data.files.time_axis import is_year
+from mcsim.data.options import ReadOptions
+
+_NUMBERS_IN_NOTES = 3  # A sheet of notes has a few too, such as the year of release.
+
+
+def table_of_sheets(grids: list[CellGrid], options: ReadOptions, notes: list[str]) -> FileTable:
+    """The sheets that ``sheet=`` names, joined; without it, the only one that holds numbers."""
+    with_data = [grid for grid in grids if len(grids) == 1 or _year_of(grid) or _is_large(grid)]
+    headings = [heading for heading in map(_heading, with_data) if heading]
+    # The sheet of a year that has just begun is small, but is headed like the others.
+    begun = [grid for grid in grids if grid not in with_data and _heading(grid) in headings]
+    if options.sheet is not None:
+        with_data = [grid for grid in grids if grid in with_data or grid in begun]
+    elif begun:
+        notes.append(f"Left out {_titles(begun)}, with the same headings; sheet=all joins sheets.")
+    if not with_data or (len(with_data) > 1 and options.sheet is None):
+        raise DataError(
+            f"The workbook has several sheets: {_titles(with_data or grids)}. Choose one with "
+            "sheet=, or give sheet=all to join sheets that continue one another."
+        )
+    if options.sheet is not None and len(with_data) < len(grids):
+        left_out = [grid for grid in grids if grid not in with_data]
+        notes.append(f"Left out sheets that hold no data: {_titles(left_out)}.")
+    if len(with_data) == 1:
+        return _table(with_data[0], options, notes)
+    tables: list[FileTable] = []
+    for grid in with_data:
+        own = options
+        if grid in begun and tables and tables[0].axis:  # One row cannot show which are dates.
+            own = options.model_copy(update={"date_column": tables[0].date_columns[0] + 1})
+        with naming(f"sheet '{grid.sheet}'", DataError):
+            tables.append(_table(grid, own, notes))
+    return _joined(tables)
+
+
+def _is_large(grid: CellGrid) -> bool:
+    return sum(map(is_number, grid.cells.flat)) > _NUMBERS_IN_NOTES
+
+
+def _heading(grid: CellGrid) -> list[Cell]:
+    """The cells of the row above the first number."""
+    rows = [[cell for cell in row if cell != ""] for row in grid.cells[:HEADER_ROWS]]
+    first = next((i for i, row in enumerate(rows) if any(map(is_number, row))), 0)
+    return rows[first - 1] if first else []
+
+
+def _titles(sheets: list[CellGrid] | list[FileTable]) -> str:
+    return abridge([str(one.sheet) for one in sheets])
+
+
+def _year_of(grid: CellGrid) -> str:
+    """The year in a title such as 2019, 2019-20 or Sales 2019."""
+    title = grid.sheet or ""
+    return next(filter(is_year, [title, *title.replace("_", " ").split()]), "")
+
+
+def _table(grid: CellGrid, options: ReadOptions, notes: list[str]) -> FileTable:
+    """Where the sheet has seasons and no dates, its title gives their year."""
+    if (year := _year_of(grid)) and not _dated_table(grid, options, []):
+        years = [year if any(map(is_number, row)) else "year" for row in grid.cells]
+        # The new column goes last, so that the others keep their numbers.
+        cells = np.column_stack([grid.cells, np.array(years, dtype=object)])
+        titled = replace(grid, cells=cells, widths=[cells.shape[1]] * len(cells))
+        if table := _dated_table(titled, options, notes):
+            return table
+    return find_table(grid, options, notes)
+
+
+def _dated_table(grid: CellGrid, options: ReadOptions, notes: list[str]) -> FileTable | None:
+    try:
+        table = find_table(grid, options, notes)
+    except DataError:
+        return None
+    return table if table.labels else None
+
+
+def _joined(tables: list[FileTable]) -> FileTable:
+    """One under another, with columns matched by heading, less any year in it."""
+    first = tables[0]
+    headings = [
+        [name.replace(str(table.sheet), "").strip() or name for name in table.names]
+        for table in tables
+    ]
+    for table, names in zip(tables, headings, strict=True):
+        if table.labels is None:
+            raise DataError(f"The sheet '{table.sheet}' has no dates, so it cannot be joined.")
+        if names != headings[0] and (sorted(names) != sorted(set(headings[0]))):
+            raise DataError(
+                f"The sheets '{first.sheet}' and '{table.sheet}' have different columns: "
+                f"{abridge(headings[0])} against {abridge(names)}. Give them the same headings, "
+                "or list the sheets to join, as in sheet=2018,2019."
+            )
+
+    def stacked(parts: list[Column]) -> Column:
+        return Column.of(np.concatenate([part.distinct[part.codes] for part in parts]))
+
+    def in_first_order(table: FileTable, names: list[str]) -> list[Column]:
+        if names == headings[0]:  # Headings may then repeat.
+            return table.columns
+        return [table.columns[names.index(name)] for name in headings[0]]
+
+    ordered = list(map(in_first_order, tables, headings))
+    return replace(
+        first,
+        columns=[stacked(list(parts)) for parts in zip(*ordered, strict=True)],
+        names=headings[0],
+        lines=np.concatenate([table.lines for table in tables]),
+        labels=stacked([table.labels for table in tables if table.labels]),
+        sheet=_titles(tables),
+    )

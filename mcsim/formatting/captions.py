@@ -1,0 +1,105 @@
+"""What a table of results says in words: its title, its notes, and cells that are no number."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from mcsim.formatting.names import Namer
+from mcsim.formatting.phrases import joined
+from mcsim.formatting.tables import count_range, label
+
+_TITLES = {
+    "rejections": "Rejection rates",
+    "quantiles": "Quantiles, with the level in each statistic's rejecting tail",
+    "moments": "Moments (kurtosis in excess of 3)",
+    "shares": "Shares of replications with each outcome",
+    "performance": "Estimates against their true values",
+}
+_STATUSES = {
+    "not reached": "Not reached: the power is lower throughout the sweep.",
+    "always above": "Always above: the power is higher throughout the sweep.",
+    "not monotone": "Not monotone: the power is passed more than once; choose a side with where=.",
+    "unresolved": "A range: the sweep is too coarse or too noisy there to say more.",
+}
+
+
+def title(frame: pd.DataFrame, show: str, namer: Namer) -> str:
+    if show != "required":
+        return _TITLES[show]
+    over, power = namer.key(frame.over.iloc[0]), label(frame.power.iloc[0])
+    return joined(["The value of ", over, f" at which the power is {power}"])
+
+
+def answer(line: Mapping[str, Any], figure: str) -> str:
+    """For a line of ``required``, whose value is written ``figure``."""
+    if line["status"] == "unresolved":
+        return f"{label(line['lower'])} to {label(line['upper'])}"
+    return figure if line["status"] == "reached" else line["status"]
+
+
+def notes(frame: pd.DataFrame, show: str, shows_errors: bool) -> list[str]:
+    count = count_range(frame.reps)
+    if shows_errors:
+        found = [f"Monte Carlo standard errors in brackets; {count} replications."]
+    else:
+        largest = frame.se.max()
+        bound = f"; the largest Monte Carlo standard error is {largest:.2g}" if largest > 0 else ""
+        found = [f"{count} replications{bound}."]
+    if "method" in frame:
+        found.append(f"Critical values: {', '.join(frame.method.unique())}.")
+    if frame.failed.any():
+        found.append(
+            f"Up to {frame.failed.max():,} replications of a cell failed and are left out."
+        )
+    if "null_failed" in frame:
+        found.append(
+            f"Up to {frame.null_failed.max():,} replications of a null failed, so its critical "
+            "values are those of the rest."
+        )
+    found += on_bins(frame)
+    if show == "required":
+        return found + _on_required(frame)
+    if frame.value.isna().any():
+        found.append("n/a: not defined, or too far in the tail for so few replications.")
+    return found
+
+
+def on_bins(frame: pd.DataFrame) -> list[str]:
+    if "bin_error" not in frame:
+        return []
+    names = ", ".join(frame.statistic[frame.bin_error > 0].unique())
+    return [
+        f"The values of {names} bunch within a bin of the histogram, and the standard errors "
+        "include its width. To resolve it, run the design again with keep_draws=true."
+    ]
+
+
+def _on_required(frame: pd.DataFrame) -> list[str]:
+    found = [text for status, text in _STATUSES.items() if status in set(frame.status)]
+    reached = frame[frame.status == "reached"]
+    coarse = reached.interpolation_error[reached.interpolation_error > reached.se]
+    if len(coarse):
+        found.append(f"Interpolation between the swept values may add up to {coarse.max():.2g}.")
+    if reached.interpolation_error.isna().any():
+        found.append("Some values lie on a straight line between two points; sweep more to check.")
+    if not reached.monotone.all():
+        found.append("Some curves pass this power once, but both rise and fall elsewhere.")
+    return found
+
+
+def on_marks(marked: int, judged: int, sizes: int) -> str:
+    """Of the figures that are ``sizes``, those with a nominal level are ``judged``."""
+    if judged:
+        return (
+            "* A size outside the 95% Monte Carlo band around its nominal level: "
+            f"{marked} of the {judged} figures where the null is known to hold."
+        )
+    if sizes:
+        return "No size is marked, since given critical values have no nominal level."
+    return "No size is marked: no null is known to hold here. Name such cells with null_cells=."
+
+
+def on_unjudged(tests: list[str], has_hints: bool) -> str:
+    hint = " Name the cells where a null holds with null_cells=." if has_hints else ""
+    return f"Not judged in every cell, for lack of a known null or level: {', '.join(tests)}.{hint}"

@@ -1,0 +1,369 @@
+"""Critical values and p-values for any design."""
+
+from collections.abc import Mapping
+from typing import Any, overload
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from mcsim.core import components, limits
+from mcsim.core.errors import ConfigError, suggest
+from mcsim.core.options import Deterministic, refuse_unknown
+from mcsim.design.keywords import Definition
+from mcsim.design.nodes import own_options, standalone_test
+from mcsim.distributions.base import Tail
+from mcsim.engine.cells import Simulation
+from mcsim.engine.tasks import prepared
+from mcsim.inference.decision import Inference
+from mcsim.inference.functions.keywords import (
+    Bandwidth,
+    Basis,
+    Detrend,
+    Frequencies,
+    Lags,
+    MethodWithoutData,
+)
+from mcsim.inference.nulls import check_resolves, null_of, null_source
+from mcsim.inference.results.base import critical_frame
+from mcsim.inference.results.pvalues import PValues, with_origin
+from mcsim.results.selection import DEFAULT_LEVELS, checked_levels
+from mcsim.statistics.base import BaseTest, note_idle_options
+from mcsim.statistics.support.adapted import split_adaptations
+from mcsim.surfaces.extrapolation import lengths_for
+
+
+@overload  # type: ignore[misc]  # it names the known keys of **options for editors
+def critical_values(
+    test: Definition,
+    *,
+    period: int,
+    nobs: int | None = None,
+    levels: ArrayLike = DEFAULT_LEVELS,
+    method: MethodWithoutData = "auto",
+    reps: int | None = None,
+    seed: int = 1,
+    jobs: int = -1,
+    cache: bool = True,
+    tail: Tail | Mapping[str, Tail] = ...,
+    null_dgp: Definition | None = ...,
+    vectorized: bool = ...,
+    deterministic: Deterministic = ...,
+    lags: Lags = ...,
+    max_lags: int | None = ...,
+    bandwidth: Bandwidth | None = ...,
+    frequencies: Frequencies | None = ...,
+    detrend: Detrend = ...,
+    basis: Basis = ...,
+    **options: Any,
+) -> pd.DataFrame:
+    """Critical values of any test, for a series of a given length."""
+
+
+def critical_values(
+    test: Definition,
+    *,
+    period: int,
+    nobs: int | None = None,
+    levels: ArrayLike = DEFAULT_LEVELS,
+    method: MethodWithoutData = "auto",
+    reps: int | None = None,
+    seed: int = 1,
+    jobs: int = -1,
+    cache: bool = True,
+    **options: Any,
+) -> pd.DataFrame:
+    """Critical values of any test, for a series of a given length.
+
+    Parameters
+    ----------
+    test : str, callable or dict
+        The name of a built-in or installed test, such as "hegy"; your own function, or
+        ``"FILE.py:NAME"`` for one in a file; or a dict of options that has the test's name under
+        ``name``, or your function under ``_target_``.
+    period : int
+        Observations in a cycle, such as 4 or 12.
+    nobs : int, optional
+        The length of the series, before lags or filters consume any. Needed unless
+        ``method="limit"``.
+    levels : float or sequence of float, default (0.01, 0.05, 0.1)
+        Probabilities in the rejecting tail, whichever side that is.
+    method : {"auto", "surface", "simulate", "limit"}, default "auto"
+        "auto" takes a response surface (a stored fit to large simulations) if one covers this
+        period, length and options, and else simulates the null, with any choice of lags repeated.
+        "limit" is asymptotic. It is exact for the stationarity tests; for others it is the limit
+        of a surface, or is extrapolated from simulations at five lengths.
+    reps : int, optional
+        The replications of a simulation: by default 200,000, or fewer if they are costly.
+    seed : int, default 1
+        The seed of the simulation.
+    jobs : int, default -1
+        The number of threads; -1 is one for each core. It does not change the numbers.
+    cache : bool, default True
+        Whether a simulated null distribution is kept on disk, and used again by later calls. That
+        of your own function is kept only in memory.
+    tail : {"left", "right", "both", "decision", "none"} or dict, optional
+        For your function: the side that rejects, by default "right". "none" marks an estimate, and
+        "decision" a 1 (rejected) or 0. A dict gives it by statistic, and the rest are "none".
+    null_dgp : str, callable or dict, optional
+        For your function: the data-generating process (DGP) of its null, such as "unit_roots" or
+        "white_noise".
+    vectorized : bool, optional
+        For your function: whether it takes many samples at once, along the first axis of its ``y``.
+        By default it takes one.
+    deterministic, lags, max_lags, bandwidth, frequencies, detrend, basis : optional
+        For a built-in test that has them, as in its own function, such as `hegy`. But here `lags`
+        is 0 by default.
+    **options
+        The test's other options, or the arguments of your function. If `test` is a dict, they
+        replace its keys of the same names.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each statistic and level, with the columns ``statistic``, ``level``, ``value``,
+        ``se`` (its Monte Carlo error) and ``method``. If a statistic is two-sided, it has two rows,
+        with half the level in each tail, and a column ``side`` says "left" or "right".
+        ``attrs["design"]`` and ``attrs["source"]`` say what was computed, and how.
+
+    Raises
+    ------
+    ConfigError
+        If an option is wrong, the test has no null of its own, or a level is too far in the tail
+        for the replications.
+    SampleSizeError
+        If `nobs` is too small for the test, its lags or its bandwidth.
+
+    See Also
+    --------
+    pvalue : The p-value of a given statistic.
+    apply_test : Apply the test to data; its notes say how to write your own.
+
+    Notes
+    -----
+    The null of your function is its `null_dgp`. Those of the built-in tests have Gaussian errors.
+    For a unit-root test it has all the tested roots, and is zero before its first observation; that
+    start matters without seasonal dummies, and with GLS detrending. For a stationarity test it is
+    white noise after any prefilter. For a test of several series, ``units=`` gives their number.
+
+    References
+    ----------
+    MacKinnon, J. G. (1996). Numerical distribution functions for unit root and cointegration tests.
+    Journal of Applied Econometrics 11, 601–618.
+
+    Examples
+    --------
+    >>> import mcsim
+    >>> mcsim.critical_values("seasonal_kpss", period=4, levels=0.05, method="limit").round(4)
+      statistic  level   value   se method
+    0     eta_0   0.05  0.4614  0.0  limit
+    1  eta_pi/2   0.05  0.3738  0.0  limit
+    2    eta_pi   0.05  0.4614  0.0  limit
+
+    A two-sided statistic of your own, whose exact values are ±1.960:
+
+    >>> def z(y):
+    ...     return {"z": y.sum(axis=1) / y.shape[1] ** 0.5}
+    >>> mine = {"_target_": z, "tail": "both", "null_dgp": "white_noise", "vectorized": True}
+    >>> table = mcsim.critical_values(mine, period=1, nobs=25, levels=0.05)
+    >>> table[["statistic", "side", "value", "se"]].round(3)
+      statistic   side  value     se
+    0         z   left -1.951  0.006
+    1         z  right  1.950  0.006
+    """
+    how = {"method": method, "reps": reps, "seed": seed, "jobs": jobs, "cache": cache}
+    wanted = checked_levels(levels)
+    design, inference = _request(test, period, nobs, options, how)
+    source = null_source(design, inference)
+    for level in wanted:
+        check_resolves(source, level, design.tails())
+    frame = critical_frame(design.tails(), source, wanted)
+    frame.attrs.update(design=_described(design, nobs), source=source.description)
+    return frame
+
+
+def _described(test: BaseTest, nobs: int | None) -> str:
+    options = {"period": test.period, "nobs": nobs, **test.settings()}
+    shown = [f"{key}={value}" for key, value in options.items() if value is not None]
+    return f"{test.label}: {', '.join(shown)}"
+
+
+@overload  # type: ignore[misc]  # it names the known keys of **options for editors
+def pvalue(
+    test: Definition,
+    statistic: str,
+    value: ArrayLike,
+    *,
+    period: int,
+    nobs: int | None = None,
+    method: MethodWithoutData = "auto",
+    reps: int | None = None,
+    seed: int = 1,
+    jobs: int = -1,
+    cache: bool = True,
+    tail: Tail | Mapping[str, Tail] = ...,
+    null_dgp: Definition | None = ...,
+    vectorized: bool = ...,
+    deterministic: Deterministic = ...,
+    lags: Lags = ...,
+    max_lags: int | None = ...,
+    bandwidth: Bandwidth | None = ...,
+    frequencies: Frequencies | None = ...,
+    detrend: Detrend = ...,
+    basis: Basis = ...,
+    **options: Any,
+) -> PValues:
+    """P-values of a statistic of any test, for a series of a given length."""
+
+
+def pvalue(
+    test: Definition,
+    statistic: str,
+    value: ArrayLike,
+    *,
+    period: int,
+    nobs: int | None = None,
+    method: MethodWithoutData = "auto",
+    reps: int | None = None,
+    seed: int = 1,
+    jobs: int = -1,
+    cache: bool = True,
+    **options: Any,
+) -> PValues:
+    """P-values of a statistic of any test, for a series of a given length.
+
+    Parameters
+    ----------
+    test : str, callable or dict
+        The name of a built-in or installed test, such as "hegy"; your own function, or
+        ``"FILE.py:NAME"`` for one in a file; or a dict of options that has the test's name under
+        ``name``, or your function under ``_target_``.
+    statistic : str
+        The statistic's name, such as "t_0". If your function returns one number, it is "statistic".
+    value : float or array_like
+        The values of the statistic whose p-values you want.
+    period : int
+        Observations in a cycle, such as 4 or 12.
+    nobs : int, optional
+        The length of the series, before lags or filters consume any. Needed unless
+        ``method="limit"``.
+    method : {"auto", "surface", "simulate", "limit"}, default "auto"
+        "auto" takes a response surface (a stored fit to large simulations) if one covers this
+        period, length and options, and else simulates the null, with any choice of lags repeated.
+        "limit" is asymptotic. It is exact for the stationarity tests; for others it is the limit
+        of a surface, or is extrapolated from simulations at five lengths.
+    reps : int, optional
+        The replications of a simulation: by default 200,000, or fewer if they are costly.
+    seed : int, default 1
+        The seed of the simulation.
+    jobs : int, default -1
+        The number of threads; -1 is one for each core. It does not change the numbers.
+    cache : bool, default True
+        Whether a simulated null distribution is kept on disk, and used again by later calls. That
+        of your own function is kept only in memory.
+    tail : {"left", "right", "both", "decision", "none"} or dict, optional
+        For your function: the side that rejects, by default "right". "none" marks an estimate, and
+        "decision" a 1 (rejected) or 0. A dict gives it by statistic, and the rest are "none".
+    null_dgp : str, callable or dict, optional
+        For your function: the data-generating process (DGP) of its null, such as "unit_roots" or
+        "white_noise".
+    vectorized : bool, optional
+        For your function: whether it takes many samples at once, along the first axis of its ``y``.
+        By default it takes one.
+    deterministic, lags, max_lags, bandwidth, frequencies, detrend, basis : optional
+        For a built-in test that has them, as in its own function, such as `hegy`. But here `lags`
+        is 0 by default.
+    **options
+        The test's other options, or the arguments of your function. If `test` is a dict, they
+        replace its keys of the same names.
+
+    Returns
+    -------
+    PValues
+        An array with the shape of `value`, and the attributes ``se``, ``is_bound`` and ``method``.
+
+    Raises
+    ------
+    ConfigError
+        If an option is wrong, or the test has no such statistic, or no null of its own.
+    SampleSizeError
+        If `nobs` is too small for the test, its lags or its bandwidth.
+
+    See Also
+    --------
+    critical_values : The quantiles of the same null; its notes say what that is.
+    apply_test : The statistic and its p-value, from data.
+
+    Notes
+    -----
+    A simulated p-value is (count + 1)/(reps + 1), and a two-sided one is twice the smaller of the
+    one-sided ones. None is ever 0: past the resolution of the simulation, or past 10⁻⁵ for a
+    surface, it is an upper bound, and ``is_bound`` is true.
+
+    References
+    ----------
+    MacKinnon, J. G. (1996). Numerical distribution functions for unit root and cointegration tests.
+    Journal of Applied Econometrics 11, 601–618.
+
+    Examples
+    --------
+    >>> import mcsim
+    >>> mcsim.pvalue("seasonal_kpss", "eta_pi", [0.4614, 30], period=12, method="limit")
+    PValues([0.0500, <1e-12], method='limit')
+    >>> p = mcsim.pvalue("hegy", "t_0", -3.1, period=12, nobs=240, deterministic="dummies")
+    >>> round(p, 2), p.method
+    (0.02, 'surface')
+    """
+    how = {"method": method, "reps": reps, "seed": seed, "jobs": jobs, "cache": cache}
+    design, inference = _request(test, period, nobs, options, how)
+    if statistic not in design.tested():
+        raise ConfigError(
+            f"{design.label} has no statistic '{statistic}'. {suggest(statistic, design.tested())}"
+        )
+    try:
+        x = np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        raise ConfigError(f"value={value!r}: give a number or a list of numbers.") from None
+    source = null_source(design, inference)
+    distribution = source.distributions[statistic]
+    tail = design.tails()[statistic]
+    p, se = distribution.pvalue(x, tail)
+    about = {
+        "method": source.method,
+        "se": se,
+        "is_bound": distribution.is_bound(p, tail),
+        "design": _described(design, nobs),
+        "source": source.description,
+    }
+    return with_origin(p, about)
+
+
+def _request(
+    test: Any, period: int, nobs: int | None, options: dict[str, Any], how: dict[str, Any]
+) -> tuple[BaseTest, Inference]:
+    """The test that is asked about, which has a null, and how to find its distribution."""
+    inference = Inference.checked(how)
+    if inference.method == "none":
+        raise ConfigError(
+            "method=none gives no distribution. Use auto, surface, simulate or limit."
+        )
+    if nobs is None and inference.method != "limit":
+        raise ConfigError("'nobs' is needed, unless method=limit.")
+    node, _ = standalone_test(test, options)
+    node, adaptations = split_adaptations(node)
+    if adaptations.get("bootstrap") is not None:
+        raise ConfigError("A bootstrap needs data: call the test on your series.")
+    kind = components.find("test", node)
+    if "_target_" not in node:  # a function's signature checks its own options
+        refuse_unknown(own_options(node), [*kind.option_names(), *how, "levels"])
+    size = {"period": period, "nobs": limits.MAX_NOBS if nobs is None else nobs}
+    design = components.build("test", {**node, **size})
+    note_idle_options([design])
+    null_of(design)  # it raises if there is none
+    if not design.tails():  # a user's function shows its statistics only by running
+        trial_nobs = nobs or lengths_for(design.period)[0]
+        trial = Simulation.of_null(null_of(design.at_length(trial_nobs)), inference.seed, 1)
+        design = prepared(trial)[0]
+    if not design.tested():
+        raise ConfigError(f"No statistic of {design.label} has a tail: left, right or both.")
+    return design, inference

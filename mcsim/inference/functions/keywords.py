@@ -1,0 +1,39 @@
+"""The types of the public functions' options, for editors and type checkers.
+
+They copy what the tests and ``Decision`` declare; those check the values, and a test holds the
+copies equal.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal, TypedDict
+
+from mcsim.dgps.bootstrap import Scheme
+from mcsim.inference.decision import Method
+
+Lags = int | Literal["aic", "bic", "hqc", "maic", "t", "subset"] | Sequence[int]
+Bandwidth = int | Literal["l0", "l4", "l12"]
+Frequencies = str | Sequence[str | int]
+Detrend = Literal["ols", "gls"]
+Basis = Literal["trigonometric", "dummy"]
+MethodWithoutData = Literal["auto", "surface", "simulate", "limit"]
+Bootstrap = Scheme | Callable[..., Any] | Mapping[str, Any]
+
+
+class InferenceKeywords(TypedDict, total=False):
+    """How a test of data finds its p-values, and decides."""
+
+    method: Method
+    level: float
+    bootstrap: Bootstrap
+    reps: int | None
+    seed: int
+    jobs: int
+    cache: bool
+
+
+class StabilityKeywords(InferenceKeywords, total=False):
+    first_season: int
+
+
+class SequentialKeywords(InferenceKeywords, total=False):
+    same_rows: bool

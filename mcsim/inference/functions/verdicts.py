@@ -1,0 +1,184 @@
+"""How to difference a series."""
+
+from typing import Unpack
+
+from numpy.typing import ArrayLike
+
+from mcsim.core.errors import ConfigError, SampleSizeError
+from mcsim.core.messages import note
+from mcsim.core.options import Deterministic
+from mcsim.inference.decision import decision_from, refuse_own_bootstrap
+from mcsim.inference.examine import examine, fitted_to, screened
+from mcsim.inference.functions.keywords import Bandwidth, InferenceKeywords, Lags
+from mcsim.inference.results.diagnosis import Diagnosis
+from mcsim.orders.verdict import verdict
+from mcsim.statistics.hegy import Hegy
+from mcsim.statistics.seasonal_kpss import SeasonalKpss
+
+
+def diagnose(
+    y: ArrayLike,
+    *,
+    period: int | None = None,
+    deterministic: Deterministic = "dummies+trend",
+    lags: Lags = "bic",
+    max_lags: int | None = None,
+    bandwidth: Bandwidth = "l12",
+    **inference: Unpack[InferenceKeywords],
+) -> Diagnosis:
+    """Name the differencing filter that a series needs, with HEGY and seasonal KPSS as evidence.
+
+    Parameters
+    ----------
+    y : array_like
+        The series, oldest first: an array, a list, or a pandas, polars, Arrow or xarray object.
+        Missing values at its ends are trimmed.
+    period : int, optional
+        Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    deterministic : str, default "dummies+trend"
+        The deterministic terms of the two tests: "none", "const", "const+trend", "dummies" (a mean
+        for each season), "dummies+trend" or "dummies+seasonal_trends". This and the options below
+        change only the tests, and never the filter that is named.
+    lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
+        The lags of the HEGY regression: an order, a list of lags, or the rule that chooses them.
+    max_lags : int, optional
+        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
+        nobs, or less in a short sample.
+    bandwidth : int or {"l0", "l4", "l12"}, default "l12"
+        The last lag in the window of KPSS: a number, or ⌊0, 4 or 12 × (n/100)^¼⌋ for the n
+        observations that are tested. In a series too short for "l12", "l4" takes its place.
+    method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit"}, default "auto"
+        Where p-values come from. "auto" takes a response surface (a stored fit to large
+        simulations) if one covers this period, length and options, and else simulates the null
+        with Gaussian errors. "limit" is asymptotic, and "robust" is for HEGY alone.
+    level : float, default 0.05
+        The significance level of each decision.
+    bootstrap : {"season", "wild"}, default "season"
+        Redraw residuals within each season, or give them random signs. Giving it sets
+        ``method="bootstrap"``.
+    reps : int, optional
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
+    seed : int, default 1
+        The seed of the simulation or bootstrap.
+    jobs : int, default -1
+        The number of threads; -1 is one for each core. It does not change the numbers.
+    cache : bool, default True
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
+
+    Returns
+    -------
+    Diagnosis
+        With the ``orders``, the ``filter`` and its ``probability``, the ``events``, and both tests.
+
+    Raises
+    ------
+    ConfigError
+        If an option is wrong, or the period is unknown.
+    DataError
+        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
+
+    See Also
+    --------
+    differencing_orders : The orders alone, and how they are chosen.
+    hegy, seasonal_kpss : The two tests, with all their options.
+
+    Notes
+    -----
+    The filter comes from a comparison of seasonal ARIMA models. It does not come from the tests,
+    because few real series are as simple as their nulls. It always allows for a trend and a fixed
+    seasonal pattern.
+
+    The null of HEGY is a unit root, and that of KPSS stationarity. If neither rejects, they do not
+    decide. If both do, the cause can be a break, or autocorrelation that a test misses.
+
+    References
+    ----------
+    Hylleberg, S., Engle, R. F., Granger, C. W. J. and Yoo, B. S. (1990). Seasonal integration and
+    cointegration. Journal of Econometrics 44, 215–238.
+
+    El Montasser, G. (2015). The seasonal KPSS test: examining possible applications with monthly
+    data and additional deterministic terms. Econometrics 3.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import mcsim
+    >>> walk = np.random.default_rng(0).standard_normal(400).cumsum()
+    >>> diagnosis = mcsim.diagnose(walk, period=4, lags=0)
+    >>> diagnosis.findings
+    {'0': 'unit root', 'pi/2': 'stationary', 'pi': 'stationary'}
+    >>> diagnosis.orders, diagnosis.filter
+    ((1, 0), '1 - L')
+    """
+    refuse_own_bootstrap(inference, "diagnose runs hegy and seasonal_kpss, with opposite nulls")
+    decision = decision_from(inference)
+    if decision.method == "none":
+        raise ConfigError("Comparing the tests needs p-values; name one test to use method=none.")
+    observed = screened(y, period)
+    terms = {"deterministic": deterministic}
+    hegy = fitted_to(Hegy, observed, {**terms, "lags": lags, "max_lags": max_lags})
+    try:
+        kpss = fitted_to(SeasonalKpss, observed, {**terms, "bandwidth": bandwidth})
+    except SampleSizeError:
+        if bandwidth != "l12":
+            raise
+        # The verdict does not rest on this test, so its default must not stand in the way.
+        kpss = fitted_to(SeasonalKpss, observed, {**terms, "bandwidth": "l4"})
+    # KPSS has no robust method.
+    for_kpss = decision.replace(method="auto") if decision.method == "robust" else decision
+    return Diagnosis(examine(hegy, observed, decision), examine(kpss, observed, for_kpss))
+
+
+def differencing_orders(y: ArrayLike, *, period: int | None = None) -> tuple[int, int]:
+    """How many first and seasonal differences a series needs: the d and D of a seasonal ARIMA.
+
+    Parameters
+    ----------
+    y : array_like
+        The series, oldest first: an array, a list, or a pandas, polars, Arrow or xarray object.
+        Missing values at its ends are trimmed. Take logs first if its swings grow with its level.
+    period : int, optional
+        Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+
+    Returns
+    -------
+    tuple of int
+        (d, D), each 0 or 1. After the filter (1 − L)^d (1 − L^period)^D the series is stationary,
+        but for any trend and fixed seasonal pattern. So with D = 0 it may need seasonal dummies.
+
+    Raises
+    ------
+    ConfigError
+        If the period is wrong or unknown.
+    DataError
+        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
+
+    See Also
+    --------
+    diagnose : The same verdict, with how sure it is, the outliers and breaks, and two tests.
+    apply_each : This for many series at once.
+
+    Notes
+    -----
+    It compares some 1,900 seasonal ARIMA models by the likelihood of (1 − L)(1 − L^period)y, which
+    all four orders share. It allows for outliers, level shifts, one new seasonal pattern and one
+    break in variance. A unit root at only some seasonal frequencies gives (0, 1). Nothing is
+    simulated or compiled. Of a long series it uses the last 500 cycles or 10,000 observations.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import mcsim
+    >>> shocks = np.random.default_rng(0).standard_normal((30, 4))
+    >>> mcsim.differencing_orders(shocks.cumsum(axis=0).ravel(), period=4)
+    (0, 1)
+    >>> mcsim.differencing_orders((shocks.cumsum() + np.tile([5, 0, -3, 1], 30)), period=4)
+    (1, 0)
+    """
+    observed = screened(y, period)
+    for caution in observed.cautions:  # the pair that is returned has no room for them
+        note(caution)
+    return verdict(observed.values, observed.period).orders

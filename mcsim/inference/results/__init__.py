@@ -1,0 +1,1 @@
+"""What the tests of data return. Each class presents one kind of result."""

@@ -1,0 +1,1 @@
+"""What the tests share: base classes for their families, wrappers, and their cautions."""
