@@ -14,6 +14,7 @@ _FEWEST = 6  # values that may be misplaced; fewer can crowd an outer bin by cha
 # Doubt matters from half of the Monte Carlo error of the count beyond a bin. Below twice that
 # error, it must also exceed the noise in the counts of the three bins.
 _SMALL, _LARGE, _NOISE = 0.5, 2.0, 5.0
+_ROUNDING = 1e-13  # relative; values that differ by less are one
 
 
 def examined(histogram: Empirical, known: np.ndarray, are_all: bool) -> Empirical:
@@ -23,10 +24,12 @@ def examined(histogram: Empirical, known: np.ndarray, are_all: bool) -> Empirica
     doubts = _doubts(histogram)
     if not doubts.any():
         return histogram
+    doubts[_are_ties(histogram, known[~np.isnan(known)], are_all)] = 0
+    if not doubts.any():
+        return histogram
     if are_all:
         return _resolved(histogram, doubts > 0, known)
-    doubts[_are_ties(histogram, known)] = 0
-    return replace(histogram, doubts=doubts, is_bunched=True) if doubts.any() else histogram
+    return replace(histogram, doubts=doubts, is_bunched=True)
 
 
 def exact(histogram: Empirical, draws: np.ndarray) -> Empirical:
@@ -42,7 +45,9 @@ def _doubts(histogram: Empirical) -> np.ndarray:
     up_to = counts.cumsum()
     errors = np.sqrt(np.minimum(up_to, up_to[-1] - up_to + counts))
     doubts = np.zeros(len(counts))
-    full = np.flatnonzero((counts >= _FEWEST) & (counts > _SMALL * errors) & (lower < upper))
+    with np.errstate(invalid="ignore"):  # a bin at infinity
+        has_width = upper - lower >= np.finfo(float).tiny  # that of 0 has next to none
+    full = np.flatnonzero((counts >= _FEWEST) & (counts > _SMALL * errors) & has_width)
     if not len(full):
         return doubts
 
@@ -64,17 +69,17 @@ def _doubts(histogram: Empirical) -> np.ndarray:
     return doubts
 
 
-def _are_ties(histogram: Empirical, known: np.ndarray) -> np.ndarray:
-    """The bins that hold one repeated value, as those of a share of 10 do, or that of 0."""
+def _are_ties(histogram: Empirical, known: np.ndarray, are_all: bool) -> np.ndarray:
+    """The bins that hold one value but for rounding, as those of a share of 10 do."""
     atoms = histogram.stands_out
     # A continuous statistic leaves many lone values beside its bunches.
     is_lattice = np.count_nonzero(histogram.counts == 1) <= np.count_nonzero(atoms)
-    is_point = histogram.upper - histogram.lower < np.finfo(float).tiny
-    distinct = np.unique(known[~np.isnan(known)])
-    inside = distinct.searchsorted(histogram.upper, "right") - distinct.searchsorted(
-        histogram.lower
-    )
-    return is_point | (atoms & is_lattice & (inside <= 1))
+    known = np.append(np.sort(known), np.nan)  # the place of a bin that has none of them
+    first = known.searchsorted(histogram.lower)
+    last = np.maximum(known.searchsorted(histogram.upper, "right") - 1, first)
+    with np.errstate(invalid="ignore"):
+        differ = known[last] - known[first] > _ROUNDING * np.abs(known[first])
+    return atoms & ~differ & (is_lattice or are_all)
 
 
 def _resolved(histogram: Empirical, is_bunched: np.ndarray, draws: np.ndarray) -> Empirical:

@@ -10,8 +10,9 @@ from scipy.special import fdtrc
 from mcsim.core.errors import DataError
 from mcsim.core.options import Deterministic
 from mcsim.data.files.read import read_panel, read_series
-from mcsim.inference import series_tests
 from mcsim.inference.functions.panels import seasonal_panic
+from mcsim.inference.functions.stationarity import hansen_instability, seasonal_kpss
+from mcsim.inference.functions.unit_roots import hegy, kunst
 from mcsim.inference.results.base import TestResult
 from mcsim.papers.analytic import Cells
 from mcsim.papers.layout import Data, Layout
@@ -46,9 +47,7 @@ def cpi_stationarity(path: Path, layout: Layout, **how: Any) -> Application:
     y = _monthly(path, layout.data)
     cells = []
     for bandwidth in ("l0", "l4", "l12"):
-        result = series_tests.seasonal_kpss(
-            y, bandwidth=bandwidth, method="limit", **layout.options
-        )
+        result = seasonal_kpss(y, bandwidth=bandwidth, method="limit", **layout.options)
         cells += [
             _cell(result, name, frequency=name.removeprefix("eta_"), bandwidth=bandwidth)
             for name in result.statistic
@@ -63,7 +62,7 @@ def unemployment_cycles(path: Path, layout: Layout, **how: Any) -> Application:
     for transform in ("log", "fourth_root"):
         y = _monthly(path, layout.data, transform).to_numpy()
         for n in range(1, 13):
-            result = series_tests.kunst(
+            result = kunst(
                 y, period=n, lags=order - n, deterministic=terms, reps=_SIGNIFICANCE_REPS, **how
             )
             cells.append(_cell(result, "F", period=n, transform=transform))
@@ -71,7 +70,7 @@ def unemployment_cycles(path: Path, layout: Layout, **how: Any) -> Application:
 
 
 def _hegy_cells(y: Any, keys: dict[str, Any], **options: Any) -> Cells:
-    result = series_tests.hegy(y, deterministic="dummies+trend", reps=_SIGNIFICANCE_REPS, **options)
+    result = hegy(y, deterministic="dummies+trend", reps=_SIGNIFICANCE_REPS, **options)
     return [_cell(result, name, **keys, statistic=name) for name in result.statistic]
 
 
@@ -95,7 +94,7 @@ def quarterly_production_roots(path: Path, layout: Layout, **how: Any) -> Applic
 def production_instability(path: Path, layout: Layout, **how: Any) -> Application:
     """Hansen's test of stable coefficients, for monthly growth."""
     growth = _monthly(path, layout.data, "log").diff().iloc[1:]
-    result = series_tests.hansen_instability(growth, method="limit")
+    result = hansen_instability(growth, method="limit")
     cells = [_cell(result, name, coefficient=name.removeprefix("L_")) for name in result.statistic]
     return Application(cells)
 
@@ -135,13 +134,13 @@ def panel_roots(path: Path, layout: Layout, **how: Any) -> Application:
 
 def _detected(y: pd.Series, options: dict[str, Any]) -> dict[str, bool]:
     """Where HEGY keeps a root, after dropping an insignificant trend or dummies (Hsu's note 12)."""
-    full = series_tests.hegy(y, deterministic="dummies+trend", **{**options, "method": "none"})
+    full = hegy(y, deterministic="dummies+trend", **{**options, "method": "none"})
     rss = float((full.residuals**2).sum())
     freedom = len(full.residuals) - len(full.coefficients) - det.count("dummies+trend", 4)
 
     def matters(kept: Deterministic, dropped: int) -> bool:
         """The F test of the ``dropped`` terms that the full regression has beyond ``kept``."""
-        smaller = series_tests.hegy(y, deterministic=kept, lags=full.lags, method="none")
+        smaller = hegy(y, deterministic=kept, lags=full.lags, method="none")
         f_ratio = ((smaller.residuals**2).sum() - rss) / dropped / (rss / freedom)
         return bool(fdtrc(dropped, freedom, f_ratio) < _TERMS_LEVEL)
 
@@ -150,7 +149,7 @@ def _detected(y: pd.Series, options: dict[str, Any]) -> dict[str, bool]:
     terms: Any = "dummies" if needs_dummies else "const"
     if needs_trend:
         terms += "+trend"
-    rejected = series_tests.hegy(y, deterministic=terms, **options).rejected
+    rejected = hegy(y, deterministic=terms, **options).rejected
     return {"0": not rejected["t_0"], "pi": not rejected["t_pi"], "pi/2": not rejected["F_pi/2"]}
 
 

@@ -1,11 +1,12 @@
 """What a result says of its options, and the bootstraps that a test of several parts refuses."""
 
+import inspect
+
 import numpy as np
 import pytest
 
 import mcsim
 from mcsim.core import components
-from mcsim.inference.apply import keyword_names
 
 WALKS = np.random.default_rng(0).standard_normal((80, 4)).cumsum(axis=0)
 BUILT_IN = [name for name in components.names("test") if components.built_in("test", name)]
@@ -16,7 +17,10 @@ def test_a_result_has_every_option_and_they_repeat_the_test(name):
     kind, test = components.built_in("test", name), getattr(mcsim, name)
     y = WALKS if kind.takes == "panel" else WALKS[:, 0]
     result = test(y, period=4, method="none")
-    assert {"period", *result.options} == {*keyword_names(test), *kind.data_defaults()}
+    keywords = [
+        k for k, p in inspect.signature(test).parameters.items() if p.kind is p.KEYWORD_ONLY
+    ]
+    assert {"period", *result.options} == {*keywords, *kind.data_defaults()}
     again = test(y, period=4, method="none", **result.options)
     np.testing.assert_equal(again.statistic, result.statistic)
 
