@@ -35,7 +35,7 @@ class Match(NamedTuple):
             unseen = ", ".join(simulation.opaque)
             return f"Your function holds or calls something that cannot be read ({unseen})"
         if changed := self.entry.changed_sources(self.fresh):
-            return f"Your function may depend on {changed[0]}, which may have changed"
+            return f"Your function may depend on {changed[-1]}, which may have changed"
         if self.entry.key not in (simulation.key, simulation.former_key):
             # The change may be a cache, a library's version, or what an older mcsim left out.
             return "An object that your function holds may have changed"
