@@ -1,4 +1,5 @@
 # Pons Rotger's restricted regressions.
+always_serves: true
 variants:
   - {period: 12, test.case: B}
   - {period: 12, test.case: C}

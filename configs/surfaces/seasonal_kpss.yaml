@@ -1,4 +1,5 @@
 # Lengths count the observations left after any prefilter.
+always_serves: true
 variants: [{period: 4}, {period: 12, reps: 2000000}]
 lengths: {shortest: 8*period, longest: 50*period+900, spread: 40}
 design:

@@ -27,6 +27,7 @@ from mcsim.engine.records import Row
 from mcsim.engine.tasks import prepared
 from mcsim.results.given import for_cell
 from mcsim.statistics.base import Null, note_idle_options
+from mcsim.statistics.declarations import NULL_REPS
 
 # Power is steep in the critical value, so by default a small run's null is this many times larger.
 _NULL_REPS_FACTOR = 10
@@ -157,12 +158,12 @@ def make_plan(
     if isinstance(whole_run.get(GIVEN_KEY), dict) and has_interpolation(whole_run[GIVEN_KEY]):
         from_file[GIVEN_KEY] = whole_run.pop(GIVEN_KEY)  # it is resolved in each cell
     options = RunOptions.checked(interpolate(plain(whole_run)))
-    shared = {"null_reps": options.null_reps} if options.null_reps else {}
+    shared = {NULL_REPS: options.null_reps} if options.null_reps else {}
     grid = Grid(Nodes([*folders, working_folder()], runs_code), from_file, given, shared)
     points = expand(grid)
     for sentence in sorted(grid.notes):
         note(sentence)
-    if "null_reps" in overrides and options.null_reps:
+    if NULL_REPS in overrides and options.null_reps:
         _note_own_null_reps(points, options.null_reps)
     note_idle_options([point.test for point in points])
     _note_idle_regressors(points)
@@ -253,8 +254,8 @@ def _note_own_null_reps(points: Sequence[Point], asked: int) -> None:
     own.discard(asked)
     if own:
         note(
-            f"null_reps={asked} does not replace the design's test.null_reps={min(own)}. "
-            f"To change that too, give test.null_reps={asked}."
+            f"{NULL_REPS}={asked} does not replace the design's test.{NULL_REPS}={min(own)}. "
+            f"To change that too, give test.{NULL_REPS}={asked}."
         )
 
 

@@ -1,6 +1,7 @@
 """The general univariate process. The other univariate DGPs add one feature to it."""
 
-from typing import Annotated, ClassVar, Self
+from functools import reduce
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
@@ -9,10 +10,15 @@ from mcsim.core import limits
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Count, Numbers, Options, Period, Whole, as_list
 from mcsim.dgps.base import Dgp, Draws, Shape, Streams, normal
-from mcsim.dgps.innovations import Innovations
+from mcsim.dgps.innovations import IN_WORDS, Innovations
 from mcsim.dgps.patterns import Break, Pattern, by_season, observations_before
 from mcsim.seasonal import buffers, polynomials
 from mcsim.seasonal import frequencies as freq
+
+_INSIDE = 1 - 1e-6  # the largest inverse root that is no unit root
+_ROUNDING = 1e-9  # in the coefficients of a product of lag polynomials
+# With those of Innovations, the options that say how its errors are drawn.
+_OF_ERRORS = ("burn_in", "leading_zeros", "units", "variance_breaks")
 
 
 class Root(Options):
@@ -146,6 +152,42 @@ class Arma(Dgp, Innovations, Pattern):
         series = self._series(streams, blocks * self.units)
         return Draws(series.reshape(blocks, self.units, *series.shape[1:]))
 
+    def shocks_in_words(self) -> str:
+        return IN_WORDS[self.innovations]
+
+    def is_pure(self) -> bool:
+        """Whether it is an ARMA process with nothing added."""
+        return self.is_zero() and not (self.breaks or self.outliers or self.sampling.step > 1)
+
+    def lacks_unit_roots(self) -> bool:
+        return _is_stationary(self._ar_polynomial())
+
+    def is_variant_of(self, null: Dgp, errors_may_differ: bool) -> bool:
+        """Whether it is the null but for its errors. Under unit roots these may be an ARMA."""
+        if not isinstance(null, Arma):
+            return False
+        if self.period != null.period or not (self.is_pure() and null.is_pure()):
+            return False
+        own, wanted = self._ar_polynomial(), null._ar_polynomial()
+        if len(own) < len(wanted) or null.ma or null.seasonal_ma:
+            return False
+        # The null's polynomial must be a factor of its own. The rest belongs to the errors.
+        rest, _ = np.polydiv(own, wanted)
+        if not np.allclose(np.convolve(rest, wanted), own, rtol=0, atol=_ROUNDING):
+            return False
+        has_dynamics = len(rest) > 1 or any(self.ma) or any(self.seasonal_ma)
+        if not errors_may_differ:
+            keys = [*Innovations.model_fields, *_OF_ERRORS]
+            return not has_dynamics and all(getattr(self, k) == getattr(null, k) for k in keys)
+        if _is_stationary(wanted):  # a test of stationarity takes its errors to be white noise
+            return not (has_dynamics or self.garch or self.season_scales or self.variance_breaks)
+        return all(map(_is_stationary, [rest, [1, *self.ma], [1, *self.seasonal_ma]]))
+
+    def _ar_polynomial(self) -> np.ndarray:
+        """The product of its autoregressive factors, up to its last lag."""
+        product = reduce(np.convolve, self.autoregressive(), np.ones(1))
+        return np.trim_zeros(product, "b")
+
     def _has_plain_shocks(self) -> bool:
         """Whether standard normal draws go straight into the autoregression."""
         is_altered = self.ma or self.seasonal_ma or self.leading_zeros or self.variance_breaks
@@ -174,6 +216,14 @@ class Arma(Dgp, Innovations, Pattern):
         else:
             y = y[:, self.sampling.offset :: step]
         return buffers.contiguous(y)
+
+
+def _is_stationary(polynomial: Any) -> bool:
+    """Its coefficients rise in the lag, so NumPy finds its inverse roots."""
+    # The last coefficient is their product, which spares a long period the search for them.
+    if abs(polynomial[-1]) >= _INSIDE:
+        return len(polynomial) == 1
+    return bool(np.all(np.abs(np.roots(polynomial)) < _INSIDE))
 
 
 def _is_single_lag(taps: tuple[np.ndarray, np.ndarray]) -> bool:

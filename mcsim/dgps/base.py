@@ -109,6 +109,18 @@ class Dgp(Component):
         """The same process for this many series."""
         raise ConfigError(f"The DGP {self.label} gives {self.shape()}, but {units} are needed.")
 
+    def is_variant_of(self, null: "Dgp", errors_may_differ: bool) -> bool:
+        """Whether a test with that null has its null hypothesis true under this process."""
+        return self == null
+
+    def lacks_unit_roots(self) -> bool:
+        """Whether its autoregression is known to be stationary."""
+        return False
+
+    def shocks_in_words(self) -> str:
+        """Their distribution, such as "Gaussian", if it has a choice of them."""
+        return ""
+
     def values_per_replication(self) -> int:
         """How many numbers it draws; this sets the size of a chunk."""
         return self.nobs

@@ -11,7 +11,7 @@ from mcsim.core import limits
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Count, Numbers, Whole
 from mcsim.dgps.base import Dgp, Draws, Shape, Streams
-from mcsim.dgps.innovations import Innovations
+from mcsim.dgps.innovations import IN_WORDS, Innovations
 from mcsim.dgps.patterns import by_season
 from mcsim.seasonal import buffers, polynomials
 from mcsim.seasonal import frequencies as freq
@@ -70,6 +70,9 @@ class Cointegrated(Dgp, Innovations):
         if isinstance(self.ranks, dict):
             return self.ranks.get(freq.name(frequency), 0)
         return self.ranks
+
+    def shocks_in_words(self) -> str:
+        return IN_WORDS[self.innovations]
 
     def shape(self) -> Shape:
         return Shape(self.units)

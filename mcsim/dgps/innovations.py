@@ -11,6 +11,8 @@ from mcsim.dgps.base import normal
 from mcsim.dgps.patterns import by_season
 from mcsim.seasonal.blocks import LANES
 
+IN_WORDS = {"gaussian": "Gaussian", "student_t": "Student's t", "skewed": "skewed"}
+
 
 class Innovations(Options):
     """Shocks of unit variance, made conditionally or seasonally heteroskedastic, then scaled."""

@@ -19,6 +19,9 @@ class SeasonalWalk(Arma):
     frequencies: freq.FrequencyNames = None
     variance_ratio: Annotated[float, Field(ge=0)] = 1.0
 
+    def is_pure(self) -> bool:
+        return super().is_pure() and self.variance_ratio == 0
+
     def stochastic(self, streams: Streams, blocks: int) -> np.ndarray:
         from mcsim.kernels.processes import autoregress
 

@@ -7,7 +7,9 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from mcsim.core.options import Count, Level, Options, Reps, as_list
 from mcsim.formatting.tables import as_label, label
+from mcsim.statistics.sequential_hegy import first_stage_level
 
+_MONTHS_IN_QUARTER = 3
 LIMIT = "inf"  # the length of a series that stands for the limit distribution
 DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}", "---")
 _SPELLINGS = {"∞": LIMIT, ".inf": LIMIT, "True": "true", "False": "false"}
@@ -140,6 +142,12 @@ class Layout(Options):
     def across(self) -> tuple[str, ...]:
         """The keys that head the table's columns."""
         return self.columns or ()
+
+    def level_meant_by(self, printed: float) -> float:
+        """The level to compute at, for a printed one."""
+        if self.first_stage:
+            return first_stage_level(self.first_stage, printed, _MONTHS_IN_QUARTER)
+        return printed
 
     def alias(self, printed: str) -> str:
         return self.aliases.get(canonical(printed), printed)

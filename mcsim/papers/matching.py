@@ -20,7 +20,7 @@ from mcsim.papers import printed
 from mcsim.papers.design_rows import DesignRow, DesignRows
 from mcsim.papers.layout import LIMIT, Layout, canonical
 from mcsim.statistics.base import BaseTest
-from mcsim.statistics.sequential_hegy import first_stage_level
+from mcsim.statistics.declarations import NULL_REPS
 
 REJECTION, SHARE, QUANTILE = "rejection", "share of", "critical value"
 _MEASURES = {
@@ -32,7 +32,6 @@ _FIELD = re.compile(r"\{([^{}]+)\}")  # {frequency} in a template such as t_{fre
 _SPECIAL = (*printed.DESCRIBING, *printed.REMARKS, printed.REPS, printed.PUBLISHED)
 _USUAL_LEVEL = 0.05
 _NEAR_LEVEL = 1 / 3  # A size is typically within this share of its nominal level.
-_MONTHS_IN_QUARTER = 3
 
 Cell = Mapping[Any, str]
 
@@ -284,9 +283,7 @@ class Matcher:
             else:
                 level = _USUAL_LEVEL
                 self._assume("The level is taken to be 5%; paper.level can say otherwise.")
-        if self._layout.first_stage:
-            return first_stage_level(self._layout.first_stage, level, _MONTHS_IN_QUARTER)
-        return level
+        return self._layout.level_meant_by(level)
 
     def _rejection_level(self, row: DesignRow, statistic: str, tail: Tail, level: float) -> float:
         if tail == "none":
@@ -334,9 +331,9 @@ class Matcher:
     def _units_per_draw(self, cell: Cell, row: DesignRow) -> float:
         if not set(self._layout.pooled) & set(cell.values()):
             return 0.0
-        units, draws = row.simulation.cell.dgp.shape().units, row.values.get("test.null_reps")
+        units, draws = row.simulation.cell.dgp.shape().units, row.values.get(f"test.{NULL_REPS}")
         if not units or not draws:
-            raise ConfigError("paper.pooled is for a panel test that has the option null_reps.")
+            raise ConfigError(f"paper.pooled is for a panel test that has the option {NULL_REPS}.")
         return units / float(draws)
 
 

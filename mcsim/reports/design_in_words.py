@@ -16,7 +16,6 @@ from mcsim.results.selection import Selection
 
 _MOST_LISTED = 12  # values in a sentence; a longer list is cut
 _NO_OPTIONS = ("name", "vectorized", "tail", *SAMPLE_KEYS)  # keys of a spec that are told elsewhere
-_ERRORS = {"gaussian": "Gaussian", "student_t": "Student's t", "skewed": "skewed"}
 _TAILS = {
     "left": "for small values",
     "right": "for large values",
@@ -69,13 +68,12 @@ def _sweep(selection: Selection, namer: Namer) -> Iterator[str]:
 
 def _dgp(selection: Selection, entries: Sequence[Entry], namer: Namer) -> Iterator[str]:
     name = entries[0].dgp["name"]
-    dgp = built_in_dgp(selection.run.seed, entries[0])
-    summary = _summary(dgp) if dgp else "the author's function"
+    dgps = [built_in_dgp(selection.run.seed, entry) for entry in entries]
+    summary = _summary(dgps[0]) if dgps[0] else "the author's function"
     yield f"The process {name}: {summary}."
+    if shocks := " or ".join(dict.fromkeys(dgp.shocks_in_words() for dgp in dgps if dgp)):
+        yield f"Its shocks are {shocks}."
     specs = [entry.options("dgp") for entry in entries]
-    if dgp and hasattr(dgp, "innovations"):
-        kinds = dict.fromkeys(_ERRORS[spec.get("innovations", "gaussian")] for spec in specs)
-        yield f"Its shocks are {' or '.join(kinds)}."
     yield from _options("dgp", specs, namer, selection.label_keys())
 
 

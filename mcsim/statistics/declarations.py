@@ -7,6 +7,10 @@ from pydantic.fields import FieldInfo
 
 _SAME = object()  # for on_data, where None is a value like any other
 
+# Options that mean the same in any test, a user's function included.
+NULL_REPS = "null_reps"  # of the nulls that it decides by; a run's key of this name is its default
+LIST_OPTIONS = ("frequencies",)  # on the command line, their commas make a list
+
 
 def option(
     default: Any,

@@ -13,13 +13,13 @@ from mcsim.distributions.empirical import Empirical
 from mcsim.engine.records import Entry
 from mcsim.results.rates import borrowed_se
 from mcsim.statistics.support.adapted import build_adapted
+from mcsim.statistics.support.tuning import TUNING
 from mcsim.surfaces import terms as default_terms
 from mcsim.surfaces import weighted
 from mcsim.surfaces.surface import Kind, Surface, regressors, scores_at
 
 _FEWEST_BEYOND = 10  # replications beyond the most extreme quantile that is fitted
 _LIMIT_WORTH = 10_000  # an exact limit enters as a cell with this many times the replications
-_SET_BY_RULES = ("lags", "bandwidth")  # variables that can change with nobs without being swept
 _ROUNDING_ERROR = 1e-13  # a term that is never larger, such as sin(pi*nobs), is really zero
 _FEWEST_TO_SMOOTH = 9  # cells: three for each coefficient of the quadratic through their errors
 _MOST_SMOOTHING = 1.5  # the factor by which smoothing may move a standard error
@@ -85,7 +85,7 @@ def fitted_surface(
         key: np.array([cell.variables[key] for cell in cells], float) for key in cells[0].variables
     }
     varying = {key: values for key, values in variables.items() if np.ptp(values)}
-    follows = [key for key in _SET_BY_RULES if key in varying and key not in over]
+    follows = [key for key in TUNING if key in varying and key not in over]
     tail = cells[0].tail
     observed = [cell.observed for cell in cells]
     score = max(scores_at(asked.level, tail).values())

@@ -11,11 +11,12 @@ from mcsim.distributions.base import Tail
 from mcsim.distributions.empirical import Empirical
 from mcsim.engine.records import Entry, Row
 from mcsim.results.run_results import Results, finished_entries, load, only, rates_at
+from mcsim.statistics.support.tuning import TUNING
 from mcsim.surfaces.collection import Surfaces
 from mcsim.surfaces.estimation import FitOptions, FittedCell, Rate, fitted_surface
 from mcsim.surfaces.surface import Kind
 
-_TEST_VARIABLES = {"test.lags": "lags", "test.bandwidth": "bandwidth", "test.period": "period"}
+_TEST_VARIABLES = {f"test.{name}": name for name in (*TUNING, "period")}
 
 
 class FitKeywords(TypedDict, total=False):

@@ -14,20 +14,19 @@ from mcsim.core.options import digest
 from mcsim.core.paths import bundled
 from mcsim.distributions.curve import Curve
 from mcsim.statistics.base import BaseTest
-from mcsim.surfaces.collection import load_surfaces
+from mcsim.surfaces.collection import Surfaces, load_surfaces
 from mcsim.surfaces.surface import Surface, curve_at, objection
 
 Family = dict[str, Surface]  # the surfaces of one design of a test, by statistic
 
-# The files that mcsim 1.0 had, less their periods. It simulated every other null.
-_OF_FIRST_RELEASE = ("hegy", "kunst", "seasonal_kpss")
+ALWAYS_SERVES = "always_serves"  # in a file's config; without it, its surfaces may step aside
 
 
 def curves_for(test: BaseTest, keep_seeded: bool = False) -> dict[str, Curve] | None:
     """The null distributions of the test's statistics, if shipped surfaces cover them all.
 
-    With ``keep_seeded``, the surfaces of later releases step aside. A null that was once simulated
-    then still is, so that a published seed keeps its numbers.
+    With ``keep_seeded``, only the files that say ``always_serves`` are used. A null that was once
+    simulated then still is, so that a published seed keeps its numbers.
     """
     null = test.null()
     return curves_of(null.test, keep_seeded) if null else None
@@ -78,8 +77,7 @@ def _is_same_test(surface: Surface, wanted: BaseTest, design: dict[str, float]) 
 
 def _families(name: str, period: int, keep_seeded: bool) -> Iterator[Family]:
     for path in _files(name, period):
-        is_later = path.stem.removesuffix(f"-{period}") not in _OF_FIRST_RELEASE
-        if not (keep_seeded and is_later):
+        if not keep_seeded or _loaded(path).config.get(ALWAYS_SERVES):
             yield from _families_in(path)
 
 
@@ -93,8 +91,13 @@ def _files(name: str, period: int) -> list[Path]:
 
 
 @lru_cache(maxsize=32)
+def _loaded(path: Path) -> Surfaces:
+    return load_surfaces(path)
+
+
+@lru_cache(maxsize=32)
 def _families_in(path: Path) -> list[Family]:
     families: dict[str, Family] = defaultdict(dict)
-    for surface in load_surfaces(path):
+    for surface in _loaded(path):
         families[digest(surface.test)][surface.statistic] = surface
     return list(families.values())

@@ -6,6 +6,8 @@ from itertools import combinations
 import numpy as np
 from scipy.special import ndtri
 
+from mcsim.statistics.support.tuning import TUNING, waves
+
 Variables = Mapping[str, np.ndarray]
 
 # A score is Φ⁻¹ of a probability. These run from 1e-5 to 1 − 1e-5: the usual levels, and an even
@@ -41,42 +43,16 @@ def for_quantiles(variables: Variables) -> tuple[list[str], list[str]]:
     if _varies(period):
         candidates += ["1/period", "1/period**2", "1/sqrt(period)", "1/(period*nobs)"]
         candidates += [f"(period/nobs)**{power}" for power in (1, 2, 3)]
-    if _varies(variables.get("lags")):
-        candidates += _in_lags(harmonics)
-    if _varies(variables.get("bandwidth")):
-        candidates += _in_bandwidth(harmonics)
+    for name, terms_in in TUNING.items():
+        if _varies(variables.get(name)):
+            candidates += terms_in(harmonics)
     return required, [term for term in dict.fromkeys(candidates) if term not in required]
-
-
-def waves(variable: str, harmonics: range) -> list[str]:
-    """Cosines and sines in ``variable`` that repeat with the period."""
-    return [f"{wave}({2 * k}*pi*{variable}/period)" for k in harmonics for wave in ("cos", "sin")]
 
 
 def _in_remainder(harmonics: range) -> list[str]:
     """An incomplete last cycle gives some seasons one more observation than others."""
     shapes = ["(nobs%period)*(period-nobs%period)", "(nobs%period)", *waves("nobs", harmonics)]
     return [f"{shape}/nobs**{power}" for power in (1, 2, 3) for shape in shapes]
-
-
-def _in_lags(harmonics: range) -> list[str]:
-    smooth = [f"(lags/nobs)**{power}" for power in (1, 2, 3)] + ["lags/nobs**2"]
-    shapes = waves("lags", harmonics)
-    return smooth + [f"{shape}/nobs**{power}" for power in (1, 2) for shape in shapes]
-
-
-def _in_bandwidth(harmonics: range) -> list[str]:
-    """Terms that follow the steps by which the rules l4 and l12 raise the bandwidth with nobs.
-
-    Bartlett's window has width bandwidth + 1, and leaks between seasonal frequencies as Fejér's
-    kernel does.
-    """
-    width = "(bandwidth+1)"
-    terms = [f"({width}/nobs)**{power}" for power in range(1, 6)]
-    terms += [f"{width}**{power}/nobs**{power + 1}" for power in (1, 2, 3)]
-    leaks = ["1", *(f"sin({k}*pi*{width}/period)**2" for k in harmonics)]
-    scales = [f"({width}*nobs)", "nobs**2", f"({width}*nobs**2)", f"nobs**3*{width}"]
-    return terms + [f"{leak}/{scale}" for leak in leaks for scale in scales]
 
 
 def for_rejections(variables: Variables) -> tuple[list[str], list[str]]:

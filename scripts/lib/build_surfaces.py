@@ -21,6 +21,7 @@ from mcsim.results.run_results import Results, finished_entries, only
 from mcsim.statistics.support.adapted import build_adapted
 from mcsim.surfaces.collection import Surfaces, load_surfaces
 from mcsim.surfaces.fitting import fit
+from mcsim.surfaces.shipped import ALWAYS_SERVES
 from mcsim.surfaces.surface import Surface
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -133,18 +134,20 @@ def main() -> None:
             if arguments.period in (None, variant["period"]):
                 note(f"{path.stem}: {variant}")
                 surfaces = build(path.stem, config, variant, arguments.work, arguments.jobs)
-                save(surfaces, config.get("suffix"), files)
+                save(surfaces, config, files)
     write_validation()
 
 
-def save(built: Surfaces, suffix: str | None, files: dict[str, list[Surfaces]]) -> None:
+def save(built: Surfaces, config: Config, files: dict[str, list[Surfaces]]) -> None:
     """Write each test's file, with what ``files`` already holds for it."""
+    suffix = config.get("suffix")
+    declared = {ALWAYS_SERVES: True} if config.get(ALWAYS_SERVES) else {}
     for test, period in dict.fromkeys((s.test["name"], s.test["period"]) for s in built):
         name = f"{test}-{period}-{suffix}" if suffix else f"{test}-{period}"
         own = tuple(surface for surface in built if surface.test["name"] == test)
         files[name].append(dataclasses.replace(built, surfaces=own))
         together = tuple(surface for part in files[name] for surface in part)
-        designs = {"designs": [part.config for part in files[name]]}
+        designs = {"designs": [part.config for part in files[name]], **declared}
         dataclasses.replace(built, surfaces=together, config=designs).save(SHIPPED / f"{name}.h5")
 
 

@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from mcsim.surfaces import terms
+from mcsim.statistics.support.tuning import waves
 
 # HEGY with dummies loses a cycle to the difference, one to the levels and one to the dummies.
 _FREEDOM = "(nobs-3*period)"
@@ -53,7 +53,7 @@ def _cyclic(period: int, variables: list[str]) -> list[str]:
     for variable in variables:
         remainder = f"({variable}%period)"
         shapes += [remainder, f"{remainder}*(period-{remainder})"]
-        shapes += terms.waves(variable, range(1, period // 2 + 1))
+        shapes += waves(variable, range(1, period // 2 + 1))
     return shapes
 
 
