@@ -4,13 +4,13 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
-from mcsim.statistics.declarations import LIST_OPTIONS
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Options
 from mcsim.core.paths import input_path, is_file
 from mcsim.core.text import as_unicode
 from mcsim.design.overrides import VERBATIM_KEYS, Sweep, parse_override
 from mcsim.formatting.tables import Format
+from mcsim.statistics.declarations import LIST_OPTIONS
 
 # Here commas make a list. For other keys they would mean a sweep, which only 'mcsim run' does.
 _LISTS = ("levels", "statistics", *LIST_OPTIONS, "rows", "columns", "value", "over")

@@ -8,11 +8,12 @@ import pandas as pd
 from mcsim.cli.arguments import singular_level, split, take_format
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import as_list
-from mcsim.formatting import tables
-from mcsim.formatting.decisions import shown_pvalue
-from mcsim.formatting.pivot import pivot, select_statistics
+from mcsim.formatting import numbers, tables
+from mcsim.formatting.numbers import shown_pvalue
+from mcsim.formatting.pivot import pivot
 from mcsim.formatting.tables import Table
 from mcsim.inference.functions.critical import critical_values, pvalue
+from mcsim.results.columns import select_statistics
 
 _EXAMPLE = "mcsim cv test=hegy period=12 nobs=240"
 _FEWEST_DECIMALS, _MOST_DECIMALS = 3, 4  # between these, the standard errors decide
@@ -38,10 +39,10 @@ def _critical_values(options: dict[str, Any]) -> tuple[pd.DataFrame, Table]:
     frame = critical_values(**options)
     design, source = frame.attrs["design"], frame.attrs["source"]
     frame = select_statistics(frame, statistics)
-    digits = min(max(tables.decimals_for(frame.se), _FEWEST_DECIMALS), _MOST_DECIMALS)
+    digits = min(max(numbers.decimals_for(frame.se), _FEWEST_DECIMALS), _MOST_DECIMALS)
     by_statistic = frame.groupby("statistic").value
-    decimals = by_statistic.transform(lambda values: tables.decimals_at_least(digits, values))
-    text = list(map(tables.with_error, frame.value, frame.se, decimals.astype(int)))
+    decimals = by_statistic.transform(lambda values: numbers.decimals_at_least(digits, values))
+    text = list(map(numbers.with_error, frame.value, frame.se, decimals.astype(int)))
     remark = f"From {source}."
     if frame.se.any():
         remark += " Standard errors in brackets."

@@ -47,4 +47,4 @@ def _rendered(surfaces: collection.Surfaces, form: tables.Format) -> str:
     through_statistic = list(diagnostics).index("statistic") + 1
     first = tables.listing(coefficients, title="Coefficients", stub=through_term)
     second = tables.listing(diagnostics, title="Fit", stub=through_statistic, below=_EXPLANATION)
-    return "\n\n".join(getattr(table, form)() for table in (first, second))
+    return tables.written([first, second], form)

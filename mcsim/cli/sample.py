@@ -9,6 +9,7 @@ from mcsim.cli.arguments import one_file, split
 from mcsim.core.messages import note
 from mcsim.core.options import Options
 from mcsim.formatting import tables
+from mcsim.formatting.wording import assignments
 from mcsim.results.replications import Replication, traceback_text
 from mcsim.results.run_results import drawn_again, load
 
@@ -44,7 +45,7 @@ def _columns(name: str, values: np.ndarray | None) -> dict[str, np.ndarray]:
 
 
 def _outcome(found: Replication) -> str:
-    cell = ", ".join(f"{key}={tables.label(value)}" for key, value in found.labels.items())
-    statistics = ", ".join(f"{name}={value:.6g}" for name, value in found.statistics.items())
+    cell = assignments({key: tables.label(value) for key, value in found.labels.items()})
+    statistics = assignments({name: f"{value:.6g}" for name, value in found.statistics.items()})
     raised = f"\nIt raised:\n{traceback_text(found.error)}" if found.error else ""
     return f"Replication {found.rep} of {cell}: {statistics}.{raised}"

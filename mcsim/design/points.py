@@ -20,8 +20,8 @@ from mcsim.design.interpolation import has_interpolation, interpolate
 from mcsim.design.nodes import Node, Nodes
 from mcsim.design.schema import GIVEN_KEY, CellSize
 from mcsim.dgps.base import Dgp
-from mcsim.formatting.pivot import RESERVED_COLUMNS, TWO_SIDED_COLUMNS
 from mcsim.formatting.tables import as_label
+from mcsim.results.columns import RESERVED_COLUMNS, TWO_SIDED_COLUMNS
 from mcsim.statistics.base import BaseTest
 from mcsim.statistics.support.adapted import build_adapted, split_adaptations
 

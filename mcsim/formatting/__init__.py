@@ -1,1 +1,1 @@
-"""Everything that is written for people: names, phrases, notes and tables, in every format."""
+"""Everything that is written for people: numbers, names, phrases and tables, in every format."""

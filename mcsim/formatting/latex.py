@@ -53,6 +53,7 @@ _SOURCE = {
 _MINUS = re.compile(r"(?:^|(?<=[ ,=(])|(?<=\{\[\}))-(?=\.?\d|inf\b)")
 # With the next character, these would be set as a dash or as a Spanish opening mark.
 _LIGATURE = re.compile(r"-(?=-)|[!?](?=`)")
+_TYPED_SIGNS = {"'": 13, "`": 18}  # where the typewriter font has the straight ones
 
 
 def escape(text: str) -> str:
@@ -110,3 +111,22 @@ def _for_unicode_engines(text: str) -> str:
     own = "".join(_SOURCE.get(c, c) if c.isascii() else c for c in text)
     points = " ".join(f"U+{ord(character):04X}" for character in text)
     return rf"{{\ifdefined\Umathchar {own}\else [{points}]\fi}}"
+
+
+def typed(text: str) -> str:
+    """In the typewriter font, with lines that may break after a space or a comma."""
+
+    def sign(character: str) -> str:
+        if not character.isascii() or not character.isprintable():
+            return escape(character)
+        if character.isalnum() or character in "=./:-+":
+            return character
+        if character == " ":
+            return r"\ "
+        if character == ",":
+            return r",\allowbreak{}"
+        return rf"\char{_TYPED_SIGNS.get(character, ord(character))}{{}}"
+
+    lines = [rf"\mbox{{}}{''.join(map(sign, line))}\par" for line in text.splitlines()]
+    start = r"\begin{flushleft}\small\ttfamily"
+    return "\n".join([start, *lines, r"\end{flushleft}"]) if lines else ""

@@ -16,8 +16,6 @@ from mcsim.formatting.phrases import Phrase, as_phrase, joined
 
 Format = Literal["text", "csv", "md", "tex", "json"]
 
-_SMALL = 0.05  # figures below this get more decimals than is usual
-_DECIMALS_WITHOUT_ERROR = 4
 _PAGE_CHARACTERS = 70  # LaTeX needs small type for a longer row
 _GAP = "  "  # between the columns of plain text
 # What Markdown could read as markup. An underscore inside a word, as in t_0, is none.
@@ -50,12 +48,15 @@ class Table:
         paths = zip(*self.header[: level + 1], strict=True)
         return [(path[-1], len(list(alike))) for path, alike in groupby(paths)]
 
-    def text(self) -> str:
+    def text(self, remarks: Sequence[str] = ()) -> str:
+        """``remarks`` follow the rows, since a column of sentences would widen them all."""
         header = [self._text_header(level) for level in range(len(self.header))]
         rows = [list(map(one_line, row)) for row in [*header, *self.body]]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = [self._text_line(row, widths) for row in rows]
         rule = "-" * (sum(widths) + len(_GAP) * (len(widths) - 1))
+        for i, remark in enumerate(remarks, len(header)):
+            lines[i] = (lines[i].ljust(len(rule)) + _GAP + one_line(remark)).rstrip()
         lines.insert(len(header), rule)
         heading = [one_line(line) for line in (self.title, *self.above) if line]
         notes = [one_line(line) for line in self.below]
@@ -182,48 +183,6 @@ def listing(frame: pd.DataFrame, **parts: Any) -> Table:
     return Table([list(map(str, frame.columns))], body, **parts)
 
 
-def decimals_for(se: pd.Series) -> int:
-    """Enough to show two digits of a typical standard error."""
-    typical = se[se > 0].median()
-    if math.isnan(typical):
-        return _DECIMALS_WITHOUT_ERROR
-    return max(0, _decimals_showing(2, typical))
-
-
-def decimals_at_least(usual: int, values: Iterable[float]) -> int:
-    """More than usual for values so small that they would not show three digits."""
-    largest = max((abs(value) for value in values if math.isfinite(value)), default=0)
-    return max(usual, _decimals_showing(3, largest)) if 0 < largest < _SMALL else usual
-
-
-def _decimals_showing(digits: int, value: float) -> int:
-    """How many decimals show so many significant digits of a positive value."""
-    return digits - 1 - math.floor(math.log10(value))
-
-
-def count_range(counts: Iterable[int]) -> str:
-    """Such as ``1,000 to 4,000``, or one number if all are equal."""
-    ordered = sorted(counts)
-    fewest, most = ordered[0], ordered[-1]
-    return f"{fewest:,}" if fewest == most else f"{fewest:,} to {most:,}"
-
-
-def rounded(value: float, decimals: int) -> str:
-    return "n/a" if math.isnan(value) else f"{value:.{decimals}f}"
-
-
-def with_error(value: float, se: float, decimals: int) -> str:
-    """Such as ``0.051 (0.002)``; without the brackets if there is no error."""
-    text = rounded(value, decimals)
-    has_error = se > 0 and not math.isnan(value)
-    return f"{text} ({error_text(se, decimals)})" if has_error else text
-
-
-def error_text(se: float, decimals: int) -> str:
-    """At least one unit of the last digit, so that no simulated figure looks exact."""
-    return f"{max(se, 10.0**-decimals):.{decimals}f}" if se > 0 else ""
-
-
 def to_csv(frame: pd.DataFrame, numbers: str | None = None) -> str:
     def inert(value: Any) -> Any:
         """A spreadsheet would run text that starts like a formula."""
@@ -250,8 +209,13 @@ def to_json(data: Any) -> str:
     return json.dumps(strict(data), indent=1, ensure_ascii=False)
 
 
+def written(tables: Iterable[Table], form: str) -> str:
+    """One after another, as "text", "md" or "tex"."""
+    return "\n\n".join(getattr(table, form)() for table in tables)
+
+
 def render(frame: pd.DataFrame, table: Table, form: Format) -> str:
     """The frame for programs, or the table for people."""
     if form in ("csv", "json"):
         return to_csv(frame) if form == "csv" else to_json(frame)
-    return str(getattr(table, form)())
+    return written([table], form)

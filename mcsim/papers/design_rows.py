@@ -12,6 +12,7 @@ from mcsim.core.options import as_list
 from mcsim.design.plan import Plan, make_plan
 from mcsim.engine.cells import Simulation
 from mcsim.engine.tasks import prepared
+from mcsim.formatting.wording import assignments
 from mcsim.papers.layout import LIMIT, canonical
 from mcsim.statistics.base import BaseTest
 
@@ -107,7 +108,7 @@ class DesignRows:
                 raise ConfigError(f"{column}={value} is not in the design. {choices}")
             found &= self._with_value(key)[value]
         if not found:
-            shown = ", ".join(f"{column}={value}" for column, (_, value) in wanted.items())
+            shown = assignments({column: value for column, (_, value) in wanted.items()})
             raise ConfigError(f"no cell of the design has {shown} together.")
         return [self.rows[i] for i in sorted(found)]
 

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from mcsim.core.options import Count, Level, Options, Reps, as_list
 from mcsim.formatting.tables import as_label, label
+from mcsim.formatting.wording import assignments
 from mcsim.statistics.sequential_hegy import first_stage_level
 
 _MONTHS_IN_QUARTER = 3
@@ -71,7 +72,7 @@ class Known(CellFilter):
 
     def in_words(self) -> str:
         low, high = (f"{100 * b:g}%" if self.relative else f"{b:g}" for b in self.within)
-        cells = ", ".join(f"{key}={' or '.join(values)}" for key, values in self.where.items())
+        cells = assignments({key: " or ".join(values) for key, values in self.where.items()})
         return f"{low} to {high}" + (f" where {cells}" if cells else "")
 
 

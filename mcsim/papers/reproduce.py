@@ -17,6 +17,7 @@ from mcsim.design.plan import Plan
 from mcsim.design.running import run_plan
 from mcsim.engine.settings import Execution
 from mcsim.formatting.tables import label
+from mcsim.formatting.wording import assignments
 from mcsim.inference.decision import Inference
 from mcsim.papers import agreement, analytic, applications, printed, simulated
 from mcsim.papers.data_files import data_files
@@ -171,7 +172,7 @@ def _beside_print(table: PaperTable, computed: analytic.Cells) -> pd.DataFrame:
     for cell in table.cells.to_dict("records"):
         found = by_key.get(row_key(keys, cell))
         if found is None:
-            shown = ", ".join(f"{key}={cell[key]}" for key in keys)
+            shown = assignments({key: cell[key] for key in keys})
             raise ConfigError(f"{table.source}: {table.layout.computed_by} has no cell {shown}.")
         record = {**cell, **{key: value for key, value in found.items() if key not in cell}}
         if data and data.status:  # other data than the paper's: shown, but not judged

@@ -9,6 +9,7 @@ import pandas as pd
 
 from mcsim.core.errors import ConfigError, McsimError, naming, suggest
 from mcsim.design.composition import compose
+from mcsim.formatting.wording import assignments
 from mcsim.papers import matching, printed, wide
 from mcsim.papers.design_rows import Design, DesignRows
 from mcsim.papers.layout import Layout
@@ -162,7 +163,7 @@ def _refuse_shared_places(frame: pd.DataFrame, keys: list[str]) -> None:
     for line, cell in zip(frame.index, frame.to_dict("records"), strict=True):
         place = matching.row_key(keys, cell)
         if place in seen:
-            shown = ", ".join(f"{key}={cell[key]}" for key in keys)
+            shown = assignments({key: cell[key] for key in keys})
             raise ConfigError(
                 f"Lines {seen[place]} and {line} both give a figure for {shown or 'its one cell'}. "
                 "Remove one, or put every key in paper.rows or paper.columns."

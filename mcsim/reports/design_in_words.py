@@ -10,11 +10,12 @@ from mcsim.dgps.base import Dgp
 from mcsim.engine.rebuilding import built_in_dgp, stored_test
 from mcsim.engine.records import Entry, Row
 from mcsim.formatting.names import Namer
+from mcsim.formatting.numbers import count_range
 from mcsim.formatting.phrases import joined
-from mcsim.formatting.tables import as_label, count_range, label
+from mcsim.formatting.tables import as_label, label
+from mcsim.formatting.wording import enumerated
 from mcsim.results.selection import Selection
 
-_MOST_LISTED = 12  # values in a sentence; a longer list is cut
 _NO_OPTIONS = ("name", "vectorized", "tail", *SAMPLE_KEYS)  # keys of a spec that are told elsewhere
 _TAILS = {
     "left": "for small values",
@@ -107,7 +108,7 @@ def _test(selection: Selection, rows: Sequence[tuple[Row, Entry]], namer: Namer)
     yield from _options("test", [{**defaults, **s} for s in specs], namer, selection.label_keys())
     by_tail = _statistics_by_tail(rows, namer)
     clauses = [
-        joined([how, " with ", _listed(by_tail[tail], "and")])
+        joined([how, " with ", enumerated(by_tail[tail], "and")])
         for tail, how in _TAILS.items()
         if tail in by_tail
     ]
@@ -115,7 +116,7 @@ def _test(selection: Selection, rows: Sequence[tuple[Row, Entry]], namer: Namer)
         yield joined(["It rejects ", joined(clauses, "; "), "."])
     yield from _critical_values(selection, rows)
     if "none" in by_tail:
-        yield joined(["It records ", _listed(by_tail["none"], "and"), "."])
+        yield joined(["It records ", enumerated(by_tail["none"], "and"), "."])
 
 
 def _statistics_by_tail(rows: Sequence[tuple[Row, Entry]], namer: Namer) -> dict[str, list[str]]:
@@ -153,13 +154,4 @@ def _options(
 
 
 def _setting(key: str, texts: Sequence[str], namer: Namer) -> str:
-    return joined([namer.key(key), " = ", _listed([namer.value(key, t) for t in texts], "or")])
-
-
-def _listed(items: Sequence[str], conjunction: str) -> str:
-    """Such as "a, b or c"."""
-    if len(items) == 1:
-        return items[0]
-    if len(items) > _MOST_LISTED:
-        return joined([joined([*items[:3], "…", items[-1]], ", "), f" ({len(items)} in all)"])
-    return joined([joined(items[:-1], ", "), items[-1]], f" {conjunction} ")
+    return joined([namer.key(key), " = ", enumerated([namer.value(key, t) for t in texts], "or")])

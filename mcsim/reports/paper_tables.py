@@ -10,9 +10,10 @@ import pandas as pd
 
 from mcsim.core.text import as_unicode
 from mcsim.engine import container
-from mcsim.formatting import tables
+from mcsim.formatting import numbers, tables
 from mcsim.formatting.pivot import pivot
 from mcsim.formatting.tables import Table
+from mcsim.formatting.wording import assignments
 from mcsim.papers import printed
 from mcsim.papers.agreement import AGREES, DIFFERS, KNOWN, LEFT_OUT, MOST_Z
 from mcsim.papers.reproduce import RECHECK_FACTOR, Reproduction
@@ -34,7 +35,7 @@ def computed(cell: Mapping[str, Any], digits: int) -> str:
     value, pvalue = cell["simulated"], cell.get("pvalue", 1.0)
     if isinstance(value, str):
         return value
-    text = tables.with_error(value, 0, digits)
+    text = numbers.rounded(value, digits)
     if pvalue <= 0.01:
         return f"{text}***"
     if pvalue <= 0.05:
@@ -49,7 +50,7 @@ def digits_of(cells: pd.DataFrame) -> int:
     usual = min(int(cells.published.map(printed.decimals).max()), _MOST_DECIMALS)
     if not (cells.se > 0).any():
         return usual
-    finer = min(tables.decimals_for(cells.se), usual + _EXTRA_DECIMALS, _FINEST_DECIMALS)
+    finer = min(numbers.decimals_for(cells.se), usual + _EXTRA_DECIMALS, _FINEST_DECIMALS)
     return max(usual, finer)
 
 
@@ -71,7 +72,7 @@ def notes(reproduction: Reproduction) -> list[str]:
     data = table.layout.data
     lines = []
     if common := table.common_keys():
-        lines.append(f"Throughout, {', '.join(f'{key}={text}' for key, text in common.items())}.")
+        lines.append(f"Throughout, {assignments(common)}.")
     if table.layout.via:
         lines.append(
             f"The published figures are second-hand: from {table.layout.via}, and not compared "
@@ -114,7 +115,7 @@ def in_layout(reproduction: Reproduction) -> Table:
 
     def text(cell: Mapping[str, Any]) -> str:
         shown = computed(cell, digits)
-        if error := tables.error_text(cell.get("se", math.nan), digits):
+        if error := numbers.error_text(cell.get("se", math.nan), digits):
             shown += f" ({error})"
         if unjudged or cell.get("verdict") in MARKS:
             about = [cell["published"] + stars(cell.get("stars")), real_size(cell)]
@@ -158,7 +159,9 @@ def differences(reproductions: Sequence[Reproduction]) -> list[str]:
             if math.isfinite(cell["z"]):
                 sentence += f", z = {cell['z']:.1f}"
             if size := real_size(cell):
-                sentence += f"; the printed value has {size}, not {100 * cell['nominal_size']:.3g}%"
+                sentence += (
+                    f"; the printed value has {size}, not {numbers.percent(cell['nominal_size'])}"
+                )
             sentences.append(sentence + ".")
     return sentences
 

@@ -14,7 +14,7 @@ from mcsim.core.errors import ConfigError
 from mcsim.core.messages import note
 from mcsim.distributions.base import normal_density
 from mcsim.engine.store import versions
-from mcsim.formatting import tables
+from mcsim.formatting import numbers, tables
 from mcsim.formatting.pivot import pivot
 from mcsim.papers import agreement
 from mcsim.papers.reproduce import ReproduceOptions, Reproduction, seed_of
@@ -119,7 +119,7 @@ def _section(reproduction: Reproduction, folder: Path) -> dict[str, Any]:
         {
             "computed": paper_tables.computed(cell, digits),
             "published": cell.get("published", "") + paper_tables.stars(cell.get("stars")),
-            "se": tables.error_text(cell.get("se", math.nan), digits),
+            "se": numbers.error_text(cell.get("se", math.nan), digits),
             "z": f"z = {cell['z']:.1f}" if reproduction.table.matched else "",
             "size": paper_tables.real_size(cell),
             "verdict": cell.get("verdict", ""),

@@ -14,9 +14,9 @@ from mcsim.core.messages import note
 from mcsim.distributions.empirical import Empirical
 from mcsim.formatting.names import Namer
 from mcsim.formatting.phrases import Phrase, as_phrase, joined
-from mcsim.formatting.pivot import keys_beside, select_statistics, varying_keys
 from mcsim.formatting.tables import label
 from mcsim.reports.figures import add_heading, line_style, marker_style, panels
+from mcsim.results.columns import keys_beside, select_statistics, varying_keys
 from mcsim.results.display import namer_for
 from mcsim.results.outline import Drawing
 from mcsim.results.selection import Selection

@@ -5,11 +5,11 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from mcsim.core.errors import SampleSizeError
 from mcsim.data.observed import observe
 from mcsim.reports.figures import add_heading, line_style, panels
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal import polynomials
-from mcsim.core.errors import SampleSizeError
 
 _MOST_COMPONENTS = 12  # A long period has more frequencies than a page has room for.
 

@@ -10,6 +10,7 @@ from scipy.special import expit
 
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.formatting.tables import label
+from mcsim.formatting.wording import assignments
 from mcsim.reports.figures import MOST_PANELS, line_style, marker_style, panels
 from mcsim.surfaces.surface import Surface
 
@@ -59,7 +60,7 @@ def _draw(surface: Surface, x: str, fit: Axes, residuals: Axes) -> None:
     shown = expit if surface.kind == "rejections" else np.asarray
     lines = [rows for _, rows in points.groupby(others)] if others else [points]
     for i, rows in enumerate(lines):
-        name = ", ".join(f"{key}={rows[key].iloc[0]:g}" for key in others)
+        name = assignments({key: f"{rows[key].iloc[0]:g}" for key in others})
         dots = {"color": line_style(i)["color"], "linestyle": "", **marker_style(i)}
         fit.plot(rows[x], shown(rows.fitted), label=name, **line_style(i))
         fit.plot(rows[x], shown(rows.value), **dots)

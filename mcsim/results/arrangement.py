@@ -5,9 +5,10 @@ from typing import Any
 import pandas as pd
 
 from mcsim.core.errors import ConfigError, suggest
-from mcsim.formatting.pivot import MEASURED, Key, nested, positions, varying_keys
+from mcsim.formatting.pivot import Key, nested, positions
 from mcsim.formatting.tables import label
 from mcsim.results import required
+from mcsim.results.columns import MEASURED, varying_keys
 from mcsim.results.outline import TableOptions
 
 # Columns that describe a figure, and do not tell it from others.

@@ -10,12 +10,12 @@ from mcsim.core.errors import ConfigError
 from mcsim.core.messages import note
 from mcsim.core.plugins import NAME_OPTION
 from mcsim.engine.records import Entry
-from mcsim.formatting import captions, tables
+from mcsim.formatting import numbers, tables
 from mcsim.formatting.names import Namer, check_labels
-from mcsim.formatting.phrases import Phrase, joined, marked_up
+from mcsim.formatting.phrases import joined, marked_up
 from mcsim.formatting.pivot import pivot
 from mcsim.formatting.tables import Table, label
-from mcsim.results import arrangement, estimators, omissions, required, sizes
+from mcsim.results import arrangement, captions, estimators, omissions, required, sizes
 from mcsim.results.measures import Measured
 from mcsim.results.outline import Outline, TableOptions
 from mcsim.results.selection import Selection, matches
@@ -36,15 +36,13 @@ _TABLES_OF_OPTION = {
     "mark": ("rejections",),
     "null_cells": ("rejections",),
 }
-_MARK = Phrase.of("*", "$^{*}$", '<b class="mark">*</b>')
-_NO_MARK = Phrase.of(" ", r"\phantom{$^{*}$}", '<b class="mark"></b>')
 
 
 def rendered(selection: Selection, asked: TableOptions) -> str:
     """What ``Results.table`` returns."""
     if asked.format not in ("csv", "json"):
         found = laid_out(selection, asked, is_typeset=asked.format == "tex")
-        return "\n\n".join(getattr(table, asked.format)() for table in found)
+        return tables.written(found, asked.format)
     chosen, wanted = _chosen(selection, asked)
     defaults = TableOptions.checked({})
     idle = [key for key in _FOR_PEOPLE if getattr(asked, key) != getattr(defaults, key)]
@@ -235,21 +233,15 @@ def _texts(frame: pd.DataFrame, show: str, asked: TableOptions, marks: pd.Series
     if asked.digits is not None:
         decimals = [asked.digits] * len(frame)
     elif show in ("rejections", "shares", "required"):
-        decimals = [tables.decimals_for(frame.se.nlargest(1))] * len(frame)
+        decimals = [numbers.decimals_for(frame.se.nlargest(1))] * len(frame)
     else:  # statistics and moments differ in scale, so each has its own decimals
         alike = [frame[key] for key in ("statistic", "moment") if key in frame]
-        decimals = list(frame.se.groupby(alike).transform(tables.decimals_for).astype(int))
+        decimals = list(frame.se.groupby(alike).transform(numbers.decimals_for).astype(int))
     errors = frame.se if asked.se else np.zeros(len(frame))
-    texts = list(map(tables.with_error, frame.value, errors, decimals))
+    texts = list(map(numbers.with_error, frame.value, errors, decimals))
     if show == "required":
         return list(map(captions.answer, frame.to_dict("records"), texts))
-    return list(map(_marked, texts, marks[frame.index])) if marks.any() else texts
-
-
-def _marked(text: str, is_marked: bool) -> str:
-    """A blank as wide as the mark keeps the digits in line."""
-    value, space, error = text.partition(" ")
-    return joined([value, _MARK if is_marked else _NO_MARK, space + error])
+    return list(map(numbers.marked, texts, marks[frame.index])) if marks.any() else texts
 
 
 def _design(entries: Sequence[Entry], namer: Namer) -> str:

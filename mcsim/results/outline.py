@@ -8,12 +8,12 @@ from pydantic import BeforeValidator, Field
 from mcsim.core.options import Level, Levels, Options, Period, Whole, as_list
 from mcsim.formatting.names import Labels
 from mcsim.formatting.phrases import marked_up
-from mcsim.formatting.pivot import Names
 from mcsim.formatting.tables import Format
 from mcsim.results.estimators import Intervals, Truth
 from mcsim.results.given import Given
 
 Show = Literal["rejections", "quantiles", "moments", "shares", "performance", "required"]
+Names = Annotated[tuple[str, ...] | None, BeforeValidator(as_list)]
 Kind = Literal["power", "heatmap", "density", "discrepancy", "surface", "series"]
 
 _MOST_DIGITS = 15  # a float has no more

@@ -13,7 +13,7 @@ from scipy.special import ndtri
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.distributions.base import normal_density
 from mcsim.distributions.empirical import binomial_se
-from mcsim.formatting.pivot import IF_ANY, MEASURED, keys_beside, varying_keys
+from mcsim.results.columns import IF_ANY, MEASURED, keys_beside, varying_keys
 from mcsim.results.measures import Line, Measured
 from mcsim.results.rates import borrowed_se
 from mcsim.results.selection import Selection

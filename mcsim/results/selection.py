@@ -12,11 +12,10 @@ from mcsim.core.messages import note
 from mcsim.core.options import Levels, Options, plain, refuse_unknown
 from mcsim.engine.cells import Simulation
 from mcsim.engine.records import Entry, Row, Run
-from mcsim.formatting import captions
-from mcsim.formatting.pivot import IF_ANY, check_statistics
 from mcsim.formatting.tables import as_label
-from mcsim.results import measures, omissions
+from mcsim.results import captions, measures, omissions
 from mcsim.results.adjusting import Adjustment
+from mcsim.results.columns import IF_ANY, check_statistics
 from mcsim.results.given import Given, for_cell
 from mcsim.results.measures import Measured
 from mcsim.results.rates import CriticalValues

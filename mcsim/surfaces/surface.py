@@ -13,6 +13,7 @@ from mcsim.core.arithmetic import calculate
 from mcsim.core.errors import ConfigError
 from mcsim.distributions.base import Tail, sides
 from mcsim.distributions.curve import Curve
+from mcsim.formatting.wording import assignments
 from mcsim.statistics.support.adapted import build_adapted
 
 Kind = Literal["quantiles", "rejections"]
@@ -102,8 +103,7 @@ class Surface:
     dispersion: np.ndarray
 
     def __repr__(self) -> str:
-        labels = ", ".join(f"{key}={value}" for key, value in self.labels.items())
-        return f"<Surface of the {self.kind} of {self.statistic}: {labels}>"
+        return f"<Surface of the {self.kind} of {self.statistic}: {assignments(self.labels)}>"
 
     def quantile(self, probability: ArrayLike, **design: float) -> np.ndarray:
         """The inverse of `cdf`, for a surface of quantiles.

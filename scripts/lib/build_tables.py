@@ -9,7 +9,7 @@ from pathlib import Path
 from pages import write_section
 
 import mcsim
-from mcsim.formatting import tables
+from mcsim.formatting import numbers, tables
 from mcsim.formatting.pivot import pivot
 from mcsim.papers import catalogue
 from mcsim.papers.agreement import AGREES, DIFFERS, KNOWN
@@ -42,7 +42,7 @@ def critical_values(work: Path) -> None:
     print(paper_tables.scoreboard(done).text())
 
     frame = mcsim.simulate("kunst_f", out=work / "kunst_f.h5").quantiles()
-    text = [tables.with_error(row.value, row.se, 3) for row in frame.itertuples()]
+    text = [numbers.with_error(row.value, row.se, 3) for row in frame.itertuples()]
     table = pivot(
         frame.assign(text=text),
         ["T", "period"],

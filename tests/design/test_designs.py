@@ -13,7 +13,7 @@ from mcsim.core import components
 from mcsim.core.arithmetic import calculate
 from mcsim.design.composition import group_option
 from mcsim.design.plan import make_plan
-from mcsim.formatting import tables
+from mcsim.formatting import numbers, tables
 
 BASE = "dgp=seasonal_ar test=hegy period=4 nobs=60"
 
@@ -182,7 +182,7 @@ def test_formats(results):
     assert json.loads(results.table(format="json")) == tidy.to_dict("records")
     wide = pd.read_csv(io.StringIO(results.table(format="csv", columns="nobs", statistics="t_0")))
     assert list(wide) == ["dgp.rho", "60", "60 se", "80", "80 se"]
-    digits = tables.decimals_for(tidy.se.nlargest(1))
+    digits = numbers.decimals_for(tidy.se.nlargest(1))
     shown = f"{tidy.value[0]:.{digits}f} ({tidy.se[0]:.{digits}f})"
     assert all(shown in results.table(format=form) for form in ("text", "md"))
     assert shown.replace(" ", r"\\") in results.table(format="tex")  # stacked, as it is wide

@@ -116,3 +116,8 @@ def test_a_heat_map_has_each_rate_in_its_place(study):
 def test_lines_are_never_joined_by_their_labels(study):
     with pytest.raises(mcsim.ConfigError, match="the same name"):
         mcsim.plot(study, statistics=["t_0", "t_pi"], labels={"t_0": "t", "t_pi": "t"})
+
+
+def test_a_series_of_less_than_two_cycles_is_refused():
+    with pytest.raises(mcsim.SampleSizeError, match="two cycles, or 8 observations; 7 were"):
+        mcsim.plot([1.0, 3, 2, 5, 4, 7, 9], period=4)

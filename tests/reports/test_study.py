@@ -175,8 +175,8 @@ def compiled(name):
 
 @needs_latex
 def test_the_worked_study_goes_from_yaml_to_pdf(cli):
-    assert cli("run worked_study reps=200 out=run_report.h5")[0] == 0
-    assert cli("report run_report.h5 out=run_report.tex")[0] == 0
+    assert cli("run worked_study reps=200 out=study.h5")[0] == 0
+    assert cli("report study.h5 out=study.tex")[0] == 0
     assert len(re.findall(r"<use study-figures/\d.pdf>", compiled("study"))) == 2
     assert Path("study.tex").read_text("utf-8").count(r"\begin{table}") == 4
 

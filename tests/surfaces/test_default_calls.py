@@ -6,6 +6,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 
 import mcsim
 from mcsim.core.components import build
@@ -59,6 +60,18 @@ def test_a_seeded_null_of_the_first_release_is_still_simulated(test):
     assert method() == method(method="surface", reps=500) == "surface"
     assert method(reps=500) == method(seed=2) == method_of_run() == "simulate"
     assert method_of_run(critical_values="surface") == "surface"
+
+
+def test_the_files_that_always_serve_are_those_whose_configs_say_so():
+    declared = set()
+    for path in (bundled("configs") / "surfaces").glob("*.yaml"):
+        config = yaml.safe_load(path.read_text())
+        if config.get("always_serves"):
+            declared.add(path.stem)
+    assert declared == {"hegy", "hegy_cases", "kunst", "seasonal_kpss"}
+    files = {path.stem: mcsim.load_surfaces(path).config for path in SHIPPED.glob("*.h5")}
+    serving = {name for name, config in files.items() if config.get("always_serves")}
+    assert serving == {name for name in files if name.rpartition("-")[0] in declared}
 
 
 def test_the_first_releases_surfaces_serve_whatever_the_seed():

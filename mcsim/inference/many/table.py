@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcsim.core.text import one_line
 from mcsim.formatting import tables
-from mcsim.formatting.decisions import percent, shown_pvalue
+from mcsim.formatting.numbers import percent, shown_pvalue
 from mcsim.formatting.tables import Format, Table
 from mcsim.inference.many.work import Outcome
 
@@ -71,10 +70,10 @@ class Outcomes:
         table = self._table(title)
         remarks = [_remark(outcome) for outcome in self.by_series.values()]
         if form == "text":
-            return _text(table, remarks)
+            return table.text(remarks)
         if any(remarks):
             table = table.with_column("remark", remarks)
-        return table.md() if form == "md" else table.tex()
+        return tables.written([table], form)
 
     def _table(self, title: str) -> Table:
         records = iter(self.frame.to_dict("records"))
@@ -167,13 +166,3 @@ def _remark(outcome: Outcome) -> str:
     if outcome.error:
         return "Not tested: " + _BETWEEN_SENTENCES.split(str(outcome.error))[0]
     return "Caution." if outcome.has_caution else ""
-
-
-def _text(table: Table, remarks: list[str]) -> str:
-    """Remarks follow their lines, since a column of sentences would widen them all."""
-    header, rule, *lines = Table(table.header, table.body).text().splitlines()
-    remarked = [
-        f"{line.ljust(len(rule))}  {one_line(remark)}".rstrip()
-        for line, remark in zip(lines, remarks, strict=True)
-    ]
-    return "\n".join([one_line(table.title), "", header, rule, *remarked, "", *table.below])

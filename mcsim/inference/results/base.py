@@ -12,9 +12,10 @@ from mcsim.data.observed import Observed
 from mcsim.data.positions import named_place
 from mcsim.distributions.base import Tail
 from mcsim.distributions.excerpt import excerpt
-from mcsim.formatting import tables
-from mcsim.formatting.decisions import by_outcome, cautioned, percent, shown_error, shown_pvalue
+from mcsim.formatting import numbers
+from mcsim.formatting.numbers import percent, shown_error, shown_pvalue
 from mcsim.formatting.tables import Table
+from mcsim.formatting.wording import assignments, by_outcome, cautioned
 from mcsim.inference.nulls import Source
 from mcsim.inference.results.reported import Reported
 from mcsim.results.selection import DEFAULT_LEVELS
@@ -342,12 +343,12 @@ class TestResult(Reported):
     def _about(self) -> list[str]:
         """The lines above the summary's table."""
         observed = self._observed
-        options = [f"{key}={value}" for key, value in self.options.items() if value is not None]
+        options = {key: value for key, value in self.options.items() if value is not None}
         name = f"{observed.name}, " if observed.name else ""
         return [
             self._test.hypotheses_in_words(),
             f"Sample: {name}{observed.span}; {self.nobs} observations, period {self.period}.",
-            f"Options: {', '.join(options)}.",
+            f"Options: {assignments(options)}.",
             f"Used: {self._used()}.",
         ]
 
@@ -378,15 +379,15 @@ class TestResult(Reported):
         value, is_bound = self.statistic[name], self.pvalue_is_bound[name]
         row = [
             name,
-            tables.rounded(value, tables.decimals_at_least(_STATISTIC_DECIMALS, [value])),
+            numbers.rounded(value, numbers.decimals_at_least(_STATISTIC_DECIMALS, [value])),
             shown_pvalue(self.pvalue[name], is_bound),
             shown_error(self.pvalue_se[name], is_bound),
         ]
         critical = self.critical_values[self.critical_values.statistic == name]
-        decimals = tables.decimals_at_least(_CRITICAL_VALUE_DECIMALS, critical.value)
+        decimals = numbers.decimals_at_least(_CRITICAL_VALUE_DECIMALS, critical.value)
         for level in levels:
             bounds = critical.value[critical.level == level]  # a two-sided statistic has two
-            row.append(", ".join(tables.rounded(bound, decimals) for bound in bounds))
+            row.append(", ".join(numbers.rounded(bound, decimals) for bound in bounds))
         if self.textbook_size:
             row.append(f"{self.textbook_size[name]:.0%}")
         return row

@@ -10,8 +10,9 @@ import pandas as pd
 
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.text import listed
-from mcsim.formatting.decisions import by_outcome, percent
+from mcsim.formatting.numbers import percent, written_sum
 from mcsim.formatting.tables import Table
+from mcsim.formatting.wording import by_outcome
 from mcsim.inference.results.base import TestResult
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
@@ -260,26 +261,15 @@ def _polynomial(value: complex, frequency: str) -> list[float]:
     return [value.real - lagged * np.cos(angle), lagged]
 
 
-def _written_sum(parts: list[float], symbol: str) -> str:
-    """Such as ``0.5 - 2i``, from one or two numbers."""
-    first, *others = parts
-    text = f"{first:.4g}"
-    for part in others:
-        if part != 0:
-            sign = "-" if part < 0 else "+"
-            text += f" {sign} {abs(part):.4g}{symbol}"
-    return text
-
-
 def _vector_table(records: list[dict[str, Any]]) -> Table:
     is_complex = any(record["imaginary"] for record in records)
     header = ["frequency", "vector", "series", "coefficient"]
     body = []
     for record in records:
         row = [record["frequency"], str(record["vector"]), record["series"]]
-        row.append(_written_sum([record["real"], record["imaginary"]], "i"))
+        row.append(written_sum([record["real"], record["imaginary"]], "i"))
         if is_complex:
-            row.append(_written_sum(record["polynomial"], "L") if record["polynomial"] else "")
+            row.append(written_sum(record["polynomial"], "L") if record["polynomial"] else "")
         body.append(row)
     if is_complex:
         header.append("polynomial")

@@ -7,8 +7,9 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from mcsim.data.positions import label_at, named_place
-from mcsim.formatting.decisions import cautioned, shown_pvalue
+from mcsim.formatting.numbers import shown_pvalue
 from mcsim.formatting.tables import Table
+from mcsim.formatting.wording import cautioned
 from mcsim.inference.results.base import TestResult
 from mcsim.inference.results.reported import Reported
 from mcsim.orders.verdict import Verdict, verdict

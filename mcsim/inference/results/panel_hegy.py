@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mcsim.estimation.least_squares import scaled
-from mcsim.formatting import tables
+from mcsim.formatting import numbers
 from mcsim.formatting.tables import Table
 from mcsim.inference.results.base import TestResult
 from mcsim.seasonal import deterministic as det
@@ -96,7 +96,7 @@ class PanelHegyResult(TestResult):
     def _tables(self) -> list[Table]:
         frame, lags = self.unit_statistics, self.unit_lags
         body = [
-            [str(unit), str(lags[str(unit)]), *(tables.rounded(value, _DECIMALS) for value in row)]
+            [str(unit), str(lags[str(unit)]), *(numbers.rounded(value, _DECIMALS) for value in row)]
             for unit, row in frame.head(_MOST_UNITS_SHOWN).iterrows()
         ]
         below = ["A rejection says that some units are stationary, not that all are."]

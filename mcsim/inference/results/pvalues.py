@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from mcsim.formatting.decisions import shown_pvalue
+from mcsim.formatting.numbers import shown_pvalue
 
 _MOST_SHOWN = 20  # p-values in a repr
 

@@ -53,7 +53,7 @@ class Reported:
         str
             Text that shows as itself at a prompt, and as tables in a notebook.
         """
-        summary = Summary("\n\n".join(table.text() for table in self._tables()))
+        summary = Summary(tables.written(self._tables(), "text"))
         summary.html = self._repr_html_()
         return summary
 
@@ -75,7 +75,7 @@ class Reported:
         str
             Tables that need the booktabs package.
         """
-        return "\n\n".join(table.tex() for table in self._tables())
+        return tables.written(self._tables(), "tex")
 
     def to_markdown(self) -> str:
         """The summary in Markdown.
@@ -85,7 +85,7 @@ class Reported:
         str
             Pipe tables, each with its title and notes.
         """
-        return "\n\n".join(table.md() for table in self._tables())
+        return tables.written(self._tables(), "md")
 
     def __repr__(self) -> str:
         return str(self.summary())

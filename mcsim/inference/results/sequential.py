@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from mcsim.core.text import listed
-from mcsim.formatting.decisions import percent
+from mcsim.formatting.numbers import percent
 from mcsim.formatting.tables import Table
 from mcsim.inference.results.base import Remarks, TestResult
 from mcsim.seasonal import frequencies as freq

@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 
 from mcsim.formatting.names import Namer
+from mcsim.formatting.numbers import count_range
 from mcsim.formatting.phrases import joined
-from mcsim.formatting.tables import count_range, label
+from mcsim.formatting.tables import label
 
 _TITLES = {
     "rejections": "Rejection rates",

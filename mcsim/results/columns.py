@@ -1,0 +1,59 @@
+"""The columns of a run's tidy frame: which are keys, and which are about a figure."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from mcsim.core.errors import ConfigError, suggest
+
+_FIGURES = ("value", "se", "reps", "failed", "critical_value", "method", "partial")
+IF_ANY = ("bin_error", "null_failed")  # a frame has these only if one of its figures needs them
+# The columns of a tidy frame that are about a figure itself. The others are its keys.
+MEASURED = (*_FIGURES, *IF_ANY, "lower_critical_value")
+# The names that a design's variables cannot have.
+RESERVED_COLUMNS = (*_FIGURES, "statistic", "level", "moment", "outcome", "rep")
+TWO_SIDED_COLUMNS = ("side", "lower_critical_value")  # only where a test is two-sided
+# The keys without a dot that are not variables of the design.
+_NO_VARIABLES = ("dgp", "test", "period", "nobs", "statistic", "level")
+
+
+def varying_keys(frame: pd.DataFrame) -> list[str]:
+    return [key for key in frame if key not in MEASURED and frame[key].nunique(dropna=False) > 1]
+
+
+def keys_beside(frame: pd.DataFrame, along: str) -> list[str]:
+    """The varying keys that tell apart the curves along this one.
+
+    A variable and the nobs that it sets, such as years, are one key under two names.
+    """
+    keys = [key for key in varying_keys(frame) if key != along]
+    if not keys or frame.duplicated(keys).any():
+        return keys
+    variables = [key for key in [along, *keys] if "." not in key and key not in _NO_VARIABLES]
+    synonyms = []
+    if along in variables:
+        synonyms = ["nobs"]
+    elif along == "nobs":
+        synonyms = variables
+    for synonym in synonyms:
+        rest = [key for key in keys if key != synonym]
+        if not frame.duplicated([along, *rest]).any():
+            return rest
+    return keys
+
+
+def check_statistics(statistics: Sequence[str], known: Sequence[str]) -> None:
+    for name in statistics:
+        if name not in known:
+            raise ConfigError(
+                f"There is no statistic '{name}' here. {suggest(name, dict.fromkeys(known))}"
+            )
+
+
+def select_statistics(frame: pd.DataFrame, statistics: Sequence[str] | None) -> pd.DataFrame:
+    """A test's label stands for all its statistics."""
+    if not statistics:
+        return frame
+    names = frame.filter(["statistic", "test"])
+    check_statistics(statistics, [name for column in names for name in names[column]])
+    return frame[names.isin(statistics).any(axis=1)]
