@@ -7,7 +7,10 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from mcsim.core.options import Count, Level, Options, Reps, as_list
 from mcsim.formatting.tables import as_label, label
+from mcsim.formatting.wording import assignments
+from mcsim.statistics.sequential_hegy import first_stage_level
 
+_MONTHS_IN_QUARTER = 3
 LIMIT = "inf"  # the length of a series that stands for the limit distribution
 DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}", "---")
 _SPELLINGS = {"∞": LIMIT, ".inf": LIMIT, "True": "true", "False": "false"}
@@ -69,7 +72,7 @@ class Known(CellFilter):
 
     def in_words(self) -> str:
         low, high = (f"{100 * b:g}%" if self.relative else f"{b:g}" for b in self.within)
-        cells = ", ".join(f"{key}={' or '.join(values)}" for key, values in self.where.items())
+        cells = assignments({key: " or ".join(values) for key, values in self.where.items()})
         return f"{low} to {high}" + (f" where {cells}" if cells else "")
 
 
@@ -140,6 +143,12 @@ class Layout(Options):
     def across(self) -> tuple[str, ...]:
         """The keys that head the table's columns."""
         return self.columns or ()
+
+    def level_meant_by(self, printed: float) -> float:
+        """The level to compute at, for a printed one."""
+        if self.first_stage:
+            return first_stage_level(self.first_stage, printed, _MONTHS_IN_QUARTER)
+        return printed
 
     def alias(self, printed: str) -> str:
         return self.aliases.get(canonical(printed), printed)

@@ -10,13 +10,13 @@ from mcsim.dgps.base import Dgp
 from mcsim.engine.rebuilding import built_in_dgp, stored_test
 from mcsim.engine.records import Entry, Row
 from mcsim.formatting.names import Namer
+from mcsim.formatting.numbers import count_range
 from mcsim.formatting.phrases import joined
-from mcsim.formatting.tables import as_label, count_range, label
+from mcsim.formatting.tables import as_label, label
+from mcsim.formatting.wording import enumerated
 from mcsim.results.selection import Selection
 
-_MOST_LISTED = 12  # values in a sentence; a longer list is cut
 _NO_OPTIONS = ("name", "vectorized", "tail", *SAMPLE_KEYS)  # keys of a spec that are told elsewhere
-_ERRORS = {"gaussian": "Gaussian", "student_t": "Student's t", "skewed": "skewed"}
 _TAILS = {
     "left": "for small values",
     "right": "for large values",
@@ -69,13 +69,12 @@ def _sweep(selection: Selection, namer: Namer) -> Iterator[str]:
 
 def _dgp(selection: Selection, entries: Sequence[Entry], namer: Namer) -> Iterator[str]:
     name = entries[0].dgp["name"]
-    dgp = built_in_dgp(selection.run.seed, entries[0])
-    summary = _summary(dgp) if dgp else "the author's function"
+    dgps = [built_in_dgp(selection.run.seed, entry) for entry in entries]
+    summary = _summary(dgps[0]) if dgps[0] else "the author's function"
     yield f"The process {name}: {summary}."
+    if shocks := " or ".join(dict.fromkeys(dgp.shocks_in_words() for dgp in dgps if dgp)):
+        yield f"Its shocks are {shocks}."
     specs = [entry.options("dgp") for entry in entries]
-    if dgp and hasattr(dgp, "innovations"):
-        kinds = dict.fromkeys(_ERRORS[spec.get("innovations", "gaussian")] for spec in specs)
-        yield f"Its shocks are {' or '.join(kinds)}."
     yield from _options("dgp", specs, namer, selection.label_keys())
 
 
@@ -109,7 +108,7 @@ def _test(selection: Selection, rows: Sequence[tuple[Row, Entry]], namer: Namer)
     yield from _options("test", [{**defaults, **s} for s in specs], namer, selection.label_keys())
     by_tail = _statistics_by_tail(rows, namer)
     clauses = [
-        joined([how, " with ", _listed(by_tail[tail], "and")])
+        joined([how, " with ", enumerated(by_tail[tail], "and")])
         for tail, how in _TAILS.items()
         if tail in by_tail
     ]
@@ -117,7 +116,7 @@ def _test(selection: Selection, rows: Sequence[tuple[Row, Entry]], namer: Namer)
         yield joined(["It rejects ", joined(clauses, "; "), "."])
     yield from _critical_values(selection, rows)
     if "none" in by_tail:
-        yield joined(["It records ", _listed(by_tail["none"], "and"), "."])
+        yield joined(["It records ", enumerated(by_tail["none"], "and"), "."])
 
 
 def _statistics_by_tail(rows: Sequence[tuple[Row, Entry]], namer: Namer) -> dict[str, list[str]]:
@@ -155,13 +154,4 @@ def _options(
 
 
 def _setting(key: str, texts: Sequence[str], namer: Namer) -> str:
-    return joined([namer.key(key), " = ", _listed([namer.value(key, t) for t in texts], "or")])
-
-
-def _listed(items: Sequence[str], conjunction: str) -> str:
-    """Such as "a, b or c"."""
-    if len(items) == 1:
-        return items[0]
-    if len(items) > _MOST_LISTED:
-        return joined([joined([*items[:3], "…", items[-1]], ", "), f" ({len(items)} in all)"])
-    return joined([joined(items[:-1], ", "), items[-1]], f" {conjunction} ")
+    return joined([namer.key(key), " = ", enumerated([namer.value(key, t) for t in texts], "or")])
