@@ -2,14 +2,20 @@
 
 How to difference a series
     `diagnose`, `differencing_orders`; `read_series` and `read_panel` read files.
-Unit-root tests
-    `hegy`, `hegy_break`, `hegy_lr`, `sequential_hegy`, `seasonal_variance_ratio`, `kunst`, `dhf`,
-    `ocsb`.
-Tests of stationarity, stability and seasonality
-    `seasonal_kpss`, `canova_hansen`, `hansen_instability`, `seasonality`.
-Several series
-    `seasonal_johansen`, `eghl`, `multivariate_kpss`, `panel_hegy`, `seasonal_panic`; `apply_each`
-    tests many series one by one.
+Tests for a unit root at each frequency
+    `hegy`, `hegy_break`, `hegy_lr`, `sequential_hegy`, `seasonal_variance_ratio`.
+Tests of whether a series needs the seasonal difference as a whole
+    `kunst`, `dhf`, `ocsb`.
+Tests of whether a series has a seasonal pattern, and whether that is stable
+    `seasonality`, `canova_hansen`, `hansen_instability`.
+Tests of cointegration
+    `seasonal_johansen`, `eghl`.
+Tests for unit roots in a panel
+    `panel_hegy`, `seasonal_panic`.
+Tests of stationarity at each frequency
+    `seasonal_kpss`, `multivariate_kpss`.
+Many series
+    `apply_each` tests them one by one.
 Critical values and p-values
     `critical_values`, `pvalue`.
 Monte Carlo studies
@@ -21,6 +27,8 @@ Sampling and aggregation
 
 The public names are listed in ``__init__.pyi``. Each is imported on first use.
 """
+
+# scripts/build-configs writes the lists of tests above.
 
 import threading as _threading
 

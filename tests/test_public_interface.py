@@ -11,12 +11,14 @@ from pathlib import Path
 
 import jedi
 import pytest
+from build_configs import derived_files
 
 import mcsim
 from mcsim.core import components
 from mcsim.design.schema import CELL_KEYS, GRID_KEYS, CellSize, RunOptions
 from mcsim.estimation import bandwidth, lag_rules
 from mcsim.inference.decision import Decision, Inference
+from mcsim.inference.functions.docstrings import public
 from mcsim.inference.functions.keywords import InferenceKeywords
 from mcsim.inference.panic import _Scaling
 from mcsim.results.outline import TableOptions
@@ -208,6 +210,21 @@ def test_every_attribute_is_documented(name):
     assert attributes <= {key for base in own for key in section(base, "Attributes")}
 
 
+def test_derived_files_are_up_to_date():
+    stale = [path for path, text in derived_files().items() if path.read_text("utf-8") != text]
+    assert not stale, "Run scripts/build-configs."
+
+
+def test_no_placeholder_is_left_in_a_docstring():
+    assert [name for name, item in PUBLIC.items() if re.search(r"\$\w", item.__doc__)] == []
+
+
+def test_a_function_can_do_without_its_docstring():
+    def stripped(): ...  # as python -OO leaves it
+
+    assert public(stripped).__doc__ is None
+
+
 def script(code):
     project = jedi.Project(ROOT)
     return jedi.Script(
@@ -221,12 +238,16 @@ def test_jedi_completes_every_name_with_its_docstring(module):
     assert set(module.__all__) <= set(found)
     for name in module.__all__:
         item = getattr(module, name)
-        summary = inspect.getdoc(item).partition("\n")[0]
+        whole = inspect.getdoc(item)
+        summary = whole.partition("\n")[0]
         assert summary in found[name].docstring(), name
         if inspect.isfunction(item):
             (signature,) = script(f"{module.__name__}.{name}(").get_signatures()
             assert [p.name for p in signature.params] == list(as_editors_see(item)), name
-            assert summary in signature.docstring(), name
+            assert found[name].docstring(raw=True) == whole, name
+            # Its overload is in no stub, so only the summary shows while arguments are typed.
+            shown = summary if name == "simulate" else whole
+            assert signature.docstring(raw=True) == shown, name
 
 
 PROGRAM = """\

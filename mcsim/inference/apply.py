@@ -58,6 +58,13 @@ def applied(test: Any, y: Any, period: int | None, options: Mapping[str, Any]) -
     return examine(fitted, observed, decision, exog=aligned(asked.exog, y, observed))
 
 
+def applied_by_name(
+    name: str, /, y: Any, period: int | None, inference: Mapping[str, Any], **options: Any
+) -> Any:
+    """The body of a test's own function, which passes its ``locals()`` and types the result."""
+    return applied(name, y, period, {**options, **inference})
+
+
 def keys_on_data(kind: type[BaseTest]) -> list[str]:
     """The keywords that a built-in test takes beside its data."""
     others = _PROCEDURES[kind].keys if kind in _PROCEDURES else ["exog"]

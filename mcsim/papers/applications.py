@@ -10,9 +10,7 @@ from scipy.special import fdtrc
 from mcsim.core.errors import DataError
 from mcsim.core.options import Deterministic
 from mcsim.data.files.read import read_panel, read_series
-from mcsim.inference.functions.panels import seasonal_panic
-from mcsim.inference.functions.stationarity import hansen_instability, seasonal_kpss
-from mcsim.inference.functions.unit_roots import hegy, kunst
+from mcsim.inference.functions import hansen_instability, hegy, kunst, seasonal_kpss, seasonal_panic
 from mcsim.inference.results.base import TestResult
 from mcsim.papers.analytic import Cells
 from mcsim.papers.layout import Data, Layout

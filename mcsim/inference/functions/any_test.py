@@ -16,6 +16,7 @@ from mcsim.distributions.base import Tail
 from mcsim.inference.apply import applied
 from mcsim.inference.conformance import _usual_dgp, check_built
 from mcsim.inference.decision import Inference, Method
+from mcsim.inference.functions.docstrings import public
 from mcsim.inference.functions.keywords import (
     Bandwidth,
     Basis,
@@ -60,6 +61,7 @@ def apply_test(
     """Apply any test to a series or a panel: one of mcsim's, an installed one, or your own."""
 
 
+@public
 def apply_test(
     test: Definition,
     y: ArrayLike,
@@ -72,54 +74,27 @@ def apply_test(
 
     Parameters
     ----------
-    test : str, callable or dict
-        The name of a built-in or installed test, such as "hegy"; your own function, or
-        ``"FILE.py:NAME"`` for one in a file; or a dict of options that has the test's name under
-        ``name``, or your function under ``_target_``.
+    $test
     y : array_like
         The series, oldest first, or a panel with a column for each unit: an array, a list, or a
         pandas, polars, Arrow or xarray object. Missing values at its ends are trimmed.
-    period : int, optional
-        Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    $period
     exog : array_like, optional
         Regressors, with a column for each, for `hegy`, `canova_hansen` or a function that names
         ``exog``. They are matched with `y` by their index if both have one, and else row by row.
     column : int, optional
         Test only this column of `y`, counted from 1.
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface (a stored fit to large
-        simulations) if one covers this period, length and options, and else simulates the null
-        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
+        $sources
         "robust" is for `hegy`, `ocsb`, `dhf` and `kunst`, and is described there.
-    level : float, default 0.05
-        The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
-    reps : int, optional
-        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
-        or fewer if they are costly.
-    seed : int, default 1
-        The seed of the simulation or bootstrap.
-    jobs : int, default -1
-        The number of threads; -1 is one for each core. It does not change the numbers.
-    cache : bool, default True
-        Whether a simulated null distribution is kept on disk, and used again by later calls.
-    tail : {"left", "right", "both", "decision", "none"} or dict, optional
-        For your function: the side that rejects, by default "right". "none" marks an estimate, and
-        "decision" a 1 (rejected) or 0. A dict gives it by statistic, and the rest are "none".
-    null_dgp : str, callable or dict, optional
-        For your function: the data-generating process (DGP) of its null, such as "unit_roots" or
-        "white_noise".
-    vectorized : bool, optional
-        For your function: whether it takes many samples at once, along the first axis of its ``y``.
-        By default it takes one.
+    $level
+    $bootstrap
+    $reps_seed_jobs_cache
+    $tail_null_dgp_vectorized
     deterministic, lags, max_lags, bandwidth, frequencies, detrend, basis : optional
         For a built-in test that has them, as in its own function, such as `hegy`, and with the
         same defaults.
-    **options
-        The test's other options, or the arguments of your function. If `test` is a dict, they
-        replace its keys of the same names.
+    $other_options
 
     Returns
     -------
@@ -205,6 +180,7 @@ def apply_each(
     """Apply one test to each of many series, and return a tidy table."""
 
 
+@public
 def apply_each(
     test: Definition, data: Any, *, period: int | None = None, jobs: int = -1, **options: Any
 ) -> pd.DataFrame:
@@ -314,6 +290,7 @@ def check_test(
     """Check that a test behaves as simulations need it to, and raise an error if not."""
 
 
+@public
 def check_test(
     test: Definition,
     *,
@@ -327,10 +304,7 @@ def check_test(
 
     Parameters
     ----------
-    test : str, callable or dict
-        The name of a built-in or installed test, such as "hegy"; your own function, or
-        ``"FILE.py:NAME"`` for one in a file; or a dict of options that has the test's name under
-        ``name``, or your function under ``_target_``.
+    $test
     period : int
         Observations in a cycle, such as 4 or 12.
     nobs : int
@@ -340,21 +314,7 @@ def check_test(
         one if your function needs several series or regressors, and its null does not draw them.
     seed : int, default 1
         The seed of the samples.
-    tail : {"left", "right", "both", "decision", "none"} or dict, optional
-        For your function: the side that rejects, by default "right". "none" marks an estimate, and
-        "decision" a 1 (rejected) or 0. A dict gives it by statistic, and the rest are "none".
-    null_dgp : str, callable or dict, optional
-        For your function: the data-generating process (DGP) of its null, such as "unit_roots" or
-        "white_noise".
-    vectorized : bool, optional
-        For your function: whether it takes many samples at once, along the first axis of its ``y``.
-        By default it takes one.
-    deterministic, lags, max_lags, bandwidth, frequencies, detrend, basis : optional
-        For a built-in test that has them, as in its own function, such as `hegy`. But here `lags`
-        is 0 by default.
-    **options
-        The test's other options, or the arguments of your function. If `test` is a dict, they
-        replace its keys of the same names.
+    $options_without_data
 
     Returns
     -------

@@ -1,16 +1,22 @@
-"""The tests of cointegration."""
+"""Tests of cointegration."""
 
 from collections.abc import Sequence
-from typing import Literal, Unpack, cast
+from typing import Literal, Unpack
 
 from numpy.typing import ArrayLike
 
 from mcsim.core.options import Deterministic
-from mcsim.inference.apply import applied
-from mcsim.inference.functions.keywords import Frequencies, InferenceKeywords, Lags
+from mcsim.inference.apply import applied_by_name
+from mcsim.inference.functions.docstrings import public
+from mcsim.inference.functions.keywords import (
+    Frequencies,
+    InferenceKeywords,
+    Lags,
+)
 from mcsim.inference.results.cointegration import CointegrationResult
 
 
+@public
 def seasonal_johansen(
     y: ArrayLike,
     *,
@@ -32,11 +38,8 @@ def seasonal_johansen(
     y : array_like
         A column for each series, oldest first: an array, or a pandas, polars, Arrow or xarray
         object. It is cut to the span that all the series cover.
-    period : int, optional
-        Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
-    deterministic : str, default "dummies"
-        The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
-        season), "dummies+trend" or "dummies+seasonal_trends".
+    $period
+    $deterministic
     restricted : bool, default False
         Whether the highest-order deterministic term at the tested frequency enters only the
         cointegrating relations, as a restricted constant or trend does in Johansen's test.
@@ -47,29 +50,14 @@ def seasonal_johansen(
     lags : int, sequence of int or {"aic", "bic", "hqc"}, default "bic"
         The lags of y(t) − y(t − period): an order, a list of lags, or the rule that chooses an
         order for the system at full rank.
-    max_lags : int, optional
-        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
-        nobs, or less in a short sample.
+    $max_lags
     frequencies : str or sequence of str, optional
         Test only these, written as fractions of π: ``["0", "pi/2"]``. The regression is the same.
-    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" simulates the null with Gaussian errors, for this period,
-        length and options. "limit" is asymptotic; "none" gives the statistics alone.
-    level : float, default 0.05
-        The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Only a function ``f(y, rng)`` that returns a sample under the null; "season" and "wild" are
-        refused. Giving it sets ``method="bootstrap"``. Only the p-values of the rank that it
-        imposes are then right.
-    reps : int, optional
-        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
-        or fewer if they are costly.
-    seed : int, default 1
-        The seed of the simulation or bootstrap.
-    jobs : int, default -1
-        The number of threads; -1 is one for each core. It does not change the numbers.
-    cache : bool, default True
-        Whether a simulated null distribution is kept on disk, and used again by later calls.
+    $method_without_surface
+    $level
+    $bootstrap_function_only
+        Only the p-values of the rank that it imposes are then right.
+    $reps_seed_jobs_cache
 
     Returns
     -------
@@ -79,11 +67,7 @@ def seasonal_johansen(
 
     Raises
     ------
-    ConfigError
-        If an option is wrong, or the period is unknown.
-    DataError
-        If `y` is one series, or has gaps or infinities. Its subclasses say that it is too short
-        (`SampleSizeError`), or that one series is determined by the rest (`DegenerateSeriesError`).
+    $errors_of_system
 
     See Also
     --------
@@ -132,11 +116,10 @@ def seasonal_johansen(
     >>> print(result.vectors["pi/2"].to_numpy().round().imag.ravel())
     [0. 1.]
     """
-    terms = {"deterministic": deterministic, "restricted": restricted, "drift": drift}
-    own = {**terms, "lags": lags, "max_lags": max_lags, "frequencies": frequencies}
-    return cast(CointegrationResult, applied("seasonal_johansen", y, period, {**own, **inference}))
+    return applied_by_name("seasonal_johansen", **locals())
 
 
+@public
 def eghl(
     y: ArrayLike,
     *,
@@ -157,35 +140,19 @@ def eghl(
     y : array_like
         A column for each series, oldest first: an array, or a pandas, polars, Arrow or xarray
         object. The first is regressed on the others, on the span that all of them cover.
-    period : int, optional
-        Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    $period
     deterministic : str, default "dummies"
         The deterministic terms of the first step: "none", "const", "const+trend", "dummies" (a mean
         for each season), "dummies+trend" or "dummies+seasonal_trends".
     lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
         The lags in the second step, as in `hegy`. A rule chooses at each frequency.
-    max_lags : int, optional
-        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
-        nobs, or less in a short sample.
+    $max_lags
     frequencies : str or sequence of str, optional
         Test only these, written as fractions of π: ``["0", "pi/2"]``. The filters are the same.
-    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" simulates the null with Gaussian errors, for this period,
-        length and options. "limit" is asymptotic; "none" gives the statistics alone.
-    level : float, default 0.05
-        The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Only a function ``f(y, rng)`` that returns a sample under the null; "season" and "wild" are
-        refused. Giving it sets ``method="bootstrap"``.
-    reps : int, optional
-        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
-        or fewer if they are costly.
-    seed : int, default 1
-        The seed of the simulation or bootstrap.
-    jobs : int, default -1
-        The number of threads; -1 is one for each core. It does not change the numbers.
-    cache : bool, default True
-        Whether a simulated null distribution is kept on disk, and used again by later calls.
+    $method_without_surface
+    $level
+    $bootstrap_function_only
+    $reps_seed_jobs_cache
 
     Returns
     -------
@@ -195,11 +162,7 @@ def eghl(
 
     Raises
     ------
-    ConfigError
-        If an option is wrong, or the period is unknown.
-    DataError
-        If `y` is one series, or has gaps or infinities. Its subclasses say that it is too short
-        (`SampleSizeError`), or that one series is determined by the rest (`DegenerateSeriesError`).
+    $errors_of_system
 
     See Also
     --------
@@ -242,6 +205,4 @@ def eghl(
     >>> mcsim.eghl(y, period=4, lags=0, reps=2000).conclusion
     'At the 5% level, cointegration is found at 0, pi/2 and pi.'
     """
-    own = {"deterministic": deterministic, "lags": lags, "max_lags": max_lags}
-    options = {**own, "frequencies": frequencies, **inference}
-    return cast(CointegrationResult, applied("eghl", y, period, options))
+    return applied_by_name("eghl", **locals())

@@ -16,6 +16,7 @@ from mcsim.distributions.base import Tail
 from mcsim.engine.cells import Simulation
 from mcsim.engine.tasks import prepared
 from mcsim.inference.decision import Inference
+from mcsim.inference.functions.docstrings import public
 from mcsim.inference.functions.keywords import (
     Bandwidth,
     Basis,
@@ -60,6 +61,7 @@ def critical_values(
     """Critical values of any test, for a series of a given length."""
 
 
+@public
 def critical_values(
     test: Definition,
     *,
@@ -77,46 +79,12 @@ def critical_values(
 
     Parameters
     ----------
-    test : str, callable or dict
-        The name of a built-in or installed test, such as "hegy"; your own function, or
-        ``"FILE.py:NAME"`` for one in a file; or a dict of options that has the test's name under
-        ``name``, or your function under ``_target_``.
-    period : int
-        Observations in a cycle, such as 4 or 12.
-    nobs : int, optional
-        The length of the series, before lags or filters consume any. Needed unless
-        ``method="limit"``.
+    $test
+    $size_without_data
     levels : float or sequence of float, default (0.01, 0.05, 0.1)
         Probabilities in the rejecting tail, whichever side that is.
-    method : {"auto", "surface", "simulate", "limit"}, default "auto"
-        "auto" takes a response surface (a stored fit to large simulations) if one covers this
-        period, length and options, and else simulates the null, with any choice of lags repeated.
-        "limit" is asymptotic. It is exact for the stationarity tests; for others it is the limit
-        of a surface, or is extrapolated from simulations at five lengths.
-    reps : int, optional
-        The replications of a simulation: by default 200,000, or fewer if they are costly.
-    seed : int, default 1
-        The seed of the simulation.
-    jobs : int, default -1
-        The number of threads; -1 is one for each core. It does not change the numbers.
-    cache : bool, default True
-        Whether a simulated null distribution is kept on disk, and used again by later calls. That
-        of your own function is kept only in memory.
-    tail : {"left", "right", "both", "decision", "none"} or dict, optional
-        For your function: the side that rejects, by default "right". "none" marks an estimate, and
-        "decision" a 1 (rejected) or 0. A dict gives it by statistic, and the rest are "none".
-    null_dgp : str, callable or dict, optional
-        For your function: the data-generating process (DGP) of its null, such as "unit_roots" or
-        "white_noise".
-    vectorized : bool, optional
-        For your function: whether it takes many samples at once, along the first axis of its ``y``.
-        By default it takes one.
-    deterministic, lags, max_lags, bandwidth, frequencies, detrend, basis : optional
-        For a built-in test that has them, as in its own function, such as `hegy`. But here `lags`
-        is 0 by default.
-    **options
-        The test's other options, or the arguments of your function. If `test` is a dict, they
-        replace its keys of the same names.
+    $inference_without_data
+    $options_without_data
 
     Returns
     -------
@@ -148,8 +116,7 @@ def critical_values(
 
     References
     ----------
-    MacKinnon, J. G. (1996). Numerical distribution functions for unit root and cointegration tests.
-    Journal of Applied Econometrics 11, 601–618.
+    $mackinnon_1996
 
     Examples
     --------
@@ -216,6 +183,7 @@ def pvalue(
     """P-values of a statistic of any test, for a series of a given length."""
 
 
+@public
 def pvalue(
     test: Definition,
     statistic: str,
@@ -234,48 +202,14 @@ def pvalue(
 
     Parameters
     ----------
-    test : str, callable or dict
-        The name of a built-in or installed test, such as "hegy"; your own function, or
-        ``"FILE.py:NAME"`` for one in a file; or a dict of options that has the test's name under
-        ``name``, or your function under ``_target_``.
+    $test
     statistic : str
         The statistic's name, such as "t_0". If your function returns one number, it is "statistic".
     value : float or array_like
         The values of the statistic whose p-values you want.
-    period : int
-        Observations in a cycle, such as 4 or 12.
-    nobs : int, optional
-        The length of the series, before lags or filters consume any. Needed unless
-        ``method="limit"``.
-    method : {"auto", "surface", "simulate", "limit"}, default "auto"
-        "auto" takes a response surface (a stored fit to large simulations) if one covers this
-        period, length and options, and else simulates the null, with any choice of lags repeated.
-        "limit" is asymptotic. It is exact for the stationarity tests; for others it is the limit
-        of a surface, or is extrapolated from simulations at five lengths.
-    reps : int, optional
-        The replications of a simulation: by default 200,000, or fewer if they are costly.
-    seed : int, default 1
-        The seed of the simulation.
-    jobs : int, default -1
-        The number of threads; -1 is one for each core. It does not change the numbers.
-    cache : bool, default True
-        Whether a simulated null distribution is kept on disk, and used again by later calls. That
-        of your own function is kept only in memory.
-    tail : {"left", "right", "both", "decision", "none"} or dict, optional
-        For your function: the side that rejects, by default "right". "none" marks an estimate, and
-        "decision" a 1 (rejected) or 0. A dict gives it by statistic, and the rest are "none".
-    null_dgp : str, callable or dict, optional
-        For your function: the data-generating process (DGP) of its null, such as "unit_roots" or
-        "white_noise".
-    vectorized : bool, optional
-        For your function: whether it takes many samples at once, along the first axis of its ``y``.
-        By default it takes one.
-    deterministic, lags, max_lags, bandwidth, frequencies, detrend, basis : optional
-        For a built-in test that has them, as in its own function, such as `hegy`. But here `lags`
-        is 0 by default.
-    **options
-        The test's other options, or the arguments of your function. If `test` is a dict, they
-        replace its keys of the same names.
+    $size_without_data
+    $inference_without_data
+    $options_without_data
 
     Returns
     -------
@@ -302,8 +236,7 @@ def pvalue(
 
     References
     ----------
-    MacKinnon, J. G. (1996). Numerical distribution functions for unit root and cointegration tests.
-    Journal of Applied Econometrics 11, 601–618.
+    $mackinnon_1996
 
     Examples
     --------

@@ -1,11 +1,15 @@
-"""The tests of one series that rest on the HEGY regression."""
+"""Tests for a unit root at each frequency."""
 
-from typing import Literal, Unpack, cast
+from datetime import date
+from typing import Literal, Unpack
 
+import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from mcsim.core.options import Deterministic
-from mcsim.inference.apply import applied
+from mcsim.inference.apply import applied_by_name
+from mcsim.inference.functions.docstrings import public
 from mcsim.inference.functions.keywords import (
     Detrend,
     Frequencies,
@@ -14,9 +18,11 @@ from mcsim.inference.functions.keywords import (
     SequentialKeywords,
 )
 from mcsim.inference.results.base import TestResult
+from mcsim.inference.results.breaks import BreakResult
 from mcsim.inference.results.sequential import SequentialResult
 
 
+@public
 def hegy(
     y: ArrayLike,
     *,
@@ -42,21 +48,11 @@ def hegy(
 
     Parameters
     ----------
-    y : array_like
-        The series, oldest first: an array, a list, or a pandas, polars, Arrow or xarray object.
-        Missing values at its ends are trimmed.
-    period : int, optional
-        Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
-    deterministic : str, default "dummies"
-        The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
-        season), "dummies+trend" or "dummies+seasonal_trends".
-    lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
-        The lags of the dependent variable: an order, a list of lags, or a rule that chooses them.
-        The first four rules are information criteria. "t" drops the last lag while it is
-        insignificant at 10%, and "subset" may drop any lag.
-    max_lags : int, optional
-        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
-        nobs, or less in a short sample.
+    $y
+    $period
+    $deterministic
+    $lags
+    $max_lags
     detrend : {"ols", "gls"}, default "ols"
         "ols" puts the terms in the regression. "gls" removes them first, by the local-to-unity
         detrending of Rodrigues and Taylor (2007).
@@ -79,26 +75,10 @@ def hegy(
     t_divisor : {"df", "rows"}, default "df"
         What the residual sum of squares is divided by in the t ratios: the degrees of freedom, or
         the number of rows of the regression. F statistics and lag rules do not depend on it.
-    method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface (a stored fit to large
-        simulations) if one covers this period, length and options, and else simulates the null
-        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
-        "robust" simulates a model fitted to `y`, with fixed lags in place of a rule; it holds its
-        level under moving averages, outliers and breaks.
-    level : float, default 0.05
-        The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
-    reps : int, optional
-        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
-        or fewer if they are costly.
-    seed : int, default 1
-        The seed of the simulation or bootstrap.
-    jobs : int, default -1
-        The number of threads; -1 is one for each core. It does not change the numbers.
-    cache : bool, default True
-        Whether a simulated null distribution is kept on disk, and used again by later calls.
+    $method_with_robust
+    $level
+    $bootstrap
+    $reps_seed_jobs_cache
 
     Returns
     -------
@@ -111,11 +91,7 @@ def hegy(
 
     Raises
     ------
-    ConfigError
-        If an option is wrong, or the period is unknown.
-    DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
-        (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
+    $errors
 
     See Also
     --------
@@ -152,8 +128,7 @@ def hegy(
 
     References
     ----------
-    Hylleberg, S., Engle, R. F., Granger, C. W. J. and Yoo, B. S. (1990). Seasonal integration and
-    cointegration. Journal of Econometrics 44, 215–238.
+    $hylleberg_1990
 
     Beaulieu, J. J. and Miron, J. A. (1993). Seasonal unit roots in aggregate U.S. data. Journal of
     Econometrics 55, 305–328.
@@ -175,109 +150,185 @@ def hegy(
     >>> round(result.statistic["t_0"], 2), round(result.pvalue["t_0"], 2), result.method
     (-0.92, 0.77, 'surface')
     """
-    lag_options = {"lags": lags, "max_lags": max_lags, "perron_qu": perron_qu}
-    terms = {"deterministic": deterministic, "detrend": detrend, "exog": exog}
-    roots = {"frequencies": frequencies, "case": case, "pairs": pairs}
-    options = {**lag_options, **terms, **roots, "t_divisor": t_divisor}
-    return applied("hegy", y, period, {**options, **inference})
+    return applied_by_name("hegy", **locals())
 
 
-def kunst(
+@public
+def hegy_break(
     y: ArrayLike,
     *,
     period: int | None = None,
-    deterministic: Deterministic = "const",
+    break_after: int | float | str | date | pd.Period | np.datetime64 | None = None,
+    deterministic: Deterministic = "dummies",
+    lags: Lags = "bic",
+    max_lags: int | None = None,
+    impulses: int | None = None,
+    trim: float = 0.15,
+    **inference: Unpack[InferenceKeywords],
+) -> BreakResult:
+    """The HEGY test with one shift in the seasonal means, at a known or an unknown date.
+
+    With period 1 it is Perron's test for a shift in level, or with no date and ``impulses=0``
+    that of Zivot and Andrews.
+
+    Parameters
+    ----------
+    $y
+    $period
+    break_after : int, float, str or date, optional
+        The last observation of the old regime: a date such as "1983-01", "1973Q4", a Timestamp or
+        a Period; its number, from 1, counting any missing values at the start; or a share of the
+        sample, such as 0.5. A year means its last observation. By default the date is searched for.
+    $deterministic
+    $lags
+    $max_lags
+    impulses : int, optional
+        How many observations after the break get a dummy each. The default, the period plus the
+        longest lag, frees the statistics at a known date from the size of a sudden shift.
+    trim : float, default 0.15
+        The share of the sample at each end that a search leaves out.
+    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
+        Where p-values come from. "auto" simulates the null with Gaussian errors, for this period,
+        length and options. "limit" is asymptotic, and needs a known date; "none" gives the
+        statistics alone.
+    $level
+    $bootstrap
+    $reps_seed_jobs_cache
+
+    Returns
+    -------
+    BreakResult
+        With the statistics of `hegy`. After a search each is the least t or the greatest F over
+        the dates, and ``break_after`` says where it was found.
+
+    Raises
+    ------
+    $errors
+        A break too near an end of the sample is a `SampleSizeError` too.
+
+    See Also
+    --------
+    hegy : The same regression without a break.
+
+    Notes
+    -----
+    The regression is that of `hegy`, with a step for each season from the break on, and the
+    impulses. At a known date a lag rule compares regressions with these terms. Before a search it
+    compares those of `hegy`, once. P-values allow for the rule and for the search.
+
+    The test can mislead:
+
+    - The null of a search has no break. Unit roots with a large break make it reject far too
+      often; ``bootstrap="wild"`` removes most of that.
+    - A date that was chosen by looking at the series is not a known date.
+    - A second break, or a change of slope, can still pass for a unit root.
+    - What misleads `hegy`, such as negative moving-average errors, misleads it too.
+
+    References
+    ----------
+    Perron, P. (1989). The great crash, the oil price shock, and the unit root hypothesis.
+    Econometrica 57.
+
+    Zivot, E. and Andrews, D. W. K. (1992). Further evidence on the great crash, the oil-price
+    shock, and the unit-root hypothesis. Journal of Business and Economic Statistics 10.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import mcsim
+
+    Noise whose seasonal pattern changes in 1990 seems to have a unit root at π, until the break
+    is allowed for:
+
+    >>> quarters = pd.period_range("1975Q1", periods=120, freq="Q")
+    >>> y = pd.Series(np.random.default_rng(0).standard_normal(120), quarters)
+    >>> y["1990Q1":] += np.resize([6, -6], 60)
+    >>> mcsim.hegy(y, lags=0).rejected["t_pi"]
+    False
+    >>> mcsim.hegy_break(y, break_after="1989Q4", lags=0, reps=2000).rejected["t_pi"]
+    True
+    >>> mcsim.hegy_break(y, lags=0, impulses=0, method="none").break_after["t_pi"]
+    Period('1989Q4', 'Q-DEC')
+    """
+    if isinstance(break_after, np.datetime64):  # as an option it would become a plain number
+        break_after = str(break_after)
+    return applied_by_name("hegy_break", **locals())
+
+
+@public
+def hegy_lr(
+    y: ArrayLike,
+    *,
+    period: int | None = None,
+    deterministic: Deterministic = "dummies",
     lags: Lags = "bic",
     max_lags: int | None = None,
     **inference: Unpack[InferenceKeywords],
 ) -> TestResult:
-    """Kunst's F_n test for the whole factor 1 − L^n, where n is the period.
+    """A joint test of each frequency's unit root and its highest-order deterministic term.
 
-    The null is that the series has all n unit roots of that factor.
+    It is after Smith and Taylor (1999). With period 1 it is Dickey and Fuller's Φ₁, or with a
+    trend their Φ₃.
 
     Parameters
     ----------
-    y : array_like
-        The series, oldest first: an array, a list, or a pandas, polars, Arrow or xarray object.
-        Missing values at its ends are trimmed.
-    period : int, optional
-        The length n of the cycle that is tested, which need not be a year. By default it is the
-        period of the dates of `y`.
-    deterministic : str, default "const"
-        The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
-        season), "dummies+trend" or "dummies+seasonal_trends".
-    lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
-        The lags of the dependent variable: an order, a list of lags, or a rule that chooses them.
-        The first four rules are information criteria. "t" drops the last lag while it is
-        insignificant at 10%, and "subset" may drop any lag.
-    max_lags : int, optional
-        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
-        nobs, or less in a short sample.
-    method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface (a stored fit to large
-        simulations) if one covers this period, length and options, and else simulates the null
-        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
-        "robust" simulates a model fitted to `y`, with fixed lags in place of a rule; it holds its
-        level under moving averages, outliers and breaks.
-    level : float, default 0.05
-        The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
-    reps : int, optional
-        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
-        or fewer if they are costly.
-    seed : int, default 1
-        The seed of the simulation or bootstrap.
-    jobs : int, default -1
-        The number of threads; -1 is one for each core. It does not change the numbers.
-    cache : bool, default True
-        Whether a simulated null distribution is kept on disk, and used again by later calls.
+    $y
+    $period
+    deterministic : str, default "dummies"
+        The deterministic terms: "const", "const+trend", "dummies" (a mean for each season),
+        "dummies+trend" or "dummies+seasonal_trends". "none" leaves no term to test, and is refused.
+    $lags
+    $max_lags
+    $method_without_surface
+    $level
+    $bootstrap
+    $reps_seed_jobs_cache
 
     Returns
     -------
     TestResult
-        With one statistic, ``F``, which rejects on the right.
+        ``Phi_0``, ``Phi_pi/2`` and their like, which reject on the right. Without dummies only
+        frequency zero has a term, so there is only ``Phi_0``.
 
     Raises
     ------
-    ConfigError
-        If an option is wrong, or the period is unknown.
-    DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
-        (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
+    $errors
 
     See Also
     --------
-    hegy : The same regression, with a test for each root.
+    hegy : The same regression, with the terms left free.
 
     Notes
     -----
-    The regression is that of `hegy`, and ``F`` is n times its ``F_all``. An autoregression of
-    order p has ``lags=p - n``. The null is that 1 − L^n is a factor of the autoregressive
-    polynomial. A rejection says that at least one of its roots is absent, and not that all are.
+    Write the terms as a cosine and a sine at each frequency, and their products with time. Each
+    statistic is the F ratio, in the regression of `hegy`, of the frequency's level regressors and
+    its highest-order terms: 2 restrictions at 0 and π, and 4 elsewhere.
 
-    P-values are those of this statistic, with its estimated variance; the paper's tables take the
-    variance as known. Without dummies, as by default, the null assumes that the series starts from
-    zero: use ``deterministic="dummies"`` if it starts with a seasonal pattern.
+    A rejection does not show stationarity, since a unit root with a drift is rejected too. So for
+    a series that grows, use ``deterministic="dummies+trend"``. What misleads `hegy` misleads this
+    test too.
 
     References
     ----------
-    Kunst, R. M. (1997). Testing for cyclical non-stationarity in autoregressive processes. Journal
-    of Time Series Analysis.
+    Dickey, D. A. and Fuller, W. A. (1981). Likelihood ratio statistics for autoregressive time
+    series with a unit root. Econometrica 49.
+
+    Smith, R. J. and Taylor, A. M. R. (1999). Likelihood ratio tests for seasonal unit roots.
+    Journal of Time Series Analysis 20.
 
     Examples
     --------
     >>> import numpy as np
     >>> import mcsim
-    >>> noise = np.random.default_rng(0).standard_normal(100)
-    >>> mcsim.kunst(noise, period=5, lags=0).rejected
-    {'F': True}
+    >>> walk = np.random.default_rng(0).standard_normal(120).cumsum()
+    >>> mcsim.hegy_lr(walk, period=4, lags=0, reps=2000).rejected
+    {'Phi_0': False, 'Phi_pi/2': True, 'Phi_pi': True}
     """
-    own = {"deterministic": deterministic, "lags": lags, "max_lags": max_lags}
-    return applied("kunst", y, period, {**own, **inference})
+    return applied_by_name("hegy_lr", **locals())
 
 
+@public
 def sequential_hegy(
     y: ArrayLike,
     *,
@@ -298,51 +349,27 @@ def sequential_hegy(
 
     Parameters
     ----------
-    y : array_like
-        The series, oldest first: an array, a list, or a pandas, polars, Arrow or xarray object.
-        Missing values at its ends are trimmed.
-    period : int, optional
-        Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    $y
+    $period
     strategy : {"SE1", "SE2"}, default "SE1"
         The paper's two rules for the first stage. "SE1" removes a root if all sampled series
         reject it. "SE2" removes it if any does, at a stricter level.
     step : int, optional
         The first stage tests each ``y[i::step]``. It divides the period; by default it is 3, or
         else the period's smallest divisor above 1.
-    deterministic : str, default "dummies"
-        The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
-        season), "dummies+trend" or "dummies+seasonal_trends".
-    lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
-        The lags of the dependent variable: an order, a list of lags, or a rule that chooses them.
-        The first four rules are information criteria. "t" drops the last lag while it is
-        insignificant at 10%, and "subset" may drop any lag.
-    max_lags : int, optional
-        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
-        nobs, or less in a short sample.
+    $deterministic
+    $lags
+    $max_lags
     first_lags : int, sequence of int or str, optional
         `lags` for the sampled series: by default the same rule, or lags/step, rounded up.
     first_max_lags : int, optional
         `max_lags` for the sampled series: by default max_lags/step, rounded up.
     same_rows : bool, default False
         Whether the second stage uses only the rows that the unrestricted regression would.
-    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface (a stored fit to large
-        simulations) if one covers this period, length and options, and else simulates the null
-        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
-    level : float, default 0.05
-        The significance level of each decision.
-    bootstrap : {"season", "wild"}, default "season"
-        Redraw residuals within each season, or give them random signs. Giving it sets
-        ``method="bootstrap"``.
-    reps : int, optional
-        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
-        or fewer if they are costly.
-    seed : int, default 1
-        The seed of the simulation or bootstrap.
-    jobs : int, default -1
-        The number of threads; -1 is one for each core. It does not change the numbers.
-    cache : bool, default True
-        Whether a simulated null distribution is kept on disk, and used again by later calls.
+    $method
+    $level
+    $bootstrap_built_in_only
+    $reps_seed_jobs_cache
 
     Returns
     -------
@@ -352,11 +379,7 @@ def sequential_hegy(
 
     Raises
     ------
-    ConfigError
-        If an option is wrong, or the period is unknown.
-    DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
-        (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
+    $errors
 
     See Also
     --------
@@ -389,6 +412,72 @@ def sequential_hegy(
     >>> [name for name, rejected in result.rejected.items() if not rejected]
     ['t_0']
     """
-    own = {"strategy": strategy, "step": step, "deterministic": deterministic, "lags": lags}
-    own |= {"max_lags": max_lags, "first_lags": first_lags, "first_max_lags": first_max_lags}
-    return cast(SequentialResult, applied("sequential_hegy", y, period, {**own, **inference}))
+    return applied_by_name("sequential_hegy", **locals())
+
+
+@public
+def seasonal_variance_ratio(
+    y: ArrayLike,
+    *,
+    period: int | None = None,
+    deterministic: Deterministic = "dummies",
+    **inference: Unpack[InferenceKeywords],
+) -> TestResult:
+    """A variance-ratio test for a unit root at each frequency, with no lags or bandwidth.
+
+    It is after Taylor (2005). With period 1 it is Breitung's test.
+
+    Parameters
+    ----------
+    $y
+    $period
+    $deterministic
+    $method_without_surface
+    $level
+    $bootstrap
+    $reps_seed_jobs_cache
+
+    Returns
+    -------
+    TestResult
+        ``VR_0``, ``VR_pi/2`` and their like; ``VR_seasonal``, their sum without frequency zero;
+        and ``VR_all``, the sum of all. Each rejects on the left.
+
+    Raises
+    ------
+    $errors
+
+    See Also
+    --------
+    hegy : A parametric test of the same hypotheses, usually with more power.
+
+    Notes
+    -----
+    At frequency w, Σ exp(iwk)·y(t−k) over one cycle is regressed on the terms. With v(t) its n
+    residuals times exp(−iwt), and V(t) their partial sum, the statistic is ::
+
+        VR = Σ|V(t)|² / (n²·Σ|v(t)|²).
+
+    Short-run dynamics drop out only in the limit: moving-average errors that nearly cancel a root
+    make the test reject too often there. A sum is ruled by its largest ratios, so it has little
+    power if only some of its roots are absent. Without dummies, the null assumes that the series
+    starts from zero. The bootstraps are those of `hegy` with ``lags="bic"``.
+
+    References
+    ----------
+    Breitung, J. (2002). Nonparametric tests for unit roots and cointegration. Journal of
+    Econometrics 108.
+
+    Taylor, A. M. R. (2005). Variance ratio tests of the seasonal unit root hypothesis. Journal of
+    Econometrics 124.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import mcsim
+    >>> walk = np.random.default_rng(0).standard_normal(120).cumsum()
+    >>> result = mcsim.seasonal_variance_ratio(walk, period=4, reps=2000)
+    >>> result.rejected["VR_0"], result.rejected["VR_seasonal"]
+    (False, True)
+    """
+    return applied_by_name("seasonal_variance_ratio", **locals())

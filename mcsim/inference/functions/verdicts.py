@@ -9,6 +9,7 @@ from mcsim.core.messages import note
 from mcsim.core.options import Deterministic
 from mcsim.inference.decision import decision_from, refuse_own_bootstrap
 from mcsim.inference.examine import examine, fitted_to, screened
+from mcsim.inference.functions.docstrings import public
 from mcsim.inference.functions.keywords import Bandwidth, InferenceKeywords, Lags
 from mcsim.inference.results.diagnosis import Diagnosis
 from mcsim.orders.verdict import verdict
@@ -16,6 +17,7 @@ from mcsim.statistics.hegy import Hegy
 from mcsim.statistics.seasonal_kpss import SeasonalKpss
 
 
+@public
 def diagnose(
     y: ArrayLike,
     *,
@@ -30,20 +32,15 @@ def diagnose(
 
     Parameters
     ----------
-    y : array_like
-        The series, oldest first: an array, a list, or a pandas, polars, Arrow or xarray object.
-        Missing values at its ends are trimmed.
-    period : int, optional
-        Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    $y
+    $period
     deterministic : str, default "dummies+trend"
         The deterministic terms of the two tests: "none", "const", "const+trend", "dummies" (a mean
         for each season), "dummies+trend" or "dummies+seasonal_trends". This and the options below
         change only the tests, and never the filter that is named.
     lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
         The lags of the HEGY regression: an order, a list of lags, or the rule that chooses them.
-    max_lags : int, optional
-        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
-        nobs, or less in a short sample.
+    $max_lags
     bandwidth : int or {"l0", "l4", "l12"}, default "l12"
         The last lag in the window of KPSS: a number, or ⌊0, 4 or 12 × (n/100)^¼⌋ for the n
         observations that are tested. In a series too short for "l12", "l4" takes its place.
@@ -51,20 +48,9 @@ def diagnose(
         Where p-values come from. "auto" takes a response surface (a stored fit to large
         simulations) if one covers this period, length and options, and else simulates the null
         with Gaussian errors. "limit" is asymptotic, and "robust" is for HEGY alone.
-    level : float, default 0.05
-        The significance level of each decision.
-    bootstrap : {"season", "wild"}, default "season"
-        Redraw residuals within each season, or give them random signs. Giving it sets
-        ``method="bootstrap"``.
-    reps : int, optional
-        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
-        or fewer if they are costly.
-    seed : int, default 1
-        The seed of the simulation or bootstrap.
-    jobs : int, default -1
-        The number of threads; -1 is one for each core. It does not change the numbers.
-    cache : bool, default True
-        Whether a simulated null distribution is kept on disk, and used again by later calls.
+    $level
+    $bootstrap_built_in_only
+    $reps_seed_jobs_cache
 
     Returns
     -------
@@ -73,11 +59,7 @@ def diagnose(
 
     Raises
     ------
-    ConfigError
-        If an option is wrong, or the period is unknown.
-    DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
-        (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
+    $errors
 
     See Also
     --------
@@ -95,11 +77,9 @@ def diagnose(
 
     References
     ----------
-    Hylleberg, S., Engle, R. F., Granger, C. W. J. and Yoo, B. S. (1990). Seasonal integration and
-    cointegration. Journal of Econometrics 44, 215–238.
+    $hylleberg_1990
 
-    El Montasser, G. (2015). The seasonal KPSS test: examining possible applications with monthly
-    data and additional deterministic terms. Econometrics 3.
+    $el_montasser_2015
 
     Examples
     --------
@@ -131,6 +111,7 @@ def diagnose(
     return Diagnosis(examine(hegy, observed, decision), examine(kpss, observed, for_kpss))
 
 
+@public
 def differencing_orders(y: ArrayLike, *, period: int | None = None) -> tuple[int, int]:
     """How many first and seasonal differences a series needs: the d and D of a seasonal ARIMA.
 
@@ -139,8 +120,7 @@ def differencing_orders(y: ArrayLike, *, period: int | None = None) -> tuple[int
     y : array_like
         The series, oldest first: an array, a list, or a pandas, polars, Arrow or xarray object.
         Missing values at its ends are trimmed. Take logs first if its swings grow with its level.
-    period : int, optional
-        Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    $period
 
     Returns
     -------
@@ -152,9 +132,7 @@ def differencing_orders(y: ArrayLike, *, period: int | None = None) -> tuple[int
     ------
     ConfigError
         If the period is wrong or unknown.
-    DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
-        (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
+    $data_error
 
     See Also
     --------
