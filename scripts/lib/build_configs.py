@@ -63,6 +63,7 @@ def derived_files() -> dict[Path, str]:
 
 
 def _lazy_imports(modules: list[Module]) -> str:
+    """Editors must not be able to follow these, or Jedi shows the placeholders of the source."""
     places = {module.name: list(module.public) for module in modules}
     lines = [
         _NOTICE,
