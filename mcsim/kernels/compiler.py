@@ -19,8 +19,9 @@ from mcsim.kernels.pipeline import HelperPipeline, KernelPipeline
 
 
 def source_digest(*folders: Path) -> str:
-    """A hash of all that decides the machine code: every kernel's source, Numba and the CPU."""
-    sources = [path.read_bytes() for folder in folders for path in sorted(folder.glob("*.py"))]
+    """A hash of all that decides the machine code: the sources and tables, Numba and the CPU."""
+    paths = [path for folder in folders for path in sorted(folder.glob("*"))]
+    sources = [path.read_bytes() for path in paths if path.suffix in (".py", ".txt")]
     target = f"{numba.__version__} {binding.get_host_cpu_name()}"
     return hashlib.sha256(b"".join(sources) + target.encode()).hexdigest()[:16]
 

@@ -9,18 +9,20 @@ of the lowest layer stands for the tail.
 """
 
 import math
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils
 from numba.extending import intrinsic
-from numba.np.random import _constants as ziggurat
 
 from mcsim.kernels.compiler import helper, kernel
 from mcsim.kernels.lanes import scalar_fma
 
 State = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
+
+# A core ends at a whole number below 2⁵², which a double holds exactly.
+_widths, _cores, _HEIGHTS = np.loadtxt(Path(__file__).with_name("ziggurat.txt")).T.copy()
 
 # Of a random word, 8 bits choose a layer, the next a sign, and the next 52 a place in the layer.
 # The tables have a line for each layer and sign, and are scaled so that the place needs no shift.
@@ -28,10 +30,10 @@ _LINE_BITS = 9
 _LAYER = np.uint64(0xFF)
 _LINE = np.uint64(2**_LINE_BITS - 1)
 _PLACE = np.uint64((2**52 - 1) << _LINE_BITS)
-_WIDTHS = np.concatenate([ziggurat.wi_double, -ziggurat.wi_double]) / 2**_LINE_BITS
-_CORES = np.tile(ziggurat.ki_double, 2) << np.uint64(_LINE_BITS)  # the place where each core ends
-_HEIGHTS = ziggurat.fi_double
-_TAIL_START, _TAIL_SCALE = ziggurat.ziggurat_nor_r, ziggurat.ziggurat_nor_inv_r
+_WIDTHS = np.concatenate([_widths, -_widths]) / 2**_LINE_BITS
+_CORES = np.tile(_cores.astype(np.uint64), 2) << np.uint64(_LINE_BITS)  # where each core ends
+_TAIL_START = float(_widths[-1]) * 2**52
+_TAIL_SCALE = 1 / _TAIL_START
 _TAIL_SIGN = np.uint64(1 << 17)  # the bit from which NumPy takes the sign of a draw in the tail
 _ONE = np.uint64(1)  # Numba makes a float of the sum of a signed and an unsigned integer
 
@@ -40,7 +42,7 @@ def _likely(_: Any, condition: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         bit = ir.IntType(1)
         kind = ir.FunctionType(bit, [bit, bit])
-        expect = cgutils.get_or_insert_function(builder.module, kind, "llvm.expect.i1")
+        expect = builder.module.declare_intrinsic("llvm.expect.i1", fnty=kind)
         return builder.call(expect, [values[0], bit(1)])
 
     return condition(condition), generate

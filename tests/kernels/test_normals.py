@@ -1,5 +1,7 @@
 """The inline generator against NumPy's own, bit for bit."""
 
+import hashlib
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,6 +9,7 @@ from hypothesis import strategies as st
 from scipy.stats import norm
 
 from mcsim.dgps.base import normal
+from mcsim.kernels import normals
 from mcsim.kernels.normals import fill
 from mcsim.kernels.processes import autoregress
 
@@ -15,6 +18,13 @@ TAIL = 3.6541528853610088  # where the ziggurat's lowest layer ends
 
 def same_generators(seed, kind=np.random.SFC64):
     return np.random.Generator(kind(seed)), np.random.Generator(kind(seed))
+
+
+def test_the_tables_are_those_of_every_release():
+    """Draws would hardly ever show a change in the last bit of a core or a height."""
+    tables = normals._WIDTHS.tobytes() + normals._CORES.tobytes() + normals._HEIGHTS.tobytes()
+    assert hashlib.sha256(tables).hexdigest()[:16] == "83986e7db0d7e262"
+    assert (normals._TAIL_START, normals._TAIL_SCALE) == (TAIL, 0.2736612373297583)
 
 
 def test_twenty_million_draws_are_numpys():
