@@ -57,8 +57,6 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.core.imputils import impl_ret_borrowed
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from mcsim.kernels.compiler import allocating_helper
@@ -118,7 +116,7 @@ def _llvm_function(name: str) -> Callable[..., Any]:
 
     def emit(builder: Any, *vectors: Any) -> Any:
         kind = ir.FunctionType(LLVM_VECTOR, [LLVM_VECTOR] * len(vectors))
-        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
+        function = builder.module.declare_intrinsic(f"llvm.{name}.v{LANES}f64", fnty=kind)
         return builder.call(function, vectors)
 
     return emit
@@ -161,7 +159,7 @@ def _fma(_: Any, a: Any, b: Any, c: Any) -> Any:
 def _scalar_fma(_: Any, a: Any, b: Any, c: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         kind = ir.FunctionType(ir.DoubleType(), [ir.DoubleType()] * 3)
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.fmuladd.f64")
+        function = builder.module.declare_intrinsic("llvm.fmuladd.f64", fnty=kind)
         return builder.call(function, values)
 
     return types.float64(types.float64, types.float64, types.float64), generate
@@ -196,6 +194,11 @@ def _power_of_two(_: Any, value: Any) -> Any:
     return LANES_TYPE(LANES_TYPE), generate
 
 
+def _items(builder: Any, values: Any) -> list[Any]:
+    """Those of a compiled tuple."""
+    return [builder.extract_value(values, i) for i in range(len(values.type))]
+
+
 def _lanes(_: Any, array: Any) -> Any:
     if array.dtype != types.float64 or array.layout != "C":
         return None
@@ -207,12 +210,14 @@ def _lanes(_: Any, array: Any) -> Any:
         context.populate_array(
             view,
             data=builder.bitcast(source.data, view.data.type),
-            shape=cgutils.unpack_tuple(builder, source.shape)[:-1],
-            strides=cgutils.unpack_tuple(builder, source.strides)[:-1],
+            shape=_items(builder, source.shape)[:-1],
+            strides=_items(builder, source.strides)[:-1],
             itemsize=context.get_constant(types.intp, _ITEM_BYTES),
             meminfo=source.meminfo,
         )
-        return impl_ret_borrowed(context, builder, viewed, view._getvalue())
+        if context.enable_nrt:  # references are counted, and the view is one more
+            context.nrt.incref(builder, array, values[0])
+        return view._getvalue()
 
     return viewed(array), generate
 
@@ -233,7 +238,7 @@ def _allocate(_: Any, shape: Any) -> Any:
     kind = types.Array(LANES_TYPE, len(shape), "C", aligned=False)
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        lengths = cgutils.unpack_tuple(builder, values[0])
+        lengths = _items(builder, values[0])
         itemsize = size = context.get_constant(types.intp, _ITEM_BYTES)
         strides: list[Any] = []
         for length in reversed(lengths):
@@ -242,7 +247,9 @@ def _allocate(_: Any, shape: Any) -> Any:
         # A vector load that straddles two cache lines costs double.
         memory = context.nrt.meminfo_alloc_aligned(builder, size, CACHE_LINE)
         data = context.nrt.meminfo_data(builder, memory)
-        cgutils.memset(builder, data, size, 0)
+        memset = builder.module.declare_intrinsic("llvm.memset", [data.type, size.type])
+        zero, is_volatile = ir.IntType(8)(0), ir.IntType(1)(False)
+        builder.call(memset, [data, zero, size, is_volatile])
         array = context.make_array(kind)(context, builder)
         data = builder.bitcast(data, array.data.type)
         context.populate_array(
