@@ -31,7 +31,8 @@ Conventions
 
 Modules
 -------
-- The number type and its compilation: ``lanes``, ``compiler``, ``pipeline``, ``cache``.
+- The number type and its compilation: ``lanes``, ``compiler``, ``dispatchers``, ``pipeline``,
+  ``cache``, ``fallback``.
 - Shared numerics: ``algebra``, ``moments``, ``regressors``, ``standardising``, ``inverses``,
   ``eigen``, ``schur``.
 - Drawing series: ``normals``, ``processes``. Summarising statistics: ``tally``.
