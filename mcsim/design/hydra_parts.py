@@ -1,9 +1,10 @@
 """Hydra's composition, grammar and interpolation, used without its process-wide state.
 
 The caller may be a Hydra application, and may call from several threads. So Hydra is never
-initialised: its parts are put together here, which ties this module to Hydra 1.3.
+initialised: its parts are put together here. Hydra has no public way to compose without that state.
 """
 
+import inspect
 import re
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -11,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from hydra import version
+import hydra
 from hydra._internal.config_repository import ConfigRepository
 from hydra._internal.core_plugins.file_config_source import FileConfigSource
 from hydra._internal.core_plugins.structured_config_source import StructuredConfigSource
@@ -29,18 +30,21 @@ _LOCK = threading.RLock()  # the parsers of both grammars keep their tables in c
 
 @contextmanager
 def _version_base() -> Iterator[None]:
-    """Where no version base is set, Hydra would set 1.1 for good. So one is lent to it."""
-    with _LOCK:
-        holder = version.VersionBase.instance()
-        found = holder.version_base
-        lent = version.Version("1.3")
-        if not isinstance(found, version.Version):
-            holder.version_base = lent
-        try:
-            yield
-        finally:
-            if holder.version_base is lent:
-                holder.version_base = found
+    """Where no version base is set, Hydra 1.3 would set 1.1 for good. So one is lent to it."""
+    if not hydra.__version__.startswith("1.3."):
+        yield
+        return
+    version: Any = hydra.version
+    holder = version.VersionBase.instance()
+    found = holder.version_base
+    lent = version.Version("1.3")
+    if not isinstance(found, version.Version):
+        holder.version_base = lent
+    try:
+        yield
+    finally:
+        if holder.version_base is lent:
+            holder.version_base = found
 
 
 class _Repository(ConfigRepository):
@@ -67,7 +71,7 @@ def _is_hydras(default: Any) -> bool:
 
 def composed(name: str, folders: Sequence[Path]) -> dict[str, Any]:
     """The config ``name``, merged with those of its defaults list; nothing is resolved."""
-    with _version_base():
+    with _LOCK, _version_base():
         repository = _Repository(folders)
         config = OmegaConf.create()
         listed = create_defaults_list(repository, name, [], prepend_hydra=False, skip_missing=False)
@@ -88,7 +92,7 @@ def composed(name: str, folders: Sequence[Path]) -> dict[str, Any]:
 
 
 def parsed(override: str) -> Override:
-    with _version_base():
+    with _LOCK, _version_base():
         parser = OverridesParser.create()
         parser.functions.functions["range"] = _range
         return parser.parse_override(override)
@@ -121,8 +125,17 @@ def resolved(tree: dict[str, Any], resolvers: Mapping[str, Callable[..., Any]]) 
         config = OmegaConf.create(renamed(tree), flags={"allow_objects": True})
         try:
             for name in used:
-                OmegaConf.register_new_resolver(f"mcsim.{name}", resolvers[name], replace=True)
+                _register(f"mcsim.{name}", resolvers[name])
             return dict(OmegaConf.to_container(config, resolve=True))  # type: ignore[arg-type]
         finally:
             for name in used:
                 OmegaConf.clear_resolver(f"mcsim.{name}")
+
+
+def _register(name: str, resolver: Callable[..., Any]) -> None:
+    """OmegaConf 2.4 deprecates the method that 2.3 recommends, and the other way round."""
+    register: Any = OmegaConf.register_resolver
+    if "annotation_validation" in inspect.signature(register).parameters:
+        register(name, resolver, replace=True, annotation_validation="off")
+    else:
+        OmegaConf.register_new_resolver(name, resolver, replace=True)

@@ -45,7 +45,11 @@ def together(length):
     return run(length)
 
 
-@hydra.main(version_base="1.2", config_path=".", config_name="config")
+# Not the base that mcsim lends to Hydra 1.3. Later versions have none.
+base = {"version_base": "1.2"} if hydra.__version__.startswith("1.3.") else {}
+
+
+@hydra.main(config_path=".", config_name="config", **base)
 def main(config):
     found["inside"] = [state()]
     found["threads"] = list(ThreadPoolExecutor(4).map(together, [30, 31, 32, 33]))
