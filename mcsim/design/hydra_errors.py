@@ -7,6 +7,7 @@ from mcsim.core.errors import ConfigError, McsimError
 
 # From any of these on, a message is about the library's insides.
 _DIGRESSIONS = ("Config search path", "full_key", "See http")
+_NODE_LIMIT = "OMEGACONF_MAX_YAML_EXPANDED_NODES"  # from OmegaConf 2.4 on
 
 
 @contextmanager
@@ -28,4 +29,6 @@ def explained(subject: object) -> Iterator[None]:
         reason = str(error)
         for start in _DIGRESSIONS:
             reason = reason.partition(start)[0]
+        if _NODE_LIMIT in str(error):
+            reason += f" To lift the limit, set the environment variable {_NODE_LIMIT}=none."
         raise ConfigError(f"{subject}: {' '.join(reason.split())}") from error

@@ -23,6 +23,7 @@ from hydra.core.override_parser.types import ChoiceSweep, Override
 from hydra.plugins.config_source import ConfigResult
 from omegaconf import OmegaConf
 
+from mcsim.core.options import plain
 from mcsim.design.ranges import stepped
 
 _LOCK = threading.RLock()  # the parsers of both grammars keep their tables in classes
@@ -58,7 +59,7 @@ class _Repository(ConfigRepository):
         loaded = super().load_config(config_path)
         if loaded and loaded.defaults_list:
             # Hydra's own groups, such as hydra/job_logging, say nothing of a design.
-            defaults = [d for d in loaded.defaults_list if not _is_hydras(d)]
+            defaults = [_as_written(d) for d in loaded.defaults_list if not _is_hydras(d)]
             if not any(default.is_self() for default in defaults):
                 defaults.append(ConfigDefault(path="_self_"))  # as Hydra would, with a warning
             loaded.defaults_list = defaults
@@ -67,6 +68,14 @@ class _Repository(ConfigRepository):
 
 def _is_hydras(default: Any) -> bool:
     return getattr(default, "group", "").lstrip("/").startswith("hydra/")
+
+
+def _as_written(default: Any) -> Any:
+    """Hydra 1.4 reads ``test: mine/a`` as ``test/mine: a``, which would be no design's test."""
+    if group := getattr(default, "original_group", None):
+        default.value = f"{default.group}/{default.value}".removeprefix(f"{group}/")
+        default.group, default.normalized_shorthand = group, False
+    return default
 
 
 def composed(name: str, folders: Sequence[Path]) -> dict[str, Any]:
@@ -86,7 +95,7 @@ def composed(name: str, folders: Sequence[Path]) -> dict[str, Any]:
                 config.merge_with(loaded.config)
             else:
                 raise ValueError(f"{default.config_path} should hold keys and values, not a list")
-        tree: Any = OmegaConf.to_container(config)
+        tree = plain(OmegaConf.to_container(config))  # OmegaConf 2.4 keeps tuples
     # A structured config keeps its defaults list.
     return {key: value for key, value in tree.items() if key not in ("hydra", "defaults")}
 

@@ -4,15 +4,18 @@ import inspect
 import json
 import subprocess
 import sys
+from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
+import omegaconf
 import pytest
 from hydra.core.config_store import ConfigStore
 from omegaconf import OmegaConf
 
 import mcsim
 from mcsim.core.paths import bundled
+from mcsim.design.composition import compose
 from mcsim.design.plan import make_plan
 
 APPLICATION = """
@@ -184,6 +187,35 @@ def test_the_applications_schema_of_the_same_name_is_not_applied(tmp_path, monke
     store.store(name="shared", node={"period": 4})
     (tmp_path / "config.yaml").write_text("defaults: [shared]\ntest: dhf\nnobs: 40")
     assert labels(tmp_path) == [{"test": "dhf", "period": 4, "nobs": 40}]
+
+
+def test_a_tuple_in_the_applications_schema_is_a_list(tmp_path, monkeypatch):
+    @dataclass
+    class Lengths:
+        nobs: tuple[int, int] = (40, 50)
+
+    store = ConfigStore.instance()
+    monkeypatch.setattr(store, "repo", dict(store.repo))
+    store.store(name="lengths", node=Lengths)
+    (tmp_path / "config.yaml").write_text("defaults: [lengths]")
+    assert compose(tmp_path, "config") == {"nobs": [40, 50]}
+
+
+def test_a_default_may_lie_in_a_subfolder_of_its_group(tmp_path):
+    (tmp_path / "test" / "mine").mkdir(parents=True)
+    (tmp_path / "test" / "mine" / "short.yaml").write_text("name: dhf\nlags: 2")
+    (tmp_path / "config.yaml").write_text("defaults: [{test: mine/short}]")
+    assert compose(tmp_path, "config") == {"test": {"name": "dhf", "lags": 2}}
+
+
+@pytest.mark.skipif(omegaconf.__version__ < "2.4", reason="it reads a file of any length")
+def test_a_file_too_long_for_omegaconf_is_refused_with_the_remedy(tmp_path, monkeypatch):
+    (tmp_path / "config.yaml").write_text(f"nobs: {list(range(20))}")
+    monkeypatch.setenv("OMEGACONF_MAX_YAML_EXPANDED_NODES", "10")
+    with pytest.raises(mcsim.ConfigError, match="OMEGACONF_MAX_YAML_EXPANDED_NODES=none"):
+        compose(tmp_path, "config")
+    monkeypatch.setenv("OMEGACONF_MAX_YAML_EXPANDED_NODES", "none")
+    assert compose(tmp_path, "config") == {"nobs": list(range(20))}
 
 
 @pytest.mark.filterwarnings("error")
