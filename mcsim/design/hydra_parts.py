@@ -1,9 +1,10 @@
 """Hydra's composition, grammar and interpolation, used without its process-wide state.
 
 The caller may be a Hydra application, and may call from several threads. So Hydra is never
-initialised: its parts are put together here, which ties this module to Hydra 1.3.
+initialised: its parts are put together here. Hydra has no public way to compose without that state.
 """
 
+import inspect
 import re
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -11,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from hydra import version
+import hydra
 from hydra._internal.config_repository import ConfigRepository
 from hydra._internal.core_plugins.file_config_source import FileConfigSource
 from hydra._internal.core_plugins.structured_config_source import StructuredConfigSource
@@ -22,6 +23,7 @@ from hydra.core.override_parser.types import ChoiceSweep, Override
 from hydra.plugins.config_source import ConfigResult
 from omegaconf import OmegaConf
 
+from mcsim.core.options import plain
 from mcsim.design.ranges import stepped
 
 _LOCK = threading.RLock()  # the parsers of both grammars keep their tables in classes
@@ -29,18 +31,21 @@ _LOCK = threading.RLock()  # the parsers of both grammars keep their tables in c
 
 @contextmanager
 def _version_base() -> Iterator[None]:
-    """Where no version base is set, Hydra would set 1.1 for good. So one is lent to it."""
-    with _LOCK:
-        holder = version.VersionBase.instance()
-        found = holder.version_base
-        lent = version.Version("1.3")
-        if not isinstance(found, version.Version):
-            holder.version_base = lent
-        try:
-            yield
-        finally:
-            if holder.version_base is lent:
-                holder.version_base = found
+    """Where no version base is set, Hydra 1.3 would set 1.1 for good. So one is lent to it."""
+    if not hydra.__version__.startswith("1.3."):
+        yield
+        return
+    version: Any = hydra.version
+    holder = version.VersionBase.instance()
+    found = holder.version_base
+    lent = version.Version("1.3")
+    if not isinstance(found, version.Version):
+        holder.version_base = lent
+    try:
+        yield
+    finally:
+        if holder.version_base is lent:
+            holder.version_base = found
 
 
 class _Repository(ConfigRepository):
@@ -54,7 +59,7 @@ class _Repository(ConfigRepository):
         loaded = super().load_config(config_path)
         if loaded and loaded.defaults_list:
             # Hydra's own groups, such as hydra/job_logging, say nothing of a design.
-            defaults = [d for d in loaded.defaults_list if not _is_hydras(d)]
+            defaults = [_as_written(d) for d in loaded.defaults_list if not _is_hydras(d)]
             if not any(default.is_self() for default in defaults):
                 defaults.append(ConfigDefault(path="_self_"))  # as Hydra would, with a warning
             loaded.defaults_list = defaults
@@ -65,9 +70,17 @@ def _is_hydras(default: Any) -> bool:
     return getattr(default, "group", "").lstrip("/").startswith("hydra/")
 
 
+def _as_written(default: Any) -> Any:
+    """Hydra 1.4 reads ``test: mine/a`` as ``test/mine: a``, which would be no design's test."""
+    if group := getattr(default, "original_group", None):
+        default.value = f"{default.group}/{default.value}".removeprefix(f"{group}/")
+        default.group, default.normalized_shorthand = group, False
+    return default
+
+
 def composed(name: str, folders: Sequence[Path]) -> dict[str, Any]:
     """The config ``name``, merged with those of its defaults list; nothing is resolved."""
-    with _version_base():
+    with _LOCK, _version_base():
         repository = _Repository(folders)
         config = OmegaConf.create()
         listed = create_defaults_list(repository, name, [], prepend_hydra=False, skip_missing=False)
@@ -82,13 +95,13 @@ def composed(name: str, folders: Sequence[Path]) -> dict[str, Any]:
                 config.merge_with(loaded.config)
             else:
                 raise ValueError(f"{default.config_path} should hold keys and values, not a list")
-        tree: Any = OmegaConf.to_container(config)
+        tree = plain(OmegaConf.to_container(config))  # OmegaConf 2.4 keeps tuples
     # A structured config keeps its defaults list.
     return {key: value for key, value in tree.items() if key not in ("hydra", "defaults")}
 
 
 def parsed(override: str) -> Override:
-    with _version_base():
+    with _LOCK, _version_base():
         parser = OverridesParser.create()
         parser.functions.functions["range"] = _range
         return parser.parse_override(override)
@@ -121,8 +134,17 @@ def resolved(tree: dict[str, Any], resolvers: Mapping[str, Callable[..., Any]]) 
         config = OmegaConf.create(renamed(tree), flags={"allow_objects": True})
         try:
             for name in used:
-                OmegaConf.register_new_resolver(f"mcsim.{name}", resolvers[name], replace=True)
+                _register(f"mcsim.{name}", resolvers[name])
             return dict(OmegaConf.to_container(config, resolve=True))  # type: ignore[arg-type]
         finally:
             for name in used:
                 OmegaConf.clear_resolver(f"mcsim.{name}")
+
+
+def _register(name: str, resolver: Callable[..., Any]) -> None:
+    """OmegaConf 2.4 deprecates the method that 2.3 recommends, and the other way round."""
+    register: Any = OmegaConf.register_resolver
+    if "annotation_validation" in inspect.signature(register).parameters:
+        register(name, resolver, replace=True, annotation_validation="off")
+    else:
+        OmegaConf.register_new_resolver(name, resolver, replace=True)
