@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,15 @@ def private_null_cache(tmp_path_factory):
     null_cache.cache_directory = lambda name: folder
     yield folder
     null_cache.cache_directory = paths.cache_directory
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_kernel_falls_back():
+    """A kernel that breaks the compiler's own rules would otherwise only be slower."""
+    yield
+    modules = [module for name, module in sys.modules.items() if name.startswith("mcsim.kernels.")]
+    members = [item for module in modules for item in vars(module).items()]
+    assert not [name for name, member in members if getattr(member, "dispatcher", 1) is None]
 
 
 @pytest.fixture
