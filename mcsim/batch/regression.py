@@ -11,7 +11,7 @@ from mcsim.batch import arguments
 from mcsim.batch.factorisation import Factorisation, factorise, representable
 from mcsim.batch.layout import Columns, by_replication, column_count, empty
 from mcsim.core import limits
-from mcsim.core.errors import ConfigError, DataError, SampleSizeError
+from mcsim.core.errors import ConfigError, DataError
 from mcsim.core.options import Deterministic, plain
 from mcsim.estimation import lag_rules
 from mcsim.estimation.least_squares import ROUNDING
@@ -342,12 +342,9 @@ def _candidates(
     elif rule:
         option = arguments.whole(max_lags, "max_lags", 0, limits.MAX_LAGS)
     candidates = lag_rules.up_to(option) if isinstance(option, int) else option
-    if max(candidates, default=0) + len(candidates) > spare:
-        asked = f"max_lags={max_lags}" if rule else f"lags={lags}"
-        raise SampleSizeError(
-            f"{asked} is too large for {rows} rows with {count} regressors and "
-            f"deterministic={problem.deterministic}: the maximum order is {spare // 2}."
-        )
+    asked = f"max_lags={max_lags}" if rule else f"lags={lags}"
+    sample = f"{rows} rows with {count} regressors and deterministic={problem.deterministic}"
+    lag_rules.check_room(candidates, spare, asked, sample)
     return rule, candidates
 
 

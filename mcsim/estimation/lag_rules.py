@@ -8,6 +8,7 @@ from pydantic import BeforeValidator
 from scipy.special import fdtri, ndtri
 
 from mcsim.core import limits
+from mcsim.core.errors import SampleSizeError
 from mcsim.estimation.least_squares import Solution
 
 RULES = ("aic", "bic", "hqc", "maic", "t", "subset")
@@ -46,12 +47,22 @@ def up_to(order: int) -> tuple[int, ...]:
     return tuple(range(1, order + 1))
 
 
-def default_longest(nobs: int, spare: int) -> int:
+def default_longest(nobs: int, spare: int, regressors_per_lag: int = 1) -> int:
     """Schwert's bound, or fewer if there are few observations to ``spare``."""
     schwert = int(12 * (nobs / 100) ** 0.25)
-    # A lag costs a row and a regressor, so this many use up half of the spare observations.
-    affordable = spare // 4
+    # A lag costs a row and its regressors, so this many use up half of the spare observations.
+    affordable = spare // (1 + regressors_per_lag) // 2
     return max(0, min(schwert, affordable))
+
+
+def check_room(
+    lags: tuple[int, ...], spare: int, asked: str, sample: str, regressors_per_lag: int = 1
+) -> None:
+    """Refuse lags that need more than the ``spare`` observations. The texts are for the message."""
+    longest = max(lags, default=0)  # it sets the rows that are lost
+    if longest + regressors_per_lag * len(lags) > spare or longest > limits.MAX_LAGS:
+        most = min(spare // (1 + regressors_per_lag), limits.MAX_LAGS)
+        raise SampleSizeError(f"{asked} is too large for {sample}: the maximum order is {most}.")
 
 
 def choose_order(

@@ -5,6 +5,8 @@ from typing import Any
 from pydantic import Field
 from pydantic.fields import FieldInfo
 
+from mcsim.estimation.lag_rules import RULES
+
 _SAME = object()  # for on_data, where None is a value like any other
 
 
@@ -49,20 +51,9 @@ def deterministic(default: str = "dummies") -> Any:
     )
 
 
-def lags() -> Any:
-    return option(0, "an order, a list, or a rule: aic, bic, hqc, maic, t, subset", on_data="bic")
-
-
-def max_lags() -> Any:
-    return option(None, "for a rule; by default 12·(nobs/100)^¼, if the sample allows")
+def lags(rules: tuple[str, ...] = RULES, on_data: str = "bic") -> Any:
+    return option(0, f"an order, a list, or a rule: {', '.join(rules)}", on_data=on_data)
 
 
 def null_reps() -> Any:
     return option(200_000, "replications of each null that it decides by", for_data=False)
-
-
-def idle_max_lags(lags: object, max_lags: int | None) -> dict[str, str]:
-    """For ``BaseTest.idle_options``."""
-    if isinstance(lags, str):
-        return {"max_lags": ""}
-    return {} if max_lags is None else {"max_lags": "without a lag rule, such as lags=bic"}

@@ -16,7 +16,7 @@ from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.aggregation import sources
 from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression, inflation
-from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
+from mcsim.statistics.base import BaseTest, Fit, by_replication, named
 from mcsim.statistics.declarations import option
 from mcsim.statistics.support import hegy_regression, in_blocks
 from mcsim.statistics.support.augmented import AugmentedTest
@@ -113,16 +113,14 @@ class Hegy(WithRegressors, AugmentedTest):
             return x
         return gls.detrend(y, gls.OLS, self.deterministic, self.period, self._regressors)
 
-    def null(self) -> Null:
-        """Options that have no effect here are at their defaults, so that one null serves all."""
-        dgp, test = super().null()
+    def without_idle_options(self) -> Self:
         idle = self.idle_options()
         defaults: dict[str, Any] = {
             key: default for key, default in _SWITCHES.items() if idle.get(key)
         }
         if self.roots() == freq.of_period(self.period):
             defaults["frequencies"] = None
-        return Null(dgp, test.model_copy(update=defaults))
+        return super().without_idle_options().model_copy(update=defaults)
 
     def idle_options(self) -> dict[str, str]:
         idle = super().idle_options()
@@ -158,7 +156,7 @@ class Hegy(WithRegressors, AugmentedTest):
     def most_regressors(self) -> int:
         rows = self.nobs - self.width()
         terms = det.count(self.deterministic, self.period)
-        others = freq.degree(self.roots()) + self.most_lags() + terms
+        others = freq.degree(self.roots()) + len(self.candidate_lags()) + terms
         return rows - others - 1
 
     def columns(self, x: np.ndarray, lags: tuple[int, ...]) -> np.ndarray:

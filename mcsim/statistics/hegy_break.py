@@ -276,7 +276,7 @@ class HegyBreak(AugmentedTest):
     def _check_break(self) -> Self:
         longest, known = self.longest_lag(), self.known_break()
         more_terms = self._break_terms(longest) - self._break_terms(0)
-        needed = self.fewest_observations() + longest + self.most_lags() + more_terms
+        needed = self.fewest_observations() + longest + len(self.candidate_lags()) + more_terms
         if self.nobs < needed:
             raise SampleSizeError(
                 f"hegy_break with period {self.period} and lags up to {longest} needs at least "

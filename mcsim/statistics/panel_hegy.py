@@ -3,27 +3,26 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from mcsim.core import limits
-from mcsim.core.errors import ConfigError, DegenerateSeriesError, SampleSizeError, naming
-from mcsim.core.options import Count, Deterministic
+from mcsim.core.errors import ConfigError, DegenerateSeriesError, naming
 from mcsim.dgps.bootstrap import Bootstrap, Scheme
 from mcsim.dgps.joint_bootstrap import JointBootstrap
 from mcsim.dgps.unit_roots import UnitRoots
 from mcsim.distributions.base import Tail
-from mcsim.estimation import lag_rules, least_squares
+from mcsim.estimation import least_squares
 from mcsim.estimation.lag_rules import Lags
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics import declarations
-from mcsim.statistics.base import BaseTest, Fit, Null
+from mcsim.statistics.base import Fit, Null
 from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy, plain_hegy
-from mcsim.statistics.support import cross_section, remarks
+from mcsim.statistics.support import cross_section, hegy_regression, remarks
 from mcsim.statistics.support.several import SeveralSeriesTest
+from mcsim.statistics.support.with_lags import WithLags
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ class PanelFit(Fit):
     units: tuple[Fit, ...] = ()
 
 
-class PanelHegy(SeveralSeriesTest):
+class PanelHegy(WithLags, SeveralSeriesTest):
     """A lag rule chooses for each unit; ``lags`` among the statistics is then their mean."""
 
     name: ClassVar[str] = "panel_hegy"
@@ -43,22 +42,14 @@ class PanelHegy(SeveralSeriesTest):
     null_in_brief: ClassVar[str] = "a unit root in every unit"
     usual_units: ClassVar[int] = 10
 
-    deterministic: Deterministic = declarations.deterministic()
     # BIC leaves each unit a little autocorrelation, whose effects add up in the mean.
-    lags: Lags = option(
-        0, "an order, a list, or a rule: aic, bic, hqc, maic, t, subset", on_data="t"
-    )
-    max_lags: Count | None = declarations.max_lags()
+    lags: Lags = declarations.lags(on_data="t")
     cross_section: bool = option(False, "add the cross-section mean, against one common factor")
 
     @model_validator(mode="after")
-    def _check_design(self) -> Self:
-        if self.cross_section:
-            self._check_augmented()
-        self.unit_test()  # raises if the options do not suit one unit
-        return self
-
-    def _check_augmented(self) -> None:
+    def _check_cross_section(self) -> Self:
+        if not self.cross_section:
+            return self
         if self.series < 2:
             raise ConfigError("cross_section=True needs at least 2 units.")
         if self.has_rule() and self.lags not in cross_section.RULES:
@@ -66,36 +57,30 @@ class PanelHegy(SeveralSeriesTest):
                 f"lags={self.lags} is not defined with cross_section=True. Give an order, a list, "
                 f"or one of {', '.join(cross_section.RULES)}."
             )
-        asked = (self.max_lags or 0) if isinstance(self.lags, str) else self.lags
-        if isinstance(asked, int):
-            longest = count = asked
-        else:
-            longest, count = max(asked), len(asked)
-        spare = self.nobs - self.fewest_observations()
-        if longest + 2 * count > spare:  # a lag costs a row and two regressors
-            key = "max_lags" if self.has_rule() else "lags"
-            raise SampleSizeError(
-                f"{key}={asked} is too large for {self.nobs} observations with period "
-                f"{self.period}, deterministic={self.deterministic} and cross_section=True: the "
-                f"maximum order is {min(spare // 3, limits.MAX_LAGS)}."
-            )
+        return self
+
+    def regressors_per_lag(self) -> int:
+        return 2 if self.cross_section else 1
+
+    def sample_in_words(self) -> str:
+        if not self.cross_section:
+            return super().sample_in_words()
+        return (
+            f"{self.nobs} observations with period {self.period}, "
+            f"deterministic={self.deterministic} and cross_section=True"
+        )
 
     def fewest_observations(self) -> int:
-        alone = Hegy.model_construct(period=self.period, deterministic=self.deterministic)
+        alone = hegy_regression.fewest_observations(self.period, self.deterministic, self.period)
         of_the_mean = self.period + 1 if self.cross_section else 0  # its levels and its difference
-        return alone.fewest_observations() + of_the_mean
+        return alone + of_the_mean
 
     def unit_test(self) -> Hegy:
         """The test of each unit, before any mean is added."""
-        longest = self.max_lags
-        if self.cross_section and longest is None:
-            spare = self.nobs - self.fewest_observations()
-            # A lag costs three observations here, where it costs one series two.
-            longest = lag_rules.default_longest(self.nobs, 2 * spare // 3)
-        return plain_hegy(self.period, self.nobs, self.deterministic, self.lags, longest)
+        return plain_hegy(self.period, self.nobs, self.deterministic, self.lags, self.longest_lag())
 
-    def tails(self) -> dict[str, Tail]:
-        return self.unit_test().tails()
+    def test_tails(self) -> dict[str, Tail]:
+        return self.unit_test().test_tails()
 
     def width(self) -> int:
         return self.unit_test().width() * (2 if self.cross_section else 1)
@@ -107,19 +92,6 @@ class PanelHegy(SeveralSeriesTest):
         if self.has_rule():
             regressions = 2 if self.lags == "bic" else 4
         return self.series * (0.75 * self.nobs + regressions * regression)
-
-    def settings_on_data(self) -> dict[str, Any]:
-        resolved = {"max_lags": self.unit_test().longest_lag()} if self.has_rule() else {}
-        return {**super().settings_on_data(), **resolved}
-
-    def idle_options(self) -> dict[str, str]:
-        return declarations.idle_max_lags(self.lags, self.max_lags)
-
-    def variables(self) -> dict[str, float]:
-        return {**super().variables(), "lags": self.unit_test().longest_lag()}
-
-    def has_rule(self) -> bool:
-        return isinstance(self.lags, str)
 
     def fit(self, y: np.ndarray) -> PanelFit:
         test = self.unit_test()
@@ -149,15 +121,12 @@ class PanelHegy(SeveralSeriesTest):
         return by_unit.mean(axis=2).reshape(len(values), -1)
 
     def sized_null(self) -> Null:
-        test = self if self.has_rule() else self.model_copy(update={"max_lags": None})
-        return Null(UnitRoots(period=self.period, nobs=self.nobs, units=self.series), test)
+        dgp = UnitRoots(period=self.period, nobs=self.nobs, units=self.series)
+        return Null(dgp, self.without_idle_options())
 
     def cautions(self, seen: remarks.Seen) -> list[str]:
         drift = remarks.of_drifting_units(seen, self.deterministic)
         return drift + remarks.of_pooled_units(seen, self.lags, self.allows)
-
-    def at_length(self, nobs: int) -> BaseTest:
-        return self.replace(nobs=nobs, lags=0)
 
     def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
         test = self.unit_test()

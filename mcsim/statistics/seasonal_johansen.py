@@ -16,6 +16,7 @@ from mcsim.estimation.least_squares import ROUNDING
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.blocks import LANES
+from mcsim.statistics import declarations
 from mcsim.statistics.base import PRODUCTS_PER_DRAW, Null, named
 from mcsim.statistics.declarations import option
 from mcsim.statistics.support.cointegration import (
@@ -27,6 +28,7 @@ from mcsim.statistics.support.cointegration import (
 from mcsim.statistics.support.in_blocks import groups
 
 KINDS = ("trace", "max")
+_RULES = ("aic", "bic", "hqc")
 
 
 class SeasonalJohansen(CointegrationTest):
@@ -36,9 +38,8 @@ class SeasonalJohansen(CointegrationTest):
         "at most r cointegrating vectors at the frequency, r being the number in the name",
         "more (trace), or r + 1 (max)",
     )
-    rules: ClassVar[tuple[str, ...]] = ("aic", "bic", "hqc")
 
-    lags: Lags = option(0, "an order, a list, or a rule: aic, bic, hqc", on_data="bic")
+    lags: Lags = declarations.lags(_RULES)
     restricted: bool = option(
         False, "whether each frequency's highest term enters only its cointegrating relations"
     )
@@ -48,10 +49,10 @@ class SeasonalJohansen(CointegrationTest):
 
     @model_validator(mode="after")
     def _check_terms(self) -> Self:
-        if self.has_rule() and self.lags not in self.rules:
+        if self.has_rule() and self.lags not in _RULES:
             raise ConfigError(
                 f"lags={self.lags} is a rule for one equation. For a system give an order, a list "
-                f"of lags, or one of {', '.join(self.rules)}."
+                f"of lags, or one of {', '.join(_RULES)}."
             )
         if self.deterministic == "none" and (self.restricted or self.drift):
             key = "restricted" if self.restricted else "drift"
@@ -63,16 +64,15 @@ class SeasonalJohansen(CointegrationTest):
             )
         return self
 
-    def tails(self) -> dict[str, Tail]:
-        tails: dict[str, Tail] = {
+    def test_tails(self) -> dict[str, Tail]:
+        return {
             f"{kind}{rank}_{freq.name(frequency)}": "right"
             for frequency in self.roots()
             for kind in KINDS
             for rank in range(self.series)
         }
-        return {**tails, "lags": "none"} if self.has_rule() else tails
 
-    def lag_cost(self) -> int:
+    def regressors_per_lag(self) -> int:
         return self.series
 
     def fewest_observations(self) -> int:
@@ -162,7 +162,7 @@ class SeasonalJohansen(CointegrationTest):
             statistic=named(self.tails(), values),
             rows=system.rows,
             lags=system.lags,
-            lags_are_listed=isinstance(self.lags, tuple),
+            lags_are_listed=self.lags_are_listed(),
             vectors=vectors,
             eigenvalues={name: x[0] / (1 + x[0]) for name, x in zip(vectors, odds, strict=True)},
             lags_at=dict.fromkeys(vectors, system.lags),

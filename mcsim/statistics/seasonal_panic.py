@@ -9,27 +9,27 @@ from pydantic import BeforeValidator, Field, model_validator
 from scipy.special import chdtri
 
 from mcsim.core.errors import ConfigError
-from mcsim.core.options import Count, Deterministic, Level, Reps, Whole, as_list
+from mcsim.core.options import Count, Level, Reps, Whole, as_list
 from mcsim.dgps.base import Draws
 from mcsim.distributions.base import Tail
 from mcsim.distributions.empirical import Empirical
-from mcsim.estimation.lag_rules import Lags
 from mcsim.seasonal import buffers
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics import declarations
-from mcsim.statistics.base import BaseTest, Input, Null, Nulls, by_replication
+from mcsim.statistics.base import Input, Null, Nulls, by_replication
 from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy, plain_hegy
 from mcsim.statistics.support import factors as model
 from mcsim.statistics.support.in_blocks import groups
+from mcsim.statistics.support.with_lags import LagOptions
 
 Output = Literal["criteria", "trace_r2", "factors", "errors", "observed", "true_errors"]
 _POOLED = ("errors", "observed", "true_errors")
 _TABLE_POINTS = 2**15  # of the even grid on which a kernel interpolates p-values
 
 
-class SeasonalPanic(BaseTest):
+class SeasonalPanic(LagOptions):
     """``factors`` fixes their number; otherwise ``criterion`` chooses it, up to ``max_factors``.
 
     ``outputs`` selects what a simulation records. ``zero_pvalues`` takes p = count/B in place of
@@ -44,9 +44,6 @@ class SeasonalPanic(BaseTest):
     )
     takes: ClassVar[Input] = "panel"
 
-    deterministic: Deterministic = declarations.deterministic()
-    lags: Lags = declarations.lags()
-    max_lags: Count | None = declarations.max_lags()
     factors: Count | None = option(None, "a fixed number; by default the criterion chooses")
     max_factors: Annotated[Whole, Field(ge=1, le=100)] = option(
         6, "the most that the criterion chooses; on data, no more than units/3", on_data=None
@@ -88,9 +85,6 @@ class SeasonalPanic(BaseTest):
 
     def width(self) -> int:
         return self.unit_test().width()
-
-    def idle_options(self) -> dict[str, str]:
-        return declarations.idle_max_lags(self.lags, self.max_lags)
 
     def variables(self) -> dict[str, float]:
         return {**super().variables(), "level": self.level}

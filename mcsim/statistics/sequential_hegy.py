@@ -11,7 +11,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from scipy.optimize import brentq
 
 from mcsim.core.errors import ConfigError
-from mcsim.core.options import Count, Deterministic, Reps, Whole
+from mcsim.core.options import Count, Reps, Whole
 from mcsim.dgps.base import Draws
 from mcsim.distributions.base import Tail
 from mcsim.distributions.empirical import Empirical
@@ -26,6 +26,7 @@ from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy, statistic_at
 from mcsim.statistics.support import remarks
 from mcsim.statistics.support.in_blocks import groups
+from mcsim.statistics.support.with_lags import LagOptions
 
 # A simulation needs the null of every subset of the first stage's frequencies.
 _MOST_SIMULATED_FREQUENCIES = 7
@@ -45,16 +46,8 @@ def first_stage_level(strategy: str, level: float, step: int) -> float:
     return 1 - (1 - each_of_three) ** (3 / step)
 
 
-class SequentialHegy(BaseTest):
-    """SE1 removes a root if all ``step`` sampled series reject it, and SE2 if any does.
-
-    A root counts as rejected if the first stage removes it or the second rejects it. With
-    ``same_rows``, a restricted regression uses only the rows that the full one would.
-    """
-
-    name: ClassVar[str] = "sequential_hegy"
-    title: ClassVar[str] = "Sequential HEGY test"
-    hypotheses: ClassVar[tuple[str, str]] = ("a unit root at the frequency", "stationary there")
+class _Stages(BaseTest):
+    """The options that are listed before those of the lags."""
 
     strategy: Literal["SE1", "SE2"] = option(
         "SE1", "SE1 removes a root if all sampled series reject it, SE2 if any does"
@@ -63,15 +56,6 @@ class SequentialHegy(BaseTest):
         None, "a divisor of the period; by default 3, or else its smallest", validate_default=True
     )
     level: Annotated[float, Field(gt=0, le=0.5)] = option(0.05, "of the whole procedure")
-    deterministic: Deterministic = declarations.deterministic()
-    lags: Lags = declarations.lags()
-    max_lags: Count | None = declarations.max_lags()
-    first_lags: Lags | None = option(
-        None, "for the sampled series; by default the same rule, or lags/step"
-    )
-    first_max_lags: Count | None = option(None, "for the sampled series; by default max_lags/step")
-    same_rows: bool = option(False, "restricted regressions use only the rows of the full one")
-    null_reps: Reps = declarations.null_reps()
 
     @field_validator("step", mode="before")
     @classmethod
@@ -82,6 +66,25 @@ class SequentialHegy(BaseTest):
         if step is not None:
             return step
         return next(d for d in (_PAPERS_STEP, *range(2, period + 1)) if period % d == 0)
+
+
+class SequentialHegy(LagOptions, _Stages):
+    """SE1 removes a root if all ``step`` sampled series reject it, and SE2 if any does.
+
+    A root counts as rejected if the first stage removes it or the second rejects it. With
+    ``same_rows``, a restricted regression uses only the rows that the full one would.
+    """
+
+    name: ClassVar[str] = "sequential_hegy"
+    title: ClassVar[str] = "Sequential HEGY test"
+    hypotheses: ClassVar[tuple[str, str]] = ("a unit root at the frequency", "stationary there")
+
+    first_lags: Lags | None = option(
+        None, "for the sampled series; by default the same rule, or lags/step"
+    )
+    first_max_lags: Count | None = option(None, "for the sampled series; by default max_lags/step")
+    same_rows: bool = option(False, "restricted regressions use only the rows of the full one")
+    null_reps: Reps = declarations.null_reps()
 
     def spec(self) -> dict[str, Any]:
         # The paper's step is left out, as every default is.
@@ -143,9 +146,6 @@ class SequentialHegy(BaseTest):
         needed_to_remove = self.step if self.strategy == "SE1" else 1
         return np.asarray(rejections.sum(axis=0) < needed_to_remove)
 
-    def idle_options(self) -> dict[str, str]:
-        return declarations.idle_max_lags(self.lags, self.max_lags)
-
     def variables(self) -> dict[str, float]:
         return {**super().variables(), "level": self.level}
 
@@ -160,7 +160,7 @@ class SequentialHegy(BaseTest):
     def cautions(self, seen: remarks.Seen) -> list[str]:
         # Either stage can reject, so the one whose lags reach less far back counts.
         first = self.first_stage(0)
-        has_rule = first.has_rule() or isinstance(self.lags, str)
+        has_rule = first.has_rule() or self.has_rule()
         reach = 0 if has_rule else min(self.step * first.longest_lag(), np.max(self.lags))
         remedy = remarks.second_opinion(self.period)
         return remarks.of_unit_root_test(seen, self.root_statistics(), remedy, reach)

@@ -1,28 +1,25 @@
 """What all unit-root tests share: a regression with lags, fixed or chosen by a rule."""
 
 from dataclasses import replace
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
-from pydantic import model_validator
 
 from mcsim.core import limits
-from mcsim.core.errors import ConfigError, SampleSizeError
-from mcsim.core.options import Count, Deterministic
+from mcsim.core.errors import ConfigError
 from mcsim.dgps.arma import Arma
 from mcsim.dgps.bootstrap import LARGEST_ROOT, Bootstrap, Scheme
 from mcsim.dgps.unit_roots import UnitRoots
-from mcsim.distributions.base import Tail
 from mcsim.estimation import lag_rules, least_squares
-from mcsim.estimation.lag_rules import Lags, up_to
+from mcsim.estimation.lag_rules import up_to
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal import polynomials
 from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression, inflation, regression
-from mcsim.statistics import declarations
 from mcsim.statistics.base import BaseTest, Fit, Null, by_replication
-from mcsim.statistics.support import in_blocks, remarks
+from mcsim.statistics.support import hegy_regression, in_blocks, remarks
+from mcsim.statistics.support.with_lags import WithLags
 
 # Crowded roots cost a kernel a relative error of about 1e-13 times their inflation. Beyond this
 # one, QR does every replication.
@@ -40,7 +37,7 @@ class FitsByOrder(NamedTuple):
     rows: int  # of the common sample
 
 
-class AugmentedTest(BaseTest):
+class AugmentedTest(WithLags):
     """A subclass defines ``test_tails`` and ``fit_with``, and ``kernel_with`` to be fast.
 
     Lag rules compare orders on a common sample; the chosen one is refitted on its own.
@@ -48,14 +45,6 @@ class AugmentedTest(BaseTest):
 
     null_in_brief: ClassVar[str] = "a unit root"
     has_robust_form: ClassVar[bool] = True
-
-    deterministic: Deterministic = declarations.deterministic()
-    lags: Lags = declarations.lags()
-    max_lags: Count | None = declarations.max_lags()
-
-    def test_tails(self) -> dict[str, Tail]:
-        """Its ``tails``, but for the statistic "lags" that a rule adds."""
-        raise NotImplementedError
 
     def fit_with(self, x: np.ndarray, lags: tuple[int, ...], scale: float) -> Fit:
         """The NumPy path with given lags, on the output of ``series`` divided by ``scale``."""
@@ -93,51 +82,15 @@ class AugmentedTest(BaseTest):
         names = None if has_all_roots else tuple(map(freq.name, self.roots()))
         return UnitRoots(period=self.period, nobs=self.nobs, frequencies=names)
 
-    def tails(self) -> dict[str, Tail]:
-        return {**self.test_tails(), "lags": "none"} if self.has_rule() else self.test_tails()
-
     def fewest_observations(self) -> int:
         levels = freq.degree(self.roots())
-        terms = det.count(self.deterministic, self.period)
-        rows = max(levels + terms + 1, det.fewest_rows(self.deterministic, self.period))
-        return max(levels + rows, 2 * self.period)
-
-    def has_rule(self) -> bool:
-        """Whether a rule chooses the lags."""
-        return isinstance(self.lags, str)
-
-    def longest_lag(self) -> int:
-        """The longest lag that can be used. A rule's default is Schwert's, if the sample allows."""
-        if not self.has_rule():
-            return max(self._given_lags(), default=0)
-        if self.max_lags is not None:
-            return self.max_lags
-        spare = self.nobs - self.fewest_observations()
-        return lag_rules.default_longest(self.nobs, spare)
-
-    def most_lags(self) -> int:
-        """How many lags can be regressors: fewer than the longest, if a list has gaps."""
-        return len(self.lags) if isinstance(self.lags, tuple) else self.longest_lag()
+        return hegy_regression.fewest_observations(levels, self.deterministic, self.period)
 
     def width(self) -> int:
         return freq.degree(self.roots()) + self.longest_lag()
 
-    def settings_on_data(self) -> dict[str, Any]:
-        resolved = {"max_lags": self.longest_lag()} if self.has_rule() else {}
-        return {**super().settings_on_data(), **resolved}
-
-    def idle_options(self) -> dict[str, str]:
-        return declarations.idle_max_lags(self.lags, self.max_lags)
-
-    def variables(self) -> dict[str, float]:
-        return {**super().variables(), "lags": self.longest_lag()}
-
     def null(self) -> Null:
-        test = self if self.has_rule() else self.model_copy(update={"max_lags": None})
-        return Null(self.null_process(), test)
-
-    def at_length(self, nobs: int) -> BaseTest:
-        return self.replace(nobs=nobs, lags=0)
+        return Null(self.null_process(), self.without_idle_options())
 
     def includes(self, other: BaseTest) -> bool:
         return isinstance(other, AugmentedTest) and self._spelled_out() == other._spelled_out()
@@ -199,8 +152,7 @@ class AugmentedTest(BaseTest):
         following_lags = [lag + 1 for lag in seasonal_lags]
         lags = sorted({1, 2, *seasonal_lags, *following_lags})
         # In a short sample the longest give way, until half of the spare rows are left.
-        spare = self.nobs - self.fewest_observations()
-        while lags and (lags[-1] + len(lags) > spare / 2 or lags[-1] > limits.MAX_LAGS):
+        while lags and (lags[-1] + len(lags) > self.spare() / 2 or lags[-1] > limits.MAX_LAGS):
             lags.pop()
         return self.replace(lags=tuple(lags) or 0, max_lags=None)
 
@@ -215,12 +167,13 @@ class AugmentedTest(BaseTest):
     def fit(self, y: np.ndarray) -> Fit:
         y, scale = least_squares.scaled(y)
         x = least_squares.residuals(self.terms(), self.period, self.series(y), y)
-        lags = self._choose(self.series_for_rule(y, x)) if self.has_rule() else self._given_lags()
+        lags = (
+            self._choose(self.series_for_rule(y, x)) if self.has_rule() else self.candidate_lags()
+        )
         fit = self.fit_with(x, lags, scale)
         if self.has_rule():
             fit.statistic["lags"] = len(lags)
-        are_listed = isinstance(self.lags, tuple) or self.lags == "subset"
-        return replace(fit, lags_are_listed=are_listed)
+        return replace(fit, lags_are_listed=self.lags_are_listed())
 
     def columns(self, x: np.ndarray, lags: tuple[int, ...]) -> np.ndarray:
         """The level regressors, the lags and the regressand, net of the deterministic terms."""
@@ -243,7 +196,7 @@ class AugmentedTest(BaseTest):
             return super().kernel(y)
         x = self.series(y)
         if not self.has_rule():
-            design = self.design(x.shape[1], self._given_lags())
+            design = self.design(x.shape[1], self.candidate_lags())
             every_lag = np.ones((len(x), len(design.lags), LANES))
             return self.kernel_with(x, design, every_lag)
         longest, subsets = self._choose_in_blocks(self.series_for_rule(y, x))
@@ -260,10 +213,6 @@ class AugmentedTest(BaseTest):
         values[-1] = longest if subsets is None else subsets.sum(axis=1).ravel()
         values[:, np.isnan(longest)] = np.nan
         return values
-
-    def _given_lags(self) -> tuple[int, ...]:
-        assert not isinstance(self.lags, str)
-        return up_to(self.lags) if isinstance(self.lags, int) else self.lags
 
     def _choose(self, x: np.ndarray) -> tuple[int, ...]:
         """The lags that the rule chooses for one series."""
@@ -295,7 +244,7 @@ class AugmentedTest(BaseTest):
 
         With lags=subset, also the marks (block, lag, lane) of the lags that it keeps.
         """
-        design = self.design(x.shape[1], up_to(self.longest_lag()))
+        design = self.design(x.shape[1], self.candidate_lags())
         if self.lags == "subset":
             keep = self._best_subsets(x, design)
             kept_lags = by_replication(keep) * design.lags[:, None]
@@ -310,20 +259,6 @@ class AugmentedTest(BaseTest):
     def _fits_by_order(self, x: np.ndarray, design: Regression) -> FitsByOrder:
         rss, drift = in_blocks.fits_by_order(x, design, with_drift=self.lags == "maic")
         return FitsByOrder(by_replication(rss), by_replication(drift), x.shape[1] - design.reach)
-
-    @model_validator(mode="after")
-    def _check_lags(self) -> Self:
-        longest = self.longest_lag()
-        spare = self.nobs - self.fewest_observations()
-        # The longest lag sets the rows that are lost, and each lag is also a regressor.
-        if longest + self.most_lags() > spare or longest > limits.MAX_LAGS:
-            asked = f"max_lags={self.max_lags}" if self.has_rule() else f"lags={self.lags}"
-            raise SampleSizeError(
-                f"{asked} is too large for {self.nobs} observations with period {self.period} and "
-                f"deterministic={self.deterministic}: the maximum order is "
-                f"{min(spare // 2, limits.MAX_LAGS)}."
-            )
-        return self
 
 
 def _stationary_polynomial(lags: tuple[int, ...], coefficients: np.ndarray) -> np.ndarray:

@@ -2,23 +2,19 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from mcsim.core import limits
-from mcsim.core.errors import ConfigError, DegenerateSeriesError, SampleSizeError
-from mcsim.core.options import Count, Deterministic
+from mcsim.core.errors import ConfigError, DegenerateSeriesError
 from mcsim.distributions.tally import MAX_STATISTICS
-from mcsim.estimation import lag_rules
-from mcsim.estimation.lag_rules import Lags
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
-from mcsim.statistics import declarations
-from mcsim.statistics.base import BaseTest, Fit, Null
+from mcsim.statistics.base import Fit, Null
 from mcsim.statistics.declarations import option
 from mcsim.statistics.support.several import SeveralSeriesTest
+from mcsim.statistics.support.with_lags import WithLags
 
 
 @dataclass(frozen=True)
@@ -31,19 +27,12 @@ class CointegrationFit(Fit):
     lags_at: dict[str, tuple[int, ...]] = field(default_factory=dict)
 
 
-class CointegrationTest(SeveralSeriesTest):
+class CointegrationTest(WithLags, SeveralSeriesTest):
     null_in_brief: ClassVar[str] = "no cointegration"
 
-    deterministic: Deterministic = declarations.deterministic()
-    lags: Lags = declarations.lags()
-    max_lags: Count | None = declarations.max_lags()
     frequencies: freq.FrequencyNames = option(
         None, "those to test, by default all; the others keep their unit roots"
     )
-
-    def lag_cost(self) -> int:
-        """The regressors that each lag adds to an equation."""
-        return 1
 
     def drift_in_words(self) -> str:
         """For a result, since the drift changes the null distribution."""
@@ -53,24 +42,6 @@ class CointegrationTest(SeveralSeriesTest):
 
     def roots(self) -> freq.Frequencies:
         return freq.select(self.period, self.frequencies)
-
-    def has_rule(self) -> bool:
-        return isinstance(self.lags, str)
-
-    def candidate_lags(self) -> tuple[int, ...]:
-        """Those that are given, or all that a rule tries."""
-        if isinstance(self.lags, tuple):
-            return self.lags
-        if isinstance(self.lags, int):
-            return lag_rules.up_to(self.lags)
-        if self.max_lags is not None:
-            return lag_rules.up_to(self.max_lags)
-        # The default is written for one series, in which a lag costs two observations.
-        spare = 2 * self._largest_order()
-        return lag_rules.up_to(lag_rules.default_longest(self.nobs, spare))
-
-    def longest_lag(self) -> int:
-        return max(self.candidate_lags(), default=0)
 
     def null(self) -> Null | None:
         count = len(self.tails())
@@ -82,40 +53,16 @@ class CointegrationTest(SeveralSeriesTest):
         return super().null()
 
     def without_idle_options(self) -> Self:
-        """The same test, spelled so that one simulated null serves every spelling."""
-        defaults: dict[str, Any] = {} if self.has_rule() else {"max_lags": None}
-        if self.roots() == freq.of_period(self.period):
-            defaults["frequencies"] = None
-        return self.model_copy(update=defaults)
+        test = super().without_idle_options()
+        has_all_roots = self.roots() == freq.of_period(self.period)
+        return test.model_copy(update={"frequencies": None}) if has_all_roots else test
 
-    def settings_on_data(self) -> dict[str, Any]:
-        resolved = {"max_lags": self.longest_lag()} if self.has_rule() else {}
-        return {**super().settings_on_data(), **resolved}
-
-    def idle_options(self) -> dict[str, str]:
-        return declarations.idle_max_lags(self.lags, self.max_lags)
-
-    def variables(self) -> dict[str, float]:
-        return {**super().variables(), "lags": self.longest_lag()}
-
-    def at_length(self, nobs: int) -> BaseTest:
-        return self.replace(nobs=nobs, lags=0)
-
-    def _largest_order(self) -> int:
-        spare = self.nobs - self.fewest_observations()
-        return min(spare // (1 + self.lag_cost()), limits.MAX_LAGS)
+    def sample_in_words(self) -> str:
+        return f"{self.series} series of {super().sample_in_words()}"
 
     @model_validator(mode="after")
-    def _check_lags(self) -> Self:
+    def _check_frequencies(self) -> Self:
         self.roots()  # raises if a frequency is not one of the period's
-        needed = self.longest_lag() + self.lag_cost() * len(self.candidate_lags())
-        if self.fewest_observations() + needed > self.nobs or self.longest_lag() > limits.MAX_LAGS:
-            asked = f"max_lags={self.max_lags}" if self.has_rule() else f"lags={self.lags}"
-            raise SampleSizeError(
-                f"{asked} is too large for {self.series} series of {self.nobs} observations with "
-                f"period {self.period} and deterministic={self.deterministic}: the maximum order "
-                f"is {self._largest_order()}."
-            )
         return self
 
 

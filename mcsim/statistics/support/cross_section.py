@@ -37,7 +37,7 @@ def fit(test: Hegy, y: np.ndarray, mean: np.ndarray) -> Fit:
     """One unit, in NumPy."""
     y, scale = least_squares.scaled(y)
     x = least_squares.residuals(test.deterministic, test.period, y, y)
-    lags = _candidates(test)
+    lags = test.candidate_lags()
     if test.has_rule():
         full = _solve(test, x, mean, lags, levels_last=False)
         common_and_levels = 2 * test.period + 1  # both series' levels, and the mean's difference
@@ -55,7 +55,7 @@ def fit(test: Hegy, y: np.ndarray, mean: np.ndarray) -> Fit:
     statistic = named(test.test_tails(), values)
     if test.has_rule():
         statistic["lags"] = len(lags)
-    are_listed = isinstance(test.lags, tuple)
+    are_listed = test.lags_are_listed()
     return Fit(statistic, rows, solution.residuals * scale, lags=lags, lags_are_listed=are_listed)
 
 
@@ -78,10 +78,6 @@ def _solve(
         ) from None
 
 
-def _candidates(test: Hegy) -> tuple[int, ...]:
-    return test.lags if isinstance(test.lags, tuple) else up_to(test.longest_lag())
-
-
 def _by_order(by_dropped: np.ndarray) -> np.ndarray:
     """From a row for each number of last regressors that are dropped, one for each lag order."""
     return by_dropped[::-2]  # an order has two regressors
@@ -89,7 +85,7 @@ def _by_order(by_dropped: np.ndarray) -> np.ndarray:
 
 def _orders(test: Hegy, rss: np.ndarray) -> np.ndarray:
     """The rule's choice from ``rss`` (order, replication), where each order adds two regressors."""
-    design = test.design(test.nobs, _candidates(test))
+    design = test.design(test.nobs, test.candidate_lags())
     rows = test.nobs - design.reach
     freedom = design.freedom - test.period - 1  # less the mean's levels and its difference
     if test.lags != "t":
@@ -105,7 +101,7 @@ def kernel(test: Hegy, panels: np.ndarray) -> np.ndarray:
     """From (block, unit, time, lane) to (statistic, block · unit · lane), or NaN."""
     y = panels.reshape(-1, test.nobs, LANES)
     means = panels.mean(axis=1)
-    lags = _candidates(test)
+    lags = test.candidate_lags()
     if not test.has_rule():
         return _statistics(test, y, means, lags)
     no_statistics = np.zeros(0, np.int64)

@@ -6,12 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from mcsim.estimation import least_squares
+from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 
 
 class Fitted(NamedTuple):
     statistics: list[float]
     solution: least_squares.Solution
+
+
+def fewest_observations(levels: int, deterministic: str, period: int) -> int:
+    """For the regression on so many ``levels`` and no lags."""
+    terms = det.count(deterministic, period)
+    rows = max(levels + terms + 1, det.fewest_rows(deterministic, period))
+    return max(levels + rows, 2 * period)
 
 
 def coefficient_names(roots: freq.Frequencies, lags: tuple[int, ...]) -> list[str]:
