@@ -14,7 +14,6 @@ from mcsim.estimation.lag_rules import Lags
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.aggregation import sources
-from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression, inflation
 from mcsim.statistics.base import BaseTest, Fit, by_replication, named
 from mcsim.statistics.declarations import option
@@ -173,12 +172,11 @@ class Hegy(WithRegressors, AugmentedTest):
         basis = regressors.basis_in_blocks(self._regressors, self.deterministic, self.period, rows)
         return design._replace(exog=basis, freedom=design.freedom - basis.shape[1])
 
-    def packed(self, pack: in_blocks.Pack) -> Self:
+    def for_members(self, members: in_blocks.Members) -> Self:
         exog = self._regressors
         if exog is None or regressors.are_fixed(exog):
             return self
-        packed = pack(np.ascontiguousarray(exog).reshape(len(exog), -1, LANES))
-        return self.given(packed.reshape(-1, *exog.shape[1:]))
+        return self.given(in_blocks.packed(exog, members))
 
     def fit(self, y: np.ndarray) -> Fit:
         fit = super().fit(y)

@@ -25,7 +25,7 @@ from mcsim.statistics.support.cointegration import (
     refuse_collinear,
     scaled_columns,
 )
-from mcsim.statistics.support.in_blocks import groups
+from mcsim.statistics.support.in_blocks import Members, packed, refitted
 
 KINDS = ("trace", "max")
 _RULES = ("aic", "bic", "hqc")
@@ -218,13 +218,11 @@ class SeasonalJohansen(CointegrationTest):
         pivots = np.empty((len(y), len(full.lags) + 1, self.series, LANES))
         residual_sizes(y, *_moment_arguments(full), pivots)
         orders = self._chosen_orders(_replications_last(pivots), full.rows)
-        values = np.full((len(self.tails()), len(orders)), np.nan)
-        for order, members, pack in groups(orders):
-            packed = pack(y.reshape(len(y), -1, LANES)).reshape(-1, *y.shape[1:])
-            found = self._kernel_with(packed, self._system(lag_rules.up_to(order)))
-            values[:-1, members] = found[:, : len(members)]
-        values[-1] = orders
-        return values
+
+        def fit(order: int, members: Members) -> np.ndarray:
+            return self._kernel_with(packed(y, members), self._system(lag_rules.up_to(order)))
+
+        return refitted(orders, len(self.test_tails()), fit)
 
     def _kernel_with(self, y: np.ndarray, system: System) -> np.ndarray:
         from mcsim.kernels.reduced_rank import eigenvalues

@@ -21,7 +21,7 @@ from mcsim.statistics.base import Input, Null, Nulls, by_replication
 from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy, plain_hegy
 from mcsim.statistics.support import factors as model
-from mcsim.statistics.support.in_blocks import groups
+from mcsim.statistics.support.in_blocks import groups, packed
 from mcsim.statistics.support.with_lags import LagOptions
 
 Output = Literal["criteria", "trace_r2", "factors", "errors", "observed", "true_errors"]
@@ -179,10 +179,9 @@ class SeasonalPanic(LagOptions):
 
         counts = _unless_failed(np.zeros((len(self.unit_test().test_tails()), 1)), chosen)
         terms = det.terms(self.deterministic, self.period, self.nobs)
-        for count, members, pack in groups(chosen):
+        for count, members in groups(chosen):
             if count > 0:
-                flat = np.ascontiguousarray(factors[:, :count]).reshape(len(factors), -1, LANES)
-                leading = pack(flat).reshape(-1, count, self.nobs, LANES)
+                leading = packed(factors[:, :count], members)
                 turned = np.empty_like(leading)
                 rotate(leading, terms, turned)
                 found = model.nonstationary_count(self._pvalues(turned, nulls), self.level, axis=2)

@@ -25,7 +25,7 @@ from mcsim.statistics.base import BaseTest, Null, Nulls
 from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy, statistic_at
 from mcsim.statistics.support import remarks
-from mcsim.statistics.support.in_blocks import groups
+from mcsim.statistics.support.in_blocks import groups, packed
 from mcsim.statistics.support.with_lags import LagOptions
 
 # A simulation needs the null of every subset of the first stage's frequencies.
@@ -202,12 +202,11 @@ class SequentialHegy(LagOptions, _Stages):
         every = freq.of_period(self.period)
         rejected = np.ones((len(every), len(y) * LANES))  # a root that is removed is rejected
         rejected[:, np.isnan(codes)] = np.nan
-        for code, members, pack in groups(codes):
+        for code, members in groups(codes):
             if code > 0:
                 test = self.second_stage(compress(coarse, remains[:, members[0]]))
-                second = _rejections(
-                    test, pack(y)[:, -test.nobs :], self.level, nulls[f"second {code}"]
-                )
+                series = packed(y, members)[:, -test.nobs :]
+                second = _rejections(test, series, self.level, nulls[f"second {code}"])
                 rows = np.array([every.index(frequency) for frequency in test.roots()])
                 rejected[np.ix_(rows, members)] = second[:, : len(members)]
         return rejected

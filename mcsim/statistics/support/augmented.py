@@ -19,6 +19,7 @@ from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression, inflation, regression
 from mcsim.statistics.base import BaseTest, Fit, Null, by_replication
 from mcsim.statistics.support import hegy_regression, in_blocks, remarks
+from mcsim.statistics.support.in_blocks import packed
 from mcsim.statistics.support.with_lags import WithLags
 
 # Crowded roots cost a kernel a relative error of about 1e-13 times their inflation. Beyond this
@@ -73,8 +74,8 @@ class AugmentedTest(WithLags):
         """What a lag rule is run on, where ``x`` is the ``series`` of ``y``."""
         return x
 
-    def packed(self, pack: in_blocks.Pack) -> Self:
-        """This test, for the replications that ``pack`` picks."""
+    def for_members(self, members: in_blocks.Members) -> Self:
+        """This test, for these replications once they are packed."""
         return self
 
     def null_process(self) -> Arma:
@@ -200,18 +201,15 @@ class AugmentedTest(WithLags):
             every_lag = np.ones((len(x), len(design.lags), LANES))
             return self.kernel_with(x, design, every_lag)
         longest, subsets = self._choose_in_blocks(self.series_for_rule(y, x))
-        values = np.empty((len(self.tails()), len(longest)))  # the last row is the number of lags
-        for order, members, pack in in_blocks.largest_first(longest):
-            lags = up_to(order)
+
+        def fit(order: int, members: in_blocks.Members) -> np.ndarray:
             keep = np.ones((len(x), order, LANES)) if subsets is None else subsets[:, :order].copy()
-            if len(members) > in_blocks.NEARLY_ALL * len(longest):
-                values[:-1] = self.kernel_with(x, self.design(x.shape[1], lags), keep)
-            else:
-                design = self.packed(pack).design(x.shape[1], lags)
-                found = self.kernel_with(pack(x), design, pack(keep))
-                values[:-1, members] = found[:, : len(members)]
-        values[-1] = longest if subsets is None else subsets.sum(axis=1).ravel()
-        values[:, np.isnan(longest)] = np.nan
+            design = self.for_members(members).design(x.shape[1], up_to(order))
+            return self.kernel_with(packed(x, members), design, packed(keep, members))
+
+        values = in_blocks.refitted(longest, len(self.test_tails()), fit)
+        if subsets is not None:  # their number is less than the longest
+            values[-1] = subsets.sum(axis=1).ravel()
         return values
 
     def _choose(self, x: np.ndarray) -> tuple[int, ...]:

@@ -10,10 +10,9 @@ from scipy.special import chdtri
 from mcsim.core.errors import DegenerateSeriesError
 from mcsim.estimation import lag_rules, least_squares
 from mcsim.estimation.lag_rules import up_to
-from mcsim.seasonal import buffers
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
-from mcsim.seasonal.blocks import LANES, block_count
+from mcsim.seasonal.blocks import LANES
 from mcsim.statistics.base import Fit, by_replication, named
 from mcsim.statistics.hegy import Hegy
 from mcsim.statistics.support import hegy_regression, in_blocks
@@ -110,28 +109,19 @@ def kernel(test: Hegy, panels: np.ndarray) -> np.ndarray:
     rss = _by_order(np.cumsum(last_row[::-1] ** 2, axis=0))
     orders = np.where(np.isnan(rss[0]), np.nan, _orders(test, rss))
 
-    values = np.empty((len(test.tails()), len(orders)))
-    for order, members, pack in in_blocks.largest_first(orders):
-        if len(members) > in_blocks.NEARLY_ALL * len(orders):
-            values[:-1] = _statistics(test, y, means, up_to(order))
-        else:
-            found = _statistics(test, pack(y), _means_for(members, means, len(y)), up_to(order))
-            values[:-1, members] = found[:, : len(members)]
-    values[-1] = orders
-    values[:, np.isnan(orders)] = np.nan
-    return values
+    def refit(order: int, members: in_blocks.Members) -> np.ndarray:
+        own_means = in_blocks.packed(means, _panels_of(members, units=panels.shape[1]))
+        return _statistics(test, in_blocks.packed(y, members), own_means, up_to(order))
+
+    return in_blocks.refitted(orders, len(test.test_tails()), refit)
 
 
-def _means_for(members: np.ndarray, means: np.ndarray, blocks: int) -> np.ndarray:
-    """The mean of each member's panel, packed as the members of these ``blocks`` of units are."""
-    from mcsim.kernels.lag_selection import gather
-
+def _panels_of(members: in_blocks.Members, units: int) -> in_blocks.Members:
+    """The replication of the panel that each of these series is a unit of."""
+    if members is None:
+        return None
     block, lane = np.divmod(members, LANES)
-    units = blocks // len(means)
-    panel_replications = block // units * LANES + lane
-    packed = buffers.empty(block_count(len(members)), *means.shape[1:])
-    gather(means, panel_replications, packed)
-    return packed
+    return block // units * LANES + lane
 
 
 def _statistics(test: Hegy, y: np.ndarray, means: np.ndarray, lags: tuple[int, ...]) -> np.ndarray:

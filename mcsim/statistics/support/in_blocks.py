@@ -1,6 +1,7 @@
 """The unit-root regression on blocks of replications, by the kernel that suits its size.
 
-Every function here takes and returns blocks, (block, row, lane). NaN marks a loss of precision.
+Blocks are (block, row, lane), and NaN marks a loss of precision. Replications that go different
+ways, as by their lag orders, are packed into new blocks for each.
 """
 
 from collections.abc import Callable, Iterator
@@ -12,12 +13,12 @@ from mcsim.seasonal import buffers
 from mcsim.seasonal.blocks import LANES, LONG_PERIOD, block_count, from_blocks
 from mcsim.seasonal.regression import Regression
 
-# It copies some replications, from wherever they are, into new blocks of their own.
-Pack = Callable[[np.ndarray], np.ndarray]
+# The numbers of some replications, or None for all of them.
+Members = np.ndarray | None
 
 _MOST_INFLATION = 1e4  # beyond it the two kinds of kernel no longer agree to ten digits
 # With more than this share of the replications in a group, packing it costs more than it saves.
-NEARLY_ALL = 0.75
+_NEARLY_ALL = 0.75
 # The Wald statistic of all levels but the first, that of all levels, and the error variance.
 SUMMARY_ROWS = 3
 
@@ -44,7 +45,7 @@ def statistics(
     has_gaps = drops_lags or design.reach > len(design.filters) + len(design.lags)
     marks = keep if has_gaps else keep[:, :0].copy()  # no rows mean every lag up to the longest
     long_periods.statistics(x, design, widths, marks, out)
-    _redo(out, lambda pack, new: unit_root.statistics(pack(x), design, widths, pack(keep), new))
+    _redo(out, lambda x, keep, new: unit_root.statistics(x, design, widths, keep, new), x, keep)
     return out
 
 
@@ -56,7 +57,7 @@ def fits_by_order(x: np.ndarray, design: Regression, with_drift: bool) -> list[n
     out = np.zeros((len(x), 2 * orders if with_drift else orders, LANES))
     if _is_long(design):
         long_periods.fits_by_order(x, design, out)
-        _redo(out, lambda pack, new: lag_selection.fits_by_order(pack(x), design, new))
+        _redo(out, lambda x, new: lag_selection.fits_by_order(x, design, new), x)
     else:
         lag_selection.fits_by_order(x, design, out)
     return [out[:, :orders], out[:, orders:]]
@@ -70,33 +71,47 @@ def best_subset(x: np.ndarray, design: Regression) -> np.ndarray:
     keep = np.empty((len(x), len(design.lags), LANES))
     if _is_long(design):
         long_periods.eliminate(x, design, bounds, keep)
-        _redo(keep, lambda pack, new: lag_selection.eliminate(pack(x), design, bounds, new))
+        _redo(keep, lambda x, new: lag_selection.eliminate(x, design, bounds, new), x)
     else:
         lag_selection.eliminate(x, design, bounds, keep)
     return keep
 
 
-def groups(labels: np.ndarray) -> Iterator[tuple[int, np.ndarray, Pack]]:
-    """Each label but NaN, its replications, and a function that packs these into new blocks."""
+def groups(labels: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    """Each label but NaN, and the replications that have it."""
     for label in np.unique(labels[~np.isnan(labels)]):
-        members = np.flatnonzero(labels == label)
-        yield int(label), members, _packer(members)
+        yield int(label), np.flatnonzero(labels == label)
 
 
-def largest_first(labels: np.ndarray) -> list[tuple[int, np.ndarray, Pack]]:
-    """The ``groups`` by size, so that one which is run on all replications overwrites no other."""
-    return sorted(groups(labels), key=lambda group: -len(group[1]))
-
-
-def _packer(members: np.ndarray) -> Pack:
+def packed(blocks: np.ndarray, members: Members) -> np.ndarray:
+    """These replications of an array (block, ..., lane), in new blocks of their own."""
     from mcsim.kernels.lag_selection import gather
 
-    def pack(blocks: np.ndarray) -> np.ndarray:
-        packed = buffers.empty(block_count(len(members)), *blocks.shape[1:])
-        gather(blocks, np.ascontiguousarray(members), packed)
-        return packed
+    if members is None:
+        return blocks
+    rows = np.ascontiguousarray(blocks).reshape(len(blocks), -1, LANES)
+    out = buffers.empty(block_count(len(members)), *rows.shape[1:])
+    gather(rows, members, out)
+    return out.reshape(len(out), *blocks.shape[1:])
 
-    return pack
+
+def refitted(
+    orders: np.ndarray, count: int, fit: Callable[[int, Members], np.ndarray]
+) -> np.ndarray:
+    """``count`` statistics of each replication at its own lag order, and a last row of the orders.
+
+    ``fit(order, members)`` gives (statistic, replication) for those members, once ``packed``.
+    """
+    values = np.empty((count + 1, len(orders)))
+    # The largest group is first, so that if it is run on all replications it overwrites no other.
+    for order, members in sorted(groups(orders), key=lambda group: -len(group[1])):
+        if len(members) > _NEARLY_ALL * len(orders):
+            values[:-1] = fit(order, None)
+        else:
+            values[:-1, members] = fit(order, members)[:, : len(members)]
+    values[-1] = orders
+    values[:, np.isnan(orders)] = np.nan
+    return values
 
 
 def _is_long(design: Regression) -> bool:
@@ -105,10 +120,10 @@ def _is_long(design: Regression) -> bool:
     return len(design.filters) >= LONG_PERIOD and design.inflation < _MOST_INFLATION
 
 
-def _redo(out: np.ndarray, fill: Callable[[Pack, np.ndarray], None]) -> None:
+def _redo(out: np.ndarray, fill: Callable[..., None], *inputs: np.ndarray) -> None:
     """Give the replications that have NaN to the cubic kernel, which goes on for longer."""
     members = np.flatnonzero(np.isnan(out).any(axis=1))
     if len(members):
         new = np.zeros((block_count(len(members)), *out.shape[1:]))
-        fill(_packer(members), new)
+        fill(*(packed(blocks, members) for blocks in inputs), new)
         out[members // LANES, :, members % LANES] = from_blocks(new)[: len(members)]
