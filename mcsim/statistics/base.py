@@ -2,7 +2,7 @@
 
 A new test sets ``name`` to that of its module, declares its options with ``option``, and defines
 ``tails``, ``fit`` and ``null``. That is enough for every command. A ``kernel`` makes it fast, and
-``check_test`` holds the two equal.
+``check_test`` holds the two equal. ``support.batched`` makes both of one method on ``mcsim.batch``.
 
 A kernel takes "blocks": arrays (block, ..., lane), in which each of a block's 16 lanes is one
 replication. A test's ``evaluate`` returns an array (statistic, replication).
@@ -26,6 +26,7 @@ from mcsim.distributions.base import TESTED, Distribution, Tail
 from mcsim.distributions.empirical import Empirical
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics import declarations
+from mcsim.statistics.support import remarks
 from mcsim.statistics.support.remarks import RootStatistics, Seen
 
 # The simulated null distributions of a test's prerequisites: by their key, then by statistic.
@@ -240,12 +241,18 @@ class BaseTest(Component):
         return True
 
     def cautions(self, seen: Seen) -> list[str]:
-        """Why its p-values may mislead for the data that it has seen, and what to call instead."""
-        return []
+        """Why its p-values may mislead for the data that it has seen, and what to call instead.
+
+        A test that has ``root_statistics`` gets those of any unit-root test.
+        """
+        roots, remedy = self.root_statistics(), remarks.second_opinion(self.period)
+        lags = getattr(self, "lags", 0)
+        return remarks.of_unit_root_test(seen, roots, remedy, lags) if any(roots) else []
 
     def hints(self, seen: Seen) -> list[str]:
         """What else a user should know of these data, although the p-values stand."""
-        return []
+        terms = getattr(self, "deterministic", None)
+        return remarks.of_omitted_trend(seen, terms, self.root_statistics()) if terms else []
 
     def robust_form(self) -> "BaseTest":
         """The test that ``method=robust`` applies, under a fitted model with seasonal roots."""

@@ -9,18 +9,16 @@ import numpy as np
 from pydantic import model_validator
 
 from mcsim.core.errors import ConfigError, DegenerateSeriesError, naming
-from mcsim.dgps.bootstrap import Bootstrap, Scheme
-from mcsim.dgps.joint_bootstrap import JointBootstrap
+from mcsim.dgps.bootstrap import Scheme
 from mcsim.dgps.unit_roots import UnitRoots
 from mcsim.distributions.base import Tail
-from mcsim.estimation import least_squares
 from mcsim.estimation.lag_rules import Lags
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics import declarations
 from mcsim.statistics.base import Fit, Null
 from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy, plain_hegy
-from mcsim.statistics.support import cross_section, hegy_regression, remarks
+from mcsim.statistics.support import cross_section, hegy_regression, recolouring, remarks
 from mcsim.statistics.support.several import SeveralSeriesTest
 from mcsim.statistics.support.with_lags import WithLags
 
@@ -129,17 +127,4 @@ class PanelHegy(WithLags, SeveralSeriesTest):
         return drift + remarks.of_pooled_units(seen, self.lags, self.allows)
 
     def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
-        test = self.unit_test()
-        y = least_squares.scaled(y)[0]
-        fits = [test.fit(series) for series in y.T]
-        rows = min(fit.rows for fit in fits)
-        processes = []
-        for series, fit in zip(y.T, fits, strict=True):
-            (null,) = test.bootstraps(series, scheme)
-            process = null.dgp
-            assert isinstance(process, Bootstrap)
-            # A unit's scale is its weight in the cross-section mean.
-            residuals = fit.residuals.std() * np.array(process.residuals[-rows:])
-            processes.append(process.model_copy(update={"residuals": tuple(residuals)}))
-        dgp = JointBootstrap(period=self.period, nobs=self.nobs, processes=tuple(processes))
-        return [Null(dgp, self)]
+        return [Null(recolouring.of_panel(self.unit_test(), y, scheme), self)]

@@ -16,7 +16,7 @@ from mcsim.seasonal.regression import regression
 from mcsim.statistics import declarations
 from mcsim.statistics.base import FEWEST_ROWS, BaseTest, Fit, Null, by_replication, named
 from mcsim.statistics.hegy import Hegy
-from mcsim.statistics.support import remarks
+from mcsim.statistics.support import recolouring, remarks
 
 
 class SeasonalVarianceRatio(BaseTest):
@@ -50,20 +50,11 @@ class SeasonalVarianceRatio(BaseTest):
         return Null(UnitRoots(period=self.period, nobs=self.nobs), self)
 
     def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
-        """HEGY's, whose lags carry the short-run dynamics into the samples."""
-        hegy = Hegy.checked({**dict(self), "lags": "bic"})
-        return [Null(null.dgp, self) for null in hegy.bootstraps(y, scheme)]
+        return recolouring.bootstraps(self, y, scheme)
 
     def root_statistics(self) -> remarks.RootStatistics:
         seasonal = ["VR_seasonal"] if self.period > 1 else []
         return remarks.RootStatistics.by_frequency(["VR_0"], seasonal)
-
-    def cautions(self, seen: remarks.Seen) -> list[str]:
-        remedy = remarks.second_opinion(self.period)
-        return remarks.of_unit_root_test(seen, self.root_statistics(), remedy)
-
-    def hints(self, seen: remarks.Seen) -> list[str]:
-        return remarks.of_omitted_trend(seen, self.deterministic, self.root_statistics())
 
     def fit(self, y: np.ndarray) -> Fit:
         y, _ = least_squares.scaled(y)

@@ -165,9 +165,6 @@ class SequentialHegy(LagOptions, _Stages):
         remedy = remarks.second_opinion(self.period)
         return remarks.of_unit_root_test(seen, self.root_statistics(), remedy, reach)
 
-    def hints(self, seen: remarks.Seen) -> list[str]:
-        return remarks.of_omitted_trend(seen, self.deterministic, self.root_statistics())
-
     def tails(self) -> dict[str, Tail]:
         return {f"reject_{name}": "decision" for name in self.reported()}
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -13,17 +14,14 @@ from mcsim.core.components import SAMPLE_KEYS
 from mcsim.core.errors import ConfigError, DataError, suggest
 from mcsim.core.functions import Failures, UserFunction
 from mcsim.core.plugins import Plugin
-from mcsim.dgps.base import BATCH_REPS, Draws, Sample
+from mcsim.dgps.base import Draws, Sample
 from mcsim.distributions.base import Tail
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics.base import BaseTest, Fit, Input, Null, Nulls
 from mcsim.statistics.declarations import option
-from mcsim.statistics.support import returned
+from mcsim.statistics.support import returned, vectorized
 
 _PYTHON_EFFORT = 200_000  # of one call; it gives a default null 20,000 replications at most
-# The most of reps × nobs × period in a batch, since a seasonal regression has about a column for
-# each season. Such columns then take 128 MB.
-_BATCH_VALUES = 2**24
 _COMPARED = 5  # replications of a vectorized function that are also computed alone
 
 
@@ -108,11 +106,7 @@ class UserTest(Plugin, BaseTest):
         return self.nobs if self.vectorized or self.function.is_jitted else _PYTHON_EFFORT
 
     def batch_reps(self) -> int:
-        """It ignores the size of the run, on which the numbers could otherwise depend."""
-        reps = BATCH_REPS if self.vectorized else LANES
-        while reps > LANES and reps * self.nobs * self.period > _BATCH_VALUES:
-            reps //= 2
-        return reps
+        return vectorized.batch_reps(self.period, self.nobs) if self.vectorized else LANES
 
     def apply(self, sample: Sample) -> Fit:
         failures = Failures()
@@ -217,9 +211,8 @@ class UserTest(Plugin, BaseTest):
         return values
 
     def _batched(self, draws: Draws) -> np.ndarray:
-        rng, size = self._generator(draws), self.batch_reps()
-        batches = (draws.part(start, start + size) for start in range(0, draws.reps, size))
-        return np.hstack([self._on_batch(batch, rng) for batch in batches])
+        on_batch = partial(self._on_batch, rng=self._generator(draws))
+        return vectorized.in_batches(draws, self.batch_reps(), on_batch)
 
     def _on_batch(self, batch: Draws, rng: np.random.Generator | None) -> np.ndarray:
         exog = batch.exog if self.wants("exog") else None

@@ -134,9 +134,6 @@ class AugmentedTest(WithLags):
         remedy = remarks.ROBUST if is_offered else remarks.second_opinion(self.period)
         return remarks.of_unit_root_test(seen, self.root_statistics(), remedy, self.lags)
 
-    def hints(self, seen: remarks.Seen) -> list[str]:
-        return remarks.of_omitted_trend(seen, self.deterministic, self.root_statistics())
-
     def robust_form(self) -> BaseTest:
         """A rule's lags stop short of a seasonal moving average, so fixed ones take their place."""
         if not self.has_robust_form:
