@@ -319,8 +319,9 @@ def note_idle_options(tests: Sequence[BaseTest]) -> None:
 
 
 def by_replication(out: np.ndarray) -> np.ndarray:
-    """From a kernel's (block, statistic, lane) to (statistic, replication)."""
-    return out.transpose(1, 0, 2).reshape(out.shape[1], len(out) * LANES)
+    """From a kernel's (block, ..., lane) to (..., replication)."""
+    *inner, lane = range(1, out.ndim)
+    return out.transpose(*inner, 0, lane).reshape(*out.shape[1:-1], len(out) * LANES)
 
 
 def named(names: Any, values: Any) -> dict[str, float]:

@@ -55,5 +55,9 @@ def lags(rules: tuple[str, ...] = RULES, on_data: str = "bic") -> Any:
     return option(0, f"an order, a list, or a rule: {', '.join(rules)}", on_data=on_data)
 
 
+def bandwidth() -> Any:
+    return option("l12", "a number, l0, l4 or l12")
+
+
 def null_reps() -> Any:
     return option(200_000, "replications of each null that it decides by", for_data=False)

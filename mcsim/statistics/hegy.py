@@ -144,7 +144,7 @@ class Hegy(WithRegressors, AugmentedTest):
         return {key: value for key, value in settings.items() if key not in unused}
 
     def test_tails(self) -> dict[str, Tail]:
-        return _tails(self.period, self.frequencies, self.pairs)
+        return hegy_tails(self.period, self.frequencies, self.pairs)
 
     def _is_t_ratio(self) -> np.ndarray:
         return np.array([not name.startswith("F_") for name in self.test_tails()])
@@ -189,11 +189,11 @@ class Hegy(WithRegressors, AugmentedTest):
         own = np.array(list(fit.coefficients.values()))
         return self.with_coefficients(fit, columns[:, -1] - columns[:, :-1] @ own)
 
-    def remarks(self, y: np.ndarray, fit: Fit) -> list[str]:
-        remarks = super().remarks(y, fit)
+    def regressor_cautions(self, y: np.ndarray, fit: Fit) -> list[str]:
+        cautions = super().regressor_cautions(y, fit)
         exog = self._regressors
         if exog is None or self.detrend == "gls":
-            return remarks
+            return cautions
         pvalues = self._pvalues_of_lags(y, exog, fit.lags or ())
         names = [
             f"'{name}'"
@@ -201,12 +201,12 @@ class Hegy(WithRegressors, AugmentedTest):
             if pvalue < _LAGS_LEVEL / len(pvalues)
         ]
         if names:
-            remarks.append(
+            cautions.append(
                 f"The lags of {', '.join(names)} matter too, as they do for an effect on the level "
                 "of the series. Without them the test can reject far too often. Add the lags 1 to "
                 f"{self.nobs - fit.rows} to exog, or use detrend=gls."
             )
-        return remarks
+        return cautions
 
     def _pvalues_of_lags(
         self, y: np.ndarray, exog: np.ndarray, lags: tuple[int, ...]
@@ -309,7 +309,7 @@ def _has_seasonal_root(roots: freq.Frequencies) -> bool:
 
 
 @lru_cache(maxsize=64)
-def _tails(period: int, names: tuple[str, ...] | None, pairs: bool) -> dict[str, Tail]:
+def hegy_tails(period: int, names: tuple[str, ...] | None, pairs: bool) -> dict[str, Tail]:
     roots = freq.select(period, names)  # the cache takes names, since fractions are slow to hash
     tails: dict[str, Tail] = {
         statistic_at(f): "left" if freq.root_count(f) == 1 else "right" for f in roots

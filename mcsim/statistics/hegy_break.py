@@ -17,7 +17,7 @@ from mcsim.seasonal.blocks import LANES, to_blocks
 from mcsim.seasonal.regression import Regression
 from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
 from mcsim.statistics.declarations import option
-from mcsim.statistics.hegy import Hegy, statistic_at
+from mcsim.statistics.hegy import Hegy, hegy_tails
 from mcsim.statistics.support import hegy_regression, remarks
 from mcsim.statistics.support.augmented import AugmentedTest, FitsByOrder
 
@@ -95,12 +95,10 @@ class HegyBreak(AugmentedTest):
         return range(max(first, earliest), min(last, latest) + 1)
 
     def test_tails(self) -> dict[str, Tail]:
-        tails: dict[str, Tail] = {
-            name: "left" if name.startswith("t_") else "right" for name in self._names()
-        }
-        if self.break_after is None:
-            tails |= {DATE_PREFIX + name: "none" for name in self._names()}
-        return tails
+        tails = hegy_tails(self.period, None, pairs=False)
+        if self.break_after is not None:
+            return tails
+        return {**tails, **{DATE_PREFIX + name: "none" for name in tails}}
 
     def fewest_observations(self) -> int:
         return super().fewest_observations() + self._break_terms(0)
@@ -209,8 +207,7 @@ class HegyBreak(AugmentedTest):
         return np.vstack([by_replication(extremes), by_replication(rows_before) + design.reach])
 
     def _names(self) -> list[str]:
-        joint = ["F_seasonal", "F_all"] if self.period > 1 else ["F_all"]
-        return [*map(statistic_at, self.roots()), *joint]
+        return list(hegy_tails(self.period, None, pairs=False))
 
     def _bounds(self, longest_lag: int) -> tuple[int, int]:
         """The earliest and the latest break that the regression has room for."""

@@ -44,7 +44,7 @@ class MultivariateKpss(SeveralSeriesTest):
     takes: ClassVar[Input] = "either"
 
     deterministic: Deterministic = declarations.deterministic()
-    bandwidth: bw.Bandwidth = option("l12", "a number, l0, l4 or l12")
+    bandwidth: bw.Bandwidth = declarations.bandwidth()
     frequencies: freq.FrequencyNames = option(None, "all of the period's, zero included")
     common_roots: Count = option(0, "the most unit roots at a frequency that the null allows")
 
@@ -68,9 +68,9 @@ class MultivariateKpss(SeveralSeriesTest):
                 f"{self.series}: the alternative is that there are more."
             )
         # Below nobs − 2 it depends on the number of series, which a DGP may set later.
-        if self.units or self._lags() >= self.nobs - 2:
+        if self.units or self.truncation() >= self.nobs - 2:
             freedom = self.nobs - det.count(self.deterministic, self.period)
-            check_bandwidth(self, self._lags(), self.nobs, freedom, self.series)
+            check_bandwidth(self, self.truncation(), self.nobs, freedom, self.series)
         return self
 
     def _frequencies(self) -> freq.Frequencies:
@@ -80,7 +80,8 @@ class MultivariateKpss(SeveralSeriesTest):
         """Those of the joint statistic. With common roots each has its own null, so none."""
         return () if self.common_roots else tuple(f for f in self._frequencies() if f != 0)
 
-    def _lags(self) -> int:
+    def truncation(self) -> int:
+        """The bandwidth as a number."""
         return bw.resolve(self.bandwidth, self.nobs)
 
     def fewest_observations(self) -> int:
@@ -121,19 +122,19 @@ class MultivariateKpss(SeveralSeriesTest):
         return freq.degree(self._frequencies()) * per_root * (2 if self.common_roots else 1)
 
     def variables(self) -> dict[str, float]:
-        return {**super().variables(), "bandwidth": self._lags()}
+        return {**super().variables(), "bandwidth": self.truncation()}
 
     def fit(self, y: np.ndarray) -> Fit:
         residuals = self._residuals(y)
         squares = [self._fit_at(residuals, frequency) for frequency in self._frequencies()]
         statistic = named(self.tails(), self._completed(np.array(squares)))
-        return Fit(statistic, self.nobs, bandwidth=self._lags())
+        return Fit(statistic, self.nobs, bandwidth=self.truncation())
 
     def _fit_at(self, residuals: np.ndarray, frequency: Fraction) -> float:
         """The statistic, but for the factor of ``_completed``."""
         cosine, sine = _waves((frequency,), self.nobs)[0]
         scores = (cosine - 1j * sine)[:, None] * residuals
-        factor, partial_sums = bw.bartlett_factor(scores, self._lags())
+        factor, partial_sums = bw.bartlett_factor(scores, self.truncation())
         whitened = np.linalg.solve(factor.T, partial_sums.T)
         # The common roots of the null take the largest singular values.
         smallest = np.linalg.svd(whitened, compute_uv=False)[self.common_roots :]
@@ -158,7 +159,7 @@ class MultivariateKpss(SeveralSeriesTest):
 
     def _completed(self, squares: np.ndarray) -> np.ndarray:
         """The statistics, from each frequency's whitened sum of squares."""
-        values = squares * (self._lags() + 1) / self.nobs
+        values = squares * (self.truncation() + 1) / self.nobs
         summed = len(self._joint_frequencies())
         if not summed:
             return values
@@ -193,7 +194,7 @@ class MultivariateKpss(SeveralSeriesTest):
         terms = det.terms(self.deterministic, self.period, self.nobs)
         waves = _waves(tested, self.nobs)
         traces = np.empty((len(y), len(tested), LANES))
-        whiten(y, terms, waves, _root_counts(tested), self._lags(), traces, products)
+        whiten(y, terms, waves, _root_counts(tested), self.truncation(), traces, products)
         return traces
 
     def sized_null(self) -> Null:

@@ -17,7 +17,7 @@ from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics import declarations
-from mcsim.statistics.base import PRODUCTS_PER_DRAW, Null, named
+from mcsim.statistics.base import PRODUCTS_PER_DRAW, Null, by_replication, named
 from mcsim.statistics.declarations import option
 from mcsim.statistics.support.cointegration import (
     CointegrationFit,
@@ -217,7 +217,7 @@ class SeasonalJohansen(CointegrationTest):
             return self._kernel_with(y, full)
         pivots = np.empty((len(y), len(full.lags) + 1, self.series, LANES))
         residual_sizes(y, *_moment_arguments(full), pivots)
-        orders = self._chosen_orders(_replications_last(pivots), full.rows)
+        orders = self._chosen_orders(by_replication(pivots), full.rows)
 
         def fit(order: int, members: Members) -> np.ndarray:
             return self._kernel_with(packed(y, members), self._system(lag_rules.up_to(order)))
@@ -232,7 +232,7 @@ class SeasonalJohansen(CointegrationTest):
         basis = system.basis().T.copy() if self.restricted else np.empty((0, 0))
         odds = np.zeros((len(y), len(contrasts), self._cuts(), self.series, LANES))
         eigenvalues(y, *_moment_arguments(system), basis, parts, odds)
-        return self._statistics(_replications_last(odds), system.rows)
+        return self._statistics(by_replication(odds), system.rows)
 
 
 class _UnderEachRank(SeasonalJohansen):
@@ -268,8 +268,3 @@ def _moment_arguments(system: System) -> tuple[det.Terms, det.Terms, np.ndarray]
     whole = det.terms(system.deterministic, system.period, system.nobs)
     window = det.terms(system.deterministic, system.period, system.rows)
     return whole, window, error_correction.variables(system)
-
-
-def _replications_last(blocks: np.ndarray) -> np.ndarray:
-    """From (block, ..., lane) to (..., replication)."""
-    return np.moveaxis(blocks, 0, -2).reshape(*blocks.shape[1:-1], -1)

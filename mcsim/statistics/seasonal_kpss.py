@@ -34,7 +34,7 @@ class SeasonalKpss(BaseTest):
     null_in_brief: ClassVar[str] = "stationarity"
 
     deterministic: Deterministic = declarations.deterministic()
-    bandwidth: bw.Bandwidth = option("l12", "a number, l0, l4 or l12")
+    bandwidth: bw.Bandwidth = declarations.bandwidth()
     frequencies: freq.FrequencyNames = option(None, "all of the period's, zero included")
     prefilter: bool = option(True, "remove the other roots first; this uses up one cycle")
 
@@ -42,7 +42,7 @@ class SeasonalKpss(BaseTest):
     def _check_design(self) -> Self:
         self.tested_frequencies()  # raises if a frequency is not one of the period's
         freedom = self._rows() - det.count(self.deterministic, self.period)
-        check_bandwidth(self, self._lags(), self._rows(), freedom)
+        check_bandwidth(self, self.truncation(), self._rows(), freedom)
         return self
 
     def tested_frequencies(self) -> freq.Frequencies:
@@ -55,7 +55,8 @@ class SeasonalKpss(BaseTest):
     def _rows(self) -> int:
         return self.nobs - self._skipped()
 
-    def _lags(self) -> int:
+    def truncation(self) -> int:
+        """The bandwidth as a number."""
         return bw.resolve(self.bandwidth, self._rows())
 
     def fewest_observations(self) -> int:
@@ -69,7 +70,7 @@ class SeasonalKpss(BaseTest):
         return 1
 
     def variables(self) -> dict[str, float]:
-        return {**super().variables(), "bandwidth": self._lags()}
+        return {**super().variables(), "bandwidth": self.truncation()}
 
     def filtered(self, y: np.ndarray, frequency: Fraction) -> np.ndarray:
         """The series that is tested at this frequency."""
@@ -85,14 +86,14 @@ class SeasonalKpss(BaseTest):
     def fit(self, y: np.ndarray) -> Fit:
         y, _ = least_squares.scaled(y)
         rows = self._rows()
-        waves, windows = _waves(self.tested_frequencies(), rows, self._lags())
+        waves, windows = _waves(self.tested_frequencies(), rows, self.truncation())
         values = []
         for frequency, wave, window in zip(self.tested_frequencies(), waves, windows, strict=True):
             e = self._residuals(y, frequency)
             spectrum = window @ [e[lag:] @ e[: rows - lag] for lag in range(len(window))]
             partial_sums = np.cumsum(wave * e, axis=1)
             values.append(np.sum(partial_sums**2) / (rows * spectrum))
-        return Fit(named(self.tails(), values), rows, bandwidth=self._lags())
+        return Fit(named(self.tails(), values), rows, bandwidth=self.truncation())
 
     def kernel(self, y: np.ndarray) -> np.ndarray:
         from mcsim.kernels.kpss import statistics
@@ -101,7 +102,7 @@ class SeasonalKpss(BaseTest):
         prefilters = _prefilters(self.period, tested if self._skipped() else ())
         terms = det.terms(self.deterministic, self.period, rows)
         out = np.empty((len(y), len(tested), LANES))
-        waves, windows = _waves(tested, rows, self._lags())
+        waves, windows = _waves(tested, rows, self.truncation())
         by_recursion = self.period >= LONG_PERIOD
         statistics(y, prefilters, by_recursion, terms, waves, windows, out)
         return by_replication(out)
@@ -141,7 +142,9 @@ class SeasonalKpss(BaseTest):
         if not isinstance(other, SeasonalKpss):
             return False
         respelled = {"frequencies": other.frequencies, "bandwidth": other.bandwidth}
-        alike = self._lags() == other._lags() and self.model_copy(update=respelled) == other
+        alike = (
+            self.truncation() == other.truncation() and self.model_copy(update=respelled) == other
+        )
         return alike and other.tails().keys() <= self.tails().keys()
 
     def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:

@@ -165,9 +165,10 @@ class AugmentedTest(WithLags):
     def fit(self, y: np.ndarray) -> Fit:
         y, scale = least_squares.scaled(y)
         x = least_squares.residuals(self.terms(), self.period, self.series(y), y)
-        lags = (
-            self._choose(self.series_for_rule(y, x)) if self.has_rule() else self.candidate_lags()
-        )
+        if self.has_rule():
+            lags = self._choose(self.series_for_rule(y, x))
+        else:
+            lags = self.candidate_lags()
         fit = self.fit_with(x, lags, scale)
         if self.has_rule():
             fit.statistic["lags"] = len(lags)

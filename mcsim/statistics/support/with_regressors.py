@@ -74,9 +74,9 @@ class WithRegressors(BaseTest):
         self._refuse_redundant(exog)
         test = self.given(exog)
         fit = test.fit(sample.values)
-        return replace(fit, cautions=tuple(test.remarks(sample.values, fit)))
+        return replace(fit, cautions=tuple(test.regressor_cautions(sample.values, fit)))
 
-    def remarks(self, y: np.ndarray, fit: Fit) -> list[str]:
+    def regressor_cautions(self, y: np.ndarray, fit: Fit) -> list[str]:
         """What a user should know about the regressors that it was ``given``."""
         exog = self._regressors
         assert exog is not None
