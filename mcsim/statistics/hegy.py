@@ -14,9 +14,8 @@ from mcsim.estimation.lag_rules import Lags
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.aggregation import sources
-from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression, inflation
-from mcsim.statistics.base import BaseTest, Fit, Null, by_replication, named
+from mcsim.statistics.base import BaseTest, Fit, by_replication, named
 from mcsim.statistics.declarations import option
 from mcsim.statistics.support import hegy_regression, in_blocks
 from mcsim.statistics.support.augmented import AugmentedTest
@@ -113,16 +112,14 @@ class Hegy(WithRegressors, AugmentedTest):
             return x
         return gls.detrend(y, gls.OLS, self.deterministic, self.period, self._regressors)
 
-    def null(self) -> Null:
-        """Options that have no effect here are at their defaults, so that one null serves all."""
-        dgp, test = super().null()
+    def without_idle_options(self) -> Self:
         idle = self.idle_options()
         defaults: dict[str, Any] = {
             key: default for key, default in _SWITCHES.items() if idle.get(key)
         }
         if self.roots() == freq.of_period(self.period):
             defaults["frequencies"] = None
-        return Null(dgp, test.model_copy(update=defaults))
+        return super().without_idle_options().model_copy(update=defaults)
 
     def idle_options(self) -> dict[str, str]:
         idle = super().idle_options()
@@ -147,7 +144,7 @@ class Hegy(WithRegressors, AugmentedTest):
         return {key: value for key, value in settings.items() if key not in unused}
 
     def test_tails(self) -> dict[str, Tail]:
-        return _tails(self.period, self.frequencies, self.pairs)
+        return hegy_tails(self.period, self.frequencies, self.pairs)
 
     def _is_t_ratio(self) -> np.ndarray:
         return np.array([not name.startswith("F_") for name in self.test_tails()])
@@ -158,7 +155,7 @@ class Hegy(WithRegressors, AugmentedTest):
     def most_regressors(self) -> int:
         rows = self.nobs - self.width()
         terms = det.count(self.deterministic, self.period)
-        others = freq.degree(self.roots()) + self.most_lags() + terms
+        others = freq.degree(self.roots()) + len(self.candidate_lags()) + terms
         return rows - others - 1
 
     def columns(self, x: np.ndarray, lags: tuple[int, ...]) -> np.ndarray:
@@ -175,12 +172,11 @@ class Hegy(WithRegressors, AugmentedTest):
         basis = regressors.basis_in_blocks(self._regressors, self.deterministic, self.period, rows)
         return design._replace(exog=basis, freedom=design.freedom - basis.shape[1])
 
-    def packed(self, pack: in_blocks.Pack) -> Self:
+    def for_members(self, members: in_blocks.Members) -> Self:
         exog = self._regressors
         if exog is None or regressors.are_fixed(exog):
             return self
-        packed = pack(np.ascontiguousarray(exog).reshape(len(exog), -1, LANES))
-        return self.given(packed.reshape(-1, *exog.shape[1:]))
+        return self.given(in_blocks.packed(exog, members))
 
     def fit(self, y: np.ndarray) -> Fit:
         fit = super().fit(y)
@@ -193,11 +189,11 @@ class Hegy(WithRegressors, AugmentedTest):
         own = np.array(list(fit.coefficients.values()))
         return self.with_coefficients(fit, columns[:, -1] - columns[:, :-1] @ own)
 
-    def remarks(self, y: np.ndarray, fit: Fit) -> list[str]:
-        remarks = super().remarks(y, fit)
+    def regressor_cautions(self, y: np.ndarray, fit: Fit) -> list[str]:
+        cautions = super().regressor_cautions(y, fit)
         exog = self._regressors
         if exog is None or self.detrend == "gls":
-            return remarks
+            return cautions
         pvalues = self._pvalues_of_lags(y, exog, fit.lags or ())
         names = [
             f"'{name}'"
@@ -205,12 +201,12 @@ class Hegy(WithRegressors, AugmentedTest):
             if pvalue < _LAGS_LEVEL / len(pvalues)
         ]
         if names:
-            remarks.append(
+            cautions.append(
                 f"The lags of {', '.join(names)} matter too, as they do for an effect on the level "
                 "of the series. Without them the test can reject far too often. Add the lags 1 to "
                 f"{self.nobs - fit.rows} to exog, or use detrend=gls."
             )
-        return remarks
+        return cautions
 
     def _pvalues_of_lags(
         self, y: np.ndarray, exog: np.ndarray, lags: tuple[int, ...]
@@ -313,7 +309,7 @@ def _has_seasonal_root(roots: freq.Frequencies) -> bool:
 
 
 @lru_cache(maxsize=64)
-def _tails(period: int, names: tuple[str, ...] | None, pairs: bool) -> dict[str, Tail]:
+def hegy_tails(period: int, names: tuple[str, ...] | None, pairs: bool) -> dict[str, Tail]:
     roots = freq.select(period, names)  # the cache takes names, since fractions are slow to hash
     tails: dict[str, Tail] = {
         statistic_at(f): "left" if freq.root_count(f) == 1 else "right" for f in roots

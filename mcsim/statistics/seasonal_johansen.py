@@ -16,7 +16,8 @@ from mcsim.estimation.least_squares import ROUNDING
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.blocks import LANES
-from mcsim.statistics.base import PRODUCTS_PER_DRAW, Null, named
+from mcsim.statistics import declarations
+from mcsim.statistics.base import PRODUCTS_PER_DRAW, Null, by_replication, named
 from mcsim.statistics.declarations import option
 from mcsim.statistics.support.cointegration import (
     CointegrationFit,
@@ -24,9 +25,10 @@ from mcsim.statistics.support.cointegration import (
     refuse_collinear,
     scaled_columns,
 )
-from mcsim.statistics.support.in_blocks import groups
+from mcsim.statistics.support.in_blocks import Members, packed, refitted
 
 KINDS = ("trace", "max")
+_RULES = ("aic", "bic", "hqc")
 
 
 class SeasonalJohansen(CointegrationTest):
@@ -36,9 +38,8 @@ class SeasonalJohansen(CointegrationTest):
         "at most r cointegrating vectors at the frequency, r being the number in the name",
         "more (trace), or r + 1 (max)",
     )
-    rules: ClassVar[tuple[str, ...]] = ("aic", "bic", "hqc")
 
-    lags: Lags = option(0, "an order, a list, or a rule: aic, bic, hqc", on_data="bic")
+    lags: Lags = declarations.lags(_RULES)
     restricted: bool = option(
         False, "whether each frequency's highest term enters only its cointegrating relations"
     )
@@ -48,10 +49,10 @@ class SeasonalJohansen(CointegrationTest):
 
     @model_validator(mode="after")
     def _check_terms(self) -> Self:
-        if self.has_rule() and self.lags not in self.rules:
+        if self.has_rule() and self.lags not in _RULES:
             raise ConfigError(
                 f"lags={self.lags} is a rule for one equation. For a system give an order, a list "
-                f"of lags, or one of {', '.join(self.rules)}."
+                f"of lags, or one of {', '.join(_RULES)}."
             )
         if self.deterministic == "none" and (self.restricted or self.drift):
             key = "restricted" if self.restricted else "drift"
@@ -63,16 +64,15 @@ class SeasonalJohansen(CointegrationTest):
             )
         return self
 
-    def tails(self) -> dict[str, Tail]:
-        tails: dict[str, Tail] = {
+    def test_tails(self) -> dict[str, Tail]:
+        return {
             f"{kind}{rank}_{freq.name(frequency)}": "right"
             for frequency in self.roots()
             for kind in KINDS
             for rank in range(self.series)
         }
-        return {**tails, "lags": "none"} if self.has_rule() else tails
 
-    def lag_cost(self) -> int:
+    def regressors_per_lag(self) -> int:
         return self.series
 
     def fewest_observations(self) -> int:
@@ -162,7 +162,7 @@ class SeasonalJohansen(CointegrationTest):
             statistic=named(self.tails(), values),
             rows=system.rows,
             lags=system.lags,
-            lags_are_listed=isinstance(self.lags, tuple),
+            lags_are_listed=self.lags_are_listed(),
             vectors=vectors,
             eigenvalues={name: x[0] / (1 + x[0]) for name, x in zip(vectors, odds, strict=True)},
             lags_at=dict.fromkeys(vectors, system.lags),
@@ -217,14 +217,12 @@ class SeasonalJohansen(CointegrationTest):
             return self._kernel_with(y, full)
         pivots = np.empty((len(y), len(full.lags) + 1, self.series, LANES))
         residual_sizes(y, *_moment_arguments(full), pivots)
-        orders = self._chosen_orders(_replications_last(pivots), full.rows)
-        values = np.full((len(self.tails()), len(orders)), np.nan)
-        for order, members, pack in groups(orders):
-            packed = pack(y.reshape(len(y), -1, LANES)).reshape(-1, *y.shape[1:])
-            found = self._kernel_with(packed, self._system(lag_rules.up_to(order)))
-            values[:-1, members] = found[:, : len(members)]
-        values[-1] = orders
-        return values
+        orders = self._chosen_orders(by_replication(pivots), full.rows)
+
+        def fit(order: int, members: Members) -> np.ndarray:
+            return self._kernel_with(packed(y, members), self._system(lag_rules.up_to(order)))
+
+        return refitted(orders, len(self.test_tails()), fit)
 
     def _kernel_with(self, y: np.ndarray, system: System) -> np.ndarray:
         from mcsim.kernels.reduced_rank import eigenvalues
@@ -234,7 +232,7 @@ class SeasonalJohansen(CointegrationTest):
         basis = system.basis().T.copy() if self.restricted else np.empty((0, 0))
         odds = np.zeros((len(y), len(contrasts), self._cuts(), self.series, LANES))
         eigenvalues(y, *_moment_arguments(system), basis, parts, odds)
-        return self._statistics(_replications_last(odds), system.rows)
+        return self._statistics(by_replication(odds), system.rows)
 
 
 class _UnderEachRank(SeasonalJohansen):
@@ -270,8 +268,3 @@ def _moment_arguments(system: System) -> tuple[det.Terms, det.Terms, np.ndarray]
     whole = det.terms(system.deterministic, system.period, system.nobs)
     window = det.terms(system.deterministic, system.period, system.rows)
     return whole, window, error_correction.variables(system)
-
-
-def _replications_last(blocks: np.ndarray) -> np.ndarray:
-    """From (block, ..., lane) to (..., replication)."""
-    return np.moveaxis(blocks, 0, -2).reshape(*blocks.shape[1:-1], -1)
