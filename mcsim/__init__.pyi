@@ -35,6 +35,7 @@ from .inference.functions import seasonal_panic as seasonal_panic
 from .inference.functions import seasonal_variance_ratio as seasonal_variance_ratio
 from .inference.functions import seasonality as seasonality
 from .inference.functions import sequential_hegy as sequential_hegy
+from .inference.functions import union as union
 from .inference.results.base import TestResult as TestResult
 from .inference.results.breaks import BreakResult as BreakResult
 from .inference.results.cointegration import CointegrationResult as CointegrationResult
@@ -43,6 +44,7 @@ from .inference.results.panel_hegy import PanelHegyResult as PanelHegyResult
 from .inference.results.panic import PanelResult as PanelResult
 from .inference.results.pvalues import PValues as PValues
 from .inference.results.sequential import SequentialResult as SequentialResult
+from .inference.results.union import UnionResult as UnionResult
 from .reports.plots import plot as plot
 from .reports.run_report import report as report
 from .results.replications import Replication as Replication
@@ -78,6 +80,7 @@ __all__ = [
     "Surface",
     "Surfaces",
     "TestResult",
+    "UnionResult",
     "aggregate",
     "aggregated_coefficients",
     "aggregated_roots",
@@ -116,4 +119,5 @@ __all__ = [
     "sequential_hegy",
     "simulate",
     "systematic_sample",
+    "union",
 ]

@@ -13,7 +13,7 @@ from mcsim.design.running import run_plan
 from mcsim.results.outline import TableOptions
 from mcsim.results.run_results import finished_entries
 
-_DISPLAY = ("show", "format", "statistics", "rows", "columns", "adjust_to", "dry_run")
+_DISPLAY = ("show", "format", "statistics", "rows", "columns", "adjust_to", "compare", "dry_run")
 _MOST_SHOWN = 200  # rows of the design
 
 

@@ -134,6 +134,7 @@ A cell is one data-generating process (DGP) at one length; all tests see the sam
   period=         observations per seasonal cycle, such as 12 for monthly data
   nobs=           the length of the series
   reps=, seed=    replications of each cell, and the seed; by default 10000 and 1
+  common_draws=   true to give cells that differ only in the DGP's options the same random numbers
   target_se=      add replications until the Monte Carlo standard errors are this small
   out=            the file for the results; by default one under results/
   redo=           the labels of tests to compute again in that file, as after you edit one

@@ -34,6 +34,11 @@ def _whole(value: Any) -> Any:
     return value
 
 
+def is_limit(nobs: Any) -> bool:
+    """Whether a length stands for the limit. YAML reads inf as text."""
+    return isinstance(nobs, float | str) and str(nobs).lower() in ("inf", "infinity", "∞")
+
+
 def as_list(value: Any) -> Any:
     """Let a single value stand for a list of one."""
     value = plain(value) if is_omegaconf(value) else value

@@ -45,7 +45,7 @@ def estimate_seconds(simulations: Sequence[Simulation], execution: Execution) ->
     """The time for all of them from scratch, judged by timing a few on this machine."""
     sharing_draws: dict[tuple[str, int, bool], list[Simulation]] = defaultdict(list)
     for simulation in runner.prerequisites(simulations) + runner.distinct(simulations):
-        key = (simulation.cell.key, simulation.reps, simulation.is_prerequisite)
+        key = (simulation.cell.stream, simulation.reps, simulation.is_prerequisite)
         sharing_draws[key].append(simulation)
     _, shards = execution.share()
     null_store = Store(Run(simulations[0].cell.seed))
@@ -66,5 +66,5 @@ def _parts(simulations: list[Simulation], null_store: Store) -> list[Part]:
     for simulation in simulations:
         nulls = runner.rough_nulls(simulation, null_store)
         test, entry = first_block(simulation, nulls)
-        parts.append(Part(entry.key, test, nulls, entry.offsets, keeps_draws=False))
+        parts.append(Part(entry.key, simulation.cell, test, nulls, entry.offsets))
     return parts

@@ -9,7 +9,7 @@ from mcsim.core.components import GROUPS
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.options import plain
 from mcsim.design import trees
-from mcsim.design.nodes import Nodes, takes_name, with_options
+from mcsim.design.nodes import Nodes, members_of, takes_name, with_options
 from mcsim.design.overrides import Sweep
 from mcsim.design.schema import CELL_KEYS, GIVEN_KEY, GRID_KEYS, RunOptions
 from mcsim.statistics.support.adapted import Adaptations
@@ -107,11 +107,22 @@ class Grid:
 
     def _options(self, group: str) -> list[str]:
         """The names of the options that any of those has."""
-        kinds = {components.find(group, node) for node in self._choices(group)}
+        nodes = self._choices(group)
+        if group == "test":  # a test that is made of others hands their options on to them
+            nodes += [member for node in nodes for member in self._members(node)]
+        kinds = {components.find(group, node) for node in nodes}
         options = {option for kind in kinds for option in kind.option_names()}
         if kinds and group == "test":
             options.update(Adaptations.model_fields)
         return sorted(options)
+
+    def _labelled(self) -> Assignments:
+        """The tests that are given under ``tests``, by their labels."""
+        steps = [step for step in self.axes.get("test", []) if TEST_LABEL in step]
+        return {step[TEST_LABEL]: step["test"] for step in steps}
+
+    def _members(self, test: Assignments) -> list[Assignments]:
+        return members_of(self.nodes.with_members(test, self._labelled()))
 
     def _function_options(self, group: str) -> list[str]:
         """The names of those that the users' functions among them have in their signatures."""
@@ -165,6 +176,8 @@ class Grid:
         # Shorter paths first, so that dgp.breaks.0.size goes into dgp.breaks.
         for path in sorted(assignments, key=lambda path: path.count(".")):
             trees.put(tree, path, plain(assignments[path]))
+        if tree["test"]:
+            tree["test"] = self.nodes.with_members(tree["test"], self._labelled())
         return tree
 
     def _node(self, group: str, given: Any) -> dict[str, Any] | None:
@@ -193,7 +206,7 @@ class Grid:
             if key == "cases":
                 config[key] = axis
             elif TEST_LABEL in axis[0]:
-                config["tests"] = {step[TEST_LABEL]: step["test"] for step in axis}
+                config["tests"] = self._labelled()
             else:
                 sweep[key] = [step[key] for step in axis]
         return json.loads(json.dumps({**config, "sweep": sweep}, default=self.nodes.written))

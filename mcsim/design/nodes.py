@@ -8,7 +8,7 @@ from typing import Any
 from mcsim.core import components
 from mcsim.core.errors import ConfigError
 from mcsim.core.functions import Functions, UserFunction, function_name, is_definition, load_target
-from mcsim.core.options import plain
+from mcsim.core.options import as_list, plain, refuse_unknown
 from mcsim.core.paths import bundled, is_file, working_folder
 from mcsim.design.composition import group_option
 
@@ -53,9 +53,48 @@ class Nodes:
         # Either key is left as it is if a user's function takes it as an argument of its own.
         if function and test.get("null_dgp") is not None and not function.names("null_dgp"):
             test["null_dgp"] = self.node("dgp", test["null_dgp"])
+        if members_key(test):
+            test = self.with_members(test)
+            if test.get("null_dgp") is not None:
+                test["null_dgp"] = self.node("dgp", test["null_dgp"])
         if "bootstrap" in test and not (function and function.accepts("bootstrap")):
             test["bootstrap"] = self.scheme(test["bootstrap"])
         return test
+
+    def with_members(self, test: Node, labelled: Mapping[str, Any] | None = None) -> Node:
+        """If it is made of other tests, each becomes a dict with its node as ``test``.
+
+        ``labelled`` are the tests of its run, which it may name by their labels.
+        """
+        key = members_key(test)
+        if not key or key not in test:
+            return test
+        return {**test, key: [self._member(given, labelled or {}) for given in as_list(test[key])]}
+
+    def _member(self, given: Any, labelled: Mapping[str, Any]) -> Node:
+        is_wrapped = isinstance(given, Mapping) and "test" in given and not is_definition(given)
+        member = dict(given) if is_wrapped else {"test": given}
+        refuse_unknown(member, ["test", "statistic", "label"])
+        test = member["test"]
+        if isinstance(test, str | int) and str(test) in labelled:
+            member["label"], test = str(test), labelled[str(test)]
+        node = self.without_defaults(test, list(labelled))
+        function = node.get("_target_")
+        if "statistic" in node and not (function and function.accepts("statistic")):
+            member["statistic"] = node.pop("statistic")
+        # A union among the members is refused later, and may name this one.
+        return {**member, "test": node if members_key(node) else self.completed(node)}
+
+    def without_defaults(self, given: Any, labels: list[str] | None = None) -> Node:
+        """A test's node, without those of a bundled config. An error also offers ``labels``."""
+        node = _as_node("test", given)
+        kind = "_target_" not in node and components.built_in("test", str(node.get("name")))
+        if kind and kind.is_listed:
+            return node
+        is_named = "_target_" in node or components.is_installed(str(node["name"]))
+        if kind or not (is_named or group_option("test", str(node["name"]), self._folders)):
+            raise components.unknown("test", node["name"], labels)
+        return self.node("test", node)
 
     def scheme(self, bootstrap: Any) -> Any:
         """A user's resampler becomes a node; the name of a built-in scheme stays as it is."""
@@ -109,12 +148,7 @@ class Nodes:
 def standalone_test(given: Any, options: Mapping[str, Any]) -> tuple[Node, Nodes]:
     """The node of a test outside any design, with ``options``, and without a config's defaults."""
     nodes = Nodes([working_folder()])
-    node = _as_node("test", given)
-    is_built_in = "_target_" not in node and components.built_in("test", str(node.get("name")))
-    if not is_built_in:
-        node = nodes.node("test", node)
-    elif not components.find("test", node).is_listed:
-        raise components.unknown("test", node["name"])
+    node = nodes.without_defaults(given)
     for key in ("name", "_target_"):
         if key in options and not (key == "name" and takes_name(node)):
             raise ConfigError(f"Unknown key '{key}' among the test's options.")
@@ -141,6 +175,16 @@ def _as_node(group: str, given: Any) -> Node:
     if not is_definition(given):
         raise ConfigError(f"The {group} has neither a 'name' nor a function as '_target_'.")
     return plain(given)
+
+
+def members_key(test: Node) -> str:
+    """The option that lists other tests, if this node is of a test that is made of them."""
+    return str(components.find("test", test).members_key)
+
+
+def members_of(test: Node) -> list[Node]:
+    """Their nodes, once ``Nodes.with_members`` has found them."""
+    return [member["test"] for member in test.get(members_key(test), ())]
 
 
 def takes_name(node: Node) -> bool:

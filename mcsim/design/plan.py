@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple, dataclass, field
+from dataclasses import astuple, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -23,10 +23,10 @@ from mcsim.dgps.regressors import DrawnRegressors
 from mcsim.distributions.base import TESTED
 from mcsim.distributions.curve import Curve
 from mcsim.engine.cells import Cell, Simulation
-from mcsim.engine.records import Row
+from mcsim.engine.records import MEMBERS, Row
 from mcsim.engine.tasks import prepared
 from mcsim.results.given import for_cell
-from mcsim.statistics.base import Null, note_idle_options
+from mcsim.statistics.base import BaseTest, Null, note_idle_options
 from mcsim.statistics.declarations import NULL_REPS
 
 # Power is steep in the critical value, so by default a small run's null is this many times larger.
@@ -63,6 +63,7 @@ class Plan:
 
     options: RunOptions
     config: dict[str, Any]
+    is_paired: bool = True  # whether its rates may be compared, for which a file keeps some draws
     rows: list[Row] = field(default_factory=list)
     simulations: list[Simulation] = field(default_factory=list)  # one for each row
     curves: dict[str, dict[str, Curve]] = field(default_factory=dict)
@@ -83,7 +84,8 @@ class Plan:
         if key not in self._nulls:
             larger = min(_NULL_REPS_FACTOR * simulation.reps, _AMPLE_NULL_REPS)
             reps = self.options.null_reps or max(simulation.reps, larger)
-            self._nulls[key] = Simulation.of_null(_null_of(simulation), self.options.seed, reps)
+            null = Simulation.of_null(_null_of(simulation), self.options.seed, reps)
+            self._nulls[key] = replace(null, is_paired=self.is_paired)
         return self._nulls[key]
 
     def add(self, point: Point, cells: dict[str, Cell]) -> set[str]:
@@ -91,14 +93,15 @@ class Plan:
 
         ``cells`` has those of the rows so far, by key, so that equal ones are one object.
         """
-        cell = Cell(point.dgp, self.options.seed)
-        simulation = Simulation(cells.setdefault(cell.key, cell), point.test, point.reps)
+        cell = Cell(point.dgp, self.options.seed, is_common=self.options.common_draws)
+        cell = cells.setdefault(cell.key, cell)
+        simulation = Simulation(cell, point.test, point.reps, is_paired=self.is_paired)
         asked = self.options.critical_values
         # Where values are given, a test that has none among them finds its own.
         method = "auto" if isinstance(asked, dict) else asked
         given_for_all = asked if isinstance(asked, dict) else {}
         given = {**given_for_all, **point.critical_values}
-        names = _statistic_names(simulation) if given else set()
+        names = set(_named_test(simulation).tails()) if given else set()
         source = point.test.own_critical_values()
         if source is None and given.keys() & names:
             source = {"method": "given", "values": for_cell(given, point.labels)}
@@ -107,6 +110,8 @@ class Plan:
             if key not in self._sources:
                 self._sources[key] = self._source(simulation, method)
             source = self._sources[key]
+        if source and point.test.members_key:
+            source = {**source, MEMBERS: _members(simulation)}
         self.simulations.append(simulation)
         self.rows.append(Row(point.labels, simulation.key, source))
         return names
@@ -136,16 +141,25 @@ class Plan:
         return {"method": "simulate", "entry": self._null(simulation).key}
 
 
-def _statistic_names(simulation: Simulation) -> set[str]:
-    tails = simulation.test.tails()
-    if not tails:  # a user's function names its statistics only when it is called
-        test, _ = prepared(simulation)
-        tails = test.tails()
-    return set(tails)
+def _named_test(simulation: Simulation) -> BaseTest:
+    """A user's function names its statistics only when it is called."""
+    return simulation.test if simulation.test.tails() else prepared(simulation)[0]
+
+
+def _members(simulation: Simulation) -> dict[str, list[list[Any]]]:
+    """Those of each statistic, with the keys of their nulls."""
+    keys = {name: needed.key for name, needed in simulation.prerequisites.items()}
+    return {
+        name: [list(member._replace(null=keys[member.null])) for member in members]
+        for name, members in _named_test(simulation).members().items()
+    }
 
 
 def make_plan(
-    arguments: Sequence[Any], keywords: Mapping[str, Any], runs_code: bool = True
+    arguments: Sequence[Any],
+    keywords: Mapping[str, Any],
+    runs_code: bool = True,
+    is_paired: bool = True,
 ) -> Plan:
     """From at most one config, overrides written ``key=value``, and keyword overrides."""
     design, overrides = _design_and_overrides(arguments)
@@ -171,7 +185,7 @@ def make_plan(
     config = {**grid.recorded(), **options.recorded()}
     if GIVEN_KEY in from_file:
         config[GIVEN_KEY] = grid.recorded()[GIVEN_KEY]
-    plan = Plan(options, config)
+    plan = Plan(options, config, is_paired)
     cells: dict[str, Cell] = {}
     statistics: set[str] = set()
     for point in points:

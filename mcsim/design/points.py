@@ -13,13 +13,14 @@ from mcsim.core import components, limits
 from mcsim.core.components import GROUPS, SAMPLE_KEYS
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.functions import Parameter, UserFunction, function_name
-from mcsim.core.options import plain
+from mcsim.core.options import is_limit, plain
 from mcsim.design import trees
 from mcsim.design.grid import TEST_LABEL, Grid
 from mcsim.design.interpolation import has_interpolation, interpolate
-from mcsim.design.nodes import Node, Nodes
+from mcsim.design.nodes import Node, Nodes, members_of
 from mcsim.design.schema import GIVEN_KEY, CellSize
 from mcsim.dgps.base import Dgp
+from mcsim.distributions.ladder import lengths_for
 from mcsim.formatting.tables import as_label
 from mcsim.results.columns import RESERVED_COLUMNS, TWO_SIDED_COLUMNS
 from mcsim.statistics.base import BaseTest
@@ -64,10 +65,26 @@ def expand(grid: Grid) -> list[Point]:
         for values in product(*lists.values()):
             for path, value in zip(lists, values, strict=True):
                 trees.put(tree, path, value)
-            cell = plain(tree)  # a copy, made only now so that it has no long list to copy
-            points.append(_point(_interpolated(cell), [*labelled, *lists], names, grid.nodes))
+            points += _points(tree, [*labelled, *lists], names, grid.nodes)
     _refuse_idle_variables(grid, swept, used_variables)
     return _distinct(points)
+
+
+def _points(tree: Node, labelled: list[str], names: dict[str, str], nodes: Nodes) -> list[Point]:
+    """One point; or for the limit, one for each length that it is extrapolated from."""
+
+    def cell(**changes: int) -> Node:
+        return _interpolated(plain(tree) | changes)  # a copy, now that it has no long list
+
+    if not is_limit(tree.get("nobs")):
+        return [_point(cell(), labelled, names, nodes)]
+    period = _size(cell(nobs=limits.MAX_NOBS)).period
+    points = [_point(cell(nobs=nobs), labelled, names, nodes) for nobs in lengths_for(period)]
+    # A label that follows the length, as a number of lags may, has no value in the limit.
+    first, *others = [point.labels for point in points]
+    labels = {key: v for key, v in first.items() if all(other[key] == v for other in others)}
+    labels = {key: labels.get(key, math.inf) for key in first if key in labels or key == "nobs"}
+    return [point._replace(labels=labels) for point in points]
 
 
 def _refuse_idle_variables(grid: Grid, swept: set[str], used: set[str]) -> None:
@@ -89,9 +106,10 @@ def _check_count(count: int) -> None:
 
 
 def _distinct(points: list[Point]) -> list[Point]:
-    by_labels: dict[frozenset[Any], Point] = {}
+    by_labels: dict[tuple[object, ...], Point] = {}
     for point in points:
-        first = by_labels.setdefault(frozenset(point.labels.items()), point)
+        length = point.dgp.nobs if is_limit(point.labels["nobs"]) else None
+        first = by_labels.setdefault((frozenset(point.labels.items()), length), point)
         if first != point:
             raise ConfigError(
                 f"Two lines of the design would both be labelled {point.labels}. Name tests under "
@@ -114,7 +132,8 @@ def _single_valued(group: str, node: Node) -> list[str]:
     if group == "test":
         _, adaptations = split_adaptations(node)
         keys += list(adaptations)
-    return keys
+        keys += [key for member in members_of(node) for key in _single_valued(group, member)]
+    return list(dict.fromkeys(keys))
 
 
 def _implicit_sweeps(tree: Mapping[str, Any]) -> Iterator[tuple[str, list[Any]]]:

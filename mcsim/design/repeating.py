@@ -217,7 +217,7 @@ def _written(value: Any) -> str:
         return "{" + ",".join(pairs) + "}"
     if isinstance(value, str) and _BARE.fullmatch(value) and _reads_as(f"a={value}", ("a", value)):
         return value
-    return json.dumps(value, ensure_ascii=False)
+    return "inf" if value == np.inf else json.dumps(value, ensure_ascii=False)
 
 
 def _reads_as(word: str, meant: tuple[str, Any]) -> bool:

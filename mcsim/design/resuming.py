@@ -71,6 +71,7 @@ def _not_redone(plan: Plan) -> list[Simulation]:
     rows = [row for row in plan.rows if row.labels["test"] in plan.redone]
     redone = {key for row in rows for key in row.entry_keys()}
     everything = plan.simulations + plan.nulls(plan.simulations)
+    everything = runner.prerequisites(everything) + everything
     return [simulation for simulation in everything if simulation.key not in redone]
 
 
@@ -156,6 +157,9 @@ def _redo(store: Store, plan: Plan, successors: dict[int, int], label: str) -> N
     execution = plan.options.model_copy(update={"keep_draws": keeps_draws})
     before = [run.entries[run.rows[stored].entry].test for stored in successors]
     before += [simulation.test.spec() for simulation in redone]
+    needed = [simulation for simulation in runner.prerequisites(redone) if simulation.functions]
+    whole = execution.model_copy(update={"shard": None})
+    runner.execute_afresh(store, needed, whole, f"{label} (nulls)")
     runner.execute_afresh(store, redone, execution, label)
     run.rows = _rows_after_redo(run, plan, successors)
     # Nothing else of those tests may stay, such as an old null or one made for adjust_to.

@@ -39,6 +39,7 @@ def simulate(
     cases: Sequence[Mapping[str, Any]] = ...,
     vars: Mapping[str, Any] = ...,
     seed: int = ...,
+    common_draws: bool = ...,
     out: str | os.PathLike[str] | None = ...,
     redo: str | Sequence[str] | None = ...,
     levels: ArrayLike | None = ...,
@@ -88,7 +89,8 @@ def simulate(*design: str | os.PathLike[str] | Mapping[str, Any], **overrides: A
     period : int
         Observations in a cycle.
     nobs : int
-        The length of the series that a test gets.
+        The length of the series that a test gets. ``float("inf")`` is the limit, which is
+        extrapolated from several long lengths.
     reps : int, default 10_000
         The replications of each cell.
     sweep : dict, optional
@@ -99,6 +101,9 @@ def simulate(*design: str | os.PathLike[str] | Mapping[str, Any], **overrides: A
         Your own variables. They label the tables, and other keys can use them as ``${vars.NAME}``.
     seed : int, default 1
         The seed of the whole run.
+    common_draws : bool, default False
+        Whether cells that differ only in the DGP's options share their random numbers. Power
+        curves are then smooth, and differences between cells far more precise.
     out : str or path, optional
         The HDF5 file that keeps the results, from which a run resumes. By default there is none.
     redo : str or sequence of str, optional
@@ -255,6 +260,8 @@ def _doublings(run: Run, plan: Plan, row: Row) -> int:
     """How often a row's replications must double for its largest error to meet the target."""
     target, target_se = plan.options.target, plan.options.target_se
     assert target_se
+    if row.is_of_limit:  # the limit's error is about that of each of its lengths
+        row = row._replace(labels={**row.labels, "nobs": run.entries[row.entry].dgp["nobs"]})
     one_row = Selection(replace(run, config=plan.config), [row])
     if target == "mean":
         table = one_row.frame(one_row.measure("moments")).query("moment == 'mean'")

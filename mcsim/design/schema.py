@@ -29,6 +29,7 @@ class RunOptions(Execution):
     seed: Seed = 1
     out: Path | None = None
     redo: Texts = None
+    common_draws: bool = False
     levels: Levels | None = None
     critical_values: Literal["auto", "surface", "simulate", "limit", "none"] | Given = "auto"
     null_reps: Reps | None = None
@@ -78,6 +79,8 @@ class RunOptions(Execution):
         """What goes into the file: not where or on how many workers it ran."""
         left_out = {"jobs", "backend", "scheduler", "out", "redo", "paper"}
         recorded = self.model_dump(mode="json", exclude={*left_out, "fit", "report"})
+        if not self.common_draws:  # so that the file of an earlier release holds this very design
+            del recorded["common_draws"]
         # These two are recorded as they were given, without their defaults.
         recorded["fit"] = self.fit.model_dump(mode="json", exclude_unset=True) if self.fit else None
         if self.report:

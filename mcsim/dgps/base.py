@@ -1,7 +1,7 @@
 """What a DGP is, and the samples that it draws."""
 
-from collections.abc import Callable
-from typing import ClassVar, NamedTuple, SupportsInt
+from collections.abc import Callable, Hashable
+from typing import Any, ClassVar, NamedTuple, SupportsInt
 
 import numpy as np
 
@@ -143,6 +143,27 @@ def repeated(values: np.ndarray, blocks: int) -> np.ndarray:
     return np.broadcast_to(values.T[..., None], (blocks, *values.T.shape, LANES))
 
 
+class CommonGenerator(np.random.Generator):
+    """A stream of cells with common draws. What one has drawn from it, the others copy."""
+
+    drawn: dict[Hashable, tuple[np.ndarray, Any]]  # the values, and the state that they leave
+
+
+def drawn_once(
+    rng: np.random.Generator, law: Hashable, draw: Callable[[], np.ndarray]
+) -> np.ndarray:
+    """What ``draw`` takes from ``rng``; ``law`` names its distribution and its shape."""
+    if not isinstance(rng, CommonGenerator):
+        return draw()
+    key = (law, rng.bit_generator.state["state"]["state"].tobytes())
+    if key not in rng.drawn:
+        rng.drawn[key] = draw(), rng.bit_generator.state
+    values, rng.bit_generator.state = rng.drawn[key]
+    copy = buffers.empty(*values.shape)
+    copy[...] = values
+    return copy
+
+
 def normal(
     rng: np.random.Generator, *shape: int, lag: int = 1, coefficient: float = 0.0
 ) -> np.ndarray:
@@ -151,11 +172,20 @@ def normal(
     from mcsim.kernels.processes import autoregress
 
     length = shape[-1]
-    values = buffers.empty(*shape, LANES)
-    if isinstance(rng.bit_generator, np.random.SFC64):
+
+    def filled(coefficient: float) -> np.ndarray:
+        values = buffers.empty(*shape, LANES)
         steps = lag if coefficient else length  # a lag of the whole length means no recursion
         fill(rng, values.reshape(-1, length * LANES), steps * LANES, coefficient)
+        return values
+
+    if isinstance(rng, CommonGenerator):
+        values = drawn_once(rng, shape, lambda: filled(0.0))
+    elif isinstance(rng.bit_generator, np.random.SFC64):
+        return filled(coefficient)  # it is quicker to filter while drawing
     else:  # as in a bootstrap on observed data
-        series = rng.standard_normal(out=values).reshape(-1, length, LANES)
+        values = rng.standard_normal(out=buffers.empty(*shape, LANES))
+    if coefficient:
+        series = values.reshape(-1, length, LANES)
         autoregress(series, np.array([0, lag]), np.array([1.0, -coefficient]))
     return values

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Numbers, Options
-from mcsim.dgps.base import normal
+from mcsim.dgps.base import drawn_once, normal
 from mcsim.dgps.patterns import by_season
 from mcsim.seasonal.blocks import LANES
 
@@ -47,10 +47,13 @@ class Innovations(Options):
         """Errors (block, time, lane) at ``times``, where time 0 is in the first season."""
         shape = (blocks, len(times), LANES)
         if self.innovations == "student_t":
-            errors = rng.standard_t(self.df, shape) * np.sqrt(1 - 2 / self.df)
+            errors = drawn_once(rng, ("t", self.df, shape), lambda: rng.standard_t(self.df, shape))
+            errors *= np.sqrt(1 - 2 / self.df)
         elif self.innovations == "skewed":
             gamma_shape = 4 / self.skewness**2  # a gamma variate has the skewness 2/√shape
-            errors = (rng.standard_gamma(gamma_shape, shape) - gamma_shape) * self.skewness / 2
+            law = ("gamma", gamma_shape, shape)
+            gamma = drawn_once(rng, law, lambda: rng.standard_gamma(gamma_shape, shape))
+            errors = (gamma - gamma_shape) * self.skewness / 2
         else:
             errors = normal(rng, blocks, len(times))
         if self.garch:

@@ -4,8 +4,9 @@ It returns one series, several as columns, or a dict with those as ``y`` and reg
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import repeat
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from mcsim.batch.layout import to_lanes
 from mcsim.core.errors import ConfigError
 from mcsim.core.functions import Failures, watched
 from mcsim.core.plugins import Plugin
-from mcsim.dgps.base import BATCH_REPS, Dgp, Draws, Shape, Streams
+from mcsim.dgps.base import BATCH_REPS, CommonGenerator, Dgp, Draws, Shape, Streams
 from mcsim.seasonal.blocks import LANES
 
 _TRIES = 16  # calls that may fail before a function is taken to be broken
@@ -68,9 +69,8 @@ class UserDgp(Dgp, Plugin):
         return Draws(to_lanes(y[:reps]), failure=failure, exog=exog)
 
     def error_of(self, streams: Streams, replication: int) -> Exception | None:
-        rng = streams(0)
         per_call, keywords = self.reps_in_a_call(), self.keywords()
-        for _ in range(replication // per_call + 1):
+        for rng in _for_each_call(streams(0), replication // per_call + 1):
             failures = Failures()
             with failures:
                 self._call(rng, per_call, keywords)
@@ -83,6 +83,8 @@ class UserDgp(Dgp, Plugin):
         """False if the function is not jitted, or needs Python to take its result or its error."""
         if self.vectorized or not self.function.is_jitted or self.shape().regressors:
             return False
+        if isinstance(rng, CommonGenerator):
+            return False
         from mcsim.kernels import loops
 
         arguments = loops.in_order(self.function, (rng, self.nobs), self.keywords())
@@ -92,10 +94,11 @@ class UserDgp(Dgp, Plugin):
         y[...] = np.nan
         return False
 
-    def _fill(self, rng: np.random.Generator, drawn: _Drawn, per_call: int) -> str:
+    def _fill(self, stream: np.random.Generator, drawn: _Drawn, per_call: int) -> str:
         """Call the function for ``per_call`` replications at a time; return its last failure."""
         failures, keywords, shape = Failures(), self.keywords(), self.shape()
-        for start in range(0, len(drawn.y), per_call):
+        starts = range(0, len(drawn.y), per_call)
+        for start, rng in zip(starts, _for_each_call(stream, len(starts)), strict=True):
             with failures:
                 found = self._call(rng, per_call, keywords)
                 if _shape_of(found) != shape:
@@ -140,6 +143,22 @@ class UserDgp(Dgp, Plugin):
                 f"({axes}, units) for several, which here starts with {leading}."
             )
         return array if self.vectorized else array[None]
+
+
+def _for_each_call(stream: np.random.Generator, calls: int) -> Iterator[np.random.Generator]:
+    """With common draws each call starts from a state of its own.
+
+    Cells then stay in step, even if an option makes the function draw more numbers.
+    """
+    if not isinstance(stream, CommonGenerator):
+        yield from repeat(stream, calls)
+        return
+    rng = np.random.Generator(np.random.SFC64(0))
+    state: Any = rng.bit_generator.state
+    for words in stream.bit_generator.random_raw((calls, len(state["state"]["state"]))):
+        state["state"]["state"] = words
+        rng.bit_generator.state = state
+        yield rng
 
 
 def _shape_of(drawn: _Drawn) -> Shape:

@@ -14,6 +14,7 @@ from mcsim.distributions.base import Distribution, Estimate, Tail, normal_densit
 MOMENTS = ("mean", "variance", "skewness", "kurtosis")
 POWERS = 8  # whose sums are kept: the standard error of the kurtosis needs the eighth moment
 _ATOM_RATIO = 10  # a bin this many times fuller than its neighbours holds one repeated value
+_HUGE = 1e300  # stands for infinity where differences are taken
 _NO_VARIANCE = 1e-14  # as a share of the mean square; less is the rounding of a constant
 # The half-width, in normal scores, of the window for the slope of the quantile function. It shrinks
 # with the cube root of the replications near the quantile.
@@ -120,6 +121,23 @@ class Empirical(Distribution):
             share = np.where(is_point & ~np.isnan(x), is_reached, share)
         below = np.asarray(self._below[i] + share * counts)
         return below if tail == "left" else self.reps - below
+
+    def level_of(self, x: np.ndarray, tail: Tail) -> np.ndarray:
+        """The level whose critical value is ``x``: a p-value that has no steps, and can be 0."""
+        if tail == "both":
+            return 2 * np.minimum(self.level_of(x, "left"), self.level_of(x, "right"))
+        values, shares = self._knots
+        if tail == "left":
+            return np.interp(x, values, shares)
+        return 1 - np.interp(np.nextafter(x, -np.inf), values, shares)  # ties count as beyond
+
+    @cached_property
+    def _knots(self) -> tuple[np.ndarray, np.ndarray]:
+        """The first and last value of each bin, and their ranks as shares."""
+        ranks = np.column_stack([self._below[:-1], self._below[1:] - 1]).ravel()
+        with np.errstate(invalid="ignore"):
+            values = np.nan_to_num(self._ranked(ranks), posinf=_HUGE, neginf=-_HUGE)
+        return values, ranks / max(self.reps - 1, 1)
 
     def possible(self, x: Any) -> tuple[np.ndarray, np.ndarray]:
         """How low and how high a quantile of ``x`` may truly be, for all that its bin shows."""

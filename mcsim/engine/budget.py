@@ -10,6 +10,7 @@ from mcsim.core import limits
 from mcsim.core.errors import ConfigError
 from mcsim.engine import memory
 from mcsim.engine.cells import Simulation
+from mcsim.engine.records import EARLY_REPS
 from mcsim.engine.settings import Execution
 from mcsim.engine.units import size
 from mcsim.seasonal.blocks import LANES
@@ -17,7 +18,7 @@ from mcsim.seasonal.blocks import LANES
 SMALL_RUN_VALUES = 2_000_000  # up to here raw draws are kept unless the user says otherwise
 BUNCHED_VALUES = 20_000_000  # and up to here, those of statistics that a histogram cannot resolve
 
-_FLOAT_BYTES = 8
+_FLOAT_BYTES, _EARLY_BYTES = 8, 4
 _DESCRIPTION_BYTES = 1000  # of an entry's JSON
 _CHUNK_BYTES = 2  # the count of a chunk's finished replications
 _BIN_BYTES = 7  # four for its number, and two to four for its count
@@ -48,7 +49,8 @@ def _entry_bytes(simulation: Simulation, with_draws: bool) -> int:
     reps = simulation.reps
     # The occupied bins of a histogram grow with the logarithm of the replications.
     histogram = _BIN_BYTES * _UNSHARED_BINS * np.log1p(reps / _UNSHARED_BINS)
-    draws = _FLOAT_BYTES * reps if with_draws else 0
+    early = _EARLY_BYTES * min(reps, EARLY_REPS) if simulation.is_paired else 0
+    draws = _FLOAT_BYTES * reps if with_draws else early
     chunks = _CHUNK_BYTES * reps // simulation.cell.chunk_reps
     return _DESCRIPTION_BYTES + chunks + _statistics(simulation) * int(histogram + draws)
 

@@ -1,8 +1,9 @@
 """Cells and their chunks. A chunk is a function of the seed, the cell and its number alone."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from mcsim.core import limits
 from mcsim.core.errors import ConfigError
 from mcsim.core.functions import UserFunction
 from mcsim.core.options import digest
-from mcsim.dgps.base import Dgp, Draws
+from mcsim.dgps.base import TEST_STREAM, CommonGenerator, Dgp, Draws
 from mcsim.seasonal.blocks import block_count
 from mcsim.statistics.base import BaseTest, Null
 
@@ -18,9 +19,14 @@ from mcsim.statistics.base import BaseTest, Null
 REVISION = 1
 
 
-def cell_key(entropy: int, code: str) -> str:
+def cell_key(identity: int, code: str) -> str:
     """``code`` is the fingerprint of a user's DGP. It is in the key, but not in the seed."""
-    return digest([entropy, code])
+    return digest([identity, code])
+
+
+def own_stream(seed: int, dgp: Mapping[str, Any], is_null: bool) -> str:
+    """What seeds a cell that shares its draws with no other. ``dgp`` is its spec."""
+    return digest([seed, dgp, is_null])
 
 
 def divided_up(count: int, size: int) -> int:
@@ -35,14 +41,25 @@ class Cell:
     dgp: Dgp
     seed: int
     is_null: bool = False
+    is_common: bool = False  # it shares its random numbers with those that differ only in options
 
     @cached_property
-    def entropy(self) -> int:
-        return int(digest([self.seed, self.dgp.spec(), self.is_null]), 16)
+    def stream(self) -> str:
+        """What seeds it. Cells that have the same one see the same random numbers."""
+        dgp = self.dgp
+        if not self.is_common:
+            return own_stream(self.seed, dgp.spec(), self.is_null)
+        # Samples that take more numbers, as with a burn-in, would not be in step.
+        return digest([self.seed, dgp.label, dgp.period, dgp.nobs, dgp.values_per_replication()])
+
+    @cached_property
+    def identity(self) -> int:
+        """All that tells it from other cells, but for the code of a user's DGP."""
+        return int(digest([self.stream, self.dgp.spec()]) if self.is_common else self.stream, 16)
 
     @cached_property
     def key(self) -> str:
-        return cell_key(self.entropy, self.dgp.code())
+        return cell_key(self.identity, self.dgp.code())
 
     @cached_property
     def chunk_reps(self) -> int:
@@ -53,12 +70,21 @@ class Cell:
         batch = max(test.batch_reps() for test in tests)
         return min(divided_up(reps, batch) * batch, self.chunk_reps)
 
-    def draw(self, chunk: int, reps: int) -> Draws:
-        """The first ``reps`` replications of a chunk, rounded up to whole blocks."""
+    def draw(self, chunk: int, reps: int, drawn: dict[Any, Any] | None = None) -> Draws:
+        """The first ``reps`` replications of a chunk, rounded up to whole blocks.
+
+        Cells with common draws pass one ``drawn``, and then only the first draws their shocks.
+        """
 
         def stream(part: int) -> np.random.Generator:
-            seeds = np.random.SeedSequence(self.entropy, spawn_key=(chunk, part))
-            return np.random.Generator(np.random.SFC64(seeds))
+            bits = np.random.SFC64(
+                np.random.SeedSequence(int(self.stream, 16), spawn_key=(chunk, part))
+            )
+            if not self.is_common or part >= TEST_STREAM:
+                return np.random.Generator(bits)
+            rng = CommonGenerator(bits)
+            rng.drawn = {} if drawn is None else drawn
+            return rng
 
         return self.dgp.draw(stream, block_count(reps))._replace(streams=stream)
 
@@ -72,6 +98,7 @@ class Simulation:
     reps: int
     # Other results depend on a prerequisite, so it is never extended: its reps are in its key.
     is_prerequisite: bool = False
+    is_paired: bool = False  # it may be compared with others on its draws, so it keeps early ones
 
     def __post_init__(self) -> None:
         dgp, test = self.cell.dgp, self.test
@@ -100,7 +127,7 @@ class Simulation:
     def former_key(self) -> str:
         """Its key in a file that was written while docstrings counted."""
         dgp_code = self.cell.dgp.former_code()
-        return self._key(cell_key(self.cell.entropy, dgp_code), self.test.former_code())
+        return self._key(cell_key(self.cell.identity, dgp_code), self.test.former_code())
 
     def _key(self, of_cell: str, test_code: str) -> str:
         identity: list[object] = [of_cell, self.test.spec(), test_code]

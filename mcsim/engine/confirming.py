@@ -3,6 +3,7 @@
 Where no fingerprint can vouch for an entry, it is computed again to find out.
 """
 
+import json
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -99,7 +100,7 @@ def _alike_at_first(run: Run, simulation: Simulation, entries: list[Entry]) -> l
     nulls = {name: run.entries[null.key].distributions() for name, null in needed.items()}
     with single_threaded():
         test, fresh = first_block(simulation, nulls)
-    part = Part(fresh.key, test, nulls, fresh.offsets, keeps_draws=False)
+    part = Part(fresh.key, simulation.cell, test, nulls, fresh.offsets)
     return [Match(simulation, e, fresh, part) for e in entries if e.gives_same_numbers(fresh)]
 
 
@@ -107,7 +108,7 @@ def _gives_same_histogram(match: Match, execution: Execution) -> bool:
     """On the entry's finished chunks, bin for bin."""
     entry = match.entry
     tasks = (
-        Task(match.simulation.cell, [match.part], np.array([[chunk, 0, entry.done[chunk]]]))
+        Task([match.part], np.array([[chunk, 0, entry.done[chunk]]]))
         for chunk in np.flatnonzero(entry.done)
     )
     tally = match.fresh.tally
@@ -132,9 +133,8 @@ def update(run: Run, match: Match) -> bool:
         return False
 
     def renamed(row: Row) -> Row:
-        if row.null and row.null.get("entry") == old:
-            row = row._replace(null={**row.null, "entry": new})
-        return row._replace(entry=new) if row.entry == old else row
+        null = json.loads(json.dumps(row.null).replace(old, new))
+        return Row(row.labels, new if row.entry == old else row.entry, null)
 
     entry.key, entry.code = new, fresh.code
     entry.sources, entry.defaults = fresh.sources, fresh.defaults

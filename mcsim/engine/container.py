@@ -20,7 +20,7 @@ from mcsim.core import limits
 from mcsim.core.errors import McsimError, StoreError
 from mcsim.core.paths import input_path
 
-FORMAT_VERSIONS = {"mcsim-results": 2, "mcsim-surfaces": 2}  # the newest that can be read
+FORMAT_VERSIONS = {"mcsim-results": 3, "mcsim-surfaces": 2}  # the newest that can be read
 
 Documents = dict[str, Any]
 Lists = Mapping[str, Sequence[np.ndarray]]

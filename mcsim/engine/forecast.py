@@ -49,7 +49,7 @@ class _Trial:
         size = self.load.cell.chunk_reps
         starts = range(0, self.reps, size)
         spans = [[start // size, 0, min(self.reps - start, size)] for start in starts]
-        return Task(self.load.cell, self.parts, np.array(spans))
+        return Task(self.parts, np.array(spans))
 
     def lengthen(self, seconds: float) -> bool:
         """Aim at this duration; false if that would change little."""

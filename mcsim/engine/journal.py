@@ -14,7 +14,8 @@ import numpy as np
 from mcsim.distributions.tally import POWERS, Tally
 from mcsim.engine.records import Piece, new_reps
 
-_MAGIC = b"mcsimj01"  # ends with the format version
+# These end with the format version. A record of the second has only the first of its draws.
+_MAGIC, _MAGIC_OF_EARLY = b"mcsimj01", b"mcsimj02"
 _FRAME = struct.Struct("<8sQI")  # magic, length, checksum
 _SIZES = struct.Struct("<32s5Q?")  # key; spans, bins, terms, statistics, count width; has draws
 
@@ -40,7 +41,8 @@ def record(piece: Piece) -> bytes:
     if piece.draws is not None:
         arrays.append(piece.draws)
     body = b"".join([sizes, *(array.tobytes() for array in arrays)])
-    return _FRAME.pack(_MAGIC, len(body), zlib.crc32(body)) + body
+    is_early = piece.draws is not None and piece.draws.shape[1] < new_reps(piece.spans)
+    return _FRAME.pack(_MAGIC_OF_EARLY if is_early else _MAGIC, len(body), zlib.crc32(body)) + body
 
 
 def narrowed(counts: np.ndarray) -> np.ndarray:
@@ -54,7 +56,11 @@ def pieces(content: bytes) -> Iterator[Piece]:
     while len(frame := stream.read(_FRAME.size)) == _FRAME.size:
         magic, length, checksum = _FRAME.unpack(frame)
         body = stream.read(min(length, len(content)))  # a damaged length could overflow
-        if magic != _MAGIC or len(body) != length or zlib.crc32(body) != checksum:
+        if (
+            magic not in (_MAGIC, _MAGIC_OF_EARLY)
+            or len(body) != length
+            or zlib.crc32(body) != checksum
+        ):
             return
         yield _piece(io.BytesIO(body))
 
@@ -73,5 +79,5 @@ def _piece(body: io.BytesIO) -> Piece:
         take("<f8", terms, statistics, POWERS),
         take("?", statistics),
     )
-    draws = take("<f8", statistics, new_reps(spans)) if has_draws else None
+    draws = np.frombuffer(body.read(), "<f8").reshape(statistics, -1) if has_draws else None
     return Piece(key.decode(), spans, tally, draws)

@@ -69,7 +69,10 @@ def _merged(entries: dict[Path, Entry]) -> Entry:
         total.tally = total.tally + entry.tally
         total.done = total.done + entry.done
         if total.draws is None or entry.draws is None:
-            total.draws = None
+            total.drop_draws()
+            early = entry.early_draws()
+            if total.early is not None and early is not None:
+                total.early = np.where(np.isnan(total.early), early, total.early)
         else:
             finished = entry.finished()
             total.draws[:, finished] = entry.draws[:, finished]

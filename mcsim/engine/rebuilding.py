@@ -22,12 +22,7 @@ from mcsim.statistics.support.adapted import build_adapted
 def built_in_dgp(seed: int, entry: Entry) -> Dgp | None:
     """The entry's DGP; None if it is a user's, even one that has a built-in name."""
     dgp = _built("dgp", entry.dgp, None)
-    if dgp is None:
-        return None
-    for is_null in (False, True):
-        if _made(entry, seed, dgp, "", is_null):
-            return dgp
-    return None
+    return dgp if dgp and _made(entry, seed, dgp, "") else None
 
 
 def users_dgp(seed: int, entry: Entry, function: UserFunction) -> tuple[Dgp, str] | None:
@@ -36,9 +31,15 @@ def users_dgp(seed: int, entry: Entry, function: UserFunction) -> tuple[Dgp, str
     if dgp is None:
         return None
     for code in _possible_codes(dgp):
-        if _made(entry, seed, dgp, code, is_null=False):
+        if _made(entry, seed, dgp, code):
             return dgp, code
     return None
+
+
+def cell_of(seed: int, entry: Entry, dgp: Dgp) -> Cell:
+    """The entry's cell, given its DGP."""
+    own = [Cell(dgp, seed), Cell(dgp, seed, is_null=True)]
+    return next((c for c in own if c.stream == entry.stream), Cell(dgp, seed, is_common=True))
 
 
 def stored_test(entry: Entry, code: str, functions: Sequence[UserFunction]) -> BaseTest | None:
@@ -47,10 +48,11 @@ def stored_test(entry: Entry, code: str, functions: Sequence[UserFunction]) -> B
     ``code`` is the test's part of the entry's fingerprint. Each function is tried as the test
     itself and as its bootstrap, until the fingerprint comes out.
     """
-    specs = [entry.test]
+    options = {key: _with_functions(value, functions) for key, value in entry.test.items()}
+    specs = [entry.test] if options == entry.test else [entry.test, options]
     bootstrap = entry.test.get("bootstrap")
     if isinstance(bootstrap, Mapping) and "name" in bootstrap:
-        specs += [{**entry.test, "bootstrap": _node(bootstrap, f)} for f in functions]
+        specs += [{**options, "bootstrap": _node(bootstrap, f)} for f in functions]
     for spec in specs:
         for function in [None, *functions]:
             test = _built("test", spec, function)
@@ -59,14 +61,26 @@ def stored_test(entry: Entry, code: str, functions: Sequence[UserFunction]) -> B
     return None
 
 
+def _with_functions(value: Any, functions: Sequence[UserFunction]) -> Any:
+    """An option in which each spec that names one of these functions has become its node."""
+    if isinstance(value, list):
+        return [_with_functions(item, functions) for item in value]
+    if not isinstance(value, Mapping):
+        return value
+    function = next((f for f in functions if f.name == value.get("name")), None)
+    if function:
+        return _node(value, function)
+    return {key: _with_functions(item, functions) for key, item in value.items()}
+
+
 def _possible_codes(component: components.Component) -> tuple[str, ...]:
     """What a file may have as its fingerprint. The oldest have outlines only."""
     return component.code(), component.former_code(), outlines(component.former_code())
 
 
-def _made(entry: Entry, seed: int, dgp: Dgp, code: str, is_null: bool) -> bool:
+def _made(entry: Entry, seed: int, dgp: Dgp, code: str) -> bool:
     """Whether this DGP, with this fingerprint, gives the entry its key."""
-    key = cell_key(Cell(dgp, seed, is_null).entropy, code)
+    key = cell_key(cell_of(seed, entry, dgp).identity, code)
     test_code = entry.code.removeprefix(code)
     return entry.key == digest([key, entry.test, test_code])  # as in Simulation.key
 

@@ -1,5 +1,6 @@
 """What a run has computed so far."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -16,6 +17,9 @@ from mcsim.engine.cells import divided_up
 # Results count as the same if they agree to six digits of a statistic's largest value.
 _RELATIVE_TOLERANCE, _ABSOLUTE_TOLERANCE = 1e-6, 1e-10
 _SPARE = "new-"
+MEMBERS = "members"  # in the null of a union's row; each ends with the key of its own null
+# So many replications show how two rates move together to within a few per cent.
+EARLY_REPS = 4096
 
 
 class Piece(NamedTuple):
@@ -24,7 +28,7 @@ class Piece(NamedTuple):
     key: str
     spans: np.ndarray  # rows of (chunk, replications done before, replications done now)
     tally: Tally
-    draws: np.ndarray | None  # (statistic, new replication)
+    draws: np.ndarray | None  # (statistic, new replication); all, or only the early ones
 
 
 def new_reps(spans: np.ndarray) -> int:
@@ -50,6 +54,8 @@ class Entry:
     done: np.ndarray  # replications finished in each chunk
     tally: Tally
     draws: np.ndarray | None  # (statistic, replication), NaN until done
+    stream: str = ""  # its cell's; entries that have the same one saw the same random numbers
+    early: np.ndarray | None = None  # if it has no draws: the first ones, less offsets, as float32
     sources: dict[str, str] = field(default_factory=dict)  # hashes of the users' modules and files
     defaults: dict[str, Any] = field(default_factory=dict)  # of their options, by "dgp" and "test"
 
@@ -82,11 +88,34 @@ class Entry:
         self.done = _resized(self.done, divided_up(reps, self.chunk_reps), 0)
         if self.draws is not None:
             self.draws = _resized(self.draws, reps, np.nan)
+        if self.early is not None:
+            self.early = _resized(self.early, min(reps, EARLY_REPS), np.nan)
+
+    def early_draws(self) -> np.ndarray | None:
+        """``early``, whether or not it has all its draws."""
+        return self.early if self.draws is None else self._as_early(self.draws[:, :EARLY_REPS])
+
+    def _as_early(self, draws: np.ndarray) -> np.ndarray:
+        with np.errstate(over="ignore"):
+            return (draws - self.offsets[:, None]).astype(np.float32)
+
+    def drop_draws(self) -> None:
+        self.early, self.draws = self.early_draws(), None
+
+    def known_values(self, name: str) -> np.ndarray:
+        """Those of a statistic that it keeps, from the first replication on; NaN if not done."""
+        row = list(self.tails).index(name)
+        if self.draws is not None:
+            return self.draws[row]
+        return (
+            np.zeros(0) if self.early is None else self.early[row].astype(float) + self.offsets[row]
+        )
 
     def awaits(self, piece: Piece) -> bool:
         """Whether the piece goes on exactly where its chunks stand, and so is not counted yet."""
         chunks, before, _ = piece.spans.T
-        fits = chunks.max() < len(self.done) and (self.draws is None or piece.draws is not None)
+        is_whole = piece.draws is not None and piece.draws.shape[1] == new_reps(piece.spans)
+        fits = chunks.max() < len(self.done) and (self.draws is None or is_whole)
         return bool(fits and np.array_equal(self.done[chunks], before))
 
     def add(self, piece: Piece) -> None:
@@ -95,6 +124,10 @@ class Entry:
         self.done[chunks] = now
         if self.draws is not None:
             self.draws[:, self._positions(piece.spans)] = piece.draws
+        elif self.early is not None and piece.draws is not None:
+            positions = self._positions(piece.spans)
+            positions = positions[positions < self.early.shape[1]]
+            self.early[:, positions] = self._as_early(piece.draws[:, : len(positions)])
 
     def finished(self) -> np.ndarray:
         """The numbers of the replications that are done."""
@@ -166,10 +199,16 @@ class Row(NamedTuple):
     entry: str
     null: dict[str, Any] | None = None
 
+    @property
+    def is_of_limit(self) -> bool:
+        """If so it has nobs=inf, as do the rows of the other lengths that the limit comes from."""
+        return bool(self.labels.get("nobs") == math.inf)
+
     def entry_keys(self) -> list[str]:
-        """Its own, and that of its null if it has a simulated one."""
-        null = (self.null or {}).get("entry")
-        return [self.entry, null] if null else [self.entry]
+        """Its own, and those of the simulated nulls that it is judged by."""
+        null = self.null or {}
+        members = [member[-1] for listed in null.get(MEMBERS, {}).values() for member in listed]
+        return list(dict.fromkeys(filter(None, [self.entry, null.get("entry"), *members])))
 
 
 @dataclass(eq=False)

@@ -1,6 +1,7 @@
 """Computing what a store lacks."""
 
 import time
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass, replace
@@ -28,6 +29,7 @@ from mcsim.statistics.base import BaseTest, Nulls
 _TASK_SECONDS = 0.25  # what a kill can cost each worker, unless one chunk takes longer
 _LAST_TASK_SECONDS = 0.01  # tasks shrink to this, so that the workers finish together
 _TASK_VALUES, _TASK_CHUNKS = 2**22, 48  # bound what a task holds before it tallies
+_TASK_CELLS = 10  # with common draws; more would save little, and make a task long and large
 _LONG_SECONDS = 5  # a longer run says what it will cost
 _SURELY_SHORT_SECONDS = 4 * _LONG_SECONDS  # by the first blocks' times, which are far too long
 _ROUGH_REPS = 20_000  # of a null that serves only to time or check a test
@@ -46,11 +48,15 @@ class _Work:
 
     def part(self) -> Part:
         entry = self.entry
-        return Part(entry.key, self.test, self.nulls, entry.offsets, entry.draws is not None)
+        kept = entry.early if entry.draws is None else entry.draws
+        kept_reps = 0 if kept is None else kept.shape[1]
+        return Part(
+            entry.key, self.simulation.cell, self.test, self.nulls, entry.offsets, kept_reps
+        )
 
 
 class _Group(NamedTuple):
-    """Tests that lack the same chunks of a cell, and so share its draws."""
+    """Simulations that lack the same chunks of one stream, and so share its draws."""
 
     works: list[_Work]
     spans: np.ndarray  # as in a Piece
@@ -235,10 +241,12 @@ def _begun(store: Store, work: _Work, stored: Entry | None, keeps_draws: bool) -
     reps = work.simulation.reps
     if stored and stored.reps_done:
         if not keeps_draws and reps > stored.reps:
-            stored.draws = None
+            stored.drop_draws()
         work.entry = stored
     elif keeps_draws:
         work.entry.draws = np.zeros((len(work.entry.tails), 0))
+    elif work.simulation.is_paired:
+        work.entry.early = np.zeros((len(work.entry.tails), 0), np.float32)
     work.entry.aim_at(reps)
     store.run.entries[work.entry.key] = work.entry
     return work
@@ -275,11 +283,14 @@ def _missing(entry: Entry, share: tuple[int, int]) -> np.ndarray:
 def _groups(works: list[_Work], execution: Execution) -> list[_Group]:
     """What is left to do."""
     share = execution.share()
-    groups: dict[tuple[str, bytes], _Group] = {}
+    groups: dict[tuple[str, int, bytes], _Group] = {}
+    cells: dict[str, dict[str, int]] = defaultdict(dict)  # by stream, each with its place
     for work in works:
         spans = _missing(work.entry, share)
         if len(spans):
-            key = (work.simulation.cell.key, spans.tobytes())
+            cell = work.simulation.cell
+            place = cells[cell.stream].setdefault(cell.key, len(cells[cell.stream]))
+            key = (cell.stream, place // (_TASK_CELLS if cell.is_common else 1), spans.tobytes())
             if key not in groups:
                 groups[key] = _Group([], spans, new_reps(spans))
             groups[key].works.append(work)
@@ -350,6 +361,6 @@ def _tasks(groups: list[_Group], workers: int) -> Iterator[Task]:
                 half_a_share = chunks_left / (2 * workers)
                 chunks = min(chunks, max(half_a_share, _LAST_TASK_SECONDS / chunk_seconds))
             count = max(int(chunks), 1)
-            yield Task(cell, parts, spans[:count])
+            yield Task(parts, spans[:count])
             effort_left -= group.effort * new_reps(spans[:count])
             spans = spans[count:]

@@ -1,4 +1,4 @@
-"""The work that a worker does: some chunks of one cell, for some tests."""
+"""The work that a worker does: some chunks of one stream of draws, for some tests."""
 
 import time
 from typing import Any, NamedTuple
@@ -18,23 +18,23 @@ from mcsim.statistics.base import BaseTest, Nulls
 
 
 class Part(NamedTuple):
-    """One test's share of a task."""
+    """One simulation's share of a task."""
 
     key: str
+    cell: Cell
     test: BaseTest
     nulls: Nulls
     offsets: np.ndarray
-    keeps_draws: bool
+    kept_reps: int = 0  # the draws of the replications before this one are handed back
 
 
 class Task(NamedTuple):
-    cell: Cell
-    parts: list[Part]
+    parts: list[Part]  # of one cell, or of cells with common draws
     spans: np.ndarray  # as in a Piece
 
     def packed(self) -> bytes:
         """The task as bytes, for ``perform_packed`` in another process."""
-        components = [self.cell.dgp, *(part.test for part in self.parts)]
+        components = [component for part in self.parts for component in (part.cell.dgp, part.test)]
         return pack(self, [f for component in components for f in component.functions()])
 
     def perform(self) -> "Outcome":
@@ -47,24 +47,29 @@ class Outcome(NamedTuple):
 
 
 def perform(task: Task) -> Outcome:
-    """Draw each chunk once, and run all the task's tests on it."""
+    """Draw each chunk of a cell once, and run all that cell's tests on it."""
     started = time.perf_counter()
     total = new_reps(task.spans)
-    collectors = [Collector(part.offsets, total) for part in task.parts]
-    kept_by_part: list[list[np.ndarray]] = [[] for _ in task.parts]
+    collectors = {part.key: Collector(part.offsets, total) for part in task.parts}
+    kept: dict[str, list[np.ndarray]] = {part.key: [] for part in task.parts}
+    by_cell: dict[str, list[Part]] = {}
+    for part in task.parts:
+        by_cell.setdefault(part.cell.key, []).append(part)
     with np.errstate(all="ignore"):  # what overflows is counted as failed
         for chunk, before, reps in task.spans.tolist():
-            needed = task.cell.reps_for((part.test for part in task.parts), reps)
-            draws = task.cell.draw(chunk, needed)
-            for part, collector, kept in zip(task.parts, collectors, kept_by_part, strict=True):
-                values = part.test.evaluate(draws, part.nulls)[:, :reps]
-                collector.add(values, before)
-                if part.keeps_draws:
-                    kept.append(values[:, before:])
-            del draws  # so that the next chunk gets its memory, which is still in cache
+            shocks: dict[Any, Any] = {}
+            for parts in by_cell.values():
+                cell = parts[0].cell
+                draws = cell.draw(chunk, cell.reps_for((part.test for part in parts), reps), shocks)
+                for part in parts:
+                    values = part.test.evaluate(draws, part.nulls)[:, :reps]
+                    collectors[part.key].add(values, before)
+                    if (end := part.kept_reps - chunk * cell.chunk_reps) > before:
+                        kept[part.key].append(values[:, before:end])
+                del draws  # so that the next chunk gets its memory, which is still in cache
     pieces = [
-        Piece(part.key, task.spans, collector.tally(), np.hstack(kept) if kept else None)
-        for part, collector, kept in zip(task.parts, collectors, kept_by_part, strict=True)
+        Piece(key, task.spans, collector.tally(), np.hstack(kept[key]) if kept[key] else None)
+        for key, collector in collectors.items()
     ]
     return Outcome(pieces, time.perf_counter() - started)
 
@@ -121,6 +126,7 @@ def first_block(simulation: Simulation, nulls: Nulls) -> tuple[BaseTest, Entry]:
         done=np.zeros(0, np.uint16),
         tally=Tally.empty(len(values)),
         draws=None,
+        stream=cell.stream,
         sources=sources_of(simulation.functions),
         defaults={group: options for group, options in defaults.items() if options},
     )

@@ -15,7 +15,8 @@ from mcsim.formatting.tables import label
 _GREEK = set(latex.GREEK.values())
 _ACCENTS = ("hat", "bar", "tilde")
 _FREQUENCY = re.compile(r"0|\d*pi(/\d+)?")
-_NUMBERS = re.compile(r"[-\d.e]+|[\[{].*")  # one, or a list or a dict
+DIFFERENCE = " − "  # between the two values of a key that a comparison has
+_NUMBERS = re.compile(r"[-\d.e]+|inf|[\[{].*")  # one, or a list or a dict
 _KEYS = {"nobs": "$T$", "period": "$S$", "units": "$N$"}
 _WORDS = {
     "rmse": "RMSE",
@@ -63,6 +64,10 @@ class Namer:
     def value(self, key: str, text: str) -> str:
         if text in self._own:
             return self._own[text]
+        if self.is_readable and text == "inf":
+            return mathematics(r"\infty")
+        if DIFFERENCE in text:
+            return joined([self.value(key, side) for side in text.split(DIFFERENCE)], DIFFERENCE)
         return _statistic(text) if self.is_readable and key in ("statistic", "measure") else text
 
     def setting(self, key: str, text: str) -> str:

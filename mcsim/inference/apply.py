@@ -15,19 +15,28 @@ from mcsim.data.collection import stacked_series
 from mcsim.data.frames import to_pandas
 from mcsim.data.observed import Observed
 from mcsim.data.regressors import aligned, regressor_names
-from mcsim.design.nodes import Node, own_options, standalone_test
-from mcsim.inference import panic, sequential
+from mcsim.design.nodes import own_options, standalone_test
+from mcsim.inference import panic, sequential, unions
 from mcsim.inference.decision import Decision, decision_from, refuse_own_bootstrap
-from mcsim.inference.examine import Procedure, examine, fitted_to, screened, screened_panel
+from mcsim.inference.examine import (
+    Procedure,
+    examine,
+    fitted_to,
+    other_defaults,
+    screened,
+    screened_panel,
+)
 from mcsim.inference.results.base import TestResult
 from mcsim.statistics.base import BaseTest
 from mcsim.statistics.seasonal_panic import SeasonalPanic
 from mcsim.statistics.sequential_hegy import SequentialHegy
 from mcsim.statistics.support.adapted import as_scheme, split_adaptations
+from mcsim.statistics.union import Union
 
 _PROCEDURES: dict[type[BaseTest], Procedure] = {
     SeasonalPanic: panic.PROCEDURE,
     SequentialHegy: sequential.PROCEDURE,
+    Union: unions.PROCEDURE,
 }
 
 
@@ -84,10 +93,10 @@ def _asked(test: Any, given: Mapping[str, Any]) -> _Asked:
         node = own_options(node)
         refuse_unknown([*node, *([] if exog is None else ["exog"])], keys_on_data(kind))
         how = {**_taken(node, Decision.model_fields), **how}
-        node = {**_other_defaults(kind), **node}
+        node = {**other_defaults(kind), **node}
     if exog is not None and "exog" in kind.model_fields:
         node["exog"] = regressor_names(exog)
-    if kind in _PROCEDURES:
+    if kind in _PROCEDURES and _PROCEDURES[kind].parts:
         refuse_own_bootstrap(how, _PROCEDURES[kind].parts)
     if "bootstrap" in how:
         how["bootstrap"] = nodes.scheme(how["bootstrap"])
@@ -96,15 +105,6 @@ def _asked(test: Any, given: Mapping[str, Any]) -> _Asked:
 
 def _taken(options: dict[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:
     return {key: options.pop(key) for key in keys if key in options}
-
-
-def _other_defaults(kind: type[BaseTest]) -> Node:
-    """Those that it has on data alone, such as lags=bic.
-
-    One that simulations share would replace what the dates say, as first_season=1 would.
-    """
-    defaults = kind.data_defaults().items()
-    return {key: value for key, value in defaults if value != kind.model_fields[key].default}
 
 
 def _bootstrap_options(adaptations: Mapping[str, Any], how: Mapping[str, Any]) -> dict[str, Any]:

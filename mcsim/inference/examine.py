@@ -43,7 +43,7 @@ class Procedure(NamedTuple):
     """A test that decides by other tests, and so has steps of its own on data."""
 
     run: Callable[[Observed, dict[str, Any], Decision], TestResult]
-    parts: str  # a clause on the tests that it runs
+    parts: str = ""  # a clause on the tests that it runs, if those have different nulls
     keys: tuple[str, ...] = ()  # options that it has on data alone
 
 
@@ -66,6 +66,15 @@ def screened_panel(y: Any, period: int | None) -> Observed:
     for unit, values in zip(observed.units, observed.values.T, strict=True):
         screen(values, observed.period, f"The unit '{unit}'")
     return observed
+
+
+def other_defaults(kind: type[BaseTest]) -> dict[str, Any]:
+    """Those that it has on data alone, such as lags=bic.
+
+    One that simulations share would replace what the dates say, as first_season=1 would.
+    """
+    defaults = kind.data_defaults().items()
+    return {key: value for key, value in defaults if value != kind.model_fields[key].default}
 
 
 def fitted_to(kind: type[BaseTest], observed: Observed, options: Mapping[str, Any]) -> Any:
@@ -100,7 +109,7 @@ def examine(
     # A user's function shows which statistics it has only by running on draws.
     regressors = None if exog is None else repeated(exog, 1)
     test = test.prepared(Draws(repeated(sample.values, 1), exog=regressors, streams=stream))
-    source = source or null_source(test, decision, sample)
+    source = source.of(test.tested()) if source else null_source(test, decision, sample)
     tails = {name: test.tails()[name] for name in test.reported()}
     check_resolves(source, decision.level, tails)
     statistic = {name: fit.statistic[name] for name in tails}

@@ -10,6 +10,7 @@ from mcsim.design.known_nulls import known_null
 from mcsim.dgps.base import Sample
 from mcsim.distributions.base import Distribution, Tail, sides
 from mcsim.distributions.empirical import Empirical
+from mcsim.distributions.ladder import lengths_for
 from mcsim.engine.cells import Simulation
 from mcsim.inference.decision import DEFAULT_SEED, Inference
 from mcsim.inference.null_cache import cached, simulated
@@ -37,6 +38,11 @@ class Source(NamedTuple):
     textbook_size: tuple[tuple[str, float], ...] = ()  # by statistic, with method=robust
     reps: int = 0  # behind each distribution; 0 if nothing was simulated for it
 
+    def of(self, names: Iterable[str]) -> "Source":
+        """Without the distributions of other statistics, such as the number of lags."""
+        kept = {name: self.distributions[name] for name in names if name in self.distributions}
+        return self._replace(distributions=kept)
+
 
 def check_resolves(source: Source, level: float, tails: Mapping[str, Tail]) -> None:
     """Refuse a level so small that no statistic, however extreme, could reject at it."""
@@ -61,12 +67,10 @@ def null_source(test: BaseTest, how: Inference, sample: Sample | None = None) ->
         source = _bootstrap(test.resampled(sample, how.bootstrap), how)
     else:
         source = _without_resampling(test, how, sample)
-    distributions = {}
     for name in test.tested():
         if name not in source.distributions:
             raise ConfigError(f"{test.label} gives '{name}' on these data, but not under its null.")
-        distributions[name] = source.distributions[name]
-    return source._replace(distributions=distributions)
+    return source.of(test.tested())
 
 
 def null_of(test: BaseTest, sample: Sample | None = None) -> Null:
@@ -100,7 +104,7 @@ def _without_resampling(test: BaseTest, how: Inference, sample: Sample | None) -
 
 
 def _extrapolated(test: BaseTest, how: Inference, sample: Sample | None) -> Source:
-    lengths = extrapolation.lengths_for(test.period)
+    lengths = lengths_for(test.period)
     nulls = [null_of(test.at_length(nobs), sample) for nobs in lengths]
     reps = _sized(nulls[-1], how, _USUAL_REPS, parts=2).reps  # the longest is about half the work
     simulations = [Simulation.of_null(null, how.seed, reps) for null in nulls]
@@ -159,6 +163,12 @@ def _bootstrap(nulls: list[Null], how: Inference) -> Source:
     distributions = {name: found for part in parts for name, found in part.items()}
     allows_for = ("variance",) if how.bootstrap == "wild" else ()
     return Source("bootstrap", description, distributions, allows_for, reps=simulations[0].reps)
+
+
+def prerequisites_of(test: BaseTest, how: Inference) -> dict[str, Mapping[str, Empirical]]:
+    """The distributions of the nulls that it consults, as its own null will have them."""
+    needed = Simulation.of_null(null_of(test), how.seed, 1).prerequisites
+    return {name: cached(null, how.jobs, how.cache) for name, null in needed.items()}
 
 
 def simulated_once(null: Null, how: Inference) -> tuple[Mapping[str, Empirical], int]:

@@ -40,7 +40,7 @@ class Design(NamedTuple):
             tree["nobs"] = _ANY_LENGTH
         elif isinstance(tree.get("nobs"), list) and tree["nobs"]:
             tree["nobs"] = self._finite_lengths()
-        return make_plan([tree], {"config_dir": self.folder, **overrides})
+        return make_plan([tree], {"config_dir": self.folder, **overrides}, is_paired=False)
 
 
 class DesignRow(NamedTuple):

@@ -139,7 +139,13 @@ def draw(selection: Selection, asked: Drawing) -> Figure:
     words = _Words(namer_for(selection, asked.labels, is_typeset=bool(asked.labels)))
     selection = selection.where(asked.where)
     kind = kind_of(selection, asked)
-    kinds = {"power": _power, "heatmap": _heatmap, "density": _density, "discrepancy": _discrepancy}
+    kinds = {
+        "power": _power,
+        "heatmap": _heatmap,
+        "density": _density,
+        "discrepancy": _discrepancy,
+        "size_power": _size_power,
+    }
     if kind not in kinds:
         raise ConfigError(
             f"kind={kind} does not go with results. For a surface, run 'mcsim fit' first."
@@ -180,7 +186,8 @@ def _power(selection: Selection, asked: Drawing, words: _Words) -> Figure:
     frame = _rates(selection, asked)
     x = _axis_key(frame, varying_keys(frame), "x", asked.x)
     lines = _Lines(frame, keys_beside(frame, x), asked, words)
-    is_numeric = pd.api.types.is_numeric_dtype(frame[x])
+    # With the limit among them, the lengths stand side by side.
+    is_numeric = pd.api.types.is_numeric_dtype(frame[x]) and not np.isinf(frame[x]).any()
     codes, categories = pd.factorize(frame[x].map(label))
     positions = frame[x] if is_numeric else pd.Series(codes, frame.index)
     y = f"rejection rate at {asked.level:g} (95% band)"
@@ -242,7 +249,7 @@ def _shade(axis: Any, rates: np.ndarray) -> Any:
 
 def _density(selection: Selection, asked: Drawing, words: _Words) -> Figure:
     records = [
-        {**row.labels, "statistic": name, "value": simulated}
+        {**row.labels, "nobs": entry.dgp["nobs"], "statistic": name, "value": simulated}
         for row, entry in selection.entries()
         for name, simulated in entry.distributions().items()
         if simulated.reps > 1 and not simulated.is_discrete
@@ -274,22 +281,43 @@ def _histogram(simulated: Empirical) -> tuple[np.ndarray, np.ndarray]:
 
 def _discrepancy(selection: Selection, asked: Drawing, words: _Words) -> Figure:
     """Davidson and MacKinnon's plot: the actual rejection rate less the nominal one."""
+    frame = _at_all_levels(selection, asked)
+    names = "nominal level", "actual − nominal (95% band)"
+    return _over_levels(frame.assign(value=frame.value - frame.level), asked, words, names, slope=0)
+
+
+def _size_power(selection: Selection, asked: Drawing, words: _Words) -> Figure:
+    """Their other plot: the power against the actual size, in the cell of ``adjust_to``."""
+    frame = _at_all_levels(selection, asked)
+    size = "actual size" if asked.adjust_to else "size under the test's own null"
+    is_null_cell = (frame.method == "size-adjusted") & (frame.se == 0)  # that is the diagonal
+    frame = frame if is_null_cell.all() else frame[~is_null_cell]
+    return _over_levels(frame, asked, words, (size, "power (95% band)"), slope=1)
+
+
+def _at_all_levels(selection: Selection, asked: Drawing) -> pd.DataFrame:
     levels = np.linspace(0.005, 0.995, 100)
     rates = selection.measure("rejections", levels, asked.critical_values, asked.adjust_to)
     frame = select_statistics(selection.noted(rates), asked.statistics)
     every = frame.test
     frame = frame[~frame.method.isin(["own", "given"])]  # Such critical values hold at one level.
     if frame.empty:
-        raise ConfigError("A discrepancy plot needs null distributions, and this run has none.")
+        raise ConfigError(f"A {asked.kind} plot needs null distributions, and this run has none.")
     _note_undrawn(every, frame, "its rates are at one level only")
+    return frame
+
+
+def _over_levels(
+    frame: pd.DataFrame, asked: Drawing, words: _Words, names: tuple[str, str], slope: float
+) -> Figure:
+    """With a grey line of this slope through zero, on which a test of no power would lie."""
     lines = _Lines(frame, [key for key in varying_keys(frame) if key != "level"], asked, words)
-    y = "actual − nominal (95% band)"
-    with panels(lines.titles, "nominal level", y, sharey=True) as (figure, axes):
+    with panels(lines.titles, *names, sharey=True) as (figure, axes):
         for axis, i, name, rows in lines.on(axes):
-            gap, style = rows.value - rows.level, line_style(i)
-            axis.plot(rows.level, gap, label=name, **style)
-            band = gap - BAND * rows.se, gap + BAND * rows.se
+            style = line_style(i)
+            axis.plot(rows.level, rows.value, label=name, **style)
+            band = rows.value - BAND * rows.se, rows.value + BAND * rows.se
             axis.fill_between(rows.level, *band, color=style["color"], alpha=0.15, linewidth=0)
         for axis in axes:
-            axis.axhline(0, color="grey", linewidth=0.8)
+            axis.axline((0, 0), slope=slope, color="grey", linewidth=0.8)
     return figure

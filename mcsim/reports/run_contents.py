@@ -29,6 +29,7 @@ _LONGEST_SEARCH = 20_000  # replications that are run again to find a failure
 _CAPTIONS = {
     "power": "Rejection rates, with 95% Monte Carlo bands. The grey line is the nominal level.",
     "heatmap": "Rejection rates.",
+    "size_power": "Power against size, with 95% Monte Carlo bands.",
     "density": "Simulated densities.",
     "discrepancy": "Actual less nominal rejection rates, with 95% Monte Carlo bands.",
 }

@@ -11,9 +11,10 @@ from typing import Any
 
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.fingerprints import codes_in
+from mcsim.core.options import is_limit
 from mcsim.distributions.base import TESTED
 from mcsim.engine import rebuilding
-from mcsim.engine.cells import Cell, Simulation
+from mcsim.engine.cells import Simulation
 from mcsim.engine.records import Entry, Row, Run, is_spare
 from mcsim.formatting.tables import as_label
 from mcsim.results.user_functions import Remembered
@@ -29,14 +30,20 @@ class Adjustment:
                 raise ConfigError(f"adjust_to: '{key}' is not swept. {suggest(key, known)}")
         self._run, self._remembered = run, remembered
         self._values = {key: as_label(value) for key, value in values.items()}
-        self._rows = {frozenset(row.labels.items()): row for row in [*run.rows, *rows]}
+        self._rows = {self._place(row.labels, row): row for row in [*run.rows, *rows]}
+
+    def _place(self, labels: Mapping[str, Any], row: Row) -> tuple[object, ...]:
+        """The rows of a limit have the same labels, and each is matched at its own length."""
+        entry = self._run.entries.get(row.entry)
+        length = entry.dgp["nobs"] if entry and is_limit(labels["nobs"]) else None
+        return frozenset(labels.items()), length
 
     def null(self, row: Row) -> str | Simulation:
         """The key of its entry, or what must be simulated if the run has none."""
         labels = {**row.labels, **self._values}
-        if frozenset(labels.items()) not in self._rows:
+        if self._place(labels, row) not in self._rows:
             raise ConfigError(f"adjust_to: the run has no cell with {labels}.")
-        key = self._rows[frozenset(labels.items())].entry
+        key = self._rows[self._place(labels, row)].entry
         own, named = self._run.entries[row.entry], self._run.entries.get(key)
         if named is None or not self._may_need_its_own(own, named):
             return key
@@ -84,7 +91,8 @@ class Adjustment:
         dgp = dgp or rebuilding.built_in_dgp(self._run.seed, named)
         test = rebuilding.stored_test(wanted, self._codes(own)[1], functions)
         if dgp and test and self._remembered.are_unchanged(functions):
-            return Simulation(Cell(dgp, self._run.seed), test.for_shape(dgp.shape()), named.reps)
+            cell = rebuilding.cell_of(self._run.seed, named, dgp)
+            return Simulation(cell, test.for_shape(dgp.shape()), named.reps, is_paired=True)
         raise ConfigError(
             f"adjust_to: the test {own.test['name']} changes with {', '.join(self._values)}, so "
             "each cell needs a null of its own. That takes your function as it was, which a file "

@@ -7,12 +7,16 @@ import pandas as pd
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.formatting.pivot import Key, nested, positions
 from mcsim.formatting.tables import label
-from mcsim.results import required
+from mcsim.results import comparing, required
 from mcsim.results.columns import MEASURED, varying_keys
 from mcsim.results.outline import TableOptions
 
 # Columns that describe a figure, and do not tell it from others.
-_ATTRIBUTES = {"performance": ["true_value"], "required": list(required.OWN_COLUMNS)}
+_ATTRIBUTES = {
+    "performance": ["true_value"],
+    "required": list(required.OWN_COLUMNS),
+    "compare": list(comparing.OWN_COLUMNS),
+}
 # The most that go across by default, so that a table fits a screen.
 _MOST_STATISTICS_ACROSS = 10
 _MOST_VALUES_ACROSS = 13

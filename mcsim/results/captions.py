@@ -5,10 +5,14 @@ from typing import Any
 
 import pandas as pd
 
+from mcsim.core.options import as_list
 from mcsim.formatting.names import Namer
-from mcsim.formatting.numbers import count_range
+from mcsim.formatting.numbers import count_range, percent
 from mcsim.formatting.phrases import joined
 from mcsim.formatting.tables import label
+from mcsim.results.columns import varying_keys
+
+_MOST_STATED = 6  # sets of a union's critical values under one table
 
 _TITLES = {
     "rejections": "Rejection rates",
@@ -39,7 +43,7 @@ def answer(line: Mapping[str, Any], figure: str) -> str:
     return figure if line["status"] == "reached" else line["status"]
 
 
-def notes(frame: pd.DataFrame, show: str, shows_errors: bool) -> list[str]:
+def notes(frame: pd.DataFrame, show: str, shows_errors: bool, namer: Namer) -> list[str]:
     count = count_range(frame.reps)
     if shows_errors:
         found = [f"Monte Carlo standard errors in brackets; {count} replications."]
@@ -58,7 +62,7 @@ def notes(frame: pd.DataFrame, show: str, shows_errors: bool) -> list[str]:
             f"Up to {frame.null_failed.max():,} replications of a null failed, so its critical "
             "values are those of the rest."
         )
-    found += on_bins(frame)
+    found += on_bins(frame) + _on_unions(frame, namer)
     if show == "required":
         return found + _on_required(frame)
     if frame.value.isna().any():
@@ -74,6 +78,37 @@ def on_bins(frame: pd.DataFrame) -> list[str]:
         f"The values of {names} bunch within a bin of the histogram, and the standard errors "
         "include its width. To resolve it, run the design again with keep_draws=true."
     ]
+
+
+def _on_unions(frame: pd.DataFrame, namer: Namer) -> list[str]:
+    """The level at which the members are tested; with their critical values, if those are few."""
+    if "member_level" not in frame:
+        return []
+    found: list[str] = []
+    for test, rows in frame.dropna(subset="member_level").groupby("test", sort=False):
+        levels = [percent(level) for level in (rows.member_level.min(), rows.member_level.max())]
+        span = " to ".join(dict.fromkeys(levels))
+        name = namer.value("test", str(test))
+        found.append(joined([name, f" rejects when one of its members does at {span}."]))
+        if "member_critical_values" not in rows:
+            continue
+        distinct = rows.dropna(subset="member_critical_values").drop_duplicates("member_level")
+        if len(distinct) <= _MOST_STATED:
+            keys = [key for key in varying_keys(distinct) if key != "statistic"]
+            found += [_of_members(line, keys, namer) for line in distinct.to_dict("records")]
+    return found
+
+
+def _of_members(line: Mapping[Any, Any], keys: list[str], namer: Namer) -> str:
+    values = []
+    for member, bounds in line["member_critical_values"].items():
+        test, _, statistic = member.rpartition(" ")
+        names = [namer.value("test", test), namer.value("statistic", statistic)]
+        written = " and ".join(f"{bound:.3g}" for bound in as_list(bounds))
+        values.append(joined([*names, written], " "))
+    settings = [namer.setting(key, label(line[key])) for key in keys]
+    case = joined([f"At {percent(line['member_level'])}", *settings], ", ")
+    return joined([case, ", their critical values are ", joined(values, " and "), "."])
 
 
 def _on_required(frame: pd.DataFrame) -> list[str]:

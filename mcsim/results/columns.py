@@ -8,8 +8,13 @@ from mcsim.core.errors import ConfigError, suggest
 
 _FIGURES = ("value", "se", "reps", "failed", "critical_value", "method", "partial")
 IF_ANY = ("bin_error", "null_failed")  # a frame has these only if one of its figures needs them
+# What a line may have that no frame shows. The length is the true one, where nobs is inf.
+TERMS, LENGTH, CRITICAL_SE = "its terms", "its length", "its critical value's error"
+SIDES = "the tests that it compares"
+HIDDEN = (TERMS, LENGTH, CRITICAL_SE, SIDES)
+OF_UNIONS = ("member_level", "member_critical_values")
 # The columns of a tidy frame that are about a figure itself. The others are its keys.
-MEASURED = (*_FIGURES, *IF_ANY, "lower_critical_value")
+MEASURED = (*_FIGURES, *IF_ANY, *OF_UNIONS, "lower_critical_value")
 # The names that a design's variables cannot have.
 RESERVED_COLUMNS = (*_FIGURES, "statistic", "level", "moment", "outcome", "rep")
 TWO_SIDED_COLUMNS = ("side", "lower_critical_value")  # only where a test is two-sided

@@ -15,7 +15,8 @@ from mcsim.formatting.names import Namer, check_labels
 from mcsim.formatting.phrases import joined, marked_up
 from mcsim.formatting.pivot import pivot
 from mcsim.formatting.tables import Table, label
-from mcsim.results import arrangement, captions, estimators, omissions, required, sizes
+from mcsim.results import arrangement, captions, comparing, estimators, omissions, required, sizes
+from mcsim.results.columns import SIDES
 from mcsim.results.measures import Measured
 from mcsim.results.outline import Outline, TableOptions
 from mcsim.results.selection import Selection, matches
@@ -31,8 +32,9 @@ _TABLES_OF_OPTION = {
     "intervals": ("performance",),
     "over": ("required",),
     "power": ("required",),
-    "adjust_to": ("rejections", "required"),
-    "critical_values": ("rejections", "required"),
+    "compare": ("compare",),
+    "adjust_to": ("rejections", "required", "compare"),
+    "critical_values": ("rejections", "required", "compare"),
     "mark": ("rejections",),
     "null_cells": ("rejections",),
 }
@@ -147,6 +149,8 @@ def _wanted(selection: Selection, asked: TableOptions) -> list[Measured]:
         if not measured.lines:
             raise ConfigError(f"truth has no true value for {', '.join(asked.statistics or ())}.")
         return [measured]
+    if show == "compare":
+        return [comparing.compared(selection, asked)]
     if show == "required":
         rates = selection.measure("rejections", asked.levels, *sources).of(asked.statistics)
         power = asked.power or required.DEFAULT_POWER
@@ -158,9 +162,9 @@ def _wanted(selection: Selection, asked: TableOptions) -> list[Measured]:
     missed = {(item.test, item.statistic) for item in first.omitted if item.test not in served}
     if asked.show or show == "quantiles" or not missed:
         return [first]
-    lines = selection.measure("quantiles", asked.levels).lines
-    rest = [line for line in lines if (line["test"], line["statistic"]) in missed]
-    return [first, Measured("quantiles", rest, [])]
+    quantiles = selection.measure("quantiles", asked.levels)
+    rest = [line for line in quantiles.lines if (line["test"], line["statistic"]) in missed]
+    return [first, quantiles._replace(lines=rest, omitted=[])]
 
 
 def _table(
@@ -172,9 +176,9 @@ def _table(
     frame, rows, columns = arrangement.arranged(frame, show, asked)
     texts = _texts(frame, show, asked, marks)
     fixed = [key for key in arrangement.keys_of(frame, show) if key not in rows + columns]
-    tests = set(frame.test)
+    tests = {test for line in measured.lines for test in line.get(SIDES, [line["test"]])}
     entries = [entry for row, entry in selection.entries() if row.labels["test"] in tests]
-    title = captions.title(frame, show, namer)
+    title = measured.title or captions.title(frame, show, namer)
     # Under the user's caption, a note still says what the figures are.
     above: list[str] = [joined([title, "."])] if asked.caption else []
     above += [_design(entries, namer), _settings(frame, fixed, namer)]
@@ -189,7 +193,12 @@ def _table(
         namer=namer,
         title=joined([warning, caption]),
         above=above,
-        below=[*captions.notes(frame, show, asked.se), *on_marks, *explained],
+        below=[
+            *captions.notes(frame, show, asked.se, namer),
+            *measured.notes,
+            *on_marks,
+            *explained,
+        ],
     )
 
 
@@ -232,7 +241,7 @@ def _texts(frame: pd.DataFrame, show: str, asked: TableOptions, marks: pd.Series
     """Each figure, written with its standard error and its mark."""
     if asked.digits is not None:
         decimals = [asked.digits] * len(frame)
-    elif show in ("rejections", "shares", "required"):
+    elif show in ("rejections", "shares", "required", "compare"):
         decimals = [numbers.decimals_for(frame.se.nlargest(1))] * len(frame)
     else:  # statistics and moments differ in scale, so each has its own decimals
         alike = [frame[key] for key in ("statistic", "moment") if key in frame]

@@ -8,6 +8,7 @@ import numpy as np
 from mcsim.distributions.base import Tail
 from mcsim.distributions.empirical import Empirical
 from mcsim.engine.records import Entry, Row
+from mcsim.results.columns import LENGTH
 from mcsim.results.omissions import Omitted
 from mcsim.results.rates import CriticalValues
 
@@ -21,6 +22,8 @@ class Measured(NamedTuple):
     show: str  # the kind of table, such as "rejections"
     lines: list[Line]
     omitted: list[Omitted]
+    title: str = ""  # if the kind of table does not say enough
+    notes: tuple[str, ...] = ()  # on what a reader must know of these figures
 
     def of(self, names: Sequence[str] | None) -> "Measured":
         """Only these statistics, and those of tests with these labels."""
@@ -38,7 +41,12 @@ class Measured(NamedTuple):
         for item in self.omitted:
             if wanted & {item.statistic, among_rates(item.statistic, item.tail), item.test}:
                 omitted.append(item._replace(is_missed=True))
-        return Measured(self.show, lines, omitted)
+        return self._replace(lines=lines, omitted=omitted)
+
+
+def keys_of(row: Row, entry: Entry) -> Line:
+    """What every line of this row begins with."""
+    return {**row.labels, LENGTH: entry.dgp["nobs"]} if row.is_of_limit else row.labels
 
 
 def among_rates(name: str, tail: Tail) -> str:
@@ -130,7 +138,9 @@ def _measured(
         for name, simulated in entry.distributions().items():
             counts = {"reps": simulated.reps, "failed": simulated.failed}
             found = list(lines_of(i, name, simulated))
-            lines += [{**row.labels, "statistic": name, **line, **counts} for line in found]
+            lines += [
+                {**keys_of(row, entry), "statistic": name, **line, **counts} for line in found
+            ]
             if not found:
                 lacking.append(name)
         is_whole_test = len(lacking) == len(entry.tails)

@@ -21,7 +21,7 @@ class Omitted(NamedTuple):
 
 def explained(omitted: Iterable[Omitted], show: str) -> list[str]:
     """A sentence for each test and reason."""
-    if show == "required":  # it is made of the rejection rates, and lacks what they lack
+    if show in ("required", "compare"):  # these are made of the rates, and lack what those lack
         show = "rejections"
     groups: dict[tuple[str, str], list[str]] = defaultdict(list)
     for item in dict.fromkeys(omitted):

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
+from mcsim.core.errors import ConfigError
 from mcsim.core.options import Level, Levels, Options, Period, Whole, as_list
 from mcsim.formatting.names import Labels
 from mcsim.formatting.phrases import marked_up
@@ -12,9 +13,9 @@ from mcsim.formatting.tables import Format
 from mcsim.results.estimators import Intervals, Truth
 from mcsim.results.given import Given
 
-Show = Literal["rejections", "quantiles", "moments", "shares", "performance", "required"]
+Show = Literal["rejections", "quantiles", "moments", "shares", "performance", "required", "compare"]
 Names = Annotated[tuple[str, ...] | None, BeforeValidator(as_list)]
-Kind = Literal["power", "heatmap", "density", "discrepancy", "surface", "series"]
+Kind = Literal["power", "heatmap", "density", "discrepancy", "size_power", "surface", "series"]
 
 _MOST_DIGITS = 15  # a float has no more
 
@@ -25,6 +26,18 @@ def _checked_text(text: Any) -> Any:
     return text
 
 
+def _checked_sides(sides: Any) -> Any:
+    if sides is None:
+        return None
+    if not isinstance(sides, list | tuple) or len(sides) != 2:
+        raise ConfigError(
+            "compare takes two sides: the labels of tests, as in compare=GLS,OLS, or swept "
+            "values, as in compare=[{dgp.c: 10}, {dgp.c: 5}]."
+        )
+    return [side if isinstance(side, dict) else {"test": str(side)} for side in sides]
+
+
+Sides = Annotated[tuple[dict[str, Any], dict[str, Any]] | None, BeforeValidator(_checked_sides)]
 Text = Annotated[str | None, BeforeValidator(_checked_text)]
 NullCells = Annotated[tuple[dict[str, Any], ...] | None, BeforeValidator(as_list)]
 
@@ -51,6 +64,7 @@ class TableOptions(Options):
     intervals: Intervals = None
     over: str | None = None
     power: Level | None = None
+    compare: Sides = None
 
 
 class Drawing(Options):

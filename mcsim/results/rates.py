@@ -1,8 +1,8 @@
 """Rejection rates, with the error of their critical values."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,10 @@ from mcsim.core.errors import ConfigError
 from mcsim.distributions.base import TESTED, Distribution, Estimate, Tail, sides
 from mcsim.distributions.bunching import exact
 from mcsim.distributions.empirical import Empirical, binomial_se
-from mcsim.engine.records import Entry, Run
+from mcsim.engine.records import MEMBERS, Entry, Run
+from mcsim.results.columns import CRITICAL_SE, OF_UNIONS, TERMS
+from mcsim.results.covariance import Term, Terms, standard_error
+from mcsim.statistics.base import Member
 from mcsim.statistics.support.bootstrapped import FULL_KEY, WARP_KEY
 
 Rate = dict[str, Any]  # level, critical values, method, value and se
@@ -29,6 +32,7 @@ class Found(NamedTuple):
 
 _MARGIN = 2  # a rate's slope in its critical value is taken over so many standard errors each way
 _QUANTILE_SLACK = 2  # without ties, the draws beyond a quantile are within so many of its share
+LEAST_COUNT = 0.7  # the error of a count of replications that differ, even if none was seen to
 _ROUNDING = 1e-9  # so that a product such as 0.29 * 100 is not rounded down to 28
 
 
@@ -44,6 +48,8 @@ class CriticalValues:
     - ``WARP_KEY``: the prefix of the entry's own statistics that come from one bootstrap sample
       for each replication, and together make up the null (the warp-speed method);
     - ``FULL_KEY``: the prefix of those that count the draws of a full bootstrap.
+
+    For a union it also has ``MEMBERS``: by statistic, each ``Member`` with the key of its null.
     """
 
     def __init__(self, run: Run, entry: Entry, source: Mapping[str, Any]) -> None:
@@ -94,24 +100,41 @@ class CriticalValues:
             # The test decided at its own level, which no other critical value can change.
             level = self._entry.variables.get("level", np.nan)
             if np.isin(simulated.upper, (0, 1)).all():  # a stored run may hold other values
-                yield _rate(level, {}, "own", *simulated.share_equal(1))
+                rate, se = simulated.share_equal(1)
+                term = Term(float(se), self._entry, name, "right", 0.5, float(rate))
+                yield _rate(level, {}, "own", rate, se, (term,))
         elif tail in TESTED and name in self._source.get("values", ()):
             bounds = _given_bounds(name, self._source["values"][name], tail)
             shares = [simulated.share_beyond(bound, side) for side, bound in bounds.items()]
             in_bins = sum(simulated.share_error(bound) for bound in bounds.values())
-            yield _rate(np.nan, bounds, "given", *_on_any_side(simulated, shares), in_bins)
+            terms = self._own_terms(name, simulated, bounds, shares)
+            yield _rate(np.nan, bounds, "given", *_on_any_side(simulated, shares), terms, in_bins)
         elif found:
             failed = self._null.failures(self._prefix + name) if self._null else 0
-            for rate in self._by_quantiles(name, simulated, found, levels):
-                yield {**rate, "null_failed": failed} if failed else rate
+            for line in self._by_quantiles(name, simulated, found, levels):
+                line |= self._of_members(name, line["critical_value"])
+                yield {**line, "null_failed": failed} if failed else line
         elif tail in TESTED and (counts := self._counts.get(self._prefix + name)):
-            yield from (self._by_pvalues(counts, level) for level in levels)
+            yield from (self._by_pvalues(name, counts, level) for level in levels)
 
-    def _by_pvalues(self, counts: Distribution, level: float) -> Rate:
+    def _of_members(self, name: str, level: float) -> Rate:
+        """A union's statistic is its members' smallest p-value, so its bound is a level."""
+        members = [Member(*member) for member in self._source.get(MEMBERS, {}).get(name, ())]
+        if not members or any(member.null not in self._run.entries for member in members):
+            return {}
+        return of_members(members, self._distributions, level)
+
+    @cached_property
+    def _distributions(self) -> Callable[[str], Mapping[str, Distribution]]:
+        return cache(lambda key: self._run.entries[key].distributions())
+
+    def _by_pvalues(self, name: str, counts: Distribution, level: float) -> Rate:
         """A replication with the count k has the p-value (k + 1)/(draws + 1)."""
         largest_count = np.floor(level * (self._source["draws"] + 1) + _ROUNDING) - 1
-        rate, se = counts.probability(largest_count + 0.5, "left")  # between two whole numbers
-        return _rate(level, {}, self._source["method"], rate, se)
+        bound = largest_count + 0.5  # between two whole numbers
+        rate, se = counts.probability(bound, "left")
+        term = Term(float(se), self._entry, self._prefix + name, "left", bound, float(rate))
+        return _rate(level, {}, self._source["method"], rate, se, (term,))
 
     def _by_quantiles(
         self, name: str, simulated: Empirical, found: Found, levels: np.ndarray
@@ -129,35 +152,52 @@ class CriticalValues:
             rate, own = _on_any_side(simulated, at)
             # How far each side's share moves with one standard error of its critical value.
             shifts = [abs(a - b) / (2 * _MARGIN) for a, b in zip(low, high, strict=True)]
-            borrowed = _joint_shift(shifts, level)
+            terms = self._own_terms(name, simulated, bounds, at)
+            terms += self._null_terms(name, bounds, shifts, level)
             slack = _QUANTILE_SLACK * len(bounds) / simulated.reps
+            widest = max(abs(values[2, i] - values[1, i]) for _, values in by_side)
+            critical_se = {CRITICAL_SE: widest / (2 * _MARGIN)}
             if is_own_null and abs(rate - level) <= slack:
-                rate, se, in_bins = level, 0.0, 0.0  # by construction; only ties move it further
-            else:
-                correlation = 0.0 if is_own_null else self._correlation(name, bounds)
-                se = np.sqrt(own**2 + borrowed**2 - 2 * correlation * own * borrowed)
-                in_null = max(abs(sum(least) - sum(at)), abs(sum(most) - sum(at))) / 2
-                in_bins = max(in_null, float(sum(map(simulated.share_error, bounds.values()))))
-            yield _rate(level, bounds, self._source["method"], rate, se, in_bins)
+                # That is so by construction; only ties move it further.
+                yield _rate(level, bounds, self._source["method"], level, 0.0, ()) | critical_se
+                continue
+            se = np.sqrt(own**2 + _joint_shift(shifts, level) ** 2)
+            if self._null and self._null.stream == self._entry.stream and not is_own_null:
+                se = max(standard_error(terms), LEAST_COUNT / simulated.reps)
+            in_null = max(abs(sum(least) - sum(at)), abs(sum(most) - sum(at))) / 2
+            in_bins = max(in_null, float(sum(map(simulated.share_error, bounds.values()))))
+            yield (
+                _rate(level, bounds, self._source["method"], rate, se, terms, in_bins) | critical_se
+            )
 
-    def _correlation(self, name: str, bounds: Bounds) -> float:
-        """Of rejections here and in the null, where both saw the same draws and kept them."""
-        entry, null = self._entry, self._null
-        if null is None or null.dgp != entry.dgp or null.draws is None or entry.draws is None:
-            return 0.0
-        if self._source["method"] == "simulate":  # such a null has draws of its own
-            return 0.0
-        count = min(null.reps, entry.reps)
-        own = entry.draws[list(entry.tails).index(name), :count]
-        under_null = null.draws[list(null.tails).index(self._prefix + name), :count]
-        pair = np.array([own, under_null])
-        pair = pair[:, ~np.isnan(pair).any(axis=0)]
-        rejected = (pair <= bounds.get("left", -np.inf)) | (pair >= bounds.get("right", np.inf))
-        if not pair.size or not rejected.var(axis=1).all():
-            return 0.0
-        # Replications that only one of the two has are independent of the other.
-        overlap = pair.shape[1] / np.sqrt(entry.reps_done * null.reps_done)
-        return float(np.asarray(np.corrcoef(rejected))[0, 1] * overlap)
+    def _own_terms(
+        self, name: str, simulated: Empirical, bounds: Bounds, shares: Sequence[Any]
+    ) -> Terms:
+        return tuple(
+            Term(float(binomial_se(share, simulated.reps)), self._entry, name, *bound, float(share))
+            for bound, share in zip(bounds.items(), shares, strict=True)
+        )
+
+    def _null_terms(self, name: str, bounds: Bounds, shifts: list[float], level: float) -> Terms:
+        """More of the null's draws beyond a critical value push it outward, and lower the rate."""
+        origin = self._null or self._source.get("curves")
+        return tuple(
+            Term(-shift, origin, self._prefix + name, *bound, level / len(bounds))
+            for bound, shift in zip(bounds.items(), shifts, strict=True)
+            if shift
+        )
+
+
+def of_members(
+    members: Sequence[Member], nulls: Callable[[str], Mapping[str, Distribution]], level: float
+) -> Rate:
+    """The columns of a union: the level at which each member is tested, and its critical value."""
+    values = {}
+    for member in members:
+        by_side = nulls(member.null)[member.statistic].critical_values(level, member.tail)
+        bounds = [float(value) for value, _ in by_side.values()]
+        values[f"{member.label} {member.statistic}"] = bounds if len(bounds) > 1 else bounds[0]
+    return dict(zip(OF_UNIONS, (float(level), values), strict=True))
 
 
 def _joint_shift(shifts: list[float], level: float) -> float:
@@ -225,7 +265,13 @@ def _past_ties(null: Empirical, values: np.ndarray, shares: np.ndarray, side: Ta
 
 
 def _rate(
-    level: float, bounds: Bounds, method: str, value: Any, se: Any, bin_error: Any = 0.0
+    level: float,
+    bounds: Bounds,
+    method: str,
+    value: Any,
+    se: Any,
+    terms: Terms,
+    bin_error: Any = 0.0,
 ) -> Rate:
     critical = {"critical_value": bounds.get("right", bounds.get("left", np.nan))}
     if len(bounds) == 2:
@@ -233,4 +279,5 @@ def _rate(
     rate = {"level": level, **critical, "method": method, "value": float(value), "se": float(se)}
     if bin_error > 0:
         rate |= {"se": math.hypot(se, bin_error), "bin_error": float(bin_error)}
-    return rate
+        terms += (Term(float(bin_error), object()),)
+    return {**rate, TERMS: terms}

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
+from mcsim.core.components import GROUPS, built_in
 from mcsim.core.errors import ConfigError, StoreError
 from mcsim.core.fingerprints import IN_MEMORY
 from mcsim.core.functions import UserFunction, sources_of
@@ -108,6 +109,8 @@ def _entries_of_one_cell(selection: Selection) -> list[Entry]:
 
 
 def _refuse_several(rows: list[tuple[Row, Entry]], kind: str) -> None:
+    if len(rows) > 1 and all(row.is_of_limit for row, _ in rows):
+        raise ConfigError("nobs=inf is extrapolated, and has no samples. Choose a finite length.")
     if len(rows) > 1:
         first, *others = [row.labels for row, _ in rows]
         keys = [key for key in first if any(other.get(key) != first[key] for other in others)]
@@ -188,9 +191,18 @@ def _note_edits(entry: Entry, functions: list[UserFunction]) -> None:
 
 
 def _function_names(entry: Entry) -> list[str]:
-    """The names of its DGP, its test and any bootstrap of the user's, in that order."""
-    specs = [entry.dgp, entry.test, entry.test.get("bootstrap")]
-    return [spec["name"] for spec in specs if isinstance(spec, Mapping) and "name" in spec]
+    """The names of its DGP, its test, and any members or bootstrap of that, in this order."""
+    return list(_names_in([entry.dgp, entry.test]))
+
+
+def _names_in(value: Any) -> Iterator[str]:
+    if isinstance(value, Mapping):
+        if "name" in value:
+            yield value["name"]
+        value = list(value.values())
+    if isinstance(value, list):
+        for item in value:
+            yield from _names_in(item)
 
 
 def _from_file(run: Run, entry: Entry, functions: list[UserFunction]) -> _Rebuilt:
@@ -206,9 +218,11 @@ def _from_file(run: Run, entry: Entry, functions: list[UserFunction]) -> _Rebuil
     if test:
         found = test.for_shape(dgp.shape())
     else:
-        needed = _function_names(entry)[-1]  # the bootstrap if there is one, and else the test
+        names = list(_names_in(entry.test))
+        own = [name for name in names if not any(built_in(group, name) for group in GROUPS)]
+        needed = (own or names)[-1]
         found = _lacking("test", entry.test["name"], needed, functions)
-    return _Rebuilt(run, entry, Cell(dgp, run.seed), found, doubt)
+    return _Rebuilt(run, entry, rebuilding.cell_of(run.seed, entry, dgp), found, doubt)
 
 
 def _dgp(run: Run, entry: Entry, functions: list[UserFunction]) -> tuple[Dgp, str]:

@@ -13,9 +13,9 @@ from scipy.special import ndtri
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.distributions.base import normal_density
 from mcsim.distributions.empirical import binomial_se
-from mcsim.results.columns import IF_ANY, MEASURED, keys_beside, varying_keys
+from mcsim.results.columns import IF_ANY, MEASURED, TERMS, keys_beside, varying_keys
+from mcsim.results.covariance import covariance as covariance_of
 from mcsim.results.measures import Line, Measured
-from mcsim.results.rates import borrowed_se
 from mcsim.results.selection import Selection
 
 OWN_COLUMNS = ("over", "power", "status", "monotone", "lower", "upper", "interpolation_error")
@@ -40,7 +40,7 @@ def required(selection: Selection, rates: Measured, over: str | None, power: flo
     selection.refuse_hidden(OWN_COLUMNS)
     frame = selection.frame(rates).dropna(subset="value")
     over = _checked_key(frame, over)
-    frame = frame.dropna(subset=over)
+    frame = frame[np.isfinite(frame[over])]
     beside = keys_beside(frame, over)
     if beside and not frame.duplicated(beside).any():
         raise ConfigError(f"{over} never changes alone here, but with {' or '.join(beside)}.")
@@ -50,7 +50,7 @@ def required(selection: Selection, rates: Measured, over: str | None, power: flo
     lines: list[Line] = []
     for _, rows in frame.groupby(keys, sort=False, dropna=False):
         rows = rows.sort_values(over)
-        curve = _curve(rows, over)
+        curve = _curve(rows, rates.lines, over)
         about = {**rows.iloc[0][keys], "over": over, "power": power}
         found = {"monotone": _is_monotone(curve), **_crossing(curve, power)}
         counts = {"reps": int(rows.reps.min()), "failed": int(rows.failed.max())}
@@ -58,7 +58,7 @@ def required(selection: Selection, rates: Measured, over: str | None, power: flo
         if "bin_error" in if_any:  # that of the rates, in the units of the answer
             if_any["bin_error"] = found["se"] * (rows.bin_error / rows.se).max()
         lines.append({**about, **found, **counts, **if_any})
-    return Measured("required", lines, rates.omitted)
+    return rates._replace(show="required", lines=lines)
 
 
 def _checked_key(frame: pd.DataFrame, over: str | None) -> str:
@@ -74,18 +74,10 @@ def _checked_key(frame: pd.DataFrame, over: str | None) -> str:
     return str(over)
 
 
-def _curve(rows: pd.DataFrame, over: str) -> _Curve:
+def _curve(rows: pd.DataFrame, lines: list[Line], over: str) -> _Curve:
     rates, se, reps = rows.value.to_numpy(), rows.se.to_numpy(), rows.reps.to_numpy()
-    # Cells draw independently, but an error in a critical value that they share moves them all.
-    borrowed = borrowed_se(rates, se, reps)
-    critical = rows.critical_value.to_numpy()
-    is_shared = np.equal.outer(critical, critical)
-    covariance = np.outer(borrowed, borrowed) * is_shared
-    if over.startswith("test."):
-        # The tests of one cell see the same draws. The stronger is taken to reject whenever the
-        # weaker does.
-        low, high = np.minimum.outer(rates, rates), np.maximum.outer(rates, rates)
-        covariance += low * (1 - high) / reps.max()
+    # In a file that kept no draws, the stronger test is taken to reject whenever the weaker does.
+    covariance = covariance_of([lines[i][TERMS] for i in rows.index], are_nested=True)
     np.fill_diagonal(covariance, np.maximum(se, binomial_se(rates, reps)) ** 2)
     return _Curve(rows[over].to_numpy(float), rates, np.sqrt(covariance.diagonal()), covariance)
 

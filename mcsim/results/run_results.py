@@ -44,6 +44,7 @@ class TableKeywords(TypedDict, total=False):
     intervals: Mapping[str, Sequence[str]] | None
     over: str | None
     power: float | None
+    compare: Sequence[str | Mapping[str, Any]] | None
 
 
 class Results:
@@ -226,6 +227,56 @@ class Results:
         """
         return self._noted(measure(self, "rejections", levels, critical_values, adjust_to))
 
+    def compare(
+        self,
+        first: str | Mapping[str, Any],
+        second: str | Mapping[str, Any],
+        *,
+        levels: ArrayLike | None = None,
+        statistics: str | Sequence[str] | None = None,
+        where: Mapping[str, Any] | None = None,
+        critical_values: Mapping[str, Any] | None = None,
+        adjust_to: Mapping[str, Any] | None = None,
+    ) -> pd.DataFrame:
+        """The difference in rejection rates between two tests, two statistics or two cells.
+
+        Parameters
+        ----------
+        first, second : str or dict
+            The label of a test, or values of some swept keys, ``test`` and ``statistic``, such as
+            ``{"dgp.c": 10}``. Rates are paired where their other keys agree.
+        levels, critical_values, adjust_to : optional
+            As in `rejections`.
+        statistics, where : optional
+            The part of the run to use, as in `table`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each pair, with the rates ``first`` and ``second``, and the first less the
+            second as ``value``. A key in which the two differ shows both, as in "GLS − OLS".
+
+        Notes
+        -----
+        The standard error is that of the difference. It allows for the draws that the two share,
+        and includes the errors of simulated critical values. The tests of one cell always share
+        their draws, and cells do with ``common_draws=True``.
+
+        Examples
+        --------
+        >>> import mcsim
+        >>> results = mcsim.simulate(
+        ...     dgp="unit_roots", c=[10, 11], test="dhf", period=4, nobs=80, common_draws=True
+        ... )
+        >>> gain = results.compare({"dgp.c": 11}, {"dgp.c": 10})
+        >>> bool(gain.value.item() > 10 * gain.se.item())
+        True
+        """
+        sources = {"critical_values": critical_values, "adjust_to": adjust_to}
+        given = {"levels": levels, "statistics": statistics, "where": where, **sources}
+        asked = TableOptions.checked({"compare": [first, second], **given})
+        return display.tidy(self._selection, asked)
+
     def draws(self) -> pd.DataFrame:
         """Every replication's statistics.
 
@@ -254,7 +305,8 @@ class Results:
             finished = entry.finished()
             own = [columns[name] for name in entry.tails]
             values = dict(zip(own, entry.draws[:, finished], strict=True))
-            frames.append(pd.DataFrame({**row.labels, "rep": finished, **values}))
+            labels = {**row.labels, "nobs": entry.dgp["nobs"]} if row.is_of_limit else row.labels
+            frames.append(pd.DataFrame({**labels, "rep": finished, **values}))
         return pd.concat(frames, ignore_index=True)
 
     def performance(
@@ -427,7 +479,8 @@ class Results:
 
         Parameters
         ----------
-        show : {"rejections", "quantiles", "moments", "shares", "performance", "required"}, optional
+        show : str, optional
+            "rejections", "quantiles", "moments", "shares", "performance", "required" or "compare".
             By default the rejection rates, and then the quantiles of tests that have none.
         format : {"text", "csv", "md", "tex", "json"}, default "text"
             CSV and JSON hold one table and keep every digit. They have a row for each figure,
@@ -463,6 +516,8 @@ class Results:
             As in `performance`.
         over, power : optional
             As in `required`.
+        compare : pair of str or dict, optional
+            The two sides of `compare`.
 
         Returns
         -------
@@ -542,10 +597,6 @@ def warn_of_gaps(results: Results) -> Results:
     if results.partial:
         note("These results are partial: the run has not finished, or is one shard of it.")
     return results
-
-
-def rates_at(results: Results, level: float, **sources: Any) -> pd.DataFrame:
-    return results._selection.rates_at(level, **sources)
 
 
 def load(path: str | os.PathLike[str]) -> Results:

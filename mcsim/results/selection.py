@@ -1,5 +1,6 @@
 """Some rows of a run, and the figures that are measured on them."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -9,14 +10,15 @@ import pandas as pd
 
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.messages import note
-from mcsim.core.options import Levels, Options, plain, refuse_unknown
+from mcsim.core.options import Levels, Options, is_limit, plain, refuse_unknown
 from mcsim.engine.cells import Simulation
-from mcsim.engine.records import Entry, Row, Run
+from mcsim.engine.records import MEMBERS, Entry, Row, Run
 from mcsim.formatting.tables import as_label
 from mcsim.results import captions, measures, omissions
 from mcsim.results.adjusting import Adjustment
-from mcsim.results.columns import IF_ANY, check_statistics
+from mcsim.results.columns import HIDDEN, IF_ANY, check_statistics
 from mcsim.results.given import Given, for_cell
+from mcsim.results.limits import at_limit
 from mcsim.results.measures import Measured
 from mcsim.results.rates import CriticalValues
 from mcsim.results.user_functions import Remembered
@@ -44,6 +46,8 @@ def matches(labels: Mapping[str, Any], where: Mapping[str, Any]) -> bool:
     for key, wanted in plain(where).items():
         # A list may also be one value, as dgp.ma=[0.5] is.
         allowed = [wanted, *wanted] if isinstance(wanted, list) else [wanted]
+        if key == "nobs":
+            allowed = [math.inf if is_limit(value) else value for value in allowed]
         if labels.get(key) not in map(as_label, allowed):
             return False
     return True
@@ -136,12 +140,14 @@ class Selection:
         finished = self.finished()
         if show == "rejections":
             sources = self._sources(critical_values, adjust_to)
-            return measures.rejections(
+            found = measures.rejections(
                 finished, self._levels(levels, _DEFAULT_RATE_LEVELS), sources
             )
-        if show == "quantiles":
-            return measures.quantiles(finished, self._levels(levels))
-        return measures.moments(finished) if show == "moments" else measures.shares(finished)
+        elif show == "quantiles":
+            found = measures.quantiles(finished, self._levels(levels))
+        else:
+            found = measures.moments(finished) if show == "moments" else measures.shares(finished)
+        return at_limit(found)
 
     def frame(self, measured: Measured) -> pd.DataFrame:
         """A row for each figure, with the labels in its first columns."""
@@ -152,7 +158,7 @@ class Selection:
         # The line with the most figures gives the order, since a one-sided test lacks some.
         fullest = max(measured.lines, key=lambda line: len(line.keys() - labels))
         columns = dict.fromkeys([*labels, *fullest, *frame])
-        frame = frame[[column for column in columns if column in frame]]
+        frame = frame[[column for column in columns if column in frame and column not in HIDDEN]]
         for column in IF_ANY:
             if column in frame and column not in labels:
                 values = frame.pop(column).fillna(0)
@@ -163,7 +169,8 @@ class Selection:
         """``frame``, with a note on what a reader would miss in it."""
         frame = self.frame(measured)
         missed = [omitted for omitted in measured.omitted if omitted.is_missed]
-        for sentence in [*omissions.explained(missed, measured.show), *captions.on_bins(frame)]:
+        explained = omissions.explained(missed, measured.show)
+        for sentence in [*explained, *captions.on_bins(frame), *measured.notes]:
             note(sentence)
         return frame
 
@@ -172,7 +179,10 @@ class Selection:
     ) -> pd.DataFrame:
         """Rejection rates that are all at this one level."""
         self.check_statistics(statistics)
-        rates = self.noted(self.measure("rejections", level, **sources).of(statistics))
+        return self.at_one_level(self.measure("rejections", level, **sources).of(statistics), level)
+
+    def at_one_level(self, measured: Measured, level: float) -> pd.DataFrame:
+        rates = self.noted(measured)
         is_at_another = (rates.method == "own") & ~np.isclose(rates.level, level)
         own = rates.level[is_at_another].dropna()
         if len(own):
@@ -197,8 +207,9 @@ class Selection:
         sources = []
         for place, (row, entry) in enumerate(self.entries()):
             source = row.null or {}
+            members = {MEMBERS: source[MEMBERS]} if MEMBERS in source else {}
             if place in adjusted:
-                source = {"method": "size-adjusted", "entry": adjusted[place]}
+                source = {**members, "method": "size-adjusted", "entry": adjusted[place]}
             elif given.keys() & entry.tails.keys() and not _is_bootstrap(row):
                 source = {"method": "given", "values": for_cell(given, row.labels)}
             sources.append(CriticalValues(self.run, entry, source))

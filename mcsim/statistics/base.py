@@ -59,11 +59,21 @@ class Null(NamedTuple):
     test: "BaseTest"
 
 
+class Member(NamedTuple):
+    """One of the statistics that a statistic of a union is made of."""
+
+    label: str  # of its test
+    statistic: str
+    tail: Tail
+    null: str  # the name of its null among the prerequisites
+
+
 class BaseTest(Component):
     title: ClassVar[str] = ""
     hypotheses: ClassVar[tuple[str, str]] = ("", "")  # the null and the alternative, in words
     null_in_brief: ClassVar[str] = "the null"  # what a conclusion says is rejected
     takes: ClassVar[Input] = "series"
+    members_key: ClassVar[str] = ""  # the option that lists other tests, if it is made of them
 
     # What it declares.
 
@@ -164,6 +174,10 @@ class BaseTest(Component):
 
     def prerequisites(self) -> dict[str, tuple[Null, int]]:
         """The simulations whose distributions ``evaluate`` needs, with their replications."""
+        return {}
+
+    def members(self) -> dict[str, list[Member]]:
+        """By statistic, if it is made of other tests."""
         return {}
 
     def batch_reps(self) -> int:

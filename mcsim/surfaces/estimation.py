@@ -1,5 +1,6 @@
 """Estimating one surface, weighting each cell by its Monte Carlo error."""
 
+from functools import partial
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
@@ -9,9 +10,9 @@ from scipy.special import chdtrc, expit, logit, ndtr
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Level, Options, as_list
 from mcsim.distributions.base import ROUNDING_SLACK, Distribution, Tail
-from mcsim.distributions.empirical import Empirical
+from mcsim.distributions.empirical import Empirical, binomial_se
 from mcsim.engine.records import Entry
-from mcsim.results.rates import borrowed_se
+from mcsim.results.covariance import Term, Terms, are_independent, covariance
 from mcsim.statistics.support.adapted import build_adapted
 from mcsim.statistics.support.tuning import TUNING
 from mcsim.surfaces import terms as default_terms
@@ -48,7 +49,7 @@ class Rate(NamedTuple):
     value: float
     se: float
     reps: int
-    critical_value: float  # the rates that have the same one share its error
+    terms: Terms  # of its error
 
 
 class FittedCell(NamedTuple):
@@ -108,13 +109,18 @@ def fitted_surface(
     # With errors of 1/√reps, the covariance is in units of one replication's variance. It does not
     # depend on the responses, so any one of them will do.
     by_reps = weighted.solve(x, data.y[:1], data.reps[None] ** -0.5)
-    if asked.show == "rejections":
-        solution, by_reps = _with_critical_values(x, y[0], se[0], observed)
+    shown = int(np.argmin(np.abs(scores - score)))  # the score of the level that was asked for
+    terms_at = partial(_error_terms, name, cells, scores, y)
+    if not are_independent(terms_at(shown)):
+        between = [_correlation(terms_at(i), len(x)) for i in range(len(scores))]
+        solutions = map(partial(weighted.with_correlation, x), data.y, data.se, between)
+        solution = weighted.Solution(*map(np.concatenate, zip(*solutions, strict=True)))
+        in_reps = _in_replications(observed, data.reps)
+        by_reps = weighted.with_correlation(x, data.y[shown], in_reps, between[shown])
     freedom = len(x) - len(chosen)
     # Where the fit is worse than Monte Carlo error explains, its variances grow in proportion.
     misfit = max(1.0, float(np.mean(solution.chi2[central])) / freedom)
     variances = np.diagonal(solution.covariance, axis1=1, axis2=2)
-    shown = int(np.argmin(np.abs(scores - score)))  # the score of the level that was asked for
     diagnostics = {
         "cells": len(cells),
         "terms": len(chosen),
@@ -271,24 +277,40 @@ def _logits(rates: list[Rate]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
     They are laid out as ``_quantiles`` are, with a single score of 0.
     """
-    rate, se, reps, _ = np.array(rates).T
+    rate, se, reps = np.array([(rate.value, rate.se, rate.reps) for rate in rates]).T
     inside = (rate * reps + 0.5) / (reps + 1)
     logit_se = se / (inside * (1 - inside))
     return np.zeros(1), logit(inside)[None], logit_se[None]
 
 
-def _with_critical_values(
-    x: np.ndarray, logits: np.ndarray, logit_se: np.ndarray, rates: list[Rate]
-) -> tuple[weighted.Solution, weighted.Solution]:
-    """The fit, and that in units of a replication, where one critical value moves many rates."""
-    rate, se, reps, critical = np.array(rates).T
-    borrowed = borrowed_se(rate, se, reps) / se  # as a share of each error
-    _, groups = np.unique(critical, return_inverse=True, equal_nan=False)
-    in_reps = (reps * (1 - borrowed**2)) ** -0.5
-    return (
-        weighted.with_shared_errors(x, logits, logit_se, borrowed * logit_se, groups),
-        weighted.with_shared_errors(x, logits, in_reps, borrowed * in_reps, groups),
-    )
+def _error_terms(
+    name: str, cells: list[FittedCell], scores: np.ndarray, y: np.ndarray, place: int
+) -> list[Terms]:
+    """Of each cell's rate, or of its quantile at one score."""
+    share = float(ndtr(scores[place]))
+    return [
+        cell.observed.terms
+        if isinstance(cell.observed, Rate)
+        else (Term(1.0, cell.entry, name, "left", value, share),)
+        for cell, value in zip(cells, y[place], strict=True)
+    ]
+
+
+def _correlation(figures: list[Terms], size: int) -> np.ndarray:
+    """Of the cells, which may share draws or a critical value; an exact limit may follow them."""
+    between = covariance(figures)
+    errors = np.sqrt(np.maximum(between.diagonal(), np.finfo(float).tiny))
+    found = np.eye(size)
+    found[: len(figures), : len(figures)] = np.clip(between / np.outer(errors, errors), -1, 1)
+    np.fill_diagonal(found, 1.0)
+    return found
+
+
+def _in_replications(observed: list[Any], reps: np.ndarray) -> np.ndarray:
+    """Each cell's error over that of one replication. A rate's includes its critical value's."""
+    if not isinstance(observed[0], Rate):
+        return reps**-0.5
+    return np.array([r.se / binomial_se(r.value, r.reps) for r in observed]) / np.sqrt(reps)
 
 
 def _is_left_out(nobs: np.ndarray) -> np.ndarray:

@@ -10,7 +10,8 @@ from mcsim.core.messages import note
 from mcsim.distributions.base import Tail
 from mcsim.distributions.empirical import Empirical
 from mcsim.engine.records import Entry, Row
-from mcsim.results.run_results import Results, finished_entries, load, only, rates_at
+from mcsim.results.columns import TERMS
+from mcsim.results.run_results import Results, finished_entries, load, only, selection_of
 from mcsim.statistics.support.tuning import TUNING
 from mcsim.surfaces.collection import Surfaces
 from mcsim.surfaces.estimation import FitOptions, FittedCell, Rate, fitted_surface
@@ -101,6 +102,10 @@ def fit(results: Results | str | os.PathLike[str], **options: Unpack[FitKeywords
         raise ConfigError("This run is partial. Finish it, or merge its shards, before fitting.")
     asked = FitOptions.checked({**(results.config.get("fit") or {}), **options})
     rows = [row for row, _ in finished_entries(results)]
+    if any(row.is_of_limit for row in rows):
+        note("The cells with nobs=inf are left out of the fit.")
+        rows = [row for row in rows if not row.is_of_limit]
+        results = only(results, rows)
     over, ignored = _roles(rows, asked)
     groups = _groups(results, asked, over, ignored)
     known = dict.fromkeys(name for name, _ in groups)
@@ -186,10 +191,12 @@ def _observations(
         one_row = only(results, [row])
         if not one_row.has_rejections and results.has_rejections:
             return {}
-        rates = rates_at(one_row, asked.level)
+        selection = selection_of(one_row)
+        rates = selection.measure("rejections", asked.level)
+        selection.at_one_level(rates, asked.level)  # it raises unless they are
         return {
-            rate.statistic: ("none", Rate(rate.value, rate.se, rate.reps, rate.critical_value))
-            for rate in rates.itertuples()
+            line["statistic"]: ("none", Rate(line["value"], line["se"], line["reps"], line[TERMS]))
+            for line in rates.lines
         }
     return {
         name: (entry.tails[name], simulated)

@@ -8,6 +8,7 @@ import numpy as np
 _LEAST_GAIN = 3.5
 # For columns of length 1, what is left of one that the others already span, but for rounding.
 _NO_SINGULAR_VALUE, _NO_SQUARED_LENGTH = 1e-9, 1e-12
+_LEAST_VARIANCE = 1e-3  # in any direction, since correlations are themselves estimates
 
 
 class Solution(NamedTuple):
@@ -25,29 +26,20 @@ def solve(x: np.ndarray, y: np.ndarray, se: np.ndarray) -> Solution:
     return Solution(coefficients, inverse @ inverse.transpose(0, 2, 1), chi2)
 
 
-def with_shared_errors(
-    x: np.ndarray, y: np.ndarray, se: np.ndarray, shared: np.ndarray, groups: np.ndarray
-) -> Solution:
-    """``solve`` for one response, where the part ``shared`` of each error is common to a group.
+def with_correlation(x: np.ndarray, y: np.ndarray, se: np.ndarray, between: np.ndarray) -> Solution:
+    """``solve`` for one response, whose errors have this matrix of correlations ``between`` them.
 
     The coefficients are the same. Their covariance is a sandwich, and χ² is that of generalised
     least squares.
     """
-    own = np.sqrt(se**2 - shared**2)
-    fitting = np.linalg.pinv(x / se[:, None], rcond=0) / se  # from responses to coefficients
-    covariance = (fitting * own**2) @ fitting.T
-    whitened = np.column_stack([x, y]) / own[:, None]
-    for group in np.unique(groups[shared > 0]):
-        members = groups == group
-        move = fitting[:, members] @ shared[members]
-        covariance += np.outer(move, move)
-        # Along this direction the group's errors, in units of their own, have a longer spread.
-        direction = shared[members] / own[members]
-        length = direction @ direction
-        shrinkage = (1 - (1 + length) ** -0.5) / length
-        whitened[members] -= shrinkage * np.outer(direction, direction @ whitened[members])
+    weighted = np.column_stack([x, y]) / se[:, None]
+    fitting = np.linalg.pinv(weighted[:, :-1], rcond=0)
+    variances, directions = np.linalg.eigh(between)
+    variances = np.maximum(variances, _LEAST_VARIANCE)
+    whitened = directions.T @ weighted / np.sqrt(variances)[:, None]
     chi2 = solve(whitened[:, :-1], whitened[None, :, -1], np.ones((1, len(y)))).chi2
-    return Solution(solve(x, y[None], se[None]).coefficients, covariance[None], chi2)
+    spread = fitting @ directions * np.sqrt(variances)
+    return Solution(solve(x, y[None], se[None]).coefficients, (spread @ spread.T)[None], chi2)
 
 
 def is_independent(x: np.ndarray) -> bool:

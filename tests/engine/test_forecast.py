@@ -36,7 +36,9 @@ def known_times(monkeypatch):
     def perform(task):
         reps = int((task.spans[:, 2] - task.spans[:, 1]).sum())
         pieces = [Piece(part.key, task.spans, None, None) for part in task.parts]
-        return Outcome(pieces, FIXED + reps * seconds_per_rep(task.cell.dgp.nobs, len(pieces)))
+        return Outcome(
+            pieces, FIXED + reps * seconds_per_rep(task.parts[0].cell.dgp.nobs, len(pieces))
+        )
 
     monkeypatch.setattr(thread_workers, "perform", perform)
     monkeypatch.setattr(forecast, "cores", lambda: 4)

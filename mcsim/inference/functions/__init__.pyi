@@ -31,7 +31,9 @@ from mcsim.inference.results.panel_hegy import PanelHegyResult
 from mcsim.inference.results.panic import PanelResult
 from mcsim.inference.results.pvalues import PValues
 from mcsim.inference.results.sequential import SequentialResult
+from mcsim.inference.results.union import UnionResult
 from mcsim.results.selection import DEFAULT_LEVELS
+from mcsim.statistics.union import OLS_AND_GLS
 
 # The code is in unit_roots.py.
 def hegy(
@@ -611,6 +613,87 @@ def seasonal_variance_ratio(
     >>> result = mcsim.seasonal_variance_ratio(walk, period=4, reps=2000)
     >>> result.rejected["VR_0"], result.rejected["VR_seasonal"]
     (False, True)
+    """
+
+# The code is in unit_roots.py.
+def union(
+    y: ArrayLike,
+    *,
+    period: int | None = None,
+    of: Sequence[Definition] = OLS_AND_GLS,
+    null_dgp: Definition | None = None,
+    **inference: Unpack[InferenceKeywords],
+) -> UnionResult:
+    """A union of rejections: it rejects when one of several tests does, and still has its level.
+
+    Parameters
+    ----------
+    y : array_like
+        The series, oldest first: an array, a list, or a pandas, polars, Arrow or xarray object.
+        Missing values at its ends are trimmed.
+    period : int, optional
+        Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    of : sequence of str, callable or dict, optional
+        The tests, each named as in `apply_test`; by default HEGY with OLS and with GLS detrending.
+        Statistics of the same name go together. To pair others, write a member as
+        ``{"test": "dhf", "statistic": "t"}``, with one name or a list of them.
+    null_dgp : str, callable or dict, optional
+        The process under which all the members' nulls hold; needed if their own ones differ.
+    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
+        Where p-values come from. "auto" takes a response surface (a stored fit to large
+        simulations) if one covers this period, length and options, and else simulates the null
+        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
+    level : float, default 0.05
+        The significance level of each decision.
+    bootstrap : {"season", "wild"} or callable, default "season"
+        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
+        sample under the null. Giving it sets ``method="bootstrap"``.
+    reps : int, optional
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
+    seed : int, default 1
+        The seed of the simulation or bootstrap.
+    jobs : int, default -1
+        The number of threads; -1 is one for each core. It does not change the numbers.
+    cache : bool, default True
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
+
+    Returns
+    -------
+    UnionResult
+        Each statistic is the smallest of its members' p-values, and rejects on the left.
+
+    Raises
+    ------
+    ConfigError
+        If an option is wrong, or the period is unknown.
+    DataError
+        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
+
+    See Also
+    --------
+    simulate : Its size and power, with ``{"name": "union", "of": [...]}`` among the tests.
+
+    Notes
+    -----
+    All the members are tested at one level, below `level`, which a simulation of their joint null
+    finds. Harvey, Leybourne and Taylor instead scale the critical values by one factor; a common
+    level has the same size, and also serves statistics that differ in sign or scale. A bootstrap
+    draws the samples of the first member.
+
+    References
+    ----------
+    Harvey, D. I., Leybourne, S. J. and Taylor, A. M. R. (2009). Unit root testing in practice:
+    dealing with uncertainty over the trend and initial condition. Econometric Theory 25, 587–636.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import mcsim
+    >>> walk = np.random.default_rng(0).standard_normal(60).cumsum()
+    >>> mcsim.union(walk, period=1, reps=20_000).rejected["t_0"]
+    False
     """
 
 # The code is in seasonal_difference.py.
@@ -2135,7 +2218,7 @@ def critical_values(
     test: Definition,
     *,
     period: int,
-    nobs: int | None = None,
+    nobs: float | None = None,
     levels: ArrayLike = DEFAULT_LEVELS,
     method: MethodWithoutData = "auto",
     reps: int | None = None,
@@ -2260,7 +2343,7 @@ def pvalue(
     value: ArrayLike,
     *,
     period: int,
-    nobs: int | None = None,
+    nobs: float | None = None,
     method: MethodWithoutData = "auto",
     reps: int | None = None,
     seed: int = 1,

@@ -1,6 +1,7 @@
 """Critical values and p-values for any design."""
 
 from collections.abc import Mapping
+from itertools import repeat
 from typing import Any, overload
 
 import numpy as np
@@ -9,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from mcsim.core import components, limits
 from mcsim.core.errors import ConfigError, suggest
-from mcsim.core.options import Deterministic, refuse_unknown
+from mcsim.core.options import Deterministic, is_limit, refuse_unknown
 from mcsim.design.keywords import Definition
 from mcsim.design.nodes import own_options, standalone_test
 from mcsim.distributions.base import Tail
+from mcsim.distributions.ladder import lengths_for
 from mcsim.engine.cells import Simulation
 from mcsim.engine.tasks import prepared
 from mcsim.inference.decision import Inference
@@ -25,13 +27,13 @@ from mcsim.inference.functions.keywords import (
     Lags,
     MethodWithoutData,
 )
-from mcsim.inference.nulls import check_resolves, null_of, null_source
+from mcsim.inference.nulls import check_resolves, null_of, null_source, prerequisites_of
 from mcsim.inference.results.base import critical_frame
 from mcsim.inference.results.pvalues import PValues, with_origin
+from mcsim.results.rates import of_members
 from mcsim.results.selection import DEFAULT_LEVELS, checked_levels
 from mcsim.statistics.base import BaseTest, note_idle_options
 from mcsim.statistics.support.adapted import split_adaptations
-from mcsim.surfaces.extrapolation import lengths_for
 
 
 @overload  # type: ignore[misc]  # it names the known keys of **options for editors
@@ -39,7 +41,7 @@ def critical_values(
     test: Definition,
     *,
     period: int,
-    nobs: int | None = None,
+    nobs: float | None = None,
     levels: ArrayLike = DEFAULT_LEVELS,
     method: MethodWithoutData = "auto",
     reps: int | None = None,
@@ -66,7 +68,7 @@ def critical_values(
     test: Definition,
     *,
     period: int,
-    nobs: int | None = None,
+    nobs: float | None = None,
     levels: ArrayLike = DEFAULT_LEVELS,
     method: MethodWithoutData = "auto",
     reps: int | None = None,
@@ -145,11 +147,15 @@ def critical_values(
     for level in wanted:
         check_resolves(source, level, design.tails())
     frame = critical_frame(design.tails(), source, wanted)
+    if design.members() and inference.method != "limit":
+        nulls = prerequisites_of(design, inference).__getitem__
+        members = [design.members()[name] for name in frame.statistic]
+        frame = frame.join(pd.DataFrame(map(of_members, members, repeat(nulls), frame.value)))
     frame.attrs.update(design=_described(design, nobs), source=source.description)
     return frame
 
 
-def _described(test: BaseTest, nobs: int | None) -> str:
+def _described(test: BaseTest, nobs: float | None) -> str:
     options = {"period": test.period, "nobs": nobs, **test.settings()}
     shown = [f"{key}={value}" for key, value in options.items() if value is not None]
     return f"{test.label}: {', '.join(shown)}"
@@ -162,7 +168,7 @@ def pvalue(
     value: ArrayLike,
     *,
     period: int,
-    nobs: int | None = None,
+    nobs: float | None = None,
     method: MethodWithoutData = "auto",
     reps: int | None = None,
     seed: int = 1,
@@ -190,7 +196,7 @@ def pvalue(
     value: ArrayLike,
     *,
     period: int,
-    nobs: int | None = None,
+    nobs: float | None = None,
     method: MethodWithoutData = "auto",
     reps: int | None = None,
     seed: int = 1,
@@ -272,7 +278,7 @@ def pvalue(
 
 
 def _request(
-    test: Any, period: int, nobs: int | None, options: dict[str, Any], how: dict[str, Any]
+    test: Any, period: int, nobs: Any, options: dict[str, Any], how: dict[str, Any]
 ) -> tuple[BaseTest, Inference]:
     """The test that is asked about, which has a null, and how to find its distribution."""
     inference = Inference.checked(how)
@@ -280,21 +286,27 @@ def _request(
         raise ConfigError(
             "method=none gives no distribution. Use auto, surface, simulate or limit."
         )
+    if is_limit(nobs):
+        if inference.method not in ("auto", "limit"):
+            raise ConfigError(
+                f"nobs=inf is the limit, so it does not go with method={how['method']}."
+            )
+        nobs, inference = None, inference.replace(method="limit")
     if nobs is None and inference.method != "limit":
-        raise ConfigError("'nobs' is needed, unless method=limit.")
+        raise ConfigError("'nobs' is needed, unless method=limit. nobs=inf is the limit too.")
     node, _ = standalone_test(test, options)
     node, adaptations = split_adaptations(node)
     if adaptations.get("bootstrap") is not None:
         raise ConfigError("A bootstrap needs data: call the test on your series.")
     kind = components.find("test", node)
-    if "_target_" not in node:  # a function's signature checks its own options
+    if "_target_" not in node and not kind.members_key:  # a function or a member checks its own
         refuse_unknown(own_options(node), [*kind.option_names(), *how, "levels"])
     size = {"period": period, "nobs": limits.MAX_NOBS if nobs is None else nobs}
     design = components.build("test", {**node, **size})
     note_idle_options([design])
     null_of(design)  # it raises if there is none
     if not design.tails():  # a user's function shows its statistics only by running
-        trial_nobs = nobs or lengths_for(design.period)[0]
+        trial_nobs = design.nobs if nobs else lengths_for(design.period)[0]
         trial = Simulation.of_null(null_of(design.at_length(trial_nobs)), inference.seed, 1)
         design = prepared(trial)[0]
     if not design.tested():

@@ -1,5 +1,6 @@
 """Tests for a unit root at each frequency."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import Literal, Unpack
 
@@ -8,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mcsim.core.options import Deterministic
+from mcsim.design.keywords import Definition
 from mcsim.inference.apply import applied_by_name
 from mcsim.inference.functions.docstrings import public
 from mcsim.inference.functions.keywords import (
@@ -20,6 +22,8 @@ from mcsim.inference.functions.keywords import (
 from mcsim.inference.results.base import TestResult
 from mcsim.inference.results.breaks import BreakResult
 from mcsim.inference.results.sequential import SequentialResult
+from mcsim.inference.results.union import UnionResult
+from mcsim.statistics.union import OLS_AND_GLS
 
 
 @public
@@ -481,3 +485,65 @@ def seasonal_variance_ratio(
     (False, True)
     """
     return applied_by_name("seasonal_variance_ratio", **locals())
+
+
+@public
+def union(
+    y: ArrayLike,
+    *,
+    period: int | None = None,
+    of: Sequence[Definition] = OLS_AND_GLS,
+    null_dgp: Definition | None = None,
+    **inference: Unpack[InferenceKeywords],
+) -> UnionResult:
+    """A union of rejections: it rejects when one of several tests does, and still has its level.
+
+    Parameters
+    ----------
+    $y
+    $period
+    of : sequence of str, callable or dict, optional
+        The tests, each named as in `apply_test`; by default HEGY with OLS and with GLS detrending.
+        Statistics of the same name go together. To pair others, write a member as
+        ``{"test": "dhf", "statistic": "t"}``, with one name or a list of them.
+    null_dgp : str, callable or dict, optional
+        The process under which all the members' nulls hold; needed if their own ones differ.
+    $method
+    $level
+    $bootstrap
+    $reps_seed_jobs_cache
+
+    Returns
+    -------
+    UnionResult
+        Each statistic is the smallest of its members' p-values, and rejects on the left.
+
+    Raises
+    ------
+    $errors
+
+    See Also
+    --------
+    simulate : Its size and power, with ``{"name": "union", "of": [...]}`` among the tests.
+
+    Notes
+    -----
+    All the members are tested at one level, below `level`, which a simulation of their joint null
+    finds. Harvey, Leybourne and Taylor instead scale the critical values by one factor; a common
+    level has the same size, and also serves statistics that differ in sign or scale. A bootstrap
+    draws the samples of the first member.
+
+    References
+    ----------
+    Harvey, D. I., Leybourne, S. J. and Taylor, A. M. R. (2009). Unit root testing in practice:
+    dealing with uncertainty over the trend and initial condition. Econometric Theory 25, 587–636.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import mcsim
+    >>> walk = np.random.default_rng(0).standard_normal(60).cumsum()
+    >>> mcsim.union(walk, period=1, reps=20_000).rejected["t_0"]
+    False
+    """
+    return applied_by_name("union", **locals())
