@@ -54,17 +54,23 @@ def dask_workers(scheduler: str | None, jobs: int) -> Iterator["_Cluster"]:
 
 
 def _close(client: Any) -> None:
-    """A client that lost its scheduler tries to reconnect, and logs a traceback when stopped."""
+    """Close mcsim's own client, without the two harmless tracebacks that it may log.
+
+    One that lost its scheduler is stopped while it reconnects. And a cancelled task may be
+    released after the scheduler has hung up, by when it has dropped all of the client's tasks.
+    """
+    connection = client.scheduler_comm and client.scheduler_comm.comm
 
     def is_news(record: logging.LogRecord) -> bool:
+        if record.name == "distributed.batched":
+            return record.args != (connection,)
         return not (record.exc_info and record.exc_info[0] is asyncio.CancelledError)
 
-    logger = logging.getLogger("distributed.client")
-    logger.addFilter(is_news)
-    try:
+    with ExitStack() as stack:
+        for logger in map(logging.getLogger, ("distributed.client", "distributed.batched")):
+            logger.addFilter(is_news)
+            stack.callback(logger.removeFilter, is_news)
         client.close()
-    finally:
-        logger.removeFilter(is_news)
 
 
 class _Cluster:

@@ -209,6 +209,26 @@ def test_a_closed_scheduler_ends_the_run(on_threads, out, notes, monkeypatch, wo
     assert out.read_bytes() == on_threads
 
 
+def test_closing_hides_a_lost_message_of_its_own_client_only(caplog, monkeypatch):
+    logger = logging.getLogger("distributed.batched")
+    monkeypatch.setattr(logger, "handlers", [caplog.handler])
+    monkeypatch.setattr(logger, "propagate", False)
+    with local(n_workers=0) as cluster, Client(cluster) as users, Client(cluster) as own:
+        connections, close = [client.scheduler_comm.comm for client in (own, users)], own.close
+
+        def close_noisily():
+            for connection in connections:
+                logger.info("Batched Comm Closed %r", connection)
+            close()
+
+        with monkeypatch.context() as patch:
+            patch.setattr(own, "close", close_noisily)
+            dask_workers._close(own)
+        logged = [record.args[0] for record in caplog.records if record.name == logger.name]
+        assert logged == connections[1:]
+        assert own.status == "closed" and not logger.filters
+
+
 def test_the_users_client_stays_the_default_and_its_scheduler_is_left_clean(monkeypatch):
     defaults = []
     on_each_outcome(monkeypatch, lambda outcomes: defaults.append(Client.current()))
