@@ -4,8 +4,11 @@ import re
 import shutil
 
 import numpy as np
+import oracles
 import pandas as pd
 import pytest
+import statsmodels.api as sm
+from scipy.stats import norm
 
 import mcsim
 from mcsim.core.paths import bundled
@@ -14,10 +17,48 @@ from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal import polynomials
 
 PUBLISHED = bundled("tables") / "published"
+REGENERATED = bundled("tables") / "regenerated"
 
 
 def read(path):
     return pd.read_csv(path, dtype=str, keep_default_na=False)
+
+
+def gaps_from_print(cells, layout):
+    """Each cell's distance from print in standard errors, by the rule of docs/reproduction.md."""
+    printed, simulated, se = (cells[key].astype(float) for key in ("published", "simulated", "se"))
+    rounding = 0.5 * 10.0 ** -cells.published.str.partition(".")[2].str.len()
+    gap = (simulated - printed).abs() - rounding
+    if "reps" not in cells:  # exact figures must round to the printed ones
+        return pd.Series(np.where(gap < 1e-12, 0, np.inf))
+    reps = cells.reps.astype(float)
+    variance = se**2 * (1 + reps / layout.reps)
+    if layout.measure.startswith(("rejection", "share")):
+        rate = (simulated * reps + printed * layout.reps) / (reps + layout.reps)
+        variance = rate * (1 - rate) * (1 / reps + 1 / layout.reps)
+        if layout.pooled:  # Hsu's units share a null of 50,000 draws, in the paper and here
+            pooling = norm.pdf(norm.ppf(rate)) ** 2 * cells.units.astype(int) / 50_000
+            variance += 2 * pooling * cells.series.isin(layout.pooled)
+    return (gap / np.sqrt(variance)).where(gap > 1e-12, 0)
+
+
+def checked_against_print(folder, papers):
+    """The papers' tables in a folder. Each has every printed cell, and the verdicts it earns."""
+    found = {}
+    for table in catalogue.select(papers):
+        if table.layout.data is None and table.cells is not None:
+            cells = found[table.name] = read(folder / f"{table.name}.csv")
+            printed = read(PUBLISHED / f"{table.name}.csv").rename(columns={"value": "published"})
+            assert cells[list(printed)].equals(printed), table.name
+            is_near = gaps_from_print(cells, table.layout) <= 4
+            earned = np.where(is_near, "agrees", "known difference")
+            assert list(cells.verdict) == list(earned), table.name
+    return found
+
+
+def scores(cells):
+    verdicts = ("agrees", "known difference", "differs")
+    return [str(len(cells)), *(str((cells.verdict == verdict).sum()) for verdict in verdicts)]
 
 
 def test_montasser_and_kunst_at_the_papers_replications(cli, tmp_path):
@@ -54,8 +95,18 @@ def test_montasser_and_kunst_at_the_papers_replications(cli, tmp_path):
 
 def test_pons_rotger_at_the_papers_replications(cli, tmp_path):
     status, out, _ = cli("reproduce pons out=o")
-    assert status == 0 and "958" in out
-    assert (tmp_path / "o" / "pons-4.surface.h5").is_file()
+    tables = checked_against_print(tmp_path / "o", ["pons"])
+    totals = scores(pd.concat(tables.values()))
+    assert status == 0 and totals == ["958", "943", "15", "0"]
+    assert totals in [line.split()[-4:] for line in out.splitlines()]
+    for name, cells in tables.items():
+        # The committed tables have the same draws, though rounding may flip one at a border.
+        committed = read(REGENERATED / f"{name}.csv")
+        change = cells.simulated.astype(float) - committed.simulated.astype(float)
+        assert (change.abs() <= committed.se.astype(float) / 4).all(), name
+    surfaces = mcsim.load_surfaces(tmp_path / "o" / "pons-4.surface.h5")
+    fitted = {(surface.labels["test"], surface.statistic) for surface in surfaces}
+    assert fitted == set(zip(tables["pons-4"].test, tables["pons-4"].statistic, strict=True))
     cases = read(tmp_path / "o" / "pons-2.csv").query("measure == 'monthly filter'")
     assert cases.simulated.tolist() == [
         "1 - L^12",
@@ -72,9 +123,12 @@ def test_pons_rotger_at_the_papers_replications(cli, tmp_path):
     assert months.simulated.tolist() == ["inf", "12", "6", "12", "inf", "12", "6"]
 
 
-def test_hsu_at_a_tenth_of_the_replications(cli):
+def test_hsu_at_a_tenth_of_the_replications(cli, tmp_path):
     status, out, _ = cli("reproduce hsu reps=500 out=o")
-    assert status == 0 and "936" in out
+    cells = pd.concat(checked_against_print(tmp_path / "o", ["hsu"]).values())
+    assert status == 0 and scores(cells) == ["936", "936", "0", "0"]
+    assert scores(cells) in [line.split()[-4:] for line in out.splitlines()]
+    assert set(cells.reps) == {"500"}
 
 
 def test_a_cell_that_differs_is_rerun_and_fails_the_command(cli, tmp_path):
@@ -123,14 +177,28 @@ def test_the_wrong_filter_gives_values_of_the_printed_size():
 
 
 def test_the_committed_tables_are_complete():
-    folder, count = bundled("tables") / "regenerated", 0
-    for table in catalogue.select([]):
-        if table.layout.data is None and table.cells is not None:
-            cells = read(folder / f"{table.name}.csv")
-            assert list(cells.published) == list(table.cells.published)
-            assert set(cells.verdict) <= {"agrees", "known difference"}
-            count += len(cells)
-    assert count == 2512
+    tables = checked_against_print(REGENERATED, [])
+    assert scores(pd.concat(tables.values())) == ["2512", "2495", "17", "0"]
+    scoreboard = (REGENERATED / "README.md").read_text(encoding="utf-8")
+    for name, cells in tables.items():
+        assert f"| {' | '.join([name, *scores(cells)])} |" in scoreboard
+        known = catalogue.paper_table(name).layout.known
+        for cell in cells[cells.verdict != "agrees"].to_dict("records"):
+            figures = {key: float(cell[key]) for key in ("simulated", "z")}
+            assert agreement.verdict(known, cell | figures) == "known difference", name
+
+
+def monthly(path, start, end):
+    return pd.read_csv(path, index_col="date", parse_dates=True).value[start:end].to_numpy()
+
+
+def kunsts_f(y, n, order):
+    """n times the F ratio of n lagged levels, in an autoregression of this order."""
+    change = y - oracles.lag(y, n)
+    levels = [oracles.lag(y, k) for k in range(1, n + 1)]
+    changes = [oracles.lag(change, k) for k in range(1, order - n + 1)]
+    x = np.column_stack([*levels, *changes, np.ones(len(y))])
+    return n * oracles.f_test(sm.OLS(change[order:], x[order:]).fit(), list(range(n)))
 
 
 def test_applications_on_revised_data(cli, shared, tmp_path):
@@ -142,9 +210,30 @@ def test_applications_on_revised_data(cli, shared, tmp_path):
         for cells in found.values()
     )
 
-    def value(name, key):
-        return round(float(found[name].set_index(found[name].columns[0]).simulated[key]), 2)
+    def figures(cells, key):
+        return dict(zip(cells[key], cells.simulated.astype(float), strict=True))
 
-    assert (value("pons-5", "t_0"), value("pons-5", "F_2pi/3")) == (-1.52, 20.34)
-    assert (value("pons-9", "cos_pi/3"), value("pons-9", "joint")) == (8.33, 13.97)
-    assert (value("hsu-5", "common factors"), value("hsu-6", "common factors")) == (2, 4)
+    def assert_same(cells, key, expected):
+        computed = figures(cells, key)
+        assert computed and computed == pytest.approx({k: expected[k] for k in computed}, rel=1e-6)
+
+    folder = shared / "applications"
+    y = np.log(monthly(folder / "us_industrial_production.csv", "1950-01", "2003-11"))
+    for name, harmonics in {"pons-5": None, "pons-7": [0, 2, 4, 6], "pons-8": [0, 4]}.items():
+        lags = catalogue.paper_table(name).layout.options["lags"]
+        expected = oracles.hegy(y, 12, "dummies+trend", lags, harmonics)
+        assert_same(found[name], "statistic", expected)
+    for month, order in enumerate([8, 4, 0]):
+        expected = oracles.hegy(y[month::3], 4, "dummies+trend", range(1, order + 1))
+        cells = found["pons-6"].query(f"month_of_quarter == '{month + 1}'")
+        assert_same(cells, "statistic", expected)
+    stability = oracles.stability(np.diff(y), 12, "trigonometric", False, 0, True, first_season=2)
+    assert_same(found["pons-9"], "coefficient", {k[2:]: v for k, v in stability.items()})
+    claimants = monthly(folder / "gb_claimant_count.csv", "1960-01", "1989-09")
+    for transform, y in {"log": np.log(claimants), "fourth_root": claimants**0.25}.items():
+        cells = found["kunst-4"].query(f"transform == '{transform}'")
+        assert_same(cells, "period", {str(n): kunsts_f(y, n, 20) for n in range(1, 13)})
+    for name, economies, factors in [("hsu-5", 105, 2), ("hsu-6", 37, 4)]:
+        counts = figures(found[name], "count")
+        assert (counts["economies"], counts["common factors"]) == (economies, factors)
+    assert all(len(found[name]) == len(read(PUBLISHED / f"{name}.csv")) for name in found)
