@@ -10,12 +10,19 @@ from mcsim.core import limits
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Count, Numbers, Options, Period, Whole, as_list
 from mcsim.dgps.base import Dgp, Draws, Shape, Streams, normal
+from mcsim.dgps.initial import (
+    INSIDE,
+    START_STREAM,
+    Initial,
+    Recursion,
+    check_start,
+    effect_of_start,
+)
 from mcsim.dgps.innovations import IN_WORDS, Innovations
 from mcsim.dgps.patterns import Break, Pattern, by_season, observations_before
 from mcsim.seasonal import buffers, polynomials
 from mcsim.seasonal import frequencies as freq
 
-_INSIDE = 1 - 1e-6  # the largest inverse root that is no unit root
 _ROUNDING = 1e-9  # in the coefficients of a product of lag polynomials
 # With those of Innovations, the options that say how its errors are drawn.
 _OF_ERRORS = ("burn_in", "leading_zeros", "units", "variance_breaks")
@@ -59,7 +66,7 @@ class Sampling(Options):
 
 
 class Arma(Dgp, Innovations, Pattern):
-    """φ(L)Φ(L^S)r(L)x = θ(L)Θ(L^S)e from a zero start, plus patterns, breaks and outliers."""
+    """φ(L)Φ(L^S)r(L)x = θ(L)Θ(L^S)e from ``initial``, plus patterns, breaks and outliers."""
 
     name: ClassVar[str] = "arma"
 
@@ -73,6 +80,7 @@ class Arma(Dgp, Innovations, Pattern):
     outliers: Outliers | None = None
     burn_in: Count = 0
     leading_zeros: Count = 0
+    initial: Initial = 0.0
     sampling: Sampling = Field(default_factory=Sampling)
     units: Annotated[Whole, Field(ge=1, le=limits.MAX_UNITS)] | None = None  # independent series
 
@@ -91,6 +99,21 @@ class Arma(Dgp, Innovations, Pattern):
         for pattern in patterns:
             if not pattern.is_zero():
                 pattern.path(self.cycle, 1)  # raises if it does not suit the period
+        return self
+
+    @model_validator(mode="after")
+    def _check_initial(self) -> Self:
+        if not self.initial:
+            return self
+        # An inherited ``recursion`` would describe another process than the one that is drawn.
+        nearest = next(c for c in type(self).__mro__ if {"stochastic", "recursion"} & set(vars(c)))
+        if "recursion" not in vars(nearest):
+            raise ConfigError(
+                f"The DGP {self.label} does not state its recursion, so it has no dgp.initial. "
+                "Use dgp.burn_in to come near a stationary start."
+            )
+        others = {"burn_in": self.burn_in, "leading_zeros": self.leading_zeros}
+        check_start(self.initial, self.recursion(), self.length, **others)
         return self
 
     @property
@@ -125,8 +148,13 @@ class Arma(Dgp, Innovations, Pattern):
             factors.append(polynomials.from_roots(frequencies, moduli))
         return factors
 
+    def recursion(self) -> Recursion:
+        """For ``initial``. A subclass with its own ``stochastic`` must define this too."""
+        ma = reduce(np.convolve, self._moving_averages(), np.ones(1))
+        return Recursion((tuple(self._ar_polynomial()),), tuple(ma), self.deviations())
+
     def stochastic(self, streams: Streams, blocks: int) -> np.ndarray:
-        """The random part, with its burn-in."""
+        """The random part from a zero start, with its burn-in."""
         from mcsim.kernels.processes import autoregress, moving_average
 
         rng = streams(0)
@@ -138,10 +166,8 @@ class Arma(Dgp, Innovations, Pattern):
             x = normal(rng, blocks, length, lag=powers[1], coefficient=-weights[1])
         else:
             x = self._shocks(rng, blocks)
-        for coefficients, step in ((self.ma, 1), (self.seasonal_ma, self.cycle)):
-            if coefficients:
-                polynomial = polynomials.autoregressive([-c for c in coefficients], step)
-                moving_average(x, *polynomials.taps(polynomial))
+        for polynomial in self._moving_averages():
+            moving_average(x, *polynomials.taps(polynomial))
         for taps in factors:
             autoregress(x, *taps)
         return x
@@ -175,6 +201,8 @@ class Arma(Dgp, Innovations, Pattern):
         rest, _ = np.polydiv(own, wanted)
         if not np.allclose(np.convolve(rest, wanted), own, rtol=0, atol=_ROUNDING):
             return False
+        if self._start() != null._start():
+            return False
         has_dynamics = len(rest) > 1 or any(self.ma) or any(self.seasonal_ma)
         if not errors_may_differ:
             keys = [*Innovations.model_fields, *_OF_ERRORS]
@@ -187,6 +215,15 @@ class Arma(Dgp, Innovations, Pattern):
         """The product of its autoregressive factors, up to its last lag."""
         product = reduce(np.convolve, self.autoregressive(), np.ones(1))
         return np.trim_zeros(product, "b")
+
+    def _moving_averages(self) -> list[np.ndarray]:
+        factors = ((self.ma, 1), (self.seasonal_ma, self.cycle))
+        return [polynomials.autoregressive([-c for c in ma], step) for ma, step in factors if ma]
+
+    def _start(self) -> Initial:
+        """``initial``, where it has an autoregression to act on."""
+        acts = self.initial and len(self._ar_polynomial()) > 1 and self.lacks_unit_roots()
+        return self.initial if acts else 0.0
 
     def _has_plain_shocks(self) -> bool:
         """Whether standard normal draws go straight into the autoregression."""
@@ -203,6 +240,9 @@ class Arma(Dgp, Innovations, Pattern):
 
     def _series(self, streams: Streams, blocks: int) -> np.ndarray:
         y = self.stochastic(streams, blocks)[:, self.burn_in :]
+        if self.initial:
+            rng = streams(START_STREAM)
+            y += effect_of_start(self.initial, self.recursion(), self.length, rng, blocks)
         if not self.is_zero():
             y += self.path(self.cycle, self.length)[:, None]
         for shift in self.breaks:
@@ -221,9 +261,9 @@ class Arma(Dgp, Innovations, Pattern):
 def _is_stationary(polynomial: Any) -> bool:
     """Its coefficients rise in the lag, so NumPy finds its inverse roots."""
     # The last coefficient is their product, which spares a long period the search for them.
-    if abs(polynomial[-1]) >= _INSIDE:
+    if abs(polynomial[-1]) >= INSIDE:
         return len(polynomial) == 1
-    return bool(np.all(np.abs(np.roots(polynomial)) < _INSIDE))
+    return bool(np.all(np.abs(np.roots(polynomial)) < INSIDE))
 
 
 def _is_single_lag(taps: tuple[np.ndarray, np.ndarray]) -> bool:

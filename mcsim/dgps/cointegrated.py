@@ -1,8 +1,7 @@
 """Several series with a chosen cointegrating rank at each frequency."""
 
-from collections.abc import Mapping
 from fractions import Fraction
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
@@ -11,6 +10,7 @@ from mcsim.core import limits
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Count, Numbers, Whole
 from mcsim.dgps.base import Dgp, Draws, Shape, Streams
+from mcsim.dgps.initial import START_STREAM, Initial, Recursion, check_start, effect_of_start
 from mcsim.dgps.innovations import IN_WORDS, Innovations
 from mcsim.dgps.patterns import by_season
 from mcsim.seasonal import buffers, polynomials
@@ -18,16 +18,6 @@ from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.blocks import LANES
 
 _ON_THE_CIRCLE = 1e-6  # a root this near counts as on it; a repeated one is computed no better
-
-
-def _canonical(ranks: Any) -> Any:
-    """One spelling for each frequency, so that a seed's draws do not depend on it."""
-    if not isinstance(ranks, Mapping):
-        return ranks
-    named = {freq.name(freq.parse(key)): rank for key, rank in ranks.items()}
-    if len(named) < len(ranks):
-        raise ValueError("name each frequency once")
-    return named
 
 
 class Cointegrated(Dgp, Innovations):
@@ -40,7 +30,7 @@ class Cointegrated(Dgp, Innovations):
     name: ClassVar[str] = "cointegrated"
 
     units: Annotated[Whole, Field(ge=1, le=limits.MAX_UNITS)] = 2
-    ranks: Annotated[Count | dict[str, Count], BeforeValidator(_canonical)] = 1
+    ranks: Annotated[Count | dict[str, Count], BeforeValidator(freq.with_canonical_keys)] = 1
     adjustment: Annotated[float, Field(ge=0, le=1)] = 0.2
     delay: Count = 0
     correlation: Annotated[float, Field(ge=0, lt=1)] = 0.0
@@ -48,6 +38,7 @@ class Cointegrated(Dgp, Innovations):
     ma: Numbers = ()
     drift: float = 0.0
     burn_in: Count = 0
+    initial: Initial = 0.0  # of each x that has no unit root
 
     @model_validator(mode="after")
     def _check_process(self) -> Self:
@@ -64,6 +55,8 @@ class Cointegrated(Dgp, Innovations):
                     "dynamics, which leave the ranks as they are."
                 )
         by_season(self.season_scales, self.period, "season_scales")
+        if self.initial:
+            check_start(self.initial, self._recursion(), self.nobs, burn_in=self.burn_in)
         return self
 
     def rank_at(self, frequency: Fraction) -> int:
@@ -87,8 +80,11 @@ class Cointegrated(Dgp, Innovations):
         shocks = self._shocks(streams, blocks)
         length = shocks.shape[2]
         y = buffers.empty(*shocks.shape)
+        starts = self._starts(streams, blocks) if self.initial else []
         for unit in reversed(range(self.units)):
             y[:, unit] = self._filtered(unit, buffers.contiguous(shocks[:, unit]))
+            if unit < len(starts):
+                y[:, unit] += starts[unit]
             if unit < self.units - 1:
                 y[:, unit, self.delay :] += y[:, unit + 1, : length - self.delay]
         y = buffers.contiguous(y[:, :, self.burn_in :])
@@ -106,6 +102,23 @@ class Cointegrated(Dgp, Innovations):
             shocks *= np.sqrt(1 - self.correlation)
             shocks += np.sqrt(self.correlation) * common[:, None]
         return shocks
+
+    def _starts(self, streams: Streams, blocks: int) -> list[np.ndarray]:
+        """What ``initial`` adds to the first x, which are those with no unit root."""
+        recursion = self._recursion()
+        stationary = min(map(self.rank_at, freq.of_period(self.period)))
+        series = blocks * (stationary + 1)  # one more, for what their shocks have in common
+        starts = effect_of_start(self.initial, recursion, self.nobs, streams(START_STREAM), series)
+        if starts.ndim == 2:  # it is not random
+            return [starts] * stationary
+        common, *own = starts.reshape(blocks, -1, self.nobs, LANES).swapaxes(0, 1)
+        return [np.sqrt(1 - self.correlation) * x + np.sqrt(self.correlation) * common for x in own]
+
+    def _recursion(self) -> Recursion:
+        """That of an x with no unit root."""
+        relation = polynomials.from_roots(freq.of_period(self.period), 1 - self.adjustment)
+        ar = np.convolve(relation, self._short_run())
+        return Recursion((tuple(ar),), tuple(self._moving_average()), self.deviations())
 
     def _filtered(self, unit: int, shocks: np.ndarray) -> np.ndarray:
         """The x of one series, in place of its shocks."""

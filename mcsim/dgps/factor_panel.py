@@ -9,6 +9,7 @@ from mcsim.core import limits
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Count, Whole
 from mcsim.dgps.base import Dgp, Draws, Shape, Streams, normal
+from mcsim.dgps.initial import START_STREAM, Initial, Recursion, check_start, effect_of_start
 from mcsim.seasonal import buffers, polynomials
 from mcsim.seasonal.blocks import LANES
 
@@ -30,11 +31,14 @@ class FactorPanel(Dgp):
     factor_variance: Annotated[float, Field(gt=0)] = 1.0
     burn_in: Count = 0
     loading_mean: float = 0.0
+    initial: Initial = 0.0  # of the errors and the factors that have no unit root
 
     @model_validator(mode="after")
     def _check_factors(self) -> Self:
         if self.integrated_factors > self.factors:
             raise ConfigError(f"dgp.integrated_factors cannot exceed dgp.factors, {self.factors}.")
+        if self.initial:
+            check_start(self.initial, self._recursion(self.rho), self.nobs, burn_in=self.burn_in)
         return self
 
     def values_per_replication(self) -> int:
@@ -60,11 +64,26 @@ class FactorPanel(Dgp):
             factor = factors[:, k] * np.sqrt(self.factor_variance)
             self._accumulate(factor, 1.0 if k < self.integrated_factors else self.alpha)
             factors[:, k] = factor
+        if self.initial:
+            self._add_start(errors, self._recursion(self.rho), streams(START_STREAM))
+            recursion = self._recursion(self.alpha, self.factor_variance**0.5)
+            self._add_start(
+                factors[:, self.integrated_factors :], recursion, streams(START_STREAM + 1)
+            )
         y = buffers.empty(*errors.shape)
         loadings = normal(streams(2), blocks, self.factors, self.units)
         loadings += self.loading_mean
         add_product(loadings, factors, 1.0, errors, y)
         return Draws(y, factors, errors)
+
+    def _recursion(self, coefficient: float, scale: float = 1.0) -> Recursion:
+        ar = polynomials.autoregressive([coefficient], self.period)
+        return Recursion((tuple(ar),), scales=(scale,))
+
+    def _add_start(self, x: np.ndarray, recursion: Recursion, rng: np.random.Generator) -> None:
+        if x.size:
+            start = effect_of_start(self.initial, recursion, self.nobs, rng, len(x) * x.shape[1])
+            x += start if start.ndim == 2 else start.reshape(x.shape)
 
     def _accumulate(self, shocks: np.ndarray, coefficient: float) -> None:
         """Turn shocks into a seasonal AR(1), in place."""

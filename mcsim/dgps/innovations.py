@@ -41,6 +41,10 @@ class Innovations(Options):
         is_scaled = self.garch or self.season_scales or self.scale != 1
         return self.innovations == "gaussian" and not is_scaled
 
+    def deviations(self) -> tuple[float, ...]:
+        """Those of the errors at the start: one for each season, or one for all."""
+        return tuple(self.scale * scale for scale in self.season_scales or [1.0])
+
     def errors(
         self, rng: np.random.Generator, blocks: int, times: np.ndarray, period: int
     ) -> np.ndarray:

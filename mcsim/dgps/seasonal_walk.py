@@ -7,6 +7,7 @@ from pydantic import Field
 
 from mcsim.dgps.arma import Arma
 from mcsim.dgps.base import Streams, normal
+from mcsim.dgps.initial import Recursion
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal import polynomials
 
@@ -21,6 +22,10 @@ class SeasonalWalk(Arma):
 
     def is_pure(self) -> bool:
         return super().is_pure() and self.variance_ratio == 0
+
+    def recursion(self) -> Recursion:
+        """``initial`` starts the noise. The walk starts from zero."""
+        return super().recursion()
 
     def stochastic(self, streams: Streams, blocks: int) -> np.ndarray:
         from mcsim.kernels.processes import autoregress

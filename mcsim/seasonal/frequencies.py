@@ -1,7 +1,7 @@
 """Frequencies as exact fractions of π in [0, 1], written ``0``, ``pi/6``, ``2pi/7``, ``pi``."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import lru_cache
 from typing import Annotated, Any
@@ -69,6 +69,16 @@ def select(period: int, names: tuple[str, ...] | None) -> Frequencies:
                 + suggest("", map(name, available))
             )
     return chosen
+
+
+def with_canonical_keys(values: Any) -> Any:
+    """A dict by frequency with one spelling for each, so that no seed's draws depend on it."""
+    if not isinstance(values, Mapping):
+        return values
+    named = {name(parse(key)): value for key, value in values.items()}
+    if len(named) < len(values):
+        raise ValueError("name each frequency once")
+    return named
 
 
 def _canonical(value: Any) -> tuple[str, ...] | None:
