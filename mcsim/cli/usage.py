@@ -77,7 +77,8 @@ How to test it:
                     robust     a null fitted to the series; for hegy, ocsb, dhf and kunst
                     limit      the asymptotic distribution
                     none       nowhere: give the statistics alone
-  bootstrap=      season redraws residuals within each season; wild gives them random signs
+  bootstrap=      season redraws residuals within each season; wild gives them random signs,
+                  and wild_cycle one sign to each cycle. '{{scheme: wild, lags: 4}}' sets its lags
   reps=, seed=    of a simulation or a bootstrap; jobs= is how many workers do it
   cache=false     simulate afresh, even if an earlier call stored this null
 

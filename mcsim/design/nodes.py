@@ -58,13 +58,17 @@ class Nodes:
         return test
 
     def scheme(self, bootstrap: Any) -> Any:
-        """A user's resampler becomes a node; the name of a built-in scheme stays as it is."""
-        if bootstrap is None or (isinstance(bootstrap, str) and ":" not in bootstrap):
+        """A user's resampler becomes a node; a built-in scheme stays as it is."""
+        if names_function(bootstrap):
+            return self.node("bootstrap", bootstrap)
+        if isinstance(bootstrap, Mapping) and "scheme" in bootstrap:
+            return plain(bootstrap)
+        if bootstrap is None or isinstance(bootstrap, str):
             return bootstrap
-        node = _as_node("bootstrap", bootstrap)
-        if "_target_" not in node:
-            raise ConfigError("bootstrap is season, wild, or a function of y and rng.")
-        return self.node("bootstrap", node)
+        raise ConfigError(
+            "bootstrap is season, wild, wild_cycle, one of them with options as in "
+            "{scheme: wild, lags: 4}, or a function of y and rng."
+        )
 
     def _named(self, group: str, name: str) -> Node:
         config = group_option(group, name, self._folders) or {"name": name}
@@ -141,6 +145,13 @@ def _as_node(group: str, given: Any) -> Node:
     if not is_definition(given):
         raise ConfigError(f"The {group} has neither a 'name' nor a function as '_target_'.")
     return plain(given)
+
+
+def names_function(given: Any) -> bool:
+    """Whether it is a function, ``file.py:name``, or a dict with one of those."""
+    if isinstance(given, Mapping):
+        return "_target_" in given
+    return callable(given) or (isinstance(given, str) and ":" in given)
 
 
 def takes_name(node: Node) -> bool:

@@ -113,8 +113,8 @@ def _function_names(selection: Selection) -> set[str]:
             continue
         besides_the_test = []
         bootstrap = entry.test.get("bootstrap")
-        if isinstance(bootstrap, dict):
-            besides_the_test.append(bootstrap.get("name", ""))
+        if isinstance(bootstrap, dict) and "name" in bootstrap:
+            besides_the_test.append(bootstrap["name"])
         if built_in_dgp(run.seed, entry) is None:
             besides_the_test.append(entry.dgp["name"])
         names.update(besides_the_test)

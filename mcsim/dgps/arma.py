@@ -1,6 +1,7 @@
 """The general univariate process. The other univariate DGPs add one feature to it."""
 
-from functools import reduce
+from functools import lru_cache, reduce
+from itertools import compress
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
@@ -24,6 +25,7 @@ from mcsim.seasonal import buffers, polynomials
 from mcsim.seasonal import frequencies as freq
 
 _ROUNDING = 1e-9  # in the coefficients of a product of lag polynomials
+_AT_A_ROOT = 1e-11  # the most that a polynomial is there, relative to its coefficients
 # With those of Innovations, the options that say how its errors are drawn.
 _OF_ERRORS = ("burn_in", "leading_zeros", "units", "variance_breaks")
 
@@ -188,6 +190,12 @@ class Arma(Dgp, Innovations, Pattern):
     def lacks_unit_roots(self) -> bool:
         return _is_stationary(self._ar_polynomial())
 
+    def differences(self) -> list[freq.Frequencies]:
+        filters = _unit_root_filters(tuple(self._ar_polynomial()), self.period)
+        plain = reduce(np.convolve, map(polynomials.unit_roots, filters), np.ones(1))
+        null = Arma(period=self.period, nobs=self.nobs, ar=tuple(-plain[1:]))
+        return list(filters) if filters and self.is_variant_of(null, True) else []
+
     def is_variant_of(self, null: Dgp, errors_may_differ: bool) -> bool:
         """Whether it is the null but for its errors. Under unit roots these may be an ARMA."""
         if not isinstance(null, Arma):
@@ -264,6 +272,18 @@ def _is_stationary(polynomial: Any) -> bool:
     if abs(polynomial[-1]) >= INSIDE:
         return len(polynomial) == 1
     return bool(np.all(np.abs(np.roots(polynomial)) < INSIDE))
+
+
+@lru_cache(maxsize=64)
+def _unit_root_filters(polynomial: tuple[float, ...], period: int) -> tuple[freq.Frequencies, ...]:
+    """The period's frequencies at which it has a root, then those with a second, and so on."""
+    every = freq.of_period(period)
+    values = np.polyval(polynomial, np.exp(1j * np.pi * np.array(every, dtype=float)))
+    roots = tuple(compress(every, np.abs(values) < _AT_A_ROOT * np.abs(polynomial).sum()))
+    if not 0 < freq.degree(roots) < len(polynomial):
+        return ()
+    rest, _ = np.polydiv(polynomial, polynomials.unit_roots(roots))
+    return roots, *_unit_root_filters(tuple(rest), period)
 
 
 def _is_single_lag(taps: tuple[np.ndarray, np.ndarray]) -> bool:

@@ -9,6 +9,7 @@ from mcsim.core.components import Component
 from mcsim.core.errors import ConfigError
 from mcsim.seasonal import buffers
 from mcsim.seasonal.blocks import LANES
+from mcsim.seasonal.frequencies import Frequencies
 
 # Independent generators, by number. Each random part of a DGP draws from its own, block after
 # block, so that a replication does not depend on how many follow it.
@@ -116,6 +117,14 @@ class Dgp(Component):
     def lacks_unit_roots(self) -> bool:
         """Whether its autoregression is known to be stationary."""
         return False
+
+    def differences(self) -> list[Frequencies]:
+        """The filters, by their roots, that turn each of its series into a stationary ARMA process.
+
+        A later one has repeated roots. There are none if it is more than that, as with a trend or
+        cointegration, or if that is not known.
+        """
+        return []
 
     def shocks_in_words(self) -> str:
         """Their distribution, such as "Gaussian", if it has a choice of them."""

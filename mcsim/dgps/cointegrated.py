@@ -67,6 +67,11 @@ class Cointegrated(Dgp, Innovations):
     def shocks_in_words(self) -> str:
         return IN_WORDS[self.innovations]
 
+    def differences(self) -> list[freq.Frequencies]:
+        every = freq.of_period(self.period)
+        has_relations = self.adjustment and any(map(self.rank_at, every))
+        return [] if has_relations or self.drift or self.delay else [every]
+
     def shape(self) -> Shape:
         return Shape(self.units)
 

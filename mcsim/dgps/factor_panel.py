@@ -11,6 +11,7 @@ from mcsim.core.options import Count, Whole
 from mcsim.dgps.base import Dgp, Draws, Shape, Streams, normal
 from mcsim.dgps.initial import START_STREAM, Initial, Recursion, check_start, effect_of_start
 from mcsim.seasonal import buffers, polynomials
+from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.blocks import LANES
 
 
@@ -43,6 +44,10 @@ class FactorPanel(Dgp):
 
     def values_per_replication(self) -> int:
         return (self.units + self.factors) * self.nobs
+
+    def differences(self) -> list[freq.Frequencies]:
+        are_integrated = self.alpha == 1 or self.integrated_factors == self.factors
+        return [freq.of_period(self.period)] if self.rho == 1 and are_integrated else []
 
     def shape(self) -> Shape:
         return Shape(self.units)

@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 from typing import Any, Literal
 
-from pydantic import InstanceOf
-
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Jobs, Level, Options, Reps, Seed, refuse_unknown
-from mcsim.dgps.bootstrap import Scheme
-from mcsim.dgps.resampled import Resampler
+from mcsim.design.nodes import names_function
+from mcsim.statistics.base import Resampling
+from mcsim.statistics.support.adapted import with_recolouring
 
 Method = Literal["auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"]
 DEFAULT_SEED = 1
@@ -22,7 +21,7 @@ class Inference(Options):
     seed: Seed = DEFAULT_SEED
     jobs: Jobs = -1
     cache: bool = True
-    bootstrap: Scheme | InstanceOf[Resampler] = "season"
+    bootstrap: Resampling = "season"
 
 
 DEFAULT_LEVEL = 0.05
@@ -41,14 +40,14 @@ def decision_from(how: Mapping[str, Any]) -> Decision:
         return Decision.checked(dict(how))
     if how.get("method", "auto") not in ("auto", "bootstrap"):
         raise ConfigError(f"bootstrap={how['bootstrap']} does not go with method={how['method']}.")
+    if isinstance(how["bootstrap"], Mapping):
+        how = {**how, "bootstrap": with_recolouring(how["bootstrap"])}
     return Decision.checked({**how, "method": "bootstrap"})
 
 
 def refuse_own_bootstrap(how: Mapping[str, Any], reason: str) -> None:
     """For a procedure of several tests, which no one function of a user's can serve."""
-    scheme = how.get("bootstrap")
-    names_function = isinstance(scheme, str) and ":" in scheme  # as in FILE.py:NAME
-    if callable(scheme) or isinstance(scheme, Mapping) or names_function:
+    if names_function(how.get("bootstrap")):
         raise ConfigError(
             f"A function as bootstrap draws samples under one null, but {reason}. Use "
             "bootstrap=season or bootstrap=wild, or give your function to each of those tests."

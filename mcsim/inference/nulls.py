@@ -8,6 +8,7 @@ from typing import NamedTuple
 from mcsim.core.errors import ConfigError
 from mcsim.design.known_nulls import known_null
 from mcsim.dgps.base import Sample
+from mcsim.dgps.bootstrap import SCHEMES_IN_WORDS, Recolouring
 from mcsim.distributions.base import Distribution, Tail, sides
 from mcsim.distributions.empirical import Empirical
 from mcsim.engine.cells import Simulation
@@ -149,15 +150,13 @@ def _bootstrap(nulls: list[Null], how: Inference) -> Source:
     """A test has several ``nulls`` if its statistics need different ones."""
     simulations = [_sized(null, how, _BOOTSTRAP_REPS, len(nulls)) for null in nulls]
     parts = [simulated(simulation, how.jobs) for simulation in simulations]
-    if not isinstance(how.bootstrap, str):
-        kind = f"the bootstrap {how.bootstrap.label}"
-    elif how.bootstrap == "wild":
-        kind = "a wild bootstrap"
-    else:
-        kind = "a bootstrap within seasons"
+    scheme = how.bootstrap.scheme if isinstance(how.bootstrap, Recolouring) else how.bootstrap
+    kind = SCHEMES_IN_WORDS[scheme] if isinstance(scheme, str) else f"the bootstrap {scheme.label}"
+    if isinstance(how.bootstrap, Recolouring):
+        kind += " with " + ", ".join(f"{k}={v}" for k, v in how.bootstrap.options().items())
     description = f"{kind} ({replications(simulations[0].reps, parts, how.seed)})"
     distributions = {name: found for part in parts for name, found in part.items()}
-    allows_for = ("variance",) if how.bootstrap == "wild" else ()
+    allows_for = ("variance",) if scheme in ("wild", "wild_cycle") else ()
     return Source("bootstrap", description, distributions, allows_for, reps=simulations[0].reps)
 
 

@@ -13,13 +13,13 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import InstanceOf, model_validator
 
 from mcsim.core.components import SAMPLE_KEYS, Component
 from mcsim.core.errors import ConfigError, DegenerateSeriesError, McsimError, SampleSizeError
 from mcsim.core.messages import note
 from mcsim.dgps.base import Dgp, Draws, Sample, Shape
-from mcsim.dgps.bootstrap import Scheme
+from mcsim.dgps.bootstrap import Recolouring, Scheme
 from mcsim.dgps.regressors import FixedRegressors
 from mcsim.dgps.resampled import Resampled, Resampler
 from mcsim.distributions.base import TESTED, Distribution, Tail
@@ -32,6 +32,7 @@ from mcsim.statistics.support.remarks import RootStatistics, Seen
 # The simulated null distributions of a test's prerequisites: by their key, then by statistic.
 Nulls = Mapping[str, Mapping[str, Empirical]]
 Input = Literal["series", "panel", "either"]
+Resampling = Scheme | InstanceOf[Recolouring] | InstanceOf[Resampler]
 # For ``effort``: about so many multiplications take as long as drawing one number.
 PRODUCTS_PER_DRAW = 20
 # The shortest sample for a statistic of partial sums, even with no deterministic terms.
@@ -64,6 +65,7 @@ class BaseTest(Component):
     hypotheses: ClassVar[tuple[str, str]] = ("", "")  # the null and the alternative, in words
     null_in_brief: ClassVar[str] = "the null"  # what a conclusion says is rejected
     takes: ClassVar[Input] = "series"
+    ignores_scale: ClassVar[bool] = True  # so that a bootstrap's samples need not have the data's
 
     # What it declares.
 
@@ -206,17 +208,20 @@ class BaseTest(Component):
 
     def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
         """Simulations driven by the residuals of ``y``; together they cover every statistic."""
-        raise ConfigError(
-            f"{self.label} has no bootstrap={scheme}. Give a function that returns one bootstrap "
-            "sample, as bootstrap=f for f(y, rng)."
-        )
+        from mcsim.statistics.support import recolouring  # it is built on a test
 
-    def resampled(self, sample: Sample, scheme: Scheme | Resampler) -> list[Null]:
-        """The bootstrap by one of its own schemes, or by a user's function."""
+        return recolouring.bootstraps(self, y, scheme)
+
+    def resampled(self, sample: Sample, scheme: Resampling) -> list[Null]:
+        """The bootstrap by a built-in scheme, or by a user's function."""
+        from mcsim.statistics.support import recolouring
+
+        if isinstance(scheme, Resampler):
+            dgp = Resampled(period=self.period, nobs=self.nobs, resampler=scheme, sample=sample)
+            return [Null(dgp, self)]
         if isinstance(scheme, str):
             return self.bootstraps(sample.values, scheme)
-        dgp = Resampled(period=self.period, nobs=self.nobs, resampler=scheme, sample=sample)
-        return [Null(dgp, self)]
+        return recolouring.with_options(self, sample, scheme)
 
     def includes(self, other: "BaseTest") -> bool:
         """Whether each statistic of ``other`` is also one of this test's."""

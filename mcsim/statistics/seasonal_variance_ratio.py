@@ -5,7 +5,6 @@ from typing import ClassVar
 import numpy as np
 
 from mcsim.core.options import Deterministic
-from mcsim.dgps.bootstrap import Scheme
 from mcsim.dgps.unit_roots import UnitRoots
 from mcsim.distributions.base import Tail
 from mcsim.estimation import least_squares
@@ -16,7 +15,7 @@ from mcsim.seasonal.regression import regression
 from mcsim.statistics import declarations
 from mcsim.statistics.base import FEWEST_ROWS, BaseTest, Fit, Null, by_replication, named
 from mcsim.statistics.hegy import Hegy
-from mcsim.statistics.support import recolouring, remarks
+from mcsim.statistics.support import remarks
 
 
 class SeasonalVarianceRatio(BaseTest):
@@ -48,9 +47,6 @@ class SeasonalVarianceRatio(BaseTest):
 
     def null(self) -> Null:
         return Null(UnitRoots(period=self.period, nobs=self.nobs), self)
-
-    def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
-        return recolouring.bootstraps(self, y, scheme)
 
     def root_statistics(self) -> remarks.RootStatistics:
         seasonal = ["VR_seasonal"] if self.period > 1 else []

@@ -15,9 +15,10 @@ from mcsim.core.errors import ConfigError, DataError, suggest
 from mcsim.core.functions import Failures, UserFunction
 from mcsim.core.plugins import Plugin
 from mcsim.dgps.base import Draws, Sample
+from mcsim.dgps.resampled import Resampler
 from mcsim.distributions.base import Tail
 from mcsim.seasonal.blocks import LANES
-from mcsim.statistics.base import BaseTest, Fit, Input, Null, Nulls
+from mcsim.statistics.base import BaseTest, Fit, Input, Null, Nulls, Resampling
 from mcsim.statistics.declarations import option
 from mcsim.statistics.support import returned, vectorized
 
@@ -28,6 +29,7 @@ _COMPARED = 5  # replications of a vectorized function that are also computed al
 class UserTest(Plugin, BaseTest):
     name: ClassVar[str] = "user"
     takes: ClassVar[Input] = "either"
+    ignores_scale: ClassVar[bool] = False
     never_passed: ClassVar[tuple[str, ...]] = ("tail",)
     supplied: ClassVar[tuple[str, ...]] = ("rng", "exog")
 
@@ -72,6 +74,18 @@ class UserTest(Plugin, BaseTest):
             return None
         node = {**self.null_dgp, "period": self.period, "nobs": self.nobs}
         return Null(components.build("dgp", node, "test.null_dgp."), self)
+
+    def resampled(self, sample: Sample, scheme: Resampling) -> list[Null]:
+        if (
+            sample.exog is not None
+            and self.takes_regressors()
+            and not isinstance(scheme, Resampler)
+        ):
+            raise ConfigError(
+                f"mcsim cannot tell how the regressors of {self.label} act on the series, so it "
+                "has no residuals to resample. Give a function, as bootstrap=f for f(y, rng, exog)."
+            )
+        return super().resampled(sample, scheme)
 
     def functions(self) -> list[UserFunction]:
         null_function = (self.null_dgp or {}).get("_target_")

@@ -168,7 +168,7 @@ def test_the_bootstrap_has_the_roots_of_the_null(monkeypatch):
     assert ours.dgp == theirs.dgp
 
 
-@pytest.mark.parametrize("null", [Arma(period=4, nobs=120), UnitRoots(period=4, nobs=120, ar=(1,))])
+@pytest.mark.parametrize("null", [Arma(period=4, nobs=120), UnitRoots(period=4, nobs=120, trend=1)])
 def test_another_null_has_only_a_users_bootstrap(null, monkeypatch):
     monkeypatch.setattr(KpssAgain, "null", lambda self: Null(null, self))
     with pytest.raises(mcsim.ConfigError, match="kpss_again has no bootstrap=wild"):

@@ -104,9 +104,11 @@ def hegy(
         level under moving averages, outliers and breaks.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
+        Redraw residuals within each season, give them random signs, give each cycle one sign, or
+        call ``f(y, rng)`` for a sample under the null. Under unit roots, a dict such as
+        ``{"scheme": "wild", "lags": 4}`` also sets the ``lags``, ``max_lags`` or ``deterministic``
+        behind the samples. Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -243,9 +245,11 @@ def hegy_break(
         statistics alone.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
+        Redraw residuals within each season, give them random signs, give each cycle one sign, or
+        call ``f(y, rng)`` for a sample under the null. Under unit roots, a dict such as
+        ``{"scheme": "wild", "lags": 4}`` also sets the ``lags``, ``max_lags`` or ``deterministic``
+        behind the samples. Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -354,9 +358,11 @@ def hegy_lr(
         length and options. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
+        Redraw residuals within each season, give them random signs, give each cycle one sign, or
+        call ``f(y, rng)`` for a sample under the null. Under unit roots, a dict such as
+        ``{"scheme": "wild", "lags": 4}`` also sets the ``lags``, ``max_lags`` or ``deterministic``
+        behind the samples. Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -466,9 +472,9 @@ def sequential_hegy(
         with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"}, default "season"
-        Redraw residuals within each season, or give them random signs. Giving it sets
-        ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, default "season"
+        Redraw residuals within each season, give them random signs, or give each cycle one sign.
+        Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -552,9 +558,11 @@ def seasonal_variance_ratio(
         length and options. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
+        Redraw residuals within each season, give them random signs, give each cycle one sign, or
+        call ``f(y, rng)`` for a sample under the null. Under unit roots, a dict such as
+        ``{"scheme": "wild", "lags": 4}`` also sets the ``lags``, ``max_lags`` or ``deterministic``
+        behind the samples. Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -653,9 +661,11 @@ def kunst(
         level under moving averages, outliers and breaks.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
+        Redraw residuals within each season, give them random signs, give each cycle one sign, or
+        call ``f(y, rng)`` for a sample under the null. Under unit roots, a dict such as
+        ``{"scheme": "wild", "lags": 4}`` also sets the ``lags``, ``max_lags`` or ``deterministic``
+        behind the samples. Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -746,9 +756,11 @@ def dhf(
         level under moving averages, outliers and breaks.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
+        Redraw residuals within each season, give them random signs, give each cycle one sign, or
+        call ``f(y, rng)`` for a sample under the null. Under unit roots, a dict such as
+        ``{"scheme": "wild", "lags": 4}`` also sets the ``lags``, ``max_lags`` or ``deterministic``
+        behind the samples. Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -844,9 +856,11 @@ def ocsb(
         level under moving averages, outliers and breaks.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
+        Redraw residuals within each season, give them random signs, give each cycle one sign, or
+        call ``f(y, rng)`` for a sample under the null. Under unit roots, a dict such as
+        ``{"scheme": "wild", "lags": 4}`` also sets the ``lags``, ``max_lags`` or ``deterministic``
+        behind the samples. Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -1020,9 +1034,11 @@ def canova_hansen(
         with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
+        Redraw residuals within each season, give them random signs, give each cycle one sign, or
+        call ``f(y, rng)`` for a sample under the null. Under unit roots, a dict such as
+        ``{"scheme": "wild", "lags": 4}`` also sets the ``lags``, ``max_lags`` or ``deterministic``
+        behind the samples. Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -1317,9 +1333,10 @@ def eghl(
         length and options. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Only a function ``f(y, rng)`` that returns a sample under the null; "season" and "wild" are
-        refused. Giving it sets ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"} or callable, default "season"
+        Redraw the residuals' dates within each season, or give each date or cycle a random sign,
+        alike for all series; or call ``f(y, rng)`` for a sample under the null. Giving it sets
+        ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -1426,9 +1443,9 @@ def panel_hegy(
         with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw the residuals' dates within each season, or give each date a random sign, alike for
-        all series; or call ``f(y, rng)`` for a sample under the null. Giving it sets
+    bootstrap : {"season", "wild", "wild_cycle"} or callable, default "season"
+        Redraw the residuals' dates within each season, or give each date or cycle a random sign,
+        alike for all series; or call ``f(y, rng)`` for a sample under the null. Giving it sets
         ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
@@ -1536,9 +1553,9 @@ def seasonal_panic(
         with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"}, default "season"
-        Redraw residuals within each season, or give them random signs. Giving it sets
-        ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, default "season"
+        Redraw residuals within each season, give them random signs, or give each cycle one sign.
+        Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -1635,9 +1652,11 @@ def seasonal_kpss(
         with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
+        Redraw residuals within each season, give them random signs, give each cycle one sign, or
+        call ``f(y, rng)`` for a sample under the null. Under unit roots, a dict such as
+        ``{"scheme": "wild", "lags": 4}`` also sets the ``lags``, ``max_lags`` or ``deterministic``
+        behind the samples. Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -1731,9 +1750,9 @@ def multivariate_kpss(
         with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw the residuals' dates within each season, or give each date a random sign, alike for
-        all series; or call ``f(y, rng)`` for a sample under the null. Giving it sets
+    bootstrap : {"season", "wild", "wild_cycle"} or callable, default "season"
+        Redraw the residuals' dates within each season, or give each date or cycle a random sign,
+        alike for all series; or call ``f(y, rng)`` for a sample under the null. Giving it sets
         ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
@@ -1842,9 +1861,11 @@ def apply_test(
         "robust" is for `hegy`, `ocsb`, `dhf` and `kunst`, and is described there.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
+        Redraw residuals within each season, give them random signs, give each cycle one sign, or
+        call ``f(y, rng)`` for a sample under the null. Under unit roots, a dict such as
+        ``{"scheme": "wild", "lags": 4}`` also sets the ``lags``, ``max_lags`` or ``deterministic``
+        behind the samples. Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -1902,8 +1923,8 @@ def apply_test(
     compiled by Numba gets at most 20,000 replications by default.
 
     A two-sided test has half the level in each tail, and twice the smaller one-sided p-value.
-    The bootstraps "season" and "wild" are for built-in tests; to bootstrap your own, give a
-    function.
+    Your own statistic has the built-in bootstraps if its `null_dgp` is a built-in one with unit
+    roots. Their samples have no deterministic terms, so the statistic must remove those itself.
 
     Examples
     --------
@@ -2401,9 +2422,9 @@ def diagnose(
         with Gaussian errors. "limit" is asymptotic, and "robust" is for HEGY alone.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"}, default "season"
-        Redraw residuals within each season, or give them random signs. Giving it sets
-        ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, default "season"
+        Redraw residuals within each season, give them random signs, or give each cycle one sign.
+        Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.

@@ -128,8 +128,8 @@ def apply_test(
     compiled by Numba gets at most 20,000 replications by default.
 
     A two-sided test has half the level in each tail, and twice the smaller one-sided p-value.
-    The bootstraps "season" and "wild" are for built-in tests; to bootstrap your own, give a
-    function.
+    Your own statistic has the built-in bootstraps if its `null_dgp` is a built-in one with unit
+    roots. Their samples have no deterministic terms, so the statistic must remove those itself.
 
     Examples
     --------

@@ -151,7 +151,7 @@ def eghl(
         Test only these, written as fractions of π: ``["0", "pi/2"]``. The filters are the same.
     $method_without_surface
     $level
-    $bootstrap_function_only
+    $bootstrap_of_panel
     $reps_seed_jobs_cache
 
     Returns

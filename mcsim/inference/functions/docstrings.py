@@ -84,14 +84,16 @@ _PARTS = {
         The significance level of each decision.
     """,
     "bootstrap": """
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
+        Redraw residuals within each season, give them random signs, give each cycle one sign, or
+        call ``f(y, rng)`` for a sample under the null. Under unit roots, a dict such as
+        ``{"scheme": "wild", "lags": 4}`` also sets the ``lags``, ``max_lags`` or ``deterministic``
+        behind the samples. Giving it sets ``method="bootstrap"``.
     """,
     "bootstrap_built_in_only": """
-    bootstrap : {"season", "wild"}, default "season"
-        Redraw residuals within each season, or give them random signs. Giving it sets
-        ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, default "season"
+        Redraw residuals within each season, give them random signs, or give each cycle one sign.
+        Giving it sets ``method="bootstrap"``.
     """,
     "bootstrap_function_only": """
     bootstrap : {"season", "wild"} or callable, default "season"
@@ -99,9 +101,9 @@ _PARTS = {
         refused. Giving it sets ``method="bootstrap"``.
     """,
     "bootstrap_of_panel": """
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw the residuals' dates within each season, or give each date a random sign, alike for
-        all series; or call ``f(y, rng)`` for a sample under the null. Giving it sets
+    bootstrap : {"season", "wild", "wild_cycle"} or callable, default "season"
+        Redraw the residuals' dates within each season, or give each date or cycle a random sign,
+        alike for all series; or call ``f(y, rng)`` for a sample under the null. Giving it sets
         ``method="bootstrap"``.
     """,
     "reps_seed_jobs_cache": """

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from mcsim.core.errors import ConfigError, SampleSizeError
 from mcsim.core.messages import note
 from mcsim.core.options import Deterministic
+from mcsim.dgps.bootstrap import Recolouring
 from mcsim.inference.decision import decision_from, refuse_own_bootstrap
 from mcsim.inference.examine import examine, fitted_to, screened
 from mcsim.inference.functions.docstrings import public
@@ -108,6 +109,8 @@ def diagnose(
         kpss = fitted_to(SeasonalKpss, observed, {**terms, "bandwidth": "l4"})
     # KPSS has no robust method.
     for_kpss = decision.replace(method="auto") if decision.method == "robust" else decision
+    if isinstance(decision.bootstrap, Recolouring):  # nor any lags that recolour
+        for_kpss = decision.replace(bootstrap=decision.bootstrap.scheme)
     return Diagnosis(examine(hegy, observed, decision), examine(kpss, observed, for_kpss))
 
 

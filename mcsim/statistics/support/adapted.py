@@ -3,22 +3,22 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, InstanceOf
+from pydantic import Field
 
 from mcsim.core import components
 from mcsim.core.components import SAMPLE_KEYS
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Options, Whole
-from mcsim.dgps.bootstrap import Scheme
+from mcsim.dgps.bootstrap import Recolouring
 from mcsim.dgps.resampled import Resampler
-from mcsim.statistics.base import BaseTest
+from mcsim.statistics.base import BaseTest, Resampling
 from mcsim.statistics.support.bootstrapped import Bootstrapped
 from mcsim.statistics.support.on_column import OnColumn
 
 
 class Adaptations(Options):
     column: Annotated[Whole, Field(ge=1)] | None = None
-    bootstrap: Scheme | InstanceOf[Resampler] | None = None
+    bootstrap: Resampling | None = None
     bootstrap_reps: Literal["warp"] | Annotated[Whole, Field(ge=9, le=100_000)] = "warp"
 
 
@@ -36,10 +36,18 @@ def split_adaptations(node: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str
 
 
 def as_scheme(bootstrap: Any, period: int, nobs: int) -> Any:
-    """A user's function becomes a Resampler; the name of a scheme stays as it is."""
+    """A user's function becomes a Resampler, and a scheme with options a Recolouring."""
     if not isinstance(bootstrap, Mapping):
         return bootstrap
+    if "_target_" not in bootstrap:
+        return with_recolouring(bootstrap)
     return Resampler.checked({**bootstrap, "period": period, "nobs": nobs}, "test.bootstrap.")
+
+
+def with_recolouring(bootstrap: Mapping[str, Any]) -> Resampling:
+    """A scheme that is given no options is its name, and so has one spec."""
+    asked = Recolouring.checked(bootstrap, "bootstrap.")
+    return asked if asked.options() else asked.scheme
 
 
 def build_adapted(node: Mapping[str, Any], prefix: str = "") -> BaseTest:

@@ -104,10 +104,14 @@ class AugmentedTest(WithLags):
         return self.model_copy(update={"max_lags": self.longest_lag(), "deterministic": terms})
 
     def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
+        return [Null(self.bootstrap_process(y, scheme)[0], self)]
+
+    def bootstrap_process(self, y: np.ndarray, scheme: Scheme) -> tuple[Bootstrap, float]:
+        """Its residuals are standardised; the number is their standard deviation before that."""
         # The null is imposed on the fit. Estimating the levels too would leak the loud seasons'
         # noise into the quiet ones' residuals, and the test would reject too often.
         lags = self.fit(y).lags or ()
-        scaled, _ = least_squares.scaled(y)
+        scaled, scale = least_squares.scaled(y)
         x = det.remove(self.terms(), self.period, self.series(scaled))
         without_levels = self.columns(x, lags)[:, freq.degree(self.roots()) :]
         restricted = least_squares.solve(without_levels[:, :-1], without_levels[:, -1], x)
@@ -121,7 +125,7 @@ class AugmentedTest(WithLags):
             residuals=tuple(restricted.residuals / restricted.residuals.std()),
             scheme=scheme,
         )
-        return [Null(dgp, self)]
+        return dgp, float(scale * restricted.residuals.std())
 
     def root_statistics(self) -> remarks.RootStatistics:
         """HEGY's names. A test with others must give its own."""

@@ -8,9 +8,8 @@ from mcsim.batch import Regression
 from mcsim.batch.layout import replications
 from mcsim.core.errors import DegenerateSeriesError, SampleSizeError, naming
 from mcsim.dgps.base import Draws
-from mcsim.dgps.bootstrap import Scheme
-from mcsim.statistics.base import PRODUCTS_PER_DRAW, BaseTest, Fit, Null
-from mcsim.statistics.support import recolouring, returned, vectorized
+from mcsim.statistics.base import PRODUCTS_PER_DRAW, BaseTest, Fit
+from mcsim.statistics.support import returned, vectorized
 from mcsim.statistics.support.with_lags import WithLags
 
 _EXTREME = 1e70  # beyond it, or below its inverse, a product of two squares may be out of range
@@ -61,9 +60,6 @@ class BatchTest(BaseTest):
 
         reps = vectorized.batch_reps(self.period, self.nobs)
         return vectorized.in_batches(Draws(y), reps, on_batch)
-
-    def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
-        return recolouring.bootstraps(self, y, scheme) or super().bootstraps(y, scheme)
 
     def width(self) -> int:
         return self.period + (self.longest_lag() if isinstance(self, WithLags) else 0)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import InstanceOf, model_validator
+from pydantic import model_validator
 
 from mcsim.core.errors import ConfigError, DegenerateSeriesError
 from mcsim.core.functions import UserFunction
@@ -17,11 +17,10 @@ from mcsim.dgps.base import (
     Sample,
     Shape,
 )
-from mcsim.dgps.bootstrap import Scheme
 from mcsim.dgps.resampled import Resampler
 from mcsim.distributions.base import Tail
 from mcsim.seasonal.blocks import LANES, block_count
-from mcsim.statistics.base import BaseTest, Null, Nulls
+from mcsim.statistics.base import BaseTest, Null, Nulls, Resampling
 from mcsim.statistics.support.wrapper import Wrapper
 
 _FIT_EFFORT = 500_000  # of fitting one sample in NumPy, in the units of ``BaseTest.effort``
@@ -39,7 +38,7 @@ class Bootstrapped(Wrapper):
     statistics were as extreme, which gives each replication its own p-value.
     """
 
-    scheme: Scheme | InstanceOf[Resampler]
+    scheme: Resampling
     draws: Literal["warp"] | int
 
     @model_validator(mode="after")
@@ -53,10 +52,10 @@ class Bootstrapped(Wrapper):
         return {**self.test.spec(), "bootstrap": scheme, "bootstrap_reps": self.draws}
 
     def code(self) -> str:
-        return self.test.code() + ("" if isinstance(self.scheme, str) else self.scheme.code())
+        return self.test.code() + (self.scheme.code() if isinstance(self.scheme, Resampler) else "")
 
     def functions(self) -> list[UserFunction]:
-        own = [] if isinstance(self.scheme, str) else self.scheme.functions()
+        own = self.scheme.functions() if isinstance(self.scheme, Resampler) else []
         return [*self.test.functions(), *own]
 
     def draws_random_numbers(self) -> bool:
@@ -79,20 +78,23 @@ class Bootstrapped(Wrapper):
             return None
         return Null(null.dgp, self.replace(nobs=null.test.nobs, test=null.test))
 
+    def prerequisites(self) -> dict[str, tuple[Null, int]]:
+        return self.test.prerequisites()
+
     def own_critical_values(self) -> dict[str, Any]:
         if self.draws == "warp":
             return {"method": "warp-speed bootstrap", WARP_KEY: WARP_PREFIX}
         return {"method": "bootstrap", FULL_KEY: FULL_PREFIX, "draws": self.draws}
 
     def batch_reps(self) -> int:
-        is_vectorized = not isinstance(self.scheme, str) and self.scheme.vectorized
+        is_vectorized = isinstance(self.scheme, Resampler) and self.scheme.vectorized
         return BATCH_REPS if is_vectorized and self.draws == "warp" else self.test.batch_reps()
 
     def effort(self) -> float:
         return _FIT_EFFORT + (self.test.effort() + self.nobs) * self._count()
 
     def prepared(self, draws: Draws) -> BaseTest:
-        if not isinstance(self.scheme, str):
+        if isinstance(self.scheme, Resampler):
             first = self.scheme.resample(draws.part(0, LANES), draws.generator(RESAMPLING_STREAM))
             if first.failure and np.isnan(first.y).all():
                 raise ConfigError(
@@ -105,14 +107,14 @@ class Bootstrapped(Wrapper):
         names = list(self.test.tails())
         rows = [names.index(name) for name in self.test.tested()]
         rng = draws.generator(RESAMPLING_STREAM)
-        if self.draws == "warp" and not isinstance(self.scheme, str):  # all replications at once
-            resampled = self.scheme.resample(draws, rng)
+        if self.draws == "warp" and self.functions():  # all at once, so that no call is wasted
+            resampled = self._one_of_each(draws, rng)
             again = resampled._replace(streams=lambda _: draws.generator(RESAMPLED_TEST_STREAM))
             return np.vstack([values, self.test.evaluate(again, nulls)[rows]])
         found = np.full((len(rows), draws.reps), np.nan)
         for replication in np.flatnonzero(~np.isnan(values[rows]).all(axis=0)):
             with suppress(DegenerateSeriesError):  # it stays NaN, and is counted as failed
-                simulated = self._simulated(draws.sample(replication), rng)
+                simulated = self._simulated(draws.sample(replication), rng, nulls)
                 found[:, replication] = self._recorded(values[rows, replication], simulated)
         return np.vstack([values, found])
 
@@ -120,12 +122,27 @@ class Bootstrapped(Wrapper):
         """The bootstrap samples of each replication."""
         return 1 if self.draws == "warp" else self.draws
 
-    def _simulated(self, sample: Sample, rng: np.random.Generator) -> dict[str, np.ndarray]:
+    def _one_of_each(self, draws: Draws, rng: np.random.Generator) -> Draws:
+        """A bootstrap sample of each replication, in its place; NaN where there is none."""
+        if isinstance(self.scheme, Resampler):
+            return self.scheme.resample(draws, rng)
+        y = np.full(draws.y.shape, np.nan)
+        for replication in range(draws.reps):
+            sample, (block, lane) = draws.sample(replication), divmod(replication, LANES)
+            if np.isfinite(sample.values).all():
+                with suppress(DegenerateSeriesError):
+                    (null,) = self.test.resampled(sample, self.scheme)
+                    y[block, ..., lane] = null.dgp.draw(lambda _: rng, 1).y[0, ..., 0]
+        return Draws(y, exog=draws.exog)
+
+    def _simulated(
+        self, sample: Sample, rng: np.random.Generator, nulls: Nulls
+    ) -> dict[str, np.ndarray]:
         """The bootstrap statistics of one sample."""
         simulated: dict[str, np.ndarray] = {}
         for dgp, test in self.test.resampled(sample, self.scheme):
             draws = dgp.draw(lambda _: rng, block_count(self._count()))
-            values = test.evaluate(draws._replace(streams=lambda _: rng), {})
+            values = test.evaluate(draws._replace(streams=lambda _: rng), nulls)
             simulated.update(zip(test.tails(), values[:, : self._count()], strict=True))
         return simulated
 

@@ -161,7 +161,7 @@ class StabilityTest(BaseTest):
         return Null(Arma(period=self.period, nobs=self.nobs), self)
 
     def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
-        if scheme == "wild" and self.tests_every_parameter:
+        if scheme != "season" and self.tests_every_parameter:
             raise ConfigError(
                 "The wild bootstrap keeps the very changes in variance that this test looks for. "
                 "Use bootstrap=season."

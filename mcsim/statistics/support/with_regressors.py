@@ -8,12 +8,10 @@ from pydantic import BeforeValidator, PrivateAttr
 
 from mcsim.core.errors import ConfigError, DataError, DegenerateSeriesError, SampleSizeError
 from mcsim.dgps.base import Draws, Sample, Shape
-from mcsim.dgps.bootstrap import Scheme
 from mcsim.dgps.regressors import FixedRegressors
-from mcsim.dgps.resampled import Resampler
 from mcsim.distributions.base import Distribution
 from mcsim.estimation import regressors
-from mcsim.statistics.base import BaseTest, Fit, Null, Nulls, named
+from mcsim.statistics.base import BaseTest, Fit, Null, Nulls, Resampling, named
 from mcsim.statistics.declarations import option
 
 
@@ -115,7 +113,7 @@ class WithRegressors(BaseTest):
             shape = shape._replace(regressors=0)
         return BaseTest.null_for(self._unnamed(), shape, exog)
 
-    def resampled(self, sample: Sample, scheme: Scheme | Resampler) -> list[Null]:
+    def resampled(self, sample: Sample, scheme: Resampling) -> list[Null]:
         if self.exog is None or not isinstance(scheme, str):
             return BaseTest.resampled(self._unnamed(), sample, scheme)
         test, exog = self._unnamed(), self._counted(sample.exog)
