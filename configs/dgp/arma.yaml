@@ -21,6 +21,6 @@ variance_breaks: []    # such as [{at: 0.5, scale: 3}], which triples the later 
 outliers: null         # such as {size: 5, probability: 0.02} or {size: 5, at: [0.5]}
 burn_in: 0             # observations drawn and dropped
 leading_zeros: 0       # zeros at the start of the series, counted in nobs
-initial: 0.0           # earlier values, in stationary deviations; or {pi: 3}, or stationary
+initial: null          # a zero start; or stationary, or so many deviations out: 3, {pi: 3}
 sampling: {step: 1, offset: 0, summed: false}
 units: null            # one series; or this many independent ones, as a panel

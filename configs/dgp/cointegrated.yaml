@@ -10,7 +10,7 @@ ar: []            # short-run dynamics of those shocks, as in arma
 ma: []
 drift: 0.0        # the slope of a linear trend that all the series share
 burn_in: 0
-initial: 0.0      # as in arma, for each relation that has no unit root
+initial: null     # as in arma, for each relation that has no unit root
 innovations: gaussian  # this and the rest are as in arma
 df: 5.0
 skewness: 1.0

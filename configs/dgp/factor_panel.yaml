@@ -7,5 +7,5 @@ alpha: 1.0             # the coefficient of the other factors
 rho: 1.0               # the coefficient of the errors
 factor_variance: 1.0
 burn_in: 0
-initial: 0.0           # as in arma, for the errors and factors that have no unit root
+initial: null          # as in arma, for the errors and factors that have no unit root
 loading_mean: 0.0

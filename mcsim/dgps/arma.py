@@ -82,7 +82,7 @@ class Arma(Dgp, Innovations, Pattern):
     outliers: Outliers | None = None
     burn_in: Count = 0
     leading_zeros: Count = 0
-    initial: Initial = 0.0
+    initial: Initial = None
     sampling: Sampling = Field(default_factory=Sampling)
     units: Annotated[Whole, Field(ge=1, le=limits.MAX_UNITS)] | None = None  # independent series
 
@@ -153,7 +153,8 @@ class Arma(Dgp, Innovations, Pattern):
     def recursion(self) -> Recursion:
         """For ``initial``. A subclass with its own ``stochastic`` must define this too."""
         ma = reduce(np.convolve, self._moving_averages(), np.ones(1))
-        return Recursion((tuple(self._ar_polynomial()),), tuple(ma), self.deviations())
+        ar = reduce(np.convolve, self.autoregressive(), np.ones(1))
+        return Recursion((tuple(ar),), tuple(ma), self.deviations())
 
     def stochastic(self, streams: Streams, blocks: int) -> np.ndarray:
         """The random part from a zero start, with its burn-in."""
@@ -231,7 +232,7 @@ class Arma(Dgp, Innovations, Pattern):
     def _start(self) -> Initial:
         """``initial``, where it has an autoregression to act on."""
         acts = self.initial and len(self._ar_polynomial()) > 1 and self.lacks_unit_roots()
-        return self.initial if acts else 0.0
+        return self.initial if acts else None
 
     def _has_plain_shocks(self) -> bool:
         """Whether standard normal draws go straight into the autoregression."""

@@ -38,7 +38,7 @@ class Cointegrated(Dgp, Innovations):
     ma: Numbers = ()
     drift: float = 0.0
     burn_in: Count = 0
-    initial: Initial = 0.0  # of each x that has no unit root
+    initial: Initial = None  # of each x that has no unit root
 
     @model_validator(mode="after")
     def _check_process(self) -> Self:

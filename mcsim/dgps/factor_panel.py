@@ -32,7 +32,7 @@ class FactorPanel(Dgp):
     factor_variance: Annotated[float, Field(gt=0)] = 1.0
     burn_in: Count = 0
     loading_mean: float = 0.0
-    initial: Initial = 0.0  # of the errors and the factors that have no unit root
+    initial: Initial = None  # of the errors and the factors that have no unit root
 
     @model_validator(mode="after")
     def _check_factors(self) -> Self:

@@ -20,16 +20,15 @@ _MOST_WEIGHTS = 25_000_000  # of a stationary start on the observations, which t
 
 
 def _checked(initial: Any) -> Any:
-    if isinstance(initial, Mapping):
-        return freq.with_canonical_keys(initial) or 0.0
-    if isinstance(initial, bool) or not (
-        isinstance(initial, int | float) or initial == "stationary"
-    ):
+    is_number = isinstance(initial, int | float) and not isinstance(initial, bool)
+    if not (is_number or isinstance(initial, Mapping) or initial in (None, "stationary")):
         raise ValueError("give a number, stationary, or numbers by frequency such as {pi: 3}")
-    return initial
+    return freq.with_canonical_keys(initial) or None  # a zero start has one spec
 
 
-Initial = Annotated[float | Literal["stationary"] | dict[str, float], BeforeValidator(_checked)]
+Initial = Annotated[
+    float | Literal["stationary"] | dict[str, float] | None, BeforeValidator(_checked)
+]
 
 
 class Recursion(NamedTuple):
