@@ -20,7 +20,8 @@ from mcsim.dgps.initial import (
     effect_of_start,
 )
 from mcsim.dgps.innovations import IN_WORDS, Innovations
-from mcsim.dgps.patterns import Break, Pattern, by_season, observations_before
+from mcsim.dgps.patterns import Break, Pattern, by_season
+from mcsim.dgps.volatility import VarianceBreak
 from mcsim.seasonal import buffers, polynomials
 from mcsim.seasonal import frequencies as freq
 
@@ -50,13 +51,6 @@ class Outliers(Options):
         if not self.model_fields_set & {"probability", "at"}:
             raise ConfigError("dgp.outliers needs a probability, or places such as at: [0.5].")
         return self
-
-
-class VarianceBreak(Options):
-    """After the share ``at`` of the sample, the shocks are multiplied by ``scale``."""
-
-    at: Annotated[float, Field(ge=0, le=1)] = 0.5
-    scale: Annotated[float, Field(gt=0)]
 
 
 class Sampling(Options):
@@ -97,6 +91,8 @@ class Arma(Dgp, Innovations, Pattern):
         if self.length > limits.MAX_NOBS:
             raise ConfigError(f"nobs times dgp.sampling.step is limited to {limits.MAX_NOBS:,}.")
         by_season(self.season_scales, self.cycle, "season_scales")
+        for change in self.variance_breaks:
+            change.factors(np.arange(1), self.cycle, self.length)  # raises as ``by_season`` does
         patterns: list[Pattern] = [self, *self.breaks]
         for pattern in patterns:
             if not pattern.is_zero():
@@ -240,11 +236,11 @@ class Arma(Dgp, Innovations, Pattern):
         return self.are_standard_normal() and not is_altered
 
     def _shocks(self, rng: np.random.Generator, blocks: int) -> np.ndarray:
-        shocks = self.errors(rng, blocks, np.arange(-self.burn_in, self.length), self.cycle)
+        times = np.arange(-self.burn_in, self.length)
+        shocks = self.errors(rng, blocks, times, self.cycle)
         shocks[:, : self.leading_zeros] = 0
         for change in self.variance_breaks:
-            start = self.burn_in + observations_before(change.at, self.length)
-            shocks[:, start:] *= change.scale
+            shocks *= change.factors(times, self.cycle, self.length)[:, None]
         return shocks
 
     def _series(self, streams: Streams, blocks: int) -> np.ndarray:

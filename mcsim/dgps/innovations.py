@@ -1,5 +1,6 @@
 """The errors that drive a process."""
 
+import math
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -26,9 +27,13 @@ class Innovations(Options):
 
     @model_validator(mode="after")
     def _check_innovations(self) -> Self:
-        is_stationary_pair = len(self.garch) == 2 and min(self.garch) >= 0 and sum(self.garch) < 1
-        if self.garch and not is_stationary_pair:
-            raise ConfigError("dgp.garch is [alpha, beta], not negative and with a sum below 1.")
+        is_stationary = len(self.garch) == 2 and sum(self.garch) < 1
+        is_integrated = len(self.garch) in (2, 3) and math.isclose(sum(self.garch[:2]), 1)
+        if self.garch and not (min(self.garch) >= 0 and (is_stationary or is_integrated)):
+            raise ConfigError(
+                "dgp.garch is [alpha, beta], not negative and with a sum below 1. For integrated "
+                "GARCH the sum is 1, and a third value is the constant, as in [0.1, 0.9, 0.01]."
+            )
         for key, kind in (("df", "student_t"), ("skewness", "skewed")):
             changed = getattr(self, key) != Innovations.model_fields[key].default
             if changed and self.innovations != kind:
@@ -60,7 +65,8 @@ class Innovations(Options):
         if self.garch:
             from mcsim.kernels.processes import garch
 
-            garch(errors, *self.garch)
+            alpha, beta, *constant = self.garch
+            garch(errors, alpha, beta, constant[0] if constant else max(1 - alpha - beta, 0.0))
         if self.season_scales:
             scales = by_season(self.season_scales, period, "season_scales")
             errors *= scales[times % period, None]

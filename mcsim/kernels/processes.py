@@ -33,13 +33,13 @@ def autoregress(y: np.ndarray, powers: np.ndarray, coefficients: np.ndarray) -> 
 
 
 @kernel
-def garch(y: np.ndarray, alpha: float, beta: float) -> None:
-    """Turn shocks of unit variance into GARCH(1, 1) errors of unit variance, in place."""
+def garch(y: np.ndarray, alpha: float, beta: float, omega: float) -> None:
+    """Turn shocks of unit variance into GARCH(1, 1) errors, in place. The first variance is 1."""
     for block in range(len(y)):
         series, variance = lanes(y[block]), splat(1.0)
         for t in range(len(series)):
             series[t] *= sqrt(variance)
-            variance = (1 - alpha - beta) + alpha * series[t] * series[t] + beta * variance
+            variance = omega + alpha * series[t] * series[t] + beta * variance
 
 
 @kernel

@@ -114,6 +114,32 @@ def test_garch_and_seasonal_variances():
     assert scaled[0] == pytest.approx(np.tile([1, 2, 3, 4], 6))
 
 
+@pytest.mark.parametrize("garch", [[0.1, 0.9], [0.1, 0.9, 0.05]])
+def test_integrated_garch(garch):
+    constant = sum(garch[2:])
+    expected, variance = [], 1.0
+    for shock in draws().T:
+        expected.append(shock * np.sqrt(variance))
+        variance = constant + 0.1 * expected[-1] ** 2 + 0.9 * variance
+    assert draws(garch=garch) == pytest.approx(np.transpose(expected))
+    assert near(draws(reps=8000, garch=garch) ** 2, 1 + constant * np.arange(24))
+
+
+@pytest.mark.parametrize(
+    ("change", "factor"),
+    [
+        ({"scale": [1, 2, 3, 4]}, lambda t: [4, 1, 2, 3][t % 4] if t > 12 else 1),
+        ({"at": 0.25, "until": 0.75, "scale": 3}, lambda t: 1 + 2 * min(max(t - 6, 0), 12) / 12),
+        ({"speed": 10, "scale": 0.5}, lambda t: 1 - 0.5 / (1 + np.exp(-10 * (t / 24 - 0.5)))),
+    ],
+)
+def test_variances_change_by_season_or_smoothly(change, factor):
+    factors = np.array([factor(t) for t in range(1, 25)])
+    y = draws(reps=3200, variance_breaks=change, burn_in=3)
+    assert y == pytest.approx(draws(reps=3200, burn_in=3) * factors)
+    assert near(y**2, factors**2)
+
+
 def test_the_seasonal_walk_grows_by_its_ratio():
     y = draws("seasonal_walk", reps=8000, variance_ratio=0.5)
     assert near(y**2, 1 + 0.5 * (np.arange(24) // 4 + 1))
@@ -159,6 +185,10 @@ def test_bootstrap_errors_stay_in_their_season(scheme):
     ("options", "message"),
     [
         ({"garch": [0.5, 0.6]}, "sum below 1"),
+        ({"garch": [0.1, 0.5, 0.2]}, "the sum is 1"),
+        ({"variance_breaks": {"scale": [1, 2]}}, "needs 4 values"),
+        ({"variance_breaks": {"scale": 0}}, "greater than 0"),
+        ({"variance_breaks": {"scale": 2, "until": 0.5}}, "until must be above at"),
         ({"df": 4}, "no effect without dgp.innovations=student_t"),
         ({"seasonal_means": [1, 2]}, "needs 4 values"),
         ({"cycles": {"cos_pi/6": 1}}, "no term 'cos_pi/6'"),
