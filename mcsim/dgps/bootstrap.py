@@ -12,7 +12,7 @@ from mcsim.estimation.lag_rules import Lags
 from mcsim.seasonal import buffers
 from mcsim.seasonal.blocks import LANES
 
-Scheme = Literal["season", "wild", "wild_cycle"]
+Scheme = Literal["wild_cycle", "season", "wild"]
 SCHEMES_IN_WORDS = {
     "season": "a bootstrap within seasons",
     "wild": "a wild bootstrap",

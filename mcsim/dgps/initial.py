@@ -3,6 +3,7 @@
 A recursion is linear, so its start adds a path to what it gives from zeros.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Annotated, Any, Literal, NamedTuple
@@ -19,9 +20,14 @@ INSIDE = 1 - 1e-6  # the largest inverse root that is no unit root
 _MOST_WEIGHTS = 25_000_000  # of a stationary start on the observations, which take 200 MB
 
 
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
+
+
 def _checked(initial: Any) -> Any:
-    is_number = isinstance(initial, int | float) and not isinstance(initial, bool)
-    if not (is_number or isinstance(initial, Mapping) or initial in (None, "stationary")):
+    sizes = initial.values() if isinstance(initial, Mapping) else [initial]
+    are_numbers = all(_is_number(size) for size in sizes)
+    if not (are_numbers or initial in (None, "stationary")):
         raise ValueError("give a number, stationary, or numbers by frequency such as {pi: 3}")
     return freq.with_canonical_keys(initial) or None  # a zero start has one spec
 

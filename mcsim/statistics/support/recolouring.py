@@ -25,6 +25,12 @@ _START = ("burn_in", "leading_zeros")  # the options of a null that its bootstra
 
 def with_options(test: BaseTest, sample: Sample, asked: Recolouring) -> list[Null]:
     """The test's bootstrap, with other lags or terms behind the samples."""
+    null = test.null()
+    if null and null.dgp.lacks_unit_roots():
+        raise ConfigError(
+            f"The null of {test.label} has no unit roots, so its bootstrap has no lags or terms to "
+            f"set. Leave out {' and '.join(asked.options())}."
+        )
     _filters(test, asked.scheme)
     if not isinstance(test, LagOptions):
         return bootstraps(test, sample.values, asked.scheme, asked.options())
