@@ -27,6 +27,7 @@ paper:
   name: Hsu (2019)
   title: Rejection rates with one common factor
   reps: 5000
+  critical_value_reps: 50000
   measure: rejection
   statistic: "{series}_{statistic}"
   aliases: {estimated_errors: errors}

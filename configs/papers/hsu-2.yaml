@@ -24,6 +24,7 @@ paper:
   name: Hsu (2019)
   title: Probability of choosing the right number of factors
   reps: 5000
+  critical_value_reps: 50000
   measure: share of 3
   statistic: factors_by_{criterion}
   match:

@@ -27,6 +27,7 @@ paper:
   name: Pons Rotger
   title: Size (r = 1) and power of the Beaulieu–Miron and sequential tests
   reps: 15000
+  critical_value_reps: {test: {SE1: 30000, SE2: 30000}}  # BM's are from other papers
   measure: rejection
   level: 0.05
   statistic: "{statistic}"
@@ -39,7 +40,8 @@ paper:
       within: [0, 0.1]
       finding: >-
         At N = 10, SE2 simulates 0.01 to 0.05 above the printed rates; its size is 0.06, not 0.05.
-        The cause is unknown.
+        All 20 cells agree if a root is removed when all three quarterly series reject it at 5%,
+        as in the design pons_se2. That the author's program did so is an inference.
     - where: {years: [10], test: [SE1], r: [0.9, 0.85]}
       within: [-0.06, 0]
       finding: >-

@@ -35,21 +35,21 @@ def ratio(difference: float, se: float) -> float:
     return math.copysign(math.inf, difference)
 
 
-def pooling_variance(rate: float, units_per_draw: float) -> float:
-    """The variance added to a pooled panel test's rejection rate by its simulated null.
-
-    All N units read their p-values off the same B draws; ``units_per_draw`` is N / B.
-    """
-    return float(normal_density(ndtri(rate))) ** 2 * units_per_draw
+def shift_variance(level: float, variance: float) -> float:
+    """That of a critical value in normal deviates, from that of the real level which it gives."""
+    return variance / float(normal_density(ndtri(level))) ** 2 if variance else 0.0
 
 
-def rate_error(
-    rates: tuple[float, float], reps: tuple[int, int], units_per_draw: float = 0
-) -> float:
+def borrowed_variance(rate: float, shift: float) -> float:
+    """That of a rate, if its statistic is normal and its critical value varies by ``shift``."""
+    return float(normal_density(ndtri(rate))) ** 2 * shift
+
+
+def rate_error(rates: tuple[float, float], reps: tuple[int, int], shift: float = 0) -> float:
     """The standard error of the difference of two rates, at their pooled rate."""
     rate = (rates[0] * reps[0] + rates[1] * reps[1]) / sum(reps)
     binomial = rate * (1 - rate) * (1 / reps[0] + 1 / reps[1])
-    return math.sqrt(binomial + 2 * pooling_variance(rate, units_per_draw))
+    return math.sqrt(binomial + borrowed_variance(rate, shift))
 
 
 def verdict(known: Sequence[Known], cell: Mapping[Any, Any]) -> str:

@@ -112,6 +112,7 @@ class Layout(Options):
     findings: Names = ()
     # A simulated table:
     reps: Reps | dict[str, dict[Value, Reps]] | None = None  # or by the values of one column
+    critical_value_reps: Reps | dict[str, dict[Value, Reps]] | None = None  # where it states them
     measure: str = ""  # rejection, critical value, share of k, q0.95, or a moment
     statistic: str = ""
     level: Level | None = None
@@ -132,8 +133,10 @@ class Layout(Options):
 
     @model_validator(mode="after")
     def _check_reps(self) -> Self:
-        if isinstance(self.reps, dict) and len(self.reps) > 1:
-            raise ValueError(f"'reps' can go by one column, not by {' and '.join(self.reps)}")
+        for key in ("reps", "critical_value_reps"):
+            reps = getattr(self, key)
+            if isinstance(reps, dict) and len(reps) > 1:
+                raise ValueError(f"'{key}' can go by one column, not by {' and '.join(reps)}")
         return self
 
     def down(self) -> tuple[str, ...]:

@@ -16,7 +16,7 @@ from mcsim.core.errors import ConfigError, naming, suggest
 from mcsim.core.options import as_list
 from mcsim.distributions.base import TESTED, Tail
 from mcsim.distributions.empirical import MOMENTS
-from mcsim.papers import printed
+from mcsim.papers import agreement, printed
 from mcsim.papers.design_rows import DesignRow, DesignRows
 from mcsim.papers.layout import LIMIT, Layout, canonical
 from mcsim.statistics.base import BaseTest
@@ -48,7 +48,9 @@ class Target(NamedTuple):
     scale: int  # 100 for a rate in percent
     digits: int  # the decimals that it was rounded to
     papers_reps: int
-    units_per_draw: float  # of a pooled panel test
+    # For a rate, the variance of a simulated critical value, in normal deviates:
+    own_shift: float  # of a null that acts inside each replication; a run measures any other
+    papers_shift: float
     limit_of: BaseTest | None  # the test, if the figure is for an infinite length
 
     @property
@@ -82,7 +84,8 @@ def labels_rows(column: str, layout: Layout, grid: DesignRows) -> bool:
 
 def _is_named(column: str, layout: Layout) -> bool:
     """Whether it has a meaning of its own, or the ``paper`` block gives it one."""
-    by_column = list(layout.reps) if isinstance(layout.reps, dict) else []
+    counts = (layout.reps, layout.critical_value_reps)
+    by_column = [key for reps in counts if isinstance(reps, dict) for key in reps]
     in_left_out = [key for selection in layout.left_out for key in selection.where]
     in_block = [*layout.match, *layout.ignore, *by_column, *in_left_out, *_in_templates(layout)]
     return column in (*_SPECIAL, *in_block)
@@ -225,6 +228,7 @@ class Matcher:
             level = self._rejection_level(row, statistic, tail, level)
         else:
             level = number
+        own_shift, papers_shift = self._shifts(cell, row, statistic, measure, level)
         return Target(
             row=row_key(self._keys, row.labels),
             statistic=statistic,
@@ -235,7 +239,8 @@ class Matcher:
             scale=1,
             digits=max(printed.decimals(figure), self._layout.decimals),
             papers_reps=self._papers_reps(cell),
-            units_per_draw=self._units_per_draw(cell, row),
+            own_shift=own_shift,
+            papers_shift=papers_shift,
             limit_of=row.test if is_limit else None,
         )
 
@@ -328,13 +333,36 @@ class Matcher:
         )
         return self._reps
 
-    def _units_per_draw(self, cell: Cell, row: DesignRow) -> float:
-        if not set(self._layout.pooled) & set(cell.values()):
-            return 0.0
-        units, draws = row.simulation.cell.dgp.shape().units, row.values.get(f"test.{NULL_REPS}")
-        if not units or not draws:
-            raise ConfigError(f"paper.pooled is for a panel test that has the option {NULL_REPS}.")
-        return units / float(draws)
+    def _critical_value_reps(self, cell: Cell) -> int | None:
+        reps = self._layout.critical_value_reps
+        if not isinstance(reps, dict):
+            return reps
+        for column, by_value in reps.items():
+            if column not in cell:
+                choices = suggest(column, cell)
+                raise ConfigError(f"paper.critical_value_reps: '{column}' is no column. {choices}")
+            return by_value.get(canonical(cell[column]))
+        return None
+
+    def _shifts(
+        self, cell: Cell, row: DesignRow, statistic: str, measure: str, level: float
+    ) -> tuple[float, float]:
+        """A Target's ``own_shift`` and ``papers_shift``."""
+        ours = min((reps for _, reps in row.test.prerequisites().values()), default=None)
+        theirs = self._critical_value_reps(cell)
+        if set(self._layout.pooled) & set(cell.values()):
+            units = row.simulation.cell.dgp.shape().units
+            if not units or not ours:
+                raise ConfigError(
+                    f"paper.pooled is for a panel test that has the option {NULL_REPS}."
+                )
+            return units / ours, units / (theirs or ours)  # all units err alike, by the same draws
+        if measure == REJECTION and row.test.tails().get(statistic) in TESTED:
+            ours, of_one_draw = None, agreement.shift_variance(level, level * (1 - level))
+        else:
+            own_level = row.test.variables().get("level", level)
+            of_one_draw = agreement.shift_variance(own_level, row.test.level_variance(statistic))
+        return of_one_draw / (ours or math.inf), of_one_draw / (theirs or math.inf)
 
 
 def _can_reject_off_the_null(row: DesignRow) -> bool:

@@ -19,6 +19,7 @@ from mcsim.papers import agreement
 from mcsim.papers.matching import QUANTILE, REJECTION, SHARE, Target, row_key
 from mcsim.papers.table import PaperTable
 from mcsim.results import run_results
+from mcsim.results.rates import borrowed_se
 from mcsim.results.run_results import Results, finished_entries, only
 
 _FAR_TAIL = 0.005  # Beyond this, too few draws are left to give a quantile's standard error.
@@ -126,10 +127,15 @@ def _against_runs(target: Target, published: float, rows: list[_Row]) -> dict[st
         simulated = rows[0].distribution(target.statistic)
         return _against_quantile(target, published, simulated, _Estimate(value, se, reps))
     if target.is_rate:
-        scale, per_draw = target.scale, target.units_per_draw
-        se = math.sqrt(se**2 + agreement.pooling_variance(value, per_draw) / len(rows))
+        scale, own_shift = target.scale, target.own_shift / len(rows)
+        se = math.sqrt(se**2 + agreement.borrowed_variance(value, own_shift))
         rates = (value, min(max(published / scale, 0), 1))
-        error = scale * agreement.rate_error(rates, (reps, target.papers_reps), per_draw)
+        error = agreement.rate_error(
+            rates, (reps, target.papers_reps), own_shift + target.papers_shift
+        )
+        # What a run's own critical values add is measured, and is in its errors already.
+        measured = np.linalg.norm(borrowed_se(values, errors, counts)) / len(rows)
+        error = scale * math.hypot(error, measured)
         estimate = _Estimate(scale * value, scale * se, reps)
     else:
         estimate = _Estimate(value, se, reps)

@@ -168,6 +168,12 @@ class BaseTest(Component):
         """The simulations whose distributions ``evaluate`` needs, with their replications."""
         return {}
 
+    def level_variance(self, statistic: str) -> float:
+        """That of a statistic's real level, if its ``prerequisites`` had one replication each."""
+        is_decided = self.tails().get(statistic, "decision") == "decision"
+        level = self.variables().get("level", 0.0) if is_decided else 0.0
+        return level * (1 - level)
+
     def batch_reps(self) -> int:
         """``evaluate`` gets a multiple of this many replications, or else a whole chunk."""
         return LANES

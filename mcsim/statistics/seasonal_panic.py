@@ -110,6 +110,10 @@ class SeasonalPanic(LagOptions):
         dgp, test = self.unit_test().null()
         return {"hegy": (Null(dgp.replace(burn_in=self.null_burn_in), test), self.null_reps)}
 
+    def level_variance(self, statistic: str) -> float:
+        """The number of non-stationary factors comes from decisions too."""
+        return super().level_variance(statistic.replace("nonstationary", "reject_factor"))
+
     def evaluate(self, draws: Draws, nulls: Nulls) -> np.ndarray:
         from mcsim.kernels import panel
 

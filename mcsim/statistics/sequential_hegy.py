@@ -184,6 +184,13 @@ class SequentialHegy(LagOptions, _Stages):
                 tests[f"second {code}"] = self.second_stage(compress(self.coarse(), marks))
         return {key: (test.null(), self.null_reps) for key, test in tests.items()}
 
+    def level_variance(self, statistic: str) -> float:
+        """The first stage adds that of its chance to remove a true root."""
+        first = self.first_level()
+        agreeing = first if self.strategy == "SE1" else 1 - first
+        slope = self.step * agreeing ** (self.step - 1)  # if the sampled series are independent
+        return super().level_variance(statistic) + slope**2 * first * (1 - first)
+
     def evaluate(self, draws: Draws, nulls: Nulls) -> np.ndarray:
         y, coarse = draws.y, self.coarse()
         by_offset = []

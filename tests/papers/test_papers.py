@@ -72,6 +72,14 @@ def test_pons_rotger_at_the_papers_replications(cli, tmp_path):
     assert months.simulated.tolist() == ["inf", "12", "6", "12", "inf", "12", "6"]
 
 
+def test_the_inferred_rule_gives_pons_rotgers_se2_at_ten_years():
+    printed = pd.read_csv(PUBLISHED / "pons-4.csv").query("test == 'SE2' and years == 10")
+    rates = mcsim.simulate("pons_se2").rejections()
+    cells = rates.merge(printed.rename(columns={"value": "printed"}), on=["r", "statistic"])
+    assert len(cells) == 20
+    assert (abs(cells.value - cells.printed) <= 0.005 + 4 * np.sqrt(2) * cells.se).all()
+
+
 def test_hsu_at_a_tenth_of_the_replications(cli):
     status, out, _ = cli("reproduce hsu reps=500 out=o")
     assert status == 0 and "936" in out
