@@ -1,6 +1,7 @@
 """The general univariate process. The other univariate DGPs add one feature to it."""
 
-from functools import reduce
+from functools import lru_cache, reduce
+from itertools import compress
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
@@ -10,13 +11,22 @@ from mcsim.core import limits
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Count, Numbers, Options, Period, Whole, as_list
 from mcsim.dgps.base import Dgp, Draws, Shape, Streams, normal
+from mcsim.dgps.initial import (
+    INSIDE,
+    START_STREAM,
+    Initial,
+    Recursion,
+    check_start,
+    effect_of_start,
+)
 from mcsim.dgps.innovations import IN_WORDS, Innovations
-from mcsim.dgps.patterns import Break, Pattern, by_season, observations_before
+from mcsim.dgps.patterns import Break, Pattern, by_season
+from mcsim.dgps.volatility import VarianceBreak
 from mcsim.seasonal import buffers, polynomials
 from mcsim.seasonal import frequencies as freq
 
-_INSIDE = 1 - 1e-6  # the largest inverse root that is no unit root
 _ROUNDING = 1e-9  # in the coefficients of a product of lag polynomials
+_AT_A_ROOT = 1e-11  # the most that a polynomial is there, relative to its coefficients
 # With those of Innovations, the options that say how its errors are drawn.
 _OF_ERRORS = ("burn_in", "leading_zeros", "units", "variance_breaks")
 
@@ -43,13 +53,6 @@ class Outliers(Options):
         return self
 
 
-class VarianceBreak(Options):
-    """After the share ``at`` of the sample, the shocks are multiplied by ``scale``."""
-
-    at: Annotated[float, Field(ge=0, le=1)] = 0.5
-    scale: Annotated[float, Field(gt=0)]
-
-
 class Sampling(Options):
     """The process runs ``step`` times as fast, and is then sampled at ``offset``, or summed."""
 
@@ -59,7 +62,7 @@ class Sampling(Options):
 
 
 class Arma(Dgp, Innovations, Pattern):
-    """φ(L)Φ(L^S)r(L)x = θ(L)Θ(L^S)e from a zero start, plus patterns, breaks and outliers."""
+    """φ(L)Φ(L^S)r(L)x = θ(L)Θ(L^S)e from ``initial``, plus patterns, breaks and outliers."""
 
     name: ClassVar[str] = "arma"
 
@@ -73,6 +76,7 @@ class Arma(Dgp, Innovations, Pattern):
     outliers: Outliers | None = None
     burn_in: Count = 0
     leading_zeros: Count = 0
+    initial: Initial = None
     sampling: Sampling = Field(default_factory=Sampling)
     units: Annotated[Whole, Field(ge=1, le=limits.MAX_UNITS)] | None = None  # independent series
 
@@ -87,10 +91,27 @@ class Arma(Dgp, Innovations, Pattern):
         if self.length > limits.MAX_NOBS:
             raise ConfigError(f"nobs times dgp.sampling.step is limited to {limits.MAX_NOBS:,}.")
         by_season(self.season_scales, self.cycle, "season_scales")
+        for change in self.variance_breaks:
+            change.factors(np.arange(1), self.cycle, self.length)  # raises as ``by_season`` does
         patterns: list[Pattern] = [self, *self.breaks]
         for pattern in patterns:
             if not pattern.is_zero():
                 pattern.path(self.cycle, 1)  # raises if it does not suit the period
+        return self
+
+    @model_validator(mode="after")
+    def _check_initial(self) -> Self:
+        if not self.initial:
+            return self
+        # An inherited ``recursion`` would describe another process than the one that is drawn.
+        nearest = next(c for c in type(self).__mro__ if {"stochastic", "recursion"} & set(vars(c)))
+        if "recursion" not in vars(nearest):
+            raise ConfigError(
+                f"The DGP {self.label} does not state its recursion, so it has no dgp.initial. "
+                "Use dgp.burn_in to come near a stationary start."
+            )
+        others = {"burn_in": self.burn_in, "leading_zeros": self.leading_zeros}
+        check_start(self.initial, self.recursion(), self.length, **others)
         return self
 
     @property
@@ -125,8 +146,14 @@ class Arma(Dgp, Innovations, Pattern):
             factors.append(polynomials.from_roots(frequencies, moduli))
         return factors
 
+    def recursion(self) -> Recursion:
+        """For ``initial``. A subclass with its own ``stochastic`` must define this too."""
+        ma = reduce(np.convolve, self._moving_averages(), np.ones(1))
+        ar = reduce(np.convolve, self.autoregressive(), np.ones(1))
+        return Recursion((tuple(ar),), tuple(ma), self.deviations())
+
     def stochastic(self, streams: Streams, blocks: int) -> np.ndarray:
-        """The random part, with its burn-in."""
+        """The random part from a zero start, with its burn-in."""
         from mcsim.kernels.processes import autoregress, moving_average
 
         rng = streams(0)
@@ -138,10 +165,8 @@ class Arma(Dgp, Innovations, Pattern):
             x = normal(rng, blocks, length, lag=powers[1], coefficient=-weights[1])
         else:
             x = self._shocks(rng, blocks)
-        for coefficients, step in ((self.ma, 1), (self.seasonal_ma, self.cycle)):
-            if coefficients:
-                polynomial = polynomials.autoregressive([-c for c in coefficients], step)
-                moving_average(x, *polynomials.taps(polynomial))
+        for polynomial in self._moving_averages():
+            moving_average(x, *polynomials.taps(polynomial))
         for taps in factors:
             autoregress(x, *taps)
         return x
@@ -162,6 +187,12 @@ class Arma(Dgp, Innovations, Pattern):
     def lacks_unit_roots(self) -> bool:
         return _is_stationary(self._ar_polynomial())
 
+    def differences(self) -> list[freq.Frequencies]:
+        filters = _unit_root_filters(tuple(self._ar_polynomial()), self.period)
+        plain = reduce(np.convolve, map(polynomials.unit_roots, filters), np.ones(1))
+        null = Arma(period=self.period, nobs=self.nobs, ar=tuple(-plain[1:]))
+        return list(filters) if filters and self.is_variant_of(null, True) else []
+
     def is_variant_of(self, null: Dgp, errors_may_differ: bool) -> bool:
         """Whether it is the null but for its errors. Under unit roots these may be an ARMA."""
         if not isinstance(null, Arma):
@@ -174,6 +205,8 @@ class Arma(Dgp, Innovations, Pattern):
         # The null's polynomial must be a factor of its own. The rest belongs to the errors.
         rest, _ = np.polydiv(own, wanted)
         if not np.allclose(np.convolve(rest, wanted), own, rtol=0, atol=_ROUNDING):
+            return False
+        if self._start() != null._start():
             return False
         has_dynamics = len(rest) > 1 or any(self.ma) or any(self.seasonal_ma)
         if not errors_may_differ:
@@ -188,21 +221,33 @@ class Arma(Dgp, Innovations, Pattern):
         product = reduce(np.convolve, self.autoregressive(), np.ones(1))
         return np.trim_zeros(product, "b")
 
+    def _moving_averages(self) -> list[np.ndarray]:
+        factors = ((self.ma, 1), (self.seasonal_ma, self.cycle))
+        return [polynomials.autoregressive([-c for c in ma], step) for ma, step in factors if ma]
+
+    def _start(self) -> Initial:
+        """``initial``, where it has an autoregression to act on."""
+        acts = self.initial and len(self._ar_polynomial()) > 1 and self.lacks_unit_roots()
+        return self.initial if acts else None
+
     def _has_plain_shocks(self) -> bool:
         """Whether standard normal draws go straight into the autoregression."""
         is_altered = self.ma or self.seasonal_ma or self.leading_zeros or self.variance_breaks
         return self.are_standard_normal() and not is_altered
 
     def _shocks(self, rng: np.random.Generator, blocks: int) -> np.ndarray:
-        shocks = self.errors(rng, blocks, np.arange(-self.burn_in, self.length), self.cycle)
+        times = np.arange(-self.burn_in, self.length)
+        shocks = self.errors(rng, blocks, times, self.cycle)
         shocks[:, : self.leading_zeros] = 0
         for change in self.variance_breaks:
-            start = self.burn_in + observations_before(change.at, self.length)
-            shocks[:, start:] *= change.scale
+            shocks *= change.factors(times, self.cycle, self.length)[:, None]
         return shocks
 
     def _series(self, streams: Streams, blocks: int) -> np.ndarray:
         y = self.stochastic(streams, blocks)[:, self.burn_in :]
+        if self.initial:
+            rng = streams(START_STREAM)
+            y += effect_of_start(self.initial, self.recursion(), self.length, rng, blocks)
         if not self.is_zero():
             y += self.path(self.cycle, self.length)[:, None]
         for shift in self.breaks:
@@ -221,9 +266,21 @@ class Arma(Dgp, Innovations, Pattern):
 def _is_stationary(polynomial: Any) -> bool:
     """Its coefficients rise in the lag, so NumPy finds its inverse roots."""
     # The last coefficient is their product, which spares a long period the search for them.
-    if abs(polynomial[-1]) >= _INSIDE:
+    if abs(polynomial[-1]) >= INSIDE:
         return len(polynomial) == 1
-    return bool(np.all(np.abs(np.roots(polynomial)) < _INSIDE))
+    return bool(np.all(np.abs(np.roots(polynomial)) < INSIDE))
+
+
+@lru_cache(maxsize=64)
+def _unit_root_filters(polynomial: tuple[float, ...], period: int) -> tuple[freq.Frequencies, ...]:
+    """The period's frequencies at which it has a root, then those with a second, and so on."""
+    every = freq.of_period(period)
+    values = np.polyval(polynomial, np.exp(1j * np.pi * np.array(every, dtype=float)))
+    roots = tuple(compress(every, np.abs(values) < _AT_A_ROOT * np.abs(polynomial).sum()))
+    if not 0 < freq.degree(roots) < len(polynomial):
+        return ()
+    rest, _ = np.polydiv(polynomial, polynomials.unit_roots(roots))
+    return roots, *_unit_root_filters(tuple(rest), period)
 
 
 def _is_single_lag(taps: tuple[np.ndarray, np.ndarray]) -> bool:

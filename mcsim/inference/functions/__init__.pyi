@@ -106,9 +106,11 @@ def hegy(
         level under moving averages, outliers and breaks.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
+        Redraw residuals within each season, give them random signs, give each cycle one sign, or
+        call ``f(y, rng)`` for a sample under the null. Under unit roots, a dict such as
+        ``{"scheme": "wild", "lags": 4}`` also sets the ``lags``, ``max_lags`` or ``deterministic``
+        behind the samples. Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -245,9 +247,11 @@ def hegy_break(
         statistics alone.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
+        Redraw residuals within each season, give them random signs, give each cycle one sign, or
+        call ``f(y, rng)`` for a sample under the null. Under unit roots, a dict such as
+        ``{"scheme": "wild", "lags": 4}`` also sets the ``lags``, ``max_lags`` or ``deterministic``
+        behind the samples. Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -356,9 +360,11 @@ def hegy_lr(
         length and options. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
+        Redraw residuals within each season, give them random signs, give each cycle one sign, or
+        call ``f(y, rng)`` for a sample under the null. Under unit roots, a dict such as
+        ``{"scheme": "wild", "lags": 4}`` also sets the ``lags``, ``max_lags`` or ``deterministic``
+        behind the samples. Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -468,9 +474,9 @@ def sequential_hegy(
         with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"}, default "season"
-        Redraw residuals within each season, or give them random signs. Giving it sets
-        ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, default "season"
+        Redraw residuals within each season, give them random signs, or give each cycle one sign.
+        Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -554,9 +560,11 @@ def seasonal_variance_ratio(
         length and options. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
+        Redraw residuals within each season, give them random signs, give each cycle one sign, or
+        call ``f(y, rng)`` for a sample under the null. Under unit roots, a dict such as
+        ``{"scheme": "wild", "lags": 4}`` also sets the ``lags``, ``max_lags`` or ``deterministic``
+        behind the samples. Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -736,9 +744,11 @@ def kunst(
         level under moving averages, outliers and breaks.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
+        Redraw residuals within each season, give them random signs, give each cycle one sign, or
+        call ``f(y, rng)`` for a sample under the null. Under unit roots, a dict such as
+        ``{"scheme": "wild", "lags": 4}`` also sets the ``lags``, ``max_lags`` or ``deterministic``
+        behind the samples. Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -829,9 +839,11 @@ def dhf(
         level under moving averages, outliers and breaks.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
+        Redraw residuals within each season, give them random signs, give each cycle one sign, or
+        call ``f(y, rng)`` for a sample under the null. Under unit roots, a dict such as
+        ``{"scheme": "wild", "lags": 4}`` also sets the ``lags``, ``max_lags`` or ``deterministic``
+        behind the samples. Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -927,9 +939,11 @@ def ocsb(
         level under moving averages, outliers and breaks.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
+        Redraw residuals within each season, give them random signs, give each cycle one sign, or
+        call ``f(y, rng)`` for a sample under the null. Under unit roots, a dict such as
+        ``{"scheme": "wild", "lags": 4}`` also sets the ``lags``, ``max_lags`` or ``deterministic``
+        behind the samples. Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -1103,9 +1117,11 @@ def canova_hansen(
         with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
+        Redraw residuals within each season, give them random signs, give each cycle one sign, or
+        call ``f(y, rng)`` for a sample under the null. Under unit roots, a dict such as
+        ``{"scheme": "wild", "lags": 4}`` also sets the ``lags``, ``max_lags`` or ``deterministic``
+        behind the samples. Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -1400,9 +1416,10 @@ def eghl(
         length and options. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Only a function ``f(y, rng)`` that returns a sample under the null; "season" and "wild" are
-        refused. Giving it sets ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"} or callable, default "season"
+        Redraw the residuals' dates within each season, or give each date or cycle a random sign,
+        alike for all series; or call ``f(y, rng)`` for a sample under the null. Giving it sets
+        ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -1509,9 +1526,9 @@ def panel_hegy(
         with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw the residuals' dates within each season, or give each date a random sign, alike for
-        all series; or call ``f(y, rng)`` for a sample under the null. Giving it sets
+    bootstrap : {"season", "wild", "wild_cycle"} or callable, default "season"
+        Redraw the residuals' dates within each season, or give each date or cycle a random sign,
+        alike for all series; or call ``f(y, rng)`` for a sample under the null. Giving it sets
         ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
@@ -1619,9 +1636,9 @@ def seasonal_panic(
         with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"}, default "season"
-        Redraw residuals within each season, or give them random signs. Giving it sets
-        ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, default "season"
+        Redraw residuals within each season, give them random signs, or give each cycle one sign.
+        Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -1718,9 +1735,11 @@ def seasonal_kpss(
         with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
+        Redraw residuals within each season, give them random signs, give each cycle one sign, or
+        call ``f(y, rng)`` for a sample under the null. Under unit roots, a dict such as
+        ``{"scheme": "wild", "lags": 4}`` also sets the ``lags``, ``max_lags`` or ``deterministic``
+        behind the samples. Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -1814,9 +1833,9 @@ def multivariate_kpss(
         with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw the residuals' dates within each season, or give each date a random sign, alike for
-        all series; or call ``f(y, rng)`` for a sample under the null. Giving it sets
+    bootstrap : {"season", "wild", "wild_cycle"} or callable, default "season"
+        Redraw the residuals' dates within each season, or give each date or cycle a random sign,
+        alike for all series; or call ``f(y, rng)`` for a sample under the null. Giving it sets
         ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
@@ -1925,9 +1944,11 @@ def apply_test(
         "robust" is for `hegy`, `ocsb`, `dhf` and `kunst`, and is described there.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"} or callable, default "season"
-        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
-        sample under the null. Giving it sets ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
+        Redraw residuals within each season, give them random signs, give each cycle one sign, or
+        call ``f(y, rng)`` for a sample under the null. Under unit roots, a dict such as
+        ``{"scheme": "wild", "lags": 4}`` also sets the ``lags``, ``max_lags`` or ``deterministic``
+        behind the samples. Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
@@ -1985,8 +2006,8 @@ def apply_test(
     compiled by Numba gets at most 20,000 replications by default.
 
     A two-sided test has half the level in each tail, and twice the smaller one-sided p-value.
-    The bootstraps "season" and "wild" are for built-in tests; to bootstrap your own, give a
-    function.
+    Your own statistic has the built-in bootstraps if its `null_dgp` is a built-in one with unit
+    roots. Their samples have no deterministic terms, so the statistic must remove those itself.
 
     Examples
     --------
@@ -2484,9 +2505,9 @@ def diagnose(
         with Gaussian errors. "limit" is asymptotic, and "robust" is for HEGY alone.
     level : float, default 0.05
         The significance level of each decision.
-    bootstrap : {"season", "wild"}, default "season"
-        Redraw residuals within each season, or give them random signs. Giving it sets
-        ``method="bootstrap"``.
+    bootstrap : {"season", "wild", "wild_cycle"}, default "season"
+        Redraw residuals within each season, give them random signs, or give each cycle one sign.
+        Giving it sets ``method="bootstrap"``.
     reps : int, optional
         The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
         or fewer if they are costly.
