@@ -9,7 +9,7 @@ from pydantic import model_validator
 
 from mcsim.core.errors import ConfigError
 from mcsim.distributions.base import Tail
-from mcsim.estimation import gls, least_squares, regressors
+from mcsim.estimation import gls, in_blocks, least_squares, regressors
 from mcsim.estimation.lag_rules import Lags
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
@@ -17,7 +17,7 @@ from mcsim.seasonal.aggregation import sources
 from mcsim.seasonal.regression import Regression, inflation
 from mcsim.statistics.base import BaseTest, Fit, by_replication, named
 from mcsim.statistics.declarations import option
-from mcsim.statistics.support import hegy_regression, in_blocks
+from mcsim.statistics.support import hegy_regression
 from mcsim.statistics.support.augmented import AugmentedTest
 from mcsim.statistics.support.with_regressors import WithRegressors
 

@@ -10,7 +10,7 @@ from mcsim.core.errors import ConfigError
 from mcsim.core.options import Deterministic
 from mcsim.dgps.bootstrap import Scheme
 from mcsim.distributions.base import Tail
-from mcsim.estimation import least_squares
+from mcsim.estimation import in_blocks, least_squares
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression
@@ -18,7 +18,6 @@ from mcsim.statistics import declarations
 from mcsim.statistics.base import Fit, Null, by_replication
 from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy
-from mcsim.statistics.support import in_blocks
 from mcsim.statistics.support.augmented import AugmentedTest
 from mcsim.statistics.support.remarks import RootStatistics
 

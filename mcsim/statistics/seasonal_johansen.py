@@ -11,6 +11,7 @@ from mcsim.dgps.drifting_walks import DriftingWalks
 from mcsim.distributions.base import Tail
 from mcsim.estimation import error_correction, lag_rules
 from mcsim.estimation.error_correction import System
+from mcsim.estimation.in_blocks import Members, packed, refitted
 from mcsim.estimation.lag_rules import Lags
 from mcsim.estimation.least_squares import ROUNDING
 from mcsim.seasonal import deterministic as det
@@ -25,7 +26,6 @@ from mcsim.statistics.support.cointegration import (
     refuse_collinear,
     scaled_columns,
 )
-from mcsim.statistics.support.in_blocks import Members, packed, refitted
 
 KINDS = ("trace", "max")
 _RULES = ("aic", "bic", "hqc")

@@ -13,6 +13,7 @@ from mcsim.core.options import Count, Level, Reps, Whole, as_list
 from mcsim.dgps.base import Draws
 from mcsim.distributions.base import Tail
 from mcsim.distributions.empirical import Empirical
+from mcsim.estimation.in_blocks import groups, packed
 from mcsim.seasonal import buffers
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal.blocks import LANES
@@ -21,7 +22,6 @@ from mcsim.statistics.base import Input, Null, Nulls, by_replication
 from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy, plain_hegy
 from mcsim.statistics.support import factors as model
-from mcsim.statistics.support.in_blocks import groups, packed
 from mcsim.statistics.support.with_lags import LagOptions
 
 Output = Literal["criteria", "trace_r2", "factors", "errors", "observed", "true_errors"]

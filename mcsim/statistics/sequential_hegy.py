@@ -15,6 +15,7 @@ from mcsim.core.options import Count, Reps, Whole
 from mcsim.dgps.base import Draws
 from mcsim.distributions.base import Tail
 from mcsim.distributions.empirical import Empirical
+from mcsim.estimation.in_blocks import groups, packed
 from mcsim.estimation.lag_rules import Lags
 from mcsim.seasonal import buffers
 from mcsim.seasonal import frequencies as freq
@@ -25,7 +26,6 @@ from mcsim.statistics.base import BaseTest, Null, Nulls
 from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy, statistic_at
 from mcsim.statistics.support import remarks
-from mcsim.statistics.support.in_blocks import groups, packed
 from mcsim.statistics.support.with_lags import LagOptions
 
 # A simulation needs the null of every subset of the first stage's frequencies.

@@ -105,7 +105,7 @@ def test_cubic_kernels_files_resume_on_series_that_cost_digits(tmp_path, monkeyp
     design = {"dgp": "seasonal_ar", "ar": 1.0, "test": "hegy", "lags": 2, "period": 52}
     design |= {"nobs": list(range(2400, 2460)), "null_reps": 16, "out": tmp_path / "old.h5"}
     with monkeypatch.context() as patch:
-        patch.setattr("mcsim.statistics.support.in_blocks.LONG_PERIOD", 10**6)
+        patch.setattr("mcsim.estimation.in_blocks.LONG_PERIOD", 10**6)
         mcsim.simulate(**design, reps=16, jobs=1)
     assert len(mcsim.simulate(**design, reps=17, jobs=1).draws()) == 60 * 17
 

@@ -9,10 +9,10 @@ from scipy.signal import lfilter
 
 from mcsim.core.components import build
 from mcsim.core.errors import ConfigError
+from mcsim.estimation import in_blocks
 from mcsim.kernels import lag_selection, unit_root
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.blocks import LONG_PERIOD, to_blocks
-from mcsim.statistics.support import in_blocks
 
 TERMS = ["none", "const", "const+trend", "dummies", "dummies+trend", "dummies+seasonal_trends"]
 RULES = ["aic", "bic", "hqc", "maic", "t", "subset"]

@@ -10,7 +10,8 @@ from mcsim.core.errors import ConfigError
 from mcsim.dgps.arma import Arma
 from mcsim.dgps.bootstrap import LARGEST_ROOT, Bootstrap, Scheme
 from mcsim.dgps.unit_roots import UnitRoots
-from mcsim.estimation import lag_rules, least_squares
+from mcsim.estimation import in_blocks, lag_rules, least_squares
+from mcsim.estimation.in_blocks import packed
 from mcsim.estimation.lag_rules import up_to
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
@@ -18,8 +19,7 @@ from mcsim.seasonal import polynomials
 from mcsim.seasonal.blocks import LANES
 from mcsim.seasonal.regression import Regression, inflation, regression
 from mcsim.statistics.base import BaseTest, Fit, Null, by_replication
-from mcsim.statistics.support import hegy_regression, in_blocks, remarks
-from mcsim.statistics.support.in_blocks import packed
+from mcsim.statistics.support import hegy_regression, remarks
 from mcsim.statistics.support.with_lags import WithLags
 
 # Crowded roots cost a kernel a relative error of about 1e-13 times their inflation. Beyond this

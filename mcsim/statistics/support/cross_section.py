@@ -8,14 +8,14 @@ import numpy as np
 from scipy.special import chdtri
 
 from mcsim.core.errors import DegenerateSeriesError
-from mcsim.estimation import lag_rules, least_squares
+from mcsim.estimation import in_blocks, lag_rules, least_squares
 from mcsim.estimation.lag_rules import up_to
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics.base import Fit, by_replication, named
 from mcsim.statistics.hegy import Hegy
-from mcsim.statistics.support import hegy_regression, in_blocks
+from mcsim.statistics.support import hegy_regression
 
 RULES = ("aic", "bic", "hqc", "t")
 
