@@ -31,7 +31,9 @@ from .inference.functions import panel_hegy as panel_hegy
 from .inference.functions import pvalue as pvalue
 from .inference.functions import seasonal_johansen as seasonal_johansen
 from .inference.functions import seasonal_kpss as seasonal_kpss
+from .inference.functions import seasonal_m as seasonal_m
 from .inference.functions import seasonal_panic as seasonal_panic
+from .inference.functions import seasonal_pp as seasonal_pp
 from .inference.functions import seasonal_variance_ratio as seasonal_variance_ratio
 from .inference.functions import seasonality as seasonality
 from .inference.functions import sequential_hegy as sequential_hegy
@@ -110,7 +112,9 @@ __all__ = [
     "report",
     "seasonal_johansen",
     "seasonal_kpss",
+    "seasonal_m",
     "seasonal_panic",
+    "seasonal_pp",
     "seasonal_variance_ratio",
     "seasonality",
     "sequential_hegy",

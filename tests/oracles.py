@@ -130,12 +130,14 @@ def choose_lags(y, period, deterministic, rule, most):
     return list(range(1, int(np.argmin(scores)) + 1))
 
 
-def gls_detrended(y, period, deterministic):
+def gls_detrended(y, period, deterministic, cbar=None):
+    """``cbar`` replaces the usual values, by harmonic."""
     polynomial = np.ones(1)
     for j in range(period // 2 + 1):
         fitted = "dummies" in deterministic or j == 0
         trending = "seasonal" in deterministic or ("trend" in deterministic and j == 0)
         c = ((-3.75, -8.65) if 2 * j % period else (-7, -13.5))[trending] if fitted else 0
+        c = (cbar or {}).get(j, c)
         polynomial = np.convolve(polynomial, factor(j, period, 1 + c / len(y)))
     both = np.column_stack([y, terms(deterministic, period, len(y))])
     quasi = np.apply_along_axis(lambda v: np.convolve(v, polynomial)[: len(y)], 0, both)

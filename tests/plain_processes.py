@@ -21,7 +21,7 @@ def seasonal_ar(seed, reps, nobs, period, rho=1.0, ar=0.0):
 def both_forms(test, y, period, **options):
     """The statistics of the NumPy form, and of the kernel with nothing to fall back on."""
     built = build("test", {"name": test, "period": period, "nobs": len(y), **options})
-    fast = built.kernel(to_blocks(y[None]))[:, 0]
+    fast = built.kernel(to_blocks(y.T[None]))[:, 0]
     return built.fit(y).statistic, dict(zip(built.tails(), fast, strict=True))
 
 

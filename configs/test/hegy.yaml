@@ -9,6 +9,7 @@ exog: null              # true adds the regressors that the DGP returns; on data
 frequencies: null       # all of the period's, or the roots of a restricted regression
 case: null              # Pons Rotger's A to G, in place of frequencies
 detrend: ols            # ols or gls
+cbar: null              # with gls, c̄ for all frequencies, or a dict by frequency
 perron_qu: false        # with gls, whether a rule chooses lags on OLS-detrended data
 pairs: false            # whether each complex pair also has its t ratios, tcos and tsin
 t_divisor: df           # of RSS in the t ratios: df, or rows as in the table of HEGY (1990)

@@ -21,13 +21,16 @@ from mcsim.batch.filters import (
 )
 from mcsim.batch.registered import statistics
 from mcsim.batch.regression import Regression, ols
+from mcsim.batch.unit_root import unit_root_regression
 from mcsim.batch.variances import long_run_variance, partial_sum_variance
+from mcsim.batch.windows import bandwidth
 
 __module__ = __name__  # for programs that ask each name in mcsim.__all__ where it is from
 __all__ = [
     "CanonicalCorrelations",
     "Frequency",
     "Regression",
+    "bandwidth",
     "canonical_correlations",
     "detrend",
     "difference",
@@ -40,4 +43,5 @@ __all__ = [
     "partial_sum_variance",
     "prefilter",
     "statistics",
+    "unit_root_regression",
 ]

@@ -1,6 +1,7 @@
 """Removing deterministic terms from every replication."""
 
-from typing import Literal
+from collections.abc import Mapping
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +10,7 @@ from mcsim.batch import arguments
 from mcsim.batch.filters import SomeFrequencies, roots
 from mcsim.batch.layout import Columns, empty, like_series
 from mcsim.core.errors import ConfigError
-from mcsim.core.options import Deterministic
+from mcsim.core.options import Deterministic, plain
 from mcsim.estimation import gls
 from mcsim.estimation.least_squares import ROUNDING
 from mcsim.seasonal import deterministic as det
@@ -22,6 +23,7 @@ def detrend(
     *,
     method: Literal["ols", "gls"] = "ols",
     frequencies: SomeFrequencies = None,
+    cbar: float | Mapping[Any, float] | None = None,
 ) -> np.ndarray:
     """y less an estimate of its deterministic terms.
 
@@ -37,6 +39,8 @@ def detrend(
         GLS is local to unity, as in ``hegy(detrend="gls")``; at period 1, as in DF-GLS.
     frequencies : frequency or list of them, optional
         The roots that GLS takes to be near unity; by default all of the period's.
+    cbar : float or dict, optional
+        The c̄ of GLS, as in ``hegy``: a number up to 0, or a dict of them by frequency.
 
     Returns
     -------
@@ -59,6 +63,14 @@ def detrend(
         raise ConfigError("method=gls needs deterministic terms to remove.")
     if method == "ols" and frequencies is not None:
         raise ConfigError("frequencies is an option of method=gls only.")
+    if method == "ols" and cbar is not None:
+        raise ConfigError("cbar is an option of method=gls only.")
+    near_unity = roots(period, frequencies)
+    try:
+        alternative = gls.canonical(plain(cbar))
+    except ValueError as error:
+        raise ConfigError(f"cbar={cbar!r}: {error}.") from None
+    gls.check(alternative, near_unity, y.shape[1])
     columns = Columns.of_series(y)
     count, rows, blocks = len(columns.table), columns.rows, columns.blocks
     arguments.check_rows(rows, 0, deterministic, period)
@@ -68,7 +80,7 @@ def detrend(
     if method == "gls":  # OLS first changes nothing, but saves digits
         for column in out:
             in_blocks = np.ascontiguousarray(column.swapaxes(0, 1))
-            detrended = gls.detrend(in_blocks, roots(period, frequencies), deterministic, period)
+            detrended = gls.detrend(in_blocks, near_unity, deterministic, period, cbar=alternative)
             column[...] = detrended.swapaxes(0, 1)
     if np.iscomplexobj(y):  # a series is judged on its two parts together
         of_real, of_imaginary = np.split(peaks, 2, axis=1)

@@ -97,6 +97,19 @@ def roots(period: int, chosen: SomeFrequencies) -> freq.Frequencies:
     return tuple(sorted(set(selected)))
 
 
+def parsed(chosen: SomeFrequencies) -> freq.Frequencies:
+    """One frequency or several, of any period, in the order given."""
+    listed = list(chosen) if arguments.is_list(chosen) else [chosen]
+    if not listed:
+        raise ConfigError("frequency: name at least one.")
+    return _parsed(tuple(map(str, listed)))
+
+
+@lru_cache(maxsize=256)
+def _parsed(names: tuple[str, ...]) -> freq.Frequencies:
+    return tuple(map(freq.parse, names))
+
+
 def lags(y: ArrayLike, lags: int | Iterable[int]) -> list[np.ndarray]:
     """Lags of y, all on the rows that the longest leaves.
 

@@ -1,7 +1,7 @@
 """Least squares for every replication at once, with own lags that are given or chosen."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from mcsim.batch import arguments
 from mcsim.batch.factorisation import Factorisation, factorise, representable
+from mcsim.batch.filters import SomeFrequencies, parsed
 from mcsim.batch.layout import Columns, by_replication, column_count, empty
 from mcsim.core import limits
 from mcsim.core.errors import ConfigError, DataError
@@ -21,7 +22,17 @@ from mcsim.seasonal.blocks import from_blocks
 LagRule = Literal["aic", "bic", "hqc", "maic", "t", "subset"]
 
 
-class _Problem(NamedTuple):
+class Size(NamedTuple):
+    """What a regression has before any lags."""
+
+    rows: int
+    fixed: int  # the columns of ``exog``; they come first, and are not reported
+    given: int  # the regressors in x
+    deterministic: str
+    period: int
+
+
+class Problem(NamedTuple):
     """The checked arguments of ``ols``."""
 
     y: np.ndarray
@@ -30,15 +41,9 @@ class _Problem(NamedTuple):
     deterministic: str
     period: int
 
-    @property
-    def fixed(self) -> int:
-        """The number of columns in ``exog``. They come first, and are not reported."""
-        return self.exog.shape[2]
-
-    @property
-    def given(self) -> int:
-        """The number of regressors in x."""
-        return column_count(*self.x)
+    def size(self) -> Size:
+        given = column_count(*self.x)
+        return Size(self.y.shape[1], self.exog.shape[2], given, self.deterministic, self.period)
 
     def columns(self, lags: tuple[int, ...]) -> Columns:
         """The fixed terms, the regressors, the lags and y, on the rows that the lags leave."""
@@ -49,43 +54,33 @@ class _Problem(NamedTuple):
         return Columns(others + own, reps, rows - start)
 
 
-class _Group:
+class Group:
     """The regression of the replications, ``members``, that have the same longest lag and rows.
 
-    ``keep`` (member, lag) marks the ``lags`` that each one uses; by default it uses all.
+    ``keep`` (member, lag) marks the ``lags`` that each one uses; with None it uses all.
     """
 
     def __init__(
         self,
-        problem: _Problem,
+        size: Size,
         lags: tuple[int, ...],
-        members: np.ndarray | None = None,
-        keep: np.ndarray | None = None,
+        members: np.ndarray,
+        keep: np.ndarray | None,
+        solved: Factorisation,
     ) -> None:
-        self.problem = problem
-        self.columns = problem.columns(lags)
-        self.members = self.columns.members if members is None else members
-        self.reps = len(self.members)
-        before_lags = problem.fixed + problem.given
-        self.keep = None  # by member and column
-        self.lags = np.full(self.reps, float(len(lags)))
-        if keep is not None:
-            self.keep = np.ones((self.reps, len(self.columns.table)), bool)
-            self.keep[:, before_lags:-1] = keep
-            self.lags = keep.sum(axis=1, dtype=float)
-        self.solved = self._factorise(with_residuals=False)
-        # For ``residuals`` to notice a changed array, since the factor cannot show a new sign.
-        self._last_values = problem.y[:, -1].copy()
-        terms = det.count(problem.deterministic, problem.period)
-        self.freedom = self.columns.rows - terms - before_lags - self.lags
+        self.size, self.members, self.solved = size, members, solved
+        self.reps, self.rows = len(members), size.rows - max(lags, default=0)
+        self.keep = _by_column(size, keep)
+        self.lags = np.full(self.reps, float(len(lags))) if keep is None else keep.sum(axis=1)
+        terms = det.count(size.deterministic, size.period)
+        self.freedom = self.rows - terms - size.fixed - size.given - self.lags
         # Each column's length, over the length that the other columns and the terms leave of it.
-        shrinkage = self.solved.lengths * self.solved.inverse_lengths
+        shrinkage = solved.lengths * solved.inverse_lengths
         self.sound = (shrinkage < 1 / ROUNDING).all(axis=1)
         self.are_all_sound = bool(self.sound.all())
 
-    def _factorise(self, with_residuals: bool) -> Factorisation:
-        terms = self.problem.deterministic, self.problem.period
-        return factorise(self.columns, *terms, self.members, self.keep, with_residuals)
+    def residuals(self) -> np.ndarray:
+        raise NotImplementedError
 
     @cached_property
     def _estimates(self) -> np.ndarray:
@@ -94,10 +89,10 @@ class _Group:
         blocks, count = self.solved.factor.shape[:2]
         out = empty(2, count - 1, blocks)
         estimates(self.solved.factor, self.solved.inverse, out)
-        return by_replication(out, self.reps)[:, self.problem.fixed :]
+        return by_replication(out, self.reps)[:, self.size.fixed :]
 
     def coefficients(self) -> np.ndarray:
-        scales = self.solved.scales[:, self.problem.fixed :]
+        scales = self.solved.scales[:, self.size.fixed :]
         units = scales[:, -1:] / scales[:, :-1]
         return np.where(representable(units), self._estimates[:, :, 0] * units, np.nan)
 
@@ -105,13 +100,13 @@ class _Group:
         t = self._estimates[:, :, 1] * np.sqrt(self.freedom)[:, None]
         if self.keep is None:
             return t
-        return np.where(self.keep[:, self.problem.fixed : -1], t, np.nan)
+        return np.where(self.keep[:, self.size.fixed : -1], t, np.nan)
 
     def f(self, regressors: list[int]) -> np.ndarray:
         from mcsim.kernels.least_squares import explained
 
-        chosen = np.array(regressors, dtype=np.int64) + self.problem.fixed
-        if max(chosen) >= len(self.columns.table) - 1:  # a lag that none of the members kept
+        chosen = np.array(regressors, dtype=np.int64) + self.size.fixed
+        if max(chosen) >= self.solved.factor.shape[1] - 1:  # a lag that none of the members kept
             return np.full(self.reps, np.nan)
         out = empty(len(self.solved.factor))
         explained(self.solved.factor, self.solved.inverse, chosen, out)
@@ -121,6 +116,50 @@ class _Group:
     def rss(self) -> np.ndarray:
         rss = (self.solved.scales[:, -1] / self.solved.inverse_lengths[:, -1]) ** 2
         return np.where(representable(rss), rss, np.nan)
+
+    def squares(self) -> np.ndarray:
+        x, scales = self._rows_of_x()
+        squares = from_blocks(np.einsum("bikl,bikl->bil", x, x))[: self.reps] * scales**2
+        return np.where(representable(squares), squares, np.nan)
+
+    def products(self) -> np.ndarray:
+        x, scales = self._rows_of_x()
+        y = self.solved.factor[:, -1, self.size.fixed : self.size.fixed + self.size.given]
+        units = scales * self.solved.scales[:, -1:]
+        products = from_blocks(np.einsum("bikl,bkl->bil", x, y))[: self.reps]
+        return np.where(representable(units), products * units, np.nan)
+
+    def _rows_of_x(self) -> tuple[np.ndarray, np.ndarray]:
+        """Those of the factor, without the parts that ``exog`` explains; and their scales."""
+        x = slice(self.size.fixed, self.size.fixed + self.size.given)
+        return self.solved.factor[:, x, x], self.solved.scales[:, x]
+
+
+def _by_column(size: Size, keep: np.ndarray | None) -> np.ndarray | None:
+    """Marks of the lags, with those of the other columns, which are always kept."""
+    if keep is None:
+        return None
+    marks = np.ones((len(keep), size.fixed + size.given + keep.shape[1] + 1), bool)
+    marks[:, size.fixed + size.given : -1] = keep
+    return marks
+
+
+class _FromColumns(Group):
+    def __init__(
+        self,
+        problem: Problem,
+        lags: tuple[int, ...],
+        members: np.ndarray,
+        keep: np.ndarray | None = None,
+    ) -> None:
+        size, terms = problem.size(), (problem.deterministic, problem.period)
+        self.problem = problem
+        self._factorise = partial(
+            factorise, problem.columns(lags), *terms, members, _by_column(size, keep)
+        )
+        super().__init__(size, lags, members, keep, self._factorise())
+        # For ``residuals`` to notice a changed array, since the factor cannot show a new sign.
+        self._last_values = problem.y[:, -1].copy()
 
     def residuals(self) -> np.ndarray:
         """They are seldom wanted, so the regression is run again for them."""
@@ -136,7 +175,7 @@ class _Group:
 
 
 class Regression:
-    """What :func:`ols` returns. Each part is computed when it is first used.
+    """What :func:`ols` and :func:`unit_root_regression` return. A part is computed when used.
 
     Regressors are numbered from 0: those of ``x`` in their order, then the lags. A replication
     whose regression is singular, fits exactly or has a value that is not finite is NaN throughout.
@@ -155,26 +194,33 @@ class Regression:
         How many lags were used.
     residuals : ndarray, (reps, rows)
         The residuals, which end at the last row of y.
+    squares, products : ndarray, (reps, regressors in x)
+        Σ x² and Σ x·y over the regression's rows, with x net of the deterministic terms and exog.
     """
 
-    def __init__(self, groups: list[_Group], reps: int, rows: int, count: int) -> None:
-        self._groups, self._reps, self._rows, self._count = groups, reps, rows, count
+    def __init__(
+        self, groups: list[Group], reps: int, size: Size, rule: str | None, tried: tuple[int, ...]
+    ) -> None:
+        # A replication that is in two groups takes its results from the later.
+        self._groups, self._reps, self._given, self._tried = groups, reps, size.given, tried
+        self._rows = size.rows - (0 if rule else max(tried, default=0))
+        self._count = size.given + len(tried)
 
     @cached_property
     def coefficients(self) -> np.ndarray:
         """The estimates, (reps, regressors); 0 for a lag that the rule dropped."""
-        values = self._collect(_Group.coefficients, self._count, absent=0.0)
+        values = self._collect(Group.coefficients, self._count, absent=0.0)
         return np.where(np.isinf(values), np.nan, values)
 
     @cached_property
     def t(self) -> np.ndarray:
         """The t ratios, (reps, regressors); NaN for a lag that the rule dropped."""
-        return self._collect(_Group.t, self._count)
+        return self._collect(Group.t, self._count)
 
     @cached_property
     def rss(self) -> np.ndarray:
         """The residual sum of squares, (reps,)."""
-        return self._collect(_Group.rss)
+        return self._collect(Group.rss)
 
     @cached_property
     def freedom(self) -> np.ndarray:
@@ -196,9 +242,48 @@ class Regression:
         out = np.full((self._reps, self._rows), np.nan, order="F")
         for group in self._groups:
             members = slice(None) if group.reps == self._reps else group.members
-            out[members, -group.columns.rows :] = group.residuals()
+            out[members, -group.rows :] = group.residuals()
             out[group.members[~group.sound]] = np.nan
         return out
+
+    @cached_property
+    def squares(self) -> np.ndarray:
+        """Σ x² for each regressor in x, net of the deterministic terms and exog."""
+        return self._collect(Group.squares, self._given)
+
+    @cached_property
+    def products(self) -> np.ndarray:
+        """Σ x·y for each regressor in x, net of the deterministic terms and exog."""
+        return self._collect(Group.products, self._given)
+
+    def long_run_variance(self, frequency: SomeFrequencies = "0") -> np.ndarray:
+        """The autoregressive estimate, (RSS/rows) / |1 − Σ φ_k·exp(iwk)|², from the lags' φ.
+
+        Parameters
+        ----------
+        frequency : str, Frequency or list of them, default "0"
+            The frequency w.
+
+        Returns
+        -------
+        ndarray, (reps,)
+            For a list, (reps, frequencies).
+
+        Examples
+        --------
+        >>> e = np.random.default_rng(0).standard_normal((1, 10_001))
+        >>> ols(e[:, 1:] + 0.5 * e[:, :-1], lags="bic").long_run_variance(["0", "pi"]).round(1)
+        array([[2.3, 0.3]])
+        """
+        angles = np.pi * np.array(parsed(frequency), dtype=float)[:, None]
+        real, imaginary = np.ones((len(angles), self._reps)), np.zeros((len(angles), self._reps))
+        for place, lag in enumerate(self._tried, self._given):
+            real -= np.cos(angles * lag) * self.coefficients[:, place]
+            imaginary += np.sin(angles * lag) * self.coefficients[:, place]
+        variance = self._collect(lambda group: group.rss() / group.rows)
+        with np.errstate(all="ignore"):
+            found = (variance / (real**2 + imaginary**2)).T
+        return found if arguments.is_list(frequency) else found[:, 0]
 
     def f(self, regressors: int | Iterable[int]) -> np.ndarray:
         """The F statistic for the coefficients of some regressors all being zero.
@@ -231,7 +316,7 @@ class Regression:
 
     def _collect(
         self,
-        part: Callable[[_Group], np.ndarray],
+        part: Callable[[Group], np.ndarray],
         width: int | None = None,
         absent: float = np.nan,
     ) -> np.ndarray:
@@ -308,47 +393,57 @@ def ols(
     if y.ndim != 2:
         raise DataError(f"y has shape {y.shape}, but ols explains one series, such as y[:, :, 0].")
     reps, rows = y.shape
-    problem = _Problem(
+    problem = Problem(
         y,
         arguments.regressors(x, "x", reps, rows, real=True),
         arguments.exog(exog, rows),
         deterministic,
         arguments.period_of_terms(deterministic, period),
     )
-    rule, candidates = _candidates(problem, lags, max_lags)
+    rule, tried = candidates(problem.size(), lags, max_lags)
     with np.errstate(all="ignore"):
-        groups = [_Group(problem, candidates)]
-        if rule and candidates:
-            keep = _chosen_lags(rule, groups[0], len(candidates))
-            groups = _refitted(problem, groups[0], keep)
-    used_up = 0 if rule else max(candidates, default=0)
-    return Regression(groups, reps, rows - used_up, problem.given + len(candidates))
+        groups = groups_of(problem, rule, tried, np.arange(reps, dtype=np.int64))
+    return Regression(groups, reps, problem.size(), rule, tried)
 
 
-def _candidates(
-    problem: _Problem, lags: object, max_lags: object
-) -> tuple[str | None, tuple[int, ...]]:
+def groups_of(
+    problem: Problem, rule: str | None, tried: tuple[int, ...], members: np.ndarray
+) -> list[Group]:
+    """A group for each longest lag. A replication that failed with all lags tried is in none."""
+    full = _FromColumns(problem, tried, members)
+    if not rule or not tried:
+        return [full]
+    keep = _chosen_lags(rule, full, len(tried))
+    longest = np.max(keep * np.arange(1, len(tried) + 1), axis=1)
+    groups: list[Group] = []
+    for order in np.unique(longest[full.sound]):
+        own = full.sound & (longest == order)
+        groups.append(_FromColumns(problem, tried[:order], members[own], keep[own, :order]))
+    return groups
+
+
+def candidates(size: Size, lags: object, max_lags: object) -> tuple[str | None, tuple[int, ...]]:
     """The rule, if there is one, and the lags to fit first."""
-    rows, count = problem.y.shape[1], problem.fixed + problem.given
-    arguments.check_rows(rows, count, problem.deterministic, problem.period)
-    spare = rows - arguments.fewest_rows(count, problem.deterministic, problem.period)
+    rows, count = size.rows, size.fixed + size.given
+    arguments.check_rows(rows, count, size.deterministic, size.period)
+    spare = rows - arguments.fewest_rows(count, size.deterministic, size.period)
     try:
         option = lag_rules.canonical(plain(lags))
     except ValueError as error:
         raise ConfigError(f"lags={lags!r}: {error}.") from None
     rule = option if isinstance(option, str) else None
     if rule and max_lags is None:
-        option = lag_rules.default_longest(rows + problem.given, spare)
+        option = lag_rules.default_longest(rows + size.given, spare)
     elif rule:
         option = arguments.whole(max_lags, "max_lags", 0, limits.MAX_LAGS)
-    candidates = lag_rules.up_to(option) if isinstance(option, int) else option
+    tried = lag_rules.up_to(option) if isinstance(option, int) else option
     asked = f"max_lags={max_lags}" if rule else f"lags={lags}"
-    sample = f"{rows} rows with {count} regressors and deterministic={problem.deterministic}"
-    lag_rules.check_room(candidates, spare, asked, sample)
-    return rule, candidates
+    sample = f"{rows} rows with {count} regressors and deterministic={size.deterministic}"
+    lag_rules.check_room(tried, spare, asked, sample)
+    return rule, tried
 
 
-def _chosen_lags(rule: str, full: _Group, count: int) -> np.ndarray:
+def _chosen_lags(rule: str, full: Group, count: int) -> np.ndarray:
     """Which of the ``count`` lags each replication keeps, (reps, lag)."""
     # The last row of the factor has y's coefficients on the orthonormal regressors, and then √RSS.
     last_row = from_blocks(full.solved.factor[:, -1])[: full.reps]
@@ -363,13 +458,13 @@ def _chosen_lags(rule: str, full: _Group, count: int) -> np.ndarray:
     squares = last_row[:, first_lag:] ** 2
     rss = np.cumsum(squares[:, ::-1], axis=1)[:, ::-1]  # each order leaves the squares after it
     drift = _maic_drift(full, last_row, first_lag) if rule == "maic" else np.zeros_like(rss)
-    orders = lag_rules.choose_order(rule, rss.T, drift.T, full.columns.rows, freedom)
+    orders = lag_rules.choose_order(rule, rss.T, drift.T, full.rows, freedom)
     return np.arange(count) < orders[:, None]
 
 
-def _maic_drift(full: _Group, last_row: np.ndarray, first_lag: int) -> np.ndarray:
+def _maic_drift(full: Group, last_row: np.ndarray, first_lag: int) -> np.ndarray:
     """Σ π²·Σx² over the regressors x, whose coefficients π depend on the order: (reps, order)."""
-    solved, fixed = full.solved, full.problem.fixed
+    solved, fixed = full.solved, full.size.fixed
     drift = np.zeros_like(last_row[:, first_lag:])
     for i in range(fixed, first_lag):
         square = _sum_in_order(from_blocks(solved.factor[:, i, fixed:])[: full.reps] ** 2)
@@ -382,13 +477,3 @@ def _maic_drift(full: _Group, last_row: np.ndarray, first_lag: int) -> np.ndarra
 def _sum_in_order(values: np.ndarray) -> np.ndarray:
     """The sum along the last axis. ``sum`` would add in an order that depends on the shape."""
     return np.cumsum(values, axis=-1)[..., -1]
-
-
-def _refitted(problem: _Problem, full: _Group, keep: np.ndarray) -> list[_Group]:
-    """A group for each longest lag. A replication that failed with all lags is in none."""
-    longest = np.max(keep * np.arange(1, keep.shape[1] + 1), axis=1)
-    groups = []
-    for order in np.unique(longest[full.sound]):
-        members = full.members[full.sound & (longest == order)]
-        groups.append(_Group(problem, lag_rules.up_to(order), members, keep[members, :order]))
-    return groups

@@ -1,6 +1,6 @@
-"""The ``bandwidth`` option of the Bartlett long-run variance."""
+"""The options ``bandwidth`` and ``window`` of a long-run variance."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import BeforeValidator
@@ -9,24 +9,32 @@ from mcsim.core.errors import SampleSizeError
 
 # Each rule's k in ⌊k·(nobs/100)^¼⌋, as Kwiatkowski et al. (1992) use them.
 _RULES = {"l0": 0, "l4": 4, "l12": 12}
+# These choose it from the data, and so differ between replications.
+DATA_RULES = ("andrews", "newey_west")
+
+Window = Literal["bartlett", "parzen", "qs", "ar"]
 
 
 def canonical(value: Any) -> Any:
-    if isinstance(value, str) and value in _RULES:
+    if isinstance(value, str) and value in (*_RULES, *DATA_RULES):
         return value
     if type(value) in (int, float) and value >= 0 and value % 1 == 0:
         return int(value)
-    raise ValueError(f"give a whole number from 0, or one of {', '.join(_RULES)}")
+    raise ValueError(f"give a whole number from 0, or one of {', '.join([*_RULES, *DATA_RULES])}")
 
 
 Bandwidth = Annotated[int | str, BeforeValidator(canonical)]
 
 
 def resolve(bandwidth: int | str, nobs: int) -> int:
-    """The number of lags that the option stands for."""
+    """The number of lags that the option stands for, unless the data choose it."""
     if isinstance(bandwidth, int):
         return bandwidth
     return int(_RULES[bandwidth] * (nobs / 100) ** 0.25)
+
+
+def no_rule_for_ar(rule: object) -> str:
+    return f"With window=ar the bandwidth is the order: give a number, l4 or l12, not {rule}."
 
 
 def check(lags: int, rows: int) -> None:

@@ -1,9 +1,14 @@
 """Local-to-unity GLS detrending of seasonal series (Rodrigues and Taylor, 2007)."""
 
+from collections.abc import Mapping
+from fractions import Fraction
 from functools import lru_cache
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import BeforeValidator, PlainSerializer
 
+from mcsim.core.errors import ConfigError, SampleSizeError
 from mcsim.estimation import regressors
 from mcsim.seasonal import buffers, polynomials
 from mcsim.seasonal import deterministic as det
@@ -16,27 +21,80 @@ _ALTERNATIVES = {1: (0.0, -7.0, -13.5), 2: (0.0, -3.75, -8.65)}
 OLS: freq.Frequencies = ()
 
 
+# The option ``cbar``: None for the usual values, one number, or pairs of a frequency and its own.
+Alternative = float | tuple[tuple[str, float], ...] | None
+
+
+def canonical(value: Any) -> Alternative:
+    """One spelling, which can be hashed."""
+    if value is None:
+        return None
+    is_pairs = isinstance(value, list | tuple) and all(np.shape(pair) == (2,) for pair in value)
+    if not is_pairs and not isinstance(value, Mapping):
+        return _number(value)
+    by_frequency = {freq.parse(name): _number(number) for name, number in dict(value).items()}
+    return tuple((freq.name(f), by_frequency[f]) for f in sorted(by_frequency)) or None
+
+
+def _number(value: Any) -> float:
+    if type(value) not in (int, float) or not -np.inf < value <= 0:
+        raise ValueError("give a number up to 0, such as -7, or a dict of them by frequency")
+    return value + 0.0
+
+
+def _written(cbar: Alternative) -> Any:
+    return dict(cbar) if isinstance(cbar, tuple) else cbar
+
+
+Cbar = Annotated[Alternative, BeforeValidator(canonical), PlainSerializer(_written)]
+
+
+def cbar_at(frequency: Fraction, deterministic: str, period: int, cbar: Alternative) -> float:
+    """One number stands for the frequencies at which a term is fitted; the others keep 0."""
+    order = det.order_at(deterministic, period, frequency)
+    usual = _ALTERNATIVES[freq.root_count(frequency)][order]
+    if isinstance(cbar, tuple):
+        return dict(cbar).get(freq.name(frequency), usual)
+    return cbar if cbar is not None and order else usual
+
+
+def check(cbar: Alternative, roots: freq.Frequencies, nobs: int) -> None:
+    if cbar is None:
+        return
+    given = dict(cbar) if isinstance(cbar, tuple) else dict.fromkeys(map(freq.name, roots), cbar)
+    for name, value in given.items():
+        if freq.parse(name) not in roots:
+            known = ", ".join(map(freq.name, roots))
+            raise ConfigError(f"cbar names {name}, which is not among the frequencies: {known}.")
+        if value < -nobs:
+            raise SampleSizeError(
+                f"cbar={value:g} is too far from 0 for {nobs} observations: the modulus "
+                "1 + cbar/nobs must not be negative."
+            )
+
+
 def _quasi_difference(
-    roots: freq.Frequencies, deterministic: str, period: int, nobs: int
+    roots: freq.Frequencies, deterministic: str, period: int, nobs: int, cbar: Alternative
 ) -> np.ndarray:
     """The polynomial with these roots, each moved to the modulus 1 + c̄/nobs."""
-    moduli = []
-    for frequency in roots:
-        order = det.order_at(deterministic, period, frequency)
-        c_bar = _ALTERNATIVES[freq.root_count(frequency)][order]
-        moduli.append(1 + c_bar / nobs)
+    moduli = [1 + cbar_at(frequency, deterministic, period, cbar) / nobs for frequency in roots]
     return polynomials.from_roots(roots, moduli)
 
 
 @lru_cache(maxsize=16)
 def _matrices(
-    roots: freq.Frequencies, deterministic: str, period: int, nobs: int, further: bytes
+    roots: freq.Frequencies,
+    deterministic: str,
+    period: int,
+    nobs: int,
+    further: bytes,
+    cbar: Alternative,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The GLS estimator, and the terms with any ``further`` ones, each as (term, time).
 
     ``further`` is an array as bytes, because the cache must hash it.
     """
-    quasi_difference = _quasi_difference(roots, deterministic, period, nobs)
+    quasi_difference = _quasi_difference(roots, deterministic, period, nobs, cbar)
 
     def filtered(rows: np.ndarray) -> np.ndarray:
         return np.array([np.convolve(row, quasi_difference)[:nobs] for row in rows])
@@ -54,15 +112,16 @@ def detrend(
     deterministic: str,
     period: int,
     exog: np.ndarray | None = None,
+    cbar: Alternative = None,
 ) -> np.ndarray:
     """One series, or blocks of them, less the GLS estimate of the terms and any regressors."""
     if exog is not None and not regressors.are_fixed(exog):
-        return _detrend_each(y, roots, deterministic, period, exog)
+        return _detrend_each(y, roots, deterministic, period, exog, cbar)
     nobs = len(y) if y.ndim == 1 else y.shape[1]
     further = b""
     if exog is not None:
         further = regressors.projection(exog, deterministic, period, nobs).basis.tobytes()
-    estimator, terms = _matrices(roots, deterministic, period, nobs, further)
+    estimator, terms = _matrices(roots, deterministic, period, nobs, further, cbar)
     if y.ndim == 1:
         y = det.remove(deterministic, period, y)  # changes nothing, but saves digits
         return y - estimator @ y @ terms
@@ -74,7 +133,12 @@ def detrend(
 
 
 def _detrend_each(
-    y: np.ndarray, roots: freq.Frequencies, deterministic: str, period: int, exog: np.ndarray
+    y: np.ndarray,
+    roots: freq.Frequencies,
+    deterministic: str,
+    period: int,
+    exog: np.ndarray,
+    cbar: Alternative,
 ) -> np.ndarray:
     """Where each replication has its own regressors; NaN if they are nearly collinear.
 
@@ -83,9 +147,10 @@ def _detrend_each(
     nobs = y.shape[1]
     basis = regressors.basis_in_blocks(exog, deterministic, period, nobs)
     both = np.concatenate([basis, y[:, None]], axis=1)
-    net = detrend(both.reshape(-1, *y.shape[1:]), roots, deterministic, period).reshape(both.shape)
+    stacked = both.reshape(-1, *y.shape[1:])
+    net = detrend(stacked, roots, deterministic, period, cbar=cbar).reshape(both.shape)
     quasi = np.zeros_like(net)
-    for power, weight in enumerate(_quasi_difference(roots, deterministic, period, nobs)):
+    for power, weight in enumerate(_quasi_difference(roots, deterministic, period, nobs, cbar)):
         quasi[:, :, power:] += weight * net[:, :, : nobs - power]
     for i in range(exog.shape[1]):
         products = np.einsum("btl,bktl->bkl", quasi[:, i], quasi[:, i:])

@@ -73,7 +73,7 @@ def factorise(
         for i in range(count):
             for j in range(count):
                 lower[i, j] = a[i, j] if j <= i else splat(0.0)
-        _invert(lower, upper, norms, block)
+        invert_factor(lower, upper, norms, block)
         redo = _lost_digits(raw, net, kept, norms, block)
         for t in range(len(errors)):
             total = splat(0.0)
@@ -92,7 +92,7 @@ def factorise(
             remove_terms(column, terms)  # twice, since a huge mean leaves its rounding error
             _net_or_zero(column, terms, kept[i])
         _gram_schmidt(columns, rows, kept, redo, lower)
-        _invert(lower, upper, norms, block)
+        invert_factor(lower, upper, norms, block)
         for t in range(len(errors)):
             error = columns[count - 1, t] * scales[count - 1, block]
             errors[t, block] = where(redo > 0.0, error, errors[t, block])
@@ -127,7 +127,7 @@ def cross_products(columns: LaneArray, count: int, rows: int, a: LaneArray) -> N
 
 
 @helper
-def _invert(lower: LaneArray, upper: LaneArray, norms: LaneArray, block: int) -> None:
+def invert_factor(lower: LaneArray, upper: LaneArray, norms: LaneArray, block: int) -> None:
     """Fill ``upper`` with the transposed inverse of ``lower``; ``norms`` gets its rows' lengths."""
     count = len(lower)
     for j in range(count):

@@ -48,7 +48,7 @@ class Fit:
     coefficients: dict[str, float] = field(default_factory=dict)
     lags: tuple[int, ...] | None = None
     lags_are_listed: bool = False  # they are reported one by one, and not as an order
-    bandwidth: int | None = None
+    bandwidth: float | dict[str, float] | None = None  # by frequency, if each chose its own
     cautions: tuple[str, ...] = ()  # those that come up in the computation itself
 
 
@@ -274,12 +274,20 @@ class BaseTest(Component):
 
     def settings(self) -> dict[str, Any]:
         """Every option but the period and the length, with its value."""
-        return self.model_dump(mode="json", exclude=set(SAMPLE_KEYS))
+        return self.model_dump(mode="json", exclude={*SAMPLE_KEYS, *self._unlisted()})
+
+    def _unlisted(self) -> set[str]:
+        """The quiet options that have their defaults."""
+        return {
+            key
+            for key, declared in type(self).model_fields.items()
+            if declarations.is_quiet(declared) and getattr(self, key) == declared.default
+        }
 
     def settings_on_data(self) -> dict[str, Any]:
         """Every option that it takes there, even those that ``settings`` leaves out as unused."""
-        settings = self.settings()
-        return {key: settings.get(key, default) for key, default in self.data_defaults().items()}
+        settings, unlisted = {**self.data_defaults(), **self.settings()}, self._unlisted()
+        return {key: settings[key] for key in self.data_defaults() if key not in unlisted}
 
     def variables(self) -> dict[str, float]:
         """The numbers of its design that a response surface can be a function of."""

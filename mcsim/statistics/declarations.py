@@ -21,13 +21,15 @@ def option(
     on_data: Any = _SAME,
     for_data: bool = True,
     position: bool = False,
+    quiet: bool = False,
     **field: Any,
 ) -> Any:
     """``on_data`` is another default for observed data; ``for_data=False`` refuses it there.
 
     A ``position`` is the number of an observation, from 1. On data it may be given as a date.
+    A ``quiet`` option is left out of a test's settings while it has its default.
     """
-    notes: dict[str, Any] = {"for_data": for_data, "position": position}
+    notes: dict[str, Any] = {"for_data": for_data, "position": position, "quiet": quiet}
     if on_data is not _SAME:
         notes["on_data"] = on_data
     return Field(default, description=description, json_schema_extra=notes, **field)
@@ -39,6 +41,10 @@ def is_for_data(field: FieldInfo) -> bool:
 
 def is_position(field: FieldInfo) -> bool:
     return bool(_notes(field).get("position", False))
+
+
+def is_quiet(field: FieldInfo) -> bool:
+    return bool(_notes(field).get("quiet", False))
 
 
 def default_on_data(field: FieldInfo) -> Any:
@@ -60,7 +66,11 @@ def lags(rules: tuple[str, ...] = RULES, on_data: str = "bic") -> Any:
 
 
 def bandwidth() -> Any:
-    return option("l12", "a number, l0, l4 or l12")
+    return option("l12", "a number, l0, l4, l12, andrews or newey_west")
+
+
+def cbar() -> Any:
+    return option(None, "with gls, c̄ for all frequencies, or a dict by frequency", quiet=True)
 
 
 def null_reps() -> Any:

@@ -13,3 +13,6 @@ class HansenInstability(StabilityTest):
         "it changes over the sample",
     )
     tests_every_parameter: ClassVar[bool] = True
+
+    def variables(self) -> dict[str, float]:
+        return {**super().variables(), "bandwidth": 0}

@@ -15,6 +15,7 @@ from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.aggregation import sources
 from mcsim.seasonal.regression import Regression, inflation
+from mcsim.statistics import declarations
 from mcsim.statistics.base import BaseTest, Fit, by_replication, named
 from mcsim.statistics.declarations import option
 from mcsim.statistics.support import hegy_regression
@@ -61,6 +62,7 @@ class Hegy(WithRegressors, AugmentedTest):
     )
     case: None = option(None, "Pons Rotger's A to G, in place of frequencies", exclude=True)
     detrend: Literal["ols", "gls"] = option("ols", "ols or gls")
+    cbar: gls.Cbar = declarations.cbar()
     perron_qu: bool = option(False, "with gls, whether a rule chooses lags on OLS-detrended data")
     pairs: bool = option(False, "whether each complex pair also has its t ratios, tcos and tsin")
     t_divisor: Literal["df", "rows"] = option(
@@ -84,6 +86,7 @@ class Hegy(WithRegressors, AugmentedTest):
     def _check_detrend(self) -> Self:
         if self.detrend == "gls" and self.deterministic == "none":
             raise ConfigError("detrend=gls needs deterministic terms to remove.")
+        gls.check(self.cbar, self.roots(), self.nobs)
         return self
 
     @model_validator(mode="after")
@@ -105,7 +108,9 @@ class Hegy(WithRegressors, AugmentedTest):
     def series(self, y: np.ndarray) -> np.ndarray:
         if self.detrend == "ols":
             return y
-        return gls.detrend(y, self.roots(), self.deterministic, self.period, self._regressors)
+        return gls.detrend(
+            y, self.roots(), self.deterministic, self.period, self._regressors, self.cbar
+        )
 
     def series_for_rule(self, y: np.ndarray, x: np.ndarray) -> np.ndarray:
         if self.detrend == "ols" or not self.perron_qu:
@@ -117,12 +122,16 @@ class Hegy(WithRegressors, AugmentedTest):
         defaults: dict[str, Any] = {
             key: default for key, default in _SWITCHES.items() if idle.get(key)
         }
+        if idle.get("cbar"):
+            defaults["cbar"] = None
         if self.roots() == freq.of_period(self.period):
             defaults["frequencies"] = None
         return super().without_idle_options().model_copy(update=defaults)
 
     def idle_options(self) -> dict[str, str]:
         idle = super().idle_options()
+        if self.cbar is not None:
+            idle["cbar"] = "" if self.detrend == "gls" else "without detrend=gls"
         if self.perron_qu:
             has_effect = self.detrend == "gls" and self.has_rule()
             idle["perron_qu"] = "" if has_effect else "without both detrend=gls and a lag rule"

@@ -8,6 +8,8 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from pydantic import model_validator
 
+from mcsim import batch
+from mcsim.batch.layout import replications
 from mcsim.core.errors import ConfigError, DegenerateSeriesError
 from mcsim.core.options import Count, Deterministic
 from mcsim.dgps.arma import Arma
@@ -26,6 +28,7 @@ from mcsim.statistics.base import FEWEST_ROWS, BaseTest, Fit, Input, Null, by_re
 from mcsim.statistics.declarations import option
 from mcsim.statistics.support.constancy import check_bandwidth
 from mcsim.statistics.support.several import NullPart, SeveralSeriesTest, joined
+from mcsim.statistics.support.with_bandwidth import WithBandwidth, kpss_roots
 
 _JOINT = "xi_seasonal"
 # With less than this share of a series' length left by the others, half the digits are gone.
@@ -36,12 +39,13 @@ def _statistic_at(frequency: Fraction) -> str:
     return f"xi_{freq.name(frequency)}"
 
 
-class MultivariateKpss(SeveralSeriesTest):
+class MultivariateKpss(WithBandwidth, SeveralSeriesTest):
     """The series are tested as they are, with no prefilter. One series alone is allowed."""
 
     name: ClassVar[str] = "multivariate_kpss"
     title: ClassVar[str] = "Multivariate KPSS test of stationarity or common roots"
     takes: ClassVar[Input] = "either"
+    has_matrix: ClassVar[bool] = True
 
     deterministic: Deterministic = declarations.deterministic()
     bandwidth: bw.Bandwidth = declarations.bandwidth()
@@ -68,9 +72,9 @@ class MultivariateKpss(SeveralSeriesTest):
                 f"{self.series}: the alternative is that there are more."
             )
         # Below nobs − 2 it depends on the number of series, which a DGP may set later.
-        if self.units or self.truncation() >= self.nobs - 2:
+        if self.units or self.fixed_lags() >= self.nobs - 2:
             freedom = self.nobs - det.count(self.deterministic, self.period)
-            check_bandwidth(self, self.truncation(), self.nobs, freedom, self.series)
+            check_bandwidth(self, self.fixed_lags(), self.nobs, freedom, self.series)
         return self
 
     def _frequencies(self) -> freq.Frequencies:
@@ -79,10 +83,6 @@ class MultivariateKpss(SeveralSeriesTest):
     def _joint_frequencies(self) -> freq.Frequencies:
         """Those of the joint statistic. With common roots each has its own null, so none."""
         return () if self.common_roots else tuple(f for f in self._frequencies() if f != 0)
-
-    def truncation(self) -> int:
-        """The bandwidth as a number."""
-        return bw.resolve(self.bandwidth, self.nobs)
 
     def fewest_observations(self) -> int:
         # With a row less the residuals fill their whole space, and the statistic is a constant.
@@ -119,26 +119,34 @@ class MultivariateKpss(SeveralSeriesTest):
     def effort(self) -> float:
         # Fitted to timings: passes over each series and each pair, and more for eigenvalues.
         per_root = self.nobs * self.series * (10 + self.series) / 24
-        return freq.degree(self._frequencies()) * per_root * (2 if self.common_roots else 1)
-
-    def variables(self) -> dict[str, float]:
-        return {**super().variables(), "bandwidth": self.truncation()}
+        plain = freq.degree(self._frequencies()) * per_root * (2 if self.common_roots else 1)
+        return plain + self.series * self.effort_of_window()
 
     def fit(self, y: np.ndarray) -> Fit:
-        residuals = self._residuals(y)
-        squares = [self._fit_at(residuals, frequency) for frequency in self._frequencies()]
+        residuals, tested = self._residuals(y), self._frequencies()
+        squares = [self._fit_at(residuals, frequency) for frequency in tested]
         statistic = named(self.tails(), self._completed(np.array(squares)))
-        return Fit(statistic, self.nobs, bandwidth=self.truncation())
+        bandwidths = {f: self.bandwidth_for(residuals[None], freq.name(f)) for f in tested}
+        return Fit(statistic, self.nobs, bandwidth=self.bandwidth_in_result(bandwidths))
 
     def _fit_at(self, residuals: np.ndarray, frequency: Fraction) -> float:
         """The statistic, but for the factor of ``_completed``."""
+        if not self.is_plain_bartlett():
+            return self.finite(self._with_any_window(residuals[None], frequency))
         cosine, sine = _waves((frequency,), self.nobs)[0]
         scores = (cosine - 1j * sine)[:, None] * residuals
-        factor, partial_sums = bw.bartlett_factor(scores, self.truncation())
+        factor, partial_sums = bw.bartlett_factor(scores, self.fixed_lags())
         whitened = np.linalg.solve(factor.T, partial_sums.T)
         # The common roots of the null take the largest singular values.
         smallest = np.linalg.svd(whitened, compute_uv=False)[self.common_roots :]
         return freq.root_count(frequency) * float(smallest @ smallest)
+
+    def _with_any_window(self, e: np.ndarray, frequency: Fraction) -> np.ndarray:
+        """The statistic, from residuals (reps, nobs, series)."""
+        w = freq.name(frequency)
+        variance = batch.long_run_variance(e, self.bandwidth_for(e, w), w, window=self.window)
+        roots = kpss_roots(batch.partial_sum_variance(e, w), variance)
+        return freq.root_count(frequency) * roots.cumsum(axis=1)[:, -1 - self.common_roots]
 
     def _residuals(self, y: np.ndarray) -> np.ndarray:
         """Each series net of the terms, at unit length."""
@@ -159,7 +167,9 @@ class MultivariateKpss(SeveralSeriesTest):
 
     def _completed(self, squares: np.ndarray) -> np.ndarray:
         """The statistics, from each frequency's whitened sum of squares."""
-        values = squares * (self.truncation() + 1) / self.nobs
+        values = squares
+        if self.is_plain_bartlett():
+            values = squares * (self.fixed_lags() + 1) / self.nobs
         summed = len(self._joint_frequencies())
         if not summed:
             return values
@@ -168,7 +178,7 @@ class MultivariateKpss(SeveralSeriesTest):
 
     def kernel(self, y: np.ndarray) -> np.ndarray:
         y = y.reshape(len(y), self.series, self.nobs, LANES)
-        if self.common_roots:
+        if self.common_roots or not self.is_plain_bartlett():
             return self._completed(np.array([self._kernel_at(y, f) for f in self._frequencies()]))
         no_products = np.empty((len(y), 0, 0, LANES))
         traces = by_replication(self._whitened(y, self._frequencies(), no_products))
@@ -178,6 +188,9 @@ class MultivariateKpss(SeveralSeriesTest):
         """``_fit_at`` with common roots. The kernel has a complex frequency's eigenvalues twice."""
         from mcsim.kernels.multivariate_kpss import leading_sums
 
+        if not self.is_plain_bartlett():
+            e = batch.detrend(replications(y), self.deterministic, self.period)
+            return self._with_any_window(e, frequency)
         copies = freq.root_count(frequency)
         products = buffers.empty(len(y), copies * self.series, copies * self.series, LANES)
         traces = self._whitened(y, (frequency,), products)
@@ -194,7 +207,7 @@ class MultivariateKpss(SeveralSeriesTest):
         terms = det.terms(self.deterministic, self.period, self.nobs)
         waves = _waves(tested, self.nobs)
         traces = np.empty((len(y), len(tested), LANES))
-        whiten(y, terms, waves, _root_counts(tested), self.truncation(), traces, products)
+        whiten(y, terms, waves, _root_counts(tested), self.fixed_lags(), traces, products)
         return traces
 
     def sized_null(self) -> Null:
@@ -204,7 +217,7 @@ class MultivariateKpss(SeveralSeriesTest):
         return joined(self, [NullPart(noise, _OnWalks.checked(dict(self)), tuple(self.tails()))])
 
     def at_length(self, nobs: int) -> BaseTest:
-        return self.replace(nobs=nobs, bandwidth=0)
+        return self.replace(nobs=nobs, bandwidth=0, window="bartlett")
 
     def limit(self, statistic: str) -> Distribution | None:
         from mcsim.distributions.cramer_von_mises import CramerVonMises

@@ -7,6 +7,8 @@ from typing import ClassVar, Self
 import numpy as np
 from pydantic import model_validator
 
+from mcsim import batch
+from mcsim.batch.layout import replications
 from mcsim.core.options import Deterministic
 from mcsim.core.text import listed
 from mcsim.dgps.arma import Arma
@@ -23,9 +25,10 @@ from mcsim.statistics.base import FEWEST_ROWS, BaseTest, Fit, Null, by_replicati
 from mcsim.statistics.declarations import option
 from mcsim.statistics.support import remarks
 from mcsim.statistics.support.constancy import check_bandwidth
+from mcsim.statistics.support.with_bandwidth import WithBandwidth
 
 
-class SeasonalKpss(BaseTest):
+class SeasonalKpss(WithBandwidth):
     """The prefilter removes every other root of 1 − L^S, and uses up the first cycle."""
 
     name: ClassVar[str] = "seasonal_kpss"
@@ -42,7 +45,7 @@ class SeasonalKpss(BaseTest):
     def _check_design(self) -> Self:
         self.tested_frequencies()  # raises if a frequency is not one of the period's
         freedom = self._rows() - det.count(self.deterministic, self.period)
-        check_bandwidth(self, self.truncation(), self._rows(), freedom)
+        check_bandwidth(self, self.fixed_lags(), self._rows(), freedom)
         return self
 
     def tested_frequencies(self) -> freq.Frequencies:
@@ -55,9 +58,8 @@ class SeasonalKpss(BaseTest):
     def _rows(self) -> int:
         return self.nobs - self._skipped()
 
-    def truncation(self) -> int:
-        """The bandwidth as a number."""
-        return bw.resolve(self.bandwidth, self._rows())
+    def bandwidth_rows(self) -> int:
+        return self._rows()
 
     def fewest_observations(self) -> int:
         rows = max(det.fewest_rows(self.deterministic, self.period), FEWEST_ROWS)
@@ -69,8 +71,8 @@ class SeasonalKpss(BaseTest):
     def width(self) -> int:
         return 1
 
-    def variables(self) -> dict[str, float]:
-        return {**super().variables(), "bandwidth": self.truncation()}
+    def effort(self) -> float:
+        return super().effort() + self.effort_of_window()
 
     def filtered(self, y: np.ndarray, frequency: Fraction) -> np.ndarray:
         """The series that is tested at this frequency."""
@@ -86,7 +88,12 @@ class SeasonalKpss(BaseTest):
     def fit(self, y: np.ndarray) -> Fit:
         y, _ = least_squares.scaled(y)
         rows = self._rows()
-        waves, windows = _waves(self.tested_frequencies(), rows, self.truncation())
+        if not self.is_plain_bartlett():
+            each = {f: self._residuals(y, f)[None] for f in self.tested_frequencies()}
+            etas = [self.finite(self._eta(e, f)) for f, e in each.items()]
+            used = {f: self.bandwidth_for(e, freq.name(f)) for f, e in each.items()}
+            return Fit(named(self.tails(), etas), rows, bandwidth=self.bandwidth_in_result(used))
+        waves, windows = _waves(self.tested_frequencies(), rows, self.fixed_lags())
         values = []
         for frequency, wave, window in zip(self.tested_frequencies(), waves, windows, strict=True):
             e = self._residuals(y, frequency)
@@ -99,13 +106,26 @@ class SeasonalKpss(BaseTest):
         from mcsim.kernels.kpss import statistics
 
         tested, rows = self.tested_frequencies(), self._rows()
+        if not self.is_plain_bartlett():
+            series = replications(y)
+            return np.array([self._eta(self._batch_residuals(series, f), f) for f in tested])
         prefilters = _prefilters(self.period, tested if self._skipped() else ())
         terms = det.terms(self.deterministic, self.period, rows)
         out = np.empty((len(y), len(tested), LANES))
-        waves, windows = _waves(tested, rows, self.truncation())
+        waves, windows = _waves(tested, rows, self.fixed_lags())
         by_recursion = self.period >= LONG_PERIOD
         statistics(y, prefilters, by_recursion, terms, waves, windows, out)
         return by_replication(out)
+
+    def _batch_residuals(self, y: np.ndarray, frequency: Fraction) -> np.ndarray:
+        x = batch.prefilter(y, self.period, freq.name(frequency)) if self._skipped() else y
+        return batch.detrend(x[:, -self._rows() :], self.deterministic, self.period)
+
+    def _eta(self, e: np.ndarray, frequency: Fraction) -> np.ndarray:
+        """With any window, from residuals (reps, rows)."""
+        w = freq.name(frequency)
+        variance = batch.long_run_variance(e, self.bandwidth_for(e, w), w, window=self.window)
+        return batch.partial_sum_variance(e, w) / variance
 
     def null(self) -> Null:
         # With a prefilter and no dummies the filtered series can be shorter than two cycles.
@@ -131,6 +151,8 @@ class SeasonalKpss(BaseTest):
                 "The prefilter removes unit roots that this series does not seem to have. The test "
                 f"then rejects too often, as it may have at {listed(doubtful)}. {remedy}."
             )
+        kept = [f for f in self.tested_frequencies() if not seen.rejects(f"eta_{freq.name(f)}")]
+        found += self.of_lost_power(any(frequency in verdict.roots for frequency in kept))
         if "0" in doubtful and "trend" not in self.deterministic and remarks.has_trend(verdict):
             found.append(
                 "The series has a trend, which makes eta_0 reject unless it is fitted. Use "
@@ -142,9 +164,7 @@ class SeasonalKpss(BaseTest):
         if not isinstance(other, SeasonalKpss):
             return False
         respelled = {"frequencies": other.frequencies, "bandwidth": other.bandwidth}
-        alike = (
-            self.truncation() == other.truncation() and self.model_copy(update=respelled) == other
-        )
+        alike = self.has_bandwidth_of(other) and self.model_copy(update=respelled) == other
         return alike and other.tails().keys() <= self.tails().keys()
 
     def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:

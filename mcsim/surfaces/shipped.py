@@ -44,6 +44,8 @@ def _curves(wanted: BaseTest, keep_seeded: bool) -> dict[str, Curve] | None:
     spec = wanted.spec()
     families = _families(wanted.label, wanted.period, keep_seeded)
     candidates = [[f[name] for name in names] for f in families if set(names) <= f.keys()]
+    # A bandwidth that the data choose, for one, is no variable.
+    candidates = [found for found in candidates if found[0].ranges.keys() <= variables.keys()]
 
     def design_of(surface: Surface) -> dict[str, float]:
         return {key: variables[key] for key in surface.ranges}

@@ -17,6 +17,7 @@ import benchmark_machine
 import benchmark_reading
 import benchmark_tools
 import benchmark_waiting
+import further_rivals
 import own_statistics
 from benchmark_versions import CHECKOUT, ROOT, Version, exported
 from pages import write_section
@@ -27,6 +28,7 @@ PAGE = ROOT / "docs" / "performance.md"
 SECTIONS: dict[str, Callable[[list[Version], argparse.Namespace], Table]] = {
     "tools": lambda versions, asked: benchmark_tools.table(4 if asked.quick else None),
     "further": lambda versions, asked: benchmark_further.table(),
+    "rivals": lambda versions, asked: further_rivals.table(),
     "gains": lambda versions, asked: benchmark_gains.gains(versions),
     "periods": lambda versions, asked: benchmark_gains.periods(versions),
     "cores": lambda versions, asked: benchmark_cores.cores(versions),

@@ -78,15 +78,20 @@ def gls_estimator() -> np.ndarray:
     return np.array(fits)[:, :PERIOD].copy()
 
 
-def perron_qu(y: np.ndarray) -> dict[str, np.ndarray]:
-    moments, _ = batched.moments(batched.demeaned(y, PERIOD), PERIOD, MOST_LAGS, False)
-    root, rows = np.linalg.cholesky(moments), NOBS - PERIOD - MOST_LAGS
+def maic_orders(x: np.ndarray, most: int) -> np.ndarray:
+    """For detrended series."""
+    moments, _ = batched.moments(x, PERIOD, most, False)
+    root, rows = np.linalg.cholesky(moments), NOBS - PERIOD - most
     rss = np.cumsum(root[:, -1, : PERIOD - 1 : -1] ** 2, axis=1)[:, ::-1]
     steps = np.linalg.inv(root[:, :-1, :-1])[:, :, :PERIOD] * root[:, -1, :-1, None]
     coefficients = np.cumsum(steps, axis=1)[:, PERIOD - 1 :]  # the levels', at each order
     drift = np.einsum("rki,rii->rk", coefficients**2, moments[:, :PERIOD, :PERIOD])
-    penalty = 2 * (np.arange(MOST_LAGS + 1) + rows * drift / rss)
-    orders = np.argmin(rows * np.log(rss) + penalty, axis=1)
+    penalty = 2 * (np.arange(most + 1) + rows * drift / rss)
+    return np.argmin(rows * np.log(rss) + penalty, axis=1)
+
+
+def perron_qu(y: np.ndarray) -> dict[str, np.ndarray]:
+    orders = maic_orders(batched.demeaned(y, PERIOD), MOST_LAGS)
     detrended = y - np.tile(y @ gls_estimator(), NOBS // PERIOD)
     values = np.empty((len(y), len(HEGY_NAMES)))
     for order in np.unique(orders):

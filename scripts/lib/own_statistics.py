@@ -13,6 +13,14 @@ from mcsim.formatting.tables import Table
 
 def hegy(y: np.ndarray, period: int) -> dict[str, np.ndarray]:
     fit = batch.ols(batch.difference(y, period), batch.levels(y, period), "dummies", period)
+    return ratios(fit, period)
+
+
+def hegy_in_one_block(y: np.ndarray, period: int) -> dict[str, np.ndarray]:
+    return ratios(batch.unit_root_regression(y, period, "dummies"), period)
+
+
+def ratios(fit: batch.Regression, period: int) -> dict[str, np.ndarray]:
     out = {}
     for w in batch.frequencies(period):
         if w.is_real:
@@ -37,10 +45,11 @@ def costs(reps: int = 300_000, rounds: int = 5) -> list[list[str]]:
     tests: dict[str, Any] = {
         "built in": "hegy",
         "HEGY on mcsim.batch": {"_target_": hegy, "vectorized": True},
+        "HEGY on batch.unit_root_regression": {"_target_": hegy_in_one_block, "vectorized": True},
         "A jitted one-pass statistic": one_pass,
     }
     how = {"dgp": "unit_roots", "critical_values": "none", "keep_draws": False, "jobs": 1}
-    ratios: dict[str, list[str]] = {title: [] for title in tests if title != "built in"}
+    relative: dict[str, list[str]] = {title: [] for title in tests if title != "built in"}
     for period, nobs in ((4, 100), (12, 240)):
         seconds = dict.fromkeys(tests, np.inf)
         for _ in range(rounds):  # in turn, so that a slow spell of the machine hits them alike
@@ -48,9 +57,9 @@ def costs(reps: int = 300_000, rounds: int = 5) -> list[list[str]]:
                 started = time.process_time()
                 mcsim.simulate(test=test, period=period, nobs=nobs, reps=reps, **how)
                 seconds[title] = min(seconds[title], time.process_time() - started)
-        for title, found in ratios.items():
+        for title, found in relative.items():
             found.append(f"{seconds[title] / seconds['built in']:.1f}")
-    return [[title, *found] for title, found in ratios.items()]
+    return [[title, *found] for title, found in relative.items()]
 
 
 def table() -> Table:

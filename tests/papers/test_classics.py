@@ -16,10 +16,10 @@ def test_every_figure_is_compared_or_left_out_and_is_second_hand():
     tables = catalogue.select(["classics"])
     assert [table.source for table in tables] == sorted(PUBLISHED.glob("*.csv"))
     for table in tables:
-        lengths = len(table.layout.at.get("T", [None]))
+        lengths = np.prod([len(values) for values in table.layout.at.values()])
         assert len(table.cells) + len(table.left_out) == lengths * len(pd.read_csv(table.source))
         assert table.layout.via and not table.matched.assumptions
-    assert (len(tables), sum(len(table.left_out) for table in tables)) == (18, 70)
+    assert (len(tables), sum(len(table.left_out) for table in tables)) == (19, 70)
 
 
 def test_mackinnons_coefficients_are_the_papers_where_statsmodels_slips():

@@ -15,6 +15,7 @@ from mcsim.inference.functions.keywords import (
     Bandwidth,
     Basis,
     Bootstrap,
+    Cbar,
     Detrend,
     Frequencies,
     InferenceKeywords,
@@ -22,6 +23,7 @@ from mcsim.inference.functions.keywords import (
     MethodWithoutData,
     SequentialKeywords,
     StabilityKeywords,
+    Window,
 )
 from mcsim.inference.results.base import TestResult
 from mcsim.inference.results.breaks import BreakResult
@@ -42,6 +44,7 @@ def hegy(
     lags: Lags = "bic",
     max_lags: int | None = None,
     detrend: Detrend = "ols",
+    cbar: Cbar | None = None,
     frequencies: Frequencies | None = None,
     case: Literal["A", "B", "C", "D", "E", "F", "G"] | None = None,
     exog: ArrayLike | None = None,
@@ -77,6 +80,10 @@ def hegy(
     detrend : {"ols", "gls"}, default "ols"
         "ols" puts the terms in the regression. "gls" removes them first, by the local-to-unity
         detrending of Rodrigues and Taylor (2007).
+    cbar : float or dict, optional
+        With ``detrend="gls"``, the c̄ that puts the roots at the modulus 1 + c̄/nobs: one number for
+        every frequency at which a term is fitted, or some by frequency, as ``{"pi": -10}``. By
+        default it is −7 at 0 and π and −3.75 elsewhere, or with a trend there −13.5 and −8.65.
     frequencies : str or sequence of str, optional
         Restrict the regression to these roots, written as fractions of π: ``["0", "pi/2"]``. The
         others are taken to be absent. By default it has all of the period's.
@@ -410,6 +417,211 @@ def hegy_lr(
     >>> walk = np.random.default_rng(0).standard_normal(120).cumsum()
     >>> mcsim.hegy_lr(walk, period=4, lags=0, reps=2000).rejected
     {'Phi_0': False, 'Phi_pi/2': True, 'Phi_pi': True}
+    """
+
+# The code is in unit_roots.py.
+def seasonal_pp(
+    y: ArrayLike,
+    *,
+    period: int | None = None,
+    deterministic: Deterministic = "dummies",
+    bandwidth: Bandwidth = "l12",
+    window: Window = "bartlett",
+    **inference: Unpack[InferenceKeywords],
+) -> TestResult:
+    """The Phillips–Perron test for a unit root at each frequency.
+
+    It corrects the regression of `hegy` by a long-run variance, in place of lags. With period 1 it
+    is the test of Phillips and Perron; the seasonal form is after Breitung and Franses.
+
+    Parameters
+    ----------
+    y : array_like
+        The series, oldest first: an array, a list, or a pandas, polars, Arrow or xarray object.
+        Missing values at its ends are trimmed.
+    period : int, optional
+        Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    deterministic : str, default "dummies"
+        The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
+        season), "dummies+trend" or "dummies+seasonal_trends".
+    bandwidth : int or {"l0", "l4", "l12", "andrews", "newey_west"}, default "l12"
+        The last lag in the window: a number, ⌊0, 4 or 12 × (n/100)^¼⌋ for the n observations that
+        are tested, or the data's choice by the rule of Andrews (1991) or of Newey and West (1994).
+    window : {"bartlett", "parzen", "qs", "ar"}, default "bartlett"
+        The lag window, or kernel, of the long-run variance; "qs" is the quadratic spectral one.
+        "ar" takes the spectrum of an autoregression, whose order is the bandwidth.
+    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
+        Where p-values come from. "auto" simulates the null with Gaussian errors, for this period,
+        length and options. "limit" is asymptotic; "none" gives the statistics alone.
+    level : float, default 0.05
+        The significance level of each decision.
+    bootstrap : {"season", "wild"} or callable, default "season"
+        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
+        sample under the null. Giving it sets ``method="bootstrap"``.
+    reps : int, optional
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
+    seed : int, default 1
+        The seed of the simulation or bootstrap.
+    jobs : int, default -1
+        The number of threads; -1 is one for each core. It does not change the numbers.
+    cache : bool, default True
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
+
+    Returns
+    -------
+    TestResult
+        The coefficient statistics ``Za_0``, ``Za_pi/2`` and their like, and the t statistics
+        ``Zt_0`` and its like. All reject on the left.
+
+    Raises
+    ------
+    ConfigError
+        If an option is wrong, or the period is unknown.
+    DataError
+        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
+
+    See Also
+    --------
+    seasonal_m : Modified forms, which hold their level better.
+
+    Notes
+    -----
+    The regression without lags has k regressors and n residuals, with the variance γ and the
+    long-run variance λ² at w. With x = Σ exp(iwj)·y(t−j) over j = 1..period, net of the terms,
+    Q = Σ|x|², P = Re Σ x·(y(t) − y(t−period)) and B = n(λ² − γ)/2, ::
+
+        Za = n(P − B)/Q,    Zt = √a·(P·√((n − k)/n) − B) / √(Qλ²),
+
+    where a is 1 at 0 and π, and else 2. A bandwidth rule chooses one number for all frequencies.
+
+    The correction works only in long samples. P-values take the errors to be white noise, and with
+    autocorrelated ones the test rejects too often. The bootstraps, which are those of `hegy` with
+    ``lags="bic"``, remove most of that.
+
+    References
+    ----------
+    Phillips, P. C. B. and Perron, P. (1988). Testing for a unit root in time series regression.
+    Biometrika 75.
+
+    Breitung, J. and Franses, P. H. (1998). On Phillips–Perron-type tests for seasonal unit roots.
+    Econometric Theory 14.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import mcsim
+    >>> walk = np.random.default_rng(0).standard_normal(120).cumsum()
+    >>> result = mcsim.seasonal_pp(walk, period=4, bandwidth=6, reps=2000)
+    >>> result.rejected["Zt_0"], result.rejected["Zt_pi"]
+    (False, True)
+    """
+
+# The code is in unit_roots.py.
+def seasonal_m(
+    y: ArrayLike,
+    *,
+    period: int | None = None,
+    deterministic: Deterministic = "dummies",
+    lags: Lags = "maic",
+    max_lags: int | None = None,
+    detrend: Detrend = "gls",
+    cbar: Cbar | None = None,
+    **inference: Unpack[InferenceKeywords],
+) -> TestResult:
+    """The M tests and the point-optimal test for a unit root at each frequency.
+
+    They are after Ng and Perron (2001), and del Barrio Castro, Rodrigues and Taylor (2018).
+
+    Parameters
+    ----------
+    y : array_like
+        The series, oldest first: an array, a list, or a pandas, polars, Arrow or xarray object.
+        Missing values at its ends are trimmed.
+    period : int, optional
+        Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    deterministic : str, default "dummies"
+        The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
+        season), "dummies+trend" or "dummies+seasonal_trends".
+    lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "maic"
+        Those of the autoregression that gives the long-run variances, as in `hegy`.
+    max_lags : int, optional
+        The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
+        nobs, or less in a short sample.
+    detrend : {"ols", "gls"}, default "gls"
+        How the terms are removed first. "gls" is the local-to-unity detrending of `hegy`.
+    cbar : float or dict, optional
+        With ``detrend="gls"``, the c̄ that puts the roots at the modulus 1 + c̄/nobs: one number for
+        every frequency at which a term is fitted, or some by frequency, as ``{"pi": -10}``. By
+        default it is −7 at 0 and π and −3.75 elsewhere, or with a trend there −13.5 and −8.65.
+    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
+        Where p-values come from. "auto" simulates the null with Gaussian errors, for this period,
+        length and options. "limit" is asymptotic; "none" gives the statistics alone.
+    level : float, default 0.05
+        The significance level of each decision.
+    bootstrap : {"season", "wild"} or callable, default "season"
+        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
+        sample under the null. Giving it sets ``method="bootstrap"``.
+    reps : int, optional
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
+    seed : int, default 1
+        The seed of the simulation or bootstrap.
+    jobs : int, default -1
+        The number of threads; -1 is one for each core. It does not change the numbers.
+    cache : bool, default True
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
+
+    Returns
+    -------
+    TestResult
+        ``MZa_0``, ``MZt_0``, ``MSB_0`` and their like at each frequency. With GLS there is also
+        ``MPT_0`` and its like, where a term is fitted and c̄ is not 0. All reject on the left.
+
+    Raises
+    ------
+    ConfigError
+        If an option is wrong, or the period is unknown.
+    DataError
+        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
+
+    See Also
+    --------
+    hegy : The t and F ratios of the same regression.
+
+    Notes
+    -----
+    For the detrended series of length T, let z(t) = Σ exp(iwk)·y(t−k) over one cycle of length S,
+    and n = T − S. s² is the autoregressive long-run variance at w, from the regression of `hegy`
+    with no terms. With K = Σ|z(t)|²/(n²s²) over t = S..T−1, ::
+
+        MZa = ((|z(T)|² − |z(S)|²)/(ns²) − 1)/(2K),    MSB = √K,    MZt = √a·MZa·MSB,
+        MPT = c̄²K + (δ − c̄)·|z(T)|²/(ns²),
+
+    where a is 1 at 0 and π, and else 2, and δ is 1 if a trend is fitted at w. The form at complex
+    frequencies is derived here; the paper of 2018 splits z into two parts instead.
+
+    GLS loses its power if the series starts far from its mean, and MAIC loses some if the series is
+    far from a unit root. What misleads `hegy` misleads these tests too.
+
+    References
+    ----------
+    Ng, S. and Perron, P. (2001). Lag length selection and the construction of unit root tests with
+    good size and power. Econometrica 69.
+
+    del Barrio Castro, T., Rodrigues, P. M. M. and Taylor, A. M. R. (2018). Semi-parametric seasonal
+    unit root tests. Econometric Theory 34.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import mcsim
+    >>> walk = np.random.default_rng(0).standard_normal(120).cumsum()
+    >>> result = mcsim.seasonal_m(walk, period=4, lags=0, reps=2000)
+    >>> result.rejected["MZt_0"], result.rejected["MZt_pi"]
+    (False, True)
     """
 
 # The code is in unit_roots.py.
@@ -987,6 +1199,7 @@ def canova_hansen(
     lagged: bool = False,
     bandwidth: Bandwidth | None = None,
     exog: ArrayLike | None = None,
+    window: Window = "bartlett",
     **inference: Unpack[StabilityKeywords],
 ) -> TestResult:
     """The Canova–Hansen test of a stable seasonal pattern.
@@ -1004,13 +1217,16 @@ def canova_hansen(
         Whether there is a statistic for each seasonal frequency, or for each season.
     lagged : bool, default False
         Whether y(t−1) is a regressor.
-    bandwidth : int or {"l0", "l4", "l12"}, optional
-        The last lag in Bartlett's window: a number, or ⌊0, 4 or 12 × (nobs/100)^¼⌋. By default it
-        is period·(nobs/100)^¼, rounded.
+    bandwidth : int or {"l0", "l4", "l12", "andrews", "newey_west"}, optional
+        The last lag in the window: a number, ⌊0, 4 or 12 × (nobs/100)^¼⌋, or the data's choice by
+        a rule. By default it is period·(nobs/100)^¼, rounded.
     exog : array_like, optional
         Regressors, with a column for each, such as a trend or holidays. They are matched with `y`
         by their index if both have one, and else row by row. They are fitted with the seasonal
         means, and held fixed in the null.
+    window : {"bartlett", "parzen", "qs", "ar"}, default "bartlett"
+        The lag window, or kernel, of the long-run covariance; "qs" is the quadratic spectral one.
+        "ar" is refused.
     first_season : int, optional
         The season of the first observation, from 1. By default the dates give it, with January or
         the first quarter as season 1; without dates it is 1.
@@ -1604,6 +1820,7 @@ def seasonal_kpss(
     bandwidth: Bandwidth = "l12",
     frequencies: Frequencies | None = None,
     prefilter: bool = True,
+    window: Window = "bartlett",
     **inference: Unpack[InferenceKeywords],
 ) -> TestResult:
     """The KPSS test of stationarity at each frequency, zero included.
@@ -1621,14 +1838,17 @@ def seasonal_kpss(
     deterministic : str, default "dummies"
         The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
-    bandwidth : int or {"l0", "l4", "l12"}, default "l12"
-        The last lag in Bartlett's window: a number, or ⌊0, 4 or 12 × (n/100)^¼⌋ for the n
-        observations that are tested.
+    bandwidth : int or {"l0", "l4", "l12", "andrews", "newey_west"}, default "l12"
+        The last lag in the window: a number, ⌊0, 4 or 12 × (n/100)^¼⌋ for the n observations that
+        are tested, or the data's choice by the rule of Andrews (1991) or of Newey and West (1994).
     frequencies : str or sequence of str, optional
         Those to test, as fractions of π: ``["0", "pi/2"]``. By default, all of the period's.
     prefilter : bool, default True
         Whether all other roots of 1 − L^period are filtered out first, which uses up the first
         cycle. If not, `y` is tested as it is.
+    window : {"bartlett", "parzen", "qs", "ar"}, default "bartlett"
+        The lag window, or kernel, of the long-run variance; "qs" is the quadratic spectral one.
+        "ar" takes the spectrum of an autoregression, whose order is the bandwidth.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
         Where p-values come from. "auto" takes a response surface (a stored fit to large
         simulations) if one covers this period, length and options, and else simulates the null
@@ -1669,7 +1889,7 @@ def seasonal_kpss(
     Notes
     -----
     Let e be the n residuals of the filtered series on the terms, γ their autocovariances and l the
-    bandwidth. At the frequency w, ::
+    bandwidth. At the frequency w, with Bartlett's window, ::
 
         η = n⁻² Σ_t |Σ_{j≤t} exp(i·w·j)·e(j)|² / (γ(0) + 2 Σ_{k≤l} (1 − k/(l+1))·γ(k)·cos(w·k)).
 
@@ -1705,6 +1925,7 @@ def multivariate_kpss(
     bandwidth: Bandwidth = "l12",
     frequencies: Frequencies | None = None,
     common_roots: int = 0,
+    window: Window = "bartlett",
     **inference: Unpack[InferenceKeywords],
 ) -> TestResult:
     """The KPSS test of several series: stationarity, or few common roots, at each frequency.
@@ -1718,13 +1939,17 @@ def multivariate_kpss(
     deterministic : str, default "dummies"
         The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
-    bandwidth : int or {"l0", "l4", "l12"}, default "l12"
-        The last lag in Bartlett's window: a number, or ⌊0, 4 or 12 × (nobs/100)^¼⌋.
+    bandwidth : int or {"l0", "l4", "l12", "andrews", "newey_west"}, default "l12"
+        The last lag in the window: a number, ⌊0, 4 or 12 × (n/100)^¼⌋ for the n observations that
+        are tested, or the data's choice by the rule of Andrews (1991) or of Newey and West (1994).
     frequencies : str or sequence of str, optional
         Those to test, as fractions of π: ``["0", "pi/2"]``. By default, all of the period's.
     common_roots : int, default 0
         The most common unit roots, or stochastic trends, that the null allows at a frequency. It
         must be below the number of series. Above 0 there is no built-in bootstrap.
+    window : {"bartlett", "parzen", "qs", "ar"}, default "bartlett"
+        The lag window, or kernel, of the long-run covariance; "qs" is the quadratic spectral one.
+        "ar" is refused.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
         Where p-values come from. "auto" takes a response surface (a stored fit to large
         simulations) if one covers this period, length and options, and else simulates the null
@@ -1766,7 +1991,7 @@ def multivariate_kpss(
     Notes
     -----
     Let e(t) be the residuals of the N series on the terms, and f(t) = exp(−iwt)·e(t). G is the
-    Bartlett long-run covariance of f, and ``C = T⁻² Σ P(t)·P(t)*``, where P is the partial sum of f
+    long-run covariance of f, and ``C = T⁻² Σ P(t)·P(t)*``, where P is the partial sum of f
     and the star its conjugate transpose. For K common roots the statistic is the sum of the N − K
     least eigenvalues of G⁻¹C, doubled at a complex frequency. It is after Nyblom and Harvey,
     Busetti and Harvey, and Busetti. For one series it is
@@ -2392,7 +2617,7 @@ def diagnose(
     max_lags : int, optional
         The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
         nobs, or less in a short sample.
-    bandwidth : int or {"l0", "l4", "l12"}, default "l12"
+    bandwidth : int or {"l0", "l4", "l12", "andrews", "newey_west"}, default "l12"
         The last lag in the window of KPSS: a number, or ⌊0, 4 or 12 × (n/100)^¼⌋ for the n
         observations that are tested. In a series too short for "l12", "l4" takes its place.
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit"}, default "auto"

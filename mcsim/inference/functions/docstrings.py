@@ -49,6 +49,27 @@ _PARTS = {
         The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
         nobs, or less in a short sample.
     """,
+    "cbar": """
+    cbar : float or dict, optional
+        With ``detrend="gls"``, the c̄ that puts the roots at the modulus 1 + c̄/nobs: one number for
+        every frequency at which a term is fitted, or some by frequency, as ``{"pi": -10}``. By
+        default it is −7 at 0 and π and −3.75 elsewhere, or with a trend there −13.5 and −8.65.
+    """,
+    "bandwidth": """
+    bandwidth : int or {"l0", "l4", "l12", "andrews", "newey_west"}, default "l12"
+        The last lag in the window: a number, ⌊0, 4 or 12 × (n/100)^¼⌋ for the n observations that
+        are tested, or the data's choice by the rule of Andrews (1991) or of Newey and West (1994).
+    """,
+    "window": """
+    window : {"bartlett", "parzen", "qs", "ar"}, default "bartlett"
+        The lag window, or kernel, of the long-run variance; "qs" is the quadratic spectral one.
+        "ar" takes the spectrum of an autoregression, whose order is the bandwidth.
+    """,
+    "window_of_matrix": """
+    window : {"bartlett", "parzen", "qs", "ar"}, default "bartlett"
+        The lag window, or kernel, of the long-run covariance; "qs" is the quadratic spectral one.
+        "ar" is refused.
+    """,
     "frequencies": """
     frequencies : str or sequence of str, optional
         Those to test, as fractions of π: ``["0", "pi/2"]``. By default, all of the period's.

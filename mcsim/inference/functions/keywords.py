@@ -11,7 +11,9 @@ from mcsim.dgps.bootstrap import Scheme
 from mcsim.inference.decision import Method
 
 Lags = int | Literal["aic", "bic", "hqc", "maic", "t", "subset"] | Sequence[int]
-Bandwidth = int | Literal["l0", "l4", "l12"]
+Bandwidth = int | Literal["l0", "l4", "l12", "andrews", "newey_west"]
+Window = Literal["bartlett", "parzen", "qs", "ar"]
+Cbar = float | Mapping[Any, float]
 Frequencies = str | Sequence[str | int]
 Detrend = Literal["ols", "gls"]
 Basis = Literal["trigonometric", "dummy"]

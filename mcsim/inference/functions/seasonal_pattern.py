@@ -11,6 +11,7 @@ from mcsim.inference.functions.keywords import (
     Basis,
     InferenceKeywords,
     StabilityKeywords,
+    Window,
 )
 from mcsim.inference.results.base import TestResult
 
@@ -85,6 +86,7 @@ def canova_hansen(
     lagged: bool = False,
     bandwidth: Bandwidth | None = None,
     exog: ArrayLike | None = None,
+    window: Window = "bartlett",
     **inference: Unpack[StabilityKeywords],
 ) -> TestResult:
     """The Canova–Hansen test of a stable seasonal pattern.
@@ -99,13 +101,14 @@ def canova_hansen(
         Whether there is a statistic for each seasonal frequency, or for each season.
     lagged : bool, default False
         Whether y(t−1) is a regressor.
-    bandwidth : int or {"l0", "l4", "l12"}, optional
-        The last lag in Bartlett's window: a number, or ⌊0, 4 or 12 × (nobs/100)^¼⌋. By default it
-        is period·(nobs/100)^¼, rounded.
+    bandwidth : int or {"l0", "l4", "l12", "andrews", "newey_west"}, optional
+        The last lag in the window: a number, ⌊0, 4 or 12 × (nobs/100)^¼⌋, or the data's choice by
+        a rule. By default it is period·(nobs/100)^¼, rounded.
     exog : array_like, optional
         Regressors, with a column for each, such as a trend or holidays. They are matched with `y`
         by their index if both have one, and else row by row. They are fitted with the seasonal
         means, and held fixed in the null.
+    $window_of_matrix
     $first_season
     $method
     $level

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from mcsim.core.options import Deterministic
 from mcsim.inference.apply import applied_by_name
 from mcsim.inference.functions.docstrings import public
-from mcsim.inference.functions.keywords import Bandwidth, Frequencies, InferenceKeywords
+from mcsim.inference.functions.keywords import Bandwidth, Frequencies, InferenceKeywords, Window
 from mcsim.inference.results.base import TestResult
 
 
@@ -20,6 +20,7 @@ def seasonal_kpss(
     bandwidth: Bandwidth = "l12",
     frequencies: Frequencies | None = None,
     prefilter: bool = True,
+    window: Window = "bartlett",
     **inference: Unpack[InferenceKeywords],
 ) -> TestResult:
     """The KPSS test of stationarity at each frequency, zero included.
@@ -32,13 +33,12 @@ def seasonal_kpss(
     $y
     $period
     $deterministic
-    bandwidth : int or {"l0", "l4", "l12"}, default "l12"
-        The last lag in Bartlett's window: a number, or ⌊0, 4 or 12 × (n/100)^¼⌋ for the n
-        observations that are tested.
+    $bandwidth
     $frequencies
     prefilter : bool, default True
         Whether all other roots of 1 − L^period are filtered out first, which uses up the first
         cycle. If not, `y` is tested as it is.
+    $window
     $method
     $level
     $bootstrap
@@ -61,7 +61,7 @@ def seasonal_kpss(
     Notes
     -----
     Let e be the n residuals of the filtered series on the terms, γ their autocovariances and l the
-    bandwidth. At the frequency w, ::
+    bandwidth. At the frequency w, with Bartlett's window, ::
 
         η = n⁻² Σ_t |Σ_{j≤t} exp(i·w·j)·e(j)|² / (γ(0) + 2 Σ_{k≤l} (1 − k/(l+1))·γ(k)·cos(w·k)).
 
@@ -98,6 +98,7 @@ def multivariate_kpss(
     bandwidth: Bandwidth = "l12",
     frequencies: Frequencies | None = None,
     common_roots: int = 0,
+    window: Window = "bartlett",
     **inference: Unpack[InferenceKeywords],
 ) -> TestResult:
     """The KPSS test of several series: stationarity, or few common roots, at each frequency.
@@ -108,12 +109,12 @@ def multivariate_kpss(
         One series, or several as columns, oldest first. The span that they share is tested.
     $period
     $deterministic
-    bandwidth : int or {"l0", "l4", "l12"}, default "l12"
-        The last lag in Bartlett's window: a number, or ⌊0, 4 or 12 × (nobs/100)^¼⌋.
+    $bandwidth
     $frequencies
     common_roots : int, default 0
         The most common unit roots, or stochastic trends, that the null allows at a frequency. It
         must be below the number of series. Above 0 there is no built-in bootstrap.
+    $window_of_matrix
     $method
     $level
     $bootstrap_of_panel
@@ -136,7 +137,7 @@ def multivariate_kpss(
     Notes
     -----
     Let e(t) be the residuals of the N series on the terms, and f(t) = exp(−iwt)·e(t). G is the
-    Bartlett long-run covariance of f, and ``C = T⁻² Σ P(t)·P(t)*``, where P is the partial sum of f
+    long-run covariance of f, and ``C = T⁻² Σ P(t)·P(t)*``, where P is the partial sum of f
     and the star its conjugate transpose. For K common roots the statistic is the sum of the N − K
     least eigenvalues of G⁻¹C, doubled at a complex frequency. It is after Nyblom and Harvey,
     Busetti and Harvey, and Busetti. For one series it is

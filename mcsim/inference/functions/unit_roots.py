@@ -11,11 +11,14 @@ from mcsim.core.options import Deterministic
 from mcsim.inference.apply import applied_by_name
 from mcsim.inference.functions.docstrings import public
 from mcsim.inference.functions.keywords import (
+    Bandwidth,
+    Cbar,
     Detrend,
     Frequencies,
     InferenceKeywords,
     Lags,
     SequentialKeywords,
+    Window,
 )
 from mcsim.inference.results.base import TestResult
 from mcsim.inference.results.breaks import BreakResult
@@ -31,6 +34,7 @@ def hegy(
     lags: Lags = "bic",
     max_lags: int | None = None,
     detrend: Detrend = "ols",
+    cbar: Cbar | None = None,
     frequencies: Frequencies | None = None,
     case: Literal["A", "B", "C", "D", "E", "F", "G"] | None = None,
     exog: ArrayLike | None = None,
@@ -56,6 +60,7 @@ def hegy(
     detrend : {"ols", "gls"}, default "ols"
         "ols" puts the terms in the regression. "gls" removes them first, by the local-to-unity
         detrending of Rodrigues and Taylor (2007).
+    $cbar
     frequencies : str or sequence of str, optional
         Restrict the regression to these roots, written as fractions of π: ``["0", "pi/2"]``. The
         others are taken to be absent. By default it has all of the period's.
@@ -326,6 +331,162 @@ def hegy_lr(
     {'Phi_0': False, 'Phi_pi/2': True, 'Phi_pi': True}
     """
     return applied_by_name("hegy_lr", **locals())
+
+
+@public
+def seasonal_pp(
+    y: ArrayLike,
+    *,
+    period: int | None = None,
+    deterministic: Deterministic = "dummies",
+    bandwidth: Bandwidth = "l12",
+    window: Window = "bartlett",
+    **inference: Unpack[InferenceKeywords],
+) -> TestResult:
+    """The Phillips–Perron test for a unit root at each frequency.
+
+    It corrects the regression of `hegy` by a long-run variance, in place of lags. With period 1 it
+    is the test of Phillips and Perron; the seasonal form is after Breitung and Franses.
+
+    Parameters
+    ----------
+    $y
+    $period
+    $deterministic
+    $bandwidth
+    $window
+    $method_without_surface
+    $level
+    $bootstrap
+    $reps_seed_jobs_cache
+
+    Returns
+    -------
+    TestResult
+        The coefficient statistics ``Za_0``, ``Za_pi/2`` and their like, and the t statistics
+        ``Zt_0`` and its like. All reject on the left.
+
+    Raises
+    ------
+    $errors
+
+    See Also
+    --------
+    seasonal_m : Modified forms, which hold their level better.
+
+    Notes
+    -----
+    The regression without lags has k regressors and n residuals, with the variance γ and the
+    long-run variance λ² at w. With x = Σ exp(iwj)·y(t−j) over j = 1..period, net of the terms,
+    Q = Σ|x|², P = Re Σ x·(y(t) − y(t−period)) and B = n(λ² − γ)/2, ::
+
+        Za = n(P − B)/Q,    Zt = √a·(P·√((n − k)/n) − B) / √(Qλ²),
+
+    where a is 1 at 0 and π, and else 2. A bandwidth rule chooses one number for all frequencies.
+
+    The correction works only in long samples. P-values take the errors to be white noise, and with
+    autocorrelated ones the test rejects too often. The bootstraps, which are those of `hegy` with
+    ``lags="bic"``, remove most of that.
+
+    References
+    ----------
+    Phillips, P. C. B. and Perron, P. (1988). Testing for a unit root in time series regression.
+    Biometrika 75.
+
+    Breitung, J. and Franses, P. H. (1998). On Phillips–Perron-type tests for seasonal unit roots.
+    Econometric Theory 14.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import mcsim
+    >>> walk = np.random.default_rng(0).standard_normal(120).cumsum()
+    >>> result = mcsim.seasonal_pp(walk, period=4, bandwidth=6, reps=2000)
+    >>> result.rejected["Zt_0"], result.rejected["Zt_pi"]
+    (False, True)
+    """
+    return applied_by_name("seasonal_pp", **locals())
+
+
+@public
+def seasonal_m(
+    y: ArrayLike,
+    *,
+    period: int | None = None,
+    deterministic: Deterministic = "dummies",
+    lags: Lags = "maic",
+    max_lags: int | None = None,
+    detrend: Detrend = "gls",
+    cbar: Cbar | None = None,
+    **inference: Unpack[InferenceKeywords],
+) -> TestResult:
+    """The M tests and the point-optimal test for a unit root at each frequency.
+
+    They are after Ng and Perron (2001), and del Barrio Castro, Rodrigues and Taylor (2018).
+
+    Parameters
+    ----------
+    $y
+    $period
+    $deterministic
+    lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "maic"
+        Those of the autoregression that gives the long-run variances, as in `hegy`.
+    $max_lags
+    detrend : {"ols", "gls"}, default "gls"
+        How the terms are removed first. "gls" is the local-to-unity detrending of `hegy`.
+    $cbar
+    $method_without_surface
+    $level
+    $bootstrap
+    $reps_seed_jobs_cache
+
+    Returns
+    -------
+    TestResult
+        ``MZa_0``, ``MZt_0``, ``MSB_0`` and their like at each frequency. With GLS there is also
+        ``MPT_0`` and its like, where a term is fitted and c̄ is not 0. All reject on the left.
+
+    Raises
+    ------
+    $errors
+
+    See Also
+    --------
+    hegy : The t and F ratios of the same regression.
+
+    Notes
+    -----
+    For the detrended series of length T, let z(t) = Σ exp(iwk)·y(t−k) over one cycle of length S,
+    and n = T − S. s² is the autoregressive long-run variance at w, from the regression of `hegy`
+    with no terms. With K = Σ|z(t)|²/(n²s²) over t = S..T−1, ::
+
+        MZa = ((|z(T)|² − |z(S)|²)/(ns²) − 1)/(2K),    MSB = √K,    MZt = √a·MZa·MSB,
+        MPT = c̄²K + (δ − c̄)·|z(T)|²/(ns²),
+
+    where a is 1 at 0 and π, and else 2, and δ is 1 if a trend is fitted at w. The form at complex
+    frequencies is derived here; the paper of 2018 splits z into two parts instead.
+
+    GLS loses its power if the series starts far from its mean, and MAIC loses some if the series is
+    far from a unit root. What misleads `hegy` misleads these tests too.
+
+    References
+    ----------
+    Ng, S. and Perron, P. (2001). Lag length selection and the construction of unit root tests with
+    good size and power. Econometrica 69.
+
+    del Barrio Castro, T., Rodrigues, P. M. M. and Taylor, A. M. R. (2018). Semi-parametric seasonal
+    unit root tests. Econometric Theory 34.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import mcsim
+    >>> walk = np.random.default_rng(0).standard_normal(120).cumsum()
+    >>> result = mcsim.seasonal_m(walk, period=4, lags=0, reps=2000)
+    >>> result.rejected["MZt_0"], result.rejected["MZt_pi"]
+    (False, True)
+    """
+    return applied_by_name("seasonal_m", **locals())
 
 
 @public

@@ -41,7 +41,7 @@ def diagnose(
     lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "bic"
         The lags of the HEGY regression: an order, a list of lags, or the rule that chooses them.
     $max_lags
-    bandwidth : int or {"l0", "l4", "l12"}, default "l12"
+    bandwidth : int or {"l0", "l4", "l12", "andrews", "newey_west"}, default "l12"
         The last lag in the window of KPSS: a number, or ⌊0, 4 or 12 × (n/100)^¼⌋ for the n
         observations that are tested. In a series too short for "l12", "l4" takes its place.
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit"}, default "auto"

@@ -121,9 +121,9 @@ class TestResult(Reported):
         The period, and the length of the series before lags or filters consume any.
     lags : int or tuple of int
         The lag order that was used, or the lags themselves if they were listed or are a subset.
-        For a test without lags it is the bandwidth, or 0.
-    bandwidth : int or None
-        The bandwidth used, by a test that has one.
+        For a test without lags it is a fixed bandwidth, or 0.
+    bandwidth : int, float, dict or None
+        The bandwidth used, by a test that has one; by frequency, if a rule chose one for each.
     coefficients : dict of str to float
         The regression's coefficients, but for those of the deterministic terms.
     residuals : pandas.Series
@@ -190,11 +190,11 @@ class TestResult(Reported):
         """The lag order, or the lags of a list or a subset; without lags, the bandwidth or 0."""
         used = self._fit.lags
         if used is None:
-            return self._fit.bandwidth or 0
+            return self._fit.bandwidth if isinstance(self._fit.bandwidth, int) else 0
         return used if self._fit.lags_are_listed else len(used)
 
     @property
-    def bandwidth(self) -> int | None:
+    def bandwidth(self) -> float | dict[str, float] | None:
         """The bandwidth used, by a test that has one."""
         return self._fit.bandwidth
 
@@ -355,8 +355,11 @@ class TestResult(Reported):
     def _used(self) -> str:
         """How much of the data the test used, and with which lags or bandwidth."""
         rows = f"{self._fit.rows} rows"
-        if self._fit.bandwidth is not None:
-            return f"{rows}, bandwidth {self._fit.bandwidth}"
+        if isinstance(self.bandwidth, dict):
+            each = (f"{round(value, 1):g} at {name}" for name, value in self.bandwidth.items())
+            return f"{rows}, bandwidth {', '.join(each)}"
+        if self.bandwidth is not None:
+            return f"{rows}, bandwidth {round(self.bandwidth, 1):g}"
         if self._fit.lags is not None:
             return f"{rows}, lags {self.lags}"
         return rows

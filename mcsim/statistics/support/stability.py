@@ -45,8 +45,8 @@ class StabilityTest(BaseTest):
         names, waves = det.trigonometric(self.period)
         return waves, [(name, 1) for name in names]
 
-    def truncation(self) -> int:
-        """The lags of the long-run variance."""
+    def fixed_lags(self) -> int:
+        """Those of the long-run variance."""
         return 0
 
     def without_regressors(self, x: np.ndarray) -> np.ndarray:
@@ -63,16 +63,13 @@ class StabilityTest(BaseTest):
         rows = self.nobs - self._skipped()
         # A single season's scores span less, and two observations of it leave them no freedom.
         spent = 3 * self.period if self.basis == "dummy" else self.period
-        check_bandwidth(self, self.truncation(), rows, rows - spent)
+        check_bandwidth(self, self.fixed_lags(), rows, rows - spent)
         return self
 
     def fewest_observations(self) -> int:
         without_lag = 2 * self.period + 2
         # The lag costs a row, a coefficient and a score.
         return without_lag + 3 if self.lagged else without_lag
-
-    def variables(self) -> dict[str, float]:
-        return {**super().variables(), "bandwidth": self.truncation()}
 
     def _skipped(self) -> int:
         """The observations before the regression's first row."""
@@ -117,18 +114,18 @@ class StabilityTest(BaseTest):
         weights, _ = self.seasonal_scores()
         seasonal = weights.T[self._seasons()] * e[:, None]
         scores = np.column_stack([seasonal, *(others if self.tests_every_parameter else [])])
-        statistic = {
-            name: self._statistic(scores[:, start:stop], y)
-            for name, (start, stop) in self._groups().items()
-        }
+        statistic = self._of_scores(scores, e, y)
         if "L_lag1" in statistic:  # on its own, this score does depend on the level of y
             statistic["L_lag1"] = self._statistic((y[:-1] * e)[:, None], y)
-        bandwidth = None if self.tests_every_parameter else self.truncation()
-        return Fit(statistic, len(e), e * scale, coefficients, bandwidth=bandwidth)
+        return Fit(statistic, len(e), e * scale, coefficients)
+
+    def _of_scores(self, scores: np.ndarray, e: np.ndarray, y: np.ndarray) -> dict[str, float]:
+        groups = self._groups().items()
+        return {name: self._statistic(scores[:, start:stop], y) for name, (start, stop) in groups}
 
     def _statistic(self, scores: np.ndarray, y: np.ndarray) -> float:
         """For scores in the units of ``y``."""
-        lags = self.truncation()
+        lags = self.fixed_lags()
         lengths = np.linalg.norm(scores, axis=0)
         if lengths.min() <= least_squares.ROUNDING * np.linalg.norm(y):
             raise least_squares.singular(y)
@@ -154,7 +151,7 @@ class StabilityTest(BaseTest):
         out = np.empty((len(y), len(groups), LANES))
         terms = det.terms("dummies", self.period, len(seasons))
         exog = self.regressors_in_blocks(len(seasons))
-        statistics(y, terms, exog, slots, self.truncation(), basis, groups, out)
+        statistics(y, terms, exog, slots, self.fixed_lags(), basis, groups, out)
         return by_replication(out)
 
     def null(self) -> Null:
