@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from mcsim.batch import arguments
 from mcsim.batch.filters import SomeFrequencies, roots
-from mcsim.batch.layout import Columns, empty, like_series
+from mcsim.batch.layout import Columns, copy_lanes, empty, like_series
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Deterministic, plain
 from mcsim.estimation import gls
@@ -79,9 +79,10 @@ def detrend(
     filters.detrend(columns.table, columns.members, terms, out, peaks)
     if method == "gls":  # OLS first changes nothing, but saves digits
         for column in out:
-            in_blocks = np.ascontiguousarray(column.swapaxes(0, 1))
+            in_blocks = empty(blocks, rows)
+            copy_lanes(column.swapaxes(0, 1), in_blocks)
             detrended = gls.detrend(in_blocks, near_unity, deterministic, period, cbar=alternative)
-            column[...] = detrended.swapaxes(0, 1)
+            copy_lanes(detrended.swapaxes(0, 1), column)
     if np.iscomplexobj(y):  # a series is judged on its two parts together
         of_real, of_imaginary = np.split(peaks, 2, axis=1)
         larger = np.maximum(of_real, of_imaginary)

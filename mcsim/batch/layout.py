@@ -31,7 +31,18 @@ def to_lanes(array: np.ndarray) -> np.ndarray:
         return to_blocks(np.moveaxis(array, 1, -1))
     replications_last = array.T
     grouped = replications_last.reshape(*replications_last.shape[:-1], -1, LANES)
-    return np.array(np.moveaxis(grouped, -2, 0), dtype=float, order="C")
+    blocks = np.moveaxis(grouped, -2, 0)
+    out = buffers.empty(*blocks.shape)
+    copy_lanes(blocks, out)
+    return out
+
+
+def copy_lanes(source: np.ndarray, target: np.ndarray) -> None:
+    """``target[...] = source``, for a target of floats whose lanes are adjacent."""
+    if source.dtype == float and source.strides[-1] == source.itemsize:
+        target.view(_ALL_LANES)[...] = source.view(_ALL_LANES)
+    else:
+        target[...] = source
 
 
 def empty(*shape: int) -> np.ndarray:

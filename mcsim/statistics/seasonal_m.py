@@ -27,6 +27,7 @@ class SeasonalM(WithLags, BatchTest):
     title: ClassVar[str] = "Seasonal M unit-root tests"
     hypotheses: ClassVar[tuple[str, str]] = SeasonalPp.hypotheses
     null_in_brief: ClassVar[str] = SeasonalPp.null_in_brief
+    makes_columns: ClassVar[bool] = False
 
     lags: Lags = declarations.lags(on_data="maic")
     detrend: Literal["ols", "gls"] = option("gls", "gls or ols")
@@ -89,3 +90,6 @@ class SeasonalM(WithLags, BatchTest):
     def root_statistics(self) -> remarks.RootStatistics:
         seasonal = [name for name in self.test_tails() if not name.endswith("_0")]
         return remarks.RootStatistics.by_frequency(["MZt_0"], seasonal)
+
+    def cautions(self, seen: remarks.Seen) -> list[str]:
+        return super().cautions(seen) + remarks.of_absent_roots(seen)

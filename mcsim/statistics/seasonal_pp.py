@@ -13,7 +13,6 @@ from mcsim.distributions.base import Tail
 from mcsim.estimation import bandwidth as bw
 from mcsim.statistics import declarations
 from mcsim.statistics.base import BaseTest, Fit, Null
-from mcsim.statistics.hegy import Hegy
 from mcsim.statistics.support import hegy_regression, remarks
 from mcsim.statistics.support.batched import BatchTest
 from mcsim.statistics.support.with_bandwidth import WithBandwidth
@@ -23,7 +22,8 @@ class SeasonalPp(WithBandwidth, BatchTest):
     name: ClassVar[str] = "seasonal_pp"
     title: ClassVar[str] = "Seasonal Phillips–Perron unit-root test"
     hypotheses: ClassVar[tuple[str, str]] = ("a unit root at the frequency", "stationary there")
-    null_in_brief: ClassVar[str] = Hegy.null_in_brief
+    null_in_brief: ClassVar[str] = "a unit root"
+    makes_columns: ClassVar[bool] = False
 
     deterministic: Deterministic = declarations.deterministic()
     bandwidth: bw.Bandwidth = declarations.bandwidth()
@@ -75,7 +75,7 @@ class SeasonalPp(WithBandwidth, BatchTest):
         return remarks.RootStatistics.by_frequency(["Zt_0"], seasonal)
 
     def cautions(self, seen: remarks.Seen) -> list[str]:
-        found = super().cautions(seen)
+        found = super().cautions(seen) + remarks.of_absent_roots(seen)
         if not seen.rejects(*self.tails()):
             return found
         y = seen.values[None]

@@ -54,6 +54,8 @@ def per_replication(work: Callable[[int], Any], seconds: float = 0.4) -> float:
             break
         reps *= 4
     reps = max(int(reps * seconds / taken), fewest)
+    # Once more, since a test with many statistics spent most of that short run on setting up.
+    reps = max(int(reps * seconds / best(partial(work, reps), repeats=2)), fewest)
     return best(partial(work, reps), repeats=2 if seconds >= 1 else 10) / reps
 
 

@@ -145,3 +145,21 @@ def test_the_airline_model_is_cautioned(function):
     (y,) = realistic.draws("airline", 4, 160, 1)
     result = function(y, period=4, deterministic="dummies+trend", reps=2000)
     assert "moving average" in " ".join(result.cautions)
+
+
+def test_a_walk_without_seasonal_roots_misleads_and_is_cautioned():
+    y = seasonal_ar(4, 2000, 160, 1)
+    rates, se = rejection_rates("seasonal_pp", y, 4)
+    assert rates["Zt_0"] > 0.05 + 4 * se
+    for function, name, is_right in [
+        (mcsim.seasonal_pp, "Zt_0", False),
+        (mcsim.seasonal_m, "MZt_pi", True),
+    ]:
+        results = [function(x, period=4, reps=2000) for x in y[:20]]
+        wrong = [r for r in results if not any(v == is_right for v in at(r, name))]
+        assert wrong and all("lack some of the unit roots" in " ".join(r.cautions) for r in wrong)
+
+
+def at(result, name):
+    """The decisions of all statistics at the frequency of this one."""
+    return [v for key, v in result.rejected.items() if key.endswith(name[name.index("_") :])]

@@ -386,7 +386,8 @@ def seasonal_pp(
 
     The correction works only in long samples. P-values take the errors to be white noise, and with
     autocorrelated ones the test rejects too often. The bootstraps, which are those of `hegy` with
-    ``lags="bic"``, remove most of that.
+    ``lags="bic"``, remove most of that. Unlike `hegy`, it also needs the roots at all other
+    frequencies to be there: for a plain random walk, ``Zt_0`` rejects far too often.
 
     References
     ----------
@@ -466,8 +467,9 @@ def seasonal_m(
     where a is 1 at 0 and π, and else 2, and δ is 1 if a trend is fitted at w. The form at complex
     frequencies is derived here; the paper of 2018 splits z into two parts instead.
 
-    GLS loses its power if the series starts far from its mean, and MAIC loses some if the series is
-    far from a unit root. What misleads `hegy` misleads these tests too.
+    Unlike `hegy`, they count on the roots at all other frequencies, and without those can have
+    little power. GLS loses power if the series starts far from its mean, and MAIC if it is far from
+    a unit root. What misleads `hegy` misleads these tests too, though less with MAIC.
 
     References
     ----------

@@ -1,6 +1,6 @@
 """A test that is one method on ``mcsim.batch``, for data, simulations and bootstraps alike."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -9,11 +9,13 @@ from mcsim.batch.layout import replications
 from mcsim.core.errors import DegenerateSeriesError, SampleSizeError, naming
 from mcsim.dgps.base import Draws
 from mcsim.dgps.bootstrap import Scheme
+from mcsim.seasonal.blocks import LANES, block_count
 from mcsim.statistics.base import PRODUCTS_PER_DRAW, BaseTest, Fit, Null
 from mcsim.statistics.support import recolouring, returned, vectorized
 from mcsim.statistics.support.with_lags import WithLags
 
 _EXTREME = 1e70  # beyond it, or below its inverse, a product of two squares may be out of range
+_VALUES_AT_ONCE = 2**21  # in a batch's series and moment matrices, which then take 16 MB
 
 
 class BatchTest(BaseTest):
@@ -21,6 +23,8 @@ class BatchTest(BaseTest):
 
     For lags it is also a ``WithLags``, and passes ``lag_keywords`` to ``batch.ols``.
     """
+
+    makes_columns: ClassVar[bool] = True  # such as ``batch.levels``, which fill memory
 
     def statistics(self, y: np.ndarray) -> dict[str, Any]:
         """From y (reps, nobs) or (reps, nobs, units), an array (reps,) for each statistic.
@@ -59,8 +63,13 @@ class BatchTest(BaseTest):
             found, _ = self._computed(replications(batch.y))
             return np.array(list(found.values()))
 
-        reps = vectorized.batch_reps(self.period, self.nobs)
-        return vectorized.in_batches(Draws(y), reps, on_batch)
+        return vectorized.in_batches(Draws(y), self.reps_at_once(), on_batch)
+
+    def reps_at_once(self) -> int:
+        """How many ``statistics`` is given. More cost less time in Python, and more memory."""
+        if self.makes_columns:
+            return vectorized.batch_reps(self.period, self.nobs)
+        return LANES * block_count(max(_VALUES_AT_ONCE // (self.nobs + self.width() ** 2), 1))
 
     def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
         return recolouring.bootstraps(self, y, scheme) or super().bootstraps(y, scheme)

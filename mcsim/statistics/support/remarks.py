@@ -15,6 +15,7 @@ from mcsim.estimation.least_squares import ROUNDING
 from mcsim.orders import verdict as verdicts
 from mcsim.orders.verdict import Verdict
 from mcsim.orders.wording import events_in_words, probability_in_words
+from mcsim.seasonal import frequencies as freq
 
 ROBUST = 'Use method="robust".'
 _ONE_BY_ONE = 'Test the units one by one, with apply_each and method="robust".'
@@ -162,6 +163,26 @@ def of_unit_root_test(
             f"Then {listed(statistics.zero)} rejects a true unit root too often. {remedy}"
         )
     return cautions
+
+
+def of_absent_roots(seen: Seen) -> list[str]:
+    """For a test at each frequency that, unlike HEGY, counts on the roots at all the others.
+
+    The names of its statistics end with their frequencies.
+    """
+    verdict = seen.verdict
+    if not verdict or len(verdict.roots) == len(freq.of_period(seen.period)):
+        return []
+    present = set(map(freq.name, verdict.roots))
+    decisions = [(name.partition("_")[2], rejects) for name, rejects in seen.rejected.items()]
+    rejected = {w for w, rejects in decisions if rejects}
+    doubtful = [w for w in dict(decisions) if (w in present) == (w in rejected)]
+    if not doubtful or seen.period == 1:
+        return []
+    return [
+        "The series seems to lack some of the unit roots. This test then loses its level or its "
+        f"power, as it may have at {listed(doubtful)}. Use hegy, which does not."
+    ]
 
 
 def _fall_short(lags: Any, step: int) -> bool:
