@@ -1,8 +1,8 @@
 # Seasonal KPSS stationarity test.
 name: seasonal_kpss
-window: bartlett        # of the long-run variance: bartlett, parzen, qs, or for a scalar ar
 deterministic: dummies  # none, const, const+trend, dummies, dummies+trend or
                         # dummies+seasonal_trends
 bandwidth: l12          # a number, l0, l4, l12, andrews or newey_west
+window: bartlett        # of the long-run variance: bartlett, parzen, qs or ar
 frequencies: null       # all of the period's, zero included
 prefilter: true         # remove the other roots first; this uses up one cycle

@@ -190,6 +190,8 @@ class Regression:
         The residual sum of squares.
     freedom : ndarray, (reps,)
         The residual degrees of freedom.
+    rows : ndarray, (reps,)
+        How many rows the lags left.
     lags : ndarray, (reps,)
         How many lags were used.
     residuals : ndarray, (reps, rows)
@@ -226,6 +228,11 @@ class Regression:
     def freedom(self) -> np.ndarray:
         """The residual degrees of freedom, (reps,)."""
         return self._collect(lambda group: group.freedom)
+
+    @cached_property
+    def rows(self) -> np.ndarray:
+        """How many rows the lags left, (reps,)."""
+        return self._collect(lambda group: np.full(group.reps, group.rows))
 
     @cached_property
     def lags(self) -> np.ndarray:
@@ -273,16 +280,15 @@ class Regression:
         --------
         >>> e = np.random.default_rng(0).standard_normal((1, 10_001))
         >>> ols(e[:, 1:] + 0.5 * e[:, :-1], lags="bic").long_run_variance(["0", "pi"]).round(1)
-        array([[2.3, 0.3]])
+        array([[2.2, 0.3]])
         """
         angles = np.pi * np.array(parsed(frequency), dtype=float)[:, None]
         real, imaginary = np.ones((len(angles), self._reps)), np.zeros((len(angles), self._reps))
         for place, lag in enumerate(self._tried, self._given):
             real -= np.cos(angles * lag) * self.coefficients[:, place]
             imaginary += np.sin(angles * lag) * self.coefficients[:, place]
-        variance = self._collect(lambda group: group.rss() / group.rows)
         with np.errstate(all="ignore"):
-            found = (variance / (real**2 + imaginary**2)).T
+            found = (self.rss / self.rows / (real**2 + imaginary**2)).T
         return found if arguments.is_list(frequency) else found[:, 0]
 
     def f(self, regressors: int | Iterable[int]) -> np.ndarray:

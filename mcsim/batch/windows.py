@@ -92,7 +92,7 @@ def bandwidth(
     --------
     >>> e = np.random.default_rng(0).standard_normal((2, 201))
     >>> bandwidth(e[:, 1:] + e[:, :-1], "newey_west")
-    array([7., 4.])
+    array([6., 1.])
     """
     e = arguments.series(e, "e", real=True)
     arguments.choice(rule, "rule", bw.DATA_RULES)

@@ -22,18 +22,18 @@ OLS: freq.Frequencies = ()
 
 
 # The option ``cbar``: None for the usual values, one number, or pairs of a frequency and its own.
-Alternative = float | tuple[tuple[str, float], ...] | None
+# A set, since a dict cannot be hashed, and a list for an option that takes a tuple is not swept.
+Alternative = float | frozenset[Any] | None
 
 
 def canonical(value: Any) -> Alternative:
     """One spelling, which can be hashed."""
     if value is None:
         return None
-    is_pairs = isinstance(value, list | tuple) and all(np.shape(pair) == (2,) for pair in value)
-    if not is_pairs and not isinstance(value, Mapping):
+    if not isinstance(value, Mapping | frozenset):
         return _number(value)
-    by_frequency = {freq.parse(name): _number(number) for name, number in dict(value).items()}
-    return tuple((freq.name(f), by_frequency[f]) for f in sorted(by_frequency)) or None
+    by_name = {freq.name(freq.parse(name)): _number(c) for name, c in dict(value).items()}
+    return frozenset(by_name.items()) or None
 
 
 def _number(value: Any) -> float:
@@ -43,7 +43,9 @@ def _number(value: Any) -> float:
 
 
 def _written(cbar: Alternative) -> Any:
-    return dict(cbar) if isinstance(cbar, tuple) else cbar
+    if not isinstance(cbar, frozenset):
+        return cbar
+    return dict(sorted(cbar, key=lambda pair: freq.parse(pair[0])))
 
 
 Cbar = Annotated[Alternative, BeforeValidator(canonical), PlainSerializer(_written)]
@@ -53,7 +55,7 @@ def cbar_at(frequency: Fraction, deterministic: str, period: int, cbar: Alternat
     """One number stands for the frequencies at which a term is fitted; the others keep 0."""
     order = det.order_at(deterministic, period, frequency)
     usual = _ALTERNATIVES[freq.root_count(frequency)][order]
-    if isinstance(cbar, tuple):
+    if isinstance(cbar, frozenset):
         return dict(cbar).get(freq.name(frequency), usual)
     return cbar if cbar is not None and order else usual
 
@@ -61,7 +63,7 @@ def cbar_at(frequency: Fraction, deterministic: str, period: int, cbar: Alternat
 def check(cbar: Alternative, roots: freq.Frequencies, nobs: int) -> None:
     if cbar is None:
         return
-    given = dict(cbar) if isinstance(cbar, tuple) else dict.fromkeys(map(freq.name, roots), cbar)
+    given = _written(cbar) if isinstance(cbar, frozenset) else {freq.name(roots[0]): cbar}
     for name, value in given.items():
         if freq.parse(name) not in roots:
             known = ", ".join(map(freq.name, roots))

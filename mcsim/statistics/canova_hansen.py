@@ -12,6 +12,7 @@ from mcsim.estimation import bandwidth as bw
 from mcsim.estimation import least_squares, regressors
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
+from mcsim.statistics import declarations
 from mcsim.statistics.base import BaseTest, Fit, Null, named
 from mcsim.statistics.declarations import option
 from mcsim.statistics.support import remarks
@@ -35,6 +36,7 @@ class CanovaHansen(WithBandwidth, WithRegressors, StabilityTest):
         None,
         "a number, l0, l4, l12, andrews or newey_west; by default period·(nobs/100)^¼, rounded",
     )
+    window: bw.Window = declarations.window("bartlett, parzen or qs")
 
     def fewest_observations(self) -> int:
         if self.period == 1:

@@ -69,6 +69,10 @@ def bandwidth() -> Any:
     return option("l12", "a number, l0, l4, l12, andrews or newey_west")
 
 
+def window(choices: str = "bartlett, parzen, qs or ar") -> Any:
+    return option("bartlett", f"of the long-run variance: {choices}", quiet=True)
+
+
 def cbar() -> Any:
     return option(None, "with gls, c̄ for all frequencies, or a dict by frequency", quiet=True)
 

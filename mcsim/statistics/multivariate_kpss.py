@@ -49,6 +49,7 @@ class MultivariateKpss(WithBandwidth, SeveralSeriesTest):
 
     deterministic: Deterministic = declarations.deterministic()
     bandwidth: bw.Bandwidth = declarations.bandwidth()
+    window: bw.Window = declarations.window("bartlett, parzen or qs")
     frequencies: freq.FrequencyNames = option(None, "all of the period's, zero included")
     common_roots: Count = option(0, "the most unit roots at a frequency that the null allows")
 

@@ -38,6 +38,7 @@ class SeasonalKpss(WithBandwidth):
 
     deterministic: Deterministic = declarations.deterministic()
     bandwidth: bw.Bandwidth = declarations.bandwidth()
+    window: bw.Window = declarations.window()
     frequencies: freq.FrequencyNames = option(None, "all of the period's, zero included")
     prefilter: bool = option(True, "remove the other roots first; this uses up one cycle")
 

@@ -38,8 +38,10 @@ class SeasonalM(WithLags, BatchTest):
         cbar: Any = self.cbar if self.detrend == "gls" else None
         x = batch.detrend(y, self.deterministic, period, method=self.detrend, cbar=cbar)
         fit = batch.unit_root_regression(x, period, **self.lag_keywords())
-        # The level regressors at w are the two parts of z, and the sum needs all their rows.
-        squares = (batch.unit_root_regression(x, period) if self.longest_lag() else fit).squares
+        # The level regressors at w are the parts of z. Their sums lack the rows that lags use up.
+        early = batch.levels(x[:, : period + self.longest_lag() + 1], period).T
+        is_lost = np.arange(early.shape[1])[:, None] < n - fit.rows
+        squares = fit.squares + np.einsum("itr,itr,tr->ir", early, early, 1.0 * is_lost).T
         # |z| at the end of a cycle is the modulus of that cycle's Fourier transform.
         first, last = (abs(np.fft.rfft(cycle)) ** 2 for cycle in (x[:, :period], x[:, n:]))
         variances, optimal = fit.long_run_variance(every), self._point_optimal()

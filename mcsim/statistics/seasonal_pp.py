@@ -27,6 +27,7 @@ class SeasonalPp(WithBandwidth, BatchTest):
 
     deterministic: Deterministic = declarations.deterministic()
     bandwidth: bw.Bandwidth = declarations.bandwidth()
+    window: bw.Window = declarations.window()
 
     def statistics(self, y: np.ndarray) -> dict[str, Any]:
         every = batch.frequencies(self.period)

@@ -8,7 +8,7 @@ from plain_processes import TERMS, seasonal_ar
 import mcsim
 from mcsim import batch
 
-PARTS = ["coefficients", "t", "rss", "freedom", "lags", "residuals", "squares", "products"]
+PARTS = ["coefficients", "t", "rss", "freedom", "rows", "lags", "residuals", "squares", "products"]
 
 
 def check(y, period, deterministic, frequencies=None, **lags):

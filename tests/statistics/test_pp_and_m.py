@@ -88,13 +88,19 @@ def test_a_wrong_cbar_is_refused(cbar, message):
         batch.detrend(y[None], "dummies", 4, method="gls", cbar=cbar)
 
 
+def test_a_list_of_cbars_is_swept():
+    test = {"name": "seasonal_m", "cbar": [-5, {"pi": -5}, {"pi": -9}]}
+    rates = mcsim.simulate(test=test, period=2, nobs=40, reps=200).quantiles()
+    assert rates.query("statistic == 'MPT_pi' and level == 0.05").value.nunique() == 3
+
+
 def test_cbar_has_its_own_null_and_is_listed_only_if_given():
     y, options = sample(4), {"period": 4, "lags": 0, "detrend": "gls", "reps": 2000}
     usual, far = mcsim.hegy(y, **options), mcsim.hegy(y, **options, cbar={"0": -40})
     assert "cbar" not in usual.options and far.options["cbar"] == {"0": -40}
-    # The further from zero, the nearer to OLS, whose 5% point is lower by more than 0.5.
+    # The further from zero, the nearer to OLS, whose 5% point is lower. Each has an error of 0.04.
     points = [r.critical_values.query("statistic == 't_0'").value.iloc[1] for r in (usual, far)]
-    assert points[1] < points[0] - 0.1
+    assert points[1] < points[0] - 4 * np.hypot(0.04, 0.04)
 
 
 @pytest.mark.parametrize(

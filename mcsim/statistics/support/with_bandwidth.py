@@ -13,22 +13,19 @@ from mcsim.core.errors import ConfigError, DegenerateSeriesError
 from mcsim.estimation import bandwidth as bw
 from mcsim.seasonal import frequencies as freq
 from mcsim.statistics.base import BaseTest
-from mcsim.statistics.declarations import option
 
 _DEPENDENT = 1e-9  # with a least eigenvalue below it, a correlation matrix leaves too few digits
 _EFFORT = 6  # of any other window than the plain one, for an observation and a root
 
 
 class WithBandwidth(BaseTest):
-    """A subclass declares ``bandwidth`` itself, with its own default and in its own place."""
+    """A subclass declares both options itself, in their place among its own."""
 
     has_matrix: ClassVar[bool] = False  # its long-run variance is that of several series
 
     if TYPE_CHECKING:
         bandwidth: Any
-    window: bw.Window = option(
-        "bartlett", "of the long-run variance: bartlett, parzen, qs, or for a scalar ar", quiet=True
-    )
+        window: bw.Window
 
     @model_validator(mode="after")
     def _check_window(self) -> Self:
@@ -99,11 +96,12 @@ class WithBandwidth(BaseTest):
         """The caution of a stationarity test that keeps its null where there seems to be a root."""
         if not has_missed_root or not (self.window == "ar" or self.bandwidth == "andrews"):
             return []
-        cause = "window=ar" if self.window == "ar" else "bandwidth=andrews"
+        cause, remedy = "bandwidth=andrews", "bandwidth=l4"
+        if self.window == "ar":
+            cause, remedy = "window=ar", "window=bartlett"
         return [
             f"The series seems to have a unit root that the test does not find. With {cause}, "
-            "such a root inflates the long-run variance, and the test loses its power. Use "
-            "window=bartlett and bandwidth=l4."
+            f"that inflates the long-run variance, and the test loses its power. Use {remedy}."
         ]
 
 
