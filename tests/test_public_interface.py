@@ -48,7 +48,7 @@ WITH_OPEN_KEYS = ["apply_each", "apply_test", "check_test", "critical_values", "
 CHECKED_CHOICES = {
     "lags": set(lag_rules.RULES),
     "first_lags": set(lag_rules.RULES),
-    "bandwidth": set(bandwidth._RULES),
+    "bandwidth": {*bandwidth._RULES, *bandwidth.DATA_RULES},
     "case": set(CASES),
     "criterion": {1, 2, 3, 4},
 }

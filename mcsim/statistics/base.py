@@ -274,9 +274,9 @@ class BaseTest(Component):
 
     def settings(self) -> dict[str, Any]:
         """Every option but the period and the length, with its value."""
-        return self.model_dump(mode="json", exclude={*SAMPLE_KEYS, *self._unlisted()})
+        return self.model_dump(mode="json", exclude={*SAMPLE_KEYS, *self.unlisted()})
 
-    def _unlisted(self) -> set[str]:
+    def unlisted(self) -> set[str]:
         """The quiet options that have their defaults."""
         return {
             key
@@ -286,8 +286,8 @@ class BaseTest(Component):
 
     def settings_on_data(self) -> dict[str, Any]:
         """Every option that it takes there, even those that ``settings`` leaves out as unused."""
-        settings, unlisted = {**self.data_defaults(), **self.settings()}, self._unlisted()
-        return {key: settings[key] for key in self.data_defaults() if key not in unlisted}
+        settings = self.settings()
+        return {key: settings.get(key, default) for key, default in self.data_defaults().items()}
 
     def variables(self) -> dict[str, float]:
         """The numbers of its design that a response surface can be a function of."""

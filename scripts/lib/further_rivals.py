@@ -84,8 +84,8 @@ WORKS = [
 ]
 
 
-def times_hegy(name: str, reps: int = 60_000, rounds: int = 5, **design: Any) -> float:
-    """In CPU time, beside HEGY with OLS and the same lags."""
+def times_hegy(name: str, reps: int = 200_000, rounds: int = 3, **design: Any) -> float:
+    """The CPU time of a null of the default size, beside that of OLS HEGY with the same lags."""
     runs = [null_simulation(test, **design) for test in (name, "hegy")]
     seconds = [np.inf, np.inf]
     for _ in range(rounds):  # in turn, so that a slow spell of the machine hits them alike

@@ -97,7 +97,7 @@ def test_a_list_of_cbars_is_swept():
 def test_cbar_has_its_own_null_and_is_listed_only_if_given():
     y, options = sample(4), {"period": 4, "lags": 0, "detrend": "gls", "reps": 2000}
     usual, far = mcsim.hegy(y, **options), mcsim.hegy(y, **options, cbar={"0": -40})
-    assert "cbar" not in usual.options and far.options["cbar"] == {"0": -40}
+    assert "cbar" not in usual.summary() and far.options["cbar"] == {"0": -40}
     # The further from zero, the nearer to OLS, whose 5% point is lower. Each has an error of 0.04.
     points = [r.critical_values.query("statistic == 't_0'").value.iloc[1] for r in (usual, far)]
     assert points[1] < points[0] - 4 * np.hypot(0.04, 0.04)
@@ -157,15 +157,9 @@ def test_a_walk_without_seasonal_roots_misleads_and_is_cautioned():
     y = seasonal_ar(4, 2000, 160, 1)
     rates, se = rejection_rates("seasonal_pp", y, 4)
     assert rates["Zt_0"] > 0.05 + 4 * se
-    for function, name, is_right in [
-        (mcsim.seasonal_pp, "Zt_0", False),
-        (mcsim.seasonal_m, "MZt_pi", True),
-    ]:
-        results = [function(x, period=4, reps=2000) for x in y[:20]]
-        wrong = [r for r in results if not any(v == is_right for v in at(r, name))]
+    # A caution rests on the verdict, which itself misjudges a few series.
+    judged_right = [x for x in y[:30] if mcsim.differencing_orders(x, period=4) == (1, 0)]
+    for function, name in [(mcsim.seasonal_pp, "Zt_0"), (mcsim.seasonal_m, "MZt_pi")]:
+        results = [function(x, period=4, reps=2000) for x in judged_right]
+        wrong = [result for result in results if result.rejected[name] == (name == "Zt_0")]
         assert wrong and all("lack some of the unit roots" in " ".join(r.cautions) for r in wrong)
-
-
-def at(result, name):
-    """The decisions of all statistics at the frequency of this one."""
-    return [v for key, v in result.rejected.items() if key.endswith(name[name.index("_") :])]

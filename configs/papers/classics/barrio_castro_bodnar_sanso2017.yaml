@@ -18,6 +18,7 @@ paper:
   formula: b0 + b1/N + b2/N**2 + b3/N**3
   at: {N: [15, 40, 100]}
   statistic: "{statistic}"
+  measure: critical value
   aliases: {F_pair: F_pi/2}
   rows: [detrend, period, deterministic, statistic]
   columns: [N, level]

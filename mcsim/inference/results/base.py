@@ -72,6 +72,9 @@ class _Description:
     def settings_on_data(self) -> dict[str, Any]:
         return dict(self._settings)
 
+    def unlisted(self) -> set[str]:
+        return set()
+
     def functions(self) -> list[Any]:
         return []
 
@@ -343,7 +346,8 @@ class TestResult(Reported):
     def _about(self) -> list[str]:
         """The lines above the summary's table."""
         observed = self._observed
-        options = {key: value for key, value in self.options.items() if value is not None}
+        listed = [key for key in self.options if key not in self._test.unlisted()]
+        options = {key: self.options[key] for key in listed if self.options[key] is not None}
         name = f"{observed.name}, " if observed.name else ""
         return [
             self._test.hypotheses_in_words(),

@@ -175,8 +175,7 @@ def of_absent_roots(seen: Seen) -> list[str]:
         return []
     present = set(map(freq.name, verdict.roots))
     decisions = [(name.partition("_")[2], rejects) for name, rejects in seen.rejected.items()]
-    rejected = {w for w, rejects in decisions if rejects}
-    doubtful = [w for w in dict(decisions) if (w in present) == (w in rejected)]
+    doubtful = list(dict.fromkeys(w for w, rejects in decisions if rejects == (w in present)))
     if not doubtful or seen.period == 1:
         return []
     return [
