@@ -49,7 +49,7 @@ class Fit:
     coefficients: dict[str, float] = field(default_factory=dict)
     lags: tuple[int, ...] | None = None
     lags_are_listed: bool = False  # they are reported one by one, and not as an order
-    bandwidth: int | None = None
+    bandwidth: float | dict[str, float] | None = None  # by frequency, if each chose its own
     cautions: tuple[str, ...] = ()  # those that come up in the computation itself
 
 
@@ -299,7 +299,15 @@ class BaseTest(Component):
 
     def settings(self) -> dict[str, Any]:
         """Every option but the period and the length, with its value."""
-        return self.model_dump(mode="json", exclude=set(SAMPLE_KEYS))
+        return self.model_dump(mode="json", exclude={*SAMPLE_KEYS, *self.unlisted()})
+
+    def unlisted(self) -> set[str]:
+        """The quiet options that have their defaults."""
+        return {
+            key
+            for key, declared in type(self).model_fields.items()
+            if declarations.is_quiet(declared) and getattr(self, key) == declared.default
+        }
 
     def settings_on_data(self) -> dict[str, Any]:
         """Every option that it takes there, even those that ``settings`` leaves out as unused."""

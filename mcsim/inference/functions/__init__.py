@@ -8,6 +8,8 @@ _PLACES = {
         "hegy",
         "hegy_break",
         "hegy_lr",
+        "seasonal_pp",
+        "seasonal_m",
         "sequential_hegy",
         "seasonal_variance_ratio",
         "union",
