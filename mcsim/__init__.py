@@ -3,7 +3,8 @@
 How to difference a series
     `diagnose`, `differencing_orders`; `read_series` and `read_panel` read files.
 Tests for a unit root at each frequency
-    `hegy`, `hegy_break`, `hegy_lr`, `sequential_hegy`, `seasonal_variance_ratio`.
+    `hegy`, `hegy_break`, `hegy_lr`, `periodic_integration`, `sequential_hegy`,
+    `seasonal_variance_ratio`.
 Tests of whether a series needs the seasonal difference as a whole
     `kunst`, `dhf`, `ocsb`.
 Tests of whether a series has a seasonal pattern, and whether that is stable

@@ -28,6 +28,7 @@ from .inference.functions import kunst as kunst
 from .inference.functions import multivariate_kpss as multivariate_kpss
 from .inference.functions import ocsb as ocsb
 from .inference.functions import panel_hegy as panel_hegy
+from .inference.functions import periodic_integration as periodic_integration
 from .inference.functions import pvalue as pvalue
 from .inference.functions import seasonal_johansen as seasonal_johansen
 from .inference.functions import seasonal_kpss as seasonal_kpss
@@ -103,6 +104,7 @@ __all__ = [
     "multivariate_kpss",
     "ocsb",
     "panel_hegy",
+    "periodic_integration",
     "plot",
     "pvalue",
     "read_panel",

@@ -10,3 +10,4 @@ break_after: null       # the last observation of the old regime: its number, a 
 impulses: null          # observations after the break that get a dummy each; by default period +
                         # lags
 trim: 0.15              # the share at each end that a search leaves out
+model: level            # what breaks: level for the means, slope for the trends, or both

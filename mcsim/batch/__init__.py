@@ -19,6 +19,7 @@ from mcsim.batch.filters import (
     levels,
     prefilter,
 )
+from mcsim.batch.periodic import PeriodicAutoregression, periodic_ar
 from mcsim.batch.registered import statistics
 from mcsim.batch.regression import Regression, ols
 from mcsim.batch.variances import long_run_variance, partial_sum_variance
@@ -27,6 +28,7 @@ __module__ = __name__  # for programs that ask each name in mcsim.__all__ where 
 __all__ = [
     "CanonicalCorrelations",
     "Frequency",
+    "PeriodicAutoregression",
     "Regression",
     "canonical_correlations",
     "detrend",
@@ -38,6 +40,7 @@ __all__ = [
     "long_run_variance",
     "ols",
     "partial_sum_variance",
+    "periodic_ar",
     "prefilter",
     "statistics",
 ]

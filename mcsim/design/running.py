@@ -76,8 +76,8 @@ def simulate(*design: str | os.PathLike[str] | Mapping[str, Any], **overrides: A
         At most one design: a YAML file, the name of a bundled one, or a dict. Then overrides as on
         the command line, such as ``"dgp.rho=1,0.9"``.
     dgp : str, callable or dict, optional
-        "white_noise", "arma", "seasonal_ar", "unit_roots", "seasonal_walk", "cointegrated",
-        "factor_panel" or an installed DGP; your function ``f(rng, nobs, ...)``, or
+        "white_noise", "arma", "seasonal_ar", "unit_roots", "seasonal_walk", "periodic_ar",
+        "cointegrated", "factor_panel" or an installed DGP; your function ``f(rng, nobs, ...)``, or
         ``"FILE.py:NAME"``; or a dict with its ``name``, or the function as ``_target_``, and
         options. By default, the process of the test's null hypothesis.
     test : str, callable or dict

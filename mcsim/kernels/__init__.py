@@ -41,7 +41,7 @@ Modules
 - Stationarity and seasonality: ``kpss``, ``stability``, ``ranks``.
 - Several series: ``panel``, ``cross_section``, ``multivariate_kpss``, ``reduced_rank``,
   ``cointegrating_regression``.
-- For ``mcsim.batch``: ``columns``, ``filters``, ``least_squares``.
+- For ``mcsim.batch``: ``columns``, ``filters``, ``least_squares``, ``periodic``.
 - For a user's jitted function: ``loops``.
 
 Importing any of them loads Numba, so other stages import it inside the function that needs it.

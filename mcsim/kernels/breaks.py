@@ -1,11 +1,15 @@
-"""The HEGY regression with a shift in the seasonal means, at one date or at each of many.
+"""The HEGY regression with a break in its means or trends, at one date or at each of many.
 
 Net of its season's mean, a stretch of rows has the moments of its recursive residuals. These run
 forward in the old regime and backward in the new. So a break that is one row later adds one
 forward residual and deletes one backward residual, and the inverse moments follow in O(k²).
 
-The variables are the seasonal levels, the level at frequency zero, the trends, the lags and the
+The variables are the seasonal levels, the level at frequency zero, the terms, the lags and the
 regressand. Those from the level at zero on are the restricted regression of the joint tests.
+
+The terms are the trends, and any kinks. These start at the first break; with the steps they also
+span the kinks of a later one. Without steps, the regimes share their means, which are then terms
+too. A search adds a step for each kink, and at each date ties it so that the trend does not jump.
 """
 
 from typing import NamedTuple
@@ -22,7 +26,7 @@ from mcsim.kernels.algebra import (
     row_dot,
 )
 from mcsim.kernels.compiler import allocating_helper, helper, kernel
-from mcsim.kernels.inverses import exchange_rows, invert
+from mcsim.kernels.inverses import exchange_rows, invert, restrict
 from mcsim.kernels.lag_selection import drop_weakest
 from mcsim.kernels.lanes import (
     LaneArray,
@@ -42,6 +46,7 @@ from mcsim.seasonal.regression import Regression
 
 # A search whose updates may be off by more than this share gives NaN, and is redone by QR.
 _MOST_UPDATE_ERROR = 1e-10
+_MOST_WITH_KINKS = 1e-8  # late in any sample they are nearly collinear with the other terms
 _UNIT_ROUNDOFF = 2.0**-53
 
 
@@ -66,6 +71,7 @@ def search(
     zero = len(design.filters) - 1  # the place of the level at frequency zero
     # Inverse moments: of all variables, of those from ``zero`` on, and the first again as a check.
     full, restricted, fresh = matrix(size, size), matrix(size, size), matrix(size, size)
+    tied, restricted_tied = matrix(size, size), matrix(size, size)
     peaks = vector(size)  # the largest that each entry of the diagonal of ``full`` has been
     scratch, now = matrix(2, size), vector(out.shape[2])
     for block in range(len(y)):
@@ -85,7 +91,13 @@ def search(
                 deleted = rows.backward[before - 1 + breaks.impulses]
                 exchange_rows(full, added, deleted, scratch)
                 exchange_rows(restricted, added[zero:], deleted[zero:], scratch)
-            _statistics(full, restricted, design, freedom, now)
+            if _tied_steps(breaks):
+                late = (before - breaks.first) / len(rows.backward)
+                _tie(full, size, zero + 1, breaks, late, tied, scratch[0])
+                _tie(restricted, size - zero, 1, breaks, late, restricted_tied, scratch[0])
+                _statistics(tied, restricted_tied, design, freedom, now)
+            else:
+                _statistics(full, restricted, design, freedom, now)
             _record(now, design.turns, before, is_first, best, found)
             for i in range(size):
                 entry = magnitude(full[i, i])
@@ -93,9 +105,15 @@ def search(
         if breaks.last > breaks.first:
             _moments(rows, breaks.last, breaks.impulses, kept, floor, fresh)
             invert(fresh, size, floor, scratch[0])
+            if breaks.kinks:
+                # Each regime's slope is known far better at some dates than at others. That comes
+                # about row by row, with no cancellation, so it does not magnify an error.
+                for i in range(zero + 1, zero + 1 + _term_count(breaks)):
+                    peaks[i] = fresh[i, i]
             error = _update_error(full, fresh, peaks)
+            most = _MOST_WITH_KINKS if breaks.kinks else _MOST_UPDATE_ERROR
             for i in range(len(best)):
-                best[i] = where(error < _MOST_UPDATE_ERROR, best[i], np.nan)
+                best[i] = where(error < most, best[i], np.nan)
 
 
 @kernel
@@ -107,16 +125,14 @@ def fits_by_order(
     count, period = len(design.lags), len(design.filters)
     size = rows.forward.shape[1]
     last = size - 1  # the regressand's row
-    fixed = period + breaks.trends  # the regressors before the lags
-    a, inverses, squares = matrix(size + len(units), size), vector(size), vector(period)
+    fixed = period + _term_count(breaks)  # the regressors before the lags
+    a, inverses, net = matrix(size + len(units), size), vector(size), matrix(fixed, fixed)
     every = _ones(count)  # as ``keep``: no lag is dropped
     for block in range(len(y)):
         floor = _load(lanes(y[block]), design, breaks, every, rows)
         _moments(rows, breaks.first, breaks.impulses, every, floor, a)
-        for i in range(period):
-            squares[i] = a[i, i]
-            for trend in range(period, fixed):  # the trends are orthogonal to each other
-                squares[i] -= a[trend, i] * a[trend, i] / a[trend, trend]
+        if len(units):
+            _net_of_terms(a, period, fixed, net)
         append_rows(a, size, units, 0)
         cholesky(a, size, size + len(units), floor, inverses)
         result = lanes(out[block])
@@ -124,7 +140,7 @@ def fits_by_order(
             result[order] = row_dot(a, last, last, fixed + order, size)
             for i in range(len(units)):
                 level = row_dot(a, size + i, last, 0, fixed + order)
-                result[count + 1 + order] += level * level * squares[i]
+                result[count + 1 + order] += level * level * net[i, i]
 
 
 @kernel
@@ -134,7 +150,7 @@ def eliminate(
     """As in ``lag_selection``, with the first break."""
     rows = _empty_residuals(y.shape[1], design, breaks)
     count, size = len(design.lags), rows.forward.shape[1]
-    fixed = len(design.filters) + breaks.trends  # the regressors before the lags
+    fixed = len(design.filters) + _term_count(breaks)  # the regressors before the lags
     a = matrix(size + count, size)
     every = _ones(count)  # as ``keep``: no lag is dropped
     for block in range(len(y)):
@@ -143,10 +159,49 @@ def eliminate(
         drop_weakest(a, fixed, floor, design.freedom, bounds, lanes(keep[block]))
 
 
+@helper
+def _tied_steps(breaks: Breaks) -> int:
+    return 0 if breaks.has_steps or breaks.first == breaks.last else breaks.kinks
+
+
+@helper
+def _term_count(breaks: Breaks) -> int:
+    """In their order: the trends, the kinks, the tied steps, and any means."""
+    means = 0 if breaks.has_steps else breaks.means
+    return breaks.trends + breaks.kinks + _tied_steps(breaks) + means
+
+
+@helper
+def _tie(
+    a: LaneArray, size: int, terms: int, breaks: Breaks, late: float, out: LaneArray, u: LaneArray
+) -> None:
+    """The inverse moments with no jump at a break that is the share ``late`` after the first.
+
+    The terms start at the row ``terms``.
+    """
+    for i in range(size):
+        load(a[i], 0, out[i, : i + 1])
+    first_kink = terms + breaks.trends
+    for kink in range(first_kink, first_kink + breaks.kinks):
+        restrict(out, size, kink + breaks.kinks, kink, late, u)
+
+
+@helper
+def _net_of_terms(a: LaneArray, period: int, fixed: int, out: LaneArray) -> None:
+    """The moments of the levels, net of the terms that follow them."""
+    for i in range(fixed):
+        load(a[i], 0, out[i, : i + 1])
+    for term in range(fixed - 1, period - 1, -1):
+        for i in range(term):
+            slope = out[term, i] / out[term, term]
+            for j in range(i + 1):
+                out[i, j] -= slope * out[term, j]
+
+
 @allocating_helper
 def _empty_residuals(nobs: int, design: Regression, breaks: Breaks) -> _Residuals:
     period, count = len(design.filters), nobs - design.reach
-    size = period + breaks.trends + len(design.lags) + 1
+    size = period + _term_count(breaks) + len(design.lags) + 1
     forward, backward = matrix(breaks.last, size), matrix(count, size)[:count]
     return _Residuals(vector(nobs), forward, backward, matrix(period, size))
 
@@ -171,18 +226,28 @@ def _load(
     squares = dot(series, series)
     _levels(series, design, z)
     slope = sqrt(squares) / count  # so that one floor serves the trends too
-    first_lag = period + breaks.trends
+    first_kink, first_lag = period + breaks.trends, period + _term_count(breaks)
+    first_step = first_kink + breaks.kinks
+    first_mean = first_step + _tied_steps(breaks)
     for row in range(count):
         t = design.reach + row
         for trend in range(breaks.trends):
             z[row, period + trend] = slope * (row if row % breaks.trends == trend else 0)
+        for column in range(first_kink, first_lag):
+            is_its_mean = row % breaks.means == column - first_mean
+            z[row, column] = slope * (count if is_its_mean else 0)
         for k in range(len(kept)):
             past = t - design.lags[k]
             z[row, first_lag + k] = kept[k] * (series[past] - series[past - period])
         z[row, first_lag + len(kept)] = series[t] - series[t - period]
-    _recursive_residuals(z, 0, breaks.last, 1, breaks.means, means, forward)
+    old_means, new_means = (breaks.means, period) if breaks.has_steps else (0, 0)
+    _recursive_residuals(z, 0, breaks.last, 1, old_means, means, forward)
+    for row in range(breaks.first, count if breaks.kinks else 0):
+        z[row, first_kink + row % breaks.kinks] = slope * (row + 1 - breaks.first)
+        if first_mean > first_step:
+            z[row, first_step + row % breaks.kinks] = slope * count
     after = count - breaks.first - breaks.impulses
-    _recursive_residuals(z, count - 1, after, -1, period, means, z)
+    _recursive_residuals(z, count - 1, after, -1, new_means, means, z)
     return PIVOT_SHARE * squares + RESIDUAL_SHARE * raw
 
 

@@ -27,6 +27,18 @@ def invert(a: LaneArray, size: int, floor: Lanes, column: LaneArray) -> None:
 
 
 @helper
+def restrict(a: LaneArray, size: int, first: int, second: int, weight: float, u: LaneArray) -> None:
+    """Impose that the coefficient ``first`` plus ``weight`` times the ``second`` is zero."""
+    for i in range(size):
+        u[i] = fma(weight, a[max(i, second), min(i, second)], a[max(i, first), min(i, first)])
+    loss = -1.0 / fma(weight, u[second], u[first])
+    for i in range(size):
+        along = loss * u[i]
+        for j in range(i + 1):
+            a[i, j] = fma(along, u[j], a[i, j])
+
+
+@helper
 def exchange_rows(a: LaneArray, added: LaneArray, deleted: LaneArray, scratch: LaneArray) -> None:
     """Sherman and Morrison's update for one row that is added, and then one that is deleted.
 

@@ -15,22 +15,28 @@ from mcsim.kernels.unit_root import append_rows, arrange
 from mcsim.seasonal.deterministic import Terms
 from mcsim.seasonal.regression import Regression
 
-_MOST_RESTRICTIONS = 4  # a complex pair has two levels and two terms
+_MOST_RESTRICTIONS = 6  # a complex pair has two levels, two means and two trends
 
 
 @kernel
 def statistics(
-    y: np.ndarray, design: Regression, tested: np.ndarray, keep: np.ndarray, out: np.ndarray
+    y: np.ndarray,
+    design: Regression,
+    tested: np.ndarray,
+    counts: np.ndarray,
+    keep: np.ndarray,
+    out: np.ndarray,
 ) -> None:
     """An F for each of the first frequencies, into ``out`` (block, frequency, lane).
 
-    ``tested`` has a row for each of their roots: its term, as weights on the window's basis.
+    ``tested`` has their terms, as weights on the window's basis, and ``counts`` how many each has.
     """
-    count, roots, reach = len(design.lags), len(tested), design.reach
+    count, terms, reach = len(design.lags), len(tested), design.reach
+    roots = min(2 * out.shape[1] - 1, len(design.filters))
     size = count + len(design.filters) + 1
     work, moments = workspace(y.shape[1], reach), matrix(reach + 1, reach + 1)
-    a, inverses = matrix(size + 2 * roots, size), vector(size + _MOST_RESTRICTIONS)
-    on_basis, on_terms = vector(tested.shape[1]), matrix(roots, reach + 1)
+    a, inverses = matrix(size + roots + terms, size), vector(size + _MOST_RESTRICTIONS)
+    on_basis, on_terms = vector(tested.shape[1]), matrix(terms, reach + 1)
     small = matrix(_MOST_RESTRICTIONS + 1, _MOST_RESTRICTIONS)
     for block in range(len(y)):
         floor = lagged_moments(lanes(y[block]), design.whole, design.window, work, moments)
@@ -39,21 +45,21 @@ def statistics(
         append_rows(a, size, design.contrasts[:roots], count)
         for lag in range(reach + 1):
             _project(work.series[reach - lag :], design.window, on_basis)
-            for root in range(roots):
+            for term in range(terms):
                 total = splat(0.0)
-                for term in range(len(on_basis)):
-                    total = fma(tested[root, term], on_basis[term], total)
-                on_terms[root, lag] = total
-        for root in range(roots):
-            _as_row(on_terms[root], design, lanes(keep[block]), a[size + roots + root])
-        cholesky(a, size, size + 2 * roots, floor, inverses)
+                for column in range(len(on_basis)):
+                    total = fma(tested[term, column], on_basis[column], total)
+                on_terms[term, lag] = total
+        for term in range(terms):
+            _as_row(on_terms[term], design, lanes(keep[block]), a[size + roots + term])
+        cholesky(a, size, size + roots + terms, floor, inverses)
         result = lanes(out[block])
-        row = size  # of the frequency's first contrast
+        first_level, first_term = size, size + roots  # the rows of the frequency's contrasts
         for i in range(len(result)):
             width = 1 if design.turns[i, 1] == 0.0 else 2
-            growth = _rss_growth(a, row, width, roots, small, inverses)
-            result[i] = growth * freedom / (2 * width)
-            row += width
+            growth = _rss_growth(a, first_level, width, first_term, counts[i], small, inverses)
+            result[i] = growth * freedom / (width + counts[i])
+            first_level, first_term = first_level + width, first_term + counts[i]
 
 
 @helper
@@ -84,17 +90,17 @@ def _as_row(by_lag: LaneArray, design: Regression, kept: LaneArray, row: LaneArr
 
 @helper
 def _rss_growth(
-    a: LaneArray, row: int, width: int, roots: int, small: LaneArray, inverses: LaneArray
+    a: LaneArray, row: int, width: int, term: int, terms: int, small: LaneArray, inverses: LaneArray
 ) -> Lanes:
-    """The share by which the RSS grows without the levels at ``row`` and their terms.
+    """The share by which the RSS grows without the levels from ``row`` and terms from ``term``.
 
     The factorisation left each one's estimate over √RSS in the last column.
     """
-    last, restrictions = a.shape[1] - 1, 2 * width
+    last, restrictions = a.shape[1] - 1, width + terms
     for i in range(restrictions):
-        own = _restriction_row(i, row, width, roots)
+        own = _restriction_row(i, row, width, term)
         for j in range(i + 1):
-            small[i, j] = row_dot(a, own, _restriction_row(j, row, width, roots), 0, last)
+            small[i, j] = row_dot(a, own, _restriction_row(j, row, width, term), 0, last)
         if i >= width:  # a term has a unit of variance of its own
             small[i, i] += 1.0
         small[restrictions, i] = a[own, last]
@@ -103,8 +109,8 @@ def _rss_growth(
 
 
 @helper
-def _restriction_row(i: int, row: int, width: int, roots: int) -> int:
-    """A frequency's levels start at ``row``, and its terms ``roots`` rows further down."""
+def _restriction_row(i: int, row: int, width: int, term: int) -> int:
+    """A frequency's levels start at ``row``, and its terms at ``term``."""
     if i < width:
         return row + i
-    return row + roots + (i - width)
+    return term + (i - width)

@@ -86,7 +86,7 @@ def factorise(
         for i in range(count):
             column = columns[i, :rows]
             read(table[i], members, block, column)
-            scales[i, block] = where(redo > 0.0, _rescale(column), 1.0)
+            scales[i, block] = where(redo > 0.0, rescale(column), 1.0)
             length = sqrt(dot(column, column)) * kept[i]
             lengths[i, block] = where(redo > 0.0, length, lengths[i, block])
             remove_terms(column, terms)  # twice, since a huge mean leaves its rounding error
@@ -156,7 +156,7 @@ def _lost_digits(
 
 
 @helper
-def _rescale(column: LaneArray) -> Lanes:
+def rescale(column: LaneArray) -> Lanes:
     """Divide by a power of two, which is exact, so that no square overflows or underflows."""
     scale = power_of_two(peak(column))
     scale = where(scale < _LEAST_SCALE, _LEAST_SCALE, scale)
@@ -175,11 +175,11 @@ def _gram_schmidt(
         length = sqrt(where(kept[j] > 0.0, row_dot(columns, j, j, 0, rows), 1.0))
         lower[j, j] = where(redo > 0.0, length, lower[j, j])
         for i in range(j + 1, len(lower)):
-            lower[i, j] = where(redo > 0.0, _project(columns, i, j, rows, length), lower[i, j])
+            lower[i, j] = where(redo > 0.0, project(columns, i, j, rows, length), lower[i, j])
 
 
 @helper
-def _project(a: LaneArray, i: int, j: int, size: int, length: Lanes) -> Lanes:
+def project(a: LaneArray, i: int, j: int, size: int, length: Lanes) -> Lanes:
     """Take from row i its part along row j, which has this ``length``; return the part's size."""
     reciprocal = where(length == 0.0, 0.0, 1.0 / length)
     part = row_dot(a, i, j, 0, size) * reciprocal
@@ -223,7 +223,7 @@ def explained(factor: np.ndarray, inverse: np.ndarray, chosen: np.ndarray, out: 
         for j in range(count):
             length = sqrt(row_dot(a, j, j, 0, last))
             for i in range(j + 1, count):
-                _project(a, i, j, last, length)
-            part = _project(a, count, j, last, length) / lower[last, last]
+                project(a, i, j, last, length)
+            part = project(a, count, j, last, length) / lower[last, last]
             total = fma(part, part, total)
         lanes(out)[block] = total

@@ -33,6 +33,18 @@ def autoregress(y: np.ndarray, powers: np.ndarray, coefficients: np.ndarray) -> 
 
 
 @kernel
+def autoregress_by_season(y: np.ndarray, coefficients: np.ndarray) -> None:
+    """Add to y its own past, in place. The rows of ``coefficients`` (season, lag) take turns."""
+    for block in range(len(y)):
+        series = lanes(y[block])
+        for t in range(len(series)):
+            total, own = series[t], coefficients[t % len(coefficients)]
+            for lag in range(min(len(own), t), 0, -1):
+                total = fma(own[lag - 1], series[t - lag], total)
+            series[t] = total
+
+
+@kernel
 def garch(y: np.ndarray, alpha: float, beta: float) -> None:
     """Turn shocks of unit variance into GARCH(1, 1) errors of unit variance, in place."""
     for block in range(len(y)):

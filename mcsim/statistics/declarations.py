@@ -21,13 +21,15 @@ def option(
     on_data: Any = _SAME,
     for_data: bool = True,
     position: bool = False,
+    quiet: bool = False,
     **field: Any,
 ) -> Any:
     """``on_data`` is another default for observed data; ``for_data=False`` refuses it there.
 
     A ``position`` is the number of an observation, from 1. On data it may be given as a date.
+    A ``quiet`` option is listed among a test's settings only when it is not at its default.
     """
-    notes: dict[str, Any] = {"for_data": for_data, "position": position}
+    notes: dict[str, Any] = {"for_data": for_data, "position": position, "quiet": quiet}
     if on_data is not _SAME:
         notes["on_data"] = on_data
     return Field(default, description=description, json_schema_extra=notes, **field)
@@ -39,6 +41,10 @@ def is_for_data(field: FieldInfo) -> bool:
 
 def is_position(field: FieldInfo) -> bool:
     return bool(_notes(field).get("position", False))
+
+
+def is_unlisted(field: FieldInfo, value: Any) -> bool:
+    return bool(_notes(field).get("quiet", False)) and value == field.default
 
 
 def default_on_data(field: FieldInfo) -> Any:

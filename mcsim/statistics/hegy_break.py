@@ -1,4 +1,4 @@
-"""The HEGY test with a shift in the seasonal means, at a known or an unknown date."""
+"""The HEGY test with a break in the seasonal means or the trends, at a known or an unknown date."""
 
 from typing import Annotated, Any, ClassVar, Self
 
@@ -26,6 +26,11 @@ _TRIM = 0.15  # Zivot and Andrews'
 _MOST_REFITTING = 1e8  # dates × rows × columns²; beyond it the kernel finds one sample's dates
 _OTHER_COLUMNS = 16  # in that count, an allowance for all but the levels and the lags
 _SEARCH_PASSES = 5  # a search costs about as much as so many fits at a known date
+# For the models with a break in slope: what breaks, and the terms under the alternative.
+_IN_WORDS = {
+    "slope": ("slope", "trends whose slope may change once"),
+    "both": ("the seasonal means and in slope", "means and slopes that may change once, together"),
+}
 
 
 def _position_or_share(value: Any) -> Any:
@@ -63,6 +68,20 @@ class HegyBreak(AugmentedTest):
     trim: Annotated[float, Field(ge=0, lt=0.5)] = option(
         _TRIM, "the share at each end that a search leaves out"
     )
+    model: breaks.Model = option(
+        "level", "what breaks: level for the means, slope for the trends, or both", quiet=True
+    )
+
+    def heading(self) -> str:
+        if self.model == "level":
+            return super().heading()
+        return f"HEGY seasonal unit-root test with a break in {_IN_WORDS[self.model][0]}"
+
+    def hypotheses_in_words(self) -> str:
+        if self.model == "level":
+            return super().hypotheses_in_words()
+        terms = _IN_WORDS[self.model][1]
+        return f"Null: {self.hypotheses[0]}. Alternative: stationary there, around {terms}."
 
     def known_break(self) -> int | None:
         """The number of the old regime's last observation, unless it is searched for."""
@@ -79,9 +98,17 @@ class HegyBreak(AugmentedTest):
     def step_count(self, longest_lag: int) -> int:
         """After a late break, the impulses may leave a season no row for its step."""
         known = self.known_break()
-        if known is None:
+        if self.model == "slope":
+            return 0
+        if known is None or self.model == "both":
             return self.period
         return min(self.period, self.nobs - known - self.impulse_count(longest_lag))
+
+    def kink_count(self) -> int:
+        return 0 if self.model == "level" else self._trend_count()
+
+    def _trend_count(self) -> int:
+        return sum(det.strides(self.deterministic, self.period)[1:])
 
     def dates(self, longest_lag: int) -> range:
         """The breaks that are tried. Each leaves every season a row on either side."""
@@ -111,8 +138,9 @@ class HegyBreak(AugmentedTest):
         return longest
 
     def width(self) -> int:
-        trends = sum(det.strides(self.deterministic, self.period)[1:])
-        return super().width() + trends
+        # Without steps the means are variables too, and a search has a step for each kink.
+        further = self.period + self.kink_count() if self.model == "slope" else 0
+        return super().width() + self._trend_count() + self.kink_count() + further
 
     def effort(self) -> float:
         passes = 1 if self.break_after else _SEARCH_PASSES
@@ -135,11 +163,13 @@ class HegyBreak(AugmentedTest):
         return self.replace(nobs=nobs, lags=0, break_after=share)
 
     def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
-        """HEGY's, with this test's lags, and with a known shift taken out of the series."""
+        """HEGY's, with this test's lags, and with a known break taken out of the series."""
         known, period = self.known_break(), self.period
         shared = {key: getattr(self, key) for key in AugmentedTest.model_fields}
         if known is not None:
             shared["lags"] = self.fit(y).lags
+        if known is not None and self.model != "slope":  # whose null has no break
+            y = y - self._change_of_slope(y, known)
             # The shift is what gives the cycle after the break the seasonal differences of the
             # cycle before it.
             three_cycles = y[known - 2 * period : known + period].reshape(3, period)
@@ -147,10 +177,20 @@ class HegyBreak(AugmentedTest):
             y = np.r_[y[:known], y[known:] - np.resize(shift, len(y) - known)]
         return [Null(null.dgp, self) for null in Hegy.checked(shared).bootstraps(y, scheme)]
 
+    def _change_of_slope(self, y: np.ndarray, known: int) -> np.ndarray:
+        """The kinks that give the seasonal differences the same means in both regimes."""
+        period, kinks, time = self.period, self.kink_count(), np.arange(len(y))
+        growth, change = y - np.roll(y, period), np.zeros(len(y))
+        for trend in range(kinks):
+            own = time % kinks == trend
+            old, new = own & (time >= period) & (time < known), own & (time >= known + period)
+            change[own] = (growth[new].mean() - growth[old].mean()) / period
+        return change * np.maximum(time + 1 - known, 0)
+
     def cautions(self, seen: remarks.Seen) -> list[str]:
         remedy = remarks.second_opinion(self.period)
         return remarks.of_unit_root_test(
-            seen, self.root_statistics(), remedy, self.lags, with_shifts=False
+            seen, self.root_statistics(), remedy, self.lags, with_shifts=self.model == "slope"
         )
 
     def design(self, nobs: int, lags: tuple[int, ...]) -> Regression:
@@ -188,8 +228,7 @@ class HegyBreak(AugmentedTest):
 
         candidates = self._candidates(x, design, terms)
         table = np.array([fitted(before).statistics for before in candidates])
-        signs = [-1 if name.startswith("t_") else 1 for name in self._names()]
-        best = np.argmax(table * signs, axis=0)  # each statistic's most extreme date
+        best = np.argmax(table * self._signs(), axis=0)  # each statistic's most extreme date
         extremes = table[best, np.arange(len(best))]
         dates = candidates[best] + design.reach
         return Fit(named(self.test_tails(), [*extremes, *dates]), len(columns), lags=lags)
@@ -203,14 +242,28 @@ class HegyBreak(AugmentedTest):
         if self.break_after is not None:
             search(x, design, terms, keep, out)
             return by_replication(extremes)
-        search(x, self._with_break(design), terms, keep, out)
+        first, *later = breaks.stretches(terms, x.shape[1] - design.reach)
+        search(x, self._with_break(design), first, keep, out)
+        for stretch in later:
+            other = np.empty(out.shape)
+            search(x, self._with_break(design), stretch, keep, other)
+            gain = (other[:, 0] - extremes) * self._signs()[:, None]
+            np.copyto(out, other, where=((gain > 0) | np.isnan(other[:, 0]))[:, None])
         return np.vstack([by_replication(extremes), by_replication(rows_before) + design.reach])
 
     def _names(self) -> list[str]:
         return list(hegy_tails(self.period, None, pairs=False))
 
+    def _signs(self) -> np.ndarray:
+        """Times these, every statistic rejects when it is large."""
+        return np.array([-1 if name.startswith("t_") else 1 for name in self._names()])
+
     def _bounds(self, longest_lag: int) -> tuple[int, int]:
         """The earliest and the latest break that the regression has room for."""
+        if self.model != "level":  # a slope needs two rows of each season, on either side
+            impulses = self.period + longest_lag if self.impulses is None else self.impulses
+            after = 2 * self.period + impulses
+            return 3 * self.period + longest_lag, self.nobs - after
         if self.break_after is None:  # each season needs a row after the impulses
             after = self.period + self.impulse_count(longest_lag)
         else:
@@ -218,7 +271,7 @@ class HegyBreak(AugmentedTest):
         return 2 * self.period + longest_lag, self.nobs - after
 
     def _break_terms(self, longest_lag: int) -> int:
-        return self.impulse_count(longest_lag) + self.step_count(longest_lag)
+        return self.impulse_count(longest_lag) + self.step_count(longest_lag) + self.kink_count()
 
     def _breaks(self, longest_lag: int) -> breaks.Breaks:
         """The dates to try, counted in rows of the regression."""
@@ -226,7 +279,7 @@ class HegyBreak(AugmentedTest):
         skipped = self.period + longest_lag
         first, last = dates[0] - skipped, dates[-1] - skipped
         impulses = self.impulse_count(longest_lag)
-        return breaks.breaks(self.deterministic, self.period, first, last, impulses)
+        return breaks.breaks(self.model, self.deterministic, self.period, first, last, impulses)
 
     def _with_break(self, design: Regression) -> Regression:
         terms = self._break_terms(design.reach - self.period)
@@ -235,7 +288,7 @@ class HegyBreak(AugmentedTest):
     def _candidates(self, x: np.ndarray, design: Regression, terms: breaks.Breaks) -> np.ndarray:
         """The breaks to fit by QR: all of them, or in a long search those that the kernel picks."""
         every = np.arange(terms.first, terms.last + 1)
-        columns = design.reach + _OTHER_COLUMNS
+        columns = design.reach + _OTHER_COLUMNS + (4 * self.period if terms.kinks else 0)
         if len(every) * len(x) * columns**2 < _MOST_REFITTING:
             return every
         keep = np.ones((1, len(design.lags), LANES))
@@ -271,6 +324,11 @@ class HegyBreak(AugmentedTest):
 
     @model_validator(mode="after")
     def _check_break(self) -> Self:
+        if self.model != "level" and not self._trend_count():
+            raise ConfigError(
+                f"model={self.model} breaks the slope of a trend, but deterministic="
+                f"{self.deterministic} has none. Give deterministic=dummies+trend."
+            )
         longest, known = self.longest_lag(), self.known_break()
         more_terms = self._break_terms(longest) - self._break_terms(0)
         needed = self.fewest_observations() + longest + len(self.candidate_lags()) + more_terms
@@ -286,8 +344,9 @@ class HegyBreak(AugmentedTest):
         if known is not None:
             side = "early" if known < earliest else "late"
             fault = f"A break after observation {known} of the sample is too {side}"
+        rows = "a row" if self.model == "level" else "two rows"
         raise SampleSizeError(
-            f"{fault}. The impulses need room, and each season a row on either side of the break. "
+            f"{fault}. The impulses need room, and each season {rows} on either side of the break. "
             f"With period {self.period} and lags up to {longest}, it must follow one of the "
             f"observations {earliest} to {latest} of {self.nobs}."
         )

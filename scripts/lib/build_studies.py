@@ -105,6 +105,36 @@ def break_size(work: Path) -> Table:
     return Table([["T", "Shift", *forms]], body, stub=2, below=below)
 
 
+def periodic_size(work: Path) -> Table:
+    processes: dict[str, dict[str, Any]] = {
+        "A random walk": {},
+        "α = 1.25, 0.8, 1, 1": {"coefficients": [1.25, 0.8, 1, 1]},
+        "α = 2, 0.5, 1, 1": {"coefficients": [2, 0.5, 1, 1]},
+        "α = 5, 0.2, 1, 1": {"coefficients": [5, 0.2, 1, 1]},
+        "α = −1, −1, −1, −1": {"coefficients": [-1] * 4},
+        "A walk with a drift of 0.5": {"trend": 0.5},
+        "A walk with one shock in four tripled": {"season_scales": [3, 1, 1, 1]},
+        "A walk with AR(1) steps, −0.5": {"ar": [-0.5]},
+        "A walk with MA(1) steps, −0.5": {"ma": [-0.5]},
+    }
+    test, body = {"name": "periodic_integration", "order": "bic"}, []
+    for i, (process, options) in enumerate(processes.items()):
+        row = [process]
+        for period, nobs in [(4, 100), (12, 240)]:
+            by_season = {
+                key: values * (period // 4)
+                for key, values in options.items()
+                if key in ("coefficients", "season_scales")
+            }
+            dgp = {"name": "periodic_ar", **options, **by_season}
+            out = work / f"periodic_size_{i}_{period}.h5"
+            rates = Rates(out, dgp=dgp, test=test, period=period, nobs=nobs)
+            row += shown(rates.at(name, {}) for name in ("LR", "F_periodic"))
+        body.append(row)
+    header = ["Process", "LR, 100 quarters", "F_periodic", "LR, 240 months", "F_periodic"]
+    return Table([header], body, below=[rates.precision()])
+
+
 def johansen_size(work: Path) -> Table:
     slow = {"vars.cause": "slow", "dgp.ranks": {"0": 2}, "dgp.adjustment": 0.3}
     persistent = {"vars.cause": "persistent", "dgp.ranks": 0, "dgp.ar": [0.8]}
@@ -266,6 +296,7 @@ SECTIONS: dict[str, tuple[str, Callable[[Path], Table]]] = {
     "drift": ("data-files.md", drift),
     "outlier_regressors": ("regressors.md", outlier_regressors),
     "break_size": ("breaks.md", break_size),
+    "periodic_size": ("periodic.md", periodic_size),
     "johansen_size": ("cointegration.md", johansen_size),
     "cointegration_power": ("cointegration.md", cointegration_power),
     "cointegration_points": ("cointegration.md", cointegration_points),

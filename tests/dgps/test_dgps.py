@@ -169,3 +169,29 @@ def test_bootstrap_errors_stay_in_their_season(scheme):
 def test_mistakes(options, message):
     with pytest.raises(mcsim.ConfigError, match=message):
         draws(**options)
+
+
+@pytest.mark.parametrize("burn_in", [0, 3])
+def test_a_periodic_autoregression_filters_the_arma_process(burn_in):
+    phi = np.array([[2, 0.5, 1, -1], [0.1, 0, -0.2, 0.3]])
+    errors = {"ma": [0.5], "innovations": "student_t"}
+    x = np.pad(draws(nobs=24 + burn_in, **errors), [(0, 0), (2, 0)])
+    for t in range(2, x.shape[1]):
+        x[:, t] += x[:, [t - 1, t - 2]] @ phi[:, (t - 2 - burn_in) % 4]
+    own = {"coefficients": phi.ravel().tolist(), "order": 2, "burn_in": burn_in, "mean": 7}
+    assert draws("periodic_ar", **own, **errors) == pytest.approx(x[:, -24:] + 7)
+
+
+def test_what_a_periodic_autoregression_declares():
+    def dgp(name="periodic_ar", **options):
+        return build("dgp", {"name": name, "period": 4, "nobs": 40, **options})
+
+    walk, periodic = dgp("unit_roots", frequencies=["0"]), dgp(coefficients=[2, 0.5, 1, 1])
+    assert dgp().is_variant_of(walk, False) and periodic.is_variant_of(periodic, False)
+    assert not any(periodic.is_variant_of(null, True) for null in (walk, dgp("arma")))
+    assert not walk.is_variant_of(dgp(coefficients=[1, 2, 0.5, 1]), True)
+    assert not periodic.lacks_unit_roots() and dgp(coefficients=[2, 0.4, 1, 1]).lacks_unit_roots()
+    assert not dgp(coefficients=[0.5] * 4, ar=[1]).lacks_unit_roots()
+    assert not dgp(coefficients=[0.5] * 8, order=2).lacks_unit_roots()
+    with pytest.raises(mcsim.ConfigError, match="needs 4 values"):
+        dgp(coefficients=[1, 1])

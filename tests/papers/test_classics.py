@@ -19,7 +19,7 @@ def test_every_figure_is_compared_or_left_out_and_is_second_hand():
         lengths = len(table.layout.at.get("T", [None]))
         assert len(table.cells) + len(table.left_out) == lengths * len(pd.read_csv(table.source))
         assert table.layout.via and not table.matched.assumptions
-    assert (len(tables), sum(len(table.left_out) for table in tables)) == (18, 70)
+    assert (len(tables), sum(len(table.left_out) for table in tables)) == (18, 0)
 
 
 def test_mackinnons_coefficients_are_the_papers_where_statsmodels_slips():

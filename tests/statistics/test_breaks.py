@@ -12,23 +12,27 @@ import reference_rows
 import statsmodels.api as sm
 from plain_processes import TERMS, both_forms, near_rate, rejection_rates, seasonal_ar
 from scipy import stats
+from statsmodels.tsa.stattools import zivot_andrews
 
 import mcsim
 from mcsim.estimation.lag_rules import RULES
 from mcsim.statistics import hegy_break
 
 
-def regression(y, period, deterministic, lags, after, impulses=None, longest=None):
+def regression(y, period, deterministic, lags, after, impulses=None, longest=None, model="level"):
     plain, where = oracles.hegy_regression(y, period, deterministic, lags, longest=longest)
     time = np.arange(len(y) - plain.nobs, len(y))[:, None] + 1
     reach = len(y) - int(plain.nobs)
     steps = (time > after) & (time % period == np.arange(period))
     pulses = time == after + 1 + np.arange(reach if impulses is None else impulses)
-    return sm.OLS(plain.model.endog, np.hstack([plain.model.exog, steps, pulses])).fit(), where
+    trends = period if "seasonal" in deterministic else 1
+    kinks = np.maximum(time - after, 0) * (time % trends == np.arange(trends))
+    terms = {"level": [steps], "slope": [kinks], "both": [steps, kinks]}[model]
+    return sm.OLS(plain.model.endog, np.hstack([plain.model.exog, *terms, pulses])).fit(), where
 
 
-def at_date(y, period, *design):
-    fit, where = regression(y, period, *design)
+def at_date(y, period, *design, model="level"):
+    fit, where = regression(y, period, *design, model=model)
     covariance, out = fit.cov_params(), {}
 
     def f_ratio(columns):
@@ -46,14 +50,14 @@ def at_date(y, period, *design):
     return out | {"F_all": f_ratio(np.arange(period))}
 
 
-def searched(y, period, deterministic, lags, impulses, trim=0.15):
+def searched(y, period, deterministic, lags, impulses, trim=0.15, model="level"):
     nobs, longest, k = len(y), max(lags, default=0), int(trim * len(y))
     gap = period + longest if impulses is None else impulses
-    dates = [
-        b for b in range(k + 1, nobs - k + 1) if 2 * period + longest <= b <= nobs - gap - period
-    ]
+    room = period if model == "level" else 2 * period
+    first, last = period + longest + room, nobs - gap - room
+    dates = [b for b in range(k + 1, nobs - k + 1) if first <= b <= last]
     table = pd.DataFrame(
-        [at_date(y, period, deterministic, lags, b, impulses) for b in dates], dates
+        [at_date(y, period, deterministic, lags, b, impulses, model=model) for b in dates], dates
     )
     found = {
         name: table[name].idxmin() if name[0] == "t" else table[name].idxmax() for name in table
@@ -387,3 +391,76 @@ def test_the_shortest_sample_works(deterministic, after):
             assert nobs < 22
         else:
             assert np.isfinite(list(result.statistic.values())).all()
+
+
+with_slopes = pytest.mark.parametrize("model", ["slope", "both"])
+
+
+@with_slopes
+@pytest.mark.parametrize("deterministic", [terms for terms in TERMS if "trend" in terms])
+@pytest.mark.parametrize(("period", "nobs"), [(1, 30), (4, 51), (7, 85)])
+def test_breaks_in_slope(period, nobs, deterministic, model):
+    y = seasonal_ar(period, 1, nobs, period, ar=0.4)[0] + 3 + 0.2 * np.arange(nobs)
+    for lags, impulses in [([], 0), ([2], None)]:
+        options = {"deterministic": deterministic, "lags": lags, "impulses": impulses}
+        expected = {None: searched(y, period, deterministic, lags, impulses, 0.3, model)}
+        for after in (3 * period + 2, nobs - 3 * period - 2):
+            expected[after] = at_date(y, period, deterministic, lags, after, impulses, model=model)
+        for after, values in expected.items():
+            options |= {"break_after": after, "trim": 0.3, "model": model}
+            for found in both_forms("hegy_break", y, period, **options):
+                assert found == pytest.approx(values, rel=1e-8, abs=1e-8)
+
+
+@with_slopes
+def test_the_kernel_keeps_its_digits_in_a_search_from_end_to_end(model):
+    options = {"deterministic": "const+trend", "trim": 0, "model": model}
+    plain, fast = both_forms("hegy_break", seasonal_ar(4, 1, 400, 1)[0], 1, **options)
+    assert fast == pytest.approx(plain, rel=1e-8)
+
+
+@with_slopes
+@pytest.mark.parametrize("rule", RULES)
+def test_a_rule_sees_a_break_in_slope_in_both_forms(rule, model):
+    options = {"deterministic": "dummies+seasonal_trends", "lags": rule, "max_lags": 4}
+    for y in seasonal_ar(3, 6, 90, 4, rho=0.7, ar=0.3):
+        plain, fast = both_forms("hegy_break", y, 4, break_after=40, model=model, **options)
+        assert fast == pytest.approx(plain, rel=1e-8, abs=1e-8)
+
+
+@pytest.mark.parametrize(("model", "trend"), [("slope", "t"), ("both", "ct")])
+@pytest.mark.parametrize("name", ["airpassengers", "ukgas"])
+def test_breaks_in_slope_equal_statsmodels(name, model, trend):
+    y = reference_rows.series(name, "log").to_numpy()
+    options = {"deterministic": "const+trend", "lags": 2, "impulses": 0, "model": model}
+    found = mcsim.hegy_break(y, period=1, **options, method="none")
+    expected = zivot_andrews(y, maxlag=2, regression=trend, autolag=None)[0]
+    assert found.statistic["t_0"] == pytest.approx(expected, rel=1e-8)
+
+
+def test_the_size_of_a_known_break_in_level_and_slope_changes_nothing():
+    y = seasonal_ar(2, 1, 100, 4)[0]
+    broken = shifted(y, 50, [4, -3, 0, 9]) + 2 * np.maximum(np.arange(100) - 49, 0)
+    options = {"period": 4, "break_after": 50, "deterministic": "dummies+trend", "model": "both"}
+    for how in ({"method": "none"}, {"bootstrap": "wild", "reps": 500}):
+        plain, found = (mcsim.hegy_break(x, lags=1, **options, **how) for x in (y, broken))
+        assert found.statistic == pytest.approx(plain.statistic, rel=1e-8)
+        assert found.pvalue == pytest.approx(plain.pvalue, abs=1e-6, nan_ok=True)
+
+
+@with_slopes
+def test_a_search_for_a_break_in_slope_has_its_level(model):
+    y = seasonal_ar(8, 2000, 80, 4) + 0.3 * np.arange(80)
+    options = {"deterministic": "dummies+trend", "model": model}
+    rates, error = rejection_rates("hegy_break", y, 4, null_reps=4000, **options)
+    assert rates == pytest.approx(dict.fromkeys(rates, 0.05), abs=4 * error)
+
+
+def test_a_break_in_slope_needs_a_trend_and_is_named_only_if_asked_for():
+    y = seasonal_ar(1, 1, 60, 4)[0]
+    with pytest.raises(mcsim.ConfigError, match=r"Give deterministic=dummies\+trend"):
+        mcsim.hegy_break(y, period=4, model="both")
+    options = {"period": 4, "deterministic": "dummies+trend", "method": "none"}
+    assert "model" not in mcsim.hegy_break(y, **options).options
+    text = str(mcsim.hegy_break(y, model="slope", **options))
+    assert "with a break in slope" in text and "model=slope" in text

@@ -17,7 +17,7 @@ TESTS = ["hegy_lr", "seasonal_variance_ratio", "seasonality"]
 SIZES = [(1, 30), (2, 37), (5, 63), (12, 130), (52, 330)]
 
 
-def phi(y, period, deterministic, lags):
+def phi(y, period, deterministic, lags, all_terms=False):
     fit, where = oracles.hegy_regression(y, period, "none", lags)
     x, u, t = fit.model.exog, fit.model.endog, np.arange(fit.nobs)
     columns, tested = list(x.T), {}
@@ -26,7 +26,8 @@ def phi(y, period, deterministic, lags):
         has_mean = j == 0 or "dummies" in deterministic
         has_trend = "trend" in deterministic if j == 0 else "seasonal_trends" in deterministic
         for power in range(has_mean + has_trend):
-            tested[j] = levels + [len(columns) + i for i in range(len(levels))]
+            earlier = tested.get(j, levels) if all_terms else levels
+            tested[j] = earlier + [len(columns) + i for i in range(len(levels))]
             columns += [wave * t**power for wave in waves[: len(levels)]]
     x = np.column_stack(columns)
 
@@ -64,6 +65,27 @@ def seasonality(x, period):
         "friedman": 12 * cycles / (period * (period + 1)) * spread,
         "kruskal_wallis": stats.kruskal(*(x[s::period] for s in range(period))).statistic,
     }
+
+
+@pytest.mark.parametrize("deterministic", TERMS[1:])
+@pytest.mark.parametrize(("period", "nobs"), SIZES[:4])
+def test_phi_of_all_terms(period, nobs, deterministic):
+    y = seasonal_ar(period, 1, nobs, period, ar=0.4)[0] + 30 + 0.1 * np.arange(nobs)
+    options = {"deterministic": deterministic, "all_terms": True}
+    for lags in ([], [1, 3]):
+        for found in both_forms("hegy_lr", y, period, lags=lags, **options):
+            assert found == pytest.approx(phi(y, period, deterministic, lags, True), rel=1e-8)
+    plain, fast = both_forms("hegy_lr", y, period, lags="subset", max_lags=3, **options)
+    assert fast == pytest.approx(plain, rel=1e-8)
+
+
+def test_phi_of_all_terms_has_its_level_and_rejects_a_drift():
+    y, options = seasonal_ar(9, 3000, 100, 4) + 50, {"deterministic": TERMS[-1], "all_terms": True}
+    rates, error = rejection_rates("hegy_lr", y, 4, **options)
+    assert rates == pytest.approx(dict.fromkeys(rates, 0.05), abs=4 * error)
+    result = mcsim.hegy_lr(y[0] + np.arange(100), period=4, lags=0, reps=2000, **options)
+    assert result.rejected["Phi_0"] and "without any term" in result.conclusion
+    assert "all_terms" not in mcsim.hegy_lr(y[0], period=4, method="none").options
 
 
 @pytest.mark.parametrize("test", TESTS)

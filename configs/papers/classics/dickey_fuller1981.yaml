@@ -3,18 +3,16 @@ nobs: [25, 50, 100, 250, 500, inf]
 reps: 100000
 tests:
   phi1: {name: hegy_lr, deterministic: const}
+  phi2: {name: hegy_lr, deterministic: const+trend, all_terms: true}
   phi3: {name: hegy_lr, deterministic: const+trend}
 paper:
   name: Dickey and Fuller (1981)
-  title: Critical values of Φ₁ and Φ₃
+  title: Critical values of Φ₁, Φ₂ and Φ₃
   via: the R package urca
   reps: 50000
   statistic: Phi_0
   match: {statistic: test}
   decimals: 2
-  left_out:
-    - where: {statistic: phi2}
-      reason: mcsim has no Φ₂, which tests the unit root, the constant and the trend together.
   known:
     - where: {statistic: phi3, nobs: 250, probability: 0.95}
       within: [-0.23, -0.07]

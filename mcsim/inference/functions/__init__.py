@@ -4,7 +4,14 @@
 import lazy_loader
 
 _PLACES = {
-    "unit_roots": ["hegy", "hegy_break", "hegy_lr", "sequential_hegy", "seasonal_variance_ratio"],
+    "unit_roots": [
+        "hegy",
+        "hegy_break",
+        "hegy_lr",
+        "periodic_integration",
+        "sequential_hegy",
+        "seasonal_variance_ratio",
+    ],
     "seasonal_difference": ["kunst", "dhf", "ocsb"],
     "seasonal_pattern": ["seasonality", "canova_hansen", "hansen_instability"],
     "cointegration": ["seasonal_johansen", "eghl"],

@@ -204,12 +204,12 @@ def hegy_break(
     max_lags: int | None = None,
     impulses: int | None = None,
     trim: float = 0.15,
+    model: Literal["level", "slope", "both"] = "level",
     **inference: Unpack[InferenceKeywords],
 ) -> BreakResult:
-    """The HEGY test with one shift in the seasonal means, at a known or an unknown date.
+    """The HEGY test with one break in the seasonal means or the slope, at a known date or not.
 
-    With period 1 it is Perron's test for a shift in level, or with no date and ``impulses=0``
-    that of Zivot and Andrews.
+    With period 1 it is Perron's test, or with no date and ``impulses=0`` that of Zivot and Andrews.
 
     Parameters
     ----------
@@ -237,6 +237,9 @@ def hegy_break(
         longest lag, frees the statistics at a known date from the size of a sudden shift.
     trim : float, default 0.15
         The share of the sample at each end that a search leaves out.
+    model : {"level", "slope", "both"}, default "level"
+        What breaks: the seasonal means; the slope of each trend, with no jump; or both. The last
+        two need a trend in `deterministic`.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
         Where p-values come from. "auto" simulates the null with Gaussian errors, for this period,
         length and options. "limit" is asymptotic, and needs a known date; "none" gives the
@@ -278,15 +281,17 @@ def hegy_break(
     Notes
     -----
     The regression is that of `hegy`, with a step for each season from the break on, and the
-    impulses. At a known date a lag rule compares regressions with these terms. Before a search it
-    compares those of `hegy`, once. P-values allow for the rule and for the search.
+    impulses. A break in slope adds the time since the break, for each trend. At a known date a lag
+    rule compares regressions with these terms. Before a search it compares those of `hegy`, once.
+    P-values allow for the rule and for the search.
 
     The test can mislead:
 
     - The null of a search has no break. Unit roots with a large break make it reject far too
       often; ``bootstrap="wild"`` removes most of that.
     - A date that was chosen by looking at the series is not a known date.
-    - A second break, or a change of slope, can still pass for a unit root.
+    - The null of ``model="slope"`` has no break even at a known date; use "both" to allow one.
+    - A second break, or one of another kind, can still pass for a unit root.
     - What misleads `hegy`, such as negative moving-average errors, misleads it too.
 
     References
@@ -325,12 +330,13 @@ def hegy_lr(
     deterministic: Deterministic = "dummies",
     lags: Lags = "bic",
     max_lags: int | None = None,
+    all_terms: bool = False,
     **inference: Unpack[InferenceKeywords],
 ) -> TestResult:
     """A joint test of each frequency's unit root and its highest-order deterministic term.
 
     It is after Smith and Taylor (1999). With period 1 it is Dickey and Fuller's Φ₁, or with a
-    trend their Φ₃.
+    trend their Φ₃, or with `all_terms` too their Φ₂.
 
     Parameters
     ----------
@@ -349,6 +355,9 @@ def hegy_lr(
     max_lags : int, optional
         The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
         nobs, or less in a short sample.
+    all_terms : bool, default False
+        Whether a frequency that has a trend has its mean tested too, which adds one restriction
+        for each root. The null then has no drift there.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
         Where p-values come from. "auto" simulates the null with Gaussian errors, for this period,
         length and options. "limit" is asymptotic; "none" gives the statistics alone.
@@ -410,6 +419,97 @@ def hegy_lr(
     >>> walk = np.random.default_rng(0).standard_normal(120).cumsum()
     >>> mcsim.hegy_lr(walk, period=4, lags=0, reps=2000).rejected
     {'Phi_0': False, 'Phi_pi/2': True, 'Phi_pi': True}
+    """
+
+# The code is in unit_roots.py.
+def periodic_integration(
+    y: ArrayLike,
+    *,
+    period: int | None = None,
+    deterministic: Deterministic = "dummies",
+    order: int | Literal["aic", "bic", "hqc"] = "bic",
+    max_order: int | None = None,
+    **inference: Unpack[InferenceKeywords],
+) -> TestResult:
+    """Boswijk and Franses' tests in an autoregression whose coefficients differ by season.
+
+    A series is periodically integrated if y(t) − α(s)·y(t−1) is stationary, for some α in each
+    season s whose product is one. It then has a single stochastic trend.
+
+    Parameters
+    ----------
+    y : array_like
+        The series, oldest first: an array, a list, or a pandas, polars, Arrow or xarray object.
+        Missing values at its ends are trimmed.
+    period : int, optional
+        Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    deterministic : str, default "dummies"
+        The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
+        season), "dummies+trend" or "dummies+seasonal_trends".
+    order : int or {"aic", "bic", "hqc"}, default "bic"
+        The lags of `y` in each season, from 1, or an information criterion that chooses them.
+    max_order : int, optional
+        The highest order that a rule tries: by default 4, or less in a short sample.
+    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
+        Where p-values come from. "auto" simulates the null with Gaussian errors, for this period,
+        length and options. "limit" is asymptotic; "none" gives the statistics alone.
+    level : float, default 0.05
+        The significance level of each decision.
+    bootstrap : {"season", "wild"} or callable, default "season"
+        Redraw residuals within each season, give them random signs, or call ``f(y, rng)`` for a
+        sample under the null. Giving it sets ``method="bootstrap"``.
+    reps : int, optional
+        The number of replications: by default 200,000 for a simulation and 20,000 for a bootstrap,
+        or fewer if they are costly.
+    seed : int, default 1
+        The seed of the simulation or bootstrap.
+    jobs : int, default -1
+        The number of threads; -1 is one for each core. It does not change the numbers.
+    cache : bool, default True
+        Whether a simulated null distribution is kept on disk, and used again by later calls.
+
+    Returns
+    -------
+    TestResult
+        ``LR`` tests the unit root, and ``F_periodic`` that all seasons have the same coefficients.
+        Both reject on the right. ``lags`` is the order, and ``coefficients`` has ``alpha_1`` and
+        so on: the α of the best fit with a unit root, by season of the calendar if `y` has dates.
+
+    Raises
+    ------
+    ConfigError
+        If an option is wrong, or the period is unknown.
+    DataError
+        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
+
+    See Also
+    --------
+    hegy : A stochastic trend at each frequency, with the same coefficients in every season.
+
+    Notes
+    -----
+    The α may have any signs, so a unit root at frequency π alone, where all are −1, is in the null.
+    An explosive series is rejected too. P-values are simulated from an ordinary random walk.
+
+    For a series that grows, use ``deterministic="dummies+seasonal_trends"``: unless all α are 1, a
+    drift gives each season a trend of its own. Too low an order, seasonal unit roots and variances
+    that differ by season can each make the tests reject true nulls.
+
+    References
+    ----------
+    Boswijk, H. P. and Franses, P. H. (1996). Unit roots in periodic autoregressions. Journal of
+    Time Series Analysis 17.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import mcsim
+    >>> walk = np.random.default_rng(0).standard_normal(120).cumsum()
+    >>> y = walk * np.tile([2, 1, 1, 1], 30)
+    >>> result = mcsim.periodic_integration(y, period=4, reps=2000)
+    >>> result.rejected, round(result.coefficients["alpha_2"], 1)
+    ({'LR': False, 'F_periodic': True}, 0.5)
     """
 
 # The code is in unit_roots.py.
