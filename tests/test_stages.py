@@ -12,7 +12,18 @@ from mcsim.core import components
 PACKAGE = Path(mcsim.__file__).parent
 STAGES = ("engine", "results", "formatting", "surfaces", "design", "papers", "reports", "cli")
 # Options whose names are also the framework's own words, or NumPy's.
-COMMON_WORDS = {"df", "exog", "level", "mean", "roots", "sample", "scale", "skewness", "units"}
+COMMON_WORDS = {
+    "coefficients",
+    "df",
+    "exog",
+    "level",
+    "mean",
+    "roots",
+    "sample",
+    "scale",
+    "skewness",
+    "units",
+}
 REBUILDING = ("replace", "allows")  # the methods that take options as keywords
 PAPERS_OWN = ("papers/analytic.py", "papers/applications.py")  # these call their paper's test
 EXCEPTIONS = {

@@ -274,17 +274,17 @@ class BaseTest(Component):
 
     def settings(self) -> dict[str, Any]:
         """Every option but the period and the length, with its value."""
-        return self.model_dump(mode="json", exclude={*SAMPLE_KEYS, *self._unlisted()})
+        return self.model_dump(mode="json", exclude={*SAMPLE_KEYS, *self.unlisted()})
 
-    def _unlisted(self) -> list[str]:
+    def unlisted(self) -> list[str]:
+        """The quiet options that are at their defaults, and so are not printed."""
         fields = type(self).model_fields
         return [key for key in fields if declarations.is_unlisted(fields[key], getattr(self, key))]
 
     def settings_on_data(self) -> dict[str, Any]:
         """Every option that it takes there, even those that ``settings`` leaves out as unused."""
-        settings, unlisted = self.settings(), self._unlisted()
-        defaults = self.data_defaults()
-        return {key: settings.get(key, defaults[key]) for key in defaults if key not in unlisted}
+        settings = self.settings()
+        return {key: settings.get(key, default) for key, default in self.data_defaults().items()}
 
     def variables(self) -> dict[str, float]:
         """The numbers of its design that a response surface can be a function of."""

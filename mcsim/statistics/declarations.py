@@ -27,7 +27,7 @@ def option(
     """``on_data`` is another default for observed data; ``for_data=False`` refuses it there.
 
     A ``position`` is the number of an observation, from 1. On data it may be given as a date.
-    A ``quiet`` option is listed among a test's settings only when it is not at its default.
+    A ``quiet`` option is printed only when it is not at its default.
     """
     notes: dict[str, Any] = {"for_data": for_data, "position": position, "quiet": quiet}
     if on_data is not _SAME:

@@ -461,6 +461,6 @@ def test_a_break_in_slope_needs_a_trend_and_is_named_only_if_asked_for():
     with pytest.raises(mcsim.ConfigError, match=r"Give deterministic=dummies\+trend"):
         mcsim.hegy_break(y, period=4, model="both")
     options = {"period": 4, "deterministic": "dummies+trend", "method": "none"}
-    assert "model" not in mcsim.hegy_break(y, **options).options
+    assert "model" not in str(mcsim.hegy_break(y, **options))
     text = str(mcsim.hegy_break(y, model="slope", **options))
     assert "with a break in slope" in text and "model=slope" in text

@@ -85,7 +85,7 @@ def test_phi_of_all_terms_has_its_level_and_rejects_a_drift():
     assert rates == pytest.approx(dict.fromkeys(rates, 0.05), abs=4 * error)
     result = mcsim.hegy_lr(y[0] + np.arange(100), period=4, lags=0, reps=2000, **options)
     assert result.rejected["Phi_0"] and "without any term" in result.conclusion
-    assert "all_terms" not in mcsim.hegy_lr(y[0], period=4, method="none").options
+    assert "all_terms" not in str(mcsim.hegy_lr(y[0], period=4, method="none"))
 
 
 @pytest.mark.parametrize("test", TESTS)

@@ -178,7 +178,7 @@ def test_the_bootstrap_of_a_periodic_walk_is_near_the_simulation():
     y = periodic_walks(7, 1, 200, [2, 0.5, 1, 1])[0]
     wild = mcsim.periodic_integration(y, period=4, reps=2000, bootstrap="wild")
     point = wild.critical_values.query("statistic == 'LR' and level == 0.05").value.item()
-    size = mcsim.pvalue(NAME, "LR", point, period=4, nobs=200, reps=4000).pvalue.item()
+    size = mcsim.pvalue(NAME, "LR", point, period=4, nobs=200, reps=4000)
     assert 0.02 < size < 0.1  # samples of its plain differences would give next to none
 
 

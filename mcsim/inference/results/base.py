@@ -61,7 +61,7 @@ class _Description:
         self.label, self.period, self.nobs = test.label, test.period, test.nobs
         self.null_in_brief = test.null_in_brief
         self._heading, self._hypotheses = test.heading(), test.hypotheses_in_words()
-        self._settings = test.settings_on_data()
+        self._settings, self._unlisted = test.settings_on_data(), test.unlisted()
 
     def heading(self) -> str:
         return self._heading
@@ -71,6 +71,9 @@ class _Description:
 
     def settings_on_data(self) -> dict[str, Any]:
         return dict(self._settings)
+
+    def unlisted(self) -> list[str]:
+        return self._unlisted
 
     def functions(self) -> list[Any]:
         return []
@@ -343,7 +346,8 @@ class TestResult(Reported):
     def _about(self) -> list[str]:
         """The lines above the summary's table."""
         observed = self._observed
-        options = {key: value for key, value in self.options.items() if value is not None}
+        unlisted = self._test.unlisted()
+        options = {k: v for k, v in self.options.items() if v is not None and k not in unlisted}
         name = f"{observed.name}, " if observed.name else ""
         return [
             self._test.hypotheses_in_words(),
