@@ -27,12 +27,24 @@ def best_unit_root(
     """The share by which it raises the RSS, and its α, from the output of the kernel ``fit``."""
     jumps = _FEW_JUMPS if models.shape[3] > 1 else 0  # with one lag, the signs alone matter
     least, second, alphas = _search(models, spreads, reps, jumps, 0)
-    doubts = np.flatnonzero((second < _CLOSE_RIVAL * least) | (rows * least > _FAR_FROM_NULL))
+    is_doubtful = (second < _CLOSE_RIVAL * least) | (rows * least > _FAR_FROM_NULL)
+    doubts = np.flatnonzero(is_doubtful & ~_is_proven(models, least))
     if len(doubts):
         packed = [to_blocks(from_blocks(array)[doubts]) for array in (models, spreads)]
         found = _search(packed[0], packed[1], len(doubts), _MANY_JUMPS, _JUMPS_OF_SIGNS)
         least[doubts], _, alphas[doubts] = found
     return least, alphas
+
+
+def _is_proven(models: np.ndarray, least: np.ndarray) -> np.ndarray:
+    """With one lag and no shared terms, the cost is Σ(α − φ)²/V, and convex in ln α above φ/2.
+
+    So a minimum is the least if halving any one φ would cost more.
+    """
+    if models.shape[2] > 2:  # it has rows beyond those of φ and √V
+        return np.zeros(len(least), bool)
+    of_halving = (models[:, :, 0, 0] / models[:, :, 1, 0] / 2) ** 2
+    return least < of_halving.min(axis=1).ravel()[: len(least)]
 
 
 def _search(
