@@ -19,6 +19,7 @@ from mcsim.batch.filters import (
     levels,
     prefilter,
 )
+from mcsim.batch.periodic import PeriodicAutoregression, periodic_ar
 from mcsim.batch.registered import statistics
 from mcsim.batch.regression import Regression, ols
 from mcsim.batch.unit_root import unit_root_regression
@@ -29,6 +30,7 @@ __module__ = __name__  # for programs that ask each name in mcsim.__all__ where 
 __all__ = [
     "CanonicalCorrelations",
     "Frequency",
+    "PeriodicAutoregression",
     "Regression",
     "bandwidth",
     "canonical_correlations",
@@ -41,6 +43,7 @@ __all__ = [
     "long_run_variance",
     "ols",
     "partial_sum_variance",
+    "periodic_ar",
     "prefilter",
     "statistics",
     "unit_root_regression",

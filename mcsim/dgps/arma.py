@@ -185,7 +185,7 @@ class Arma(Dgp, Innovations, Pattern):
         return self.is_zero() and not (self.breaks or self.outliers or self.sampling.step > 1)
 
     def lacks_unit_roots(self) -> bool:
-        return _is_stationary(self._ar_polynomial())
+        return is_stationary(self._ar_polynomial())
 
     def differences(self) -> list[freq.Frequencies]:
         filters = _unit_root_filters(tuple(self._ar_polynomial()), self.period)
@@ -212,9 +212,9 @@ class Arma(Dgp, Innovations, Pattern):
         if not errors_may_differ:
             keys = [*Innovations.model_fields, *_OF_ERRORS]
             return not has_dynamics and all(getattr(self, k) == getattr(null, k) for k in keys)
-        if _is_stationary(wanted):  # a test of stationarity takes its errors to be white noise
+        if is_stationary(wanted):  # a test of stationarity takes its errors to be white noise
             return not (has_dynamics or self.garch or self.season_scales or self.variance_breaks)
-        return all(map(_is_stationary, [rest, [1, *self.ma], [1, *self.seasonal_ma]]))
+        return all(map(is_stationary, [rest, [1, *self.ma], [1, *self.seasonal_ma]]))
 
     def _ar_polynomial(self) -> np.ndarray:
         """The product of its autoregressive factors, up to its last lag."""
@@ -263,7 +263,7 @@ class Arma(Dgp, Innovations, Pattern):
         return buffers.contiguous(y)
 
 
-def _is_stationary(polynomial: Any) -> bool:
+def is_stationary(polynomial: Any) -> bool:
     """Its coefficients rise in the lag, so NumPy finds its inverse roots."""
     # The last coefficient is their product, which spares a long period the search for them.
     if abs(polynomial[-1]) >= INSIDE:

@@ -10,6 +10,7 @@ _PLACES = {
         "hegy_lr",
         "seasonal_pp",
         "seasonal_m",
+        "periodic_integration",
         "sequential_hegy",
         "seasonal_variance_ratio",
         "union",
