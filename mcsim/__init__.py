@@ -20,6 +20,8 @@ Critical values and p-values
     `critical_values`, `pvalue`.
 Monte Carlo studies
     `simulate`, `load`, `plot`, `report`; `fit` and `load_surfaces` for response surfaces.
+The most power that a test can have
+    `envelope`.
 A statistic of your own
     `apply_test`, `check_test`, and the building blocks in `mcsim.batch`.
 Sampling and aggregation

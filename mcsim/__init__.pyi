@@ -11,6 +11,7 @@ from .core.errors import StoreError as StoreError
 from .data.files.read import read_panel as read_panel
 from .data.files.read import read_series as read_series
 from .design.running import simulate as simulate
+from .inference.envelopes import envelope as envelope
 from .inference.functions import apply_each as apply_each
 from .inference.functions import apply_test as apply_test
 from .inference.functions import canova_hansen as canova_hansen
@@ -92,6 +93,7 @@ __all__ = [
     "diagnose",
     "differencing_orders",
     "eghl",
+    "envelope",
     "fit",
     "hansen_instability",
     "hegy",

@@ -43,7 +43,16 @@ METHODS = {
 TESTS = {
     name: kind for name in components.names("test") if (kind := components.built_in("test", name))
 }
-WITH_OPEN_KEYS = ["apply_each", "apply_test", "check_test", "critical_values", "pvalue", "simulate"]
+WITH_OPEN_KEYS = [
+    "apply_each",
+    "apply_test",
+    "check_test",
+    "critical_values",
+    "envelope",
+    "pvalue",
+    "simulate",
+]
+OF_DESIGNS = ("envelope", "simulate")
 # These are checked by a function or by bounds, so their declared type does not list them.
 CHECKED_CHOICES = {
     "lags": set(lag_rules.RULES),
@@ -132,7 +141,7 @@ def test_the_shared_keywords_are_those_of_a_decision():
 
 @pytest.mark.parametrize(
     ("function", "kind", "others"),
-    [(mcsim.fit, FitOptions, {"results"}), (mcsim.Results.table, TableOptions, set())],
+    [(mcsim.fit, FitOptions, {"results"}), (mcsim.Results.table, TableOptions, {"functions"})],
 )
 def test_typed_keywords_are_those_that_are_checked(function, kind, others):
     assert set(parameters(function)) - others == set(kind.model_fields)
@@ -153,7 +162,7 @@ def test_a_null_without_data_takes_no_bootstrap(function):
     assert literals(parameters(function)["method"][0]) == methods
 
 
-@pytest.mark.parametrize("name", [name for name in WITH_OPEN_KEYS if name != "simulate"])
+@pytest.mark.parametrize("name", [name for name in WITH_OPEN_KEYS if name not in OF_DESIGNS])
 def test_a_function_of_any_test_names_options_that_tests_have(name):
     function, kinds = FUNCTIONS[name], [*TESTS.values(), UserTest]
     named = parameters(function).keys() - inspect.signature(function).parameters.keys()
@@ -246,7 +255,7 @@ def test_jedi_completes_every_name_with_its_docstring(module):
             assert [p.name for p in signature.params] == list(as_editors_see(item)), name
             assert found[name].docstring(raw=True) == whole, name
             # Its overload is in no stub, so only the summary shows while arguments are typed.
-            shown = summary if name == "simulate" else whole
+            shown = summary if name in OF_DESIGNS else whole
             assert signature.docstring(raw=True) == shown, name
 
 

@@ -13,7 +13,7 @@ from mcsim.formatting.tables import Format
 from mcsim.statistics.declarations import LIST_OPTIONS
 
 # Here commas make a list. For other keys they would mean a sweep, which only 'mcsim run' does.
-_LISTS = ("levels", "statistics", *LIST_OPTIONS, "rows", "columns", "value", "over")
+_LISTS = ("levels", "statistics", *LIST_OPTIONS, "rows", "columns", "value", "over", "measures")
 
 
 class _Output(Options):

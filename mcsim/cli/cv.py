@@ -26,7 +26,7 @@ def main(words: list[str]) -> None:
     if positional:
         raise ConfigError(f"'{positional[0]}' is not of the form key=value, as in: {_EXAMPLE}")
     wants_pvalues = "value" in options
-    needed = ("test", "period", "statistic") if wants_pvalues else ("test", "period")
+    needed = ("test", "statistic") if wants_pvalues else ("test",)
     for key in needed:
         if key not in options:
             raise ConfigError(f"'{key}' is needed, as in: {_EXAMPLE} statistic=t_0 value=-3.1")

@@ -10,6 +10,7 @@ Commands:
   cv         Give a test's critical values or p-values, at any period and length
   reproduce  Simulate a paper's tables again, and compare them with the printed figures
   run        Run a Monte Carlo experiment, and store its results in a file
+  envelope   Give the exact power of the best test between two Gaussian processes
   table      Show a stored run as a table
   plot       Draw a stored run, or the response surfaces fitted to it
   report     Write a stored run up, as a web page or a LaTeX document
@@ -149,6 +150,28 @@ A cell is one data-generating process (DGP) at one length; all tests see the sam
 Examples:
   mcsim run dgp=seasonal_ar test=hegy period=12 dgp.rho=1,0.9,0.8 nobs=120,240 out=power.h5
   mcsim run my_design.yaml dry_run=true""",
+    "envelope": f"""\
+Give the exact power of the best invariant test between two linear Gaussian processes.
+
+Usage: mcsim envelope [DESIGN.yaml] [key=value ...]
+
+Nothing is simulated. Several values sweep a key, as for 'mcsim run'.
+
+  dgp=            the alternative: a built-in process, or your FILE.py:FUNCTION. Its options go as
+                  dgp.c=5,10
+  null_dgp=       the null: a process, or the options in which it differs, such as {{c:0}}. By
+                  default unit_roots and seasonal_ar get roots of 1, and seasonal_walk no walk
+  period=         observations per seasonal cycle, such as 12 for monthly data
+  nobs=           the length of the series, up to 2000; or inf for the limit
+  deterministic=  the terms that the test must not depend on; by default dummies
+  level=          the significance level; by default 0.05
+  power=, over=   solve for the value of an option, such as dgp.c, that gives this power
+  between=        where to look for it, such as [0.5,1]; by default from 0 upward
+{_FORMAT}
+
+Examples:
+  mcsim envelope dgp=seasonal_ar dgp.rho=0.9,0.8 period=4 nobs=100,200
+  mcsim envelope dgp=unit_roots dgp.frequencies=[pi/2] period=4 nobs=inf power=0.5 over=dgp.c""",
     "table": f"""\
 Show the results that 'mcsim run' stored. Nothing is simulated.
 
@@ -170,6 +193,10 @@ What to show:
   critical_values= your own, such as {{t_0:-2.9}}; a pair if two-sided; or a formula in nobs
   truth=          for performance, each estimate's true value: {{rho_hat:dgp.rho}}
   intervals=      for its coverage: {{rho_hat:[low,high]}}; by default NAME_lower and NAME_upper
+  measures=       for performance: bias, sd, rmse and coverage by default; also relative_bias,
+                  median_bias, length and se_ratio, which needs NAME_se; or all
+  envelope=true   add the exact power envelope; or {{deterministic:dummies,null_dgp:unit_roots}}
+  functions=      FILE.py with your own functions, for the envelope of your own process
   over=, power=   for required: the key to solve for, and the power to reach, by default 0.8
 
 How to show it:
@@ -195,7 +222,7 @@ Usage: mcsim report FILE.h5 [key=value ...]
   tables=         a list with the options of 'mcsim table' for each table: [{show:moments}]
   figures=        a list with those of 'mcsim plot' for each figure, and its caption
   functions=      FILE.py with your own functions, to show what a failed replication raised
-  labels=, null_cells=, truth=, intervals=  as for 'mcsim table'
+  labels=, null_cells=, truth=, intervals=, measures=, envelope=  as for 'mcsim table'
 
 All but out= and functions= can also stand in the design's YAML file, under 'report:'.
 
@@ -229,7 +256,7 @@ Usage: mcsim plot FILE.h5 [key=value ...]
   x=, y=          the keys along the axes; y is for a heat map
   level=          the significance level; by default 0.05
   overlay=true    all tests and statistics in one panel; panels=nobs for a panel at each length
-  labels=, adjust_to=, critical_values=  as for 'mcsim table'
+  labels=, adjust_to=, critical_values=, envelope=, functions=  as for 'mcsim table'
 
 Example:
   mcsim plot power.h5 kind=power x=dgp.rho statistics=t_0,F_all out=power.svg""",

@@ -9,7 +9,7 @@ import pkgutil
 from collections.abc import Mapping
 from functools import cache
 from importlib import metadata
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.fingerprints import fingerprint, former
@@ -46,9 +46,18 @@ class Component(Options):
         """The options of the user's function in ``node``, as its signature has them."""
         return {}
 
+    @classmethod
+    def needs_period(cls, node: Mapping[str, Any]) -> bool:
+        """Whether ``node`` may be seasonal, so that a period of 1 cannot be taken for granted."""
+        return True
+
     def defaults(self) -> dict[str, Any]:
         """Those of them that are left at their defaults. A spec, and so a seed, has none."""
         return {}
+
+    def with_options(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with these options, as a user would write them."""
+        return self.replace(**changes)
 
     @property
     def label(self) -> str:
@@ -149,6 +158,10 @@ def find(group: str, node: Mapping[str, Any]) -> Any:
     if kind is None:
         raise unknown(group, name)
     return kind
+
+
+def needs_period(group: str, node: Mapping[str, Any] | None) -> bool:
+    return node is not None and bool(find(group, node).needs_period(node))
 
 
 def build(group: str, node: Mapping[str, Any], prefix: str = "") -> Any:

@@ -48,6 +48,13 @@ class Plugin(Component):
         parameters = list(function.parameters.items())[len(cls.positional(bool(is_vectorized))) :]
         return {key: p for key, p in parameters if p.kind in _BY_KEYWORD and key not in given}
 
+    @classmethod
+    def needs_period(cls, node: Mapping[str, Any]) -> bool:
+        return "period" in node or node["_target_"].names("period")
+
+    def with_options(self, changes: Mapping[str, Any]) -> Self:
+        return self.replace(arguments={**self.arguments, **changes})
+
     def _function_options(self) -> dict[str, Parameter]:
         return self.function_options({"_target_": self.function, "vectorized": self.vectorized})
 

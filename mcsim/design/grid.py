@@ -23,10 +23,18 @@ class Grid:
     """Every combination of the axes, on top of the fixed assignments; keys are full paths."""
 
     def __init__(
-        self, nodes: Nodes, file: Assignments, overrides: Assignments, shared: Assignments
+        self,
+        nodes: Nodes,
+        file: Assignments,
+        overrides: Assignments,
+        shared: Assignments,
+        own_keys: Collection[str] = (),
     ) -> None:
-        """``shared`` has the run's options that a DGP or test takes up, unless it sets its own."""
-        self.nodes = nodes
+        """``shared`` has the run's options that a DGP or test takes up, unless it sets its own.
+
+        ``own_keys`` are further keys of a cell, each of which takes one value.
+        """
+        self.nodes, self.own_keys = nodes, own_keys
         self._shared = shared
         self.notes: set[str] = set()  # on keys that may not mean what the user thinks
         self.fixed: Assignments = {}
@@ -55,13 +63,13 @@ class Grid:
         cases = self.axes.get("cases", [])
         paths: set[str] = set()
         for i, case in enumerate(cases):
-            cases[i] = {self._path(key): value for key, value in case.items()}
+            cases[i] = {self.path(key): value for key, value in case.items()}
             paths.update(trees.label_paths(cases[i]))
         return paths
 
     def _set(self, key: str, value: Any, taken: Collection[str]) -> None:
         is_chosen = key in (*GROUPS, "tests", "cases")  # then _choose has assigned it already
-        path = key if is_chosen else self._path(key)
+        path = key if is_chosen else self.path(key)
         if path in taken:
             raise ConfigError(f"'{key}' is set by the design's cases. Change it there.")
         if not is_chosen:
@@ -130,7 +138,7 @@ class Grid:
             return owners
         return [group for group in GROUPS if head in self._function_options(group)]
 
-    def _path(self, key: str) -> str:
+    def path(self, key: str) -> str:
         """A bare key is an option of the DGP or the test, or a variable, if it is unique."""
         head, _, option = key.partition(".")
         chooses = head in GROUPS and option in ("name", "_target_")
@@ -138,7 +146,7 @@ class Grid:
             raise ConfigError(f"Write {head}=NAME, or {head}=FILE.py:FUNCTION.")
         if head in GROUPS and option and not self._choices(head):
             raise ConfigError(f"'{key}' needs a {head}: give {head}=... too.")
-        if head in (*CELL_KEYS, GIVEN_KEY):
+        if head in (*CELL_KEYS, GIVEN_KEY, *self.own_keys):
             return key
         if head in RunOptions.model_fields:
             raise ConfigError(f"'{key}' applies to the whole run, and cannot be swept.")
@@ -150,6 +158,7 @@ class Grid:
         if not paths:
             options = [o for g in GROUPS for o in [*self._options(g), *self._function_options(g)]]
             known = [*CELL_KEYS, *GRID_KEYS, *RunOptions.model_fields, *options, *self.declared]
+            known += self.own_keys
             raise ConfigError(f"Unknown key '{key}'. {suggest(key, dict.fromkeys(known))}")
         for group in GROUPS:
             if head in self._function_options(group) and paths[0] != f"{group}.{key}":

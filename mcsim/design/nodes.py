@@ -125,6 +125,15 @@ def standalone_test(given: Any, options: Mapping[str, Any]) -> tuple[Node, Nodes
     return nodes.completed(node), nodes
 
 
+def period_of(period: int | None, test: Node, dgp: Node | None = None) -> int:
+    """As it is given, or else 1 if neither the test nor the DGP can be seasonal."""
+    if period is not None:
+        return period
+    if components.needs_period("test", test) or components.needs_period("dgp", dgp):
+        raise ConfigError("'period' is needed, as in period=12.")
+    return 1
+
+
 def _as_node(group: str, given: Any) -> Node:
     """``given`` as a dict with ``name`` or ``_target_``. Nothing is loaded yet."""
     is_ours = inspect.isfunction(given) and str(given.__module__).startswith("mcsim.")

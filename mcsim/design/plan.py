@@ -148,10 +148,7 @@ def make_plan(
     arguments: Sequence[Any], keywords: Mapping[str, Any], runs_code: bool = True
 ) -> Plan:
     """From at most one config, overrides written ``key=value``, and keyword overrides."""
-    design, overrides = _design_and_overrides(arguments)
-    overrides.update(plain(keywords))
-    tree, folders = _design(design, overrides.pop("config_dir", None))
-
+    tree, overrides, folders = read_design(arguments, keywords)
     whole_run: dict[str, Any] = {}
     from_file = _take_run_options(tree, whole_run)
     given = _take_run_options(overrides, whole_run)
@@ -194,6 +191,16 @@ def _redone(given: Sequence[str], rows: Sequence[Row]) -> list[str]:
         labels.append(label)
         del words[: label.count(",") + 1]
     return labels
+
+
+def read_design(
+    arguments: Sequence[Any], keywords: Mapping[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any], list[Path]]:
+    """The design as plain data, its overrides, and the folders of the user's own files."""
+    design, overrides = _design_and_overrides(arguments)
+    overrides.update(plain(keywords))
+    tree, folders = _design(design, overrides.pop("config_dir", None))
+    return tree, overrides, folders
 
 
 def _design_and_overrides(arguments: Sequence[Any]) -> tuple[Any, dict[str, Any]]:

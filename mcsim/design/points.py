@@ -4,7 +4,7 @@ import json
 import math
 import re
 import typing
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import lru_cache
 from itertools import product
 from typing import Any, NamedTuple
@@ -40,9 +40,19 @@ class Point(NamedTuple):
 
 
 def expand(grid: Grid) -> list[Point]:
-    """Every combination of the grid's axes, and of the lists given for keys that take one value."""
+    found = combinations(grid)
+    return _distinct(
+        [_point(interpolated(cell), paths, names, grid.nodes) for cell, paths, names in found]
+    )
+
+
+def combinations(grid: Grid) -> Iterator[tuple[Node, list[str], dict[str, str]]]:
+    """Every combination of the grid's axes, and of the lists given for keys that take one value.
+
+    Each is a tree that is not yet interpolated, and the ``labelled`` and ``names`` of ``_point``.
+    """
     _check_count(math.prod(map(len, grid.axes.values())))
-    points: list[Point] = []
+    count = 0
     swept = {key for key, axis in grid.axes.items() if len(axis) > 1}
     used_variables: set[str] = set()
     for combination in product(*grid.axes.values()):
@@ -56,18 +66,18 @@ def expand(grid: Grid) -> list[Point]:
         # A name beside a function is an option only if the function takes it.
         unnamed = [f"{group}.name" for group in GROUPS if "name" not in (tree[group] or {})]
         labelled = [path for path in labelled if path not in unnamed]
-        lists = dict(_implicit_sweeps(tree))
+        lists = dict(_implicit_sweeps(tree, grid.own_keys))
         grid.notes.update(_lists_passed_whole(tree, varied))
         swept.update(lists)
         used_variables.update(f"vars.{name}" for name in _VARIABLE.findall(repr(tree)))
-        _check_count(len(points) + math.prod(map(len, lists.values())))
+        count += math.prod(map(len, lists.values()))
+        _check_count(count)
         for values in product(*lists.values()):
             for path, value in zip(lists, values, strict=True):
                 trees.put(tree, path, value)
             cell = plain(tree)  # a copy, made only now so that it has no long list to copy
-            points.append(_point(_interpolated(cell), [*labelled, *lists], names, grid.nodes))
+            yield cell, [*labelled, *lists], names
     _refuse_idle_variables(grid, swept, used_variables)
-    return _distinct(points)
 
 
 def _refuse_idle_variables(grid: Grid, swept: set[str], used: set[str]) -> None:
@@ -117,14 +127,16 @@ def _single_valued(group: str, node: Node) -> list[str]:
     return keys
 
 
-def _implicit_sweeps(tree: Mapping[str, Any]) -> Iterator[tuple[str, list[Any]]]:
+def _implicit_sweeps(
+    tree: Mapping[str, Any], own_keys: Collection[str]
+) -> Iterator[tuple[str, list[Any]]]:
     """Lists given for keys that take one value."""
     paths = [f"vars.{key}" for key in tree["vars"]]
     for group in GROUPS:
         node = tree[group]
         if node:
             paths += [f"{group}.{key}" for key in _single_valued(group, node) if key in node]
-    paths += [key for key in CellSize.model_fields if key in tree]
+    paths += [key for key in [*CellSize.model_fields, *own_keys] if key in tree]
     for path in paths:
         values = trees.get(tree, path)
         if isinstance(values, list):
@@ -152,7 +164,7 @@ def _lists_passed_whole(tree: Mapping[str, Any], varied: Mapping[str, Any]) -> I
             )
 
 
-def _interpolated(cell: Node) -> Node:
+def interpolated(cell: Node) -> Node:
     """``${dgp.rho}`` finds a function's default too. That must not stay, as it is in no seed."""
     options = list(_function_options(cell))
     lent = [(g, key, p.default[0]) for g, key, p in options if p.default and key not in cell[g]]
@@ -167,9 +179,13 @@ def _interpolated(cell: Node) -> Node:
 
 def _point(cell: Node, labelled: list[str], names: dict[str, str], nodes: Nodes) -> Point:
     """``labelled`` are the paths that vary, and ``names`` what the design calls the DGP or test."""
-    size = _size(cell)
+    if cell["test"] is None:
+        raise ConfigError(f"Name a test with test=... {suggest('', components.names('test'))}")
+    node = nodes.completed(cell["test"])
+    needs_period = components.needs_period
+    size = size_of(cell, needs_period("test", node) or needs_period("dgp", cell["dgp"]))
     shared = {"period": size.period, "nobs": size.nobs}
-    test = _test({**shared, **nodes.completed(cell["test"])})
+    test = _test({**shared, **node})
     if cell["dgp"] is not None:
         dgp = components.build("dgp", {**shared, **cell["dgp"]}, "dgp.")
         test = test.for_shape(dgp.shape())
@@ -183,7 +199,7 @@ def _point(cell: Node, labelled: list[str], names: dict[str, str], nodes: Nodes)
     reserved = [*RESERVED_COLUMNS, *own]
     if test.has_tail("both"):
         reserved += TWO_SIDED_COLUMNS
-    labels = _labels(cell, [*paths, "test", *shared], own, reserved)
+    labels = labels_of(cell, [*paths, "test", *shared], own, reserved)
     given = cell.get(GIVEN_KEY) or {}
     trees.expect(given, Mapping, "A cell's critical_values", "{t_0: -2.9}")
     return Point(labels, dgp, test, size.reps, given)
@@ -203,9 +219,9 @@ def _test_written(node: str) -> BaseTest:
     return build_adapted(json.loads(node), "test.")
 
 
-def _size(cell: Node) -> CellSize:
-    if cell["test"] is None:
-        raise ConfigError(f"Name a test with test=... {suggest('', components.names('test'))}")
+def size_of(cell: Node, needs_period: bool) -> CellSize:
+    if cell.get("period") is None and not needs_period:
+        cell = {**cell, "period": 1}
     for key in SAMPLE_KEYS:
         if cell.get(key) is None:
             raise ConfigError(f"'{key}' is needed, as in period=12 nobs=240.")
@@ -215,7 +231,7 @@ def _size(cell: Node) -> CellSize:
     return CellSize.checked({key: cell[key] for key in CellSize.model_fields if key in cell})
 
 
-def _labels(cell: Node, paths: list[str], own: Node, reserved: list[str]) -> dict[str, Any]:
+def labels_of(cell: Node, paths: list[str], own: Node, reserved: list[str]) -> dict[str, Any]:
     """The value at each path, by its column's name. Values in ``own`` come before the cell's."""
     labels = {}
     for path in paths:

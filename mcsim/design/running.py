@@ -86,7 +86,7 @@ def simulate(*design: str | os.PathLike[str] | Mapping[str, Any], **overrides: A
     tests : dict, optional
         Several tests by label, in place of ``test``. They see the same draws.
     period : int
-        Observations in a cycle.
+        Observations in a cycle. It is 1 if it is left out and nothing is seasonal.
     nobs : int
         The length of the series that a test gets.
     reps : int, default 10_000

@@ -1,5 +1,6 @@
 """The general univariate process. The other univariate DGPs add one feature to it."""
 
+from collections.abc import Mapping
 from functools import reduce
 from typing import Annotated, Any, ClassVar, Self
 
@@ -19,6 +20,8 @@ _INSIDE = 1 - 1e-6  # the largest inverse root that is no unit root
 _ROUNDING = 1e-9  # in the coefficients of a product of lag polynomials
 # With those of Innovations, the options that say how its errors are drawn.
 _OF_ERRORS = ("burn_in", "leading_zeros", "units", "variance_breaks")
+_OF_SEASONS = ("seasonal_ar", "seasonal_ma", "season_scales", "roots")
+_OF_SEASONAL_PATTERNS = ("seasonal_means", "seasonal_trends", "cycles")
 
 
 class Root(Options):
@@ -92,6 +95,13 @@ class Arma(Dgp, Innovations, Pattern):
             if not pattern.is_zero():
                 pattern.path(self.cycle, 1)  # raises if it does not suit the period
         return self
+
+    @classmethod
+    def needs_period(cls, node: Mapping[str, Any]) -> bool:
+        """What a subclass adds is taken to be seasonal, unless it says otherwise."""
+        breaks = [part for part in as_list(node.get("breaks")) or () if isinstance(part, Mapping)]
+        patterns = [part.get(key) for part in [node, *breaks] for key in _OF_SEASONAL_PATTERNS]
+        return cls is not Arma or any(patterns) or any(map(node.get, _OF_SEASONS))
 
     @property
     def cycle(self) -> int:

@@ -93,10 +93,16 @@ class Dgp(Component):
     """A new DGP sets ``name``, and defines ``draw``; for several series, also ``shape``."""
 
     name: ClassVar[str]
+    at_null: ClassVar[dict[str, float]] = {}  # the options that take its departure from a null away
+    lanes_given_shocks: ClassVar[int] = LANES  # of a block in ``draw_given_shocks``
 
     def draw(self, streams: Streams, blocks: int) -> Draws:
         """So many blocks of LANES replications, from ``streams(0)``, ``streams(1)``, ..."""
         raise NotImplementedError
+
+    def draw_given_shocks(self, streams: Streams, reps: int) -> np.ndarray:
+        """One series as (replication, time), from generators that hand out chosen normals."""
+        return self.draw(streams, reps // LANES).y.transpose(0, 2, 1).reshape(reps, -1)
 
     def error_of(self, streams: Streams, replication: int) -> Exception | None:
         """What drawing this replication of a chunk raises, if anything."""

@@ -1,6 +1,7 @@
 """The first-order seasonal autoregression."""
 
-from typing import ClassVar
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,10 +14,15 @@ class SeasonalAr(Arma):
     """Adds the factor 1 − (rho − c·lag/nobs)·L^lag; ``lag`` defaults to the period."""
 
     name: ClassVar[str] = "seasonal_ar"
+    at_null: ClassVar[dict[str, float]] = {"rho": 1, "c": 0}
 
     rho: float = 1.0
     c: float = 0.0
     lag: Period | None = None
+
+    @classmethod
+    def needs_period(cls, node: Mapping[str, Any]) -> bool:
+        return node.get("lag") != 1 or Arma.needs_period(node)
 
     def autoregressive(self) -> list[np.ndarray]:
         lag = self.lag or self.cycle

@@ -15,6 +15,7 @@ class SeasonalWalk(Arma):
     """Adds an independent Gaussian walk; its steps have ``variance_ratio`` times e's variance."""
 
     name: ClassVar[str] = "seasonal_walk"
+    at_null: ClassVar[dict[str, float]] = {"variance_ratio": 0}
 
     frequencies: freq.FrequencyNames = None
     variance_ratio: Annotated[float, Field(ge=0)] = 1.0

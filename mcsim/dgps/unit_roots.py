@@ -14,6 +14,7 @@ class UnitRoots(Arma):
     """Adds inverse roots of modulus ``modulus − c/nobs``; by default at every frequency."""
 
     name: ClassVar[str] = "unit_roots"
+    at_null: ClassVar[dict[str, float]] = {"modulus": 1, "c": 0}
 
     frequencies: freq.FrequencyNames = None
     modulus: Annotated[float, Field(ge=0)] = 1.0

@@ -30,6 +30,7 @@ class _Drawn(NamedTuple):
 
 class UserDgp(Dgp, Plugin):
     name: ClassVar[str] = "user"
+    lanes_given_shocks: ClassVar[int] = 1  # how it would share shocks out among more is not known
 
     _shape: Shape = PrivateAttr()
 
@@ -66,6 +67,12 @@ class UserDgp(Dgp, Plugin):
             failure = self._fill(streams(0), drawn, per_call)
         exog = to_lanes(drawn.exog[:reps]) if regressors else None
         return Draws(to_lanes(y[:reps]), failure=failure, exog=exog)
+
+    def draw_given_shocks(self, streams: Streams, reps: int) -> np.ndarray:
+        call: Any = self.function.call
+        if self.function.is_jitted:  # compiled code would go round the generator's methods
+            call = call.py_func
+        return self._call(streams(0), reps, self.keywords(), call).y
 
     def error_of(self, streams: Streams, replication: int) -> Exception | None:
         rng = streams(0)
@@ -117,9 +124,11 @@ class UserDgp(Dgp, Plugin):
             f"Your DGP failed on each of its first replications: {failures}"
         ) from failures.last
 
-    def _call(self, rng: np.random.Generator, reps: int, keywords: Mapping[str, Any]) -> _Drawn:
+    def _call(
+        self, rng: np.random.Generator, reps: int, keywords: Mapping[str, Any], call: Any = None
+    ) -> _Drawn:
         sizes = (self.nobs, reps) if self.vectorized else (self.nobs,)
-        result = self.function.call(rng, *sizes, **keywords)
+        result = (call or self.function.call)(rng, *sizes, **keywords)
         parts = dict(result) if isinstance(result, Mapping) else {"y": result}
         if "y" not in parts or parts.keys() - {"y", "exog"}:
             raise ConfigError(f"Your DGP returned the keys {list(parts)}. Return 'y' and 'exog'.")

@@ -15,6 +15,7 @@ from mcsim.reports import figures, result_plots, series_plots, surface_plots
 from mcsim.results.outline import Kind, PlotOptions
 from mcsim.results.run_results import Results, load, selection_of
 from mcsim.results.selection import matches
+from mcsim.results.user_functions import UsersFunctions
 from mcsim.surfaces import collection
 from mcsim.surfaces.collection import Surfaces
 
@@ -31,12 +32,15 @@ class PlotKeywords(TypedDict, total=False):
     level: float
     adjust_to: Mapping[str, Any] | None
     critical_values: Mapping[str, Any] | None
+    envelope: bool | Mapping[str, Any] | None
     period: int | None
 
 
 def plot(
     source: Results | Surfaces | pd.Series | ArrayLike | str | os.PathLike[str],
     kind: Kind | None = None,
+    *,
+    functions: UsersFunctions = None,
     **options: Unpack[PlotKeywords],
 ) -> Figure:
     """Draw the results of a run, fitted surfaces, or a series.
@@ -86,6 +90,8 @@ def plot(
         values. This gives size-adjusted power.
     critical_values : mapping, optional
         Critical values by statistic, such as ``{"t_0": -2.9}``, in place of the run's own.
+    envelope, functions : optional
+        As in :meth:`Results.table`. The envelope is a dark line in each panel of power curves.
     period : int, optional
         Observations per cycle of a series; by default that of its dates.
 
@@ -135,7 +141,7 @@ def plot(
         is_surfaces = container.kind_of(Path(source)) == collection.KIND
         source = collection.load_surfaces(source) if is_surfaces else load(source)
     if isinstance(source, Results):
-        figure = result_plots.draw(selection_of(source), asked)
+        figure = result_plots.draw(selection_of(source, functions), asked)
     elif asked.kind not in (None, "surface" if isinstance(source, Surfaces) else "series"):
         raise ConfigError(f"kind={asked.kind} does not go with this source. Leave kind out.")
     elif isinstance(source, Surfaces):

@@ -15,6 +15,7 @@ from mcsim.distributions.empirical import Empirical
 from mcsim.formatting.names import Namer
 from mcsim.formatting.phrases import Phrase, as_phrase, joined
 from mcsim.formatting.tables import label
+from mcsim.reports import envelope_curves
 from mcsim.reports.figures import add_heading, line_style, marker_style, panels
 from mcsim.results.columns import keys_beside, select_statistics, varying_keys
 from mcsim.results.display import namer_for
@@ -146,6 +147,8 @@ def draw(selection: Selection, asked: Drawing) -> Figure:
         )
     if asked.y and kind != "heatmap":
         raise ConfigError(f"y= is for kind=heatmap, not {kind}.")
+    if asked.envelope and kind != "power":
+        raise ConfigError(f"envelope is for kind=power, not {kind}.")
     figure = kinds[kind](selection, asked, words)
     words.typeset(figure)
     if selection.partial:
@@ -184,6 +187,7 @@ def _power(selection: Selection, asked: Drawing, words: _Words) -> Figure:
     codes, categories = pd.factorize(frame[x].map(label))
     positions = frame[x] if is_numeric else pd.Series(codes, frame.index)
     y = f"rejection rate at {asked.level:g} (95% band)"
+    envelopes = envelope_curves.beside(selection, frame, asked) if asked.envelope else None
     with panels(lines.titles, words.key(x), y, sharey=True) as (figure, axes):
         for axis, i, name, rows in lines.on(axes):
             along = positions[rows.index].sort_values(kind="stable")
@@ -191,6 +195,8 @@ def _power(selection: Selection, asked: Drawing, words: _Words) -> Figure:
             axis.plot(along, rows.value, label=name, **style, **marker_style(i))
             band = rows.value - BAND * rows.se, rows.value + BAND * rows.se
             axis.fill_between(along, *band, color=style["color"], alpha=0.2, linewidth=0)
+        if envelopes is not None:
+            envelope_curves.draw(lines.on(axes), envelopes, positions, words.of_rows)
         for axis in axes:
             axis.axhline(asked.level, color="grey", linewidth=0.8)
             if not is_numeric:

@@ -14,7 +14,7 @@ from mcsim.formatting.phrases import joined, marked_up
 from mcsim.formatting.tables import Table, label
 from mcsim.reports import result_plots
 from mcsim.reports.design_in_words import described
-from mcsim.results import display
+from mcsim.results import display, envelope_lines
 from mcsim.results.outline import FigureOptions, Outline, TableOptions
 from mcsim.results.replications import traceback_text
 from mcsim.results.run_results import Results, only, selection_of
@@ -58,7 +58,7 @@ class Contents:
 
 
 def contents(results: Results, outline: Outline, functions: Any) -> Contents:
-    selection = selection_of(results)
+    selection = selection_of(results, functions)
     namer = display.namer_for(selection, outline.labels, is_typeset=True)
     found = Contents(
         marked_up(outline.title or "A Monte Carlo study"),
@@ -98,9 +98,13 @@ def _tables(selection: Selection, asked: TableOptions, outline: Outline) -> list
     show = display.shown(selection, asked)
     shared: dict[str, Any] = {}  # what the report sets for every table of this kind
     if show == "rejections":
-        shared = {"mark": True, "null_cells": outline.null_cells}
+        shared = {"mark": True, "null_cells": outline.null_cells, "envelope": outline.envelope}
     elif show == "performance":
-        shared = {"truth": outline.truth, "intervals": outline.intervals}
+        shared = {
+            "truth": outline.truth,
+            "intervals": outline.intervals,
+            "measures": outline.measures,
+        }
     unset = {key: value for key, value in shared.items() if getattr(asked, key) is None}
     asked = asked.model_copy(update={**unset, "labels": _labels(asked.labels, outline)})
     return display.laid_out(selection, asked, is_typeset=True, has_hints=False)
@@ -148,8 +152,11 @@ def _usual_tables(selection: Selection, outline: Outline) -> Iterator[dict[str, 
 
 def _picture(selection: Selection, asked: FigureOptions, outline: Outline) -> Picture:
     asked = asked.model_copy(update={"labels": _labels(asked.labels, outline)})
+    kind = result_plots.kind_of(selection.where(asked.where), asked)
+    if kind == "power" and asked.envelope is None:
+        asked = asked.model_copy(update={"envelope": outline.envelope})
     figure = result_plots.draw(selection, asked)
-    usual = _CAPTIONS[result_plots.kind_of(selection.where(asked.where), asked)]
+    usual = _CAPTIONS[kind] + (f" {envelope_lines.NOTE}" if asked.envelope else "")
     return Picture(figure, marked_up(asked.caption) if asked.caption else usual)
 
 

@@ -24,6 +24,8 @@ class ReportKeywords(TypedDict, total=False):
     null_cells: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None
     truth: Mapping[str, Any] | float | str | None
     intervals: Mapping[str, Sequence[str]] | None
+    measures: str | Sequence[str] | None
+    envelope: bool | Mapping[str, Any] | None
     tables: Sequence[Mapping[str, Any]] | None
     figures: Sequence[Mapping[str, Any]] | None
 
@@ -53,10 +55,10 @@ def report(
         pdflatex, whose figures go in a folder beside it.
     functions : callable, str or a list of them, optional
         Your own test or process, as in :meth:`Results.replay`. A loaded run needs it to show what a
-        failed replication raised.
+        failed replication raised, and for the envelope of your own process.
     title : str, optional
         The report's title. What stands between dollar signs is set as mathematics.
-    labels, null_cells, truth, intervals : optional
+    labels, null_cells, truth, intervals, measures, envelope : optional
         As in :meth:`Results.table`, for every table and figure.
     tables : list of dict, optional
         The options of :meth:`Results.table` for each table. By default there is one of each kind

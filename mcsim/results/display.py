@@ -15,20 +15,30 @@ from mcsim.formatting.names import Namer, check_labels
 from mcsim.formatting.phrases import joined, marked_up
 from mcsim.formatting.pivot import pivot
 from mcsim.formatting.tables import Table, label
-from mcsim.results import arrangement, captions, estimators, omissions, required, sizes
+from mcsim.results import (
+    arrangement,
+    captions,
+    envelope_lines,
+    estimators,
+    omissions,
+    required,
+    sizes,
+)
 from mcsim.results.measures import Measured
 from mcsim.results.outline import Outline, TableOptions
 from mcsim.results.selection import Selection, matches
 
 # Keys that tell apart the figures of one test in one cell, and some values that they take.
 _LINE_KEYS = ("statistic", "level", "side", "moment", "outcome", "measure")
-_LINE_VALUES = ("bias", "sd", "rmse", "coverage", "mean", "variance", "skewness", "kurtosis")
+_LINE_VALUES = (*estimators.MEASURES, "mean", "variance", "skewness", "kurtosis", "envelope")
 # Options that CSV and JSON ignore.
 _FOR_PEOPLE = ("digits", "se", "caption", "labels", "mark", "null_cells")
 # Options that belong to some tables only. The first of those is then shown by default.
 _TABLES_OF_OPTION = {
     "truth": ("performance",),
     "intervals": ("performance",),
+    "measures": ("performance",),
+    "envelope": ("rejections",),
     "over": ("required",),
     "power": ("required",),
     "adjust_to": ("rejections", "required"),
@@ -142,7 +152,7 @@ def _wanted(selection: Selection, asked: TableOptions) -> list[Measured]:
     show = shown(selection, asked)
     sources = (asked.critical_values, asked.adjust_to)
     if show == "performance":
-        measured = estimators.performance(selection, asked.truth, asked.intervals)
+        measured = estimators.performance(selection, asked.truth, asked.intervals, asked.measures)
         measured = measured.of(asked.statistics)
         if not measured.lines:
             raise ConfigError(f"truth has no true value for {', '.join(asked.statistics or ())}.")
@@ -152,6 +162,8 @@ def _wanted(selection: Selection, asked: TableOptions) -> list[Measured]:
         power = asked.power or required.DEFAULT_POWER
         return [required.required(selection, rates, asked.over, power)]
     first = selection.measure(show, asked.levels, *sources).of(asked.statistics)
+    if asked.envelope and first.lines:
+        first = envelope_lines.added(selection, first, asked.envelope, asked.adjust_to)
     # A test with critical values for only some statistics is taken to need no others, unless they
     # are asked for by name.
     served = set() if asked.statistics else {line["test"] for line in first.lines}
@@ -181,6 +193,8 @@ def _table(
     caption = marked_up(asked.caption) if asked.caption else title
     warning = "PARTIAL RUN. " if "partial" in frame else ""
     explained = omissions.explained(measured.omitted, show) if has_hints else []
+    simulated = frame[frame.method != envelope_lines.METHOD] if "method" in frame else frame
+    notes = captions.notes(simulated, show, asked.se) + list(measured.remarks)
     return pivot(
         frame.assign(text=pd.Series(texts, frame.index, dtype=object)),
         rows,
@@ -189,7 +203,7 @@ def _table(
         namer=namer,
         title=joined([warning, caption]),
         above=above,
-        below=[*captions.notes(frame, show, asked.se), *on_marks, *explained],
+        below=[*notes, *on_marks, *explained],
     )
 
 
@@ -216,6 +230,7 @@ def _marks(
     declared = selection.declared("null_cells", asked.null_cells)
     cells = Outline.checked({"null_cells": declared}).null_cells
     are_sizes, unjudged = sizes.find(selection, measured.lines, cells)
+    are_sizes &= (frame.method != envelope_lines.METHOD).to_numpy()
     are_judged = are_sizes & frame.level.notna().to_numpy() & frame.value.notna().to_numpy()
     marks = pd.Series(are_judged & sizes.are_outside_band(frame), frame.index)
     if not are_judged.any() and not has_hints:

@@ -1,11 +1,13 @@
-"""How well statistics estimate their true values: bias, spread, RMSE and coverage.
+"""How well statistics estimate their true values: bias, spread, RMSE, coverage and the like.
 
-All of it comes from a run's power sums and histograms, so no draws need be kept.
+Every figure comes from a run's power sums and histograms, so no draws need be kept. The error of a
+figure that joins two statistics takes some replications in which both are known.
 """
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from functools import cache, partial
 from itertools import chain
 from typing import Annotated, Any
 
@@ -13,15 +15,28 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from mcsim.core.errors import ConfigError, suggest
-from mcsim.core.options import Options
+from mcsim.core.options import Options, as_list
 from mcsim.distributions.empirical import Empirical, binomial_se
 from mcsim.engine.rebuilding import built_in_dgp
 from mcsim.engine.records import Entry, Row, Run
 from mcsim.results.given import evaluated
 from mcsim.results.measures import Line, Measured
+from mcsim.results.replications import joint_values
 from mcsim.results.selection import Selection
+from mcsim.seasonal.blocks import LANES
 
 OWN_COLUMNS = ("measure", "true_value")
+_USUAL = ("bias", "sd", "rmse", "coverage")
+MEASURES = (*_USUAL, "relative_bias", "median_bias", "length", "se_ratio")
+_NEEDS = {
+    "coverage": "an interval: the statistics NAME_lower and NAME_upper, or intervals=",
+    "length": "an interval: the statistics NAME_lower and NAME_upper, or intervals=",
+    "se_ratio": "the reported standard error, as the statistic NAME_se",
+}
+_ROUGH = (
+    f"The standard errors of length and se_ratio are rough, since they rest on {LANES} "
+    "replications. Give functions=FILE.py, or run the design with keep_draws=true."
+)
 
 
 def _checked_truth(truth: Any) -> Any:
@@ -50,6 +65,15 @@ def _checked_intervals(intervals: Any) -> Any:
     return intervals
 
 
+def _checked_measures(measures: Any) -> Any:
+    known = [*MEASURES, "all"]
+    for measure in as_list(measures) or ():
+        if measure not in known:
+            raise ConfigError(f"There is no measure '{measure}'. {suggest(measure, known)}")
+    return as_list(measures)
+
+
+Measures = Annotated[tuple[str, ...] | None, BeforeValidator(_checked_measures)]
 Truth = Annotated[Any, BeforeValidator(_checked_truth)]
 Intervals = Annotated[dict[str, tuple[str, str]] | None, BeforeValidator(_checked_intervals)]
 
@@ -57,32 +81,45 @@ Intervals = Annotated[dict[str, tuple[str, str]] | None, BeforeValidator(_checke
 class _Asked(Options):
     truth: Truth
     intervals: Intervals
+    measures: Measures
 
 
-def performance(selection: Selection, truth: Any, intervals: Any) -> Measured:
+def performance(selection: Selection, truth: Any, intervals: Any, measures: Any = None) -> Measured:
     asked = _Asked.checked(
         {
             "truth": selection.declared("truth", truth),
             "intervals": selection.declared("intervals", intervals),
+            "measures": selection.declared("measures", measures),
         }
     )
+    named = asked.measures or ()
+    wanted = MEASURES if "all" in named else tuple(dict.fromkeys(named)) or _USUAL
     selection.refuse_hidden(OWN_COLUMNS)
     entries = selection.whole().finished()
     known = list(dict.fromkeys(name for _, entry in entries for name in entry.tails))
     ends = _ends(asked.intervals or {}, known)
     truths = _truths(asked.truth, known, ends)
     lines: list[Line] = []
+    is_rough = False
     for row, entry in selection.finished():
+        joint = cache(partial(joint_values, selection, entry))
         for name in [name for name in truths if name in entry.tails]:
             true_value = _true_value(name, truths[name], _variables(selection.run, row, entry))
             about = {**row.labels, "statistic": name}
+            found = dict(_measures(entry, name, true_value, ends.get(name), wanted, joint))
             lines += [
-                {**about, "measure": measure, "true_value": true_value, **figures}
-                for measure, figures in _measures(entry, name, true_value, ends.get(name))
+                {**about, "measure": measure, "true_value": true_value, **found[measure]}
+                for measure in wanted
+                if measure in found
             ]
+        if joint.cache_info().currsize and joint() is entry.first_values:
+            is_rough = True
+    for measure in named:
+        if measure in _NEEDS and not any(line["measure"] == measure for line in lines):
+            raise ConfigError(f"The measure {measure} needs {_NEEDS[measure]}.")
     if not lines:
         raise ConfigError(f"None of these cells has {' or '.join(truths)}.")
-    return Measured("performance", lines, [])
+    return Measured("performance", lines, [], (_ROUGH,) if is_rough else ())
 
 
 def _ends(given: Mapping[str, tuple[str, str]], known: list[str]) -> dict[str, tuple[str, str]]:
@@ -99,14 +136,15 @@ def _ends(given: Mapping[str, tuple[str, str]], known: list[str]) -> dict[str, t
 
 
 def _truths(truth: Any, known: list[str], ends: Mapping[str, tuple[str, str]]) -> dict[str, Any]:
-    """By statistic. A bare value is for the only one that is no bound of an interval."""
+    """By statistic. A bare value is for the only one that is no bound or standard error."""
     if isinstance(truth, Mapping) and truth:
         for name in truth:
             if name not in known:
                 raise ConfigError(f"truth names '{name}'. {suggest(name, known)}")
         return dict(truth)
     bounds = {end for pair in ends.values() for end in pair}
-    estimates = [name for name in known if name not in bounds]
+    errors = {f"{name}_se" for name in known}
+    estimates = [name for name in known if name not in bounds | errors]
     if truth is None or truth == {} or len(estimates) != 1:
         raise ConfigError(
             "Say what each statistic estimates, as in truth={rho_hat: dgp.rho}. "
@@ -153,14 +191,32 @@ def _true_value(name: str, truth: Any, variables: Mapping[str, Any]) -> float:
 
 
 def _measures(
-    entry: Entry, name: str, true_value: float, ends: tuple[str, str] | None
+    entry: Entry,
+    name: str,
+    true_value: float,
+    ends: tuple[str, str] | None,
+    wanted: Collection[str],
+    joint: Callable[[], np.ndarray],
 ) -> Iterator[tuple[str, dict[str, Any]]]:
     simulated = entry.distributions()[name]
     counts = {"reps": simulated.reps, "failed": simulated.failed}
-    for measure, (value, se) in _errors(simulated, true_value).items():
+    errors = _errors(simulated, true_value)
+    bias, bias_se = errors["bias"]
+    size = true_value or math.nan  # nothing is relative to zero
+    errors["relative_bias"] = (bias / size, bias_se / abs(size))
+    median, median_se = simulated.quantile(0.5)
+    if "median_bias" in wanted and entry.draws is not None and simulated.reps:
+        median = np.nanmedian(entry.draws[list(entry.tails).index(name)])
+    errors["median_bias"] = (float(median) - true_value, float(median_se))
+    for measure, (value, se) in errors.items():
         yield measure, {"value": value, "se": se, **counts}
     if ends and set(ends) <= entry.tails.keys():
-        yield "coverage", _coverage(entry, ends, true_value)
+        if "coverage" in wanted:
+            yield "coverage", _coverage(entry, ends, true_value)
+        if "length" in wanted:
+            yield "length", _length(entry, ends, joint())
+    if "se_ratio" in wanted and f"{name}_se" in entry.tails:
+        yield "se_ratio", _se_ratio(entry, (name, f"{name}_se"), joint())
 
 
 def _errors(simulated: Empirical, true_value: float) -> dict[str, tuple[float, float]]:
@@ -186,26 +242,84 @@ def _errors(simulated: Empirical, true_value: float) -> dict[str, tuple[float, f
     }
 
 
-def _coverage(entry: Entry, ends: tuple[str, str], true_value: float) -> dict[str, Any]:
-    """Of the closed interval, among the replications that have both its ends."""
-    rows = [list(entry.tails).index(end) for end in ends]
-    # A run that keeps no draws still has its first few replications, which show swapped ends.
-    replications = entry.first_values if entry.draws is None else entry.draws
-    lower, upper = replications[rows]
+def _pairs(entry: Entry, names: tuple[str, str], joint: np.ndarray) -> np.ndarray:
+    """Two statistics, in the replications that have both."""
+    pairs = joint[[list(entry.tails).index(name) for name in names]]
+    return pairs[:, ~np.isnan(pairs).any(axis=0)]
+
+
+def _bounds(entry: Entry, ends: tuple[str, str], joint: np.ndarray) -> np.ndarray:
+    lower, upper = bounds = _pairs(entry, ends, joint)
     if np.any(lower > upper):
         raise ConfigError(f"{ends[0]} exceeds {ends[1]}. An interval is [lower, upper].")
+    return bounds
+
+
+def _failing_together(entry: Entry, names: tuple[str, str]) -> tuple[Empirical, Empirical]:
+    first, second = (entry.distributions()[name] for name in names)
+    if first.failed != second.failed:
+        raise ConfigError(
+            f"{names[0]} and {names[1]} failed in different replications. Have your function "
+            "give NaN for both or neither, or run it with keep_draws=true."
+        )
+    return first, second
+
+
+def _joint_figure(entry: Entry, value: float, se: float, reps: int) -> dict[str, Any]:
+    return {"value": float(value), "se": float(se), "reps": reps, "failed": entry.reps_done - reps}
+
+
+def _length(entry: Entry, ends: tuple[str, str], joint: np.ndarray) -> dict[str, Any]:
+    lower, upper = _bounds(entry, ends, joint)
+    lengths = upper - lower
+    reps = len(lengths)
+    if reps < 2:
+        return _joint_figure(entry, math.nan, math.nan, reps)
+    mean = lengths.mean()
+    if entry.draws is None:  # the few replications then give only the spread
+        low, high = _failing_together(entry, ends)
+        mean, reps = high.moments()["mean"][0] - low.moments()["mean"][0], low.reps
+    return _joint_figure(entry, mean, lengths.std(ddof=1) / math.sqrt(reps), reps)
+
+
+def _se_ratio(entry: Entry, names: tuple[str, str], joint: np.ndarray) -> dict[str, Any]:
+    """The root mean square of the reported errors, over the standard deviation of the estimates."""
+    estimates, errors = _pairs(entry, names, joint)
+    if np.any(errors < 0):
+        raise ConfigError(f"{names[1]} is negative at times, so it is no standard error.")
+    reps = len(estimates)
+    if reps < 2 or not estimates.std() > 0:
+        return _joint_figure(entry, math.nan, math.nan, reps)
+    squares = [errors**2, (estimates - estimates.mean()) ** 2]
+    # The two figures, each with its error.
+    reported, actual = math.sqrt(squares[0].mean()), estimates.std(ddof=1)
+    reported_se, actual_se = (
+        part.std() / math.sqrt(reps) / (2 * root) if root else 0.0
+        for part, root in zip(squares, (reported, actual), strict=True)
+    )
+    if entry.draws is None:  # the few replications then give only the correlation
+        estimate, error = _failing_together(entry, names)
+        reported, reported_se = _errors(error, 0.0)["rmse"]
+        actual, actual_se = _errors(estimate, 0.0)["sd"]
+        reps = estimate.reps
+    correlation = np.corrcoef(squares)[0, 1] if all(part.std() for part in squares) else 0.0
+    ratio = reported / actual
+    first, second = reported_se / actual, ratio * actual_se / actual
+    se = math.sqrt(max(first**2 + second**2 - 2 * correlation * first * second, 0))
+    return _joint_figure(entry, ratio, se, reps)
+
+
+def _coverage(entry: Entry, ends: tuple[str, str], true_value: float) -> dict[str, Any]:
+    """Of the closed interval, among the replications that have both its ends."""
+    # A run that keeps no draws still has its first few replications, which show swapped ends.
+    lower, upper = _bounds(entry, ends, entry.first_values if entry.draws is None else entry.draws)
     in_bins = 0.0
     if entry.draws is not None:
-        reps = int(np.sum(~np.isnan(lower) & ~np.isnan(upper)))
+        reps = len(lower)
         covered = float(np.sum((lower <= true_value) & (true_value <= upper)))
     else:
         # An interval misses on one side or the other, so each end's own histogram is enough.
-        low, high = (entry.distributions()[end] for end in ends)
-        if low.failed != high.failed:
-            raise ConfigError(
-                f"{ends[0]} and {ends[1]} failed in different replications. Have your function "
-                "give NaN for both or neither, or run it with keep_draws=true."
-            )
+        low, high = _failing_together(entry, ends)
         shares = low.share_beyond(true_value, "left") + high.share_beyond(true_value, "right")
         reps, in_bins = low.reps, float(low.share_error(true_value) + high.share_error(true_value))
         covered = max(float(shares) - 1, 0.0) * reps

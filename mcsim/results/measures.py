@@ -21,6 +21,7 @@ class Measured(NamedTuple):
     show: str  # the kind of table, such as "rejections"
     lines: list[Line]
     omitted: list[Omitted]
+    remarks: tuple[str, ...] = ()  # what a reader must know of some of the figures
 
     def of(self, names: Sequence[str] | None) -> "Measured":
         """Only these statistics, and those of tests with these labels."""
@@ -38,7 +39,7 @@ class Measured(NamedTuple):
         for item in self.omitted:
             if wanted & {item.statistic, among_rates(item.statistic, item.tail), item.test}:
                 omitted.append(item._replace(is_missed=True))
-        return Measured(self.show, lines, omitted)
+        return self._replace(lines=lines, omitted=omitted)
 
 
 def among_rates(name: str, tail: Tail) -> str:

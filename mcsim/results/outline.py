@@ -9,7 +9,8 @@ from mcsim.core.options import Level, Levels, Options, Period, Whole, as_list
 from mcsim.formatting.names import Labels
 from mcsim.formatting.phrases import marked_up
 from mcsim.formatting.tables import Format
-from mcsim.results.estimators import Intervals, Truth
+from mcsim.results import envelope_lines
+from mcsim.results.estimators import Intervals, Measures, Truth
 from mcsim.results.given import Given
 
 Show = Literal["rejections", "quantiles", "moments", "shares", "performance", "required"]
@@ -27,6 +28,7 @@ def _checked_text(text: Any) -> Any:
 
 Text = Annotated[str | None, BeforeValidator(_checked_text)]
 NullCells = Annotated[tuple[dict[str, Any], ...] | None, BeforeValidator(as_list)]
+Envelope = Annotated[envelope_lines.Asked, BeforeValidator(envelope_lines.checked)]
 
 
 class TableOptions(Options):
@@ -49,6 +51,8 @@ class TableOptions(Options):
     adjust_to: dict[str, Any] | None = None
     truth: Truth = None
     intervals: Intervals = None
+    measures: Measures = None
+    envelope: Envelope = None
     over: str | None = None
     power: Level | None = None
 
@@ -67,6 +71,7 @@ class Drawing(Options):
     level: Level = 0.05
     adjust_to: dict[str, Any] | None = None
     critical_values: Given | None = None
+    envelope: Envelope = None
 
 
 class PlotOptions(Drawing):
@@ -86,5 +91,7 @@ class Outline(Options):
     null_cells: NullCells = None
     truth: Truth = None
     intervals: Intervals = None
+    measures: Measures = None
+    envelope: Envelope = None
     tables: Annotated[tuple[TableOptions, ...] | None, BeforeValidator(as_list)] = None
     figures: Annotated[tuple[FigureOptions, ...] | None, BeforeValidator(as_list)] = None

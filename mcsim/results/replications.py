@@ -99,6 +99,34 @@ def replay(selection: Selection, replication: Any, where: Any, functions: Any) -
     return Replication(dict(row.labels), number, drawn.values, drawn.exog, statistics, error)
 
 
+def dgp_and_test(selection: Selection, entry: Entry) -> tuple[Dgp, BaseTest | None]:
+    """Those that made an entry. The test is None if it needs a function that is not at hand."""
+    with _rebuilt(selection, entry, selection.functions) as rebuilt:
+        if rebuilt.cell.dgp.functions():
+            rebuilt.confirm_draws(0)
+        return rebuilt.cell.dgp, None if isinstance(rebuilt.test, Exception) else rebuilt.test
+
+
+def joint_values(selection: Selection, entry: Entry) -> np.ndarray:
+    """As many replications as are cheap to have, as (statistic, replication).
+
+    They are the draws if those were kept; else the first chunk, computed again; and if that takes a
+    function that is not at hand, the few that every entry keeps.
+    """
+    if entry.draws is not None:
+        return entry.draws
+    try:
+        with _rebuilt(selection, entry, selection.functions) as rebuilt:
+            retester = rebuilt.retester()
+            if not retester.confirms(0):
+                raise rebuilt.other_numbers()
+            return retester.at(min(entry.chunk_reps, entry.reps) - 1).values
+    except (ConfigError, StoreError):
+        if selection.functions is not None:
+            raise
+        return entry.first_values
+
+
 def _entries_of_one_cell(selection: Selection) -> list[Entry]:
     """The tests of a cell all saw the same draws, so they need not be told apart."""
     rows = selection.finished()

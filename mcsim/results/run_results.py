@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Literal, TypedDict, Unpack
 
 import numpy as np
@@ -42,6 +43,8 @@ class TableKeywords(TypedDict, total=False):
     adjust_to: Mapping[str, Any] | None
     truth: Mapping[str, Any] | float | str | None
     intervals: Mapping[str, Sequence[str]] | None
+    measures: str | Sequence[str] | None
+    envelope: bool | Mapping[str, Any] | None
     over: str | None
     power: float | None
 
@@ -262,6 +265,8 @@ class Results:
         truth: Mapping[str, Any] | float | str | None = None,
         *,
         intervals: Mapping[str, Sequence[str]] | None = None,
+        measures: str | Sequence[str] | None = None,
+        functions: UsersFunctions = None,
     ) -> pd.DataFrame:
         """Bias, standard deviation, RMSE and coverage, for statistics that are estimates.
 
@@ -275,30 +280,38 @@ class Results:
         intervals : dict, optional
             For each estimate, the two statistics that bound its interval: ``{"b": ["lo", "hi"]}``.
             ``NAME_lower`` and ``NAME_upper`` need no mention.
+        measures : str or sequence of str, optional
+            Which to give: by default "bias", "sd", "rmse" and "coverage". There are also
+            "relative_bias", the bias over the true value; "median_bias"; "length", the mean length
+            of the interval; and "se_ratio", the root mean square of the statistic ``NAME_se`` over
+            the standard deviation of the estimate. "all" gives each that an estimate can have.
+        functions : callable, str or a list of them, optional
+            As in `replay`, for the errors of "length" and "se_ratio" in a loaded run with no draws.
 
         Returns
         -------
         pandas.DataFrame
-            A row for each combination of swept values, estimate and ``measure``: "bias", "sd",
-            "rmse" and, if it has an interval, "coverage". ``true_value`` is the number that `truth`
-            gave.
+            A row for each combination of swept values, estimate and ``measure``. ``true_value`` is
+            the number that `truth` gave.
 
         Notes
         -----
         It works even if the run did not keep each replication's statistics. A run then has only
         each statistic's own distribution, and no joint one. That is why an interval must be given
-        as two bounds, and not by a standard error.
+        as two bounds, and not by a standard error. The errors of "length" and "se_ratio" do need a
+        joint one, and then take it from the first few thousand replications, computed again.
 
         Examples
         --------
         >>> import mcsim
         >>> results = mcsim.simulate(
-        ...     dgp="white_noise", scale=[1, 2], test=lambda y: y.var(), period=1, nobs=5
+        ...     dgp="white_noise", scale=[1, 2], test=lambda y: y.var(), nobs=5
         ... )
         >>> results.performance("dgp.scale**2").query("measure == 'bias'").value.round(1).tolist()
         [-0.2, -0.8]
         """
-        return self._noted(estimators.performance(self._selection, truth, intervals))
+        selection = selection_of(self, functions)
+        return self._noted(estimators.performance(selection, truth, intervals, measures))
 
     def required(
         self,
@@ -422,7 +435,13 @@ class Results:
         """
         return replications.replay(self._selection, replication, where, functions)
 
-    def table(self, show: Show | None = None, **options: Unpack[TableKeywords]) -> str:
+    def table(
+        self,
+        show: Show | None = None,
+        *,
+        functions: UsersFunctions = None,
+        **options: Unpack[TableKeywords],
+    ) -> str:
         r"""A table with standard errors, as ``mcsim table`` prints it.
 
         Parameters
@@ -459,8 +478,14 @@ class Results:
             differs from the test's null only in its errors.
         critical_values, adjust_to : dict, optional
             As in `rejections`.
-        truth, intervals : dict, optional
+        truth, intervals, measures : optional
             As in `performance`.
+        envelope : bool or dict, optional
+            Whether to add the exact power envelope, as the test "envelope". It has the tests'
+            deterministic terms, and their null or that of `adjust_to`. A dict can give the
+            ``deterministic`` and the ``null_dgp`` of `mcsim.envelope` in their place.
+        functions : callable, str or a list of them, optional
+            As in `replay`. A loaded run needs them for the envelope of your own DGP.
         over, power : optional
             As in `required`.
 
@@ -485,7 +510,8 @@ class Results:
         <BLANKLINE>
         Monte Carlo standard errors in brackets; 500 replications.
         """
-        return display.rendered(self._selection, TableOptions.checked({"show": show, **options}))
+        asked = TableOptions.checked({"show": show, **options})
+        return display.rendered(selection_of(self, functions), asked)
 
     def _noted(self, measured: Measured) -> pd.DataFrame:
         return self._selection.noted(measured)
@@ -505,8 +531,8 @@ def measure(
     return results._selection.measure(show, levels, critical_values, adjust_to)
 
 
-def selection_of(results: Results) -> Selection:
-    return results._selection
+def selection_of(results: Results, functions: UsersFunctions = None) -> Selection:
+    return replace(results._selection, functions=functions)
 
 
 def drawn_again(results: Results, replication: Any, where: Any, functions: Any) -> Sample:

@@ -56,6 +56,7 @@ class Selection:
     run: Run
     rows: Sequence[Row]
     remembered: Remembered = field(default_factory=Remembered)
+    functions: Any = None  # those that the caller hands in, for a loaded run
 
     @property
     def partial(self) -> bool:
@@ -163,7 +164,8 @@ class Selection:
         """``frame``, with a note on what a reader would miss in it."""
         frame = self.frame(measured)
         missed = [omitted for omitted in measured.omitted if omitted.is_missed]
-        for sentence in [*omissions.explained(missed, measured.show), *captions.on_bins(frame)]:
+        on_figures = [*captions.on_bins(frame), *measured.remarks]
+        for sentence in [*omissions.explained(missed, measured.show), *on_figures]:
             note(sentence)
         return frame
 

@@ -37,7 +37,7 @@ def find(
         tuple(map(row.labels.get, keys)): _is_under_null(selection.run, row, entry)
         for row, entry in selection.entries()
     }
-    of_lines = [of_rows[tuple(map(line.get, keys))] for line in lines]
+    of_lines = [of_rows.get(tuple(map(line.get, keys)), False) for line in lines]
     unjudged = [line["test"] for line, holds in zip(lines, of_lines, strict=True) if holds is None]
     return Sizes(np.array(of_lines, bool), list(dict.fromkeys(unjudged)))
 

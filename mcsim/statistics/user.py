@@ -47,6 +47,17 @@ class UserTest(Plugin, BaseTest):
     def positional(cls, vectorized: bool) -> Sequence[str]:
         return ("y",)
 
+    @classmethod
+    def needs_period(cls, node: Mapping[str, Any]) -> bool:
+        function = node["_target_"]
+        null = None if function.names("null_dgp") else node.get("null_dgp")
+        scheme = None if function.accepts("bootstrap") else node.get("bootstrap")
+        resamples_seasons = (
+            scheme["_target_"].names("period") if isinstance(scheme, dict) else scheme
+        )
+        is_seasonal = resamples_seasons or components.needs_period("dgp", null)
+        return super().needs_period(node) or bool(is_seasonal)
+
     def tails(self) -> dict[str, Tail]:
         """Empty until it is prepared."""
         return {name: self._tail_of(name) for name in self._names}

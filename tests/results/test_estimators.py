@@ -123,3 +123,50 @@ def test_the_command_gives_the_same_table(cli, tmp_path):
     (tmp_path / "a.csv").write_text(cli("table a.h5 truth={m:dgp.mu} format=csv")[1])
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "a.csv"), expected)
     assert cli("table a.h5 truth=0")[1].splitlines()[4].split()[-4:] == list(expected.measure[:4])
+
+
+def mean_with_error(y):
+    found = mean_with_interval(y)
+    return {**found, "m_se": (found["m_upper"] - found["m"]) / 1.96}
+
+
+FURTHER = ["relative_bias", "median_bias", "length", "se_ratio"]
+
+
+def test_the_further_measures_are_those_of_the_draws_also_where_none_were_kept(tmp_path, caplog):
+    kept = simulate(mean_with_error, mu=[50])
+    draws = kept.draws()
+    length, reported = draws.m_upper - draws.m_lower, np.sqrt((draws.m_se**2).mean())
+    expected = [draws.m.mean() / 50 - 1, draws.m.median() - 50, length.mean()]
+    found = kept.performance("mu", measures=FURTHER)
+    assert list(found.value) == pytest.approx([*expected, reported / draws.m.std()], rel=1e-12)
+    assert list(kept.performance("mu").measure) == ["bias", "sd", "rmse", "coverage"]
+    assert list(kept.performance("mu", measures="all").measure[4:]) == FURTHER
+
+    simulate(mean_with_error, mu=[50], keep_draws=False, out=tmp_path / "a.h5")
+    loaded = mcsim.load(tmp_path / "a.h5")
+    again = loaded.performance("mu", measures=FURTHER, functions=[skewed, mean_with_error])
+    assert (abs(again.value - found.value) < 0.1 * found.se).all()
+    assert list(again.se) == pytest.approx(list(found.se), rel=2 / 2000)  # n or n − 1
+    assert "rough" not in caplog.text
+    assert list(loaded.performance("mu", measures=FURTHER).value) == list(again.value)
+    assert "rough" in caplog.text
+
+
+def test_the_errors_of_the_further_measures_are_the_spread_over_repeated_runs():
+    runs = 200
+    cells = {"_target_": lambda rng, nobs, reps, run: skewed(rng, nobs, reps), "vectorized": True}
+    test = {"_target_": mean_with_error, "vectorized": True}
+    design = {"nobs": 6, "reps": 1000, "sweep": {"dgp.run": list(range(runs))}}
+    found = mcsim.simulate(design, dgp=cells, test=test, jobs=1).performance(1, measures=FURTHER)
+    by_measure = found.groupby("measure")
+    ratios = by_measure.se.mean() / by_measure.value.std()
+    assert list(ratios) == pytest.approx([1] * 4, abs=3.5 / np.sqrt(2 * runs))
+
+
+@pytest.mark.parametrize(
+    ("measures", "message"), [("se_ratio", "NAME_se"), ("lenght", "Did you mean 'length'")]
+)
+def test_a_measure_that_cannot_be_given(measures, message):
+    with pytest.raises(mcsim.ConfigError, match=message):
+        simulate(reps=32).performance(1, measures=measures)

@@ -2033,7 +2033,7 @@ def apply_each(
 def check_test(
     test: Definition,
     *,
-    period: int,
+    period: int | None = None,
     nobs: int,
     dgp: Definition | None = None,
     seed: int = 1,
@@ -2057,8 +2057,8 @@ def check_test(
         The name of a built-in or installed test, such as "hegy"; your own function, or
         ``"FILE.py:NAME"`` for one in a file; or a dict of options that has the test's name under
         ``name``, or your function under ``_target_``.
-    period : int
-        Observations in a cycle, such as 4 or 12.
+    period : int, optional
+        Observations in a cycle, such as 4 or 12. It is 1 if it is left out and nothing is seasonal.
     nobs : int
         The length of the samples that it is tried on.
     dgp : str, callable or dict, optional
@@ -2134,7 +2134,7 @@ def check_test(
 def critical_values(
     test: Definition,
     *,
-    period: int,
+    period: int | None = None,
     nobs: int | None = None,
     levels: ArrayLike = DEFAULT_LEVELS,
     method: MethodWithoutData = "auto",
@@ -2162,8 +2162,8 @@ def critical_values(
         The name of a built-in or installed test, such as "hegy"; your own function, or
         ``"FILE.py:NAME"`` for one in a file; or a dict of options that has the test's name under
         ``name``, or your function under ``_target_``.
-    period : int
-        Observations in a cycle, such as 4 or 12.
+    period : int, optional
+        Observations in a cycle, such as 4 or 12. It is 1 if it is left out and nothing is seasonal.
     nobs : int, optional
         The length of the series, before lags or filters consume any. Needed unless
         ``method="limit"``.
@@ -2246,7 +2246,7 @@ def critical_values(
     >>> def z(y):
     ...     return {"z": y.sum(axis=1) / y.shape[1] ** 0.5}
     >>> mine = {"_target_": z, "tail": "both", "null_dgp": "white_noise", "vectorized": True}
-    >>> table = mcsim.critical_values(mine, period=1, nobs=25, levels=0.05)
+    >>> table = mcsim.critical_values(mine, nobs=25, levels=0.05)
     >>> table[["statistic", "side", "value", "se"]].round(3)
       statistic   side  value     se
     0         z   left -1.951  0.006
@@ -2259,7 +2259,7 @@ def pvalue(
     statistic: str,
     value: ArrayLike,
     *,
-    period: int,
+    period: int | None = None,
     nobs: int | None = None,
     method: MethodWithoutData = "auto",
     reps: int | None = None,
@@ -2290,8 +2290,8 @@ def pvalue(
         The statistic's name, such as "t_0". If your function returns one number, it is "statistic".
     value : float or array_like
         The values of the statistic whose p-values you want.
-    period : int
-        Observations in a cycle, such as 4 or 12.
+    period : int, optional
+        Observations in a cycle, such as 4 or 12. It is 1 if it is left out and nothing is seasonal.
     nobs : int, optional
         The length of the series, before lags or filters consume any. Needed unless
         ``method="limit"``.

@@ -11,7 +11,7 @@ from mcsim.core.messages import note
 from mcsim.core.options import Deterministic
 from mcsim.data.collection import each_series
 from mcsim.design.keywords import Definition
-from mcsim.design.nodes import standalone_test
+from mcsim.design.nodes import period_of, standalone_test
 from mcsim.distributions.base import Tail
 from mcsim.inference.apply import applied
 from mcsim.inference.conformance import _usual_dgp, check_built
@@ -271,7 +271,7 @@ def apply_each(
 def check_test(
     test: Definition,
     *,
-    period: int,
+    period: int | None = None,
     nobs: int,
     dgp: Definition | None = None,
     seed: int = 1,
@@ -294,7 +294,7 @@ def check_test(
 def check_test(
     test: Definition,
     *,
-    period: int,
+    period: int | None = None,
     nobs: int,
     dgp: Definition | None = None,
     seed: int = 1,
@@ -305,8 +305,8 @@ def check_test(
     Parameters
     ----------
     $test
-    period : int
-        Observations in a cycle, such as 4 or 12.
+    period : int, optional
+        Observations in a cycle, such as 4 or 12. It is 1 if it is left out and nothing is seasonal.
     nobs : int
         The length of the samples that it is tried on.
     dgp : str, callable or dict, optional
@@ -364,12 +364,10 @@ def check_test(
     mcsim.core.errors.ConfigError: Your vectorized function mixed gives another 'statistic' ...
     """
     node, nodes = standalone_test(test, options)
-    size = {"period": period, "nobs": nobs}
+    drawing = nodes.node("dgp", dgp) if dgp else None
+    size = {"period": period_of(period, node, drawing), "nobs": nobs}
     built = build_adapted({**node, **size})
-    if dgp:
-        process = components.build("dgp", {**nodes.node("dgp", dgp), **size}, "dgp.")
-    else:
-        process = _usual_dgp(built)
+    process = components.build("dgp", {**drawing, **size}, "dgp.") if drawing else _usual_dgp(built)
     built = built.for_shape(process.shape())
     check_built(built, process, Inference.checked({"seed": seed}).seed)
     note(f"{built.label} passes the checks.")

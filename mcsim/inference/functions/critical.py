@@ -11,7 +11,7 @@ from mcsim.core import components, limits
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.options import Deterministic, refuse_unknown
 from mcsim.design.keywords import Definition
-from mcsim.design.nodes import own_options, standalone_test
+from mcsim.design.nodes import own_options, period_of, standalone_test
 from mcsim.distributions.base import Tail
 from mcsim.engine.cells import Simulation
 from mcsim.engine.tasks import prepared
@@ -38,7 +38,7 @@ from mcsim.surfaces.extrapolation import lengths_for
 def critical_values(
     test: Definition,
     *,
-    period: int,
+    period: int | None = None,
     nobs: int | None = None,
     levels: ArrayLike = DEFAULT_LEVELS,
     method: MethodWithoutData = "auto",
@@ -65,7 +65,7 @@ def critical_values(
 def critical_values(
     test: Definition,
     *,
-    period: int,
+    period: int | None = None,
     nobs: int | None = None,
     levels: ArrayLike = DEFAULT_LEVELS,
     method: MethodWithoutData = "auto",
@@ -132,7 +132,7 @@ def critical_values(
     >>> def z(y):
     ...     return {"z": y.sum(axis=1) / y.shape[1] ** 0.5}
     >>> mine = {"_target_": z, "tail": "both", "null_dgp": "white_noise", "vectorized": True}
-    >>> table = mcsim.critical_values(mine, period=1, nobs=25, levels=0.05)
+    >>> table = mcsim.critical_values(mine, nobs=25, levels=0.05)
     >>> table[["statistic", "side", "value", "se"]].round(3)
       statistic   side  value     se
     0         z   left -1.951  0.006
@@ -161,7 +161,7 @@ def pvalue(
     statistic: str,
     value: ArrayLike,
     *,
-    period: int,
+    period: int | None = None,
     nobs: int | None = None,
     method: MethodWithoutData = "auto",
     reps: int | None = None,
@@ -189,7 +189,7 @@ def pvalue(
     statistic: str,
     value: ArrayLike,
     *,
-    period: int,
+    period: int | None = None,
     nobs: int | None = None,
     method: MethodWithoutData = "auto",
     reps: int | None = None,
@@ -272,7 +272,7 @@ def pvalue(
 
 
 def _request(
-    test: Any, period: int, nobs: int | None, options: dict[str, Any], how: dict[str, Any]
+    test: Any, period: int | None, nobs: int | None, options: dict[str, Any], how: dict[str, Any]
 ) -> tuple[BaseTest, Inference]:
     """The test that is asked about, which has a null, and how to find its distribution."""
     inference = Inference.checked(how)
@@ -289,7 +289,7 @@ def _request(
     kind = components.find("test", node)
     if "_target_" not in node:  # a function's signature checks its own options
         refuse_unknown(own_options(node), [*kind.option_names(), *how, "levels"])
-    size = {"period": period, "nobs": limits.MAX_NOBS if nobs is None else nobs}
+    size = {"period": period_of(period, node), "nobs": limits.MAX_NOBS if nobs is None else nobs}
     design = components.build("test", {**node, **size})
     note_idle_options([design])
     null_of(design)  # it raises if there is none

@@ -126,8 +126,8 @@ _PARTS = {
         ``name``, or your function under ``_target_``.
     """,
     "size_without_data": """
-    period : int
-        Observations in a cycle, such as 4 or 12.
+    period : int, optional
+        Observations in a cycle, such as 4 or 12. It is 1 if it is left out and nothing is seasonal.
     nobs : int, optional
         The length of the series, before lags or filters consume any. Needed unless
         ``method="limit"``.
