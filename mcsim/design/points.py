@@ -4,7 +4,7 @@ import json
 import math
 import re
 import typing
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import lru_cache
 from itertools import product
 from typing import Any, NamedTuple
@@ -41,9 +41,16 @@ class Point(NamedTuple):
 
 
 def expand(grid: Grid) -> list[Point]:
-    """Every combination of the grid's axes, and of the lists given for keys that take one value."""
+    return _distinct([p for found in combinations(grid) for p in _points(*found, grid.nodes)])
+
+
+def combinations(grid: Grid) -> Iterator[tuple[Node, list[str], dict[str, str]]]:
+    """Every combination of the grid's axes, and of the lists given for keys that take one value.
+
+    Each is a tree that is not yet interpolated, and the ``labelled`` and ``names`` of ``_point``.
+    """
     _check_count(math.prod(map(len, grid.axes.values())))
-    points: list[Point] = []
+    count = 0
     swept = {key for key, axis in grid.axes.items() if len(axis) > 1}
     used_variables: set[str] = set()
     for combination in product(*grid.axes.values()):
@@ -57,29 +64,30 @@ def expand(grid: Grid) -> list[Point]:
         # A name beside a function is an option only if the function takes it.
         unnamed = [f"{group}.name" for group in GROUPS if "name" not in (tree[group] or {})]
         labelled = [path for path in labelled if path not in unnamed]
-        lists = dict(_implicit_sweeps(tree))
+        lists = dict(_implicit_sweeps(tree, grid.own_keys))
         grid.notes.update(_lists_passed_whole(tree, varied))
         swept.update(lists)
         used_variables.update(f"vars.{name}" for name in _VARIABLE.findall(repr(tree)))
-        _check_count(len(points) + math.prod(map(len, lists.values())))
+        count += math.prod(map(len, lists.values()))
+        _check_count(count)
         for values in product(*lists.values()):
             for path, value in zip(lists, values, strict=True):
                 trees.put(tree, path, value)
-            points += _points(tree, [*labelled, *lists], names, grid.nodes)
+            cell = plain(tree)  # a copy, made only now so that it has no long list to copy
+            yield cell, [*labelled, *lists], names
     _refuse_idle_variables(grid, swept, used_variables)
-    return _distinct(points)
 
 
 def _points(tree: Node, labelled: list[str], names: dict[str, str], nodes: Nodes) -> list[Point]:
     """One point; or for the limit, one for each length that it is extrapolated from."""
-
-    def cell(**changes: int) -> Node:
-        return _interpolated(plain(tree) | changes)  # a copy, now that it has no long list
-
     if not is_limit(tree.get("nobs")):
-        return [_point(cell(), labelled, names, nodes)]
-    period = _size(cell(nobs=limits.MAX_NOBS)).period
-    points = [_point(cell(nobs=nobs), labelled, names, nodes) for nobs in lengths_for(period)]
+        return [_point(interpolated(tree), labelled, names, nodes)]
+
+    def at(nobs: int) -> Point:
+        return _point(interpolated(plain(tree) | {"nobs": nobs}), labelled, names, nodes)
+
+    period = _size(interpolated(plain(tree) | {"nobs": limits.MAX_NOBS}), nodes).period
+    points = list(map(at, lengths_for(period)))
     # A label that follows the length, as a number of lags may, has no value in the limit.
     first, *others = [point.labels for point in points]
     labels = {key: v for key, v in first.items() if all(other[key] == v for other in others)}
@@ -136,14 +144,16 @@ def _single_valued(group: str, node: Node) -> list[str]:
     return list(dict.fromkeys(keys))
 
 
-def _implicit_sweeps(tree: Mapping[str, Any]) -> Iterator[tuple[str, list[Any]]]:
+def _implicit_sweeps(
+    tree: Mapping[str, Any], own_keys: Collection[str]
+) -> Iterator[tuple[str, list[Any]]]:
     """Lists given for keys that take one value."""
     paths = [f"vars.{key}" for key in tree["vars"]]
     for group in GROUPS:
         node = tree[group]
         if node:
             paths += [f"{group}.{key}" for key in _single_valued(group, node) if key in node]
-    paths += [key for key in CellSize.model_fields if key in tree]
+    paths += [key for key in [*CellSize.model_fields, *own_keys] if key in tree]
     for path in paths:
         values = trees.get(tree, path)
         if isinstance(values, list):
@@ -171,7 +181,7 @@ def _lists_passed_whole(tree: Mapping[str, Any], varied: Mapping[str, Any]) -> I
             )
 
 
-def _interpolated(cell: Node) -> Node:
+def interpolated(cell: Node) -> Node:
     """``${dgp.rho}`` finds a function's default too. That must not stay, as it is in no seed."""
     options = list(_function_options(cell))
     lent = [(g, key, p.default[0]) for g, key, p in options if p.default and key not in cell[g]]
@@ -186,7 +196,7 @@ def _interpolated(cell: Node) -> Node:
 
 def _point(cell: Node, labelled: list[str], names: dict[str, str], nodes: Nodes) -> Point:
     """``labelled`` are the paths that vary, and ``names`` what the design calls the DGP or test."""
-    size = _size(cell)
+    size = _size(cell, nodes)
     shared = {"period": size.period, "nobs": size.nobs}
     test = _test({**shared, **nodes.completed(cell["test"])})
     if cell["dgp"] is not None:
@@ -202,7 +212,7 @@ def _point(cell: Node, labelled: list[str], names: dict[str, str], nodes: Nodes)
     reserved = [*RESERVED_COLUMNS, *own]
     if test.has_tail("both"):
         reserved += TWO_SIDED_COLUMNS
-    labels = _labels(cell, [*paths, "test", *shared], own, reserved)
+    labels = labels_of(cell, [*paths, "test", *shared], own, reserved)
     given = cell.get(GIVEN_KEY) or {}
     trees.expect(given, Mapping, "A cell's critical_values", "{t_0: -2.9}")
     return Point(labels, dgp, test, size.reps, given)
@@ -222,9 +232,18 @@ def _test_written(node: str) -> BaseTest:
     return build_adapted(json.loads(node), "test.")
 
 
-def _size(cell: Node) -> CellSize:
+def _size(cell: Node, nodes: Nodes) -> CellSize:
     if cell["test"] is None:
         raise ConfigError(f"Name a test with test=... {suggest('', components.names('test'))}")
+    if cell.get("period") is not None:
+        return size_of(cell, needs_period=True)
+    parts = {"test": nodes.completed(cell["test"]), "dgp": cell["dgp"]}
+    return size_of(cell, any(components.needs_period(*part) for part in parts.items()))
+
+
+def size_of(cell: Node, needs_period: bool) -> CellSize:
+    if cell.get("period") is None and not needs_period:
+        cell = {**cell, "period": 1}
     for key in SAMPLE_KEYS:
         if cell.get(key) is None:
             raise ConfigError(f"'{key}' is needed, as in period=12 nobs=240.")
@@ -234,7 +253,7 @@ def _size(cell: Node) -> CellSize:
     return CellSize.checked({key: cell[key] for key in CellSize.model_fields if key in cell})
 
 
-def _labels(cell: Node, paths: list[str], own: Node, reserved: list[str]) -> dict[str, Any]:
+def labels_of(cell: Node, paths: list[str], own: Node, reserved: list[str]) -> dict[str, Any]:
     """The value at each path, by its column's name. Values in ``own`` come before the cell's."""
     labels = {}
     for path in paths:

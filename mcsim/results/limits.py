@@ -21,7 +21,7 @@ def at_limit(measured: Measured) -> Measured:
         return measured
     groups: dict[object, list[Line]] = {}
     for place, line in enumerate(measured.lines):
-        keys = [item for item in line.items() if item[0] not in (*MEASURED, *HIDDEN)]
+        keys = [item for item in line.items() if item[0] not in (*MEASURED, *HIDDEN, "true_value")]
         groups.setdefault(repr(keys) if LENGTH in line else place, []).append(line)
     lines, lengths, unsettled = [], set(), []
     for group in groups.values():
@@ -53,15 +53,18 @@ def _extrapolated(group: Sequence[Line], show: str) -> Line:
             line[key] = max(member.get(key, 0) for member in group)
     for key in {"critical_value", "lower_critical_value"} & line.keys():
         line[key] = _critical_value(group, key) if is_whole else math.nan
+    if any(member.get("true_value") != line.get("true_value") for member in group):
+        line["true_value"] = math.nan  # it follows the length
     if "member_level" in line:  # its members' critical values are those of one length
         line["member_level"] = line["critical_value"]
         del line["member_critical_values"]
     if limit is None:
         return line | {"value": math.nan, "se": math.nan, TERMS: ()}
     value = float(limit.weights @ values)
+    is_share = show in _SHARES or line.get("measure") == "coverage"
     terms = [scaled(m.get(TERMS, ()), w) for m, w in zip(group, limit.weights, strict=True)]
     return line | {
-        "value": min(max(value, 0.0), 1.0) if show in _SHARES else value,
+        "value": min(max(value, 0.0), 1.0) if is_share else value,
         "se": math.hypot(np.linalg.norm(limit.weights * se), limit.misfit),
         TERMS: sum(terms, (Term(limit.misfit, object()),)),
     }

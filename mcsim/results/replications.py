@@ -100,6 +100,14 @@ def replay(selection: Selection, replication: Any, where: Any, functions: Any) -
     return Replication(dict(row.labels), number, drawn.values, drawn.exog, statistics, error)
 
 
+def dgp_and_test(selection: Selection, entry: Entry) -> tuple[Dgp, BaseTest | None]:
+    """Those that made an entry. The test is None if it needs a function that is not at hand."""
+    with _rebuilt(selection, entry, selection.functions) as rebuilt:
+        if rebuilt.cell.dgp.functions():
+            rebuilt.confirm_draws(0)
+        return rebuilt.cell.dgp, None if isinstance(rebuilt.test, Exception) else rebuilt.test
+
+
 def _entries_of_one_cell(selection: Selection) -> list[Entry]:
     """The tests of a cell all saw the same draws, so they need not be told apart."""
     rows = selection.finished()

@@ -60,6 +60,7 @@ class Selection:
     run: Run
     rows: Sequence[Row]
     remembered: Remembered = field(default_factory=Remembered)
+    functions: Any = None  # those that the caller hands in, for a loaded run
 
     @property
     def partial(self) -> bool:

@@ -74,6 +74,19 @@ class Union(BaseTest):
     def calendar_options(cls, sample: Sample, options: Mapping[str, Any]) -> dict[str, Any]:
         return {"units": sample.shape().units}
 
+    @classmethod
+    def needs_period(cls, node: Mapping[str, Any]) -> bool:
+        given = as_list(node.get("of", OLS_AND_GLS))
+        members = [member if is_definition(member) else member["test"] for member in given]
+        nodes = [("test", member) for member in members] + [("dgp", node.get("null_dgp"))]
+        return any(components.needs_period(*found) for found in nodes)
+
+    @property
+    def deterministic(self) -> str | None:
+        """Its members' terms, if they all have the same."""
+        first, *others = [getattr(test, "deterministic", None) for test in self._tests()]
+        return first if all(terms == first for terms in others) else None
+
     def __hash__(self) -> int:
         return hash(digest(self.spec()))
 

@@ -12,7 +12,7 @@ from mcsim.core import components, limits
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.options import Deterministic, is_limit, refuse_unknown
 from mcsim.design.keywords import Definition
-from mcsim.design.nodes import own_options, standalone_test
+from mcsim.design.nodes import own_options, period_of, standalone_test
 from mcsim.distributions.base import Tail
 from mcsim.distributions.ladder import lengths_for
 from mcsim.engine.cells import Simulation
@@ -40,7 +40,7 @@ from mcsim.statistics.support.adapted import split_adaptations
 def critical_values(
     test: Definition,
     *,
-    period: int,
+    period: int | None = None,
     nobs: float | None = None,
     levels: ArrayLike = DEFAULT_LEVELS,
     method: MethodWithoutData = "auto",
@@ -67,7 +67,7 @@ def critical_values(
 def critical_values(
     test: Definition,
     *,
-    period: int,
+    period: int | None = None,
     nobs: float | None = None,
     levels: ArrayLike = DEFAULT_LEVELS,
     method: MethodWithoutData = "auto",
@@ -134,7 +134,7 @@ def critical_values(
     >>> def z(y):
     ...     return {"z": y.sum(axis=1) / y.shape[1] ** 0.5}
     >>> mine = {"_target_": z, "tail": "both", "null_dgp": "white_noise", "vectorized": True}
-    >>> table = mcsim.critical_values(mine, period=1, nobs=25, levels=0.05)
+    >>> table = mcsim.critical_values(mine, nobs=25, levels=0.05)
     >>> table[["statistic", "side", "value", "se"]].round(3)
       statistic   side  value     se
     0         z   left -1.951  0.006
@@ -167,7 +167,7 @@ def pvalue(
     statistic: str,
     value: ArrayLike,
     *,
-    period: int,
+    period: int | None = None,
     nobs: float | None = None,
     method: MethodWithoutData = "auto",
     reps: int | None = None,
@@ -195,7 +195,7 @@ def pvalue(
     statistic: str,
     value: ArrayLike,
     *,
-    period: int,
+    period: int | None = None,
     nobs: float | None = None,
     method: MethodWithoutData = "auto",
     reps: int | None = None,
@@ -278,7 +278,7 @@ def pvalue(
 
 
 def _request(
-    test: Any, period: int, nobs: Any, options: dict[str, Any], how: dict[str, Any]
+    test: Any, period: int | None, nobs: Any, options: dict[str, Any], how: dict[str, Any]
 ) -> tuple[BaseTest, Inference]:
     """The test that is asked about, which has a null, and how to find its distribution."""
     inference = Inference.checked(how)
@@ -301,7 +301,7 @@ def _request(
     kind = components.find("test", node)
     if "_target_" not in node and not kind.members_key:  # a function or a member checks its own
         refuse_unknown(own_options(node), [*kind.option_names(), *how, "levels"])
-    size = {"period": period, "nobs": limits.MAX_NOBS if nobs is None else nobs}
+    size = {"period": period_of(period, node), "nobs": limits.MAX_NOBS if nobs is None else nobs}
     design = components.build("test", {**node, **size})
     note_idle_options([design])
     null_of(design)  # it raises if there is none
