@@ -54,8 +54,8 @@ class UserTest(Plugin, BaseTest):
         function = node["_target_"]
         null = None if function.names("null_dgp") else node.get("null_dgp")
         scheme = None if function.accepts("bootstrap") else node.get("bootstrap")
-        is_own = isinstance(scheme, dict) and "_target_" in scheme
-        resamples_seasons = scheme["_target_"].names("period") if is_own else scheme
+        own = scheme.get("_target_") if isinstance(scheme, dict) else None
+        resamples_seasons = own.names("period") if own else scheme
         is_seasonal = resamples_seasons or components.needs_period("dgp", null)
         return super().needs_period(node) or bool(is_seasonal)
 
