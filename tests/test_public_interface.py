@@ -71,8 +71,8 @@ def literals(annotation):
 
 
 def choices(kind, key):
-    if key == "lags" and hasattr(kind, "rules"):  # a system has fewer
-        return set(kind.rules)
+    if key == "lags" and kind.name == "seasonal_johansen":  # a system has fewer
+        return {"aic", "bic", "hqc"}
     return CHECKED_CHOICES.get(key) or literals(kind.model_fields[key].annotation)
 
 

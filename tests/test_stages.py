@@ -18,6 +18,8 @@ COMMON_WORDS = {
     "exog",
     "level",
     "mean",
+    "null_dgp",
+    "of",
     "roots",
     "sample",
     "scale",

@@ -22,6 +22,7 @@ _LISTS = (
     "value",
     "over",
     "compare",
+    "hide",
     "measures",
 )
 

@@ -186,6 +186,7 @@ What to show:
                   shares       how often a count, such as the lags chosen, took each value
                   performance  bias, RMSE and coverage of estimates
                   required     the length or effect size at which a test reaches a given power
+                  compare      the difference between two rejection rates, with its paired error
                   or the name of a paper's table, such as kunst-1, for its printed layout
   levels=         the significance levels
   statistics=     which to show, such as t_0,F_all
@@ -193,6 +194,7 @@ What to show:
   adjust_to=      where the null holds, such as {{dgp.rho:1}}. The critical values are taken from
                   there, which gives size-adjusted power
   critical_values= your own, such as {{t_0:-2.9}}; a pair if two-sided; or a formula in nobs
+  compare=        two tests, as GLS,OLS; or two cells, as '[{{dgp.c:10}},{{dgp.c:5}}]'
   truth=          for performance, each estimate's true value: {{rho_hat:dgp.rho}}
   intervals=      for its coverage: {{rho_hat:[low,high]}}; by default NAME_lower and NAME_upper
   measures=       for performance: bias, sd, rmse and coverage by default; also relative_bias,
@@ -205,7 +207,9 @@ How to show it:
 {_FORMAT}
   rows=, columns= the keys down the side and across the top; with them CSV and JSON are wide too
   digits=         decimals; se=false leaves out the standard errors
-  caption=        the table's title
+  percent=true    rates and shares in per cent
+  hide=           keys to leave out
+  caption=, note= the table's title, and a note of your own; label= names it for LaTeX
   labels=         your names, such as {{dgp.c:'$\\bar c$'}}; true or false for mathematical ones
   mark=true       star each size that is outside the 95% Monte Carlo band of its level
   null_cells=     for those stars, where the null holds, such as {{dgp.rho:1}}
@@ -252,12 +256,14 @@ Usage: mcsim plot FILE.h5 [key=value ...]
                   heatmap      rejection rates over two keys
                   density      the distribution of each statistic
                   discrepancy  the actual rejection rate less the nominal one, at every level
+                  size_power   the power against the actual size, in the cells of adjust_to
   out=            a PNG, SVG or PDF file; by default FILE.png
   statistics=     which to draw, such as t_0,F_all
   where=          which part of the run, such as {nobs:120}
   x=, y=          the keys along the axes; y is for a heat map
   level=          the significance level; by default 0.05
-  overlay=true    all tests and statistics in one panel; panels=nobs for a panel at each length
+  overlay=true    all tests and statistics in one panel; panels=nobs for a panel at each length,
+                  and panels=nobs,statistic for a grid
   labels=, adjust_to=, critical_values=, envelope=, functions=  as for 'mcsim table'
 
 Example:

@@ -18,6 +18,8 @@ Assignments = dict[str, Any]
 # Holds a test's name from ``tests``, beside the test itself.
 TEST_LABEL = "test label"
 
+_CASE = "vars.case"
+
 
 class Grid:
     """Every combination of the axes, on top of the fixed assignments; keys are full paths."""
@@ -63,9 +65,14 @@ class Grid:
         cases = self.axes.get("cases", [])
         paths: set[str] = set()
         for i, case in enumerate(cases):
-            cases[i] = {self.path(key): value for key, value in case.items()}
+            cases[i] = {self._path_in_case(key): value for key, value in case.items()}
             paths.update(trees.label_paths(cases[i]))
         return paths
+
+    def _path_in_case(self, key: str) -> str:
+        """``name`` is the case's own, unless a variable or a user's function has one."""
+        is_own = key == "name" and not self._owners(key) and "vars.name" not in self.declared
+        return _CASE if is_own else self.path(key)
 
     def _set(self, key: str, value: Any, taken: Collection[str]) -> None:
         is_chosen = key in (*GROUPS, "tests", "cases")  # then _choose has assigned it already
@@ -90,11 +97,7 @@ class Grid:
                 {"test": test, TEST_LABEL: str(label)} for label, test in tests.items()
             ]
         if "cases" in source:
-            cases = trees.expect(source["cases"], list, "cases", "[{nobs: 120}, {nobs: 240}]")
-            self.axes["cases"] = [
-                dict(_flattened(trees.expect(case, Mapping, "each case", "{nobs: 120}")))
-                for case in cases
-            ]
+            self.axes["cases"] = _cases(source["cases"])
 
     def _assign(self, path: str, value: Any) -> None:
         self.axes.pop(path, None)
@@ -219,6 +222,17 @@ class Grid:
             else:
                 sweep[key] = [step[key] for step in axis]
         return json.loads(json.dumps({**config, "sweep": sweep}, default=self.nodes.written))
+
+
+def _cases(given: Any) -> list[Assignments]:
+    """From a list, or from a dict by their names, which become the variable ``case``."""
+
+    def assignments(case: Any) -> Assignments:
+        return dict(_flattened(trees.expect(case, Mapping, "each case", "{nobs: 120}")))
+
+    if isinstance(given, Mapping) and all(isinstance(case, Mapping) for case in given.values()):
+        return [{_CASE: str(name), **assignments(case)} for name, case in given.items()]
+    return list(map(assignments, trees.expect(given, list, "cases", "[{nobs: 120}, {nobs: 240}]")))
 
 
 def _names_group(source: Assignments, group: str) -> bool:

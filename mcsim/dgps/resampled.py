@@ -49,6 +49,7 @@ class Resampled(Dgp):
     """Bootstrap samples of one sample."""
 
     name: ClassVar[str] = "resampled"
+    is_listed: ClassVar[bool] = False
 
     resampler: InstanceOf[Resampler]
     sample: InstanceOf[Sample]

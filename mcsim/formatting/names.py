@@ -16,6 +16,7 @@ _GREEK = set(latex.GREEK.values())
 _ACCENTS = ("hat", "bar", "tilde")
 _FREQUENCY = re.compile(r"0|\d*pi(/\d+)?")
 DIFFERENCE = " − "  # between the two values of a key that a comparison has
+ALIKE = " / "  # between the statistics of several tests that share a row
 _NUMBERS = re.compile(r"[-\d.e]+|inf|[\[{].*")  # one, or a list or a dict
 _KEYS = {"nobs": "$T$", "period": "$S$", "units": "$N$"}
 _WORDS = {
@@ -66,8 +67,9 @@ class Namer:
             return self._own[text]
         if self.is_readable and text == "inf":
             return mathematics(r"\infty")
-        if DIFFERENCE in text:
-            return joined([self.value(key, side) for side in text.split(DIFFERENCE)], DIFFERENCE)
+        for sign in (DIFFERENCE, ALIKE):
+            if sign in text:
+                return joined([self.value(key, side) for side in text.split(sign)], sign)
         return _statistic(text) if self.is_readable and key in ("statistic", "measure") else text
 
     def setting(self, key: str, text: str) -> str:

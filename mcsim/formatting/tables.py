@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from mcsim.core.options import is_limit
 from mcsim.core.text import one_line
 from mcsim.formatting.phrases import Phrase, as_phrase, joined
 
@@ -34,6 +35,7 @@ class Table:
     title: str = ""
     above: Sequence[str] = field(default_factory=tuple)
     below: Sequence[str] = field(default_factory=tuple)
+    label: str = ""  # for LaTeX's \ref
 
     def with_column(self, heading: str, texts: Iterable[str]) -> "Table":
         """One more on the right, for a table with a single header row."""
@@ -99,6 +101,8 @@ class Table:
         lines = [r"\begin{table}", r"\centering"]
         if self.title:
             lines.append(rf"\caption{{{as_phrase(self.title).tex}}}")
+        if self.label:
+            lines.append(rf"\label{{{self.label}}}")
         if is_wide:
             lines.append(r"\scriptsize\setlength{\tabcolsep}{2pt}")
         lines.append(self.tabular(stacks=is_wide))
@@ -194,13 +198,14 @@ def to_csv(frame: pd.DataFrame, numbers: str | None = None) -> str:
 
 
 def to_json(data: Any) -> str:
-    """Strict JSON at full precision; what is not finite becomes null."""
+    """Strict JSON at full precision; what is not finite becomes null, but a length is "inf"."""
 
     def strict(value: Any) -> Any:
         if isinstance(value, pd.DataFrame):
             return strict(value.to_dict("records"))
         if isinstance(value, dict):
-            return {str(key): strict(item) for key, item in value.items()}
+            found = {str(key): strict(item) for key, item in value.items()}
+            return found | {"nobs": "inf"} if is_limit(value.get("nobs")) else found
         if isinstance(value, list | tuple):
             return list(map(strict, value))
         value = value.item() if hasattr(value, "item") else value

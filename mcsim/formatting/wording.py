@@ -1,7 +1,7 @@
 """Parts of sentences that many results share."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Self
 
 from mcsim.core.text import listed
 from mcsim.formatting.phrases import joined
@@ -37,3 +37,19 @@ def by_outcome(phrase: str, outcomes: Mapping[str, bool]) -> str:
 
 def cautioned(cautions: Iterable[str]) -> list[str]:
     return [f"Caution: {caution}" for caution in cautions]
+
+
+class Advised(str):
+    """A note that ends in advice to whoever runs mcsim. A report's reader gets only the fact."""
+
+    fact: str
+
+    @classmethod
+    def of(cls, fact: str, advice: str) -> Self:
+        sentence = cls(f"{fact} {advice}".strip())
+        sentence.fact = fact
+        return sentence
+
+
+def facts(notes: Iterable[str]) -> list[str]:
+    return list(filter(None, (note.fact if isinstance(note, Advised) else note for note in notes)))

@@ -25,6 +25,7 @@ _FONT_SIZE = 9
 _LITERAL: Any = {"parse_math": False, "usetex": False}  # users' names stay text
 _DRAWING = threading.RLock()  # matplotlib is not safe in several threads at once
 MOST_PANELS = 24  # More are too small to read on a page.
+ACROSS = 3  # panels in a row, unless they are a grid
 _NARROWEST, _MARGIN = 5.5, 0.5  # inches: a figure's least width, and the height of its labels
 # The legend's measures: its row in inches, and its text and each entry's line in characters.
 _LEGEND_ROW, _CHARACTERS_PER_INCH, _HANDLE_CHARACTERS = 0.2, 13, 8
@@ -54,14 +55,14 @@ def panels(
     titles: Sequence[str],
     x: str = "",
     y: str = "",
-    across: int = 3,
+    across: int = ACROSS,
     size: tuple[float, float] = (3.4, 2.6),
     **shared: Any,
 ) -> Iterator[tuple[Figure, list[Any]]]:
     """A figure with a titled panel for each title, and one legend for all of them."""
     if len(titles) > MOST_PANELS:
         raise ConfigError(f"That would be {len(titles)} panels. Choose some with statistics=[...].")
-    if len(titles) == 4 and across == 3:  # two by two, and not three and one
+    if len(titles) == 4 and across == ACROSS:  # two by two, and not three and one
         across = 2
     across = min(across, len(titles))
     down = math.ceil(len(titles) / across)

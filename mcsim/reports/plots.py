@@ -52,14 +52,15 @@ def plot(
     ----------
     source : Results, Surfaces, path or array_like
         What :func:`simulate` or :func:`fit` returned, the HDF5 file of either, or a series.
-    kind : {"power", "heatmap", "density", "discrepancy", "surface", "series"}, optional
-        Results take one of the first four. The default is ``"power"`` if they have several
+    kind : {"power", "heatmap", "density", "discrepancy", "size_power", "surface", "series"}
+        Results take one of the first five. The default is ``"power"`` if they have several
         cells and rejection rates, and else ``"density"``. The last two follow from ``source``.
 
         - ``"power"``: rejection rates along a swept key, with 95% Monte Carlo bands.
         - ``"heatmap"``: rejection rates over two swept keys, as colours and figures.
         - ``"density"``: the simulated density of each continuous statistic.
         - ``"discrepancy"``: the actual rejection rate less the nominal one, at every level.
+        - ``"size_power"``: the power against the actual size, in the cells of ``adjust_to``.
         - ``"surface"``: each surface through its simulated points, beside its residuals.
         - ``"series"``: the series, and what is left of it at each seasonal frequency once the
           unit roots at the others are filtered out; of a long period, the lowest 12.
@@ -79,7 +80,7 @@ def plot(
         Draw the lines of all tests and statistics in one panel.
     panels : str or sequence of str, optional
         The keys whose values get a panel each, in place of the statistics: with ``"nobs"``, all
-        tests and statistics are overlaid at each length.
+        tests and statistics are overlaid at each length. Two keys make a grid, with the first down.
     labels : mapping or bool, optional
         Your names for keys, statistics and tests, as in :meth:`Results.table`. With them, or with
         True, the others get mathematical names.
@@ -90,8 +91,10 @@ def plot(
         values. This gives size-adjusted power.
     critical_values : mapping, optional
         Critical values by statistic, such as ``{"t_0": -2.9}``, in place of the run's own.
-    envelope, functions : optional
-        As in :meth:`Results.table`. The envelope is a dark line in each panel of power curves.
+    envelope : bool or mapping, optional
+        As in :meth:`Results.table`. It is a dark line in each panel of power curves.
+    functions : callable, str or a list of them, optional
+        Your own DGP, for the envelope of a loaded run.
     period : int, optional
         Observations per cycle of a series; by default that of its dates.
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,8 @@ from mcsim.formatting.names import Namer
 from mcsim.formatting.phrases import Phrase, as_phrase, joined
 from mcsim.formatting.tables import label
 from mcsim.reports import envelope_curves
-from mcsim.reports.figures import add_heading, line_style, marker_style, panels
-from mcsim.results.columns import keys_beside, select_statistics, varying_keys
+from mcsim.reports.figures import ACROSS, add_heading, line_style, marker_style, panels
+from mcsim.results.columns import keys_beside, select_statistics, set_by_names, varying_keys
 from mcsim.results.display import namer_for
 from mcsim.results.outline import Drawing
 from mcsim.results.selection import Selection
@@ -92,7 +93,11 @@ class _Lines:
             if key not in known:
                 raise ConfigError(f"panels={key} does not vary here. {suggest(key, known)}")
         self._frame, self._panels = frame, words.of_rows(frame, apart)
-        self.titles = list(self._panels.unique())
+        self.titles, self.across = list(self._panels.unique()), ACROSS
+        if len(apart) == 2:
+            down, across = (frame[key].unique() for key in apart)
+            grid = pd.DataFrame(product(down, across), columns=apart)
+            self.titles, self.across = list(words.of_rows(grid, apart)), len(across)
         within = frame.groupby(self._panels)
         keys = [key for key in keys if within[key].nunique(dropna=False).max() > 1]
         self._names = words.of_rows(frame, keys)
@@ -173,6 +178,16 @@ def _rates(selection: Selection, asked: Drawing) -> pd.DataFrame:
     return selection.rates_at(asked.level, asked.statistics, **sources).drop(columns="level")
 
 
+def _by_names(frame: pd.DataFrame, asked: Drawing) -> pd.DataFrame:
+    """Without the options that the names of cases stand for, unless they are asked for."""
+    named = [asked.x, asked.y, *(asked.panels or ())]
+    return frame.assign(**{key: "" for key in set_by_names(frame) if key not in named})
+
+
+def _measure(asked: Drawing) -> str:
+    return f"{'size-adjusted power' if asked.adjust_to else 'rejection rate'} at {asked.level:g}"
+
+
 def _axis_key(frame: pd.DataFrame, keys: Sequence[str], axis: str, given: str | None) -> str:
     """The key along an axis: as given, or the one with most values. In a tie, nobs loses."""
     keys = [key for key in keys if key != "statistic"]
@@ -186,16 +201,17 @@ def _axis_key(frame: pd.DataFrame, keys: Sequence[str], axis: str, given: str | 
 
 
 def _power(selection: Selection, asked: Drawing, words: _Words) -> Figure:
-    frame = _rates(selection, asked)
+    rates = _rates(selection, asked)
+    frame = _by_names(rates, asked)
     x = _axis_key(frame, varying_keys(frame), "x", asked.x)
     lines = _Lines(frame, keys_beside(frame, x), asked, words)
     # With the limit among them, the lengths stand side by side.
     is_numeric = pd.api.types.is_numeric_dtype(frame[x]) and not np.isinf(frame[x]).any()
     codes, categories = pd.factorize(frame[x].map(label))
     positions = frame[x] if is_numeric else pd.Series(codes, frame.index)
-    y = f"rejection rate at {asked.level:g} (95% band)"
-    envelopes = envelope_curves.beside(selection, frame, asked) if asked.envelope else None
-    with panels(lines.titles, words.key(x), y, sharey=True) as (figure, axes):
+    y = f"{_measure(asked)} (95% band)"
+    envelopes = envelope_curves.beside(selection, rates, asked) if asked.envelope else None
+    with panels(lines.titles, words.key(x), y, lines.across, sharey=True) as (figure, axes):
         for axis, i, name, rows in lines.on(axes):
             along = positions[rows.index].sort_values(kind="stable")
             rows, style = rows.loc[along.index], line_style(i)
@@ -214,7 +230,7 @@ def _power(selection: Selection, asked: Drawing, words: _Words) -> Figure:
 def _heatmap(selection: Selection, asked: Drawing, words: _Words) -> Figure:
     if asked.overlay or asked.panels is not None:
         raise ConfigError("A heat map has a panel for each statistic and other key; use where=.")
-    frame = _rates(selection, asked)
+    frame = _by_names(_rates(selection, asked), asked)
     x = _axis_key(frame, [key for key in varying_keys(frame) if key != asked.y], "x", asked.x)
     y = _axis_key(frame, keys_beside(frame, x), "y", asked.y)
     frame = frame.dropna(subset=[x, y])
@@ -229,7 +245,7 @@ def _heatmap(selection: Selection, asked: Drawing, words: _Words) -> Figure:
             words.ticks(axis.xaxis, x, across, step=math.ceil(len(across) / _MOST_TICKS))
             words.ticks(axis.yaxis, y, up, step=math.ceil(len(up) / _MOST_WRITTEN))
         bar = figure.colorbar(mesh, ax=axes, aspect=30, pad=0.02)
-        bar.set_label(f"rejection rate at {asked.level:g}", fontsize="small")
+        bar.set_label(_measure(asked), fontsize="small")
         bar.ax.tick_params(labelsize="small")
     return figure
 
@@ -262,12 +278,12 @@ def _density(selection: Selection, asked: Drawing, words: _Words) -> Figure:
     ]
     if not records:
         raise ConfigError("This run has no continuous statistic to draw.")
-    frame = select_statistics(pd.DataFrame(records), asked.statistics)
+    frame = _by_names(select_statistics(pd.DataFrame(records), asked.statistics), asked)
     if not asked.statistics:
         every = [row.labels["test"] for row, _ in selection.entries()]
         _note_undrawn(every, frame, "it has no continuous statistic")
     lines = _Lines(frame, varying_keys(frame), asked, words)
-    with panels(lines.titles, "value", "density") as (figure, axes):
+    with panels(lines.titles, "value", "density", lines.across) as (figure, axes):
         for axis, i, name, rows in lines.on(axes):
             centres, heights = _histogram(rows.value.iloc[0])
             axis.plot(centres, heights, label=name, **line_style(i))
@@ -288,7 +304,10 @@ def _histogram(simulated: Empirical) -> tuple[np.ndarray, np.ndarray]:
 def _discrepancy(selection: Selection, asked: Drawing, words: _Words) -> Figure:
     """Davidson and MacKinnon's plot: the actual rejection rate less the nominal one."""
     frame = _at_all_levels(selection, asked)
-    names = "nominal level", "actual − nominal (95% band)"
+    names = (
+        "nominal level",
+        f"{'size-adjusted' if asked.adjust_to else 'actual'} − nominal (95% band)",
+    )
     return _over_levels(frame.assign(value=frame.value - frame.level), asked, words, names, slope=0)
 
 
@@ -304,7 +323,7 @@ def _size_power(selection: Selection, asked: Drawing, words: _Words) -> Figure:
 def _at_all_levels(selection: Selection, asked: Drawing) -> pd.DataFrame:
     levels = np.linspace(0.005, 0.995, 100)
     rates = selection.measure("rejections", levels, asked.critical_values, asked.adjust_to)
-    frame = select_statistics(selection.noted(rates), asked.statistics)
+    frame = _by_names(select_statistics(selection.noted(rates), asked.statistics), asked)
     every = frame.test
     frame = frame[~frame.method.isin(["own", "given"])]  # Such critical values hold at one level.
     if frame.empty:
@@ -318,7 +337,7 @@ def _over_levels(
 ) -> Figure:
     """With a grey line of this slope through zero, on which a test of no power would lie."""
     lines = _Lines(frame, [key for key in varying_keys(frame) if key != "level"], asked, words)
-    with panels(lines.titles, *names, sharey=True) as (figure, axes):
+    with panels(lines.titles, *names, lines.across, sharey=True) as (figure, axes):
         for axis, i, name, rows in lines.on(axes):
             style = line_style(i)
             axis.plot(rows.level, rows.value, label=name, **style)

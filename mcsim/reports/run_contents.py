@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
 from mcsim.core.errors import ConfigError, McsimError, naming
+from mcsim.core.messages import note
 from mcsim.design.repeating import Repeat, repeat
 from mcsim.engine.records import Entry, Row
 from mcsim.formatting.names import Namer
 from mcsim.formatting.phrases import joined, marked_up
 from mcsim.formatting.tables import Table, label
+from mcsim.formatting.wording import facts
 from mcsim.reports import result_plots
 from mcsim.reports.design_in_words import described
 from mcsim.results import display, envelope_lines
@@ -38,6 +41,7 @@ _CAPTIONS = {
 class Picture(NamedTuple):
     figure: Figure
     caption: str
+    label: str = ""
 
 
 class Failure(NamedTuple):
@@ -108,7 +112,8 @@ def _tables(selection: Selection, asked: TableOptions, outline: Outline) -> list
         }
     unset = {key: value for key, value in shared.items() if getattr(asked, key) is None}
     asked = asked.model_copy(update={**unset, "labels": _labels(asked.labels, outline)})
-    return display.laid_out(selection, asked, is_typeset=True, has_hints=False)
+    found = display.laid_out(selection, asked, is_typeset=True)
+    return [replace(table, below=facts(table.below)) for table in found]
 
 
 def _add_usual_tables(found: Contents, selection: Selection, outline: Outline) -> None:
@@ -119,10 +124,8 @@ def _add_usual_tables(found: Contents, selection: Selection, outline: Outline) -
         if figures <= _MOST_FIGURES or not rows:
             rows.append(row)
     if figures > _MOST_FIGURES:
-        found.left_out.append(
-            f"The tables show the first {len(rows):,} of the design's {len(selection.rows):,} "
-            "lines. 'mcsim table' shows any of them."
-        )
+        shown, every = len(rows), len(selection.rows)
+        found.left_out.append(f"The tables show the first {shown:,} of the {every:,} lines.")
         selection = replace(selection, rows=rows)
     for options in _usual_tables(selection, outline):
         found.tables += _tables(selection, TableOptions.checked(options), outline)
@@ -158,24 +161,37 @@ def _picture(selection: Selection, asked: FigureOptions, outline: Outline) -> Pi
         asked = asked.model_copy(update={"envelope": outline.envelope})
     figure = result_plots.draw(selection, asked)
     usual = _CAPTIONS[kind] + (f" {envelope_lines.NOTE}" if asked.envelope else "")
-    return Picture(figure, marked_up(asked.caption) if asked.caption else usual)
+    if asked.adjust_to:
+        usual = usual.replace("Rejection rates", "Size-adjusted power")
+    return Picture(figure, marked_up(asked.caption) if asked.caption else usual, asked.label or "")
 
 
 def _add_usual_picture(found: Contents, selection: Selection, outline: Outline) -> None:
-    """Add the first kind of figure that suits the run, or say why there is none."""
-    reasons = []
-    for kind in ("power", "heatmap", "density"):
-        names, level = _drawable(selection, kind)
-        asked = {"kind": kind, "statistics": names[:_MOST_PANELS], "level": level}
+    """Add the first kind of figure that suits the run, or as large a part of it as can be drawn."""
+    for where, kind in product(_ever_narrower(selection), ("power", "heatmap", "density")):
+        names, level = _drawable(selection.where(where), kind)
+        asked = {"kind": kind, "statistics": names[:_MOST_PANELS], "level": level, "where": where}
         try:
             found.pictures.append(_picture(selection, FigureOptions.checked(asked), outline))
-        except ConfigError as error:
-            reasons.append(str(error))
+        except ConfigError:
             continue
         if len(names) > _MOST_PANELS:
             found.left_out.append(f"The figure shows {_MOST_PANELS} of {len(names)} statistics.")
+        if where:
+            namer = display.namer_for(selection, outline.labels, is_typeset=True)
+            part = joined([namer.setting(key, label(value)) for key, value in where.items()], ", ")
+            found.left_out.append(joined(["The figure is for ", part, "."]))
         return
-    found.left_out.append(f"There is no figure, but 'mcsim plot' can draw one. {reasons[-1]}")
+    found.left_out.append("This run has nothing to draw: no rate varies, and no density exists.")
+
+
+def _ever_narrower(selection: Selection) -> Iterator[dict[str, Any]]:
+    """No choice of cells, and then the last value of one more key at a time: the tests last."""
+    labels = [row.labels for row, _ in selection.entries()]
+    counts = {key: len({label(own.get(key)) for own in labels}) for key in labels[-1]}
+    keys = sorted((k for k in counts if counts[k] > 1), key=lambda k: (k == "test", counts[k]))
+    for fixed in range(len(keys) + 1):
+        yield {key: labels[-1][key] for key in keys[:fixed]}
 
 
 def _drawable(selection: Selection, kind: str) -> tuple[list[str], float]:
@@ -218,11 +234,12 @@ def _failure(results: Results, row: Row, entry: Entry, functions: Any, namer: Na
     cell = joined([namer.setting(key, label(value)) for key, value in row.labels.items()], ", ")
     start = joined(["With ", cell, ", "])
     if entry.draws is None and entry.reps_done > _LONGEST_SEARCH * entry.tally.most_failures():
-        return Failure(joined([start, "'mcsim sample' with replication=failed finds the first."]))
+        return Failure(joined([start, "failures are too rare to look for the first."]))
     try:
         found = only(results, [row]).replay("failed", functions=functions)
     except McsimError as error:
-        return Failure(joined([start, f"the first failure could not be run again. {error}"]))
+        note(f"The report does not show the first failure. {error}")
+        return Failure(joined([start, "the first failure could not be run again."]))
     first = f"the first to fail was replication {found.rep}"
     if found.error is None:
         return Failure(joined([start, f"{first}, which gave NaN and raised nothing."]))

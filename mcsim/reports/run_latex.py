@@ -16,7 +16,7 @@ def document(found: Contents, path: Path) -> str:
     if found.tables or found.pictures:
         parts.append(section("Results"))
     for number, table in enumerate(found.tables, 1):
-        parts += floats(table, f"tab:{number}")
+        parts += floats(table, table.label or f"tab:{number}")
     parts += [_figure(picture, i, path) for i, picture in enumerate(found.pictures, 1)]
     parts.append(section("Failures"))
     parts += floats(found.failed, "tab:failures") if found.failed else ["No replication failed."]
@@ -33,4 +33,4 @@ def _figure(picture: Picture, number: int, path: Path) -> str:
     file = f"{name}-figures/{number}.pdf"
     figures.save(picture.figure, path.parent / file)
     inches = picture.figure.get_size_inches().tolist()
-    return article.figure(file, inches, picture.caption, f"fig:{number}")
+    return article.figure(file, inches, picture.caption, picture.label or f"fig:{number}")

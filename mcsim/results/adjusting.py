@@ -9,6 +9,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.fingerprints import codes_in
 from mcsim.core.options import is_limit
@@ -17,6 +19,7 @@ from mcsim.engine import rebuilding
 from mcsim.engine.cells import Simulation
 from mcsim.engine.records import Entry, Row, Run, is_spare
 from mcsim.formatting.tables import as_label
+from mcsim.results.columns import set_by_names
 from mcsim.results.user_functions import Remembered
 
 
@@ -30,13 +33,17 @@ class Adjustment:
                 raise ConfigError(f"adjust_to: '{key}' is not swept. {suggest(key, known)}")
         self._run, self._remembered = run, remembered
         self._values = {key: as_label(value) for key, value in values.items()}
+        labels = pd.DataFrame([row.labels for row in [*run.rows, *rows]])
+        # The name of a case stands for the DGP's options that it sets.
+        follow = set_by_names(labels, by=list(values))
+        self._ignored = [key for key in follow if key not in values and key.startswith("dgp")]
         self._rows = {self._place(row.labels, row): row for row in [*run.rows, *rows]}
 
     def _place(self, labels: Mapping[str, Any], row: Row) -> tuple[object, ...]:
         """The rows of a limit have the same labels, and each is matched at its own length."""
         entry = self._run.entries.get(row.entry)
         length = entry.dgp["nobs"] if entry and is_limit(labels["nobs"]) else None
-        return frozenset(labels.items()), length
+        return frozenset(item for item in labels.items() if item[0] not in self._ignored), length
 
     def null(self, row: Row) -> str | Simulation:
         """The key of its entry, or what must be simulated if the run has none."""

@@ -5,10 +5,11 @@ from typing import Any
 import pandas as pd
 
 from mcsim.core.errors import ConfigError, suggest
+from mcsim.formatting.names import ALIKE
 from mcsim.formatting.pivot import Key, nested, positions
 from mcsim.formatting.tables import label
-from mcsim.results import comparing, required
-from mcsim.results.columns import MEASURED, varying_keys
+from mcsim.results import comparing, envelope_lines, required
+from mcsim.results.columns import MEASURED, is_fixed_by, set_by_names, varying_keys
 from mcsim.results.outline import TableOptions
 
 # Columns that describe a figure, and do not tell it from others.
@@ -17,6 +18,7 @@ _ATTRIBUTES = {
     "required": list(required.OWN_COLUMNS),
     "compare": list(comparing.OWN_COLUMNS),
 }
+_KEPT = {"test", "statistic", "moment"}  # in the frame even if hidden, since they shape its texts
 # The most that go across by default, so that a table fits a screen.
 _MOST_STATISTICS_ACROSS = 10
 _MOST_VALUES_ACROSS = 13
@@ -38,6 +40,58 @@ def arranged(
         order = sorted(range(len(frame)), key=lambda i: rank[row_keys[i]])
         frame = frame.iloc[order]
     return frame, rows, columns
+
+
+def for_people(
+    frame: pd.DataFrame, show: str, asked: TableOptions
+) -> tuple[pd.DataFrame, list[str], list[str]]:
+    """As ``arranged``, but without keys that are hidden, and with the tests side by side."""
+    keys = keys_of(frame, show)
+    named = [*(asked.rows or ()), *(asked.columns or ())]
+    for key in asked.hide or ():
+        if key not in keys or key in named:
+            choices = suggest(key, [other for other in keys if other not in named])
+            raise ConfigError(f"hide: '{key}' is no key, or is in rows= or columns=. {choices}")
+    hidden = {*(asked.hide or ()), *(set(set_by_names(frame[keys])) - set(named))}
+    shown = [key for key in keys if key not in hidden]
+    if len(frame[shown].map(label).drop_duplicates()) < len(frame):
+        raise ConfigError(
+            f"hide: without {', '.join(asked.hide or ())}, several values would share a cell. "
+            "Choose one with where=."
+        )
+    frame, rows, columns = arranged(frame.drop(columns=list(hidden - _KEPT)), show, asked)
+    if "test" in columns:
+        frame, rows, columns = _side_by_side(frame, rows, columns, asked)
+    rows, columns = ([key for key in part if key not in hidden] for part in (rows, columns))
+    return frame, rows, columns
+
+
+def _side_by_side(
+    frame: pd.DataFrame, rows: list[str], columns: list[str], asked: TableOptions
+) -> tuple[pd.DataFrame, list[str], list[str]]:
+    """With the tests across, their statistics share rows although their names differ."""
+    is_envelope = envelope_lines.are_among(frame)
+    tests = frame[~is_envelope]
+    is_free = "statistic" in rows and "statistic" not in (asked.rows or ())
+    if is_free and tests.statistic.nunique() > 1 and is_fixed_by(tests, "statistic", "test"):
+        rows, columns = [key for key in rows if key != "statistic"], [*columns, "statistic"]
+    if "statistic" in rows:
+        frame = frame.assign(statistic=frame.statistic.replace(_row_names(tests)))
+    elif "statistic" in columns:
+        frame = frame.assign(statistic=frame.statistic.mask(is_envelope, ""))
+    is_repeated = frame[rows + columns].map(label).duplicated()  # one envelope serves them all
+    return frame[~(is_envelope & is_repeated)], rows, columns
+
+
+def _row_names(frame: pd.DataFrame) -> dict[str, str]:
+    """One name for the statistics at a frequency, where no test has two: "t_0 / MZt_0"."""
+    frequencies = frame.statistic.str.partition("_")[2]
+    names: dict[str, str] = {}
+    for frequency, alike in frame.groupby(frequencies, sort=False):
+        if frequency and is_fixed_by(alike, "statistic", "test"):
+            own = alike.statistic.unique()
+            names |= dict.fromkeys(own, ALIKE.join(own))
+    return names
 
 
 def wide(frame: pd.DataFrame, rows: list[str], columns: list[str]) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from mcsim.formatting.names import Namer
 from mcsim.formatting.numbers import count_range, percent
 from mcsim.formatting.phrases import joined
 from mcsim.formatting.tables import label
+from mcsim.formatting.wording import Advised
 from mcsim.results.columns import varying_keys
 
 _MOST_STATED = 6  # sets of a union's critical values under one table
@@ -24,7 +25,9 @@ _TITLES = {
 _STATUSES = {
     "not reached": "Not reached: the power is lower throughout the sweep.",
     "always above": "Always above: the power is higher throughout the sweep.",
-    "not monotone": "Not monotone: the power is passed more than once; choose a side with where=.",
+    "not monotone": Advised.of(
+        "Not monotone: the power is passed more than once.", "Choose a side with where=."
+    ),
     "unresolved": "A range: the sweep is too coarse or too noisy there to say more.",
 }
 
@@ -74,10 +77,11 @@ def on_bins(frame: pd.DataFrame) -> list[str]:
     if "bin_error" not in frame:
         return []
     names = ", ".join(frame.statistic[frame.bin_error > 0].unique())
-    return [
+    fact = (
         f"The values of {names} bunch within a bin of the histogram, and the standard errors "
-        "include its width. To resolve it, run the design again with keep_draws=true."
-    ]
+        "include its width."
+    )
+    return [Advised.of(fact, "To resolve it, run the design again with keep_draws=true.")]
 
 
 def _on_unions(frame: pd.DataFrame, namer: Namer) -> list[str]:
@@ -118,7 +122,8 @@ def _on_required(frame: pd.DataFrame) -> list[str]:
     if len(coarse):
         found.append(f"Interpolation between the swept values may add up to {coarse.max():.2g}.")
     if reached.interpolation_error.isna().any():
-        found.append("Some values lie on a straight line between two points; sweep more to check.")
+        fact = "Some values lie on a straight line between two points."
+        found.append(Advised.of(fact, "Sweep more to check."))
     if not reached.monotone.all():
         found.append("Some curves pass this power once, but both rise and fall elsewhere.")
     return found
@@ -132,10 +137,12 @@ def on_marks(marked: int, judged: int, sizes: int) -> str:
             f"{marked} of the {judged} figures where the null is known to hold."
         )
     if sizes:
-        return "No size is marked, since given critical values have no nominal level."
-    return "No size is marked: no null is known to hold here. Name such cells with null_cells=."
+        reason = ", since given critical values have no nominal level."
+    else:
+        reason = ": no null is known to hold here. Name such cells with null_cells=."
+    return Advised.of("", f"No size is marked{reason}")
 
 
-def on_unjudged(tests: list[str], has_hints: bool) -> str:
-    hint = " Name the cells where a null holds with null_cells=." if has_hints else ""
-    return f"Not judged in every cell, for lack of a known null or level: {', '.join(tests)}.{hint}"
+def on_unjudged(tests: list[str]) -> str:
+    fact = f"Not judged in every cell, for lack of a known null or level: {', '.join(tests)}."
+    return Advised.of(fact, "Name the cells where a null holds with null_cells=.")

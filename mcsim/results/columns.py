@@ -19,11 +19,29 @@ MEASURED = (*_FIGURES, *IF_ANY, *OF_UNIONS, "lower_critical_value")
 RESERVED_COLUMNS = (*_FIGURES, "statistic", "level", "moment", "outcome", "rep")
 TWO_SIDED_COLUMNS = ("side", "lower_critical_value")  # only where a test is two-sided
 # The keys without a dot that are not variables of the design.
-_NO_VARIABLES = ("dgp", "test", "period", "nobs", "statistic", "level")
+_NO_VARIABLES = ("dgp", "test", "period", "nobs", "statistic", "level", "side", "moment", "measure")
 
 
 def varying_keys(frame: pd.DataFrame) -> list[str]:
     return [key for key in frame if key not in MEASURED and frame[key].nunique(dropna=False) > 1]
+
+
+def variables(keys: Sequence[str]) -> list[str]:
+    """Those that are the design's own."""
+    return [key for key in keys if "." not in key and key not in _NO_VARIABLES]
+
+
+def set_by_names(keys: pd.DataFrame, by: Sequence[str] | None = None) -> list[str]:
+    """The options that a variable with words for values, such as a case's name, stands for."""
+    varying = varying_keys(keys)
+    named = variables(varying if by is None else by)
+    names = [key for key in named if all(isinstance(value, str) for value in keys[key].dropna())]
+    options = [key for key in varying if key == "dgp" or key.startswith(("dgp.", "test."))]
+    return [key for key in options if any(is_fixed_by(keys, key, name) for name in names)]
+
+
+def is_fixed_by(frame: pd.DataFrame, key: str, other: str) -> bool:
+    return bool(frame.groupby(other, dropna=False)[key].nunique(dropna=False).max() == 1)
 
 
 def keys_beside(frame: pd.DataFrame, along: str) -> list[str]:
@@ -34,12 +52,11 @@ def keys_beside(frame: pd.DataFrame, along: str) -> list[str]:
     keys = [key for key in varying_keys(frame) if key != along]
     if not keys or frame.duplicated(keys).any():
         return keys
-    variables = [key for key in [along, *keys] if "." not in key and key not in _NO_VARIABLES]
     synonyms = []
-    if along in variables:
+    if variables([along]):
         synonyms = ["nobs"]
     elif along == "nobs":
-        synonyms = variables
+        synonyms = variables(keys)
     for synonym in synonyms:
         rest = [key for key in keys if key != synonym]
         if not frame.duplicated([along, *rest]).any():

@@ -5,8 +5,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from mcsim.core.errors import ConfigError, naming, suggest
-from mcsim.formatting.names import DIFFERENCE
+from mcsim.formatting.names import DIFFERENCE, Namer
+from mcsim.formatting.phrases import joined
 from mcsim.formatting.tables import label
+from mcsim.formatting.wording import Advised
 from mcsim.results import covariance
 from mcsim.results.columns import HIDDEN, IF_ANY, MEASURED, SIDES, TERMS
 from mcsim.results.measures import Line, Measured
@@ -17,9 +19,9 @@ from mcsim.results.selection import Selection, matches
 OWN_COLUMNS = ("first", "second")
 _OF_LINES = ("statistic", "level")
 _NAMES = ("test", "statistic")  # the keys whose values speak for themselves
-_UNPAIRED = (
-    "This file keeps no draws to pair, so the rates count as independent, and the errors are too "
-    "large. To pair them, run the design again with keep_draws=true."
+_UNPAIRED = Advised.of(
+    "The rates count as independent, since no draws were kept, so the errors are too large.",
+    "To pair them, run the design again with keep_draws=true.",
 )
 
 
@@ -35,9 +37,13 @@ def compared(selection: Selection, asked: TableOptions) -> Measured:
     notes = list(dict.fromkeys([*first.notes, *second.notes]))
     if any(covariance.are_unpaired(line[TERMS]) for line in lines):
         notes.append(_UNPAIRED)
-    sides = " less ".join(_in_words(side) for side in asked.compare)
+    return Measured("compare", lines, [], tuple(notes))
+
+
+def title(asked: TableOptions, namer: Namer) -> str:
+    sides = joined([_in_words(side, namer) for side in asked.compare or ()], " less ")
     kind = "size-adjusted power" if asked.adjust_to else "rejection rates"
-    return Measured("compare", lines, [], f"Differences in {kind}: {sides}", tuple(notes))
+    return joined([f"Differences in {kind}: ", sides])
 
 
 def _rates(selection: Selection, side: Mapping[str, Any], asked: TableOptions) -> Measured:
@@ -56,7 +62,7 @@ def _rates(selection: Selection, side: Mapping[str, Any], asked: TableOptions) -
         if not lines:
             wanted = side.get("statistic") or ", ".join(asked.statistics or ())
             raise ConfigError(
-                f"{_in_words(side)} has no such rejection rate. {suggest(wanted, known)}"
+                f"{_in_words(side, Namer())} has no such rejection rate. {suggest(wanted, known)}"
             )
     return rates._replace(lines=lines)
 
@@ -126,6 +132,6 @@ def _difference(first: Line, second: Line) -> Line:
     return line
 
 
-def _in_words(side: Mapping[str, Any]) -> str:
-    words = [label(v) if key in _NAMES else f"{key}={label(v)}" for key, v in side.items()]
-    return " ".join(words)
+def _in_words(side: Mapping[str, Any], namer: Namer) -> str:
+    words = [(namer.value if k in _NAMES else namer.setting)(k, label(v)) for k, v in side.items()]
+    return joined(words, " ")

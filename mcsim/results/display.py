@@ -15,6 +15,7 @@ from mcsim.formatting.names import Namer, check_labels
 from mcsim.formatting.phrases import joined, marked_up
 from mcsim.formatting.pivot import pivot
 from mcsim.formatting.tables import Table, label
+from mcsim.formatting.wording import Advised
 from mcsim.results import (
     arrangement,
     captions,
@@ -25,7 +26,7 @@ from mcsim.results import (
     required,
     sizes,
 )
-from mcsim.results.columns import SIDES
+from mcsim.results.columns import SIDES, varying_keys
 from mcsim.results.measures import Measured
 from mcsim.results.outline import Outline, TableOptions
 from mcsim.results.selection import Selection, matches
@@ -34,7 +35,19 @@ from mcsim.results.selection import Selection, matches
 _LINE_KEYS = ("statistic", "level", "side", "moment", "outcome", "measure")
 _LINE_VALUES = (*estimators.MEASURES, "mean", "variance", "skewness", "kurtosis", "envelope")
 # Options that CSV and JSON ignore.
-_FOR_PEOPLE = ("digits", "se", "caption", "labels", "mark", "null_cells")
+_FOR_PEOPLE = (
+    "digits",
+    "se",
+    "percent",
+    "hide",
+    "caption",
+    "label",
+    "note",
+    "labels",
+    "mark",
+    "null_cells",
+)
+_OF_THE_FIRST = ("rows", "columns", "hide", "caption", "label", "note", "percent")
 # Options that belong to some tables only. The first of those is then shown by default.
 _TABLES_OF_OPTION = {
     "truth": ("performance",),
@@ -46,6 +59,7 @@ _TABLES_OF_OPTION = {
     "compare": ("compare",),
     "adjust_to": ("rejections", "required", "compare"),
     "critical_values": ("rejections", "required", "compare"),
+    "percent": ("rejections", "shares", "compare"),
     "mark": ("rejections",),
     "null_cells": ("rejections",),
 }
@@ -74,16 +88,13 @@ def tidy(selection: Selection, asked: TableOptions) -> pd.DataFrame:
     return chosen.noted(wanted[0])
 
 
-def laid_out(
-    selection: Selection, asked: TableOptions, is_typeset: bool, has_hints: bool = True
-) -> list[Table]:
-    """Hints name the options that would show more, which a paper's reader cannot give."""
+def laid_out(selection: Selection, asked: TableOptions, is_typeset: bool) -> list[Table]:
     chosen, (first, *others) = _chosen(selection, asked)
     namer = namer_for(selection, asked.labels, is_typeset)
-    found = [_table(chosen, first, asked, namer, has_hints)]
+    found = [_table(chosen, first, asked, namer)]
     # The user's layout and caption were meant for the first table.
-    for_others = asked.model_copy(update={"rows": None, "columns": None, "caption": None})
-    return found + [_table(chosen, other, for_others, namer, has_hints) for other in others]
+    for_others = asked.model_copy(update=dict.fromkeys(_OF_THE_FIRST))
+    return found + [_table(chosen, other, for_others, namer) for other in others]
 
 
 def namer_for(selection: Selection, labels: Any, is_typeset: bool) -> Namer:
@@ -180,35 +191,37 @@ def _wanted(selection: Selection, asked: TableOptions) -> list[Measured]:
     return [first, quantiles._replace(lines=rest, omitted=[])]
 
 
-def _table(
-    selection: Selection, measured: Measured, asked: TableOptions, namer: Namer, has_hints: bool
-) -> Table:
+def _table(selection: Selection, measured: Measured, asked: TableOptions, namer: Namer) -> Table:
     show = measured.show
     frame = selection.frame(measured)
-    marks, on_marks = _marks(selection, measured, frame, asked, has_hints)
-    frame, rows, columns = arrangement.arranged(frame, show, asked)
-    texts = _texts(frame, show, asked, marks)
-    fixed = [key for key in arrangement.keys_of(frame, show) if key not in rows + columns]
+    marks, on_marks = _marks(selection, measured, frame, asked)
+    if asked.percent:
+        frame = frame.assign(value=100 * frame.value, se=100 * frame.se)
+    notes = captions.notes(frame[~envelope_lines.are_among(frame)], show, asked.se, namer)
+    explained = [Advised.of("", text) for text in omissions.explained(measured.omitted, show)]
+    own = [marked_up(asked.note)] if asked.note else []
+    fixed = [key for key in arrangement.keys_of(frame, show) if key not in varying_keys(frame)]
+    frame, rows, columns = arrangement.for_people(frame, show, asked)
+    said = [key for key in fixed if key not in (*rows, *columns, *(asked.hide or ()))]
     tests = {test for line in measured.lines for test in line.get(SIDES, [line["test"]])}
     entries = [entry for row, entry in selection.entries() if row.labels["test"] in tests]
-    title = measured.title or captions.title(frame, show, namer)
+    title = comparing.title(asked, namer) if asked.compare else captions.title(frame, show, namer)
+    title = joined([title, ", in per cent" if asked.percent else ""])
     # Under the user's caption, a note still says what the figures are.
     above: list[str] = [joined([title, "."])] if asked.caption else []
-    above += [_design(entries, namer), _settings(frame, fixed, namer)]
+    above += [_design(entries, namer), _settings(frame, said, namer)]
     caption = marked_up(asked.caption) if asked.caption else title
     warning = "PARTIAL RUN. " if "partial" in frame else ""
-    explained = omissions.explained(measured.omitted, show) if has_hints else []
-    simulated = frame[frame.method != envelope_lines.METHOD] if "method" in frame else frame
-    notes = [*captions.notes(simulated, show, asked.se, namer), *measured.notes]
     return pivot(
-        frame.assign(text=pd.Series(texts, frame.index, dtype=object)),
+        frame.assign(text=pd.Series(_texts(frame, show, asked, marks), frame.index, dtype=object)),
         rows,
         columns,
         "text",
         namer=namer,
         title=joined([warning, caption]),
         above=above,
-        below=[*notes, *on_marks, *explained],
+        below=[*notes, *measured.notes, *on_marks, *explained, *own],
+        label=asked.label or "",
     )
 
 
@@ -220,11 +233,7 @@ def _settings(frame: pd.DataFrame, fixed: list[str], namer: Namer) -> str:
 
 
 def _marks(
-    selection: Selection,
-    measured: Measured,
-    frame: pd.DataFrame,
-    asked: TableOptions,
-    has_hints: bool,
+    selection: Selection, measured: Measured, frame: pd.DataFrame, asked: TableOptions
 ) -> tuple[pd.Series, list[str]]:
     """Which figures are sizes outside their band, and the note that says so."""
     is_asked = asked.mark
@@ -235,16 +244,14 @@ def _marks(
     declared = selection.declared("null_cells", asked.null_cells)
     cells = Outline.checked({"null_cells": declared}).null_cells
     are_sizes, unjudged = sizes.find(selection, measured.lines, cells)
-    are_sizes &= (frame.method != envelope_lines.METHOD).to_numpy()
+    are_sizes &= ~envelope_lines.are_among(frame).to_numpy()
     are_judged = are_sizes & frame.level.notna().to_numpy() & frame.value.notna().to_numpy()
     marks = pd.Series(are_judged & sizes.are_outside_band(frame), frame.index)
-    if not are_judged.any() and not has_hints:
-        return marks, []
     notes = [captions.on_marks(int(marks.sum()), int(are_judged.sum()), int(are_sizes.sum()))]
     # Given critical values have no level by which to judge a size.
     unjudged += list(frame.test[are_sizes & frame.level.isna().to_numpy()])
     if are_judged.any() and unjudged:
-        notes.append(captions.on_unjudged(list(dict.fromkeys(unjudged)), has_hints))
+        notes.append(captions.on_unjudged(list(dict.fromkeys(unjudged))))
     return marks, notes
 
 

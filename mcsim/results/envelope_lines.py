@@ -33,6 +33,11 @@ def checked(asked: Any) -> Any:
     return asked
 
 
+def are_among(frame: pd.DataFrame) -> pd.Series:
+    """Which of its rows are the envelope's."""
+    return frame.get("method", pd.Series("", frame.index)) == METHOD
+
+
 def added(selection: Selection, rates: Measured, asked: Asked, adjust_to: Any) -> Measured:
     """With the envelope after the tests of each cell, for each of their statistics and levels."""
     envelopes = beside(selection, rates.lines, asked, adjust_to)

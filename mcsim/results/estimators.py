@@ -18,6 +18,7 @@ from mcsim.core.options import Options, as_list
 from mcsim.distributions.empirical import Empirical, binomial_se
 from mcsim.engine.rebuilding import built_in_dgp
 from mcsim.engine.records import Entry, Row, Run
+from mcsim.formatting.wording import Advised
 from mcsim.results.given import evaluated
 from mcsim.results.limits import at_limit
 from mcsim.results.measures import Line, Measured, keys_of
@@ -32,9 +33,9 @@ _NEEDS = {
     "length": "an interval: the statistics NAME_lower and NAME_upper, or intervals=",
     "se_ratio": "the reported standard error, as the statistic NAME_se",
 }
-_ROUGH = (
-    f"The standard errors of length and se_ratio are rough, since they rest on {LANES} "
-    "replications in this file. Run the design again with keep_draws=true."
+_ROUGH = Advised.of(
+    f"The errors of length and se_ratio are rough, since they rest on {LANES} replications.",
+    "For better ones, run the design again with keep_draws=true.",
 )
 
 

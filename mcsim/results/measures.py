@@ -22,7 +22,6 @@ class Measured(NamedTuple):
     show: str  # the kind of table, such as "rejections"
     lines: list[Line]
     omitted: list[Omitted]
-    title: str = ""  # if the kind of table does not say enough
     notes: tuple[str, ...] = ()  # on what a reader must know of these figures
 
     def of(self, names: Sequence[str] | None) -> "Measured":

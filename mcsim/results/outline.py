@@ -1,5 +1,6 @@
 """The options of a table, of a plot, and of a report that has several of each."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -27,6 +28,15 @@ def _checked_text(text: Any) -> Any:
     return text
 
 
+def _checked_label(name: Any) -> Any:
+    """LaTeX has no way to escape one."""
+    if isinstance(name, dict):
+        raise ConfigError("label is the name for LaTeX's \\ref. Your names for keys go in labels=.")
+    if name is not None and not re.fullmatch(r"[A-Za-z0-9:._+/-]+", str(name)):
+        raise ConfigError(f"label={name!r} can have only letters, digits and the signs : . _ + / -")
+    return name
+
+
 def _checked_sides(sides: Any) -> Any:
     if sides is None:
         return None
@@ -40,6 +50,7 @@ def _checked_sides(sides: Any) -> Any:
 
 Sides = Annotated[tuple[dict[str, Any], dict[str, Any]] | None, BeforeValidator(_checked_sides)]
 Text = Annotated[str | None, BeforeValidator(_checked_text)]
+Label = Annotated[str | None, BeforeValidator(_checked_label)]
 NullCells = Annotated[tuple[dict[str, Any], ...] | None, BeforeValidator(as_list)]
 Envelope = Annotated[envelope_lines.Asked, BeforeValidator(envelope_lines.checked)]
 
@@ -56,7 +67,11 @@ class TableOptions(Options):
     columns: Names = None
     digits: Annotated[Whole, Field(ge=0, le=_MOST_DIGITS)] | None = None
     se: bool = True
+    percent: bool | None = None
+    hide: Names = None
     caption: Text = None
+    label: Label = None
+    note: Text = None
     labels: Labels = None
     mark: bool | None = None
     null_cells: NullCells = None
@@ -95,6 +110,7 @@ class PlotOptions(Drawing):
 
 class FigureOptions(Drawing):
     caption: Text = None
+    label: Label = None
 
 
 class Outline(Options):

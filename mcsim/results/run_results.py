@@ -35,7 +35,11 @@ class TableKeywords(TypedDict, total=False):
     columns: str | Sequence[str] | None
     digits: int | None
     se: bool
+    percent: bool | None
+    hide: str | Sequence[str] | None
     caption: str | None
+    label: str | None
+    note: str | None
     labels: Mapping[str, str] | bool | None
     mark: bool | None
     null_cells: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None
@@ -512,9 +516,17 @@ class Results:
             Decimals; by default enough for two digits of the standard errors.
         se : bool, default True
             Whether each figure has its standard error. If not, a note gives the largest.
+        percent : bool, optional
+            Whether to show rates and shares, and their errors, in per cent.
+        hide : str or sequence of str, optional
+            Keys to leave out, such as a length that repeats the years beside it.
         caption : str, optional
-            The table's title. Here and in `labels`, what stands between dollar signs is
+            The table's title. Here, in `note` and in `labels`, what stands between dollar signs is
             mathematics.
+        label : str, optional
+            The name by which LaTeX refers to it, such as "tab:size".
+        note : str, optional
+            Your own, after the others.
         labels : dict or bool, optional
             Your names for keys, statistics and tests: ``{"dgp.c": r"$\bar c$"}``. LaTeX also gets
             mathematical names for the rest; True asks for those in any format, and False for none.

@@ -96,7 +96,8 @@ def test_refusals(data, message):
 def test_none_of_them_is_required():
     code = (
         "import sys; sys.modules.update(dict.fromkeys(['pyarrow', 'xarray', 'openpyxl']));"
-        "import datetime, polars; from mcsim.data import read, observed;"
+        "import datetime, polars; from mcsim.data import observed;"
+        "import mcsim.data.files.read;"
         "days = [datetime.date(2020, month, 1) for month in (3, 2, 1)];"
         "y = observed.observe(polars.DataFrame({'day': days, 'y': [3, 2, 1]}));"
         "assert (list(y.values), y.period) == ([1, 2, 3], 12)"

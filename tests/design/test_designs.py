@@ -28,7 +28,9 @@ def labels(*arguments, **keywords):
 def test_each_config_lists_every_option_with_its_default(group, name):
     node = group_option(group, name, [])
     built = components.build(group, {**node, "period": 12, "nobs": 240})
-    assert built.spec() == {"name": node["name"], "period": 12, "nobs": 240}
+    bare = {"name": node["name"], "period": 12, "nobs": 240}
+    members = {"of": node["of"]} if name == "union" else {}  # its spec always names them
+    assert built.spec() == bare | members
     assert set(node) == {"name", *type(built).option_names()}
 
 

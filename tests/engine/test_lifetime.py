@@ -32,7 +32,7 @@ def busy(name):
     time.sleep(1000)
 
 with local_cluster(1) as address, process_workers(1) as pool:
-    futures = [pool.call(busy, "process"), Client(address).submit(busy, "dask")]
+    futures = [pool.executor.submit(busy, "process"), Client(address).submit(busy, "dask")]
     threading.Event().wait()
 """
 

@@ -228,7 +228,7 @@ def test_plain_h5py_reads_the_file_and_a_newer_format_is_refused(undisturbed, ou
         assert json.loads(file["versions"][()])["numpy"] == np.__version__
         start, stop = file["counts/starts"][:2]
         assert file["counts/values"][start:stop].sum() == 6 * 21_000
-        file.attrs["format_version"] = 3
+        file.attrs["format_version"] = 4
     with pytest.raises(mcsim.StoreError, match="Upgrade"):
         mcsim.load(out)
 

@@ -36,6 +36,9 @@ def gaps_from_print(cells, layout):
     if layout.measure.startswith(("rejection", "share")):
         rate = (simulated * reps + printed * layout.reps) / (reps + layout.reps)
         variance = rate * (1 - rate) * (1 / reps + 1 / layout.reps)
+        if "test" in cells and layout.critical_value_reps:  # from 30,000 draws, and 400,000 here
+            borrowed = (se**2 - simulated * (1 - simulated) / reps).clip(lower=0)
+            variance += borrowed * np.where(cells.test == "BM", 1, 1 + 400_000 / 30_000)
         if layout.pooled:  # Hsu's units share a null of 50,000 draws, in the paper and here
             pooling = norm.pdf(norm.ppf(rate)) ** 2 * cells.units.astype(int) / 50_000
             variance += 2 * pooling * cells.series.isin(layout.pooled)
