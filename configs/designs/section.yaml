@@ -13,7 +13,7 @@ dgp:
   c: [0, 1, 2, 3, 4, 6, 8, 10]
   ma: ["${vars.theta}"]
 cases:
-  - {nobs: [100, 200, 400], vars.theta: [0, -0.8, -0.5, 0.5]}
+  - {nobs: [100, 200, 400], vars.theta: [-0.8, -0.5, 0, 0.5]}
   - {nobs: inf, vars.theta: 0}
 
 report:

@@ -65,6 +65,11 @@ def _sweep(selection: Selection, namer: Namer) -> Iterator[str]:
         yield joined(["The design takes ", joined(swept, "; "), "."])
     if len(finished) > cells:
         yield "All the tests of a cell see the same draws."
+    if len({entry.stream for _, entry in finished}) < cells:
+        yield "Cells of one length share their random numbers, and all errors allow for that."
+    if ladder := sorted({entry.dgp["nobs"] for row, entry in finished if row.is_of_limit}):
+        lengths = enumerated([f"{nobs:,}" for nobs in ladder], "and")
+        yield joined(["The limit is extrapolated from cells of ", lengths, " observations."])
 
 
 def _dgp(selection: Selection, entries: Sequence[Entry], namer: Namer) -> Iterator[str]:

@@ -18,7 +18,6 @@ _ATTRIBUTES = {
     "required": list(required.OWN_COLUMNS),
     "compare": list(comparing.OWN_COLUMNS),
 }
-_KEPT = {"test", "statistic", "moment"}  # in the frame even if hidden, since they shape its texts
 # The most that go across by default, so that a table fits a screen.
 _MOST_STATISTICS_ACROSS = 10
 _MOST_VALUES_ACROSS = 13
@@ -34,12 +33,15 @@ def arranged(
 ) -> tuple[pd.DataFrame, list[str], list[str]]:
     """The frame in the order of its rows, the keys that go down, and those that go across."""
     rows, columns = _layout(frame[keys_of(frame, show)], show, asked)
-    if asked.rows:
-        row_keys = [tuple(map(label, key)) for key in frame[rows].itertuples(index=False)]
-        rank = {key: i for i, key in enumerate(nested(row_keys))}
-        order = sorted(range(len(frame)), key=lambda i: rank[row_keys[i]])
-        frame = frame.iloc[order]
-    return frame, rows, columns
+    return _in_order(frame, rows, asked), rows, columns
+
+
+def _in_order(frame: pd.DataFrame, rows: list[str], asked: TableOptions) -> pd.DataFrame:
+    if not asked.rows:
+        return frame
+    row_keys = [tuple(map(label, key)) for key in frame[rows].itertuples(index=False)]
+    rank = {key: i for i, key in enumerate(nested(row_keys))}
+    return frame.iloc[sorted(range(len(frame)), key=lambda i: rank[row_keys[i]])]
 
 
 def for_people(
@@ -59,11 +61,11 @@ def for_people(
             f"hide: without {', '.join(asked.hide or ())}, several values would share a cell. "
             "Choose one with where=."
         )
-    frame, rows, columns = arranged(frame.drop(columns=list(hidden - _KEPT)), show, asked)
+    rows, columns = _layout(frame[[k for k in keys if k in shown or k == "statistic"]], show, asked)
     if "test" in columns:
         frame, rows, columns = _side_by_side(frame, rows, columns, asked)
-    rows, columns = ([key for key in part if key not in hidden] for part in (rows, columns))
-    return frame, rows, columns
+    rows, columns = ([key for key in part if key in shown] for part in (rows, columns))
+    return _in_order(frame, rows, asked), rows, columns
 
 
 def _side_by_side(

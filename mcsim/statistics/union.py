@@ -97,6 +97,11 @@ class Union(BaseTest):
         parts = tuple(part._replace(test=test) for part, test in zip(self.of, tests, strict=True))
         return self.model_copy(update={"of": parts, **changes})
 
+    def hypotheses_in_words(self) -> str:
+        first, *others = [test.hypotheses_in_words() for test in self._tests()]
+        is_shared = first and all(words in (first, "") for words in others)
+        return first if is_shared else super().hypotheses_in_words()
+
     def labels(self) -> list[str]:
         """Its members': as in the run, or else by their names and where their options differ."""
         specs = [test.spec() for test in self._tests()]
