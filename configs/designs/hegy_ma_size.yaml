@@ -2,6 +2,7 @@
 period: 4
 nobs: [100, 200]
 reps: 20000
+common_draws: true
 vars:
   theta: [-0.8, -0.5, 0, 0.5]
 dgp:

@@ -3,6 +3,7 @@
 period: 12
 nobs: 360
 reps: 10000
+common_draws: true
 dgp:
   name: seasonal_ar
   rho: 0.5

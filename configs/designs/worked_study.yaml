@@ -3,6 +3,7 @@
 period: 4
 nobs: [40, 60, 100, 160, 240]
 reps: 10000
+common_draws: true
 dgp:
   name: seasonal_ar
   rho: [1, 0.9, 0.8, 0.7, 0.6, 0.5]

@@ -21,6 +21,7 @@ def resume(store: Store, plan: Plan, label: str) -> bool:
     Returns whether the file must be written even if nothing is left to simulate.
     """
     run = store.run
+    _check_draws(store, plan)
     confirmed = confirming.confirm(store, _not_redone(plan), plan.options)
     successors = _counterparts(run, plan, plan.redone)
     _check_design(store, plan, successors, confirmed.refuted)
@@ -46,6 +47,7 @@ def foreseen(plan: Plan) -> list[str]:
     try:
         store = Store(results_file.read(path), path)
         check_seed(store.run, plan.options.seed, path)
+        _check_draws(store, plan)
         refuted = set()
         for simulation, found in confirming.matches(store.run, _not_redone(plan)):
             if not found:
@@ -65,6 +67,13 @@ def foreseen(plan: Plan) -> list[str]:
         redone = ", ".join(plan.redone)
         sentences.append(f"In {path}, {redone} would be computed again, and the rest kept.")
     return list(dict.fromkeys(sentences)) or [f"The run would go on from what {path} holds."]
+
+
+def _check_draws(store: Store, plan: Plan) -> None:
+    were_common = bool(store.run.config.get("common_draws"))
+    if store.run.rows and were_common != plan.options.common_draws:
+        stored = f"common_draws={str(were_common).lower()}"
+        raise StoreError(f"{store.path} was made with {stored}. Add that to go on. {_NEW_RUN}")
 
 
 def _not_redone(plan: Plan) -> list[Simulation]:

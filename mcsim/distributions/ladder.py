@@ -13,8 +13,8 @@ _FEWER_CYCLES = (40, 56, 80, 120, 200)
 _LONG_PERIOD = 60
 TERMS = 3  # 1, 1/nobs and 1/nobs²
 
-# Standard errors from which a term in 1/√nobs, or what even that leaves, is no chance.
-_SLOW, _MISFIT = 3.2, 4.5
+# Standard errors from which a bend, a further term in 1/√nobs, or what that leaves, is no chance.
+_BENT, _SLOW, _MISFIT = 3.0, 3.2, 4.5
 # That term moves the limit by a quarter of the figure's whole range if it converges as 1/√nobs,
 # and by 0.7 if it grows as log(nobs).
 _DIVERGING = 0.4
@@ -53,7 +53,10 @@ def limit_of(lengths: Sequence[int], values: np.ndarray, se: np.ndarray) -> Limi
         return bool(abs(contrast @ values) > errors * np.linalg.norm(contrast * se) + rounding)
 
     if not is_clear(shift, _SLOW) and not is_clear(left_over, _MISFIT):
-        return Limit(weights, 0.0)
+        # A bend that 1/√nobs explains as well as 1/nobs² leaves in doubt which limit is right.
+        other = np.linalg.pinv(slower[:, [0, 1, 3]])[0] - weights
+        is_in_doubt = is_clear(other, _BENT) and not is_clear(np.linalg.pinv(slower)[2], _SLOW)
+        return Limit(weights, abs(float(other @ values)) if is_in_doubt else 0.0)
     gap = abs(float(shift @ values))
     longest, before = np.eye(len(lengths))[[-1, -2]]
     if not is_clear(longest - before, _AGREEING):  # it got there sooner, as a power does to 1

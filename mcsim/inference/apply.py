@@ -91,7 +91,8 @@ def _asked(test: Any, given: Mapping[str, Any]) -> _Asked:
     how = {**_bootstrap_options(adaptations, how), **plain(how)}
     if "_target_" not in node:  # a function's signature checks its own options
         node = own_options(node)
-        refuse_unknown([*node, *([] if exog is None else ["exog"])], keys_on_data(kind))
+        own = [] if kind.members_key else list(node)  # members check the options that they get
+        refuse_unknown([*own, *([] if exog is None else ["exog"])], keys_on_data(kind))
         how = {**_taken(node, Decision.model_fields), **how}
         node = {**other_defaults(kind), **node}
     if exog is not None and "exog" in kind.model_fields:

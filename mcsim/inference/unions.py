@@ -18,8 +18,10 @@ from mcsim.statistics.union import OLS_AND_GLS, Union
 
 def _examine_union(observed: Observed, options: dict[str, Any], decision: Decision) -> UnionResult:
     given = [{"test": m} if is_definition(m) else m for m in options.get("of", OLS_AND_GLS)]
-    of = [{**member, "test": _member(member["test"], observed)} for member in given]
-    union: Union = fitted_to(Union, observed, {**options, "of": of})
+    own = {key: value for key, value in options.items() if key in Union.data_defaults()}
+    shared = {key: value for key, value in options.items() if key not in own}
+    of = [{**member, "test": _member(member["test"] | shared, observed)} for member in given]
+    union: Union = fitted_to(Union, observed, {**own, "of": of})
     if decision.method == "robust":
         raise union.lacks_robust_form()
     nulls = prerequisites_of(union, decision)

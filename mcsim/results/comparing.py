@@ -113,9 +113,8 @@ def _difference(first: Line, second: Line) -> Line:
             line[key] = DIFFERENCE.join(map(label, values))
     terms = first[TERMS] + covariance.scaled(second[TERMS], -1)
     value, reps = first["value"] - second["value"], min(first["reps"], second["reps"])
-    se = covariance.standard_error(terms)
-    if first[TERMS] != second[TERMS]:
-        se = max(se, LEAST_COUNT / max(reps, 1))
+    is_one_rate = first[TERMS] == second[TERMS]
+    se = 0.0 if is_one_rate else max(covariance.standard_error(terms), LEAST_COUNT / max(reps, 1))
     line |= {
         "method": ", ".join(dict.fromkeys([first["method"], second["method"]])),
         "first": first["value"],

@@ -49,7 +49,7 @@ def comparisons(seed: int, common_draws: bool) -> Figures:
         cells = runs.compare({"dgp.c": 8.5}, {"dgp.c": 8}, where={"test": "GLS"}, **source)
         yield f"Two cells{name}", one(cells, c="8.5 − 8")
     sides = {"statistic": "t_0"}, {"statistic": "F_all"}
-    yield "Two statistics", runs.compare(*sides, where={"test": "OLS", "dgp.c": 8})
+    yield "Two statistics", runs.compare(*sides, where={"test": "GLS", "dgp.c": 8})
     yield "The c of 50% power", one(runs.required("dgp.c", power=0.5, **ADJUSTED))
 
 

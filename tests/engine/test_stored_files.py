@@ -46,6 +46,15 @@ def test_two_sided_files_of_version_2():
     assert surface.quantile(0.95, nobs=60) == pytest.approx(1.8074066793513386)
 
 
+def test_common_draws_a_limit_and_a_union_of_version_3(tmp_path):
+    out = shutil.copy(STORED / "results-v3.h5", tmp_path)
+    for results in (mcsim.load(out), mcsim.simulate(STORED / "design-v3.yaml", out=out)):
+        gain = results.compare("UR", "OLS", adjust_to={"dgp.c": 0}, where={"dgp.c": 10})
+        assert list(gain.value) == pytest.approx([-0.125, 0.00230127321])
+        assert list(gain.se) == pytest.approx([0.0834734123, 0.0511072946])
+    assert not mcsim.simulate(STORED / "design-v3.yaml", reps=300, out=out).partial
+
+
 @pytest.mark.parametrize(("pairs", "version"), [(False, 1), (True, 2)])
 def test_only_two_sided_files_are_closed_to_readers_of_version_1(tmp_path, pairs, version):
     out, surfaces = tmp_path / "run.h5", tmp_path / "surfaces.h5"

@@ -748,7 +748,8 @@ def union(
     of : sequence of str, callable or dict, optional
         The tests, each named as in `apply_test`; by default HEGY with OLS and with GLS detrending.
         Statistics of the same name go together. To pair others, write a member as
-        ``{"test": "dhf", "statistic": "t"}``, with one name or a list of them.
+        ``{"test": "dhf", "statistic": "t"}``, with one name or a list of them. Any other keyword,
+        such as ``deterministic`` or ``lags``, goes to each member.
     null_dgp : str, callable or dict, optional
         The process under which all the members' nulls hold; needed if their own ones differ.
     $method
