@@ -34,6 +34,7 @@ def _texts(value: Any) -> Any:
 
 
 Texts = Annotated[tuple[str, ...] | None, BeforeValidator(_texts)]
+_NO_CHANCE = 0.01  # a p-value of the fit test
 
 
 class FitOptions(Options):
@@ -120,6 +121,8 @@ def fitted_surface(
     freedom = len(x) - len(chosen)
     # Where the fit is worse than Monte Carlo error explains, its variances grow in proportion.
     misfit = max(1.0, float(np.mean(solution.chi2[central])) / freedom)
+    if len(scores) == 1 and chdtrc(freedom, solution.chi2[0]) > _NO_CHANCE:
+        misfit = 1.0  # a single χ² is too noisy to scale by, unless it rejects the fit
     variances = np.diagonal(solution.covariance, axis1=1, axis2=2)
     diagnostics = {
         "cells": len(cells),

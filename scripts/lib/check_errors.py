@@ -30,9 +30,9 @@ def one(frame: pd.DataFrame, test: str = "GLS", c: float = 8) -> pd.DataFrame:
 def comparisons(seed: int, common_draws: bool) -> Figures:
     """With more replications than the early draws that a run keeps."""
     runs = mcsim.simulate(
-        dgp={"name": "unit_roots", "c": [0, 4, 6, 8, 8.5, 12]},
+        dgp={"name": "unit_roots", "c": [0, 4, 6, 8, 8.5, 12, 16]},
         tests=TESTS,
-        period=1,
+        period=2,
         nobs=40,
         reps=5000,
         null_reps=5000,

@@ -10,6 +10,7 @@ from scipy.signal import lfilter, lfiltic
 import mcsim
 from mcsim.core.components import build
 from mcsim.dgps.arma import Arma
+from mcsim.dgps.periodic_ar import PeriodicAr
 from mcsim.engine.cells import Cell
 from mcsim.seasonal.blocks import from_blocks
 
@@ -82,18 +83,15 @@ class Periodic(Arma):
         return x
 
 
-class Stated(Periodic):
-    def recursion(self):
-        return super().recursion().feeding([[1.5], [0.4], [-1], [1.2]])
-
-
-@pytest.mark.parametrize("kind", [Arma, Stated])
+@pytest.mark.parametrize("kind", [Arma, PeriodicAr])
 def test_periodic_processes_start_as_a_long_run_ends(kind):
     options = {"period": 4, "ar": 0.7, "ma": 0.3, "season_scales": [1, 3, 0.5, 2]}
     shocks = np.diag(np.tile(options["season_scales"], 100))
     weights = lfilter([1, 0.3], [1, -0.7], shocks, axis=0)
-    for t in range(1, 400) if kind is Stated else ():
-        weights[t] += [1.5, 0.4, -1, 1.2][t % 4] * weights[t - 1]
+    if kind is PeriodicAr:
+        options["coefficients"] = [1.5, 0.4, -1, 1.2]
+        for t in range(1, 400):
+            weights[t] += options["coefficients"][t % 4] * weights[t - 1]
     y = drawn(kind(**options, nobs=8, initial="stationary"), 16000)
     assert has_covariance(y, weights[-8:] @ weights[-8:].T)
 
