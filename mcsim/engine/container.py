@@ -19,6 +19,7 @@ import numpy as np
 from mcsim.core import limits
 from mcsim.core.errors import McsimError, StoreError
 from mcsim.core.paths import input_path
+from mcsim.engine import busy_files
 
 FORMAT_VERSIONS = {"mcsim-results": 3, "mcsim-surfaces": 2}  # the newest that can be read
 
@@ -67,7 +68,7 @@ def replace(path: Path, content: bytes | memoryview) -> None:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
-            temporary.replace(path)
+            busy_files.when_free(lambda: temporary.replace(path))
         finally:
             temporary.unlink(missing_ok=True)
 
@@ -79,7 +80,7 @@ def writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise StoreError(
-            f"Cannot write {path}: {error.strerror or error}. Whatever was stored is intact. "
+            f"Cannot write {path}: {busy_files.reason(error)}. Whatever was stored is intact. "
             "Fix the cause and repeat the command to resume, or choose another out=."
         ) from error
 
@@ -90,10 +91,6 @@ def reading(path: Path, kind: str) -> Iterator[tuple[int, Documents, dict[str, l
     path = input_path(path)
     if not path.is_file():
         raise StoreError(f"{path} is a folder." if path.is_dir() else f"There is no file {path}.")
-    if not os.access(path, os.R_OK):
-        raise StoreError(f"You may not read {path}.")
-    if not h5py.is_hdf5(path):
-        raise StoreError(f"{path} is not an {kind} file: it is not HDF5, or its start is damaged.")
     try:
         with _opened(path) as file:
             _check_format(path, file, kind)
@@ -104,7 +101,13 @@ def reading(path: Path, kind: str) -> Iterator[tuple[int, Documents, dict[str, l
         yield seed, _documents(datasets), _lists(datasets)
     except McsimError:
         raise
+    except PermissionError as error:
+        raise StoreError(f"You may not read {path}: {busy_files.reason(error)}.") from None
     except (OSError, RuntimeError, LookupError, TypeError, ValueError, AttributeError) as error:
+        if not h5py.is_hdf5(path):
+            raise StoreError(
+                f"{path} is not an {kind} file: it is not HDF5, or its start is damaged."
+            ) from None
         raise StoreError(
             f"{path} is truncated or damaged ({error}). Restore it from a copy, or move it away "
             "and run again."
@@ -114,7 +117,7 @@ def reading(path: Path, kind: str) -> Iterator[tuple[int, Documents, dict[str, l
 @contextmanager
 def _opened(path: Path) -> Iterator[h5py.File]:
     """Through a Python file, since HDF5 refuses a path that h5py has open with other flags."""
-    with path.open("rb") as stream, h5py.File(stream, "r") as file:
+    with busy_files.when_free(lambda: path.open("rb")) as stream, h5py.File(stream, "r") as file:
         yield file
 
 

@@ -6,12 +6,13 @@ Each record has a checksum, so one that a kill or a full disk cut short is simpl
 import io
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from mcsim.distributions.tally import POWERS, Tally
+from mcsim.engine.busy_files import when_free
 from mcsim.engine.records import Piece, new_reps
 
 # These end with the format version. A record of the second has only the first of its draws.
@@ -23,6 +24,17 @@ _SIZES = struct.Struct("<32s5Q?")  # key; spans, bins, terms, statistics, count 
 def beside(path: Path) -> Path:
     """The journal of this results file."""
     return path.with_name(path.name + ".journal")
+
+
+def append(path: Path, finished: Sequence[Piece]) -> int:
+    """Add to the journal of this results file, and return the number of bytes."""
+    with when_free(lambda: beside(path).open("ab")) as file:
+        return file.write(b"".join(map(record, finished)))
+
+
+def remove(path: Path) -> None:
+    """Delete the journal of this results file."""
+    when_free(lambda: beside(path).unlink(missing_ok=True))
 
 
 def record(piece: Piece) -> bytes:

@@ -36,12 +36,20 @@ class Store:
 
     def add(self, pieces: Sequence[Piece]) -> None:
         if self.path:
-            with container.writing(self.path), journal.beside(self.path).open("ab") as file:
-                self._journal_bytes += file.write(b"".join(map(journal.record, pieces)))
+            with container.writing(self.path):
+                self._journal_bytes += journal.append(self.path, pieces)
         for piece in pieces:
             self.run.entries[piece.key].add(piece)
         if self.path and (time.monotonic() > self._due or self._journal_is_large(self.path)):
+            self._save_unless_busy()
+
+    def _save_unless_busy(self) -> None:
+        """The journal has all the work, so a reader that keeps the file open need not stop it."""
+        try:
             self.save()
+        except StoreError as error:
+            if not (self.is_saved and isinstance(error.__cause__, PermissionError)):
+                raise
 
     def has_journal(self) -> bool:
         return self.path is not None and journal.beside(self.path).exists()
@@ -51,12 +59,16 @@ class Store:
         return self._journal_bytes > _JOURNAL_BYTES and self._journal_bytes > path.stat().st_size
 
     def save(self) -> None:
-        if self.path:
-            started = time.monotonic()
-            self.run.versions = versions()
+        if not self.path:
+            return
+        started = time.monotonic()
+        self.run.versions = versions()
+        try:
             results_file.write(self.path, self.run)
-            journal.beside(self.path).unlink(missing_ok=True)
+            with container.writing(self.path):
+                journal.remove(self.path)
             self.is_saved = True
+        finally:
             self._journal_bytes = 0
             ended = time.monotonic()
             self._due = ended + max(_CHECKPOINT_SECONDS, _PAUSE_PER_SAVE * (ended - started))
@@ -103,7 +115,8 @@ def open_store(out: Path | None, seed: int, wait: bool = False) -> Iterator[Stor
         if path.exists():
             run = results_file.read(path)
         else:
-            journal.beside(path).unlink(missing_ok=True)  # that of a file which was removed
+            with container.writing(path):
+                journal.remove(path)  # that of a file which was removed
             run = Run(seed)
         check_seed(run, seed, out)
         store = Store(run, path)

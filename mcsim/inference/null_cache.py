@@ -133,7 +133,8 @@ def simulated(simulation: Simulation, jobs: int, path: Path | None = None) -> Di
         if path is None:
             raise
         note(f"The cache could not be used, so the simulation is run afresh. ({error})")
-        path.unlink(missing_ok=True)
+        with suppress(OSError):
+            path.unlink()
         return simulated(simulation, jobs)
     entry = store.run.entries[simulation.key]
     if failed := entry.tally.most_failures():
