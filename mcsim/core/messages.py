@@ -7,6 +7,8 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from mcsim.core.printing import spelled_for
+
 _SILENCING = threading.RLock()
 _logger = logging.getLogger("mcsim")
 
@@ -20,7 +22,7 @@ class _StandardError(logging.Handler):
         # The stream is looked up each time, because a progress bar or a notebook replaces it.
         if sys.stderr is not None:
             with suppress(OSError, ValueError):  # a full or closed stream must not end a run
-                print(record.getMessage(), file=sys.stderr, flush=True)
+                print(spelled_for(sys.stderr, record.getMessage()), file=sys.stderr, flush=True)
 
 
 def _handlers() -> Iterator[logging.Handler]:

@@ -50,6 +50,6 @@ def _groups() -> Iterator[tuple[str, Path]]:
 
 def _read(path: Path | str) -> str:
     try:
-        return Path(path).read_text(errors="surrogateescape")
+        return Path(path).read_text("utf-8", errors="surrogateescape")
     except OSError:
         return ""

@@ -15,7 +15,8 @@ from mcsim.formatting.tables import label
 _GREEK = set(latex.GREEK.values())
 _ACCENTS = ("hat", "bar", "tilde")
 _FREQUENCY = re.compile(r"0|\d*pi(/\d+)?")
-DIFFERENCE = " − "  # between the two values of a key that a comparison has
+# Between the two values of a key that a comparison has. Windows's code pages have no minus sign.
+DIFFERENCE = " – "
 ALIKE = " / "  # between the statistics of several tests that share a row
 _NUMBERS = re.compile(r"[-\d.e]+|inf|[\[{].*")  # one, or a list or a dict
 _KEYS = {"nobs": "$T$", "period": "$S$", "units": "$N$"}
@@ -67,9 +68,9 @@ class Namer:
             return self._own[text]
         if self.is_readable and text == "inf":
             return mathematics(r"\infty")
-        for sign in (DIFFERENCE, ALIKE):
+        for sign, shown in ((DIFFERENCE, " − "), (ALIKE, ALIKE)):
             if sign in text:
-                return joined([self.value(key, side) for side in text.split(sign)], sign)
+                return joined([self.value(key, side) for side in text.split(sign)], shown)
         return _statistic(text) if self.is_readable and key in ("statistic", "measure") else text
 
     def setting(self, key: str, text: str) -> str:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from mcsim.core.errors import ConfigError
 from mcsim.core.messages import note
 from mcsim.core.paths import input_path
+from mcsim.core.printing import printable
 from mcsim.dgps.base import Sample
 from mcsim.engine import results_file
 from mcsim.engine.records import Entry, Row, Run
@@ -261,7 +262,7 @@ class Results:
         -------
         pandas.DataFrame
             A row for each pair, with the rates ``first`` and ``second``, and the first less the
-            second as ``value``. A key in which the two differ shows both, as in "GLS − OLS".
+            second as ``value``. A key in which the two differ shows both, as in "GLS – OLS".
 
         Notes
         -----
@@ -574,7 +575,7 @@ class Results:
         Monte Carlo standard errors in brackets; 500 replications.
         """
         asked = TableOptions.checked({"show": show, **options})
-        return display.rendered(selection_of(self, functions), asked)
+        return printable(display.rendered(selection_of(self, functions), asked))
 
     def _noted(self, measured: Measured) -> pd.DataFrame:
         return self._selection.noted(measured)

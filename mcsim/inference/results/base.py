@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 
+from mcsim.core.printing import printable
 from mcsim.data.observed import Observed
 from mcsim.data.positions import named_place
 from mcsim.distributions.base import Tail
@@ -222,7 +223,8 @@ class TestResult(Reported):
     @property
     def cautions(self) -> tuple[str, ...]:
         """Sentences on why these p-values may mislead for this series."""
-        return (*self._observed.cautions, *self._fit.cautions, *self._remarks.cautions)
+        found = (*self._observed.cautions, *self._fit.cautions, *self._remarks.cautions)
+        return tuple(map(printable, found))
 
     @cached_property
     def _remarks(self) -> Remarks:
@@ -278,7 +280,7 @@ class TestResult(Reported):
         decisions = by_outcome("rejected by", self.rejected)
         is_own_level = all(self._tails[name] == "decision" for name in self.rejected)
         level = "test's own" if is_own_level else percent(self.level)
-        return f"At the {level} level, {self._test.null_in_brief} is {decisions}."
+        return printable(f"At the {level} level, {self._test.null_in_brief} is {decisions}.")
 
     def to_frame(self) -> pd.DataFrame:
         """A row per statistic.

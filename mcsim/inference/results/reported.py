@@ -4,11 +4,12 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
+from mcsim.core.printing import Printable, printable
 from mcsim.formatting import tables
 from mcsim.formatting.tables import Table
 
 
-class Summary(str):
+class Summary(Printable):
     """Text that shows as itself at a prompt, and as tables in a notebook."""
 
     html: str
@@ -65,7 +66,7 @@ class Reported:
         str
             Strict JSON at full precision; a number that is not finite becomes null.
         """
-        return tables.to_json(self._data())
+        return printable(tables.to_json(self._data()))
 
     def to_latex(self) -> str:
         """The summary in LaTeX.
@@ -75,7 +76,7 @@ class Reported:
         str
             Tables that need the booktabs package.
         """
-        return tables.written(self._tables(), "tex")
+        return printable(tables.written(self._tables(), "tex"))
 
     def to_markdown(self) -> str:
         """The summary in Markdown.
@@ -85,7 +86,7 @@ class Reported:
         str
             Pipe tables, each with its title and notes.
         """
-        return tables.written(self._tables(), "md")
+        return printable(tables.written(self._tables(), "md"))
 
     def __repr__(self) -> str:
         return str(self.summary())
