@@ -297,7 +297,7 @@ Usage: mcsim merge FILE.h5 ... out=FILE.h5
 No replication counts twice, and a file of another experiment is refused.
 
 Example:
-  mcsim merge part-1.h5 part-2.h5 out=all.h5""",
+  mcsim merge part-*.h5 out=all.h5""",
 }
 
 

@@ -1,5 +1,6 @@
 """Users' paths, made safe to use, and where bundled files and the cache live."""
 
+import glob
 import os
 import shutil
 import stat
@@ -118,6 +119,18 @@ def input_path(given: str | os.PathLike[str]) -> Path:
     except OSError as error:
         raise StoreError(f"Cannot read {path}: {error.strerror}.") from None
     return path
+
+
+def matching_files(given: str) -> list[Path]:
+    """A user's path to read, or those that its wildcards match: Windows's shells leave them."""
+    if is_file(given) or not any(sign in given for sign in "*?["):
+        return [input_path(given)]
+    pattern = str(user_path(given))
+    # Brackets are more often part of a folder's name than a set of characters.
+    for attempt in (pattern.replace("[", "[[]"), pattern):
+        if found := glob.glob(attempt):  # noqa: PTH207 (Path's version takes no full pattern)
+            return sorted(map(Path, found))
+    raise StoreError(f"There is no file {given}.")
 
 
 def output_path(given: str | os.PathLike[str]) -> Path:

@@ -1,10 +1,12 @@
 """Reading an override, such as ``nobs=120,240``."""
 
+import re
 import string
 from typing import Any
 from urllib.parse import quote, unquote
 
 from mcsim.core.errors import ConfigError
+from mcsim.core.paths import is_file
 from mcsim.core.text import as_unicode
 from mcsim.design.hydra_errors import explained
 
@@ -12,6 +14,10 @@ from mcsim.design.hydra_errors import explained
 VERBATIM_KEYS = ("out", "config_dir", "scheduler", "shard", "redo")
 # The signs that Hydra's grammar knows. Others, such as é and ~, pass through it percent-encoded.
 _GRAMMAR = "".join(sign for sign in string.punctuation if sign not in "%!#&;<>^`~") + " \t"
+# FILE.py or FILE.py:NAME; or a full path of Windows, on a drive or a server.
+_PATH = re.compile(r"(?P<code>.+\.py)(:\w+)?|[A-Za-z]:\\.*|\\\\[^\\]+\\.+")
+# Text that is written for the grammar: it is quoted, or has escapes that no path would have.
+_PREPARED = re.compile(r"""(^|:)\s*['"]|\\[)\]}, =:]|.\\\\""")
 
 
 class Sweep(list[Any]):
@@ -25,14 +31,33 @@ def parse_override(text: str) -> tuple[str, Any]:
     key, equals, written = as_unicode(text).partition("=")
     if not equals or not written or key.startswith("~"):
         raise ConfigError(f"'{text}' is not of the form key=value, as in reps=1000.")
-    # quote() never encodes a tilde.
-    encoded = quote(written, safe=_GRAMMAR).replace("~", "%7E")
     with explained(f"Cannot read '{text}' (quote a value that has spaces or brackets)"):
         # Hydra would take a slash in the key, as in dgp.cycles.cos_pi/3, for a config group.
-        override = parsed(f"key={encoded}")
+        override = parsed(f"key={_encoded(written)}")
         if not override.is_sweep_override():
             return key.lstrip("+"), _decoded(override.value())
         return key.lstrip("+"), Sweep(override.sweep_iterator(_decoded))
+
+
+def _encoded(written: str) -> str:
+    """For Hydra's grammar. A path, alone or in a sweep or a list, passes through as it is typed."""
+    path = _PATH.fullmatch(written)
+    if path and is_file(path["code"] or written):  # so even a comma is part of it
+        return _hidden(written, but="")
+    if written.startswith("[") and written.endswith("]"):
+        return f"[{_encoded(written[1:-1])}]"
+    items = re.split(r"(?<!\\),", written)
+    return ",".join(_hidden(item, but=": " if _is_path(item) else _GRAMMAR) for item in items)
+
+
+def _is_path(item: str) -> bool:
+    """A bracket without its partner belongs to the grammar, as in ``choice(a.py:f,b.py:g)``."""
+    is_paired = all(item.count(left) == item.count(right) for left, right in ("()", "[]", "{}"))
+    return bool(_PATH.fullmatch(item)) and is_paired and not _PREPARED.search(item)
+
+
+def _hidden(text: str, but: str) -> str:
+    return quote(text, safe=but).replace("~", "%7E")  # quote() never encodes a tilde
 
 
 def _decoded(value: Any) -> Any:
