@@ -1,8 +1,7 @@
 """``mcsim reproduce``: regenerating printed tables."""
 
-import shlex
-
 from mcsim.cli.arguments import split
+from mcsim.core import shell
 from mcsim.core.messages import note
 from mcsim.papers import catalogue
 from mcsim.papers.agreement import DIFFERS
@@ -25,7 +24,7 @@ def main(words: list[str]) -> int:
         note(f"{reproduction.table.name}: written.")
     if not done:
         return 0
-    report = write_report(done, options, shlex.join(["mcsim", "reproduce", *words]))
+    report = write_report(done, options, shell.command_line(["mcsim", "reproduce", *words]))
     note(f"The tables are in {options.out}; open {report} to see them beside print.")
     if len(done) <= _MOST_SHOWN:
         for reproduction in done:

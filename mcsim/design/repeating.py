@@ -5,14 +5,13 @@ It is planned and compared with the run before it is offered, unless that would 
 
 import json
 import re
-import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import yaml
 
-from mcsim.core import components
+from mcsim.core import components, shell
 from mcsim.core.components import GROUPS
 from mcsim.core.errors import McsimError
 from mcsim.core.fingerprints import codes_in
@@ -35,6 +34,10 @@ _OUT = "out=repeated.h5"
 _BARE = re.compile(r"[A-Za-z_][\w./:+-]*", re.ASCII)  # text that may need no quotes
 _SIGNS = re.compile(r"[\\()\[\]{}:=, ]")  # which a key of a dict must escape
 _CANNOT = "No command can repeat this run from the file alone"
+_OTHER_SHELLS = (
+    f"It is written for {shell.NAME}. In another shell, save the design in it as repeat.yaml, and "
+    "run the last line."
+)
 
 
 class Repeat(NamedTuple):
@@ -44,6 +47,11 @@ class Repeat(NamedTuple):
 
 def repeat(selection: Selection) -> Repeat:
     """The command, with a remark on how far it can be trusted or on why there is none."""
+    command, remark = _repeat(selection)
+    return Repeat(command, f"{remark} {_OTHER_SHELLS}" if "\n" in command else remark)
+
+
+def _repeat(selection: Selection) -> Repeat:
     if any(entry.revision != REVISION for _, entry in selection.entries()):
         return Repeat("", f"{_CANNOT}: it was made by an mcsim whose seeds give other draws.")
     design = _design(selection)
@@ -181,15 +189,16 @@ def _without_defaults(group: str, node: Any) -> Any:
 
 
 def _commands(design: dict[str, Any]) -> Iterator[tuple[list[Any], str]]:
-    """One line if overrides can say it all; then a design file. Each with its arguments."""
+    """One line if any shell can say it all; then a design file. Each with its arguments."""
     overrides = dict(_overrides(design))
     words = [f"{key}={_written(value)}" for key, value in overrides.items()]
     reads_back = all(map(_reads_as, words, overrides.items()))
     set_by_cases = {key for case in design.get("cases", ()) for key in case}
-    if reads_back and set_by_cases.isdisjoint(overrides):  # an override may not change a case
-        yield words, shlex.join(["mcsim", "run", *words, _OUT])
+    changes_case = not set_by_cases.isdisjoint(overrides)  # which an override may not
+    if reads_back and not changes_case and all(map(shell.is_portable, words)):
+        yield words, shell.command_line(["mcsim", "run", *words, _OUT])
     text = yaml.safe_dump(design, sort_keys=False, default_flow_style=None, allow_unicode=True)
-    yield [design], f"cat > repeat.yaml <<'END'\n{text}END\nmcsim run repeat.yaml {_OUT}"
+    yield [design], f"{shell.saving(text, 'repeat.yaml')}\nmcsim run repeat.yaml {_OUT}"
 
 
 def _overrides(design: dict[str, Any]) -> Iterator[tuple[str, Any]]:
@@ -215,9 +224,10 @@ def _written(value: Any) -> str:
     if isinstance(value, dict):
         pairs = [_SIGNS.sub(r"\\\g<0>", key) + ":" + _written(item) for key, item in value.items()]
         return "{" + ",".join(pairs) + "}"
-    if isinstance(value, str) and _BARE.fullmatch(value) and _reads_as(f"a={value}", ("a", value)):
-        return value
-    return "inf" if value == np.inf else json.dumps(value, ensure_ascii=False)
+    if isinstance(value, str):
+        is_bare = _BARE.fullmatch(value) and _reads_as(f"a={value}", ("a", value))
+        return value if is_bare else "'" + value.replace("'", r"\'") + "'"
+    return "inf" if value == np.inf else json.dumps(value)
 
 
 def _reads_as(word: str, meant: tuple[str, Any]) -> bool:

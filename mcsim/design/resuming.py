@@ -1,9 +1,9 @@
 """A design meets the file of an earlier run: what is kept, computed again, or refused."""
 
-import shlex
 from collections.abc import Collection
 from dataclasses import replace
 
+from mcsim.core import shell
 from mcsim.core.errors import StoreError
 from mcsim.core.options import digest
 from mcsim.design.plan import Plan
@@ -143,7 +143,7 @@ def _check_design(store: Store, plan: Plan, successors: dict[int, int], refuted:
 def _redo_advice(plan: Plan, keys: set[str]) -> str:
     """The key that computes these simulations again, as a shell takes it."""
     labels = [row.labels["test"] for row in plan.rows if keys.intersection(row.entry_keys())]
-    return "redo=" + shlex.quote(",".join(dict.fromkeys([*plan.redone, *labels])))
+    return "redo=" + shell.quoted(",".join(dict.fromkeys([*plan.redone, *labels])))
 
 
 def _rows_after_redo(run: Run, plan: Plan, successors: dict[int, int]) -> list[Row]:

@@ -39,7 +39,7 @@ def dask_workers(scheduler: str | None, jobs: int) -> Iterator["_Cluster"]:
         from distributed import Client
     except ImportError:
         raise ConfigError(
-            "backend=dask needs the dask extra: run pip install '.[dask]' in mcsim's folder."
+            'backend=dask needs the dask extra: run pip install ".[dask]" in mcsim\'s folder.'
         ) from None
     with ExitStack() as stack:
         address = scheduler or stack.enter_context(local_cluster(jobs))

@@ -209,7 +209,7 @@ def edited(folder):
 
 
 def test_redo_computes_that_test_alone(edited, computed, folder):
-    with pytest.raises(mcsim.StoreError, match="add redo='B, fixed'"):
+    with pytest.raises(mcsim.StoreError, match='add redo="B, fixed"'):
         mcsim.simulate(BOTH)
     mcsim.simulate(BOTH, "redo=B, fixed")
     assert computed == {"second"}
@@ -236,7 +236,7 @@ def test_a_dry_run_foresees_it(edited, folder, cli):
     (folder / "design.yaml").write_text(yaml.safe_dump(BOTH))
     stored = (folder / "a.h5").read_bytes()
     _, shown, _ = cli("run design.yaml dry_run=true")
-    assert "would be refused" in shown and "redo='B, fixed'" in shown and yaml.safe_load(shown)
+    assert "would be refused" in shown and 'redo="B, fixed"' in shown and yaml.safe_load(shown)
     (folder / "design.yaml").write_text(yaml.safe_dump({**BOTH, "redo": "B, fixed"}))
     assert "B, fixed would be computed again" in cli("run design.yaml dry_run=true")[1]
     assert (folder / "a.h5").read_bytes() == stored
