@@ -23,6 +23,8 @@ _WRITING_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBA
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     _prepare_streams()
+    if sys.platform == "darwin":  # Apple's BLAS reads this once, when NumPy is imported
+        os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
     try:
         status = _dispatch(list(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()

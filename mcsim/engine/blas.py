@@ -4,11 +4,20 @@ Some libraries keep one limit for the process, and others one for each thread. T
 lowered by the first caller to enter and restored by the last to leave, whatever their threads.
 """
 
+import ctypes
+import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from typing import Any
+
+# For a process that mcsim starts. Before macOS 15, Apple's Accelerate can be limited only so.
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+_ACCELERATE = "/System/Library/Frameworks/Accelerate.framework/Accelerate"
+_SINGLE_THREADED = 1  # of Accelerate's BLAS_THREADING
 
 _lock = threading.Lock()
 _callers: set[object] = set()
@@ -25,7 +34,7 @@ def single_threaded() -> Iterator[None]:
             _callers.add(caller)
             if len(_callers) == 1:
                 _for_the_process(_limit)
-        with pools.limit(limits=1):
+        with pools.limit(limits=1), _accelerate_limited():
             yield
     finally:
         with _lock:
@@ -39,6 +48,26 @@ def _thread_pools() -> Any:
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()
+
+
+@contextmanager
+def _accelerate_limited() -> Iterator[None]:
+    """threadpoolctl does not know Accelerate, whose setting is one for each thread."""
+    with ExitStack() as undo:
+        if library := _accelerate():
+            undo.callback(library.BLASSetThreading, library.BLASGetThreading())
+            library.BLASSetThreading(_SINGLE_THREADED)
+        yield
+
+
+@cache
+def _accelerate() -> ctypes.CDLL | None:
+    """Apple's library, if it has that setting, as it does from macOS 15 on."""
+    with suppress(OSError):
+        library = ctypes.CDLL(_ACCELERATE) if sys.platform == "darwin" else None
+        if hasattr(library, "BLASSetThreading"):
+            return library
+    return None
 
 
 def _limit() -> None:

@@ -14,9 +14,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from mcsim.core.errors import McsimError
+from mcsim.engine.blas import ONE_THREAD
 from mcsim.engine.lifetime import end_with
 
 _LOOPBACK = "127.0.0.1"
+_START_SECONDS = 180  # ample for many workers that import Dask from a network disk
 # The tracker frees the semaphores of a process that was ended, which is no cause for a warning.
 _QUIET_TRACKER = "-Wignore:resource_tracker:UserWarning"
 
@@ -28,28 +30,45 @@ def local_cluster(jobs: int) -> Iterator[str]:
         [sys.executable, "-P", _QUIET_TRACKER, "-m", __name__, str(jobs), str(os.getpid())],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
-        text=True,
-        env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+        encoding="utf-8",
+        env={**os.environ, **ONE_THREAD, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
         start_new_session=True,  # out of reach of the terminal's Ctrl-C
     ) as holder:
         try:
-            assert holder.stdout
-            address = holder.stdout.readline().strip()
-            if not address:
-                raise McsimError("The local Dask cluster did not start. Try backend=processes.")
-            yield address
+            yield _address(holder)
         finally:
-            if sys.platform != "win32":  # a worker that is still starting would complain
-                with suppress(OSError):
-                    os.killpg(holder.pid, signal.SIGTERM)
-            holder.kill()
+            _end(holder)
+
+
+def _address(holder: subprocess.Popen[str]) -> str:
+    """A holder that hangs is ended, and that ends the wait for its line."""
+    assert holder.stdout
+    deadline = threading.Timer(_START_SECONDS, _end, [holder])
+    deadline.start()
+    try:
+        address = holder.stdout.readline().strip()
+    finally:
+        deadline.cancel()
+    if not address:
+        raise McsimError(
+            f"The local Dask cluster did not start: it failed, or took over {_START_SECONDS} s. "
+            "Try backend=processes."
+        )
+    return address
+
+
+def _end(holder: subprocess.Popen[str]) -> None:
+    if sys.platform != "win32":  # a worker that is still starting would complain
+        with suppress(OSError):
+            os.killpg(holder.pid, signal.SIGTERM)
+    holder.kill()
 
 
 def _hold(jobs: int, parent: int) -> None:
     """The holder's own program: start the cluster, print its address, and wait to be ended."""
     end_with(parent)
     # Only the address goes to the parent; what a worker prints goes to standard error.
-    to_parent = os.fdopen(os.dup(1), "w")
+    to_parent = os.fdopen(os.dup(1), "w", encoding="utf-8")
     os.dup2(2, 1)
 
     import dask

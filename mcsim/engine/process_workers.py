@@ -17,12 +17,12 @@ from typing import Any
 
 from joblib.externals.loky import ProcessPoolExecutor
 
+from mcsim.engine.blas import ONE_THREAD
 from mcsim.engine.cells import REVISION
 from mcsim.engine.lifetime import end_with
 from mcsim.engine.tasks import perform_packed
 
 _IDLE_SECONDS = 300  # after which an unused worker ends, and frees its memory
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class Pool:
@@ -34,7 +34,7 @@ class Pool:
             timeout=_IDLE_SECONDS,
             initializer=_prepare_worker,
             initargs=(os.getpid(),),
-            env=_ONE_THREAD,
+            env=ONE_THREAD,
         )
 
     def submit(self, packed: bytes) -> Future[Any]:
