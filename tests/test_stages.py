@@ -13,6 +13,7 @@ PACKAGE = Path(mcsim.__file__).parent
 STAGES = ("engine", "results", "formatting", "surfaces", "design", "papers", "reports", "cli")
 # Options whose names are also the framework's own words, or NumPy's.
 COMMON_WORDS = {
+    "case",
     "coefficients",
     "df",
     "exog",

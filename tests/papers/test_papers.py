@@ -189,7 +189,7 @@ def test_the_wrong_filter_gives_values_of_the_printed_size():
 
 def test_the_committed_tables_are_complete():
     tables = checked_against_print(REGENERATED, [])
-    assert scores(pd.concat(tables.values())) == ["2512", "2495", "17", "0"]
+    assert scores(pd.concat(tables.values())) == ["2512", "2503", "9", "0"]
     scoreboard = (REGENERATED / "README.md").read_text(encoding="utf-8")
     for name, cells in tables.items():
         assert f"| {' | '.join([name, *scores(cells)])} |" in scoreboard
