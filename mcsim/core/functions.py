@@ -194,6 +194,7 @@ def load_target(target: str, folders: Sequence[Path]) -> Any:
 
 def load_module(source: str, folders: Sequence[Path], subject: str) -> types.ModuleType:
     """Run ``file.py`` or import ``module``. An error says that ``subject`` cannot be loaded."""
+    files_read.listen()
     is_file_name = source.endswith(".py")
     relative = source if is_file_name else source.replace(".", "/") + ".py"
     path = find_file(relative, folders, is_needed=is_file_name)

@@ -58,13 +58,13 @@ def is_users_folder(module: Any) -> bool:
 def source(module: types.ModuleType | None) -> str:
     """A hash of its file, without docstrings, comments and layout; empty if it has none."""
     try:
-        return _meaning(Path(getattr(module, "__file__", None) or "").read_bytes())
+        return meaning(Path(getattr(module, "__file__", None) or "").read_bytes())
     except OSError:
         return ""
 
 
 @functools.lru_cache(maxsize=256)
-def _meaning(text: bytes) -> str:
+def meaning(text: bytes) -> str:
     try:
         with without_warnings():
             tree = ast.parse(text)

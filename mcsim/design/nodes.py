@@ -2,14 +2,15 @@
 
 import inspect
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from mcsim.core import components
+from mcsim.core import components, files_read
 from mcsim.core.errors import ConfigError
 from mcsim.core.functions import Functions, UserFunction, function_name, is_definition, load_target
 from mcsim.core.options import as_list, plain, refuse_unknown
-from mcsim.core.paths import bundled, is_file, working_folder
+from mcsim.core.paths import bundled, find_file, is_file, working_folder
 from mcsim.design.composition import group_option
 
 Node = dict[str, Any]
@@ -26,7 +27,8 @@ class Nodes:
     """
 
     def __init__(self, folders: Sequence[Path], runs_code: bool = True) -> None:
-        self._folders = folders
+        self.folders = folders
+        self.config_files: dict[Path, str] = {}  # a hash of each of the user's that was read
         self._runs_code = runs_code
         self._sources: dict[UserFunction, str] = {}  # the text by which each was named
         self._functions = Functions()
@@ -92,7 +94,7 @@ class Nodes:
         if kind and kind.is_listed:
             return node
         is_named = "_target_" in node or components.is_installed(str(node["name"]))
-        if kind or not (is_named or group_option("test", str(node["name"]), self._folders)):
+        if kind or not (is_named or group_option("test", str(node["name"]), self.folders)):
             raise components.unknown("test", node["name"], labels)
         return self.node("test", node)
 
@@ -110,7 +112,9 @@ class Nodes:
         )
 
     def _named(self, group: str, name: str) -> Node:
-        config = group_option(group, name, self._folders) or {"name": name}
+        is_own = find_file(f"{group}/{name}.yaml", self.folders)
+        with files_read.recording(self.config_files) if is_own else nullcontext():
+            config = group_option(group, name, self.folders) or {"name": name}
         if "_target_" in config:
             return self.node(group, config)
         if "name" not in config or components.built_in(group, str(config["name"])):
@@ -130,6 +134,13 @@ class Nodes:
         source = self._sources.get(function) if isinstance(function, UserFunction) else None
         return source or function_name(function)
 
+    def is_named_by_text(self, function: UserFunction) -> bool:
+        return function in self._sources
+
+    def targets(self) -> list[str]:
+        """Each ``FILE.py:NAME`` and ``module.name`` that was loaded."""
+        return [name for kind, name in self._loaded if kind == "function"]
+
     def _target(self, group: str, target: Any) -> Node:
         self._check_may_run(target)
         if not isinstance(target, str):
@@ -146,7 +157,7 @@ class Nodes:
         """The functions of the bundled designs come last, so that their runs repeat anywhere."""
         designs = bundled("configs") / "designs"
         file = target.rpartition(":")[0]
-        return [*self._folders, designs] if is_file(designs / file) else self._folders
+        return [*self.folders, designs] if is_file(designs / file) else self.folders
 
 
 def standalone_test(given: Any, options: Mapping[str, Any]) -> tuple[Node, Nodes]:

@@ -63,6 +63,7 @@ class Plan:
 
     options: RunOptions
     config: dict[str, Any]
+    nodes: Nodes
     is_paired: bool = True  # whether its rates may be compared, for which a file keeps some draws
     rows: list[Row] = field(default_factory=list)
     simulations: list[Simulation] = field(default_factory=list)  # one for each row
@@ -182,7 +183,7 @@ def make_plan(
     config = {**grid.recorded(), **options.recorded()}
     if GIVEN_KEY in from_file:
         config[GIVEN_KEY] = grid.recorded()[GIVEN_KEY]
-    plan = Plan(options, config, is_paired)
+    plan = Plan(options, config, grid.nodes, is_paired)
     cells: dict[str, Cell] = {}
     statistics: set[str] = set()
     for point in points:

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from typing import Any, Literal, overload
 
@@ -13,6 +13,7 @@ from mcsim.core.errors import ConfigError
 from mcsim.core.messages import note
 from mcsim.design.keywords import Definition, Swept
 from mcsim.design.plan import Plan, make_plan
+from mcsim.design.recording import recorded
 from mcsim.design.resuming import resume
 from mcsim.engine import runner
 from mcsim.engine.cells import Simulation
@@ -193,11 +194,17 @@ def simulate(*design: str | os.PathLike[str] | Mapping[str, Any], **overrides: A
 
 
 def run_plan(
-    plan: Plan, label: str = "Simulating", adjust_to: Mapping[str, Any] | None = None
+    plan: Plan,
+    label: str = "Simulating",
+    adjust_to: Mapping[str, Any] | None = None,
+    keeps_provenance: bool = True,
 ) -> Results:
     """Simulate what the plan's file lacks, also for ``adjust_to``. ``label`` heads the notes."""
     options, simulations = plan.options, plan.simulations
-    with open_store(options.out, options.seed) as store:
+    with (
+        open_store(options.out, options.seed) as store,
+        recorded(store, plan) if options.out and keeps_provenance else nullcontext(),
+    ):
         changed = resume(store, plan, label)
         if options.target_se:  # go on from the round that an earlier run had reached
             simulations = [_with_stored_reps(store.run, simulation) for simulation in simulations]

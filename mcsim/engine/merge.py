@@ -8,7 +8,7 @@ import numpy as np
 
 from mcsim.core.errors import ConfigError, StoreError
 from mcsim.core.fingerprints import IN_MEMORY
-from mcsim.engine import results_file
+from mcsim.engine import provenance, results_file
 from mcsim.engine.records import Entry, Run
 from mcsim.engine.store import Store, locked
 
@@ -28,6 +28,7 @@ def merge_files(paths: Sequence[Path], out: Path) -> Run:
                 raise StoreError(f"{first_path} has seed={first.seed}, but {path} seed={run.seed}.")
             if _design(run) != _design(first):
                 raise StoreError(f"{first_path} and {path} hold different designs.")
+        origin = provenance.joined(runs.items(), out)  # merging changes the runs
         keys = dict.fromkeys(key for run in runs.values() for key in run.entries)
         entries = {}
         for key in keys:
@@ -35,6 +36,7 @@ def merge_files(paths: Sequence[Path], out: Path) -> Run:
             entries[key] = _merged(by_file)
         merged = replace(first, entries=entries, config={**first.config, "shard": None})
         Store(merged, out).save()
+        provenance.write(out, merged, origin)
     return merged
 
 

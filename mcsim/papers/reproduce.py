@@ -112,7 +112,8 @@ def _simulate(table: PaperTable, matched: Matched, options: ReproduceOptions) ->
     limits = Inference(method="limit", reps=reps, seed=seed, jobs=options.jobs)
     results = None
     if any(target.limit_of is None for target in matched.targets):
-        results = run_plan(_plan(table, matched, options, seed), table.name)
+        plan = _plan(table, matched, options, seed)
+        results = run_plan(plan, table.name, keeps_provenance=False)
     cells = simulated.compare(table, [results] if results else [], limits=limits)
 
     records = enumerate(cells.to_dict("records"))
@@ -152,7 +153,7 @@ def _reruns(
         name = f"{table.name}-{digest([row.entry for row in rows])[:8]}.h5"
         own = plan.options.replace(out=options.out / "reruns" / name)
         part = replace(plan, options=own, rows=rows, simulations=simulations)
-        reruns.append(run_plan(part, table.name))
+        reruns.append(run_plan(part, table.name, keeps_provenance=False))
     return reruns
 
 
