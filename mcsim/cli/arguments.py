@@ -14,6 +14,7 @@ from mcsim.statistics.declarations import LIST_OPTIONS
 
 # Here commas make a list. For other keys they would mean a sweep, which only 'mcsim run' does.
 _LISTS = (
+    "level",
     "levels",
     "statistics",
     *LIST_OPTIONS,
@@ -23,6 +24,8 @@ _LISTS = (
     "over",
     "compare",
     "measures",
+    "panels",
+    "functions",
 )
 
 
@@ -45,7 +48,8 @@ def split(words: Sequence[str], verbatim: Collection[str] = ()) -> tuple[list[st
             key = key.removeprefix("test.")
             if isinstance(value, Sweep) and key not in _LISTS:
                 raise ConfigError(
-                    f"'{word}': only 'mcsim run' sweeps. Give one value, or a list: {key}=[{text}]."
+                    f"'{word}': only 'mcsim run' sweeps. Give one value. Text with commas goes "
+                    "in quotes, and a list in square brackets."
                 )
             options[key] = value
     return positional, options

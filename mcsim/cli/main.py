@@ -7,9 +7,9 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import zip_longest
 from typing import TextIO
 
+from mcsim.cli.flags import without_flags
 from mcsim.cli.usage import COMMANDS, OVERVIEW, command_help
 from mcsim.core.errors import ConfigError, McsimError, suggest
 from mcsim.version import __version__
@@ -99,24 +99,6 @@ def _dispatch(words: list[str]) -> int:
     if wants_help:
         print(command_help(command))
         return 0
-    _refuse_flags(command, arguments)
+    arguments = without_flags(command, arguments)
     module = importlib.import_module(f"mcsim.cli.{command}")
     return module.main(arguments) or 0
-
-
-def _refuse_flags(command: str, arguments: list[str]) -> None:
-    """Answer ``--reps 1000`` with how it is written here."""
-    for word, following in zip_longest(arguments, arguments[1:], fillvalue=""):
-        is_flag = word.startswith("-") and word.lstrip("-")[:1].isalpha()  # not a negative number
-        if not is_flag:
-            continue
-        key, _, value = word.lstrip("-").partition("=")
-        if key in ("m", "multirun"):  # Hydra's flag for a sweep
-            raise ConfigError(f"{word} is not needed: commas sweep a key, as in nobs=120,240.")
-        if not value:
-            is_value = following and "=" not in following and not following.startswith("--")
-            value = following if is_value and key != "dry-run" else "true"
-        raise ConfigError(
-            f"Options are written key=value: try {key.replace('-', '_')}={value} in place of "
-            f"{word}. 'mcsim {command} --help' lists the keys."
-        )

@@ -16,6 +16,7 @@ Commands:
   report     Write a stored run up, as a web page or a LaTeX document
   sample     Print the series of one replication of a stored run
   fit        Fit response surfaces (formulas for critical values or power) to a stored run
+  archive    Write a replication package of a stored run, for a journal
   merge      Join the files of a run that was done in parts
 
 Examples:
@@ -123,7 +124,7 @@ Run a Monte Carlo experiment into one HDF5 file, and show it. Repeating a comman
 Usage: mcsim run [DESIGN.yaml] [key=value ...]
 
 The design of the experiment is these keys, from the file or the command. Give a key several values,
-as in nobs=120,240 or nobs=range(start,stop,step), to sweep it: every combination is simulated.
+as in nobs=120,240 or "nobs=range(start,stop,step)", to sweep it: every combination is simulated.
 A cell is one data-generating process (DGP) at one length; all tests see the same draws of it.
 
   dgp=            <dgps>
@@ -147,6 +148,8 @@ A cell is one data-generating process (DGP) at one length; all tests see the sam
   dry_run=true    show the design with all its defaults, and what it would cost, and stop
   show=, format=  as for 'mcsim table'
 
+Hydra's --multirun, --cfg job, --config-name, --config-dir, +key=value and "~key" are taken too.
+
 <tests>
 
 Examples:
@@ -161,19 +164,19 @@ Nothing is simulated. Several values sweep a key, as for 'mcsim run'.
 
   dgp=            the alternative: a built-in process, or your FILE.py:FUNCTION. Its options go as
                   dgp.c=5,10
-  null_dgp=       the null: a process, or the options in which it differs, such as {{c:0}}. By
+  null_dgp=       the null: a process, or the options in which it differs, such as "{{c:0}}". By
                   default unit_roots and seasonal_ar get roots of 1, and seasonal_walk no walk
   period=         observations per seasonal cycle, such as 12 for monthly data
   nobs=           the length of the series, up to 2000; or inf for the limit
   deterministic=  the terms that the test must not depend on; by default dummies
   level=          the significance level; by default 0.05
   power=, over=   solve for the value of an option, such as dgp.c, that gives this power
-  between=        where to look for it, such as [0.5,1]; by default from 0 upward
+  between=        where to look for it, such as "[0.5,1]"; by default from 0 upward
 {_FORMAT}
 
 Examples:
   mcsim envelope dgp=seasonal_ar dgp.rho=0.9,0.8 period=4 nobs=100,200
-  mcsim envelope dgp=unit_roots dgp.frequencies=[pi/2] period=4 nobs=inf power=0.5 over=dgp.c""",
+  mcsim envelope dgp=unit_roots "dgp.frequencies=[pi/2]" period=4 nobs=inf power=0.5 over=dgp.c""",
     "table": f"""\
 Show the results that 'mcsim run' stored. Nothing is simulated.
 
@@ -189,15 +192,15 @@ What to show:
                   or the name of a paper's table, such as kunst-1, for its printed layout
   levels=         the significance levels
   statistics=     which to show, such as t_0,F_all
-  where=          which part of the run, such as {{nobs:120}}
-  adjust_to=      where the null holds, such as {{dgp.rho:1}}. The critical values are taken from
+  where=          which part of the run, such as "{{nobs:120}}"
+  adjust_to=      where the null holds, such as "{{dgp.rho:1}}". The critical values are taken from
                   there, which gives size-adjusted power
-  critical_values= your own, such as {{t_0:-2.9}}; a pair if two-sided; or a formula in nobs
-  truth=          for performance, each estimate's true value: {{rho_hat:dgp.rho}}
-  intervals=      for its coverage: {{rho_hat:[low,high]}}; by default NAME_lower and NAME_upper
+  critical_values= your own, such as "{{t_0:-2.9}}"; a pair if two-sided; or a formula in nobs
+  truth=          for performance, each estimate's true value: "{{rho_hat:dgp.rho}}"
+  intervals=      for its coverage: "{{rho_hat:[low,high]}}"; by default NAME_lower and NAME_upper
   measures=       for performance: bias, sd, rmse and coverage by default; also relative_bias,
                   median_bias, length and se_ratio, which needs NAME_se; or all
-  envelope=true   add the exact power envelope; or {{deterministic:dummies,null_dgp:unit_roots}}
+  envelope=true   add the exact power envelope; or "{{deterministic:dummies,null_dgp:unit_roots}}"
   functions=      FILE.py with your own functions, for the envelope of your own process
   over=, power=   for required: the key to solve for, and the power to reach, by default 0.8
 
@@ -206,9 +209,9 @@ How to show it:
   rows=, columns= the keys down the side and across the top; with them CSV and JSON are wide too
   digits=         decimals; se=false leaves out the standard errors
   caption=        the table's title
-  labels=         your names, such as {{dgp.c:'$\\bar c$'}}; true or false for mathematical ones
+  labels=         your names, such as '{{dgp.c:"$\\bar c$"}}'; true or false for mathematical ones
   mark=true       star each size that is outside the 95% Monte Carlo band of its level
-  null_cells=     for those stars, where the null holds, such as {{dgp.rho:1}}
+  null_cells=     for those stars, where the null holds, such as "{{dgp.rho:1}}"
 
 Examples:
   mcsim table power.h5 show=rejections rows=dgp.rho columns=statistic,nobs format=tex
@@ -221,7 +224,7 @@ Usage: mcsim report FILE.h5 [key=value ...]
   out=            a .html file for one offline page, or a .tex file for a LaTeX document with its
                   figures in a folder beside it; by default FILE.html
   title=          the report's heading
-  tables=         a list with the options of 'mcsim table' for each table: [{show:moments}]
+  tables=         a list with the options of 'mcsim table' for each table: "[{show:moments}]"
   figures=        a list with those of 'mcsim plot' for each figure, and its caption
   functions=      FILE.py with your own functions, to show what a failed replication raised
   labels=, null_cells=, truth=, intervals=, measures=, envelope=  as for 'mcsim table'
@@ -236,7 +239,7 @@ Draw one replication of a stored run again, and print its series and regressors 
 Usage: mcsim sample FILE.h5 replication=N [key=value ...]
 
   replication=    its number, from 0; or failed, for the first that failed, with its exception
-  where=          a value for each key that varied in the run, such as {dgp.rho:0.9,nobs:120}
+  where=          a value for each key that varied in the run, such as "{dgp.rho:0.9,nobs:120}"
   functions=      FILE.py or FILE.py:NAME, if the run used functions of your own; a results file
                   never loads code by itself
   replay=true     run the test too, and show its statistics
@@ -254,7 +257,7 @@ Usage: mcsim plot FILE.h5 [key=value ...]
                   discrepancy  the actual rejection rate less the nominal one, at every level
   out=            a PNG, SVG or PDF file; by default FILE.png
   statistics=     which to draw, such as t_0,F_all
-  where=          which part of the run, such as {nobs:120}
+  where=          which part of the run, such as "{nobs:120}"
   x=, y=          the keys along the axes; y is for a heat map
   level=          the significance level; by default 0.05
   overlay=true    all tests and statistics in one panel; panels=nobs for a panel at each length
@@ -283,6 +286,20 @@ combinations of length and options that were.
 Example:
   mcsim run test=hegy period=4 'nobs=range(40,400,20)' reps=1e5 out=null.h5
   mcsim fit null.h5 statistics=t_0""",
+    "archive": """\
+Write a replication package of a stored run. Nothing is simulated, and none of your code is run.
+
+Usage: mcsim archive FILE.h5 out=FOLDER [key=value ...]
+
+The package has the design, your code and data, the results with their tables and figures, pinned
+requirements, mcsim as a wheel, a README, and replicate.py. That simulates afresh, and exits with 0
+only if the numbers agree. What could not be included is named here and in the README.
+
+  out=            a folder that is new or empty
+  functions=      FILE.py with your own functions, for the envelope of your own process
+
+Example:
+  mcsim archive power.h5 out=package""",
     "merge": """\
 Join the files of a run that was done in parts, with 'mcsim run ... shard=1/2' and 'shard=2/2'.
 

@@ -17,6 +17,7 @@ from mcsim.design.known_nulls import known_null
 from mcsim.design.nodes import Nodes
 from mcsim.design.overrides import VERBATIM_KEYS, Sweep, parse_override
 from mcsim.design.points import Point, expand
+from mcsim.design.removing import is_removal, remove
 from mcsim.design.schema import GIVEN_KEY, RunOptions
 from mcsim.dgps.base import Shape
 from mcsim.dgps.regressors import DrawnRegressors
@@ -212,9 +213,11 @@ def read_design(
     arguments: Sequence[Any], keywords: Mapping[str, Any]
 ) -> tuple[dict[str, Any], dict[str, Any], list[Path]]:
     """The design as plain data, its overrides, and the folders of the user's own files."""
-    design, overrides = _design_and_overrides(arguments)
+    design, overrides = _design_and_overrides([a for a in arguments if not is_removal(a)])
     overrides.update(plain(keywords))
     tree, folders = _design(design, overrides.pop("config_dir", None))
+    for word in filter(is_removal, arguments):
+        remove(word, [tree, overrides], [*folders, working_folder()])
     return tree, overrides, folders
 
 
@@ -265,7 +268,7 @@ def _take_run_options(source: Mapping[Any, Any], whole_run: dict[str, Any]) -> d
 
 
 def _override(text: str) -> tuple[str, Any]:
-    key, _, value = text.partition("=")
+    key, _, value = text.lstrip("+").partition("=")
     if key in VERBATIM_KEYS:
         return key, None if value in ("", "null") else value
     return parse_override(text)

@@ -177,7 +177,7 @@ def _lists_passed_whole(tree: Mapping[str, Any], varied: Mapping[str, Any]) -> I
             yield (
                 f"The list in {path} goes to {function_name(tree[group]['_target_'])} whole, as "
                 f"one value. To sweep it, give {key} a type hint such as float, or put it under "
-                f"sweep, as in sweep={{'{path}': [...]}}."
+                f'sweep, as in "sweep={{{path}: [...]}}".'
             )
 
 

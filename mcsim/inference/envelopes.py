@@ -250,7 +250,7 @@ class _Cell:
             raise ConfigError(
                 f"The envelope is {excess(low) + power:.3f} at {over}={low:g}, and "
                 f"{excess(high) + power:.3f} at {high:g}. Give two values on either side of "
-                f"power={power:g}, as between=[a,b]."
+                f'power={power:g}, as "between=[a,b]".'
             )
         return float(brentq(excess, low, high, xtol=1e-15, rtol=1e-9))
 

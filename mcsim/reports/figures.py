@@ -60,7 +60,7 @@ def panels(
 ) -> Iterator[tuple[Figure, list[Any]]]:
     """A figure with a titled panel for each title, and one legend for all of them."""
     if len(titles) > MOST_PANELS:
-        raise ConfigError(f"That would be {len(titles)} panels. Choose some with statistics=[...].")
+        raise ConfigError(f"That would be {len(titles)} panels. Choose some with statistics=.")
     if len(titles) == 4 and across == 3:  # two by two, and not three and one
         across = 2
     across = min(across, len(titles))

@@ -100,7 +100,7 @@ class _Lines:
         if len(self._order) > _MOST_LINES:
             raise ConfigError(
                 f"That would be {len(self._order)} lines in a panel, one for each "
-                f"{', '.join(keys)}. Choose some with where={{{keys[0]}: ...}} or statistics=."
+                f'{", ".join(keys)}. Choose some with "where={{{keys[0]}: ...}}" or statistics=.'
             )
         _check_apart(frame, [*apart, *keys], [self._panels, self._names])
 

@@ -21,7 +21,7 @@ def surfaces(chosen: Sequence[Surface], x: str | None) -> Figure:
     if not 0 < 2 * len(chosen) <= MOST_PANELS:
         raise ConfigError(
             f"{len(chosen)} surfaces match; a plot takes 1 to {MOST_PANELS // 2}. "
-            "Choose with statistics=[...] and where={key: value}."
+            'Choose with statistics= and "where={key: value}".'
         )
     first = chosen[0]
     x = x or max(first.ranges, key=lambda name: len(set(first.points[name])))

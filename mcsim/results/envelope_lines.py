@@ -135,6 +135,6 @@ def _labels(rows: Iterable[Row], identities: Iterable[str]) -> list[dict[str, An
         raise ConfigError(
             "These tests differ in their deterministic terms or their nulls, so they have no one "
             "envelope. Choose some with where=, or say which to draw, as in "
-            "envelope={deterministic: dummies, null_dgp: unit_roots}."
+            '"envelope={deterministic: dummies, null_dgp: unit_roots}".'
         )
     return [shared[group] for group in groups]

@@ -145,7 +145,7 @@ def _truths(truth: Any, known: list[str], ends: Mapping[str, tuple[str, str]]) -
     estimates = [name for name in known if name not in bounds | errors]
     if truth is None or truth == {} or len(estimates) != 1:
         raise ConfigError(
-            "Say what each statistic estimates, as in truth={rho_hat: dgp.rho}. "
+            'Say what each statistic estimates, as in "truth={rho_hat: dgp.rho}". '
             + suggest("", estimates)
         )
     return {estimates[0]: truth}

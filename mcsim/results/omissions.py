@@ -8,7 +8,8 @@ from mcsim.distributions.base import TESTED, Tail
 
 _MOST_NAMED = 6  # statistics in a sentence; the rest are counted
 GIVE_CRITICAL_VALUES = (
-    "Give critical_values={statistic: value}, or name the null cells, as in adjust_to={dgp.rho: 1}"
+    'Give "critical_values={statistic: value}", or name the null cells, as in '
+    '"adjust_to={dgp.rho: 1}"'
 )
 
 

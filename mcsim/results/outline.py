@@ -33,7 +33,7 @@ def _checked_sides(sides: Any) -> Any:
     if not isinstance(sides, list | tuple) or len(sides) != 2:
         raise ConfigError(
             "compare takes two sides: the labels of tests, as in compare=GLS,OLS, or swept "
-            "values, as in compare=[{dgp.c: 10}, {dgp.c: 5}]."
+            'values, as in "compare=[{dgp.c: 10}, {dgp.c: 5}]".'
         )
     return [side if isinstance(side, dict) else {"test": str(side)} for side in sides]
 

@@ -123,7 +123,7 @@ def _refuse_several(rows: list[tuple[Row, Entry]], kind: str) -> None:
         first, *others = [row.labels for row, _ in rows]
         keys = [key for key in first if any(other.get(key) != first[key] for other in others)]
         example = ", ".join(f"{key}: {first[key]}" for key in keys)
-        raise ConfigError(f"There are {len(rows)} {kind}. Choose one, as in where={{{example}}}.")
+        raise ConfigError(f'There are {len(rows)} {kind}. Choose one, as in "where={{{example}}}".')
 
 
 def _has(entry: Entry, replication: int) -> bool:

@@ -64,7 +64,7 @@ class Union(BaseTest):
         shared = {key: values[key] for key in values if key in SAMPLE_KEYS or key not in own}
         parts = [_part(given, shared, prefix) for given in as_list(own.get("of", OLS_AND_GLS))]
         if len(parts) < 2:
-            raise ConfigError(f"A union needs two tests or more, as in {prefix}of=[OLS,GLS].")
+            raise ConfigError(f'A union needs two tests or more, as in "{prefix}of=[OLS,GLS]".')
         # The parts are put in afterwards, since checking would turn them into plain lists.
         union = super().checked({**own, "of": []}, prefix).model_copy(update={"of": tuple(parts)})
         union.members()  # it raises if their statistics cannot be paired
@@ -288,7 +288,7 @@ def _paired(parts: tuple[Part, ...], labels: list[str]) -> list[tuple[str, ...]]
     ]
     raise ConfigError(
         f"The members of the union, {listed(labels)}, share no statistic's name. Say which go "
-        f"together, as in of=[{', '.join(example)}]."
+        f'together, as in "of=[{", ".join(example)}]".'
     )
 
 

@@ -39,7 +39,6 @@ def test_help_loads_nothing_heavy():
         ("run", "Name a test"),
         ("run test=hegy", "'period' is needed"),
         ("run test=hegy period=4 nobs=50 format=xml", "'text', 'csv'"),
-        ("run -m test=hegy", "commas sweep"),
         ("table nowhere.h5", "no file nowhere.h5"),
         ("table", "Name one file"),
         ("plot nowhere.h5", "no file"),

@@ -41,7 +41,7 @@ def test_a_list_for_a_hinted_number_is_swept(hint):
 def test_without_a_hint_the_list_is_one_value_and_a_note_says_how_to_sweep(capsys):
     run = {"dgp": constant, "test": shifted, **SAMPLE}
     assert means(mcsim.simulate(run, **{"test.alpha": [0, 1, 2, 3]})) == [3.5]
-    assert "sweep={'test.alpha': [...]}" in capsys.readouterr().err
+    assert '"sweep={test.alpha: [...]}"' in capsys.readouterr().err
     assert means(mcsim.simulate(run, sweep={"test.alpha": [0, 1]})) == [2, 3]
 
     def weighted(y, weights: list[float]):

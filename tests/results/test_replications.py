@@ -192,7 +192,7 @@ def test_a_bootstrap_of_a_column_from_a_file(tmp_path):
 @pytest.mark.parametrize(
     ("replication", "where", "message"),
     [
-        (0, None, r"2 cells. Choose one, as in where=\{nobs: 40\}"),
+        (0, None, r'2 cells. Choose one, as in "where=\{nobs: 40\}"'),
         (0, {"nobs": 50}, "Choose from: 40, 80"),
         (0, {"nob": 40}, "Did you mean 'nobs'"),
         (5000, {"nobs": 40}, "has 0 to 4999"),

@@ -124,13 +124,13 @@ class Hypotheses(Options):
         if fitted is None:
             raise ConfigError(
                 f"The envelope must know the deterministic terms of {name}. Give them, as in "
-                "envelope={deterministic: dummies}."
+                '"envelope={deterministic: dummies}".'
             )
         null = self._null(dgp) or null
         if null is None or (null.period, null.nobs) != (dgp.period, dgp.nobs):
             raise ConfigError(
                 f"The envelope must know the null of {name} for these series. Give adjust_to=, or "
-                "name it, as in envelope={null_dgp: white_noise}."
+                'name it, as in "envelope={null_dgp: white_noise}".'
             )
         return Comparison(dgp, null, fitted)
 
