@@ -23,6 +23,7 @@ _LISTS = (
     "value",
     "over",
     "compare",
+    "hide",
     "measures",
     "panels",
     "functions",
