@@ -29,7 +29,7 @@ from mcsim.engine.runner import distinct
 from mcsim.results.given import for_cell
 from mcsim.results.selection import Selection
 
-_UNKNOWN_FILE = "FILE.py"
+UNKNOWN_FILE = "FILE.py"
 _ROLES = (*GROUPS, "null_dgp", "bootstrap")  # the keys whose value can be a function
 _OUT = "out=repeated.h5"
 _BARE = re.compile(r"[A-Za-z_][\w./:+-]*", re.ASCII)  # text that may need no quotes
@@ -46,12 +46,18 @@ def repeat(selection: Selection) -> Repeat:
     """The command, with a remark on how far it can be trusted or on why there is none."""
     if any(entry.revision != REVISION for _, entry in selection.entries()):
         return Repeat("", f"{_CANNOT}: it was made by an mcsim whose seeds give other draws.")
+    return stored_design(selection)[1]
+
+
+def stored_design(selection: Selection) -> tuple[dict[str, Any], Repeat]:
+    """The design that comes nearest to the run, and its command."""
     design = _design(selection)
     if any(entry.code for entry in selection.run.entries.values()):
         return _with_functions(design, selection)
     # A surface may have come since the run, and a function that gave critical values is gone.
     for source in ({}, {GIVEN_KEY: "simulate"}, {GIVEN_KEY: "none"}):
-        for arguments, command in _commands({**design, **source}):
+        tried = {**design, **source}
+        for arguments, command in _commands(tried):
             try:
                 plan = make_plan(arguments, {}, runs_code=False)
             except CodeRefused:
@@ -61,17 +67,19 @@ def repeat(selection: Selection) -> Repeat:
             if not _has_same_draws(plan, selection):
                 continue
             if _has_same_nulls(plan, selection):
-                return Repeat(command, "It was checked to plan the same cells, draws and nulls.")
+                remark = "It was checked to plan the same cells, draws and nulls."
+                return tried, Repeat(command, remark)
             if source.get(GIVEN_KEY) == "none":
-                return Repeat(
+                return tried, Repeat(
                     command,
                     "It gives the same draws and statistics, but no command can give the same "
                     "critical values: the file does not say how.",
                 )
-    return Repeat("", f"{_CANNOT}: its stored design no longer gives these cells and replications.")
+    remark = f"{_CANNOT}: its stored design no longer gives these cells and replications."
+    return design, Repeat("", remark)
 
 
-def _with_functions(design: dict[str, Any], selection: Selection) -> Repeat:
+def _with_functions(design: dict[str, Any], selection: Selection) -> tuple[dict[str, Any], Repeat]:
     """For a run of a user's functions, which cannot be planned here."""
     lost: list[str] = []
     design = _located(design, _function_names(selection), lost)
@@ -83,7 +91,7 @@ def _with_functions(design: dict[str, Any], selection: Selection) -> Repeat:
         names = ", ".join(dict.fromkeys(lost))
         first = (
             f"{_CANNOT}: it does not say where your functions are ({names}). Define them in a "
-            f"file, and put its name for {_UNKNOWN_FILE}."
+            f"file, and put its name for {UNKNOWN_FILE}."
         )
     else:
         first = (
@@ -91,7 +99,7 @@ def _with_functions(design: dict[str, Any], selection: Selection) -> Repeat:
             "It was not checked, since that would run them."
         )
     _, command = next(_commands(design))
-    return Repeat(command, " ".join([first, *remarks]))
+    return design, Repeat(command, " ".join([first, *remarks]))
 
 
 def _are_formulas(given: Mapping[str, Any], selection: Selection) -> bool:
@@ -146,7 +154,7 @@ def _located(value: Any, functions: set[str], lost: list[str], key: str = "") ->
         return value
     lost.append(value)
     name = "NAME" if value == "<lambda>" else value
-    return f"{_UNKNOWN_FILE}:{name}"
+    return f"{UNKNOWN_FILE}:{name}"
 
 
 def _design(selection: Selection) -> dict[str, Any]:
@@ -160,11 +168,17 @@ def _design(selection: Selection) -> dict[str, Any]:
             design[key] = _without_defaults(key, value) if key in GROUPS else value
     # A file keeps all its replications when a later command asks for fewer.
     stored = {entry.reps for _, entry in selection.entries()}
-    is_swept = isinstance(config.get("reps"), list) or "reps" in config.get("sweep", ())
-    may_vary = is_swept or config.get("target_se") or "cases" in config
-    if len(stored) == 1 and not may_vary:
+    if len(stored) == 1 and not reps_may_vary(config):
         design["reps"] = stored.pop()
     return {**design, "seed": selection.run.seed}
+
+
+def reps_may_vary(design: Mapping[str, Any]) -> bool:
+    reps = design.get("reps")
+    is_swept = (
+        isinstance(reps, list) or has_interpolation(reps) or "reps" in design.get("sweep", ())
+    )
+    return bool(is_swept or design.get("target_se") or "cases" in design)
 
 
 def _without_defaults(group: str, node: Any) -> Any:
@@ -227,6 +241,12 @@ def _reads_as(word: str, meant: tuple[str, Any]) -> bool:
     except McsimError:
         return False
     return (key, value) == meant and type(value) is type(meant[1])
+
+
+def as_overrides(options: Mapping[str, Any]) -> list[str] | None:
+    """A word for each; None if one would be read as something else."""
+    words = [f"{key}={_written(value)}" for key, value in options.items()]
+    return words if all(map(_reads_as, words, options.items())) else None
 
 
 def _has_same_draws(plan: Plan, selection: Selection) -> bool:

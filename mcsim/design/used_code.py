@@ -114,7 +114,7 @@ class Search:
         with suppress(OSError, SyntaxError, ValueError):  # it is gone, or is a compiled extension
             self._files[path] = file_hash(path)
             self._files |= files_read.at_import(path) or {}
-            for name in list(_imports(path, package)):
+            for name in list(imports_of(path, package)):
                 self._add_module(name)
 
 
@@ -131,7 +131,7 @@ def _place_of(function: UserFunction, module: Any) -> tuple[Path, str] | None:
     return path, names[0]
 
 
-def _imports(path: Path, package: str) -> Iterator[str]:
+def imports_of(path: Path, package: str) -> Iterator[str]:
     """Every module that the file may name in an import, with the packages above it."""
     with without_warnings():
         tree = ast.parse(path.read_bytes())

@@ -82,7 +82,8 @@ def _made(entry: Entry, seed: int, dgp: Dgp, code: str) -> bool:
     """Whether this DGP, with this fingerprint, gives the entry its key."""
     key = cell_key(cell_of(seed, entry, dgp).identity, code)
     test_code = entry.code.removeprefix(code)
-    return entry.key == digest([key, entry.test, test_code])  # as in Simulation.key
+    identity = [key, entry.test, test_code]  # as in Simulation.key, where a prerequisite adds reps
+    return entry.key in (digest(identity), digest([*identity, entry.reps]))
 
 
 def _node(spec: Mapping[str, Any], function: UserFunction | None) -> dict[str, Any]:

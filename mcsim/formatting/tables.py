@@ -25,6 +25,10 @@ _MARKDOWN_SPECIAL = re.compile(r"([\\`*\[\]<>|$~]|&(?=\S)|\b_|_\b)")
 _MARKDOWN_BLOCK = re.compile(r"^(?=[#+-])|^\d+(?=[.)](?: |$))")
 
 
+def markdown_text(text: str) -> str:
+    return _MARKDOWN_SPECIAL.sub(r"\\\1", one_line(text))
+
+
 @dataclass(frozen=True)
 class Table:
     """Cells of text under one or more header rows; the first ``stub`` columns label the rows."""
@@ -79,19 +83,16 @@ class Table:
         return _GAP.join(padded).rstrip()
 
     def md(self) -> str:
-        def escape(text: str) -> str:
-            return _MARKDOWN_SPECIAL.sub(r"\\\1", one_line(text))
-
         def paragraph(text: str) -> str:
-            return _MARKDOWN_BLOCK.sub(r"\g<0>\\", escape(text).lstrip())
+            return _MARKDOWN_BLOCK.sub(r"\g<0>\\", markdown_text(text).lstrip())
 
         def line(cells: Iterable[str]) -> str:
-            return "| " + " | ".join(map(escape, cells)) + " |"
+            return "| " + " | ".join(map(markdown_text, cells)) + " |"
 
         names = [", ".join(filter(None, parts)) for parts in zip(*self.header, strict=True)]
         rule = "|" + "|".join(":--" if i < self.stub else "--:" for i in range(len(names))) + "|"
         grid = "\n".join([line(names), rule, *map(line, self.body)])
-        title = [f"**{escape(self.title)}**"] if self.title else []
+        title = [f"**{markdown_text(self.title)}**"] if self.title else []
         above, below = map(paragraph, self.above), map(paragraph, self.below)
         return "\n\n".join([*title, *above, grid, *below])
 

@@ -41,6 +41,7 @@ _CAPTIONS = {
 class Picture(NamedTuple):
     figure: Figure
     caption: str
+    options: FigureOptions
     label: str = ""
 
 
@@ -56,6 +57,7 @@ class Contents:
     repeat: Repeat
     versions: str
     tables: list[Table] = field(default_factory=list)
+    table_options: list[TableOptions] = field(default_factory=list)  # each may give several
     pictures: list[Picture] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
     failed: Table | None = None
@@ -75,7 +77,7 @@ def contents(results: Results, outline: Outline, functions: Any) -> Contents:
         _add_usual_tables(found, selection, outline)
     for i, asked in enumerate(outline.tables or (), 1):
         with naming(f"Table {i} of the report", ConfigError):
-            found.tables += _tables(selection, asked, outline)
+            _add_tables(found, selection, asked, outline)
     if outline.figures is None:
         _add_usual_picture(found, selection, outline)
     for i, drawing in enumerate(outline.figures or (), 1):
@@ -99,7 +101,9 @@ def _labels(own: Any, outline: Outline) -> Any:
     return True
 
 
-def _tables(selection: Selection, asked: TableOptions, outline: Outline) -> list[Table]:
+def _add_tables(
+    found: Contents, selection: Selection, asked: TableOptions, outline: Outline
+) -> None:
     show = display.shown(selection, asked)
     shared: dict[str, Any] = {}  # what the report sets for every table of this kind
     if show == "rejections":
@@ -112,8 +116,9 @@ def _tables(selection: Selection, asked: TableOptions, outline: Outline) -> list
         }
     unset = {key: value for key, value in shared.items() if getattr(asked, key) is None}
     asked = asked.model_copy(update={**unset, "labels": _labels(asked.labels, outline)})
-    found = display.laid_out(selection, asked, is_typeset=True)
-    return [replace(table, below=facts(table.below)) for table in found]
+    tables = display.laid_out(selection, asked, is_typeset=True)
+    found.tables += [replace(table, below=facts(table.below)) for table in tables]
+    found.table_options.append(asked)
 
 
 def _add_usual_tables(found: Contents, selection: Selection, outline: Outline) -> None:
@@ -128,7 +133,7 @@ def _add_usual_tables(found: Contents, selection: Selection, outline: Outline) -
         found.left_out.append(f"The tables show the first {shown:,} of the {every:,} lines.")
         selection = replace(selection, rows=rows)
     for options in _usual_tables(selection, outline):
-        found.tables += _tables(selection, TableOptions.checked(options), outline)
+        _add_tables(found, selection, TableOptions.checked(options), outline)
 
 
 def _usual_tables(selection: Selection, outline: Outline) -> Iterator[dict[str, Any]]:
@@ -163,7 +168,8 @@ def _picture(selection: Selection, asked: FigureOptions, outline: Outline) -> Pi
     usual = _CAPTIONS[kind] + (f" {envelope_lines.NOTE}" if asked.envelope else "")
     if asked.adjust_to:
         usual = usual.replace("Rejection rates", "Size-adjusted power")
-    return Picture(figure, marked_up(asked.caption) if asked.caption else usual, asked.label or "")
+    caption = marked_up(asked.caption) if asked.caption else usual
+    return Picture(figure, caption, asked, asked.label or "")
 
 
 def _add_usual_picture(found: Contents, selection: Selection, outline: Outline) -> None:

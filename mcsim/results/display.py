@@ -35,7 +35,7 @@ from mcsim.results.selection import Selection, matches
 _LINE_KEYS = ("statistic", "level", "side", "moment", "outcome", "measure")
 _LINE_VALUES = (*estimators.MEASURES, "mean", "variance", "skewness", "kurtosis", "envelope")
 # Options that CSV and JSON ignore.
-_FOR_PEOPLE = (
+FOR_PEOPLE = (
     "digits",
     "se",
     "percent",
@@ -72,7 +72,7 @@ def rendered(selection: Selection, asked: TableOptions) -> str:
         return tables.written(found, asked.format)
     chosen, wanted = _chosen(selection, asked)
     defaults = TableOptions.checked({})
-    idle = [key for key in _FOR_PEOPLE if getattr(asked, key) != getattr(defaults, key)]
+    idle = [key for key in FOR_PEOPLE if getattr(asked, key) != getattr(defaults, key)]
     if idle:
         note(f"CSV and JSON keep their columns and digits, so {', '.join(idle)} had no effect.")
     measured = wanted[0]  # these formats hold one table, whose notes go to standard error
