@@ -60,9 +60,10 @@ def _place(own: OwnFiles, used: UsedCode, working: Path, gaps: list[str]) -> Non
     functions = {text: (_normal(working / f), name) for text, (f, name) in used.functions.items()}
     anchor = next((file for file, _ in functions.values()), own.originals[0]).parent
     files = [file for file in own.originals if _may_be_copied(file, anchor, gaps)]
-    imports = _holding([_normal(working / folder) for folder in used.import_folders], files)
-    configs = _holding([_normal(working / folder) for folder in used.config_folders], files)
-    configs = [folder for folder in configs if folder != working]
+    imports = [_normal(working / folder) for folder in used.import_folders]
+    imports = [folder for folder in imports if any(file.is_relative_to(folder) for file in files)]
+    configs = [_normal(working / folder) for folder in used.config_folders]
+    configs = [f for f in configs if f != working and _has_served(f, functions, files)]
     has_data = any(file.suffix not in _NO_DATA for file in files)
     keeps_working = _shared(anchor, working) and (has_data or anchor.is_relative_to(working))
     near = [*(file.parent for file in files), *imports, *configs]
@@ -88,8 +89,11 @@ def _place(own: OwnFiles, used: UsedCode, working: Path, gaps: list[str]) -> Non
         own.functions[text] = text if is_found else f"{written}:{name}"
 
 
-def _holding(folders: list[Path], files: list[Path]) -> list[Path]:
-    return [folder for folder in folders if any(file.is_relative_to(folder) for file in files)]
+def _has_served(folder: Path, functions: dict[str, tuple[Path, str]], files: list[Path]) -> bool:
+    """Whether a function or a config was found by searching it."""
+    sources = [Path(text.rpartition(":")[0]) for text in functions]
+    has_function = any(folder / source in files for source in sources if not source.anchor)
+    return has_function or any(f.suffix == ".yaml" and f.is_relative_to(folder) for f in files)
 
 
 def _shared(one: Path, other: Path) -> Path | None:

@@ -140,7 +140,7 @@ def difference(stored: str, fresh: str) -> str:
     for column in old:
         a, b = old[column], new[column]
         agree = (a == b) | (a.isna() & b.isna())
-        if column not in keys and a.dtype == b.dtype == float:
+        if a.dtype == b.dtype == float:
             agree |= np.isclose(b, a, rtol=SHARE_OF_VALUE, atol=allowed)
         if not agree.all():
             first = agree.idxmin()

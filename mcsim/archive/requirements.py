@@ -1,6 +1,5 @@
 """The installed version of every package that mcsim and the user's code need."""
 
-import json
 from collections.abc import Collection
 from importlib import metadata
 
@@ -29,7 +28,7 @@ def pinned(libraries: Collection[str], gaps: list[str]) -> dict[str, str]:
             versions[name] = Version(found.version).public
         else:
             gaps.append(
-                f"The package {name} {found.version}, which was installed from a folder or an "
+                f"The package {name} {found.version}, which was installed from a file or an "
                 "address, and not from a registry. Add it to requirements.txt."
             )
         for other in map(Requirement, found.requires or ()):
@@ -50,7 +49,6 @@ def _providers(libraries: Collection[str], gaps: list[str]) -> list[str]:
 
 
 def _is_from_registry(found: metadata.Distribution) -> bool:
-    origin = json.loads(found.read_text("direct_url.json") or "{}")
-    # conda leaves the folder in which a package was built, and a wheel's file has its usual name.
+    # Of any other package, a registry may have a stranger's namesake. conda marks all of its own.
     is_conda = (found.read_text("INSTALLER") or "").strip() == "conda"
-    return is_conda or not origin or "archive_info" in origin
+    return is_conda or not found.read_text("direct_url.json")

@@ -52,21 +52,18 @@ def beside(path: Path) -> Path:
     return path.with_name(path.name + ".provenance")
 
 
-def read(path: Path) -> Provenance:
-    """That of this results file; an empty one if there is none, or none that can be read."""
+def of_run(path: Path, run: Run) -> Provenance:
+    """That of the file which holds this run. It is empty unless it describes these very results."""
     try:
-        return Provenance.model_validate_json(beside(path).read_bytes())
+        found = Provenance.model_validate_json(beside(path).read_bytes())
     except (OSError, ValueError):
         return Provenance()
-
-
-def of_run(path: Path, run: Run) -> Provenance:
-    """Empty too if the file has since been replaced, or extended by an mcsim that kept none."""
-    found = read(path)
     return found if found.results == _state(run) else Provenance()
 
 
 def write(path: Path, run: Run, provenance: Provenance) -> None:
+    if not (provenance.stints or provenance.code):
+        return
     text = provenance.replace(results=_state(run)).model_dump_json(indent=1)
     with suppress(StoreError):  # the results are safe, and matter more
         container.replace(beside(path), text.encode())

@@ -160,7 +160,17 @@ def test_rounding_and_the_order_of_rows_are_no_difference():
     assert "was 0.5 and is now 0.5002" in replicate.difference(
         stored, stored.replace(".5", ".5002")
     )
+    rates = "level,critical_value,value,se\n0.05,-2.9,0.5,0.01\n"
+    assert not replicate.difference(rates, rates.replace("2.9", "2.900000000001"))
     assert "'reps'" in replicate.difference(stored, stored.replace("100", "101"))
+
+
+def test_options_that_no_command_line_can_hold_are_given_in_python(moved):
+    options = {"caption": "Two\nlines", "where": {"nobs": [40, np.inf]}}
+    *python, code = shlex.split(outputs.Output("t.txt", "table", options).written("study.h5", []))
+    with chdir(moved):
+        exec(code, {})
+    assert python == ["python", "-c"] and (moved / "t.txt").read_text().startswith("Two lines")
 
 
 def test_no_code_is_run_and_a_full_path_is_rewritten(cli, quick, replicated, tmp_path):

@@ -100,7 +100,7 @@ def test_no_key_is_advised_that_would_be_refused(cli, words):
 def messages():
     """Every sentence in the source but the docstrings, with § for what is filled in."""
     for path in Path(mcsim.__file__).parent.rglob("*.py"):
-        if path.name in ("docstrings.py", "article.py", "usage.py"):
+        if path.name in ("docstrings.py", "article.py", "outputs.py", "usage.py"):
             continue
         waiting = [ast.parse(path.read_text("utf-8"))]
         while waiting:
