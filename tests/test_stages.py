@@ -29,6 +29,7 @@ COMMON_WORDS = {
 REBUILDING = ("replace", "allows")  # the methods that take options as keywords
 PAPERS_OWN = ("papers/analytic.py", "papers/applications.py")  # these call their paper's test
 EXCEPTIONS = {
+    "cli/flags.py": {"c"},  # Hydra's -c
     "papers/layout.py": {"sequential_hegy"},  # paper.first_stage is a key for that one test
     "design/plan.py": {"null_reps"},  # as the run's own key
     "design/schema.py": {"null_reps"},

@@ -108,7 +108,7 @@ def messages():
             if isinstance(node, ast.JoinedStr | ast.Constant):
                 parts = getattr(node, "values", [node])
                 text = "".join(str(p.value) if isinstance(p, ast.Constant) else "§" for p in parts)
-                if " " in text and "=" in text:
+                if " " in text and "=" in text and not text.startswith("<"):  # not HTML
                     yield text
             elif not (isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)):
                 waiting += ast.iter_child_nodes(node)
@@ -124,11 +124,14 @@ def test_all_advice_is_quoted_can_be_read_and_names_a_key():
     texts = list(messages())
     assert len(texts) > 200
     assert not [word for text in texts + helps for word in UNQUOTED.findall(text)]
+    unknown = []
     for word in {word.strip("'\"") for text in texts for word in ADVICE.findall(text)}:
         key = word.partition("=")[0].rpartition(".")[2]
-        assert key in keys, word
-        if "§" not in word and word not in ("axis=1)", "where=geo=AT"):
+        if key not in keys:
+            unknown.append(word)
+        elif "§" not in word and word not in ("axis=1)", "where=geo=AT"):
             parse_override(word)
+    assert not unknown
 
 
 def test_the_examples_of_the_help_can_be_read():
