@@ -129,8 +129,8 @@ def test_all_advice_is_quoted_can_be_read_and_names_a_key():
         key = word.partition("=")[0].rpartition(".")[2]
         if key not in keys:
             unknown.append(word)
-        elif "§" not in word and word not in ("axis=1)", "where=geo=AT"):
-            parse_override(word)
+        elif "§" not in word and word != "where=geo=AT":  # which 'mcsim test' takes as typed
+            parse_override(word.rstrip(")"))  # it may end a call in Python
     assert not unknown
 
 
