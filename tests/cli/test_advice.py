@@ -25,7 +25,7 @@ tests: {A: dhf, B: hegy}
 sweep: {test.lags: [0, 1]}
 """
 # A word that a message advises, with the quotes around it if it has any.
-ADVICE = re.compile(r"""(?:"[\w.]+=[^"]+"|'[\w.]+=[^']+'|(?<![\w.=])[a-z_.]+=[^\s;]*[^\s;.,:])""")
+ADVICE = re.compile(r""""§?[\w.]+=[^"]+"|'[\w.]+=[^']+'|(?<![\w.=\\])[a-z_.]+=[^\s;]*[^\s;.,:]""")
 UNQUOTED = re.compile(r"""(?<![\w.'"§])[\w.§]+=(?:[\[{]|\w+\()""")
 
 
@@ -125,12 +125,13 @@ def test_all_advice_is_quoted_can_be_read_and_names_a_key():
     assert len(texts) > 200
     assert not [word for text in texts + helps for word in UNQUOTED.findall(text)]
     unknown = []
-    for word in {word.strip("'\"") for text in texts for word in ADVICE.findall(text)}:
-        key = word.partition("=")[0].rpartition(".")[2]
+    for written in {word for text in texts for word in ADVICE.findall(text)}:
+        (word,) = shlex.split(written.rstrip(")"))  # it may end a call in Python
+        key = word.partition("=")[0].rpartition(".")[2].lstrip("§")
         if key not in keys:
             unknown.append(word)
         elif "§" not in word and word != "where=geo=AT":  # which 'mcsim test' takes as typed
-            parse_override(word.rstrip(")"))  # it may end a call in Python
+            parse_override(word)
     assert not unknown
 
 
