@@ -120,7 +120,8 @@ def test_all_advice_is_quoted_can_be_read_and_names_a_key():
     for group in components.GROUPS:
         kinds = filter(None, (components.built_in(group, name) for name in components.names(group)))
         keys.update(key for kind in kinds for key in kind.option_names())
-    keys |= {"sweep", "axis"}  # the last is NumPy's
+    keys |= {"sweep", "_target_", "computed_by"}  # of designs
+    keys |= {"axis", "offset", "rank"}  # of calls in Python
     texts = list(messages())
     assert len(texts) > 200
     assert not [word for text in texts + helps for word in UNQUOTED.findall(text)]
