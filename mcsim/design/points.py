@@ -4,14 +4,15 @@ import json
 import math
 import re
 import typing
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import suppress
 from functools import lru_cache
 from itertools import product
 from typing import Any, NamedTuple
 
 from mcsim.core import components, limits
 from mcsim.core.components import GROUPS, SAMPLE_KEYS
-from mcsim.core.errors import ConfigError, suggest
+from mcsim.core.errors import ConfigError, McsimError, suggest
 from mcsim.core.functions import Parameter, UserFunction, function_name
 from mcsim.core.options import is_limit, plain
 from mcsim.design import trees
@@ -20,7 +21,7 @@ from mcsim.design.interpolation import has_interpolation, interpolate
 from mcsim.design.nodes import Node, Nodes, members_of
 from mcsim.design.schema import GIVEN_KEY, CellSize
 from mcsim.dgps.base import Dgp
-from mcsim.distributions.ladder import lengths_for
+from mcsim.distributions.ladder import lengths_for, lengths_from
 from mcsim.formatting.tables import as_label
 from mcsim.results.columns import RESERVED_COLUMNS, TWO_SIDED_COLUMNS
 from mcsim.statistics.base import BaseTest
@@ -28,6 +29,10 @@ from mcsim.statistics.support.adapted import build_adapted, split_adaptations
 
 # As in ${vars.my-n}, ${ vars.n } and ${vars[n]}.
 _VARIABLE = re.compile(r"\$\{\s*\.*vars[.\[]([^\s.\[\]}]+)")
+
+LADDER = "ladder"  # as nobs: the lengths that a response surface needs, and the limit
+# Its shortest has so many cycles and observations, and twice as many as the test needs.
+_FEWEST_CYCLES, _FEWEST_OBSERVATIONS = 6, 24
 
 
 class Point(NamedTuple):
@@ -79,8 +84,9 @@ def combinations(grid: Grid) -> Iterator[tuple[Node, list[str], dict[str, str]]]
 
 
 def _points(tree: Node, labelled: list[str], names: dict[str, str], nodes: Nodes) -> list[Point]:
-    """One point; or for the limit, one for each length that it is extrapolated from."""
-    if not is_limit(tree.get("nobs")):
+    """One point; or one for each length of a ladder, or that the limit is extrapolated from."""
+    is_ladder = tree.get("nobs") == LADDER
+    if not is_ladder and not is_limit(tree.get("nobs")):
         return [_point(interpolated(tree), labelled, names, nodes)]
 
     def at(nobs: int) -> Point:
@@ -92,7 +98,18 @@ def _points(tree: Node, labelled: list[str], names: dict[str, str], nodes: Nodes
     first, *others = [point.labels for point in points]
     labels = {key: v for key, v in first.items() if all(other[key] == v for other in others)}
     labels = {key: labels.get(key, math.inf) for key in first if key in labels or key == "nobs"}
-    return [point._replace(labels=labels) for point in points]
+    finite = lengths_from(_shortest(at, period), period) if is_ladder else []
+    return [*map(at, finite), *(point._replace(labels=labels) for point in points)]
+
+
+def _shortest(at: Callable[[int], Point], period: int) -> int:
+    """The first length of a ladder. Near the least that a test allows, no surface would fit."""
+    longest = lengths_for(period)[0]
+    for nobs in range(max(_FEWEST_CYCLES * period, _FEWEST_OBSERVATIONS), longest, period):
+        with suppress(McsimError):
+            at(nobs // 2)
+            return nobs
+    return longest
 
 
 def _refuse_idle_variables(grid: Grid, swept: set[str], used: set[str]) -> None:

@@ -33,7 +33,7 @@ def simulate(
     test: Definition | Sequence[Definition] = ...,
     tests: Mapping[str, Definition] = ...,
     period: Swept = ...,
-    nobs: Swept = ...,
+    nobs: Swept | Literal["ladder"] = ...,
     reps: Swept = ...,
     sweep: Mapping[str, Any] = ...,
     cases: Sequence[Mapping[str, Any]] = ...,
@@ -88,9 +88,9 @@ def simulate(*design: str | os.PathLike[str] | Mapping[str, Any], **overrides: A
         Several tests by label, in place of ``test``. They see the same draws.
     period : int
         Observations in a cycle. It is 1 if it is left out and nothing is seasonal.
-    nobs : int
+    nobs : int or "ladder"
         The length of the series that a test gets. ``float("inf")`` is the limit, which is
-        extrapolated from several long lengths.
+        extrapolated from several long lengths. "ladder" is that and all the lengths for `fit`.
     reps : int, default 10_000
         The replications of each cell.
     sweep : dict, optional

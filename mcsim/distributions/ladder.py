@@ -1,4 +1,4 @@
-"""The limit of a figure, from its values at a ladder of lengths."""
+"""Ladders of lengths, and the limit of a figure from its values on one."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,6 +11,7 @@ import numpy as np
 _CYCLES = (60, 100, 160, 400, 1000)
 _FEWER_CYCLES = (40, 56, 80, 120, 200)
 _LONG_PERIOD = 60
+_SPREAD = 20  # lengths of a surface, between its first cycle and those of the limit
 TERMS = 3  # 1, 1/nobs and 1/nobs²
 
 # Standard errors from which a term in 1/√nobs, or what even that leaves, is no chance.
@@ -24,6 +25,18 @@ _AGREEING = 2  # standard errors, within which the two longest lengths give the 
 def lengths_for(period: int) -> list[int]:
     cycles = _FEWER_CYCLES if period > _LONG_PERIOD else _CYCLES
     return [count * period for count in cycles]
+
+
+def lengths_from(shortest: int, period: int) -> list[int]:
+    """Those for a response surface, up to where ``lengths_for`` begin.
+
+    An incomplete cycle matters most in a short sample, so the first cycle has every length. The
+    others are evenly spaced in 1/√nobs, which gives them varied remainders.
+    """
+    first_cycle = range(shortest, shortest + period)
+    end = max(lengths_for(period)[0], first_cycle.stop)
+    spread = np.linspace(first_cycle.stop**-0.5, end**-0.5, _SPREAD, endpoint=False) ** -2
+    return sorted({*first_cycle, *map(round, spread.tolist())})
 
 
 def regressors(lengths: Sequence[int]) -> np.ndarray:

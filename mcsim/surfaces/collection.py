@@ -151,6 +151,8 @@ class Surfaces:
             raise StoreError(f"{path} exists and is not a surface file. Choose another out=.")
         descriptions = [_description(surface) for surface in self]
         documents = {"config": self.config, "versions": self.versions, "surfaces": descriptions}
+        # Apart from the descriptions, in which the first readers allow no other key.
+        documents["origins"] = [surface.origin for surface in self]
         lists = {name: [getattr(surface, name) for surface in self] for name in _ARRAYS}
         # No quantile is computed from these two, so single precision will do.
         lists["se"] = [surface.se.astype(np.float32) for surface in self]
@@ -161,7 +163,8 @@ class Surfaces:
 
 def _description(surface: Surface) -> dict[str, Any]:
     """What a file stores of it as JSON: all but its arrays, and of its points only the names."""
-    names = [field.name for field in fields(Surface) if field.name not in (*_ARRAYS, "points")]
+    apart = (*_ARRAYS, "points", "origin")
+    names = [field.name for field in fields(Surface) if field.name not in apart]
     description = {name: getattr(surface, name) for name in names}
     return {**description, "points": list(surface.points)}
 
@@ -203,5 +206,6 @@ def load_surfaces(path: str | os.PathLike[str]) -> Surfaces:
             columns = len(description["terms"])
             matrices: Any = {name: lists[name][i].reshape(-1, columns) for name in _MATRICES}
             scores = lists["scores"][i]
+            description["origin"] = documents["origins"][i] if "origins" in documents else {}
             surfaces.append(Surface(**description, **matrices, scores=scores, points=points))
         return Surfaces(tuple(surfaces), documents["config"], seed, documents["versions"])

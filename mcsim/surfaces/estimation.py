@@ -9,7 +9,7 @@ from scipy.special import chdtrc, expit, logit, ndtr
 
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Level, Options, as_list
-from mcsim.distributions.base import ROUNDING_SLACK, Distribution, Tail
+from mcsim.distributions.base import ROUNDING_SLACK, Distribution, Tail, normal_density
 from mcsim.distributions.empirical import Empirical, binomial_se
 from mcsim.engine.records import Entry
 from mcsim.results.covariance import Term, Terms, are_independent, covariance
@@ -24,6 +24,7 @@ _LIMIT_WORTH = 10_000  # an exact limit enters as a cell with this many times th
 _ROUNDING_ERROR = 1e-13  # a term that is never larger, such as sin(pi*nobs), is really zero
 _FEWEST_TO_SMOOTH = 9  # cells: three for each coefficient of the quadratic through their errors
 _MOST_SMOOTHING = 1.5  # the factor by which smoothing may move a standard error
+_CLEAR_GAIN = 9  # in χ², which is three standard errors
 _LEAVE_OUT_EVERY = 4  # lengths, in the trial fit
 
 Variables = dict[str, np.ndarray]
@@ -59,6 +60,7 @@ class FittedCell(NamedTuple):
     variables: dict[str, float]
     tail: Tail
     observed: Any  # an Empirical for a surface of quantiles, and a Rate for one of rejections
+    is_of_limit: bool  # its length is one of those that stand for nobs=inf
 
 
 class _Data(NamedTuple):
@@ -94,7 +96,8 @@ def fitted_surface(
         scores, y, se = _quantiles(observed, variables["nobs"], score)
     else:
         scores, y, se = _logits(observed)
-    terms, required = _terms(asked, variables)
+    has_limit = any(cell.is_of_limit for cell in cells)
+    terms, required = _terms(asked, variables, has_limit)
     reps = np.array([cell.entry.reps_done for cell in cells], float)
     data = _Data(_regressors(name, terms, required, variables), y, se, reps)
     # Terms in a growing bandwidth die out too slowly for the cells alone to find the constant.
@@ -105,6 +108,10 @@ def fitted_surface(
 
     central = np.abs(scores) < default_terms.CENTRAL_SCORE
     chosen, solution = data.fit(central, required)
+    slow = terms.index(default_terms.SLOW) if default_terms.SLOW in terms else None
+    if has_limit and slow and _skewness_needs(slow, chosen, data, scores):
+        chosen.append(slow)
+        solution = weighted.solve(data.x[:, chosen], data.y, data.se)
     x = data.x[:, chosen]
     # With errors of 1/√reps, the covariance is in units of one replication's variance. It does not
     # depend on the responses, so any one of them will do.
@@ -148,16 +155,39 @@ def fitted_surface(
         coefficients=solution.coefficients,
         se=np.sqrt(misfit * variances),
         dispersion=by_reps.covariance[0] * misfit,
+        origin=_origin(name, cells[0].entry),
     )
 
 
-def _terms(asked: FitOptions, variables: Variables) -> tuple[list[str], int]:
+def _skewness_needs(term: int, chosen: list[int], data: _Data, scores: np.ndarray) -> bool:
+    """Skewness moves each quantile too little for selection to notice, and yet shifts the limit."""
+    x = data.x[:, [*chosen, term]]
+    if not _can_fit(x, x.shape[1]):  # as when it is chosen already
+        return False
+    weights = (scores**2 - 1) * normal_density(scores) * np.gradient(scores)
+    odds = ndtr(scores) / ndtr(-scores)
+    between = np.sqrt(np.minimum.outer(odds, odds) / np.maximum.outer(odds, odds))  # correlations
+    errors = weights[:, None] * data.se
+    skewness, se = weights @ data.y, np.sqrt(np.sum(errors * (between @ errors), axis=0))
+    without, with_it = (weighted.solve(c, skewness[None], se[None]).chi2 for c in (x[:, :-1], x))
+    return bool(without[0] - with_it[0] > _CLEAR_GAIN)
+
+
+def _origin(name: str, entry: Entry) -> dict[str, Any]:
+    origin = {"dgp": entry.dgp, "defaults": entry.defaults, "code": entry.code}
+    if entry.code:
+        values = entry.first_values[list(entry.tails).index(name)].tolist()
+        origin["first_values"] = [value if np.isfinite(value) else None for value in values]
+    return origin
+
+
+def _terms(asked: FitOptions, variables: Variables, has_limit: bool) -> tuple[list[str], int]:
     """The terms, and how many of the first are required."""
     if asked.terms is not None:
         required = list(dict.fromkeys(["1", *asked.terms]))
         candidates: list[str] = []
     elif asked.show == "quantiles":
-        required, candidates = default_terms.for_quantiles(variables)
+        required, candidates = default_terms.for_quantiles(variables, has_limit)
     else:
         required, candidates = default_terms.for_rejections(variables)
     if asked.candidates is not None:

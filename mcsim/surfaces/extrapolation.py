@@ -1,6 +1,6 @@
 """The limit of a distribution, from simulations at several lengths."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy.special import ndtr
@@ -42,3 +42,15 @@ def limit_curve(name: str, simulated: Sequence[Empirical], lengths: Sequence[int
     hidden = np.median(gaps**2 / (weights**2 @ se[:, judged] ** 2)) if limits else 0.0
     worth = reps / (weights @ weights) / (max(misfit, 1.0) + hidden)
     return Curve(scores, np.sort(weights @ values), float(worth))
+
+
+def settles(name: str, by_length: Mapping[int, Empirical]) -> bool:
+    """Whether the distribution has a limit."""
+    lengths = sorted(by_length)
+    if len(lengths) <= ladder.TERMS + 1:
+        return False
+    try:
+        limit_curve(name, [by_length[nobs] for nobs in lengths], lengths)
+    except ConfigError:
+        return False
+    return True

@@ -3,19 +3,24 @@
 import os
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, TypedDict, Unpack
+
+import numpy as np
 
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.messages import note
 from mcsim.distributions.base import Tail
 from mcsim.distributions.empirical import Empirical
+from mcsim.distributions.ladder import lengths_for
 from mcsim.engine.records import Entry, Row
 from mcsim.results.columns import TERMS
 from mcsim.results.run_results import Results, finished_entries, load, only, selection_of
 from mcsim.statistics.support.tuning import TUNING
 from mcsim.surfaces.collection import Surfaces
 from mcsim.surfaces.estimation import FitOptions, FittedCell, Rate, fitted_surface
-from mcsim.surfaces.surface import Kind
+from mcsim.surfaces.extrapolation import settles
+from mcsim.surfaces.surface import Kind, Surface, in_limit
 
 _TEST_VARIABLES = {f"test.{name}": name for name in (*TUNING, "period")}
 
@@ -62,7 +67,7 @@ def fit(results: Results | str | os.PathLike[str], **options: Unpack[FitKeywords
     Returns
     -------
     Surfaces
-        ``select`` picks one, and ``save`` writes them to a file.
+        ``select`` picks one, ``save`` writes them to a file, and ``export`` as R, MATLAB or Python.
 
     Raises
     ------
@@ -71,7 +76,8 @@ def fit(results: Results | str | os.PathLike[str], **options: Unpack[FitKeywords
 
     See Also
     --------
-    simulate : Make the run; with no ``dgp``, it is of the test's null.
+    simulate : Make the run. With no ``dgp`` it is of the test's null, and ``nobs="ladder"`` chooses
+        its lengths.
     load_surfaces : Open saved surfaces.
 
     Notes
@@ -82,7 +88,8 @@ def fit(results: Results | str | os.PathLike[str], **options: Unpack[FitKeywords
     and an incomplete last cycle, enter by forward selection.
 
     Read ``diagnostics()`` before you use a surface: a small p-value there means misfit beyond Monte
-    Carlo error. A surface refuses designs outside those that were simulated.
+    Carlo error. A surface refuses designs outside those that were simulated; but a ladder covers
+    every length from its shortest, and the limit.
 
     References
     ----------
@@ -101,13 +108,9 @@ def fit(results: Results | str | os.PathLike[str], **options: Unpack[FitKeywords
     if results.partial:
         raise ConfigError("This run is partial. Finish it, or merge its shards, before fitting.")
     asked = FitOptions.checked({**(results.config.get("fit") or {}), **options})
-    rows = [row for row, _ in finished_entries(results)]
-    if any(row.is_of_limit for row in rows):
-        note("The cells with nobs=inf are left out of the fit.")
-        rows = [row for row in rows if not row.is_of_limit]
-        results = only(results, rows)
+    rows, of_limit = _at_finite_lengths(results, asked)
     over, ignored = _roles(rows, asked)
-    groups = _groups(results, asked, over, ignored)
+    groups = _groups(only(results, rows), asked, over, ignored, of_limit)
     known = dict.fromkeys(name for name, _ in groups)
     for name in asked.statistics or ():
         if name not in known:
@@ -116,7 +119,7 @@ def fit(results: Results | str | os.PathLike[str], **options: Unpack[FitKeywords
         raise ConfigError("This run has no continuous statistic; try show=rejections.")
     variables = [_TEST_VARIABLES.get(key, key) for key in over]
     surfaces = tuple(
-        fitted_surface(name, dict(fixed), cells, asked, variables)
+        _opened(fitted_surface(name, dict(fixed), cells, asked, variables), cells)
         for (name, fixed), cells in groups.items()
         if name in (asked.statistics or known)
     )
@@ -124,8 +127,49 @@ def fit(results: Results | str | os.PathLike[str], **options: Unpack[FitKeywords
     return Surfaces(surfaces, config, results.seed, results.versions)
 
 
+def _at_finite_lengths(results: Results, asked: FitOptions) -> tuple[list[Row], set[str]]:
+    """The rows to fit, with those of nobs=inf at their own lengths; and the entries of those."""
+    entries = finished_entries(results)
+    rows = [row for row, _ in entries if not row.is_of_limit]
+    of_limit = [(row, entry) for row, entry in entries if row.is_of_limit]
+    # They lack any label that follows the length, and a rate's terms have no limit.
+    kinds = {frozenset(row.labels) for row in rows}
+    are_alike = not rows or all(frozenset(row.labels) in kinds for row, _ in of_limit)
+    if of_limit and (asked.show == "rejections" or not are_alike):
+        note("The cells with nobs=inf are left out of the fit.")
+        return rows, set()
+    known = {(frozenset(row.labels.items()), row.entry) for row in rows}
+    for row, entry in of_limit:
+        # A null may be shorter than its label, by what a prefilter would consume.
+        nobs = next(n for n in lengths_for(row.labels["period"]) if n >= entry.dgp["nobs"])
+        labels = {**row.labels, "nobs": nobs}
+        if (frozenset(labels.items()), row.entry) not in known:
+            rows.append(row._replace(labels=labels))
+    return rows, {row.entry for row, _ in of_limit}
+
+
+def _opened(surface: Surface, cells: list[FittedCell]) -> Surface:
+    """With no longest length, if its run had the limit and the statistic has one."""
+    ladders: dict[tuple[float, ...], dict[int, Empirical]] = defaultdict(dict)
+    for cell in cells:
+        if cell.is_of_limit:
+            others = tuple(cell.variables[key] for key in surface.ranges if key != "nobs")
+            ladders[others][int(cell.variables["nobs"])] = cell.observed
+    if not ladders or "nobs" not in surface.ranges:
+        return surface
+    low, high = surface.ranges["nobs"]
+    if np.isnan(in_limit(surface)).any():
+        reason = "a term has no limit"
+    elif not all(settles(surface.statistic, by_length) for by_length in ladders.values()):
+        reason = "its quantiles do not settle"
+    else:
+        return replace(surface, ranges={**surface.ranges, "nobs": [low, None]})
+    note(f"The surface of {surface.statistic} ends at nobs={high:g}, since {reason}.")
+    return surface
+
+
 def _groups(
-    results: Results, asked: FitOptions, over: list[str], ignored: set[str]
+    results: Results, asked: FitOptions, over: list[str], ignored: set[str], of_limit: set[str]
 ) -> dict[tuple[str, tuple[Any, ...]], list[FittedCell]]:
     """The cells of each surface, by its statistic and the labels that its cells share."""
     groups = defaultdict(list)
@@ -137,7 +181,8 @@ def _groups(
         swept = {_TEST_VARIABLES.get(key, key): row.labels[key] for key in numeric}
         observations = _observations(results, row, entry, asked)
         for name, (tail, observed) in observations.items():
-            cell = FittedCell(entry, {**entry.variables, **swept}, tail, observed)
+            variables = {**entry.variables, **swept}
+            cell = FittedCell(entry, variables, tail, observed, entry.key in of_limit)
             groups[name, fixed].append(cell)
         if not observations and row.labels["test"] not in unfitted:
             unfitted.append(row.labels["test"])
@@ -170,7 +215,7 @@ def _roles(rows: list[Row], asked: FitOptions) -> tuple[list[str], set[str]]:
         if len(numbers) > 1 and (asked.over or not repeats_a_variable(key)):
             over.append(key)
     if not over:
-        raise ConfigError("Nothing varies in this run. Sweep nobs, as in nobs=50,100,200,400,800.")
+        raise ConfigError("Nothing varies in this run. Give it many lengths, with nobs=ladder.")
     # Such as the years from which nobs is computed. An option, which has a dot, is never ignored.
     others = [key for key in keys if key not in over and "." not in key]
     ignored = {key for key in others if _is_number(values[key][0]) and repeats_a_variable(key)}

@@ -2,13 +2,14 @@
 
 import numbers
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, ndtri
 
+from mcsim.core import limits
 from mcsim.core.arithmetic import calculate
 from mcsim.core.errors import ConfigError
 from mcsim.distributions.base import Tail, sides
@@ -17,8 +18,11 @@ from mcsim.formatting.wording import assignments
 from mcsim.statistics.support.adapted import build_adapted
 
 Kind = Literal["quantiles", "rejections"]
-_FEWEST_TO_INTERPOLATE = 4  # values of a variable; with fewer, its curvature cannot be tested
-_ON_THE_HULL = 1e-6  # a distance, as a share of the ranges, that is only rounding
+FEWEST_TO_INTERPOLATE = 4  # values of a variable; with fewer, its curvature cannot be tested
+# The length that stands for the limit, where a term such as (nobs%period)/nobs has no value.
+ENDLESS = 1e15
+ON_THE_HULL = 1e-6  # a distance, as a share of the ranges, that is only rounding
+_NEGLIGIBLE = 1e-3  # of the largest value that a term has in the cells
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,9 +31,10 @@ class Surface:
 
     `Surfaces.select` gives one. It was fitted to the *cells* of a run: the combinations of length
     and options that were simulated. Its methods take the design as keywords, such as ``nobs=150``.
-    They do not extrapolate, and so refuse:
+    They refuse:
 
-    - a design outside the convex hull of the cells;
+    - a design outside the convex hull of the cells. But if the run had ``nobs="ladder"`` or the
+      limit, and its quantiles settle, any greater length will do, and ``float("inf")``;
     - a length whose last cycle is incomplete in a way that no cell's was;
     - a new value of a variable that took fewer than four values.
 
@@ -71,6 +76,10 @@ class Surface:
     dispersion : numpy.ndarray
         Where the terms have the values ``x``, the surface is as precise as a simulation with
         ``1 / (x @ dispersion @ x)`` replications.
+    origin : dict
+        More on its first cell, by which a test is known to be the same: the ``dgp``, the
+        ``defaults`` of a user's functions, their ``code``, and the statistic's ``first_values``.
+        It is empty in older files.
 
     Examples
     --------
@@ -101,6 +110,7 @@ class Surface:
     coefficients: np.ndarray
     se: np.ndarray
     dispersion: np.ndarray
+    origin: dict[str, Any] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Surface of the {self.kind} of {self.statistic}: {assignments(self.labels)}>"
@@ -126,7 +136,7 @@ class Surface:
         ConfigError
             If the surface does not cover the design, or is of the other kind.
         """
-        return _curve(self, design).quantile(probability)[0]
+        return curve_for(self, design).quantile(probability)[0]
 
     def cdf(self, x: ArrayLike, **design: float) -> np.ndarray:
         """The distribution function, for a surface of quantiles. It is smooth and monotone.
@@ -149,7 +159,7 @@ class Surface:
         ConfigError
             If the surface does not cover the design, or is of the other kind.
         """
-        return _curve(self, design).probability(x, "left")[0]
+        return curve_for(self, design).probability(x, "left")[0]
 
     def rate(self, **design: float) -> float:
         """The rejection rate, for a surface of rejections.
@@ -202,11 +212,11 @@ def objection(surface: Surface, design: Mapping[str, float]) -> str:
             span = f"{low:g} upward" if high is None else f"{low:g} to {high:g}"
             return f"{name}={design[name]} is outside its range, {span}"
         seen = np.unique(surface.points[name])
-        if len(seen) < _FEWEST_TO_INTERPOLATE and not np.isclose(seen, design[name]).any():
+        if len(seen) < FEWEST_TO_INTERPOLATE and not np.isclose(seen, design[name]).any():
             return f"it has seen too few values of {name} to go between them: {seen.tolist()}"
     if len(surface.ranges) > 1 and not _is_among_cells(surface, design):
         return "this combination lies outside those that were simulated"
-    if surface.remainders is not None:
+    if surface.remainders is not None and design["nobs"] != np.inf:
         variables = {**surface.constants, **design}
         remainder = design["nobs"] % variables["period"]
         if remainder not in surface.remainders:
@@ -230,16 +240,20 @@ def _is_among_cells(surface: Surface, design: Mapping[str, float]) -> bool:
     system = np.vstack([displacements, np.ones_like(displacements[0])])
     target = np.append(np.zeros(len(displacements)), 1.0)
     _, distance = nnls(system, target)
-    return bool(distance < _ON_THE_HULL)
+    return bool(distance < ON_THE_HULL)
 
 
-def _by_rule(surface: Surface, variables: Mapping[str, float]) -> dict[str, float]:
+def consumed(surface: Surface) -> int:
+    """A simulated null can be shorter than its label, by what a prefilter would consume."""
+    return int(surface.points["nobs"][0] - surface.test["nobs"]) if "nobs" in surface.points else 0
+
+
+def by_rule(surface: Surface, variables: Mapping[str, float]) -> dict[str, float]:
     """The values that the test's own rules, such as its bandwidth's, give at this design."""
     if not surface.follows:
         return {}
-    # A simulated null can be shorter than its label, by what a prefilter would consume.
-    consumed = surface.points["nobs"][0] - surface.test["nobs"] if "nobs" in surface.points else 0
-    sample = {"period": variables["period"], "nobs": variables["nobs"] - consumed}
+    nobs = min(variables["nobs"], limits.MAX_NOBS) - consumed(surface)
+    sample = {"period": variables["period"], "nobs": nobs}
     found = build_adapted({**surface.test, **sample}).variables()
     return {name: found[name] for name in surface.follows}
 
@@ -250,10 +264,20 @@ def _regressors(surface: Surface, kind: Kind, design: Mapping[str, float]) -> np
     if reason := objection(surface, design):
         raise ConfigError(f"The surface of {surface.statistic} cannot be used: {reason}.")
     variables = {**surface.constants, **design}
-    return regressors(surface.terms, {**variables, **_by_rule(surface, variables)})
+    variables["nobs"] = min(variables["nobs"], ENDLESS)
+    return regressors(surface.terms, {**variables, **by_rule(surface, variables)})
 
 
-def _curve(surface: Surface, design: Mapping[str, float]) -> Curve:
+def in_limit(surface: Surface) -> np.ndarray:
+    """The terms as nobs grows, as (cell, term). One that does not settle is NaN."""
+    cells = {**surface.constants, **surface.points}
+    near, far = (regressors(surface.terms, {**cells, "nobs": n}) for n in (ENDLESS / 997, ENDLESS))
+    negligible = _NEGLIGIBLE * np.abs(regressors(surface.terms, cells)).max(axis=0)
+    far = np.where(np.abs(far - near) <= negligible, far, np.nan)
+    return np.where(np.abs(far) <= negligible, 0.0, far)
+
+
+def curve_for(surface: Surface, design: Mapping[str, float]) -> Curve:
     return curve_at(surface, _regressors(surface, "quantiles", design))
 
 

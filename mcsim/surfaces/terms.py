@@ -19,6 +19,7 @@ _LOWER = np.union1d(_USUAL, _EVEN[_IS_APART])
 SCORES = np.concatenate([_LOWER, [0.0], -_LOWER[::-1]])
 CENTRAL_SCORE = 2.6  # a fit is judged on the quantiles inside it, whose errors are near normal
 
+SLOW = "1/sqrt(nobs)"  # the rate at which a sum's skewness dies out
 _MOST_HARMONICS = 12  # or a long period would bring hundreds of candidates
 
 
@@ -26,7 +27,7 @@ def _varies(values: np.ndarray | None) -> bool:
     return values is not None and np.ptp(values) > 0
 
 
-def for_quantiles(variables: Variables) -> tuple[list[str], list[str]]:
+def for_quantiles(variables: Variables, has_limit: bool) -> tuple[list[str], list[str]]:
     """The required terms and the candidates.
 
     Every term in nobs vanishes as it grows, so the constant is the limit at a fixed period.
@@ -37,6 +38,8 @@ def for_quantiles(variables: Variables) -> tuple[list[str], list[str]]:
     count = max(len(np.unique(nobs)) - 2, fewest)
     required = ["1", "1/nobs", "1/nobs**2"][:count]
     candidates = [f"1/nobs**{power}" for power in range(2, 6)]
+    if has_limit:  # only very long samples can tell it from the others
+        candidates.append(SLOW)
     harmonics = range(1, min(int(period.min()) // 2, _MOST_HARMONICS) + 1)
     if _varies(nobs % period):
         candidates += _in_remainder(harmonics)
