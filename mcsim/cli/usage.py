@@ -110,6 +110,7 @@ Usage: mcsim cv test=NAME period=S nobs=T [key=value ...]
                     limit      the asymptotic distribution, which needs no nobs
   reps=, seed=    of a simulation; jobs= is how many workers do it
   cache=false     simulate afresh, even if an earlier call stored this null
+  surface=        a file from 'mcsim fit' for this test, to use in place of all those
 {_FORMAT}
 
 <tests>
@@ -272,17 +273,20 @@ A response surface is a regression of the simulated quantiles, or rejection rate
 combinations of length and options that were.
 
   show=           what to fit: quantiles, the default, or rejections for size and power
-  level=          the significance level whose coefficients are shown; by default 0.05
+  level=          the significance level at which the fit is tested; by default 0.05
+  levels=         those whose coefficients are shown; by default 0.01,0.05,0.1
   statistics=     which to fit
   over=           the keys, among those that varied in the run, that a surface is a function of
   terms=          your own regressors, such as '1/nobs,log(nobs)/nobs'
   candidates=     more of them, which enter only if they improve the fit
   out=            by default FILE.surface.h5
+  export=         also write p-value functions, as NAME.R, NAME.m or NAME.py, or all coefficients,
+                  as NAME.csv. FILE.h5 may also be the name of shipped surfaces, such as hegy-12
 {_FORMAT}
 
 Example:
-  mcsim run test=hegy period=4 'nobs=range(40,400,20)' reps=1e5 out=null.h5
-  mcsim fit null.h5 statistics=t_0""",
+  mcsim run test=hegy period=4 nobs=ladder reps=1e5 critical_values=none out=null.h5
+  mcsim fit null.h5 statistics=t_0 export=hegy.R""",
     "merge": """\
 Join the files of a run that was done in parts, with 'mcsim run ... shard=1/2' and 'shard=2/2'.
 

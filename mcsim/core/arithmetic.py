@@ -29,7 +29,7 @@ _FUNCTIONS = {name: getattr(np, name) for name in ("abs", "cos", "exp", "log", "
 
 def calculate(formula: str, variables: Mapping[str, Any]) -> Any:
     """The value of ``formula``; variables may be numbers or arrays."""
-    code, variables = _with_plain_names(formula, variables)
+    tree, variables = syntax_of(formula, variables)
 
     def value(node: ast.AST) -> Any:
         match node:
@@ -57,11 +57,11 @@ def calculate(formula: str, variables: Mapping[str, Any]) -> Any:
         )
 
     with np.errstate(all="ignore"):
-        return value(_parse(code))
+        return value(tree)
 
 
-def _with_plain_names(formula: str, variables: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
-    """Rename the variables that Python would misread, such as ``my-n`` or ``dgp.breaks.0.size``."""
+def syntax_of(formula: str, variables: Mapping[str, Any]) -> tuple[ast.AST, dict[str, Any]]:
+    """Its tree, and the variables by their names there: Python would misread such as ``my-n``."""
     known = dict(variables)
     odd_names = [name for name in variables if not all(map(_is_plain, name.split(".")))]
     # Longest first, since one name may be the start of another.
@@ -70,7 +70,7 @@ def _with_plain_names(formula: str, variables: Mapping[str, Any]) -> tuple[str, 
         formula, count = re.subn(whole_name, f"_{i}", formula)
         if count:
             known[f"_{i}"] = known.pop(name)
-    return formula, known
+    return _parse(formula), known
 
 
 def _is_plain(name: str) -> bool:

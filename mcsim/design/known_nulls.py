@@ -7,6 +7,7 @@ from mcsim.core import limits
 from mcsim.core.errors import ConfigError
 from mcsim.distributions.base import Distribution
 from mcsim.statistics.base import BaseTest, Null
+from mcsim.surfaces.owned import Given, own_curves
 from mcsim.surfaces.shipped import curves_for, curves_of
 
 
@@ -38,6 +39,18 @@ def known_null(
             f"No validated surface covers {test.spec()}. Use {key}=auto, which simulates it."
         )
     return None
+
+
+def from_surface(
+    surface: Given, test: BaseTest, null: Null, method: str, *, has_regressors: bool
+) -> Known:
+    """From the user's own surfaces, which may be of only some statistics."""
+    if has_regressors:
+        raise ConfigError("Given regressors change the null, so exog= excludes surface=.")
+    curves = own_curves(surface, test, null, in_limit=method == "limit")
+    if method == "limit":
+        return Known("limit", "the limit of your response surface", curves)
+    return Known("surface", "your response surface", curves)
 
 
 def _limit(test: BaseTest) -> Known | None:

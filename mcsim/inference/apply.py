@@ -32,6 +32,7 @@ from mcsim.statistics.seasonal_panic import SeasonalPanic
 from mcsim.statistics.sequential_hegy import SequentialHegy
 from mcsim.statistics.support.adapted import as_scheme, split_adaptations
 from mcsim.statistics.union import Union
+from mcsim.surfaces.owned import Given, taken_surface
 
 _PROCEDURES: dict[type[BaseTest], Procedure] = {
     SeasonalPanic: panic.PROCEDURE,
@@ -48,6 +49,7 @@ class _Asked(NamedTuple):
     how: dict[str, Any]  # of the Decision
     column: Any
     exog: Any
+    surface: Given | None
 
 
 def applied(test: Any, y: Any, period: int | None, options: Mapping[str, Any]) -> TestResult:
@@ -60,11 +62,10 @@ def applied(test: Any, y: Any, period: int | None, options: Mapping[str, Any]) -
     if procedure := _PROCEDURES.get(asked.kind):
         return procedure.run(observed, asked.options, decision)
     fitted = fitted_to(asked.kind, observed, asked.options)
-    if asked.exog is None:
-        return examine(fitted, observed, decision)
-    if not fitted.takes_regressors():
+    if asked.exog is not None and not fitted.takes_regressors():
         raise ConfigError(f"{fitted.label} takes no regressors, so it has no exog.")
-    return examine(fitted, observed, decision, exog=aligned(asked.exog, y, observed))
+    exog = None if asked.exog is None else aligned(asked.exog, y, observed)
+    return examine(fitted, observed, decision, exog=exog, surface=asked.surface)
 
 
 def applied_by_name(
@@ -76,7 +77,7 @@ def applied_by_name(
 
 def keys_on_data(kind: type[BaseTest]) -> list[str]:
     """The keywords that a built-in test takes beside its data."""
-    others = _PROCEDURES[kind].keys if kind in _PROCEDURES else ["exog"]
+    others = _PROCEDURES[kind].keys if kind in _PROCEDURES else ["exog", "surface"]
     return list(dict.fromkeys(["period", *kind.data_defaults(), *Decision.model_fields, *others]))
 
 
@@ -88,6 +89,7 @@ def _asked(test: Any, given: Mapping[str, Any]) -> _Asked:
     node, nodes = standalone_test(test, options)
     node, adaptations = split_adaptations(node)
     kind: type[BaseTest] = components.find("test", node)
+    surface = None if kind in _PROCEDURES else taken_surface(node)
     how = {**_bootstrap_options(adaptations, how), **plain(how)}
     if "_target_" not in node:  # a function's signature checks its own options
         node = own_options(node)
@@ -100,7 +102,7 @@ def _asked(test: Any, given: Mapping[str, Any]) -> _Asked:
         refuse_own_bootstrap(how, _PROCEDURES[kind].parts)
     if "bootstrap" in how:
         how["bootstrap"] = nodes.scheme(how["bootstrap"])
-    return _Asked(kind, node, how, adaptations.get("column"), exog)
+    return _Asked(kind, node, how, adaptations.get("column"), exog, surface)
 
 
 def _taken(options: dict[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:

@@ -28,6 +28,7 @@ from mcsim.statistics.hegy_break import HegyBreak
 from mcsim.statistics.panel_hegy import PanelHegy
 from mcsim.statistics.seasonal_johansen import SeasonalJohansen
 from mcsim.statistics.seasonality import Seasonality
+from mcsim.surfaces.owned import Given
 
 # The tests that find more on data than p-values, such as a date or a rank.
 _RESULTS: dict[type[BaseTest], type[TestResult]] = {
@@ -93,6 +94,7 @@ def examine(
     decision: Decision,
     source: Source | None = None,
     exog: np.ndarray | None = None,
+    surface: Given | None = None,
 ) -> TestResult:
     """Apply the test, and find its p-values: from ``source`` if its null is at hand already."""
 
@@ -101,7 +103,7 @@ def examine(
         return np.random.default_rng(int(digest([decision.seed, "observed"]), 16))
 
     sample = Sample(observed.values, exog, observed.first_season, stream(0))
-    if decision.method == "robust":
+    if decision.method == "robust" and surface is None:
         textbook = test
         test = textbook.robust_form()
         source = robust_source(test, textbook, sample.values, decision, decision.level)
@@ -109,7 +111,7 @@ def examine(
     # A user's function shows which statistics it has only by running on draws.
     regressors = None if exog is None else repeated(exog, 1)
     test = test.prepared(Draws(repeated(sample.values, 1), exog=regressors, streams=stream))
-    source = source.of(test.tested()) if source else null_source(test, decision, sample)
+    source = source.of(test.tested()) if source else null_source(test, decision, sample, surface)
     tails = {name: test.tails()[name] for name in test.reported()}
     check_resolves(source, decision.level, tails)
     statistic = {name: fit.statistic[name] for name in tails}

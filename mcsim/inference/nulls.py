@@ -6,7 +6,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mcsim.core.errors import ConfigError
-from mcsim.design.known_nulls import known_null
+from mcsim.core.messages import note
+from mcsim.core.text import listed
+from mcsim.design.known_nulls import from_surface, known_null
 from mcsim.dgps.base import Sample
 from mcsim.dgps.bootstrap import SCHEMES_IN_WORDS, Recolouring
 from mcsim.distributions.base import Distribution, Tail, sides
@@ -17,6 +19,7 @@ from mcsim.inference.decision import DEFAULT_SEED, Inference
 from mcsim.inference.null_cache import cached, simulated
 from mcsim.statistics.base import BaseTest, Null
 from mcsim.surfaces import extrapolation
+from mcsim.surfaces.owned import Given
 
 # Replications, unless the user sets them. A 5% p-value then has an error of 0.0005, or of 0.0015
 # by a bootstrap, which is run for each series and cannot be kept.
@@ -56,8 +59,12 @@ def check_resolves(source: Source, level: float, tails: Mapping[str, Tail]) -> N
             )
 
 
-def null_source(test: BaseTest, how: Inference, sample: Sample | None = None) -> Source:
+def null_source(
+    test: BaseTest, how: Inference, sample: Sample | None = None, surface: Given | None = None
+) -> Source:
     """The distribution of each statistic of a prepared test that has a tail."""
+    if surface is not None:
+        return _of_own_surface(surface, test, how, sample)
     if how.method == "none" or (sample is not None and not test.tested()):
         return Source("none", "not computed", {})
     if how.method == "robust":  # for one observed series, ``examine`` does not come here
@@ -88,6 +95,20 @@ def null_of(test: BaseTest, sample: Sample | None = None) -> Null:
         f"{test.label} declares no null, so it has no critical values or p-values. Give null_dgp=, "
         "such as null_dgp=unit_roots, and its tail=; or method=none for the statistics alone."
     )
+
+
+def _of_own_surface(
+    surface: Given, test: BaseTest, how: Inference, sample: Sample | None
+) -> Source:
+    if how.method not in ("auto", "surface", "limit"):
+        raise ConfigError(f"surface= does not go with method={how.method}. Leave one out.")
+    has_regressors = sample is not None and sample.exog is not None
+    null = null_of(test, sample)
+    known = from_surface(surface, test, null, how.method, has_regressors=has_regressors)
+    lacking = [name for name in test.tested() if name not in known.distributions]
+    if lacking and sample is not None:
+        note(f"There is no surface, and so no p-value, for {listed(lacking)}.")
+    return Source(known.method, known.description, known.distributions).of(test.tested())
 
 
 def _without_resampling(test: BaseTest, how: Inference, sample: Sample | None) -> Source:

@@ -2,21 +2,29 @@
 
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mcsim.core.errors import ConfigError, StoreError, suggest
 from mcsim.core.options import plain
-from mcsim.core.paths import input_path, output_path
+from mcsim.core.paths import bundled, input_path, output_path
 from mcsim.engine import container
-from mcsim.surfaces.surface import Surface, scores_at
+from mcsim.surfaces.surface import Surface, coefficients_at
+from mcsim.version import __version__
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from mcsim.formatting.tables import Format
+
 KIND = "mcsim-surfaces"
+SHIPPED = bundled("tables") / "surfaces"
+# In a shipped file, this label tells the surface for short samples from that for long ones.
+_LENGTHS = "lengths"
 _MATRICES = ("coefficients", "se", "dispersion")  # each has a column for each term
 _ARRAYS = ("scores", *_MATRICES)
 
@@ -109,29 +117,91 @@ class Surfaces:
             records.append({**about, **surface.diagnostics, "range": ranges})
         return pd.DataFrame(records)
 
-    def coefficients(self) -> "pd.DataFrame":
-        """Each term's coefficient and standard error, for the level of the fit.
+    def coefficients(self, levels: ArrayLike | None = None) -> "pd.DataFrame":
+        """Each term's coefficient and standard error.
+
+        Parameters
+        ----------
+        levels : float or sequence of float, optional
+            The significance levels; by default that of the fit.
 
         Returns
         -------
         pandas.DataFrame
-            A row for each surface and ``term``, with ``value`` and ``se``. A two-sided statistic
-            has two, and a column ``side`` then says which tail each is for.
+            A row for each surface, level and ``term``, with ``value`` and ``se``. A two-sided
+            statistic has two, and a column ``side`` then says which tail each is for.
         """
         import pandas as pd
 
         has_sides = any(surface.tail == "both" for surface in self)
         records = []
         for surface in self:
-            for side, score in scores_at(surface.level, surface.tail).items():
-                about = {**surface.labels, "statistic": surface.statistic, "level": surface.level}
-                if has_sides:
-                    about["side"] = side
-                for i, term in enumerate(surface.terms):
-                    value = float(np.interp(score, surface.scores, surface.coefficients[:, i]))
-                    se = float(np.interp(score, surface.scores, surface.se[:, i]))
-                    records.append({**about, "term": term, "value": value, "se": se})
+            for level in _checked(levels) or [surface.level]:
+                for side, estimate in coefficients_at(surface, level).items():
+                    about = {**surface.labels, "statistic": surface.statistic, "level": level}
+                    about |= {"side": side} if has_sides else {}
+                    for term, value, se in zip(surface.terms, *estimate, strict=True):
+                        records.append({**about, "term": term, "value": value, "se": se})
         return pd.DataFrame(records)
+
+    def table(self, levels: ArrayLike | None = None, format: "Format" = "text") -> str:
+        """The coefficients as papers print them, and the diagnostics.
+
+        Parameters
+        ----------
+        levels : float or sequence of float, optional
+            The significance levels. By default they are 1%, 5%, 10% and that of the fit; in CSV
+            and JSON, only the last.
+        format : {"text", "csv", "md", "tex", "json"}, default "text"
+            LaTeX needs the package booktabs.
+
+        Returns
+        -------
+        str
+            The levels run down, and the coefficients across.
+        """
+        from mcsim.formatting import tables
+        from mcsim.formatting.names import Namer
+        from mcsim.surfaces.table import coefficient_tables, fit_table
+
+        if format not in get_args(tables.Format):
+            raise ConfigError(f"format={format!r}: {suggest(format, get_args(tables.Format))}")
+        diagnostics = self.diagnostics()
+        if format == "json":
+            found = {"coefficients": self.coefficients(levels), "diagnostics": diagnostics}
+            return tables.to_json(found)
+        if format == "csv":
+            return tables.to_csv(self.coefficients(levels).merge(diagnostics))
+        namer = Namer(is_readable=format == "tex", keys=list(diagnostics))
+        first = coefficient_tables(self.surfaces, _checked(levels), namer)
+        return tables.written([*first, fit_table(diagnostics, namer)], format)
+
+    def export(self, path: str | os.PathLike[str]) -> None:
+        """Write them as one file of R, MATLAB or Python that needs nothing else, or as CSV.
+
+        For ``mz.R``, it defines ``mz_pvalue(statistic, value, nobs)``, ``mz_critical_value`` and
+        ``mz_quantile``. Any other variables follow ``nobs``, and then the labels that choose among
+        the surfaces. These functions give mcsim's numbers, and refuse what a `Surface` refuses.
+
+        Parameters
+        ----------
+        path : str or path
+            It ends in ``.R``, ``.m``, ``.py``, or ``.csv`` for the coefficients of every quantile.
+            Only an earlier export is ever replaced.
+
+        Raises
+        ------
+        ConfigError
+            If it has another ending, or asks for a program of surfaces of rejection rates.
+        StoreError
+            If another file is there, or it cannot be written.
+        """
+        from mcsim.surfaces.export.files import export
+
+        surfaces, about = self.surfaces, f"{__version__}, from a run with the seed {self.seed}."
+        if "designs" in self.config and not str(path).lower().endswith(".csv"):
+            surfaces = tuple(replace(s, labels=_without(s.labels, _LENGTHS)) for s in self)
+        export(surfaces, path, about)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a surface file, which `load_surfaces` opens.
@@ -161,6 +231,23 @@ class Surfaces:
         container.write(path, KIND, version, self.seed, documents, lists)
 
 
+def _checked(levels: ArrayLike | None) -> list[float] | None:
+    from mcsim.results.selection import checked_levels
+
+    return None if levels is None else list(map(float, checked_levels(levels)))
+
+
+def _without(labels: dict[str, Any], left_out: str) -> dict[str, Any]:
+    return {key: value for key, value in labels.items() if key != left_out}
+
+
+def surface_file(given: str | os.PathLike[str]) -> Path:
+    """The path; or if there is no such file, that of the shipped surfaces of this name."""
+    path = input_path(given)
+    shipped = {file.stem: file for file in SHIPPED.glob("*.h5")}
+    return path if path.exists() else shipped.get(os.fspath(given), path)
+
+
 def _description(surface: Surface) -> dict[str, Any]:
     """What a file stores of it as JSON: all but its arrays, and of its points only the names."""
     apart = (*_ARRAYS, "points", "origin")
@@ -175,7 +262,8 @@ def load_surfaces(path: str | os.PathLike[str]) -> Surfaces:
     Parameters
     ----------
     path : str or path
-        The HDF5 file that `Surfaces.save` or ``mcsim fit`` wrote.
+        The HDF5 file that `Surfaces.save` or ``mcsim fit`` wrote, or the name of a shipped one,
+        such as "hegy-12".
 
     Returns
     -------
@@ -197,7 +285,7 @@ def load_surfaces(path: str | os.PathLike[str]) -> Surfaces:
     ...     mcsim.load_surfaces(f"{folder}/dhf.h5")
     <Surfaces: 1, of t>
     """
-    with container.reading(input_path(path), KIND) as (seed, documents, lists):
+    with container.reading(surface_file(path), KIND) as (seed, documents, lists):
         surfaces = []
         for i, description in enumerate(documents["surfaces"]):
             names = description.pop("points")

@@ -174,7 +174,7 @@ def _skewness_needs(term: int, chosen: list[int], data: _Data, scores: np.ndarra
 
 
 def _origin(name: str, entry: Entry) -> dict[str, Any]:
-    origin = {"dgp": entry.dgp, "defaults": entry.defaults, "code": entry.code}
+    origin: dict[str, Any] = {"dgp": entry.dgp, "defaults": entry.defaults, "code": entry.code}
     if entry.code:
         values = entry.first_values[list(entry.tails).index(name)].tolist()
         origin["first_values"] = [value if np.isfinite(value) else None for value in values]

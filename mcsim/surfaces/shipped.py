@@ -11,10 +11,9 @@ from mcsim.core.arithmetic import calculate
 from mcsim.core.components import build
 from mcsim.core.errors import McsimError
 from mcsim.core.options import digest
-from mcsim.core.paths import bundled
 from mcsim.distributions.curve import Curve
 from mcsim.statistics.base import BaseTest
-from mcsim.surfaces.collection import Surfaces, load_surfaces
+from mcsim.surfaces.collection import SHIPPED, Surfaces, load_surfaces
 from mcsim.surfaces.surface import Surface, curve_at, objection
 
 Family = dict[str, Surface]  # the surfaces of one design of a test, by statistic
@@ -87,7 +86,7 @@ def _families(name: str, period: int, keep_seeded: bool) -> Iterator[Family]:
 def _files(name: str, period: int) -> list[Path]:
     """``hegy-12.h5`` comes before those with a suffix, such as ``hegy-12-lags.h5``."""
     stem = f"{name}-{period}"
-    shipped = (bundled("tables") / "surfaces").glob("*.h5")
+    shipped = SHIPPED.glob("*.h5")
     own = [path for path in shipped if path.stem == stem or path.stem.startswith(f"{stem}-")]
     return sorted(own, key=lambda path: path.stem)
 

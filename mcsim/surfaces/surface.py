@@ -1,7 +1,7 @@
 """The response surface of one statistic."""
 
 import numbers
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -12,7 +12,7 @@ from scipy.special import expit, ndtri
 from mcsim.core import limits
 from mcsim.core.arithmetic import calculate
 from mcsim.core.errors import ConfigError
-from mcsim.distributions.base import Tail, sides
+from mcsim.distributions.base import ROUNDING_SLACK, Estimate, Tail, sides
 from mcsim.distributions.curve import Curve
 from mcsim.formatting.wording import assignments
 from mcsim.statistics.support.adapted import build_adapted
@@ -187,6 +187,38 @@ def scores_at(level: float, tail: Tail) -> dict[Tail, float]:
     """Φ⁻¹ of the probability below the critical value, on each side that rejects."""
     share = level / len(sides(tail))
     return {side: float(ndtri(1 - share if side == "right" else share)) for side in sides(tail)}
+
+
+def resolves(surface: Surface, level: float) -> bool:
+    """Whether it has coefficients for this level."""
+    if surface.kind == "rejections":
+        return level == surface.level
+    furthest = max(map(abs, scores_at(level, surface.tail).values()))
+    return bool(furthest <= surface.scores[-1] + ROUNDING_SLACK)
+
+
+def coefficients_at(surface: Surface, level: float) -> dict[Tail, Estimate]:
+    """Those of the critical value on each side that rejects, with their errors."""
+    from scipy.interpolate import CubicSpline
+
+    if not resolves(surface, level):
+        raise ConfigError(
+            f"The surface of {surface.statistic} has no coefficients for the level {level:g}. "
+            f"Fit its run with level={level:g}."
+        )
+    found = {}
+    for side, score in scores_at(level, surface.tail).items():
+        both = np.stack([surface.coefficients, surface.se], axis=1)
+        nearest = np.argmin(np.abs(surface.scores - score))
+        is_fitted = len(both) == 1 or abs(surface.scores[nearest] - score) < ROUNDING_SLACK
+        values, se = both[nearest] if is_fitted else CubicSpline(surface.scores, both)(score)
+        found[side] = values, se
+    return found
+
+
+def differing_labels(surfaces: Sequence[Surface]) -> list[str]:
+    keys = dict.fromkeys(key for surface in surfaces for key in surface.labels)
+    return [key for key in keys if len({surface.labels.get(key) for surface in surfaces}) > 1]
 
 
 def regressors(terms: list[str], variables: Mapping[str, Any]) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Any test, a user's own too: on one sample, on each of many, and checked."""
 
+import os
 from collections.abc import Mapping
 from typing import Any, overload
 
@@ -29,6 +30,7 @@ from mcsim.inference.many.running import on_each
 from mcsim.inference.many.work import SeriesWork
 from mcsim.inference.results.base import TestResult
 from mcsim.statistics.support.adapted import build_adapted
+from mcsim.surfaces.collection import Surfaces
 
 
 @overload  # type: ignore[misc]  # it names the known keys of **options for editors
@@ -39,6 +41,7 @@ def apply_test(
     period: int | None = None,
     exog: ArrayLike | None = None,
     column: int | None = ...,
+    surface: Surfaces | str | os.PathLike[str] | None = ...,
     method: Method = ...,
     level: float = ...,
     bootstrap: Bootstrap = ...,
@@ -84,6 +87,7 @@ def apply_test(
         ``exog``. They are matched with `y` by their index if both have one, and else row by row.
     column : int, optional
         Test only this column of `y`, counted from 1.
+    $surface
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
         $sources
         "robust" is for `hegy`, `ocsb`, `dhf` and `kunst`, and is described there.

@@ -1,5 +1,6 @@
 """Critical values and p-values for any design."""
 
+import os
 from collections.abc import Mapping
 from itertools import repeat
 from typing import Any, overload
@@ -34,6 +35,8 @@ from mcsim.results.rates import of_members
 from mcsim.results.selection import DEFAULT_LEVELS, checked_levels
 from mcsim.statistics.base import BaseTest, note_idle_options
 from mcsim.statistics.support.adapted import split_adaptations
+from mcsim.surfaces.collection import Surfaces
+from mcsim.surfaces.owned import Given, taken_surface
 
 
 @overload  # type: ignore[misc]  # it names the known keys of **options for editors
@@ -48,6 +51,7 @@ def critical_values(
     seed: int = 1,
     jobs: int = -1,
     cache: bool = True,
+    surface: Surfaces | str | os.PathLike[str] | None = ...,
     tail: Tail | Mapping[str, Tail] = ...,
     null_dgp: Definition | None = ...,
     vectorized: bool = ...,
@@ -86,6 +90,7 @@ def critical_values(
     levels : float or sequence of float, default (0.01, 0.05, 0.1)
         Probabilities in the rejecting tail, whichever side that is.
     $inference_without_data
+    $surface
     $options_without_data
 
     Returns
@@ -142,8 +147,8 @@ def critical_values(
     """
     how = {"method": method, "reps": reps, "seed": seed, "jobs": jobs, "cache": cache}
     wanted = checked_levels(levels)
-    design, inference = _request(test, period, nobs, options, how)
-    source = null_source(design, inference)
+    design, inference, surface = _request(test, period, nobs, options, how)
+    source = null_source(design, inference, surface=surface)
     for level in wanted:
         check_resolves(source, level, design.tails())
     frame = critical_frame(design.tails(), source, wanted)
@@ -174,6 +179,7 @@ def pvalue(
     seed: int = 1,
     jobs: int = -1,
     cache: bool = True,
+    surface: Surfaces | str | os.PathLike[str] | None = ...,
     tail: Tail | Mapping[str, Tail] = ...,
     null_dgp: Definition | None = ...,
     vectorized: bool = ...,
@@ -215,6 +221,7 @@ def pvalue(
         The values of the statistic whose p-values you want.
     $size_without_data
     $inference_without_data
+    $surface
     $options_without_data
 
     Returns
@@ -254,7 +261,7 @@ def pvalue(
     (0.02, 'surface')
     """
     how = {"method": method, "reps": reps, "seed": seed, "jobs": jobs, "cache": cache}
-    design, inference = _request(test, period, nobs, options, how)
+    design, inference, surface = _request(test, period, nobs, options, how)
     if statistic not in design.tested():
         raise ConfigError(
             f"{design.label} has no statistic '{statistic}'. {suggest(statistic, design.tested())}"
@@ -263,7 +270,10 @@ def pvalue(
         x = np.asarray(value, dtype=float)
     except (TypeError, ValueError):
         raise ConfigError(f"value={value!r}: give a number or a list of numbers.") from None
-    source = null_source(design, inference)
+    source = null_source(design, inference, surface=surface)
+    if statistic not in source.distributions:
+        known = suggest(statistic, source.distributions)
+        raise ConfigError(f"There is no surface of '{statistic}'. {known}")
     distribution = source.distributions[statistic]
     tail = design.tails()[statistic]
     p, se = distribution.pvalue(x, tail)
@@ -279,7 +289,7 @@ def pvalue(
 
 def _request(
     test: Any, period: int | None, nobs: Any, options: dict[str, Any], how: dict[str, Any]
-) -> tuple[BaseTest, Inference]:
+) -> tuple[BaseTest, Inference, Given | None]:
     """The test that is asked about, which has a null, and how to find its distribution."""
     inference = Inference.checked(how)
     if inference.method == "none":
@@ -298,9 +308,10 @@ def _request(
     node, adaptations = split_adaptations(node)
     if adaptations.get("bootstrap") is not None:
         raise ConfigError("A bootstrap needs data: call the test on your series.")
+    surface = taken_surface(node)
     kind = components.find("test", node)
     if "_target_" not in node and not kind.members_key:  # a function or a member checks its own
-        refuse_unknown(own_options(node), [*kind.option_names(), *how, "levels"])
+        refuse_unknown(own_options(node), [*kind.option_names(), *how, "levels", "surface"])
     size = {"period": period_of(period, node), "nobs": limits.MAX_NOBS if nobs is None else nobs}
     design = components.build("test", {**node, **size})
     note_idle_options([design])
@@ -311,4 +322,4 @@ def _request(
         design = prepared(trial)[0]
     if not design.tested():
         raise ConfigError(f"No statistic of {design.label} has a tail: left, right or both.")
-    return design, inference
+    return design, inference, surface

@@ -170,6 +170,12 @@ _PARTS = {
         Whether a simulated null distribution is kept on disk, and used again by later calls. That
         of your own function is kept only in memory.
     """,
+    "surface": """
+    surface : Surfaces, str or path, optional
+        What `fit` returned for this test's null, or its file, to use in place of a simulation. It
+        is refused if the test, its options, its code or its null differ from those that were
+        fitted. A function that names ``surface`` gets this keyword itself.
+    """,
     "options_without_data": """
     $tail_null_dgp_vectorized
     deterministic, lags, max_lags, bandwidth, frequencies, detrend, basis : optional
