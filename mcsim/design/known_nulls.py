@@ -7,7 +7,7 @@ from mcsim.core import limits
 from mcsim.core.errors import ConfigError
 from mcsim.distributions.base import Distribution
 from mcsim.statistics.base import BaseTest, Null
-from mcsim.surfaces.owned import Given, own_curves
+from mcsim.surfaces.own import Given, own_curves
 from mcsim.surfaces.shipped import curves_for, curves_of
 
 

@@ -32,7 +32,7 @@ from mcsim.statistics.seasonal_panic import SeasonalPanic
 from mcsim.statistics.sequential_hegy import SequentialHegy
 from mcsim.statistics.support.adapted import as_scheme, split_adaptations
 from mcsim.statistics.union import Union
-from mcsim.surfaces.owned import Given, taken_surface
+from mcsim.surfaces.own import Given, taken_surface
 
 _PROCEDURES: dict[type[BaseTest], Procedure] = {
     SeasonalPanic: panic.PROCEDURE,

@@ -28,7 +28,7 @@ from mcsim.statistics.hegy_break import HegyBreak
 from mcsim.statistics.panel_hegy import PanelHegy
 from mcsim.statistics.seasonal_johansen import SeasonalJohansen
 from mcsim.statistics.seasonality import Seasonality
-from mcsim.surfaces.owned import Given
+from mcsim.surfaces.own import Given
 
 # The tests that find more on data than p-values, such as a date or a rank.
 _RESULTS: dict[type[BaseTest], type[TestResult]] = {

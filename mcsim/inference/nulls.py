@@ -19,7 +19,7 @@ from mcsim.inference.decision import DEFAULT_SEED, Inference
 from mcsim.inference.null_cache import cached, simulated
 from mcsim.statistics.base import BaseTest, Null
 from mcsim.surfaces import extrapolation
-from mcsim.surfaces.owned import Given
+from mcsim.surfaces.own import Given
 
 # Replications, unless the user sets them. A 5% p-value then has an error of 0.0005, or of 0.0015
 # by a bootstrap, which is run for each series and cannot be kept.

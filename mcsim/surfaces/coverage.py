@@ -62,9 +62,10 @@ def faces(surface: Surface) -> list[Face]:
     for normal in np.unique(normals.round(9), axis=0):
         if np.count_nonzero(normal) > 1:
             unit = np.abs(normal / spans).max()
-            weights = zip(surface.ranges, (normal / spans / unit).tolist(), strict=True)
-            bound = ((scaled @ normal).max() + ON_THE_HULL) / unit
-            found.append(Face({name: weight for name, weight in weights if weight}, float(bound)))
+            weights = [float(f"{weight:.7g}") for weight in normal / spans / unit]  # for a reader
+            bound = float((cells @ weights).max() + ON_THE_HULL / unit)
+            named = zip(surface.ranges, weights, strict=True)
+            found.append(Face({name: weight for name, weight in named if weight}, bound))
     return found
 
 

@@ -81,14 +81,21 @@ class _Data(NamedTuple):
 
 
 def fitted_surface(
-    name: str, labels: dict[str, Any], cells: list[FittedCell], asked: FitOptions, over: list[str]
+    name: str,
+    labels: dict[str, Any],
+    cells: list[FittedCell],
+    asked: FitOptions,
+    over: list[str],
+    draws: dict[str, Any],
 ) -> Surface:
-    """The surface of the statistic ``name``, as a function of the variables ``over``."""
+    """That of the statistic ``name``, in the variables ``over``. ``draws`` go into its origin."""
     variables = {
         key: np.array([cell.variables[key] for cell in cells], float) for key in cells[0].variables
     }
     varying = {key: values for key, values in variables.items() if np.ptp(values)}
-    follows = [key for key in TUNING if key in varying and key not in over]
+    follows = [
+        key for key in TUNING if key in varying and key not in over and _is_by_rule(key, cells)
+    ]
     tail = cells[0].tail
     observed = [cell.observed for cell in cells]
     score = max(scores_at(asked.level, tail).values())
@@ -155,8 +162,13 @@ def fitted_surface(
         coefficients=solution.coefficients,
         se=np.sqrt(misfit * variances),
         dispersion=by_reps.covariance[0] * misfit,
-        origin=_origin(name, cells[0].entry),
+        origin=_origin(name, cells[0].entry) | draws,
     )
+
+
+def _is_by_rule(key: str, cells: list[FittedCell]) -> bool:
+    """Whether the test sets this variable itself. A formula in the design may have done so."""
+    return all(cell.entry.test.get(key) == cells[0].entry.test.get(key) for cell in cells)
 
 
 def _skewness_needs(term: int, chosen: list[int], data: _Data, scores: np.ndarray) -> bool:

@@ -16,11 +16,13 @@ from mcsim.distributions.ladder import lengths_for
 from mcsim.engine.records import Entry, Row
 from mcsim.results.columns import TERMS
 from mcsim.results.run_results import Results, finished_entries, load, only, selection_of
-from mcsim.statistics.support.tuning import TEST_VARIABLES
+from mcsim.statistics.support.tuning import TUNING
 from mcsim.surfaces.collection import Surfaces
 from mcsim.surfaces.estimation import FitOptions, FittedCell, Rate, fitted_surface
 from mcsim.surfaces.extrapolation import settles
 from mcsim.surfaces.surface import Kind, Surface, in_limit
+
+_TEST_VARIABLES = {f"test.{name}": name for name in (*TUNING, "period")}
 
 
 class FitKeywords(TypedDict, total=False):
@@ -115,9 +117,10 @@ def fit(results: Results | str | os.PathLike[str], **options: Unpack[FitKeywords
             raise ConfigError(f"There is no statistic '{name}' to fit. {suggest(name, known)}")
     if not groups:
         raise ConfigError("This run has no continuous statistic; try show=rejections.")
-    variables = [TEST_VARIABLES.get(key, key) for key in over]
+    variables = [_TEST_VARIABLES.get(key, key) for key in over]
+    draws = {"seed": results.seed, "common_draws": bool(results.config.get("common_draws"))}
     surfaces = tuple(
-        _opened(fitted_surface(name, dict(fixed), cells, asked, variables), cells)
+        _opened(fitted_surface(name, dict(fixed), cells, asked, variables, draws), cells)
         for (name, fixed), cells in groups.items()
         if name in (asked.statistics or known)
     )
@@ -176,7 +179,7 @@ def _groups(
         numeric = {key for key in over if _is_number(row.labels.get(key))}
         not_fixed = numeric | ignored
         fixed = tuple((key, value) for key, value in row.labels.items() if key not in not_fixed)
-        swept = {TEST_VARIABLES.get(key, key): row.labels[key] for key in numeric}
+        swept = {_TEST_VARIABLES.get(key, key): row.labels[key] for key in numeric}
         observations = _observations(results, row, entry, asked)
         for name, (tail, observed) in observations.items():
             variables = {**entry.variables, **swept}
@@ -202,7 +205,7 @@ def _roles(rows: list[Row], asked: FitOptions) -> tuple[list[str], set[str]]:
     for key in asked.over or ():
         if key not in keys:
             raise ConfigError(f"over: '{key}' is not swept. {suggest(key, keys)}")
-    eligible = keys if asked.show == "rejections" else ["nobs", "period", *TEST_VARIABLES]
+    eligible = keys if asked.show == "rejections" else ["nobs", "period", *_TEST_VARIABLES]
     over: list[str] = []
 
     def repeats_a_variable(key: str) -> bool:

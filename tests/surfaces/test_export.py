@@ -65,7 +65,12 @@ def cases():
 
     on_a_line = [{"nobs": 10 * period, "period": period} for period in (2, 3, 4, 6, 7, 8, 12)]
     run = mcsim.simulate(test="dhf", lags="bic", cases=on_a_line, **QUICK)
-    add("collinear", mcsim.fit(run, terms="lags/nobs"), "t", grid(nobs=[50, 55, 60], period=[5, 5.5]))
+    add(
+        "collinear",
+        mcsim.fit(run, terms="lags/nobs"),
+        "t",
+        grid(nobs=[50, 55, 60], period=[5, 5.5]),
+    )
 
     stored = Path(__file__).parents[1] / "stored"
     years = mcsim.load_surfaces(stored / "surfaces-v2.h5")
@@ -117,7 +122,7 @@ def test_what_cannot_be_exported(tmp_path):
     with pytest.raises(mcsim.ConfigError, match=r"\.R, \.m, \.py or \.csv"):
         surfaces.export(tmp_path / "mine.do")
     rates = mcsim.load_surfaces(Path(__file__).parents[1] / "stored/f595014/rates.surface.h5")
-    with pytest.raises(mcsim.ConfigError, match="no distribution.*rates.csv"):
+    with pytest.raises(mcsim.ConfigError, match=r"no distribution.*rates\.csv"):
         rates.export(tmp_path / "rates.R")
     rates.export(tmp_path / "rates.csv")
     assert len(pd.read_csv(tmp_path / "rates.csv")) == sum(len(s.terms) for s in rates)

@@ -54,6 +54,15 @@ def test_a_term_without_a_limit_closes_the_range():
     assert surfaces[0].points["nobs"].tolist() == [20, 30, 60, 100, 160, 400, 1000]
 
 
+def test_lags_from_a_formula_are_a_variable_and_no_rule():
+    design = {"test": {"name": "dhf", "lags": "${calc:${nobs}//20}"}, "period": 4}
+    run = mcsim.simulate(design, nobs=range(40, 200, 20), **QUICK)
+    surface = mcsim.fit(run, terms="lags/nobs**2").select("t")
+    assert surface.quantile(0.05, nobs=180, lags=9) == pytest.approx(
+        surface.points["fitted"][-1], abs=1e-3
+    )
+
+
 def test_the_table_has_levels_down_and_gives_the_critical_values(fitted):
     surface = fitted.select("t")
     text = replace(fitted, surfaces=(surface,)).table(levels=[0.01, 0.05])
@@ -88,11 +97,10 @@ def test_the_three_functions_take_it(fitted, tmp_path):
     assert result.pvalue["t"] == pytest.approx(2 * min(below, 1 - below))
     p = mcsim.pvalue(MINE, "t", result.statistic["t"], period=4, nobs=121, skip=0, surface=fitted)
     assert p == result.pvalue["t"]
-    only_t = replace(fitted, surfaces=(surface,))
-    table = mcsim.critical_values(MINE, period=4, nobs=INF, levels=0.1, surface=only_t)
+    table = mcsim.critical_values(MINE, period=4, nobs=INF, levels=0.1, surface=surface)
     assert table.value.tolist() == pytest.approx(surface.quantile([0.05, 0.95], nobs=INF))
     with pytest.raises(mcsim.ConfigError, match="no surface of 'sum'"):
-        mcsim.pvalue(MINE, "sum", 1, period=4, nobs=50, surface=only_t)
+        mcsim.pvalue(MINE, "sum", 1, period=4, nobs=50, surface=surface)
 
 
 def edited():

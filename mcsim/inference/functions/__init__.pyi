@@ -36,6 +36,7 @@ from mcsim.inference.results.sequential import SequentialResult
 from mcsim.inference.results.union import UnionResult
 from mcsim.results.selection import DEFAULT_LEVELS
 from mcsim.statistics.union import OLS_AND_GLS
+from mcsim.surfaces.own import Given
 
 # The code is in unit_roots.py.
 def hegy(
@@ -2235,6 +2236,7 @@ def apply_test(
     period: int | None = None,
     exog: ArrayLike | None = None,
     column: int | None = ...,
+    surface: Given | None = ...,
     method: Method = ...,
     level: float = ...,
     bootstrap: Bootstrap = ...,
@@ -2272,6 +2274,10 @@ def apply_test(
         ``exog``. They are matched with `y` by their index if both have one, and else row by row.
     column : int, optional
         Test only this column of `y`, counted from 1.
+    surface : Surfaces, Surface, str or path, optional
+        What `fit` returned for this test's null, or its file, to use in place of a simulation. It
+        is refused if the test, its options, its code or its null differ from those that were
+        fitted. A function that names ``surface`` gets this keyword itself.
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
         Where p-values come from. "auto" takes a response surface (a stored fit to large
         simulations) if one covers this period, length and options, and else simulates the null
@@ -2581,6 +2587,7 @@ def critical_values(
     seed: int = 1,
     jobs: int = -1,
     cache: bool = True,
+    surface: Given | None = ...,
     tail: Tail | Mapping[str, Tail] = ...,
     null_dgp: Definition | None = ...,
     vectorized: bool = ...,
@@ -2622,6 +2629,10 @@ def critical_values(
     cache : bool, default True
         Whether a simulated null distribution is kept on disk, and used again by later calls. That
         of your own function is kept only in memory.
+    surface : Surfaces, Surface, str or path, optional
+        What `fit` returned for this test's null, or its file, to use in place of a simulation. It
+        is refused if the test, its options, its code or its null differ from those that were
+        fitted. A function that names ``surface`` gets this keyword itself.
     tail : {"left", "right", "both", "decision", "none"} or dict, optional
         For your function: the side that rejects, by default "right". "none" marks an estimate, and
         "decision" a 1 (rejected) or 0. A dict gives it by statistic, and the rest are "none".
@@ -2705,6 +2716,7 @@ def pvalue(
     seed: int = 1,
     jobs: int = -1,
     cache: bool = True,
+    surface: Given | None = ...,
     tail: Tail | Mapping[str, Tail] = ...,
     null_dgp: Definition | None = ...,
     vectorized: bool = ...,
@@ -2748,6 +2760,10 @@ def pvalue(
     cache : bool, default True
         Whether a simulated null distribution is kept on disk, and used again by later calls. That
         of your own function is kept only in memory.
+    surface : Surfaces, Surface, str or path, optional
+        What `fit` returned for this test's null, or its file, to use in place of a simulation. It
+        is refused if the test, its options, its code or its null differ from those that were
+        fitted. A function that names ``surface`` gets this keyword itself.
     tail : {"left", "right", "both", "decision", "none"} or dict, optional
         For your function: the side that rejects, by default "right". "none" marks an estimate, and
         "decision" a 1 (rejected) or 0. A dict gives it by statistic, and the rest are "none".

@@ -1,6 +1,5 @@
 """Any test, a user's own too: on one sample, on each of many, and checked."""
 
-import os
 from collections.abc import Mapping
 from typing import Any, overload
 
@@ -30,7 +29,7 @@ from mcsim.inference.many.running import on_each
 from mcsim.inference.many.work import SeriesWork
 from mcsim.inference.results.base import TestResult
 from mcsim.statistics.support.adapted import build_adapted
-from mcsim.surfaces.collection import Surfaces
+from mcsim.surfaces.own import Given
 
 
 @overload  # type: ignore[misc]  # it names the known keys of **options for editors
@@ -41,7 +40,7 @@ def apply_test(
     period: int | None = None,
     exog: ArrayLike | None = None,
     column: int | None = ...,
-    surface: Surfaces | str | os.PathLike[str] | None = ...,
+    surface: Given | None = ...,
     method: Method = ...,
     level: float = ...,
     bootstrap: Bootstrap = ...,

@@ -1,6 +1,5 @@
 """Critical values and p-values for any design."""
 
-import os
 from collections.abc import Mapping
 from itertools import repeat
 from typing import Any, overload
@@ -35,8 +34,7 @@ from mcsim.results.rates import of_members
 from mcsim.results.selection import DEFAULT_LEVELS, checked_levels
 from mcsim.statistics.base import BaseTest, note_idle_options
 from mcsim.statistics.support.adapted import split_adaptations
-from mcsim.surfaces.collection import Surfaces
-from mcsim.surfaces.owned import Given, taken_surface
+from mcsim.surfaces.own import Given, taken_surface
 
 
 @overload  # type: ignore[misc]  # it names the known keys of **options for editors
@@ -51,7 +49,7 @@ def critical_values(
     seed: int = 1,
     jobs: int = -1,
     cache: bool = True,
-    surface: Surfaces | str | os.PathLike[str] | None = ...,
+    surface: Given | None = ...,
     tail: Tail | Mapping[str, Tail] = ...,
     null_dgp: Definition | None = ...,
     vectorized: bool = ...,
@@ -179,7 +177,7 @@ def pvalue(
     seed: int = 1,
     jobs: int = -1,
     cache: bool = True,
-    surface: Surfaces | str | os.PathLike[str] | None = ...,
+    surface: Given | None = ...,
     tail: Tail | Mapping[str, Tail] = ...,
     null_dgp: Definition | None = ...,
     vectorized: bool = ...,

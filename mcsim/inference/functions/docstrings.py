@@ -171,7 +171,7 @@ _PARTS = {
         of your own function is kept only in memory.
     """,
     "surface": """
-    surface : Surfaces, str or path, optional
+    surface : Surfaces, Surface, str or path, optional
         What `fit` returned for this test's null, or its file, to use in place of a simulation. It
         is refused if the test, its options, its code or its null differ from those that were
         fitted. A function that names ``surface`` gets this keyword itself.

@@ -32,5 +32,3 @@ def _in_bandwidth(harmonics: range) -> list[str]:
 
 # For each, the candidate terms of a response surface, given the harmonics of the period to use.
 TUNING = {"lags": _in_lags, "bandwidth": _in_bandwidth}
-# The variable that each of these keys of a design sets.
-TEST_VARIABLES = {f"test.{name}": name for name in (*TUNING, "period")}

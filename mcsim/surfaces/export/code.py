@@ -8,9 +8,8 @@ import numpy as np
 
 from mcsim.core.components import SAMPLE_KEYS
 from mcsim.formatting.wording import assignments
-from mcsim.statistics.support.tuning import TEST_VARIABLES
 from mcsim.surfaces import coverage, formulas
-from mcsim.surfaces.export.languages import Language, identifier, is_taken
+from mcsim.surfaces.export.languages import Language, identifier
 from mcsim.surfaces.surface import ENDLESS, Surface, differing_labels
 
 SIGNATURE = "Response surfaces, written by mcsim"  # by which a file is known to be an export
@@ -22,10 +21,10 @@ class Program:
 
     def __init__(self, surfaces: Sequence[Surface], language: Language, prefix: str) -> None:
         self.surfaces, self.language, self.prefix = surfaces, language, prefix
-        self.variables = list(dict.fromkeys(key for s in surfaces for key in s.ranges))
+        variables = [key for surface in surfaces for key in surface.ranges]
         self.labels = differing_labels(surfaces)
         self.names: dict[str, str] = {}  # of the arguments, by variable or label
-        for key in dict.fromkeys(["nobs", *self.variables, *map(self._argument_of, self.labels)]):
+        for key in dict.fromkeys(["nobs", *variables, *self.labels]):
             self.names[key] = self._new_name(key)
 
     def _new_name(self, key: str) -> str:
@@ -35,14 +34,9 @@ class Program:
         name = identifier(key.partition(".")[2] or key)
         if name in self.names.values():
             name = identifier(key)
-        while is_taken(name) or name in ruled or name in self.names.values():
+        while self.language.is_taken(name) or name in ruled or name in self.names.values():
             name += "_"
         return name
-
-    def _argument_of(self, label: str) -> str:
-        """One argument serves an option that is a number in some surfaces, and a rule in others."""
-        variable = TEST_VARIABLES.get(label)
-        return variable if variable in self.variables else label
 
     def text(self, about: str) -> str:
         language, names = self.language, list(self.names.values())
@@ -51,19 +45,19 @@ class Program:
             for i, name in enumerate(names, 2)
         ]
         statistics = dict.fromkeys(surface.statistic for surface in self.surfaces)
-        choices = [f"statistic is {self._either(statistics)}"]
+        choices = [f"statistic: {self._either(statistics)}."]
         for key in self.labels:
             values = dict.fromkeys(surface.labels.get(key) for surface in self.surfaces)
-            choices.append(f"{self.names[self._argument_of(key)]} is {self._either(values)}")
+            choices.append(f"{self.names[key]}: {self._either(values)}.")
         covered = dict.fromkeys(coverage.in_words(s, self.names) for s in self.surfaces)
         scope = f"The surfaces are for {'; or '.join(covered)}."
-        refusal = f"No surface covers these arguments. {scope} The {', and the '.join(choices)}."
+        refusal = f"No surface covers these arguments. {scope} {' '.join(choices)}"
         return language.filled(
             "file",
             prefix=self.prefix,
             about=language.remarks([f"{SIGNATURE} {about}"]),
             scope=language.remarks([scope]),
-            choices=language.remarks(f"The {line}." for line in choices),
+            choices=language.remarks(choices),
             arguments=", ".join(names),
             parameters=", ".join(language.optional.format(name) for name in names),
             defaults="\n".join(defaults),
@@ -118,10 +112,9 @@ class Program:
         yield self._among("statistic", [surface.statistic])
         needed = differing_labels([s for s in self.surfaces if s.statistic == surface.statistic])
         for key, name in self.names.items():
-            labels = [label for label in surface.labels if self._argument_of(label) == key]
-            if labels:
-                value = surface.labels[labels[0]]
-                yield self._among(name, [value] if labels[0] in needed else [value, None])
+            if key in surface.labels:
+                value = surface.labels[key]
+                yield self._among(name, [value] if key in needed else [value, None])
             elif key in surface.constants:
                 yield self._among(name, [surface.constants[key], None])
             elif key not in surface.ranges:

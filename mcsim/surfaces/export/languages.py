@@ -14,12 +14,10 @@ from mcsim.core.text import one_line
 from mcsim.surfaces.formulas import USUAL, Notation, enclosing, infix, number, power
 
 WIDTH = 96
-# No argument may have such a name: it is a keyword, or the generated code needs it.
-_TAKEN = re.compile(
-    r"case|catch|classdef|do|elseif|end(if|for|while|switch|function)?|function|next|otherwise|"
-    r"parfor|persistent|repeat|spmd|switch|until|unwind_protect|TRUE|FALSE|NULL|NA|NaN|Inf|"
-    r"abs|bisect|char|cos|erfc|error|exp|false|floor|inf|log|min|mod|nargin|pi|sin|sqrt|sum|true|"
-    r"level|probability|quantiles|score|scores|statistic|table|tail|terms|value|ValueError|"
+# The names that the generated code needs for itself.
+_USED = re.compile(
+    r"abs|bisect|char|cos|erfc|error|exp|false|floor|inf|Inf|log|min|mod|NaN|nargin|pi|sin|sqrt|"
+    r"sum|true|level|probability|score|statistic|table|terms|value|ValueError|"
     r"\w+_(among|between|curve|distribution|interpolate|read)"
 )
 _LONGEST_NAME = 40  # MATLAB allows 63, with what is added to it
@@ -31,13 +29,10 @@ def identifier(text: str) -> str:
     return name if name[:1].isalpha() else f"x{name}"
 
 
-def is_taken(name: str) -> bool:
-    return keyword.iskeyword(name) or bool(_TAKEN.fullmatch(name))
-
-
 @dataclass(frozen=True)
 class Language:
     name: str
+    keywords: str
     notation: Notation
     string: Callable[[str], str]
     comment: str
@@ -55,6 +50,9 @@ class Language:
     choices: str  # a list that may mix text and numbers
     reached: str  # how many of the lengths {1} are at most {0}
     row: tuple[str, str]  # the pattern of a table's row, and what parts its numbers
+
+    def is_taken(self, name: str) -> bool:
+        return name in self.keywords.split() or bool(_USED.fullmatch(name))
 
     def literal(self, value: Any) -> str:
         if value is None:
@@ -108,6 +106,7 @@ def _matlab_string(text: str) -> str:
 LANGUAGES = {
     ".r": Language(
         name="r",
+        keywords="break else for function if in next repeat while FALSE NA NULL TRUE",
         notation={**USUAL, ast.Mod: infix("{} %% {}")},
         string=_escaped_string,
         comment="#",
@@ -127,6 +126,8 @@ LANGUAGES = {
     ),
     ".m": Language(
         name="matlab",
+        keywords="break case catch classdef continue do else elseif end for function global if "
+        "otherwise parfor persistent return spmd switch try until varargin while",
         notation={**USUAL, ast.Mod: enclosing("mod({}, {})")},
         string=_matlab_string,
         comment="%",
@@ -146,6 +147,7 @@ LANGUAGES = {
     ),
     ".py": Language(
         name="python",
+        keywords=" ".join(keyword.kwlist),
         notation={**USUAL, ast.Mod: infix("{} % {}"), ast.Pow: power("{}**{}")},
         string=_escaped_string,
         comment="#",

@@ -22,7 +22,8 @@ from mcsim.statistics.base import BaseTest, Null
 from mcsim.surfaces.collection import Surfaces, load_surfaces
 from mcsim.surfaces.surface import Surface, consumed, curve_for, objection
 
-Given = Surfaces | str | os.PathLike[str]
+Given = Surfaces | Surface | str | os.PathLike[str]
+Config = Mapping[str, Any] | None  # the design of the run, which a single surface lacks
 _FIT_AGAIN = "Fit it again from its run, with mcsim fit"
 
 
@@ -36,10 +37,10 @@ class _Mismatch(Exception):
 def taken_surface(node: dict[str, Any]) -> Given | None:
     """Remove ``surface`` from a test's node, unless it is meant for the user's function."""
     function, given = node.get("_target_"), node.get("surface")
-    is_ours = isinstance(given, Surfaces | os.PathLike) or str(given).endswith(".h5")
+    is_ours = isinstance(given, Surfaces | Surface | os.PathLike) or str(given).endswith(".h5")
     if function and (function.names("surface") or (function.accepts("surface") and not is_ours)):
         return None
-    if not isinstance(given, Surfaces | str | os.PathLike | None):
+    if not is_ours and not isinstance(given, str | None):
         raise ConfigError(f"surface={given!r}: give what fit returned, or the name of its file.")
     node.pop("surface", None)
     return given
@@ -47,7 +48,8 @@ def taken_surface(node: dict[str, Any]) -> Given | None:
 
 def own_curves(given: Given, test: BaseTest, null: Null, in_limit: bool) -> dict[str, Curve]:
     """The null distributions of those of the test's statistics that were fitted."""
-    surfaces = given if isinstance(given, Surfaces) else load_surfaces(given)
+    found = given if isinstance(given, Surfaces | Surface) else load_surfaces(given)
+    surfaces, config = (found, found.config) if isinstance(found, Surfaces) else ([found], None)
     if test.prerequisites():
         raise ConfigError(f"{test.label} is judged by other tests' nulls, so it takes no surface.")
     families = defaultdict(list)
@@ -58,7 +60,7 @@ def own_curves(given: Given, test: BaseTest, null: Null, in_limit: bool) -> dict
     mismatches = []
     for family in families.values():
         try:
-            design = _design_in(family, surfaces, test, null)
+            design = _design_in(family, config, test, null)
             design |= {"nobs": np.inf} if in_limit else {}
             for surface in family:
                 if reason := objection(surface, design):
@@ -70,7 +72,7 @@ def own_curves(given: Given, test: BaseTest, null: Null, in_limit: bool) -> dict
 
 
 def _design_in(
-    family: list[Surface], surfaces: Surfaces, test: BaseTest, null: Null
+    family: list[Surface], config: Config, test: BaseTest, null: Null
 ) -> dict[str, float]:
     """The test's values of the variables. Moved to their first cell, it must be what was there."""
     first = family[0]
@@ -94,7 +96,7 @@ def _design_in(
     if difference := _difference(fitted["test"], _options(there.test)):
         raise _Mismatch(1, f"was fitted with {difference}")
     if not first.origin:
-        fitted["dgp"] = _options(null.dgp, _former_dgp(first, surfaces.config, there))
+        fitted["dgp"] = _options(null.dgp, _former_dgp(first, config, there))
     if difference := _difference(fitted["dgp"], _options(there.dgp)):
         raise _Mismatch(
             2,
@@ -102,7 +104,7 @@ def _design_in(
             "simulates that null",
         )
     if there.test.functions() or there.dgp.functions():
-        _check_functions(family, surfaces, there)
+        _check_functions(family, there)
     period = {"period": test.period} if "period" in first.ranges else {}
     return {"nobs": null.test.nobs + consumed(first), **period, **design}
 
@@ -140,8 +142,11 @@ def _difference(fitted: Mapping[str, Any], asked: Mapping[str, Any]) -> str:
     return ""
 
 
-def _former_dgp(first: Surface, config: Mapping[str, Any], there: Null) -> dict[str, Any]:
+def _former_dgp(first: Surface, config: Config, there: Null) -> dict[str, Any]:
     """The spec of the DGP, as far as the design in an older file shows it."""
+    unknown = _Mismatch(2, f"is an older one, which does not show its DGP. {_FIT_AGAIN}")
+    if config is None:
+        raise unknown
     test = config.get("test")
     node = config.get("dgp") or (test.get("null_dgp") if isinstance(test, dict) else None)
     node = {"name": node} if isinstance(node, str) else node
@@ -154,15 +159,16 @@ def _former_dgp(first: Surface, config: Mapping[str, Any], there: Null) -> dict[
             return dict(components.build("dgp", {**node, **swept, **size}).spec())
     except McsimError:
         pass
-    raise _Mismatch(2, f"is in an older file, which does not show its DGP. {_FIT_AGAIN}")
+    raise unknown
 
 
-def _check_functions(family: list[Surface], surfaces: Surfaces, there: Null) -> None:
+def _check_functions(family: list[Surface], there: Null) -> None:
     """By the numbers that they give, since a fingerprint differs between versions of Python."""
-    if not family[0].origin:
+    origin = family[0].origin
+    if not origin:
         note(f"This older surface does not show whether your function has changed. {_FIT_AGAIN}.")
         return
-    cell = Cell(there.dgp, surfaces.seed, is_common=bool(surfaces.config.get("common_draws")))
+    cell = Cell(there.dgp, origin["seed"], is_common=origin["common_draws"])
     with single_threaded():
         _, today = first_block(Simulation(cell, there.test, 1), {})
     values = dict(zip(today.tails, today.first_values, strict=True))
@@ -176,7 +182,7 @@ def _check_functions(family: list[Surface], surfaces: Surfaces, there: Null) -> 
                 f"was fitted to another {there.test.label}: on the same draws, yours gives other "
                 f"values of {surface.statistic}. Simulate and fit it again",
             )
-    if today.code != family[0].origin["code"]:
+    if today.code != origin["code"]:
         note(
             "Your code has changed since the surface was fitted, but gives the same first "
             f"{today.first_values.shape[1]} replications. If it can give others, fit it again."
