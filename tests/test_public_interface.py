@@ -152,7 +152,7 @@ def test_simulate_names_the_keys_of_a_design():
     keys = {*CELL_KEYS, *GRID_KEYS, *RunOptions.model_fields, "config_dir"} - {"paper"}
     assert set(parameters(mcsim.simulate)) == {"design", "overrides", *keys}
     assert_copies(mcsim.simulate, RunOptions, defaults_of(RunOptions, without=["paper"]))
-    assert_copies(mcsim.simulate, CellSize, defaults_of(CellSize))
+    assert_copies(mcsim.simulate, CellSize, defaults_of(CellSize, without=["nobs"]))  # or ladder
 
 
 @pytest.mark.parametrize("function", [mcsim.critical_values, mcsim.pvalue])

@@ -7,7 +7,8 @@ import numpy as np
 from pydantic import BeforeValidator
 from scipy.special import chdtrc, expit, logit, ndtr
 
-from mcsim.core.errors import ConfigError
+from mcsim.core.components import GROUPS, SAMPLE_KEYS
+from mcsim.core.errors import ConfigError, McsimError
 from mcsim.core.options import Level, Options, as_list
 from mcsim.distributions.base import ROUNDING_SLACK, Distribution, Tail, normal_density
 from mcsim.distributions.empirical import Empirical, binomial_se
@@ -162,13 +163,21 @@ def fitted_surface(
         coefficients=solution.coefficients,
         se=np.sqrt(misfit * variances),
         dispersion=by_reps.covariance[0] * misfit,
-        origin=_origin(name, cells[0].entry) | draws,
+        origin=_origin(name, [cell.entry for cell in cells]) | draws,
     )
 
 
 def _is_by_rule(key: str, cells: list[FittedCell]) -> bool:
     """Whether the test sets this variable itself. A formula in the design may have done so."""
-    return all(cell.entry.test.get(key) == cells[0].entry.test.get(key) for cell in cells)
+    for cell in cells:
+        size = {name: cell.entry.test[name] for name in SAMPLE_KEYS}
+        try:
+            by_rule = build_adapted({**cells[0].entry.test, **size}).variables()[key]
+        except McsimError:
+            return False
+        if by_rule != cell.variables[key]:
+            return False
+    return True
 
 
 def _skewness_needs(term: int, chosen: list[int], data: _Data, scores: np.ndarray) -> bool:
@@ -185,12 +194,30 @@ def _skewness_needs(term: int, chosen: list[int], data: _Data, scores: np.ndarra
     return bool(without[0] - with_it[0] > _CLEAR_GAIN)
 
 
-def _origin(name: str, entry: Entry) -> dict[str, Any]:
+def _origin(name: str, entries: list[Entry]) -> dict[str, Any]:
+    entry = entries[0]
     origin: dict[str, Any] = {"dgp": entry.dgp, "defaults": entry.defaults, "code": entry.code}
+    origin["varying"] = [
+        f"{group}.{key}"
+        for group in GROUPS
+        for key in _varying([_without_size(getattr(other, group)) for other in entries])
+    ]
     if entry.code:
         values = entry.first_values[list(entry.tails).index(name)].tolist()
         origin["first_values"] = [value if np.isfinite(value) else None for value in values]
     return origin
+
+
+def _varying(specs: list[dict[str, Any]]) -> list[str]:
+    keys = dict.fromkeys(key for spec in specs for key in spec)
+    return [key for key in keys if any(spec.get(key) != specs[0].get(key) for spec in specs)]
+
+
+def _without_size(spec: Any) -> Any:
+    """Also inside it, since a DGP may be made of others."""
+    if isinstance(spec, dict):
+        return {key: _without_size(item) for key, item in spec.items() if key not in SAMPLE_KEYS}
+    return list(map(_without_size, spec)) if isinstance(spec, list) else spec
 
 
 def _terms(asked: FitOptions, variables: Variables, has_limit: bool) -> tuple[list[str], int]:

@@ -89,9 +89,13 @@ def _design_in(
         group = "dgp" if key.startswith("dgp.") else "test"
         option = key.removeprefix(f"{group}.")
         design[key] = _options(null.dgp if group == "dgp" else test).get(option)
-        if not isinstance(design[key], int | float):
-            raise _Mismatch(1, f"is a function of {key}, for which {test.label} has no number")
         moves[group][option] = fitted[group].get(option, design[key])
+        if not all(isinstance(value, int | float) for value in (design[key], moves[group][option])):
+            raise _Mismatch(1, f"is a function of {key}, which is not a number in both tests")
+    for key in first.origin.get("varying", ()):
+        group, _, option = key.partition(".")
+        if option not in moves[group]:
+            raise _Mismatch(1, f"was fitted with a {key} that changes from cell to cell")
     there = _moved(test, null, first, moves)
     if difference := _difference(fitted["test"], _options(there.test)):
         raise _Mismatch(1, f"was fitted with {difference}")

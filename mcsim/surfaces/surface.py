@@ -79,7 +79,8 @@ class Surface:
     origin : dict
         More on its first cell, by which a test is known to be the same: the ``dgp``, the
         ``defaults`` of a user's functions, their ``code``, and the statistic's ``first_values``,
-        with the run's ``seed`` and ``common_draws``. It is empty in older files.
+        with the run's ``seed`` and ``common_draws``, and the options ``varying`` between cells. It
+        is empty in older files.
 
     Examples
     --------

@@ -25,6 +25,7 @@ from mcsim.surfaces.surface import (
 )
 
 _MOST_COLUMNS, _MOST_ROWS = 6, 36  # of coefficients, on a page
+_MOST_BESIDE = 3  # columns with their errors beside them; in a wider table those go underneath
 _ROUNDING = 0.05  # a last digit moves a critical value by at most this share of a cell's error
 _SYMBOLS = {"nobs": "T", "period": "S"}
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -47,7 +48,8 @@ def coefficient_tables(
         lines = list(_lines(surface, levels))
         together = [*pages[-1], *lines]
         is_wider = len(_terms(together)) > max(_MOST_COLUMNS, len(_terms(pages[-1])))
-        if pages[-1] and (is_wider or len(together) > _MOST_ROWS):
+        rows = len(together) * (2 if len(_terms(together)) > _MOST_BESIDE else 1)
+        if pages[-1] and (is_wider or rows > _MOST_ROWS):
             pages.append([])
         pages[-1] += lines
     return [table for lines in pages for table in _tables(lines, namer)]
@@ -79,10 +81,16 @@ def _tables(lines: Sequence[Line], namer: Namer) -> Iterator[Table]:
     above = joined([namer.setting(key, label(value)) for key, value in shared.items()], ", ")
     for first in range(0, len(terms), _MOST_COLUMNS):
         part = slice(first, first + _MOST_COLUMNS)
-        cells = zip(starts, *columns[part], strict=True)
+        body = []
+        for start, *cells in zip(starts, *columns[part], strict=True):
+            if len(terms) <= _MOST_BESIDE:
+                body.append([*start, *cells])
+            else:
+                values, _, errors = zip(*(cell.partition(" ") for cell in cells), strict=True)
+                body += [[*start, *values], [*[""] * len(start), *errors]]
         yield Table(
             [[*map(namer.key, keys), *betas[part]]],
-            [[*start, *texts] for start, *texts in cells],
+            body,
             stub=len(keys),
             title="Coefficients, continued" if first else "Coefficients",
             above=[] if first or not shared else [joined([above, "."])],

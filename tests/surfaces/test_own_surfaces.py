@@ -143,6 +143,19 @@ def test_a_built_in_test_finds_its_own_among_several():
     )
 
 
+def test_a_surface_that_agrees_only_in_its_first_cell_is_refused():
+    lengths = {"period": 4, "nobs": [40, 60, 80, 100, 140], **QUICK}
+    drifting = {"dgp": {"name": "unit_roots", "c": "${calc:${nobs}-40}"}, "test": "dhf"}
+    surfaces = mcsim.fit(mcsim.simulate(drifting, **lengths))
+    with pytest.raises(mcsim.ConfigError, match=r"dgp\.c that changes"):
+        mcsim.pvalue("dhf", "t", -4, period=4, nobs=100, surface=surfaces)
+    # Beside fixed lags, a rule's longest lag is a variable too.
+    surfaces = mcsim.fit(mcsim.simulate(test="dhf", sweep={"lags": [0, 1, "bic"]}, **lengths))
+    by_rule = surfaces.select("t", {"test.lags": "bic"})
+    with pytest.raises(mcsim.ConfigError, match="not a number"):
+        mcsim.pvalue("dhf", "t", -4, period=4, nobs=100, lags=12, surface=by_rule)
+
+
 def test_a_surface_of_the_first_release_serves():
     path = STORED / "surfaces-v1.h5"
     (surface,) = mcsim.load_surfaces(path)

@@ -71,7 +71,7 @@ class Program:
 
     def _block(self, surface: Surface) -> str:
         language = self.language
-        inner, deeper = language.step * 2, language.step * 3
+        inner, deeper = language.indent * 2, language.indent * 3
         ranged = {key: self.names[key] for key in surface.ranges}
         names: dict[str, Any] = {
             **surface.constants,
@@ -89,7 +89,7 @@ class Program:
         return language.filled(
             "surface",
             prefix=self.prefix,
-            about=language.remarks(_description(surface, self.names), language.step),
+            about=language.remarks(_description(surface, self.names), language.indent),
             applies=language.flowed(conditions, language.both, deeper),
             lines="\n".join(inner + language.assignment.format(*line) for line in lines),
             table=self._table(surface, deeper),
@@ -173,7 +173,7 @@ class Program:
     def _stepped(self, names: dict[str, Any], by_period: dict[int, coverage.Steps]) -> str:
         language, values = self.language, {}
         for period, (_, first, rises) in by_period.items():
-            lengths = language.flowed(map(str, rises), ", ", language.step * 3)
+            lengths = language.flowed(map(str, rises), ", ", language.indent * 3)
             reached = language.reached.format(self._length(names), language.vector.format(lengths))
             values[period] = f"{first} + {reached}".removeprefix("0 + ") if rises else str(first)
         return self._by_period(names, values)
@@ -182,7 +182,7 @@ class Program:
         if len(values) == 1:
             return next(iter(values.values()))
         parts = [f"({names['period']} == {period})*({value})" for period, value in values.items()]
-        return f"({self.language.flowed(parts, ' + ', self.language.step * 3)})"
+        return f"({self.language.flowed(parts, ' + ', self.language.indent * 3)})"
 
     def _table(self, surface: Surface, indent: str) -> str:
         pattern, separator = self.language.row

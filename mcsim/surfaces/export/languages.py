@@ -36,7 +36,7 @@ class Language:
     notation: Notation
     string: Callable[[str], str]
     comment: str
-    step: str  # of indentation
+    indent: str
     both: str
     either: str
     continued: str  # what ends a line that goes on
@@ -110,7 +110,7 @@ LANGUAGES = {
         notation={**USUAL, ast.Mod: infix("{} %% {}")},
         string=_escaped_string,
         comment="#",
-        step="  ",
+        indent="  ",
         both=" && ",
         either=" || ",
         continued="",
@@ -131,7 +131,7 @@ LANGUAGES = {
         notation={**USUAL, ast.Mod: enclosing("mod({}, {})")},
         string=_matlab_string,
         comment="%",
-        step="  ",
+        indent="  ",
         both=" && ",
         either=" || ",
         continued=" ...",
@@ -151,7 +151,7 @@ LANGUAGES = {
         notation={**USUAL, ast.Mod: infix("{} % {}"), ast.Pow: power("{}**{}")},
         string=_escaped_string,
         comment="#",
-        step="    ",
+        indent="    ",
         both=" and ",
         either=" or ",
         continued="",
