@@ -13,7 +13,7 @@ from mcsim.core.messages import note
 from mcsim.core.options import refuse_unknown
 from mcsim.data.files.read import has_series, read_each, read_panel, read_series
 from mcsim.data.options import READ_OPTIONS, ReadOptions, split_list
-from mcsim.design.nodes import Node, standalone_test
+from mcsim.design.nodes import Node, checks_its_keys, standalone_test
 from mcsim.formatting import tables
 from mcsim.formatting.tables import Format
 from mcsim.inference.apply import applied, keys_on_data
@@ -62,12 +62,12 @@ def main(words: list[str]) -> None:
 
 
 def _described(name: Any) -> tuple[Any, str, list[str] | None]:
-    """The test, what it takes, and its keys; None if a function's signature checks those."""
+    """The test, what it takes, and its keys; None if it checks those itself."""
     if verdict := verdict_named(name):
         return verdict, "series", keys_of_verdict(verdict)
     node, _ = standalone_test(name, {})
     kind = components.find("test", node)
-    keys = None if "_target_" in node else keys_on_data(kind)
+    keys = None if checks_its_keys(node) else keys_on_data(kind)
     return node, kind.takes, keys
 
 

@@ -206,6 +206,11 @@ def members_key(test: Node) -> str:
     return str(components.find("test", test).members_key)
 
 
+def checks_its_keys(test: Node) -> bool:
+    """A function's signature does so, and so do the members of a test that is made of others."""
+    return "_target_" in test or bool(members_key(test))
+
+
 def members_of(test: Node) -> list[Node]:
     """Their nodes, once ``Nodes.with_members`` has found them."""
     return [member["test"] for member in test.get(members_key(test), ())]

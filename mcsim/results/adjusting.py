@@ -31,6 +31,11 @@ class Adjustment:
         for key in values:
             if key not in known:
                 raise ConfigError(f"adjust_to: '{key}' is not swept. {suggest(key, known)}")
+        if is_limit(values.get("nobs")):
+            raise ConfigError(
+                "adjust_to needs cells that were simulated, and nobs=inf is extrapolated. For "
+                "asymptotic critical values, run the design with critical_values=limit."
+            )
         self._run, self._remembered = run, remembered
         self._values = {key: as_label(value) for key, value in values.items()}
         labels = pd.DataFrame([row.labels for row in [*run.rows, *rows]])

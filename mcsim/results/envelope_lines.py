@@ -14,7 +14,13 @@ from mcsim.engine.records import Entry, Row
 from mcsim.results.measures import Line, Measured
 from mcsim.results.replications import dgp_and_test
 from mcsim.results.selection import Selection
-from mcsim.statistics.support.best_test import Comparison, Hypotheses, Limit, limit_along
+from mcsim.statistics.support.best_test import (
+    WANTED_ERROR,
+    Comparison,
+    Hypotheses,
+    Limit,
+    limit_along,
+)
 
 LABEL, METHOD = "envelope", "exact"  # what its lines have as test and as method
 NOTE = (
@@ -91,7 +97,8 @@ def beside(
         key = _key(rate, keys)
         about = {**labels[key], "statistic": rate["statistic"], "level": rate["level"]}
         value, error = powers[identities[key]][rate["level"]]
-        return {**about, "value": value, "se": error, "method": METHOD, "reps": 0, "failed": 0}
+        se = 0.0 if error < WANTED_ERROR else error  # or a table would show it as its last digit
+        return {**about, "value": value, "se": se, "method": METHOD, "reps": 0, "failed": 0}
 
     return [over(rate) if pd.notna(rate["level"]) else {} for rate in rates]
 

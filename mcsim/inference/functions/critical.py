@@ -12,7 +12,7 @@ from mcsim.core import components, limits
 from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.options import Deterministic, is_limit, refuse_unknown
 from mcsim.design.keywords import Definition
-from mcsim.design.nodes import own_options, period_of, standalone_test
+from mcsim.design.nodes import checks_its_keys, own_options, period_of, standalone_test
 from mcsim.distributions.base import Tail
 from mcsim.distributions.ladder import lengths_for
 from mcsim.engine.cells import Simulation
@@ -308,7 +308,7 @@ def _request(
         raise ConfigError("A bootstrap needs data: call the test on your series.")
     surface = taken_surface(node)
     kind = components.find("test", node)
-    if "_target_" not in node and not kind.members_key:  # a function or a member checks its own
+    if not checks_its_keys(node):
         refuse_unknown(own_options(node), [*kind.option_names(), *how, "levels", "surface"])
     size = {"period": period_of(period, node), "nobs": limits.MAX_NOBS if nobs is None else nobs}
     design = components.build("test", {**node, **size})

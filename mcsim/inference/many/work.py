@@ -17,7 +17,7 @@ from mcsim.core.packing import pack
 from mcsim.data.calendar.spacing import check_period
 from mcsim.data.frames import to_pandas, with_parsed_dates
 from mcsim.data.observed import Observed, observe
-from mcsim.design.nodes import own_options, standalone_test
+from mcsim.design.nodes import checks_its_keys, own_options, standalone_test
 from mcsim.engine.settings import Execution
 from mcsim.inference.apply import applied, keys_on_data
 from mcsim.inference.decision import DEFAULT_LEVEL, Decision
@@ -129,7 +129,7 @@ def _resolved(test: Any, options: dict[str, Any]) -> tuple[dict[str, Any], dict[
         raise ConfigError(
             f"{kind.name} tests several series together, not one by one. Use apply_test."
         )
-    if "_target_" not in node:  # a function's signature checks its own options
+    if not checks_its_keys(node):
         refuse_unknown(options, keys_on_data(kind))
     # A user's bootstrap is checked with a series, since it is built for its length.
     Decision.checked({k: v for k, v in beside.items() if k not in ("bootstrap", "exog")})

@@ -25,7 +25,7 @@ _ABSORBED = 1e-11  # a smaller share of a mean is the rounding of its fit
 _RUNGS = (2, 3, 4, 6, 8)
 _FEWEST_RUNGS = 3
 _FEWEST_IN_A_RUNG, _ROUND_CYCLES = 40, 10
-_WANTED_ERROR, _LARGEST_ERROR, _NO_ERROR = 1e-4, 2e-3, 1e-8
+WANTED_ERROR, _LARGEST_ERROR, _NO_ERROR = 1e-4, 2e-3, 1e-8
 # Of the change along the ladder. Values that go as 1/nobs leave far less, and log(nobs) far more.
 _SETTLED_SHARE = 0.02
 
@@ -197,7 +197,7 @@ def limit_of(value_at: Callable[[int], float], period: int, ceiling: float = mat
             return Limit(ceiling, 0.0)
         found = extrapolated(lengths, values)
         cycles *= 2
-        if found.error < _WANTED_ERROR * max(abs(found.value), 1) or cycles > most:
+        if found.error < WANTED_ERROR * max(abs(found.value), 1) or cycles > most:
             return found
 
 
