@@ -219,8 +219,10 @@ def test_no_text_is_read_or_written_in_the_locales_encoding():
             return False
         if name in ("open", "fdopen") and ast.unparse(call.func) != "os.open":
             return not {"'rb'", "'wb'", "'ab'"} & set(given)
-        is_method = isinstance(call.func, ast.Attribute) and len(call.args) < 2
-        return "text=True" in given or (name in ("read_text", "write_text") and is_method)
+        return "text=True" in given or (name, len(call.args)) in (
+            ("read_text", 0),
+            ("write_text", 1),
+        )
 
     unstated = []
     for path in Path(mcsim.__file__).parent.rglob("*.py"):
