@@ -23,6 +23,7 @@ import yaml
 from pandas.testing import assert_frame_equal
 
 import mcsim
+from mcsim.archive import wheel
 from mcsim.cli.main import main
 from mcsim.core import shell
 from mcsim.core.messages import note
@@ -319,6 +320,13 @@ def test_what_shells_read_differently_goes_into_a_design_file(monkeypatch):
     Path("repeat.yaml").write_text("\n".join(design), "utf-8-sig")  # as PowerShell 5 writes it
     assert main(last.split()[1:]) == 0
     assert_frame_equal(mcsim.load("repeated.h5").draws(), results.draws())
+
+
+def test_an_archives_wheel_refuses_no_pinned_version_on_windows(monkeypatch):
+    assert any(line.startswith("numpy!=") for line in wheel.needs()[1])
+    monkeypatch.setattr(wheel, "_under", lambda *_: ())
+    (about,) = [text for name, text in wheel._files() if name.endswith("METADATA")]
+    assert b"numpy>=" in about and b"!=" not in about
 
 
 def test_a_local_cluster_that_hangs_is_given_up(monkeypatch):

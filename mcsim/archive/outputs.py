@@ -1,9 +1,9 @@
 """The tables and figures of a package, each with the command that makes it."""
 
-import shlex
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from mcsim.core import shell
 from mcsim.core.options import Options, plain
 from mcsim.design.repeating import as_overrides
 from mcsim.reports.run_contents import contents
@@ -26,14 +26,14 @@ class Output(NamedTuple):
         caption = [f"caption={options['caption']}"] if "caption" in options else []  # as it is
         words = as_overrides({key: options[key] for key in options if key != "caption"})
         if words is not None and all(map(str.isprintable, [*words, *caption])):
-            line = shlex.join(["mcsim", self.command, results, *words, *caption])
+            line = shell.command_line(["mcsim", self.command, results, *words, *caption])
             return f"{line} {'> ' if self.command == 'table' else 'out='}{self.file}"
         keywords = ", ".join(f"{key}={value!r}" for key, value in options.items())
         call = f"mcsim.{self.command}({results!r}, out={self.file!r}, {keywords})"
         if self.command == "table":
             table = f"mcsim.load({results!r}).table({keywords})"
             call = f"print({table}, file=open({self.file!r}, 'w', encoding='utf-8'))"
-        return shlex.join(["python", "-c", f"import mcsim; from math import inf; {call}"])
+        return shell.command_line(["python", "-c", f"import mcsim; from math import inf; {call}"])
 
 
 def listed(results: Results, functions: Any) -> Iterator[Output]:

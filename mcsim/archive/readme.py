@@ -1,7 +1,6 @@
 """The README of a package."""
 
 import platform
-import shlex
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -10,6 +9,7 @@ import jinja2
 from mcsim.archive import replicate
 from mcsim.archive.outputs import Output
 from mcsim.archive.own_files import OwnFiles
+from mcsim.core import shell
 from mcsim.core.text import one_line
 from mcsim.engine import provenance
 from mcsim.engine.provenance import Stint
@@ -44,8 +44,8 @@ def readme(
         python=packaged["python"],
         others={n: packaged[n] for n, v in run.versions.items() if packaged.get(n, v) != v},
         reps=count_range([run.entries[row.entry].reps for row in run.rows]),
-        run_command=(f"cd {shlex.quote(own.working_folder)} && " if up else "")
-        + shlex.join(["mcsim", "run", *words]),
+        run_command=(f"cd {shell.quoted(own.working_folder)} && " if up else "")
+        + shell.command_line(["mcsim", "run", *words]),
         time=_time(run, stints),
         machines=_machines(stints),
         replicate=replicate,

@@ -46,6 +46,8 @@ def _files() -> Iterator[tuple[str, bytes]]:
     for name, suffixes in _BUNDLED.items():
         yield from _under(bundled(name), f"mcsim/{name}", suffixes)
     python, packages = needs()
+    # A version that only some platforms avoid may be the pinned one, which must install anywhere.
+    packages = [line for line in packages if not ("!=" in line and ";" in line)]
     about = ["Metadata-Version: 2.1", "Name: mcsim", f"Version: {__version__}"]
     about += [f"Requires-Python: {python}", *(f"Requires-Dist: {line}" for line in packages)]
     texts = {

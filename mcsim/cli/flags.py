@@ -1,9 +1,9 @@
 """Words that start with a dash: Hydra's are taken, and any other is answered."""
 
 import re
-import shlex
 
 from mcsim.cli.usage import command_help
+from mcsim.core import shell
 from mcsim.core.errors import ConfigError
 
 _TAKE_DESIGNS = ("run", "envelope")
@@ -55,5 +55,5 @@ def _refusal(command: str, flag: str, value: str) -> ConfigError:
     if listed and listed[1]:  # it is a switch, so the next word may be a file
         value = value if value in ("true", "false") else "true"
     if listed and value:
-        advice += f": try {shlex.quote(f'{key}={value}')}"
+        advice += f": try {shell.quoted(f'{key}={value}')}"
     return ConfigError(f"{advice}. 'mcsim {command} --help' lists the keys.")

@@ -107,6 +107,8 @@ def machine() -> str:
 
 def processor() -> str:
     with suppress(OSError):
-        if named := re.search(r"^model name\s*: (.+)", Path("/proc/cpuinfo").read_text(), re.M):
+        if named := re.search(
+            r"^model name\s*: (.+)", Path("/proc/cpuinfo").read_text("utf-8"), re.M
+        ):
             return named[1]
     return platform.processor() or platform.machine()
