@@ -33,8 +33,8 @@ class Adjustment:
                 raise ConfigError(f"adjust_to: '{key}' is not swept. {suggest(key, known)}")
         if is_limit(values.get("nobs")):
             raise ConfigError(
-                "adjust_to needs cells that were simulated, and nobs=inf is extrapolated. For "
-                "asymptotic critical values, run the design with critical_values=limit."
+                "adjust_to needs cells that were simulated, and nobs=inf is extrapolated. Give "
+                'asymptotic critical values as numbers, as in "critical_values={t_0: -2.86}".'
             )
         self._run, self._remembered = run, remembered
         self._values = {key: as_label(value) for key, value in values.items()}
