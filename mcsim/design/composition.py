@@ -78,4 +78,9 @@ def _yaml_files(folder: Path) -> list[Path]:
 
 @cache
 def _bundled_option(group: str, name: str) -> dict[str, Any]:
-    return compose(bundled("configs"), f"{group}/{name}")[group]
+    """Most are plain YAML, which spares the import of Hydra."""
+    import yaml
+
+    config = yaml.safe_load((bundled("configs") / group / f"{name}.yaml").read_text("utf-8"))
+    is_plain = "defaults" not in config
+    return dict(config) if is_plain else compose(bundled("configs"), f"{group}/{name}")[group]

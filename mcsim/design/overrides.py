@@ -1,5 +1,6 @@
 """Reading an override, such as ``nobs=120,240``."""
 
+import re
 import string
 from typing import Any
 from urllib.parse import quote, unquote
@@ -12,6 +13,9 @@ from mcsim.design.hydra_errors import explained
 VERBATIM_KEYS = ("out", "config_dir", "scheduler", "shard", "redo")
 # The signs that Hydra's grammar knows. Others, such as é and ~, pass through it percent-encoded.
 _GRAMMAR = "".join(sign for sign in string.punctuation if sign not in "%!#&;<>^`~") + " \t"
+# The usual values, which need no parser. Importing Hydra's would take a seventh of a command.
+_WHOLE = re.compile(r"0|[1-9][0-9]{0,17}")
+_WORD = re.compile(r"(?!(?i:true|false|null|inf|nan)$)[A-Za-z][A-Za-z0-9_+/]*")
 
 
 class Sweep(list[Any]):
@@ -20,11 +24,13 @@ class Sweep(list[Any]):
 
 def parse_override(text: str) -> tuple[str, Any]:
     """``key=value`` in Hydra's grammar; commas and ``range()`` give a Sweep."""
-    from mcsim.design.hydra_parts import parsed
-
     key, equals, written = as_unicode(text).partition("=")
     if not equals or not written or key.startswith("~"):
         raise ConfigError(f"'{text}' is not of the form key=value, as in reps=1000.")
+    if _WHOLE.fullmatch(written) or _WORD.fullmatch(written):
+        return key.lstrip("+"), int(written) if written.isdigit() else written
+    from mcsim.design.hydra_parts import parsed
+
     # quote() never encodes a tilde.
     encoded = quote(written, safe=_GRAMMAR).replace("~", "%7E")
     with explained(f"Cannot read '{text}' (quote a value that has spaces or brackets)"):

@@ -21,11 +21,9 @@ class Curve(Distribution):
     @cached_property
     def _fine(self) -> tuple[np.ndarray, np.ndarray]:
         """One fine table serves both ways, so each function is the other's exact inverse."""
-        from scipy.interpolate import PchipInterpolator
-
         steps = _REFINEMENT * (len(self.scores) - 1)
         scores = np.linspace(self.scores[0], self.scores[-1], steps + 1)
-        return scores, PchipInterpolator(self.scores, self.quantiles)(scores)
+        return scores, monotone_cubic(self.scores, self.quantiles, scores)
 
     @property
     def resolution(self) -> float:
@@ -51,3 +49,21 @@ class Curve(Distribution):
         z = np.interp(x, quantiles, scores)
         p = np.asarray(ndtr(z if tail == "left" else -z))
         return p, self._binomial_se(p)
+
+
+def monotone_cubic(x: np.ndarray, y: np.ndarray, at: np.ndarray) -> np.ndarray:
+    """SciPy's PCHIP for y that never falls. Importing that would take a fifth of a command."""
+    h = np.diff(x)
+    d = np.diff(y) / h
+    if len(d) == 1:
+        return np.interp(at, x, y)
+    a, b = 2 * h[1:] + h[:-1], h[1:] + 2 * h[:-1]
+    with np.errstate(divide="ignore"):  # a flat step makes the slope 0
+        inner = (a + b) / (a / d[:-1] + b / d[1:])
+    outer, next_in = [0, -1], [1, -2]
+    ends = d[outer] + h[outer] * (d[outer] - d[next_in]) / (h[outer] + h[next_in])
+    slopes = np.concatenate([ends[:1], inner, ends[1:]]).clip(min=0)
+    i = np.clip(x.searchsorted(at, "right") - 1, 0, len(h) - 1)
+    t = (at - x[i]) / h[i]
+    bend = (1 - t) * (slopes[i] - d[i]) - t * (slopes[i + 1] - d[i])
+    return y[i] + h[i] * t * (d[i] + (1 - t) * bend)

@@ -4,7 +4,6 @@ from typing import ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
-from scipy.linalg import solve_triangular
 
 from mcsim.core.errors import ConfigError
 from mcsim.dgps.drifting_walks import DriftingWalks
@@ -252,6 +251,8 @@ class _UnderEachRank(SeasonalJohansen):
 
 def _divided(matrix: np.ndarray, triangle: np.ndarray) -> np.ndarray:
     """``matrix`` times the inverse of an upper ``triangle``."""
+    from scipy.linalg import solve_triangular  # slow to import
+
     return solve_triangular(triangle, matrix.T, trans="T").T
 
 

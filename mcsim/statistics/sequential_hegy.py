@@ -8,7 +8,6 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator, model_validator
-from scipy.optimize import brentq
 
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Count, Reps, Whole
@@ -42,6 +41,10 @@ def first_stage_level(strategy: str, level: float, step: int) -> float:
     """
     if strategy == "SE1":
         return 1 - (1 - level) ** (1 / step)
+    from scipy.optimize import (
+        brentq,
+    )  # it is slow to import, and every test of data loads this file
+
     each_of_three = brentq(lambda a: a * (1 - a) ** 2 - (1 - level) * level**2, 0, 1 / 3)
     return 1 - (1 - each_of_three) ** (3 / step)
 
