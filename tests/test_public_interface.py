@@ -166,7 +166,7 @@ def test_a_null_without_data_takes_no_bootstrap(function):
 def test_a_function_of_any_test_names_options_that_tests_have(name):
     function, kinds = FUNCTIONS[name], [*TESTS.values(), UserTest]
     named = parameters(function).keys() - inspect.signature(function).parameters.keys()
-    for key in named - {*Decision.model_fields, "column"}:
+    for key in named - {*Decision.model_fields, "column", "gaps"}:
         declared = [choices(kind, key) for kind in kinds if key in kind.model_fields]
         assert declared and literals(parameters(function)[key][0]) == set().union(*declared), key
 

@@ -12,6 +12,8 @@ from mcsim.core.errors import ConfigError, DataError
 from mcsim.core.messages import note
 from mcsim.core.options import refuse_unknown
 from mcsim.data.files.read import has_series, read_each, read_panel, read_series
+from mcsim.data.gaps import is_request
+from mcsim.data.observed import observe
 from mcsim.data.options import READ_OPTIONS, ReadOptions, split_list
 from mcsim.design.nodes import Node, standalone_test
 from mcsim.formatting import tables
@@ -56,7 +58,8 @@ def main(words: list[str]) -> None:
         data = read_series(path, **reading)
     output = _test_one(test, data, options, form)
     if picture:
-        mcsim.plot(data, period=data.attrs.get("period"), out=picture)
+        gaps = options["gaps"] if is_request(options.get("gaps")) else None
+        mcsim.plot(observe(data, data.attrs.get("period"), gaps), out=picture)
         note(f"Drawn in {picture}.")
     print(output)
 

@@ -64,6 +64,7 @@ What to read:
   period=         observations per seasonal cycle, if the dates do not tell
   fiscal_start=   the first month of a fiscal year; fiscal_label=end if it is named for its end
   exog=           columns of regressors, for a test that takes them
+  gaps=           fill, to fill missing values and allow for that; or a span to mask, as 2020
 
 How to test it:
   test=           diagnose, the default, names the differencing filter and shows the evidence;

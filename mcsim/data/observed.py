@@ -11,6 +11,7 @@ import pandas as pd
 
 from mcsim.core.errors import ConfigError, DataError
 from mcsim.core.limits import MAX_PERIOD
+from mcsim.data import gaps as holes
 from mcsim.data.calendar.clocks import with_summer_time
 from mcsim.data.calendar.drift import Alignment, align, alignments
 from mcsim.data.calendar.spacing import (
@@ -24,6 +25,7 @@ from mcsim.data.calendar.spacing import (
 )
 from mcsim.data.collection import by_date, refuse_undated_units, stacked_series, unstacked
 from mcsim.data.frames import dates_of, to_pandas
+from mcsim.seasonal.filling import filled
 
 _IGNORE_DATES = (
     "To take the values as consecutive all the same, pass them without dates "
@@ -45,6 +47,7 @@ class Observed:
     notes: tuple[str, ...]
     numbers: pd.Index  # each value's place among the rows given, oldest first, from 1
     cautions: tuple[str, ...] = ()  # why a test of these values may mislead, with the remedy
+    is_filled: np.ndarray | None = None  # for each value, if ``gaps`` had any to fill
 
     @property
     def span(self) -> str:
@@ -55,11 +58,12 @@ class Observed:
         return describe_span(dates, infer_spacing(dates))
 
 
-def observe(y: Any, period: int | float | None = None) -> Observed:
+def observe(y: Any, period: int | float | None = None, gaps: Any = None) -> Observed:
     """Check one series: an array, a list, or a pandas, polars, Arrow or xarray object.
 
     The period is ``period``, else that of the dates, else ``y.attrs["period"]``. Missing
-    values at the ends are trimmed; gaps, infinities and repeated dates inside are refused.
+    values at the ends are trimmed; infinities and repeated dates are refused, and so are holes
+    unless ``gaps`` says to fill them.
     Seasons follow the local clock and the calendar, which may add or drop a few values.
     """
     if isinstance(y, Observed):
@@ -81,7 +85,7 @@ def observe(y: Any, period: int | float | None = None) -> Observed:
             "Choose one column, or use a panel test."
         )
     name = y.columns[0] if isinstance(y, pd.DataFrame) else getattr(y, "name", None)
-    return _observe(y, values, period, "y" if name is None else str(name), ())
+    return _observe(y, values, period, "y" if name is None else str(name), (), gaps)
 
 
 def observe_panel(data: Any, period: int | float | None = None) -> Observed:
@@ -102,7 +106,12 @@ def observe_panel(data: Any, period: int | float | None = None) -> Observed:
 
 
 def _observe(
-    data: Any, values: np.ndarray, period: object, name: str, units: tuple[str, ...]
+    data: Any,
+    values: np.ndarray,
+    period: object,
+    name: str,
+    units: tuple[str, ...],
+    gaps: Any = None,
 ) -> Observed:
     chosen = None if period is None else check_period(period)
     labelled = isinstance(data, pd.Series | pd.DataFrame)
@@ -114,6 +123,8 @@ def _observe(
     else:
         dates, order = _in_order(dates, notes)
         values, index = values[order], index[order]
+    if gaps is not None:
+        values[holes.masked(gaps, dates, len(values))] = np.nan
     kept = _common_span(np.isnan(values).reshape(len(values), -1), units, notes)
     rows = (pd.RangeIndex(len(values)) if dates is None else dates)[kept]
     numbers = pd.RangeIndex(1, len(values) + 1)[kept]
@@ -125,22 +136,52 @@ def _observe(
     if chosen is None and attrs_apply and attrs.get("period") is not None:
         chosen = check_period(attrs["period"])
         notes += _doubts_about_period(index, attrs)
+    if gaps is not None and spacing and spacing.n_absent:
+        values, rows, index, numbers = _with_absent_rows(values, rows, index, numbers, chosen)
+        spacing = infer_spacing(rows)
+    is_filled = np.isnan(values) if gaps is not None and np.isnan(values).any() else None
     choices = [] if dates is None else _without_gaps(rows, spacing, chosen)
-    _refuse_non_finite(values, rows, spacing, units)
+    _refuse_non_finite(
+        values if is_filled is None else np.where(is_filled, 0, values), rows, spacing, units
+    )
     chosen, first_season = _calendar(chosen, spacing, notes)
     refuse_undated_units(index, chosen)
     cautions: tuple[str, ...] = ()
+    if is_filled is not None:
+        holes.check_fillable(is_filled, chosen)
+        values = filled(pd.Series(values).ffill().to_numpy(), is_filled, chosen)
+        notes.append(f"Filled in {list_rows(rows[is_filled], spacing)}.")
+        cautions = holes.cautions(is_filled)
     if spacing:
         values, alignment = align(values, choices, spacing, chosen)
         index = index[alignment.rows] if alignment.dates.tz == rows.tz else alignment.dates
         # A value that was filled in, at row -1, gets the number of the one before it.
         numbers = numbers[np.maximum.accumulate(alignment.rows)]
         notes += alignment.notes
-        cautions = alignment.cautions
+        cautions += alignment.cautions
+        if is_filled is not None:
+            is_filled = is_filled[alignment.rows] & (alignment.rows >= 0)
     values = np.ascontiguousarray(values)
     return Observed(
-        values, chosen, first_season, index, name, units, tuple(notes), numbers, cautions
+        values, chosen, first_season, index, name, units, tuple(notes), numbers, cautions, is_filled
     )
+
+
+def _with_absent_rows(
+    values: np.ndarray, dates: pd.Index, index: pd.Index, numbers: pd.Index, period: int | None
+) -> tuple[np.ndarray, pd.Index, pd.Index, pd.Index]:
+    """With NaN at each date that has no row. That gets the number of the row before it."""
+    dates = pd.DatetimeIndex(dates)
+    spacing = infer_spacing(dates)
+    assert spacing is not None
+    choices, absent = alignments(dates, spacing, period or spacing.period)
+    if choices:  # only such dates as leap days are absent
+        return values, dates, index, numbers
+    grid = dates.union(absent.tz_localize(dates.tz, ambiguous="NaT", nonexistent="NaT").dropna())
+    rows = dates.get_indexer(grid)
+    index = grid.to_period(index.freq) if isinstance(index, pd.PeriodIndex) else grid
+    values = np.where(rows < 0, np.nan, values[rows])
+    return values, grid, index, numbers[np.maximum.accumulate(rows)]
 
 
 def _doubts_about_period(index: pd.Index, attrs: Mapping[Any, Any]) -> list[str]:
@@ -253,7 +294,7 @@ def _without_gaps(
     if not choices:
         raise DataError(
             f"The dates ({spacing.name}) have gaps: no row for {list_rows(absent, spacing)}. "
-            f"Fill the gaps or test a span without any. {_IGNORE_DATES}"
+            f"Test a span without any, or {holes.ADVICE}. {_IGNORE_DATES}"
         )
     return choices
 
@@ -261,13 +302,16 @@ def _without_gaps(
 def _refuse_non_finite(
     values: np.ndarray, rows: pd.Index, spacing: Spacing | None, units: tuple[str, ...]
 ) -> None:
-    for fault, detect in (("Missing", np.isnan), ("Infinite", np.isinf)):
+    for fault, detect, remedy in (
+        ("Missing", np.isnan, "fill them" if units else holes.ADVICE),
+        ("Infinite", np.isinf, "replace them"),
+    ):
         bad = detect(values).reshape(len(values), -1)
         if bad.any():
             raise DataError(
                 f"{fault} values inside the sample{_in_units(units, bad.any(axis=0))}, at "
                 f"{list_rows(rows[bad.any(axis=1)], spacing)}. "
-                "Fill these gaps or test a span without any."
+                f"Test a span without any, or {remedy}."
             )
 
 

@@ -116,6 +116,10 @@ class Dgp(Component):
         """The same process for this many series."""
         raise ConfigError(f"The DGP {self.label} gives {self.shape()}, but {units} are needed.")
 
+    def observing(self, other: "Dgp") -> "Dgp":
+        """Another process, with any holes that this one's samples have."""
+        return other
+
     def is_variant_of(self, null: "Dgp", errors_may_differ: bool) -> bool:
         """Whether a test with that null has its null hypothesis true under this process."""
         return self == null

@@ -157,8 +157,8 @@ class Simulation:
     @cached_property
     def prerequisites(self) -> dict[str, "Simulation"]:
         """The nulls that the test consults in each replication, by the names that it gives them."""
-        needed = self.test.prerequisites().items()
-        return {
-            name: replace(self.of_null(null, self.cell.seed, reps), is_prerequisite=True)
-            for name, (null, reps) in needed
-        }
+        needed = {}
+        for name, ((dgp, test), reps) in self.test.prerequisites().items():
+            null = Null(self.cell.dgp.observing(dgp), test)
+            needed[name] = replace(self.of_null(null, self.cell.seed, reps), is_prerequisite=True)
+        return needed

@@ -26,6 +26,7 @@ from mcsim.inference.examine import (
     screened,
     screened_panel,
 )
+from mcsim.inference.holes import split_gaps
 from mcsim.inference.results.base import TestResult
 from mcsim.statistics.base import BaseTest
 from mcsim.statistics.seasonal_panic import SeasonalPanic
@@ -48,6 +49,7 @@ class _Asked(NamedTuple):
     how: dict[str, Any]  # of the Decision
     column: Any
     exog: Any
+    gaps: Any
 
 
 def applied(test: Any, y: Any, period: int | None, options: Mapping[str, Any]) -> TestResult:
@@ -55,7 +57,7 @@ def applied(test: Any, y: Any, period: int | None, options: Mapping[str, Any]) -
     asked = _asked(test, options)
     if asked.column is not None:
         y = _column(to_pandas(y), asked.column)
-    observed = screened_panel(y, period) if _is_panel(asked.kind, y) else screened(y, period)
+    observed = _read(asked, y, period)
     decision = _decision(asked.how, observed)
     if procedure := _PROCEDURES.get(asked.kind):
         return procedure.run(observed, asked.options, decision)
@@ -77,6 +79,7 @@ def applied_by_name(
 def keys_on_data(kind: type[BaseTest]) -> list[str]:
     """The keywords that a built-in test takes beside its data."""
     others = _PROCEDURES[kind].keys if kind in _PROCEDURES else ["exog"]
+    others = [*others, *([] if kind.takes == "panel" else ["gaps"])]
     return list(dict.fromkeys(["period", *kind.data_defaults(), *Decision.model_fields, *others]))
 
 
@@ -88,6 +91,7 @@ def _asked(test: Any, given: Mapping[str, Any]) -> _Asked:
     node, nodes = standalone_test(test, options)
     node, adaptations = split_adaptations(node)
     kind: type[BaseTest] = components.find("test", node)
+    node, gaps = split_gaps(node)
     how = {**_bootstrap_options(adaptations, how), **plain(how)}
     if "_target_" not in node:  # a function's signature checks its own options
         node = own_options(node)
@@ -100,7 +104,18 @@ def _asked(test: Any, given: Mapping[str, Any]) -> _Asked:
         refuse_own_bootstrap(how, _PROCEDURES[kind].parts)
     if "bootstrap" in how:
         how["bootstrap"] = nodes.scheme(how["bootstrap"])
-    return _Asked(kind, node, how, adaptations.get("column"), exog)
+    return _Asked(kind, node, how, adaptations.get("column"), exog, gaps)
+
+
+def _read(asked: _Asked, y: Any, period: int | None) -> Observed:
+    if not _is_panel(asked.kind, y):
+        return screened(y, period, asked.gaps)
+    if asked.gaps is not None:
+        raise ConfigError(
+            "gaps= is for a test of one series: filling several, each from its own values, would "
+            "distort how they move together. Test a span without holes, or use apply_each."
+        )
+    return screened_panel(y, period)
 
 
 def _taken(options: dict[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from mcsim.core.errors import ConfigError
 from mcsim.core.options import Jobs, Level, Options, Reps, Seed, refuse_unknown
 from mcsim.design.nodes import names_function
-from mcsim.statistics.base import Resampling
+from mcsim.statistics.base import Null, Resampling
 from mcsim.statistics.support.adapted import with_recolouring
 
 Method = Literal["auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"]
@@ -22,6 +22,14 @@ class Inference(Options):
     jobs: Jobs = -1
     cache: bool = True
     bootstrap: Resampling = "season"
+
+    def has_holes(self) -> bool:
+        """Whether it is for a series in which values were filled in."""
+        return False
+
+    def as_observed(self, null: Null) -> Null:
+        """The null, with any such holes in its draws."""
+        return null
 
 
 DEFAULT_LEVEL = 0.05

@@ -15,6 +15,7 @@ from mcsim.data.screening import screen
 from mcsim.dgps.base import Draws, Sample, repeated
 from mcsim.distributions.base import Tail
 from mcsim.inference.decision import Decision
+from mcsim.inference.holes import allowing_for_holes
 from mcsim.inference.nulls import Source, check_resolves, null_source
 from mcsim.inference.results.base import TestResult
 from mcsim.inference.results.breaks import BreakResult
@@ -47,9 +48,9 @@ class Procedure(NamedTuple):
     keys: tuple[str, ...] = ()  # options that it has on data alone
 
 
-def screened(y: Any, period: int | None) -> Observed:
+def screened(y: Any, period: int | None, gaps: Any = None) -> Observed:
     """The series, read and trimmed; an error if there is nothing in it to test."""
-    observed = observe(y, period)
+    observed = observe(y, period, gaps)
     for message in observed.notes:
         note(message)
     screen(observed.values, observed.period)
@@ -100,6 +101,7 @@ def examine(
         """The same random numbers at each call, for a test that draws some."""
         return np.random.default_rng(int(digest([decision.seed, "observed"]), 16))
 
+    observed, decision = allowing_for_holes(test, observed, decision, exog)
     sample = Sample(observed.values, exog, observed.first_season, stream(0))
     if decision.method == "robust":
         textbook = test
@@ -110,6 +112,8 @@ def examine(
     regressors = None if exog is None else repeated(exog, 1)
     test = test.prepared(Draws(repeated(sample.values, 1), exog=regressors, streams=stream))
     source = source.of(test.tested()) if source else null_source(test, decision, sample)
+    if decision.has_holes() and source.distributions:
+        source = source._replace(description=f"{source.description}, with the same holes filled")
     tails = {name: test.tails()[name] for name in test.reported()}
     check_resolves(source, decision.level, tails)
     statistic = {name: fit.statistic[name] for name in tails}

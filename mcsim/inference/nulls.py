@@ -19,7 +19,7 @@ from mcsim.statistics.base import BaseTest, Null
 from mcsim.surfaces import extrapolation
 
 # Replications, unless the user sets them. A 5% p-value then has an error of 0.0005, or of 0.0015
-# by a bootstrap, which is run for each series and cannot be kept.
+# by a bootstrap, or with holes, where each series needs a simulation of its own.
 _USUAL_REPS = 200_000
 _BOOTSTRAP_REPS = 20_000
 # A costly simulation gets fewer, to stay within this effort, which is some tens of seconds.
@@ -92,6 +92,8 @@ def null_of(test: BaseTest, sample: Sample | None = None) -> Null:
 
 def _without_resampling(test: BaseTest, how: Inference, sample: Sample | None) -> Source:
     null = null_of(test, sample)
+    if how.has_holes():
+        return _simulated(test.nulls_of_whole_series() or [null], how, _BOOTSTRAP_REPS)
     has_regressors = sample is not None and sample.exog is not None
     if has_regressors and how.method == "limit":
         raise ConfigError("Given regressors have no limit, so exog= excludes method=limit.")
@@ -101,7 +103,7 @@ def _without_resampling(test: BaseTest, how: Inference, sample: Sample | None) -
     )
     if known:
         return Source(known.method, known.description, known.distributions)
-    return _extrapolated(test, how, sample) if how.method == "limit" else _simulated(null, how)
+    return _extrapolated(test, how, sample) if how.method == "limit" else _simulated([null], how)
 
 
 def _extrapolated(test: BaseTest, how: Inference, sample: Sample | None) -> Source:
@@ -123,7 +125,7 @@ def _extrapolated(test: BaseTest, how: Inference, sample: Sample | None) -> Sour
 
 def _sized(null: Null, how: Inference, usual: int, parts: int = 1) -> Simulation:
     """With the replications asked for; or the usual ones, if one of so many parts affords them."""
-    simulation = Simulation.of_null(null, how.seed, how.reps or usual)
+    simulation = Simulation.of_null(how.as_observed(null), how.seed, how.reps or usual)
     affordable = _EFFORT / parts / simulation.effort
     if how.reps or affordable >= usual:
         return simulation
@@ -132,13 +134,13 @@ def _sized(null: Null, how: Inference, usual: int, parts: int = 1) -> Simulation
     return replace(simulation, reps=max(round_number, _FEWEST_REPS))
 
 
-def _simulated(null: Null, how: Inference) -> Source:
-    simulation = _sized(null, how, _USUAL_REPS)
-    distributions = cached(simulation, how.jobs, how.cache)
-    size = replications(simulation.reps, [distributions], how.seed)
-    return Source(
-        "simulate", f"a simulation of this design ({size})", distributions, reps=simulation.reps
-    )
+def _simulated(nulls: list[Null], how: Inference, usual: int = _USUAL_REPS) -> Source:
+    simulations = [_sized(null, how, usual, len(nulls)) for null in nulls]
+    parts = [cached(simulation, how.jobs, how.cache) for simulation in simulations]
+    reps = simulations[0].reps
+    description = f"a simulation of this design ({replications(reps, parts, how.seed)})"
+    distributions = {name: found for part in parts for name, found in part.items()}
+    return Source("simulate", description, distributions, reps=reps)
 
 
 def replications(
@@ -166,7 +168,7 @@ def _bootstrap(nulls: list[Null], how: Inference) -> Source:
 
 def prerequisites_of(test: BaseTest, how: Inference) -> dict[str, Mapping[str, Empirical]]:
     """The distributions of the nulls that it consults, as its own null will have them."""
-    needed = Simulation.of_null(null_of(test), how.seed, 1).prerequisites
+    needed = Simulation.of_null(how.as_observed(null_of(test)), how.seed, 1).prerequisites
     return {name: cached(null, how.jobs, how.cache) for name, null in needed.items()}
 
 

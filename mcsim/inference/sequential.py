@@ -95,8 +95,10 @@ def _case(test: SequentialHegy, remaining: list[Fraction]) -> str | None:
 
 def _part(observed: Observed, rows: slice) -> Observed:
     """Some of the observations, without the remarks on the whole series."""
+    is_filled = None if observed.is_filled is None else observed.is_filled[rows]
     return replace(
         observed,
+        is_filled=is_filled if is_filled is not None and is_filled.any() else None,
         values=observed.values[rows],
         index=observed.index[rows],
         numbers=observed.numbers[rows],

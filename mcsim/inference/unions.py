@@ -9,6 +9,7 @@ from mcsim.data.observed import Observed
 from mcsim.design.nodes import own_options
 from mcsim.inference.decision import Decision
 from mcsim.inference.examine import Procedure, examine, fitted_to, other_defaults
+from mcsim.inference.holes import allowing_for_holes
 from mcsim.inference.nulls import Source, prerequisites_of
 from mcsim.inference.results.union import UnionResult
 from mcsim.results.rates import of_members
@@ -22,6 +23,7 @@ def _examine_union(observed: Observed, options: dict[str, Any], decision: Decisi
     union: Union = fitted_to(Union, observed, {**options, "of": of})
     if decision.method == "robust":
         raise union.lacks_robust_form()
+    observed, decision = allowing_for_holes(union, observed, decision)
     nulls = prerequisites_of(union, decision)
     members = []
     for part, distributions in zip(union.of, nulls.values(), strict=True):

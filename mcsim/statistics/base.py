@@ -222,6 +222,14 @@ class BaseTest(Component):
             )
         return Null(dgp, null.test)
 
+    def nulls_of_whole_series(self) -> list[Null]:
+        """If its ``null`` draws only what a filter leaves: those that draw the series itself."""
+        return []
+
+    def own_regressors(self) -> np.ndarray:
+        """(time, regressor): what it fits beyond seasonal means and trends, and beyond ``exog``."""
+        return np.zeros((self.nobs, 0))
+
     def own_critical_values(self) -> dict[str, Any] | None:
         """For a test that simulates them inside each replication: how a table reads them."""
         return None

@@ -187,6 +187,15 @@ class HegyBreak(AugmentedTest):
             change[own] = (growth[new].mean() - growth[old].mean()) / period
         return change * np.maximum(time + 1 - known, 0)
 
+    def own_regressors(self) -> np.ndarray:
+        """The steps and kinks of a known break."""
+        known, time = self.known_break(), np.arange(self.nobs)[:, None]
+        if known is None:
+            return super().own_regressors()
+        since, kinks = np.maximum(time + 1 - known, 0), self.kink_count()
+        steps = (since > 0) * (time % self.period == np.arange(self.step_count(0)))
+        return np.hstack([steps, since * (time % max(kinks, 1) == np.arange(kinks))]).astype(float)
+
     def cautions(self, seen: remarks.Seen) -> list[str]:
         remedy = remarks.second_opinion(self.period)
         return remarks.of_unit_root_test(

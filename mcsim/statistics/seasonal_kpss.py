@@ -13,6 +13,7 @@ from mcsim.core.options import Deterministic
 from mcsim.core.text import listed
 from mcsim.dgps.arma import Arma
 from mcsim.dgps.bootstrap import Bootstrap, Scheme
+from mcsim.dgps.unit_roots import UnitRoots
 from mcsim.distributions.base import Distribution, Tail
 from mcsim.estimation import bandwidth as bw
 from mcsim.estimation import least_squares
@@ -132,6 +133,16 @@ class SeasonalKpss(WithBandwidth):
         # With a prefilter and no dummies the filtered series can be shorter than two cycles.
         test = self.model_copy(update={"nobs": self._rows(), "prefilter": False})
         return Null(Arma(period=self.period, nobs=test.nobs), test)
+
+    def nulls_of_whole_series(self) -> list[Null]:
+        """For each frequency, the series that its prefilter turns into white noise."""
+        every = list(map(freq.name, freq.of_period(self.period)))
+        nulls = []
+        for name in map(freq.name, self.tested_frequencies() if self._skipped() else ()):
+            others = tuple(other for other in every if other != name)
+            dgp = UnitRoots(period=self.period, nobs=self.nobs, frequencies=others)
+            nulls.append(Null(dgp, self.replace(frequencies=[name])))
+        return nulls
 
     def cautions(self, seen: remarks.Seen) -> list[str]:
         found = remarks.of_stationarity_test(seen)

@@ -10,6 +10,7 @@ from mcsim.core.errors import ConfigError, DegenerateSeriesError
 from mcsim.dgps.arma import Arma
 from mcsim.dgps.base import Sample
 from mcsim.dgps.permuted import Permuted
+from mcsim.dgps.unit_roots import UnitRoots
 from mcsim.distributions.base import Tail
 from mcsim.estimation import least_squares
 from mcsim.seasonal import buffers
@@ -68,6 +69,12 @@ class Seasonality(BaseTest):
             ordered = np.sort(self.series(np.array(self.observed)))
             return Null(Permuted.checked({**size, "values": ordered}), test)
         return Null(Arma.checked(size), test)
+
+    def nulls_of_whole_series(self) -> list[Null]:
+        if not self.difference or self.has_ties():
+            return []
+        walk = UnitRoots(period=self.period, nobs=self.nobs, frequencies=("0",))
+        return [Null(walk, self.replace(observed=()))]
 
     def has_ties(self) -> bool:
         """Whether any of the observed values that it ranks are equal."""

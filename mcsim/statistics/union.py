@@ -202,6 +202,9 @@ class Union(BaseTest):
     def null_for(self, shape: Shape, exog: np.ndarray | None = None) -> Null:
         return self.for_shape(shape).null()
 
+    def own_regressors(self) -> np.ndarray:
+        return np.hstack([test.own_regressors() for test in self._tests()])
+
     def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
         """On the samples of its first member."""
         return [Null(self.of[0].test.bootstraps(y, scheme)[0].dgp, self)]

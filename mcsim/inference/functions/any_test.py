@@ -23,6 +23,7 @@ from mcsim.inference.functions.keywords import (
     Bootstrap,
     Detrend,
     Frequencies,
+    Gaps,
     Lags,
 )
 from mcsim.inference.many.running import on_each
@@ -39,6 +40,7 @@ def apply_test(
     period: int | None = None,
     exog: ArrayLike | None = None,
     column: int | None = ...,
+    gaps: Gaps = ...,
     method: Method = ...,
     level: float = ...,
     bootstrap: Bootstrap = ...,
@@ -84,6 +86,7 @@ def apply_test(
         ``exog``. They are matched with `y` by their index if both have one, and else row by row.
     column : int, optional
         Test only this column of `y`, counted from 1.
+    $gaps
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
         $sources
         "robust" is for `hegy`, `ocsb`, `dhf` and `kunst`, and is described there.
@@ -120,6 +123,7 @@ def apply_test(
     numbers. It gets ``period``, ``rng`` (a generator that `seed` fixes), ``exog`` and
     ``first_season`` if it has parameters of those names. The keywords from `method` to `cache` are
     never passed on to it; if it has an option of such a name, give that inside the dict `test`.
+    If it names ``gaps``, it gets that option, and nothing is filled.
 
     The null is simulated at the length of `y`, with as many series. Observed regressors are held
     fixed in it, unless its DGP draws its own; the statistic should then not depend on their
@@ -159,6 +163,7 @@ def apply_each(
     period: int | None = None,
     jobs: int = -1,
     exog: ArrayLike | None = ...,
+    gaps: Gaps = ...,
     method: Method = ...,
     level: float = ...,
     bootstrap: Bootstrap = ...,
@@ -201,6 +206,7 @@ def apply_each(
         left. It does not change the numbers.
     exog : array_like, optional
         Regressors, the same for every series, for a test that takes them.
+    $gaps
     method, level, bootstrap, reps, seed, cache : optional
         As in `apply_test`. `level` is also the false-discovery rate of ``rejected_adjusted``.
     tail, null_dgp, vectorized : optional

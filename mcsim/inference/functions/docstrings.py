@@ -29,6 +29,11 @@ _PARTS = {
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
     """,
+    "gaps": """
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
+    """,
     # Options of several tests
     "deterministic": """
     deterministic : str, default "dummies"
@@ -210,7 +215,7 @@ _PARTS = {
     """,
     "data_error": """
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
     """,
     # References

@@ -18,6 +18,7 @@ Frequencies = str | Sequence[str | int]
 Detrend = Literal["ols", "gls"]
 Basis = Literal["trigonometric", "dummy"]
 MethodWithoutData = Literal["auto", "surface", "simulate", "limit"]
+Gaps = str | int | Sequence[str | int] | None
 Bootstrap = Scheme | Callable[..., Any] | Mapping[str, Any]
 
 
@@ -33,9 +34,15 @@ class InferenceKeywords(TypedDict, total=False):
     cache: bool
 
 
-class StabilityKeywords(InferenceKeywords, total=False):
+class SeriesKeywords(InferenceKeywords, total=False):
+    """Those of a test of one series."""
+
+    gaps: Gaps
+
+
+class StabilityKeywords(SeriesKeywords, total=False):
     first_season: int
 
 
-class SequentialKeywords(InferenceKeywords, total=False):
+class SequentialKeywords(SeriesKeywords, total=False):
     same_rows: bool

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from mcsim.core.options import Deterministic
 from mcsim.inference.apply import applied_by_name
 from mcsim.inference.functions.docstrings import public
-from mcsim.inference.functions.keywords import InferenceKeywords, Lags
+from mcsim.inference.functions.keywords import Lags, SeriesKeywords
 from mcsim.inference.results.base import TestResult
 
 
@@ -19,7 +19,7 @@ def kunst(
     deterministic: Deterministic = "const",
     lags: Lags = "bic",
     max_lags: int | None = None,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """Kunst's F_n test for the whole factor 1 − L^n, where n is the period.
 
@@ -87,7 +87,7 @@ def dhf(
     deterministic: Deterministic = "dummies",
     lags: Lags = "bic",
     max_lags: int | None = None,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The Dickey–Hasza–Fuller test of a seasonal random walk.
 
@@ -97,6 +97,7 @@ def dhf(
     ----------
     $y
     $period
+    $gaps
     $deterministic
     $lags
     $max_lags
@@ -157,7 +158,7 @@ def ocsb(
     deterministic: Deterministic = "dummies",
     lags: Lags = "bic",
     max_lags: int | None = None,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The OCSB test of whether a seasonal difference is needed on top of a first difference.
 

@@ -9,7 +9,7 @@ from mcsim.inference.functions.docstrings import public
 from mcsim.inference.functions.keywords import (
     Bandwidth,
     Basis,
-    InferenceKeywords,
+    SeriesKeywords,
     StabilityKeywords,
     Window,
 )
@@ -22,7 +22,7 @@ def seasonality(
     *,
     period: int | None = None,
     difference: bool = False,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The QS, Friedman and Kruskal–Wallis tests of white noise against seasonality.
 
@@ -30,6 +30,7 @@ def seasonality(
     ----------
     $y
     $period
+    $gaps
     difference : bool, default False
         Test the first difference of `y`, as a series that trends or wanders needs.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
@@ -97,6 +98,7 @@ def canova_hansen(
     ----------
     $y
     $period
+    $gaps
     basis : {"trigonometric", "dummy"}, default "trigonometric"
         Whether there is a statistic for each seasonal frequency, or for each season.
     lagged : bool, default False
@@ -169,6 +171,7 @@ def hansen_instability(
     ----------
     $y
     $period
+    $gaps
     basis : {"trigonometric", "dummy"}, default "trigonometric"
         Whether the regressors are a constant with seasonal cosines and sines, or seasonal dummies.
     lagged : bool, default False

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from mcsim.core.options import Deterministic
 from mcsim.inference.apply import applied_by_name
 from mcsim.inference.functions.docstrings import public
-from mcsim.inference.functions.keywords import Bandwidth, Frequencies, InferenceKeywords, Window
+from mcsim.inference.functions.keywords import Bandwidth, Frequencies, SeriesKeywords, Window
 from mcsim.inference.results.base import TestResult
 
 
@@ -21,7 +21,7 @@ def seasonal_kpss(
     frequencies: Frequencies | None = None,
     prefilter: bool = True,
     window: Window = "bartlett",
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The KPSS test of stationarity at each frequency, zero included.
 
@@ -32,6 +32,7 @@ def seasonal_kpss(
     ----------
     $y
     $period
+    $gaps
     $deterministic
     $bandwidth
     $frequencies
@@ -99,7 +100,7 @@ def multivariate_kpss(
     frequencies: Frequencies | None = None,
     common_roots: int = 0,
     window: Window = "bartlett",
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The KPSS test of several series: stationarity, or few common roots, at each frequency.
 
@@ -108,6 +109,7 @@ def multivariate_kpss(
     y : array_like
         One series, or several as columns, oldest first. The span that they share is tested.
     $period
+    $gaps
     $deterministic
     $bandwidth
     $frequencies

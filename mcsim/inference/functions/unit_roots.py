@@ -17,9 +17,9 @@ from mcsim.inference.functions.keywords import (
     Cbar,
     Detrend,
     Frequencies,
-    InferenceKeywords,
     Lags,
     SequentialKeywords,
+    SeriesKeywords,
     Window,
 )
 from mcsim.inference.results.base import TestResult
@@ -45,7 +45,7 @@ def hegy(
     perron_qu: bool = False,
     pairs: bool = False,
     t_divisor: Literal["df", "rows"] = "df",
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The HEGY test for a unit root at each frequency.
 
@@ -58,6 +58,7 @@ def hegy(
     ----------
     $y
     $period
+    $gaps
     $deterministic
     $lags
     $max_lags
@@ -174,7 +175,7 @@ def hegy_break(
     impulses: int | None = None,
     trim: float = 0.15,
     model: Literal["level", "slope", "both"] = "level",
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> BreakResult:
     """The HEGY test with one break in the seasonal means or the slope, at a known date or not.
 
@@ -184,6 +185,7 @@ def hegy_break(
     ----------
     $y
     $period
+    $gaps
     break_after : int, float, str or date, optional
         The last observation of the old regime: a date such as "1983-01", "1973Q4", a Timestamp or
         a Period; its number, from 1, counting any missing values at the start; or a share of the
@@ -279,7 +281,7 @@ def hegy_lr(
     lags: Lags = "bic",
     max_lags: int | None = None,
     all_terms: bool = False,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """A joint test of each frequency's unit root and its highest-order deterministic term.
 
@@ -290,6 +292,7 @@ def hegy_lr(
     ----------
     $y
     $period
+    $gaps
     deterministic : str, default "dummies"
         The deterministic terms: "const", "const+trend", "dummies" (a mean for each season),
         "dummies+trend" or "dummies+seasonal_trends". "none" leaves no term to test, and is refused.
@@ -354,7 +357,7 @@ def seasonal_pp(
     deterministic: Deterministic = "dummies",
     bandwidth: Bandwidth = "l12",
     window: Window = "bartlett",
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The Phillips–Perron test for a unit root at each frequency.
 
@@ -365,6 +368,7 @@ def seasonal_pp(
     ----------
     $y
     $period
+    $gaps
     $deterministic
     $bandwidth
     $window
@@ -432,7 +436,7 @@ def seasonal_m(
     max_lags: int | None = None,
     detrend: Detrend = "gls",
     cbar: Cbar | None = None,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The M tests and the point-optimal test for a unit root at each frequency.
 
@@ -442,6 +446,7 @@ def seasonal_m(
     ----------
     $y
     $period
+    $gaps
     $deterministic
     lags : int, sequence of int or {"aic", "bic", "hqc", "maic", "t", "subset"}, default "maic"
         Those of the autoregression that gives the long-run variances, as in `hegy`.
@@ -512,7 +517,7 @@ def periodic_integration(
     deterministic: Deterministic = "dummies",
     order: int | Literal["aic", "bic", "hqc"] = "bic",
     max_order: int | None = None,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """Boswijk and Franses' tests in an autoregression whose coefficients differ by season.
 
@@ -523,6 +528,7 @@ def periodic_integration(
     ----------
     $y
     $period
+    $gaps
     $deterministic
     order : int or {"aic", "bic", "hqc"}, default "bic"
         The lags of `y` in each season, from 1, or an information criterion that chooses them.
@@ -598,6 +604,7 @@ def sequential_hegy(
     ----------
     $y
     $period
+    $gaps
     strategy : {"SE1", "SE2"}, default "SE1"
         The paper's two rules for the first stage. "SE1" removes a root if all sampled series
         reject it. "SE2" removes it if any does, at a stricter level.
@@ -668,7 +675,7 @@ def seasonal_variance_ratio(
     *,
     period: int | None = None,
     deterministic: Deterministic = "dummies",
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """A variance-ratio test for a unit root at each frequency, with no lags or bandwidth.
 
@@ -678,6 +685,7 @@ def seasonal_variance_ratio(
     ----------
     $y
     $period
+    $gaps
     $deterministic
     $method_without_surface
     $level
@@ -737,7 +745,7 @@ def union(
     period: int | None = None,
     of: Sequence[Definition] = OLS_AND_GLS,
     null_dgp: Definition | None = None,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> UnionResult:
     """A union of rejections: it rejects when one of several tests does, and still has its level.
 
@@ -745,6 +753,7 @@ def union(
     ----------
     $y
     $period
+    $gaps
     of : sequence of str, callable or dict, optional
         The tests, each named as in `apply_test`; by default HEGY with OLS and with GLS detrending.
         Statistics of the same name go together. To pair others, write a member as

@@ -11,7 +11,8 @@ from mcsim.dgps.bootstrap import Recolouring
 from mcsim.inference.decision import decision_from, refuse_own_bootstrap
 from mcsim.inference.examine import examine, fitted_to, screened
 from mcsim.inference.functions.docstrings import public
-from mcsim.inference.functions.keywords import Bandwidth, InferenceKeywords, Lags
+from mcsim.inference.functions.keywords import Bandwidth, Gaps, InferenceKeywords, Lags
+from mcsim.inference.holes import for_verdict
 from mcsim.inference.results.diagnosis import Diagnosis
 from mcsim.orders.verdict import verdict
 from mcsim.statistics.hegy import Hegy
@@ -27,6 +28,7 @@ def diagnose(
     lags: Lags = "bic",
     max_lags: int | None = None,
     bandwidth: Bandwidth = "l12",
+    gaps: Gaps = None,
     **inference: Unpack[InferenceKeywords],
 ) -> Diagnosis:
     """Name the differencing filter that a series needs, with HEGY and seasonal KPSS as evidence.
@@ -35,6 +37,8 @@ def diagnose(
     ----------
     $y
     $period
+    $gaps
+        The verdict itself takes the filled values as observed.
     deterministic : str, default "dummies+trend"
         The deterministic terms of the two tests: "none", "const", "const+trend", "dummies" (a mean
         for each season), "dummies+trend" or "dummies+seasonal_trends". This and the options below
@@ -97,7 +101,7 @@ def diagnose(
     decision = decision_from(inference)
     if decision.method == "none":
         raise ConfigError("Comparing the tests needs p-values; name one test to use method=none.")
-    observed = screened(y, period)
+    observed = for_verdict(screened(y, period, gaps))
     terms = {"deterministic": deterministic}
     hegy = fitted_to(Hegy, observed, {**terms, "lags": lags, "max_lags": max_lags})
     try:

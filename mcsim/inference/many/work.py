@@ -22,6 +22,7 @@ from mcsim.engine.settings import Execution
 from mcsim.inference.apply import applied, keys_on_data
 from mcsim.inference.decision import DEFAULT_LEVEL, Decision
 from mcsim.inference.functions.verdicts import diagnose, differencing_orders
+from mcsim.inference.holes import split_gaps
 from mcsim.inference.results.reported import Reported
 
 # Public functions of one series that are not registered tests.
@@ -76,6 +77,7 @@ class SeriesWork:
         if not self._verdict:
             self._node, options = _resolved(test, options)
         self._options = options
+        _, self._gaps = split_gaps(self._node or options)
         self._noted: set[str] = set()
 
     def __call__(self, y: Any, threads: int) -> Outcome:
@@ -83,7 +85,7 @@ class SeriesWork:
             return Outcome([{}], {}, error=y)
         about: dict[str, Any] = {}
         try:
-            observed = observe(y, self._period)
+            observed = observe(y, self._period, self._gaps)
             about = {"period": observed.period, "nobs": len(observed.values)}
             about["notes"] = " ".join(observed.notes)
             with _few_notes(observed, self._noted):
