@@ -130,6 +130,8 @@ def test_a_tests_function_has_the_options_that_it_declares(name):
     if name == "seasonal_panic":  # a simulated panel is never standardised
         assert_copies(function, _Scaling, {"standardise": "differences"})
         expected.add("standardise")
+    if kind.takes != "panel":
+        expected.add("gaps")
     assert set(parameters(function)) == expected
 
 

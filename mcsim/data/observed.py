@@ -38,7 +38,7 @@ _STEP_TOLERANCE = 0.05  # An index such as 1990.083, 1990.167 steps evenly but f
 class Observed:
     """Finite, evenly spaced values, oldest first, with their calendar."""
 
-    values: np.ndarray  # (nobs,) for a series, (nobs, units) for a panel
+    values: np.ndarray  # (nobs,), or (nobs, units) with NaN where an unbalanced panel has none
     period: int
     first_season: int  # 1 is January, Q1 or hour 0; also 1 where the calendar does not say
     index: pd.Index
@@ -88,8 +88,11 @@ def observe(y: Any, period: int | float | None = None, gaps: Any = None) -> Obse
     return _observe(y, values, period, "y" if name is None else str(name), (), gaps)
 
 
-def observe_panel(data: Any, period: int | float | None = None) -> Observed:
-    """Check a panel, with a column per unit or stacked, and cut it to the common span."""
+def observe_panel(data: Any, period: int | float | None = None, balanced: bool = True) -> Observed:
+    """Check a panel, with a column per unit or stacked, and cut it to the common span.
+
+    If it is not to be ``balanced``, a unit keeps its own span, and is NaN outside it.
+    """
     data = unstacked(to_pandas(data))
     values = _as_floats(data)
     if values.ndim != 2:
@@ -102,7 +105,7 @@ def observe_panel(data: Any, period: int | float | None = None) -> Observed:
     if units.has_duplicates:
         repeated = list(units[units.duplicated()].unique())
         raise DataError(f"Each unit needs a name of its own, but {abridge(repeated)} is repeated.")
-    return _observe(data, values, period, "panel", tuple(units))
+    return _observe(data, values, period, "panel", tuple(units), balanced=balanced)
 
 
 def _observe(
@@ -112,6 +115,7 @@ def _observe(
     name: str,
     units: tuple[str, ...],
     gaps: Any = None,
+    balanced: bool = True,
 ) -> Observed:
     chosen = None if period is None else check_period(period)
     labelled = isinstance(data, pd.Series | pd.DataFrame)
@@ -125,7 +129,7 @@ def _observe(
         values, index = values[order], index[order]
     if gaps is not None:
         values[holes.masked(gaps, dates, len(values))] = np.nan
-    kept = _common_span(np.isnan(values).reshape(len(values), -1), units, notes)
+    kept = _span(np.isnan(values).reshape(len(values), -1), units, notes, balanced)
     rows = (pd.RangeIndex(len(values)) if dates is None else dates)[kept]
     numbers = pd.RangeIndex(1, len(values) + 1)[kept]
     values, index = values[kept], index[kept]
@@ -139,29 +143,28 @@ def _observe(
     if gaps is not None and spacing and spacing.n_absent:
         values, rows, index, numbers = _with_absent_rows(values, rows, index, numbers, chosen)
         spacing = infer_spacing(rows)
-    is_filled = np.isnan(values) if gaps is not None and np.isnan(values).any() else None
+    is_missing = np.isnan(values) & (gaps is not None if balanced else _outside_own_span(values))
     choices = [] if dates is None else _without_gaps(rows, spacing, chosen)
-    _refuse_non_finite(
-        values if is_filled is None else np.where(is_filled, 0, values), rows, spacing, units
-    )
+    _refuse_non_finite(np.where(is_missing, 0, values), rows, spacing, units)
     chosen, first_season = _calendar(chosen, spacing, notes)
     refuse_undated_units(index, chosen)
     cautions: tuple[str, ...] = ()
-    if is_filled is not None:
-        holes.check_fillable(is_filled, chosen)
-        values = filled(pd.Series(values).ffill().to_numpy(), is_filled, chosen)
-        notes.append(f"Filled in {list_rows(rows[is_filled], spacing)}.")
-        cautions = holes.cautions(is_filled)
+    if is_missing.any():  # the calendar is judged on finite values
+        values = pd.DataFrame(values).ffill().bfill().to_numpy().reshape(values.shape)
+    if is_missing.any() and not units:
+        holes.check_fillable(is_missing, chosen)
+        values, cautions = filled(values, is_missing, chosen), holes.cautions(is_missing)
+        notes.append(f"Filled in {list_rows(rows[is_missing], spacing)}.")
     if spacing:
         values, alignment = align(values, choices, spacing, chosen)
         index = index[alignment.rows] if alignment.dates.tz == rows.tz else alignment.dates
-        # A value that was filled in, at row -1, gets the number of the one before it.
-        numbers = numbers[np.maximum.accumulate(alignment.rows)]
+        # A time that the clock skips, at row -1, counts as the one before it.
+        nearest = np.maximum.accumulate(alignment.rows)
+        numbers, is_missing = numbers[nearest], is_missing[nearest]
         notes += alignment.notes
         cautions += alignment.cautions
-        if is_filled is not None:
-            is_filled = is_filled[alignment.rows] & (alignment.rows >= 0)
-    values = np.ascontiguousarray(values)
+    values = np.ascontiguousarray(np.where(is_missing, np.nan, values) if units else values)
+    is_filled = is_missing if is_missing.any() and not units else None
     return Observed(
         values, chosen, first_season, index, name, units, tuple(notes), numbers, cautions, is_filled
     )
@@ -251,17 +254,25 @@ def _doubts_about_order(index: pd.Index) -> list[str]:
     ]
 
 
-def _common_span(missing: np.ndarray, units: tuple[str, ...], notes: list[str]) -> slice:
-    """The rows from where every unit has started to where the first one ends."""
+def _outside_own_span(values: np.ndarray) -> np.ndarray:
+    is_known = ~np.isnan(values)
+    return (is_known.cumsum(axis=0) == 0) | (is_known[::-1].cumsum(axis=0) == 0)[::-1]
+
+
+def _span(missing: np.ndarray, units: tuple[str, ...], notes: list[str], is_common: bool) -> slice:
+    """The rows from where every unit has started to where the first ends; or those of any unit."""
     empty = np.asarray(missing.all(axis=0))
     if empty.any():
         raise DataError(f"Every value is missing{_in_units(units, empty)}.")
     leading, trailing = missing.argmin(axis=0), missing[::-1].argmin(axis=0)
+    if not is_common:
+        return slice(int(leading.min()), len(missing) - int(trailing.min()))
     kept = slice(int(leading.max()), len(missing) - int(trailing.max()))
     if kept.start >= kept.stop:
         raise DataError(
             f"The units have no span in common: {units[trailing.argmax()]} ends before "
-            f"{units[leading.argmax()]} starts. Leave one of them out."
+            f"{units[leading.argmax()]} starts. Leave one of them out, or use "
+            "panel_hegy with balanced=False."
         )
     for end, counts in (("start", leading), ("end", trailing)):
         if counts.any():

@@ -16,7 +16,7 @@ from mcsim.data.frames import to_pandas
 from mcsim.data.observed import Observed
 from mcsim.data.regressors import aligned, regressor_names
 from mcsim.design.nodes import own_options, standalone_test
-from mcsim.inference import panic, sequential, unions
+from mcsim.inference import panel_units, panic, sequential, unions
 from mcsim.inference.decision import Decision, decision_from, refuse_own_bootstrap
 from mcsim.inference.examine import (
     Procedure,
@@ -29,12 +29,14 @@ from mcsim.inference.examine import (
 from mcsim.inference.holes import split_gaps
 from mcsim.inference.results.base import TestResult
 from mcsim.statistics.base import BaseTest
+from mcsim.statistics.panel_hegy import PanelHegy
 from mcsim.statistics.seasonal_panic import SeasonalPanic
 from mcsim.statistics.sequential_hegy import SequentialHegy
 from mcsim.statistics.support.adapted import as_scheme, split_adaptations
 from mcsim.statistics.union import Union
 
 _PROCEDURES: dict[type[BaseTest], Procedure] = {
+    PanelHegy: panel_units.PROCEDURE,
     SeasonalPanic: panic.PROCEDURE,
     SequentialHegy: sequential.PROCEDURE,
     Union: unions.PROCEDURE,
@@ -115,7 +117,7 @@ def _read(asked: _Asked, y: Any, period: int | None) -> Observed:
             "gaps= is for a test of one series: filling several, each from its own values, would "
             "distort how they move together. Test a span without holes, or use apply_each."
         )
-    return screened_panel(y, period)
+    return screened_panel(y, period, asked.kind.needs_balance(asked.options))
 
 
 def _taken(options: dict[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:

@@ -57,15 +57,15 @@ def screened(y: Any, period: int | None, gaps: Any = None) -> Observed:
     return observed
 
 
-def screened_panel(y: Any, period: int | None) -> Observed:
-    observed = observe_panel(y, period)
+def screened_panel(y: Any, period: int | None, balanced: bool = True) -> Observed:
+    observed = observe_panel(y, period, balanced)
     units = len(observed.units)
     if not 2 <= units <= limits.MAX_UNITS:
         raise DataError(f"A panel needs 2 to {limits.MAX_UNITS:,} units; this has {units:,}.")
     for message in observed.notes:
         note(message)
     for unit, values in zip(observed.units, observed.values.T, strict=True):
-        screen(values, observed.period, f"The unit '{unit}'")
+        screen(values[~np.isnan(values)], observed.period, f"The unit '{unit}'")
     return observed
 
 

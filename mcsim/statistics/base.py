@@ -94,6 +94,11 @@ class BaseTest(Component):
         """The options that the dates or the shape of observed data set, unless ``options`` do."""
         return {}
 
+    @classmethod
+    def needs_balance(cls, options: Mapping[str, Any]) -> bool:
+        """Whether, with these options, a panel is cut to the dates that all its units cover."""
+        return True
+
     def tails(self) -> dict[str, Tail]:
         """The names of its statistics, in order, with the side on which each rejects."""
         raise NotImplementedError

@@ -23,7 +23,7 @@ _PARTS = {
     "y_of_panel": """
     y : array_like
         The panel, oldest first, with a column for each unit (each series), or stacked under a
-        (unit, date) index or in a long frame. Only the dates that all units cover are tested.
+        (unit, date) index or in a long frame. By default it is cut to the dates that all cover.
     """,
     "period": """
     period : int, optional

@@ -21,6 +21,7 @@ def panel_hegy(
     lags: Lags = "t",
     max_lags: int | None = None,
     cross_section: bool = False,
+    balanced: bool = True,
     **inference: Unpack[InferenceKeywords],
 ) -> PanelHegyResult:
     """The panel HEGY test: the mean over units of each HEGY statistic.
@@ -39,6 +40,9 @@ def panel_hegy(
     cross_section : bool, default False
         Whether each unit's regression also has the level regressors of the cross-section mean, and
         its seasonal difference at lag 0 and at the unit's lags. That allows for one common factor.
+    balanced : bool, default True
+        If False, each unit is tested on its own span, and the null has units of those lengths.
+        That excludes `cross_section` and ``bootstrap="season"``.
     $method
     $level
     $bootstrap_of_panel
@@ -48,7 +52,7 @@ def panel_hegy(
     -------
     PanelHegyResult
         With the means under HEGY's names, such as ``t_0`` and ``F_pi/2``, and each unit's own in
-        ``unit_statistics`` and ``unit_lags``.
+        ``unit_statistics``, ``unit_pvalues`` and ``unit_lags``.
 
     Raises
     ------

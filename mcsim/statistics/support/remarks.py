@@ -72,9 +72,9 @@ class Seen:
     @cached_property
     def of_units(self) -> list[Verdict]:
         """The verdicts on a panel's units, or on some of them if there are many."""
-        units = self.values.shape[1]
-        places = np.linspace(0, units - 1, min(units, _UNITS_JUDGED)).round().astype(int)
-        found = [_verdict(self.values[:, place], self.period) for place in places]
+        units = self.values.reshape(len(self.values), -1).T
+        places = np.linspace(0, len(units) - 1, min(len(units), _UNITS_JUDGED)).round().astype(int)
+        found = [_verdict(y[~np.isnan(y)], self.period) for y in units[places]]
         return [verdict for verdict in found if verdict]
 
     def rejects(self, *names: str) -> bool:
