@@ -7,3 +7,4 @@ lags: 0                 # an order, a list, or a rule: aic, bic, hqc, maic, t, s
                         # default t)
 max_lags: null          # for a rule; by default 12·(nobs/100)^¼, if the sample allows
 cross_section: false    # add the cross-section mean, against one common factor
+balanced: true          # on data, false keeps each unit's own span

@@ -76,7 +76,8 @@ How to test it:
                     surface    a response surface, fitted to large simulations and shipped
                     simulate   a simulation of the null hypothesis, with Gaussian errors
                     bootstrap  the series' own residuals, resampled
-                    robust     a null fitted to the series; for hegy, ocsb, dhf and kunst
+                    robust     a null fitted to the series; for hegy, ocsb, dhf, kunst and
+                               the cointegration tests
                     limit      the asymptotic distribution
                     none       nowhere: give the statistics alone
   bootstrap=      season redraws residuals within each season; wild gives them random signs,

@@ -16,7 +16,7 @@ from mcsim.data.frames import to_pandas
 from mcsim.data.observed import Observed
 from mcsim.data.regressors import aligned, regressor_names
 from mcsim.design.nodes import own_options, standalone_test
-from mcsim.inference import panel_units, panic, sequential, unions
+from mcsim.inference import panel_units, panic, sequential, systems, unions
 from mcsim.inference.decision import Decision, decision_from, refuse_own_bootstrap
 from mcsim.inference.examine import (
     Procedure,
@@ -29,13 +29,17 @@ from mcsim.inference.examine import (
 from mcsim.inference.holes import split_gaps
 from mcsim.inference.results.base import TestResult
 from mcsim.statistics.base import BaseTest
+from mcsim.statistics.eghl import Eghl
 from mcsim.statistics.panel_hegy import PanelHegy
+from mcsim.statistics.seasonal_johansen import SeasonalJohansen
 from mcsim.statistics.seasonal_panic import SeasonalPanic
 from mcsim.statistics.sequential_hegy import SequentialHegy
 from mcsim.statistics.support.adapted import as_scheme, split_adaptations
 from mcsim.statistics.union import Union
 
 _PROCEDURES: dict[type[BaseTest], Procedure] = {
+    Eghl: systems.procedure(Eghl),
+    SeasonalJohansen: systems.procedure(SeasonalJohansen),
     PanelHegy: panel_units.PROCEDURE,
     SeasonalPanic: panic.PROCEDURE,
     SequentialHegy: sequential.PROCEDURE,

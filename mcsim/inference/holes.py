@@ -59,7 +59,7 @@ def allowing_for_holes(
     return replace(observed, values=values), decision
 
 
-def for_verdict(observed: Observed) -> Observed:
+def with_doubt_on_verdict(observed: Observed) -> Observed:
     """With a caution if values were filled in, since no simulation stands behind a verdict."""
     if observed.is_filled is None:
         return observed

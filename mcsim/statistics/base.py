@@ -298,7 +298,8 @@ class BaseTest(Component):
 
     def lacks_robust_form(self) -> ConfigError:
         return ConfigError(
-            f"{self.label} has no method=robust, which is for hegy, ocsb, dhf and kunst."
+            f"{self.label} has no method=robust, which is for hegy, ocsb, dhf and kunst, and for "
+            "seasonal_johansen and eghl."
         )
 
     # How it is described.

@@ -17,6 +17,7 @@ from mcsim.seasonal import frequencies as freq
 from mcsim.seasonal.blocks import LANES
 from mcsim.statistics.base import PRODUCTS_PER_DRAW, Null
 from mcsim.statistics.hegy import Hegy
+from mcsim.statistics.support import system_remarks
 from mcsim.statistics.support.cointegration import (
     CointegrationFit,
     CointegrationTest,
@@ -24,6 +25,7 @@ from mcsim.statistics.support.cointegration import (
     refuse_collinear,
     scaled_columns,
 )
+from mcsim.statistics.support.remarks import Seen
 
 
 class Eghl(CointegrationTest):
@@ -57,6 +59,9 @@ class Eghl(CointegrationTest):
     def sized_null(self) -> Null:
         dgp = UnitRoots(period=self.period, nobs=self.nobs, units=self.series)
         return Null(dgp, self.without_idle_options())
+
+    def cautions(self, seen: Seen) -> list[str]:
+        return system_remarks.of_first_series(seen, self.lags == "maic") or super().cautions(seen)
 
     def _rows(self) -> int:
         """Of the first step, at any frequency."""

@@ -26,6 +26,7 @@ _TRIM = 0.15  # Zivot and Andrews'
 _MOST_REFITTING = 1e8  # dates × rows × columns²; beyond it the kernel finds one sample's dates
 _OTHER_COLUMNS = 16  # in that count, an allowance for all but the levels and the lags
 _SEARCH_PASSES = 5  # a search costs about as much as so many fits at a known date
+_CLEAR_AR = 0.3  # a coefficient from which a regression without lags gets a caution
 # For the models with a break in slope: what breaks, and the terms under the alternative.
 _IN_WORDS = {
     "slope": ("slope", "trends whose slope may change once"),
@@ -198,9 +199,24 @@ class HegyBreak(AugmentedTest):
 
     def cautions(self, seen: remarks.Seen) -> list[str]:
         remedy = remarks.second_opinion(self.period)
-        return remarks.of_unit_root_test(
+        return self._of_missed_lags(seen) + remarks.of_unit_root_test(
             seen, self.root_statistics(), remedy, self.lags, with_shifts=self.model == "slope"
         )
+
+    def _of_missed_lags(self, seen: remarks.Seen) -> list[str]:
+        """A known break's dummies leave a rule few rows, so it often takes no lag."""
+        verdict = seen.verdict
+        if not (self.break_after and verdict and verdict.orders[1] and any(seen.rejected.values())):
+            return []
+        ar = verdict.regular.ar
+        lags = len(ar) + verdict.regular.order
+        is_clear = max(map(abs, ar), default=0) >= _CLEAR_AR
+        if not is_clear or self.fit(seen.values).lags or not self.allows(lags=lags, max_lags=None):
+            return []
+        return [
+            "The seasonal differences look autoregressive, but the regression has no lag. The test "
+            f"then rejects true unit roots far too often. Use lags={lags}."
+        ]
 
     def design(self, nobs: int, lags: tuple[int, ...]) -> Regression:
         """What a lag rule fits: with the break if its date is known, and else without."""

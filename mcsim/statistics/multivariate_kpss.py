@@ -26,7 +26,9 @@ from mcsim.seasonal.blocks import LANES, from_blocks, to_blocks
 from mcsim.statistics import declarations
 from mcsim.statistics.base import FEWEST_ROWS, BaseTest, Fit, Input, Null, by_replication, named
 from mcsim.statistics.declarations import option
+from mcsim.statistics.support import system_remarks
 from mcsim.statistics.support.constancy import check_bandwidth
+from mcsim.statistics.support.remarks import Seen
 from mcsim.statistics.support.several import NullPart, SeveralSeriesTest, joined
 from mcsim.statistics.support.with_bandwidth import WithBandwidth, kpss_roots
 
@@ -216,6 +218,9 @@ class MultivariateKpss(WithBandwidth, SeveralSeriesTest):
         if not self.common_roots:
             return Null(noise, self)
         return joined(self, [NullPart(noise, _OnWalks.checked(dict(self)), tuple(self.tails()))])
+
+    def cautions(self, seen: Seen) -> list[str]:
+        return system_remarks.of_trending_series(seen, self.deterministic)
 
     def at_length(self, nobs: int) -> BaseTest:
         return self.replace(nobs=nobs, bandwidth=0, window="bartlett")

@@ -5,6 +5,7 @@ from typing import ClassVar, Literal, Self
 import numpy as np
 from pydantic import model_validator
 from scipy.linalg import solve_triangular
+from scipy.special import chdtrc
 
 from mcsim.core.errors import ConfigError
 from mcsim.dgps.drifting_walks import DriftingWalks
@@ -26,9 +27,11 @@ from mcsim.statistics.support.cointegration import (
     refuse_collinear,
     scaled_columns,
 )
+from mcsim.statistics.support.remarks import Seen
 
 KINDS = ("trace", "max")
 _RULES = ("aic", "bic", "hqc")
+_CLEAR_LAG = 0.01  # the p-value below which one more lag is called for
 
 
 class SeasonalJohansen(CointegrationTest):
@@ -107,6 +110,28 @@ class SeasonalJohansen(CointegrationTest):
             return f"The null has drift: a {shape} trend, and a growing wave at each frequency."
         return f"The null has drift at frequency 0: a {shape} trend."
 
+    def cautions(self, seen: Seen) -> list[str]:
+        if "everything" in seen.allows_for or not any(seen.rejected.values()):
+            return []
+        return super().cautions(seen) or self._of_missed_lag(seen.values)
+
+    def _of_missed_lag(self, y: np.ndarray) -> list[str]:
+        """By the likelihood ratio of one more lag, with Bartlett's correction."""
+        order = len(self.fit(y).lags or ()) + 1
+        if self.lags_are_listed() or not self.allows(lags=order, max_lags=None):
+            return []
+        system, units = self._system(lag_rules.up_to(order)), self.series
+        y, _, floors = self._uncorrelated(y)
+        r = _triangle(system, y, floors)
+        without, with_lag = np.log(self._pivots(r, 1)).sum(axis=1)
+        freedom = system.rows - (len(r) - units) - 0.5
+        if chdtrc(units**2, 2 * freedom * (without - with_lag)) > _CLEAR_LAG:
+            return []
+        return [
+            f"With lags={order - 1} the residuals are autocorrelated, which makes the test find "
+            f"relations that are not there. Use lags={order} or more."
+        ]
+
     def _cuts(self) -> int:
         """How many reduced-rank problems a frequency has. The r-th leaves out the last r series."""
         return 1
@@ -148,13 +173,19 @@ class SeasonalJohansen(CointegrationTest):
         regressors = slice(-units - contrasts.shape[2], -units)
         whitened = _divided(r[regressors, regressands], r[regressands, regressands])
         directions = _divided(contrasts.reshape(-1, contrasts.shape[2]), r[regressors, regressors])
-        odds, vectors = [], {}
+        to_series = r[regressands, regressands] @ np.linalg.inv(mixing)
+        odds, vectors, loadings = [], {}, {}
         for frequency, own in zip(self.roots(), directions.reshape(contrasts.shape), strict=True):
             is_real = freq.root_count(frequency) == 1
-            found, weights = self._reduced_rank(own.real if is_real else own, whitened)
+            found, weights, effects = self._reduced_rank(own.real if is_real else own, whitened)
             odds.append(found)
             of_series = mixing @ weights[:units][::-1]  # the contrasts have the last series first
             vectors[freq.name(frequency)] = np.vstack([of_series, weights[units:]])
+            # Carried forward by one step, a relation that corrects has a negative loading.
+            step = np.exp(-1j * np.pi * float(frequency))
+            loadings[freq.name(frequency)] = (effects @ to_series).T * (
+                step.real if is_real else step
+            )
         values = list(self._statistics(np.array(odds)[..., None], system.rows)[:, 0])
         if self.has_rule():
             values.append(len(system.lags))
@@ -164,14 +195,15 @@ class SeasonalJohansen(CointegrationTest):
             lags=system.lags,
             lags_are_listed=self.lags_are_listed(),
             vectors=vectors,
+            loadings=loadings,
             eigenvalues={name: x[0] / (1 + x[0]) for name, x in zip(vectors, odds, strict=True)},
             lags_at=dict.fromkeys(vectors, system.lags),
         )
 
     def _reduced_rank(
         self, directions: np.ndarray, whitened: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """λ/(1 − λ) for each cut, and the eigenvectors as weights on the levels.
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """λ/(1 − λ) for each cut; the eigenvectors as weights on the levels; and their effects.
 
         Both the contrasts and the regressands are on an orthonormal basis of the regressors.
         """
@@ -182,7 +214,8 @@ class SeasonalJohansen(CointegrationTest):
         for cut in range(self._cuts()):
             left = self.series - cut
             odds[cut, :left] = np.linalg.svd(parts[cut:, :left], compute_uv=False) ** 2
-        return odds, triangle.T @ np.linalg.svd(parts, full_matrices=False).U
+        vectors = np.linalg.svd(parts, full_matrices=False).U
+        return odds, triangle.T @ vectors, vectors.conj().T @ parts
 
     def _uncorrelated(self, y: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each series net of those before it, the matrix that does so, and their rounding errors.
@@ -197,15 +230,19 @@ class SeasonalJohansen(CointegrationTest):
         return y @ mixing, mixing / scales[:, None], floors @ np.abs(mixing)
 
     def _choose(self, y: np.ndarray, floors: np.ndarray) -> tuple[int, ...]:
-        system, units = self._system(self.candidate_lags()), self.series
-        regressands = _triangle(system, y, floors)[:, -units:]
-        pivots = []
-        for dropped in range(len(system.lags), -1, -1):  # from order 0 up
-            # The last rows hold what the regressors that are kept leave unexplained.
-            unexplained = regressands[-(dropped + 1) * units :]
-            pivots.append(np.abs(np.diag(np.linalg.qr(unexplained, mode="r"))))
-        order = self._chosen_orders(np.array(pivots)[:, :, None], system.rows)
+        system = self._system(self.candidate_lags())
+        pivots = self._pivots(_triangle(system, y, floors), len(system.lags))
+        order = self._chosen_orders(pivots[:, :, None], system.rows)
         return lag_rules.up_to(int(order[0]))
+
+    def _pivots(self, r: np.ndarray, most_dropped: int) -> np.ndarray:
+        """(order, series): of the residual moments, from so many lags fewer up to all of them."""
+        pivots = []
+        for dropped in range(most_dropped, -1, -1):
+            # The last rows hold what the regressors that are kept leave unexplained.
+            unexplained = r[-(dropped + 1) * self.series :, -self.series :]
+            pivots.append(np.abs(np.diag(np.linalg.qr(unexplained, mode="r"))))
+        return np.array(pivots)
 
     # Blocks of samples, by cross-products.
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import drifting_seasons
 import pandas as pd
+import plain_studies
 from pages import write_section
 
 import mcsim
@@ -300,6 +301,9 @@ SECTIONS: dict[str, tuple[str, Callable[[Path], Table]]] = {
     "johansen_size": ("cointegration.md", johansen_size),
     "cointegration_power": ("cointegration.md", cointegration_power),
     "cointegration_points": ("cointegration.md", cointegration_points),
+    "system_cautions": ("cointegration.md", lambda _: plain_studies.system_cautions()),
+    "gaps_size": ("testing-data.md", lambda _: plain_studies.gaps_size()),
+    "unbalanced_size": ("panels.md", lambda _: plain_studies.unbalanced_size()),
     "panel_lags": ("panels.md", panel_lags),
     "panel_factors": ("panels.md", panel_factors),
 }

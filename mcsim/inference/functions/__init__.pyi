@@ -18,10 +18,12 @@ from mcsim.inference.functions.keywords import (
     Cbar,
     Detrend,
     Frequencies,
+    Gaps,
     InferenceKeywords,
     Lags,
     MethodWithoutData,
     SequentialKeywords,
+    SeriesKeywords,
     StabilityKeywords,
     Window,
 )
@@ -53,7 +55,7 @@ def hegy(
     perron_qu: bool = False,
     pairs: bool = False,
     t_divisor: Literal["df", "rows"] = "df",
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The HEGY test for a unit root at each frequency.
 
@@ -69,6 +71,9 @@ def hegy(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     deterministic : str, default "dummies"
         The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
@@ -142,7 +147,7 @@ def hegy(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -216,7 +221,7 @@ def hegy_break(
     impulses: int | None = None,
     trim: float = 0.15,
     model: Literal["level", "slope", "both"] = "level",
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> BreakResult:
     """The HEGY test with one break in the seasonal means or the slope, at a known date or not.
 
@@ -229,6 +234,9 @@ def hegy_break(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     break_after : int, float, str or date, optional
         The last observation of the old regime: a date such as "1983-01", "1973Q4", a Timestamp or
         a Period; its number, from 1, counting any missing values at the start; or a share of the
@@ -283,7 +291,7 @@ def hegy_break(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
         A break too near an end of the sample is a `SampleSizeError` too.
 
@@ -344,7 +352,7 @@ def hegy_lr(
     lags: Lags = "bic",
     max_lags: int | None = None,
     all_terms: bool = False,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """A joint test of each frequency's unit root and its highest-order deterministic term.
 
@@ -358,6 +366,9 @@ def hegy_lr(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     deterministic : str, default "dummies"
         The deterministic terms: "const", "const+trend", "dummies" (a mean for each season),
         "dummies+trend" or "dummies+seasonal_trends". "none" leaves no term to test, and is refused.
@@ -402,7 +413,7 @@ def hegy_lr(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -444,7 +455,7 @@ def seasonal_pp(
     deterministic: Deterministic = "dummies",
     bandwidth: Bandwidth = "l12",
     window: Window = "bartlett",
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The Phillips–Perron test for a unit root at each frequency.
 
@@ -458,6 +469,9 @@ def seasonal_pp(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     deterministic : str, default "dummies"
         The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
@@ -498,7 +512,7 @@ def seasonal_pp(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -548,7 +562,7 @@ def seasonal_m(
     max_lags: int | None = None,
     detrend: Detrend = "gls",
     cbar: Cbar | None = None,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The M tests and the point-optimal test for a unit root at each frequency.
 
@@ -561,6 +575,9 @@ def seasonal_m(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     deterministic : str, default "dummies"
         The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
@@ -606,7 +623,7 @@ def seasonal_m(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -655,7 +672,7 @@ def periodic_integration(
     deterministic: Deterministic = "dummies",
     order: int | Literal["aic", "bic", "hqc"] = "bic",
     max_order: int | None = None,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """Boswijk and Franses' tests in an autoregression whose coefficients differ by season.
 
@@ -669,6 +686,9 @@ def periodic_integration(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     deterministic : str, default "dummies"
         The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
@@ -708,7 +728,7 @@ def periodic_integration(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -766,6 +786,9 @@ def sequential_hegy(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     strategy : {"SE1", "SE2"}, default "SE1"
         The paper's two rules for the first stage. "SE1" removes a root if all sampled series
         reject it. "SE2" removes it if any does, at a stricter level.
@@ -818,7 +841,7 @@ def sequential_hegy(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -859,7 +882,7 @@ def seasonal_variance_ratio(
     *,
     period: int | None = None,
     deterministic: Deterministic = "dummies",
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """A variance-ratio test for a unit root at each frequency, with no lags or bandwidth.
 
@@ -872,6 +895,9 @@ def seasonal_variance_ratio(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     deterministic : str, default "dummies"
         The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
@@ -906,7 +932,7 @@ def seasonal_variance_ratio(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -950,7 +976,7 @@ def union(
     period: int | None = None,
     of: Sequence[Definition] = OLS_AND_GLS,
     null_dgp: Definition | None = None,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> UnionResult:
     """A union of rejections: it rejects when one of several tests does, and still has its level.
 
@@ -961,6 +987,9 @@ def union(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     of : sequence of str, callable or dict, optional
         The tests, each named as in `apply_test`; by default HEGY with OLS and with GLS detrending.
         Statistics of the same name go together. To pair others, write a member as
@@ -998,7 +1027,7 @@ def union(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -1034,7 +1063,7 @@ def kunst(
     deterministic: Deterministic = "const",
     lags: Lags = "bic",
     max_lags: int | None = None,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """Kunst's F_n test for the whole factor 1 − L^n, where n is the period.
 
@@ -1091,7 +1120,7 @@ def kunst(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -1130,7 +1159,7 @@ def dhf(
     deterministic: Deterministic = "dummies",
     lags: Lags = "bic",
     max_lags: int | None = None,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The Dickey–Hasza–Fuller test of a seasonal random walk.
 
@@ -1143,6 +1172,9 @@ def dhf(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     deterministic : str, default "dummies"
         The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
@@ -1186,7 +1218,7 @@ def dhf(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -1230,7 +1262,7 @@ def ocsb(
     deterministic: Deterministic = "dummies",
     lags: Lags = "bic",
     max_lags: int | None = None,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The OCSB test of whether a seasonal difference is needed on top of a first difference.
 
@@ -1286,7 +1318,7 @@ def ocsb(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -1328,7 +1360,7 @@ def seasonality(
     *,
     period: int | None = None,
     difference: bool = False,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The QS, Friedman and Kruskal–Wallis tests of white noise against seasonality.
 
@@ -1339,6 +1371,9 @@ def seasonality(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     difference : bool, default False
         Test the first difference of `y`, as a series that trends or wanders needs.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
@@ -1369,7 +1404,7 @@ def seasonality(
     ConfigError
         If an option is wrong, or the period is unknown or 1.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -1420,6 +1455,9 @@ def canova_hansen(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     basis : {"trigonometric", "dummy"}, default "trigonometric"
         Whether there is a statistic for each seasonal frequency, or for each season.
     lagged : bool, default False
@@ -1469,7 +1507,7 @@ def canova_hansen(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     Notes
@@ -1517,6 +1555,9 @@ def hansen_instability(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     basis : {"trigonometric", "dummy"}, default "trigonometric"
         Whether the regressors are a constant with seasonal cosines and sines, or seasonal dummies.
     lagged : bool, default False
@@ -1555,7 +1596,7 @@ def hansen_instability(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     Notes
@@ -1623,9 +1664,10 @@ def seasonal_johansen(
         nobs, or less in a short sample.
     frequencies : str or sequence of str, optional
         Test only these, written as fractions of π: ``["0", "pi/2"]``. The regression is the same.
-    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
+    method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
         Where p-values come from. "auto" simulates the null with Gaussian errors, for this period,
-        length and options. "limit" is asymptotic; "none" gives the statistics alone.
+        length and options. "robust" simulates a model fitted to each series, with up to
+        period + 1 lags in place of a rule. "limit" is asymptotic; "none" gives no p-values.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild"} or callable, default "season"
@@ -1645,8 +1687,8 @@ def seasonal_johansen(
     Returns
     -------
     CointegrationResult
-        With ``ranks`` and ``vectors``. ``trace1_pi/2`` tests rank 1 at π/2 against any higher rank,
-        and ``max1_pi/2`` against rank 2. All statistics reject on the right.
+        With ``ranks``, ``vectors`` and ``loadings``. ``trace1_pi/2`` tests rank 1 at π/2 against
+        any higher rank, and ``max1_pi/2`` against rank 2. All statistics reject on the right.
 
     Raises
     ------
@@ -1737,9 +1779,10 @@ def eghl(
         nobs, or less in a short sample.
     frequencies : str or sequence of str, optional
         Test only these, written as fractions of π: ``["0", "pi/2"]``. The filters are the same.
-    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
+    method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
         Where p-values come from. "auto" simulates the null with Gaussian errors, for this period,
-        length and options. "limit" is asymptotic; "none" gives the statistics alone.
+        length and options. "robust" simulates a model fitted to each series, with up to
+        period + 1 lags in place of a rule. "limit" is asymptotic; "none" gives no p-values.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild", "wild_cycle"} or callable, default "season"
@@ -1821,6 +1864,7 @@ def panel_hegy(
     lags: Lags = "t",
     max_lags: int | None = None,
     cross_section: bool = False,
+    balanced: bool = True,
     **inference: Unpack[InferenceKeywords],
 ) -> PanelHegyResult:
     """The panel HEGY test: the mean over units of each HEGY statistic.
@@ -1829,7 +1873,7 @@ def panel_hegy(
     ----------
     y : array_like
         The panel, oldest first, with a column for each unit (each series), or stacked under a
-        (unit, date) index or in a long frame. Only the dates that all units cover are tested.
+        (unit, date) index or in a long frame. By default it is cut to the dates that all cover.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
     deterministic : str, default "dummies"
@@ -1846,6 +1890,9 @@ def panel_hegy(
     cross_section : bool, default False
         Whether each unit's regression also has the level regressors of the cross-section mean, and
         its seasonal difference at lag 0 and at the unit's lags. That allows for one common factor.
+    balanced : bool, default True
+        If False, each unit is tested on its own span, and the null has units of those lengths.
+        That excludes `cross_section` and ``bootstrap="season"``.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
         Where p-values come from. "auto" takes a response surface (a stored fit to large
         simulations) if one covers this period, length and options, and else simulates the null
@@ -1870,14 +1917,14 @@ def panel_hegy(
     -------
     PanelHegyResult
         With the means under HEGY's names, such as ``t_0`` and ``F_pi/2``, and each unit's own in
-        ``unit_statistics`` and ``unit_lags``.
+        ``unit_statistics``, ``unit_pvalues`` and ``unit_lags``.
 
     Raises
     ------
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -1934,7 +1981,7 @@ def seasonal_panic(
     ----------
     y : array_like
         The panel, oldest first, with a column for each unit (each series), or stacked under a
-        (unit, date) index or in a long frame. Only the dates that all units cover are tested.
+        (unit, date) index or in a long frame. By default it is cut to the dates that all cover.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
     deterministic : str, default "dummies"
@@ -1986,7 +2033,7 @@ def seasonal_panic(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -2031,7 +2078,7 @@ def seasonal_kpss(
     frequencies: Frequencies | None = None,
     prefilter: bool = True,
     window: Window = "bartlett",
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The KPSS test of stationarity at each frequency, zero included.
 
@@ -2045,6 +2092,9 @@ def seasonal_kpss(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     deterministic : str, default "dummies"
         The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
@@ -2090,7 +2140,7 @@ def seasonal_kpss(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -2138,7 +2188,7 @@ def multivariate_kpss(
     frequencies: Frequencies | None = None,
     common_roots: int = 0,
     window: Window = "bartlett",
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The KPSS test of several series: stationarity, or few common roots, at each frequency.
 
@@ -2148,6 +2198,9 @@ def multivariate_kpss(
         One series, or several as columns, oldest first. The span that they share is tested.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     deterministic : str, default "dummies"
         The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
@@ -2193,7 +2246,7 @@ def multivariate_kpss(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -2235,6 +2288,7 @@ def apply_test(
     period: int | None = None,
     exog: ArrayLike | None = None,
     column: int | None = ...,
+    gaps: Gaps = ...,
     method: Method = ...,
     level: float = ...,
     bootstrap: Bootstrap = ...,
@@ -2272,11 +2326,14 @@ def apply_test(
         ``exog``. They are matched with `y` by their index if both have one, and else row by row.
     column : int, optional
         Test only this column of `y`, counted from 1.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
         Where p-values come from. "auto" takes a response surface (a stored fit to large
         simulations) if one covers this period, length and options, and else simulates the null
         with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
-        "robust" is for `hegy`, `ocsb`, `dhf` and `kunst`, and is described there.
+        "robust" is for `hegy`, `ocsb`, `dhf`, `kunst` and the cointegration tests; see there.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
@@ -2333,6 +2390,7 @@ def apply_test(
     numbers. It gets ``period``, ``rng`` (a generator that `seed` fixes), ``exog`` and
     ``first_season`` if it has parameters of those names. The keywords from `method` to `cache` are
     never passed on to it; if it has an option of such a name, give that inside the dict `test`.
+    If it names ``gaps``, it gets that option, and nothing is filled.
 
     The null is simulated at the length of `y`, with as many series. Observed regressors are held
     fixed in it, unless its DGP draws its own; the statistic should then not depend on their
@@ -2370,6 +2428,7 @@ def apply_each(
     period: int | None = None,
     jobs: int = -1,
     exog: ArrayLike | None = ...,
+    gaps: Gaps = ...,
     method: Method = ...,
     level: float = ...,
     bootstrap: Bootstrap = ...,
@@ -2405,6 +2464,9 @@ def apply_each(
         left. It does not change the numbers.
     exog : array_like, optional
         Regressors, the same for every series, for a test that takes them.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     method, level, bootstrap, reps, seed, cache : optional
         As in `apply_test`. `level` is also the false-discovery rate of ``rejected_adjusted``.
     tail, null_dgp, vectorized : optional
@@ -2811,6 +2873,7 @@ def diagnose(
     lags: Lags = "bic",
     max_lags: int | None = None,
     bandwidth: Bandwidth = "l12",
+    gaps: Gaps = None,
     **inference: Unpack[InferenceKeywords],
 ) -> Diagnosis:
     """Name the differencing filter that a series needs, with HEGY and seasonal KPSS as evidence.
@@ -2822,6 +2885,10 @@ def diagnose(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
+        The verdict itself takes the filled values as observed.
     deterministic : str, default "dummies+trend"
         The deterministic terms of the two tests: "none", "const", "const+trend", "dummies" (a mean
         for each season), "dummies+trend" or "dummies+seasonal_trends". This and the options below
@@ -2863,7 +2930,7 @@ def diagnose(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -2923,7 +2990,7 @@ def differencing_orders(y: ArrayLike, *, period: int | None = None) -> tuple[int
     ConfigError
         If the period is wrong or unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also

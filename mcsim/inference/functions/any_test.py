@@ -89,7 +89,7 @@ def apply_test(
     $gaps
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
         $sources
-        "robust" is for `hegy`, `ocsb`, `dhf` and `kunst`, and is described there.
+        "robust" is for `hegy`, `ocsb`, `dhf`, `kunst` and the cointegration tests; see there.
     $level
     $bootstrap
     $reps_seed_jobs_cache

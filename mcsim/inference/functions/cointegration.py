@@ -53,7 +53,7 @@ def seasonal_johansen(
     $max_lags
     frequencies : str or sequence of str, optional
         Test only these, written as fractions of π: ``["0", "pi/2"]``. The regression is the same.
-    $method_without_surface
+    $method_of_system
     $level
     $bootstrap_function_only
         Only the p-values of the rank that it imposes are then right.
@@ -62,8 +62,8 @@ def seasonal_johansen(
     Returns
     -------
     CointegrationResult
-        With ``ranks`` and ``vectors``. ``trace1_pi/2`` tests rank 1 at π/2 against any higher rank,
-        and ``max1_pi/2`` against rank 2. All statistics reject on the right.
+        With ``ranks``, ``vectors`` and ``loadings``. ``trace1_pi/2`` tests rank 1 at π/2 against
+        any higher rank, and ``max1_pi/2`` against rank 2. All statistics reject on the right.
 
     Raises
     ------
@@ -149,7 +149,7 @@ def eghl(
     $max_lags
     frequencies : str or sequence of str, optional
         Test only these, written as fractions of π: ``["0", "pi/2"]``. The filters are the same.
-    $method_without_surface
+    $method_of_system
     $level
     $bootstrap_of_panel
     $reps_seed_jobs_cache

@@ -100,6 +100,12 @@ _PARTS = {
         Where p-values come from. "auto" simulates the null with Gaussian errors, for this period,
         length and options. "limit" is asymptotic; "none" gives the statistics alone.
     """,
+    "method_of_system": """
+    method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
+        Where p-values come from. "auto" simulates the null with Gaussian errors, for this period,
+        length and options. "robust" simulates a model fitted to each series, with up to
+        period + 1 lags in place of a rule. "limit" is asymptotic; "none" gives no p-values.
+    """,
     "sources": """
     Where p-values come from. "auto" takes a response surface (a stored fit to large
     simulations) if one covers this period, length and options, and else simulates the null

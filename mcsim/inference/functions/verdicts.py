@@ -12,7 +12,7 @@ from mcsim.inference.decision import decision_from, refuse_own_bootstrap
 from mcsim.inference.examine import examine, fitted_to, screened
 from mcsim.inference.functions.docstrings import public
 from mcsim.inference.functions.keywords import Bandwidth, Gaps, InferenceKeywords, Lags
-from mcsim.inference.holes import for_verdict
+from mcsim.inference.holes import with_doubt_on_verdict
 from mcsim.inference.results.diagnosis import Diagnosis
 from mcsim.orders.verdict import verdict
 from mcsim.statistics.hegy import Hegy
@@ -101,7 +101,7 @@ def diagnose(
     decision = decision_from(inference)
     if decision.method == "none":
         raise ConfigError("Comparing the tests needs p-values; name one test to use method=none.")
-    observed = for_verdict(screened(y, period, gaps))
+    observed = with_doubt_on_verdict(screened(y, period, gaps))
     terms = {"deterministic": deterministic}
     hegy = fitted_to(Hegy, observed, {**terms, "lags": lags, "max_lags": max_lags})
     try:

@@ -24,6 +24,10 @@ _HOW_TO_READ = (
     "unit root at its frequency."
 )
 _HOW_TO_READ_COMPLEX = "At a complex frequency, weight them by the polynomials in the lag L."
+_HOW_TO_READ_LOADINGS = (
+    "A loading is the response of a series' seasonal difference to the relation. Near 0, the "
+    "series does not adjust to it."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,6 +43,8 @@ class CointegrationResult(TestResult):
     vectors : dict of str to pandas.DataFrame
         At each frequency, the cointegrating vectors for the rank that was found, as `vectors_at`
         gives them.
+    loadings : dict of str to pandas.DataFrame
+        How each series adjusts to those vectors, as `loadings_at` gives it; empty for `eghl`.
     eigenvalues : dict of str to numpy.ndarray
         At each frequency, Johansen's squared canonical correlations, largest first; empty for
         `eghl`.
@@ -73,6 +79,12 @@ class CointegrationResult(TestResult):
     def vectors(self) -> dict[str, pd.DataFrame]:
         """At each frequency, the vectors of the rank that was found."""
         return {name: self.vectors_at(name, rank) for name, rank in self.ranks.items()}
+
+    @property
+    def loadings(self) -> dict[str, pd.DataFrame]:
+        """At each frequency, the loadings of `vectors`; empty for `eghl`."""
+        ranks = self.ranks if self._fit.loadings else {}
+        return {name: self.loadings_at(name, rank) for name, rank in ranks.items()}
 
     @property
     def eigenvalues(self) -> dict[str, np.ndarray]:
@@ -131,6 +143,36 @@ class CointegrationResult(TestResult):
         columns = pd.RangeIndex(1, rank + 1, name="vector")
         return pd.DataFrame(normalised, pd.Index(labels, name="series"), columns)
 
+    def loadings_at(self, frequency: str | int, rank: int = 1) -> pd.DataFrame:
+        """How each series adjusts to the relations of `vectors_at`, for `seasonal_johansen`.
+
+        Parameters
+        ----------
+        frequency : str
+            One that was tested, such as "0" or "pi/2".
+        rank : int, default 1
+            How many vectors, whatever the tests found.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each series, and a column for each vector. It is complex except at 0 and π.
+
+        Notes
+        -----
+        With z as in `vectors_at`, y(t) − y(t − period) has the term α·exp(iw)·βᵀz(t−1), and at a
+        complex frequency its conjugate too. So at any frequency, a series that has the weight 1 and
+        corrects the relation has a loading α with a negative real part.
+        """
+        columns = self.vectors_at(frequency, rank).columns
+        if not self._fit.loadings:
+            raise ConfigError(f"{self.test} estimates no loadings. Use seasonal_johansen.")
+        written = freq.name(freq.parse(frequency))
+        loadings = (
+            self._fit.loadings[written][:, :rank] @ self._fit.vectors[written][:rank, :rank].T
+        )
+        return pd.DataFrame(loadings, pd.Index(self._observed.units, name="series"), columns)
+
     def _restricted_term(self, frequency: str) -> str:
         """The label of the highest deterministic term at this frequency."""
         terms = det.order_at(self._test.deterministic, self.period, freq.parse(frequency))
@@ -141,11 +183,12 @@ class CointegrationResult(TestResult):
 
     def _vector_records(self) -> list[dict[str, Any]]:
         """A record for each entry of ``vectors``. A restricted term has no polynomial."""
-        records = []
+        records, loadings = [], self.loadings
         for name, frame in self.vectors.items():
             for vector in frame:
                 for row, (series, value) in enumerate(frame[vector].items()):
                     is_series = row < len(self._observed.units)
+                    loading = loadings[name][vector].iloc[row] if loadings and is_series else None
                     records.append(
                         {
                             "frequency": name,
@@ -154,6 +197,7 @@ class CointegrationResult(TestResult):
                             "real": value.real,
                             "imaginary": value.imag,
                             "polynomial": _polynomial(value, name) if is_series else None,
+                            "loading": None if loading is None else [loading.real, loading.imag],
                         }
                     )
         return records
@@ -220,7 +264,10 @@ class JohansenResult(CointegrationResult):
         others = {name: rank for name, rank in self._ranks_by("max").items() if rank != ranks[name]}
         sentences = [f"At the {percent(self.level)} level, the trace tests find {_grouped(ranks)}."]
         if others:
-            sentences.append(f"The max tests differ: {_grouped(others)}.")
+            sentences.append(
+                f"The max tests differ: {_grouped(others)}. Only the lower rank has the support "
+                "of both, so report both, and take any further relation as unproven."
+            )
         if full_rank in ranks.values():
             sentences.append(f"Rank {full_rank} means that no series has a unit root there.")
         return " ".join(sentences)
@@ -263,6 +310,7 @@ def _polynomial(value: complex, frequency: str) -> list[float]:
 
 def _vector_table(records: list[dict[str, Any]]) -> Table:
     is_complex = any(record["imaginary"] for record in records)
+    has_loadings = any(record["loading"] for record in records)
     header = ["frequency", "vector", "series", "coefficient"]
     body = []
     for record in records:
@@ -270,8 +318,13 @@ def _vector_table(records: list[dict[str, Any]]) -> Table:
         row.append(written_sum([record["real"], record["imaginary"]], "i"))
         if is_complex:
             row.append(written_sum(record["polynomial"], "L") if record["polynomial"] else "")
+        if has_loadings:
+            row.append(written_sum(record["loading"], "i") if record["loading"] else "")
         body.append(row)
     if is_complex:
         header.append("polynomial")
     below = [_HOW_TO_READ, _HOW_TO_READ_COMPLEX] if is_complex else [_HOW_TO_READ]
+    if has_loadings:
+        header.append("loading")
+        below.append(_HOW_TO_READ_LOADINGS)
     return Table([header], body, stub=3, title="Cointegrating vectors", below=below)

@@ -7,12 +7,15 @@ from typing import ClassVar, Self
 import numpy as np
 from pydantic import model_validator
 
+from mcsim.core import limits
 from mcsim.core.errors import ConfigError, DegenerateSeriesError
 from mcsim.distributions.tally import MAX_STATISTICS
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
 from mcsim.statistics.base import Fit, Null
 from mcsim.statistics.declarations import option
+from mcsim.statistics.support import system_remarks
+from mcsim.statistics.support.remarks import Seen
 from mcsim.statistics.support.several import SeveralSeriesTest
 from mcsim.statistics.support.with_lags import WithLags
 
@@ -24,6 +27,7 @@ class CointegrationFit(Fit):
     # (series and then any term, vector): the first r columns span the estimate for rank r.
     vectors: dict[str, np.ndarray] = field(default_factory=dict)
     eigenvalues: dict[str, np.ndarray] = field(default_factory=dict)
+    loadings: dict[str, np.ndarray] = field(default_factory=dict)  # (series, vector)
     lags_at: dict[str, tuple[int, ...]] = field(default_factory=dict)
 
 
@@ -56,6 +60,23 @@ class CointegrationTest(WithLags, SeveralSeriesTest):
         test = super().without_idle_options()
         has_all_roots = self.roots() == freq.of_period(self.period)
         return test.model_copy(update={"frequencies": None}) if has_all_roots else test
+
+    def robust_form(self) -> Self:
+        """A rule's lags stop short of a seasonal moving average, so a fixed order replaces it."""
+        if self.period == 1:
+            raise ConfigError("method=robust needs a period of 2 or more.")
+        if not self.has_rule():
+            return self
+        half_the_room = self.spare() // (2 * (self.regressors_per_lag() + 1))
+        # Two cycles of lags hold the level no better, and halve the power.
+        lags = min(self.period + 1, half_the_room, limits.MAX_LAGS)
+        return self.replace(lags=lags, max_lags=None)
+
+    def cautions(self, seen: Seen) -> list[str]:
+        if "everything" in seen.allows_for:
+            return []
+        has_long_lags = not self.has_rule() and self.longest_lag() > 2 * self.period
+        return system_remarks.of_airline_series(seen, has_long_lags)
 
     def sample_in_words(self) -> str:
         return f"{self.series} series of {super().sample_in_words()}"

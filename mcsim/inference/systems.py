@@ -1,0 +1,37 @@
+"""A test of cointegration on observed data, whose robust null is fitted to each of its series."""
+
+from functools import partial
+from typing import Any
+
+from mcsim.data.observed import Observed
+from mcsim.dgps.joint_bootstrap import JointBootstrap
+from mcsim.inference.decision import Decision
+from mcsim.inference.examine import Procedure, examine, fitted_to
+from mcsim.inference.nulls import Source, null_of, replications, simulated_once
+from mcsim.inference.results.base import TestResult
+from mcsim.inference.robust import fitted_process
+from mcsim.statistics.base import Null
+from mcsim.statistics.support.cointegration import CointegrationTest
+
+
+def procedure(kind: type[CointegrationTest]) -> Procedure:
+    return Procedure(partial(_examine_system, kind))
+
+
+def _examine_system(
+    kind: type[CointegrationTest], observed: Observed, options: dict[str, Any], decision: Decision
+) -> TestResult:
+    test = fitted_to(kind, observed, options)
+    if decision.method != "robust":
+        return examine(test, observed, decision)
+    test = test.robust_form()
+    test.fit(observed.values)  # collinear series are refused before anything is simulated
+    processes = tuple(fitted_process(y, test.period) for y in observed.values.T)
+    dgp = JointBootstrap(period=test.period, nobs=test.nobs, processes=processes)
+    distributions, reps = simulated_once(Null(dgp, null_of(test).test), decision)
+    description = (
+        "for each series the model with seasonal unit roots that fits best, with its residuals, "
+        f"outliers and breaks ({replications(reps, [distributions], decision.seed)})"
+    )
+    source = Source("robust", description, distributions, ("everything",), reps=reps)
+    return examine(test, observed, decision.replace(method="auto"), source)
