@@ -75,8 +75,8 @@ class Case(NamedTuple):
     words: str
     process: Process
     true_nulls: str  # a pattern of the statistics' names
-    remedy: dict[str, Any] = {}  # noqa: RUF012
-    options: dict[str, Any] = {"period": 4}  # noqa: RUF012
+    remedy: dict[str, Any] = {}
+    options: dict[str, Any] = {"period": 4}
 
 
 AIRLINE = arima(4, 120, 2, ar=1, ma=0.4, seasonal_ma=0.6)
