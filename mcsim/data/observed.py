@@ -180,6 +180,8 @@ def _with_absent_rows(
     choices, absent = alignments(dates, spacing, period or spacing.period)
     if choices:  # only such dates as leap days are absent
         return values, dates, index, numbers
+    if spacing.months and dates.is_month_end.all():
+        absent += pd.offsets.MonthEnd(0)
     grid = dates.union(absent.tz_localize(dates.tz, ambiguous="NaT", nonexistent="NaT").dropna())
     rows = dates.get_indexer(grid)
     index = grid.to_period(index.freq) if isinstance(index, pd.PeriodIndex) else grid

@@ -206,7 +206,9 @@ class HegyBreak(AugmentedTest):
     def _of_missed_lags(self, seen: remarks.Seen) -> list[str]:
         """A known break's dummies leave a rule few rows, so it often takes no lag."""
         verdict = seen.verdict
-        if not (self.break_after and verdict and verdict.orders[1] and any(seen.rejected.values())):
+        if not (self.break_after and verdict and seen.rejects(*self.root_statistics().seasonal)):
+            return []
+        if not verdict.orders[1] or verdict.some_roots:
             return []
         ar = verdict.regular.ar
         lags = len(ar) + verdict.regular.order

@@ -1,4 +1,4 @@
-"""Studies that call mcsim as a user does, one sample at a time, on series drawn without it."""
+"""Studies of cautions, filled gaps and unbalanced panels, on series drawn without mcsim."""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,10 +10,14 @@ from scipy.signal import lfilter
 
 import mcsim
 from mcsim.formatting.tables import Table
+from mcsim.seasonal.filling import filled
 
+MANY_DRAWS = 10_000  # where only the statistics are needed, and so come in one batch
 DRAWS = 1000
 FEWER_DRAWS = 300  # where each has a null of its own
+FEWEST_DRAWS = 100  # for the cautions of a panel, which judge each unit
 OWN_NULL = {"reps": 399, "jobs": 1}
+SHARED_NULL = {"reps": 20_000, "jobs": 1}
 
 Process = Callable[[np.random.Generator], np.ndarray]
 
@@ -43,9 +47,7 @@ def arima(
 
 def results(process: Process, test: Callable[..., Any], **options: Any) -> list[Any]:
     rng = np.random.default_rng(1)
-    has_own_null = "bootstrap" in options or options.get("method") == "robust"
-    how = OWN_NULL if has_own_null else {"reps": 20_000, "jobs": 1}
-    draws = FEWER_DRAWS if has_own_null else DRAWS
+    draws, how = (FEWER_DRAWS, OWN_NULL) if has_own_null(options) else (DRAWS, SHARED_NULL)
     return [test(process(rng), **options, **how) for _ in range(draws)]
 
 
@@ -53,11 +55,27 @@ def rejections(found: list[Any], statistics: str) -> pd.DataFrame:
     return pd.DataFrame([result.rejected for result in found]).filter(regex=statistics)
 
 
-def precision() -> list[str]:
+def has_own_null(options: dict[str, Any]) -> bool:
+    return "bootstrap" in options or options.get("method") == "robust"
+
+
+def many(process: Process) -> np.ndarray:
+    rng = np.random.default_rng(1)
+    return np.array([process(rng) for _ in range(MANY_DRAWS)])
+
+
+def rates_beyond(result: Any, values: dict[str, np.ndarray]) -> pd.Series:
+    """How often these values pass the result's critical values at 5%. A t ratio rejects left."""
+    points = result.to_frame().set_index("statistic")["critical_0.05"]
+    signs = {name: -1 if name.startswith("t") else 1 for name in points.index}
+    return pd.Series({n: np.mean(sign * values[n] > sign * points[n]) for n, sign in signs.items()})
+
+
+def precision(draws: int) -> list[str]:
+    errors = np.sqrt(0.05 * 0.95 / np.array([draws, FEWER_DRAWS]))
     return [
-        f"{DRAWS:,} draws, or {FEWER_DRAWS} with a bootstrap or the robust method. A rate of 0.05 "
-        f"has a standard error of {np.sqrt(0.0475 / DRAWS):.3f}, or "
-        f"{np.sqrt(0.0475 / FEWER_DRAWS):.3f}."
+        f"{draws:,} draws, or {FEWER_DRAWS} with a bootstrap or the robust method. A rate of 0.05 "
+        f"has a standard error of {errors[0]:.3f}, or {errors[1]:.3f}."
     ]
 
 
@@ -92,6 +110,7 @@ CASES = [
     ),
     Case(JOHANSEN, "Clean: three seasonal walks", arima(4, 100, 3), "trace0"),
     Case(JOHANSEN, "Clean: a walk and its noisy copy, T = 120", related_pair, "trace1"),
+    Case(JOHANSEN, "Clean: two ordinary random walks", arima(1, 100, 2), "trace0_0"),
     Case("eghl", "Two airline series, T = 120", AIRLINE, "^[tF]_", ROBUST),
     Case("eghl", "Two ordinary random walks", arima(1, 100, 2), "t_0", {"lags": "maic"}),
     Case("eghl", "Clean: two seasonal walks", arima(4, 100, 2), "^[tF]_"),
@@ -118,7 +137,7 @@ def system_cautions() -> Table:
         wrong = rejections(found, case.true_nulls)
         is_cautioned = np.array([bool(result.cautions) for result in found])
         rates = [wrong.mean().max(), is_cautioned.mean(), wrong[~is_cautioned].sum().max() / DRAWS]
-        row = [f"`{case.test}`", case.words, *(f"{rate:.3f}" for rate in rates), ""]
+        row = [case.test, case.words, *(f"{rate:.3f}" for rate in rates), ""]
         if case.remedy:
             remedied = rejections(results(case.process, test, **case.remedy), case.true_nulls)
             ((key, value),) = case.remedy.items()
@@ -137,7 +156,7 @@ def system_cautions() -> Table:
         "Wrong with no caution",
         "Wrong with the remedy",
     ]
-    return Table([header], body, stub=2, below=[*precision(), cost])
+    return Table([header], body, stub=2, below=[*precision(DRAWS), cost])
 
 
 def with_holes(process: Process, holes: Any, rng: np.random.Generator) -> np.ndarray:
@@ -146,6 +165,20 @@ def with_holes(process: Process, holes: Any, rng: np.random.Generator) -> np.nda
     y += 10 * np.cos(np.arange(len(y)) * np.pi / 2)
     y[holes] = np.nan
     return y
+
+
+def rates_with_holes(
+    name: str, process: Process, holes: list[int], options: dict[str, Any]
+) -> pd.Series:
+    test = partial(mcsim.apply_test, name, period=4, gaps="fill")
+    draw = partial(with_holes, process, holes)
+    if has_own_null(options):
+        return rejections(results(draw, test, **options), ".").mean()
+    ys = many(draw)
+    result = test(ys[0], **SHARED_NULL)
+    whole = filled(np.nan_to_num(ys.T), np.isnan(ys[0]), 4).T
+    lags = {"lags": result.options["lags"]} if "lags" in result.options else {}
+    return rates_beyond(result, mcsim.batch.statistics(name, whole, 4, **lags))
 
 
 def gaps_size() -> Table:
@@ -178,14 +211,10 @@ def gaps_size() -> Table:
     ]
     body = []
     for test, words, draw, true_nulls, options in cases:
-        call = partial(mcsim.apply_test, test, period=4, gaps="fill")
-        each = [
-            results(partial(with_holes, draw, list(at)), call, **options)
-            for at in patterns.values()
-        ]
-        rates = [f"{rejections(found, true_nulls).mean().max():.3f}" for found in each]
-        body.append([" ".join([f"`{test}`", *options.values()]), words, *rates])
-    return Table([["Test", "Series", *patterns]], body, stub=2, below=precision())
+        each = [rates_with_holes(test, draw, list(holes), options) for holes in patterns.values()]
+        rates = [f"{found.filter(regex=true_nulls).max():.3f}" for found in each]
+        body.append([" ".join([test, *options.values()]), words, *rates])
+    return Table([["Test", "Series", *patterns]], body, stub=2, below=precision(MANY_DRAWS))
 
 
 def unbalanced(process: Process, rng: np.random.Generator) -> np.ndarray:
@@ -205,9 +234,20 @@ def unbalanced_size() -> Table:
     test = partial(mcsim.panel_hegy, period=4, balanced=False)
     names = ["t_0", "F_pi/2", "t_pi", "F_seasonal", "F_all"]
     body = []
-    for words, draw, options in cases:
-        found = results(partial(unbalanced, draw), test, **options)
-        cautioned = np.mean([bool(result.cautions) for result in found[:FEWER_DRAWS]])
-        rates = [*rejections(found, "_").mean()[names], cautioned]
-        body.append([words, *(f"{rate:.3f}" for rate in rates)])
-    return Table([["Units", *names, "Cautioned"]], body, below=precision())
+    for words, process_of_units, options in cases:
+        draw = partial(unbalanced, process_of_units)
+        if options:
+            found = results(draw, test, **options)
+            rates = rejections(found, ".").mean()
+        else:
+            ys = many(draw)
+            found = [test(y, **SHARED_NULL) for y in ys[:FEWEST_DRAWS]]
+            units = [y[~np.isnan(y[:, 0])].T for y in ys.T]
+            each = [mcsim.batch.statistics("hegy", y, 4, lags="t") for y in units]
+            means = {name: np.mean([unit[name] for unit in each], axis=0) for name in names}
+            rates = rates_beyond(found[0], means)
+        cautioned = np.mean([bool(result.cautions) for result in found[:FEWEST_DRAWS]])
+        row = [*rates[names], cautioned]
+        body.append([words, *(f"{rate:.3f}" for rate in row)])
+    counted = f"Cautions are counted in the first {FEWEST_DRAWS} draws."
+    return Table([["Units", *names, "Cautioned"]], body, below=[*precision(MANY_DRAWS), counted])

@@ -1077,6 +1077,9 @@ def kunst(
     period : int, optional
         The length n of the cycle that is tested, which need not be a year. By default it is the
         period of the dates of `y`.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     deterministic : str, default "const"
         The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
@@ -1275,6 +1278,9 @@ def ocsb(
         xarray object. Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, from 2. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     deterministic : str, default "dummies"
         The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".

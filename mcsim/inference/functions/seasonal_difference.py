@@ -31,6 +31,7 @@ def kunst(
     period : int, optional
         The length n of the cycle that is tested, which need not be a year. By default it is the
         period of the dates of `y`.
+    $gaps
     deterministic : str, default "const"
         $terms
     $lags
@@ -171,6 +172,7 @@ def ocsb(
         xarray object. Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, from 2. Needed unless the dates of `y` show it.
+    $gaps
     $deterministic
     $lags
     $max_lags

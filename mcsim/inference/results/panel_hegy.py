@@ -102,7 +102,7 @@ class PanelHegyResult(TestResult):
             e = scaled(fit.residuals if self._test.spans else fit.residuals[-rows:])[0]
             dates = slice(own.stop - len(e), own.stop)
             residuals[unit, dates], weights[unit, dates] = e / np.linalg.norm(e), 1 / len(e)
-        rows = np.count_nonzero(weights) // units
+        rows = int(np.count_nonzero(weights)) // units
         smaller = residuals if units < rows else residuals.T  # both products have the same squares
         with_others = np.sum((smaller @ smaller.T) ** 2) / units - 1
 

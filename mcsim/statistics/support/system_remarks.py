@@ -44,10 +44,12 @@ def of_first_series(seen: Seen, has_maic: bool) -> list[str]:
     rejected = {name.partition("_")[2] for name, rejects in seen.rejected.items() if rejects}
     if not (rejected & set(absent) if has_maic else rejected):
         return []
+    remedy = "Use seasonal_johansen."
+    if verdicts[0].roots:
+        remedy = 'Use seasonal_johansen; or lags="maic", and only the frequencies with a root.'
     return [
         f"The first series seems to have no unit root at {listed(absent)}. The test then rejects "
-        "there without any relation, and too often at any other frequency. Give frequencies= only "
-        'those with a root, and lags="maic"; or use seasonal_johansen.'
+        f"there without any relation, and too often at any other frequency. {remedy}"
     ]
 
 
