@@ -71,8 +71,8 @@ def literals(annotation):
 
 
 def choices(kind, key):
-    if key == "lags" and hasattr(kind, "rules"):  # a system has fewer
-        return set(kind.rules)
+    if key == "lags" and kind.name == "seasonal_johansen":  # a system has fewer
+        return {"aic", "bic", "hqc"}
     return CHECKED_CHOICES.get(key) or literals(kind.model_fields[key].annotation)
 
 
@@ -154,7 +154,7 @@ def test_simulate_names_the_keys_of_a_design():
     keys = {*CELL_KEYS, *GRID_KEYS, *RunOptions.model_fields, "config_dir"} - {"paper"}
     assert set(parameters(mcsim.simulate)) == {"design", "overrides", *keys}
     assert_copies(mcsim.simulate, RunOptions, defaults_of(RunOptions, without=["paper"]))
-    assert_copies(mcsim.simulate, CellSize, defaults_of(CellSize))
+    assert_copies(mcsim.simulate, CellSize, defaults_of(CellSize, without=["nobs"]))  # or ladder
 
 
 @pytest.mark.parametrize("function", [mcsim.critical_values, mcsim.pvalue])
@@ -168,7 +168,7 @@ def test_a_null_without_data_takes_no_bootstrap(function):
 def test_a_function_of_any_test_names_options_that_tests_have(name):
     function, kinds = FUNCTIONS[name], [*TESTS.values(), UserTest]
     named = parameters(function).keys() - inspect.signature(function).parameters.keys()
-    for key in named - {*Decision.model_fields, "column", "gaps"}:
+    for key in named - {*Decision.model_fields, "column", "gaps", "surface"}:
         declared = [choices(kind, key) for kind in kinds if key in kind.model_fields]
         assert declared and literals(parameters(function)[key][0]) == set().union(*declared), key
 

@@ -13,11 +13,14 @@ PACKAGE = Path(mcsim.__file__).parent
 STAGES = ("engine", "results", "formatting", "surfaces", "design", "papers", "reports", "cli")
 # Options whose names are also the framework's own words, or NumPy's.
 COMMON_WORDS = {
+    "case",
     "coefficients",
     "df",
     "exog",
     "level",
     "mean",
+    "null_dgp",
+    "of",
     "roots",
     "sample",
     "scale",
@@ -27,6 +30,7 @@ COMMON_WORDS = {
 REBUILDING = ("replace", "allows")  # the methods that take options as keywords
 PAPERS_OWN = ("papers/analytic.py", "papers/applications.py")  # these call their paper's test
 EXCEPTIONS = {
+    "cli/flags.py": {"c"},  # Hydra's -c
     "papers/layout.py": {"sequential_hegy"},  # paper.first_stage is a key for that one test
     "design/plan.py": {"null_reps"},  # as the run's own key
     "design/schema.py": {"null_reps"},

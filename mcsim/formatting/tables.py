@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from mcsim.core.options import is_limit
 from mcsim.core.text import one_line
 from mcsim.formatting.phrases import Phrase, as_phrase, joined
 
@@ -24,6 +25,10 @@ _MARKDOWN_SPECIAL = re.compile(r"([\\`*\[\]<>|$~]|&(?=\S)|\b_|_\b)")
 _MARKDOWN_BLOCK = re.compile(r"^(?=[#+-])|^\d+(?=[.)](?: |$))")
 
 
+def markdown_text(text: str) -> str:
+    return _MARKDOWN_SPECIAL.sub(r"\\\1", one_line(text))
+
+
 @dataclass(frozen=True)
 class Table:
     """Cells of text under one or more header rows; the first ``stub`` columns label the rows."""
@@ -34,6 +39,7 @@ class Table:
     title: str = ""
     above: Sequence[str] = field(default_factory=tuple)
     below: Sequence[str] = field(default_factory=tuple)
+    label: str = ""  # for LaTeX's \ref
 
     def with_column(self, heading: str, texts: Iterable[str]) -> "Table":
         """One more on the right, for a table with a single header row."""
@@ -77,19 +83,16 @@ class Table:
         return _GAP.join(padded).rstrip()
 
     def md(self) -> str:
-        def escape(text: str) -> str:
-            return _MARKDOWN_SPECIAL.sub(r"\\\1", one_line(text))
-
         def paragraph(text: str) -> str:
-            return _MARKDOWN_BLOCK.sub(r"\g<0>\\", escape(text).lstrip())
+            return _MARKDOWN_BLOCK.sub(r"\g<0>\\", markdown_text(text).lstrip())
 
         def line(cells: Iterable[str]) -> str:
-            return "| " + " | ".join(map(escape, cells)) + " |"
+            return "| " + " | ".join(map(markdown_text, cells)) + " |"
 
         names = [", ".join(filter(None, parts)) for parts in zip(*self.header, strict=True)]
         rule = "|" + "|".join(":--" if i < self.stub else "--:" for i in range(len(names))) + "|"
         grid = "\n".join([line(names), rule, *map(line, self.body)])
-        title = [f"**{escape(self.title)}**"] if self.title else []
+        title = [f"**{markdown_text(self.title)}**"] if self.title else []
         above, below = map(paragraph, self.above), map(paragraph, self.below)
         return "\n\n".join([*title, *above, grid, *below])
 
@@ -99,6 +102,8 @@ class Table:
         lines = [r"\begin{table}", r"\centering"]
         if self.title:
             lines.append(rf"\caption{{{as_phrase(self.title).tex}}}")
+        if self.label:
+            lines.append(rf"\label{{{self.label}}}")
         if is_wide:
             lines.append(r"\scriptsize\setlength{\tabcolsep}{2pt}")
         lines.append(self.tabular(stacks=is_wide))
@@ -194,13 +199,14 @@ def to_csv(frame: pd.DataFrame, numbers: str | None = None) -> str:
 
 
 def to_json(data: Any) -> str:
-    """Strict JSON at full precision; what is not finite becomes null."""
+    """Strict JSON at full precision; what is not finite becomes null, but a length is "inf"."""
 
     def strict(value: Any) -> Any:
         if isinstance(value, pd.DataFrame):
             return strict(value.to_dict("records"))
         if isinstance(value, dict):
-            return {str(key): strict(item) for key, item in value.items()}
+            found = {str(key): strict(item) for key, item in value.items()}
+            return found | {"nobs": "inf"} if is_limit(value.get("nobs")) else found
         if isinstance(value, list | tuple):
             return list(map(strict, value))
         value = value.item() if hasattr(value, "item") else value

@@ -36,6 +36,7 @@ from mcsim.statistics.seasonal_panic import SeasonalPanic
 from mcsim.statistics.sequential_hegy import SequentialHegy
 from mcsim.statistics.support.adapted import as_scheme, split_adaptations
 from mcsim.statistics.union import Union
+from mcsim.surfaces.own import Given, taken_surface
 
 _PROCEDURES: dict[type[BaseTest], Procedure] = {
     Eghl: systems.procedure(Eghl),
@@ -56,6 +57,7 @@ class _Asked(NamedTuple):
     column: Any
     exog: Any
     gaps: Any
+    surface: Given | None
 
 
 def applied(test: Any, y: Any, period: int | None, options: Mapping[str, Any]) -> TestResult:
@@ -68,11 +70,10 @@ def applied(test: Any, y: Any, period: int | None, options: Mapping[str, Any]) -
     if procedure := _PROCEDURES.get(asked.kind):
         return procedure.run(observed, asked.options, decision)
     fitted = fitted_to(asked.kind, observed, asked.options)
-    if asked.exog is None:
-        return examine(fitted, observed, decision)
-    if not fitted.takes_regressors():
+    if asked.exog is not None and not fitted.takes_regressors():
         raise ConfigError(f"{fitted.label} takes no regressors, so it has no exog.")
-    return examine(fitted, observed, decision, exog=aligned(asked.exog, y, observed))
+    exog = None if asked.exog is None else aligned(asked.exog, y, observed)
+    return examine(fitted, observed, decision, exog=exog, surface=asked.surface)
 
 
 def applied_by_name(
@@ -84,7 +85,7 @@ def applied_by_name(
 
 def keys_on_data(kind: type[BaseTest]) -> list[str]:
     """The keywords that a built-in test takes beside its data."""
-    others = _PROCEDURES[kind].keys if kind in _PROCEDURES else ["exog"]
+    others = _PROCEDURES[kind].keys if kind in _PROCEDURES else ["exog", "surface"]
     others = [*others, *([] if kind.takes == "panel" else ["gaps"])]
     return list(dict.fromkeys(["period", *kind.data_defaults(), *Decision.model_fields, *others]))
 
@@ -98,10 +99,12 @@ def _asked(test: Any, given: Mapping[str, Any]) -> _Asked:
     node, adaptations = split_adaptations(node)
     kind: type[BaseTest] = components.find("test", node)
     node, gaps = split_gaps(node)
+    surface = None if kind in _PROCEDURES else taken_surface(node)
     how = {**_bootstrap_options(adaptations, how), **plain(how)}
     if "_target_" not in node:  # a function's signature checks its own options
         node = own_options(node)
-        refuse_unknown([*node, *([] if exog is None else ["exog"])], keys_on_data(kind))
+        own = [] if kind.members_key else list(node)  # members check the options that they get
+        refuse_unknown([*own, *([] if exog is None else ["exog"])], keys_on_data(kind))
         how = {**_taken(node, Decision.model_fields), **how}
         node = {**other_defaults(kind), **node}
     if exog is not None and "exog" in kind.model_fields:
@@ -110,7 +113,7 @@ def _asked(test: Any, given: Mapping[str, Any]) -> _Asked:
         refuse_own_bootstrap(how, _PROCEDURES[kind].parts)
     if "bootstrap" in how:
         how["bootstrap"] = nodes.scheme(how["bootstrap"])
-    return _Asked(kind, node, how, adaptations.get("column"), exog, gaps)
+    return _Asked(kind, node, how, adaptations.get("column"), exog, gaps, surface)
 
 
 def _read(asked: _Asked, y: Any, period: int | None) -> Observed:

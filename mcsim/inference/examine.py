@@ -29,6 +29,7 @@ from mcsim.statistics.hegy_break import HegyBreak
 from mcsim.statistics.panel_hegy import PanelHegy
 from mcsim.statistics.seasonal_johansen import SeasonalJohansen
 from mcsim.statistics.seasonality import Seasonality
+from mcsim.surfaces.own import Given
 
 # The tests that find more on data than p-values, such as a date or a rank.
 _RESULTS: dict[type[BaseTest], type[TestResult]] = {
@@ -41,7 +42,7 @@ _RESULTS: dict[type[BaseTest], type[TestResult]] = {
 
 
 class Procedure(NamedTuple):
-    """A test that decides by other tests, and so has steps of its own on data."""
+    """A test that has steps of its own on data, as when it decides by other tests."""
 
     run: Callable[[Observed, dict[str, Any], Decision], TestResult]
     parts: str = ""  # a clause on the tests that it runs, if those have different nulls
@@ -94,6 +95,7 @@ def examine(
     decision: Decision,
     source: Source | None = None,
     exog: np.ndarray | None = None,
+    surface: Given | None = None,
 ) -> TestResult:
     """Apply the test, and find its p-values: from ``source`` if its null is at hand already."""
 
@@ -103,7 +105,7 @@ def examine(
 
     observed, decision = allowing_for_holes(test, observed, decision, exog)
     sample = Sample(observed.values, exog, observed.first_season, stream(0))
-    if decision.method == "robust":
+    if decision.method == "robust" and surface is None:
         textbook = test
         test = textbook.robust_form()
         source = robust_source(test, textbook, sample.values, decision, decision.level)
@@ -111,7 +113,7 @@ def examine(
     # A user's function shows which statistics it has only by running on draws.
     regressors = None if exog is None else repeated(exog, 1)
     test = test.prepared(Draws(repeated(sample.values, 1), exog=regressors, streams=stream))
-    source = source.of(test.tested()) if source else null_source(test, decision, sample)
+    source = source.of(test.tested()) if source else null_source(test, decision, sample, surface)
     if decision.has_holes() and source.distributions:
         source = source._replace(description=f"{source.description}, with the same holes filled")
     tails = {name: test.tails()[name] for name in test.reported()}

@@ -12,18 +12,20 @@ from mcsim.inference.results.base import TestResult
 from mcsim.inference.robust import fitted_process
 from mcsim.statistics.base import Null
 from mcsim.statistics.support.cointegration import CointegrationTest
+from mcsim.surfaces.own import taken_surface
 
 
 def procedure(kind: type[CointegrationTest]) -> Procedure:
-    return Procedure(partial(_examine_system, kind))
+    return Procedure(partial(_examine_system, kind), keys=("surface",))
 
 
 def _examine_system(
     kind: type[CointegrationTest], observed: Observed, options: dict[str, Any], decision: Decision
 ) -> TestResult:
+    surface = taken_surface(options)
     test = fitted_to(kind, observed, options)
-    if decision.method != "robust":
-        return examine(test, observed, decision)
+    if decision.method != "robust" or surface is not None:
+        return examine(test, observed, decision, surface=surface)
     test = test.robust_form()
     test.fit(observed.values)  # collinear series are refused before anything is simulated
     processes = tuple(fitted_process(y, test.period) for y in observed.values.T)

@@ -14,7 +14,13 @@ from mcsim.engine.records import Entry, Row
 from mcsim.results.measures import Line, Measured
 from mcsim.results.replications import dgp_and_test
 from mcsim.results.selection import Selection
-from mcsim.statistics.support.best_test import Comparison, Hypotheses, Limit, limit_along
+from mcsim.statistics.support.best_test import (
+    WANTED_ERROR,
+    Comparison,
+    Hypotheses,
+    Limit,
+    limit_along,
+)
 
 LABEL, METHOD = "envelope", "exact"  # what its lines have as test and as method
 NOTE = (
@@ -31,6 +37,11 @@ def checked(asked: Any) -> Any:
     if asked is not None and not isinstance(asked, bool):
         raise ConfigError(f"envelope={asked!r}: give true, or a dict such as {{null_dgp: NAME}}.")
     return asked
+
+
+def are_among(frame: pd.DataFrame) -> pd.Series:
+    """Which of its rows are the envelope's."""
+    return frame.get("method", pd.Series("", frame.index)) == METHOD
 
 
 def added(selection: Selection, rates: Measured, asked: Asked, adjust_to: Any) -> Measured:
@@ -86,7 +97,8 @@ def beside(
         key = _key(rate, keys)
         about = {**labels[key], "statistic": rate["statistic"], "level": rate["level"]}
         value, error = powers[identities[key]][rate["level"]]
-        return {**about, "value": value, "se": error, "method": METHOD, "reps": 0, "failed": 0}
+        se = 0.0 if error < WANTED_ERROR else error  # or a table would show it as its last digit
+        return {**about, "value": value, "se": se, "method": METHOD, "reps": 0, "failed": 0}
 
     return [over(rate) if pd.notna(rate["level"]) else {} for rate in rates]
 
@@ -135,6 +147,6 @@ def _labels(rows: Iterable[Row], identities: Iterable[str]) -> list[dict[str, An
         raise ConfigError(
             "These tests differ in their deterministic terms or their nulls, so they have no one "
             "envelope. Choose some with where=, or say which to draw, as in "
-            "envelope={deterministic: dummies, null_dgp: unit_roots}."
+            '"envelope={deterministic: dummies, null_dgp: unit_roots}".'
         )
     return [shared[group] for group in groups]

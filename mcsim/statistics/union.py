@@ -64,7 +64,7 @@ class Union(BaseTest):
         shared = {key: values[key] for key in values if key in SAMPLE_KEYS or key not in own}
         parts = [_part(given, shared, prefix) for given in as_list(own.get("of", OLS_AND_GLS))]
         if len(parts) < 2:
-            raise ConfigError(f"A union needs two tests or more, as in {prefix}of=[OLS,GLS].")
+            raise ConfigError(f'A union needs two tests or more, as in "{prefix}of=[OLS,GLS]".')
         # The parts are put in afterwards, since checking would turn them into plain lists.
         union = super().checked({**own, "of": []}, prefix).model_copy(update={"of": tuple(parts)})
         union.members()  # it raises if their statistics cannot be paired
@@ -96,6 +96,11 @@ class Union(BaseTest):
     def with_tests(self, tests: list[BaseTest], **changes: Any) -> Self:
         parts = tuple(part._replace(test=test) for part, test in zip(self.of, tests, strict=True))
         return self.model_copy(update={"of": parts, **changes})
+
+    def hypotheses_in_words(self) -> str:
+        first, *others = [test.hypotheses_in_words() for test in self._tests()]
+        is_shared = first and all(words in (first, "") for words in others)
+        return first if is_shared else super().hypotheses_in_words()
 
     def labels(self) -> list[str]:
         """Its members': as in the run, or else by their names and where their options differ."""
@@ -291,7 +296,7 @@ def _paired(parts: tuple[Part, ...], labels: list[str]) -> list[tuple[str, ...]]
     ]
     raise ConfigError(
         f"The members of the union, {listed(labels)}, share no statistic's name. Say which go "
-        f"together, as in of=[{', '.join(example)}]."
+        f'together, as in "of=[{", ".join(example)}]".'
     )
 
 

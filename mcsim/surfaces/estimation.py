@@ -7,9 +7,10 @@ import numpy as np
 from pydantic import BeforeValidator
 from scipy.special import chdtrc, expit, logit, ndtr
 
-from mcsim.core.errors import ConfigError
+from mcsim.core.components import GROUPS, SAMPLE_KEYS
+from mcsim.core.errors import ConfigError, McsimError
 from mcsim.core.options import Level, Options, as_list
-from mcsim.distributions.base import ROUNDING_SLACK, Distribution, Tail
+from mcsim.distributions.base import ROUNDING_SLACK, Distribution, Tail, normal_density
 from mcsim.distributions.empirical import Empirical, binomial_se
 from mcsim.engine.records import Entry
 from mcsim.results.covariance import Term, Terms, are_independent, covariance
@@ -24,6 +25,7 @@ _LIMIT_WORTH = 10_000  # an exact limit enters as a cell with this many times th
 _ROUNDING_ERROR = 1e-13  # a term that is never larger, such as sin(pi*nobs), is really zero
 _FEWEST_TO_SMOOTH = 9  # cells: three for each coefficient of the quadratic through their errors
 _MOST_SMOOTHING = 1.5  # the factor by which smoothing may move a standard error
+_CLEAR_GAIN = 9  # in χ², which is three standard errors
 _LEAVE_OUT_EVERY = 4  # lengths, in the trial fit
 
 Variables = dict[str, np.ndarray]
@@ -34,6 +36,7 @@ def _texts(value: Any) -> Any:
 
 
 Texts = Annotated[tuple[str, ...] | None, BeforeValidator(_texts)]
+_NO_CHANCE = 0.01  # a p-value of the fit test
 
 
 class FitOptions(Options):
@@ -59,6 +62,7 @@ class FittedCell(NamedTuple):
     variables: dict[str, float]
     tail: Tail
     observed: Any  # an Empirical for a surface of quantiles, and a Rate for one of rejections
+    is_of_limit: bool  # its length is one of those that stand for nobs=inf
 
 
 class _Data(NamedTuple):
@@ -79,14 +83,21 @@ class _Data(NamedTuple):
 
 
 def fitted_surface(
-    name: str, labels: dict[str, Any], cells: list[FittedCell], asked: FitOptions, over: list[str]
+    name: str,
+    labels: dict[str, Any],
+    cells: list[FittedCell],
+    asked: FitOptions,
+    over: list[str],
+    draws: dict[str, Any],
 ) -> Surface:
-    """The surface of the statistic ``name``, as a function of the variables ``over``."""
+    """That of the statistic ``name``, in the variables ``over``. ``draws`` go into its origin."""
     variables = {
         key: np.array([cell.variables[key] for cell in cells], float) for key in cells[0].variables
     }
     varying = {key: values for key, values in variables.items() if np.ptp(values)}
-    follows = [key for key in TUNING if key in varying and key not in over]
+    follows = [
+        key for key in TUNING if key in varying and key not in over and _is_by_rule(key, cells)
+    ]
     tail = cells[0].tail
     observed = [cell.observed for cell in cells]
     score = max(scores_at(asked.level, tail).values())
@@ -94,7 +105,8 @@ def fitted_surface(
         scores, y, se = _quantiles(observed, variables["nobs"], score)
     else:
         scores, y, se = _logits(observed)
-    terms, required = _terms(asked, variables)
+    has_limit = any(cell.is_of_limit for cell in cells)
+    terms, required = _terms(asked, variables, has_limit)
     reps = np.array([cell.entry.reps_done for cell in cells], float)
     data = _Data(_regressors(name, terms, required, variables), y, se, reps)
     # Terms in a growing bandwidth die out too slowly for the cells alone to find the constant.
@@ -105,6 +117,10 @@ def fitted_surface(
 
     central = np.abs(scores) < default_terms.CENTRAL_SCORE
     chosen, solution = data.fit(central, required)
+    slow = terms.index(default_terms.SLOW) if default_terms.SLOW in terms else None
+    if has_limit and slow and _skewness_needs(slow, chosen, data, scores):
+        chosen.append(slow)
+        solution = weighted.solve(data.x[:, chosen], data.y, data.se)
     x = data.x[:, chosen]
     # With errors of 1/√reps, the covariance is in units of one replication's variance. It does not
     # depend on the responses, so any one of them will do.
@@ -120,6 +136,8 @@ def fitted_surface(
     freedom = len(x) - len(chosen)
     # Where the fit is worse than Monte Carlo error explains, its variances grow in proportion.
     misfit = max(1.0, float(np.mean(solution.chi2[central])) / freedom)
+    if len(scores) == 1 and chdtrc(freedom, solution.chi2[0]) > _NO_CHANCE:
+        misfit = 1.0  # a single χ² is too noisy to scale by, unless it rejects the fit
     variances = np.diagonal(solution.covariance, axis1=1, axis2=2)
     diagnostics = {
         "cells": len(cells),
@@ -148,16 +166,70 @@ def fitted_surface(
         coefficients=solution.coefficients,
         se=np.sqrt(misfit * variances),
         dispersion=by_reps.covariance[0] * misfit,
+        origin=_origin(name, [cell.entry for cell in cells]) | draws,
     )
 
 
-def _terms(asked: FitOptions, variables: Variables) -> tuple[list[str], int]:
+def _is_by_rule(key: str, cells: list[FittedCell]) -> bool:
+    """Whether the test sets this variable itself. A formula in the design may have done so."""
+    for cell in cells:
+        size = {name: cell.entry.test[name] for name in SAMPLE_KEYS}
+        try:
+            by_rule = build_adapted({**cells[0].entry.test, **size}).variables()[key]
+        except McsimError:
+            return False
+        if by_rule != cell.variables[key]:
+            return False
+    return True
+
+
+def _skewness_needs(term: int, chosen: list[int], data: _Data, scores: np.ndarray) -> bool:
+    """Skewness moves each quantile too little for selection to notice, and yet shifts the limit."""
+    x = data.x[:, [*chosen, term]]
+    if not _can_fit(x, x.shape[1]):  # as when it is chosen already
+        return False
+    weights = (scores**2 - 1) * normal_density(scores) * np.gradient(scores)
+    odds = ndtr(scores) / ndtr(-scores)
+    between = np.sqrt(np.minimum.outer(odds, odds) / np.maximum.outer(odds, odds))  # correlations
+    errors = weights[:, None] * data.se
+    skewness, se = weights @ data.y, np.sqrt(np.sum(errors * (between @ errors), axis=0))
+    without, with_it = (weighted.solve(c, skewness[None], se[None]).chi2 for c in (x[:, :-1], x))
+    return bool(without[0] - with_it[0] > _CLEAR_GAIN)
+
+
+def _origin(name: str, entries: list[Entry]) -> dict[str, Any]:
+    entry = entries[0]
+    origin: dict[str, Any] = {"dgp": entry.dgp, "defaults": entry.defaults, "code": entry.code}
+    origin["varying"] = [
+        f"{group}.{key}"
+        for group in GROUPS
+        for key in _varying([_without_size(getattr(other, group)) for other in entries])
+    ]
+    if entry.code:
+        values = entry.first_values[list(entry.tails).index(name)].tolist()
+        origin["first_values"] = [value if np.isfinite(value) else None for value in values]
+    return origin
+
+
+def _varying(specs: list[dict[str, Any]]) -> list[str]:
+    keys = dict.fromkeys(key for spec in specs for key in spec)
+    return [key for key in keys if any(spec.get(key) != specs[0].get(key) for spec in specs)]
+
+
+def _without_size(spec: Any) -> Any:
+    """Also inside it, since a DGP may be made of others."""
+    if isinstance(spec, dict):
+        return {key: _without_size(item) for key, item in spec.items() if key not in SAMPLE_KEYS}
+    return list(map(_without_size, spec)) if isinstance(spec, list) else spec
+
+
+def _terms(asked: FitOptions, variables: Variables, has_limit: bool) -> tuple[list[str], int]:
     """The terms, and how many of the first are required."""
     if asked.terms is not None:
         required = list(dict.fromkeys(["1", *asked.terms]))
         candidates: list[str] = []
     elif asked.show == "quantiles":
-        required, candidates = default_terms.for_quantiles(variables)
+        required, candidates = default_terms.for_quantiles(variables, has_limit)
     else:
         required, candidates = default_terms.for_rejections(variables)
     if asked.candidates is not None:

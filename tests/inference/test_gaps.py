@@ -162,6 +162,7 @@ def test_cautions_on_many_holes_and_on_the_verdict():
         ("hegy", WALK.drop(QUARTERS[5]), {}, 'gaps="fill"'),
         ("hegy", holed(), {"gaps": "fill", "method": "surface"}, "knows nothing of"),
         ("hegy", holed(), {"gaps": "fill", "method": "limit"}, "knows nothing of"),
+        ("hegy", holed(), {"gaps": "fill", "surface": "mine.h5"}, "knows nothing of"),
         ("hegy", holed(), {"gaps": True}, 'give "fill"'),
         ("hegy", WALK, {"gaps": 1990}, "covers no date"),
         ("hegy", WALK, {"gaps": "2020..soon"}, "gaps=soon is not a clear date"),

@@ -38,6 +38,7 @@ from mcsim.inference.results.sequential import SequentialResult
 from mcsim.inference.results.union import UnionResult
 from mcsim.results.selection import DEFAULT_LEVELS
 from mcsim.statistics.union import OLS_AND_GLS
+from mcsim.surfaces.own import Given
 
 # The code is in unit_roots.py.
 def hegy(
@@ -993,7 +994,8 @@ def union(
     of : sequence of str, callable or dict, optional
         The tests, each named as in `apply_test`; by default HEGY with OLS and with GLS detrending.
         Statistics of the same name go together. To pair others, write a member as
-        ``{"test": "dhf", "statistic": "t"}``, with one name or a list of them.
+        ``{"test": "dhf", "statistic": "t"}``, with one name or a list of them. Any other keyword,
+        such as ``deterministic`` or ``lags``, goes to each member.
     null_dgp : str, callable or dict, optional
         The process under which all the members' nulls hold; needed if their own ones differ.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
@@ -2295,6 +2297,7 @@ def apply_test(
     exog: ArrayLike | None = None,
     column: int | None = ...,
     gaps: Gaps = ...,
+    surface: Given | None = ...,
     method: Method = ...,
     level: float = ...,
     bootstrap: Bootstrap = ...,
@@ -2335,6 +2338,10 @@ def apply_test(
     gaps : str, int or sequence, optional
         "fill" fills missing values inside a single series, and simulates the null with the same
         holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
+    surface : Surfaces, Surface, str or path, optional
+        What `fit` returned for this test's null, or its file, to use in place of a simulation. It
+        is refused if the test, its options, its code or its null differ from those that were
+        fitted. A function that names ``surface`` gets this keyword itself.
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
         Where p-values come from. "auto" takes a response surface (a stored fit to large
         simulations) if one covers this period, length and options, and else simulates the null
@@ -2649,6 +2656,7 @@ def critical_values(
     seed: int = 1,
     jobs: int = -1,
     cache: bool = True,
+    surface: Given | None = ...,
     tail: Tail | Mapping[str, Tail] = ...,
     null_dgp: Definition | None = ...,
     vectorized: bool = ...,
@@ -2690,6 +2698,10 @@ def critical_values(
     cache : bool, default True
         Whether a simulated null distribution is kept on disk, and used again by later calls. That
         of your own function is kept only in memory.
+    surface : Surfaces, Surface, str or path, optional
+        What `fit` returned for this test's null, or its file, to use in place of a simulation. It
+        is refused if the test, its options, its code or its null differ from those that were
+        fitted. A function that names ``surface`` gets this keyword itself.
     tail : {"left", "right", "both", "decision", "none"} or dict, optional
         For your function: the side that rejects, by default "right". "none" marks an estimate, and
         "decision" a 1 (rejected) or 0. A dict gives it by statistic, and the rest are "none".
@@ -2773,6 +2785,7 @@ def pvalue(
     seed: int = 1,
     jobs: int = -1,
     cache: bool = True,
+    surface: Given | None = ...,
     tail: Tail | Mapping[str, Tail] = ...,
     null_dgp: Definition | None = ...,
     vectorized: bool = ...,
@@ -2816,6 +2829,10 @@ def pvalue(
     cache : bool, default True
         Whether a simulated null distribution is kept on disk, and used again by later calls. That
         of your own function is kept only in memory.
+    surface : Surfaces, Surface, str or path, optional
+        What `fit` returned for this test's null, or its file, to use in place of a simulation. It
+        is refused if the test, its options, its code or its null differ from those that were
+        fitted. A function that names ``surface`` gets this keyword itself.
     tail : {"left", "right", "both", "decision", "none"} or dict, optional
         For your function: the side that rejects, by default "right". "none" marks an estimate, and
         "decision" a 1 (rejected) or 0. A dict gives it by statistic, and the rest are "none".

@@ -30,6 +30,7 @@ from mcsim.inference.many.running import on_each
 from mcsim.inference.many.work import SeriesWork
 from mcsim.inference.results.base import TestResult
 from mcsim.statistics.support.adapted import build_adapted
+from mcsim.surfaces.own import Given
 
 
 @overload  # type: ignore[misc]  # it names the known keys of **options for editors
@@ -41,6 +42,7 @@ def apply_test(
     exog: ArrayLike | None = None,
     column: int | None = ...,
     gaps: Gaps = ...,
+    surface: Given | None = ...,
     method: Method = ...,
     level: float = ...,
     bootstrap: Bootstrap = ...,
@@ -87,6 +89,7 @@ def apply_test(
     column : int, optional
         Test only this column of `y`, counted from 1.
     $gaps
+    $surface
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
         $sources
         "robust" is for `hegy`, `ocsb`, `dhf`, `kunst` and the cointegration tests; see there.
