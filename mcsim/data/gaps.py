@@ -12,7 +12,7 @@ from mcsim.data.calendar.dates import parse_bound
 from mcsim.data.calendar.spacing import Spacing, infer_spacing, period_starts
 
 ADVICE = 'give a test of one series gaps="fill", which fills them and allows for that'
-_MANY = 0.2  # beyond this share, a 5% test was seen to reject up to 10% of true nulls
+_MANY = 0.2  # beyond this share, a 5% test was seen to reject up to 12% of true nulls
 _FEWEST_KNOWN = 2  # in each season, to fix its mean and its trend
 
 

@@ -20,13 +20,13 @@ from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy, hegy_tails
 from mcsim.statistics.support import hegy_regression, remarks
 from mcsim.statistics.support.augmented import AugmentedTest, FitsByOrder
+from mcsim.statistics.support.system_remarks import lags_needed
 
 DATE_PREFIX = "break_"  # a search records where it found each statistic
 _TRIM = 0.15  # Zivot and Andrews'
 _MOST_REFITTING = 1e8  # dates × rows × columns²; beyond it the kernel finds one sample's dates
 _OTHER_COLUMNS = 16  # in that count, an allowance for all but the levels and the lags
 _SEARCH_PASSES = 5  # a search costs about as much as so many fits at a known date
-_CLEAR_AR = 0.3  # a coefficient from which a regression without lags gets a caution
 # For the models with a break in slope: what breaks, and the terms under the alternative.
 _IN_WORDS = {
     "slope": ("slope", "trends whose slope may change once"),
@@ -205,15 +205,10 @@ class HegyBreak(AugmentedTest):
 
     def _of_missed_lags(self, seen: remarks.Seen) -> list[str]:
         """A known break's dummies leave a rule few rows, so it often takes no lag."""
-        verdict = seen.verdict
-        if not (self.break_after and verdict and seen.rejects(*self.root_statistics().seasonal)):
+        if not (self.break_after and seen.rejects(*self.root_statistics().seasonal)):
             return []
-        if not verdict.orders[1] or verdict.some_roots:
-            return []
-        ar = verdict.regular.ar
-        lags = len(ar) + verdict.regular.order
-        is_clear = max(map(abs, ar), default=0) >= _CLEAR_AR
-        if not is_clear or self.fit(seen.values).lags or not self.allows(lags=lags, max_lags=None):
+        lags = lags_needed(seen.verdict)
+        if not lags or self.fit(seen.values).lags or not self.allows(lags=lags, max_lags=None):
             return []
         return [
             "The seasonal differences look autoregressive, but the regression has no lag. The test "

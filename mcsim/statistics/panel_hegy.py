@@ -21,6 +21,7 @@ from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy, plain_hegy
 from mcsim.statistics.support import cross_section, hegy_regression, recolouring, remarks
 from mcsim.statistics.support.several import SeveralSeriesTest
+from mcsim.statistics.support.system_remarks import lags_needed
 from mcsim.statistics.support.with_lags import WithLags
 
 
@@ -193,7 +194,22 @@ class PanelHegy(WithLags, SeveralSeriesTest):
 
     def cautions(self, seen: remarks.Seen) -> list[str]:
         drift = remarks.of_drifting_units(seen, self.deterministic)
-        return drift + remarks.of_pooled_units(seen, self.lags, self.allows)
+        pooled = remarks.of_pooled_units(seen, self.lags, self.allows)
+        return drift + (pooled or self._of_missed_lags(seen))
+
+    def _of_missed_lags(self, seen: remarks.Seen) -> list[str]:
+        """In a short unit a rule often takes no lag, and the mean adds up the effects."""
+        needed = [lags for lags in map(lags_needed, seen.of_units) if lags]
+        if 2 * len(needed) <= len(seen.of_units) or not any(seen.rejected.values()):
+            return []
+        without, lags = sum(not fit.lags for fit in self.fit(seen.values).units), max(needed)
+        if not without or not self.allows(lags=lags, max_lags=None):
+            return []
+        return [
+            f"Most units' seasonal differences look autoregressive, but {without} of the "
+            f"regressions got no lag. The test then rejects true unit roots too often. "
+            f"Use lags={lags}."
+        ]
 
     def bootstraps(self, y: np.ndarray, scheme: Scheme) -> list[Null]:
         if not self.spans:

@@ -228,6 +228,7 @@ def unbalanced_size() -> Table:
     cases: list[tuple[str, Process, dict[str, Any]]] = [
         ("Independent", process(), {}),
         ("Independent, with AR(1) errors of 0.5", process(ar=0.5), {}),
+        ("The same, lags=2", process(ar=0.5), {"lags": 2}),
         ("Shocks with a correlation of 0.5", process(correlation=0.5), {}),
         ("The same, bootstrap=wild", process(correlation=0.5), {"bootstrap": "wild"}),
     ]
@@ -236,18 +237,27 @@ def unbalanced_size() -> Table:
     body = []
     for words, process_of_units, options in cases:
         draw = partial(unbalanced, process_of_units)
-        if options:
+        if has_own_null(options):
             found = results(draw, test, **options)
             rates = rejections(found, ".").mean()
         else:
             ys = many(draw)
-            found = [test(y, **SHARED_NULL) for y in ys[:FEWEST_DRAWS]]
+            found = [test(y, **options, **SHARED_NULL) for y in ys[:FEWEST_DRAWS]]
             units = [y[~np.isnan(y[:, 0])].T for y in ys.T]
-            each = [mcsim.batch.statistics("hegy", y, 4, lags="t") for y in units]
+            each = [
+                mcsim.batch.statistics("hegy", y, 4, lags=options.get("lags", "t")) for y in units
+            ]
             means = {name: np.mean([unit[name] for unit in each], axis=0) for name in names}
             rates = rates_beyond(found[0], means)
-        cautioned = np.mean([bool(result.cautions) for result in found[:FEWEST_DRAWS]])
-        row = [*rates[names], cautioned]
+        is_cautioned = np.array([bool(result.cautions) for result in found[:FEWEST_DRAWS]])
+        silent = rejections(found[:FEWEST_DRAWS], ".")[~is_cautioned].sum().max() / FEWEST_DRAWS
+        row = [*rates[names], is_cautioned.mean(), silent]
         body.append([words, *(f"{rate:.3f}" for rate in row)])
-    counted = f"Cautions are counted in the first {FEWEST_DRAWS} draws."
-    return Table([["Units", *names, "Cautioned"]], body, below=[*precision(MANY_DRAWS), counted])
+    counted = (
+        f"Cautions are counted in the first {FEWEST_DRAWS} draws, and for the worst statistic."
+    )
+    return Table(
+        [["Units", *names, "Cautioned", "Wrong with no caution"]],
+        body,
+        below=[*precision(MANY_DRAWS), counted],
+    )

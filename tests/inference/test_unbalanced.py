@@ -75,6 +75,13 @@ def test_refusals(options, message):
         mcsim.panel_hegy(panel(), **{"balanced": False, **FEW, **options})
 
 
+def test_units_without_the_lag_that_they_need_get_a_caution():
+    walks = seasonal_ar(3, 8, 80, 4, ar=0.6).T
+    without, with_lags = (mcsim.panel_hegy(walks, lags=lags, **FEW) for lags in (0, 2))
+    assert "8 of the regressions got no lag" in without.cautions[0]
+    assert not with_lags.cautions
+
+
 def test_a_hole_inside_a_unit_is_refused():
     frame = panel()
     frame.iloc[60, 1] = np.nan

@@ -4,13 +4,23 @@ Each of these faults makes a test reject too often, so its caution waits for a r
 """
 
 from mcsim.core.text import listed
+from mcsim.orders.verdict import Verdict
 from mcsim.seasonal import frequencies as freq
 from mcsim.statistics.support.remarks import ROBUST, Seen
 
 _SEASONAL_MA = 0.3
+_CLEAR_AR = 0.3
 _TREND_T = 2.0  # given a rejection at frequency 0, this much of a trend is its likely cause
 # A relation weakens the roots of the first series, so it alone must lack them almost surely.
 _DOUBT = 0.01
+
+
+def lags_needed(verdict: Verdict | None) -> int:
+    """The order of the seasonal differences' autoregression, if it is clear; else 0."""
+    if not verdict or not verdict.orders[1] or verdict.some_roots:
+        return 0
+    ar = verdict.regular.ar
+    return len(ar) + verdict.regular.order if max(map(abs, ar), default=0) >= _CLEAR_AR else 0
 
 
 def of_airline_series(seen: Seen, has_long_lags: bool) -> list[str]:
