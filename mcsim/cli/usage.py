@@ -65,6 +65,7 @@ What to read:
   period=         observations per seasonal cycle, if the dates do not tell
   fiscal_start=   the first month of a fiscal year; fiscal_label=end if it is named for its end
   exog=           columns of regressors, for a test that takes them
+  gaps=           fill, to fill missing values and allow for that; or a span to mask, as 2020
 
 How to test it:
   test=           diagnose, the default, names the differencing filter and shows the evidence;
@@ -76,7 +77,8 @@ How to test it:
                     surface    a response surface, fitted to large simulations and shipped
                     simulate   a simulation of the null hypothesis, with Gaussian errors
                     bootstrap  the series' own residuals, resampled
-                    robust     a null fitted to the series; for hegy, ocsb, dhf and kunst
+                    robust     a null fitted to the series; for hegy, ocsb, dhf, kunst and
+                               the cointegration tests
                     limit      the asymptotic distribution
                     none       nowhere: give the statistics alone
   bootstrap=      season redraws residuals within each season; wild gives them random signs,

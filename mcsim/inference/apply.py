@@ -16,7 +16,7 @@ from mcsim.data.frames import to_pandas
 from mcsim.data.observed import Observed
 from mcsim.data.regressors import aligned, regressor_names
 from mcsim.design.nodes import own_options, standalone_test
-from mcsim.inference import panic, sequential, unions
+from mcsim.inference import panel_units, panic, sequential, systems, unions
 from mcsim.inference.decision import Decision, decision_from, refuse_own_bootstrap
 from mcsim.inference.examine import (
     Procedure,
@@ -26,8 +26,12 @@ from mcsim.inference.examine import (
     screened,
     screened_panel,
 )
+from mcsim.inference.holes import split_gaps
 from mcsim.inference.results.base import TestResult
 from mcsim.statistics.base import BaseTest
+from mcsim.statistics.eghl import Eghl
+from mcsim.statistics.panel_hegy import PanelHegy
+from mcsim.statistics.seasonal_johansen import SeasonalJohansen
 from mcsim.statistics.seasonal_panic import SeasonalPanic
 from mcsim.statistics.sequential_hegy import SequentialHegy
 from mcsim.statistics.support.adapted import as_scheme, split_adaptations
@@ -35,6 +39,9 @@ from mcsim.statistics.union import Union
 from mcsim.surfaces.own import Given, taken_surface
 
 _PROCEDURES: dict[type[BaseTest], Procedure] = {
+    Eghl: systems.procedure(Eghl),
+    SeasonalJohansen: systems.procedure(SeasonalJohansen),
+    PanelHegy: panel_units.PROCEDURE,
     SeasonalPanic: panic.PROCEDURE,
     SequentialHegy: sequential.PROCEDURE,
     Union: unions.PROCEDURE,
@@ -49,6 +56,7 @@ class _Asked(NamedTuple):
     how: dict[str, Any]  # of the Decision
     column: Any
     exog: Any
+    gaps: Any
     surface: Given | None
 
 
@@ -57,7 +65,7 @@ def applied(test: Any, y: Any, period: int | None, options: Mapping[str, Any]) -
     asked = _asked(test, options)
     if asked.column is not None:
         y = _column(to_pandas(y), asked.column)
-    observed = screened_panel(y, period) if _is_panel(asked.kind, y) else screened(y, period)
+    observed = _read(asked, y, period)
     decision = _decision(asked.how, observed)
     if procedure := _PROCEDURES.get(asked.kind):
         return procedure.run(observed, asked.options, decision)
@@ -78,6 +86,7 @@ def applied_by_name(
 def keys_on_data(kind: type[BaseTest]) -> list[str]:
     """The keywords that a built-in test takes beside its data."""
     others = _PROCEDURES[kind].keys if kind in _PROCEDURES else ["exog", "surface"]
+    others = [*others, *([] if kind.takes == "panel" else ["gaps"])]
     return list(dict.fromkeys(["period", *kind.data_defaults(), *Decision.model_fields, *others]))
 
 
@@ -89,6 +98,7 @@ def _asked(test: Any, given: Mapping[str, Any]) -> _Asked:
     node, nodes = standalone_test(test, options)
     node, adaptations = split_adaptations(node)
     kind: type[BaseTest] = components.find("test", node)
+    node, gaps = split_gaps(node)
     surface = None if kind in _PROCEDURES else taken_surface(node)
     how = {**_bootstrap_options(adaptations, how), **plain(how)}
     if "_target_" not in node:  # a function's signature checks its own options
@@ -103,7 +113,18 @@ def _asked(test: Any, given: Mapping[str, Any]) -> _Asked:
         refuse_own_bootstrap(how, _PROCEDURES[kind].parts)
     if "bootstrap" in how:
         how["bootstrap"] = nodes.scheme(how["bootstrap"])
-    return _Asked(kind, node, how, adaptations.get("column"), exog, surface)
+    return _Asked(kind, node, how, adaptations.get("column"), exog, gaps, surface)
+
+
+def _read(asked: _Asked, y: Any, period: int | None) -> Observed:
+    if not _is_panel(asked.kind, y):
+        return screened(y, period, asked.gaps)
+    if asked.gaps is not None:
+        raise ConfigError(
+            "gaps= is for a test of one series: filling several, each from its own values, would "
+            "distort how they move together. Test a span without holes, or use apply_each."
+        )
+    return screened_panel(y, period, asked.kind.needs_balance(asked.options))
 
 
 def _taken(options: dict[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:

@@ -18,10 +18,12 @@ from mcsim.inference.functions.keywords import (
     Cbar,
     Detrend,
     Frequencies,
+    Gaps,
     InferenceKeywords,
     Lags,
     MethodWithoutData,
     SequentialKeywords,
+    SeriesKeywords,
     StabilityKeywords,
     Window,
 )
@@ -54,7 +56,7 @@ def hegy(
     perron_qu: bool = False,
     pairs: bool = False,
     t_divisor: Literal["df", "rows"] = "df",
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The HEGY test for a unit root at each frequency.
 
@@ -70,6 +72,9 @@ def hegy(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     deterministic : str, default "dummies"
         The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
@@ -143,7 +148,7 @@ def hegy(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -217,7 +222,7 @@ def hegy_break(
     impulses: int | None = None,
     trim: float = 0.15,
     model: Literal["level", "slope", "both"] = "level",
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> BreakResult:
     """The HEGY test with one break in the seasonal means or the slope, at a known date or not.
 
@@ -230,6 +235,9 @@ def hegy_break(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     break_after : int, float, str or date, optional
         The last observation of the old regime: a date such as "1983-01", "1973Q4", a Timestamp or
         a Period; its number, from 1, counting any missing values at the start; or a share of the
@@ -284,7 +292,7 @@ def hegy_break(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
         A break too near an end of the sample is a `SampleSizeError` too.
 
@@ -345,7 +353,7 @@ def hegy_lr(
     lags: Lags = "bic",
     max_lags: int | None = None,
     all_terms: bool = False,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """A joint test of each frequency's unit root and its highest-order deterministic term.
 
@@ -359,6 +367,9 @@ def hegy_lr(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     deterministic : str, default "dummies"
         The deterministic terms: "const", "const+trend", "dummies" (a mean for each season),
         "dummies+trend" or "dummies+seasonal_trends". "none" leaves no term to test, and is refused.
@@ -403,7 +414,7 @@ def hegy_lr(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -445,7 +456,7 @@ def seasonal_pp(
     deterministic: Deterministic = "dummies",
     bandwidth: Bandwidth = "l12",
     window: Window = "bartlett",
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The Phillips–Perron test for a unit root at each frequency.
 
@@ -459,6 +470,9 @@ def seasonal_pp(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     deterministic : str, default "dummies"
         The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
@@ -499,7 +513,7 @@ def seasonal_pp(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -549,7 +563,7 @@ def seasonal_m(
     max_lags: int | None = None,
     detrend: Detrend = "gls",
     cbar: Cbar | None = None,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The M tests and the point-optimal test for a unit root at each frequency.
 
@@ -562,6 +576,9 @@ def seasonal_m(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     deterministic : str, default "dummies"
         The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
@@ -607,7 +624,7 @@ def seasonal_m(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -656,7 +673,7 @@ def periodic_integration(
     deterministic: Deterministic = "dummies",
     order: int | Literal["aic", "bic", "hqc"] = "bic",
     max_order: int | None = None,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """Boswijk and Franses' tests in an autoregression whose coefficients differ by season.
 
@@ -670,6 +687,9 @@ def periodic_integration(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     deterministic : str, default "dummies"
         The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
@@ -709,7 +729,7 @@ def periodic_integration(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -767,6 +787,9 @@ def sequential_hegy(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     strategy : {"SE1", "SE2"}, default "SE1"
         The paper's two rules for the first stage. "SE1" removes a root if all sampled series
         reject it. "SE2" removes it if any does, at a stricter level.
@@ -819,7 +842,7 @@ def sequential_hegy(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -860,7 +883,7 @@ def seasonal_variance_ratio(
     *,
     period: int | None = None,
     deterministic: Deterministic = "dummies",
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """A variance-ratio test for a unit root at each frequency, with no lags or bandwidth.
 
@@ -873,6 +896,9 @@ def seasonal_variance_ratio(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     deterministic : str, default "dummies"
         The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
@@ -907,7 +933,7 @@ def seasonal_variance_ratio(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -951,7 +977,7 @@ def union(
     period: int | None = None,
     of: Sequence[Definition] = OLS_AND_GLS,
     null_dgp: Definition | None = None,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> UnionResult:
     """A union of rejections: it rejects when one of several tests does, and still has its level.
 
@@ -962,6 +988,9 @@ def union(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     of : sequence of str, callable or dict, optional
         The tests, each named as in `apply_test`; by default HEGY with OLS and with GLS detrending.
         Statistics of the same name go together. To pair others, write a member as
@@ -1000,7 +1029,7 @@ def union(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -1036,7 +1065,7 @@ def kunst(
     deterministic: Deterministic = "const",
     lags: Lags = "bic",
     max_lags: int | None = None,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """Kunst's F_n test for the whole factor 1 − L^n, where n is the period.
 
@@ -1050,6 +1079,9 @@ def kunst(
     period : int, optional
         The length n of the cycle that is tested, which need not be a year. By default it is the
         period of the dates of `y`.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     deterministic : str, default "const"
         The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
@@ -1093,7 +1125,7 @@ def kunst(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -1132,7 +1164,7 @@ def dhf(
     deterministic: Deterministic = "dummies",
     lags: Lags = "bic",
     max_lags: int | None = None,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The Dickey–Hasza–Fuller test of a seasonal random walk.
 
@@ -1145,6 +1177,9 @@ def dhf(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     deterministic : str, default "dummies"
         The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
@@ -1188,7 +1223,7 @@ def dhf(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -1232,7 +1267,7 @@ def ocsb(
     deterministic: Deterministic = "dummies",
     lags: Lags = "bic",
     max_lags: int | None = None,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The OCSB test of whether a seasonal difference is needed on top of a first difference.
 
@@ -1245,6 +1280,9 @@ def ocsb(
         xarray object. Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, from 2. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     deterministic : str, default "dummies"
         The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
@@ -1288,7 +1326,7 @@ def ocsb(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -1330,7 +1368,7 @@ def seasonality(
     *,
     period: int | None = None,
     difference: bool = False,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The QS, Friedman and Kruskal–Wallis tests of white noise against seasonality.
 
@@ -1341,6 +1379,9 @@ def seasonality(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     difference : bool, default False
         Test the first difference of `y`, as a series that trends or wanders needs.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
@@ -1371,7 +1412,7 @@ def seasonality(
     ConfigError
         If an option is wrong, or the period is unknown or 1.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -1422,6 +1463,9 @@ def canova_hansen(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     basis : {"trigonometric", "dummy"}, default "trigonometric"
         Whether there is a statistic for each seasonal frequency, or for each season.
     lagged : bool, default False
@@ -1471,7 +1515,7 @@ def canova_hansen(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     Notes
@@ -1519,6 +1563,9 @@ def hansen_instability(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     basis : {"trigonometric", "dummy"}, default "trigonometric"
         Whether the regressors are a constant with seasonal cosines and sines, or seasonal dummies.
     lagged : bool, default False
@@ -1557,7 +1604,7 @@ def hansen_instability(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     Notes
@@ -1625,9 +1672,10 @@ def seasonal_johansen(
         nobs, or less in a short sample.
     frequencies : str or sequence of str, optional
         Test only these, written as fractions of π: ``["0", "pi/2"]``. The regression is the same.
-    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
+    method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
         Where p-values come from. "auto" simulates the null with Gaussian errors, for this period,
-        length and options. "limit" is asymptotic; "none" gives the statistics alone.
+        length and options. "robust" simulates a model fitted to each series, with up to
+        period + 1 lags in place of a rule. "limit" is asymptotic; "none" gives no p-values.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild"} or callable, default "season"
@@ -1647,8 +1695,8 @@ def seasonal_johansen(
     Returns
     -------
     CointegrationResult
-        With ``ranks`` and ``vectors``. ``trace1_pi/2`` tests rank 1 at π/2 against any higher rank,
-        and ``max1_pi/2`` against rank 2. All statistics reject on the right.
+        With ``ranks``, ``vectors`` and ``loadings``. ``trace1_pi/2`` tests rank 1 at π/2 against
+        any higher rank, and ``max1_pi/2`` against rank 2. All statistics reject on the right.
 
     Raises
     ------
@@ -1739,9 +1787,10 @@ def eghl(
         nobs, or less in a short sample.
     frequencies : str or sequence of str, optional
         Test only these, written as fractions of π: ``["0", "pi/2"]``. The filters are the same.
-    method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
+    method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
         Where p-values come from. "auto" simulates the null with Gaussian errors, for this period,
-        length and options. "limit" is asymptotic; "none" gives the statistics alone.
+        length and options. "robust" simulates a model fitted to each series, with up to
+        period + 1 lags in place of a rule. "limit" is asymptotic; "none" gives no p-values.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild", "wild_cycle"} or callable, default "season"
@@ -1823,6 +1872,7 @@ def panel_hegy(
     lags: Lags = "t",
     max_lags: int | None = None,
     cross_section: bool = False,
+    balanced: bool = True,
     **inference: Unpack[InferenceKeywords],
 ) -> PanelHegyResult:
     """The panel HEGY test: the mean over units of each HEGY statistic.
@@ -1831,7 +1881,7 @@ def panel_hegy(
     ----------
     y : array_like
         The panel, oldest first, with a column for each unit (each series), or stacked under a
-        (unit, date) index or in a long frame. Only the dates that all units cover are tested.
+        (unit, date) index or in a long frame. By default it is cut to the dates that all cover.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
     deterministic : str, default "dummies"
@@ -1848,6 +1898,9 @@ def panel_hegy(
     cross_section : bool, default False
         Whether each unit's regression also has the level regressors of the cross-section mean, and
         its seasonal difference at lag 0 and at the unit's lags. That allows for one common factor.
+    balanced : bool, default True
+        If False, each unit is tested on its own span, and the null has units of those lengths.
+        That excludes `cross_section` and ``bootstrap="season"``.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
         Where p-values come from. "auto" takes a response surface (a stored fit to large
         simulations) if one covers this period, length and options, and else simulates the null
@@ -1872,14 +1925,14 @@ def panel_hegy(
     -------
     PanelHegyResult
         With the means under HEGY's names, such as ``t_0`` and ``F_pi/2``, and each unit's own in
-        ``unit_statistics`` and ``unit_lags``.
+        ``unit_statistics``, ``unit_pvalues`` and ``unit_lags``.
 
     Raises
     ------
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -1936,7 +1989,7 @@ def seasonal_panic(
     ----------
     y : array_like
         The panel, oldest first, with a column for each unit (each series), or stacked under a
-        (unit, date) index or in a long frame. Only the dates that all units cover are tested.
+        (unit, date) index or in a long frame. By default it is cut to the dates that all cover.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
     deterministic : str, default "dummies"
@@ -1988,7 +2041,7 @@ def seasonal_panic(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -2033,7 +2086,7 @@ def seasonal_kpss(
     frequencies: Frequencies | None = None,
     prefilter: bool = True,
     window: Window = "bartlett",
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The KPSS test of stationarity at each frequency, zero included.
 
@@ -2047,6 +2100,9 @@ def seasonal_kpss(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     deterministic : str, default "dummies"
         The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
@@ -2092,7 +2148,7 @@ def seasonal_kpss(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -2140,7 +2196,7 @@ def multivariate_kpss(
     frequencies: Frequencies | None = None,
     common_roots: int = 0,
     window: Window = "bartlett",
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The KPSS test of several series: stationarity, or few common roots, at each frequency.
 
@@ -2150,6 +2206,9 @@ def multivariate_kpss(
         One series, or several as columns, oldest first. The span that they share is tested.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     deterministic : str, default "dummies"
         The deterministic terms: "none", "const", "const+trend", "dummies" (a mean for each
         season), "dummies+trend" or "dummies+seasonal_trends".
@@ -2195,7 +2254,7 @@ def multivariate_kpss(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -2237,6 +2296,7 @@ def apply_test(
     period: int | None = None,
     exog: ArrayLike | None = None,
     column: int | None = ...,
+    gaps: Gaps = ...,
     surface: Given | None = ...,
     method: Method = ...,
     level: float = ...,
@@ -2275,6 +2335,9 @@ def apply_test(
         ``exog``. They are matched with `y` by their index if both have one, and else row by row.
     column : int, optional
         Test only this column of `y`, counted from 1.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     surface : Surfaces, Surface, str or path, optional
         What `fit` returned for this test's null, or its file, to use in place of a simulation. It
         is refused if the test, its options, its code or its null differ from those that were
@@ -2283,7 +2346,7 @@ def apply_test(
         Where p-values come from. "auto" takes a response surface (a stored fit to large
         simulations) if one covers this period, length and options, and else simulates the null
         with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
-        "robust" is for `hegy`, `ocsb`, `dhf` and `kunst`, and is described there.
+        "robust" is for `hegy`, `ocsb`, `dhf`, `kunst` and the cointegration tests; see there.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
@@ -2340,6 +2403,7 @@ def apply_test(
     numbers. It gets ``period``, ``rng`` (a generator that `seed` fixes), ``exog`` and
     ``first_season`` if it has parameters of those names. The keywords from `method` to `cache` are
     never passed on to it; if it has an option of such a name, give that inside the dict `test`.
+    If it names ``gaps``, it gets that option, and nothing is filled.
 
     The null is simulated at the length of `y`, with as many series. Observed regressors are held
     fixed in it, unless its DGP draws its own; the statistic should then not depend on their
@@ -2377,6 +2441,7 @@ def apply_each(
     period: int | None = None,
     jobs: int = -1,
     exog: ArrayLike | None = ...,
+    gaps: Gaps = ...,
     method: Method = ...,
     level: float = ...,
     bootstrap: Bootstrap = ...,
@@ -2412,6 +2477,9 @@ def apply_each(
         left. It does not change the numbers.
     exog : array_like, optional
         Regressors, the same for every series, for a test that takes them.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     method, level, bootstrap, reps, seed, cache : optional
         As in `apply_test`. `level` is also the false-discovery rate of ``rejected_adjusted``.
     tail, null_dgp, vectorized : optional
@@ -2828,6 +2896,7 @@ def diagnose(
     lags: Lags = "bic",
     max_lags: int | None = None,
     bandwidth: Bandwidth = "l12",
+    gaps: Gaps = None,
     **inference: Unpack[InferenceKeywords],
 ) -> Diagnosis:
     """Name the differencing filter that a series needs, with HEGY and seasonal KPSS as evidence.
@@ -2839,6 +2908,10 @@ def diagnose(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
+        The verdict itself takes the filled values as observed.
     deterministic : str, default "dummies+trend"
         The deterministic terms of the two tests: "none", "const", "const+trend", "dummies" (a mean
         for each season), "dummies+trend" or "dummies+seasonal_trends". This and the options below
@@ -2880,7 +2953,7 @@ def diagnose(
     ConfigError
         If an option is wrong, or the period is unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also
@@ -2940,7 +3013,7 @@ def differencing_orders(y: ArrayLike, *, period: int | None = None) -> tuple[int
     ConfigError
         If the period is wrong or unknown.
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
 
     See Also

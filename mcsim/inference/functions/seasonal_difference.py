@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from mcsim.core.options import Deterministic
 from mcsim.inference.apply import applied_by_name
 from mcsim.inference.functions.docstrings import public
-from mcsim.inference.functions.keywords import InferenceKeywords, Lags
+from mcsim.inference.functions.keywords import Lags, SeriesKeywords
 from mcsim.inference.results.base import TestResult
 
 
@@ -19,7 +19,7 @@ def kunst(
     deterministic: Deterministic = "const",
     lags: Lags = "bic",
     max_lags: int | None = None,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """Kunst's F_n test for the whole factor 1 − L^n, where n is the period.
 
@@ -31,6 +31,7 @@ def kunst(
     period : int, optional
         The length n of the cycle that is tested, which need not be a year. By default it is the
         period of the dates of `y`.
+    $gaps
     deterministic : str, default "const"
         $terms
     $lags
@@ -87,7 +88,7 @@ def dhf(
     deterministic: Deterministic = "dummies",
     lags: Lags = "bic",
     max_lags: int | None = None,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The Dickey–Hasza–Fuller test of a seasonal random walk.
 
@@ -97,6 +98,7 @@ def dhf(
     ----------
     $y
     $period
+    $gaps
     $deterministic
     $lags
     $max_lags
@@ -157,7 +159,7 @@ def ocsb(
     deterministic: Deterministic = "dummies",
     lags: Lags = "bic",
     max_lags: int | None = None,
-    **inference: Unpack[InferenceKeywords],
+    **inference: Unpack[SeriesKeywords],
 ) -> TestResult:
     """The OCSB test of whether a seasonal difference is needed on top of a first difference.
 
@@ -170,6 +172,7 @@ def ocsb(
         xarray object. Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, from 2. Needed unless the dates of `y` show it.
+    $gaps
     $deterministic
     $lags
     $max_lags
