@@ -79,6 +79,7 @@ def _tables(lines: Sequence[Line], namer: Namer) -> Iterator[Table]:
     columns = [_column(term, lines) for term in terms]
     shared = {key: value for key, value in surfaces[0].labels.items() if key not in differing}
     above = joined([namer.setting(key, label(value)) for key, value in shared.items()], ", ")
+    as_typed = [] if namer.is_readable else [f"Its terms are named {', '.join(terms)}."]
     for first in range(0, len(terms), _MOST_COLUMNS):
         part = slice(first, first + _MOST_COLUMNS)
         body = []
@@ -94,7 +95,7 @@ def _tables(lines: Sequence[Line], namer: Namer) -> Iterator[Table]:
             stub=len(keys),
             title="Coefficients, continued" if first else "Coefficients",
             above=[] if first or not shared else [joined([above, "."])],
-            below=[] if first else _notes(surfaces, terms, betas),
+            below=[] if first else [*_notes(surfaces, terms, betas), *as_typed],
         )
 
 

@@ -284,7 +284,7 @@ def test_from_a_file_and_through_a_sweep_to_a_surface(test, cli):
     assert expected.conclusion in cli("test", path, f"transform=log test={test} reps=500")[1]
     sweep = "period=4 nobs=40,52,68,88,120 reps=1000 critical_values=none jobs=1 out=s.h5"
     assert cli(f"run test={test} {sweep}")[0] == 0
-    assert "β₁/T" in cli("fit s.h5")[1]
+    assert "1/nobs" in cli("fit s.h5")[1]
 
 
 AT_ZERO = [("hegy", "t_0"), ("hegy_lr", "Phi_0"), ("seasonal_variance_ratio", "VR_0")]

@@ -163,7 +163,7 @@ def test_commands(cli):
     assert cli(run, "nobs=40 dgp=seasonal_walk null_reps=999")[0] == 0
     assert cli(run, "nobs=40 dgp=factor_panel dgp.units=2,3 common_roots=1 null_reps=999")[0] == 0
     null = "nobs=20,30,50,90 common_roots=1 bandwidth=0 critical_values=none out=a.h5"
-    assert cli(run, null)[0] == 0 and "β₁/T" in cli("fit a.h5")[1]
+    assert cli(run, null)[0] == 0 and "1/nobs" in cli("fit a.h5")[1]
 
 
 NOISE = mixtures(5, 1, 20, 16)[0]

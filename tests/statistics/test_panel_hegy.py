@@ -213,7 +213,7 @@ def test_commands(cli):
     assert status == 0 and "incl  (1, 4)" in out
     assert cli("cv test=panel_hegy period=4 nobs=40 units=3 reps=999")[0] == 0
     run = "run test=panel_hegy period=1 nobs=20,30,50,90 units=3 reps=1000 critical_values=none"
-    assert cli(run, "out=a.h5")[0] == 0 and "β₁/T" in cli("fit a.h5")[1]
+    assert cli(run, "out=a.h5")[0] == 0 and "1/nobs" in cli("fit a.h5")[1]
 
 
 WALKS = panels(11, 1, 40, 4, 3)[0]
