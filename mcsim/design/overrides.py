@@ -18,6 +18,9 @@ _GRAMMAR = "".join(sign for sign in string.punctuation if sign not in "%!#&;<>^`
 _PATH = re.compile(r"(?P<code>.+\.py)(:\w+)?|[A-Za-z]:\\.*|\\\\[^\\]+\\.+")
 # Text that is written for the grammar: it is quoted, or has escapes that no path would have.
 _PREPARED = re.compile(r"""(^|:)\s*['"]|\\[)\]}, =:]|.\\\\""")
+# The usual values, which need no parser. Importing Hydra's would take a seventh of a command.
+_WHOLE = re.compile(r"0|[1-9][0-9]{0,17}")
+_WORD = re.compile(r"(?!(?i:true|false|null|inf|nan)$)[A-Za-z][A-Za-z0-9_+/]*")
 
 
 class Sweep(list[Any]):
@@ -26,11 +29,13 @@ class Sweep(list[Any]):
 
 def parse_override(text: str) -> tuple[str, Any]:
     """``key=value`` in Hydra's grammar; commas and ``range()`` give a Sweep."""
-    from mcsim.design.hydra_parts import parsed
-
     key, equals, written = as_unicode(text).partition("=")
     if not equals or not written or key.startswith("~"):
         raise ConfigError(f"'{text}' is not of the form key=value, as in reps=1000.")
+    if _WHOLE.fullmatch(written) or _WORD.fullmatch(written):
+        return key.lstrip("+"), int(written) if written.isdigit() else written
+    from mcsim.design.hydra_parts import parsed
+
     with explained(f"Cannot read '{text}' (quote a value that has spaces or brackets)"):
         # Hydra would take a slash in the key, as in dgp.cycles.cos_pi/3, for a config group.
         override = parsed(f"key={_encoded(written)}")

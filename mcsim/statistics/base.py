@@ -94,6 +94,11 @@ class BaseTest(Component):
         """The options that the dates or the shape of observed data set, unless ``options`` do."""
         return {}
 
+    @classmethod
+    def needs_balance(cls, options: Mapping[str, Any]) -> bool:
+        """Whether, with these options, a panel is cut to the dates that all its units cover."""
+        return True
+
     def tails(self) -> dict[str, Tail]:
         """The names of its statistics, in order, with the side on which each rejects."""
         raise NotImplementedError
@@ -222,6 +227,14 @@ class BaseTest(Component):
             )
         return Null(dgp, null.test)
 
+    def nulls_of_whole_series(self) -> list[Null]:
+        """If its ``null`` draws only what a filter leaves: those that draw the series itself."""
+        return []
+
+    def own_regressors(self) -> np.ndarray:
+        """(time, regressor): what it fits beyond seasonal means and trends, and beyond ``exog``."""
+        return np.zeros((self.nobs, 0))
+
     def own_critical_values(self) -> dict[str, Any] | None:
         """For a test that simulates them inside each replication: how a table reads them."""
         return None
@@ -285,7 +298,8 @@ class BaseTest(Component):
 
     def lacks_robust_form(self) -> ConfigError:
         return ConfigError(
-            f"{self.label} has no method=robust, which is for hegy, ocsb, dhf and kunst."
+            f"{self.label} has no method=robust, which is for hegy, ocsb, dhf and kunst, and for "
+            "seasonal_johansen and eghl."
         )
 
     # How it is described.

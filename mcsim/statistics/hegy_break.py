@@ -20,6 +20,7 @@ from mcsim.statistics.declarations import option
 from mcsim.statistics.hegy import Hegy, hegy_tails
 from mcsim.statistics.support import hegy_regression, remarks
 from mcsim.statistics.support.augmented import AugmentedTest, FitsByOrder
+from mcsim.statistics.support.system_remarks import lags_needed
 
 DATE_PREFIX = "break_"  # a search records where it found each statistic
 _TRIM = 0.15  # Zivot and Andrews'
@@ -187,11 +188,32 @@ class HegyBreak(AugmentedTest):
             change[own] = (growth[new].mean() - growth[old].mean()) / period
         return change * np.maximum(time + 1 - known, 0)
 
+    def own_regressors(self) -> np.ndarray:
+        """The steps and kinks of a known break."""
+        known, time = self.known_break(), np.arange(self.nobs)[:, None]
+        if known is None:
+            return super().own_regressors()
+        since, kinks = np.maximum(time + 1 - known, 0), self.kink_count()
+        steps = (since > 0) * (time % self.period == np.arange(self.step_count(0)))
+        return np.hstack([steps, since * (time % max(kinks, 1) == np.arange(kinks))]).astype(float)
+
     def cautions(self, seen: remarks.Seen) -> list[str]:
         remedy = remarks.second_opinion(self.period)
-        return remarks.of_unit_root_test(
+        return self._of_missed_lags(seen) + remarks.of_unit_root_test(
             seen, self.root_statistics(), remedy, self.lags, with_shifts=self.model == "slope"
         )
+
+    def _of_missed_lags(self, seen: remarks.Seen) -> list[str]:
+        """A known break's dummies leave a rule few rows, so it often takes no lag."""
+        if not (self.break_after and seen.rejects(*self.root_statistics().seasonal)):
+            return []
+        lags = lags_needed(seen.verdict)
+        if not lags or self.fit(seen.values).lags or not self.allows(lags=lags, max_lags=None):
+            return []
+        return [
+            "The seasonal differences look autoregressive, but the regression has no lag. The test "
+            f"then rejects true unit roots far too often. Use lags={lags}."
+        ]
 
     def design(self, nobs: int, lags: tuple[int, ...]) -> Regression:
         """What a lag rule fits: with the break if its date is known, and else without."""

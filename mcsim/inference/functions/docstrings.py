@@ -23,11 +23,16 @@ _PARTS = {
     "y_of_panel": """
     y : array_like
         The panel, oldest first, with a column for each unit (each series), or stacked under a
-        (unit, date) index or in a long frame. Only the dates that all units cover are tested.
+        (unit, date) index or in a long frame. By default it is cut to the dates that all cover.
     """,
     "period": """
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    """,
+    "gaps": """
+    gaps : str, int or sequence, optional
+        "fill" fills missing values inside a single series, and simulates the null with the same
+        holes filled in the same way. Dates, such as 2020 or "2020-03..2021-06", are masked too.
     """,
     # Options of several tests
     "deterministic": """
@@ -94,6 +99,12 @@ _PARTS = {
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
         Where p-values come from. "auto" simulates the null with Gaussian errors, for this period,
         length and options. "limit" is asymptotic; "none" gives the statistics alone.
+    """,
+    "method_of_system": """
+    method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
+        Where p-values come from. "auto" simulates the null with Gaussian errors, for this period,
+        length and options. "robust" simulates a model fitted to each series, with up to
+        period + 1 lags in place of a rule. "limit" is asymptotic; "none" gives no p-values.
     """,
     "sources": """
     Where p-values come from. "auto" takes a response surface (a stored fit to large
@@ -216,7 +227,7 @@ _PARTS = {
     """,
     "data_error": """
     DataError
-        If `y` has gaps or infinities. Its subclasses say that `y` is too short
+        If `y` has unfilled gaps or infinities. Its subclasses say that `y` is too short
         (`SampleSizeError`), or that nothing random is left in it (`DegenerateSeriesError`).
     """,
     # References
