@@ -45,9 +45,9 @@ def comparisons(seed: int, common_draws: bool) -> Figures:
     yield "Size-adjusted power", one(runs.rejections(**ADJUSTED))
     for name, source in {"": {}, ", size-adjusted": ADJUSTED}.items():
         tests = runs.compare("GLS", "OLS", **source)
-        yield f"Two tests{name}", one(tests, "GLS − OLS")
+        yield f"Two tests{name}", one(tests, "GLS – OLS")
         cells = runs.compare({"dgp.c": 8.5}, {"dgp.c": 8}, where={"test": "GLS"}, **source)
-        yield f"Two cells{name}", one(cells, c="8.5 − 8")
+        yield f"Two cells{name}", one(cells, c="8.5 – 8")
     sides = {"statistic": "t_0"}, {"statistic": "F_all"}
     yield "Two statistics", runs.compare(*sides, where={"test": "GLS", "dgp.c": 8})
     yield "The c of 50% power", one(runs.required("dgp.c", power=0.5, **ADJUSTED))
@@ -90,7 +90,7 @@ def unions(seed: int, common_draws: bool) -> Figures:
     )
     yield "A union's size", one(runs.rejections(), "UR", 0)
     yield "A union's power", one(runs.rejections(), "UR")
-    yield "A union less a member", one(runs.compare("UR", "GLS"), "UR − GLS")
+    yield "A union less a member", one(runs.compare("UR", "GLS"), "UR – GLS")
 
 
 def limits(seed: int, common_draws: bool) -> Figures:
@@ -107,7 +107,7 @@ def limits(seed: int, common_draws: bool) -> Figures:
     )
     yield "The limit of a critical value", one(runs.quantiles(0.05), c=0)
     yield "The limit of the power", one(runs.rejections(**ADJUSTED))
-    yield "The limit of a difference", one(runs.compare("GLS", "OLS", **ADJUSTED), "GLS − OLS")
+    yield "The limit of a difference", one(runs.compare("GLS", "OLS", **ADJUSTED), "GLS – OLS")
 
 
 def mean(y: np.ndarray) -> dict[str, np.ndarray]:

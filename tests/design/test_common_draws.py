@@ -81,8 +81,9 @@ def test_paired_errors_are_the_same_after_resuming_in_processes_and_from_shards(
     expected = gain(run("whole.h5", "reps=9000", "jobs=1"))
     run("resumed.h5", "reps=1000")
     assert_frame_equal(gain(run("resumed.h5", "reps=9000", "backend=processes")), expected)
-    parts = [str(run(f"{part}.h5", "reps=9000", f"shard={part}/2")) for part in (1, 2)]
-    assert main(["merge", *parts, f"out={tmp_path / 'merged.h5'}"]) == 0
+    for part in (1, 2):
+        run(f"part-{part}.h5", "reps=9000", f"shard={part}/2")
+    assert main(["merge", str(tmp_path / "part-*"), f"out={tmp_path / 'merged.h5'}"]) == 0
     assert_frame_equal(gain(tmp_path / "merged.h5"), expected)
     with h5py.File(tmp_path / "whole.h5") as file:  # an older reader would misjudge the errors
         assert file.attrs["format_version"] == 3
