@@ -12,7 +12,9 @@ from mcsim.core.errors import ConfigError, DataError
 from mcsim.core.messages import note
 from mcsim.core.options import refuse_unknown
 from mcsim.data.files.read import has_series, read_each, read_panel, read_series
+from mcsim.data.observed import observe
 from mcsim.data.options import READ_OPTIONS, ReadOptions, split_list
+from mcsim.data.regressors import calendar_frame
 from mcsim.design.nodes import Node, standalone_test
 from mcsim.formatting import tables
 from mcsim.formatting.tables import Format
@@ -21,6 +23,7 @@ from mcsim.inference.many.running import on_each
 from mcsim.inference.many.table import Outcomes
 from mcsim.inference.many.work import DIAGNOSE, ORDERS, SeriesWork, keys_of_verdict, verdict_named
 from mcsim.inference.results.base import Reported
+from mcsim.seasonal import calendar_effects
 
 _OWN_KEYS = ("test", "format", "plot")
 _ALL = "all"
@@ -109,7 +112,7 @@ def _test_one(
 ) -> str:
     period = data.attrs.get("period")
     if test == ORDERS:
-        d, seasonal = mcsim.differencing_orders(data, period=period)
+        d, seasonal = mcsim.differencing_orders(data, period=period, exog=options.get("exog"))
         frame = pd.DataFrame({"series": [data.name], "d": d, "D": seasonal})
         return tables.render(frame, tables.listing(frame), form)
     if test == DIAGNOSE:
@@ -126,9 +129,12 @@ def _test_one(
     return outputs[form]()
 
 
-def _regressors(path: Path, columns: str, reading: dict[str, Any]) -> pd.DataFrame:
-    """Other columns of the same file, as they are."""
+def _regressors(path: Path, columns: str, reading: dict[str, Any]) -> pd.DataFrame | list[str]:
+    """Other columns of the same file, as they are; or else calendar regressors."""
     how = {k: v for k, v in reading.items() if k not in ("column", "columns", "transform")}
-    return pd.concat(
-        [read_series(path, **how, column=name) for name in split_list(columns)], axis=1
-    )
+    names = split_list(columns)
+    dated = [n for n in names if n in calendar_effects.NAMES and not has_series(path, n, **how)]
+    own = [read_series(path, **how, column=name) for name in names if name not in dated]
+    if not own:
+        return dated
+    return pd.concat([*own, calendar_frame(dated, observe(own[0]))] if dated else own, axis=1)

@@ -63,7 +63,7 @@ What to read:
   transform=      log, sqrt, fourth_root or diff; or several, as in log+diff
   period=         observations per seasonal cycle, if the dates do not tell
   fiscal_start=   the first month of a fiscal year; fiscal_label=end if it is named for its end
-  exog=           columns of regressors, for a test that takes them
+  exog=           columns of regressors, or working_days, easter, before_easter, leap_year
 
 How to test it:
   test=           diagnose, the default, names the differencing filter and shows the evidence;

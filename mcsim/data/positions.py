@@ -97,7 +97,7 @@ def _of_date(key: str, given: str | date | pd.Period, observed: Observed) -> int
     if given is pd.NaT:
         raise ConfigError(f"{key} is NaT, which is not a date.")
     spacing = infer_spacing(dates)
-    starts = _starts(observed.index, dates, spacing)
+    starts = starts_of(observed.index, dates, spacing)
     if isinstance(given, str) and isinstance(observed.index, pd.PeriodIndex):
         # In an index of fiscal periods, 1983Q1 is not that of the calendar.
         periods_by_name = dict(zip(observed.index.astype(str), observed.index, strict=True))
@@ -118,7 +118,9 @@ def _of_date(key: str, given: str | date | pd.Period, observed: Observed) -> int
     return position
 
 
-def _starts(index: pd.Index, dates: pd.DatetimeIndex, spacing: Spacing | None) -> pd.DatetimeIndex:
+def starts_of(
+    index: pd.Index, dates: pd.DatetimeIndex, spacing: Spacing | None
+) -> pd.DatetimeIndex:
     """When each observation begins by the local clock, though a later moment may date it."""
     local = dates.tz_localize(None)
     if isinstance(index, pd.PeriodIndex) or spacing is None or spacing.seconds:

@@ -1,6 +1,7 @@
 """The steps that every test of observed data takes."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from mcsim.core.messages import note
 from mcsim.core.options import digest
 from mcsim.data.observed import Observed, observe, observe_panel
 from mcsim.data.positions import with_positions
+from mcsim.data.regressors import for_verdict
 from mcsim.data.screening import screen
 from mcsim.dgps.base import Draws, Sample, repeated
 from mcsim.distributions.base import Tail
@@ -21,8 +23,10 @@ from mcsim.inference.results.breaks import BreakResult
 from mcsim.inference.results.cointegration import EghlResult, JohansenResult
 from mcsim.inference.results.panel_hegy import PanelHegyResult
 from mcsim.inference.results.seasonality import SeasonalityResult
-from mcsim.inference.robust import robust_source
-from mcsim.statistics.base import BaseTest, note_idle_options
+from mcsim.inference.robust import robust_model, robust_source
+from mcsim.orders.regressors import of_columns
+from mcsim.orders.wording import effects_in_words
+from mcsim.statistics.base import BaseTest, Fit, note_idle_options
 from mcsim.statistics.eghl import Eghl
 from mcsim.statistics.hegy_break import HegyBreak
 from mcsim.statistics.panel_hegy import PanelHegy
@@ -102,10 +106,9 @@ def examine(
 
     sample = Sample(observed.values, exog, observed.first_season, stream(0))
     if decision.method == "robust":
-        textbook = test
-        test = textbook.robust_form()
-        source = robust_source(test, textbook, sample.values, decision, decision.level)
-    fit = test.apply(sample)
+        test, fit, source, observed = _robustly(test, sample, observed, decision)
+    else:
+        fit = test.apply(sample)
     # A user's function shows which statistics it has only by running on draws.
     regressors = None if exog is None else repeated(exog, 1)
     test = test.prepared(Draws(repeated(sample.values, 1), exog=regressors, streams=stream))
@@ -124,6 +127,21 @@ def examine(
         _source=source,
         _exog=exog,
     )
+
+
+def _robustly(
+    textbook: BaseTest, sample: Sample, observed: Observed, decision: Decision
+) -> tuple[BaseTest, Fit, Source, Observed]:
+    """The robust form of a test, on the series less the effects of its regressors and calendar."""
+    test = textbook.robust_form()
+    given = of_columns(sample.exog, textbook.settings().get("exog", ()))
+    model = robust_model(sample, test.period, for_verdict(observed, given))
+    fit = test.apply(model.net)
+    fit = replace(fit, coefficients=fit.coefficients | model.effects, cautions=())
+    if model.effects:
+        taken_off = f"The series was tested net of {effects_in_words(model.effects)}."
+        observed = replace(observed, notes=(*observed.notes, taken_off))
+    return test, fit, robust_source(test, textbook, model, decision), observed
 
 
 def pvalues(

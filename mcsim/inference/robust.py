@@ -1,12 +1,21 @@
 """P-values from the model with seasonal unit roots that fits a series best."""
 
+from collections.abc import Mapping
+from typing import NamedTuple
+
 import numpy as np
 
+from mcsim.dgps.base import Dgp, Sample
 from mcsim.dgps.bootstrap import FittedProcess
+from mcsim.dgps.regressors import FixedRegressors
 from mcsim.distributions.base import Distribution, Tail
-from mcsim.inference.decision import Inference
-from mcsim.inference.nulls import Source, null_source, replications, simulated_once
-from mcsim.orders.verdict import Events, judged, verdict
+from mcsim.distributions.empirical import Empirical
+from mcsim.inference.decision import Decision
+from mcsim.inference.nulls import Source, null_of, null_source, replications, simulated_once
+from mcsim.orders.fitted import Fitted
+from mcsim.orders.regressors import Regressors
+from mcsim.orders.search import Explanation
+from mcsim.orders.verdict import Events, Judged, judged, verdict
 from mcsim.seasonal import polynomials
 from mcsim.statistics.base import BaseTest, Null
 
@@ -16,18 +25,47 @@ from mcsim.statistics.base import BaseTest, Null
 _LARGEST_DOUBTFUL_MA = 0.65
 
 
-def robust_source(
-    test: BaseTest, textbook: BaseTest, y: np.ndarray, how: Inference, level: float
-) -> Source:
+class Robust(NamedTuple):
+    """The best model of a series that has seasonal unit roots."""
+
+    process: FittedProcess  # without the regressors' effects
+    effects: dict[str, float]  # their coefficients in that model
+    net: Sample  # the series less these effects, which is what is tested
+    path: np.ndarray  # the effects, in the units of the process
+
+
+def robust_model(sample: Sample, period: int, regressors: Regressors) -> Robust:
+    y = sample.values
+    series = judged(y, period, regressors)
+    explanation, fitted = series.under(1)
+    effects = series.effects(fitted)
+    net = y - regressors.path(effects)
+    process = process_of(series, explanation, fitted, net)
+    _, seasonal_order = verdict(y, period, regressors).orders
+    if not seasonal_order and fitted.seasonal.ma > _LARGEST_DOUBTFUL_MA:
+        process = process.model_copy(update={"seasonal_ma": (-_LARGEST_DOUBTFUL_MA,)})
+    path = (y - net) / (fitted.scale * series.scale)
+    return Robust(process, effects, sample._replace(values=net), path)
+
+
+def robust_source(test: BaseTest, textbook: BaseTest, model: Robust, how: Decision) -> Source:
     """The null of ``test``, and the size that ``textbook`` has under the same process."""
-    process = fitted_process(y, test.period)
-    distributions, reps = simulated_once(Null(process, test), how)
-    actual = distributions  # of the textbook statistics, under the fitted process
-    if test != textbook:
-        actual, _ = simulated_once(Null(process, textbook), how)
-    nominal = null_source(textbook, how.replace(method="auto")).distributions
+    process, sample = model.process, model.net
+
+    def simulated(test: BaseTest, dgp: Dgp) -> tuple[Mapping[str, Empirical], int]:
+        if sample.exog is not None:
+            dgp = FixedRegressors(period=dgp.period, nobs=dgp.nobs, process=dgp, exog=sample.exog)
+            test = null_of(test, sample).test  # it lacks their names
+        return simulated_once(Null(dgp, test), how)
+
+    distributions, reps = simulated(test, process)
+    actual = distributions  # of the textbook statistics, for which the effects stay in the series
+    if test != textbook or model.effects:
+        events = tuple(model.path + process.events)
+        actual, _ = simulated(textbook, process.model_copy(update={"events": events}))
+    nominal = null_source(textbook, how.replace(method="auto"), sample).distributions
     sizes = tuple(
-        (name, _size(nominal[name], actual[name], level, textbook.tails()[name]))
+        (name, _size(nominal[name], actual[name], how.level, textbook.tails()[name]))
         for name in textbook.tested()
     )
     description = (
@@ -38,14 +76,11 @@ def robust_source(
     return Source("robust", description, tested, ("everything",), sizes, reps)
 
 
-def fitted_process(y: np.ndarray, period: int) -> FittedProcess:
+def process_of(
+    series: Judged, explanation: Explanation, fitted: Fitted, y: np.ndarray
+) -> FittedProcess:
     """Its shocks are the residuals with random signs, which keeps their tails and variances."""
-    series = judged(y, period)
-    explanation, fitted = series.under(1)  # the best model with one seasonal difference
-    regular, seasonal = fitted.regular, fitted.seasonal
-    _, seasonal_order = verdict(y, period).orders
-    has_roots = seasonal_order == 1
-    seasonal_ma = seasonal.ma if has_roots else min(seasonal.ma, _LARGEST_DOUBTFUL_MA)
+    regular, seasonal, period = fitted.regular, fitted.seasonal, fitted.period
     shock_size = fitted.scale * series.scale  # in the units of y
     events = _path(series.events(explanation, fitted), y, period) / shock_size
     return FittedProcess(
@@ -53,8 +88,8 @@ def fitted_process(y: np.ndarray, period: int) -> FittedProcess:
         nobs=len(y),
         ar=_with_unit_root(regular.ar) if regular.order else regular.ar,
         ma=(-regular.ma,) if regular.ma else (),
-        seasonal_ar=_with_unit_root(seasonal.ar),
-        seasonal_ma=(-seasonal_ma,) if seasonal_ma else (),
+        seasonal_ar=_with_unit_root(seasonal.ar) if seasonal.order else seasonal.ar,
+        seasonal_ma=(-seasonal.ma,) if seasonal.ma else (),
         burn_in=period,
         residuals=tuple(fitted.residuals / fitted.scale),
         scheme="wild",

@@ -1,7 +1,7 @@
 """Whether a series has unit roots at only some of its seasonal frequencies."""
 
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from mcsim.orders import models
 from mcsim.orders.likelihood import Breaks, likelihoods
+from mcsim.orders.regressors import Regressors
 from mcsim.orders.search import Explanation
 from mcsim.seasonal import deterministic as det
 from mcsim.seasonal import frequencies as freq
@@ -28,20 +29,24 @@ class SomeRoots(NamedTuple):
     score: float  # comparable with that of an explanation
 
 
-def some_roots(best: Explanation) -> SomeRoots | None:
-    """The likeliest few seasonal roots, unless they are hopeless beside the best explanation."""
-    y, period = best.found.y, best.found.period
+def some_roots(best: Explanation, given: int) -> SomeRoots | None:
+    """The likeliest few seasonal roots, unless they are hopeless beside the best explanation.
+
+    So many of its regressors were ``given``.
+    """
+    y, period, regressors = best.found.y, best.found.period, best.found.breaks.regressors
     if period < 3:  # there is one seasonal frequency at most
         return None
     if len(y) < _FEWEST_CYCLES * period + _SHORT_LAGS + _SPARE_ROWS:
         return None
-    chosen, variance = _screened(y, period)
+    chosen, variance = _screened(y - Regressors(regressors).path(best.fitted.effects), period)
     if not variance < _MOST_VARIANCE_RATIO * best.fitted.scale**2:
         return None
     seasonal = freq.of_period(period)[1:]
     roots = tuple(seasonal[place] for place in sorted(chosen))
-    filtered = polynomials.apply(polynomials.unit_roots(roots), y)
-    found = likelihoods(filtered, period, Breaks())
+    filtered = partial(polynomials.apply, polynomials.unit_roots(roots))
+    columns = tuple(x.after(filtered) for x in regressors)
+    found = likelihoods(filtered(y), period, Breaks(regressors=columns))
     stable = np.where(models.seasonal_orders(period) == 0, found.log_posterior, -np.inf)
     row, column = np.unravel_index(stable.argmax(), stable.shape)
     needs_zero = bool(models.REGULAR[row].order)
@@ -53,8 +58,8 @@ def some_roots(best: Explanation) -> SomeRoots | None:
     own, full = found.freedom, best.found.freedom
     lost = (own * np.log(squares) - full * np.log(squares * full / own)) / 2
     # Among m frequencies, one root has 1/m of the odds, and any larger set 1/m².
-    odds = np.log(_ODDS) - min(len(roots), 2) * np.log(len(seasonal)) + best.outliers_odds
-    score = np.logaddexp.reduce(stable, axis=None) + lost + odds
+    odds = np.log(_ODDS) - min(len(roots), 2) * np.log(len(seasonal))
+    score = np.logaddexp.reduce(stable, axis=None) + lost + odds + best.odds_without_breaks(given)
     score += _credit(roots, period, len(y), needs_zero)
     if needs_zero:
         roots = (Fraction(0), *roots)

@@ -6,6 +6,7 @@ import numpy as np
 
 from mcsim.orders import models
 from mcsim.orders.likelihood import DRIFT, FIRST_SHIFT, SHIFT_SPREAD, Likelihoods, extra_variances
+from mcsim.orders.regressors import Regressor
 
 # The least share of the sum of squares that a new pattern leaves, so that its logarithm is finite.
 _LEAST_UNEXPLAINED = 1e-9
@@ -22,6 +23,8 @@ class Fitted:
         The standard deviation of its shocks.
     steps : dict
         The size of each shift in level, by its first observation.
+    effects : dict
+        The coefficient of each regressor, by its name.
     drift_t : float
         The t ratio of its trend.
     """
@@ -39,8 +42,11 @@ class Fitted:
         self.freedom = found.freedom
         self.scale = float(np.sqrt(triangle[-1, -1] / self.freedom))
         coefficients = np.linalg.solve(triangle[:-1, :-1], triangle[:-1, -1])
-        shifts = coefficients[FIRST_SHIFT:].tolist()  # the steps, and then any waves
+        shifts = coefficients[FIRST_SHIFT:].tolist()  # the steps, any waves, and the regressors
         self.steps = dict(zip(found.breaks.steps(), shifts, strict=False))
+        from_last = zip(found.breaks.regressors[::-1], shifts[::-1], strict=False)
+        effects = [(x.name, size / x.differences(self.period)[1]) for x, size in from_last]
+        self.effects = dict(effects[::-1])
         differences = found.y[self.period :] - found.y[: -self.period]
         drift = differences.mean() + coefficients[DRIFT]  # the fit was to their deviations
         self.drift_t = float(drift * np.sqrt(triangle[DRIFT, DRIFT]) / self.scale)
@@ -93,6 +99,14 @@ class Fitted:
         of_levels[:-period] += diagonal
         of_levels[period:-period] -= 2 * between_cycles[: self.cycles.length - period]
         return _looking_ahead(of_levels, self._filter**2)
+
+    def t_ratio(self, regressor: Regressor) -> float:
+        """That of one more regressor, while the other coefficients stay as they are."""
+        differences, _ = regressor.differences(self.period)
+        whitened = np.convolve(differences, self._filter)[: len(differences)]
+        by_season = self.cycles.by_season(whitened[None])
+        information = np.sum(by_season @ self._precision * by_season)
+        return float(whitened @ self._scores / np.sqrt(information or np.inf) / self.scale)
 
     def pattern_gains(self, spreads: np.ndarray) -> np.ndarray:
         """The log Bayes factor of a new pattern: by spread, and by start from the second cycle."""

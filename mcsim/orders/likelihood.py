@@ -13,6 +13,7 @@ import numpy as np
 
 from mcsim.orders import models
 from mcsim.orders.cycles import Cycles, VarianceBreak, cycles_of
+from mcsim.orders.regressors import Regressor
 
 # The prior of a shift in a level or a wave is flat, as high as a normal one with this deviation.
 SHIFT_SPREAD = 5.0
@@ -41,6 +42,7 @@ class Breaks(NamedTuple):
     levels: tuple[int, ...] = ()  # the first observation of each new level
     pattern: PatternShift | WaveShift | None = None
     variance: VarianceBreak | None = None
+    regressors: tuple[Regressor, ...] = ()  # each is fitted as a shift is
 
     def steps(self) -> tuple[int, ...]:
         """The first observation of each new level, once. A new pattern has a new level too."""
@@ -53,7 +55,7 @@ class Likelihoods:
     """The fit of every model to one series with given breaks.
 
     Each model is a GLS regression in seasonal differences. Its columns are the start-up effect (of
-    the unseen past), the drift, each shift, and last the series.
+    the unseen past), the drift, each shift and regressor, and last the series.
     """
 
     y: np.ndarray
@@ -99,6 +101,7 @@ def likelihoods(
     shifts = [_step(drift, start, period) for start in breaks.steps()]
     if isinstance(breaks.pattern, WaveShift):
         shifts += [np.tile(wave, (len(parts), 1)) for wave in _waves(breaks.pattern, cycles)]
+    shifts += [_filtered(x.differences(period)[0], filters) for x in breaks.regressors]
     whitened = [
         _START_UP_SPREAD * cycles.scales[0] * start_up,
         drift,

@@ -1,7 +1,7 @@
 """The search for outliers and breaks, which would otherwise pass for unit roots or hide them.
 
-One at a time, the likeliest outlier, level shift and new pattern are tried under all orders, and
-the best is kept while it is likelier than none.
+One at a time, the likeliest outlier, level shift, regressor and new pattern are tried under all
+orders, and the best is kept while it is likelier than none.
 """
 
 from dataclasses import dataclass, field, replace
@@ -12,10 +12,13 @@ import numpy as np
 from mcsim.orders import models, variance
 from mcsim.orders.fitted import Fitted
 from mcsim.orders.likelihood import Breaks, Likelihoods, PatternShift, WaveShift, likelihoods
+from mcsim.orders.regressors import Regressor, Regressors
 
 _OUTLIER_T = 4.0  # an outlier must gain as much likelihood as this t ratio does
 _SUSPECT_T = 3.5  # from this t ratio on a refit is tried, since it may lift it to _OUTLIER_T
 _LEVEL_ODDS = 0.1  # of a level shift at some date, before the data
+_REGRESSOR_ODDS = 0.03  # of each suspected regressor; it then takes a t ratio of about 3.6
+_SUSPECT_REGRESSOR_T = 2.5  # from this t ratio on, a fit with it is tried
 # The sizes that are tried for a new pattern, in standard deviations of a shock.
 _PATTERN_SPREADS = np.array([1.0, 1.6, 2.5, 4.0, 7.0, 15.0, 50.0])
 _MOST_LEVELS = 3  # shifts in level; many of them would imitate a random walk
@@ -45,10 +48,10 @@ class Explanation:
         """The log posterior of these events, over all models."""
         return self.found.total + self.log_odds
 
-    @property
-    def outliers_odds(self) -> float:
-        """The part of ``log_odds`` that is theirs."""
-        return -len(self.outliers) * _OUTLIER_T**2 / 2
+    def odds_without_breaks(self, given: int) -> float:
+        """The part of ``log_odds`` for the outliers, and for the regressors beyond those given."""
+        added = len(self.found.breaks.regressors) - given
+        return added * np.log(_REGRESSOR_ODDS) - len(self.outliers) * _OUTLIER_T**2 / 2
 
     @cached_property
     def fitted(self) -> Fitted:
@@ -70,11 +73,12 @@ class Explanation:
         return replace(self, found=likelihoods(self.found.y, self.found.period, self.found.breaks))
 
 
-def explanations(y: np.ndarray, period: int) -> list[Explanation]:
+def explanations(y: np.ndarray, period: int, regressors: Regressors) -> list[Explanation]:
     """The best explanation first, and then its closest rivals."""
-    current, *rivals = _with_variance(Explanation(likelihoods(y, period, Breaks())))
+    plain = likelihoods(y, period, Breaks(regressors=regressors.given))
+    current, *rivals = _with_variance(Explanation(plain))
     for _ in range(min(_MOST_ROUNDS, current.found.freedom // _ROWS_PER_EVENT)):
-        tried = _proposals(current)
+        tried = _proposals(current, regressors.suspected)
         if not tried or tried[0].score <= current.score:
             return [current, *tried, *rivals]
         rivals = [current, *tried[1:], *rivals]
@@ -85,9 +89,10 @@ def explanations(y: np.ndarray, period: int) -> list[Explanation]:
     return [current, *rivals]
 
 
-def _proposals(current: Explanation) -> list[Explanation]:
+def _proposals(current: Explanation, suspected: tuple[Regressor, ...]) -> list[Explanation]:
     """``current`` with one more event, of each kind that is worth trying; the best first."""
-    tried = [proposal for proposal in (_outlier(current), _level_shift(current)) if proposal]
+    proposals = _outlier(current), _level_shift(current), _regressor(current, suspected)
+    tried = [proposal for proposal in proposals if proposal]
     to_beat = max(explanation.score for explanation in [current, *tried])
     new_pattern = _pattern_shift(current, to_beat)
     if new_pattern:
@@ -130,6 +135,15 @@ def _level_shift(current: Explanation) -> Explanation | None:
     return current.with_breaks(shifted, np.log(_LEVEL_ODDS / nobs))
 
 
+def _regressor(current: Explanation, suspected: tuple[Regressor, ...]) -> Explanation | None:
+    breaks = current.found.breaks
+    t_ratios = {x: abs(current.fitted.t_ratio(x)) for x in suspected if x not in breaks.regressors}
+    if max(t_ratios.values(), default=0) < _SUSPECT_REGRESSOR_T:
+        return None
+    more = (*breaks.regressors, max(t_ratios, key=t_ratios.__getitem__))
+    return current.with_breaks(breaks._replace(regressors=more), np.log(_REGRESSOR_ODDS))
+
+
 def _pattern_shift(current: Explanation, to_beat: float) -> Explanation | None:
     found, period = current.found, current.found.period
     if found.breaks.pattern or period == 1:
@@ -139,7 +153,10 @@ def _pattern_shift(current: Explanation, to_beat: float) -> Explanation | None:
         *(PatternShift(0, spread) for spread in _PATTERN_SPREADS.tolist()),
         *(WaveShift(0, angle) for angle in angles.tolist()),
     ]
-    gains = _pattern_gains(current, angles)
+    # A new pattern must be seen twice, or a few outliers at the end would pass for one.
+    gains = _pattern_gains(current, angles)[:, :-period]
+    if not gains.size:
+        return None
     # Only the best shape and date are tried, so the chances of the others count in its odds.
     log_odds = float(np.log(np.exp(gains - gains.max()).mean()))
     if current.score + gains.max() + log_odds < to_beat - _HOPELESS_PATTERN:

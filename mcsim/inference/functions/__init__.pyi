@@ -17,6 +17,7 @@ from mcsim.inference.functions.keywords import (
     Bootstrap,
     Cbar,
     Detrend,
+    Exog,
     Frequencies,
     InferenceKeywords,
     Lags,
@@ -49,7 +50,7 @@ def hegy(
     cbar: Cbar | None = None,
     frequencies: Frequencies | None = None,
     case: Literal["A", "B", "C", "D", "E", "F", "G"] | None = None,
-    exog: ArrayLike | None = None,
+    exog: Exog | None = None,
     perron_qu: bool = False,
     pairs: bool = False,
     t_divisor: Literal["df", "rows"] = "df",
@@ -93,10 +94,12 @@ def hegy(
         For period 12, one of Pons Rotger's restricted regressions, in place of `frequencies`. Each
         keeps the roots that show at certain frequencies of every third month: "A" at 0, π/2 and π,
         "B" at 0 and π/2, "C" at 0 and π, "D" at π/2 and π, "E" at 0, "F" at π/2, and "G" at π.
-    exog : array_like, optional
+    exog : array_like, str or sequence of str, optional
         Regressors, with a column for each, such as holidays or known outliers. They are matched
         with `y` by their index if both have one, and else row by row. They enter the regression
-        unfiltered; with ``detrend="gls"`` they are removed from `y` with the terms instead.
+        unfiltered; with ``detrend="gls"`` they are removed from `y` with the terms instead, and
+        ``method="robust"`` takes their effect off `y` first. With monthly or quarterly dates, these
+        can be named: "working_days", "leap_year", "easter" and "before_easter".
     perron_qu : bool, default False
         With ``detrend="gls"``, let the rule choose the lags on OLS-detrended data, after Perron
         and Qu (2007). That raises the power of ``lags="maic"``.
@@ -1405,7 +1408,7 @@ def canova_hansen(
     basis: Basis = "trigonometric",
     lagged: bool = False,
     bandwidth: Bandwidth | None = None,
-    exog: ArrayLike | None = None,
+    exog: Exog | None = None,
     window: Window = "bartlett",
     **inference: Unpack[StabilityKeywords],
 ) -> TestResult:
@@ -1427,10 +1430,10 @@ def canova_hansen(
     bandwidth : int or {"l0", "l4", "l12", "andrews", "newey_west"}, optional
         The last lag in the window: a number, ⌊0, 4 or 12 × (nobs/100)^¼⌋, or the data's choice by
         a rule. By default it is period·(nobs/100)^¼, rounded.
-    exog : array_like, optional
+    exog : array_like, str or sequence of str, optional
         Regressors, with a column for each, such as a trend or holidays. They are matched with `y`
         by their index if both have one, and else row by row. They are fitted with the seasonal
-        means, and held fixed in the null.
+        means, and held fixed in the null. Calendar regressors can be named, as in `hegy`.
     window : {"bartlett", "parzen", "qs", "ar"}, default "bartlett"
         The lag window, or kernel, of the long-run covariance; "qs" is the quadratic spectral one.
         "ar" is refused.
@@ -2424,7 +2427,7 @@ def apply_each(
         ``rejected_adjusted`` allow for the number of series. A series that cannot be tested has
         one row, whose ``error`` says why; elsewhere that is missing.
 
-        "diagnose" adds ``d``, ``D``, ``filter`` and ``probability`` to the rows of its two tests.
+        "diagnose" adds ``d``, ``D``, ``filter``, ``probability`` and ``terms`` to its tests' rows.
         "differencing_orders" has one row for each series, with ``d`` and ``D`` and no statistic.
 
     Raises
@@ -2807,6 +2810,7 @@ def diagnose(
     y: ArrayLike,
     *,
     period: int | None = None,
+    exog: Exog | None = None,
     deterministic: Deterministic = "dummies+trend",
     lags: Lags = "bic",
     max_lags: int | None = None,
@@ -2822,6 +2826,10 @@ def diagnose(
         Missing values at its ends are trimmed.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    exog : array_like, str or sequence of str, optional
+        Regressors that act on the level of `y`, with a column for each. They are matched with `y`
+        by their index if both have one, and else row by row. With monthly or quarterly dates, these
+        can be named instead: "working_days", "leap_year", "easter" and "before_easter".
     deterministic : str, default "dummies+trend"
         The deterministic terms of the two tests: "none", "const", "const+trend", "dummies" (a mean
         for each season), "dummies+trend" or "dummies+seasonal_trends". This and the options below
@@ -2856,7 +2864,8 @@ def diagnose(
     Returns
     -------
     Diagnosis
-        With the ``orders``, the ``filter`` and its ``probability``, the ``events``, and both tests.
+        With the ``orders``, the ``filter`` and its ``probability``, the ``terms`` that a model
+        with those orders needs, the ``events`` and ``effects``, any ``cautions``, and both tests.
 
     Raises
     ------
@@ -2875,7 +2884,8 @@ def diagnose(
     -----
     The filter comes from a comparison of seasonal ARIMA models. It does not come from the tests,
     because few real series are as simple as their nulls. It always allows for a trend and a fixed
-    seasonal pattern.
+    seasonal pattern, and with monthly or quarterly dates it looks for working-day and Easter
+    effects. A caution says if the series needs logs, a second difference or a longer period.
 
     The null of HEGY is a unit root, and that of KPSS stationarity. If neither rejects, they do not
     decide. If both do, the cause can be a break, or autocorrelation that a test misses.
@@ -2901,7 +2911,9 @@ def diagnose(
     """
 
 # The code is in verdicts.py.
-def differencing_orders(y: ArrayLike, *, period: int | None = None) -> tuple[int, int]:
+def differencing_orders(
+    y: ArrayLike, *, period: int | None = None, exog: Exog | None = None
+) -> tuple[int, int]:
     """How many first and seasonal differences a series needs: the d and D of a seasonal ARIMA.
 
     Parameters
@@ -2911,12 +2923,17 @@ def differencing_orders(y: ArrayLike, *, period: int | None = None) -> tuple[int
         Missing values at its ends are trimmed. Take logs first if its swings grow with its level.
     period : int, optional
         Observations in a cycle, such as 4 or 12. Needed unless the dates of `y` show it.
+    exog : array_like, str or sequence of str, optional
+        Regressors that act on the level of `y`, with a column for each. They are matched with `y`
+        by their index if both have one, and else row by row. With monthly or quarterly dates, these
+        can be named instead: "working_days", "leap_year", "easter" and "before_easter".
 
     Returns
     -------
     tuple of int
         (d, D), each 0 or 1. After the filter (1 − L)^d (1 − L^period)^D the series is stationary,
-        but for any trend and fixed seasonal pattern. So with D = 0 it may need seasonal dummies.
+        but for any trend and fixed seasonal pattern. So an ARIMA model with these orders needs
+        seasonal dummies if D = 0, and a trend or drift unless both are 1.
 
     Raises
     ------
@@ -2928,15 +2945,16 @@ def differencing_orders(y: ArrayLike, *, period: int | None = None) -> tuple[int
 
     See Also
     --------
-    diagnose : The same verdict, with how sure it is, the outliers and breaks, and two tests.
+    diagnose : The same verdict, with how sure it is, what it allows for, and what it misses.
     apply_each : This for many series at once.
 
     Notes
     -----
     It compares some 1,900 seasonal ARIMA models by the likelihood of (1 − L)(1 − L^period)y, which
     all four orders share. It allows for outliers, level shifts, one new seasonal pattern and one
-    break in variance. A unit root at only some seasonal frequencies gives (0, 1). Nothing is
-    simulated or compiled. Of a long series it uses the last 500 cycles or 10,000 observations.
+    break in variance; with monthly or quarterly dates, also for working days and Easter. A unit
+    root at only some seasonal frequencies gives (0, 1). Nothing is simulated or compiled. Of a long
+    series it uses the last 500 cycles or 10,000 observations.
 
     Examples
     --------

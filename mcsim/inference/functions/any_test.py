@@ -220,7 +220,7 @@ def apply_each(
         ``rejected_adjusted`` allow for the number of series. A series that cannot be tested has
         one row, whose ``error`` says why; elsewhere that is missing.
 
-        "diagnose" adds ``d``, ``D``, ``filter`` and ``probability`` to the rows of its two tests.
+        "diagnose" adds ``d``, ``D``, ``filter``, ``probability`` and ``terms`` to its tests' rows.
         "differencing_orders" has one row for each series, with ``d`` and ``D`` and no statistic.
 
     Raises

@@ -84,6 +84,12 @@ _PARTS = {
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
         $sources
     """,
+    "exog_of_verdict": """
+    exog : array_like, str or sequence of str, optional
+        Regressors that act on the level of `y`, with a column for each. They are matched with `y`
+        by their index if both have one, and else row by row. With monthly or quarterly dates, these
+        can be named instead: "working_days", "leap_year", "easter" and "before_easter".
+    """,
     "method_with_robust": """
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
         $sources

@@ -7,6 +7,8 @@ copies equal.
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, TypedDict
 
+from numpy.typing import ArrayLike
+
 from mcsim.dgps.bootstrap import Scheme
 from mcsim.inference.decision import Method
 
@@ -14,6 +16,7 @@ Lags = int | Literal["aic", "bic", "hqc", "maic", "t", "subset"] | Sequence[int]
 Bandwidth = int | Literal["l0", "l4", "l12", "andrews", "newey_west"]
 Window = Literal["bartlett", "parzen", "qs", "ar"]
 Cbar = float | Mapping[Any, float]
+Exog = ArrayLike | Sequence[str]
 Frequencies = str | Sequence[str | int]
 Detrend = Literal["ols", "gls"]
 Basis = Literal["trigonometric", "dummy"]

@@ -9,6 +9,7 @@ from mcsim.inference.functions.docstrings import public
 from mcsim.inference.functions.keywords import (
     Bandwidth,
     Basis,
+    Exog,
     InferenceKeywords,
     StabilityKeywords,
     Window,
@@ -85,7 +86,7 @@ def canova_hansen(
     basis: Basis = "trigonometric",
     lagged: bool = False,
     bandwidth: Bandwidth | None = None,
-    exog: ArrayLike | None = None,
+    exog: Exog | None = None,
     window: Window = "bartlett",
     **inference: Unpack[StabilityKeywords],
 ) -> TestResult:
@@ -104,10 +105,10 @@ def canova_hansen(
     bandwidth : int or {"l0", "l4", "l12", "andrews", "newey_west"}, optional
         The last lag in the window: a number, ⌊0, 4 or 12 × (nobs/100)^¼⌋, or the data's choice by
         a rule. By default it is period·(nobs/100)^¼, rounded.
-    exog : array_like, optional
+    exog : array_like, str or sequence of str, optional
         Regressors, with a column for each, such as a trend or holidays. They are matched with `y`
         by their index if both have one, and else row by row. They are fitted with the seasonal
-        means, and held fixed in the null.
+        means, and held fixed in the null. Calendar regressors can be named, as in `hegy`.
     $window_of_matrix
     $first_season
     $method

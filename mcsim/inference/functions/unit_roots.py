@@ -16,6 +16,7 @@ from mcsim.inference.functions.keywords import (
     Bandwidth,
     Cbar,
     Detrend,
+    Exog,
     Frequencies,
     InferenceKeywords,
     Lags,
@@ -41,7 +42,7 @@ def hegy(
     cbar: Cbar | None = None,
     frequencies: Frequencies | None = None,
     case: Literal["A", "B", "C", "D", "E", "F", "G"] | None = None,
-    exog: ArrayLike | None = None,
+    exog: Exog | None = None,
     perron_qu: bool = False,
     pairs: bool = False,
     t_divisor: Literal["df", "rows"] = "df",
@@ -72,10 +73,12 @@ def hegy(
         For period 12, one of Pons Rotger's restricted regressions, in place of `frequencies`. Each
         keeps the roots that show at certain frequencies of every third month: "A" at 0, π/2 and π,
         "B" at 0 and π/2, "C" at 0 and π, "D" at π/2 and π, "E" at 0, "F" at π/2, and "G" at π.
-    exog : array_like, optional
+    exog : array_like, str or sequence of str, optional
         Regressors, with a column for each, such as holidays or known outliers. They are matched
         with `y` by their index if both have one, and else row by row. They enter the regression
-        unfiltered; with ``detrend="gls"`` they are removed from `y` with the terms instead.
+        unfiltered; with ``detrend="gls"`` they are removed from `y` with the terms instead, and
+        ``method="robust"`` takes their effect off `y` first. With monthly or quarterly dates, these
+        can be named: "working_days", "leap_year", "easter" and "before_easter".
     perron_qu : bool, default False
         With ``detrend="gls"``, let the rule choose the lags on OLS-detrended data, after Perron
         and Qu (2007). That raises the power of ``lags="maic"``.

@@ -1,5 +1,6 @@
 """How to difference a series."""
 
+from dataclasses import replace
 from typing import Unpack
 
 from numpy.typing import ArrayLike
@@ -7,13 +8,17 @@ from numpy.typing import ArrayLike
 from mcsim.core.errors import ConfigError, SampleSizeError
 from mcsim.core.messages import note
 from mcsim.core.options import Deterministic
+from mcsim.data.observed import Observed
+from mcsim.data.regressors import aligned, for_verdict, regressor_names
 from mcsim.dgps.bootstrap import Recolouring
 from mcsim.inference.decision import decision_from, refuse_own_bootstrap
 from mcsim.inference.examine import examine, fitted_to, screened
 from mcsim.inference.functions.docstrings import public
-from mcsim.inference.functions.keywords import Bandwidth, InferenceKeywords, Lags
+from mcsim.inference.functions.keywords import Bandwidth, Exog, InferenceKeywords, Lags
 from mcsim.inference.results.diagnosis import Diagnosis
+from mcsim.orders.regressors import Regressors, of_columns
 from mcsim.orders.verdict import verdict
+from mcsim.orders.wording import effects_in_words
 from mcsim.statistics.hegy import Hegy
 from mcsim.statistics.seasonal_kpss import SeasonalKpss
 
@@ -23,6 +28,7 @@ def diagnose(
     y: ArrayLike,
     *,
     period: int | None = None,
+    exog: Exog | None = None,
     deterministic: Deterministic = "dummies+trend",
     lags: Lags = "bic",
     max_lags: int | None = None,
@@ -35,6 +41,7 @@ def diagnose(
     ----------
     $y
     $period
+    $exog_of_verdict
     deterministic : str, default "dummies+trend"
         The deterministic terms of the two tests: "none", "const", "const+trend", "dummies" (a mean
         for each season), "dummies+trend" or "dummies+seasonal_trends". This and the options below
@@ -56,7 +63,8 @@ def diagnose(
     Returns
     -------
     Diagnosis
-        With the ``orders``, the ``filter`` and its ``probability``, the ``events``, and both tests.
+        With the ``orders``, the ``filter`` and its ``probability``, the ``terms`` that a model
+        with those orders needs, the ``events`` and ``effects``, any ``cautions``, and both tests.
 
     Raises
     ------
@@ -71,7 +79,8 @@ def diagnose(
     -----
     The filter comes from a comparison of seasonal ARIMA models. It does not come from the tests,
     because few real series are as simple as their nulls. It always allows for a trend and a fixed
-    seasonal pattern.
+    seasonal pattern, and with monthly or quarterly dates it looks for working-day and Easter
+    effects. A caution says if the series needs logs, a second difference or a longer period.
 
     The null of HEGY is a unit root, and that of KPSS stationarity. If neither rejects, they do not
     decide. If both do, the cause can be a break, or autocorrelation that a test misses.
@@ -97,7 +106,9 @@ def diagnose(
     decision = decision_from(inference)
     if decision.method == "none":
         raise ConfigError("Comparing the tests needs p-values; name one test to use method=none.")
-    observed = screened(y, period)
+    as_given = screened(y, period)
+    regressors = _regressors(exog, y, as_given)
+    observed = _net_of_given(as_given, regressors)
     terms = {"deterministic": deterministic}
     hegy = fitted_to(Hegy, observed, {**terms, "lags": lags, "max_lags": max_lags})
     try:
@@ -111,11 +122,33 @@ def diagnose(
     for_kpss = decision.replace(method="auto") if decision.method == "robust" else decision
     if isinstance(decision.bootstrap, Recolouring):  # nor any lags that recolour
         for_kpss = decision.replace(bootstrap=decision.bootstrap.scheme)
-    return Diagnosis(examine(hegy, observed, decision), examine(kpss, observed, for_kpss))
+    results = examine(hegy, observed, decision), examine(kpss, observed, for_kpss)
+    return Diagnosis(*results, _as_given=as_given, _given=regressors.given)
+
+
+def _regressors(exog: Exog | None, y: ArrayLike, observed: Observed) -> Regressors:
+    names = [] if exog is None else regressor_names(exog)
+    return for_verdict(observed, of_columns(aligned(exog, y, observed), names))
+
+
+def _net_of_given(observed: Observed, regressors: Regressors) -> Observed:
+    """The series for the two tests, since KPSS takes no regressors."""
+    if not regressors.given:
+        return observed
+    found = verdict(observed.values, observed.period, regressors)
+    effects = {x.name: found.effects[x.name] for x in regressors.given}
+    taken_off = (
+        f"The series was tested net of {effects_in_words(effects)}. These p-values ignore that "
+        "estimation, which matters for steps and trends; hegy with exog= allows for it."
+    )
+    net = observed.values - regressors.path(effects)
+    return replace(observed, values=net, notes=(*observed.notes, taken_off))
 
 
 @public
-def differencing_orders(y: ArrayLike, *, period: int | None = None) -> tuple[int, int]:
+def differencing_orders(
+    y: ArrayLike, *, period: int | None = None, exog: Exog | None = None
+) -> tuple[int, int]:
     """How many first and seasonal differences a series needs: the d and D of a seasonal ARIMA.
 
     Parameters
@@ -124,12 +157,14 @@ def differencing_orders(y: ArrayLike, *, period: int | None = None) -> tuple[int
         The series, oldest first: an array, a list, or a pandas, polars, Arrow or xarray object.
         Missing values at its ends are trimmed. Take logs first if its swings grow with its level.
     $period
+    $exog_of_verdict
 
     Returns
     -------
     tuple of int
         (d, D), each 0 or 1. After the filter (1 − L)^d (1 − L^period)^D the series is stationary,
-        but for any trend and fixed seasonal pattern. So with D = 0 it may need seasonal dummies.
+        but for any trend and fixed seasonal pattern. So an ARIMA model with these orders needs
+        seasonal dummies if D = 0, and a trend or drift unless both are 1.
 
     Raises
     ------
@@ -139,15 +174,16 @@ def differencing_orders(y: ArrayLike, *, period: int | None = None) -> tuple[int
 
     See Also
     --------
-    diagnose : The same verdict, with how sure it is, the outliers and breaks, and two tests.
+    diagnose : The same verdict, with how sure it is, what it allows for, and what it misses.
     apply_each : This for many series at once.
 
     Notes
     -----
     It compares some 1,900 seasonal ARIMA models by the likelihood of (1 − L)(1 − L^period)y, which
     all four orders share. It allows for outliers, level shifts, one new seasonal pattern and one
-    break in variance. A unit root at only some seasonal frequencies gives (0, 1). Nothing is
-    simulated or compiled. Of a long series it uses the last 500 cycles or 10,000 observations.
+    break in variance; with monthly or quarterly dates, also for working days and Easter. A unit
+    root at only some seasonal frequencies gives (0, 1). Nothing is simulated or compiled. Of a long
+    series it uses the last 500 cycles or 10,000 observations.
 
     Examples
     --------
@@ -162,4 +198,7 @@ def differencing_orders(y: ArrayLike, *, period: int | None = None) -> tuple[int
     observed = screened(y, period)
     for caution in observed.cautions:  # the pair that is returned has no room for them
         note(caution)
-    return verdict(observed.values, observed.period).orders
+    found = verdict(observed.values, observed.period, _regressors(exog, y, observed))
+    if found.effects and exog is None:
+        note(f"The orders are those of the series net of {effects_in_words(found.effects)}.")
+    return found.orders

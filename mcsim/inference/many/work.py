@@ -22,6 +22,7 @@ from mcsim.engine.settings import Execution
 from mcsim.inference.apply import applied, keys_on_data
 from mcsim.inference.decision import DEFAULT_LEVEL, Decision
 from mcsim.inference.functions.verdicts import diagnose, differencing_orders
+from mcsim.inference.results.diagnosis import Diagnosis
 from mcsim.inference.results.reported import Reported
 
 # Public functions of one series that are not registered tests.
@@ -97,23 +98,23 @@ class SeriesWork:
 
     def _outcome(self, y: Any, observed: Observed, threads: int) -> Outcome:
         data: Any = observed  # the public functions take it for y, and do not read it again
+        exog = self._options.get("exog")
+        if exog is not None:  # regressors are matched with the rows as they were given
+            data = with_parsed_dates(to_pandas(y))
         if self._verdict == ORDERS:
-            d, seasonal = differencing_orders(data)
+            d, seasonal = differencing_orders(data, period=self._period, exog=exog)
             row = {"cautions": " ".join(observed.cautions)}
             return Outcome([row], {"d": d, "D": seasonal}, has_caution=bool(observed.cautions))
         options = {**self._options, "jobs": threads}
         if self._verdict:
-            result: Reported = diagnose(data, **options)
-        elif options.get("exog") is None:
+            result: Reported = diagnose(data, period=self._period, **options)
+        else:
             result = applied(self._node, data, self._period, options)
-        else:  # regressors are matched with the rows as they were given
-            result = applied(self._node, with_parsed_dates(to_pandas(y)), self._period, options)
         notes = " ".join(getattr(result, "notes", observed.notes))
         rows = [{**row, "notes": notes} for row in result._rows()]
-        if result._lists_pvalues:
-            has_caution = any(row["cautions"] for row in rows)
-        else:  # cautions on p-values do not concern a line that shows none
-            has_caution = any(observed.cautions)
+        has_caution = any(row["cautions"] for row in rows)
+        if isinstance(result, Diagnosis):  # cautions on p-values do not concern a line with none
+            has_caution = bool(result._cautions_on_verdict)
         return Outcome(rows, result._findings(), result._lists_pvalues, has_caution)
 
     def packed(self) -> bytes:

@@ -1,7 +1,7 @@
 """What a test of observed data returns."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any, ClassVar, NamedTuple
 
@@ -10,6 +10,7 @@ import pandas as pd
 
 from mcsim.data.observed import Observed
 from mcsim.data.positions import named_place
+from mcsim.data.regressors import for_verdict
 from mcsim.distributions.base import Tail
 from mcsim.distributions.excerpt import excerpt
 from mcsim.formatting import numbers
@@ -18,9 +19,10 @@ from mcsim.formatting.tables import Table
 from mcsim.formatting.wording import assignments, by_outcome, cautioned
 from mcsim.inference.nulls import Source
 from mcsim.inference.results.reported import Reported
+from mcsim.orders.regressors import of_columns
 from mcsim.results.selection import DEFAULT_LEVELS
 from mcsim.statistics.base import BaseTest, Fit
-from mcsim.statistics.support.remarks import Seen, net_of
+from mcsim.statistics.support.remarks import Seen
 
 # The attributes of a TestResult that its JSON holds, in order.
 _IN_JSON = (
@@ -229,7 +231,8 @@ class TestResult(Reported):
         """They cost more than the test itself, so they are found only when they are read."""
         if not self.rejected:
             return Remarks()
-        seen = self._seen(net_of(self._exog, self._observed.values, self.period))
+        regressors = for_verdict(self._observed, of_columns(self._exog))
+        seen = replace(self._seen(self._observed.values), regressors=regressors)
         return Remarks(self._test.cautions(seen), self._test.hints(seen))
 
     def _seen(self, values: np.ndarray) -> Seen:

@@ -164,7 +164,7 @@ class AugmentedTest(WithLags):
             return "needs a period of 2 or more"
         if self.roots() != freq.of_period(self.period):
             return "tests all the frequencies, so it does not go with frequencies= or case="
-        return "does not go with exog=" if self.takes_regressors() else ""
+        return ""
 
     def fit(self, y: np.ndarray) -> Fit:
         y, scale = least_squares.scaled(y)

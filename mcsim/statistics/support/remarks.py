@@ -11,10 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mcsim.core.text import listed
-from mcsim.estimation.least_squares import ROUNDING
 from mcsim.orders import verdict as verdicts
+from mcsim.orders.regressors import NO_REGRESSORS, Regressors
 from mcsim.orders.verdict import Verdict
-from mcsim.orders.wording import events_in_words, probability_in_words
+from mcsim.orders.wording import (
+    advice_on_logs,
+    effects_in_words,
+    events_in_words,
+    probability_in_words,
+)
 from mcsim.seasonal import frequencies as freq
 
 ROBUST = 'Use method="robust".'
@@ -63,11 +68,12 @@ class Seen:
     rejected: Mapping[str, bool]
     allows_for: Collection[str]  # what the p-values cover: "variance", or "everything"
     name_of: Callable[[int], str]  # an observation's date or number, from its place
+    regressors: Regressors = NO_REGRESSORS  # of one series
 
     @cached_property
     def verdict(self) -> Verdict | None:
         """Which differences the series needs, and its events. None if it is too short to judge."""
-        return _verdict(self.values, self.period)
+        return _verdict(self.values, self.period, self.regressors)
 
     @cached_property
     def of_units(self) -> list[Verdict]:
@@ -81,21 +87,9 @@ class Seen:
         return any(self.rejected.get(name, False) for name in names)
 
 
-def net_of(exog: np.ndarray | None, y: np.ndarray, period: int) -> np.ndarray:
-    """A series less its regressors' effect, which is estimated after both differences."""
-    if exog is None or y.ndim > 1:
-        return y
-    columns = np.column_stack([y, exog])
-    differences = np.diff(columns[period:] - columns[:-period], axis=0)
-    lengths = np.linalg.norm(differences[:, 1:], axis=0)
-    # The differences leave nothing of a trend or a seasonal dummy, which thus gets no effect.
-    lengths[lengths <= ROUNDING * np.linalg.norm(exog, axis=0)] = np.inf
-    effects = np.linalg.lstsq(differences[:, 1:] / lengths, differences[:, 0])[0] / lengths
-    return y - exog @ effects
-
-
-def _verdict(y: np.ndarray, period: int) -> Verdict | None:
-    return verdicts.verdict(y, period) if len(y) >= verdicts.fewest_observations(period) else None
+def _verdict(y: np.ndarray, period: int, regressors: Regressors = NO_REGRESSORS) -> Verdict | None:
+    is_long_enough = len(y) >= verdicts.fewest_observations(period)
+    return verdicts.verdict(y, period, regressors) if is_long_enough else None
 
 
 def second_opinion(period: int) -> str:
@@ -115,7 +109,10 @@ def of_events(seen: Seen, effect: str, remedy: str, *, with_shifts: bool = True)
     if not with_shifts:
         events = events._replace(level_shifts={}, pattern_shift=None)
     words = events_in_words(events, seen.name_of)
-    return [f"The series has {words}. {effect} {remedy}"] if words else []
+    cautions = [f"The series has {words}. {effect} {remedy}"] if words else []
+    if events.variance_break:
+        cautions += advice_on_logs(seen.values, seen.period, seen.regressors)
+    return cautions
 
 
 def of_unit_root_test(
@@ -136,6 +133,11 @@ def of_unit_root_test(
         effect = "That can make the test reject true unit roots, and a shift can pass for one."
     remedies = f"{remedy} hegy_break allows for a shift." if has_shift else remedy
     cautions = of_events(seen, effect, remedies, with_shifts=with_shifts)
+    if calendar := [x.name for x in seen.regressors.suspected if x.name in verdict.effects]:
+        cautions.append(
+            f"The series shows {effects_in_words(calendar)}. That can make the test reject true "
+            f"unit roots. {remedy}"
+        )
 
     _, seasonal_order = verdict.orders
     has_all_roots = seasonal_order == 1 and not verdict.some_roots
