@@ -3,14 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from mcsim.orders.regressors import Regressors
 from mcsim.orders.verdict import Judged, Verdict, judged, verdict
 
 _LOG_ODDS = np.log(100)  # in favour of logs, from which they are advised
-_LEAST_CORRELATION = 0.3  # a weaker cycle does little to the verdict
-_CYCLE_Z = 4.5  # among a thousand lags, white noise passes it in under 1% of series
-_FEWEST_REPEATS = 4  # of a cycle in the sample
+_LEAST_GROWTH = 2  # over a narrower range, such as logs have, the logarithm is nearly a line
+_LEAST_CORRELATION = 0.2  # a weaker cycle does little to the verdict
+_CYCLE_LEVEL = 0.002  # the chance that white noise shows a cycle, at any of the lags
+_FEWEST_REPEATS = 3  # of a cycle in the sample
 _CLIPPED_SHARE = 0.01  # at each end, since two outliers would make a correlation
 
 
@@ -21,7 +23,7 @@ class Cycle(NamedTuple):
 
 def in_logs(y: np.ndarray, period: int, regressors: Regressors) -> Verdict | None:
     """The verdict on the logarithm, if the models fit that far better."""
-    if y.min() <= 0:
+    if y.min() <= 0 or y.max() < _LEAST_GROWTH * y.min():
         return None
     as_given = judged(y, period, regressors)
     logs = np.log(y)
@@ -54,6 +56,7 @@ def cycle_left(series: Judged) -> Cycle | None:
     is_cycle = correlations[2 * lags] > correlations[lags] / 3
     is_cycle &= np.minimum.accumulate(correlations)[lags] < correlations[lags] / 3
     found = np.where(is_cycle, correlations[lags], 0)
-    if found.max() < max(_LEAST_CORRELATION, _CYCLE_Z / np.sqrt(count)):
+    by_chance = -ndtri(_CYCLE_LEVEL / len(lags)) / np.sqrt(count)
+    if found.max() < max(_LEAST_CORRELATION, by_chance):
         return None
     return Cycle(int(lags[found.argmax()]), float(found.max()))

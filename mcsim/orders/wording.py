@@ -120,7 +120,7 @@ def advice_on_logs(y: np.ndarray, period: int, regressors: Regressors) -> list[s
         return []
     return [
         "The swings grow with the level, and the models fit the logarithm far better, with "
-        f"{_written_orders(logged.orders)}. Take logs (transform=log), if you have not."
+        f"{_written_orders(logged.orders)}. Take logs (transform=log)."
     ]
 
 

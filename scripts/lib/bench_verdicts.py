@@ -14,6 +14,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import yaml
+from bench_forecasts import forecasts
+from bench_misfits import misfits
 from pages import write_section
 
 import mcsim
@@ -113,7 +115,13 @@ def cost(_: argparse.Namespace) -> Table:
     )
 
 
-SECTIONS = {"verdicts": verdicts, "tests": tests, "cost": cost}
+SECTIONS = {
+    "verdicts": verdicts,
+    "tests": tests,
+    "misfits": misfits,
+    "forecasts": forecasts,
+    "cost": cost,
+}
 
 
 def main() -> None:

@@ -4,28 +4,28 @@
 """
 
 import warnings
-from collections.abc import Callable
 
 import numpy as np
 
 
 def pmdarima(y: np.ndarray, period: int, d: int, D: int) -> dict[str, bool]:
-    from pmdarima.arima import ndiffs, nsdiffs
-
-    return _judged(y, period, (d, D), lambda: nsdiffs(y, period, max_D=1), ndiffs)
+    return _judged(orders_of("pmdarima", y, period), (d, D))
 
 
 def statsforecast(y: np.ndarray, period: int, d: int, D: int) -> dict[str, bool]:
-    from statsforecast.arima import ndiffs, nsdiffs
-
-    return _judged(y, period, (d, D), lambda: nsdiffs(y, period=period), ndiffs)
+    return _judged(orders_of("statsforecast", y, period), (d, D))
 
 
-def _judged(
-    y: np.ndarray, period: int, truth: tuple[int, int], nsdiffs: Callable, ndiffs: Callable
-) -> dict[str, bool]:
+def orders_of(package: str, y: np.ndarray, period: int) -> tuple[int, int]:
+    if package == "pmdarima":
+        from pmdarima.arima import ndiffs, nsdiffs
+    else:
+        from statsforecast.arima import ndiffs, nsdiffs
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        seasonal = nsdiffs()
-        regular = ndiffs(y[period:] - y[:-period] if seasonal else y, max_d=1)
-    return {"right_D": seasonal == truth[1], "right_orders": (regular, seasonal) == truth}
+        seasonal = nsdiffs(y, max_D=1, **{"m" if package == "pmdarima" else "period": period})
+        return int(ndiffs(y[period:] - y[:-period] if seasonal else y, max_d=1)), int(seasonal)
+
+
+def _judged(found: tuple[int, int], truth: tuple[int, int]) -> dict[str, bool]:
+    return {"right_D": found[1] == truth[1], "right_orders": found == truth}
