@@ -67,9 +67,7 @@ def errors(y: np.ndarray, future: np.ndarray, period: int) -> dict[str, float]:
         STRENGTH: mase(orders_of("statsforecast", y, period)),
         "pmdarima": mase(orders_of("pmdarima", y, period)),
         "mcsim, the orders alone": mase(diagnosis.orders),
-        "mcsim, with its terms": mase(
-            diagnosis.orders, diagnosis.terms
-        ),
+        "mcsim, with its terms": mase(diagnosis.orders, diagnosis.terms),
         "stationary": diagnosis.orders == (0, 0),
     }
 

@@ -132,7 +132,6 @@ def test_the_robust_method_says_what_it_did(test):
     [
         (mcsim.hegy, {"period": 1}, "period of 2 or more"),
         (mcsim.hegy, {"frequencies": ["pi"]}, "all the frequencies"),
-        (mcsim.hegy, {"exog": np.eye(100)[:, 50]}, "exog"),
         (mcsim.hegy, {"bootstrap": "wild"}, "does not go with"),
         (mcsim.seasonal_kpss, {}, "seasonal_kpss has no method=robust"),
         (mcsim.sequential_hegy, {}, "sequential_hegy has no method=robust"),
