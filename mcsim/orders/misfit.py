@@ -10,7 +10,7 @@ from mcsim.orders.verdict import Judged, Verdict, judged, verdict
 
 _LOG_ODDS = np.log(100)  # in favour of logs, from which they are advised
 _LEAST_GROWTH = 2  # over a narrower range, such as logs have, the logarithm is nearly a line
-_LEAST_CORRELATION = 0.2  # a weaker cycle does little to the verdict
+_LEAST_CORRELATION = 0.3  # below it lie echoes of the calendar, as after 11 years of weeks
 _CYCLE_LEVEL = 0.002  # the chance that white noise shows a cycle, at any of the lags
 _FEWEST_REPEATS = 3  # of a cycle in the sample
 _CLIPPED_SHARE = 0.01  # at each end, since two outliers would make a correlation
