@@ -153,12 +153,13 @@ def _pattern_shift(current: Explanation, to_beat: float) -> Explanation | None:
         *(PatternShift(0, spread) for spread in _PATTERN_SPREADS.tolist()),
         *(WaveShift(0, angle) for angle in angles.tolist()),
     ]
+    at_any_date = _pattern_gains(current, angles)
     # A new pattern must be seen twice, or a few outliers at the end would pass for one.
-    gains = _pattern_gains(current, angles)[:, :-period]
+    gains = at_any_date[:, :-period]
     if not gains.size:
         return None
     # Only the best shape and date are tried, so the chances of the others count in its odds.
-    log_odds = float(np.log(np.exp(gains - gains.max()).mean()))
+    log_odds = float(np.log(np.exp(gains - gains.max()).sum() / at_any_date.size))
     if current.score + gains.max() + log_odds < to_beat - _HOPELESS_PATTERN:
         return None
     row, place = divmod(int(gains.argmax()), gains.shape[1])
