@@ -4,12 +4,14 @@ from functools import partial
 from typing import Any
 
 from mcsim.data.observed import Observed
+from mcsim.dgps.base import Sample
 from mcsim.dgps.joint_bootstrap import JointBootstrap
 from mcsim.inference.decision import Decision
 from mcsim.inference.examine import Procedure, examine, fitted_to
 from mcsim.inference.nulls import Source, null_of, replications, simulated_once
 from mcsim.inference.results.base import TestResult
-from mcsim.inference.robust import fitted_process
+from mcsim.inference.robust import robust_model
+from mcsim.orders.regressors import NO_REGRESSORS
 from mcsim.statistics.base import Null
 from mcsim.statistics.support.cointegration import CointegrationTest
 from mcsim.surfaces.own import taken_surface
@@ -28,7 +30,8 @@ def _examine_system(
         return examine(test, observed, decision, surface=surface)
     test = test.robust_form()
     test.fit(observed.values)  # collinear series are refused before anything is simulated
-    processes = tuple(fitted_process(y, test.period) for y in observed.values.T)
+    models = [robust_model(Sample(y), test.period, NO_REGRESSORS) for y in observed.values.T]
+    processes = tuple(model.process for model in models)
     dgp = JointBootstrap(period=test.period, nobs=test.nobs, processes=processes)
     distributions, reps = simulated_once(Null(dgp, null_of(test).test), decision)
     description = (
