@@ -147,6 +147,8 @@ class Diagnosis(Reported):
     @cached_property
     def fitted_pvalues(self) -> dict[str, float]:
         """By frequency, the p-value of a test of the verdict under its own model."""
+        if self._observed.is_filled is not None:  # these draws would lack the holes
+            return {}
         tests = self.hegy._test, self.seasonal_kpss._test
         return fitted_pvalues(*tests, self._observed.values, self._regressors)
 
