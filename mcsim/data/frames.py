@@ -14,6 +14,7 @@ from mcsim.data.calendar.clocks import with_offsets
 from mcsim.data.calendar.date_forms import read_date
 from mcsim.data.calendar.dates import parse_dates
 from mcsim.data.calendar.headings import names_time
+from mcsim.data.calendar.languages import in_english
 from mcsim.data.calendar.spacing import abridge, list_rows
 from mcsim.data.options import ReadOptions
 
@@ -108,7 +109,7 @@ def _holds_dates(index: pd.Index) -> bool:
     labels = [str(label) for label in index.dropna()[:: len(index) // _SAMPLED_LABELS + 1]]
     may_be_codes = all(label.isdecimal() for label in labels)
     read_uncached = read_date.__wrapped__  # Nothing would empty the cache afterwards.
-    return not may_be_codes and all(map(read_uncached, labels))
+    return not may_be_codes and all(map(read_uncached, in_english(labels)))
 
 
 def dates_of(index: pd.Index) -> pd.DatetimeIndex | None:
@@ -134,14 +135,12 @@ def dates_of(index: pd.Index) -> pd.DatetimeIndex | None:
 def _from_text(index: pd.Index) -> pd.DatetimeIndex | None:
     labels = [str(label) for label in index]
     try:
-        distinct = [label for label in dict.fromkeys(labels) if read_date(label)]
-        dates = parse_dates(distinct, ReadOptions(), [])
+        dates = parse_dates(in_english(labels), ReadOptions(), [])
     except DataError:
         if re.match(r"\d{4}-\d\d-\d\d", labels[0]):
             raise
         return None  # Only a file reader has the options to settle a doubt.
     finally:
         read_date.cache_clear()
-    dates = dates.reindex(labels)
     times = pd.DatetimeIndex(dates.date.to_numpy())
     return times if times.hasnans else with_offsets(times, dates.utc_offset.to_numpy(), [])

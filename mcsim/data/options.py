@@ -10,6 +10,7 @@ from mcsim.core.errors import ConfigError, suggest
 from mcsim.core.options import Options, Whole
 from mcsim.data.calendar.date_forms import MONTHS
 from mcsim.data.calendar.headings import fold
+from mcsim.data.calendar.languages import in_english
 from mcsim.data.calendar.spacing import check_period
 from mcsim.data.files.numerals import COMMA_NUMBER
 from mcsim.data.files.transforms import parse_transform
@@ -61,7 +62,7 @@ def _missing(value: Any) -> list[str]:
 
 
 def _month(value: Any) -> Any:
-    return MONTHS.get(fold(str(value)), value)
+    return MONTHS.get(fold(in_english([str(value)], yearless=True)[0]), value)
 
 
 class ReadOptions(Options):

@@ -179,7 +179,7 @@ def test_fiscal_start_still_dates_quarters_in_parquet(tmp_path, frequency):
     [
         (FILES / "eviews_like.wf1").read_bytes(),
         b"$FL2@(#) SPSS DATA FILE",
-        b"\x1f\x8b\x08\x00",
+        b"7z\xbc\xaf",
         b"Unknown maker" + bytes(500) + b"end",
         np.random.default_rng(0).normal(size=200).tobytes(),
     ],

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from mcsim.data.calendar.spacing import infer_spacing
+from mcsim.data.calendar.spacing import spacing_of
 
 # One zone for each common rule of summer time.
 _ZONES = [
@@ -46,7 +46,7 @@ def with_summer_time(
 
     ``again`` marks the rows that repeat an earlier row's time.
     """
-    spacing = infer_spacing(times.unique().sort_values())
+    spacing = spacing_of(times)
     if spacing is None or not 0 < spacing.seconds <= _HOUR:
         return times
     if not spacing.n_absent and not again.any():

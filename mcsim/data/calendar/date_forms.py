@@ -5,6 +5,8 @@ from datetime import datetime, timedelta
 from functools import cache
 from typing import NamedTuple
 
+import pandas as pd
+
 from mcsim.data.calendar.headings import fold
 
 # How a date names its year. Each is stronger evidence of a fiscal year than the one before it.
@@ -39,34 +41,19 @@ _BUDGET_YEARS = 15  # how far in the future a fiscal year of two digits may lie
 _FRACTION_TOLERANCE = 0.07  # of a month; two decimals, as in 1990.08, are off by up to 0.06
 _EXCEL_DAY_ZERO = datetime(1899, 12, 30)
 
-# English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.
-_MONTH_NAMES = (
-    "january januar janner janvier enero gennaio janeiro januari",
-    "february februar fevrier febrero febbraio fevereiro februari",
-    "march marz maerz mrz mars marzo marco maart mrt",
-    "april avril abril aprile",
-    "may mai mayo maggio maio mei",
-    "june juni juin junio giugno junho",
-    "july juli juillet julio luglio julho",
-    "august aout agosto augustus",
-    "september septembre septiembre settembre setembro",
-    "october oktober octobre octubre ottobre outubro",
-    "november novembre noviembre novembro",
-    "december dezember decembre diciembre dicembre dezembro",
-)
+# ``languages`` puts other names into English. Those of pandas do not follow the system's locale.
+MONTH_NAMES = [pd.Timestamp(2000, month, 1).month_name().lower() for month in range(1, 13)]
 # Each name, and each abbreviation of three letters or more.
 MONTHS = {
     name[:length]: month
-    for month, names in enumerate(_MONTH_NAMES, 1)
-    for name in names.split()
+    for month, name in enumerate(MONTH_NAMES, 1)
     for length in range(3, len(name) + 1)
-    if name[:length] != "jui"  # juin or juillet
 }
-_ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+ROMAN = ("i", "ii", "iii", "iv")
 # The months in a season, by the word beside its number.
 _MONTHS_IN = {
     **dict.fromkeys(("m", "month", "月", "월", "p"), 1),
-    **dict.fromkeys(("q", "qtr", "quarter", "quartal", "t", "trimestre", "k", "季度", "분기"), 3),
+    **dict.fromkeys(("q", "qtr", "quarter", "t", "k", "季度", "분기"), 3),
     **dict.fromkeys(("h", "s", "half", "halbjahr"), 6),
 }
 _WEEK_WORDS = ("w", "wk", "week", "ew", "kw", "se")
@@ -75,12 +62,7 @@ _PART_STARTS = {
     **dict.fromkeys(("h", "half", "q", "quincena", "fortnight"), (1, 16)),
     **dict.fromkeys(("d", "dek", "dekad", "decade", "decena"), (1, 11, 21)),
 }
-# From December down, so that 十二月 is replaced before 二月 can be.
-_CHINESE_MONTHS = ("十二", "十一", "十", *"九八七六五四三二一")
-_SYNONYMS = {
-    **{f"{name}月": f"{12 - i}月" for i, name in enumerate(_CHINESE_MONTHS)},
-    **{"上旬": " d1", "中旬": " d2", "下旬": " d3", "第": " ", "四半期": "q"},
-}
+_SYNONYMS = {"上旬": " d1", "中旬": " d2", "下旬": " d3", "第": " ", "四半期": "q"}
 
 # 2010-04-01, 2010-04-01 13:30 or 2010-04-01T13:30:00
 ISO = re.compile(
@@ -140,7 +122,7 @@ _FILLER = re.compile(
     r"""
     (?<=\d) (st|nd|rd|th|er|ra|da|a) \b  # the ending of 1st, 1er or 2da
     | \b de \b                           # enero de 2010
-    | [年년]                             # "year", in 2010年
+    | [年년] | \b г \b                   # "year", in 2010年 or 2010 г.
     """,
     re.VERBOSE,
 )
@@ -201,8 +183,8 @@ def _season(year: int, words: list[str]) -> Stamp | None:
     if named := _named_months(words):
         return stamp._replace(month=named[0], months=named[1])
     number, unit = _number_and_unit(words)
-    if len(words) == 1 and words[0] in _ROMAN:
-        number, unit = _ROMAN[words[0]], "q"
+    if len(words) == 1 and words[0] in ROMAN:
+        number, unit = ROMAN.index(words[0]) + 1, "q"
     if unit in _WEEK_WORDS and 1 <= number <= 53:
         return stamp._replace(week=number)
     if (unit, number) == ("m", 13):  # the annual average in BLS files

@@ -19,7 +19,8 @@ from mcsim.data.calendar.date_forms import (
     read_date,
 )
 from mcsim.data.calendar.fiscal import to_calendar
-from mcsim.data.calendar.spacing import DAY, SECOND, Spacing, infer_spacing
+from mcsim.data.calendar.languages import in_english
+from mcsim.data.calendar.spacing import DAY, SECOND, Spacing, spacing_of
 from mcsim.data.options import ReadOptions
 
 _FREQUENCY_NAMES = {0: "daily", 1: "monthly", 3: "quarterly", 6: "half-yearly", 12: "annual"}
@@ -33,17 +34,22 @@ _SHARE_OF_PARTS, _FEWEST_PARTS = 0.9, 10
 def parse_dates(
     labels: Sequence[str], options: ReadOptions, notes: list[str], fiscal: bool = False
 ) -> pd.DataFrame:
-    """The local ``date`` and the ``utc_offset`` of distinct labels that all read as dates.
+    """The local ``date`` and the ``utc_offset`` of each label; NaT if it is no date.
 
     Where annual, quarterly and monthly rows are stacked, those of the period asked for or else
-    the finest are kept, and the others are left out. ``fiscal`` is what the heading says.
+    the finest are kept, and the others get NaT too. ``fiscal`` is what the heading says.
     """
-    readings = _settle_numbers({label: read_date(label, options.date_format) for label in labels})
+    readings = {
+        label: found for label in labels if (found := read_date(label, options.date_format))
+    }
+    if not readings:
+        raise DataError(f"'{labels[0]}' is not read as a date. Check date_format=.")
+    readings |= _settled_numbers(readings, options.period, notes)
     candidates: dict[str, pd.DataFrame] = {}
     remarks: dict[str, list[str]] = {}
     for form in _shared_forms(readings):
         stamps = _as_frame([found.get(form) or found[CERTAIN] for found in readings.values()])
-        stamps.index = pd.Index(labels, dtype=object)
+        stamps.index = pd.Index(list(readings), dtype=object)
         if fiscal:
             stamps["year_label"] = stamps.year_label.replace(BARE, HEADED)
         if form == "fraction":  # A bare 1990 is then the first season, not the whole year.
@@ -68,7 +74,7 @@ def parse_dates(
             "the only reading that spaces them evenly."
         )
     notes += remarks[form]
-    return candidates[form]
+    return candidates[form].reindex(labels)
 
 
 def _unswapped(found: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
@@ -102,24 +108,39 @@ def _as_frame(stamps: list[Stamp]) -> pd.DataFrame:
     return pd.DataFrame(numbers.reshape(len(stamps), -1), columns=Stamp._fields)
 
 
-def _settle_numbers(readings: dict[str, Readings]) -> dict[str, Readings]:
-    """The readings, with all labels such as 2010-11 taken as months, fiscal years or weeks."""
+def _settled_numbers(
+    readings: dict[str, Readings], period: int | None, notes: list[str]
+) -> dict[str, Readings]:
+    """All labels such as 2010-11 or 201011, taken as months, quarters, fiscal years or weeks."""
     doubtful = {
         label: found
         for label, found in readings.items()
         if "month" in found or "week" in found or "fiscal" in found
     }
     not_months = [label for label, found in doubtful.items() if "month" not in found]
-    all_may_be_fiscal = all("fiscal" in found for found in doubtful.values())
+    numbers = {label: found["week"].week for label, found in doubtful.items() if "week" in found}
     form = "month"
-    if all_may_be_fiscal and (not_months or len(doubtful) > 1):
+    if all("fiscal" in found for found in doubtful.values()) and (not_months or len(doubtful) > 1):
         form = "fiscal"
     elif len(not_months) > max(2, len(doubtful) / 3):  # Fewer would be typos among months.
         form = "week"
+    elif len(not_months) > 1 and set(map(numbers.get, not_months)) == {13} and period != 13:
+        notes.append(
+            f"Month 13, as in '{not_months[0]}', is taken as the whole year. If the year has 13 "
+            "periods, give date_column=none and period=13."
+        )
+        doubtful |= {label: {form: read_date(label[:4])[CERTAIN]} for label in not_months}
+    elif set(numbers.values()) == {1, 2, 3, 4} and sum(map(str.isdecimal, numbers)) > 4:
+        # As with 2008:01, the spacing decides between January to April and four quarters.
+        return {
+            label: {"%Y%m": found[form], "%Y%q": read_date(f"{label[:4]}q{label[-1]}")[CERTAIN]}
+            for label, found in doubtful.items()
+            if label in numbers
+        }
     for label, found in doubtful.items():
         if form not in found:
             raise DataError(f"'{label}' is not a {form}, as the other dates are. Correct it.")
-    return readings | {label: {CERTAIN: found[form]} for label, found in doubtful.items()}
+    return {label: {CERTAIN: found[form]} for label, found in doubtful.items()}
 
 
 def _shared_forms(readings: dict[str, Readings]) -> list[str]:
@@ -140,10 +161,7 @@ def _shared_forms(readings: dict[str, Readings]) -> list[str]:
 
 
 def _only_regular_form(candidates: dict[str, pd.DataFrame], example: str) -> str:
-    spacings = {
-        form: infer_spacing(pd.DatetimeIndex(dates.date).unique().sort_values())
-        for form, dates in candidates.items()
-    }
+    spacings = {form: spacing_of(pd.Index(found.date)) for form, found in candidates.items()}
     regular = {form: spacing for form, spacing in spacings.items() if spacing}
     gapless = [form for form, spacing in regular.items() if not spacing.n_absent]
     best = gapless or list(regular)
@@ -278,7 +296,7 @@ def parse_bound(key: str, text: str, spacing: Spacing | None) -> np.datetime64:
 
 def _bound_stamp(text: str, months: int) -> Stamp | None:
     """The one reading of a bound, if it has one, for data whose rows are ``months`` apart."""
-    readings = read_date(text.strip())
+    readings = read_date(in_english([text.strip()])[0])
     stamps = {readings["month"]} if "month" in readings else set(readings.values())
     if len(readings) > 1 and months:
         # 1990:2 is a quarter in quarterly data, and 2010-11 a year in annual.

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mcsim.data.calendar.clocks import is_skipped
-from mcsim.data.calendar.spacing import SECONDS_IN_DAY, Spacing, infer_spacing, list_rows
+from mcsim.data.calendar.spacing import SECONDS_IN_DAY, Spacing, list_rows, spacing_of
 
 # The spacings and periods that stand for a year, but fall a day or two short of it.
 _WEEKS_IN_YEAR = {("weekly", 52), ("fortnightly", 26), ("four-weekly", 13)}
@@ -48,7 +48,7 @@ def alignments(
         return [as_given], absent
     if dates.tz is not None and spacing.seconds:
         wall = dates.tz_localize(None)
-        local = infer_spacing(wall.unique().sort_values())
+        local = spacing_of(wall)
         if local and local.seconds == spacing.seconds:
             skipped = is_skipped(local.absent(), dates.tz)
             absent = local.absent()[~skipped]

@@ -52,13 +52,21 @@ def infer_spacing(dates: pd.DatetimeIndex) -> Spacing | None:
     spacing = None
     may_have_a_day_each = wall[-1] - wall[0] > np.timedelta64(len(wall) - 2, "D")
     if may_have_a_day_each:
-        spacing = _by_months(wall) or _by_month_parts(wall) or _by_days(wall)
+        spacing = _by_months(wall) or _by_month_parts(wall) or _by_days(wall) or _by_weeks(wall)
     spacing = spacing or _by_seconds(wall, wall[0])
     if dates.tz is None or (spacing and not spacing.n_absent):
         return spacing
     # Summer time bends the wall clock, so elapsed time may be regular where it is not.
     elapsed = dates.tz_convert(None).to_numpy().astype("M8[s]")
     return _by_seconds(elapsed, wall[0]) or spacing
+
+
+def spacing_of(index: pd.Index) -> Spacing | None:
+    """The spacing of any index: in any order, with repeats, or without dates."""
+    if not isinstance(index, pd.DatetimeIndex):
+        return None
+    is_tidy = index.is_monotonic_increasing and index.is_unique  # Sorting a long one is slow.
+    return infer_spacing(index if is_tidy else index.unique().sort_values())
 
 
 def period_starts(dates: pd.DatetimeIndex, spacing: Spacing | None) -> pd.DatetimeIndex:
@@ -155,6 +163,22 @@ def _by_days(wall: np.ndarray) -> Spacing | None:
         )
     name, period = _BY_DAYS.get(step, (f"every {step} days", None))
     return Spacing(name, period, positions, lambda at: days[0] + (at * step).astype("m8[D]"))
+
+
+def _by_weeks(wall: np.ndarray) -> Spacing | None:
+    """Stata's weeks, which start anew on each 1 January, so that the 52nd is longer."""
+    years = wall.astype("M8[Y]")
+    weeks, days = np.divmod((wall.astype("M8[D]") - years).astype(np.int64), 7)
+    ticks = years.astype(np.int64) * 52 + weeks
+    grid = None if days.any() or weeks.max() > 51 else _on_grid(ticks)
+    if grid is None or grid[0] > 1:
+        return None
+
+    def date_at(at: np.ndarray) -> np.ndarray:
+        year, week = np.divmod(ticks[0] + at, 52)
+        return year.astype("M8[Y]") + 7 * week * DAY
+
+    return Spacing("52 weeks a year", 52, grid[1], date_at, int(weeks[0]) + 1)
 
 
 def _by_seconds(clock: np.ndarray, first: np.datetime64) -> Spacing | None:

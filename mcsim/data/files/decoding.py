@@ -18,6 +18,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "mac_roman", "cp850"]
+_EAST_ASIAN = {"cp949": "ko", "cp932": "ja", "gb18030": "zh"}
 _PRINTABLE = b"\t\n\r" + bytes(range(32, 127))
 _HEAD_BYTES = 2000  # enough to tell text from binary data
 _RARE = 20  # Fewer zero bytes than one in so many are the padding of a fixed-width export.
@@ -107,4 +108,18 @@ def _code_page(content: bytes) -> str:
         return "cp1252"
     unusual = b"\n".join(line for line in content.splitlines() if not line.isascii())
     best = charset_normalizer.from_bytes(unusual, cp_isolation=_CODE_PAGES).best()
+    if best and best.encoding in _EAST_ASIAN:  # It takes most short texts in these for Korean.
+        return max(_EAST_ASIAN, key=lambda encoding: _familiar_share(unusual, encoding))
     return best.encoding if best else "latin-1"
+
+
+def _familiar_share(content: bytes, encoding: str) -> float:
+    """The share of characters that Babel's words in the language have too; rare ones are not."""
+    from babel import localedata
+
+    try:
+        letters = [letter for letter in content.decode(encoding) if not letter.isascii()]
+    except UnicodeError:
+        return -1
+    familiar = set(str(localedata.load(_EAST_ASIAN[encoding])))
+    return sum(letter in familiar for letter in letters) / max(len(letters), 1)

@@ -1,16 +1,19 @@
 """Load a text file, a workbook, a Stata file or a Parquet file as grids of cells."""
 
+import gzip
 import importlib.util
 import io
+import json
 import re
 import zipfile
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from decimal import Decimal
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +21,7 @@ import python_calamine as calamine
 
 from mcsim.core.errors import DataError, McsimError, suggest
 from mcsim.core.messages import without_warnings
+from mcsim.data.calendar.spacing import abridge
 from mcsim.data.files.decoding import NOT_READ
 from mcsim.data.files.numerals import Cell
 from mcsim.data.files.table import find_column
@@ -27,10 +31,22 @@ from mcsim.data.options import ReadOptions, split_list
 MAX_MEGABYTES = 200
 MAX_CELLS = 5_000_000
 _SMALLER = "Save the series you need in a smaller file."
-# The first bytes of files that are read, and of those that are not.
+# The first bytes of files that are read; those, or the suffixes, of files that are not.
 _ZIP, _OLD_EXCEL, _STATA, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"<stata_dta>", b"PAR1"
+_GZIP = b"\x1f\x8b"
 _FOREIGN = {
-    (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!"): "an archive or an R data file",
+    (
+        _GZIP,
+        b"RDX2\n",
+        b"RDX3\n",
+        b"BZh9",
+        b"\xfd7zXZ",
+        b"7z\xbc\xaf",
+        b"Rar!",
+    ): "an archive or an R data file",
+    (b".tar", b".tgz"): "a tar archive",
+    (b".tsf",): "a tsf file",
+    (b".gdt", b".gdtb"): "a gretl file",
     (b"%PDF",): "a PDF document",
     (b"New MicroTSP", b"EViews File"): "an EViews workfile",
     (b"$FL2", b"$FL3"): "an SPSS file",
@@ -53,21 +69,31 @@ class CellGrid:
     has_periods: bool = False  # Its dates are the true starts of periods that pandas stored.
 
 
+@contextmanager
+def _parsing(kind: str) -> Iterator[None]:
+    try:
+        with without_warnings():  # They concern labels and encodings, not values.
+            yield
+    except (McsimError, KeyboardInterrupt):
+        raise
+    except calamine.PasswordError:
+        raise DataError("The workbook has a password. Save it without one.") from None
+    except BaseException as error:  # On a damaged file parsers raise anything, and Rust panics.
+        raise DataError(
+            f"The file is damaged or is not {kind} ({error}). Save it as xlsx or CSV."
+        ) from error
+
+
 def binary_grids(content: bytes, suffix: str, sheet: Any) -> list[CellGrid] | None:
     """A grid for each sheet that is asked for and not empty; None for a text file."""
-    for signatures, what in _FOREIGN.items():
-        if content.startswith(signatures):
-            raise DataError(f"This is {what}, {NOT_READ}")
     if content.startswith((_ZIP, _OLD_EXCEL)):
-        grids = _parsed(lambda: _workbook(content, sheet), "a workbook")
+        grids = _workbook(content, sheet)
     elif sheet is not None:
         raise DataError(f"sheet={sheet} was given, but this is not a workbook.")
-    elif content.startswith(_STATA) or suffix.lower() == ".dta":
-        grids = _parsed(lambda: _frame(pd.read_stata(io.BytesIO(content))), "a Stata file")
+    elif content.startswith(_STATA) or suffix == ".dta":
+        grids = [_stata(content)]
     elif content.startswith(_PARQUET) and content.endswith(_PARQUET):
-        if importlib.util.find_spec("pyarrow") is None:
-            raise DataError("This is a Parquet file, which needs pyarrow: pip install pyarrow.")
-        grids = _parsed(lambda: _frame(pd.read_parquet(io.BytesIO(content))), "a Parquet file")
+        grids = [_parquet(content)]
     else:
         return None
     grids = [grid for grid in grids if (grid.cells != "").any()]
@@ -89,21 +115,57 @@ def text_grid(content: bytes, options: ReadOptions, notes: list[str]) -> CellGri
     return grid
 
 
-def read_bytes(path: Path) -> bytes:
-    limit = MAX_MEGABYTES * 10**6
+def read_bytes(path: Path) -> tuple[bytes, str]:
+    """The content and the suffix of a file, or of the one that it packs."""
     try:
         if path.is_dir():
             raise DataError("This is a folder. Name a file in it.")
         with path.open("rb") as file:
-            size = path.stat().st_size or limit  # A pipe has no size.
-            content = file.read(min(size, limit) + 1)
+            content = _limited(file, path.stat().st_size)
     except FileNotFoundError:
         raise DataError(f"There is no such file in {path.absolute().parent}.") from None
     except OSError as error:
         raise DataError(f"The file cannot be opened: {error.strerror}.") from None
-    if len(content) > limit:
-        raise DataError(f"The file is larger than the limit of {MAX_MEGABYTES} MB. {_SMALLER}")
+    content, name = _unpacked(content, path.name.lower())
+    for marks, what in _FOREIGN.items():
+        if content.startswith(marks) or name.encode(errors="replace").endswith(marks):
+            raise DataError(f"This is {what}, {NOT_READ}")
+    return content, Path(name).suffix
+
+
+def _limited(file: IO[bytes] | gzip.GzipFile, size: int = 0) -> bytes:
+    """All of a file, whose size is 0 if it is not known, as for a pipe."""
+    _check_bytes(size)
+    content = file.read((size or MAX_MEGABYTES * 10**6) + 1)
+    _check_bytes(len(content))
     return content
+
+
+def _check_bytes(count: int) -> None:
+    if count > MAX_MEGABYTES * 10**6:
+        raise DataError(f"The file is over the limit of {MAX_MEGABYTES} MB, unpacked. {_SMALLER}")
+
+
+@_parsing("an archive or a workbook")
+def _unpacked(content: bytes, name: str) -> tuple[bytes, str]:
+    if content.startswith(_GZIP):
+        return _limited(gzip.GzipFile(fileobj=io.BytesIO(content))), name.removesuffix(".gz")
+    if not content.startswith(_ZIP) or name.endswith(".gdtb"):
+        return content, name
+    archive = _opened_zip(content)
+    names = [name for name in archive.namelist() if not re.search(r"/$|(^|/)\.[^/]*$", name)]
+    if any(name.startswith(("xl/", "content.xml")) for name in names):
+        return content, name
+    # Other methods than zip's usual one would unpack past the limit before it could be checked.
+    if len(names) != 1 or archive.getinfo(names[0]).compress_type > zipfile.ZIP_DEFLATED:
+        raise DataError(f"This archive holds {abridge(names)}. Unpack it, and name one file.")
+    return _limited(archive.open(names[0])), names[0].lower()
+
+
+def _opened_zip(content: bytes) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    _check_bytes(sum(part.file_size for part in archive.infolist()))
+    return archive
 
 
 def _check_cells(count: int) -> None:
@@ -114,27 +176,10 @@ def _check_cells(count: int) -> None:
         )
 
 
-def _parsed(load: Callable[[], list[CellGrid]], kind: str) -> list[CellGrid]:
-    try:
-        with without_warnings():  # They concern labels and encodings, not values.
-            return load()
-    except (McsimError, KeyboardInterrupt):
-        raise
-    except calamine.PasswordError:
-        raise DataError("The workbook has a password. Save it without one.") from None
-    except BaseException as error:  # On a damaged file parsers raise anything, and Rust panics.
-        raise DataError(
-            f"The file is damaged or is not {kind} ({error}). Save it as xlsx or CSV."
-        ) from error
-
-
+@_parsing("a workbook")
 def _workbook(content: bytes, wanted: Any) -> list[CellGrid]:
-    if content.startswith(_ZIP):
-        parts = zipfile.ZipFile(io.BytesIO(content)).infolist()
-        if not any(part.filename.startswith(("xl/", "content.xml")) for part in parts):
-            raise DataError("This is a zip archive or a document, not a workbook. Unpack it.")
-        if sum(part.file_size for part in parts) > MAX_MEGABYTES * 10**6:
-            raise DataError(f"The workbook unpacks to over {MAX_MEGABYTES} MB. {_SMALLER}")
+    if content.startswith(_ZIP):  # It may have come out of an archive, with its size unchecked.
+        _opened_zip(content)
     book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
     worksheet = calamine.SheetTypeEnum.WorkSheet  # and not a chart
     names = [about.name for about in book.sheets_metadata if about.typ == worksheet]
@@ -168,17 +213,44 @@ def _sheets(names: list[str], wanted: Any) -> list[str]:
     return chosen
 
 
-def _frame(frame: pd.DataFrame) -> list[CellGrid]:
+@_parsing("a Stata file")
+def _stata(content: bytes) -> CellGrid:
+    try:
+        return _of_frame(pd.read_stata(io.BytesIO(content)))
+    except ValueError:  # pandas refuses a label that several values share; their codes will do.
+        return _of_frame(pd.read_stata(io.BytesIO(content), convert_categoricals=False))
+
+
+@_parsing("a Parquet file")
+def _parquet(content: bytes) -> CellGrid:
+    if importlib.util.find_spec("pyarrow") is None:
+        raise DataError("This is a Parquet file, which needs pyarrow: pip install pyarrow.")
+    from pyarrow import parquet
+
+    table = parquet.read_table(io.BytesIO(content))
+    about = table.schema.pandas_metadata or {}
+    kinds = [level["numpy_type"] for level in about.get("column_indexes", [])]
+    if len(kinds) != 1 or not kinds[0].startswith("period"):
+        return _of_frame(pd.read_parquet(io.BytesIO(content)))
+    # pandas stores periods as headings, but cannot read them back.
+    plain = {"pandas": json.dumps(about | {"column_indexes": []})}
+    frame = table.replace_schema_metadata(plain).to_pandas()
+    return _of_frame(frame.set_axis(pd.PeriodIndex(frame.columns, dtype=kinds[0]), axis=1))
+
+
+def _of_frame(frame: pd.DataFrame) -> CellGrid:
+    _check_cells(frame.size)
+    kinds = [frame.columns.dtype]
     if not isinstance(frame.index, pd.RangeIndex):
         frame = frame.reset_index(allow_duplicates=True)
-    _check_cells(frame.size)
-    has_periods = False
-    for j, dtype in enumerate(frame.dtypes):
-        if isinstance(dtype, pd.PeriodDtype) and dtype.name not in _NAMED_BY_CALENDAR:
-            frame.isetitem(j, frame.iloc[:, j].dt.start_time)
-            has_periods = True
+    kinds += frame.dtypes.tolist()
+    has_periods = any(
+        str(k).startswith("period") and str(k) not in _NAMED_BY_CALENDAR for k in kinds
+    )
     rows = [list(frame.columns), *frame.astype(object).to_numpy().tolist()]
-    return [replace(_grid(rows, list(range(len(rows)))), has_periods=has_periods)]
+    if has_periods:
+        rows = [[getattr(value, "start_time", value) for value in row] for row in rows]
+    return replace(_grid(rows, list(range(len(rows)))), has_periods=has_periods)
 
 
 def _grid(

@@ -6,22 +6,40 @@ dates.
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from mcsim.core.errors import DataError, suggest
 from mcsim.data.calendar.date_forms import is_season, read_date, starts_like_date
-from mcsim.data.calendar.headings import names_fiscal_year, names_time, part_named
+from mcsim.data.calendar.headings import fold, names_fiscal_year, names_time, part_named
+from mcsim.data.calendar.languages import in_english, may_be_date
 from mcsim.data.calendar.spacing import abridge
 from mcsim.data.files.grids import CellGrid
 from mcsim.data.files.numerals import cell_text, is_missing, is_number
-from mcsim.data.files.table import LINE, Column, FileTable, counts_rows, find_column, mostly_numbers
+from mcsim.data.files.table import (
+    LINE,
+    TABLE,
+    Column,
+    FileTable,
+    counts_rows,
+    find_column,
+    mostly_numbers,
+)
 from mcsim.data.files.text import ANY_SEPARATOR
-from mcsim.data.files.time_axis import Axis, date_text, find_axes, is_year, rival_of
+from mcsim.data.files.time_axis import (
+    SEARCHED_COLUMNS,
+    Axis,
+    date_text,
+    find_axes,
+    is_year,
+    rival_of,
+)
 from mcsim.data.options import ReadOptions
 
 HEADER_ROWS = 60  # Titles and headings end within so many rows.
 _WIDEST_GRID = 200  # columns that are searched for the seasons of a year-by-season grid
+_ROWS_TO_YEARS = 20  # Its first year stands within so many rows of them.
 _SAMPLED_ROWS = 99  # enough to see whether a column holds numbers
 _QUOTED = 40  # characters of a line in a note
 _EXCEL_SERIAL = re.compile(r"[1-5]\d{4}")  # a day from 1927 to 2064
@@ -37,11 +55,40 @@ _NUMBERED = {4: "Q", 12: "M", 24: "fortnight ", 36: "D", 52: "W", 53: "W"}
 
 def find_table(grid: CellGrid, options: ReadOptions, notes: list[str]) -> FileTable:
     """The data in a grid, without its titles and footers."""
+    titles, starts = _titles(grid.cells)
+    wanted = dict(options.where).get(TABLE)
+    if titles and wanted is not None:
+        found = find_column(wanted, titles, [], by_position=True)
+        if found is None:
+            raise DataError(f"There is no table '{wanted}'. {suggest(wanted, titles)}")
+        rows = slice(starts[found], starts[found + 1])
+        grid = replace(
+            grid, cells=grid.cells[rows], lines=grid.lines[rows], widths=grid.widths[rows]
+        )
     _refuse_bare_headings(grid.cells)
-    table = replace(_by_layout(grid, options, notes), separator=grid.separator, sheet=grid.sheet)
+    table = _by_layout(grid, options, notes)
     if not table.value_columns:
         raise DataError(_NO_NUMBERS)
-    return table
+    return replace(table, separator=grid.separator, sheet=grid.sheet, titles=titles)
+
+
+def _titles(cells: np.ndarray) -> tuple[list[str], list[int]]:
+    """The titles of several tables that stand one under another, and the rows that part them.
+
+    A table starts with words alone, below an empty row.
+    """
+    filled = (cells != "").sum(axis=1)
+    titles, starts, title = [], [], ""
+    tops = [int(i) for i in np.flatnonzero((filled > 0) & np.r_[True, filled[:-1] == 0])]
+    for top, end in pairwise([*tops, len(cells)]):
+        if not title and not any(map(is_number, cells[top])):
+            title, start = _row_text(cells[top]), top
+        if title and sum(any(map(is_number, row)) for row in cells[top:end][:HEADER_ROWS]) > 1:
+            titles.append(title)
+            starts.append(start)
+            title = ""
+    is_heading = any(fold(str(cell)) == TABLE for cell in cells[:HEADER_ROWS].flat if titles[1:])
+    return ([], []) if len(titles) < 2 or is_heading else (titles, [*starts, len(cells)])
 
 
 def _refuse_bare_headings(cells: np.ndarray) -> None:
@@ -80,7 +127,11 @@ def _by_layout(grid: CellGrid, options: ReadOptions, notes: list[str]) -> FileTa
         return _dates_across(grid, across[0], date_format)
     if not down:
         table = _undated(grid, notes)
-        _refuse_unread_dates(table)
+        if (column := _unread_dates(table)) is not None:
+            down = find_axes(cells, options, only=column) if column >= SEARCHED_COLUMNS else []
+            if down:
+                return _dates_down(grid, down[0], date_format, notes)
+            raise _unreadable_dates(table.columns[column].texts(), column)
         notes += _doubts_about_direction(table)
         return table
     if rival := rival_of(down[0], down[1:], options):
@@ -111,27 +162,31 @@ def _date_column(cells: np.ndarray, wanted: str | int) -> int:
 
 def _unreadable_dates(cells: np.ndarray, column: int) -> DataError:
     texts = [cell_text(cell) for cell in cells if cell != ""] or [""]
+    example = texts[len(texts) // 2]
+    advice = "Give a date_format= such as %d.%m.%Y (or excel, for serial numbers), or"
+    if may_be_date(example):
+        advice = f"If it names a month, its language is unknown or unclear: write numbers. {advice}"
     return DataError(
-        f"Column {column + 1} should hold dates, but '{texts[len(texts) // 2]}' is not read as "
-        "one. Give a date_format= such as %d.%m.%Y (or excel, for serial numbers), or "
+        f"Column {column + 1} should hold dates, but '{example}' is not read as one. {advice} "
         "date_column=none to take the rows as they stand, oldest first."
     )
 
 
-def _refuse_unread_dates(table: FileTable) -> None:
-    """Dates that are not understood could hide gaps, or rows that run newest first."""
+def _unread_dates(table: FileTable) -> int | None:
+    """A column that seems to hold dates: it could show gaps, or rows that run newest first."""
     for column, name in enumerate(table.names):
         texts = [text for text in table.columns[column].texts() if not is_missing(text)]
         if len(table.names) == 1 or len(set(texts)) < 2 or counts_rows(texts):
             continue
         datelike = [
             text
-            for text in texts
+            for text in in_english(texts, yearless=True)
             if is_season(text) or (re.search(r"\d", text) and not is_number(text))
         ]
         orders_rows = column == 0 and (_are_serial_dates(texts) or counts_rows(texts[::-1]))
         if names_time(name) or len(datelike) > len(texts) / 2 or orders_rows:
-            raise _unreadable_dates(table.columns[column].texts(), column)
+            return column
+    return None
 
 
 def _are_serial_dates(texts: list[str]) -> bool:
@@ -295,10 +350,10 @@ def _dates_across(grid: CellGrid, axis: Axis, date_format: str | None) -> FileTa
     )
 
 
-def _season_headings(top: np.ndarray) -> dict[int, str]:
+def _season_headings(row: list[str]) -> dict[int, str]:
     """The seasons that head the columns of a year-by-season grid, as endings for a year."""
-    row = [cell_text(cell) for cell in top[:_WIDEST_GRID]]
-    named = {j: f" {text}" for j, text in enumerate(row) if is_season(text)}
+    english = in_english(row, yearless=True)
+    named = {j: f" {text}" for j, text in enumerate(english) if is_season(text)}
     # A few columns P1, P2, ... or W1, W2, ... are series, not fiscal periods or weeks.
     lettered = all(re.match(r" [pw]\d", text, re.IGNORECASE) for text in named.values())
     fewest = 12 if lettered else 4
@@ -318,10 +373,13 @@ def _season_headings(top: np.ndarray) -> dict[int, str]:
 def _year_by_season(cells: np.ndarray, lines: np.ndarray) -> FileTable | None:
     """The table of a grid with a row for each year and a column for each season, if it is one."""
     for header, top in enumerate(cells[:HEADER_ROWS]):
-        seasons = _season_headings(top)
+        row = [cell_text(cell) for cell in top[:_WIDEST_GRID]]
+        below = map(date_text, cells[header + 1 : header + _ROWS_TO_YEARS, : len(row)].flat)
+        may_be_grid = sum(map(bool, row)) >= 4 and any(map(is_year, below))
+        seasons = _season_headings(row) if may_be_grid else {}
         if not seasons:
             continue
-        row, columns = [cell_text(cell) for cell in top], list(seasons)
+        columns = list(seasons)
         rows = [
             i
             for i in range(header + 1, len(cells))

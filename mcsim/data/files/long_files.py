@@ -16,6 +16,7 @@ import pandas as pd
 from mcsim.core.errors import DataError
 from mcsim.core.messages import without_warnings
 from mcsim.data.calendar.date_forms import ISO, read_date, read_time
+from mcsim.data.calendar.languages import in_english
 from mcsim.data.files.grids import text_grid, to_cell
 from mcsim.data.files.layouts import find_table, interruption
 from mcsim.data.files.numerals import decimal_mark, is_missing, is_number
@@ -244,13 +245,16 @@ def _with_labels(table: FileTable, axis: Axis, options: ReadOptions, notes: list
         texts = [join("", TIME, date_text(cell)).strip() for cell in clock.distinct]
         times = Column(np.array(texts, dtype=object), clock.codes)
     codes, rows = _combine([part.codes for part in parts])
-    labels, *more = (list(map(date_text, part.distinct[part.codes[rows]])) for part in parts)
+    written = (list(map(date_text, part.distinct[part.codes[rows]])) for part in parts)
+    labels, *more = (in_english(texts, yearless=True) for texts in written)
     for mark, cells in zip(axis.marks, more, strict=False):
         labels = [join(label, mark, cell) for label, cell in zip(labels, cells, strict=True)]
     if times and None in map(read_time, times.distinct):
         raise DataError("A time is not read.")
     for label, row in zip(labels, rows, strict=True):
         if label not in ("", *table.names) and not read_date(label, options.date_format):
+            if "" in labels:
+                raise DataError("Another table may start below an empty line.")
             notes.append(interruption(table.lines[row], label))
             break
     return replace(table, labels=Column(np.array(labels, dtype=object), codes), times=times)

@@ -21,7 +21,7 @@ from mcsim.data.calendar.spacing import (
     abridge,
     describe_span,
     describe_unevenness,
-    infer_spacing,
+    spacing_of,
 )
 from mcsim.data.files.decoding import to_utf8
 from mcsim.data.files.grids import binary_grids, read_bytes, text_grid
@@ -261,7 +261,7 @@ def read_each(path: Path, **given: Any) -> dict[str, pd.Series | DataError]:
                 found[pick.name] = _own_series(table, index, pick, read, options, notes)
             except DataError as error:
                 found[pick.name] = error
-    span = describe_span(index.sort_values(), _spacing(index.unique().sort_values()))
+    span = describe_span(index.sort_values(), spacing_of(index))
     if table.labels is None:
         span = _NO_DATES
     steps = f", after transform={'+'.join(options.transform)}" if options.transform else ""
@@ -301,7 +301,7 @@ def _own_series(
     if table.labels is None:
         frame.index = pd.RangeIndex(len(frame))
     if options.transform:
-        frame = apply_transform(frame, options.transform, _spacing(frame.index))
+        frame = apply_transform(frame, options.transform, spacing_of(frame.index))
     return frame[pick.name]
 
 
@@ -328,9 +328,9 @@ def _read(path: str | os.PathLike[str], options: ReadOptions, panel: bool) -> pd
         table, index, picks = pick_from(table, options, notes)
         frame = _trim(_values(table, index, picks, options, notes), notes)
         if options.transform:
-            frame = _trim(apply_transform(frame, options.transform, _spacing(frame.index)), [])
+            frame = _trim(apply_transform(frame, options.transform, spacing_of(frame.index)), [])
 
-    spacing = _spacing(frame.index)
+    spacing = spacing_of(frame.index)
     period = options.period or (spacing.period if spacing else None)
     if period:
         frame.attrs["period"] = period
@@ -351,8 +351,8 @@ def _read(path: str | os.PathLike[str], options: ReadOptions, panel: bool) -> pd
 
 def _load(file: Path, options: ReadOptions, notes: list[str]) -> tuple[FileTable, ReadOptions]:
     """The file's table, and the options with those that the file itself settles."""
-    content = read_bytes(file)
-    if grids := binary_grids(content, file.suffix, options.sheet):
+    content, suffix = read_bytes(file)
+    if grids := binary_grids(content, suffix, options.sheet):
         if grids[0].has_periods:  # This takes their dates as they are written.
             options = options.model_copy(update={"fiscal_start": 1})
         return table_of_sheets(grids, options, notes), options
@@ -433,10 +433,6 @@ def _trim(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
             plural = "s" if count > 1 else ""
             notes.append(f"Trimmed {count} missing value{plural} at the {end}.")
     return frame.iloc[first : last + 1, in_use]
-
-
-def _spacing(index: pd.Index) -> Spacing | None:
-    return infer_spacing(index) if isinstance(index, pd.DatetimeIndex) else None
 
 
 def _source(file: Path, table: FileTable, options: ReadOptions) -> str:

@@ -7,7 +7,8 @@ from mcsim.core.errors import ConfigError, DataError
 from mcsim.data.calendar.clocks import with_offsets, with_summer_time
 from mcsim.data.calendar.date_forms import read_date, read_time, starts_like_date
 from mcsim.data.calendar.dates import parse_bound, parse_dates
-from mcsim.data.calendar.spacing import abridge, infer_spacing, period_starts
+from mcsim.data.calendar.languages import may_be_date
+from mcsim.data.calendar.spacing import DAY, abridge, period_starts, spacing_of
 from mcsim.data.files.table import FileTable
 from mcsim.data.options import ReadOptions
 
@@ -19,11 +20,10 @@ def date_rows(
     if table.labels is None:
         return _numbered_rows(table, options)
     table, dates = _dates(table, columns, options, notes)
-    distinct = dates if dates.is_monotonic_increasing and dates.is_unique else dates.unique()
-    spacing = infer_spacing(distinct.sort_values())
+    spacing = spacing_of(dates)
     # A year that starts in April must not be moved to January.
     index = period_starts(dates, spacing) if options.fiscal_start is None else dates
-    uneven_hours = spacing and spacing.seconds and (spacing.n_absent or len(distinct) < len(dates))
+    uneven_hours = spacing and spacing.seconds and (spacing.n_absent or dates.has_duplicates)
     if uneven_hours and dates.tz is None:
         index = with_summer_time(dates, _repeats(table, dates), notes)
     inside = np.ones(len(dates), dtype=bool)
@@ -33,9 +33,7 @@ def date_rows(
         inside &= index.tz_localize(None) < parse_bound("end", options.end, spacing)
     if not inside.any():
         raise _nothing_left(f"dates from {index.min().date()} to {index.max().date()}")
-    if inside.all():
-        return table, index
-    return table.take(np.flatnonzero(inside)), index[inside]
+    return table.take(np.flatnonzero(inside)), index if inside.all() else index[inside]
 
 
 def _numbered_rows(table: FileTable, options: ReadOptions) -> tuple[FileTable, pd.Index]:
@@ -56,15 +54,16 @@ def _dates(
     table: FileTable, columns: list[int], options: ReadOptions, notes: list[str]
 ) -> tuple[FileTable, pd.DatetimeIndex]:
     """The dated rows of one frequency, and their dates."""
-    if table.labels and table.labels.distinct.dtype.kind == "M":
-        return table, pd.DatetimeIndex(table.labels.distinct[table.labels.codes])
-    table = _drop_undated_rows(table, columns, options.date_format, notes)
     assert table.labels is not None
+    if table.labels.distinct.dtype.kind == "M":
+        return table, pd.DatetimeIndex(table.labels.distinct[table.labels.codes])
     labels, codes = table.labels.labels(), table.labels.text.codes
     found = parse_dates(labels, options, notes, table.fiscal)
-    if len(found) < len(labels):  # The rows of other frequencies are left out.
-        found = found.reindex(labels)
-        rows = np.flatnonzero(found.date.notna().to_numpy()[codes])
+    if found.date.hasnans:
+        is_date = np.array([bool(read_date(label, options.date_format)) for label in labels])
+        dates = found.date.to_numpy()[codes]
+        _check_undated_rows(table, columns, ~is_date[codes], dates, notes)
+        rows = np.flatnonzero(~np.isnat(dates))
         table, codes = table.take(rows), codes[rows]
     dates = found.date.to_numpy()[codes]
     offsets = found.utc_offset.fillna(0).to_numpy(np.int32)[codes]
@@ -92,23 +91,26 @@ def _position(key: str, value: str | None, default: int) -> int:
     return int(value)
 
 
-def _drop_undated_rows(
-    table: FileTable, columns: list[int], date_format: str | None, notes: list[str]
-) -> FileTable:
-    """Leave out totals and footers, but refuse a value whose date may be mistyped."""
+def _check_undated_rows(
+    table: FileTable, columns: list[int], undated: np.ndarray, dates: np.ndarray, notes: list[str]
+) -> None:
+    """Totals and footers get a note, but a value whose date may be mistyped is refused."""
     assert table.labels is not None
-    labels, codes = table.labels.labels(), table.labels.text.codes
-    is_date = np.array([bool(read_date(label, date_format)) for label in labels])
-    if is_date.all():
-        return table
-    if not is_date.any():
-        raise DataError(f"'{labels[0]}' is not read as a date. Check date_format=.")
-    dated = np.flatnonzero(is_date[codes])
+    labels, dated = table.labels.texts(), np.flatnonzero(~np.isnat(dates))
+    steps = np.abs(np.diff(dates[dated])) / DAY
+    usual = np.median(steps) if len(steps) else 0
     has_value = np.any([table.columns[j].is_number() for j in columns], axis=0)
     left_out = []
-    for row in np.flatnonzero(has_value & ~is_date[codes]):
-        label, line = labels[codes[row]], table.lines[row]
-        if starts_like_date(label) or (dated[0] < row < dated[-1] and not label):
+    for row in np.flatnonzero(has_value & undated):
+        label, line, place = labels[row], table.lines[row], dated.searchsorted(row)
+        is_inside = 0 < place < len(dated)
+        # A month with an unknown name leaves a gap, as a total does not.
+        fills_gap = is_inside and usual >= 28 and 1.5 * usual < steps[place - 1] < 4.5 * usual
+        if (
+            starts_like_date(label)
+            or (is_inside and not label)
+            or (fills_gap and may_be_date(label))
+        ):
             raise DataError(
                 f"Line {line} has a value, but '{label}' is not read as its date. "
                 "Correct it, or give date_format=."
@@ -116,4 +118,3 @@ def _drop_undated_rows(
         left_out.append(f"'{label}' on line {line}")
     if left_out:
         notes.append(f"Left out values that have no date: {abridge(left_out)}.")
-    return table.take(dated)

@@ -1,7 +1,7 @@
 """Choose the rows and columns of a FileTable that make up the series asked for."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,10 +9,10 @@ import pandas as pd
 
 from mcsim.core.errors import ConfigError, DataError, suggest
 from mcsim.data.calendar.headings import fold
-from mcsim.data.calendar.spacing import abridge, infer_spacing, list_rows
-from mcsim.data.files.numerals import Cell, cell_text
+from mcsim.data.calendar.spacing import abridge, list_rows, spacing_of
+from mcsim.data.files.numerals import cell_text
 from mcsim.data.files.row_dates import date_rows
-from mcsim.data.files.table import LINE, FileTable, find_column
+from mcsim.data.files.table import TABLE, FileTable, find_column
 from mcsim.data.options import ReadOptions, split_list
 from mcsim.data.stacks import joint_codes, rows_by_code, separating_keys
 
@@ -48,14 +48,9 @@ def pick_series(
     if index.has_duplicates:
         raise repeated_dates(table, index, [column])
     notes += _splices(table)
-    if name is None and _has_labels_of_its_own(table) and table.names[-2] == LINE:
+    if name is None and table.has_labels_across:
         name = table.columns[0].labels()[0]  # Dates ran across, so the row's label names it.
     return table, index, [Pick(name or table.names[column], column, slice(None))]
-
-
-def _has_labels_of_its_own(table: FileTable) -> bool:
-    """Whether a reshaped table has more columns than its line numbers and its values."""
-    return table.reshaped and len(table.names) > 2
 
 
 def _splices(table: FileTable) -> list[str]:
@@ -137,7 +132,7 @@ def _keys_of_series(table: FileTable, index: pd.Index, options: ReadOptions) -> 
     by_line = [j for j in table.label_columns if table.is_line_column(j)]
     labels = [column for column in table.label_columns if column not in by_line]
     # Whole numbers may be the codes of units, except in the last column of numbers.
-    codes = [j for j in table.value_columns[:-1] if all(map(_is_code, table.columns[j].in_use()))]
+    codes = [j for j in table.value_columns[:-1] if _holds_codes(table, j)]
     for candidates in (labels, labels + codes, by_line):
         found = separating_keys({j: table.columns[j].text.codes for j in candidates}, index)
         if found is not None:
@@ -145,8 +140,8 @@ def _keys_of_series(table: FileTable, index: pd.Index, options: ReadOptions) -> 
     raise repeated_dates(table, index, table.value_columns)
 
 
-def _is_code(cell: Cell) -> bool:
-    return cell_text(cell).isdecimal()
+def _holds_codes(table: FileTable, column: int) -> bool:
+    return all(cell_text(cell).isdecimal() for cell in table.columns[column].in_use().tolist())
 
 
 def _rows_of_units(table: FileTable, keys: list[int], wanted: Any) -> dict[str, np.ndarray]:
@@ -195,6 +190,9 @@ def _known_value(wanted: object, known: list[str], what: str) -> str:
 
 def _filter(table: FileTable, conditions: tuple[tuple[str, Any], ...]) -> FileTable:
     for key, wanted in conditions:
+        if key == TABLE and table.titles:  # The other tables were never read.
+            table = replace(table, titles=())
+            continue
         column = table.columns[table.find(key, "where")]
         known = column.labels()
         values = [_known_value(value, known, key) for value in _listed(wanted, known)]
@@ -265,9 +263,14 @@ def repeated_dates(table: FileTable, index: pd.Index, value_columns: list[int]) 
     """The error for dates that repeat: the file stacks several series, or it has a mistake."""
     repeated = index[index.duplicated()].unique()
     clashing = table.take(np.flatnonzero(index == repeated[0]))
-    keys = [
-        j for j in _other_columns(table, value_columns) if len(clashing.columns[j].labels()) > 1
-    ]
+    others = _other_columns(table, value_columns)
+    labelling = [j for j in others if j not in table.value_columns or _holds_codes(table, j)]
+    keys = [j for j in labelling if len(clashing.columns[j].labels()) > 1]
+    if table.titles:
+        return DataError(
+            f"The file holds several tables: {abridge(table.titles)}. Choose one by its title or "
+            f"its number, as in where={TABLE}=1."
+        )
     if keys and len(repeated) > _STACKED_SHARE * index.nunique():
         values = [table.columns[j].labels() for j in keys]
         differ = "; ".join(
@@ -278,7 +281,7 @@ def repeated_dates(table: FileTable, index: pd.Index, value_columns: list[int]) 
             f"The file holds several series for the same dates. They differ in {differ}. "
             f"Choose with where=, as in where={table.names[keys[0]]}={values[0][0]}."
         )
-    dates = list_rows(repeated[:_DATES_SHOWN], infer_spacing(index.unique().sort_values()))
+    dates = list_rows(repeated[:_DATES_SHOWN], spacing_of(index))
     if len(repeated) > _DATES_SHOWN:
         dates += ", ..."
     return DataError(
@@ -295,7 +298,7 @@ def _stacked_units(table: FileTable, index: pd.Index, options: ReadOptions) -> l
     keys = [key for key in keys if _separates(table, index, key)]
     if given is None:
         # Line numbers tell any rows apart, so they would mix indicators with countries.
-        if _has_labels_of_its_own(table):
+        if table.has_labels_across:
             keys = [key for key in keys if not table.is_line_column(key)]
         # The fewest labels first, and text before numbers.
         keys.sort(key=lambda key: (len(table.columns[key].labels()), key in table.value_columns))

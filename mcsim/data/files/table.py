@@ -14,6 +14,7 @@ from mcsim.data.files.time_axis import Axis
 from mcsim.data.stacks import runs_in_blocks
 
 LINE = "line"  # the column that names a series by its line, where the dates run across
+TABLE = "table"  # the key by which where= picks one of several tables
 _COUNTED_ROWS = 1000  # enough to see that a column only numbers the rows
 _MOST_LISTED = 8  # column numbers in a message
 
@@ -60,7 +61,7 @@ class Column:
         if self.distinct.dtype == float:  # Plain floats are kept row by row, so they may repeat.
             codes, cells = pd.factorize(self.distinct[self.codes], use_na_sentinel=False)
         else:
-            codes, used = pd.factorize(self.codes, use_na_sentinel=False)
+            codes, used = pd.factorize(self.codes)
             cells = self.distinct[used]
         texts = Column.of([cell_text(cell) for cell in cells.tolist()])
         if len(texts.distinct) == len(cells):
@@ -97,6 +98,12 @@ class FileTable:
     fiscal: bool = False  # The heading over the years calls them fiscal.
     separator: str | None = None
     sheet: str | None = None
+    titles: Sequence[str] = ()  # of the tables that stand one under another, if there are several
+
+    @property
+    def has_labels_across(self) -> bool:
+        """Whether the dates ran across, and labels name the rows."""
+        return self.reshaped and self.names[-2:-1] == [LINE] and len(self.names) > 2
 
     @property
     def date_columns(self) -> tuple[int, ...]:

@@ -6,6 +6,7 @@ import re
 from itertools import pairwise
 
 from mcsim.core.errors import DataError
+from mcsim.data.calendar.languages import may_be_date
 from mcsim.data.files.numerals import is_number
 from mcsim.data.files.spaced import in_columns, is_data
 
@@ -20,6 +21,7 @@ COMMENT = re.compile(
       ) .* $
     """
 )
+_QUOTED_COMMENT = re.compile(r'(?m)^"(#(?=.*[,;])(?:[^"\n]|"")*)"[,;\t]*$')  # by a spreadsheet
 _SAMPLE_LINES, _SAMPLE_WIDTH = 300, 400  # the corner of a text that shows its separator
 _TOP_LINES = 1000  # within which the comments above the data end
 _HEADING_COMMENTS = 4  # Only so many of the last of them may be headings.
@@ -33,7 +35,7 @@ def split_cells(
     if declared := re.match(r'"?sep=(.)"?.*', text, re.IGNORECASE):
         text = text[declared.end() :]
         separator = declared[1] if separator is None else separator
-    text, comments = _without_comments(text)
+    text, comments = _without_comments(_QUOTED_COMMENT.sub(r"\1", text))
     if separator is None:
         separator = _detect_separator(text, decimal)
     try:
@@ -106,7 +108,8 @@ def _detect_separator(text: str, decimal: str | None) -> str:
         if not mark:
             return sum(len(row[0].strip()) for row in splits[mark] if row and is_number(row[0]))
         cells = [cell for row in splits[mark] if len(row) > 1 for cell in row]
-        recognised = sum(len(cell.strip()) for cell in cells if is_data(cell))
+        found = [cell for cell in cells if is_data(cell) or (" " in cell and may_be_date(cell))]
+        recognised = sum(len(cell.strip()) for cell in found)
         return recognised / (2 if mark == " " else 1)  # Spaces also part the words of a label.
 
     return max(splits, key=score) or _separator_within_numbers(splits, decimal)

@@ -12,11 +12,12 @@ from mcsim.core.errors import DataError
 from mcsim.data.calendar.date_forms import is_season, read_date
 from mcsim.data.calendar.dates import parse_dates
 from mcsim.data.calendar.headings import names_time, part_named
-from mcsim.data.calendar.spacing import infer_spacing, period_starts
+from mcsim.data.calendar.languages import in_english
+from mcsim.data.calendar.spacing import period_starts, spacing_of
 from mcsim.data.files.numerals import Cell, cell_text, is_number
 from mcsim.data.options import ReadOptions
 
-_SEARCHED_COLUMNS = 60  # Dates stand near the left edge, and a wide file has thousands of columns.
+SEARCHED_COLUMNS = 60  # Most dates stand near the left edge, and a file may have thousands.
 _SAMPLED_CELLS = 200  # of a column: enough to see what kind of cells it holds
 _HEADING_CELLS = 50  # the first of a column, among which its heading is
 _FOLLOWED_CELLS = 1000  # the first of a column of numbers, to see whether they advance like dates
@@ -71,8 +72,8 @@ def join(label: str, mark: str, part: str) -> str:
 
 def find_axes(cells: np.ndarray, options: ReadOptions, only: int | None = None) -> list[Axis]:
     """The ways to date the rows, the one with most dates first; ``only`` fixes the column."""
-    searched = cells.T[: max(_SEARCHED_COLUMNS, (only or 0) + 1)]
-    texts = [[date_text(cell) for cell in column] for column in searched]
+    searched = cells.T[: (only or 0) + SEARCHED_COLUMNS]
+    texts = [in_english(list(map(date_text, column))) for column in searched]
     if only is None:
         columns = [j for j, labels in enumerate(texts) if _holds_dates(labels, options)]
     else:
@@ -98,13 +99,11 @@ def rival_of(best: Axis, others: list[Axis], options: ReadOptions) -> Axis | Non
 
 def _starts(labels: list[str], options: ReadOptions) -> pd.DatetimeIndex | None:
     """The start of the period of each label that is a date; None if they are ambiguous."""
-    dated = [label for label in labels if read_date(label, options.date_format)]
     try:
-        found = parse_dates(list(dict.fromkeys(dated)), options, [])
+        dates = pd.DatetimeIndex(parse_dates(labels, options, []).date.dropna().to_numpy())
     except DataError:
         return None
-    dates = pd.DatetimeIndex(found.date.reindex(dated).dropna().to_numpy())
-    return period_starts(dates, infer_spacing(dates.unique().sort_values()))
+    return period_starts(dates, spacing_of(dates))
 
 
 def _holds_dates(labels: list[str], options: ReadOptions) -> bool:
@@ -126,13 +125,11 @@ def _advance_like_dates(labels: list[str], options: ReadOptions) -> bool:
     dates = _starts(labels, options)
     if dates is None:
         return False
-    distinct = dates.unique().sort_values()
-    spacing = infer_spacing(distinct)
+    spacing = spacing_of(dates)
     if spacing is None or spacing.period is None:  # One year on every row is still a date.
         return len({label for label in labels if read_date(label, options.date_format)}) == 1
-    positions = spacing.positions[distinct.get_indexer(dates)]
-    jumps = [after - before for before, after in pairwise(positions) if before != after]
-    return max(jumps.count(1), jumps.count(-1)) >= _STEADY_SHARE * len(jumps)
+    jumps = np.diff(spacing.positions[dates.factorize(sort=True)[0]])
+    return max(sum(jumps == 1), sum(jumps == -1)) >= _STEADY_SHARE * np.count_nonzero(jumps)
 
 
 def _joined(texts: list[list[str]], column: int, date_format: str | None) -> Iterator[Axis]:
@@ -157,6 +154,8 @@ def _joined(texts: list[list[str]], column: int, date_format: str | None) -> Ite
     filled = False
     middle = len(dated) // 2  # away from any dates in titles and footers
     if all(is_year(labels[i]) for i in dated[middle : middle + 3]):
+        top = dated[0]
+        texts = [other[:top] + in_english(other[top:], yearless=True) for other in texts]
         parts = _season_column(texts, named, column, dated)
         if not parts:
             return
