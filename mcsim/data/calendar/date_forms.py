@@ -290,14 +290,6 @@ def _recent_year(two_digits: int) -> int:
     return latest - (latest - two_digits) % 100
 
 
-def _numbered_seasons(year: int, number: int, mark: str) -> Readings:
-    """1990:2 as a month, a quarter and a half, each under its ``strptime`` pattern."""
-    if number > 12:
-        return {}
-    seasons = {f"%Y{mark}%{unit}": _season(year, [unit, str(number)]) for unit in "mqh"}
-    return {pattern: stamp for pattern, stamp in seasons.items() if stamp}
-
-
 def _numeric(text: str) -> Readings:
     """1990, 1990-01, 199001, 19900131, 1990:1, 1990.01 and 1990.25."""
     found = _YEAR_AND_DIGITS.fullmatch(text)
@@ -306,37 +298,22 @@ def _numeric(text: str) -> Readings:
     year, mark, digits = int(found["year"]), found["mark"], found["digits"]
     if digits is None:
         return {CERTAIN: Stamp(year, months=12, year_label=BARE)}
-    if mark == ":":
-        return _numbered_seasons(year, int(digits), mark)
-    if mark in (".", ","):
-        return _decimal_year(year, digits, mark)
     if not mark and len(digits) == 4:
         return _day([found["year"], digits[:2], digits[2:]])
-    if len(digits) == 2 or (mark and len(digits) == 1):
-        return _month_or_week(year, int(digits))
-    return {}
-
-
-def _month_or_week(year: int, number: int) -> Readings:
-    readings = {}
-    if 1 <= number <= 12:
-        readings["month"] = Stamp(year, number, months=1)
-    if 1 <= number <= 53:
-        readings["week"] = Stamp(year, week=number)
-    return readings
-
-
-def _decimal_year(year: int, digits: str, mark: str) -> Readings:
-    """The digits after the point may number a season, or be a fraction of the year."""
-    readings = _numbered_seasons(year, int(digits), mark) if len(digits) <= 2 else {}
-    if digits == "1":  # A spreadsheet drops the last zero of October's 1990.10.
-        readings["year.month"] = Stamp(year, 10, months=1)
-    elif len(digits) == 2 and readings:
-        readings["year.month"] = Stamp(year, int(digits), months=1)
-    twelfths = 12 * float(f"0.{digits}")
-    if abs(twelfths - round(twelfths)) < _FRACTION_TOLERANCE and round(twelfths) < 12:
-        readings["fraction"] = Stamp(year, round(twelfths) + 1, months=1)
-    return readings
+    number = int(digits) if len(digits) == 2 or (mark and len(digits) == 1) else 0
+    month = Stamp(year, number, months=1) if 1 <= number <= 12 else None
+    readings = {"month": month, "week": Stamp(year, week=number) if 1 <= number <= 53 else None}
+    if mark in (":", ".", ","):  # a month, a quarter or a half, under its ``strptime`` pattern
+        readings = {f"%Y{mark}%{unit}": month and _season(year, [unit, digits]) for unit in "mqh"}
+    if mark in (".", ","):
+        if digits == "1":  # A spreadsheet drops the last zero of October's 1990.10.
+            readings["year.month"] = Stamp(year, 10, months=1)
+        elif len(digits) == 2:
+            readings["year.month"] = month
+        twelfths = 12 * float(f"0.{digits}")
+        if abs(twelfths - round(twelfths)) < _FRACTION_TOLERANCE and round(twelfths) < 12:
+            readings["fraction"] = Stamp(year, round(twelfths) + 1, months=1)
+    return {form: stamp for form, stamp in readings.items() if stamp}
 
 
 def _period(words: list[str]) -> Readings:
@@ -347,7 +324,8 @@ def _period(words: list[str]) -> Readings:
         return {}
     for year, rest in ((words[0], words[1:]), (words[-1], words[:-1])):
         may_be_year = _is_year(year) or (_is_short_year(year) and len(words) <= 3)
-        stamp = _season(int(year), rest) if may_be_year else None
+        is_month = rest[0] in ("月", "월")  # as the 10 of 10月-01 is
+        stamp = _season(int(year), rest) if may_be_year and not is_month else None
         if stamp:
             last_month = stamp.month + stamp.months - 1
             if last_month > 12 and year == words[-1]:  # Nov-Jan 2011 starts in 2010.

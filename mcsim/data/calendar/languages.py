@@ -21,9 +21,9 @@ _RESPELT = {"janner": "januar", "maerz": "marz", "mrz": "marz"}  # German that B
 
 
 def may_be_date(text: str) -> bool:
-    """Whether the text would be a date if some of its words named a month."""
-    phrases = re.finditer(rf"{_LETTER}[^\d,;]*", text)
-    return any(read_date(f"{text[: at.start()]} jan {text[at.end() :]}".strip()) for at in phrases)
+    """Whether the text would be a date if some of its words named a month or a quarter."""
+    guesses = product(re.finditer(rf"{_LETTER}[^\d,;|\t]*", text), ("jan", "q"))
+    return any(read_date(text.replace(at[0], f" {name} ").strip()) for at, name in guesses)
 
 
 def in_english(texts: list[str], yearless: bool = False) -> list[str]:
@@ -93,21 +93,22 @@ def _meanings() -> dict[Name, dict[str, str]]:
     }
     found: dict[Name, dict[str, str]] = defaultdict(dict)
     for language in sorted(filter(localedata.exists, official)):
-        locale, names = Locale.parse(language), {}
+        locale = Locale.parse(language)
+        names: dict[Name, str] = {}
         for context, width in product(("format", "stand-alone"), ("wide", "abbreviated")):
             names |= _quarters(locale.quarters[context][width])
             for month, text in locale.months[context][width].items():
                 names[tuple(_TOKEN.findall(fold(text)))] = MONTH_NAMES[month - 1][:3]
-        for name, season in names.items():
-            text = " ".join(name)
-            if not re.search(_LETTER, text) or (len(name) > 1 and is_season(text)):
-                continue  # Codes such as M01 and KW 1 keep their usual meaning.
-            found[name][language] = season
-            cuts = [(text[:length],) for length in range(3, len(text)) if len(name) == 1]
-            for cut in (name, *cuts):  # The French jui, for juin or juillet, gets no meaning.
-                is_clear = found[cut].get(f"{language}.", season) == season
-                found[cut][f"{language}."] = season if is_clear else "?"
-    return dict(found)
+        words = {name[0]: season for name, season in names.items() if len(name) == 1}
+        cuts = {((word[:n],), words[word]) for word in words for n in range(3, len(word))}
+        senses = Counter(cut for cut, _ in cuts)  # The French jui is juin or juillet.
+        short = {cut: season for cut, season in cuts if senses[cut] == 1}
+        for key, known in ((language, names), (f"{language}.", short | names)):
+            for name, season in known.items():
+                found[name][key] = season
+    # Numbers, and codes such as M01 or KW 1, keep their usual meaning.
+    codes = {name for name in found if name[1:] and is_season(" ".join(name))}
+    return {name: found[name] for name in found.keys() - codes if not "".join(name).isdecimal()}
 
 
 def _quarters(written: Mapping[int, str]) -> dict[Name, str]:

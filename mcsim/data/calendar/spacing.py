@@ -15,7 +15,12 @@ _LISTED = 8  # names in a message
 _BY_MONTHS = {1: "monthly", 2: "bimonthly", 3: "quarterly", 6: "half-yearly", 12: "annual"}
 _BY_DAYS = {1: ("daily", 7), 7: ("weekly", 52), 14: ("fortnightly", 26), 28: ("four-weekly", 13)}
 _BY_SECONDS = {3600: "hourly", 1800: "half-hourly"}
-_BY_PARTS = {2: "half-monthly", 3: "every ten days"}
+# Parts of each month or year, with their name and the days between them
+_BY_PARTS = {
+    ("M", 2): ("half-monthly", 15),
+    ("M", 3): ("every ten days", 10),
+    ("Y", 52): ("52 weeks a year", 7),  # Stata's, which start anew on each 1 January
+}
 _SHORTEST_MONTH = 28  # days
 _SHORTEST_MONTHLY_STEP = np.timedelta64(20, "D")  # 31 May and 1 June are days, not months.
 _PART_TOLERANCE = 2  # days by which a half or a third of a month may differ from 15 or 10
@@ -52,7 +57,7 @@ def infer_spacing(dates: pd.DatetimeIndex) -> Spacing | None:
     spacing = None
     may_have_a_day_each = wall[-1] - wall[0] > np.timedelta64(len(wall) - 2, "D")
     if may_have_a_day_each:
-        spacing = _by_months(wall) or _by_month_parts(wall) or _by_days(wall) or _by_weeks(wall)
+        spacing = _by_months(wall) or _by_parts(wall, "M") or _by_days(wall) or _by_parts(wall, "Y")
     spacing = spacing or _by_seconds(wall, wall[0])
     if dates.tz is None or (spacing and not spacing.n_absent):
         return spacing
@@ -112,34 +117,33 @@ def _by_months(wall: np.ndarray) -> Spacing | None:
     )
 
 
-def _by_month_parts(wall: np.ndarray) -> Spacing | None:
-    """Half-months and ten-day periods, on the same two or three days of each month."""
-    months = wall.astype("M8[M]")
-    day = (wall.astype("M8[D]") - months).astype(np.int64) + 1
-    day[day >= _SHORTEST_MONTH] = day.max()  # any month's end
+def _by_parts(wall: np.ndarray, unit: str) -> Spacing | None:
+    """Dates on the same few days of each month ("M") or year ("Y")."""
+    wholes = wall.astype(f"M8[{unit}]")
+    day = (wall.astype("M8[D]") - wholes).astype(np.int64)
+    if unit == "M":
+        day[day + 1 >= _SHORTEST_MONTH] = day.max()  # any month's end
     marks, part = np.unique(day, return_inverse=True)
     parts = len(marks)
-    if parts not in _BY_PARTS or len(wall) < 2 * parts:
+    name, days = _BY_PARTS.get((unit, parts), ("", 0))
+    if (
+        not name
+        or len(wall) < min(2 * parts, 53)
+        or abs(np.diff(marks) - days).max() > _PART_TOLERANCE
+    ):
         return None
-    if abs(np.diff(marks) - 30 / parts).max() > _PART_TOLERANCE:
-        return None
-    ticks = months.astype(np.int64) * parts + part
+    ticks = wholes.astype(np.int64) * parts + part
     grid = _on_grid(ticks)
-    if grid is None:
-        return None
-    step, positions = grid
-    if step > 1:
+    if grid is None or grid[0] > 1:
         return None
 
     def date_at(at: np.ndarray) -> np.ndarray:
-        month, place = np.divmod(ticks[0] + at, parts)
-        first_day = month.astype("M8[M]").astype("M8[D]")
-        last_day = (month + 1).astype("M8[M]").astype("M8[D]") - DAY
-        return np.minimum(first_day + (marks[place] - 1) * DAY, last_day)
+        whole, place = np.divmod(ticks[0] + at, parts)
+        first_day, next_first = (start.astype(wholes.dtype) for start in (whole, whole + 1))
+        return np.minimum(first_day + marks[place] * DAY, next_first - DAY)
 
-    period = 12 * parts
-    first_season = int(ticks[0]) % period + 1
-    return Spacing(_BY_PARTS[parts], period, positions, date_at, first_season)
+    period = 12 * parts if unit == "M" else parts
+    return Spacing(name, period, grid[1], date_at, first_season=int(ticks[0]) % period + 1)
 
 
 def _by_days(wall: np.ndarray) -> Spacing | None:
@@ -163,22 +167,6 @@ def _by_days(wall: np.ndarray) -> Spacing | None:
         )
     name, period = _BY_DAYS.get(step, (f"every {step} days", None))
     return Spacing(name, period, positions, lambda at: days[0] + (at * step).astype("m8[D]"))
-
-
-def _by_weeks(wall: np.ndarray) -> Spacing | None:
-    """Stata's weeks, which start anew on each 1 January, so that the 52nd is longer."""
-    years = wall.astype("M8[Y]")
-    weeks, days = np.divmod((wall.astype("M8[D]") - years).astype(np.int64), 7)
-    ticks = years.astype(np.int64) * 52 + weeks
-    grid = None if days.any() or weeks.max() > 51 else _on_grid(ticks)
-    if grid is None or grid[0] > 1:
-        return None
-
-    def date_at(at: np.ndarray) -> np.ndarray:
-        year, week = np.divmod(ticks[0] + at, 52)
-        return year.astype("M8[Y]") + 7 * week * DAY
-
-    return Spacing("52 weeks a year", 52, grid[1], date_at, int(weeks[0]) + 1)
 
 
 def _by_seconds(clock: np.ndarray, first: np.datetime64) -> Spacing | None:

@@ -19,12 +19,12 @@ import numpy as np
 import pandas as pd
 import python_calamine as calamine
 
-from mcsim.core.errors import DataError, McsimError, suggest
+from mcsim.core.errors import DataError, McsimError
 from mcsim.core.messages import without_warnings
 from mcsim.data.calendar.spacing import abridge
 from mcsim.data.files.decoding import NOT_READ
 from mcsim.data.files.numerals import Cell
-from mcsim.data.files.table import find_column
+from mcsim.data.files.table import choose
 from mcsim.data.files.text import split_cells
 from mcsim.data.options import ReadOptions, split_list
 
@@ -87,19 +87,14 @@ def _parsing(kind: str) -> Iterator[None]:
 def binary_grids(content: bytes, suffix: str, sheet: Any) -> list[CellGrid] | None:
     """A grid for each sheet that is asked for and not empty; None for a text file."""
     if content.startswith((_ZIP, _OLD_EXCEL)):
-        grids = _workbook(content, sheet)
-    elif sheet is not None:
+        return _workbook(content, sheet)
+    if sheet is not None:
         raise DataError(f"sheet={sheet} was given, but this is not a workbook.")
-    elif content.startswith(_STATA) or suffix == ".dta":
-        grids = [_stata(content)]
-    elif content.startswith(_PARQUET) and content.endswith(_PARQUET):
-        grids = [_parquet(content)]
-    else:
-        return None
-    grids = [grid for grid in grids if (grid.cells != "").any()]
-    if not grids:
-        raise DataError("The file is empty." if sheet is None else "The sheet is empty.")
-    return grids
+    if content.startswith(_STATA) or suffix == ".dta":
+        return [_stata(content)]
+    if content.startswith(_PARQUET) and content.endswith(_PARQUET):
+        return [_parquet(content)]
+    return None
 
 
 def text_grid(content: bytes, options: ReadOptions, notes: list[str]) -> CellGrid:
@@ -109,10 +104,7 @@ def text_grid(content: bytes, options: ReadOptions, notes: list[str]) -> CellGri
     if is_markup and not text.lstrip().startswith("<DATE>"):  # a heading in files of share prices
         raise DataError("This is HTML, XML or JSON, not a table. Download the data as CSV.")
     _check_cells(max(map(text.count, ",;\t|\n")))  # roughly, before the text is split
-    grid = _grid(*split_cells(text, options.separator, options.decimal, notes))
-    if not (grid.cells != "").any():
-        raise DataError("The file is empty.")
-    return grid
+    return _grid(*split_cells(text, options.separator, options.decimal, notes))
 
 
 def read_bytes(path: Path) -> tuple[bytes, str]:
@@ -196,7 +188,7 @@ def _workbook(content: bytes, wanted: Any) -> list[CellGrid]:
         _check_cells(count)
         rows = sheet.to_python(skip_empty_area=False)
         grids.append(_grid(rows, list(range(1, len(rows) + 1)), sheet=name))
-    return grids
+    return [grid for grid in grids if (grid.cells != "").any()] or grids[:1]
 
 
 def _sheets(names: list[str], wanted: Any) -> list[str]:
@@ -204,13 +196,7 @@ def _sheets(names: list[str], wanted: Any) -> list[str]:
     if wanted is None or (wanted == "all" and wanted not in names):
         return names
     listed = [wanted] if wanted in names else split_list(wanted)  # A name may hold a comma.
-    chosen = []
-    for one in listed:
-        found = find_column(str(one), names, [], by_position=True)
-        if found is None:
-            raise DataError(f"There is no sheet '{one}'. {suggest(one, names)}")
-        chosen.append(names[found])
-    return chosen
+    return [names[choose(str(one), names, f"There is no sheet '{one}'")] for one in listed]
 
 
 @_parsing("a Stata file")

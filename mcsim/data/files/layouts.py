@@ -22,6 +22,7 @@ from mcsim.data.files.table import (
     TABLE,
     Column,
     FileTable,
+    choose,
     counts_rows,
     find_column,
     mostly_numbers,
@@ -55,12 +56,12 @@ _NUMBERED = {4: "Q", 12: "M", 24: "fortnight ", 36: "D", 52: "W", 53: "W"}
 
 def find_table(grid: CellGrid, options: ReadOptions, notes: list[str]) -> FileTable:
     """The data in a grid, without its titles and footers."""
+    if not (grid.cells != "").any():
+        raise DataError(f"The {'sheet' if options.sheet else 'file'} is empty.")
     titles, starts = _titles(grid.cells)
     wanted = dict(options.where).get(TABLE)
     if titles and wanted is not None:
-        found = find_column(wanted, titles, [], by_position=True)
-        if found is None:
-            raise DataError(f"There is no table '{wanted}'. {suggest(wanted, titles)}")
+        found = choose(wanted, titles, f"There is no table '{wanted}'")
         rows = slice(starts[found], starts[found + 1])
         grid = replace(
             grid, cells=grid.cells[rows], lines=grid.lines[rows], widths=grid.widths[rows]
@@ -127,11 +128,11 @@ def _by_layout(grid: CellGrid, options: ReadOptions, notes: list[str]) -> FileTa
         return _dates_across(grid, across[0], date_format)
     if not down:
         table = _undated(grid, notes)
-        if (column := _unread_dates(table)) is not None:
-            down = find_axes(cells, options, only=column) if column >= SEARCHED_COLUMNS else []
+        if (late := _unread_dates(table)) is not None:
+            down = find_axes(cells, options, only=late) if late >= SEARCHED_COLUMNS else []
             if down:
                 return _dates_down(grid, down[0], date_format, notes)
-            raise _unreadable_dates(table.columns[column].texts(), column)
+            raise _unreadable_dates(table.columns[late].texts(), late)
         notes += _doubts_about_direction(table)
         return table
     if rival := rival_of(down[0], down[1:], options):
@@ -386,33 +387,22 @@ def _year_by_season(cells: np.ndarray, lines: np.ndarray) -> FileTable | None:
             if any(map(is_number, cells[i, columns])) and list(cells[i]) != list(top)
         ]
         outside = [j for j in range(len(row)) if j < columns[0] or part_named(row[j]) == "Y"]
-        for year in outside:
-            years = [date_text(cell) for cell in cells[rows, year]]
-            if sum(map(is_year, years)) > len(years) / 2:
-                keys = {j: row[j] or f"label {j + 1}" for j in outside if j != year}
-                table = _stack_seasons(cells[rows], lines[rows], years, seasons, keys)
-                return replace(table, fiscal=names_fiscal_year(row[year]))
+        texts = {j: [date_text(cell) for cell in cells[rows, j]] for j in outside}
+        year = next((j for j in outside if sum(map(is_year, texts[j])) > len(rows) / 2), None)
+        if year is None:
+            continue
+        if len(set(seasons.values())) < len(seasons):
+            raise DataError("Several year-by-season grids stand side by side. Keep one.")
+        keys = [j for j in outside if j != year]
+        names = [row[j] or f"label {j + 1}" for j in keys]
+        labels = np.add.outer(np.array(texts[year], object), list(seasons.values()))
+        values = cells[rows][:, columns]
+        table = _stack(cells[rows][:, keys], names, values, labels, lines[rows][:, columns])
+        # The empty cell of a year that has 52 weeks is no gap.
+        pairs = zip(labels.flat, values.flat, strict=True)
+        kept = [not (label.endswith("53") and is_missing(value)) for label, value in pairs]
+        return replace(table.take(np.flatnonzero(kept)), fiscal=names_fiscal_year(row[year]))
     return None
-
-
-def _stack_seasons(
-    cells: np.ndarray,
-    lines: np.ndarray,
-    years: list[str],
-    seasons: dict[int, str],
-    keys: dict[int, str],
-) -> FileTable:
-    if len(set(seasons.values())) < len(seasons):
-        raise DataError("Several year-by-season grids stand side by side. Keep one.")
-    columns = list(seasons)
-    labels = np.array([[year + season for season in seasons.values()] for year in years], object)
-    values = cells[:, columns]
-    table = _stack(cells[:, list(keys)], list(keys.values()), values, labels, lines[:, columns])
-    no_week_53 = [  # The empty cell of a year that has 52 weeks is no gap.
-        label.endswith("53") and is_missing(value)
-        for label, value in zip(labels.flat, values.flat, strict=True)
-    ]
-    return table.take(np.flatnonzero(np.logical_not(no_week_53)))
 
 
 def _undated(grid: CellGrid, notes: list[str]) -> FileTable:

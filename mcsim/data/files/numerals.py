@@ -55,24 +55,12 @@ COMMA_NUMBER = re.compile(r"-?\d+,\d+", re.ASCII)  # one number or two, as the f
 _MANY_DOUBTFUL = 20  # So many numbers with just three digits after the mark are no accident.
 _OUT_OF_SCALE = 10  # times the typical number; the values of a series seldom differ so much
 
-_FLOAT_DIGITS = 15
 # Codes for a missing value: -99, -99.9, 999, 9999.99 and so on. 99 is too often a real value.
-_NINES = np.sort(
-    [
-        sign * float(f"{'9' * digits}.{'9' * decimals}")
-        for sign, fewest_digits in ((-1, 2), (1, 3))
-        for digits in range(fewest_digits, _FLOAT_DIGITS + 1)
-        for decimals in range(_FLOAT_DIGITS - digits + 1)
-    ]
-)
+_NINES = re.compile(r"(-|9)99+(\.9+)?")
 # What gridded and binary data have where a value is missing; the floats with either sign.
 _SHORT_FILLS = (-32768, -32767)
 _FLOAT_FILLS = (1e20, 1e30, 1e36, 9.96921e36, 3.4028235e38)
 _FILL_TOLERANCE = 1e-3  # They may be printed with few digits, as 3.4e38.
-
-
-class _NotANumberError(Exception):
-    """Its text completes a sentence that starts with the cell and its place."""
 
 
 def cell_text(cell: Cell) -> str:
@@ -126,10 +114,13 @@ def parse_numbers(
         known = dict.fromkeys(cells.tolist(), np.nan)
         present = [cell for cell in known if not is_missing(cell) and cell_text(cell) not in marks]
         for cell in present:
-            try:
-                known[cell] = _value(cell, decimal)
-            except _NotANumberError as fault:
-                raise DataError(f"'{cell}' in {place(list(cells).index(cell))} {fault}.") from None
+            found = read_number(cell)
+            mark = "." if not found or found.get(".") == found.get(",") else decimal()
+            if mark not in found:
+                raise DataError(
+                    f"'{cell}' in {place(list(cells).index(cell))} {_fault(cell, mark)}."
+                )
+            known[cell] = found[mark]
         texts = (cell for cell in present if isinstance(cell, str))
         if flagged := next(filter(_DECORATION.search, texts), ""):
             notes.append(f"Flags and unit signs beside numbers are ignored, as in '{flagged}'.")
@@ -159,21 +150,13 @@ def _codes(marks: tuple[str, ...], decimal: Callable[[], str]) -> list[float]:
     return codes
 
 
-def _value(cell: Cell, decimal: Callable[[], str]) -> float:
-    found = read_number(cell)
-    if not found:
-        fix = f"Give missing={cell} if it marks a missing value"
-        if re.search(r"\d", str(cell)):
-            fix = "Write it as a plain number, such as -1234.5"
-        raise _NotANumberError(f"is not a number. {fix}")
-    if len(found) == 2 and found["."] == found[","]:
-        return found["."]
-    if decimal() not in found:
-        raise _NotANumberError(
-            f"does not fit the decimal mark '{decimal()}'. "
-            "Correct it, or give decimal=point or decimal=comma"
-        )
-    return found[decimal()]
+def _fault(cell: Cell, mark: str) -> str:
+    if is_number(cell):
+        other = "comma" if mark == "." else "point"
+        return f"does not fit the decimal mark '{mark}'. Correct it, or give decimal={other}"
+    if re.search(r"\d", str(cell)):
+        return "is not a number. Write it as a plain number, such as -1234.5"
+    return f"is not a number. Give missing={cell} if it marks a missing value"
 
 
 def marks_shown(cells: Iterable[Cell]) -> list[str]:
@@ -218,32 +201,20 @@ def decimal_mark(
     return "."
 
 
-def _is_usual_code(values: np.ndarray) -> np.ndarray:
-    """Which values are among the usual codes for a missing one."""
-    is_large = (values <= -99) | (values >= 999)  # Only these need a closer look.
-    large = values[is_large]
-    # Searching all but the last keeps the position inside the array.
-    is_nines = _NINES[np.searchsorted(_NINES[:-1], large)] == large
-    is_fill = np.isin(large, _SHORT_FILLS)
-    huge = np.abs(large) >= min(_FLOAT_FILLS) / 2
-    near_fills = np.isclose(np.abs(large[huge, None]), _FLOAT_FILLS, rtol=_FILL_TOLERANCE)
-    is_fill[huge] = near_fills.any(axis=1)
-    is_code = np.zeros(len(values), bool)
-    is_code[is_large] = is_nines | is_fill
-    return is_code
+def _is_usual_code(value: float) -> bool:
+    is_fill = np.isclose(abs(value), _FLOAT_FILLS, rtol=_FILL_TOLERANCE).any()
+    return bool(is_fill or value in _SHORT_FILLS or _NINES.fullmatch(cell_text(float(value))))
 
 
 def _missing_code_at(values: np.ndarray) -> int | None:
     """The first row with a value such as -999 that lies far from all the others."""
-    suspect = _is_usual_code(values)
-    if not suspect.any():
-        return None
-    others = values[~suspect & np.isfinite(values)]
+    is_finite = np.isfinite(values)
+    others = values[is_finite]
+    while len(others) and (codes := list(filter(_is_usual_code, (others.min(), others.max())))):
+        others = others[~np.isin(others, codes)]
     if len(others) < 2:
         return None
     # Far is beyond their range by its own width, or negative where no other value is.
     low, high = others.min(), others.max()
-    floor = 0 if low >= 0 else 2 * low - high
-    ceiling = 2 * high - low
-    far = suspect & ((values < floor) | (values > ceiling))
+    far = is_finite & ((values < (0 if low >= 0 else 2 * low - high)) | (values > 2 * high - low))
     return int(far.argmax()) if far.any() else None

@@ -46,6 +46,7 @@ _NO_DATES = "no dates (taken as oldest first)"
 _TOTALS = ("total", "sum", "average", "mean", "insgesamt", "summe")
 
 Name = str | int
+Reader = Callable[[Pick], np.ndarray]  # gives a series' values, in the file's order
 Bound: TypeAlias = str | int | date | pd.Period
 Transform = Literal["none", "log", "sqrt", "fourth_root", "diff", "log+diff"] | str | Sequence[str]
 
@@ -166,8 +167,7 @@ def read_series(
     4
     >>> folder.cleanup()
     """
-    given = {"column": column, "sheet": sheet, "where": where, "transform": transform}
-    parsed = _checked({**given, "period": period, **options}, start, end)
+    parsed = _checked(**locals())
     if parsed.columns is not None or parsed.unit_column is not None:
         raise ConfigError("columns= and unit_column= are for panels. For one series give column=.")
     frame = _read(path, parsed, panel=False)
@@ -235,33 +235,35 @@ def read_panel(
     2000-04-01  2.0  7.0
     >>> folder.cleanup()
     """
-    given = {"columns": columns, "column": column, "unit_column": unit_column, "sheet": sheet}
-    more = {"where": where, "transform": transform, "period": period}
-    return _read(path, _checked({**given, **more, **options}, start, end), panel=True)
+    return _read(path, _checked(**locals()), panel=True)
 
 
-def _checked(options: dict[str, Any], start: Bound | None, end: Bound | None) -> ReadOptions:
-    for key, bound in (("start", start), ("end", end)):
-        if bound is not None:  # Midnight on a date object stands for its whole day.
-            options[key] = bound if isinstance(bound, str) else str(bound).removesuffix(" 00:00:00")
-    return ReadOptions.checked({key: value for key, value in options.items() if value is not None})
+def _checked(path: object, options: Mapping[str, Any], **named: Any) -> ReadOptions:
+    """A reader's arguments, checked."""
+    if not isinstance(path, str | os.PathLike):
+        raise ConfigError(f"Expected the path of a file, not {type(path).__name__}.")
+    given = {key: value for key, value in {**named, **options}.items() if value is not None}
+    for key in given.keys() & {"start", "end"}:
+        if not isinstance(given[key], str):  # Midnight on a date object stands for its whole day.
+            given[key] = str(given[key]).removesuffix(" 00:00:00")
+    return ReadOptions.checked(given)
 
 
 def read_each(path: Path, **given: Any) -> dict[str, pd.Series | DataError]:
     """Every series of a file by its name, each on its own dates; or why it cannot be read."""
-    options = _checked(given, None, None)
+    options = _checked(path, given)
     notes: list[str] = []
     found: dict[str, pd.Series | DataError] = {}
     with _reading(path):
         table, options = _load(path, options, notes)
-        table, index, picks = pick_each(table, options, notes)
+        table, picks = pick_each(table, options, notes)
         read = _number_reader(table, options, notes)
         for pick in picks:
             try:
-                found[pick.name] = _own_series(table, index, pick, read, options, notes)
+                found[pick.name] = _own_series(table, pick, read, options, notes)
             except DataError as error:
                 found[pick.name] = error
-    span = describe_span(index.sort_values(), spacing_of(index))
+    span = describe_span(table.dates.sort_values(), spacing_of(table.dates))
     if table.labels is None:
         span = _NO_DATES
     steps = f", after transform={'+'.join(options.transform)}" if options.transform else ""
@@ -278,31 +280,26 @@ def read_each(path: Path, **given: Any) -> dict[str, pd.Series | DataError]:
 def has_series(path: Path, name: str, **given: Any) -> bool:
     """Whether a heading or a label in the file has this name."""
     with _reading(path):
-        table, _ = _load(path, _checked(given, None, None), [])
+        table, _ = _load(path, _checked(path, given), [])
         return names_series(table, name)
 
 
 def _own_series(
-    table: FileTable,
-    index: pd.Index,
-    pick: Pick,
-    read: Callable[[Pick], np.ndarray],
-    options: ReadOptions,
-    notes: list[str],
+    table: FileTable, pick: Pick, read: Reader, options: ReadOptions, notes: list[str]
 ) -> pd.Series:
     """One series, on the dates that it has rows for."""
     if not table.columns[pick.column].holds_numbers:
         raise DataError("The column holds no numbers.")
-    dates = index[pick.rows]
+    dates = table.dates[pick.rows]
     if dates.has_duplicates:
-        raise repeated_dates(table.take(np.arange(len(index))[pick.rows]), dates, [pick.column])
+        raise repeated_dates(table.take(np.arange(len(table.dates))[pick.rows]), [pick.column])
     notes += _remarks_on_order(dates, table)
     frame = pd.DataFrame({pick.name: read(pick)}, dates).sort_index()
     if table.labels is None:
         frame.index = pd.RangeIndex(len(frame))
-    if options.transform:
-        frame = apply_transform(frame, options.transform, spacing_of(frame.index))
-    return frame[pick.name]
+    return apply_transform(_without_days_off(frame, options.period, notes), options.transform)[
+        pick.name
+    ]
 
 
 @contextmanager
@@ -318,17 +315,16 @@ def _reading(file: Path) -> Iterator[None]:
 
 
 def _read(path: str | os.PathLike[str], options: ReadOptions, panel: bool) -> pd.DataFrame:
-    if not isinstance(path, str | os.PathLike):
-        raise ConfigError(f"Expected the path of a file, not {type(path).__name__}.")
     file = user_path(path)
     notes: list[str] = []
     pick_from = pick_panel if panel else pick_series
     with _reading(file):
         table, options = _load(file, options, notes)
-        table, index, picks = pick_from(table, options, notes)
-        frame = _trim(_values(table, index, picks, options, notes), notes)
+        table, picks = pick_from(table, options, notes)
+        frame = _trim(_values(table, picks, _number_reader(table, options, notes), notes), notes)
+        frame = _without_days_off(frame, options.period, notes)
         if options.transform:
-            frame = _trim(apply_transform(frame, options.transform, spacing_of(frame.index)), [])
+            frame = _trim(apply_transform(frame, options.transform), [])
 
     spacing = spacing_of(frame.index)
     period = options.period or (spacing.period if spacing else None)
@@ -361,11 +357,7 @@ def _load(file: Path, options: ReadOptions, notes: list[str]) -> tuple[FileTable
     return table or find_table(text_grid(content, options, notes), options, notes), options
 
 
-def _number_reader(
-    table: FileTable, options: ReadOptions, notes: list[str]
-) -> Callable[[Pick], np.ndarray]:
-    """The function that gives a series' values, in the file's order."""
-
+def _number_reader(table: FileTable, options: ReadOptions, notes: list[str]) -> Reader:
     @cache
     def marks_in_file() -> set[str]:
         cells = (cell for j in table.value_columns for cell in table.columns[j].distinct)
@@ -387,11 +379,9 @@ def _number_reader(
     return read
 
 
-def _values(
-    table: FileTable, index: pd.Index, picks: list[Pick], options: ReadOptions, notes: list[str]
-) -> pd.DataFrame:
+def _values(table: FileTable, picks: list[Pick], read: Reader, notes: list[str]) -> pd.DataFrame:
     """A column for each pick, and a row for each date that any of them has, oldest first."""
-    read = _number_reader(table, options, notes)
+    index = table.dates
     if index.is_monotonic_increasing and index.is_unique:  # a short cut for most files
         rows, dates = np.arange(len(index)), index
     else:
@@ -433,6 +423,18 @@ def _trim(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
             plural = "s" if count > 1 else ""
             notes.append(f"Trimmed {count} missing value{plural} at the {end}.")
     return frame.iloc[first : last + 1, in_use]
+
+
+def _without_days_off(frame: pd.DataFrame, period: int | None, notes: list[str]) -> pd.DataFrame:
+    """Daily rows without the days of the week that never have a value, if the period says so."""
+    spacing = spacing_of(frame.index) if frame.isna().any(axis=None) else None
+    if spacing is None or spacing.name != "daily":
+        return frame
+    worked = frame.dropna(how="all").index.dayofweek.unique()
+    if (days := len(worked)) not in (5, 6):
+        return frame
+    notes.append(f"Only {days} days of the week have values; period={days} leaves out the rest.")
+    return frame[frame.index.dayofweek.isin(worked)] if days == period else frame
 
 
 def _source(file: Path, table: FileTable, options: ReadOptions) -> str:

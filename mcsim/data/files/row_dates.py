@@ -1,5 +1,7 @@
 """Date the rows of a FileTable, and keep those from ``start`` to ``end``."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -15,10 +17,13 @@ from mcsim.data.options import ReadOptions
 
 def date_rows(
     table: FileTable, columns: list[int], options: ReadOptions, notes: list[str]
-) -> tuple[FileTable, pd.Index]:
-    """The rows from ``start`` to ``end`` in the file's order, and their dates or positions."""
+) -> FileTable:
+    """The rows from ``start`` to ``end`` in the file's order, with their dates or positions."""
     if table.labels is None:
-        return _numbered_rows(table, options)
+        count = len(table.lines)
+        first, last = _position("start", options.start, 1), _position("end", options.end, count)
+        rows = np.arange(count)[first - 1 : last]
+        return _kept(replace(table, dates=pd.RangeIndex(count)), rows, f"{count} observations")
     table, dates = _dates(table, columns, options, notes)
     spacing = spacing_of(dates)
     # A year that starts in April must not be moved to January.
@@ -31,23 +36,14 @@ def date_rows(
         inside &= dates.tz_localize(None) >= parse_bound("start", options.start, spacing)
     if options.end is not None:
         inside &= index.tz_localize(None) < parse_bound("end", options.end, spacing)
-    if not inside.any():
-        raise _nothing_left(f"dates from {index.min().date()} to {index.max().date()}")
-    return table.take(np.flatnonzero(inside)), index if inside.all() else index[inside]
+    span = f"dates from {index.min().date()} to {index.max().date()}"
+    return _kept(replace(table, dates=index), np.flatnonzero(inside), span)
 
 
-def _numbered_rows(table: FileTable, options: ReadOptions) -> tuple[FileTable, pd.Index]:
-    count = len(table.lines)
-    first = _position("start", options.start, default=1)
-    last = _position("end", options.end, default=count)
-    index = pd.RangeIndex(count)[first - 1 : last]
-    if index.empty:
-        raise _nothing_left(f"{count} observations")
-    return table.take(index.to_numpy()), index
-
-
-def _nothing_left(contents: str) -> DataError:
-    return DataError(f"start= and end= leave nothing: the file has {contents}.")
+def _kept(table: FileTable, rows: np.ndarray, contents: str) -> FileTable:
+    if not len(rows):
+        raise DataError(f"start= and end= leave nothing: the file has {contents}.")
+    return table.take(rows)
 
 
 def _dates(

@@ -1,8 +1,8 @@
 """Choose the rows and columns of a FileTable that make up the series asked for."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,45 +12,43 @@ from mcsim.data.calendar.headings import fold
 from mcsim.data.calendar.spacing import abridge, list_rows, spacing_of
 from mcsim.data.files.numerals import cell_text
 from mcsim.data.files.row_dates import date_rows
-from mcsim.data.files.table import TABLE, FileTable, find_column
+from mcsim.data.files.table import TABLE, FileTable, choose, find_column
 from mcsim.data.options import ReadOptions, split_list
 from mcsim.data.stacks import joint_codes, rows_by_code, separating_keys
 
 _SDMX_VALUES = "OBS_VALUE"  # the column of values in files from Eurostat, the ECB and the OECD
 _STACKED_SHARE = 0.25  # If more of the dates repeat, the file stacks series; fewer are mistakes.
-_DATES_SHOWN, _KEYS_SHOWN = 3, 4  # in a message on repeated dates
+_KEYS_SHOWN = 4  # in a message on repeated dates
 
 
-@dataclass(frozen=True)
-class Pick:
+class Pick(NamedTuple):
     """One series: a column of the table, at some of its rows."""
 
     name: str
     column: int
-    rows: np.ndarray | slice
+    rows: np.ndarray | slice = slice(None)
 
 
-def pick_series(
-    table: FileTable, options: ReadOptions, notes: list[str]
-) -> tuple[FileTable, pd.Index, list[Pick]]:
-    """The rows that are left, their dates or positions, and the series among them."""
+Picked = tuple[FileTable, list[Pick]]  # the rows that are left, dated, and the series among them
+
+
+def pick_series(table: FileTable, options: ReadOptions, notes: list[str]) -> Picked:
+    """The one series that the options name."""
     table = _filter(table, options.where)
     wanted, name = options.column, None
-    rows = None if wanted is None else _rows_labelled(table, wanted)
-    if rows is not None:  # It names a stacked series, and so no column.
+    if wanted is not None and (rows := _rows_labelled(table, wanted)) is not None:
         table = table.take(rows)
-        name = str(wanted)
-        wanted = None
+        name, wanted = str(wanted), None  # It names a stacked series, and so no column.
     column = _value_column(table, wanted)
     if table.aliases and wanted in table.aliases[column]:
         name = str(wanted)
-    table, index = date_rows(table, [column], options, notes)
-    if index.has_duplicates:
-        raise repeated_dates(table, index, [column])
+    table = date_rows(table, [column], options, notes)
+    if table.dates.has_duplicates:
+        raise repeated_dates(table, [column])
     notes += _splices(table)
     if name is None and table.has_labels_across:
         name = table.columns[0].labels()[0]  # Dates ran across, so the row's label names it.
-    return table, index, [Pick(name or table.names[column], column, slice(None))]
+    return table, [Pick(name or table.names[column], column)]
 
 
 def _splices(table: FileTable) -> list[str]:
@@ -63,14 +61,12 @@ def _splices(table: FileTable) -> list[str]:
     ]
 
 
-def pick_panel(
-    table: FileTable, options: ReadOptions, notes: list[str]
-) -> tuple[FileTable, pd.Index, list[Pick]]:
+def pick_panel(table: FileTable, options: ReadOptions, notes: list[str]) -> Picked:
     """As ``pick_series``, with one series for each unit."""
     table = _filter(table, options.where)
-    dated, index = date_rows(table, table.value_columns, options, notes)
-    if index.has_duplicates or table.reshaped or options.unit_column is not None:
-        return dated, index, _stacked_units(dated, index, options)
+    dated = date_rows(table, table.value_columns, options, notes)
+    if dated.dates.has_duplicates or table.reshaped or options.unit_column is not None:
+        return dated, _stacked_units(dated, options)
     if options.column is not None:
         raise ConfigError("This file has a column for each unit. Choose among them with columns=.")
     if options.columns is None:
@@ -82,16 +78,14 @@ def pick_panel(
     counts = Counter(table.names[column] for column in columns)
     if repeated := sorted(name for name, count in counts.items() if count > 1):
         raise DataError(f"More than one unit is named {abridge(repeated)}. Choose with columns=.")
-    return dated, index, [Pick(table.names[column], column, slice(None)) for column in columns]
+    return dated, [Pick(table.names[column], column) for column in columns]
 
 
-def pick_each(
-    table: FileTable, options: ReadOptions, notes: list[str]
-) -> tuple[FileTable, pd.Index, list[Pick]]:
+def pick_each(table: FileTable, options: ReadOptions, notes: list[str]) -> Picked:
     """As ``pick_panel``, but with every column and every stacked series, whatever it holds."""
     table = _filter(table, options.where)
-    table, index = date_rows(table, table.value_columns, options, notes)
-    keys = _keys_of_series(table, index, options)
+    table = date_rows(table, table.value_columns, options, notes)
+    keys = _keys_of_series(table, options)
     if options.column is not None:
         columns = [_value_column(table, options.column)]
     elif keys or table.reshaped:
@@ -103,26 +97,21 @@ def pick_each(
         columns = sorted([*table.value_columns, *_headed_without_series(table)])
     if not columns:
         raise DataError("The rows chosen hold no numbers.")
-    names = _distinct_names(table, columns)
+    names = {column: table.names[column] for column in columns}
+    counts = Counter(names.values())  # Columns with the same heading get their numbers too.
+    names = {j: f"{name} ({j + 1})" if counts[name] > 1 else name for j, name in names.items()}
     if not keys:
         notes += _splices(table)
-        return table, index, [Pick(name, column, slice(None)) for column, name in names.items()]
+        return table, [Pick(name, column) for column, name in names.items()]
     picks = [
         Pick(unit if len(names) == 1 else f"{unit}: {name}", column, rows)
         for unit, rows in _rows_of_units(table, keys, options.columns).items()
         for column, name in names.items()
     ]
-    return table, index, picks
+    return table, picks
 
 
-def _distinct_names(table: FileTable, columns: list[int]) -> dict[int, str]:
-    """Columns with the same heading get their numbers too."""
-    names = {column: table.names[column] for column in columns}
-    counts = Counter(names.values())
-    return {j: f"{name} ({j + 1})" if counts[name] > 1 else name for j, name in names.items()}
-
-
-def _keys_of_series(table: FileTable, index: pd.Index, options: ReadOptions) -> list[int]:
+def _keys_of_series(table: FileTable, options: ReadOptions) -> list[int]:
     """The columns whose labels tell stacked series apart; none if they stand side by side."""
     if options.unit_column is not None:
         return [table.find(options.unit_column, "unit_column")]
@@ -134,10 +123,10 @@ def _keys_of_series(table: FileTable, index: pd.Index, options: ReadOptions) -> 
     # Whole numbers may be the codes of units, except in the last column of numbers.
     codes = [j for j in table.value_columns[:-1] if _holds_codes(table, j)]
     for candidates in (labels, labels + codes, by_line):
-        found = separating_keys({j: table.columns[j].text.codes for j in candidates}, index)
+        found = separating_keys({j: table.columns[j].text.codes for j in candidates}, table.dates)
         if found is not None:
             return found
-    raise repeated_dates(table, index, table.value_columns)
+    raise repeated_dates(table, table.value_columns)
 
 
 def _holds_codes(table: FileTable, column: int) -> bool:
@@ -152,9 +141,7 @@ def _rows_of_units(table: FileTable, keys: list[int], wanted: Any) -> dict[str, 
         units[", ".join(labels)] = rows
     if wanted is None:
         return units
-    known = list(units)
-    chosen = [_known_value(unit, known, table.names[keys[0]]) for unit in _listed(wanted, known)]
-    return {unit: units[unit] for unit in chosen}
+    return {unit: units[unit] for unit in _among(wanted, list(units), table.names[keys[0]])}
 
 
 def names_series(table: FileTable, name: str) -> bool:
@@ -181,11 +168,12 @@ def _listed(wanted: Any, names: list[str]) -> list[Any]:
     return listed
 
 
-def _known_value(wanted: object, known: list[str], what: str) -> str:
-    found = find_column(wanted, known, [], by_position=False)
-    if found is None:
-        raise DataError(f"No row has {what}={wanted}. {suggest(wanted, known)}")
-    return known[found]
+def _among(wanted: Any, known: list[str], key: str) -> list[str]:
+    """The labels that are wanted, as the file spells them."""
+    listed = _listed(wanted, known)
+    return [
+        known[choose(one, known, f"No row has {key}={one}", by_position=False)] for one in listed
+    ]
 
 
 def _filter(table: FileTable, conditions: tuple[tuple[str, Any], ...]) -> FileTable:
@@ -194,9 +182,7 @@ def _filter(table: FileTable, conditions: tuple[tuple[str, Any], ...]) -> FileTa
             table = replace(table, titles=())
             continue
         column = table.columns[table.find(key, "where")]
-        known = column.labels()
-        values = [_known_value(value, known, key) for value in _listed(wanted, known)]
-        table = table.take(column.rows_with(values))
+        table = table.take(column.rows_with(_among(wanted, column.labels(), key)))
     return table
 
 
@@ -206,9 +192,7 @@ def _rows_labelled(table: FileTable, wanted: object) -> np.ndarray | None:
         return None
     labels: list[str] = []
     for column in table.label_columns:
-        if table.is_line_column(column):
-            continue
-        known = table.columns[column].labels()
+        known = [] if table.is_line_column(column) else table.columns[column].labels()
         found = find_column(wanted, known, [], by_position=False)
         if found is not None:
             return table.columns[column].rows_with([known[found]])
@@ -218,13 +202,8 @@ def _rows_labelled(table: FileTable, wanted: object) -> np.ndarray | None:
     return None
 
 
-def _other_columns(table: FileTable, value_columns: list[int]) -> list[int]:
-    taken = {*value_columns, *table.date_columns}
-    return [column for column in range(len(table.names)) if column not in taken]
-
-
 def _headed_without_series(table: FileTable) -> list[int]:
-    others = _other_columns(table, table.value_columns)
+    others = table.other_columns(table.value_columns)
     return [column for column in others if table.names[column] != f"column {column + 1}"]
 
 
@@ -250,20 +229,21 @@ def _value_column(table: FileTable, wanted: object, exclude: int | None = None) 
     return columns[0]
 
 
-def _separates(table: FileTable, index: pd.Index, column: int) -> bool:
+def _separates(table: FileTable, column: int) -> bool:
     """Whether the column's labels split the rows into series that each have many dates."""
     text = table.columns[column].text
-    if len(text.distinct) > len(index) / 2:
+    if len(text.distinct) > len(table.dates) / 2:
         return False
-    dates, known = pd.factorize(index)
+    dates, known = pd.factorize(table.dates)
     return pd.Index(text.codes * len(known) + dates).is_unique
 
 
-def repeated_dates(table: FileTable, index: pd.Index, value_columns: list[int]) -> DataError:
+def repeated_dates(table: FileTable, value_columns: list[int]) -> DataError:
     """The error for dates that repeat: the file stacks several series, or it has a mistake."""
+    index = table.dates
     repeated = index[index.duplicated()].unique()
     clashing = table.take(np.flatnonzero(index == repeated[0]))
-    others = _other_columns(table, value_columns)
+    others = table.other_columns(value_columns)
     labelling = [j for j in others if j not in table.value_columns or _holds_codes(table, j)]
     keys = [j for j in labelling if len(clashing.columns[j].labels()) > 1]
     if table.titles:
@@ -272,53 +252,38 @@ def repeated_dates(table: FileTable, index: pd.Index, value_columns: list[int]) 
             f"its number, as in where={TABLE}=1."
         )
     if keys and len(repeated) > _STACKED_SHARE * index.nunique():
-        values = [table.columns[j].labels() for j in keys]
-        differ = "; ".join(
-            f"{table.names[j]} ({abridge(known)})"
-            for j, known in zip(keys[:_KEYS_SHOWN], values, strict=False)
-        )
+        labels = {j: table.columns[j].labels() for j in keys[:_KEYS_SHOWN]}
+        differ = "; ".join(f"{table.names[j]} ({abridge(labels[j])})" for j in labels)
         return DataError(
             f"The file holds several series for the same dates. They differ in {differ}. "
-            f"Choose with where=, as in where={table.names[keys[0]]}={values[0][0]}."
+            f"Choose with where=, as in where={table.names[keys[0]]}={labels[keys[0]][0]}."
         )
-    dates = list_rows(repeated[:_DATES_SHOWN], spacing_of(index))
-    if len(repeated) > _DATES_SHOWN:
-        dates += ", ..."
     return DataError(
-        f"Duplicate dates: {dates} (the first on lines "
+        f"Duplicate dates: {list_rows(repeated, spacing_of(index))} (the first on lines "
         f"{abridge([str(line) for line in clashing.lines])}). Keep one row for each date, "
         "or avoid them with where=, start= or end=."
     )
 
 
-def _stacked_units(table: FileTable, index: pd.Index, options: ReadOptions) -> list[Pick]:
+def _stacked_units(table: FileTable, options: ReadOptions) -> list[Pick]:
     given = None if options.unit_column is None else table.find(options.unit_column, "unit_column")
     column = _value_column(table, options.column, exclude=given)
-    keys = _other_columns(table, [column]) if given is None else [given]
-    keys = [key for key in keys if _separates(table, index, key)]
+    keys = table.other_columns([column]) if given is None else [given]
+    keys = [key for key in keys if _separates(table, key)]
     if given is None:
         # Line numbers tell any rows apart, so they would mix indicators with countries.
         if table.has_labels_across:
             keys = [key for key in keys if not table.is_line_column(key)]
         # The fewest labels first, and text before numbers.
         keys.sort(key=lambda key: (len(table.columns[key].labels()), key in table.value_columns))
+    if not keys and table.dates.has_duplicates:
+        raise repeated_dates(table, [column])
     if not keys:
-        if index.has_duplicates:
-            raise repeated_dates(table, index, [column])
         raise DataError("The file holds one series, not a panel.")
-    key, units = _chosen_units(table, keys, options.columns)
-    text = table.columns[key].text
-    rows_of = dict(zip(text.distinct, rows_by_code(text.codes), strict=True))
-    return [Pick(unit, column, rows_of[unit]) for unit in dict.fromkeys(units)]
-
-
-def _chosen_units(table: FileTable, keys: list[int], wanted: Any) -> tuple[int, list[str]]:
-    """The first of the columns ``keys`` that holds the units wanted, and their labels in it."""
-    if wanted is None:
-        return keys[0], table.columns[keys[0]].labels()
-    for key in keys:
+    for key in keys:  # Take the first that holds the units wanted.
         known = table.columns[key].labels()
-        listed = _listed(wanted, known)
-        if fold(str(listed[0])) in map(fold, known):
+        wanted = known if options.columns is None else _listed(options.columns, known)
+        if fold(str(wanted[0])) in map(fold, known):
             break
-    return key, [_known_value(unit, known, table.names[key]) for unit in listed]
+    units = _rows_of_units(table, [key], options.columns)
+    return [Pick(unit, column, rows) for unit, rows in units.items()]

@@ -64,9 +64,7 @@ class Column:
             codes, used = pd.factorize(self.codes)
             cells = self.distinct[used]
         texts = Column.of([cell_text(cell) for cell in cells.tolist()])
-        if len(texts.distinct) == len(cells):
-            return Column(texts.distinct, codes)
-        return texts.take(codes)  # The number 1.0 and the text "1" have become one label.
+        return texts.take(codes)  # The number 1.0 and the text "1" become one label.
 
     def labels(self) -> list[str]:
         """The distinct texts, in the order in which they first appear."""
@@ -91,6 +89,7 @@ class FileTable:
     names: list[str]
     lines: np.ndarray  # the line of the file that each row came from
     labels: Column | None  # the date of each row as text, or as datetime64 if it is plain
+    dates: pd.Index = field(default_factory=lambda: pd.Index([]))  # or positions, once it is dated
     times: Column | None = None  # the time of day as text, if it is not in the labels
     axis: Axis | None = None  # the columns that the labels came from
     aliases: list[list[str]] = field(default_factory=list)  # other headings over each column
@@ -117,6 +116,7 @@ class FileTable:
             self,
             columns=[column.take(rows) for column in self.columns],
             lines=self.lines[rows],
+            dates=self.dates[rows] if len(self.dates) else self.dates,
             labels=self.labels and self.labels.take(rows),
             times=self.times and self.times.take(rows),
         )
@@ -126,19 +126,18 @@ class FileTable:
         """The columns that hold a series: mostly numbers, and not dates or row numbers."""
         if self.reshaped:
             return [len(self.names) - 1]
-        others = [j for j in range(len(self.names)) if j not in self.date_columns]
-        found = [j for j in others if self.columns[j].holds_series()]
-        if len(found) > 1 and found[0] == 0:
-            top = self.columns[0].take(slice(_COUNTED_ROWS))
-            if counts_rows(top.texts()):
-                return found[1:]
-        return found
+        found = [j for j in self.other_columns([]) if self.columns[j].holds_series()]
+        top = self.columns[0].take(slice(_COUNTED_ROWS))
+        return found[1:] if len(found) > 1 and found[0] == 0 and counts_rows(top.texts()) else found
+
+    def other_columns(self, values: list[int]) -> list[int]:
+        """The columns that hold neither the dates nor these values."""
+        return sorted(set(range(len(self.names))) - {*values, *self.date_columns})
 
     @property
     def label_columns(self) -> list[int]:
         """The columns of text, which may tell stacked series apart."""
-        taken = {*self.value_columns, *self.date_columns}
-        others = [j for j in range(len(self.names)) if j not in taken]
+        others = self.other_columns(self.value_columns)
         return [j for j in others if self.columns[j].distinct.dtype == object]
 
     def is_line_column(self, column: int) -> bool:
@@ -147,10 +146,8 @@ class FileTable:
 
     def find(self, wanted: object, key: str) -> int:
         """The column that option ``key`` names, by heading or by position from 1."""
-        column = find_column(wanted, self.names, self.aliases, by_position=not self.reshaped)
-        if column is None:
-            raise DataError(f"{key}: there is no column '{wanted}'. {suggest(wanted, self.names)}")
-        return column
+        fault = f"{key}: there is no column '{wanted}'"
+        return choose(wanted, self.names, fault, self.aliases, by_position=not self.reshaped)
 
 
 def mostly_numbers(cells: Sequence | np.ndarray) -> bool:
@@ -163,6 +160,20 @@ def counts_rows(texts: Sequence[str] | np.ndarray) -> bool:
     """Whether the cells run 0, 1, 2, ... or 1, 2, 3, ..."""
     filled = [text for text in texts if text]
     return any(filled == [str(i + first) for i in range(len(filled))] for first in (0, 1))
+
+
+def choose(
+    wanted: object,
+    names: Sequence[str],
+    fault: str,
+    aliases: Sequence[Sequence[str]] = (),
+    by_position: bool = True,
+) -> int:
+    """As ``find_column``, also for sheets and labels, but with an error that lists the choices."""
+    found = find_column(wanted, names, aliases, by_position)
+    if found is None:
+        raise DataError(f"{fault}. {suggest(wanted, names)}")
+    return found
 
 
 def find_column(

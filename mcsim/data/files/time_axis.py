@@ -129,7 +129,8 @@ def _advance_like_dates(labels: list[str], options: ReadOptions) -> bool:
     if spacing is None or spacing.period is None:  # One year on every row is still a date.
         return len({label for label in labels if read_date(label, options.date_format)}) == 1
     jumps = np.diff(spacing.positions[dates.factorize(sort=True)[0]])
-    return max(sum(jumps == 1), sum(jumps == -1)) >= _STEADY_SHARE * np.count_nonzero(jumps)
+    steady = max(np.count_nonzero(jumps == step) for step in (1, -1))
+    return bool(steady >= _STEADY_SHARE * np.count_nonzero(jumps))
 
 
 def _joined(texts: list[list[str]], column: int, date_format: str | None) -> Iterator[Axis]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mcsim.core.errors import ConfigError, DataError, suggest
-from mcsim.data.calendar.spacing import Spacing, name_rows
+from mcsim.data.calendar.spacing import name_rows, spacing_of
 
 _POINTWISE: dict[str, Callable] = {"log": np.log, "sqrt": np.sqrt, "fourth_root": lambda x: x**0.25}
 TRANSFORMS = ("none", *_POINTWISE, "diff")
@@ -26,10 +26,9 @@ def parse_transform(transform: object) -> tuple[str, ...]:
     return tuple(step for step in steps if step != "none")
 
 
-def apply_transform(
-    frame: pd.DataFrame, steps: tuple[str, ...], spacing: Spacing | None
-) -> pd.DataFrame:
-    """Apply each step in turn; ``spacing`` is that of the frame's dates."""
+def apply_transform(frame: pd.DataFrame, steps: tuple[str, ...]) -> pd.DataFrame:
+    """Apply each step in turn."""
+    spacing = spacing_of(frame.index) if steps else None
     for step in steps:
         if step == "diff":
             frame = frame.diff()
