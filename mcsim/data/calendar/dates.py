@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
-from itertools import chain, pairwise
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -20,10 +20,9 @@ from mcsim.data.calendar.date_forms import (
 )
 from mcsim.data.calendar.fiscal import to_calendar
 from mcsim.data.calendar.languages import in_english
-from mcsim.data.calendar.spacing import DAY, SECOND, Spacing, spacing_of
+from mcsim.data.calendar.spacing import BY_MONTHS, DAY, SECOND, Spacing, spacing_of
 from mcsim.data.options import ReadOptions
 
-_FREQUENCY_NAMES = {0: "daily", 1: "monthly", 3: "quarterly", 6: "half-yearly", 12: "annual"}
 # The days on which a week may start, the most usual first.
 _WEEK_STARTS = ("Monday", "Sunday", "Saturday", "Friday", "Thursday", "Wednesday", "Tuesday")
 _EPOCH = 1970  # the year from which NumPy counts dates
@@ -48,8 +47,8 @@ def parse_dates(
     candidates: dict[str, pd.DataFrame] = {}
     remarks: dict[str, list[str]] = {}
     for form in _shared_forms(readings):
-        stamps = _as_frame([found.get(form) or found[CERTAIN] for found in readings.values()])
-        stamps.index = pd.Index(list(readings), dtype=object)
+        rows = [found.get(form) or found[CERTAIN] for found in readings.values()]
+        stamps = pd.DataFrame(rows, pd.Index(list(readings), dtype=object))
         if fiscal:
             stamps["year_label"] = stamps.year_label.replace(BARE, HEADED)
         if form == "fraction":  # A bare 1990 is then the first season, not the whole year.
@@ -101,11 +100,6 @@ def _unswapped(found: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 
 def _is_in_order(dates: pd.DatetimeIndex) -> bool:
     return dates.is_monotonic_increasing or dates.is_monotonic_decreasing
-
-
-def _as_frame(stamps: list[Stamp]) -> pd.DataFrame:
-    numbers = np.fromiter(chain.from_iterable(stamps), np.int64)
-    return pd.DataFrame(numbers.reshape(len(stamps), -1), columns=Stamp._fields)
 
 
 def _settled_numbers(
@@ -194,12 +188,10 @@ def _one_frequency(stamps: pd.DataFrame, period: int | None, notes: list[str]) -
         return stamps
     kept = next((months for months in lengths if 12 // months == period), lengths[0])
     others = " and ".join(
-        f"period={12 // months} for the {_FREQUENCY_NAMES[months]}"
-        for months in lengths
-        if months != kept
+        f"period={12 // months} for the {BY_MONTHS[months]}" for months in lengths if months != kept
     )
     notes.append(
-        f"The file mixes frequencies. Took the {_FREQUENCY_NAMES[kept]} rows; give {others} ones."
+        f"The file mixes frequencies. Took the {BY_MONTHS[kept]} rows; give {others} ones."
     )
     return stamps[stamps.months == kept]
 
@@ -281,7 +273,7 @@ def parse_bound(key: str, text: str, spacing: Spacing | None) -> np.datetime64:
         raise ConfigError(
             f"{key}={text} is not a clear date. Write it as 1990, 1990Q1, 1990-01 or 1990-01-31."
         )
-    first = _to_dates(_as_frame([stamp]).set_axis([text]), [])[0]
+    first = _to_dates(pd.DataFrame([stamp], [text]), [])[0]
     if stamp.week:
         if spacing and spacing.name == "weekly":  # its weeks may start a day before ISO's Monday
             first -= DAY

@@ -63,7 +63,7 @@ def _translated(text: str, languages: list[str]) -> str:
         meanings = _meanings()[name]
         found = {meanings[key] for key in languages or list(meanings)[:1] if key in meanings}
         if len(found) == 1:
-            english = f"{english[:start]} {found.pop()} {english[end:]}"
+            english = english[:start] + found.pop() + english[end:]
     return text if english == folded else " ".join(english.split())
 
 
@@ -113,7 +113,7 @@ def _meanings() -> dict[Name, dict[str, str]]:
 
 def _quarters(written: Mapping[int, str]) -> dict[Name, str]:
     """The names of the four quarters, and the word that they share before or after a number."""
-    names = {tuple(_TOKEN.findall(fold(text))): f"q{number}" for number, text in written.items()}
+    names = {tuple(_TOKEN.findall(fold(text))): f" q{number} " for number, text in written.items()}
     word = max(sorted(set.intersection(*map(set, names))), key=len, default="")
     if len(word.encode()) < 3:  # Columns may be called C1 to C4, but hardly 1. kv. or I kw.
         return {
@@ -121,5 +121,5 @@ def _quarters(written: Mapping[int, str]) -> dict[Name, str]:
         }
     for number, roman in enumerate(ROMAN, 1):
         for numeral in (str(number), roman):
-            names[numeral, word] = names[word, numeral] = f"q{number}"
+            names[numeral, word] = names[word, numeral] = f" q{number} "
     return names

@@ -12,7 +12,7 @@ from mcsim.core.errors import ConfigError
 SECONDS_IN_DAY = 86_400
 DAY, SECOND = np.timedelta64(1, "D"), np.timedelta64(1, "s")
 _LISTED = 8  # names in a message
-_BY_MONTHS = {1: "monthly", 2: "bimonthly", 3: "quarterly", 6: "half-yearly", 12: "annual"}
+BY_MONTHS = {1: "monthly", 2: "bimonthly", 3: "quarterly", 6: "half-yearly", 12: "annual"}
 _BY_DAYS = {1: ("daily", 7), 7: ("weekly", 52), 14: ("fortnightly", 26), 28: ("four-weekly", 13)}
 _BY_SECONDS = {3600: "hourly", 1800: "half-hourly"}
 # Parts of each month or year, with their name and the days between them
@@ -108,7 +108,7 @@ def _by_months(wall: np.ndarray) -> Spacing | None:
         return None
     step, positions = grid
     return Spacing(
-        name=_BY_MONTHS.get(step, f"every {step} months"),
+        name=BY_MONTHS.get(step, f"every {step} months"),
         period=None if 12 % step else 12 // step,
         positions=positions,
         date_at=lambda at: months[0] + (at * step).astype("m8[M]"),
@@ -206,12 +206,10 @@ def name_rows(labels: pd.Index, spacing: Spacing | None) -> list[str]:
     if not isinstance(labels, pd.DatetimeIndex):
         return [f"observation {position + 1}" for position in labels]
     months = spacing.months if spacing else 0
-    if months == 12:
-        return [str(date.year) for date in labels]
-    if months == 3:
-        return [f"{date.year}Q{date.quarter}" for date in labels]
     if months:
-        return [f"{date.year}-{date.month:02}" for date in labels]
+        return list(
+            map(str, labels.tz_localize(None).to_period({12: "Y", 3: "Q"}.get(months, "M")))
+        )
     timed = (spacing and spacing.seconds) or any(date.hour or date.minute for date in labels)
     width = len("2000-01-31 12:00" if timed else "2000-01-31")
     return [str(date)[:width] for date in labels]

@@ -10,13 +10,6 @@ from mcsim.core.errors import ConfigError, DataError
 
 NOT_READ = "not a format that mcsim reads. Save it as CSV or xlsx."
 _NOT_TEXT = f"This is not a text file but a binary one, and {NOT_READ}"
-# UTF-32's mark starts with UTF-16's, so it comes first.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "mac_roman", "cp850"]
 _EAST_ASIAN = {"cp949": "ko", "cp932": "ja", "gb18030": "zh"}
 _PRINTABLE = b"\t\n\r" + bytes(range(32, 127))
@@ -77,9 +70,10 @@ def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
 
 
 def _detect_encoding(content: bytes, notes: list[str]) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if content.startswith(mark):
-            return encoding
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):  # One starts as UTF-16's.
+        return "utf-32"
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     head = content[:_HEAD_BYTES]
     # In UTF-16 a digit has a zero byte, always on the same side. Binary data have them anywhere.
     many_zeros = len(head) / 4

@@ -6,11 +6,12 @@ import io
 import json
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from decimal import Decimal
+from functools import cached_property
 from numbers import Real
 from pathlib import Path
 from typing import IO, Any
@@ -23,7 +24,7 @@ from mcsim.core.errors import DataError, McsimError
 from mcsim.core.messages import without_warnings
 from mcsim.data.calendar.spacing import abridge
 from mcsim.data.files.decoding import NOT_READ
-from mcsim.data.files.numerals import Cell
+from mcsim.data.files.numerals import Cell, cell_text, is_number
 from mcsim.data.files.table import choose
 from mcsim.data.files.text import split_cells
 from mcsim.data.options import ReadOptions, split_list
@@ -54,7 +55,7 @@ _FOREIGN = {
     (b"MATLAB 5", b"MATLAB 7"): "a MATLAB file",
 }
 # Other periods have labels that mislead: 2011Q1 of a year that ends in March starts in April 2010.
-_NAMED_BY_CALENDAR = ("period[Y-DEC]", "period[Q-DEC]", "period[M]")
+_NAMED_BY_CALENDAR = {"period[Y-DEC]", "period[Q-DEC]", "period[M]"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,11 +63,19 @@ class CellGrid:
     """A rectangle of cells, in which an empty one is ``""``."""
 
     cells: np.ndarray  # of Cell
-    lines: list[int]  # the line of the file that each row came from
-    widths: list[int]  # the cells that each row had before padding
+    lines: np.ndarray  # the line of the file that each row came from
+    widths: np.ndarray  # the cells that each row had before padding
     separator: str | None = None
     sheet: str | None = None
     has_periods: bool = False  # Its dates are the true starts of periods that pandas stored.
+
+    @cached_property
+    def numbers(self) -> Any:
+        """Which cells are numbers, as an array."""
+        return np.vectorize(is_number, otypes=[bool])(self.cells)
+
+    def row_text(self, row: int) -> str:
+        return " ".join(map(cell_text, self.cells[row])).strip()
 
 
 @contextmanager
@@ -187,7 +196,7 @@ def _workbook(content: bytes, wanted: Any) -> list[CellGrid]:
         count += (last_row + 1) * (last_column + 1)
         _check_cells(count)
         rows = sheet.to_python(skip_empty_area=False)
-        grids.append(_grid(rows, list(range(1, len(rows) + 1)), sheet=name))
+        grids.append(_grid(rows, range(1, len(rows) + 1), sheet=name))
     return [grid for grid in grids if (grid.cells != "").any()] or grids[:1]
 
 
@@ -226,21 +235,19 @@ def _parquet(content: bytes) -> CellGrid:
 
 def _of_frame(frame: pd.DataFrame) -> CellGrid:
     _check_cells(frame.size)
-    kinds = [frame.columns.dtype]
+    headings = frame.columns
     if not isinstance(frame.index, pd.RangeIndex):
         frame = frame.reset_index(allow_duplicates=True)
-    kinds += frame.dtypes.tolist()
-    has_periods = any(
-        str(k).startswith("period") and str(k) not in _NAMED_BY_CALENDAR for k in kinds
-    )
+    kinds = set(map(str, [headings.dtype, *frame.dtypes])) - _NAMED_BY_CALENDAR
+    has_periods = any(kind.startswith("period") for kind in kinds)
     rows = [list(frame.columns), *frame.astype(object).to_numpy().tolist()]
     if has_periods:
         rows = [[getattr(value, "start_time", value) for value in row] for row in rows]
-    return replace(_grid(rows, list(range(len(rows)))), has_periods=has_periods)
+    return replace(_grid(rows, range(len(rows))), has_periods=has_periods)
 
 
 def _grid(
-    rows: list[Any], lines: list[int], separator: str | None = None, sheet: str | None = None
+    rows: list[Any], lines: Sequence[int], separator: str | None = None, sheet: str | None = None
 ) -> CellGrid:
     width = max(map(len, rows), default=0)
     _check_cells(width * len(rows))
@@ -248,7 +255,7 @@ def _grid(
     for i, row in enumerate(rows):
         cells[i, : len(row)] = [to_cell(value) for value in row]
     widths = [width if separator is None else len(row) for row in rows]
-    return CellGrid(cells, lines, widths, separator, sheet)
+    return CellGrid(cells, np.array(lines), np.array(widths), separator, sheet)
 
 
 def to_cell(value: Any) -> Cell:

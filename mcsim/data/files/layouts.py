@@ -11,10 +11,9 @@ from itertools import pairwise
 import numpy as np
 
 from mcsim.core.errors import DataError, suggest
-from mcsim.data.calendar.date_forms import is_season, read_date, starts_like_date
+from mcsim.data.calendar.date_forms import is_season, starts_like_date
 from mcsim.data.calendar.headings import fold, names_fiscal_year, names_time, part_named
 from mcsim.data.calendar.languages import in_english, may_be_date
-from mcsim.data.calendar.spacing import abridge
 from mcsim.data.files.grids import CellGrid
 from mcsim.data.files.numerals import cell_text, is_missing, is_number
 from mcsim.data.files.table import (
@@ -27,7 +26,6 @@ from mcsim.data.files.table import (
     find_column,
     mostly_numbers,
 )
-from mcsim.data.files.text import ANY_SEPARATOR
 from mcsim.data.files.time_axis import (
     SEARCHED_COLUMNS,
     Axis,
@@ -41,14 +39,14 @@ from mcsim.data.options import ReadOptions
 HEADER_ROWS = 60  # Titles and headings end within so many rows.
 _WIDEST_GRID = 200  # columns that are searched for the seasons of a year-by-season grid
 _ROWS_TO_YEARS = 20  # Its first year stands within so many rows of them.
-_SAMPLED_ROWS = 99  # enough to see whether a column holds numbers
 _QUOTED = 40  # characters of a line in a note
 _EXCEL_SERIAL = re.compile(r"[1-5]\d{4}")  # a day from 1927 to 2064
 _NUMBER_IN_TEXT = re.compile(r"(?<!\S)[<>~-]?\d")  # a word that starts like 5, -5, <5 or ~5
 _STARTS_LIKE_NUMBER = re.compile(r"[-+(]?\d\S*")  # 4..5 or (3)
 _NO_NUMBERS = (
-    "Found no column of numbers. If the columns were not split, give separator=; "
-    "if a workbook holds formulas, open and save it so that it stores their results."
+    "Found no column of numbers. Headings but no rows may mean a download that failed. If the "
+    "columns were not split, give separator=; if a workbook holds formulas, open and save it so "
+    "that it stores their results."
 )
 # What the columns of a year-by-season grid stand for, by their count, if they are only numbered.
 _NUMBERED = {4: "Q", 12: "M", 24: "fortnight ", 36: "D", 52: "W", 53: "W"}
@@ -58,7 +56,7 @@ def find_table(grid: CellGrid, options: ReadOptions, notes: list[str]) -> FileTa
     """The data in a grid, without its titles and footers."""
     if not (grid.cells != "").any():
         raise DataError(f"The {'sheet' if options.sheet else 'file'} is empty.")
-    titles, starts = _titles(grid.cells)
+    titles, starts = _titles(grid)
     wanted = dict(options.where).get(TABLE)
     if titles and wanted is not None:
         found = choose(wanted, titles, f"There is no table '{wanted}'")
@@ -66,89 +64,65 @@ def find_table(grid: CellGrid, options: ReadOptions, notes: list[str]) -> FileTa
         grid = replace(
             grid, cells=grid.cells[rows], lines=grid.lines[rows], widths=grid.widths[rows]
         )
-    _refuse_bare_headings(grid.cells)
     table = _by_layout(grid, options, notes)
     if not table.value_columns:
         raise DataError(_NO_NUMBERS)
     return replace(table, separator=grid.separator, sheet=grid.sheet, titles=titles)
 
 
-def _titles(cells: np.ndarray) -> tuple[list[str], list[int]]:
-    """The titles of several tables that stand one under another, and the rows that part them.
-
-    A table starts with words alone, below an empty row.
-    """
-    filled = (cells != "").sum(axis=1)
-    titles, starts, title = [], [], ""
-    tops = [int(i) for i in np.flatnonzero((filled > 0) & np.r_[True, filled[:-1] == 0])]
-    for top, end in pairwise([*tops, len(cells)]):
-        if not title and not any(map(is_number, cells[top])):
-            title, start = _row_text(cells[top]), top
-        if title and sum(any(map(is_number, row)) for row in cells[top:end][:HEADER_ROWS]) > 1:
-            titles.append(title)
+def _titles(grid: CellGrid) -> tuple[list[str], list[int]]:
+    """The titles of several tables that stand one under another, and the rows that part them."""
+    is_blank, has_number = (grid.cells == "").all(axis=1), grid.numbers.any(axis=1)
+    tops = np.flatnonzero(~is_blank & np.r_[True, is_blank[:-1]]).tolist()
+    starts, start = [], None
+    for top, end in pairwise([*tops, len(is_blank)]):
+        if start is None and not has_number[top]:  # A table starts with words, below an empty row.
+            start = top
+        if start is not None and has_number[top:end].sum() > 1:
             starts.append(start)
-            title = ""
-    is_heading = any(fold(str(cell)) == TABLE for cell in cells[:HEADER_ROWS].flat if titles[1:])
-    return ([], []) if len(titles) < 2 or is_heading else (titles, [*starts, len(cells)])
-
-
-def _refuse_bare_headings(cells: np.ndarray) -> None:
-    """Refuse a file that ends with its headings, which may stand under titles and be years."""
-    lines = [",".join(cell_text(cell) for cell in row if cell != "") for row in cells[:HEADER_ROWS]]
-    rows = [ANY_SEPARATOR.split(line) for line in lines if line]
-    if not rows or not any(rows[-1]) or len(cells) > HEADER_ROWS:
-        return
-    *titles, last = rows
-    widest = all(len(title) < len(last) and not any(map(is_number, title)) for title in titles)
-    valueless = all(is_year(text) or not is_number(text) for text in last)
-    if widest and valueless and not re.search(r"\d", last[0]):
-        raise DataError(
-            f"Headings but no rows: there is no column of numbers under {abridge(last)}."
-        )
+            start = None
+    if len(starts) < 2 or TABLE in (fold(str(cell)) for cell in grid.cells[:HEADER_ROWS].flat):
+        return [], []
+    return list(map(grid.row_text, starts)), [*starts, len(is_blank)]
 
 
 def _by_layout(grid: CellGrid, options: ReadOptions, notes: list[str]) -> FileTable:
-    cells, date_format = grid.cells, options.date_format
+    cells = grid.cells
     if options.date_column == "none":
         return _undated(grid, notes)
     if options.date_column is not None:
         column = _date_column(cells, options.date_column)
         if axes := find_axes(cells, options, only=column):
-            return _dates_down(grid, axes[0], date_format, notes)
+            return _dates_down(grid, axes[0], notes)
         raise _unreadable_dates(cells[:, column], column)
-    lines = np.broadcast_to(np.array(grid.lines)[:, None], cells.shape)
+    lines = np.broadcast_to(grid.lines[:, None], cells.shape)
     table = _year_by_season(cells, lines) or _year_by_season(cells.T, lines.T)
     if table:
         return table
     filled = cells != ""  # A lone column or row holds values, whatever they look like.
     down = find_axes(cells, options) if filled.any(axis=0).sum() > 1 else []
     across = find_axes(cells.T, options) if filled.any(axis=1).sum() > 1 else []
-    across = [axis for axis in across if not _is_among_values(cells, axis, date_format)]
+    across = [axis for axis in across if not _is_among_values(grid, axis)]
     if across and (not down or across[0].weight > down[0].weight):
-        return _dates_across(grid, across[0], date_format)
+        return _dates_across(grid, across[0])
     if not down:
         table = _undated(grid, notes)
-        if (late := _unread_dates(table)) is not None:
-            down = find_axes(cells, options, only=late) if late >= SEARCHED_COLUMNS else []
-            if down:
-                return _dates_down(grid, down[0], date_format, notes)
-            raise _unreadable_dates(table.columns[late].texts(), late)
-        notes += _doubts_about_direction(table)
-        return table
+        if (unread := _unread_dates(table, notes)) is None:
+            return table
+        if unread < SEARCHED_COLUMNS or not (down := find_axes(cells, options, only=unread)):
+            raise _unreadable_dates(table.columns[unread].texts(), unread)
     if rival := rival_of(down[0], down[1:], options):
         first, second = sorted(axis.columns[0] + 1 for axis in (down[0], rival))
         raise DataError(
             f"Columns {first} and {second} hold different dates. "
             f"Give date_column={first} or date_column={second}."
         )
-    return _dates_down(grid, down[0], date_format, notes)
+    return _dates_down(grid, down[0], notes)
 
 
-def _is_among_values(cells: np.ndarray, axis: Axis, date_format: str | None) -> bool:
+def _is_among_values(grid: CellGrid, axis: Axis) -> bool:
     """Whether a row that looks like years, such as 1500 and 1501, follows rows of other values."""
-    dated = [j for j, label in enumerate(axis.labels) if read_date(label, date_format)]
-    above = cells[: min(axis.columns), dated]
-    return axis.numeric and sum(all(map(is_number, row)) for row in above) > 1
+    return axis.numeric and grid.numbers[: min(axis.columns), axis.is_dated].all(axis=1).sum() > 1
 
 
 def _date_column(cells: np.ndarray, wanted: str | int) -> int:
@@ -173,63 +147,41 @@ def _unreadable_dates(cells: np.ndarray, column: int) -> DataError:
     )
 
 
-def _unread_dates(table: FileTable) -> int | None:
+def _unread_dates(table: FileTable, notes: list[str]) -> int | None:
     """A column that seems to hold dates: it could show gaps, or rows that run newest first."""
     for column, name in enumerate(table.names):
         texts = [text for text in table.columns[column].texts() if not is_missing(text)]
         if len(table.names) == 1 or len(set(texts)) < 2 or counts_rows(texts):
             continue
-        datelike = [
-            text
-            for text in in_english(texts, yearless=True)
-            if is_season(text) or (re.search(r"\d", text) and not is_number(text))
-        ]
-        orders_rows = column == 0 and (_are_serial_dates(texts) or counts_rows(texts[::-1]))
-        if names_time(name) or len(datelike) > len(texts) / 2 or orders_rows:
+        worded = [text for text in in_english(texts, yearless=True) if not is_number(text)]
+        datelike = [text for text in worded if is_season(text) or re.search(r"\d", text)]
+        if names_time(name) or len(datelike) > len(texts) / 2:
             return column
+        if column == 0 and all(map(str.isdecimal, texts)):
+            ways = set(np.sign(np.diff(list(map(float, texts)))))
+            are_serial = len(ways) == 1 and all(map(_EXCEL_SERIAL.fullmatch, texts))
+            if are_serial or counts_rows(texts[::-1]):
+                return column
+            if ways == {-1} and len(texts) > 2:  # such as 0312, or seconds since 1970
+                notes.append(
+                    f"'{name}' falls on every row. If it dates them, they run newest first: "
+                    "give date_format=, or reverse them."
+                )
     return None
 
 
-def _are_serial_dates(texts: list[str]) -> bool:
-    """Whether these could be a spreadsheet's numbers for days, all rising or all falling."""
-    if not all(map(_EXCEL_SERIAL.fullmatch, texts)):
-        return False
-    steps = np.diff([int(text) for text in texts])
-    return bool((steps > 0).all() or (steps < 0).all())
-
-
-def _doubts_about_direction(table: FileTable) -> list[str]:
-    """Whole numbers such as 0312, or seconds since 1970, may date rows that run newest first."""
-    texts = table.columns[0].texts()
-    if len(table.names) == 1 or not all(text.isdecimal() for text in texts):
-        return []
-    if len(texts) < 3 or (np.diff(texts.astype(float)) >= 0).any():
-        return []
-    return [
-        f"'{table.names[0]}' falls on every row. If it dates them, they run newest first: "
-        "give date_format=, or reverse them."
-    ]
-
-
-def _dates_down(grid: CellGrid, axis: Axis, date_format: str | None, notes: list[str]) -> FileTable:
-    rows = _dated_body(np.delete(grid.cells, axis.columns, axis=1), axis.labels, date_format)
+def _dates_down(grid: CellGrid, axis: Axis, notes: list[str]) -> FileTable:
+    rows = _dated_body(axis, np.delete(grid.numbers, axis.columns, axis=1).any(axis=1))
     names, aliases = _headings(grid, rows, axis.columns)
-    skipped = np.setdiff1d(np.arange(rows[0], rows[-1]), rows)
-    for i in skipped:
-        text = _row_text(grid.cells[i])
+    for i in np.setdiff1d(np.arange(rows[0], rows[-1]), rows):
         repeats_heading = (grid.cells[: rows[0]] == grid.cells[i]).all(axis=1).any()
-        if text and not repeats_heading:
-            notes.append(interruption(grid.lines[i], text))
+        if grid.row_text(i) and not repeats_heading:
+            notes.append(interruption(grid.lines[i], grid.row_text(i)))
             break
     columns = [Column.of(cells) for cells in grid.cells[rows].T]
-    labels = Column.of(axis.labels).take(np.array(rows))
-    lines = np.array(grid.lines)[rows]
+    labels, lines = Column.of(axis.labels).take(rows), grid.lines[rows]
     fiscal = names_fiscal_year(names[axis.columns[0]])
     return FileTable(columns, names, lines, labels, axis=axis, aliases=aliases, fiscal=fiscal)
-
-
-def _row_text(cells: np.ndarray) -> str:
-    return " ".join(map(cell_text, cells)).strip()
 
 
 def interruption(line: int, text: str) -> str:
@@ -238,30 +190,26 @@ def interruption(line: int, text: str) -> str:
     return f"Line {line}, '{text[:_QUOTED]}', interrupts the data. {advice}"
 
 
-def _dated_body(others: np.ndarray, labels: list[str], date_format: str | None) -> list[int]:
-    """The rows of data, given the cells that stand beside the dates."""
-
-    def has_number(i: int) -> bool:
-        return any(map(is_number, others[i]))
-
-    dated = [bool(read_date(label, date_format)) for label in labels]
+def _dated_body(axis: Axis, has_number: np.ndarray) -> np.ndarray:
+    """The rows of data, given those that have a number beside their dates."""
+    dated = axis.is_dated
     # A title or a footer may carry a date too, but it has no number beside it.
-    first = next((i for i in range(len(labels)) if dated[i] and has_number(i)), None)
-    if first is None:
+    if not (dated & has_number).any():
         raise DataError(_NO_NUMBERS)
+    first, last = np.flatnonzero(dated & has_number)[[0, -1]]
     # Keep the rows that adjoin the data, so that a typo there is refused and not passed over.
     while first and (
-        dated[first - 1] or (starts_like_date(labels[first - 1]) and has_number(first - 1))
+        dated[first - 1] or (starts_like_date(axis.labels[first - 1]) and has_number[first - 1])
     ):
         first -= 1
-    last = next(i for i in reversed(range(len(labels))) if dated[i] and has_number(i))
-    while last + 1 < len(labels) and dated[last + 1]:
+    while last + 1 < len(dated) and dated[last + 1]:
         last += 1
-    return [i for i in range(first, len(labels)) if (dated[i] and i <= last) or has_number(i)]
+    rows = np.arange(len(dated))
+    return rows[(rows >= first) & (has_number | (dated & (rows <= last)))]
 
 
 def _headings(
-    grid: CellGrid, body: list[int], date_columns: tuple[int, ...]
+    grid: CellGrid, body: np.ndarray, date_columns: tuple[int, ...]
 ) -> tuple[list[str], list[list[str]]]:
     """A name for each column, and everything else that is written above it."""
     above = [[cell_text(cell) for cell in row] for row in grid.cells[: body[0]]]
@@ -291,20 +239,16 @@ def _headings(
     return names, aliases
 
 
-def _refuse_split_numbers(grid: CellGrid, body: list[int], header_width: int | None) -> None:
+def _refuse_split_numbers(grid: CellGrid, body: np.ndarray, header_width: int | None) -> None:
     """An unquoted 1,234 adds a cell to its row and shifts the rest."""
-    widths = [grid.widths[i] for i in body]
-    usual = max(set(widths), key=widths.count)
+    usual = np.bincount(grid.widths[body]).argmax()
     limit = usual if header_width is None else header_width
-    last_cells = grid.cells[body[:_SAMPLED_ROWS], limit - 1]
-    ends_in_numbers = sum(map(is_number, last_cells)) > len(last_cells) / 2
-    too_wide = [i for i in body if grid.widths[i] > limit]
-    for i in too_wide:
-        extra = grid.cells[i, limit:]
+    ends_in_numbers = grid.numbers[body, limit - 1].mean() > 0.5
+    for i in body[grid.widths[body] > limit]:
         # The extra cell may be a flag or empty, and then only the number before it is out of place.
-        shifted = grid.separator == "," and usual == limit and is_number(grid.cells[i, limit - 1])
-        remark = ends_in_numbers and not is_missing(extra[0])
-        if any(map(is_number, extra)) or (shifted and not remark):
+        shifted = grid.separator == "," and usual == limit and grid.numbers[i, limit - 1]
+        remark = ends_in_numbers and not is_missing(grid.cells[i, limit])
+        if grid.numbers[i, limit:].any() or (shifted and not remark):
             raise DataError(
                 f"Line {grid.lines[i]} has {grid.widths[i]} cells, but the table has {limit} "
                 "columns. If a number holds the separator, quote it; otherwise give every "
@@ -323,21 +267,17 @@ def _stack(
     )
 
 
-def _dates_across(grid: CellGrid, axis: Axis, date_format: str | None) -> FileTable:
+def _dates_across(grid: CellGrid, axis: Axis) -> FileTable:
     header = max(axis.columns)  # The axis was found in the transposed grid, so these are rows.
-    dated = [j for j, label in enumerate(axis.labels) if read_date(label, date_format)]
-    first = dated[0]
+    first = axis.is_dated.argmax()
     while first > 1 and starts_like_date(axis.labels[first - 1]):  # A typo must be refused.
         first -= 1
-    rows = [
-        i for i in range(header + 1, len(grid.lines)) if any(map(is_number, grid.cells[i, first:]))
-    ]
-    if not rows:
+    rows = header + 1 + np.flatnonzero(grid.numbers[header + 1 :, first:].any(axis=1))
+    if not len(rows):
         raise DataError(_NO_NUMBERS)
     _refuse_split_numbers(grid, rows, grid.widths[header])
-    body, lines = grid.cells[rows], np.array(grid.lines)[rows]
-    with_numbers = [j for j, column in enumerate(body.T) if any(map(is_number, column))]
-    end = max(dated[-1], with_numbers[-1]) + 1
+    body, lines = grid.cells[rows], grid.lines[rows]
+    end = np.flatnonzero(axis.is_dated | grid.numbers[rows].any(axis=0))[-1] + 1
     values = body[:, first:end]
     outside = [j for j in range(len(axis.labels)) if not first <= j < end]
     keys = [j for j in outside if (body[:, j] != "").any()]
@@ -406,33 +346,33 @@ def _year_by_season(cells: np.ndarray, lines: np.ndarray) -> FileTable | None:
 
 
 def _undated(grid: CellGrid, notes: list[str]) -> FileTable:
-    cells = grid.cells
-    numeric = [i for i, row in enumerate(cells) if any(map(is_number, row))]
-    if len(numeric) == 1 and sum(map(is_number, cells[numeric[0]])) > 2:
-        if numeric[0] and (cells[numeric[0] - 1] != "").sum() > 2:
+    cells, numeric = grid.cells, np.flatnonzero(grid.numbers.any(axis=1))
+    if len(numeric) == 1:
+        row, count = numeric[0], grid.numbers[numeric].sum()
+        if not grid.numbers[row, 0] and sum(map(is_year, map(cell_text, cells[row]))) == count:
+            raise DataError(_NO_NUMBERS)  # These years are headings.
+        if count > 2 and row and (cells[row - 1] != "").sum() > 2:
             raise DataError(
                 "The file has a single row of values, under headings that are not dates."
             )
-        row, line = cells[numeric[0]], grid.lines[numeric[0]]
-        as_column = CellGrid(row[:, None], lines=[line] * len(row), widths=[1] * len(row))
-        return _undated(as_column, notes)
+        if count > 2:
+            ones = np.ones(cells.shape[1], int)
+            return _undated(CellGrid(cells[numeric].T, ones * grid.lines[row], ones), notes)
     columns = [j for j in range(cells.shape[1]) if mostly_numbers(cells[numeric, j])]
-    rows = _undated_body(cells[:, columns], numeric)
-    just_above = [rows[0] - 1] if rows[0] else []
-    for i in (*just_above, *range(rows[-1] + 1, len(cells))):
-        text = _row_text(cells[i])
-        is_near = i <= rows[-1] + 1 or any(map(is_number, cells[i, columns]))
-        if is_near and _NUMBER_IN_TEXT.search(text):
+    has_value = grid.numbers[:, columns].any(axis=1)
+    rows = _undated_body(cells[:, columns], np.flatnonzero(has_value))
+    for i in np.setdiff1d(np.arange(max(rows[0] - 1, 0), len(cells)), rows):
+        text = grid.row_text(i)
+        if (i <= rows[-1] + 1 or has_value[i]) and _NUMBER_IN_TEXT.search(text):
             notes.append(f"Line {grid.lines[i]}, '{text[:_QUOTED]}', is not taken as data.")
     names, aliases = _headings(grid, rows, ())
     body = [Column.of(column) for column in cells[rows].T]
-    return FileTable(body, names, np.array(grid.lines)[rows], None, aliases=aliases)
+    return FileTable(body, names, grid.lines[rows], None, aliases=aliases)
 
 
-def _undated_body(cells: np.ndarray, candidates: list[int]) -> list[int]:
-    """The rows of data, given the columns of numbers."""
-    numeric = [i for i in candidates if any(map(is_number, cells[i]))]
-    if not numeric:
+def _undated_body(cells: np.ndarray, numeric: np.ndarray) -> np.ndarray:
+    """The rows of data, given the columns of numbers and the rows that have any."""
+    if not len(numeric):
         raise DataError(_NO_NUMBERS)
     first = next((i for i in numeric if not _is_heading(cells[i])), numeric[0])
     last = next((i for i in reversed(numeric) if not _is_heading(cells[i])), numeric[-1])
@@ -441,7 +381,7 @@ def _undated_body(cells: np.ndarray, candidates: list[int]) -> list[int]:
         first -= 1
     while last + 1 < len(cells) and _is_stray_value(cells[last + 1]):
         last += 1
-    return list(range(first, last + 1))
+    return np.arange(first, last + 1)
 
 
 def _is_heading(cells: np.ndarray) -> bool:

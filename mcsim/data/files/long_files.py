@@ -6,9 +6,11 @@ Whatever is unusual gives None. The ordinary reader then reads the file, or name
 import io
 import math
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -35,6 +37,8 @@ _USUAL_MISSING = ["", ".", "..", "...", "-", ":", "NA", "N/A", "#N/A", "NaN", "n
 _UNKNOWN_DECIMAL = "\x02"  # Text cannot hold this character, so any decimals fail to parse.
 _SPARE_BYTES = 4  # for dates in the body that are longer than those at the ends
 
+Read = Callable[..., pd.DataFrame]  # pandas' read_csv, on the body
+
 
 def long_table(content: bytes, options: ReadOptions, notes: list[str]) -> FileTable | None:
     """The FileTable of a long text in UTF-8 that has a row for each date."""
@@ -50,7 +54,7 @@ def long_table(content: bytes, options: ReadOptions, notes: list[str]) -> FileTa
     remarks: list[str] = []  # These become notes only if this reader succeeds.
     try:
         grid = text_grid(b"".join(head) + content[tail + 1 :], options, remarks)
-        lines = [line + skipped if line > HEAD_LINES else line for line in grid.lines]
+        lines = grid.lines + skipped * (grid.lines > HEAD_LINES)
         ends = find_table(replace(grid, lines=lines), options, remarks)
         first, last = ends.lines[[0, -1]]
         lacks_years = ends.axis is not None and ends.axis.years_filled
@@ -72,7 +76,22 @@ def _with_body(
     ends: FileTable, stream: io.BytesIO, lines: np.ndarray, options: ReadOptions, notes: list[str]
 ) -> FileTable:
     """The table that has the layout of ``ends``, and the rows on ``lines`` of the stream."""
-    frame, stamp_kind = _body(ends, stream, len(lines), options, notes)
+    start = stream.tell()
+
+    def read(**how: Any) -> pd.DataFrame:
+        stream.seek(start)
+        return pd.read_csv(
+            stream,
+            sep={" ": r"\s+", "": NO_SEPARATOR}.get(str(ends.separator), ends.separator),
+            header=None,
+            nrows=len(lines),
+            keep_default_na=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            **how | _EXACT,
+        )
+
+    frame, stamp_kind = _body(read, ends, options, notes)
     if len(frame) != len(lines):
         raise DataError("A quoted cell spans lines.")
     empty = Column(np.array([""], dtype=object), np.zeros(len(lines), np.int8))
@@ -96,71 +115,42 @@ def _with_body(
 
 
 def _body(
-    ends: FileTable, stream: io.BytesIO, rows: int, options: ReadOptions, notes: list[str]
+    read: Read, ends: FileTable, options: ReadOptions, notes: list[str]
 ) -> tuple[pd.DataFrame, str]:
     """The body; and, if its dates with times are left as bytes, their dtype, such as "S20"."""
-    start = stream.tell()
-    parse = partial(_parse, ends, stream, start, rows, options, notes)
+    # pandas reads a column of words faster if it is left to find that they are text.
+    kinds = {j: "str" for j, column in enumerate(ends.columns) if not _holds_words(column)}
     if not ends.axis or TIME in ends.axis.marks or not _has_times(ends, options):
-        return parse({}), ""
+        return _parse(read, kinds, ends, options, notes), ""
     column = ends.axis.columns[0]
     stamps = ends.columns[column].labels()
     if options.date_format is None and all(map(ISO.fullmatch, stamps)):
-        frame = parse({column: None})
+        as_iso = partial(read, parse_dates=[column], date_format="ISO8601")
+        frame = _parse(as_iso, {j: "str" for j in kinds if j != column}, ends, options, notes)
         if pd.api.types.is_datetime64_dtype(frame[column]) and not frame[column].hasnans:
             return frame, ""
-    kind = f"S{max(map(len, stamps)) + _SPARE_BYTES}"
-    return parse({column: kind}), kind
+    kinds[column] = f"S{max(map(len, stamps)) + _SPARE_BYTES}"
+    return _parse(read, kinds, ends, options, notes), kinds[column]
 
 
 def _parse(
-    ends: FileTable,
-    stream: io.BytesIO,
-    start: int,
-    rows: int,
-    options: ReadOptions,
-    notes: list[str],
-    stamps: dict[int, str | None],
+    read: Read, kinds: dict[int, str], ends: FileTable, options: ReadOptions, notes: list[str]
 ) -> pd.DataFrame:
-    """The body, with plain numbers as floats and the rest as text.
-
-    ``stamps`` gives the dtype for a column of dates with times, or None to parse them as ISO.
-    """
-    # pandas reads a column of words faster if it is left to find that they are text.
-    declared = [j for j, column in enumerate(ends.columns) if not _holds_words(column)]
-    asked = dict.fromkeys(declared, "str") | stamps
-    kinds = {j: kind for j, kind in asked.items() if kind}
-    read = partial(
-        pd.read_csv,
-        stream,
-        sep={" ": r"\s+", "": NO_SEPARATOR}.get(str(ends.separator), ends.separator),
-        header=None,
-        nrows=rows,
-        keep_default_na=False,
-        skip_blank_lines=False,
-        skipinitialspace=True,
-        parse_dates=[j for j in stamps if j not in kinds],
-        date_format="ISO8601",
-        **_EXACT,
-    )
+    """The body, with plain numbers as floats and the rest as ``kinds`` says."""
     samples = _plain_samples(ends)
-    floats = list(samples)
-    marks = [*_USUAL_MISSING, *(cell for j in floats for cell in samples[j] if is_missing(cell))]
+    marks = [*_USUAL_MISSING, *(cell for j in samples for cell in samples[j] if is_missing(cell))]
     remarks: list[str] = []
     # A column is left to pandas' inference, which keeps text where a cell is no plain number.
     with suppress(DataError), without_warnings():
-        decimal = options.decimal or _decimal(samples, ends.separator, remarks)
-        stream.seek(start)
         frame = read(
-            dtype={j: kind for j, kind in kinds.items() if j not in floats},
-            decimal=decimal,
-            na_values=dict.fromkeys(floats, marks),
+            dtype={j: kind for j, kind in kinds.items() if j not in samples},
+            decimal=options.decimal or _decimal(samples, ends.separator, remarks),
+            na_values=dict.fromkeys(samples, marks),
         )
-        if all(frame[j].dtype.kind in "if" for j in floats):
+        if all(frame[j].dtype.kind in "if" for j in samples):
             notes += remarks
             return frame
-    stream.seek(start)  # Flags, thousands or a doubtful decimal mark: each cell is examined.
-    return read(dtype=kinds)
+    return read(dtype=kinds)  # Flags, thousands or a doubtful decimal mark: each cell is examined.
 
 
 def _holds_words(column: Column) -> bool:

@@ -1,5 +1,6 @@
 """The one FileTable of a workbook: from its only sheet of data, or from a sheet for each year."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -7,8 +8,8 @@ import numpy as np
 from mcsim.core.errors import DataError, naming
 from mcsim.data.calendar.spacing import abridge
 from mcsim.data.files.grids import CellGrid
-from mcsim.data.files.layouts import HEADER_ROWS, find_table
-from mcsim.data.files.numerals import Cell, is_number
+from mcsim.data.files.layouts import find_table
+from mcsim.data.files.numerals import Cell
 from mcsim.data.files.table import LINE, Column, FileTable
 from mcsim.data.files.time_axis import is_year
 from mcsim.data.options import ReadOptions
@@ -18,7 +19,7 @@ _NUMBERS_IN_NOTES = 3  # A sheet of notes has a few too, such as the year of rel
 
 def table_of_sheets(grids: list[CellGrid], options: ReadOptions, notes: list[str]) -> FileTable:
     """The sheets that ``sheet=`` names, joined; without it, the only one that holds numbers."""
-    with_data = [grid for grid in grids if len(grids) == 1 or _year_of(grid) or _is_large(grid)]
+    with_data = [grid for grid in grids if len(grids) == 1 or _holds_data(grid)]
     headings = [heading for heading in map(_heading, with_data) if heading]
     # The sheet of a year that has just begun is small, but is headed like the others.
     begun = [grid for grid in grids if grid not in with_data and _heading(grid) in headings]
@@ -46,15 +47,14 @@ def table_of_sheets(grids: list[CellGrid], options: ReadOptions, notes: list[str
     return _joined(tables)
 
 
-def _is_large(grid: CellGrid) -> bool:
-    return sum(map(is_number, grid.cells.flat)) > _NUMBERS_IN_NOTES
+def _holds_data(grid: CellGrid) -> bool:
+    return bool(_year_of(grid) or grid.numbers.sum() > _NUMBERS_IN_NOTES)
 
 
 def _heading(grid: CellGrid) -> list[Cell]:
     """The cells of the row above the first number."""
-    rows = [[cell for cell in row if cell != ""] for row in grid.cells[:HEADER_ROWS]]
-    first = next((i for i, row in enumerate(rows) if any(map(is_number, row))), 0)
-    return rows[first - 1] if first else []
+    first = grid.numbers.any(axis=1).argmax()
+    return [cell for cell in grid.cells[first - 1] if cell != ""] if first else []
 
 
 def _titles(sheets: list[CellGrid] | list[FileTable]) -> str:
@@ -69,22 +69,18 @@ def _year_of(grid: CellGrid) -> str:
 
 def _table(grid: CellGrid, options: ReadOptions, notes: list[str]) -> FileTable:
     """Where the sheet has seasons and no dates, its title gives their year."""
-    if (year := _year_of(grid)) and not _dated_table(grid, options, []):
-        years = [year if any(map(is_number, row)) else "year" for row in grid.cells]
+    grids = []
+    if year := _year_of(grid):
+        years = np.where(grid.numbers.any(axis=1), year, "year").astype(object)
         # The new column goes last, so that the others keep their numbers.
-        cells = np.column_stack([grid.cells, np.array(years, dtype=object)])
-        titled = replace(grid, cells=cells, widths=[cells.shape[1]] * len(cells))
-        if table := _dated_table(titled, options, notes):
-            return table
+        grids = [grid, replace(grid, cells=np.c_[grid.cells, years], widths=grid.widths + 1)]
+    for tried in grids:
+        with suppress(DataError):
+            remarks: list[str] = []
+            if (table := find_table(tried, options, remarks)).labels:
+                notes += remarks
+                return table
     return find_table(grid, options, notes)
-
-
-def _dated_table(grid: CellGrid, options: ReadOptions, notes: list[str]) -> FileTable | None:
-    try:
-        table = find_table(grid, options, notes)
-    except DataError:
-        return None
-    return table if table.labels else None
 
 
 def _with_one_label(table: FileTable) -> FileTable:

@@ -11,7 +11,7 @@ from mcsim.data.files.numerals import is_number
 from mcsim.data.files.spaced import in_columns, is_data
 
 NO_SEPARATOR = "\x01"  # Text cannot hold this character, so it keeps each line whole.
-ANY_SEPARATOR = re.compile(r"[,;\t|]")
+_ANY_SEPARATOR = re.compile(r"[,;\t|]")
 COMMENT = re.compile(
     r"""(?mx)
     ^ ( \# (?! [A-Z/]{2} | \d+[ ] )   # but not a cell such as "#N/A", "#DIV/0!" or "#1 crude"
@@ -78,7 +78,7 @@ def _without_comments(text: str) -> tuple[str, set[int]]:
     for i in comments & set(range(top - _HEADING_COMMENTS, top)):
         words = lines[i].lstrip("#%/")
         is_prose = _PROSE.search(words.rstrip())
-        if not is_prose and not any(map(is_data, ANY_SEPARATOR.split(words))):
+        if not is_prose and not any(map(is_data, _ANY_SEPARATOR.split(words))):
             lines[i] = words.rjust(len(lines[i]))  # Spaces keep each word above its column.
             kept.add(i + 1)
     return COMMENT.sub("", "\n".join(lines)), kept

@@ -31,14 +31,15 @@ _CLOCK = r"\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?"  # 13:30, 13:30:00 or 1:30 PM
 TIME = "time"  # the mark of a column of times of day
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Axis:
     """The date of each row as text, and the columns that it was put together from."""
 
     labels: list[str]
     columns: tuple[int, ...]
     marks: tuple[str, ...]  # what joins each column after the first to those before it
-    n_dates: int
+    is_dated: np.ndarray  # for each row
+    n_dates: int  # distinct ones
     numeric: bool = False  # Every date could also be a plain number.
     years_filled: bool = False  # Some rows had no year, and got that of the row above.
 
@@ -139,7 +140,8 @@ def _joined(texts: list[list[str]], column: int, date_format: str | None) -> Ite
     def axis(labels: list[str], parts: dict[int, str], filled: bool = False) -> Axis:
         dated = {label for label in set(labels) if read_date(label, date_format)}
         numeric = all(map(is_number, dated))
-        return Axis(labels, (column, *parts), tuple(parts.values()), len(dated), numeric, filled)
+        rows = np.array([label in dated for label in labels])
+        return Axis(labels, (column, *parts), (*parts.values(),), rows, len(dated), numeric, filled)
 
     def extended(labels: list[str], other: int, mark: str) -> list[str]:
         return [join(label, mark, part) for label, part in zip(labels, texts[other], strict=True)]
