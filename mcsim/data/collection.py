@@ -33,10 +33,7 @@ def stacked_series(data: Any) -> dict[Hashable, pd.Series]:
     index = by_date(data).index
     if index.is_unique or dates_of(index) is None:
         return {}
-    frame = pd.DataFrame(data)
-    if isinstance(frame.index, pd.MultiIndex):
-        frame = _with_levels_as_columns(frame)
-    return _of_long_frame(with_parsed_dates(frame))
+    return _of_long_frame(_with_dates_alone(pd.DataFrame(data)))
 
 
 def unstacked(data: Any) -> Any:
@@ -141,9 +138,7 @@ def _named(names: list[Hashable], members: list[Any]) -> dict[Hashable, Any]:
 
 
 def _of_frame(frame: pd.DataFrame) -> dict[Hashable, Any]:
-    if isinstance(frame.index, pd.MultiIndex):
-        frame = _with_levels_as_columns(frame)
-    frame = with_parsed_dates(frame)
+    frame = _with_dates_alone(frame)
     is_dated = isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex)
     if not is_dated:
         _refuse_undated_stack(frame)
@@ -152,12 +147,14 @@ def _of_frame(frame: pd.DataFrame) -> dict[Hashable, Any]:
     return _named(list(frame.columns), [column for _, column in frame.items()])
 
 
-def _with_levels_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
-    """The frame with its level of dates as the index, and the other levels as columns."""
-    others = _undated_levels(frame.index)
-    if len(others) != frame.index.nlevels - 1:
-        raise DataError(f"Just one level of the index must hold dates. {_AS_DICT}")
-    return frame.reset_index(others, allow_duplicates=True)
+def _with_dates_alone(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with its dates as the index, and any other levels as columns."""
+    if isinstance(frame.index, pd.MultiIndex):
+        others = _undated_levels(frame.index)
+        if len(others) != frame.index.nlevels - 1:
+            raise DataError(f"Just one level of the index must hold dates. {_AS_DICT}")
+        frame = frame.reset_index(others, allow_duplicates=True)
+    return with_parsed_dates(frame)
 
 
 def _of_long_frame(frame: pd.DataFrame) -> dict[Hashable, Any]:

@@ -12,6 +12,7 @@ import pytest
 from mcsim.core.errors import DataError
 from mcsim.data.files.read import read_panel, read_series
 from mcsim.data.frames import dates_of
+from mcsim.data.observed import observe
 
 FILES = Path(__file__).parent / "files"
 SALES = pd.Series(
@@ -47,6 +48,14 @@ def workbook(path, sheets):
         ("print_titles_na.xlsx", {}, 48, 176, 179, "2018-01-01"),
         ("old_format.xls", {}, 48, 17.1, 13.6, "2018-01-01"),
         ("sheet_per_year.xlsx", {"sheet": "all"}, 48, 17.1, 13.6, "2018-01-01"),
+        ("months_partly_known.csv", {}, 48, 98.4, 99.9, "2016-01-01"),
+        ("months_unknown_grid.csv", {}, 48, 101.8, 92.7, "2016-01-01"),
+        ("month_13_totals.csv", {}, 48, 100.7, 89.5, "2016-01-01"),
+        ("dates_in_last_column.csv", {"column": "x2"}, 36, 52.4, 58.3, "2016-01-01"),
+        ("titled_blocks.csv", {"column": 2, "where": "table=1"}, 48, 99.9, 81.8, "2016-01-01"),
+        ("blank_weekends.csv", {"period": 5}, 100, 101.8, 75.3, "2021-03-01"),
+        ("one_table.zip", {}, 48, 98.6, 103.6, "2016-01-01"),
+        ("quoted_comment.txt", {"column": "average"}, 48, 101.4, 104.4, "2016-01-01"),
     ],
 )
 def test_sample_files(file, options, count, first, last, start):
@@ -223,3 +232,63 @@ def test_days_and_months_that_a_spreadsheet_swapped(tmp_path, caplog, written):
             rows.append((day, value))
         assert_reads(workbook(tmp_path / "book.xlsx", {"days": rows}), daily)
         assert ("swapped back" in caplog.text) == is_swapped
+
+
+def test_sheets_that_indent_their_labels_differently():
+    path = FILES / "sheets_change_labels.xlsx"
+    total = read_series(path, "Total", sheet="all")
+    assert (len(total), total.iloc[0], total.iloc[-1]) == (48, 102.7, 107.9)
+    assert read_series(path, "Korea", sheet="all").count() == 48
+
+
+@pytest.mark.parametrize("frequency", ["M", "Q", "Q-MAR", "Y-JUN", "W"])
+def test_periods_as_headings_in_parquet(tmp_path, frequency):
+    pytest.importorskip("pyarrow")
+    y = SALES.set_axis(pd.period_range("2010-05-03", periods=len(SALES), freq=frequency))
+    pd.DataFrame({"a": y, "b": -y}).T.to_parquet(tmp_path / "wide.parquet")
+    assert_reads(tmp_path / "wide.parquet", y.to_timestamp(), column="a")
+
+
+def test_stata_weeks_and_a_label_that_two_values_share(tmp_path):
+    weeks = [pd.Timestamp(2019 + i // 52, 1, 1) + pd.Timedelta(weeks=i % 52) for i in range(9, 170)]
+    frame = pd.DataFrame({"week": weeks, "x": np.arange(161.0) % 11, "kind": np.arange(161) % 2})
+    labels = {"kind": {0: "other", 1: "other"}}
+    path = tmp_path / "x.dta"
+    frame.to_stata(path, convert_dates={"week": "tw"}, value_labels=labels, write_index=False)
+    observed = observe(read_series(path, "x"))
+    assert (observed.period, observed.first_season) == (52, 10)
+    assert list(observed.values) == list(frame.x)
+    with pytest.raises(DataError, match="no row for 2020-01-01"):
+        observe(read_series(path, "x").drop("2020-01-01"))
+
+
+def test_quarter_codes_and_the_first_four_months(write):
+    y = read_series(FILES / "quarter_codes.csv")
+    assert list(y.index) == list(pd.date_range("2008", periods=48, freq="QS"))
+    assert (y.iloc[0], y.iloc[-1]) == (100.2, 94.6)
+    assert read_series(FILES / "quarter_codes.csv", date_format="%Y%m").index[1].month == 2
+    one_year = write("date,x\n200801,1\n200802,2\n200803,3\n200804,4\n")
+    assert read_series(one_year).attrs["period"] == 12
+
+
+def test_month_13_is_no_total_at_period_13():
+    assert read_series(FILES / "month_13_totals.csv", period=1).iloc[-1] == 1051
+    with pytest.raises(DataError, match="'201413' is not a month"):
+        read_series(FILES / "month_13_totals.csv", period=13)
+
+
+def test_blank_weekends_stay_unless_the_period_is_five(caplog):
+    assert read_series(FILES / "blank_weekends.csv").isna().sum() == 38
+    assert "period=5 leaves out the rest" in caplog.text
+    assert len(observe(read_series(FILES / "blank_weekends.csv", period=5)).values) == 100
+
+
+@pytest.mark.parametrize("rows", [24, 1500])
+def test_tables_under_one_another(write, rows):
+    y = pd.Series(np.arange(rows) + 0.5, pd.date_range("2001", periods=rows))
+    raw, adjusted = pd.DataFrame({"a": y, "b": -y}), pd.DataFrame({"b": y + 1, "a": y + 2})
+    path = write(f"Raw\n{raw.to_csv()}\nAdjusted\n\n{adjusted.to_csv()}\nSource: made up\n")
+    with pytest.raises(DataError, match=r"several tables: Raw, Adjusted.*where=table=1"):
+        read_series(path, "a")
+    assert_reads(path, y, column="a", where="table=1")
+    assert_reads(path, y + 2, column="a", where={"table": "adjusted"})

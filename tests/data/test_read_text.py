@@ -257,3 +257,16 @@ def test_odd_options(write):
     assert read_series(path, transform=[]).equals(read_series(path))
     with pytest.raises(ConfigError, match="is not known"):
         read_series(path, encoding="utf\0")
+
+
+@pytest.mark.parametrize(
+    ("encoding", "heading"),
+    [
+        *(("cp932", heading) for heading in ("年月,販売額", "日付,終値")),
+        *(("gb18030", heading) for heading in ("日期,销量", "月份,出口", "季度,产值")),
+        *(("cp949", heading) for heading in ("날짜,매출", "시점,지수")),
+    ],
+)
+def test_short_east_asian_headings(write, encoding, heading):
+    path = write(f"{heading}\n2020-01,1\n2020-02,2\n".encode(encoding))
+    assert read_series(path).name == heading.split(",")[1]

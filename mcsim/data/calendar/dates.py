@@ -15,7 +15,6 @@ from mcsim.data.calendar.date_forms import (
     HEADED,
     ISO,
     Readings,
-    Stamp,
     read_date,
 )
 from mcsim.data.calendar.fiscal import to_calendar
@@ -59,9 +58,9 @@ def parse_dates(
         stamps = _one_frequency(stamps, options.period, remarks[form])
         stamps = _with_centuries(stamps, remarks[form])
         stamps = to_calendar(stamps, options, remarks[form])
-        candidate = stamps[["utc_offset"]].assign(date=_to_dates(stamps, remarks[form]))
         if form in ("dmy", "mdy"):
-            candidate = _unswapped(candidate, remarks[form])
+            stamps = _unswapped(stamps, remarks[form])
+        candidate = stamps[["utc_offset"]].assign(date=_to_dates(stamps, remarks[form]))
         if not any(candidate.equals(other) for other in candidates.values()):
             candidates[form] = candidate
     form = next(iter(candidates))
@@ -76,29 +75,27 @@ def parse_dates(
     return candidates[form].reindex(labels)
 
 
-def _unswapped(found: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def _unswapped(stamps: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """The dates with day and month swapped back, if that puts them in order.
 
     A spreadsheet of another country stores 03/01 as the wrong day, and leaves 13/01 as text.
     """
-    is_stored = np.array([bool(ISO.fullmatch(label)) for label in found.index])
-    dates = pd.DatetimeIndex(found.date)
-    if not is_stored.any() or _is_in_order(dates) or (is_stored != (dates.day <= 12)).any():
-        return found
-    stored = dates[is_stored]
-    days = pd.to_datetime({"year": stored.year, "month": stored.day, "day": stored.month})
-    swapped = dates.to_numpy().copy()
-    swapped[is_stored] = days.to_numpy() + (stored - stored.normalize()).to_numpy()
-    if not _is_in_order(pd.DatetimeIndex(swapped)):
-        return found
+    is_stored = np.array([bool(ISO.fullmatch(label)) for label in stamps.index])
+    if not is_stored.any() or (is_stored != (stamps.day <= 12)).any() or _is_in_order(stamps):
+        return stamps
+    swapped = stamps.copy()
+    swapped.loc[is_stored, ["day", "month"]] = stamps.loc[is_stored, ["month", "day"]].to_numpy()
+    if not _is_in_order(swapped):
+        return stamps
     notes.append(
         "The dates up to the 12th of each month had their day and month swapped, as a spreadsheet "
         "of another country leaves them. They are swapped back, which puts the rows in order."
     )
-    return found.assign(date=swapped)
+    return swapped
 
 
-def _is_in_order(dates: pd.DatetimeIndex) -> bool:
+def _is_in_order(stamps: pd.DataFrame) -> bool:
+    dates = pd.Index(_to_dates(stamps, []))
     return dates.is_monotonic_increasing or dates.is_monotonic_decreasing
 
 
@@ -178,13 +175,11 @@ def _refuse_days_without_years(stamps: pd.DataFrame) -> None:
 
 def _one_frequency(stamps: pd.DataFrame, period: int | None, notes: list[str]) -> pd.DataFrame:
     lengths = sorted(stamps.months.unique())
-    if len(lengths) == 1:
-        return stamps
-    # A spreadsheet turns some months into days, and they belong with the rest.
-    if lengths[0] == 0:
-        if (stamps.day != 1).any() or stamps.week.any():
-            day, other = stamps.months.idxmin(), stamps.months.idxmax()
-            raise DataError(f"The dates mix days such as '{day}' with periods such as '{other}'.")
+    if lengths[0] == 0 < lengths[-1] and ((stamps.day != 1).any() or stamps.week.any()):
+        day, other = stamps.months.idxmin(), stamps.months.idxmax()
+        raise DataError(f"The dates mix days such as '{day}' with periods such as '{other}'.")
+    # A spreadsheet turns some months into their first days, and they belong with the rest.
+    if len(lengths) == 1 or lengths[0] == 0:
         return stamps
     kept = next((months for months in lengths if 12 // months == period), lengths[0])
     others = " and ".join(
@@ -268,34 +263,26 @@ def _week_starts(stamps: pd.DataFrame, notes: list[str]) -> np.ndarray:
 
 def parse_bound(key: str, text: str, spacing: Spacing | None) -> np.datetime64:
     """The first instant of ``start``, or the first instant after the period that ``end`` names."""
-    stamp = _bound_stamp(text, spacing.months if spacing else 0)
-    if stamp is None:
-        raise ConfigError(
-            f"{key}={text} is not a clear date. Write it as 1990, 1990Q1, 1990-01 or 1990-01-31."
-        )
-    first = _to_dates(pd.DataFrame([stamp], [text]), [])[0]
-    if stamp.week:
-        if spacing and spacing.name == "weekly":  # its weeks may start a day before ISO's Monday
-            first -= DAY
-        return first if key == "start" else first + 7 * DAY
-    if key == "start":
-        return first
-    if stamp.months:
-        return (first.astype("M8[M]") + np.timedelta64(stamp.months, "M")).astype("M8[s]")
-    has_time = ":" in text
-    return first + (SECOND if has_time else DAY)
-
-
-def _bound_stamp(text: str, months: int) -> Stamp | None:
-    """The one reading of a bound, if it has one, for data whose rows are ``months`` apart."""
+    months = spacing.months if spacing else 0
     readings = read_date(in_english([text.strip()])[0])
     stamps = {readings["month"]} if "month" in readings else set(readings.values())
     if len(readings) > 1 and months:
         # 1990:2 is a quarter in quarterly data, and 2010-11 a year in annual.
         stamps = {stamp for stamp in readings.values() if stamp.months == months} or stamps
-    if len(stamps) != 1:
-        return None
-    stamp = stamps.pop()
-    lacks_century = stamp.year < 100
-    needs_fiscal_start = stamp.year_label >= FY and months < 12
-    return None if lacks_century or needs_fiscal_start else stamp
+    stamp = stamps.pop() if len(stamps) == 1 else None
+    # It may also lack its century, or the month in which its fiscal year starts.
+    if stamp is None or stamp.year < 100 or (stamp.year_label >= FY and months < 12):
+        raise ConfigError(
+            f"{key}={text} is not a clear date. Write it as 1990, 1990Q1, 1990-01 or 1990-01-31."
+        )
+    first = _to_dates(pd.DataFrame([stamp], [text]), [])[0]
+    if stamp.week and spacing and spacing.name == "weekly":
+        first -= DAY  # Its weeks may start a day before ISO's Monday.
+    if key == "start":
+        return first
+    if stamp.months:
+        return (first.astype("M8[M]") + np.timedelta64(stamp.months, "M")).astype("M8[s]")
+    if stamp.week:
+        return first + 7 * DAY
+    has_time = ":" in text
+    return first + (SECOND if has_time else DAY)

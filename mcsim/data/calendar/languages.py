@@ -16,7 +16,9 @@ _LETTER = r"[^\W\d_]"
 _TOKEN = re.compile(r"\d+|[\u4e00-\u9fff]|(?:[^\W\d_\u4e00-\u9fff]|[\u0900-\u17ff])+")
 _LONGEST_NAME = 5  # tokens
 _MOST_WORDINGS = 400  # of a column of dates, with its titles and footers
+_KNOWN_SHARE = 0.75  # of a column's names, which one language must have
 _ENGLISH = {(word,) for word in (*MONTHS, "avg")}  # The last is August in Slovene.
+_OFFICIAL = ("official", "de_facto_official")
 _RESPELT = {"janner": "januar", "maerz": "marz", "mrz": "marz"}  # German that Babel lacks
 
 
@@ -41,12 +43,13 @@ def in_english(texts: list[str], yearless: bool = False) -> list[str]:
     names = {name for text in dated for name, _, _ in _names_in(fold(text))}
     if names <= _ENGLISH:
         return texts
-    # A word here and there, in a footer or among codes of countries, names a month by chance.
-    is_alone = len(names) == 1 and 2 * len(dated) < len(set(texts))
-    if is_alone or 2 * len(dated) <= max(dated.values()) - min(dated.values()):
-        return texts
     known = Counter(language for name in names for language in _meanings()[name])
-    best = [language for language, count in known.items() if count == max(known.values())]
+    most, places = max(known.values()), list(dated.values())
+    # A word in a footer, or some among codes of countries, may name months by chance.
+    is_alone = most == 1 and 2 * len(dated) < len(set(texts))
+    if is_alone or most < _KNOWN_SHARE * len(names) or 2 * len(places) <= places[-1] - places[0]:
+        return texts
+    best = [language for language in known if known[language] == most]
     best = [language for language in best if not language.endswith(".")] or best
     english = {text: _translated(text, best) for text in dated}
     return [english.get(text, text) for text in texts]
@@ -88,9 +91,7 @@ def _meanings() -> dict[Name, dict[str, str]]:
     from babel import Locale, core, localedata
 
     uses = (use for land in core.get_global("territory_languages").values() for use in land.items())
-    official = {
-        key for key, use in uses if use["official_status"] in ("official", "de_facto_official")
-    }
+    official = {key for key, use in uses if use["official_status"] in _OFFICIAL}
     found: dict[Name, dict[str, str]] = defaultdict(dict)
     for language in sorted(filter(localedata.exists, official)):
         locale = Locale.parse(language)
@@ -116,9 +117,7 @@ def _quarters(written: Mapping[int, str]) -> dict[Name, str]:
     names = {tuple(_TOKEN.findall(fold(text))): f" q{number} " for number, text in written.items()}
     word = max(sorted(set.intersection(*map(set, names))), key=len, default="")
     if len(word.encode()) < 3:  # Columns may be called C1 to C4, but hardly 1. kv. or I kw.
-        return {
-            name: season for name, season in names.items() if len(word) == 2 and name[0] != word
-        }
+        return {name: names[name] for name in names if len(word) == 2 and name[0] != word}
     for number, roman in enumerate(ROMAN, 1):
         for numeral in (str(number), roman):
             names[numeral, word] = names[word, numeral] = f" q{number} "

@@ -35,16 +35,9 @@ _SMALLER = "Save the series you need in a smaller file."
 # The first bytes of files that are read; those, or the suffixes, of files that are not.
 _ZIP, _OLD_EXCEL, _STATA, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"<stata_dta>", b"PAR1"
 _GZIP = b"\x1f\x8b"
+_FOLDER_OR_HIDDEN = re.compile(r"/$|(^|/)\.[^/]*$")
 _FOREIGN = {
-    (
-        _GZIP,
-        b"RDX2\n",
-        b"RDX3\n",
-        b"BZh9",
-        b"\xfd7zXZ",
-        b"7z\xbc\xaf",
-        b"Rar!",
-    ): "an archive or an R data file",
+    (_GZIP, b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!"): "an archive or an R data file",
     (b".tar", b".tgz"): "a tar archive",
     (b".tsf",): "a tsf file",
     (b".gdt", b".gdtb"): "a gretl file",
@@ -144,7 +137,7 @@ def _limited(file: IO[bytes] | gzip.GzipFile, size: int = 0) -> bytes:
 
 def _check_bytes(count: int) -> None:
     if count > MAX_MEGABYTES * 10**6:
-        raise DataError(f"The file is over the limit of {MAX_MEGABYTES} MB, unpacked. {_SMALLER}")
+        raise DataError(f"The file, unpacked, is over the limit of {MAX_MEGABYTES} MB. {_SMALLER}")
 
 
 @_parsing("an archive or a workbook")
@@ -154,8 +147,8 @@ def _unpacked(content: bytes, name: str) -> tuple[bytes, str]:
     if not content.startswith(_ZIP) or name.endswith(".gdtb"):
         return content, name
     archive = _opened_zip(content)
-    names = [name for name in archive.namelist() if not re.search(r"/$|(^|/)\.[^/]*$", name)]
-    if any(name.startswith(("xl/", "content.xml")) for name in names):
+    names = [one for one in archive.namelist() if not _FOLDER_OR_HIDDEN.search(one)]
+    if any(one.startswith(("xl/", "content.xml")) for one in names):  # a workbook
         return content, name
     # Other methods than zip's usual one would unpack past the limit before it could be checked.
     if len(names) != 1 or archive.getinfo(names[0]).compress_type > zipfile.ZIP_DEFLATED:
@@ -269,5 +262,5 @@ def to_cell(value: Any) -> Cell:
     if isinstance(value, datetime):  # Serial dates carry rounding error, as in 00:59:59.999.
         rounded = str(value + timedelta(milliseconds=500))
         return re.sub(r"\.\d+", "", rounded).removesuffix(" 00:00:00")
-    is_number = isinstance(value, Real | Decimal) and not isinstance(value, bool)
-    return float(value) if is_number else str(value)
+    is_real = isinstance(value, Real | Decimal) and not isinstance(value, bool)
+    return float(value) if is_real else str(value)

@@ -149,7 +149,7 @@ def _unreadable_dates(cells: np.ndarray, column: int) -> DataError:
 
 def _unread_dates(table: FileTable, notes: list[str]) -> int | None:
     """A column that seems to hold dates: it could show gaps, or rows that run newest first."""
-    for column, name in enumerate(table.names):
+    for column, name in sorted(enumerate(table.names), key=lambda one: not names_time(one[1])):
         texts = [text for text in table.columns[column].texts() if not is_missing(text)]
         if len(table.names) == 1 or len(set(texts)) < 2 or counts_rows(texts):
             continue

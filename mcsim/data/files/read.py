@@ -85,7 +85,7 @@ def read_series(
     ----------
     path : str or path
         A CSV, TSV or other text file; an xlsx, xls, xlsb or ods workbook; a Stata file; or a
-        Parquet file, if pyarrow is installed.
+        Parquet file, if pyarrow is installed. It may be in a gz archive, or alone in a zip.
     column : str or int, optional
         The series: a heading, a column number from 1, or the label of a stacked series.
         Needed if the file holds several.
@@ -93,7 +93,7 @@ def read_series(
         A sheet's name, or its number from 1. A list, or ``"all"``, joins sheets that continue
         one another, such as one for each year.
     where : str or dict, optional
-        The rows to keep: ``{"geo": "AT"}`` or ``"geo=AT,unit=EUR"``.
+        The rows to keep: ``{"geo": "AT"}`` or ``"geo=AT,unit=EUR"``; or ``"table=2"``.
     start, end : str, int or date, optional
         The first and last period to keep, such as ``1990``, ``"1990Q1"`` or ``"1990-01"``.
         If the file has no dates, they are observation numbers, from 1.
@@ -170,10 +170,7 @@ def read_series(
     parsed = _checked(**locals())
     if parsed.columns is not None or parsed.unit_column is not None:
         raise ConfigError("columns= and unit_column= are for panels. For one series give column=.")
-    frame = _read(path, parsed, panel=False)
-    series = frame.iloc[:, 0]
-    series.attrs = dict(frame.attrs)
-    return series
+    return _read(path, parsed, panel=False).iloc[:, 0]
 
 
 def read_panel(
@@ -264,16 +261,8 @@ def read_each(path: Path, **given: Any) -> dict[str, pd.Series | DataError]:
             except DataError as error:
                 found[pick.name] = error
     span = describe_span(table.dates.sort_values(), spacing_of(table.dates))
-    if table.labels is None:
-        span = _NO_DATES
-    steps = f", after transform={'+'.join(options.transform)}" if options.transform else ""
     what = f"{len(found):,} series ({abridge(list(found))})"
-    note(f"Read {what} from {_source(path, table, options)}: {span}{steps}.")
-    remarks = list(dict.fromkeys(notes))
-    for remark in remarks[:_MOST_REMARKS]:
-        note(remark)
-    if len(remarks) > _MOST_REMARKS:
-        note(f"{len(remarks) - _MOST_REMARKS:,} more remarks; column=NAME shows those on a series.")
+    _report(what, path, table, options, [span if table.labels else _NO_DATES], notes)
     return found
 
 
@@ -294,12 +283,9 @@ def _own_series(
     if dates.has_duplicates:
         raise repeated_dates(table.take(np.arange(len(table.dates))[pick.rows]), [pick.column])
     notes += _remarks_on_order(dates, table)
-    frame = pd.DataFrame({pick.name: read(pick)}, dates).sort_index()
-    if table.labels is None:
-        frame.index = pd.RangeIndex(len(frame))
-    return apply_transform(_without_days_off(frame, options.period, notes), options.transform)[
-        pick.name
-    ]
+    frame = pd.DataFrame({pick.name: read(pick)}, dates).sort_index(ignore_index=not table.labels)
+    frame = _without_days_off(frame, options.period, notes)
+    return apply_transform(frame, options.transform)[pick.name]
 
 
 @contextmanager
@@ -337,12 +323,8 @@ def _read(path: str | os.PathLike[str], options: ReadOptions, panel: bool) -> pd
         what = f"{frame.shape[1]} units ({abridge(list(frame))})"
         totals = [pick.name for pick in picks if pick.name.lower() in _TOTALS]
         notes += [f"'{name}' is read as a unit; columns= leaves it out." for name in totals]
-    note(f"Read {what} from {_source(file, table, options)}: {_contents(frame, spacing, options)}.")
-    for remark in dict.fromkeys(notes):
-        note(remark)
-    if table.labels is None:
-        frame.index = pd.RangeIndex(len(frame))
-    return frame
+    _report(what, file, table, options, _contents(frame, spacing), notes)
+    return frame if table.labels else frame.reset_index(drop=True)
 
 
 def _load(file: Path, options: ReadOptions, notes: list[str]) -> tuple[FileTable, ReadOptions]:
@@ -430,22 +412,34 @@ def _without_days_off(frame: pd.DataFrame, period: int | None, notes: list[str])
     spacing = spacing_of(frame.index) if frame.isna().any(axis=None) else None
     if spacing is None or spacing.name != "daily":
         return frame
-    worked = frame.dropna(how="all").index.dayofweek.unique()
+    worked = frame.dropna(how="all").index.day_of_week.unique()
     if (days := len(worked)) not in (5, 6):
         return frame
     notes.append(f"Only {days} days of the week have values; period={days} leaves out the rest.")
-    return frame[frame.index.dayofweek.isin(worked)] if days == period else frame
+    return frame[frame.index.day_of_week.isin(worked)] if days == period else frame
 
 
-def _source(file: Path, table: FileTable, options: ReadOptions) -> str:
-    parts = [file.name]
-    if table.sheet:
-        parts.append(f"sheet '{table.sheet}'")
-    parts += [f"where {key}={value}" for key, value in options.where]
-    return ", ".join(parts)
+def _report(
+    what: str,
+    file: Path,
+    table: FileTable,
+    options: ReadOptions,
+    about: list[str],
+    notes: list[str],
+) -> None:
+    source = [file.name, f"sheet '{table.sheet}'"] if table.sheet else [file.name]
+    source += [f"where {key}={value}" for key, value in options.where]
+    if options.transform:
+        about = [*about, f"after transform={'+'.join(options.transform)}"]
+    note(f"Read {what} from {', '.join(source)}: {', '.join(about)}.")
+    remarks = list(dict.fromkeys(notes))
+    for remark in remarks[:_MOST_REMARKS]:
+        note(remark)
+    if len(remarks) > _MOST_REMARKS:
+        note(f"{len(remarks) - _MOST_REMARKS:,} more remarks; column=NAME shows those on a series.")
 
 
-def _contents(frame: pd.DataFrame, spacing: Spacing | None, options: ReadOptions) -> str:
+def _contents(frame: pd.DataFrame, spacing: Spacing | None) -> list[str]:
     parts = [describe_span(frame.index, spacing)]
     if spacing:
         parts.append(spacing.name)
@@ -460,6 +454,4 @@ def _contents(frame: pd.DataFrame, spacing: Spacing | None, options: ReadOptions
         parts.append(f"{missing} missing")
     if spacing and spacing.n_absent:
         parts.append(f"{spacing.n_absent} dates absent")
-    if options.transform:
-        parts.append(f"after transform={'+'.join(options.transform)}")
-    return ", ".join(parts)
+    return parts

@@ -55,13 +55,12 @@ def _dates(
         return table, pd.DatetimeIndex(table.labels.distinct[table.labels.codes])
     labels, codes = table.labels.labels(), table.labels.text.codes
     found = parse_dates(labels, options, notes, table.fiscal)
+    dates = found.date.to_numpy()[codes]
     if found.date.hasnans:
         is_date = np.array([bool(read_date(label, options.date_format)) for label in labels])
-        dates = found.date.to_numpy()[codes]
         _check_undated_rows(table, columns, ~is_date[codes], dates, notes)
         rows = np.flatnonzero(~np.isnat(dates))
-        table, codes = table.take(rows), codes[rows]
-    dates = found.date.to_numpy()[codes]
+        table, codes, dates = table.take(rows), codes[rows], dates[rows]
     offsets = found.utc_offset.fillna(0).to_numpy(np.int32)[codes]
     if table.times is not None:
         clocks = [read_time(text) for text in table.times.distinct]
@@ -102,11 +101,8 @@ def _check_undated_rows(
         is_inside = 0 < place < len(dated)
         # A month with an unknown name leaves a gap, as a total does not.
         fills_gap = is_inside and usual >= 28 and 1.5 * usual < steps[place - 1] < 4.5 * usual
-        if (
-            starts_like_date(label)
-            or (is_inside and not label)
-            or (fills_gap and may_be_date(label))
-        ):
+        is_doubtful = (is_inside and not label) or (fills_gap and may_be_date(label))
+        if starts_like_date(label) or is_doubtful:
             raise DataError(
                 f"Line {line} has a value, but '{label}' is not read as its date. "
                 "Correct it, or give date_format=."

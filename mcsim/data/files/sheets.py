@@ -10,7 +10,7 @@ from mcsim.data.calendar.spacing import abridge
 from mcsim.data.files.grids import CellGrid
 from mcsim.data.files.layouts import find_table
 from mcsim.data.files.numerals import Cell
-from mcsim.data.files.table import LINE, Column, FileTable
+from mcsim.data.files.table import Column, FileTable
 from mcsim.data.files.time_axis import is_year
 from mcsim.data.options import ReadOptions
 
@@ -83,20 +83,21 @@ def _table(grid: CellGrid, options: ReadOptions, notes: list[str]) -> FileTable:
     return find_table(grid, options, notes)
 
 
-def _with_one_label(table: FileTable) -> FileTable:
-    """Dates ran across, and a sheet may indent its labels over more columns than another does."""
-    *labels, lines, values = table.columns
-    joined = [", ".join(filter(None, row)) for row in zip(*map(Column.texts, labels), strict=True)]
-    return replace(
-        table, columns=[Column.of(joined), lines, values], names=["label", LINE, "value"]
-    )
+def _unindented(table: FileTable) -> FileTable:
+    """Where dates ran across and each row has one label, in whichever column, they share one."""
+    if not table.has_labels_across:
+        return table
+    labels = np.array([column.texts() for column in table.columns[:-2]])
+    if (labels != "").sum(axis=0).max() > 1:
+        return table
+    columns = [Column.of(labels.sum(axis=0)), *table.columns[-2:]]
+    return replace(table, columns=columns, names=["label", *table.names[-2:]])
 
 
 def _joined(tables: list[FileTable]) -> FileTable:
     """One under another, with columns matched by heading, less any year in it."""
-    is_across = all(table.has_labels_across for table in tables)
-    if is_across and len({len(table.names) for table in tables}) > 1:
-        tables = list(map(_with_one_label, tables))
+    if len({len(table.names) for table in tables}) > 1:
+        tables = list(map(_unindented, tables))
     first = tables[0]
     headings = [
         [name.replace(str(table.sheet), "").strip() or name for name in table.names]

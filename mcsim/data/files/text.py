@@ -21,7 +21,7 @@ COMMENT = re.compile(
       ) .* $
     """
 )
-_QUOTED_COMMENT = re.compile(r'(?m)^"(#(?=.*[,;])(?:[^"\n]|"")*)"[,;\t]*$')  # by a spreadsheet
+_QUOTED_COMMENT = re.compile(r'(?m)^"(#(?=.*[,;])(?:[^"\n]|"")*)"[,;\t ]*$')  # by a spreadsheet
 _SAMPLE_LINES, _SAMPLE_WIDTH = 300, 400  # the corner of a text that shows its separator
 _TOP_LINES = 1000  # within which the comments above the data end
 _HEADING_COMMENTS = 4  # Only so many of the last of them may be headings.

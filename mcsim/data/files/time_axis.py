@@ -200,11 +200,8 @@ def _season_column(
         if mark := _season_mark(body, named[j], may_be_unnamed):
             # The finest seasons win. Bare numbers without a heading are the last resort.
             is_guess = mark != " " and not named[j] & set(_SEASONS)
-            found.append((0 if is_guess else len(set(body)), j, mark))
-    if not found:
-        return {}
-    _, best, mark = max(found, key=lambda entry: entry[0])
-    return {best: mark}
+            found.append((0 if is_guess else len(set(body)), {j: mark}))
+    return max(found, key=lambda entry: entry[0])[1] if found else {}
 
 
 def _season_mark(body: list[str], named: set[str | None], may_be_unnamed: bool) -> str | None:
