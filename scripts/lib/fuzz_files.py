@@ -9,6 +9,7 @@ import csv
 import gzip
 import io
 import logging
+import re
 import tempfile
 import time
 import traceback
@@ -19,6 +20,7 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
+import openpyxl
 import pandas as pd
 from babel.dates import format_date
 
@@ -79,6 +81,8 @@ def make_case(seed: int) -> Case:
     text = io.StringIO()
     csv.writer(text, delimiter=random.choice(",,;\t|" + " " * is_damaged)).writerows(rows)
     content = text.getvalue().encode(random.choice(["utf-8"] * 5 + ["utf-16"]))
+    if is_damaged and random.random() < 0.1:
+        content = _workbook(rows[:50], random.choice(["data", "2001"]))
     if random.random() < 0.03:
         content = gzip.compress(content, mtime=0)
     if not is_damaged:
@@ -87,6 +91,8 @@ def make_case(seed: int) -> Case:
         content = content[: random.randrange(len(content))]
     keys = random.sample(list(OPTIONS), random.choice([0, 0, 1, 1, 2]))
     options = {key: random.choice(OPTIONS[key]) for key in keys}
+    if content.startswith(b"PK"):
+        options["sheet"] = random.choice([1, 1, "all"])
     reader = random.choice(["series", "series", "panel", "each"])
     if reader == "series" and truth.name:
         options = {"column": "a"} | options
@@ -129,6 +135,17 @@ def _table(random: Random) -> tuple[Rows, pd.Series]:
     return _turned(rows) if layout == "across" else rows, truth
 
 
+def _workbook(rows: Rows, title: str) -> bytes:
+    """A sheet of the rows and one of the first few, with numbers stored as numbers."""
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    book.active.title = title
+    for sheet, part in ((book.active, rows), (book.create_sheet("2002"), rows[:3])):
+        for row in part:
+            sheet.append([float(x) if re.fullmatch(r"\d+(\.\d+)?", x) else x for x in row])
+    book.save(stream)
+    return stream.getvalue()
+
+
 def _turned(rows: Rows) -> Rows:
     width = max(map(len, rows))
     return [[row[j] if j < len(row) else "" for row in rows] for j in range(width)]
@@ -141,6 +158,7 @@ def _damaged(rows: Rows, random: Random) -> Rows:
     cell = "".join(row[j : j + 1])
     cut = random.randint(0, len(cell))
     mistyped = cell[:cut] + random.choice(["", *"0139-/.:, Q"]) + cell[cut + 1 :]
+    mark = random.choice(["'%s", "%s*", "%s p", "FY%s", "Mon %s", "%s.0", "%s 00:00"])
     changes = [
         lambda: [*above, [*row[:j], odd, *row[j + 1 :]], *below],
         lambda: [*above, [*row[:j], mistyped, *row[j + 1 :]], *below],
@@ -153,6 +171,8 @@ def _damaged(rows: Rows, random: Random) -> Rows:
         lambda: [[*other[:j], *other[j + 1 :]] for other in rows],
         lambda: [[*other[:j], odd, *other[j:]] for other in rows],
         lambda: [[*other[:j], random.choice(ODD_CELLS), *other[j + 1 :]] for other in rows],
+        lambda: [[mark % x if k == j else x for k, x in enumerate(other)] for other in rows],
+        lambda: [[re.sub("12$", "13", x) for x in other] for other in rows],
         lambda: [["First"], *rows, [], ["Second"], *rows],
         lambda: random.sample(rows, len(rows)),
         lambda: _turned(rows[:50]),

@@ -130,7 +130,7 @@ _WORD = re.compile(
     r"""
     [0-9]+                   # a number
     | [^\W\d_]+              # a run of letters
-    | [^-–~\w\s/.,:'()]      # a sign that no date has, kept so that the text is not read as one
+    | [^-–~\w\s/.,:'()] | \d # a sign that no date has, kept so that the text is not read as one
     """,
     re.VERBOSE,
 )

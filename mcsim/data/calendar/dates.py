@@ -52,11 +52,9 @@ def parse_dates(
             stamps["year_label"] = stamps.year_label.replace(BARE, HEADED)
         if form == "fraction":  # A bare 1990 is then the first season, not the whole year.
             stamps["months"] = 1
-        if options.date_format is None:
-            _refuse_days_without_years(stamps)
         remarks[form] = []  # They become notes only if this form is chosen.
         stamps = _one_frequency(stamps, options.period, remarks[form])
-        stamps = _with_centuries(stamps, remarks[form])
+        stamps = _with_centuries(stamps, options.date_format, remarks[form])
         stamps = to_calendar(stamps, options, remarks[form])
         if form in ("dmy", "mdy"):
             stamps = _unswapped(stamps, remarks[form])
@@ -109,7 +107,8 @@ def _settled_numbers(
         if "month" in found or "week" in found or "fiscal" in found
     }
     not_months = [label for label, found in doubtful.items() if "month" not in found]
-    numbers = {label: found["week"].week for label, found in doubtful.items() if "week" in found}
+    weeks = {label: found["week"] for label, found in doubtful.items() if "week" in found}
+    numbers = {label: stamp.week for label, stamp in weeks.items()}
     form = "month"
     if all("fiscal" in found for found in doubtful.values()) and (not_months or len(doubtful) > 1):
         form = "fiscal"
@@ -120,14 +119,11 @@ def _settled_numbers(
             f"Month 13, as in '{not_months[0]}', is taken as the whole year. If the year has 13 "
             "periods, give date_column=none and period=13."
         )
-        doubtful |= {label: {form: read_date(label[:4])[CERTAIN]} for label in not_months}
+        doubtful |= {one: {form: Stamp(weeks[one].year, months=12)} for one in not_months}
     elif set(numbers.values()) == {1, 2, 3, 4} and sum(map(str.isdecimal, numbers)) > 4:
         # As with 2008:01, the spacing decides between January to April and four quarters.
-        return {
-            label: {"%Y%m": found[form], "%Y%q": read_date(f"{label[:4]}q{label[-1]}")[CERTAIN]}
-            for label, found in doubtful.items()
-            if label in numbers
-        }
+        quarters = {label: read_date(f"{one.year}Q{one.week}") for label, one in weeks.items()}
+        return {one: {"%Y%m": doubtful[one][form], "%Y%q": quarters[one][CERTAIN]} for one in weeks}
     for label, found in doubtful.items():
         if form not in found:
             raise DataError(f"'{label}' is not a {form}, as the other dates are. Correct it.")
@@ -162,17 +158,6 @@ def _only_regular_form(candidates: dict[str, pd.DataFrame], example: str) -> str
     raise DataError(f"Dates such as '{example}' can be read in more than one way. Give {choices}.")
 
 
-def _refuse_days_without_years(stamps: pd.DataFrame) -> None:
-    """Jan-01, Jan-02, Jan-03 are more likely three days than the Januaries of three years."""
-    may_be_day = (stamps.months == 1) & stamps.year.between(1, 31)
-    in_same_month = stamps.month.diff() == 0
-    if may_be_day.all() and in_same_month.mean() > 0.5:
-        raise DataError(
-            f"'{stamps.index[0]}' may be a month and a year or a day with no year. Give a "
-            "date_format= such as %b-%y, or date_column=none to take the rows as they stand."
-        )
-
-
 def _one_frequency(stamps: pd.DataFrame, period: int | None, notes: list[str]) -> pd.DataFrame:
     lengths = sorted(stamps.months.unique())
     if lengths[0] == 0 < lengths[-1] and ((stamps.day != 1).any() or stamps.week.any()):
@@ -191,11 +176,18 @@ def _one_frequency(stamps: pd.DataFrame, period: int | None, notes: list[str]) -
     return stamps[stamps.months == kept]
 
 
-def _with_centuries(stamps: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def _with_centuries(stamps: pd.DataFrame, form: str | None, notes: list[str]) -> pd.DataFrame:
     """Two-digit years as one unbroken run that ends as late as it can without being future."""
     short = stamps.year < 100
     if not short.any():
         return stamps
+    # Jan-01, Jan-02, Jan-03 are more likely three days than the Januaries of three years.
+    may_be_day = (stamps.months == 1) & stamps.year.between(1, 31)
+    if form is None and may_be_day.all() and (stamps.month.diff() == 0).mean() > 0.5:
+        raise DataError(
+            f"'{stamps.index[0]}' may be a month and a year or a day with no year. Give a "
+            "date_format= such as %b-%y, or date_column=none to take the rows as they stand."
+        )
     ordered = sorted(stamps.year[short].unique())
     # On a circle of 100 years, the run ends where the widest gap starts.
     gaps = [(after - year, year) for year, after in pairwise([*ordered, ordered[0] + 100])]

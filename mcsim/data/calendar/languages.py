@@ -11,10 +11,10 @@ from mcsim.data.calendar.headings import fold, part_named
 
 Name = tuple[str, ...]  # its words and numbers
 
-_LETTER = r"[^\W\d_]"
 # A number, a Chinese character, or a word with the vowel signs of Asian scripts.
 _TOKEN = re.compile(r"\d+|[\u4e00-\u9fff]|(?:[^\W\d_\u4e00-\u9fff]|[\u0900-\u17ff])+")
-_LONGEST_NAME = 5  # tokens
+_PHRASE = re.compile(r"[^\W\d_][^\d,;|\t]*")  # words, up to a number or a separator
+_LONGEST_NAME, _LONGEST_TEXT = 5, 60  # in tokens, and in characters
 _MOST_WORDINGS = 400  # of a column of dates, with its titles and footers
 _KNOWN_SHARE = 0.75  # of a column's names, which one language must have
 _ENGLISH = {(word,) for word in (*MONTHS, "avg")}  # The last is August in Slovene.
@@ -24,7 +24,7 @@ _RESPELT = {"janner": "januar", "maerz": "marz", "mrz": "marz"}  # German that B
 
 def may_be_date(text: str) -> bool:
     """Whether the text would be a date if some of its words named a month or a quarter."""
-    guesses = product(re.finditer(rf"{_LETTER}[^\d,;|\t]*", text), ("jan", "q"))
+    guesses = product(_PHRASE.finditer(text[:_LONGEST_TEXT]), ("jan", "q"))
     return any(read_date(text.replace(at[0], f" {name} ").strip()) for at, name in guesses)
 
 
@@ -33,7 +33,7 @@ def in_english(texts: list[str], yearless: bool = False) -> list[str]:
 
     A name stays as it is, and so unread, if the languages that fit best disagree about it.
     """
-    worded = list(filter(re.compile(_LETTER).search, dict.fromkeys(texts)))
+    worded = list(filter(_PHRASE.search, dict.fromkeys(texts)))
     wordings = {re.sub(r"\d", "", text): text for text in worded}.values()
     unread = (text for text in wordings if not _is_read(text) and not part_named(text))
     # Babel takes a while to load, so most columns must be dismissed without it.
@@ -72,7 +72,7 @@ def _translated(text: str, languages: list[str]) -> str:
 
 def _names_in(text: str) -> Iterator[tuple[Name, int, int]]:
     """Each name in a folded text, the longest where several start together, and its place."""
-    tokens = list(_TOKEN.finditer(text))
+    tokens = list(_TOKEN.finditer(text[:_LONGEST_TEXT]))
     while tokens:
         name = tuple(_RESPELT.get(token[0], token[0]) for token in tokens[:_LONGEST_NAME])
         while name and name not in _meanings():

@@ -293,8 +293,7 @@ def _dates_across(grid: CellGrid, axis: Axis) -> FileTable:
 
 def _season_headings(row: list[str]) -> dict[int, str]:
     """The seasons that head the columns of a year-by-season grid, as endings for a year."""
-    english = in_english(row, yearless=True)
-    named = {j: f" {text}" for j, text in enumerate(english) if is_season(text)}
+    named = {j: f" {text}" for j, text in enumerate(row) if is_season(text)}
     # A few columns P1, P2, ... or W1, W2, ... are series, not fiscal periods or weeks.
     lettered = all(re.match(r" [pw]\d", text, re.IGNORECASE) for text in named.values())
     fewest = 12 if lettered else 4
@@ -316,8 +315,9 @@ def _year_by_season(cells: np.ndarray, lines: np.ndarray) -> FileTable | None:
     for header, top in enumerate(cells[:HEADER_ROWS]):
         row = [cell_text(cell) for cell in top[:_WIDEST_GRID]]
         below = map(date_text, cells[header + 1 : header + _ROWS_TO_YEARS, : len(row)].flat)
-        may_be_grid = sum(map(bool, row)) >= 4 and any(map(is_year, below))
-        seasons = _season_headings(row) if may_be_grid else {}
+        may_be_named = sum(not is_number(text) for text in row if text) >= 4
+        is_worth_translating = may_be_named and any(map(is_year, below))
+        seasons = _season_headings(in_english(row, yearless=True) if is_worth_translating else row)
         if not seasons:
             continue
         columns = list(seasons)
