@@ -15,6 +15,7 @@ from mcsim.data.calendar.date_forms import (
     HEADED,
     ISO,
     Readings,
+    Stamp,
     read_date,
 )
 from mcsim.data.calendar.fiscal import to_calendar
