@@ -292,3 +292,9 @@ def test_tables_under_one_another(write, rows):
         read_series(path, "a")
     assert_reads(path, y, column="a", where="table=1")
     assert_reads(path, y + 2, column="a", where={"table": "adjusted"})
+
+
+@pytest.mark.parametrize("sheet", [None, "a"])
+def test_an_empty_workbook(tmp_path, sheet):
+    with pytest.raises(DataError, match="is empty"):
+        read_series(workbook(tmp_path / "book.xlsx", {"a": []}), sheet=sheet)

@@ -190,7 +190,9 @@ def _workbook(content: bytes, wanted: Any) -> list[CellGrid]:
         _check_cells(count)
         rows = sheet.to_python(skip_empty_area=False)
         grids.append(_grid(rows, range(1, len(rows) + 1), sheet=name))
-    return [grid for grid in grids if (grid.cells != "").any()] or grids[:1]
+    if filled := [grid for grid in grids if (grid.cells != "").any()]:
+        return filled
+    raise DataError("The workbook is empty." if wanted is None else "The sheet is empty.")
 
 
 def _sheets(names: list[str], wanted: Any) -> list[str]:

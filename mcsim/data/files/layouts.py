@@ -55,7 +55,7 @@ _NUMBERED = {4: "Q", 12: "M", 24: "fortnight ", 36: "D", 52: "W", 53: "W"}
 def find_table(grid: CellGrid, options: ReadOptions, notes: list[str]) -> FileTable:
     """The data in a grid, without its titles and footers."""
     if not (grid.cells != "").any():
-        raise DataError(f"The {'sheet' if options.sheet else 'file'} is empty.")
+        raise DataError("The file is empty.")
     titles, starts = _titles(grid)
     wanted = dict(options.where).get(TABLE)
     if titles and wanted is not None:
