@@ -5,6 +5,8 @@ from datetime import datetime, timedelta
 from functools import cache
 from typing import NamedTuple
 
+import pandas as pd
+
 from mcsim.data.calendar.headings import fold
 
 # How a date names its year. Each is stronger evidence of a fiscal year than the one before it.
@@ -39,34 +41,19 @@ _BUDGET_YEARS = 15  # how far in the future a fiscal year of two digits may lie
 _FRACTION_TOLERANCE = 0.07  # of a month; two decimals, as in 1990.08, are off by up to 0.06
 _EXCEL_DAY_ZERO = datetime(1899, 12, 30)
 
-# English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.
-_MONTH_NAMES = (
-    "january januar janner janvier enero gennaio janeiro januari",
-    "february februar fevrier febrero febbraio fevereiro februari",
-    "march marz maerz mrz mars marzo marco maart mrt",
-    "april avril abril aprile",
-    "may mai mayo maggio maio mei",
-    "june juni juin junio giugno junho",
-    "july juli juillet julio luglio julho",
-    "august aout agosto augustus",
-    "september septembre septiembre settembre setembro",
-    "october oktober octobre octubre ottobre outubro",
-    "november novembre noviembre novembro",
-    "december dezember decembre diciembre dicembre dezembro",
-)
+# ``languages`` puts other names into English. Those of pandas do not follow the system's locale.
+MONTH_NAMES = [pd.Timestamp(2000, month, 1).month_name().lower() for month in range(1, 13)]
 # Each name, and each abbreviation of three letters or more.
 MONTHS = {
     name[:length]: month
-    for month, names in enumerate(_MONTH_NAMES, 1)
-    for name in names.split()
+    for month, name in enumerate(MONTH_NAMES, 1)
     for length in range(3, len(name) + 1)
-    if name[:length] != "jui"  # juin or juillet
 }
-_ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+ROMAN = ("i", "ii", "iii", "iv")
 # The months in a season, by the word beside its number.
 _MONTHS_IN = {
     **dict.fromkeys(("m", "month", "月", "월", "p"), 1),
-    **dict.fromkeys(("q", "qtr", "quarter", "quartal", "t", "trimestre", "k", "季度", "분기"), 3),
+    **dict.fromkeys(("q", "qtr", "quarter", "t", "k", "季度", "분기"), 3),
     **dict.fromkeys(("h", "s", "half", "halbjahr"), 6),
 }
 _WEEK_WORDS = ("w", "wk", "week", "ew", "kw", "se")
@@ -75,12 +62,7 @@ _PART_STARTS = {
     **dict.fromkeys(("h", "half", "q", "quincena", "fortnight"), (1, 16)),
     **dict.fromkeys(("d", "dek", "dekad", "decade", "decena"), (1, 11, 21)),
 }
-# From December down, so that 十二月 is replaced before 二月 can be.
-_CHINESE_MONTHS = ("十二", "十一", "十", *"九八七六五四三二一")
-_SYNONYMS = {
-    **{f"{name}月": f"{12 - i}月" for i, name in enumerate(_CHINESE_MONTHS)},
-    **{"上旬": " d1", "中旬": " d2", "下旬": " d3", "第": " ", "四半期": "q"},
-}
+_SYNONYMS = {"上旬": " d1", "中旬": " d2", "下旬": " d3", "第": " ", "四半期": "q"}
 
 # 2010-04-01, 2010-04-01 13:30 or 2010-04-01T13:30:00
 ISO = re.compile(
@@ -140,7 +122,7 @@ _FILLER = re.compile(
     r"""
     (?<=\d) (st|nd|rd|th|er|ra|da|a) \b  # the ending of 1st, 1er or 2da
     | \b de \b                           # enero de 2010
-    | [年년]                             # "year", in 2010年
+    | [年년] | \b г \b                   # "year", in 2010年 or 2010 г.
     """,
     re.VERBOSE,
 )
@@ -148,7 +130,7 @@ _WORD = re.compile(
     r"""
     [0-9]+                   # a number
     | [^\W\d_]+              # a run of letters
-    | [^-–~\w\s/.,:'()]      # a sign that no date has, kept so that the text is not read as one
+    | [^-–~\w\s/.,:'()] | \d # a sign that no date has, kept so that the text is not read as one
     """,
     re.VERBOSE,
 )
@@ -201,8 +183,8 @@ def _season(year: int, words: list[str]) -> Stamp | None:
     if named := _named_months(words):
         return stamp._replace(month=named[0], months=named[1])
     number, unit = _number_and_unit(words)
-    if len(words) == 1 and words[0] in _ROMAN:
-        number, unit = _ROMAN[words[0]], "q"
+    if len(words) == 1 and words[0] in ROMAN:
+        number, unit = ROMAN.index(words[0]) + 1, "q"
     if unit in _WEEK_WORDS and 1 <= number <= 53:
         return stamp._replace(week=number)
     if (unit, number) == ("m", 13):  # the annual average in BLS files
@@ -308,14 +290,6 @@ def _recent_year(two_digits: int) -> int:
     return latest - (latest - two_digits) % 100
 
 
-def _numbered_seasons(year: int, number: int, mark: str) -> Readings:
-    """1990:2 as a month, a quarter and a half, each under its ``strptime`` pattern."""
-    if number > 12:
-        return {}
-    seasons = {f"%Y{mark}%{unit}": _season(year, [unit, str(number)]) for unit in "mqh"}
-    return {pattern: stamp for pattern, stamp in seasons.items() if stamp}
-
-
 def _numeric(text: str) -> Readings:
     """1990, 1990-01, 199001, 19900131, 1990:1, 1990.01 and 1990.25."""
     found = _YEAR_AND_DIGITS.fullmatch(text)
@@ -324,37 +298,22 @@ def _numeric(text: str) -> Readings:
     year, mark, digits = int(found["year"]), found["mark"], found["digits"]
     if digits is None:
         return {CERTAIN: Stamp(year, months=12, year_label=BARE)}
-    if mark == ":":
-        return _numbered_seasons(year, int(digits), mark)
-    if mark in (".", ","):
-        return _decimal_year(year, digits, mark)
     if not mark and len(digits) == 4:
         return _day([found["year"], digits[:2], digits[2:]])
-    if len(digits) == 2 or (mark and len(digits) == 1):
-        return _month_or_week(year, int(digits))
-    return {}
-
-
-def _month_or_week(year: int, number: int) -> Readings:
-    readings = {}
-    if 1 <= number <= 12:
-        readings["month"] = Stamp(year, number, months=1)
-    if 1 <= number <= 53:
-        readings["week"] = Stamp(year, week=number)
-    return readings
-
-
-def _decimal_year(year: int, digits: str, mark: str) -> Readings:
-    """The digits after the point may number a season, or be a fraction of the year."""
-    readings = _numbered_seasons(year, int(digits), mark) if len(digits) <= 2 else {}
-    if digits == "1":  # A spreadsheet drops the last zero of October's 1990.10.
-        readings["year.month"] = Stamp(year, 10, months=1)
-    elif len(digits) == 2 and readings:
-        readings["year.month"] = Stamp(year, int(digits), months=1)
-    twelfths = 12 * float(f"0.{digits}")
-    if abs(twelfths - round(twelfths)) < _FRACTION_TOLERANCE and round(twelfths) < 12:
-        readings["fraction"] = Stamp(year, round(twelfths) + 1, months=1)
-    return readings
+    number = int(digits) if len(digits) == 2 or (mark and len(digits) == 1) else 0
+    month = Stamp(year, number, months=1) if 1 <= number <= 12 else None
+    readings = {"month": month, "week": Stamp(year, week=number) if 1 <= number <= 53 else None}
+    if mark in (":", ".", ","):  # a month, a quarter or a half, under its ``strptime`` pattern
+        readings = {f"%Y{mark}%{unit}": month and _season(year, [unit, digits]) for unit in "mqh"}
+    if mark in (".", ","):
+        if digits == "1":  # A spreadsheet drops the last zero of October's 1990.10.
+            readings["year.month"] = Stamp(year, 10, months=1)
+        elif len(digits) == 2:
+            readings["year.month"] = month
+        twelfths = 12 * float(f"0.{digits}")
+        if abs(twelfths - round(twelfths)) < _FRACTION_TOLERANCE and round(twelfths) < 12:
+            readings["fraction"] = Stamp(year, round(twelfths) + 1, months=1)
+    return {form: stamp for form, stamp in readings.items() if stamp}
 
 
 def _period(words: list[str]) -> Readings:
@@ -365,7 +324,8 @@ def _period(words: list[str]) -> Readings:
         return {}
     for year, rest in ((words[0], words[1:]), (words[-1], words[:-1])):
         may_be_year = _is_year(year) or (_is_short_year(year) and len(words) <= 3)
-        stamp = _season(int(year), rest) if may_be_year else None
+        is_month = rest[0] in ("月", "월")  # as the 10 of 10月-01 is
+        stamp = _season(int(year), rest) if may_be_year and not is_month else None
         if stamp:
             last_month = stamp.month + stamp.months - 1
             if last_month > 12 and year == words[-1]:  # Nov-Jan 2011 starts in 2010.

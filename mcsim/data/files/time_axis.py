@@ -12,11 +12,12 @@ from mcsim.core.errors import DataError
 from mcsim.data.calendar.date_forms import is_season, read_date
 from mcsim.data.calendar.dates import parse_dates
 from mcsim.data.calendar.headings import names_time, part_named
-from mcsim.data.calendar.spacing import infer_spacing, period_starts
+from mcsim.data.calendar.languages import in_english
+from mcsim.data.calendar.spacing import period_starts, spacing_of
 from mcsim.data.files.numerals import Cell, cell_text, is_number
 from mcsim.data.options import ReadOptions
 
-_SEARCHED_COLUMNS = 60  # Dates stand near the left edge, and a wide file has thousands of columns.
+SEARCHED_COLUMNS = 60  # Most dates stand near the left edge, and a file may have thousands.
 _SAMPLED_CELLS = 200  # of a column: enough to see what kind of cells it holds
 _HEADING_CELLS = 50  # the first of a column, among which its heading is
 _FOLLOWED_CELLS = 1000  # the first of a column of numbers, to see whether they advance like dates
@@ -30,14 +31,15 @@ _CLOCK = r"\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?"  # 13:30, 13:30:00 or 1:30 PM
 TIME = "time"  # the mark of a column of times of day
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Axis:
     """The date of each row as text, and the columns that it was put together from."""
 
     labels: list[str]
     columns: tuple[int, ...]
     marks: tuple[str, ...]  # what joins each column after the first to those before it
-    n_dates: int
+    is_dated: np.ndarray  # for each row
+    n_dates: int  # distinct ones
     numeric: bool = False  # Every date could also be a plain number.
     years_filled: bool = False  # Some rows had no year, and got that of the row above.
 
@@ -71,8 +73,8 @@ def join(label: str, mark: str, part: str) -> str:
 
 def find_axes(cells: np.ndarray, options: ReadOptions, only: int | None = None) -> list[Axis]:
     """The ways to date the rows, the one with most dates first; ``only`` fixes the column."""
-    searched = cells.T[: max(_SEARCHED_COLUMNS, (only or 0) + 1)]
-    texts = [[date_text(cell) for cell in column] for column in searched]
+    searched = cells.T[: (only or 0) + SEARCHED_COLUMNS]
+    texts = [in_english(list(map(date_text, column))) for column in searched]
     if only is None:
         columns = [j for j, labels in enumerate(texts) if _holds_dates(labels, options)]
     else:
@@ -98,13 +100,11 @@ def rival_of(best: Axis, others: list[Axis], options: ReadOptions) -> Axis | Non
 
 def _starts(labels: list[str], options: ReadOptions) -> pd.DatetimeIndex | None:
     """The start of the period of each label that is a date; None if they are ambiguous."""
-    dated = [label for label in labels if read_date(label, options.date_format)]
     try:
-        found = parse_dates(list(dict.fromkeys(dated)), options, [])
+        dates = pd.DatetimeIndex(parse_dates(labels, options, []).date.dropna().to_numpy())
     except DataError:
         return None
-    dates = pd.DatetimeIndex(found.date.reindex(dated).dropna().to_numpy())
-    return period_starts(dates, infer_spacing(dates.unique().sort_values()))
+    return period_starts(dates, spacing_of(dates))
 
 
 def _holds_dates(labels: list[str], options: ReadOptions) -> bool:
@@ -126,13 +126,12 @@ def _advance_like_dates(labels: list[str], options: ReadOptions) -> bool:
     dates = _starts(labels, options)
     if dates is None:
         return False
-    distinct = dates.unique().sort_values()
-    spacing = infer_spacing(distinct)
+    spacing = spacing_of(dates)
     if spacing is None or spacing.period is None:  # One year on every row is still a date.
         return len({label for label in labels if read_date(label, options.date_format)}) == 1
-    positions = spacing.positions[distinct.get_indexer(dates)]
-    jumps = [after - before for before, after in pairwise(positions) if before != after]
-    return max(jumps.count(1), jumps.count(-1)) >= _STEADY_SHARE * len(jumps)
+    jumps = np.diff(spacing.positions[dates.factorize(sort=True)[0]])
+    steady = max(np.count_nonzero(jumps == step) for step in (1, -1))
+    return bool(steady >= _STEADY_SHARE * np.count_nonzero(jumps))
 
 
 def _joined(texts: list[list[str]], column: int, date_format: str | None) -> Iterator[Axis]:
@@ -141,7 +140,8 @@ def _joined(texts: list[list[str]], column: int, date_format: str | None) -> Ite
     def axis(labels: list[str], parts: dict[int, str], filled: bool = False) -> Axis:
         dated = {label for label in set(labels) if read_date(label, date_format)}
         numeric = all(map(is_number, dated))
-        return Axis(labels, (column, *parts), tuple(parts.values()), len(dated), numeric, filled)
+        rows = np.array([label in dated for label in labels])
+        return Axis(labels, (column, *parts), (*parts.values(),), rows, len(dated), numeric, filled)
 
     def extended(labels: list[str], other: int, mark: str) -> list[str]:
         return [join(label, mark, part) for label, part in zip(labels, texts[other], strict=True)]
@@ -157,6 +157,8 @@ def _joined(texts: list[list[str]], column: int, date_format: str | None) -> Ite
     filled = False
     middle = len(dated) // 2  # away from any dates in titles and footers
     if all(is_year(labels[i]) for i in dated[middle : middle + 3]):
+        top = dated[0]
+        texts = [other[:top] + in_english(other[top:], yearless=True) for other in texts]
         parts = _season_column(texts, named, column, dated)
         if not parts:
             return
@@ -198,11 +200,8 @@ def _season_column(
         if mark := _season_mark(body, named[j], may_be_unnamed):
             # The finest seasons win. Bare numbers without a heading are the last resort.
             is_guess = mark != " " and not named[j] & set(_SEASONS)
-            found.append((0 if is_guess else len(set(body)), j, mark))
-    if not found:
-        return {}
-    _, best, mark = max(found, key=lambda entry: entry[0])
-    return {best: mark}
+            found.append((0 if is_guess else len(set(body)), {j: mark}))
+    return max(found, key=lambda entry: entry[0])[1] if found else {}
 
 
 def _season_mark(body: list[str], named: set[str | None], may_be_unnamed: bool) -> str | None:
