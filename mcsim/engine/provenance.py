@@ -3,6 +3,7 @@
 That is kept beside the results file, whose bytes depend on nothing but the design.
 """
 
+import json
 import os
 import platform
 import re
@@ -55,7 +56,7 @@ def beside(path: Path) -> Path:
 def of_run(path: Path, run: Run) -> Provenance:
     """That of the file which holds this run. It is empty unless it describes these very results."""
     try:
-        found = Provenance.model_validate_json(beside(path).read_bytes())
+        found = Provenance.model_validate(json.loads(beside(path).read_bytes()))
     except (OSError, ValueError):
         return Provenance()
     return found if found.results == _state(run) else Provenance()
@@ -64,7 +65,8 @@ def of_run(path: Path, run: Run) -> Provenance:
 def write(path: Path, run: Run, provenance: Provenance) -> None:
     if not (provenance.stints or provenance.code):
         return
-    text = provenance.replace(results=_state(run)).model_dump_json(indent=1)
+    # Pydantic's own JSON cannot hold the name of a file that the locale fails to decode.
+    text = json.dumps(provenance.replace(results=_state(run)).model_dump(), indent=1)
     with suppress(StoreError):  # the results are safe, and matter more
         container.replace(beside(path), text.encode())
 

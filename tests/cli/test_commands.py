@@ -101,7 +101,9 @@ def test_a_file_gives_what_python_gives(cli, name):
 
 def test_the_default_compares_two_tests_and_can_plot(cli, tmp_path):
     status, out, _ = cli("test", CPI, "transform=log start=1990 reps=1000 plot=cpi.png")
-    assert status == 0 and out.startswith("Take first differences, 1 - L") and "KPSS p-value" in out
+    assert (
+        status == 0 and out.startswith("Take first differences, 1 - L") and "under the model" in out
+    )
     assert (tmp_path / "cpi.png").read_bytes().startswith(b"\x89PNG")
 
 

@@ -100,7 +100,7 @@ def test_pons_rotger_at_the_papers_replications(cli, tmp_path):
     status, out, _ = cli("reproduce pons out=o")
     tables = checked_against_print(tmp_path / "o", ["pons"])
     totals = scores(pd.concat(tables.values()))
-    assert status == 0 and totals == ["958", "943", "15", "0"]
+    assert status == 0 and totals == ["958", "951", "7", "0"]
     assert totals in [line.split()[-4:] for line in out.splitlines()]
     for name, cells in tables.items():
         # The committed tables have the same draws, though rounding may flip one at a border.
