@@ -264,7 +264,7 @@ class Regression:
         return self._collect(Group.products, self._given)
 
     def long_run_variance(self, frequency: SomeFrequencies = "0") -> np.ndarray:
-        """The autoregressive estimate, (RSS/rows) / |1 − Σ φ_k·exp(iwk)|², from the lags' φ.
+        """The autoregressive estimate, ``(RSS/rows) / |1 − Σ φ_k·exp(iwk)|²``, from the lags' φ.
 
         Parameters
         ----------
