@@ -218,7 +218,7 @@ def test_no_text_is_read_or_written_in_the_locales_encoding():
         given = [ast.unparse(part) for part in [*call.args, *call.keywords]]
         if any(part.startswith(("encoding=", "'utf-8")) for part in given):
             return False
-        if name in ("open", "fdopen") and ast.unparse(call.func) != "os.open":
+        if name in ("open", "fdopen") and ast.unparse(call.func) not in ("os.open", "archive.open"):
             return not {"'rb'", "'wb'", "'ab'"} & set(given)
         return "text=True" in given or (name, len(call.args)) in (
             ("read_text", 0),

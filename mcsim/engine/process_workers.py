@@ -8,6 +8,7 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
@@ -23,11 +24,13 @@ from mcsim.engine.lifetime import end_with
 from mcsim.engine.tasks import perform_packed
 
 _IDLE_SECONDS = 300  # after which an unused worker ends, and frees its memory
+_HANDOVER_SECONDS = 1.0  # ample for loky's thread to pass a task on
 
 
 class Pool:
     def __init__(self, jobs: int) -> None:
         self._jobs = jobs
+        self._latest: Future[Any] | None = None
         self._inherited = _inheritance()
         self.executor = ProcessPoolExecutor(
             jobs,
@@ -39,7 +42,15 @@ class Pool:
 
     def submit(self, packed: bytes) -> Future[Any]:
         with _children_deaf_to_ctrl_c():  # workers start here
-            return self.executor.submit(perform_packed, packed, REVISION)
+            self._latest = self.executor.submit(perform_packed, packed, REVISION)
+        return self._latest
+
+    def kill(self) -> None:
+        """loky prints a traceback if it is killed while a task is on its way to the workers."""
+        latest, deadline = self._latest, time.monotonic() + _HANDOVER_SECONDS
+        while latest and not (latest.running() or latest.done()) and time.monotonic() < deadline:
+            time.sleep(0.001)
+        self.executor.shutdown(kill_workers=True)
 
     def count(self) -> int:
         return self._jobs
@@ -63,7 +74,7 @@ def process_workers(jobs: int) -> Iterator[Pool]:
     try:
         yield pool
     except BaseException:
-        pool.executor.shutdown(kill_workers=True)
+        pool.kill()
         raise
     with _lock:
         _idle.append(pool)
