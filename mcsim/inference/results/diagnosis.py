@@ -28,7 +28,7 @@ _FINDINGS = {
     (True, True): "conflict",
 }
 _ON_THE_EVIDENCE = (
-    "Each p-value is that of the test whose null is the verdict, so a small one speaks against it; "
+    "Each HEGY or KPSS p-value has the verdict as its null, so a small one speaks against it; "
     "one in twenty is below 0.05 by chance. They come from {draws} draws of the best model with "
     "these orders, with the series' own residuals, outliers and breaks."
 )
@@ -229,7 +229,11 @@ class Diagnosis(Reported):
             below.append(_ON_THE_EVIDENCE.format(draws=DRAWS))
         if self._do_tests_dissent():
             below.append(_ON_THE_TESTS)
-        above = [*self._in_words(), *cautioned(self._cautions_on_verdict)]
+        above = [
+            *self._in_words(),
+            *cautioned(self._cautions_on_verdict),
+            "Frequency by frequency:",
+        ]
         overview = Table([header], body, stub=3, above=above, below=below)
         return [overview, *self.hegy._tables(), *self.seasonal_kpss._tables()]
 
