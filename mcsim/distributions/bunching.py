@@ -32,6 +32,21 @@ def examined(histogram: Empirical, known: np.ndarray, are_all: bool) -> Empirica
     return replace(histogram, doubts=doubts, is_bunched=True)
 
 
+def may_be_bunched(counts: np.ndarray, reps: int) -> bool:
+    """A quick look at the bins of several statistics in a row, each of which has ``reps`` values.
+
+    It is false only if no bin would matter even with all its values in doubt.
+    """
+    full = np.flatnonzero(counts >= _FEWEST)
+    own, up_to = counts[full], (counts.cumsum()[full].astype(np.int64) - 1) % max(reps, 1) + 1
+    error = np.sqrt(np.minimum(up_to, reps - up_to + own))
+    return bool(_matters(own, error, noise=np.sqrt(own / 2)).any())
+
+
+def _matters(doubt: np.ndarray, error: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    return (doubt > _LARGE * error) | ((doubt > _SMALL * error) & (doubt > _NOISE * noise))
+
+
 def exact(histogram: Empirical, draws: np.ndarray) -> Empirical:
     """With every bin replaced by its draws."""
     if not histogram.reps:
@@ -63,8 +78,7 @@ def _doubts(histogram: Empirical) -> np.ndarray:
     # The bend of the density, and what its slope misplaces at the middle of the bin.
     doubt = np.minimum(np.abs(own - (left + right) / 2) + np.abs(left - right) / 16, own)
     noise = np.sqrt((left + own + right) / 2)
-    error = errors[full]
-    matters = (doubt > _LARGE * error) | ((doubt > _SMALL * error) & (doubt > _NOISE * noise))
+    matters = _matters(doubt, errors[full], noise)
     doubts[full] = np.where(matters & (doubt >= _FEWEST), doubt, 0.0)
     return doubts
 

@@ -170,7 +170,7 @@ class Empirical(Distribution):
         value, se = estimate
         return estimate if self.doubts is None else (value, np.hypot(se, self.share_error(x)))
 
-    def as_rate(self, rate: np.ndarray) -> Estimate:
+    def as_rate(self, rate: Any) -> Estimate:
         """A rate with its binomial error."""
         return rate, binomial_se(rate, self.reps)
 
@@ -222,6 +222,9 @@ class Empirical(Distribution):
 def binomial_se(rate: Any, reps: Any) -> Any:
     """A rate of 0 or 1 is not exact, so it gets the error of one that is half a replication off."""
     half = 0.5 / (reps + 1)
+    if type(rate) is float and type(reps) is int:  # NumPy would take ten times as long
+        inside = min(max(rate, half), 1 - half)
+        return math.sqrt(inside * (1 - inside) / max(reps, 1))
     inside = np.minimum(np.maximum(rate, half), 1 - half)
     return np.sqrt(inside * (1 - inside) / np.maximum(reps, 1))
 

@@ -96,7 +96,9 @@ class Tally:
         lower += offset
         upper += offset
         counts = self.counts[start:stop].astype(np.int64)
-        failed, is_discrete = self.failures(row), np.array_equal(lower, upper)
+        has_failures = stop < len(self.bins) and self.bins[stop] == nan_bin
+        failed = int(self.counts[stop]) if has_failures else 0
+        is_discrete = np.array_equal(lower, upper)
         return Empirical(lower, upper, counts, failed, offset, self.sums[:, row], is_discrete)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from mcsim.core.plugins import NAME_OPTION
 from mcsim.distributions.base import Tail
-from mcsim.distributions.bunching import examined
+from mcsim.distributions.bunching import examined, may_be_bunched
 from mcsim.distributions.curve import Curve
 from mcsim.distributions.empirical import Empirical
 from mcsim.distributions.tally import Tally
@@ -143,18 +143,28 @@ class Entry:
         return np.concatenate(ranges)
 
     def distributions(self) -> dict[str, Empirical]:
-        known, are_all = (self.first_values, False) if self.draws is None else (self.draws, True)
-        return {
-            name: examined(self.tally.statistic(row, float(self.offsets[row])), known[row], are_all)
-            for row, name in enumerate(self.tails)
-        }
+        found = [
+            self.tally.statistic(row, offset) for row, offset in enumerate(self.offsets.tolist())
+        ]
+        if self._may_be_bunched():
+            known = self.first_values if self.draws is None else self.draws
+            found = [
+                examined(*pair, self.draws is not None) for pair in zip(found, known, strict=True)
+            ]
+        return dict(zip(self.tails, found, strict=True))
+
+    def _may_be_bunched(self) -> bool:
+        """Failures would blur the quick look, which spares most cells of a sweep the full one."""
+        tally = self.tally
+        return may_be_bunched(tally.counts, self.reps_done) or tally.most_failures() > 0
 
     def failures(self, name: str) -> int:
         return self.tally.failures(list(self.tails).index(name))
 
     def needs_draws(self) -> bool:
         """Whether a statistic is bunched so that its histogram cannot place its values."""
-        return self.draws is None and any(d.is_bunched for d in self.distributions().values())
+        is_in_doubt = self.draws is None and self._may_be_bunched()
+        return is_in_doubt and any(d.is_bunched for d in self.distributions().values())
 
     def gives_same_numbers(self, other: "Entry") -> bool:
         """Judged by the first block, up to the last digits in which machines and kernels differ."""

@@ -133,13 +133,11 @@ def _measured(
     """``lines_of`` gives a statistic's figures, from its row's number, name and distribution."""
     lines, omitted = [], []
     for i, (row, entry) in enumerate(finished):
-        lacking = []
+        lacking, keys = [], keys_of(row, entry)
         for name, simulated in entry.distributions().items():
             counts = {"reps": simulated.reps, "failed": simulated.failed}
             found = list(lines_of(i, name, simulated))
-            lines += [
-                {**keys_of(row, entry), "statistic": name, **line, **counts} for line in found
-            ]
+            lines += [{**keys, "statistic": name, **line, **counts} for line in found]
             if not found:
                 lacking.append(name)
         is_whole_test = len(lacking) == len(entry.tails)

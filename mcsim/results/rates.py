@@ -146,8 +146,9 @@ class CriticalValues:
         by_side = found.by_side.items()
         shares = [simulated.share_beyond(values, side).T.tolist() for side, values in by_side]
         is_own_null = self._null is self._entry and not self._prefix
-        for i, level in enumerate(levels):
-            bounds = {side: values[0, i] for side, values in by_side}
+        by_level = {side: values.T.tolist() for side, values in by_side}  # floats are quicker
+        for i, level in enumerate(levels.tolist()):
+            bounds = {side: values[i][0] for side, values in by_level.items()}
             at, low, high, least, most = zip(*(of_side[i] for of_side in shares), strict=True)
             rate, own = _on_any_side(simulated, at)
             # How far each side's share moves with one standard error of its critical value.
@@ -155,17 +156,18 @@ class CriticalValues:
             terms = self._own_terms(name, simulated, bounds, at)
             terms += self._null_terms(name, bounds, shifts, level)
             slack = _QUANTILE_SLACK * len(bounds) / simulated.reps
-            widest = max(abs(values[2, i] - values[1, i]) for _, values in by_side)
+            widest = max(abs(values[i][2] - values[i][1]) for values in by_level.values())
             critical_se = {CRITICAL_SE: widest / (2 * _MARGIN)}
             if is_own_null and abs(rate - level) <= slack:
                 # That is so by construction; only ties move it further.
                 yield _rate(level, bounds, self._source["method"], level, 0.0, ()) | critical_se
                 continue
-            se = np.sqrt(own**2 + _joint_shift(shifts, level) ** 2)
+            se = math.sqrt(own**2 + _joint_shift(shifts, level) ** 2)
             if self._null and self._null.stream == self._entry.stream and not is_own_null:
                 se = max(standard_error(terms), LEAST_COUNT / simulated.reps)
             in_null = max(abs(sum(least) - sum(at)), abs(sum(most) - sum(at))) / 2
-            in_bins = max(in_null, float(sum(map(simulated.share_error, bounds.values()))))
+            in_own = sum(map(simulated.share_error, bounds.values())) if simulated.is_bunched else 0
+            in_bins = max(in_null, float(in_own))
             yield (
                 _rate(level, bounds, self._source["method"], rate, se, terms, in_bins) | critical_se
             )
@@ -207,7 +209,7 @@ def _joint_shift(shifts: list[float], level: float) -> float:
         # A null draw that falls in one tail cannot fall in the other.
         correlation = -level / (2 - level)
         covariance = correlation * math.prod(shifts)
-    return np.sqrt(sum(shift * shift for shift in shifts) + 2 * covariance)
+    return math.sqrt(sum(shift * shift for shift in shifts) + 2 * covariance)
 
 
 def borrowed_se(rate: np.ndarray, se: np.ndarray, reps: np.ndarray) -> np.ndarray:
@@ -227,7 +229,7 @@ def _given_bounds(name: str, given: Any, tail: Tail) -> Bounds:
 
 
 def _on_any_side(simulated: Empirical, shares: Sequence[Any]) -> Estimate:
-    return simulated.as_rate(np.asarray(min(sum(shares), 1.0)))
+    return simulated.as_rate(min(float(sum(shares)), 1.0))
 
 
 def _with_margins(null: Distribution, levels: np.ndarray, tail: Tail) -> Found:

@@ -5,6 +5,7 @@ import pytest
 from scipy.special import expit, ndtr
 
 import mcsim
+from mcsim.distributions import bunching
 from mcsim.distributions.bunching import examined
 from mcsim.distributions.tally import Tally
 
@@ -105,3 +106,16 @@ def test_smooth_statistics_and_ties_are_read_from_their_histograms(reps):
     ):
         histogram = Tally.of([(values[None], 0)], np.zeros(1)).statistic(0, 0.0)
         assert examined(histogram, values[:16], are_all=False) is histogram
+
+
+def test_the_quick_look_passes_over_no_histogram_that_is_in_doubt():
+    rng, passed_over = np.random.default_rng(0), 0
+    for _ in range(300):
+        reps = int(rng.choice([50, 1000, 5000]))
+        values = rng.standard_normal((2, reps))
+        values[1, : rng.integers(0, 40)] = rng.choice([-3.0, 0.3, 2.0])  # a small bunch
+        tally = Tally.of([(values, 0)], np.zeros(2))
+        if not bunching.may_be_bunched(tally.counts, reps):
+            passed_over += 1
+            assert not any(bunching._doubts(tally.statistic(row, 0.0)).any() for row in (0, 1))
+    assert 30 < passed_over < 270
