@@ -1,6 +1,7 @@
 """The benchmark's plumbing; no test here looks at a time."""
 
 import importlib
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -15,18 +16,20 @@ def script(monkeypatch):
     return importlib.import_module
 
 
-def test_the_page_has_a_place_for_every_section(script, tmp_path):
-    benchmark = script("benchmark")
-    page = benchmark.PAGE.read_text("utf-8")
-    copy = tmp_path / "page.md"
-    copy.write_text(page, "utf-8")
-    for name in ["machine", *benchmark.SECTIONS]:
-        for text in ("stale", f"table of {name}"):
-            benchmark.write_section(copy, name, text)
-    written = copy.read_text("utf-8")
-    assert written.count("table of ") - page.count("table of ") == len(benchmark.SECTIONS) + 1
-    assert "\nstale\n" not in written
-    assert written.partition("## Accuracy")[1:] == page.partition("## Accuracy")[1:]
+def test_one_page_has_a_place_for_each_measured_section(script, tmp_path):
+    folders = ["docs", "tables/measured"]
+    for folder in folders:
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    writers = ["benchmark", "build_studies", "bench_verdicts"]
+    names = ["machine", *(name for writer in writers for name in script(writer).SECTIONS)]
+    for name in names:
+        for text in ("stale", rf"\table of {name}"):
+            script("pages").write_section(name, text, tmp_path)
+    written = "".join(page.read_text("utf-8") for page in tmp_path.rglob("*.md"))
+    assert written.count(r"\table of ") == len(names) and "\nstale\n" not in written
+    assert written.count("<!-- end -->") == written.count("<!-- benchmark: ")
+    with pytest.raises(SystemExit, match="0 do"):
+        script("pages").write_section("no such section", "", tmp_path)
 
 
 def test_a_commit_runs_from_its_own_files(script, tmp_path):

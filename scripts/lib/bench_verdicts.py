@@ -23,7 +23,6 @@ from mcsim.formatting.tables import Table
 
 ROOT = Path(__file__).resolve().parents[2]
 DESIGN = ROOT / "configs" / "designs" / "real_series.yaml"
-PAGE = ROOT / "docs" / "real-series.md"
 PEERS = ("pmdarima", "statsforecast")
 PEER_REPS, ROBUST_REPS = 100, 200
 POWER_AGAINST = "random walk"
@@ -137,7 +136,7 @@ def main() -> None:
         text = SECTIONS[name](asked).md()
         print(text, end="\n\n", flush=True)
         if asked.write:
-            write_section(PAGE, name, text)
+            write_section(name, text)
 
 
 if __name__ == "__main__":

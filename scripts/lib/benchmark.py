@@ -19,12 +19,11 @@ import benchmark_tools
 import benchmark_waiting
 import further_rivals
 import own_statistics
-from benchmark_versions import CHECKOUT, ROOT, Version, exported
+from benchmark_versions import CHECKOUT, Version, exported
 from pages import write_section
 
 from mcsim.formatting.tables import Table
 
-PAGE = ROOT / "docs" / "performance.md"
 SECTIONS: dict[str, Callable[[list[Version], argparse.Namespace], Table]] = {
     "tools": lambda versions, asked: benchmark_tools.table(4 if asked.quick else None),
     "further": lambda versions, asked: benchmark_further.table(),
@@ -32,9 +31,9 @@ SECTIONS: dict[str, Callable[[list[Version], argparse.Namespace], Table]] = {
     "gains": lambda versions, asked: benchmark_gains.gains(versions),
     "periods": lambda versions, asked: benchmark_gains.periods(versions),
     "cores": lambda versions, asked: benchmark_cores.cores(versions),
-    "papers": lambda versions, asked: benchmark_cores.papers(versions),
+    "reproduce": lambda versions, asked: benchmark_cores.papers(versions),
     "compiling": lambda versions, asked: benchmark_waiting.compiling(versions),
-    "forecasts": lambda versions, asked: benchmark_waiting.forecasts(),
+    "announced": lambda versions, asked: benchmark_waiting.forecasts(),
     "growth": lambda versions, asked: benchmark_growth.growth(10**8 if asked.long else 10**7),
     "own": lambda versions, asked: own_statistics.table(),
     "reading": lambda versions, asked: _reading(),
@@ -80,7 +79,7 @@ def _arguments() -> argparse.Namespace:
 def _show(name: str, text: str, is_written: bool) -> None:
     print(text, end="\n\n", flush=True)
     if is_written:
-        write_section(PAGE, name, text)
+        write_section(name, text)
 
 
 def main() -> None:

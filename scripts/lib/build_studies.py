@@ -1,4 +1,4 @@
-"""Run the small studies that the manual quotes, and write their tables into its pages.
+"""Run the small studies that the manual quotes, and write their tables into tables/measured.
 
 Repeat the command to resume. After a change that moves numbers, empty results/studies first.
 """
@@ -291,21 +291,20 @@ def drift(work: Path) -> Table:
     return Table([list(frame)], body, stub=2, below=[precision])
 
 
-# Each section's page, and the study that gives its table.
-SECTIONS: dict[str, tuple[str, Callable[[Path], Table]]] = {
-    "perron_qu": ("testing-data.md", perron_qu),
-    "drift": ("data-files.md", drift),
-    "outlier_regressors": ("regressors.md", outlier_regressors),
-    "break_size": ("breaks.md", break_size),
-    "periodic_size": ("periodic.md", periodic_size),
-    "johansen_size": ("cointegration.md", johansen_size),
-    "cointegration_power": ("cointegration.md", cointegration_power),
-    "cointegration_points": ("cointegration.md", cointegration_points),
-    "system_cautions": ("cointegration.md", lambda _: plain_studies.system_cautions()),
-    "gaps_size": ("testing-data.md", lambda _: plain_studies.gaps_size()),
-    "unbalanced_size": ("panels.md", lambda _: plain_studies.unbalanced_size()),
-    "panel_lags": ("panels.md", panel_lags),
-    "panel_factors": ("panels.md", panel_factors),
+SECTIONS: dict[str, Callable[[Path], Table]] = {
+    "perron_qu": perron_qu,
+    "drift": drift,
+    "outlier_regressors": outlier_regressors,
+    "break_size": break_size,
+    "periodic_size": periodic_size,
+    "johansen_size": johansen_size,
+    "cointegration_power": cointegration_power,
+    "cointegration_points": cointegration_points,
+    "system_cautions": lambda _: plain_studies.system_cautions(),
+    "gaps_size": lambda _: plain_studies.gaps_size(),
+    "unbalanced_size": lambda _: plain_studies.unbalanced_size(),
+    "panel_lags": panel_lags,
+    "panel_factors": panel_factors,
 }
 
 
@@ -317,10 +316,9 @@ def main() -> None:
     for name in set(asked.sections) - set(SECTIONS):
         parser.error(f"there is no section '{name}'; choose from {', '.join(SECTIONS)}")
     for name in asked.sections or SECTIONS:
-        page, study = SECTIONS[name]
-        text = study(asked.work).md()
+        text = SECTIONS[name](asked.work).md()
         print(text, end="\n\n", flush=True)
-        write_section(ROOT / "docs" / page, name, text)
+        write_section(name, text)
 
 
 if __name__ == "__main__":

@@ -157,7 +157,7 @@ def write_validation() -> None:
     first = [c for c in report if c.startswith("test") or c in ("period", "lengths")]
     report = report[first + [column for column in report if column not in first]]
     report.to_csv(SHIPPED / "validation.csv", index=False, float_format="%.3g")
-    write_section(ROOT / "docs" / "performance.md", "accuracy", accuracy_table(report).md())
+    write_section("accuracy", accuracy_table(report).md())
 
 
 def accuracy_table(report: pd.DataFrame) -> Table:

@@ -17,7 +17,6 @@ from mcsim.papers.reproduce import ReproduceOptions, Reproduction, reproduce
 from mcsim.reports import paper_tables
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGE = ROOT / "docs" / "reproduction.md"
 CRITICAL_VALUE_TABLES = ["kunst-1", "kunst-2", "kunst-3", *(f"pons-{n}" for n in range(10, 18))]
 PRECISE_REPS = 1_000_000
 _HEADINGS = {AGREES: "Agree", KNOWN: "Known differences", DIFFERS: "Differ"}
@@ -70,11 +69,11 @@ def _write_into_manual(name: str, done: list[Reproduction]) -> None:
     totals = totals[(totals > 0) | (totals.index == DIFFERS)]
     header = [_HEADINGS.get(name, name.capitalize()) for name in map(str, totals.index)]
     scoreboard = tables.Table([header], [[f"{count:,}" for count in totals]])
-    write_section(PAGE, name, scoreboard.md())
+    write_section(name, scoreboard.md())
 
     rows = [row for reproduction in done for row in _known_differences(reproduction)]
     known = tables.Table([["Table", "Finding", "Cells"]], rows, stub=2)
-    write_section(PAGE, f"{name}, known", known.md())
+    write_section(f"{name}, known", known.md())
 
 
 def _known_differences(reproduction: Reproduction) -> list[list[str]]:

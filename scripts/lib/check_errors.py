@@ -3,7 +3,6 @@
 import argparse
 import logging
 from collections.abc import Callable, Iterator
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,6 @@ from pages import write_section
 import mcsim
 from mcsim.formatting.tables import Table
 
-PAGE = Path(__file__).resolve().parents[2] / "docs" / "comparing.md"
 LOWEST, HIGHEST = 0.85, 1.15
 TESTS = {"OLS": "hegy", "GLS": {"name": "hegy", "detrend": "gls"}}
 ADJUSTED = {"adjust_to": {"dgp.c": 0}}
@@ -150,7 +148,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="*", help=f"of {', '.join(STUDIES)}; by default all")
     parser.add_argument("--seeds", type=int, default=200)
-    parser.add_argument("--write", action="store_true", help=f"put the range into {PAGE.name}")
+    parser.add_argument("--write", action="store_true", help="put the range in the docs")
     asked = parser.parse_args()
     logging.getLogger("mcsim").setLevel(logging.ERROR)
     found = pd.concat(
@@ -166,7 +164,7 @@ def main() -> int:
             f"{lowest:.2f} to {highest:.2f} times its reported error, with and without common "
             "draws (`scripts/check-errors`)."
         )
-        write_section(PAGE, "errors", sentence)
+        write_section("errors", sentence)
     return int(not LOWEST <= lowest <= highest <= HIGHEST)
 
 
