@@ -8,6 +8,7 @@ import pytest
 
 @pytest.mark.parametrize("name", build_studies.SECTIONS)
 def test_a_page_has_each_table_and_names_its_command(name):
-    page = (build_studies.ROOT / "docs" / build_studies.SECTIONS[name][0]).read_text("utf-8")
+    table = re.compile(rf"<!-- benchmark: {name} -->\s+\|.*?<!-- end -->", re.DOTALL)
+    pages = [path.read_text("utf-8") for path in build_studies.ROOT.glob("tables/measured/*.md")]
+    (page,) = filter(table.search, pages)
     assert f"`scripts/build-studies {name}`" in page
-    assert re.search(rf"<!-- benchmark: {name} -->\s+\|.*?<!-- end -->", page, re.DOTALL)

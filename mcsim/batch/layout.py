@@ -5,7 +5,9 @@ contiguous, NumPy's loops run over replications, and a kernel loads 16 of them i
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from mcsim.seasonal import buffers
 from mcsim.seasonal.blocks import LANES, block_count, to_blocks
 
 _ALL_LANES = np.dtype((np.void, 8 * LANES))  # as one item, which NumPy copies twice as fast
+_sizes: ContextVar[list[int] | None] = ContextVar("the sizes of arrays", default=None)
 
 
 def replications(blocks: np.ndarray) -> np.ndarray:
@@ -47,7 +50,20 @@ def copy_lanes(source: np.ndarray, target: np.ndarray) -> None:
 
 def empty(*shape: int) -> np.ndarray:
     """Room for a kernel's output, with a last axis of lanes."""
+    if (sizes := _sizes.get()) is not None:
+        sizes.append(math.prod(shape))
     return buffers.empty(*shape, LANES)
+
+
+@contextmanager
+def recorded_sizes() -> Iterator[list[int]]:
+    """A list that gets the values in each lane of every array that ``empty`` makes meanwhile."""
+    sizes: list[int] = []
+    token = _sizes.set(sizes)
+    try:
+        yield sizes
+    finally:
+        _sizes.reset(token)
 
 
 def by_replication(out: np.ndarray, reps: int) -> np.ndarray:

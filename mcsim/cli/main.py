@@ -1,12 +1,13 @@
 """The entry point: choosing a command, and turning mistakes into messages."""
 
 import errno
+import gc
 import importlib
 import io
 import os
 import sys
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from typing import TextIO
 
 from mcsim.cli.flags import without_flags
@@ -26,7 +27,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if sys.platform == "darwin":  # Apple's BLAS reads this once, when NumPy is imported
         os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
     try:
-        status = _dispatch(list(sys.argv[1:] if argv is None else argv))
+        status = _dispatch(list(sys.argv[1:] if argv is None else argv), is_program=argv is None)
         sys.stdout.flush()
         return status
     except McsimError as error:
@@ -79,7 +80,7 @@ def _settle(stream: TextIO) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
-def _dispatch(words: list[str]) -> int:
+def _dispatch(words: list[str], is_program: bool) -> int:
     if words[:1] == ["help"]:
         words = [*words[1:], "--help"]
     if not words or words[0] in _HELP:
@@ -102,5 +103,17 @@ def _dispatch(words: list[str]) -> int:
         print(command_help(command))
         return 0
     arguments = without_flags(command, arguments)
-    module = importlib.import_module(f"mcsim.cli.{command}")
+    with _spared_the_collector() if is_program else nullcontext():
+        module = importlib.import_module(f"mcsim.cli.{command}")
     return module.main(arguments) or 0
+
+
+@contextmanager
+def _spared_the_collector() -> Iterator[None]:
+    """Modules last until the program ends. Searching them for garbage took a third of its time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()

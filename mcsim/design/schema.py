@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -26,6 +26,8 @@ class CellSize(Options):
 
 
 class RunOptions(Execution):
+    offers_backend: ClassVar[bool] = True
+
     seed: Seed = 1
     out: Path | None = None
     redo: Texts = None

@@ -33,12 +33,14 @@ class Load(NamedTuple):
 class Forecast(NamedTuple):
     seconds: float
     starting_seconds: float  # before that, for the first block of each load
+    seconds_per_rep: dict[int, float]  # of the loads that were timed, by their places
 
 
 @dataclass(eq=False)
 class _Trial:
     """A load that is timed, on its first ``reps`` replications."""
 
+    place: int
     load: Load
     stands_for: float  # this many loads of its cost
     parts: list[Part]
@@ -78,7 +80,7 @@ def forecast(loads: Sequence[Load], execution: Execution, negligible: float = 0.
         trial_seconds = min(max(affordable, _SHORTEST_TRIAL), _LONGEST_TRIAL)
         longer = [trial for trial in trials if trial.lengthen(trial_seconds)]
         if seconds < negligible or not longer:
-            return Forecast(seconds, starting)
+            return Forecast(seconds, starting, {t.place: t.seconds_per_rep for t in trials})
         _time(longer, threads)
 
 
@@ -97,7 +99,7 @@ def _sample(loads: Sequence[Load]) -> list[_Trial]:
         drawn = max(LANES, load.cell.dgp.reps_in_a_call())
         fewest = min(load.cell.reps_for((part.test for part in parts), drawn), load.reps)
         stands_for = hits / _SAMPLED * total / load.effort
-        trials.append(_Trial(load, stands_for, parts, fewest))
+        trials.append(_Trial(i, load, stands_for, parts, fewest))
     return trials
 
 

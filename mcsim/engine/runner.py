@@ -17,21 +17,19 @@ from mcsim.distributions.empirical import Empirical
 from mcsim.engine import backends, budget
 from mcsim.engine.blas import single_threaded
 from mcsim.engine.cells import REVISION, Cell, Simulation
-from mcsim.engine.forecast import Load, forecast
+from mcsim.engine.forecast import Load
+from mcsim.engine.pace import Announcement, LockWatch
 from mcsim.engine.progress import progress
 from mcsim.engine.records import Entry, Run, new_reps, spare_key
 from mcsim.engine.settings import Execution
 from mcsim.engine.store import Store
 from mcsim.engine.tasks import Part, Task, first_block
-from mcsim.engine.units import duration
 from mcsim.statistics.base import BaseTest, Nulls
 
 _TASK_SECONDS = 0.25  # what a kill can cost each worker, unless one chunk takes longer
 _LAST_TASK_SECONDS = 0.01  # tasks shrink to this, so that the workers finish together
 _TASK_VALUES, _TASK_CHUNKS = 2**22, 48  # bound what a task holds before it tallies
 _TASK_CELLS = 10  # with common draws; more would save little, and make a task long and large
-_LONG_SECONDS = 5  # a longer run says what it will cost
-_SURELY_SHORT_SECONDS = 4 * _LONG_SECONDS  # by the first blocks' times, which are far too long
 _ROUGH_REPS = 20_000  # of a null that serves only to time or check a test
 _ATTEMPTS = 3  # in a row without progress, when worker processes die
 
@@ -305,8 +303,12 @@ def _complete(store: Store, works: list[_Work], execution: Execution, label: str
     if not groups:
         return
     by_key = {work.entry.key: work for work in works}
-    _announce(groups, execution, label)
-    with progress(label, sum(group.effort * group.reps for group in groups)) as advance:
+    place = {work.entry.key: i for i, group in enumerate(groups) for work in group.works}
+    announcement = _announcement(groups, execution, label)
+    groups.sort(key=lambda group: not announcement.goes_first(place[group.works[0].entry.key]))
+    effort = sum(group.effort * group.reps for group in groups)
+    watch = LockWatch(execution, any(work.simulation.functions for work in works), effort)
+    with progress(label, effort) as advance:
         deaths = 0
         while True:
             try:
@@ -314,11 +316,14 @@ def _complete(store: Store, works: list[_Work], execution: Execution, label: str
                     for pieces, seconds in stream:
                         store.add(pieces)
                         deaths = 0
-                        reps = new_reps(pieces[0].spans)
+                        reps, done = new_reps(pieces[0].spans), 0.0
                         for piece in pieces:
                             work = by_key[piece.key]
                             work.seconds_per_rep = seconds / reps / len(pieces)
-                            advance(work.simulation.effort * reps)
+                            done += work.simulation.effort * reps
+                        announcement.hear(place[pieces[0].key], reps, seconds)
+                        watch.hear(done)
+                        advance(done)
                 break
             except BrokenExecutor as error:
                 deaths += 1
@@ -333,16 +338,11 @@ def _complete(store: Store, works: list[_Work], execution: Execution, label: str
     store.save()
 
 
-def _announce(groups: list[_Group], execution: Execution, label: str) -> None:
-    """Say what a long run will cost. A run that is surely short is spared the forecast."""
-    workers = execution.workers()
+def _announcement(groups: list[_Group], execution: Execution, label: str) -> Announcement:
     at_most = sum(work.seconds_per_rep * group.reps for group in groups for work in group.works)
-    if at_most < _SURELY_SHORT_SECONDS * workers:
-        return
-    seconds = forecast([group.load() for group in groups], execution, _LONG_SECONDS).seconds
-    if seconds > _LONG_SECONDS:
-        reps = sum(group.reps * len(group.works) for group in groups)
-        note(f"{label}: {reps:,} replications, about {duration(seconds)} with jobs={workers}.")
+    reps = sum(group.reps * len(group.works) for group in groups)
+    loads = [group.load() for group in groups]
+    return Announcement(loads, execution, at_most, f"{label}: {reps:,} replications")
 
 
 def _tasks(groups: list[_Group], workers: int) -> Iterator[Task]:

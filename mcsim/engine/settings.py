@@ -1,7 +1,7 @@
 """How a run is carried out. Nothing here changes a result."""
 
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
@@ -28,6 +28,8 @@ def cores() -> int:
 
 
 class Execution(Options):
+    offers_backend: ClassVar[bool] = False  # whether the user can choose one for this work
+
     jobs: Jobs = -1
     backend: Literal["threads", "processes", "dask"] = "threads"
     scheduler: str | None = None

@@ -14,6 +14,7 @@ from mcsim.dgps.bootstrap import SCHEMES_IN_WORDS, Recolouring
 from mcsim.distributions.base import Distribution, Tail, sides
 from mcsim.distributions.empirical import Empirical
 from mcsim.distributions.ladder import lengths_for
+from mcsim.distributions.means import MeanOf
 from mcsim.engine.cells import Simulation
 from mcsim.inference.decision import DEFAULT_SEED, Inference
 from mcsim.inference.null_cache import cached, simulated
@@ -28,6 +29,9 @@ _BOOTSTRAP_REPS = 20_000
 # A costly simulation gets fewer, to stay within this effort, which is some tens of seconds.
 _EFFORT = 4e9
 _FEWEST_REPS = 2_000
+# For the error at 5% that one panel gives, the null of a mean needs φ(1.645)² / (0.05 · 0.95) of a
+# replication for each unit; and for three more, since a small panel's mean is far from normal.
+_SHARE_OF_UNITS, _MORE_UNITS = 0.22, 3
 _ADVISED_TAIL_DRAWS = 100  # beyond a critical value; they give the level to within about 10%
 _ROUNDING = 1e-9  # so that a level of exactly 1/reps is not refused
 
@@ -128,7 +132,29 @@ def _without_resampling(test: BaseTest, how: Inference, sample: Sample | None) -
     )
     if known:
         return Source(known.method, known.description, known.distributions)
-    return _extrapolated(test, how, sample) if how.method == "limit" else _simulated([null], how)
+    if how.method == "limit":
+        return _extrapolated(test, how, sample)
+    if how.method == "auto" and not is_seeded and (source := _of_mean(null, how)):
+        return source
+    return _simulated([null], how)
+
+
+def _of_mean(null: Null, how: Inference) -> Source | None:
+    """For a mean over independent units, the null of one unit will do."""
+    if not (averaged := null.test.averaged()):
+        return None
+    of_unit, units = averaged
+    worth = _sized(null, how, _USUAL_REPS).reps
+    reps = round(worth * _SHARE_OF_UNITS * (units + _MORE_UNITS))
+    parts = cached(Simulation.of_null(of_unit, how.seed, reps), how.jobs, how.cache)
+    if not all(MeanOf.suits(parts[name], units) for name in null.test.tested()):
+        return None
+    means = {name: MeanOf(parts[name], units, worth) for name in null.test.tested()}
+    description = (
+        f"the mean of {units} independent units, from a simulation of one "
+        f"({replications(reps, [parts], how.seed)})"
+    )
+    return Source("simulate", description, means, reps=worth)
 
 
 def _extrapolated(test: BaseTest, how: Inference, sample: Sample | None) -> Source:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mcsim.kernels.compiler import helper
+from mcsim.kernels.compiler import HAS_AVX512, helper
 from mcsim.kernels.lanes import LaneArray, Lanes, fma, splat, sqrt, where
 from mcsim.seasonal.deterministic import Terms
 
@@ -81,10 +81,12 @@ def correlate(weights: LaneArray, y: LaneArray, out: LaneArray) -> None:
     last = len(out) - 1
     for j in range(last + 1):
         out[j] = splat(0.0)
-    in_fours = (last + 1) // 4 * 4
+    # Several lags at a time share their loads and hide the adder's latency. Without AVX-512, the
+    # registers hold the sums of only three.
+    in_fours = (last + 1) // 4 * 4 if HAS_AVX512 else 0
+    in_threes = in_fours + (last + 1 - in_fours) // 3 * 3
     for begin in range(0, len(weights), _STRETCH):
         times = range(begin, min(begin + _STRETCH, len(weights)))
-        # Four lags at a time share their loads and hide the adder's latency.
         for j in range(0, in_fours, 4):
             start = last - j
             sum0, sum1, sum2, sum3 = out[j], out[j + 1], out[j + 2], out[j + 3]
@@ -95,7 +97,14 @@ def correlate(weights: LaneArray, y: LaneArray, out: LaneArray) -> None:
                 sum2, sum3 = fma(weight, y2, sum2), fma(weight, y3, sum3)
                 y1, y2, y3 = y0, y1, y2
             out[j], out[j + 1], out[j + 2], out[j + 3] = sum0, sum1, sum2, sum3
-        for j in range(in_fours, last + 1):
+        for j in range(in_fours, in_threes, 3):
+            sum0, sum1, sum2 = out[j], out[j + 1], out[j + 2]
+            for t in times:
+                weight, at = weights[t], last - j + t
+                sum0, sum1 = fma(weight, y[at], sum0), fma(weight, y[at - 1], sum1)
+                sum2 = fma(weight, y[at - 2], sum2)
+            out[j], out[j + 1], out[j + 2] = sum0, sum1, sum2
+        for j in range(in_threes, last + 1):
             total = out[j]
             for t in times:
                 total = fma(weights[t], y[last - j + t], total)

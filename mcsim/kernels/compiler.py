@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from functools import update_wrapper
 from pathlib import Path
 from types import SimpleNamespace
@@ -18,6 +19,17 @@ try:
     from mcsim.kernels import dispatchers
 except Exception:  # changed private parts of Numba can raise anything
     dispatchers = None  # type: ignore[assignment]
+
+
+def _has_avx512() -> bool:
+    """Of the CPU that kernels are compiled for. It changes their speed, and never a number."""
+    features = getattr(numba.config, "CPU_FEATURES", None)
+    with suppress(RuntimeError):  # LLVM cannot read the features of every CPU
+        features = binding.get_host_cpu_features().flatten() if features is None else features
+    return "+avx512f" in (features or "")
+
+
+HAS_AVX512 = _has_avx512()
 
 
 def source_digest(*folders: Path) -> str:

@@ -209,12 +209,16 @@ def explained(factor: np.ndarray, inverse: np.ndarray, chosen: np.ndarray, out: 
     """What the ``chosen`` regressors add to the fit, over the RSS, into ``out`` (block, lane).
 
     That is the projection of the last row of L on their rows of ``inverse``. Inverting their
-    block of the covariance instead would square its condition number.
+    block of the covariance instead would square its condition number. ``chosen`` rises.
     """
     last, count = factor.shape[1] - 1, len(chosen)
     a = matrix(count + 1, last)
     for block in range(len(factor)):
         lower, upper = lanes(factor[block]), lanes(inverse[block])
+        if chosen[0] == last - count:  # the last regressors: L has what each of them adds
+            added = row_dot(lower, last, last, chosen[0], last)
+            lanes(out)[block] = added / (lower[last, last] * lower[last, last])
+            continue
         for k in range(last):
             for i in range(count):
                 a[i, k] = upper[chosen[i], k]

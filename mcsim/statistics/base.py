@@ -227,6 +227,10 @@ class BaseTest(Component):
             )
         return Null(dgp, null.test)
 
+    def averaged(self) -> tuple[Null, int] | None:
+        """If each statistic is the mean of independent ones: their null, and how many they are."""
+        return None
+
     def nulls_of_whole_series(self) -> list[Null]:
         """If its ``null`` draws only what a filter leaves: those that draw the series itself."""
         return []

@@ -192,6 +192,11 @@ class PanelHegy(WithLags, SeveralSeriesTest):
         test = self.without_idle_options().model_copy(update={"spans": spans, "balanced": True})
         return Null(dgp, test)
 
+    def averaged(self) -> tuple[Null, int] | None:
+        if self.cross_section or self.spans or self.series == 1:
+            return None
+        return self.unit_test().null(), self.series
+
     def cautions(self, seen: remarks.Seen) -> list[str]:
         drift = remarks.of_drifting_units(seen, self.deterministic)
         pooled = remarks.of_pooled_units(seen, self.lags, self.allows)

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import PrivateAttr
 
-from mcsim.batch.layout import replications
+from mcsim.batch.layout import recorded_sizes, replications
 from mcsim.core import components
 from mcsim.core.components import SAMPLE_KEYS
 from mcsim.core.errors import ConfigError, DataError, suggest
@@ -39,6 +39,7 @@ class UserTest(Plugin, BaseTest):
     null_dgp: dict[str, Any] | None = option(None, "the DGP of its null", exclude=True)
     _names: tuple[str, ...] = PrivateAttr(default=())
     _loops_compiled: bool = PrivateAttr(default=False)
+    _largest_array: int = PrivateAttr(default=1)  # that mcsim.batch makes for one replication
 
     @classmethod
     def calendar_options(cls, sample: Sample, options: Mapping[str, Any]) -> dict[str, Any]:
@@ -145,7 +146,9 @@ class UserTest(Plugin, BaseTest):
     def prepared(self, draws: Draws) -> BaseTest:
         """Learn the names of the statistics, and the fastest way to call the function."""
         ready = self.model_copy()
-        ready._names = tuple(self._first_numbers(draws))
+        with recorded_sizes() as sizes:
+            ready._names = tuple(self._first_numbers(draws))
+        ready._largest_array = max(sizes, default=1)
         named_in_tail = self.tail if isinstance(self.tail, dict) else ()
         for name in named_in_tail:
             if name not in ready._names:
@@ -236,6 +239,9 @@ class UserTest(Plugin, BaseTest):
 
     def _batched(self, draws: Draws) -> np.ndarray:
         on_batch = partial(self._on_batch, rng=self._generator(draws))
+        if not self.wants("rng"):  # then the size of a batch changes nothing, and may be less
+            reps = vectorized.reps_in_cache(self._largest_array)
+            on_batch = partial(vectorized.in_batches, reps=reps, compute=on_batch)
         return vectorized.in_batches(draws, self.batch_reps(), on_batch)
 
     def _on_batch(self, batch: Draws, rng: np.random.Generator | None) -> np.ndarray:

@@ -2,14 +2,21 @@
 
 import logging
 import math
+import re
+from contextlib import nullcontext
+from itertools import islice
+from types import SimpleNamespace
 
 import pytest
 
 import mcsim
 from mcsim.design.dry_run import estimate_seconds
 from mcsim.design.plan import make_plan
-from mcsim.engine import backends, forecast, thread_workers
+from mcsim.design.schema import RunOptions
+from mcsim.engine import backends, forecast, pace, thread_workers
 from mcsim.engine.records import Piece
+from mcsim.engine.settings import Execution
+from mcsim.engine.store import Store
 from mcsim.engine.tasks import Outcome
 
 FIXED = 1e-3  # seconds of each task
@@ -98,16 +105,57 @@ def test_a_vectorized_dgp_is_timed_on_whole_batches(monkeypatch):
     assert found == pytest.approx((1 + 100) * seconds)  # the first batch is also run as a probe
 
 
-def test_a_long_run_announces_its_time_before_it_starts(monkeypatch, caplog):
-    def stopping(tasks, execution):
+def announced(monkeypatch, caplog, slower, **changes):
+    """The notes of a run whose tasks take ``slower`` times as long as its trials did."""
+
+    def some_outcomes(tasks):
+        for task in islice(tasks, 200):
+            pieces, seconds = thread_workers.perform(task)
+            yield Outcome(pieces, slower * seconds)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(backends, "outcomes", stopping)
+    monkeypatch.setattr(backends, "outcomes", lambda tasks, _: nullcontext(some_outcomes(tasks)))
+    monkeypatch.setattr(Store, "add", lambda *_: None)
     with caplog.at_level(logging.INFO, "mcsim"), pytest.raises(KeyboardInterrupt):
-        mcsim.simulate(**{**SHARED, "reps": 10**8})
-    minutes = round(10 * real(SHARED["nobs"]) / 60)
-    said = [
-        f"Simulating: 1,800,000,000 replications, about {m} minutes with jobs=1."
-        for m in range(minutes - 2, minutes + 3)
-    ]
-    assert set(said) & set(caplog.messages)
+        mcsim.simulate(**{**SHARED, **changes})
+    return [message for message in caplog.messages if "about" in message]
+
+
+@pytest.mark.parametrize("slower", [1 / 3, 1, 2])
+def test_a_long_run_announces_its_time_by_its_own_pace(monkeypatch, caplog, slower):
+    (said,) = announced(monkeypatch, caplog, slower, reps=10**8)
+    found = re.fullmatch(
+        r"Simulating: 1,800,000,000 replications, about (\d+) minutes with jobs=1.", said
+    )
+    assert int(found[1]) == pytest.approx(slower * 10 * real(SHARED["nobs"]) / 60, rel=0.1)
+
+
+def test_a_run_that_only_its_trials_made_look_long_says_nothing(monkeypatch, caplog):
+    assert announced(monkeypatch, caplog, 1 / 50) == []
+
+
+@pytest.mark.parametrize(
+    ("busy", "seconds", "options", "has_functions", "is_advised"),
+    [
+        (1.0, 60, RunOptions(jobs=2), True, True),
+        (1.9, 60, RunOptions(jobs=2), True, False),  # the function lets go of the lock
+        (1.0, 4, RunOptions(jobs=2), True, False),  # processes would take as long to start
+        (1.0, 60, RunOptions(jobs=2), False, False),
+        (1.0, 60, RunOptions(jobs=1), True, False),
+        (0.1, 60, RunOptions(jobs=2, backend="processes"), True, False),
+        (1.0, 60, Execution(jobs=2), True, False),  # as for a p-value, which has no backend=
+    ],
+)
+def test_processes_are_advised_once_where_they_would_pay(
+    monkeypatch, caplog, busy, seconds, options, has_functions, is_advised
+):
+    now = 0.0
+    clock = SimpleNamespace(perf_counter=lambda: now, process_time=lambda: busy * now)
+    monkeypatch.setattr(pace, "time", clock)
+    monkeypatch.setattr(pace, "cores", lambda: 4)
+    watch = pace.LockWatch(options, has_functions, effort=seconds)
+    with caplog.at_level(logging.INFO, "mcsim"):
+        for _ in range(seconds):
+            now += 1
+            watch.hear(1)
+    assert sum("backend=processes" in message for message in caplog.messages) == is_advised

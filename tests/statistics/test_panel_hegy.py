@@ -159,6 +159,22 @@ def test_the_default_rule_bears_weak_dynamics_that_bic_does_not(cross_section, b
         assert f_seasonal == near_rate(expected, reps, null_reps, known_to)
 
 
+@pytest.mark.parametrize(("units", "lags"), [(2, 0), (8, "t")])
+def test_the_null_of_one_unit_gives_that_of_whole_panels(units, lags):
+    design = {"period": 4, "nobs": 40, "units": units, "lags": lags, "levels": [0.01, 0.05, 0.5]}
+    of_one = mcsim.critical_values("panel_hegy", **design)
+    whole = mcsim.critical_values("panel_hegy", **design, method="simulate")
+    assert "simulation of one" in of_one.attrs["source"] and "this design" in whole.attrs["source"]
+    assert (abs(of_one.value - whole.value) < 4 * np.hypot(of_one.se, whole.se)).all()
+    assert (of_one.se / whole.se)[of_one.level == 0.05].mean() < 1.1
+
+
+@pytest.mark.parametrize("options", [{"reps": 2000}, {"seed": 2}, {"cross_section": True}])
+def test_whole_panels_are_drawn_for_a_seed_or_for_dependent_units(options):
+    table = mcsim.critical_values("panel_hegy", period=2, nobs=30, units=2, **options)
+    assert "this design" in table.attrs["source"]
+
+
 def test_pesarans_critical_value():
     """Table II(b), by way of R's plm: 10 units and 50 observations."""
     design = {"period": 1, "nobs": 50, "units": 10, "deterministic": "const", "cross_section": True}

@@ -313,3 +313,19 @@ def test_a_public_function_stands_for_its_test():
 def test_mistakes_on_data(test, options, message):
     with pytest.raises(mcsim.McsimError, match=message):
         mcsim.apply_test(test, np.arange(40.0) ** 2 % 7, period=1, **options)
+
+
+@pytest.mark.parametrize(
+    ("columns", "draws", "sizes"), [(1, 0, {272, 240}), (1, 1, {512}), (0, 0, {512})]
+)
+def test_only_large_regressors_and_no_random_numbers_make_batches_smaller(columns, draws, sizes):
+    def statistic(y, period):
+        x = mcsim.batch.levels(y, period)[:, -1, 0] if columns else y[:, -1]
+        return {"x": x, "size": np.full(len(y), len(y) * (len(y) > 16))}
+
+    def drawing(y, period, rng):
+        return statistic(y, period)
+
+    test = {"_target_": drawing if draws else statistic, "vectorized": True}
+    found = mcsim.simulate(test=test, dgp="unit_roots", period=12, nobs=240, reps=1024).draws()
+    assert set(found["size"]) == sizes

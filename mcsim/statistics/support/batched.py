@@ -67,7 +67,7 @@ class BatchTest(BaseTest):
     def reps_at_once(self) -> int:
         """How many ``statistics`` is given. More cost less time in Python, and more memory."""
         if self.makes_columns:
-            return vectorized.batch_reps(self.period, self.nobs)
+            return vectorized.reps_in_cache(self.nobs * self.period)
         return LANES * block_count(max(_VALUES_AT_ONCE // (self.nobs + self.width() ** 2), 1))
 
     def width(self) -> int:

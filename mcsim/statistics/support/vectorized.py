@@ -10,6 +10,7 @@ from mcsim.seasonal.blocks import LANES
 # The most of reps × nobs × period in a batch, since a seasonal regression has about a column for
 # each season. Such columns then take 128 MB.
 _BATCH_VALUES = 2**24
+_CACHED_VALUES = 3 * 2**18  # in one array, which at 6 MB is still in the cache when it is read
 
 
 def batch_reps(period: int, nobs: int) -> int:
@@ -18,6 +19,12 @@ def batch_reps(period: int, nobs: int) -> int:
     while reps > LANES and reps * nobs * period > _BATCH_VALUES:
         reps //= 2
     return reps
+
+
+def reps_in_cache(values: int) -> int:
+    """How many to take at once, if the largest array has so many values for each replication."""
+    # An odd number of blocks, or an array's rows would all compete for one part of the cache.
+    return LANES * (_CACHED_VALUES // (values * LANES) | 1)
 
 
 def in_batches(draws: Draws, reps: int, compute: Callable[[Draws], np.ndarray]) -> np.ndarray:
