@@ -9,10 +9,12 @@ import numpy as np
 from mcsim.kernels.algebra import dot
 from mcsim.kernels.compiler import allocating_helper, helper
 from mcsim.kernels.lanes import (
+    PARTS,
     LaneArray,
     Lanes,
     fma,
     magnitude,
+    parts,
     splat,
     sqrt,
     vector,
@@ -109,15 +111,26 @@ def _update_and_multiply(
         k = i + 1
         a[i, i], a[k, k] = _updated(a, i, i, v, w), _updated(a, k, k, v, w)
         a[k, i] = _updated(a, k, i, v, w)
-        v0, w0, x0, v1, w1, x1 = v[i], w[i], x[i], v[k], w[k], x[k]
-        sum0, sum1 = fma(a[i, i], x0, a[k, i] * x1), fma(a[k, k], x1, a[k, i] * x0)
-        for j in range(i):
-            v_j, w_j, x_j = v[j], w[j], x[j]
-            a0, a1 = fma(v0, w_j, fma(w0, v_j, a[i, j])), fma(v1, w_j, fma(w1, v_j, a[k, j]))
-            a[i, j], a[k, j] = a0, a1
-            sum0, sum1 = fma(a0, x_j, sum0), fma(a1, x_j, sum1)
-            out[j] = fma(a0, x0, fma(a1, x1, out[j]))
-        out[i], out[k] = sum0, sum1
+        out[i], out[k] = fma(a[i, i], x[i], a[k, i] * x[k]), fma(a[k, k], x[k], a[k, i] * x[i])
+        for part in range(PARTS):
+            _two_rows(parts(a), i, parts(v), parts(w), parts(x), part, parts(out))
+
+
+@helper
+def _two_rows(
+    a: LaneArray, i: int, v: LaneArray, w: LaneArray, x: LaneArray, p: int, out: LaneArray
+) -> None:
+    """That work in the part p, for the columns of rows i and i + 1 that are left of both."""
+    k = i + 1
+    v0, w0, x0, v1, w1, x1 = v[i, p], w[i, p], x[i, p], v[k, p], w[k, p], x[k, p]
+    sum0, sum1 = out[i, p], out[k, p]
+    for j in range(i):
+        v_j, w_j, x_j = v[j, p], w[j, p], x[j, p]
+        a0, a1 = fma(v0, w_j, fma(w0, v_j, a[i, j, p])), fma(v1, w_j, fma(w1, v_j, a[k, j, p]))
+        a[i, j, p], a[k, j, p] = a0, a1
+        sum0, sum1 = fma(a0, x_j, sum0), fma(a1, x_j, sum1)
+        out[j, p] = fma(a0, x0, fma(a1, x1, out[j, p]))
+    out[i, p], out[k, p] = sum0, sum1
 
 
 @allocating_helper

@@ -9,7 +9,7 @@ import numpy as np
 from mcsim.kernels.algebra import remove_terms, row_dot
 from mcsim.kernels.columns import peak, read
 from mcsim.kernels.compiler import helper, kernel
-from mcsim.kernels.lanes import LaneArray, fma, lanes, matrix, splat, vector
+from mcsim.kernels.lanes import PARTS, LaneArray, fma, lanes, matrix, no_part, parts, splat, vector
 from mcsim.seasonal.deterministic import Terms
 
 _GROUP = 8  # blocks that are filtered together: few enough for the cache, yet a long run to write
@@ -28,36 +28,37 @@ def convolve(
             count = min(_GROUP, blocks - first)
             for i in range(count):
                 read(table[column], members, first + i, series[i, :length])
-            _convolve_group(series[:count], starts, weights, results, column, first)
+            for t in range(0, rows, 4):
+                for k in range(0, len(weights), 2):
+                    for i in range(count):  # innermost, so that memory is written in order
+                        x, target = parts(series[i]), parts(results)
+                        _convolve_tile(x, starts, weights, k, t, target, column, first + i)
 
 
 @helper
-def _convolve_group(
-    series: LaneArray,
+def _convolve_tile(
+    x: LaneArray,
     starts: np.ndarray,
     weights: np.ndarray,
-    results: LaneArray,
+    k: int,
+    t: int,
+    out: LaneArray,
     column: int,
-    first: int,
+    block: int,
 ) -> None:
     """Two filters by four rows at a time share their loads and hide the adder's latency."""
-    rows = results.shape[2]
-    for t in range(0, rows, 4):
-        for k in range(0, len(weights), 2):
-            other = min(k + 1, len(weights) - 1)  # an odd last filter is done twice
-            for j in range(len(series)):  # innermost, so that memory is written in order
-                a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = splat(0.0)
-                for i in range(len(starts)):
-                    u, v = weights[k, i], weights[other, i]
-                    at = starts[i] + t
-                    x0, x1 = series[j, at], series[j, at + 1]
-                    x2, x3 = series[j, at + 2], series[j, at + 3]
-                    a0, a1, a2, a3 = fma(x0, u, a0), fma(x1, u, a1), fma(x2, u, a2), fma(x3, u, a3)
-                    b0, b1, b2, b3 = fma(x0, v, b0), fma(x1, v, b1), fma(x2, v, b2), fma(x3, v, b3)
-                # Backward, so that a row past the end is written over by the last true one.
-                for step, a, b in ((3, a3, b3), (2, a2, b2), (1, a1, b1), (0, a0, b0)):
-                    row, block = min(t + step, rows - 1), first + j
-                    results[k, column, row, block], results[other, column, row, block] = a, b
+    other = min(k + 1, len(weights) - 1)  # an odd last filter is done twice
+    for p in range(PARTS):
+        a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = no_part()
+        for i in range(len(starts)):
+            u, v, at = weights[k, i], weights[other, i], starts[i] + t
+            x0, x1, x2, x3 = x[at, p], x[at + 1, p], x[at + 2, p], x[at + 3, p]
+            a0, a1, a2, a3 = fma(x0, u, a0), fma(x1, u, a1), fma(x2, u, a2), fma(x3, u, a3)
+            b0, b1, b2, b3 = fma(x0, v, b0), fma(x1, v, b1), fma(x2, v, b2), fma(x3, v, b3)
+        # Backward, so that a row past the end is written over by the last true one.
+        for step, a, b in ((3, a3, b3), (2, a2, b2), (1, a1, b1), (0, a0, b0)):
+            row = min(t + step, out.shape[2] - 1)
+            out[k, column, row, block, p], out[other, column, row, block, p] = a, b
 
 
 @kernel

@@ -40,6 +40,10 @@ Compiled code has these operations. Plain numbers mix freely with lanes in them.
     Masks. Every comparison with NaN is false.
 ``where(mask, a, b)``
     a in the lanes where the mask is true, and b in the others.
+``parts(array)``
+    A view of an array of lanes with one more axis, of ``PARTS`` that each have some of the lanes.
+    A loop with many sums takes a part at a time, so that they fit in the registers. Parts have
+    only ``fma``, and ``no_part()`` is their zero.
 ``any_lane(mask)``
     A plain bool, by which a block can skip work that none of its lanes needs.
 
@@ -53,13 +57,14 @@ a function that emits its LLVM instructions.
 
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from mcsim.kernels.compiler import allocating_helper
+from mcsim.kernels.compiler import HAS_AVX512, allocating_helper
 from mcsim.seasonal.blocks import CACHE_LINE, LANES
 
 # For annotations: one value in every lane, and an array of such values.
@@ -70,33 +75,35 @@ LLVM_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _ITEM_BYTES = 8 * LANES  # a double in each lane
 _EXPONENT_BITS = 0x7FF << 52  # of a double
 _ROWS_AT_ONCE = 4  # the most rows that an unrolled loop reads and writes in one pass
+PARTS = 1 if HAS_AVX512 else 4
 
 
 class _VectorType(types.Type):
-    def __init__(self, name: str, bits: int) -> None:
-        self.bitwidth = bits * LANES
+    def __init__(self, name: str, item: Any, bits: int, count: int = LANES) -> None:
+        self.bitwidth, self.llvm = bits * count, ir.VectorType(item, count)
         super().__init__(name)
 
 
-LANES_TYPE = _VectorType("lanes", bits=64)
-_MASK_TYPE = _VectorType("lane_mask", bits=1)
+LANES_TYPE = _VectorType("lanes", ir.DoubleType(), bits=64)
+_PART_TYPE = _VectorType("some_lanes", ir.DoubleType(), bits=64, count=LANES // PARTS)
+_MASK_TYPE = _VectorType("lane_mask", ir.IntType(1), bits=1)
 
 
 @register_model(_VectorType)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _VectorType) -> None:
-        llvm_type = LLVM_VECTOR if kind == LANES_TYPE else ir.VectorType(ir.IntType(1), LANES)
-        super().__init__(manager, kind, llvm_type)
+        super().__init__(manager, kind, kind.llvm)
 
 
 def _broadcast(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
     """The arguments as vectors: a plain number is copied into every lane."""
-    vectors = []
+    vectors, count = [], signature.return_type.llvm.count
+    empty = ir.VectorType(ir.DoubleType(), count)(ir.Undefined)
     for kind, value in zip(signature.args, values, strict=True):
         if not isinstance(kind, _VectorType):
             number = context.cast(builder, value, kind, types.float64)
-            first = builder.insert_element(LLVM_VECTOR(ir.Undefined), number, ir.IntType(32)(0))
-            all_from_lane_zero = ir.VectorType(ir.IntType(32), LANES)(None)
+            first = builder.insert_element(empty, number, ir.IntType(32)(0))
+            all_from_lane_zero = ir.VectorType(ir.IntType(32), count)(None)
             value = builder.shuffle_vector(first, first, all_from_lane_zero)
         vectors.append(value)
     return vectors
@@ -115,8 +122,9 @@ def _llvm_function(name: str) -> Callable[..., Any]:
     """An ``emit`` that calls one of LLVM's own functions on vectors."""
 
     def emit(builder: Any, *vectors: Any) -> Any:
-        kind = ir.FunctionType(LLVM_VECTOR, [LLVM_VECTOR] * len(vectors))
-        function = builder.module.declare_intrinsic(f"llvm.{name}.v{LANES}f64", fnty=kind)
+        vector = vectors[0].type
+        kind = ir.FunctionType(vector, [vector] * len(vectors))
+        function = builder.module.declare_intrinsic(f"llvm.{name}.v{vector.count}f64", fnty=kind)
         return builder.call(function, vectors)
 
     return emit
@@ -153,7 +161,12 @@ def _splat(_: Any, value: Any) -> Any:
 
 
 def _fma(_: Any, a: Any, b: Any, c: Any) -> Any:
-    return LANES_TYPE(a, b, c), _generator(_llvm_function("fmuladd"))
+    kind = _PART_TYPE if c == _PART_TYPE else LANES_TYPE
+    return kind(a, b, c), _generator(_llvm_function("fmuladd"))
+
+
+def _no_part(_: Any) -> Any:
+    return _PART_TYPE(), lambda *_: _PART_TYPE.llvm(None)
 
 
 def _scalar_fma(_: Any, a: Any, b: Any, c: Any) -> Any:
@@ -199,20 +212,22 @@ def _items(builder: Any, values: Any) -> list[Any]:
     return [builder.extract_value(values, i) for i in range(len(values.type))]
 
 
-def _lanes(_: Any, array: Any) -> Any:
-    if array.dtype != types.float64 or array.layout != "C":
-        return None
-    viewed = types.Array(LANES_TYPE, array.ndim - 1, "C", aligned=False)
+def _view(array: Any, viewed: Any, axes: Callable[..., Any], item_bytes: int) -> Any:
+    """The memory of ``array`` as the type ``viewed``; ``axes`` makes its shape and strides."""
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         source = context.make_array(array)(context, builder, values[0])
         view = context.make_array(viewed)(context, builder)
+        number = partial(context.get_constant, types.intp)
+        shape, strides = axes(
+            _items(builder, source.shape), _items(builder, source.strides), number
+        )
         context.populate_array(
             view,
             data=builder.bitcast(source.data, view.data.type),
-            shape=_items(builder, source.shape)[:-1],
-            strides=_items(builder, source.strides)[:-1],
-            itemsize=context.get_constant(types.intp, _ITEM_BYTES),
+            shape=shape,
+            strides=strides,
+            itemsize=number(item_bytes),
             meminfo=source.meminfo,
         )
         if context.enable_nrt:  # references are counted, and the view is one more
@@ -220,6 +235,24 @@ def _lanes(_: Any, array: Any) -> Any:
         return view._getvalue()
 
     return viewed(array), generate
+
+
+def _lanes(_: Any, array: Any) -> Any:
+    if array.dtype != types.float64 or array.layout != "C":
+        return None
+    viewed = types.Array(LANES_TYPE, array.ndim - 1, "C", aligned=False)
+    return _view(array, viewed, lambda shape, strides, _: (shape[:-1], strides[:-1]), _ITEM_BYTES)
+
+
+def _parts(_: Any, array: Any) -> Any:
+    if array.dtype != LANES_TYPE or array.layout != "C":
+        return None
+    viewed, size = types.Array(_PART_TYPE, array.ndim + 1, "C", aligned=False), _ITEM_BYTES // PARTS
+
+    def axes(shape: list[Any], strides: list[Any], number: Any) -> Any:
+        return [*shape, number(PARTS)], [*strides, number(size)]
+
+    return _view(array, viewed, axes, size)
 
 
 splat: Any = intrinsic(_splat)
@@ -231,6 +264,8 @@ power_of_two: Any = intrinsic(_power_of_two)
 where: Any = intrinsic(_where)
 any_lane: Any = intrinsic(_any_lane)
 lanes: Any = intrinsic(_lanes)
+parts: Any = intrinsic(_parts)
+no_part: Any = intrinsic(_no_part)
 
 
 def _allocate(_: Any, shape: Any) -> Any:

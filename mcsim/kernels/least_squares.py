@@ -10,12 +10,14 @@ from mcsim.kernels.algebra import cholesky, dot, remove_terms, row_dot
 from mcsim.kernels.columns import peak, read
 from mcsim.kernels.compiler import helper, kernel
 from mcsim.kernels.lanes import (
+    PARTS,
     LaneArray,
     Lanes,
     any_lane,
     fma,
     lanes,
     matrix,
+    parts,
     power_of_two,
     splat,
     sqrt,
@@ -114,16 +116,21 @@ def cross_products(columns: LaneArray, count: int, rows: int, a: LaneArray) -> N
         for j in range(a.shape[1]):
             a[i, j] = splat(0.0)
     for start in range(0, rows, _STRETCH):
-        stretch = range(start, min(start + _STRETCH, rows))
+        stop = min(start + _STRETCH, rows)
         for i in range(0, count, 2):
             for j in range(0, i + 1, 2):
-                s00, s01, s10, s11 = a[i, j], a[i, j + 1], a[i + 1, j], a[i + 1, j + 1]
-                for t in stretch:
-                    x0, x1 = columns[i, t], columns[i + 1, t]
-                    y0, y1 = columns[j, t], columns[j + 1, t]
-                    s00, s01 = fma(x0, y0, s00), fma(x0, y1, s01)
-                    s10, s11 = fma(x1, y0, s10), fma(x1, y1, s11)
-                a[i, j], a[i, j + 1], a[i + 1, j], a[i + 1, j + 1] = s00, s01, s10, s11
+                for part in range(PARTS):
+                    _add_square(parts(columns), start, stop, i, j, part, parts(a))
+
+
+@helper
+def _add_square(x: LaneArray, start: int, stop: int, i: int, j: int, p: int, a: LaneArray) -> None:
+    s00, s01, s10, s11 = a[i, j, p], a[i, j + 1, p], a[i + 1, j, p], a[i + 1, j + 1, p]
+    for t in range(start, stop):
+        x0, x1, y0, y1 = x[i, t, p], x[i + 1, t, p], x[j, t, p], x[j + 1, t, p]
+        s00, s01 = fma(x0, y0, s00), fma(x0, y1, s01)
+        s10, s11 = fma(x1, y0, s10), fma(x1, y1, s11)
+    a[i, j, p], a[i, j + 1, p], a[i + 1, j, p], a[i + 1, j + 1, p] = s00, s01, s10, s11
 
 
 @helper

@@ -6,11 +6,13 @@ from mcsim.kernels.algebra import PIVOT_SHARE, cholesky, dot, load, remove_terms
 from mcsim.kernels.compiler import helper, kernel
 from mcsim.kernels.eigen import leading_eigenpairs, normalise
 from mcsim.kernels.lanes import (
+    PARTS,
     LaneArray,
     Lanes,
     fma,
     lanes,
     matrix,
+    parts,
     power_of_two,
     splat,
     sqrt,
@@ -189,12 +191,22 @@ def _add_gram(x: LaneArray, length: int, out: LaneArray) -> None:
         for start in range(0, length, _STRETCH):
             for j in range(0, min(i + 4, size), 2):
                 k = min(j + 1, size - 1)  # an odd last column is done twice
-                a0, a1, a2, a3 = out[i, j], out[i + 1, j], out[i + 2, j], out[i + 3, j]
-                b0, b1, b2, b3 = out[i, k], out[i + 1, k], out[i + 2, k], out[i + 3, k]
-                for t in range(start, min(start + _STRETCH, length)):
-                    x0, x1, x2, x3 = x[i, t], x[i + 1, t], x[i + 2, t], x[i + 3, t]
-                    u, v = x[j, t], x[k, t]
-                    a0, a1, a2, a3 = fma(x0, u, a0), fma(x1, u, a1), fma(x2, u, a2), fma(x3, u, a3)
-                    b0, b1, b2, b3 = fma(x0, v, b0), fma(x1, v, b1), fma(x2, v, b2), fma(x3, v, b3)
-                out[i, j], out[i + 1, j], out[i + 2, j], out[i + 3, j] = a0, a1, a2, a3
-                out[i, k], out[i + 1, k], out[i + 2, k], out[i + 3, k] = b0, b1, b2, b3
+                stop = min(start + _STRETCH, length)
+                for part in range(PARTS):
+                    _add_tile(parts(x), start, stop, i, j, k, part, parts(out))
+
+
+@helper
+def _add_tile(
+    x: LaneArray, start: int, stop: int, i: int, j: int, k: int, p: int, out: LaneArray
+) -> None:
+    """In the part p, add the products of rows i to i + 3 with rows j and k."""
+    a0, a1, a2, a3 = out[i, j, p], out[i + 1, j, p], out[i + 2, j, p], out[i + 3, j, p]
+    b0, b1, b2, b3 = out[i, k, p], out[i + 1, k, p], out[i + 2, k, p], out[i + 3, k, p]
+    for t in range(start, stop):
+        x0, x1, x2, x3 = x[i, t, p], x[i + 1, t, p], x[i + 2, t, p], x[i + 3, t, p]
+        u, v = x[j, t, p], x[k, t, p]
+        a0, a1, a2, a3 = fma(x0, u, a0), fma(x1, u, a1), fma(x2, u, a2), fma(x3, u, a3)
+        b0, b1, b2, b3 = fma(x0, v, b0), fma(x1, v, b1), fma(x2, v, b2), fma(x3, v, b3)
+    out[i, j, p], out[i + 1, j, p], out[i + 2, j, p], out[i + 3, j, p] = a0, a1, a2, a3
+    out[i, k, p], out[i + 1, k, p], out[i + 2, k, p], out[i + 3, k, p] = b0, b1, b2, b3
