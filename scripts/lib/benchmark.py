@@ -14,30 +14,31 @@ import benchmark_further
 import benchmark_gains
 import benchmark_growth
 import benchmark_machine
+import benchmark_own
 import benchmark_reading
 import benchmark_tools
 import benchmark_waiting
 import further_rivals
-import own_statistics
-from benchmark_versions import CHECKOUT, Version, exported
+from benchmark_versions import CHECKOUT, exported
 from pages import write_section
 
 from mcsim.formatting.tables import Table
 
-SECTIONS: dict[str, Callable[[list[Version], argparse.Namespace], Table]] = {
-    "tools": lambda versions, asked: benchmark_tools.table(4 if asked.quick else None),
-    "further": lambda versions, asked: benchmark_further.table(),
-    "rivals": lambda versions, asked: further_rivals.table(),
-    "gains": lambda versions, asked: benchmark_gains.gains(versions),
-    "periods": lambda versions, asked: benchmark_gains.periods(versions),
-    "cores": lambda versions, asked: benchmark_cores.cores(versions),
-    "reproduce": lambda versions, asked: benchmark_cores.papers(versions),
-    "compiling": lambda versions, asked: benchmark_waiting.compiling(versions),
-    "announced": lambda versions, asked: benchmark_waiting.forecasts(),
-    "growth": lambda versions, asked: benchmark_growth.growth(10**8 if asked.long else 10**7),
-    "own": lambda versions, asked: own_statistics.table(),
-    "reading": lambda versions, asked: _reading(),
+SECTIONS: dict[str, Callable[[argparse.Namespace], Table]] = {
+    "tools": lambda asked: benchmark_tools.table(4 if asked.quick else None),
+    "further": lambda _: benchmark_further.table(),
+    "rivals": lambda _: further_rivals.table(),
+    "periods": lambda _: benchmark_growth.periods(),
+    "cores": lambda _: benchmark_cores.cores(),
+    "reproduce": lambda _: benchmark_cores.papers(),
+    "waiting": lambda _: benchmark_waiting.waiting(),
+    "announced": lambda _: benchmark_waiting.forecasts(),
+    "growth": lambda asked: benchmark_growth.growth(10**8 if asked.long else 10**7),
+    "own": lambda _: benchmark_own.table(),
+    "reading": lambda _: _reading(),
 }
+# With --against and no sections: what is measured of the checkout alone, but has a target too.
+_BESIDE_GAINS = ["cores", "announced", "growth"]
 
 
 def _reading() -> Table:
@@ -57,7 +58,7 @@ def _reading() -> Table:
 def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)}; by default all")
-    parser.add_argument("--against", metavar="COMMIT", help="time it in turn with the checkout")
+    parser.add_argument("--against", metavar="COMMIT", help="first time it beside the checkout")
     parser.add_argument("--write", action="store_true", help="put the tables in the docs")
     parser.add_argument("--long", action="store_true", help="grow to 1e8 replications, not 1e7")
     parser.add_argument("--quick", action="store_true", help="only the first four rows of tools")
@@ -65,14 +66,12 @@ def _arguments() -> argparse.Namespace:
     for name in asked.sections:
         if name not in SECTIONS:
             parser.error(f"there is no section '{name}'; choose from {', '.join(SECTIONS)}")
-    if "gains" in asked.sections and not asked.against:
-        parser.error("gains needs --against COMMIT")
     if asked.quick and (asked.write or asked.sections):
         parser.error("--quick goes with neither --write nor sections")
     if asked.quick:
         asked.sections = ["tools"]
     elif not asked.sections:
-        asked.sections = [name for name in SECTIONS if asked.against or name != "gains"]
+        asked.sections = _BESIDE_GAINS if asked.against else list(SECTIONS)
     return asked
 
 
@@ -86,15 +85,15 @@ def main() -> None:
     asked = _arguments()
     logging.getLogger("mcsim").setLevel(logging.WARNING)
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    with tempfile.TemporaryDirectory() as folder:
-        versions = [CHECKOUT]
-        if asked.against:
-            versions.append(exported(asked.against, Path(folder)))
-        _show("machine", benchmark_machine.described(), asked.write)
-        for name in asked.sections:
-            started = time.perf_counter()
-            _show(name, SECTIONS[name](versions, asked).md(), asked.write)
-            print(f"({name} took {time.perf_counter() - started:.0f} s)\n", file=sys.stderr)
+    _show("machine", benchmark_machine.described(), asked.write)
+    if asked.against:
+        with tempfile.TemporaryDirectory() as folder:
+            versions = [CHECKOUT, exported(asked.against, Path(folder))]
+            _show("gains", benchmark_gains.gains(versions).md(), is_written=False)
+    for name in asked.sections:
+        started = time.perf_counter()
+        _show(name, SECTIONS[name](asked).md(), asked.write)
+        print(f"({name} took {time.perf_counter() - started:.0f} s)\n", file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -5,21 +5,23 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
-from benchmark_versions import Call, Usage, Version, Worker, at_once, command, null_of, workers_for
+from benchmark_own import run_of
+from benchmark_versions import (
+    CHECKOUT,
+    Call,
+    Usage,
+    Worker,
+    at_once,
+    compiled_command,
+    null_of,
+    workers_for,
+)
 
 from mcsim.formatting.tables import Table
 
 _HEADER = ["s, jobs=1", "s, jobs=2", "Gain", "Two processes gain", "Share"]
-_ROUNDS = 11  # the median of so many is shown
+_ROUNDS = 7  # the median of so many is shown
 _PAPERS = ("montasser kunst", "pons")
-_SMALL = {"reps": 32, "critical_values": "none"}
-_SEQUENTIAL = {"dgp": "unit_roots", "test": "sequential_hegy", "period": 12, "nobs": 132}
-# Between them, these compile every kernel that the papers use.
-_COMPILING = [
-    *(Call("simulate", _SMALL, [name]) for name in ("montasser-3", "kunst-1", "kunst-2")),
-    *(Call("simulate", {**_SMALL, "test.null_reps": 999}, [name]) for name in ("hsu-1", "hsu-2")),
-    Call("simulate", {**_SMALL, **_SEQUENTIAL, "test.null_reps": 2000}),
-]
 
 
 def _scaling(one: float, two: float, side_by_side: float) -> list[str]:
@@ -41,46 +43,36 @@ def _three_ways(pair: Sequence[Worker], call: Call) -> list[float]:
     return [one, two, float(np.mean(at_once(pair, call)))]
 
 
-def cores(versions: Sequence[Version]) -> Table:
-    call = null_of("hegy", 12, 240, reps=10**6)
-    with workers_for([*versions, *versions]) as workers:
-        at_once(workers[: len(versions)], call.given(reps=1000))  # compiles
-        at_once(workers, call.given(reps=100_000))
-        pairs = [workers[i :: len(versions)] for i in range(len(versions))]
-        rounds = [[_three_ways(pair, call) for pair in pairs] for _ in range(_ROUNDS)]
-    times = zip(versions, np.median(rounds, axis=0), strict=True)
-    body = [[version.name, *_scaling(*seconds)] for version, seconds in times]
-    return Table([["A million replications of HEGY", *_HEADER]], body)
+def cores() -> Table:
+    in_python = run_of("in_python", 4, 100, reps=100_000)
+    calls = {
+        "A million replications of monthly HEGY": null_of("hegy", 12, 240, reps=10**6),
+        "A statistic in plain Python, on threads": in_python,
+        "The same with backend=processes": in_python.given(backend="processes"),
+    }
+    body = []
+    with workers_for([CHECKOUT] * 2) as pair:
+        for title, call in calls.items():
+            at_once(pair, call.given(reps=10_000))  # compiles
+            seconds = np.median([_three_ways(pair, call) for _ in range(_ROUNDS)], axis=0)
+            body.append([title, *_scaling(*seconds)])
+    return Table([["Work", *_HEADER]], body)
 
 
-def _reproduced(version: Version, papers: str, jobs: int) -> Usage:
-    words = f"reproduce {papers} jobs={jobs}"
-    usage = command(version, words)
-    if "Compiling kernels" in usage.printed:  # that is not to be timed
-        return command(version, words)
-    return usage
+def _reproduced(papers: str, jobs: int) -> Usage:
+    return compiled_command(CHECKOUT, f"reproduce {papers} jobs={jobs}")
 
 
-def papers(versions: Sequence[Version]) -> Table:
+def papers() -> Table:
     """Whole commands, with their kernels in the cache."""
-    with workers_for(versions) as workers:
-        for call in _COMPILING:
-            at_once(workers, call)
     body = []
     for names in (*_PAPERS, ""):  # with no name, the command reproduces all
-        now, *earlier = [_reproduced(version, names, 2) for version in versions]
+        now = _reproduced(names, 2)
         line = [names or "All four papers", "", f"{now.seconds:.2f}", "", "", ""]
         if names:
-            one = _reproduced(versions[0], names, 1).seconds
+            one = _reproduced(names, 1).seconds
             with ThreadPoolExecutor(2) as pool:
-                pair = list(pool.map(partial(_reproduced, versions[0], names), [1, 1]))
+                pair = list(pool.map(partial(_reproduced, names), [1, 1]))
             line[1:] = _scaling(one, now.seconds, sum(usage.seconds for usage in pair) / 2)
-        line += [f"{now.busy_cores:.2f}", f"{now.megabytes:.0f}"]
-        for then in earlier:
-            line += [f"{then.seconds:.2f}", f"{then.busy_cores:.2f}"]
-            line.append(f"{now.seconds / then.seconds:.2f}")
-        body.append(line)
-    header = ["mcsim reproduce", *_HEADER, "Busy cores", "Peak MB"]
-    for version in versions[1:]:
-        header += [f"s at {version.name}", "Busy then", "Now ÷ then"]
-    return Table([header], body)
+        body.append([*line, f"{now.busy_cores:.2f}", f"{now.megabytes:.0f}"])
+    return Table([["mcsim reproduce", *_HEADER, "Busy cores", "Peak MB"]], body)

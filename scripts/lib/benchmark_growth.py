@@ -1,12 +1,24 @@
 """How time, memory and files grow with a run."""
 
+import math
 import tempfile
 from pathlib import Path
 
 import numpy as np
-from benchmark_versions import CHECKOUT, Call, Worker, command, null_of, workers_for
+from benchmark_versions import (
+    CHECKOUT,
+    Call,
+    Worker,
+    command,
+    null_of,
+    per_replication,
+    workers_for,
+)
 
 from mcsim.formatting.tables import Table
+
+_PERIODS = (52, 168, 365)
+_LAGS = {"No lags": {}, "12 lags": {"lags": 12}, "BIC up to 12": {"lags": "bic", "max_lags": 12}}
 
 
 def _best(worker: Worker, calls: list[Call], rounds: int = 2) -> list[float]:
@@ -45,4 +57,22 @@ def growth(most_reps: int) -> Table:
                 f"file {out.stat().st_size / 1e6:.1f} MB"
             )
             body.append([f"One cell of {reps:,} replications, all cores", measured])
+        for cells in (10, 200):
+            words = f"run test=hegy period=12 nobs=240 dgp=unit_roots dgp.c=range(0,{cells})"
+            words += " reps=50000 keep_draws=false critical_values=none common_draws="
+            common, own = (command(CHECKOUT, words + flag).megabytes for flag in ("true", "false"))
+            measured = f"peak {common:.0f} MB with common draws, {own:.0f} MB without"
+            body.append([f"{cells} cells of 50,000 replications", measured])
     return Table([["Engine", "Measured"]], body, stub=2)
+
+
+def periods() -> Table:
+    """HEGY on ten cycles."""
+    body = []
+    with workers_for([CHECKOUT]) as workers:
+        for title, lags in _LAGS.items():
+            calls = [null_of("hegy", period, 10 * period, **lags) for period in _PERIODS]
+            times = [per_replication(workers, call, rounds=6, length=0.2)[0] for call in calls]
+            power = math.log(times[-1] / times[0], _PERIODS[-1] / _PERIODS[0])
+            body.append([title, *(f"{seconds * 1e6:.1f}" for seconds in times), f"{power:.1f}"])
+    return Table([["µs at period", *map(str, _PERIODS), "Power of the period"]], body)

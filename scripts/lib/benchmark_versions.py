@@ -137,6 +137,21 @@ def in_turn(workers: Sequence[Worker], call: Call, rounds: int) -> list[float]:
     return np.min(times, axis=0).tolist()
 
 
+def per_replication(
+    workers: Sequence[Worker], call: Call, rounds: int, length: float
+) -> list[float]:
+    """Each worker's seconds per replication, on as many as take the first ``length`` seconds."""
+    reps = 128
+    at_once(workers, call.given(reps=reps))  # compiles
+    while True:
+        (taken,) = in_turn(workers[:1], call.given(reps=reps), rounds=2)
+        if taken >= length / 4:  # long enough to scale up from
+            break
+        reps *= 3
+    reps = int(reps * max(length / taken, 1))
+    return [seconds / reps for seconds in in_turn(workers, call.given(reps=reps), rounds)]
+
+
 class Usage(NamedTuple):
     seconds: float
     busy_cores: float
@@ -165,3 +180,9 @@ def command(version: Version, words: str) -> Usage:
     if process.returncode:
         raise SystemExit(f"mcsim {words} failed:\n{printed}")
     return Usage(seconds, cpu / seconds, peak / 1e6, printed)
+
+
+def compiled_command(version: Version, words: str) -> Usage:
+    """The same, but again if it had to compile kernels."""
+    usage = command(version, words)
+    return command(version, words) if "Compiling kernels" in usage.printed else usage
