@@ -41,6 +41,17 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+def test_every_test_has_its_entry_in_the_catalogue():
+    page = (ROOT / "docs" / "choosing.md").read_text("utf-8")
+    entries = re.findall(r"^### (\w+)\n(.*?)(?=^##|\Z)", page, re.MULTILINE | re.DOTALL)
+    built_in = [path.stem for path in (ROOT / "configs" / "test").glob("*.yaml")]
+    assert sorted(name for name, _ in entries) == sorted([*built_in, "diagnose"])
+    for name, text in entries:
+        parts = re.findall(r"^\*\*(.+?)\.\*\*", text, re.MULTILINE)
+        assert parts == ["Purpose", "Formula", "When it misleads", "Checks"], name
+        assert f"](#{name})" in page.partition("## Rules")[0], f"No question leads to {name}."
+
+
 def test_the_stub_and_the_citation_match_the_package():
     stub = (ROOT / "mcsim" / "__init__.pyi").read_text().partition("__all__")[2]
     assert sorted(re.findall(r'"(\w+)"', stub)) == sorted(mcsim.__all__)
