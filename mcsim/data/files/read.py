@@ -88,12 +88,13 @@ def read_series(
         Parquet file, if pyarrow is installed. It may be in a gz archive, or alone in a zip.
     column : str or int, optional
         The series: a heading, a column number from 1, or the label of a stacked series.
-        Needed if the file holds several.
+        Needed if the file holds several, unless one is ``OBS_VALUE``, as in an SDMX file.
     sheet : str, int or list, optional
         A sheet's name, or its number from 1. A list, or ``"all"``, joins sheets that continue
         one another, such as one for each year.
     where : str or dict, optional
-        The rows to keep: ``{"geo": "AT"}`` or ``"geo=AT,unit=EUR"``; or ``"table=2"``.
+        The rows to keep: ``{"geo": "AT"}`` or ``"geo=AT,unit=EUR"``; ``"geo:AT"`` also works, and
+        ``"geo=AT,BE"`` keeps both. ``"table=2"`` picks one of several tables, by number or title.
     start, end : str, int or date, optional
         The first and last period to keep, such as ``1990``, ``"1990Q1"`` or ``"1990-01"``.
         If the file has no dates, they are observation numbers, from 1.
@@ -101,7 +102,8 @@ def read_series(
         Applied after ``start`` and ``end``. Join steps with a plus, as in ``"log+diff"``.
     period : int, optional
         Observations in a cycle, where the dates do not give the one you want. It also chooses
-        among stacked annual, quarterly and monthly rows.
+        among stacked annual, quarterly and monthly rows. In daily data, 5 or 6 leaves out the days
+        of the week that never have a value.
     date_column : str or int, optional
         The column of dates, or ``"none"`` to take the rows as consecutive, oldest first.
     date_format : str, optional
@@ -110,8 +112,9 @@ def read_series(
         - ``"dmy"``, ``"mdy"`` or ``"ymd"``: the order of day, month and year in ``01/02/03``.
         - ``"excel"``: a spreadsheet's serial numbers, such as ``40179``.
         - ``"fraction"`` or ``"year.month"``: whether ``1990.08`` is February or August.
-        - ``"fiscal"`` or ``"week"``: ``2010-11`` is a fiscal year or week 11, not November.
-        - A ``strptime`` pattern such as ``"%d.%m.%Y"``, with ``%q`` for a quarter.
+        - ``"fiscal"``, ``"week"`` or ``"month"``: what the 11 in ``2010-11`` is.
+        - A ``strptime`` pattern such as ``"%d.%m.%Y"``, with ``%q`` for a quarter and ``%h`` for
+          a half-year.
     fiscal_start : int or str, optional
         The month in which the file's years start, if the order of its seasons does not show it.
     fiscal_label : {"start", "end"}, optional
