@@ -27,6 +27,11 @@ Examples:
 as hegy, or of a data-generating process, such as arma. 'mcsim --version' gives the version."""
 
 _FORMAT = "  format=         text, csv, md, tex or json"
+_AUTO = """\
+                    auto       the default: surface whenever one covers the test, unless you ask
+                               for a simulation by reps=, or a seed= other than 1. The surfaces
+                               of hegy and kunst without lags, and of seasonal_kpss from 8
+                               cycles, are used even then"""
 
 COMMANDS = {
     "reproduce": """\
@@ -73,7 +78,7 @@ How to test it:
                   differences; or one of the tests below
   level=          the significance level; by default 0.05
   method=         where p-values come from:
-                    auto       the default: surface if there is one for this test, else simulate
+{_AUTO}
                     surface    a response surface, fitted to large simulations and shipped
                     simulate   a simulation of the null hypothesis, with Gaussian errors
                     bootstrap  the series' own residuals, resampled
@@ -107,7 +112,7 @@ Usage: mcsim cv test=NAME period=S nobs=T [key=value ...]
   levels=         the significance levels; by default 0.01,0.05,0.1
   statistic=      one statistic, such as t_0; with value=, gives the p-value of each value
   method=         where the figures come from:
-                    auto       the default: surface if there is one for this test, else simulate
+{_AUTO}
                     surface    a response surface, fitted to large simulations and shipped
                     simulate   a simulation of the null hypothesis, with Gaussian errors
                     limit      the asymptotic distribution, which needs no nobs
@@ -141,6 +146,9 @@ A cell is one data-generating process (DGP) at one length; all tests see the sam
   nobs=           the length of the series
   reps=, seed=    replications of each cell, and the seed; by default 10000 and 1
   common_draws=   true to give cells that differ only in the DGP's options the same random numbers
+  critical_values= auto, the default, simulates each test's null, in null_reps= replications, but
+                  uses the shipped surfaces of hegy and kunst without lags, and of seasonal_kpss
+                  from 8 cycles. Or surface, simulate, limit, none, or your own: "{t_0:-2.9}"
   target_se=      add replications until the Monte Carlo standard errors are this small
   out=            the file for the results; by default one under results/
   redo=           the labels of tests to compute again in that file, as after you edit one

@@ -25,7 +25,9 @@ def known_null(
 ) -> Known | None:
     """None if it must be simulated. ``key`` is the option by which the user chose ``method``.
 
-    A null ``is_seeded`` if the user has set its seed or its size, and so expects their numbers.
+    A shipped surface is used whenever one covers the test, unless the null ``is_seeded``: the user
+    has asked for a simulation by its seed or its size, or by a run, and so expects their numbers.
+    The surfaces whose files say ``always_serves`` are used even then.
     """
     if method == "limit":
         return _limit(test)

@@ -76,7 +76,8 @@ def simulate(*design: str | os.PathLike[str] | Mapping[str, Any], **overrides: A
     ----------
     *design : str, path or dict
         At most one design: a YAML file, the name of a bundled one, or a dict. Then overrides as on
-        the command line, such as ``"dgp.rho=1,0.9"``.
+        the command line, such as ``"dgp.rho=1,0.9"``. A Hydra config means what its YAML file
+        would, but is resolved with your own ``calc`` resolver if you have one.
     dgp : str, callable or dict, optional
         "white_noise", "arma", "seasonal_ar", "unit_roots", "seasonal_walk", "periodic_ar",
         "cointegrated", "factor_panel" or an installed DGP; your function ``f(rng, nobs, ...)``, or
@@ -93,7 +94,7 @@ def simulate(*design: str | os.PathLike[str] | Mapping[str, Any], **overrides: A
         The length of the series that a test gets. ``float("inf")`` is the limit, which is
         extrapolated from several long lengths. "ladder" is that and all the lengths for `fit`.
     reps : int, default 10_000
-        The replications of each cell.
+        The replications of each cell. It can differ between cells.
     sweep : dict, optional
         The values to try for each key, also for keys that take lists: ``{"dgp.ma": [[], [-0.4]]}``.
     cases : list of dict, optional
@@ -109,20 +110,23 @@ def simulate(*design: str | os.PathLike[str] | Mapping[str, Any], **overrides: A
         The HDF5 file that keeps the results, from which a run resumes. By default there is none.
     redo : str or sequence of str, optional
         The labels of tests to compute again, as after you have edited one. The other tests in
-        ``out`` are kept, and so are the old results until the new ones are whole.
+        ``out`` are kept, and so are the old results until the new ones are whole. The new ones
+        have at least as many replications.
     levels : float or sequence of float, optional
         The default levels of the run's tables.
     critical_values : {"auto", "surface", "simulate", "limit", "none"} or dict, default "auto"
-        Where the critical values behind the rejection rates come from. "auto" takes a shipped
-        response surface for HEGY or Kunst's test without lags and for seasonal KPSS, if one covers
-        the design, and else simulates the null. "surface" takes any shipped surface, and "limit"
-        the exact asymptotic distribution. A dict gives them by statistic, as in
-        `Results.rejections`.
+        Where the critical values behind the rejection rates come from. "auto" simulates the null,
+        but uses the shipped response surfaces of HEGY and Kunst's test without lags, and of
+        seasonal KPSS from 8 cycles, where they cover the test and there is no ``target_se``.
+        "simulate" always simulates, "surface" takes any shipped surface, and "limit" the exact
+        asymptotic distribution. A dict gives them by statistic, as in `Results.rejections`.
     null_reps : int, optional
         The replications of a simulated null: by default ten times ``reps`` up to 100,000, and
-        never fewer than ``reps``.
+        never fewer than ``reps``. If given, it is also the ``null_reps`` of each sequential or
+        panel test that sets none.
     keep_draws : bool, optional
-        Whether every replication is kept. By default it is, in runs of up to two million values.
+        Whether every replication is kept. By default it is, in runs of up to two million values,
+        and for statistics whose values bunch. A stored cell that lacks them is computed again.
     target_se : float, optional
         Double each cell's replications until its standard errors are this small.
     target : {"rejections", "quantiles", "mean"}, default "rejections"
@@ -172,7 +176,8 @@ def simulate(*design: str | os.PathLike[str] | Mapping[str, Any], **overrides: A
     -----
     A cell's draws depend only on the seed and the cell: not on the rest of the design, nor on
     ``jobs``, ``backend`` or ``shard``. A replication that raises an error or gives NaN is left out,
-    and counted in the column ``failed``; it is never redrawn.
+    and counted in the column ``failed``; it is never redrawn. If a vectorized statistic raises an
+    error, its replications are tried one by one.
 
     Here ``lags`` is 0 by default, whereas the tests of data choose it by BIC. A design with
     ``_target_`` runs that code, so run only designs that you trust.

@@ -205,7 +205,8 @@ class Results:
             The swept values at which the null holds, such as ``{"dgp.rho": 1}``. Critical values
             are then taken from that part of the run itself, which gives size-adjusted power.
             If an option of the test follows one of those keys, each cell's own statistic is
-            simulated under that null.
+            simulated under that null. If it names a test, a test's option or a length, the
+            critical values are those of what it names.
 
         Returns
         -------
@@ -222,7 +223,8 @@ class Results:
         Notes
         -----
         Standard errors include the error of the critical values, except for the sequential and
-        panel tests, which decide inside each replication.
+        panel tests, which decide inside each replication. These record a decision as 1 or 0 in a
+        statistic such as ``reject_t_0``, whose rate is shown here under ``t_0``.
 
         Examples
         --------
@@ -354,6 +356,11 @@ class Results:
         each statistic's own distribution, and no joint one. That is why an interval must be given
         as two bounds, and not by a standard error. The errors of "length" and "se_ratio" do need a
         joint one, and take it from the first few thousand replications, which every run keeps.
+        Without the draws, the median is known to within a bin of the histogram. Both bounds must
+        then fail in the same replications, and the lower must never exceed the upper.
+
+        An interval includes its ends. The errors use the estimate's third and fourth moments, and
+        so mislead if it has none; that of "median_bias" needs only a density.
 
         Examples
         --------
@@ -396,7 +403,19 @@ class Results:
             ``se`` its Monte Carlo error; ``interpolation_error`` is how far a straight line would
             have put it. Otherwise they are NaN, and the status is "not reached", "always above",
             "not monotone" or "unresolved". ``lower`` and ``upper`` are the swept values around the
-            answer, or the ends of the sweep. ``monotone`` is false if the curve rises and falls.
+            answer, or the ends of the sweep. ``monotone`` is false if the curve both rises and
+            falls by four standard errors.
+
+        Notes
+        -----
+        The power's normal score is interpolated by a parabola through the nearest swept values. On
+        a grid finer than the noise, it is fitted to all those within three standard errors of the
+        target. ``se`` includes the error of a critical value that the cells share.
+
+        "not reached" and "always above" mean that the sweep does not bracket the power. "not
+        monotone" means that it is passed more than once, as by a two-sided test; choose a side with
+        `where`. "unresolved" means that it is passed between ``lower`` and ``upper``, but a rate
+        there is 0 or 1, or noise hides where.
 
         Examples
         --------
@@ -423,7 +442,8 @@ class Results:
         Parameters
         ----------
         replication : int or "failed"
-            Its number, from 0, as ``rep`` in `draws`; or "failed" for the first that failed.
+            Its number, from 0, as ``rep`` in `draws`; or "failed" for the first that failed. If
+            the run kept no draws, the cell is run again as far as that one.
         where : dict, optional
             Its value of each swept key, such as ``{"dgp.rho": 0.9, "nobs": 120}``.
         functions : callable, str or a list of them, optional
@@ -440,7 +460,9 @@ class Results:
         ConfigError
             If `where` leaves several combinations of swept values, or a function is needed.
         StoreError
-            If your function has changed since the run.
+            If your function's fingerprint has changed since the run, or the stored numbers do not
+            come out again. Only the latter shows a change in an object that the function holds, if
+            the file has no fingerprint of those.
 
         Examples
         --------

@@ -51,7 +51,12 @@ class SeasonalPanic(LagOptions):
     criterion: Annotated[Whole, Field(ge=1, le=4)] = option(4, "Hsu's Γ1 to Γ4")
     level: Level = option(0.05, "of each decision")
     outputs: Annotated[tuple[Output, ...], BeforeValidator(as_list), Field(min_length=1)] = option(
-        ("factors", "errors"), "also criteria, trace_r2, observed, true_errors", for_data=False
+        ("factors", "errors"),
+        "what to record for each HEGY statistic s. factors: nonstationary_s, their number, and "
+        "reject_factor_s, 1 if that is none. errors: Z_errors_s, the standardised pooled "
+        "statistic, and reject_errors_s, by χ²; observed and true_errors likewise. criteria: "
+        "factors_by_1 to factors_by_4. trace_r2: trace_r2_1 up to max_factors",
+        for_data=False,
     )
     null_reps: Reps = declarations.null_reps()
     null_burn_in: Count = option(0, "of the null that it decides by", for_data=False)

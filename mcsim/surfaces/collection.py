@@ -182,6 +182,8 @@ class Surfaces:
         For ``mz.R``, it defines ``mz_pvalue(statistic, value, nobs)``, ``mz_critical_value`` and
         ``mz_quantile``. Any other variables follow ``nobs``, and then the labels that choose among
         the surfaces. These functions give mcsim's numbers, and refuse what a `Surface` refuses.
+        A two-sided statistic has two critical values. ``method="limit"`` reads a shipped surface
+        at a million observations, and so can differ from the exported limit in the fourth decimal.
 
         Parameters
         ----------

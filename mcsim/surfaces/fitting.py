@@ -83,13 +83,25 @@ def fit(results: Results | str | os.PathLike[str], **options: Unpack[FitKeywords
     Notes
     -----
     Each of up to 69 quantiles, from 10⁻⁵ to 1 − 10⁻⁵, is regressed on functions of the design, with
-    the inverse Monte Carlo variances as weights. A quantile needs ten replications beyond it. The
-    default terms are 1, 1/nobs and 1/nobs². Higher powers, and functions of the lags, the bandwidth
-    and an incomplete last cycle, enter by forward selection.
+    the inverse Monte Carlo variances, smoothed over the length, as weights. A quantile needs ten
+    replications beyond it. A statistic that takes one value in most draws is left out.
+
+    The default terms are 1, 1/nobs and 1/nobs². Higher powers, and functions of the lags, the
+    bandwidth and an incomplete last cycle, enter by forward selection: each must lower χ², averaged
+    over the central quantiles, by 3.5, where noise gives 1. If the run has the limit, 1/√nobs is a
+    candidate, and also enters if the skewness needs it by three standard errors.
+
+    Under the null of a test with an exact limit and a growing bandwidth, that limit enters as one
+    more cell, with a hundredth of a cell's standard error. With a fixed bandwidth the constant is
+    left free, which checks the fit against the limit.
 
     Read ``diagnostics()`` before you use a surface: a small p-value there means misfit beyond Monte
-    Carlo error. A surface refuses designs outside those that were simulated; but a ladder covers
-    every length from its shortest, and the limit.
+    Carlo error. Variances are widened by χ² over its degrees of freedom: for quantiles by its mean
+    over the central ones, and for rates if the p-value is below 1%. The errors and that test allow
+    for the draws and the simulated critical values that cells share.
+
+    A surface refuses designs outside those that were simulated; but a ladder covers every length
+    from its shortest, and the limit.
 
     References
     ----------

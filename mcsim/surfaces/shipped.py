@@ -18,7 +18,9 @@ from mcsim.surfaces.surface import Surface, curve_at, objection
 
 Family = dict[str, Surface]  # the surfaces of one design of a test, by statistic
 
-ALWAYS_SERVES = "always_serves"  # in a file's config; without it, its surfaces may step aside
+# In a file's config: its surfaces are used even if the user asks for a simulation. No further file
+# may say so, since that would change the numbers of a published seed.
+ALWAYS_SERVES = "always_serves"
 
 
 def curves_for(test: BaseTest, keep_seeded: bool = False) -> dict[str, Curve] | None:

@@ -1,4 +1,27 @@
-"""Simulate, fit and validate the shipped surfaces. Repeat the command to resume."""
+"""Simulate, fit and validate the shipped surfaces. Repeat the command to resume.
+
+All of configs/surfaces takes about two hours on two cores. Name hegy and hegy_cases together, since
+they share a file.
+
+Each surface is checked on fresh simulations, and its range is narrowed if it misses the bounds on
+accuracy. A range is open upward only if it passes at twice the longest fitted length; with a
+growing bandwidth or fixed lags it ends there at the latest.
+
+In a short sample the quantiles jump wherever max_lags or the bandwidth steps. So every short length
+is simulated, and those lengths have a surface of their own, which smooths them but is never read
+between them. Its left_out_error is therefore not an error that a user can meet.
+
+The keys of a config's `lengths`:
+
+  shortest, longest    the ends of the fitted lengths
+  every_to             every length up to this one is simulated, and belongs to the short surface
+  tabulate_to          up to here each length has a term of its own, and tabulated_reps replications
+  spread, spread_from  how many further lengths, evenly spaced in 1/sqrt(nobs), and the first
+  overlap              how many short lengths the long surface is also fitted on; by default 12
+  also_check           lengths to check beyond the usual ones
+  serve_from           with fixed lags, the first length in use; shorter ones only steady the fit
+  serve_lags_to        the most lags in use; cells with more only steady the fit
+"""
 
 import argparse
 import dataclasses
@@ -118,6 +141,7 @@ def _labelled(surface: Surface, labels: Config) -> Surface:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/build-surfaces", description=__doc__)
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
     parser.add_argument("--work", type=Path, default=ROOT / "results" / "surfaces")
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--period", type=int, help="build only the surfaces of this period")

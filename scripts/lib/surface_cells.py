@@ -24,7 +24,7 @@ _SPARE_PER_LAG = 4  # as for a lag rule: the lags use up at most half the degree
 def cells(rule: dict[str, Any], period: int, vary_lags: bool) -> list[dict[str, Any]]:
     """The keys of a design that give the cells to fit on, and those for the cells to check on.
 
-    ``rule`` is a config's ``lengths``; docs/surfaces.md lists its keys.
+    ``rule`` is a config's ``lengths``; build_surfaces.py lists its keys.
     """
     lengths = ladder_from_short(rule) if "every_to" in rule else ladder(rule, period)
     if vary_lags:

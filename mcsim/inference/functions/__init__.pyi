@@ -115,9 +115,13 @@ def hegy(
         What the residual sum of squares is divided by in the t ratios: the degrees of freedom, or
         the number of rows of the regression. F statistics and lag rules do not depend on it.
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface (a stored fit to large
-        simulations) if one covers this period, length and options, and else simulates the null
-        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from.
+        "auto" uses a shipped response surface (a stored fit to large simulations) whenever one
+        covers the test, unless you ask for a simulation by setting `reps`, or a `seed` other than
+        1. The surfaces of HEGY and Kunst's test without lags, and of seasonal KPSS from 8 cycles,
+        are used even then. Otherwise it simulates the null with Gaussian errors, as "simulate"
+        always does.
+        "limit" is asymptotic; "none" gives the statistics alone.
         "robust" simulates a model fitted to `y`, with fixed lags in place of a rule; it holds its
         level under moving averages, outliers and breaks.
     level : float, default 0.05
@@ -816,9 +820,13 @@ def sequential_hegy(
     same_rows : bool, default False
         Whether the second stage uses only the rows that the unrestricted regression would.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface (a stored fit to large
-        simulations) if one covers this period, length and options, and else simulates the null
-        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from.
+        "auto" uses a shipped response surface (a stored fit to large simulations) whenever one
+        covers the test, unless you ask for a simulation by setting `reps`, or a `seed` other than
+        1. The surfaces of HEGY and Kunst's test without lags, and of seasonal KPSS from 8 cycles,
+        are used even then. Otherwise it simulates the null with Gaussian errors, as "simulate"
+        always does.
+        "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild", "wild_cycle"}, default "season"
@@ -1002,9 +1010,13 @@ def union(
     null_dgp : str, callable or dict, optional
         The process under which all the members' nulls hold; needed if their own ones differ.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface (a stored fit to large
-        simulations) if one covers this period, length and options, and else simulates the null
-        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from.
+        "auto" uses a shipped response surface (a stored fit to large simulations) whenever one
+        covers the test, unless you ask for a simulation by setting `reps`, or a `seed` other than
+        1. The surfaces of HEGY and Kunst's test without lags, and of seasonal KPSS from 8 cycles,
+        are used even then. Otherwise it simulates the null with Gaussian errors, as "simulate"
+        always does.
+        "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
@@ -1096,9 +1108,13 @@ def kunst(
         The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
         nobs, or less in a short sample.
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface (a stored fit to large
-        simulations) if one covers this period, length and options, and else simulates the null
-        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from.
+        "auto" uses a shipped response surface (a stored fit to large simulations) whenever one
+        covers the test, unless you ask for a simulation by setting `reps`, or a `seed` other than
+        1. The surfaces of HEGY and Kunst's test without lags, and of seasonal KPSS from 8 cycles,
+        are used even then. Otherwise it simulates the null with Gaussian errors, as "simulate"
+        always does.
+        "limit" is asymptotic; "none" gives the statistics alone.
         "robust" simulates a model fitted to `y`, with fixed lags in place of a rule; it holds its
         level under moving averages, outliers and breaks.
     level : float, default 0.05
@@ -1194,9 +1210,13 @@ def dhf(
         The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
         nobs, or less in a short sample.
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface (a stored fit to large
-        simulations) if one covers this period, length and options, and else simulates the null
-        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from.
+        "auto" uses a shipped response surface (a stored fit to large simulations) whenever one
+        covers the test, unless you ask for a simulation by setting `reps`, or a `seed` other than
+        1. The surfaces of HEGY and Kunst's test without lags, and of seasonal KPSS from 8 cycles,
+        are used even then. Otherwise it simulates the null with Gaussian errors, as "simulate"
+        always does.
+        "limit" is asymptotic; "none" gives the statistics alone.
         "robust" simulates a model fitted to `y`, with fixed lags in place of a rule; it holds its
         level under moving averages, outliers and breaks.
     level : float, default 0.05
@@ -1297,9 +1317,13 @@ def ocsb(
         The longest lag that a rule tries: by default ⌊12·(nobs/100)^¼⌋ for a series of length
         nobs, or less in a short sample.
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface (a stored fit to large
-        simulations) if one covers this period, length and options, and else simulates the null
-        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from.
+        "auto" uses a shipped response surface (a stored fit to large simulations) whenever one
+        covers the test, unless you ask for a simulation by setting `reps`, or a `seed` other than
+        1. The surfaces of HEGY and Kunst's test without lags, and of seasonal KPSS from 8 cycles,
+        are used even then. Otherwise it simulates the null with Gaussian errors, as "simulate"
+        always does.
+        "limit" is asymptotic; "none" gives the statistics alone.
         "robust" simulates a model fitted to `y`, with fixed lags in place of a rule; it holds its
         level under moving averages, outliers and breaks.
     level : float, default 0.05
@@ -1487,9 +1511,13 @@ def canova_hansen(
         The season of the first observation, from 1. By default the dates give it, with January or
         the first quarter as season 1; without dates it is 1.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface (a stored fit to large
-        simulations) if one covers this period, length and options, and else simulates the null
-        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from.
+        "auto" uses a shipped response surface (a stored fit to large simulations) whenever one
+        covers the test, unless you ask for a simulation by setting `reps`, or a `seed` other than
+        1. The surfaces of HEGY and Kunst's test without lags, and of seasonal KPSS from 8 cycles,
+        are used even then. Otherwise it simulates the null with Gaussian errors, as "simulate"
+        always does.
+        "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
@@ -1577,9 +1605,13 @@ def hansen_instability(
         The season of the first observation, from 1. By default the dates give it, with January or
         the first quarter as season 1; without dates it is 1.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface (a stored fit to large
-        simulations) if one covers this period, length and options, and else simulates the null
-        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from.
+        "auto" uses a shipped response surface (a stored fit to large simulations) whenever one
+        covers the test, unless you ask for a simulation by setting `reps`, or a `seed` other than
+        1. The surfaces of HEGY and Kunst's test without lags, and of seasonal KPSS from 8 cycles,
+        are used even then. Otherwise it simulates the null with Gaussian errors, as "simulate"
+        always does.
+        "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season"} or callable, default "season"
@@ -1905,9 +1937,13 @@ def panel_hegy(
         If False, each unit is tested on its own span, and the null has units of those lengths.
         That excludes `cross_section` and ``bootstrap="season"``.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface (a stored fit to large
-        simulations) if one covers this period, length and options, and else simulates the null
-        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from.
+        "auto" uses a shipped response surface (a stored fit to large simulations) whenever one
+        covers the test, unless you ask for a simulation by setting `reps`, or a `seed` other than
+        1. The surfaces of HEGY and Kunst's test without lags, and of seasonal KPSS from 8 cycles,
+        are used even then. Otherwise it simulates the null with Gaussian errors, as "simulate"
+        always does.
+        "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild", "wild_cycle"} or callable, default "season"
@@ -2015,9 +2051,13 @@ def seasonal_panic(
         Whether each unit is first divided by the standard deviation of its seasonal differences, by
         that of its levels, or not at all.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface (a stored fit to large
-        simulations) if one covers this period, length and options, and else simulates the null
-        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from.
+        "auto" uses a shipped response surface (a stored fit to large simulations) whenever one
+        covers the test, unless you ask for a simulation by setting `reps`, or a `seed` other than
+        1. The surfaces of HEGY and Kunst's test without lags, and of seasonal KPSS from 8 cycles,
+        are used even then. Otherwise it simulates the null with Gaussian errors, as "simulate"
+        always does.
+        "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild", "wild_cycle"}, default "season"
@@ -2121,9 +2161,13 @@ def seasonal_kpss(
         The lag window, or kernel, of the long-run variance; "qs" is the quadratic spectral one.
         "ar" takes the spectrum of an autoregression, whose order is the bandwidth.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface (a stored fit to large
-        simulations) if one covers this period, length and options, and else simulates the null
-        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from.
+        "auto" uses a shipped response surface (a stored fit to large simulations) whenever one
+        covers the test, unless you ask for a simulation by setting `reps`, or a `seed` other than
+        1. The surfaces of HEGY and Kunst's test without lags, and of seasonal KPSS from 8 cycles,
+        are used even then. Otherwise it simulates the null with Gaussian errors, as "simulate"
+        always does.
+        "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild", "wild_cycle"}, dict or callable, default "season"
@@ -2227,9 +2271,13 @@ def multivariate_kpss(
         The lag window, or kernel, of the long-run covariance; "qs" is the quadratic spectral one.
         "ar" is refused.
     method : {"auto", "surface", "simulate", "bootstrap", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface (a stored fit to large
-        simulations) if one covers this period, length and options, and else simulates the null
-        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from.
+        "auto" uses a shipped response surface (a stored fit to large simulations) whenever one
+        covers the test, unless you ask for a simulation by setting `reps`, or a `seed` other than
+        1. The surfaces of HEGY and Kunst's test without lags, and of seasonal KPSS from 8 cycles,
+        are used even then. Otherwise it simulates the null with Gaussian errors, as "simulate"
+        always does.
+        "limit" is asymptotic; "none" gives the statistics alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild", "wild_cycle"} or callable, default "season"
@@ -2346,9 +2394,13 @@ def apply_test(
         is refused if the test, its options, its code or its null differ from those that were
         fitted. A function that names ``surface`` gets this keyword itself.
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit", "none"}, default "auto"
-        Where p-values come from. "auto" takes a response surface (a stored fit to large
-        simulations) if one covers this period, length and options, and else simulates the null
-        with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
+        Where p-values come from.
+        "auto" uses a shipped response surface (a stored fit to large simulations) whenever one
+        covers the test, unless you ask for a simulation by setting `reps`, or a `seed` other than
+        1. The surfaces of HEGY and Kunst's test without lags, and of seasonal KPSS from 8 cycles,
+        are used even then. Otherwise it simulates the null with Gaussian errors, as "simulate"
+        always does.
+        "limit" is asymptotic; "none" gives the statistics alone.
         "robust" is for `hegy`, `ocsb`, `dhf`, `kunst` and the cointegration tests; see there.
     level : float, default 0.05
         The significance level of each decision.
@@ -2688,10 +2740,14 @@ def critical_values(
     levels : float or sequence of float, default (0.01, 0.05, 0.1)
         Probabilities in the rejecting tail, whichever side that is.
     method : {"auto", "surface", "simulate", "limit"}, default "auto"
-        "auto" takes a response surface (a stored fit to large simulations) if one covers this
-        period, length and options, and else simulates the null, with any choice of lags repeated.
-        "limit" is asymptotic. It is exact for the stationarity tests; for others it is the limit
-        of a surface, or is extrapolated from simulations at five lengths.
+        "auto" uses a shipped response surface (a stored fit to large simulations) whenever one
+        covers the test, unless you ask for a simulation by setting `reps`, or a `seed` other than
+        1. The surfaces of HEGY and Kunst's test without lags, and of seasonal KPSS from 8 cycles,
+        are used even then. Otherwise it simulates the null with Gaussian errors, as "simulate"
+        always does.
+        A simulation repeats any choice of lags in every sample. "limit" is asymptotic. It is exact
+        for the stationarity tests; for others it is the limit of a surface, or each quantile is
+        extrapolated from simulations at five lengths, and has the error of that extrapolation.
     reps : int, optional
         The replications of a simulation: by default 200,000, or fewer if they are costly.
     seed : int, default 1
@@ -2819,10 +2875,14 @@ def pvalue(
         The length of the series, before lags or filters consume any. Needed unless
         ``method="limit"``.
     method : {"auto", "surface", "simulate", "limit"}, default "auto"
-        "auto" takes a response surface (a stored fit to large simulations) if one covers this
-        period, length and options, and else simulates the null, with any choice of lags repeated.
-        "limit" is asymptotic. It is exact for the stationarity tests; for others it is the limit
-        of a surface, or is extrapolated from simulations at five lengths.
+        "auto" uses a shipped response surface (a stored fit to large simulations) whenever one
+        covers the test, unless you ask for a simulation by setting `reps`, or a `seed` other than
+        1. The surfaces of HEGY and Kunst's test without lags, and of seasonal KPSS from 8 cycles,
+        are used even then. Otherwise it simulates the null with Gaussian errors, as "simulate"
+        always does.
+        A simulation repeats any choice of lags in every sample. "limit" is asymptotic. It is exact
+        for the stationarity tests; for others it is the limit of a surface, or each quantile is
+        extrapolated from simulations at five lengths, and has the error of that extrapolation.
     reps : int, optional
         The replications of a simulation: by default 200,000, or fewer if they are costly.
     seed : int, default 1
@@ -2933,9 +2993,13 @@ def diagnose(
         The last lag in the window of KPSS: a number, or ⌊0, 4 or 12 × (n/100)^¼⌋ for the n
         observations that are tested. In a series too short for "l12", "l4" takes its place.
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit"}, default "auto"
-        Where p-values come from. "auto" takes a response surface (a stored fit to large
-        simulations) if one covers this period, length and options, and else simulates the null
-        with Gaussian errors. "limit" is asymptotic, and "robust" is for HEGY alone.
+        Where p-values come from.
+        "auto" uses a shipped response surface (a stored fit to large simulations) whenever one
+        covers the test, unless you ask for a simulation by setting `reps`, or a `seed` other than
+        1. The surfaces of HEGY and Kunst's test without lags, and of seasonal KPSS from 8 cycles,
+        are used even then. Otherwise it simulates the null with Gaussian errors, as "simulate"
+        always does.
+        "limit" is asymptotic, and "robust" is for HEGY alone.
     level : float, default 0.05
         The significance level of each decision.
     bootstrap : {"season", "wild", "wild_cycle"}, default "season"

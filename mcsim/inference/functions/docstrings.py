@@ -113,9 +113,16 @@ _PARTS = {
         period + 1 lags in place of a rule. "limit" is asymptotic; "none" gives no p-values.
     """,
     "sources": """
-    Where p-values come from. "auto" takes a response surface (a stored fit to large
-    simulations) if one covers this period, length and options, and else simulates the null
-    with Gaussian errors. "limit" is asymptotic; "none" gives the statistics alone.
+    Where p-values come from.
+    $auto
+    "limit" is asymptotic; "none" gives the statistics alone.
+    """,
+    "auto": """
+    "auto" uses a shipped response surface (a stored fit to large simulations) whenever one
+    covers the test, unless you ask for a simulation by setting `reps`, or a `seed` other than
+    1. The surfaces of HEGY and Kunst's test without lags, and of seasonal KPSS from 8 cycles,
+    are used even then. Otherwise it simulates the null with Gaussian errors, as "simulate"
+    always does.
     """,
     "level": """
     level : float, default 0.05
@@ -174,10 +181,10 @@ _PARTS = {
     """,
     "inference_without_data": """
     method : {"auto", "surface", "simulate", "limit"}, default "auto"
-        "auto" takes a response surface (a stored fit to large simulations) if one covers this
-        period, length and options, and else simulates the null, with any choice of lags repeated.
-        "limit" is asymptotic. It is exact for the stationarity tests; for others it is the limit
-        of a surface, or is extrapolated from simulations at five lengths.
+        $auto
+        A simulation repeats any choice of lags in every sample. "limit" is asymptotic. It is exact
+        for the stationarity tests; for others it is the limit of a surface, or each quantile is
+        extrapolated from simulations at five lengths, and has the error of that extrapolation.
     reps : int, optional
         The replications of a simulation: by default 200,000, or fewer if they are costly.
     seed : int, default 1

@@ -57,9 +57,9 @@ def diagnose(
         The last lag in the window of KPSS: a number, or ⌊0, 4 or 12 × (n/100)^¼⌋ for the n
         observations that are tested. In a series too short for "l12", "l4" takes its place.
     method : {"auto", "surface", "simulate", "bootstrap", "robust", "limit"}, default "auto"
-        Where p-values come from. "auto" takes a response surface (a stored fit to large
-        simulations) if one covers this period, length and options, and else simulates the null
-        with Gaussian errors. "limit" is asymptotic, and "robust" is for HEGY alone.
+        Where p-values come from.
+        $auto
+        "limit" is asymptotic, and "robust" is for HEGY alone.
     $level
     $bootstrap_built_in_only
     $reps_seed_jobs_cache
