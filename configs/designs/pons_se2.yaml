@@ -1,5 +1,7 @@
 # The block SE2, N = 10, of Pons Rotger's Table 4, under a rule that the paper does not state. That
-# its program used this rule is an inference: see docs/reproduction.md.
+# its program used this rule is an inference. The rule was found among some 450 variants, and then
+# held at a fresh seed. First-stage levels of 4% and 6% do not fit, and at N = 20 only the paper's
+# stated rule does.
 period: 12
 vars:
   years: 10

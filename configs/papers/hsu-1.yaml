@@ -1,5 +1,6 @@
 # A burn-in of 100, no deterministic terms, no lags. The HEGY null has the same burn-in, and
-# p = count/50,000, which can be 0.
+# p = count/50,000, which can be 0. Cumulation starts from the initial levels, and the penalties
+# for the number of factors use T = 100.
 period: 4
 nobs: 100
 reps: 5000

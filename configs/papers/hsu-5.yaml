@@ -1,3 +1,5 @@
+# Standardised levels, Γ₄ and BIC up to 8 lags. A trend or dummies that an F test finds insignificant
+# at 5% are dropped. The output hsu-5-units.csv, or hsu-6-units.csv, goes economy by economy.
 paper:
   name: Hsu (2019)
   title: Unit roots detected in real exchange rates

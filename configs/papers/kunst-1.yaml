@@ -1,4 +1,6 @@
-# n zeros before the sample, T regression rows, and a variance known to be 1.
+# n zeros before the sample, T regression rows, and a variance known to be 1. Kurtosis is in
+# excess of 3. The circulant matrix is built on the last row of H, which biases Table I upward for
+# large n.
 period: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]
 vars: {T: 1000}
 nobs: ${calc:'${vars.T} + ${period}'}

@@ -1,3 +1,4 @@
+# The quantiles of CvM₀(1) and ½CvM₀(2), computed exactly.
 paper:
   name: El Montasser (2015)
   title: Critical values of the seasonal KPSS test with a constant and a trend

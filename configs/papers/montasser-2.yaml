@@ -1,6 +1,6 @@
 # The recursion's starting zeros are among the T observations. No prefilter, and the limit's 5%
 # values (Table 1). Without those zeros, the l12 rates at pi/2 and T = 80 are up to 0.05 higher.
-# Alpha is ±0.9, as in the table, not ±0.8, as in the text.
+# Alpha is ±0.9, as in the table, not ±0.8, as in the text. Bandwidths are rounded down.
 period: 4
 nobs: [80, 200, 500]
 reps: 20000

@@ -1,3 +1,4 @@
+# The index in levels, with dummies. The prefilter uses up 1913.
 paper:
   name: El Montasser (2015)
   title: Seasonal KPSS statistics of the US consumer price index

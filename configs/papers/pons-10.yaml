@@ -1,4 +1,5 @@
 # Zeros before the sample, so that the regression has 4N rows; no lags.
+# Tables 10 and 11 list the overall level of the sequential test.
 period: 4
 vars:
   years: [10, 20, 30, 40, 50]

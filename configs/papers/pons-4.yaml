@@ -1,4 +1,5 @@
 # Dummies and trend, a burn-in of 120, and 12N monthly and 4N quarterly regression rows.
+# A root is rejected if either stage rejects it.
 period: 12
 vars:
   years: [10, 20]

@@ -1,3 +1,4 @@
+# Tables 5 to 9 use logs, dummies and a trend, and the printed lags.
 paper:
   name: Pons Rotger
   title: Beaulieu–Miron test of US industrial production

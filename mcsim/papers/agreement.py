@@ -41,7 +41,16 @@ def shift_variance(level: float, variance: float) -> float:
 
 
 def borrowed_variance(rate: float, shift: float) -> float:
-    """That of a rate, if its statistic is normal and its critical value varies by ``shift``."""
+    """That of a rate, if its statistic is normal and its critical value varies by ``shift``.
+
+    It stands in for the error of the paper's simulated critical values, where the paper states
+    their replications B, and for that of ours where a run does not measure it. ``shift`` is v/B.
+    At the level α, v = α(1 − α)/φ(Φ⁻¹(α))², with a further term for the first stage of a
+    sequential test; for a pooled test of N units, v = N.
+
+    That is right for a size, and rough elsewhere. Fresh nulls move a sequential test's power up to
+    twice as far as it says, and a count of non-stationary factors from a sixth as far to twice.
+    """
     return float(normal_density(ndtri(rate))) ** 2 * shift
 
 

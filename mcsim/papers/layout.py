@@ -91,14 +91,14 @@ class Data(Options):
 class Figures(Options):
     """Which part of a table's power curves and fitted surfaces the report shows."""
 
-    x: str
-    lines: dict[str, Any] = {}
-    fit: dict[str, Any] = {}
+    x: str  # the key along the horizontal axis
+    lines: dict[str, Any] = {}  # the cells that are shown as power curves
+    fit: dict[str, Any] = {}  # and those shown with their fitted surface
     statistics: Names | None = None
 
 
 class Layout(Options):
-    """docs/auditing.md describes each key. ``{key}`` is that column of a printed cell."""
+    """docs/auditing.md describes the usual keys. ``{key}`` is that column of a printed cell."""
 
     name: Text = ""
     table: Text = ""
@@ -122,14 +122,15 @@ class Layout(Options):
     aliases: dict[Value, Text] = {}  # printed value: its name in a statistic or in the design
     formula: str = ""  # of the printed columns, if these are coefficients
     at: dict[str, Values] = {}  # the formula's other variables
-    pooled: tuple[str, ...] = ()  # printed values that mark a pooled panel test
+    pooled: tuple[str, ...] = ()  # printed values that mark a pooled panel test, for its error
     first_stage: Literal["SE1", "SE2"] | None = None  # printed levels are this test's overall ones
-    draws_of: str | None = None
+    draws_of: str | None = None  # another table with this design, whose simulation it shares
     figures: Figures | None = None
-    # An analytic table, or an application:
+    # An analytic table, or an application. In place of a design, ``computed_by`` names a
+    # FILE.py:FUNCTION, which gets ``options`` and returns the printed keys and "simulated".
     computed_by: str | None = None
     options: dict[str, Any] = {}
-    data: Data | None = None
+    data: Data | None = None  # those of a bundled application
 
     @model_validator(mode="after")
     def _check_reps(self) -> Self:

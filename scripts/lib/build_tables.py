@@ -1,5 +1,6 @@
-"""Rebuild tables/regenerated, tables/critical_values and the figures in docs/reproduction.md.
+"""Rebuild tables/regenerated, tables/critical_values and the manual's findings on them.
 
+Those are the counts in docs/reproduction.md and the lists in tables/measured/printed-tables.md.
 Repeat the command to resume.
 """
 
