@@ -12,6 +12,7 @@ from mcsim.design import trees
 from mcsim.design.nodes import Nodes, members_of, takes_name, with_options
 from mcsim.design.overrides import Sweep
 from mcsim.design.schema import CELL_KEYS, GIVEN_KEY, GRID_KEYS, RunOptions
+from mcsim.results.outline import TableOptions
 from mcsim.statistics.support.adapted import Adaptations
 
 Assignments = dict[str, Any]
@@ -169,6 +170,11 @@ class Grid:
             paths.append(f"vars.{key}")
         if len(paths) > 1:
             raise ConfigError(f"'{key}' is ambiguous: write {' or '.join(paths)}.")
+        if not paths and key in TableOptions.model_fields:
+            raise ConfigError(
+                f"Unknown key '{key}' in a design. It shapes a table: run the design with "
+                f"out=FILE, and then give {key}= to mcsim table FILE."
+            )
         if not paths:
             options = [o for g in GROUPS for o in [*self._options(g), *self._function_options(g)]]
             known = [*CELL_KEYS, *GRID_KEYS, *RunOptions.model_fields, *options, *self.declared]

@@ -211,6 +211,7 @@ def _commands(design: dict[str, Any]) -> Iterator[tuple[list[Any], str]]:
     changes_case = not set_by_cases.isdisjoint(overrides)  # which an override may not
     if reads_back and not changes_case and all(map(shell.is_portable, words)):
         yield words, shell.command_line(["mcsim", "run", *words, _OUT])
+    design = {key: value for key, value in design.items() if (key, value) != ("sweep", {})}
     text = yaml.safe_dump(design, sort_keys=False, default_flow_style=None, allow_unicode=True)
     yield [design], f"{shell.saving(text, 'repeat.yaml')}\nmcsim run repeat.yaml {_OUT}"
 

@@ -11,7 +11,7 @@ from mcsim.engine.rebuilding import built_in_dgp, stored_test
 from mcsim.engine.records import Entry, Row
 from mcsim.formatting.names import Namer
 from mcsim.formatting.numbers import count_range
-from mcsim.formatting.phrases import joined
+from mcsim.formatting.phrases import joined, mathematics
 from mcsim.formatting.tables import as_label, label
 from mcsim.formatting.wording import enumerated
 from mcsim.results.selection import Selection
@@ -99,7 +99,7 @@ def _test(selection: Selection, rows: Sequence[tuple[Row, Entry]], namer: Namer)
         inner = getattr(test, "test", test)  # a column or a bootstrap wraps it
         yield joined([name, f": {inner.heading()}."])
         if hypotheses := inner.hypotheses_in_words():
-            yield hypotheses
+            yield joined(hypotheses.split("L^period"), mathematics("L^S"))
         settings = inner.settings()
     else:
         yield joined([name, f": the author's function {entry.test['name']}."])

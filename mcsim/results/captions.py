@@ -8,7 +8,7 @@ import pandas as pd
 from mcsim.core.options import as_list
 from mcsim.formatting.names import Namer
 from mcsim.formatting.numbers import count_range, percent
-from mcsim.formatting.phrases import joined
+from mcsim.formatting.phrases import Phrase, joined
 from mcsim.formatting.tables import label
 from mcsim.formatting.wording import Advised
 from mcsim.results.columns import varying_keys
@@ -21,6 +21,12 @@ _TITLES = {
     "moments": "Moments (kurtosis in excess of 3)",
     "shares": "Shares of replications with each outcome",
     "performance": "Estimates against their true values",
+}
+# Plain text names a method as its option does, and a typeset table says it in words.
+_METHODS = {
+    "simulate": Phrase.of("simulate", "simulated", "simulated"),
+    "surface": Phrase.of("surface", "from a response surface", "from a response surface"),
+    "limit": Phrase.of("limit", "asymptotic", "asymptotic"),
 }
 _STATUSES = {
     "not reached": "Not reached: the power is lower throughout the sweep.",
@@ -55,7 +61,8 @@ def notes(frame: pd.DataFrame, show: str, shows_errors: bool, namer: Namer) -> l
         bound = f"; the largest Monte Carlo standard error is {largest:.2g}" if largest > 0 else ""
         found = [f"{count} replications{bound}."]
     if "method" in frame:
-        found.append(f"Critical values: {', '.join(frame.method.unique())}.")
+        methods = [_METHODS.get(method, method) for method in frame.method.unique()]
+        found.append(joined(["Critical values: ", joined(methods, ", "), "."]))
     if frame.failed.any():
         found.append(
             f"Up to {frame.failed.max():,} replications of a cell failed and are left out."

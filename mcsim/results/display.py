@@ -206,7 +206,8 @@ def _table(selection: Selection, measured: Measured, asked: TableOptions, namer:
     tests = {test for line in measured.lines for test in line.get(SIDES, [line["test"]])}
     entries = [entry for row, entry in selection.entries() if row.labels["test"] in tests]
     title = comparing.title(asked, namer) if asked.compare else captions.title(frame, show, namer)
-    title = joined([title, ", in per cent" if asked.percent else ""])
+    if asked.percent:
+        title = joined([title, ", in percentage points" if asked.compare else ", in per cent"])
     # Under the user's caption, a note still says what the figures are.
     above: list[str] = [joined([title, "."])] if asked.caption else []
     above += [_design(entries, namer), _settings(frame, said, namer)]

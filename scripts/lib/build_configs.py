@@ -113,14 +113,12 @@ def _overview(modules: list[Module]) -> str:
 
 
 def _api_page(modules: list[Module]) -> str:
-    rows = []
+    by_result: dict[str, list[str]] = {}
     for module in modules:
         for name in module.tests:
-            family = module.title if name == module.tests[0] else ""
-            returns = _returned(module.public[name])
-            config = f"[{name}.yaml](../configs/test/{name}.yaml)"
-            rows.append(f"| {family} | `{name}` | `{returns}` | {config} |")
-    return _replaced(ROOT / "docs" / "api.md", "| Options |\n|---|---|---|---|\n", "\n\n", rows)
+            by_result.setdefault(_returned(module.public[name]), []).append(f"`{name}`")
+    rows = [f"| {', '.join(names)} | `{result}` |" for result, names in by_result.items()]
+    return _replaced(ROOT / "docs" / "api.md", "| Test | Its result |\n|---|---|\n", "\n\n", rows)
 
 
 def _returned(function: ast.FunctionDef) -> str:

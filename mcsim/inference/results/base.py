@@ -358,7 +358,8 @@ class TestResult(Reported):
             self._test.hypotheses_in_words(),
             f"Sample: {name}{observed.span}; {self.nobs} observations, period {self.period}.",
             f"Options: {assignments(options)}.",
-            f"Used: {self._used()}.",
+            # What a user's function does with the rows is not known.
+            "" if self._test.functions() else f"Used: {self._used()}.",
         ]
 
     def _used(self) -> str:
