@@ -101,3 +101,27 @@ def test_a_default_report_of_a_wide_sweep_has_a_figure_and_no_advice(tmp_path):
     text = (tmp_path / "a.tex").read_text().partition("Repeating the run")[0]
     assert r"\includegraphics" in text and "The figure is for" in text
     assert not re.search(r"mcsim (plot|table)|(where|statistics|null\\_cells|show)=", text)
+
+
+def test_a_typeset_table_says_its_units_and_its_source_in_words(runs):
+    options = {
+        "compare": [{"case": "AR"}, {"case": "white"}],
+        "statistics": "VR_0",
+        "percent": True,
+    }
+    source = runs.table(**options, format="tex")
+    assert "in percentage points" in source and "Critical values: simulated." in source
+    assert "Critical values: simulate." in runs.table(**options)
+
+
+def test_a_report_sets_a_hypothesis_as_mathematics(tmp_path):
+    mcsim.report(mcsim.simulate(test="dhf", nobs=40, **DESIGN), tmp_path / "a.tex", figures=[])
+    assert "1 $-$ $L^{S}$" in (tmp_path / "a.tex").read_text("utf-8")
+
+
+def test_an_option_of_a_table_is_sent_there_from_a_run(tmp_path):
+    words = f"test=hegy period=4 nobs=40,60 reps=100 out={tmp_path}/a.h5"
+    with pytest.raises(mcsim.ConfigError, match="give where= to mcsim table FILE"):
+        mcsim.simulate(*words.split(), "where={nobs:40}")
+    mcsim.simulate(*words.split())
+    assert "nobs=40" in mcsim.load(tmp_path / "a.h5").table(where={"nobs": 40})

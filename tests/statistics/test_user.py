@@ -329,3 +329,8 @@ def test_only_large_regressors_and_no_random_numbers_make_batches_smaller(column
     test = {"_target_": drawing if draws else statistic, "vectorized": True}
     found = mcsim.simulate(test=test, dgp="unit_roots", period=12, nobs=240, reps=1024).draws()
     assert set(found["size"]) == sizes
+
+
+def test_a_result_does_not_guess_the_rows_that_a_function_used():
+    y = np.random.default_rng(0).standard_normal(40)
+    assert "Used:" not in str(mcsim.apply_test(lambda y: y[20:].mean(), y, period=1, method="none"))

@@ -354,12 +354,12 @@ class TestResult(Reported):
         unlisted = self._test.unlisted()
         options = {k: v for k, v in self.options.items() if v is not None and k not in unlisted}
         name = f"{observed.name}, " if observed.name else ""
+        is_users = isinstance(self._test, _Description) or self._test.functions()
         return [
             self._test.hypotheses_in_words(),
             f"Sample: {name}{observed.span}; {self.nobs} observations, period {self.period}.",
             f"Options: {assignments(options)}.",
-            # What a user's function does with the rows is not known.
-            "" if self._test.functions() else f"Used: {self._used()}.",
+            "" if is_users else f"Used: {self._used()}.",  # a function does not tell its rows
         ]
 
     def _used(self) -> str:
