@@ -22,7 +22,9 @@ from mcsim.kernels.lanes import scalar_fma
 State = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 
 # A core ends at a whole number below 2⁵², which a double holds exactly.
-_widths, _cores, _HEIGHTS = np.loadtxt(Path(__file__).with_name("ziggurat.txt")).T.copy()
+# Given a path, loadtxt would fail in a working directory that has been deleted.
+_lines = Path(__file__).with_name("ziggurat.txt").read_text("utf-8").splitlines()
+_widths, _cores, _HEIGHTS = np.loadtxt(_lines).T.copy()
 
 # Of a random word, 8 bits choose a layer, the next a sign, and the next 52 a place in the layer.
 # The tables have a line for each layer and sign, and are scaled so that the place needs no shift.

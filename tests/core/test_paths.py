@@ -2,6 +2,8 @@
 
 import errno
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -112,6 +114,12 @@ def lost_folder(cli, tmp_path):
     (tmp_path / "lost").rmdir()
     yield
     os.chdir(tmp_path)
+
+
+def test_without_a_working_directory_the_kernels_can_be_imported(tmp_path):
+    script = "import os; os.rmdir(os.getcwd()); import mcsim.kernels.normals"
+    (tmp_path / "lost").mkdir()
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path / "lost", check=True)
 
 
 def test_without_a_working_directory_full_paths_work(cli, lost_folder, tmp_path):
