@@ -1,9 +1,16 @@
+import gc
 import sys
 from pathlib import Path
 
 import pytest
 
 from mcsim.core import paths
+
+
+def pytest_collection_modifyitems(items):
+    """The files of this folder have long tests, which at the end would leave one worker alone."""
+    items.sort(key=lambda item: item.path.parent != Path(__file__).parent)
+    gc.freeze()  # all that is imported by now would slow every search for garbage
 
 
 @pytest.fixture(scope="session", autouse=True)
