@@ -1,7 +1,6 @@
 """What a user's statistic costs beside the built-in HEGY."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 from benchmark_versions import CHECKOUT, Call, Worker, in_turn, workers_for
@@ -18,7 +17,7 @@ STATISTICS = {
 
 def run_of(name: str, period: int, nobs: int, reps: int) -> Call:
     """Of an object in own_statistics.py, on one core."""
-    test = f"{Path(__file__).with_name('own_statistics.py')}:{name}"
+    test = f"own_statistics:{name}"  # as a file, it would be run and compiled again in each call
     how = {"dgp": "unit_roots", "critical_values": "none", "keep_draws": False, "jobs": 1}
     return Call("simulate", {"test": test, "period": period, "nobs": nobs, "reps": reps, **how})
 
