@@ -164,7 +164,9 @@ def _extrapolated(test: BaseTest, how: Inference, sample: Sample | None) -> Sour
     simulations = [Simulation.of_null(null, how.seed, reps) for null in nulls]
     by_length = [cached(simulation, how.jobs, how.cache) for simulation in simulations]
     curves = {
-        name: extrapolation.limit_curve(name, [found[name] for found in by_length], lengths)
+        name: extrapolation.limit_curve(
+            name, [found[name] for found in by_length], lengths, test.may_converge_slowly
+        )
         for name in test.tested()
     }
     description = (

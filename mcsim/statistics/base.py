@@ -76,6 +76,8 @@ class BaseTest(Component):
     takes: ClassVar[Input] = "series"
     members_key: ClassVar[str] = ""  # the option that lists other tests, if it is made of them
     ignores_scale: ClassVar[bool] = True  # so that a bootstrap's samples need not have the data's
+    # False if its null is known to converge in whole powers of 1/nobs, so that a bend is no doubt.
+    may_converge_slowly: ClassVar[bool] = True
 
     # What it declares.
 

@@ -35,6 +35,7 @@ _CLEAR_LAG = 0.01  # the p-value below which one more lag is called for
 
 class SeasonalJohansen(CointegrationTest):
     name: ClassVar[str] = "seasonal_johansen"
+    may_converge_slowly: ClassVar[bool] = False  # as in MacKinnon, Haug and Michelis (1999)
     title: ClassVar[str] = "Johansen's test of the cointegrating rank at each frequency"
     hypotheses: ClassVar[tuple[str, str]] = (
         "at most r cointegrating vectors at the frequency, r being the number in the name",

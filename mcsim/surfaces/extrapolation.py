@@ -15,7 +15,9 @@ from mcsim.surfaces.terms import CENTRAL_SCORE, SCORES
 _WORST_MISFIT = 25  # χ² per degree of freedom, beyond which there is taken to be no limit
 
 
-def limit_curve(name: str, simulated: Sequence[Empirical], lengths: Sequence[int]) -> Curve:
+def limit_curve(
+    name: str, simulated: Sequence[Empirical], lengths: Sequence[int], may_be_slow: bool = True
+) -> Curve:
     """Each quantile's constant in a regression on powers of 1/nobs."""
     reps = min(distribution.reps for distribution in simulated)
     is_resolved = ndtr(-np.abs(SCORES)) * (reps + 1) >= 1 + ROUNDING_SLACK
@@ -39,7 +41,9 @@ def limit_curve(name: str, simulated: Sequence[Empirical], lengths: Sequence[int
     weights = estimator[0]  # of each length in the constant
     # A distribution that converges more slowly is also off by a gap that the residuals hide.
     gaps = np.array([limit.misfit if limit else 0.0 for limit in limits])
-    hidden = np.median(gaps**2 / (weights**2 @ se[:, judged] ** 2)) if limits else 0.0
+    hidden = (
+        np.median(gaps**2 / (weights**2 @ se[:, judged] ** 2)) if limits and may_be_slow else 0.0
+    )
     worth = reps / (weights @ weights) / (max(misfit, 1.0) + hidden)
     return Curve(scores, np.sort(weights @ values), float(worth))
 

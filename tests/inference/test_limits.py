@@ -22,3 +22,13 @@ def test_the_error_of_a_limit_covers_its_distance_from_the_truth():
     z = np.array([(row.value - mackinnoncrit(1, "n")[1]) / row.se for row in found])
     assert abs(z.mean()) < 4 / np.sqrt(60)
     assert z.std() == pytest.approx(1, abs=4 / np.sqrt(120))
+
+
+def test_a_bend_does_not_widen_the_limit_of_a_test_that_converges_as_it_should():
+    """Short samples of many series bend Johansen's quantiles, which could pass for 1/√nobs."""
+    design = {"period": 1, "units": 8, "deterministic": "none", "levels": 0.05, "reps": 4000}
+    limit = mcsim.critical_values("seasonal_johansen", nobs=np.inf, **design)
+    finite = mcsim.critical_values("seasonal_johansen", nobs=1000, method="simulate", **design)
+    assert (limit.se < 3 * finite.se).all()
+    trace = limit.set_index("statistic").loc["trace0_0"]
+    assert abs(trace.value - 143.67) < 4 * trace.se  # MacKinnon, Haug and Michelis (1999)
