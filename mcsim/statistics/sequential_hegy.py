@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from mcsim.core.errors import ConfigError
-from mcsim.core.options import Count, Reps, Whole
+from mcsim.core.options import Count, Reps, Whole, as_list
 from mcsim.dgps.base import Draws
 from mcsim.distributions.base import Tail
 from mcsim.distributions.empirical import Empirical
@@ -164,7 +164,7 @@ class SequentialHegy(LagOptions, _Stages):
         # Either stage can reject, so the one whose lags reach less far back counts.
         first = self.first_stage(0)
         has_rule = first.has_rule() or self.has_rule()
-        reach = 0 if has_rule else min(self.step * first.longest_lag(), np.max(self.lags))
+        reach = 0 if has_rule else min(self.step * first.longest_lag(), max(as_list(self.lags)))
         remedy = remarks.second_opinion(self.period)
         return remarks.of_unit_root_test(seen, self.root_statistics(), remedy, reach)
 
