@@ -21,7 +21,10 @@ def test_a_surface_serves_without_hydra_numba_or_scipys_solvers(words):
     code = "import sys; from mcsim.cli.main import main; main(sys.argv[1:]); print(*sys.modules)"
     printed = subprocess.check_output([sys.executable, "-c", code, *words, "test=hegy"], text=True)
     assert "F_seasonal" in printed
-    assert not {"hydra", "numba", "scipy.linalg", "scipy.optimize"} & set(printed.split())
+    slow = {"hydra", "numba", "scipy.optimize", "scipy.interpolate", "scipy.linalg"}
+    code = "import sys, scipy.special; print(*sys.modules)"  # an older one brings scipy.linalg
+    slow -= set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert len(slow) > 3 and not slow & set(printed.split())
 
 
 @pytest.mark.parametrize("size", [2, 3, 4, 69])

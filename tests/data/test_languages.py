@@ -86,7 +86,7 @@ def test_names_in_options_and_indexes(write):
     labels = [format_date(day, "LLLL y", "nl") for day in MONTHS]
     path = write(table(labels))
     assert read_series(path, start="mei 2016").index[0] == MONTHS[2]
-    assert dates_of(pd.Index(labels)).equals(MONTHS)
+    assert list(dates_of(pd.Index(labels))) == list(MONTHS)
     assert read_series(write(table(["2016", "2017"])), fiscal_start="Mai").index[0].month == 5
 
 
