@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -75,7 +75,8 @@ class Verdict:
         return (Fraction(0),) if order else ()
 
 
-class Judged(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Judged:
     """The end of a series, standardised, with its explanations."""
 
     explanations: list[Explanation]
@@ -120,6 +121,7 @@ class Judged(NamedTuple):
             variance._replace(start=self.skipped + variance.start) if variance else None,
         )
 
+    @cached_property
     def of_changes(self) -> np.ndarray:
         """The probabilities of the orders [d, D] for the first differences of the series."""
         found = self.explanations[0].found
@@ -134,7 +136,7 @@ class Judged(NamedTuple):
     def needs_second_difference(self) -> bool:
         found = self.explanations[0].found
         has_room = len(found.y) > fewest_observations(found.period)
-        return has_room and _likeliest(self.of_changes())[0] == 1
+        return has_room and _likeliest(self.of_changes)[0] == 1
 
     def effects(self, fitted: Fitted) -> dict[str, float]:
         """The regressors' coefficients in a model, in the units of the series."""
@@ -188,7 +190,7 @@ def _verdict(values: bytes, period: int, regressors: Regressors) -> Verdict:
 
     # The root at 0 of 1 − L^S can stand in for a second difference; the changes tell them apart.
     if _likeliest(probabilities) == (1, 1) and series.needs_second_difference():
-        probabilities, few = np.array([np.zeros(2), series.of_changes().sum(axis=0)]), None
+        probabilities, few = np.array([np.zeros(2), series.of_changes.sum(axis=0)]), None
     order, seasonal_order = _likeliest(probabilities)
     explanation, fitted = series.under(seasonal_order)
     events = series.events(explanation, fitted)
