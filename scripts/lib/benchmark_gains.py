@@ -7,7 +7,6 @@ from pathlib import Path
 
 import benchmark_own
 import numpy as np
-from benchmark_machine import has_avx512
 from benchmark_tools import PANEL, SEASONAL
 from benchmark_versions import (
     Call,
@@ -22,6 +21,7 @@ from benchmark_versions import (
 from benchmark_waiting import start_ups
 
 from mcsim.formatting.tables import Table
+from mcsim.kernels.compiler import HAS_AVX512
 
 Row = tuple[str, Sequence[float]]  # a title, and the figure of each version
 
@@ -95,7 +95,7 @@ def gains(versions: Sequence[Version]) -> Table:
     columns = ["Now", versions[1].name, "Now ÷ then"]
     header = ["Work", *columns]
     lines = {title: [title, *_shown(*figures)] for title, figures in _rows(versions)}
-    if has_avx512():
+    if HAS_AVX512:
         header += [f"{column}, AVX-512 off" for column in columns]
         with tempfile.TemporaryDirectory() as folder:
             narrow = [version.without_avx512(Path(folder, version.name)) for version in versions]
