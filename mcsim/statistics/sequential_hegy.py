@@ -41,9 +41,8 @@ def first_stage_level(strategy: str, level: float, step: int) -> float:
     """
     if strategy == "SE1":
         return 1 - (1 - level) ** (1 / step)
-    from scipy.optimize import (
-        brentq,
-    )  # it is slow to import, and every test of data loads this file
+    # It is slow to import, and every test of data loads this file.
+    from scipy.optimize import brentq
 
     each_of_three = brentq(lambda a: a * (1 - a) ** 2 - (1 - level) * level**2, 0, 1 / 3)
     return 1 - (1 - each_of_three) ** (3 / step)

@@ -39,11 +39,10 @@ def limit_curve(
             "extrapolated. Give nobs, with method=simulate."
         )
     weights = estimator[0]  # of each length in the constant
-    # A distribution that converges more slowly is also off by a gap that the residuals hide.
-    gaps = np.array([limit.misfit if limit else 0.0 for limit in limits])
-    hidden = (
-        np.median(gaps**2 / (weights**2 @ se[:, judged] ** 2)) if limits and may_be_slow else 0.0
-    )
+    hidden = 0.0
+    if limits and may_be_slow:  # then it can also be off by a gap that the residuals hide
+        gaps = np.array([limit.misfit if limit else 0.0 for limit in limits])
+        hidden = np.median(gaps**2 / (weights**2 @ se[:, judged] ** 2))
     worth = reps / (weights @ weights) / (max(misfit, 1.0) + hidden)
     return Curve(scores, np.sort(weights @ values), float(worth))
 
